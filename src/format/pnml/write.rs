@@ -1,0 +1,86 @@
+//! Writing PNML in the standard's shape. A read arc is a loop there, and our own notes mark it.
+
+use std::fmt::Write;
+
+use super::{TOOL, VERSION};
+use crate::format::legal::Names;
+use crate::format::xml::escaped;
+use crate::id::IdVec;
+use crate::net::{ArcKind, Net, PlaceId};
+
+fn label(element: &str, text: &str) -> String {
+    format!("<{element}><text>{}</text></{element}>", escaped(text))
+}
+
+pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
+    let prefix = names.unused_prefix();
+    let mut text = format!(
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<pnml xmlns="http://www.pnml.org/version-2009/grammar/pnml">
+<net id="{prefix}net" type="http://www.pnml.org/version-2009/grammar/ptnet">
+{}
+<page id="{prefix}page">
+"#,
+        label("name", net.name())
+    );
+    for (id, place) in net.places() {
+        let name = label("name", place.label.as_ref().unwrap_or(&place.name));
+        let tokens = if place.tokens > 0 { label("initialMarking", &place.tokens.to_string()) } else { String::new() };
+        _ = writeln!(text, r#"<place id="{}">{name}{tokens}</place>"#, names.places[id]);
+    }
+    for (id, transition) in net.transitions() {
+        let name = label("name", transition.label.as_ref().unwrap_or(&transition.name));
+        _ = writeln!(text, r#"<transition id="{}">{name}</transition>"#, names.transitions[id]);
+    }
+    let mut arcs = 0;
+    for (id, transition) in net.transitions() {
+        for effect in transition.effects() {
+            let (t, p) = (&names.transitions[id], &names.places[effect.place]);
+            let kinds =
+                [(p, t, effect.pre, false), (t, p, effect.post, false), (p, t, effect.inhibitor.unwrap_or(0), true)];
+            for (from, to, weight, inhibits) in kinds.into_iter().filter(|&(_, _, weight, _)| weight > 0) {
+                arcs += 1;
+                let weight = if weight > 1 { label("inscription", &weight.to_string()) } else { String::new() };
+                let kind = if inhibits {
+                    format!(r#" type="inhibitor">{}"#, label("arctype", "inhibitor"))
+                } else {
+                    ">".into()
+                };
+                _ = writeln!(text, r#"<arc id="{prefix}{arcs}" source="{from}" target="{to}"{kind}{weight}</arc>"#);
+            }
+        }
+    }
+    text.push_str("</page>\n");
+    let notes = own_notes(net, names);
+    if !notes.is_empty() {
+        _ = writeln!(text, "<toolspecific tool=\"{TOOL}\" version=\"{VERSION}\">\n{notes}</toolspecific>");
+    }
+    text.push_str("</net>\n</pnml>\n");
+    text.into_bytes()
+}
+
+fn own_notes(net: &Net, names: &Names) -> String {
+    let ids =
+        |places: &[PlaceId]| places.iter().map(|&place| names.places[place].as_str()).collect::<Vec<_>>().join(" ");
+    let mut notes = String::new();
+    for (id, transition) in net.transitions() {
+        let read: Vec<_> = transition.arcs_of(ArcKind::Read).map(|arc| arc.place).collect();
+        if !read.is_empty() {
+            _ = writeln!(notes, r#"<reads by="{}">{}</reads>"#, names.transitions[id], ids(&read));
+        }
+    }
+    for variable in net.variables() {
+        _ = writeln!(notes, r#"<variable name="{}">{}</variable>"#, escaped(&variable.name), ids(&variable.places));
+    }
+    let mut members = IdVec::filled(Vec::new(), net.segments().len());
+    let places = net.places().map(|(id, place)| (place.segment, &names.places[id]));
+    for (segment, name) in places.chain(net.transitions().map(|(id, t)| (t.segment, &names.transitions[id]))) {
+        if let Some(segment) = segment {
+            members[segment].push(name.as_str());
+        }
+    }
+    for (id, name) in net.segments().iter() {
+        _ = writeln!(notes, r#"<segment name="{}">{}</segment>"#, escaped(name), members[id].join(" "));
+    }
+    notes
+}

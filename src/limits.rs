@@ -1,0 +1,166 @@
+//! When to give up, and how a long run tells of its progress.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::words;
+
+/// Asking the system for the memory in use costs microseconds, so it is not asked every time.
+const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 20;
+
+type Listener = dyn Fn(&str) + Send + Sync;
+
+/// The resources that a run may use. The clock starts when the value is made.
+#[derive(Clone)]
+pub struct Limits {
+    start: Instant,
+    timeout: Option<Duration>,
+    max_events: Option<usize>,
+    max_memory: Option<u64>,
+    /// The end of one method's turn, which is sooner than the timeout.
+    turn_ends: Option<Instant>,
+    shared: Arc<Shared>,
+    listener: Option<Arc<Listener>>,
+}
+
+#[derive(Default)]
+struct Shared {
+    interrupted: AtomicBool,
+    next_memory_check: AtomicU64,
+    out_of_memory: AtomicBool,
+}
+
+/// Why a run ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time ran out.
+    Timeout(Duration),
+    /// The prefix reached this many events.
+    Events(usize),
+    /// The process grew past this many bytes.
+    Memory(u64),
+    /// [`Limits::interrupt`] was called.
+    Interrupted,
+    /// One method's turn in the schedule ended. It is never the final reason for an unknown.
+    Turn,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            start: Instant::now(),
+            timeout: None,
+            max_events: None,
+            max_memory: None,
+            turn_ends: None,
+            shared: Arc::default(),
+            listener: None,
+        }
+    }
+}
+
+impl Limits {
+    /// Stops after this much time.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Stops a prefix at this many events.
+    pub fn max_events(self, events: usize) -> Self {
+        Self { max_events: Some(events), ..self }
+    }
+
+    /// Stops when the process has this many bytes in memory.
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: Some(bytes), ..self }
+    }
+
+    /// Calls `listener` with a line of progress now and then.
+    pub fn on_progress(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Stops every run that uses this value or a clone of it.
+    pub fn interrupt(&self) {
+        self.shared.interrupted.store(true, Relaxed);
+    }
+
+    /// The same limits, ending no later than `length` from now.
+    pub(crate) fn turn(&self, length: Duration) -> Self {
+        let ends = Instant::now().checked_add(length);
+        Self { turn_ends: self.turn_ends.into_iter().chain(ends).min(), ..self.clone() }
+    }
+
+    pub(crate) fn event_limit(&self) -> Option<usize> {
+        self.max_events
+    }
+
+    pub(crate) fn memory_limit(&self) -> Option<u64> {
+        self.max_memory
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.timeout.map(|timeout| timeout.saturating_sub(self.start.elapsed()))
+    }
+
+    pub(crate) fn progress(&self, line: impl FnOnce() -> String) {
+        if let Some(listener) = &self.listener {
+            listener(&line());
+        }
+    }
+
+    /// Fails if the run must stop now.
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self.shared.interrupted.load(Relaxed) {
+            return Err(Stop::Interrupted);
+        }
+        let now = Instant::now();
+        let elapsed = now - self.start;
+        if let Some(timeout) = self.timeout.filter(|&timeout| elapsed >= timeout) {
+            return Err(Stop::Timeout(timeout));
+        }
+        if let Some(bytes) = self.max_memory.filter(|&bytes| self.uses_more_than(bytes, elapsed)) {
+            return Err(Stop::Memory(bytes));
+        }
+        match self.turn_ends {
+            Some(ends) if now >= ends => Err(Stop::Turn),
+            _ => Ok(()),
+        }
+    }
+
+    fn uses_more_than(&self, bytes: u64, elapsed: Duration) -> bool {
+        let Shared { next_memory_check, out_of_memory, .. } = &*self.shared;
+        let now = elapsed.as_millis() as u64;
+        if now >= next_memory_check.load(Relaxed) {
+            next_memory_check.store(now + MILLISECONDS_BETWEEN_MEMORY_CHECKS, Relaxed);
+            let used = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
+            out_of_memory.fetch_or(used > bytes, Relaxed);
+        }
+        out_of_memory.load(Relaxed)
+    }
+}
+
+impl fmt::Debug for Limits {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Limits")
+            .field("timeout", &self.timeout)
+            .field("max_events", &self.max_events)
+            .field("max_memory", &self.max_memory)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Timeout(time) => write!(f, "stopped by --timeout {}", time.as_secs_f64()),
+            Self::Events(events) => write!(f, "stopped by --max-events {events}"),
+            Self::Memory(bytes) => write!(f, "stopped by --max-memory {}", words::bytes(bytes.into())),
+            Self::Interrupted => write!(f, "interrupted"),
+            Self::Turn => write!(f, "stopped at the end of its turn"),
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Building nets, and composing segments by their shared places.
+
+use smallvec::SmallVec;
+
+use super::{Arc, ArcKind, Effect, Net, Place, PlaceId, SegmentId, Transition, TransitionId, Variable};
+use crate::hash::NameMap;
+
+/// Builds a [`Net`].
+///
+/// Segments compose by name: [`place`](Self::place) gives the same place to every segment that
+/// asks for the same name.
+#[derive(Debug, Default)]
+pub struct NetBuilder {
+    net: Net,
+    places: NameMap<String, PlaceId>,
+    segments: NameMap<String, SegmentId>,
+    segment: Option<SegmentId>,
+}
+
+impl NetBuilder {
+    /// Starts an empty net.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { net: Net { name: name.into(), ..Net::default() }, ..Self::default() }
+    }
+
+    /// Puts the nodes made from now on into the segment of this name.
+    pub fn segment(&mut self, name: &str) {
+        self.segment = Some(self.segment_id(name));
+    }
+
+    pub(crate) fn segment_id(&mut self, name: &str) -> SegmentId {
+        *self.segments.entry(name.to_owned()).or_insert_with(|| self.net.segments.push(name.to_owned()))
+    }
+
+    /// The place of this name, which is made, empty, if it is new.
+    pub fn place(&mut self, name: &str) -> PlaceId {
+        if let Some(&id) = self.places.get(name) {
+            return id;
+        }
+        let id = self.new_place(name);
+        self.places.insert(name.to_owned(), id);
+        id
+    }
+
+    /// Sets the initial tokens of a place.
+    pub fn mark(&mut self, place: PlaceId, tokens: u32) {
+        self.net.places[place].tokens = tokens;
+    }
+
+    /// Adds a transition. A repeated name becomes `name#2`, `name#3` and so on.
+    pub fn transition(&mut self, name: impl Into<String>) -> TransitionId {
+        let (name, segment) = (name.into(), self.segment);
+        self.net.transitions.push(Transition { name, label: None, segment, arcs: SmallVec::new() })
+    }
+
+    /// Adds an arc. Parallel arcs that move tokens add up; of parallel tests the strictest counts.
+    /// A weight of 0 adds nothing.
+    pub fn arc(&mut self, transition: TransitionId, kind: ArcKind, place: PlaceId, weight: u32) {
+        if weight > 0 {
+            self.net.transitions[transition].arcs.push(Arc { place, kind, weight });
+        }
+    }
+
+    /// Adds a transition with arcs of weight 1 from `inputs` and to `outputs`.
+    pub fn rule(&mut self, name: impl Into<String>, inputs: &[PlaceId], outputs: &[PlaceId]) -> TransitionId {
+        let id = self.transition(name);
+        self.arcs(id, ArcKind::Consume, inputs.iter().copied());
+        self.arcs(id, ArcKind::Produce, outputs.iter().copied());
+        id
+    }
+
+    /// Declares that at most one of `places` is ever marked. A place stays in its first variable.
+    pub fn variable(&mut self, name: impl Into<String>, places: impl IntoIterator<Item = PlaceId>) {
+        self.net.variables.push(Variable { name: name.into(), places: places.into_iter().collect() });
+    }
+
+    /// The finished net.
+    pub fn build(self) -> Net {
+        let mut net = self.build_unnamed();
+        number_repeats(net.places.values_mut().map(|place| &mut place.name).collect());
+        number_repeats(net.transitions.values_mut().map(|transition| &mut transition.name).collect());
+        net
+    }
+
+    /// Finishes a net that is derived from another, and whose names nobody looks up.
+    pub(crate) fn build_unnamed(self) -> Net {
+        let mut net = self.net;
+        net.transitions.values_mut().for_each(|transition| merge_parallel(&mut transition.arcs));
+        let mut taken = net.per_place(false);
+        for variable in &mut net.variables {
+            variable.places.retain(|&place| !std::mem::replace(&mut taken[place], true));
+        }
+        net.variables.retain(|variable| variable.places.len() > 1);
+        net
+    }
+
+    /// Starts from the places and variables of `net`, under the same ids, with no transitions.
+    pub(crate) fn with_places_of(net: &Net) -> Self {
+        let net = Net {
+            name: net.name.clone(),
+            places: net.places.clone(),
+            variables: net.variables.clone(),
+            segments: net.segments.clone(),
+            ..Net::default()
+        };
+        Self { net, ..Self::default() }
+    }
+
+    /// Adds a copy of a transition of the net given to [`Self::with_places_of`].
+    pub(crate) fn copy(&mut self, transition: &Transition) -> TransitionId {
+        self.net.transitions.push(transition.clone())
+    }
+
+    /// Adds a place even if its name is taken, and keeps it out of reach of [`Self::place`].
+    pub(crate) fn new_place(&mut self, name: impl Into<String>) -> PlaceId {
+        self.net.places.push(Place { name: name.into(), label: None, tokens: 0, segment: self.segment })
+    }
+
+    pub(crate) fn arcs(&mut self, transition: TransitionId, kind: ArcKind, places: impl IntoIterator<Item = PlaceId>) {
+        places.into_iter().for_each(|place| self.arc(transition, kind, place, 1));
+    }
+
+    /// Drops exact copies of arcs, for formats in which a repeated arc is the same arc.
+    pub(crate) fn without_repeated_arcs(mut self) -> Self {
+        for transition in self.net.transitions.values_mut() {
+            transition.arcs.sort_unstable();
+            transition.arcs.dedup();
+        }
+        self
+    }
+
+    /// Makes a consume/produce loop a read arc, which leaves the firing sequences as they are.
+    pub(crate) fn loop_to_read_arc(&mut self, transition: TransitionId, place: PlaceId) {
+        let arcs = &mut self.net.transitions[transition].arcs;
+        let total =
+            |kind| arcs.iter().filter(|a| (a.place, a.kind) == (place, kind)).map(|a| u64::from(a.weight)).sum();
+        let (taken, given): (u64, u64) = (total(ArcKind::Consume), total(ArcKind::Produce));
+        if let (Ok(weight), true) = (u32::try_from(taken), taken == given) {
+            arcs.retain(|arc| arc.place != place || matches!(arc.kind, ArcKind::Read | ArcKind::Inhibit));
+            self.arc(transition, ArcKind::Read, place, weight);
+        }
+    }
+
+    /// Adds the arcs that give a transition this effect.
+    pub(crate) fn effect(&mut self, transition: TransitionId, effect: Effect) {
+        self.arc(transition, ArcKind::Consume, effect.place, effect.pre);
+        self.arc(transition, ArcKind::Produce, effect.place, effect.post);
+        self.arc(transition, ArcKind::Inhibit, effect.place, effect.inhibitor.unwrap_or(0));
+    }
+
+    pub(crate) fn rename(&mut self, name: impl Into<String>) {
+        self.net.name = name.into();
+    }
+
+    pub(crate) fn place_mut(&mut self, id: PlaceId) -> &mut Place {
+        &mut self.net.places[id]
+    }
+
+    pub(crate) fn transition_mut(&mut self, id: TransitionId) -> &mut Transition {
+        &mut self.net.transitions[id]
+    }
+
+    pub(crate) fn find_place(&self, name: &str) -> Option<PlaceId> {
+        self.places.get(name).copied()
+    }
+
+    /// The net so far, in which parallel arcs are not yet merged.
+    pub(crate) fn so_far(&self) -> &Net {
+        &self.net
+    }
+}
+
+fn merge_parallel(arcs: &mut SmallVec<[Arc; 4]>) {
+    arcs.sort_unstable();
+    arcs.dedup_by(|next, kept| {
+        let parallel = (next.place, next.kind) == (kept.place, kept.kind);
+        if parallel {
+            kept.weight = match kept.kind {
+                ArcKind::Consume | ArcKind::Produce => kept.weight.saturating_add(next.weight),
+                ArcKind::Read => kept.weight.max(next.weight),
+                ArcKind::Inhibit => kept.weight.min(next.weight),
+            };
+        }
+        parallel
+    });
+}
+
+/// Renames the second and later bearers of a name to `name#2`, `name#3`, skipping names in use.
+fn number_repeats(mut names: Vec<&mut String>) {
+    let mut copies: NameMap<&str, usize> = NameMap::with_capacity(names.len());
+    let repeats: Vec<usize> = (0..names.len()).filter(|&at| copies.insert(names[at], 1).is_some()).collect();
+    let mut renamed = Vec::new();
+    for at in repeats {
+        let mut copy = copies[names[at].as_str()];
+        let name = loop {
+            copy += 1;
+            let name = format!("{}#{copy}", names[at]);
+            if !copies.contains_key(name.as_str()) {
+                break name;
+            }
+        };
+        copies.insert(names[at], copy);
+        renamed.push((at, name));
+    }
+    for (at, name) in renamed {
+        *names[at] = name;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repeated_names_are_numbered_around_names_in_use() {
+        let mut builder = NetBuilder::new("net");
+        for name in ["t", "t", "t#3", "t"] {
+            builder.transition(name);
+        }
+        let net = builder.build();
+        let names: Vec<_> = net.transitions().map(|(_, t)| t.name.as_str()).collect();
+        assert_eq!(names, ["t", "t#2", "t#3", "t#4"]);
+    }
+
+    #[test]
+    fn segments_share_places_of_one_name() {
+        let mut builder = NetBuilder::new("net");
+        for segment in ["left", "right"] {
+            builder.segment(segment);
+            let shared = builder.place("shared");
+            builder.rule(segment, &[shared, shared], &[]);
+        }
+        let net = builder.build();
+        assert_eq!((net.places().len(), net.arc_count()), (1, 2));
+        let (id, last) = net.transitions().last().unwrap();
+        assert_eq!((net.segment_of(id), last.arcs()[0].weight), (Some("right"), 2));
+    }
+}

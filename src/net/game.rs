@@ -1,0 +1,177 @@
+//! The fast token game.
+//!
+//! Invariant: `blockers[t]` counts the arcs of `t` that forbid it to fire, and `enabled` lists the
+//! transitions with none. Changing a place disturbs only the transitions that watch it.
+
+use super::{ArcKind, Marking, Net, PlaceId, TransitionId};
+use crate::id::{IdVec, Lists};
+
+/// A marking that keeps its set of enabled transitions up to date.
+#[derive(Clone, Debug)]
+pub struct Game {
+    changes: Lists<TransitionId, (PlaceId, i64)>,
+    /// The transitions that need one token on a place: nearly all arcs, so they get a tight loop.
+    takers: Lists<PlaceId, TransitionId>,
+    thresholds: Lists<PlaceId, (TransitionId, super::Arc)>,
+    marking: Marking,
+    blockers: IdVec<TransitionId, u32>,
+    enabled: Vec<TransitionId>,
+    position: IdVec<TransitionId, u32>,
+    overfull_places: usize,
+}
+
+impl Game {
+    /// Starts at the initial marking of `net`.
+    pub fn new(net: &Net) -> Self {
+        let mut changes = Lists::default();
+        for (_, transition) in net.transitions() {
+            let effects = transition.effects().map(|effect| (effect.place, effect.change()));
+            changes.push(effects.filter(|&(_, change)| change != 0));
+        }
+        let guards = net.transitions().flat_map(|(id, transition)| {
+            transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce).map(move |&arc| (id, arc))
+        });
+        let ordinary = |(_, arc): &(_, super::Arc)| arc.weight == 1 && arc.kind != ArcKind::Inhibit;
+        let places = net.places().len();
+        let marking = net.initial_marking();
+        let mut game = Self {
+            changes,
+            takers: Lists::grouped(places, guards.clone().filter(ordinary).map(|(id, arc)| (arc.place, id))),
+            thresholds: Lists::grouped(
+                places,
+                guards.clone().filter(|guard| !ordinary(guard)).map(|guard| (guard.1.place, guard)),
+            ),
+            blockers: net.per_transition(1),
+            enabled: Vec::new(),
+            position: net.per_transition(0),
+            overfull_places: marking.0.values().filter(|&&tokens| tokens > 1).count(),
+            marking,
+        };
+        for (id, arc) in guards {
+            game.blockers[id] += u32::from(!arc.allows(game.marking.tokens(arc.place)));
+        }
+        for id in net.transition_ids() {
+            Enabled::of(&mut game).0.unblock(id);
+        }
+        game
+    }
+
+    /// The current marking.
+    pub fn marking(&self) -> &Marking {
+        &self.marking
+    }
+
+    /// The enabled transitions, in an order that depends only on the moves so far.
+    pub fn enabled(&self) -> &[TransitionId] {
+        &self.enabled
+    }
+
+    /// Whether `transition` can fire now.
+    #[inline]
+    pub fn enables(&self, transition: TransitionId) -> bool {
+        self.blockers[transition] == 0
+    }
+
+    /// Fires `transition`. Panics if it is not enabled.
+    #[inline]
+    pub fn fire(&mut self, transition: TransitionId) {
+        assert!(self.enables(transition), "only an enabled transition fires");
+        self.apply(transition, 1);
+    }
+
+    /// Fires an enabled transition chosen by `rng`, if there is one.
+    #[inline]
+    pub(crate) fn fire_any(&mut self, rng: &mut fastrand::Rng) -> Option<TransitionId> {
+        let transition = *rng.choice(&self.enabled)?;
+        self.apply(transition, 1);
+        Some(transition)
+    }
+
+    /// Takes back the last firing, which was of `transition`.
+    pub(crate) fn undo(&mut self, transition: TransitionId) {
+        self.apply(transition, -1);
+    }
+
+    /// Whether no place holds two tokens now.
+    pub(crate) fn is_safe(&self) -> bool {
+        self.overfull_places == 0
+    }
+
+    /// The places whose tokens `transition` changes, and by how much.
+    pub(crate) fn changes(&self, transition: TransitionId) -> &[(PlaceId, i64)] {
+        &self.changes[transition]
+    }
+
+    pub(crate) fn reset(&mut self, marking: &Marking) {
+        for (place, &tokens) in marking.0.iter() {
+            if self.marking.tokens(place) != tokens {
+                self.set(place, tokens);
+            }
+        }
+    }
+
+    #[inline]
+    fn apply(&mut self, transition: TransitionId, direction: i64) {
+        for at in 0..self.changes[transition].len() {
+            let (place, change) = self.changes[transition][at];
+            self.set(place, self.marking.tokens(place).saturating_add_signed(direction * change));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, place: PlaceId, tokens: u64) {
+        let before = std::mem::replace(&mut self.marking.0[place], tokens);
+        self.overfull_places = self.overfull_places + usize::from(tokens > 1) - usize::from(before > 1);
+        let (mut enabled, takers, thresholds) = Enabled::of(self);
+        match (before, tokens) {
+            (0, 1..) => takers[place].iter().for_each(|&taker| enabled.unblock(taker)),
+            (1.., 0) => takers[place].iter().for_each(|&taker| enabled.block(taker)),
+            _ => {}
+        }
+        for (watcher, arc) in &thresholds[place] {
+            match (arc.allows(before), arc.allows(tokens)) {
+                (false, true) => enabled.unblock(*watcher),
+                (true, false) => enabled.block(*watcher),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// The part of a game that changes while its watch lists are read.
+struct Enabled<'a> {
+    blockers: &'a mut IdVec<TransitionId, u32>,
+    list: &'a mut Vec<TransitionId>,
+    position: &'a mut IdVec<TransitionId, u32>,
+}
+
+type Watchers<'a, T> = &'a Lists<PlaceId, T>;
+
+impl<'a> Enabled<'a> {
+    #[inline]
+    fn of(game: &'a mut Game) -> (Self, Watchers<'a, TransitionId>, Watchers<'a, (TransitionId, super::Arc)>) {
+        let Game { blockers, enabled, position, takers, thresholds, .. } = game;
+        (Self { blockers, list: enabled, position }, takers, thresholds)
+    }
+
+    #[inline]
+    fn unblock(&mut self, transition: TransitionId) {
+        self.blockers[transition] -= 1;
+        if self.blockers[transition] == 0 {
+            self.position[transition] = self.list.len() as u32;
+            self.list.push(transition);
+        }
+    }
+
+    #[inline]
+    fn block(&mut self, transition: TransitionId) {
+        self.blockers[transition] += 1;
+        if self.blockers[transition] == 1 {
+            let at = self.position[transition];
+            self.list.swap_remove(at as usize);
+            if let Some(&moved) = self.list.get(at as usize) {
+                self.position[moved] = at;
+            }
+        }
+    }
+}

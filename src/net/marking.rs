@@ -1,0 +1,83 @@
+//! Markings and the firing rule, written plainly: this is the code that checks every witness.
+
+use super::{ArcKind, Net, PlaceId, TransitionId};
+use crate::id::IdVec;
+
+/// The number of tokens on each place.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Marking(pub(super) IdVec<PlaceId, u64>);
+
+/// A firing sequence broke off.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stuck {
+    /// How many transitions fired before the one that could not.
+    pub fired: usize,
+    /// The marking that they reached.
+    pub marking: Marking,
+}
+
+impl Marking {
+    /// The tokens on one place.
+    #[inline]
+    pub fn tokens(&self, place: PlaceId) -> u64 {
+        self.0[place]
+    }
+
+    /// The places that hold a token.
+    pub fn marked(&self) -> impl Iterator<Item = PlaceId> {
+        self.0.iter().filter(|&(_, &tokens)| tokens > 0).map(|(place, _)| place)
+    }
+
+    /// A place with two tokens or more.
+    pub(crate) fn overfull(&self) -> Option<PlaceId> {
+        self.marked().find(|&place| self.tokens(place) > 1)
+    }
+
+    pub(crate) fn set(&mut self, place: PlaceId, tokens: u64) {
+        self.0[place] = tokens;
+    }
+}
+
+impl Net {
+    /// The initial marking.
+    pub fn initial_marking(&self) -> Marking {
+        Marking(self.places().map(|(_, place)| place.tokens.into()).collect())
+    }
+
+    /// Whether `transition` can fire at `marking`.
+    pub fn enables(&self, marking: &Marking, transition: TransitionId) -> bool {
+        self.transition(transition).arcs().iter().all(|arc| arc.allows(marking.tokens(arc.place)))
+    }
+
+    /// Whether no transition can fire at `marking`.
+    pub fn is_dead(&self, marking: &Marking) -> bool {
+        !self.transition_ids().any(|transition| self.enables(marking, transition))
+    }
+
+    /// Fires `transition` if it is enabled, and says whether it was.
+    #[must_use]
+    pub fn fire(&self, marking: &mut Marking, transition: TransitionId) -> bool {
+        if !self.enables(marking, transition) {
+            return false;
+        }
+        for arc in self.transition(transition).arcs() {
+            let tokens = &mut marking.0[arc.place];
+            match arc.kind {
+                ArcKind::Consume => *tokens -= u64::from(arc.weight),
+                ArcKind::Produce => *tokens = tokens.saturating_add(arc.weight.into()),
+                ArcKind::Read | ArcKind::Inhibit => {}
+            }
+        }
+        true
+    }
+
+    /// Fires `trace` from the initial marking.
+    pub fn replay(&self, trace: &[TransitionId]) -> Result<Marking, Stuck> {
+        let mut marking = self.initial_marking();
+        match trace.iter().position(|&transition| !self.fire(&mut marking, transition)) {
+            None => Ok(marking),
+            Some(fired) => Err(Stuck { fired, marking }),
+        }
+    }
+}

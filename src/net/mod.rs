@@ -1,0 +1,248 @@
+//! Place/transition nets with weighted, read and inhibitor arcs, and their token game.
+
+mod builder;
+mod game;
+mod marking;
+mod names;
+
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use crate::id::{IdVec, Lists, id_type};
+pub use builder::NetBuilder;
+pub use game::Game;
+pub use marking::{Marking, Stuck};
+pub use names::NameError;
+pub(crate) use names::nearest;
+
+id_type!(
+    /// A place of one net.
+    pub PlaceId
+);
+id_type!(
+    /// A transition of one net.
+    pub TransitionId
+);
+id_type!(pub(crate) SegmentId);
+
+/// A marked Petri net. Make one with [`NetBuilder`] or read one with [`crate::format::read`].
+///
+/// Place names are unique, and so are transition names.
+#[derive(Clone, Debug, Default)]
+pub struct Net {
+    name: String,
+    places: IdVec<PlaceId, Place>,
+    transitions: IdVec<TransitionId, Transition>,
+    variables: Vec<Variable>,
+    segments: IdVec<SegmentId, String>,
+    names: OnceLock<names::Names>,
+}
+
+/// A place, with its initial tokens.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The name that queries and reports use.
+    pub name: String,
+    /// A display name that differs from `name`.
+    pub label: Option<String>,
+    /// Tokens in the initial marking.
+    pub tokens: u32,
+    pub(crate) segment: Option<SegmentId>,
+}
+
+/// A transition, with its arcs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Transition {
+    /// The name that queries and traces use.
+    pub name: String,
+    /// A display name that differs from `name`.
+    pub label: Option<String>,
+    pub(crate) segment: Option<SegmentId>,
+    arcs: SmallVec<[Arc; 4]>,
+}
+
+/// What an arc does to its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum ArcKind {
+    /// Needs `weight` tokens and takes them.
+    Consume,
+    /// Needs `weight` tokens and leaves them.
+    Read,
+    /// Needs fewer than `weight` tokens.
+    Inhibit,
+    /// Adds `weight` tokens.
+    Produce,
+}
+
+/// An arc between a transition and `place`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Arc {
+    /// The place at the other end.
+    pub place: PlaceId,
+    /// What the arc does.
+    pub kind: ArcKind,
+    /// At least 1.
+    pub weight: u32,
+}
+
+/// Places of which at most one is claimed to be marked. The claim guides folding and is never trusted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// What the places stand for together.
+    pub name: String,
+    /// One place for each value.
+    pub places: Vec<PlaceId>,
+}
+
+/// All that a transition does to one place, with a read arc seen as a consume/produce loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Effect {
+    pub place: PlaceId,
+    /// Tokens that must be there.
+    pub pre: u32,
+    /// Tokens that stand in their stead afterwards.
+    pub post: u32,
+    /// The number of tokens that disables the transition, if any does.
+    pub inhibitor: Option<u32>,
+}
+
+impl Effect {
+    pub fn change(&self) -> i64 {
+        i64::from(self.post) - i64::from(self.pre)
+    }
+
+    /// Whether the place must be empty.
+    pub fn needs_empty(&self) -> bool {
+        self.inhibitor == Some(1)
+    }
+}
+
+impl Arc {
+    /// Whether this arc lets its transition fire when its place holds `tokens`.
+    #[inline]
+    pub(crate) fn allows(&self, tokens: u64) -> bool {
+        match self.kind {
+            ArcKind::Consume | ArcKind::Read => tokens >= self.weight.into(),
+            ArcKind::Inhibit => tokens < self.weight.into(),
+            ArcKind::Produce => true,
+        }
+    }
+}
+
+impl Transition {
+    /// The arcs, sorted by place, with at most one of each kind for a place.
+    pub fn arcs(&self) -> &[Arc] {
+        &self.arcs
+    }
+
+    pub(crate) fn arcs_of(&self, kind: ArcKind) -> impl Iterator<Item = &Arc> + Clone {
+        self.arcs.iter().filter(move |arc| arc.kind == kind)
+    }
+
+    /// The effect on each adjacent place, sorted by place.
+    pub(crate) fn effects(&self) -> impl Iterator<Item = Effect> + Clone {
+        self.arcs.chunk_by(|a, b| a.place == b.place).map(|arcs| {
+            let (mut pre, mut taken, mut given, mut inhibitor) = (0, 0, 0, None);
+            for arc in arcs {
+                match arc.kind {
+                    ArcKind::Consume => (taken, pre) = (arc.weight, pre.max(arc.weight)),
+                    ArcKind::Read => pre = pre.max(arc.weight),
+                    ArcKind::Inhibit => inhibitor = Some(arc.weight),
+                    ArcKind::Produce => given = arc.weight,
+                }
+            }
+            Effect { place: arcs[0].place, pre, post: (pre - taken).saturating_add(given), inhibitor }
+        })
+    }
+
+    /// The places that must hold a token.
+    pub(crate) fn preset(&self) -> impl Iterator<Item = PlaceId> + Clone {
+        self.effects().filter(|effect| effect.pre > 0).map(|effect| effect.place)
+    }
+
+    /// The places that surely hold a token afterwards.
+    pub(crate) fn postset(&self) -> impl Iterator<Item = PlaceId> + Clone {
+        self.effects().filter(|effect| effect.post > 0).map(|effect| effect.place)
+    }
+
+    /// Whether some marking with at most one token on each place enables the transition.
+    pub(crate) fn fits_safe_marking(&self) -> bool {
+        self.effects().all(|effect| effect.pre == 0 || effect.pre == 1 && !effect.needs_empty())
+    }
+}
+
+impl Net {
+    /// The name that the file or the builder gave the net.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The places, in the order of their creation.
+    pub fn places(&self) -> impl ExactSizeIterator<Item = (PlaceId, &Place)> + Clone {
+        self.places.iter()
+    }
+
+    /// The transitions, in the order of their creation.
+    pub fn transitions(&self) -> impl ExactSizeIterator<Item = (TransitionId, &Transition)> + Clone {
+        self.transitions.iter()
+    }
+
+    /// One place. Panics if the id comes from a larger net.
+    pub fn place(&self, id: PlaceId) -> &Place {
+        &self.places[id]
+    }
+
+    /// One transition. Panics if the id comes from a larger net.
+    pub fn transition(&self, id: TransitionId) -> &Transition {
+        &self.transitions[id]
+    }
+
+    /// The declared variables. No place is in two of them.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The number of arcs. A read arc counts once.
+    pub fn arc_count(&self) -> usize {
+        self.transitions.values().map(|transition| transition.arcs.len()).sum()
+    }
+
+    /// The segment that a transition belongs to, if the net has segments.
+    pub fn segment_of(&self, id: TransitionId) -> Option<&str> {
+        self.transitions[id].segment.map(|segment| self.segments[segment].as_str())
+    }
+
+    pub(crate) fn segments(&self) -> &IdVec<SegmentId, String> {
+        &self.segments
+    }
+
+    pub(crate) fn place_ids(&self) -> impl ExactSizeIterator<Item = PlaceId> + Clone + use<> {
+        self.places.ids()
+    }
+
+    pub(crate) fn transition_ids(&self) -> impl ExactSizeIterator<Item = TransitionId> + Clone + use<> {
+        self.transitions.ids()
+    }
+
+    pub(crate) fn per_place<T: Clone>(&self, value: T) -> IdVec<PlaceId, T> {
+        IdVec::filled(value, self.places.len())
+    }
+
+    pub(crate) fn per_transition<T: Clone>(&self, value: T) -> IdVec<TransitionId, T> {
+        IdVec::filled(value, self.transitions.len())
+    }
+
+    /// For each place, the transitions whose effect on it passes `test`.
+    pub(crate) fn adjacent(&self, test: impl Fn(&Effect) -> bool + Copy) -> Lists<PlaceId, TransitionId> {
+        let pairs = self
+            .transitions()
+            .flat_map(move |(id, transition)| transition.effects().filter(test).map(move |effect| (effect.place, id)));
+        Lists::grouped(self.places.len(), pairs)
+    }
+}

@@ -1,0 +1,137 @@
+//! Finding nodes by name, display name or `*` pattern.
+
+use super::{Net, PlaceId, TransitionId};
+use crate::hash::NameMap;
+use crate::words::listed;
+
+/// A name or pattern that selects nothing, or a display name that several nodes share.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct NameError(String);
+
+#[derive(Clone, Debug)]
+pub(super) struct Names {
+    places: Index<PlaceId>,
+    transitions: Index<TransitionId>,
+}
+
+#[derive(Clone, Debug)]
+struct Index<I> {
+    noun: &'static str,
+    names: NameMap<String, I>,
+    labels: NameMap<String, Vec<(I, String)>>,
+}
+
+impl Net {
+    /// The places that `pattern` selects: the one of that name, else the one with that display
+    /// name, else all whose name or display name matches it, with `*` for any text.
+    pub fn places_matching(&self, pattern: &str) -> Result<Vec<PlaceId>, NameError> {
+        self.names().places.matching(pattern)
+    }
+
+    /// The transitions that `pattern` selects, as in [`Self::places_matching`].
+    pub fn transitions_matching(&self, pattern: &str) -> Result<Vec<TransitionId>, NameError> {
+        self.names().transitions.matching(pattern)
+    }
+
+    /// The place with this name or display name.
+    pub fn place_named(&self, name: &str) -> Result<PlaceId, NameError> {
+        self.names().places.named(name)
+    }
+
+    /// The transition with this name or display name.
+    pub fn transition_named(&self, name: &str) -> Result<TransitionId, NameError> {
+        self.names().transitions.named(name)
+    }
+
+    fn names(&self) -> &Names {
+        self.names.get_or_init(|| Names {
+            places: Index::new("place", self.places().map(|(id, p)| (id, &p.name, &p.label))),
+            transitions: Index::new("transition", self.transitions().map(|(id, t)| (id, &t.name, &t.label))),
+        })
+    }
+}
+
+impl<I: Copy + Ord> Index<I> {
+    fn new<'a>(noun: &'static str, nodes: impl Iterator<Item = (I, &'a String, &'a Option<String>)>) -> Self {
+        let mut index = Self { noun, names: NameMap::new(), labels: NameMap::new() };
+        for (id, name, label) in nodes {
+            index.names.insert(name.clone(), id);
+            if let Some(label) = label {
+                index.labels.entry(label.clone()).or_default().push((id, name.clone()));
+            }
+        }
+        index
+    }
+
+    fn exact(&self, name: &str) -> Result<Option<I>, NameError> {
+        match (self.names.get(name), self.labels.get(name).map(Vec::as_slice)) {
+            (Some(&id), _) | (None, Some(&[(id, _)])) => Ok(Some(id)),
+            (None, None) => Ok(None),
+            (None, Some(bearers)) => Err(NameError(format!(
+                "several {}s are displayed as `{name}`; use one of their ids: {}",
+                self.noun,
+                listed(bearers.iter().map(|(_, name)| name), 8)
+            ))),
+        }
+    }
+
+    fn named(&self, name: &str) -> Result<I, NameError> {
+        self.exact(name)?.ok_or_else(|| self.unknown(name))
+    }
+
+    fn matching(&self, pattern: &str) -> Result<Vec<I>, NameError> {
+        if let Some(id) = self.exact(pattern)? {
+            return Ok(vec![id]);
+        }
+        let labels = self.labels.iter().flat_map(|(label, bearers)| bearers.iter().map(move |(id, _)| (label, id)));
+        let nodes = self.names.iter().chain(labels);
+        let mut ids: Vec<I> = nodes.filter(|(name, _)| matches(pattern, name)).map(|(_, &id)| id).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        if ids.is_empty() { Err(self.unknown(pattern)) } else { Ok(ids) }
+    }
+
+    fn unknown(&self, name: &str) -> NameError {
+        let known = self.names.keys().chain(self.labels.keys()).map(String::as_str);
+        NameError(format!("no {} matches `{name}`{}", self.noun, nearest(name, known)))
+    }
+}
+
+fn matches(pattern: &str, name: &str) -> bool {
+    let Some((head, tail)) = pattern.split_once('*') else {
+        return pattern == name;
+    };
+    let (middle, end) = tail.rsplit_once('*').unwrap_or(("", tail));
+    let inner = name.strip_prefix(head).and_then(|rest| rest.strip_suffix(end));
+    let skip_past = |rest: &str, part: &str| rest.find(part).map(|at| at + part.len());
+    inner.is_some_and(|inner| {
+        middle.split('*').try_fold(inner, |rest, part| Some(&rest[skip_past(rest, part)?..])).is_some()
+    })
+}
+
+/// `; did you mean a, b, c?` for the three of `known` that are most like `name`.
+pub(crate) fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let clipped = |text: &str| text.chars().take(80).collect::<String>().to_lowercase();
+    let wanted = clipped(&name.replace('*', ""));
+    let mut scored: Vec<_> = known.map(|other| (strsim::levenshtein(&wanted, &clipped(other)), other)).collect();
+    scored.sort_unstable();
+    scored.dedup();
+    let names: Vec<_> = scored.iter().take(3).map(|&(_, other)| other).collect();
+    if names.is_empty() { String::new() } else { format!("; did you mean {}?", names.join(", ")) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::matches;
+
+    #[test]
+    fn stars_match_any_text_without_overlap() {
+        for (pattern, name) in [("*", ""), ("a*", "ab"), ("*.w*.x", "h.w0.x"), ("a*b*c", "abbc")] {
+            assert!(matches(pattern, name), "{pattern} {name}");
+        }
+        for (pattern, name) in [("ab*ba", "aba"), ("a", "ab"), ("a*b*b", "ab"), ("*b*a*", "ab")] {
+            assert!(!matches(pattern, name), "{pattern} {name}");
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Possible extensions: the events that a new event makes possible.
+//!
+//! Each is found once, from the newest producer of its preset, which is called its parent.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::concurrency::{Concurrency, Focus, Successors};
+use super::cut::{Cut, Standing};
+use super::markings::MarkingId;
+use super::{ConditionId, EventId, Prefix};
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::net::{PlaceId, TransitionId};
+
+/// What is kept of a local configuration while extensions of its event wait in the queue.
+#[derive(Clone, Debug)]
+pub(super) struct LocalConfiguration {
+    pub event: EventId,
+    pub size: u32,
+    pub marking: MarkingId,
+    pub hash: u64,
+    pub cut: Cut,
+}
+
+#[derive(Debug)]
+pub(super) struct Extension {
+    pub transition: TransitionId,
+    pub preset: SmallVec<[ConditionId; 4]>,
+    pub parent: Arc<LocalConfiguration>,
+    /// Its causes that are not in the parent's local configuration.
+    pub beyond: SmallVec<[EventId; 4]>,
+    /// The size of its local configuration.
+    pub size: u32,
+    /// The hash of the marking of its local configuration.
+    pub hash: u64,
+}
+
+/// Why a search broke off.
+pub(super) enum Halt {
+    /// These two events are concurrent and produce on one place.
+    SecondToken(EventId, EventId),
+    Stopped(Stop),
+}
+
+/// One thread's scratch space. Between searches, `choice` is empty.
+#[derive(Default)]
+pub(super) struct Search {
+    concurrency: Concurrency,
+    choice: Choice,
+    tried_for: IdVec<TransitionId, Option<EventId>>,
+    /// The inputs that the parent does not supply: their position in the preset, and their place.
+    open: Vec<(usize, PlaceId)>,
+    /// For each open input chosen so far: the next candidate to try, and the choice before it.
+    trail: Vec<(usize, Mark)>,
+    steps: u32,
+}
+
+impl Search {
+    /// Appends the extensions of `parent` to `found`, in an order that depends on the prefix alone.
+    pub fn extend(
+        &mut self,
+        prefix: &Prefix,
+        successors: &Successors,
+        parent: &Arc<LocalConfiguration>,
+        limits: &Limits,
+        found: &mut Vec<Extension>,
+    ) -> Result<(), Halt> {
+        let (net, event) = (&prefix.net, parent.event);
+        let focus = Focus { prefix, successors, event, cut: &parent.cut };
+        self.concurrency.start(prefix);
+        self.choice.fit(prefix);
+        self.tried_for.grow(net.transitions(), None);
+        self.tick(limits).map_err(Halt::Stopped)?;
+
+        let transition = prefix.events[event].transition;
+        for &place in net.flips[transition].iter().filter(|&&place| focus.cut.token(place).is_some()) {
+            if let Some(&twin) = self.concurrency.find(focus, place).first() {
+                return Err(Halt::SecondToken(event, prefix.conditions[twin].producer));
+            }
+        }
+        let sources = if event == EventId::INITIAL { &net.sources[..] } else { &[] };
+        for &next in net.post[transition].iter().flat_map(|&place| &net.consumers[place]).chain(sources) {
+            if net.pre[next].iter().all(|&place| focus.may_have_candidates(place))
+                && self.tried_for[next].replace(event) != Some(event)
+                && let Err(stop) = self.presets(focus, parent, next, limits, found)
+            {
+                // The search for this event will start afresh.
+                *self = Self::default();
+                return Err(Halt::Stopped(stop));
+            }
+        }
+        Ok(())
+    }
+
+    /// Forgets which transitions were tried, so that an event can be searched again.
+    pub fn forget(&mut self) {
+        self.tried_for = IdVec::default();
+    }
+
+    #[inline]
+    fn tick(&mut self, limits: &Limits) -> Result<(), Stop> {
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(256) { limits.check() } else { Ok(()) }
+    }
+
+    /// Tries every co-set for the inputs of `transition` that includes the parent's outputs on them.
+    fn presets(
+        &mut self,
+        focus: Focus,
+        parent: &Arc<LocalConfiguration>,
+        transition: TransitionId,
+        limits: &Limits,
+        found: &mut Vec<Extension>,
+    ) -> Result<(), Stop> {
+        let Focus { prefix, cut, .. } = focus;
+        let mut preset = SmallVec::<[ConditionId; 4]>::new();
+        self.open.clear();
+        for &place in &prefix.net.pre[transition] {
+            if let Some(output) = cut.token(place).filter(|&token| focus.produced(token)) {
+                preset.push(output);
+            } else if let Some(&first) = self.concurrency.find(focus, place).first() {
+                self.open.push((preset.len(), place));
+                preset.push(first);
+            } else {
+                return Ok(());
+            }
+        }
+        self.open.sort_by_key(|&(_, place)| self.concurrency.found(place).len());
+
+        let mut candidate = 0;
+        loop {
+            self.tick(limits)?;
+            if let Some(&(position, place)) = self.open.get(self.trail.len()) {
+                if let Some(&condition) = self.concurrency.found(place).get(candidate) {
+                    let mark = self.choice.mark();
+                    candidate += 1;
+                    if self.choice.add(focus, place, condition) {
+                        preset[position] = condition;
+                        self.trail.push((std::mem::take(&mut candidate), mark));
+                    } else {
+                        self.choice.undo(mark);
+                    }
+                    continue;
+                }
+            } else {
+                let beyond = &self.choice.events;
+                let flip = |hash, &event: &EventId| hash ^ prefix.net.hashes[prefix.events[event].transition];
+                found.push(Extension {
+                    transition,
+                    preset: SmallVec::from_slice(&preset),
+                    parent: Arc::clone(parent),
+                    beyond: SmallVec::from_slice(beyond),
+                    size: parent.size + beyond.len() as u32 + 1,
+                    hash: beyond.iter().fold(parent.hash ^ prefix.net.hashes[transition], flip),
+                });
+            }
+            let Some((next, mark)) = self.trail.pop() else { return Ok(()) };
+            self.choice.undo(mark);
+            candidate = next;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Mark {
+    events: usize,
+    conditions: usize,
+}
+
+/// The conditions chosen so far and their causes beyond the parent's past. No condition is taken twice.
+#[derive(Default)]
+struct Choice {
+    events: Vec<EventId>,
+    conditions: Vec<ConditionId>,
+    included: IdVec<EventId, bool>,
+    taken: IdVec<ConditionId, bool>,
+}
+
+impl Choice {
+    fn fit(&mut self, prefix: &Prefix) {
+        self.included.grow(prefix.events.len(), false);
+        self.taken.grow(prefix.conditions.len(), false);
+    }
+
+    fn mark(&self) -> Mark {
+        Mark { events: self.events.len(), conditions: self.conditions.len() }
+    }
+
+    fn undo(&mut self, mark: Mark) {
+        self.events.drain(mark.events..).for_each(|event| self.included[event] = false);
+        self.conditions.drain(mark.conditions..).for_each(|condition| self.taken[condition] = false);
+    }
+
+    /// Adds `condition` and its causes, and says whether it is concurrent with those chosen before.
+    fn add(&mut self, focus: Focus, place: PlaceId, condition: ConditionId) -> bool {
+        let mut next = self.events.len();
+        if !self.take(focus, place, condition) {
+            return false;
+        }
+        while let Some(&event) = self.events.get(next) {
+            if !focus.prefix.placed_preset(event).all(|(place, input)| self.take(focus, place, input)) {
+                return false;
+            }
+            next += 1;
+        }
+        true
+    }
+
+    #[inline]
+    fn take(&mut self, focus: Focus, place: PlaceId, condition: ConditionId) -> bool {
+        if std::mem::replace(&mut self.taken[condition], true) {
+            return false;
+        }
+        self.conditions.push(condition);
+        if focus.cut.standing(place, condition) == Standing::Outside {
+            let producer = focus.prefix.conditions[condition].producer;
+            if !std::mem::replace(&mut self.included[producer], true) {
+                self.events.push(producer);
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,272 @@
+//! The occurrence net, and the McMillan/Esparza unfolder that builds a complete finite prefix of it.
+//!
+//! Events are numbered in order of the size of their local configurations, so a cause always has
+//! a smaller id than its effect. Event 0 is the virtual event that produces the initial conditions.
+
+mod concurrency;
+mod cut;
+mod cutoffs;
+mod extensions;
+mod markings;
+mod order;
+mod parallel;
+mod replicas;
+mod safe_net;
+mod unfolder;
+
+use std::num::NonZeroUsize;
+
+use serde::Serialize;
+
+use crate::id::{Id, IdVec, id_type};
+use crate::limits::{Limits, Stop};
+use crate::net::{Net, PlaceId, TransitionId};
+pub(crate) use safe_net::Role;
+use safe_net::SafeNet;
+pub(crate) use unfolder::Unfolder;
+
+id_type!(
+    /// An event of one prefix.
+    pub EventId
+);
+id_type!(
+    /// A condition of one prefix.
+    pub ConditionId
+);
+
+impl EventId {
+    pub(crate) const INITIAL: Self = Self(0);
+}
+
+/// The adequate order that decides which of two events with equal markings is a cut-off.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Order {
+    /// Esparza, Römer and Vogler's total order: size, then Parikh vector, then Foata form.
+    #[default]
+    Erv,
+    /// McMillan's order: size alone.
+    Mcmillan,
+}
+
+/// How to unfold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The adequate order.
+    pub order: Order,
+    /// Unfold the net as written, with read arcs as consume/produce loops.
+    pub plain: bool,
+    /// The prefix is the same for any number.
+    pub threads: NonZeroUsize,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        Self { order: Order::Erv, plain: false, threads, limits: Limits::default() }
+    }
+}
+
+/// How an unfolding ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The net is 1-safe, and the prefix represents every reachable marking.
+    Complete,
+    /// This run puts a second token on a place.
+    SecondToken(Vec<TransitionId>),
+    /// A limit was reached. What the prefix represents is reachable, but more may be.
+    Stopped(Stop),
+}
+
+/// The size of a prefix.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Size {
+    /// Events, cut-offs included.
+    pub events: usize,
+    /// Conditions, the postsets of cut-offs included.
+    pub conditions: usize,
+    /// Cut-off events.
+    pub cutoffs: usize,
+    /// Whether every reachable marking is represented.
+    pub complete: bool,
+}
+
+/// Builds a complete finite prefix of the unfolding of `net`, or as much as the limits allow.
+pub fn unfold(net: &Net, options: &Options) -> (Prefix, Outcome) {
+    let mut unfolder = Unfolder::new(net, options);
+    let outcome = unfolder.advance(&options.limits);
+    (unfolder.into_prefix(), outcome)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Event {
+    /// A transition of the safe net.
+    transition: TransitionId,
+    first_input: u32,
+    first_output: ConditionId,
+    /// The Foata level: the length of the longest causal chain that ends here.
+    level: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Condition {
+    /// A place of the safe net.
+    place: PlaceId,
+    producer: EventId,
+}
+
+/// A finite prefix of the unfolding of a net.
+#[derive(Debug)]
+pub struct Prefix {
+    net: SafeNet,
+    events: IdVec<EventId, Event>,
+    /// For a cut-off, the event whose local configuration reaches the same marking; else the event itself.
+    corresponding: IdVec<EventId, EventId>,
+    inputs: Vec<ConditionId>,
+    conditions: IdVec<ConditionId, Condition>,
+    cutoffs: usize,
+    complete: bool,
+}
+
+impl Prefix {
+    /// The numbers of events, conditions and cut-offs.
+    pub fn size(&self) -> Size {
+        let (events, conditions) = (self.events.len() - 1, self.conditions.len());
+        Size { events, conditions, cutoffs: self.cutoffs, complete: self.complete }
+    }
+
+    /// The events, causes first. Their indices start at 1.
+    pub fn events(&self) -> impl DoubleEndedIterator<Item = EventId> + Clone + use<> {
+        (1..self.events.len()).map(EventId::new)
+    }
+
+    /// The conditions, in the order of their producers.
+    pub fn conditions(&self) -> impl Iterator<Item = ConditionId> + Clone + use<> {
+        self.conditions.ids()
+    }
+
+    /// The transition of which `event` is an occurrence.
+    pub fn transition(&self, event: EventId) -> TransitionId {
+        self.net.origin(self.events[event].transition)
+    }
+
+    /// The conditions that `event` consumes.
+    #[inline]
+    pub fn preset(&self, event: EventId) -> &[ConditionId] {
+        let Event { transition, first_input, .. } = self.events[event];
+        &self.inputs[first_input as usize..][..self.net.pre[transition].len()]
+    }
+
+    /// The conditions that `event` produces.
+    #[inline]
+    pub fn postset(&self, event: EventId) -> impl Iterator<Item = ConditionId> + Clone + use<> {
+        let Event { transition, first_output, .. } = self.events[event];
+        (first_output.index()..first_output.index() + self.net.post[transition].len()).map(ConditionId::new)
+    }
+
+    /// Whether the unfolding stops after `event`, because a smaller history reaches the same marking.
+    pub fn is_cutoff(&self, event: EventId) -> bool {
+        self.corresponding[event] != event
+    }
+
+    /// The event that produces `condition`, unless it is initial.
+    pub fn producer(&self, condition: ConditionId) -> Option<EventId> {
+        Some(self.conditions[condition].producer).filter(|&event| event != EventId::INITIAL)
+    }
+
+    /// The place on which `condition` is a token. There is none for the extra conditions that
+    /// stand for a reader's copy of a place, or for an inhibiting place being empty.
+    pub fn place(&self, condition: ConditionId) -> Option<PlaceId> {
+        match self.net.roles[self.conditions[condition].place] {
+            Role::Token(place) => Some(place),
+            Role::Replica(_) | Role::Complement(_) => None,
+        }
+    }
+
+    /// The places that conditions stand on: the net's own, then the extra ones.
+    pub(crate) fn roles(&self) -> &IdVec<PlaceId, Role> {
+        &self.net.roles
+    }
+
+    /// An index into [`Self::roles`].
+    pub(crate) fn role_of(&self, condition: ConditionId) -> PlaceId {
+        self.conditions[condition].place
+    }
+
+    pub(crate) fn corresponding(&self, cutoff: EventId) -> EventId {
+        self.corresponding[cutoff]
+    }
+
+    /// A firing sequence of `events` and all their causes.
+    pub(crate) fn run_to(&self, events: impl IntoIterator<Item = EventId>) -> Vec<TransitionId> {
+        let mut needed = IdVec::filled(false, self.events.len());
+        events.into_iter().for_each(|event| needed[event] = true);
+        let mut run = Vec::new();
+        for event in self.events().rev() {
+            if needed[event] {
+                run.push(self.transition(event));
+                self.preset(event).iter().for_each(|&input| needed[self.conditions[input].producer] = true);
+            }
+        }
+        run.reverse();
+        run
+    }
+
+    /// The preset of `event`, with each condition's place in the safe net.
+    #[inline]
+    fn placed_preset(&self, event: EventId) -> impl Iterator<Item = (PlaceId, ConditionId)> {
+        let Event { transition, first_input, .. } = self.events[event];
+        self.net.pre[transition].iter().copied().zip(self.inputs[first_input as usize..].iter().copied())
+    }
+
+    #[inline]
+    fn placed_postset(&self, event: EventId) -> impl Iterator<Item = (PlaceId, ConditionId)> {
+        let Event { transition, first_output, .. } = self.events[event];
+        self.net.post[transition].iter().copied().zip((first_output.index()..).map(ConditionId::new))
+    }
+
+    fn new(net: SafeNet) -> Self {
+        let mut prefix = Self {
+            net,
+            events: IdVec::default(),
+            corresponding: IdVec::default(),
+            inputs: Vec::new(),
+            conditions: IdVec::default(),
+            cutoffs: 0,
+            complete: false,
+        };
+        prefix.push(prefix.net.start, &[], None);
+        prefix
+    }
+
+    /// The Foata level of an event with this preset.
+    fn level_after(&self, preset: &[ConditionId]) -> u32 {
+        preset.iter().map(|&input| self.events[self.conditions[input].producer].level + 1).max().unwrap_or(0)
+    }
+
+    fn push(&mut self, transition: TransitionId, preset: &[ConditionId], cutoff_of: Option<EventId>) -> EventId {
+        let event = self.events.push(Event {
+            transition,
+            first_input: self.inputs.len() as u32,
+            first_output: ConditionId::new(self.conditions.len()),
+            level: if cutoff_of.is_some() { 0 } else { self.level_after(preset) },
+        });
+        self.inputs.extend_from_slice(preset);
+        for &place in &self.net.post[transition] {
+            self.conditions.push(Condition { place, producer: event });
+        }
+        self.corresponding.push(cutoff_of.unwrap_or(event));
+        self.cutoffs += usize::from(cutoff_of.is_some());
+        event
+    }
+
+    /// Whether one more event could overflow the 31 bits that a cut keeps for a condition.
+    fn is_full(&self) -> bool {
+        self.conditions.len().max(self.inputs.len()) + self.net.roles.len() >= i32::MAX as usize
+    }
+}

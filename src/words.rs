@@ -1,0 +1,38 @@
+//! Numbers and lists as they read in messages.
+
+/// `812004` as `812,004`.
+pub(crate) fn grouped(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (at, digit) in digits.chars().enumerate() {
+        if at > 0 && (digits.len() - at).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 event`, `2,500 events`.
+pub(crate) fn counted(number: impl ToString, noun: &str) -> String {
+    let number = grouped(number);
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
+}
+
+/// The first `most` items, and how many are left out.
+pub(crate) fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(most).map(|item| item.as_ref().to_owned()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {} more", shown.join(", "), grouped(more)),
+    }
+}
+
+/// A number of bytes in the largest unit that fits.
+pub(crate) fn bytes(count: u128) -> String {
+    let units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
+    let power = (count.max(1).ilog(1024) as usize).min(units.len() - 1);
+    let amount = format!("{:.1}", count as f64 / 1024f64.powi(power as i32));
+    format!("{} {}", amount.trim_end_matches(".0"), units[power])
+}
