@@ -1,8 +1,24 @@
+//! A Petri net unfolder and concurrency analyzer.
+//!
+//! Build a [`net::Net`] or [read](format::read) one, [unfold](prefix::unfold) it into a complete
+//! finite prefix, or [check](check::check) claims about it. [`bnn`] composes the net of a binary
+//! neural network. The [`check`] module has an example.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod bnn;
+mod causal;
+pub mod check;
+pub mod cli;
+mod fold;
 pub mod format;
 mod hash;
 mod id;
 mod limits;
 pub mod net;
 pub mod prefix;
+mod report;
 mod words;
+
 pub use limits::{Limits, Stop};

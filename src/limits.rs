@@ -94,6 +94,10 @@ impl Limits {
         Self { turn_ends: self.turn_ends.into_iter().chain(ends).min(), ..self.clone() }
     }
 
+    pub(crate) fn without_turn(&self) -> Self {
+        Self { turn_ends: None, ..self.clone() }
+    }
+
     pub(crate) fn event_limit(&self) -> Option<usize> {
         self.max_events
     }

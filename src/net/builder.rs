@@ -76,14 +76,14 @@ impl NetBuilder {
 
     /// The finished net.
     pub fn build(self) -> Net {
-        let mut net = self.build_unnamed();
+        let mut net = self.build_as_named();
         number_repeats(net.places.values_mut().map(|place| &mut place.name).collect());
         number_repeats(net.transitions.values_mut().map(|transition| &mut transition.name).collect());
         net
     }
 
-    /// Finishes a net that is derived from another, and whose names nobody looks up.
-    pub(crate) fn build_unnamed(self) -> Net {
+    /// Finishes a net whose names are known to be unique, or are never looked up.
+    pub(crate) fn build_as_named(self) -> Net {
         let mut net = self.net;
         net.transitions.values_mut().for_each(|transition| merge_parallel(&mut transition.arcs));
         let mut taken = net.per_place(false);

@@ -76,20 +76,15 @@ impl Game {
     #[inline]
     pub fn fire(&mut self, transition: TransitionId) {
         assert!(self.enables(transition), "only an enabled transition fires");
-        self.apply(transition, 1);
+        self.apply(transition);
     }
 
     /// Fires an enabled transition chosen by `rng`, if there is one.
     #[inline]
     pub(crate) fn fire_any(&mut self, rng: &mut fastrand::Rng) -> Option<TransitionId> {
         let transition = *rng.choice(&self.enabled)?;
-        self.apply(transition, 1);
+        self.apply(transition);
         Some(transition)
-    }
-
-    /// Takes back the last firing, which was of `transition`.
-    pub(crate) fn undo(&mut self, transition: TransitionId) {
-        self.apply(transition, -1);
     }
 
     /// Whether no place holds two tokens now.
@@ -111,10 +106,10 @@ impl Game {
     }
 
     #[inline]
-    fn apply(&mut self, transition: TransitionId, direction: i64) {
+    fn apply(&mut self, transition: TransitionId) {
         for at in 0..self.changes[transition].len() {
             let (place, change) = self.changes[transition][at];
-            self.set(place, self.marking.tokens(place).saturating_add_signed(direction * change));
+            self.set(place, self.marking.tokens(place).saturating_add_signed(change));
         }
     }
 

@@ -1,9 +1,12 @@
 //! Place/transition nets with weighted, read and inhibitor arcs, and their token game.
 
 mod builder;
+mod flows;
 mod game;
 mod marking;
 mod names;
+mod run;
+mod structure;
 
 use std::sync::OnceLock;
 
@@ -11,10 +14,13 @@ use smallvec::SmallVec;
 
 use crate::id::{IdVec, Lists, id_type};
 pub use builder::NetBuilder;
+pub(crate) use flows::{Flow, Flows};
 pub use game::Game;
 pub use marking::{Marking, Stuck};
 pub use names::NameError;
 pub(crate) use names::nearest;
+pub(crate) use run::{Dependencies, StepId};
+pub(crate) use structure::Closure;
 
 id_type!(
     /// A place of one net.

@@ -44,6 +44,10 @@ impl Net {
         self.names().transitions.named(name)
     }
 
+    pub(crate) fn has_place(&self, name: &str) -> bool {
+        self.names().places.exact(name).is_ok_and(|place| place.is_some())
+    }
+
     fn names(&self) -> &Names {
         self.names.get_or_init(|| Names {
             places: Index::new("place", self.places().map(|(id, p)| (id, &p.name, &p.label))),

@@ -1,0 +1,247 @@
+//! The weight update: w - J in IEEE 754, one bit at a time, under one control token.
+//!
+//! Both numbers go into fixed-point registers, in which position `i` is worth 2^-i. With a mantissa
+//! of `m` bits they have `m + 7` positions, and the last is sticky: the OR of all that falls off.
+//! That is enough. J is at least 2^-4. If |w| is at least 2^-5, nothing falls off. If not, the result
+//! is at least 2^-4, so its last digit, its guard bit and the sticky bit have positions of their own.
+
+use smallvec::smallvec;
+
+use super::{Draft, Places, all_at};
+use crate::bnn::number::EXPONENT_BITS;
+use crate::bnn::plan::Part;
+use crate::bnn::wire::{Domain, Port, Register, Wire};
+
+/// The positions below the mantissa.
+const EXTRA: usize = 6;
+/// The exponent field of 1.0.
+const BIAS: i32 = 127;
+
+/// What to do with the magnitudes. The control token of the adder carries it, with the carry.
+#[derive(Clone, Copy)]
+enum Arithmetic {
+    Add,
+    /// |w| - |J|
+    Subtract,
+    /// |J| - |w|
+    Reverse,
+}
+
+const ARITHMETIC: [Arithmetic; 3] = [Arithmetic::Add, Arithmetic::Subtract, Arithmetic::Reverse];
+
+/// The bits of a binary32, each field lowest first.
+struct Float {
+    mantissa: Vec<Port>,
+    exponent: Vec<Port>,
+    sign: Port,
+}
+
+impl Float {
+    fn new(mut bits: Vec<Port>) -> Self {
+        let sign = bits.remove(bits.len() - 1);
+        let exponent = bits.split_off(bits.len() - EXPONENT_BITS.len());
+        Self { mantissa: bits, exponent, sign }
+    }
+
+    /// Exponent and mantissa, highest first.
+    fn magnitude(&self) -> impl Iterator<Item = &Port> {
+        self.exponent.iter().rev().chain(self.mantissa.iter().rev())
+    }
+}
+
+struct Unit<'a, 'b> {
+    draft: &'a mut Draft<'b>,
+    owner: &'a str,
+    /// The width of the mantissa.
+    width: usize,
+}
+
+impl Draft<'_> {
+    pub(super) fn update(&mut self, part: &Part) {
+        let mantissa = self.spec.mantissa;
+        let (step, done) = (self.port(&part.inputs[0]), self.port(&part.outputs[0]));
+        let w = Float::new(self.ports(&part.reads));
+        let j_bits = self.ports(&Wire::bits(&format!("{}.j", part.owner), mantissa));
+        let j_register = Register { bits: mantissa.weight_bits().zip(j_bits.iter().cloned()).collect() };
+        let j = Float::new(j_bits);
+
+        let mut unit = Unit { draft: self, owner: &part.owner, width: mantissa.width() as usize };
+        let [compare, align_w, align_j, arithmetic, normalise] =
+            ["compare", "align_w", "align_j", "arithmetic", "normalise"].map(|stage| unit.port(stage, Domain::Signal));
+        for tenths in step.domain.values() {
+            let (name, gives): (_, Places) = match tenths {
+                0 => ("bypass".into(), smallvec![done.at(0)]),
+                _ => (
+                    step.domain.text(tenths),
+                    j_register.holding(mantissa.step(tenths)).chain([compare.at(0)]).collect(),
+                ),
+            };
+            unit.draft.rule(format!("{}.{name}", part.name), &[step.at(tenths)], &[], &gives);
+        }
+        let order = unit.compare(compare, &w, &j);
+        let operation = unit.port("operation", Domain::range(0, 2));
+        // The count of normalising shifts. The value past the greatest count stands for a zero result.
+        let shifts = unit.port("shifts", Domain::range(0, unit.width as i32 + 5));
+        unit.new_sign([&order, &w.sign, &j.sign], &operation, &shifts, &align_w);
+        let a = unit.align("align_w", &w, &align_w, &align_j);
+        let b = unit.align("align_j", &j, &align_j, &arithmetic);
+        let result = unit.arithmetic([&arithmetic, &operation], &a, &b, &normalise);
+        let sticky = unit.normalise(&normalise, &shifts, &result);
+        let carry = unit.round(sticky, &result, &w);
+        unit.new_exponent([&carry, &result[0], &shifts], &w, &done);
+    }
+}
+
+impl Unit<'_, '_> {
+    fn port(&mut self, name: impl std::fmt::Display, domain: Domain) -> Port {
+        self.draft.port(&Wire::new(self.owner, name, domain))
+    }
+
+    fn register(&mut self, name: &str, domain: Domain) -> Vec<Port> {
+        (0..=self.width + EXTRA).map(|at| self.port(format_args!("{name}{at}"), domain)).collect()
+    }
+
+    fn table(&mut self, name: &str, takes: &[&Port], reads: &[&Port], gives: impl Fn(&[i32]) -> Places) {
+        self.draft.table(&format!("{}.{name}", self.owner), takes, reads, gives);
+    }
+
+    /// Gives the wire of the sign of |w| - |J|.
+    fn compare(&mut self, mut control: Port, w: &Float, j: &Float) -> Port {
+        let order = self.port("order", Domain::TERNARY);
+        let bits = (EXPONENT_BITS.start - self.width as u32..EXPONENT_BITS.end).rev();
+        for (bit, (w_bit, j_bit)) in bits.clone().zip(w.magnitude().zip(j.magnitude())) {
+            let is_last = bits.clone().next_back() == Some(bit);
+            let next =
+                if is_last { order.clone() } else { self.port(format_args!("compare{}", bit - 1), Domain::Signal) };
+            self.table(&format!("compare.b{bit}"), &[&control], &[w_bit, j_bit], |v| {
+                smallvec![if v[1] == v[2] { next.at(0) } else { order.at(v[1] - v[2]) }]
+            });
+            control = next;
+        }
+        order
+    }
+
+    fn new_sign(&mut self, takes: [&Port; 3], operation: &Port, shifts: &Port, next: &Port) {
+        let zero = shifts.domain.bounds().1;
+        self.table("new_sign", &takes, &[], |v| {
+            let (order, w_sign, j_sign) = (v[0], v[1], v[2]);
+            let (arithmetic, sign, count) = match order {
+                _ if w_sign != j_sign => (Arithmetic::Add, w_sign, 0),
+                1 => (Arithmetic::Subtract, w_sign, 0),
+                -1 => (Arithmetic::Reverse, 1 - w_sign, 0),
+                _ => (Arithmetic::Subtract, 0, zero),
+            };
+            smallvec![takes[1].at(sign), operation.at(arithmetic as i32), shifts.at(count), next.at(0)]
+        });
+    }
+
+    /// Moves a magnitude into a register, and shifts it down once for each slot left in a queue.
+    fn align(&mut self, stage: &str, number: &Float, start: &Port, next: &Port) -> Vec<Port> {
+        let (width, last) = (self.width, self.width + EXTRA);
+        let register = self.register(&format!("{stage}.r"), Domain::BIT);
+        let carries = self.register(&format!("{stage}.cont"), Domain::BIT);
+        let queue = self.port(format_args!("{stage}.queue"), Domain::range(0, last as i32));
+        let loads: Vec<_> =
+            (0..=width).map(|at| self.port(format_args!("{stage}.loaded{at}"), Domain::Signal)).collect();
+
+        let takes: Vec<_> = [start].into_iter().chain(number.exponent.iter().rev()).collect();
+        self.table(&format!("{stage}.exponent"), &takes, &[], |v| {
+            let exponent = v.iter().fold(0, |high, bit| 2 * high + bit);
+            let mut gives = all_at(&register[width + 1..], 0);
+            gives.extend([
+                register[0].at(exponent.min(1)),
+                queue.at((BIAS - exponent).min(last as i32)),
+                loads[0].at(0),
+            ]);
+            gives
+        });
+        for (at, bit) in (1..).zip(number.mantissa.iter().rev()) {
+            self.table(&format!("{stage}.load{at}"), &[&loads[at - 1], bit], &[], |v| {
+                smallvec![register[at].at(v[1]), loads[at].at(0)]
+            });
+        }
+        let idle = &loads[width];
+        self.table(&format!("{stage}.is"), &[idle, &queue], &[], |v| match v[1] {
+            0 => smallvec![next.at(0)],
+            left => smallvec![queue.at(left - 1), carries[0].at(0)],
+        });
+        for at in 0..=last {
+            self.table(&format!("{stage}.shift{at}"), &[&carries[at], &register[at]], &[], |v| {
+                match carries.get(at + 1) {
+                    Some(onward) => smallvec![register[at].at(v[0]), onward.at(v[1])],
+                    None => smallvec![register[at].at(v[0] | v[1]), idle.at(0)],
+                }
+            });
+        }
+        register
+    }
+
+    /// Adds or subtracts from the lowest position up, and gives the register of the result.
+    fn arithmetic(&mut self, start: [&Port; 2], w: &[Port], j: &[Port], next: &Port) -> Vec<Port> {
+        let result = self.register("result", Domain::BIT);
+        let controls = self.register("carry", Domain::range(0, 5));
+        self.table("arithmetic.start", &start, &[], |v| smallvec![controls[controls.len() - 1].at(2 * v[1])]);
+        for at in (0..result.len()).rev() {
+            // No weight that the STE lets through can carry out of position 0.
+            let onward = at.checked_sub(1).map_or(next, |higher| &controls[higher]);
+            self.table(&format!("arithmetic.digit{at}"), &[&controls[at], &w[at], &j[at]], &[], |v| {
+                let (operation, carry) = (v[0] / 2, v[0] % 2);
+                let total = match ARITHMETIC[operation as usize] {
+                    Arithmetic::Add => v[1] + v[2] + carry,
+                    Arithmetic::Subtract => v[1] - v[2] - carry,
+                    Arithmetic::Reverse => v[2] - v[1] - carry,
+                };
+                smallvec![result[at].at(total & 1), onward.at(2 * operation + (total >> 1 & 1))]
+            });
+        }
+        result
+    }
+
+    /// Shifts up until position 0 holds a 1. Gives the control wire of the rounding.
+    fn normalise(&mut self, idle: &Port, shifts: &Port, result: &[Port]) -> Port {
+        let (zero, last) = (shifts.domain.bounds().1, result.len() - 1);
+        let carries = self.register("normalise.cont", Domain::BIT);
+        let sticky = self.port(format_args!("sticky{last}"), Domain::BIT);
+        self.table("normalise.test", &[idle, shifts], &[&result[0]], |v| match (v[1], v[2]) {
+            (count, 0) if count < zero => smallvec![shifts.at(count + 1), carries[last].at(0)],
+            (count, _) => smallvec![shifts.at(count), sticky.at(0)],
+        });
+        for at in (0..=last).rev() {
+            let onward = at.checked_sub(1).map_or(idle, |higher| &carries[higher]);
+            self.table(&format!("normalise.shift{at}"), &[&carries[at], &result[at]], &[], |v| {
+                smallvec![result[at].at(v[0]), onward.at(v[1])]
+            });
+        }
+        sticky
+    }
+
+    /// Rounds to nearest even, writes the new mantissa, and gives the wire of the carry out of it.
+    fn round(&mut self, mut sticky: Port, result: &[Port], w: &Float) -> Port {
+        let guard = self.width + 1;
+        for at in (guard + 1..result.len()).rev() {
+            let next = self.port(format_args!("sticky{}", at - 1), Domain::BIT);
+            self.table(&format!("round.sticky{at}"), &[&sticky, &result[at]], &[], |v| smallvec![next.at(v[0] | v[1])]);
+            sticky = next;
+        }
+        let mut carry = self.port(format_args!("increment{}", guard - 1), Domain::BIT);
+        self.table("round.decide", &[&sticky, &result[guard]], &[&result[guard - 1]], |v| {
+            smallvec![carry.at(v[1] & (v[0] | v[2]))]
+        });
+        for (at, bit) in (1..guard).rev().zip(&w.mantissa) {
+            let next = self.port(format_args!("increment{}", at - 1), Domain::BIT);
+            self.table(&format!("round.write{at}"), &[&carry, &result[at]], &[], |v| {
+                smallvec![bit.at(v[0] ^ v[1]), next.at(v[0] & v[1])]
+            });
+            carry = next;
+        }
+        carry
+    }
+
+    fn new_exponent(&mut self, takes: [&Port; 3], w: &Float, done: &Port) {
+        self.table("new_exponent", &takes, &[], |v| {
+            let (carry, leading_bit, shifts) = (v[0], v[1], v[2]);
+            let exponent = leading_bit * (BIAS - shifts + carry).min(BIAS);
+            w.exponent.iter().zip(0..).map(|(port, bit)| port.at(exponent >> bit & 1)).chain([done.at(0)]).collect()
+        });
+    }
+}

@@ -1,0 +1,63 @@
+//! The two segments that test a weight's bits: storage with binarisation, and the STE.
+//!
+//! As in the paper, several transitions may be enabled at once. They all give the same answer, and
+//! an arbitration token lets only one of them fire.
+
+use super::{Draft, Places, all_at};
+use crate::bnn::number::EXPONENT_BITS;
+use crate::bnn::plan::Part;
+use crate::bnn::wire::{Register, Wire};
+
+impl Draft<'_> {
+    pub(super) fn weight(&mut self, part: &Part, initial: Option<f32>, ready: &Wire) {
+        let (ports, ready) = (self.ports(&part.holds), self.port(ready).at(0));
+        let register = Register { bits: self.spec.mantissa.weight_bits().zip(ports.iter().cloned()).collect() };
+        register.holding(initial.unwrap_or(0.0)).for_each(|place| self.builder.mark(place, 1));
+        if initial.is_some() {
+            self.builder.mark(ready, 1);
+        } else {
+            let unset = self.builder.place(&format!("{}.r", part.owner));
+            self.builder.mark(unset, 1);
+            for (bit, port) in &register.bits {
+                for (name, from) in [("in", 0), ("out", 1)] {
+                    self.rule(
+                        format!("{}.toggle.{name}{bit}", part.owner),
+                        &[port.at(from)],
+                        &[unset],
+                        &[port.at(1 - from)],
+                    );
+                }
+            }
+            self.rule(format!("{}.set_weights", part.owner), &[unset], &[], &[ready]);
+        }
+
+        let (arb, outputs) = (self.port(&part.inputs[0]).at(0), self.ports(&part.outputs));
+        let (magnitude, sign) = (&ports[..ports.len() - 1], &ports[ports.len() - 1]);
+        let mut decide = |name: &str, reads: &[_], value| {
+            self.rule(format!("{}.{name}", part.name), &[arb], reads, &all_at(&outputs, value));
+        };
+        decide("pve", &[sign.at(0)], 1);
+        decide("all_0s", &[&all_at(magnitude, 0)[..], &[sign.at(1)]].concat(), 1);
+        for (bit, port) in &register.bits[..magnitude.len()] {
+            decide(&format!("nve{bit}"), &[sign.at(1), port.at(1)], -1);
+        }
+    }
+
+    pub(super) fn ste(&mut self, part: &Part) {
+        let (arb, ports, outputs) =
+            (self.port(&part.inputs[0]).at(0), self.ports(&part.reads), self.ports(&part.outputs));
+        let bits = self.spec.mantissa.bits();
+        let (mantissa, exponent) = ports[..ports.len() - 1].split_at(bits.len());
+        let at_least_one: Places = all_at(exponent, 1);
+        let mut decide = |name: &str, reads: &[_], value| {
+            self.rule(format!("{}.{name}", part.name), &[arb], reads, &all_at(&outputs, value));
+        };
+        for (bit, port) in EXPONENT_BITS.zip(exponent) {
+            decide(&format!("below{bit}"), &[port.at(0)], 1);
+        }
+        decide("one", &[&at_least_one[..], &all_at(mantissa, 0)].concat(), 1);
+        for (bit, port) in bits.zip(mantissa) {
+            decide(&format!("above{bit}"), &[&at_least_one[..], &[port.at(1)]].concat(), 0);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The architecture of a BNN, and the numbering and names of its neurons and weights.
+
+use crate::id::{Id, id_type};
+
+id_type!(
+    /// Hidden neurons layer by layer, then the outputs.
+    pub(crate) NeuronId
+);
+id_type!(
+    /// Neuron by neuron, as `--weights` lists them.
+    pub(crate) WeightId
+);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    /// The widths of the input layer, the hidden layers and the output layer.
+    pub layers: Vec<usize>,
+    pub bias: bool,
+}
+
+/// A neuron, by its layer (from 1) and its position in it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Neuron<'a> {
+    shape: &'a Shape,
+    pub layer: usize,
+    pub position: usize,
+}
+
+impl Shape {
+    pub fn inputs(&self) -> usize {
+        self.layers[0]
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.layers[self.layers.len() - 1]
+    }
+
+    /// The neurons of one layer. There are none in the input layer or past the output layer.
+    pub fn layer(&self, layer: usize) -> impl DoubleEndedIterator<Item = Neuron<'_>> + Clone {
+        let width = if layer == 0 { 0 } else { self.layers.get(layer).copied().unwrap_or(0) };
+        (0..width).map(move |position| Neuron { shape: self, layer, position })
+    }
+
+    pub fn neurons(&self) -> impl DoubleEndedIterator<Item = Neuron<'_>> + Clone {
+        (1..self.layers.len()).flat_map(|layer| self.layer(layer))
+    }
+
+    pub fn weight_count(&self) -> usize {
+        self.weights_before(self.layers.len())
+    }
+
+    /// `h0.w0`, `h0.w1`, ... in the order of [`WeightId`].
+    pub fn weight_names(&self) -> impl Iterator<Item = String> {
+        self.neurons().flat_map(|neuron| (0..neuron.fan_in()).map(move |input| neuron.weight_name(input)))
+    }
+
+    fn weights_before(&self, layer: usize) -> usize {
+        self.layers[..layer].windows(2).map(|pair| (pair[0] + usize::from(self.bias)) * pair[1]).sum()
+    }
+}
+
+impl Neuron<'_> {
+    pub fn id(self) -> NeuronId {
+        NeuronId::new(self.shape.layers[1..self.layer].iter().sum::<usize>() + self.position)
+    }
+
+    pub fn is_output(self) -> bool {
+        self.layer + 1 == self.shape.layers.len()
+    }
+
+    /// The number of weights, of which the bias is the last.
+    pub fn fan_in(self) -> usize {
+        self.sources() + usize::from(self.shape.bias)
+    }
+
+    /// The width of the layer before.
+    pub fn sources(self) -> usize {
+        self.shape.layers[self.layer - 1]
+    }
+
+    pub fn weight(self, input: usize) -> WeightId {
+        WeightId::new(self.shape.weights_before(self.layer) + self.position * self.fan_in() + input)
+    }
+
+    pub fn name(self) -> String {
+        match (self.is_output(), self.shape.outputs()) {
+            (false, _) => format!("h{}", self.id().index()),
+            (true, 1) => "out".into(),
+            (true, _) => format!("out{}", self.position),
+        }
+    }
+
+    pub fn weight_name(self, input: usize) -> String {
+        format!("{}.w{input}", self.name())
+    }
+}

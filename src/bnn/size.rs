@@ -1,0 +1,140 @@
+//! The size of a BNN's net, counted from its plan without building it.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::blueprint::Draft;
+use super::data::Row;
+use super::kind::{Kind, PAPER_MODEL};
+use super::number::Mantissa;
+use super::plan::{Blueprint, Part};
+use super::shape::Shape;
+use super::spec::Spec;
+use super::wire::Wire;
+use crate::net::NetBuilder;
+
+/// Places, transitions and arcs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Size {
+    /// The number of places.
+    pub places: u64,
+    /// The number of transitions.
+    pub transitions: u64,
+    /// The number of arcs. A read arc counts once.
+    pub arcs: u64,
+}
+
+impl Size {
+    /// Places, transitions and arcs together.
+    pub fn elements(self) -> u64 {
+        self.places + self.transitions + self.arcs
+    }
+
+    pub(crate) fn of(net: &crate::net::Net) -> Self {
+        [net.places().len(), net.transitions().len(), net.arc_count()].map(|count| count as u64).into()
+    }
+
+    pub(crate) fn add(&mut self, other: Self, times: u64) {
+        self.places += other.places * times;
+        self.transitions += other.transitions * times;
+        self.arcs += other.arcs * times;
+    }
+}
+
+impl From<[u64; 3]> for Size {
+    fn from([places, transitions, arcs]: [u64; 3]) -> Self {
+        Self { places, transitions, arcs }
+    }
+}
+
+/// One kind of segment in one net. A wire's places count for the segment that produces it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    pub instances: u64,
+    pub all: Size,
+}
+
+fn values(wires: &[Wire]) -> impl Iterator<Item = u64> + Clone {
+    wires.iter().map(|wire| wire.domain.values().len() as u64)
+}
+
+impl Spec {
+    /// The size of the net, without building it.
+    pub fn size(&self) -> Size {
+        let mut total = Size::default();
+        self.tallies().values().for_each(|tally| total.add(tally.all, 1));
+        total
+    }
+
+    /// Neurons of one layer are alike, so one of each layer is counted.
+    pub(crate) fn tallies(&self) -> BTreeMap<Kind, Tally> {
+        let mut tallies = BTreeMap::<_, Tally>::new();
+        let mut built = BTreeMap::new();
+        let mut count = |parts: &[Part], times: usize, instances: usize| {
+            let mut owners = std::collections::BTreeSet::new();
+            for part in parts {
+                let size = match part.blueprint {
+                    Blueprint::Gate(_) => gate_size(part),
+                    _ => *built.entry((part.kind, part.outputs.len())).or_insert_with(|| self.size_alone(part)),
+                };
+                let tally = tallies.entry(part.kind).or_default();
+                tally.all.add(size, times as u64);
+                tally.instances += if owners.insert((part.kind, &part.owner)) { instances as u64 } else { 0 };
+            }
+        };
+        count(&[self.rows_part(), self.rate_part()], 1, 1);
+        count(&[self.fork(0)], self.shape.inputs(), 0);
+        for neuron in (1..self.shape.layers.len()).filter_map(|layer| self.shape.layer(layer).next()) {
+            let (mut parts, width) = (Vec::new(), self.shape.layers[neuron.layer]);
+            self.neuron(neuron, &mut parts);
+            count(&parts, width, width);
+        }
+        let weights = self.shape.weight_count() as u64;
+        tallies.insert(Kind::NextVector, Tally { instances: 1, all: [weights + 1, 1, 2 * weights + 1].into() });
+        tallies
+    }
+
+    fn size_alone(&self, part: &Part) -> Size {
+        let mut draft = Draft::new(NetBuilder::default(), self);
+        draft.add(part);
+        let mut size = Size::of(draft.builder.so_far());
+        size.places -= values(&part.inputs).chain(values(&part.reads)).sum::<u64>();
+        size
+    }
+}
+
+fn gate_size(part: &Part) -> Size {
+    let transitions = values(&part.inputs).chain(values(&part.reads)).product();
+    let ports = (part.inputs.len() + part.reads.len() + part.outputs.len()) as u64;
+    Size { places: values(&part.outputs).sum(), transitions, arcs: transitions * ports }
+}
+
+/// A row of the paper's table of estimates.
+#[derive(Debug, Serialize)]
+pub(crate) struct Estimate {
+    pub dataset: &'static str,
+    pub layers: Vec<usize>,
+    pub weights: usize,
+    /// A quarter of the paper's XOR net for each weight.
+    pub paper: Size,
+    /// Our exact count, with one row of data.
+    pub ours: Size,
+}
+
+pub(crate) fn estimates() -> Vec<Estimate> {
+    let datasets = [("KWS6", 377, 6), ("CIFAR2", 1024, 2), ("MNIST", 784, 10)];
+    let estimate = |hidden: &[usize], (dataset, inputs, outputs)| {
+        let shape = Shape { layers: [&[inputs], hidden, &[outputs]].concat(), bias: false };
+        let (layers, weights) = (shape.layers.clone(), shape.weight_count());
+        let rows = vec![Row { inputs: vec![0; inputs], labels: vec![1; outputs] }];
+        let spec = Spec { name: String::new(), shape, rows, mantissa: Mantissa::FULL, weights: None, rate: None };
+        let paper = PAPER_MODEL.map(|count| count * weights as u64 / 4).into();
+        Estimate { dataset, layers, weights, paper, ours: spec.size() }
+    };
+    [&[128][..], &[256], &[256, 128]]
+        .iter()
+        .flat_map(|hidden| datasets.map(|dataset| estimate(hidden, dataset)))
+        .collect()
+}

@@ -1,0 +1,151 @@
+//! The specification of a BNN: a short TOML file.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use toml::{Spanned, Value};
+
+use super::data::{self, Row};
+use super::number::{Mantissa, Rate};
+use super::shape::Shape;
+use crate::format::{self, Error, Fault};
+use crate::words::{counted, grouped, listed};
+
+const VERSION: i64 = 1;
+const MOST_LAYERS: usize = 100;
+const WIDEST_LAYER: usize = 20_000;
+
+/// A BNN's architecture and data, and perhaps its initial weights and learning rate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spec {
+    pub(crate) name: String,
+    pub(crate) shape: Shape,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) mantissa: Mantissa,
+    pub(crate) weights: Option<Vec<f32>>,
+    pub(crate) rate: Option<Rate>,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: Spanned<i64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "version")]
+    _version: i64,
+    layers: Spanned<Vec<usize>>,
+    #[serde(default)]
+    bias: bool,
+    data: Spanned<Value>,
+    mantissa: Option<Spanned<i64>>,
+    weights: Option<Spanned<Vec<f32>>>,
+    rate: Option<Spanned<f32>>,
+}
+
+impl Spec {
+    /// Reads a specification. A data file that it names is looked for beside it.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::parse(&format::load_text(path.as_ref())?, path)
+    }
+
+    /// Reads the specification `text`, as if it were the file `path`.
+    pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let line = |offset: usize| text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+        let at = |span: std::ops::Range<usize>, cause: String| Error::new(path, Some(line(span.start)), cause);
+        let malformed =
+            |error: toml::de::Error| Error::new(path, error.span().map(|span| line(span.start)), error.message());
+
+        let version = toml::from_str::<Versioned>(text).map(|file| file.version);
+        if let Some(version) = version.ok().filter(|version| *version.get_ref() != VERSION) {
+            let cause = format!("version {} is unknown; this unfold reads version {VERSION}", version.get_ref());
+            return Err(at(version.span(), cause));
+        }
+        let file: File = toml::from_str(text).map_err(malformed)?;
+        let layers = file.layers.get_ref();
+        if !(2..=MOST_LAYERS).contains(&layers.len()) || layers.iter().any(|width| !(1..=WIDEST_LAYER).contains(width))
+        {
+            let widest = grouped(WIDEST_LAYER);
+            let cause =
+                format!("`layers` lists 2 to {MOST_LAYERS} widths from 1 to {widest}: inputs, hidden layers, outputs");
+            return Err(at(file.layers.span(), cause));
+        }
+        let shape = Shape { layers: layers.clone(), bias: file.bias };
+        let rows = match file.data.get_ref() {
+            Value::String(name) if !name.contains('\n') => {
+                let csv = path.parent().unwrap_or(Path::new("")).join(name);
+                data::from_csv(&format::load_text(&csv)?, &shape).map_err(|fault| fault.in_file(&csv))?
+            }
+            inline => inline_rows(inline, &shape).map_err(|fault| at(file.data.span(), fault.in_file(path).cause))?,
+        };
+        let mantissa = file.mantissa.map_or(Ok(Mantissa::FULL), |width| {
+            Mantissa::new(*width.get_ref())
+                .ok_or_else(|| at(width.span(), "`mantissa` is a width from 3 to 23 bits".into()))
+        })?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut spec = Self { name, shape, rows, mantissa, weights: None, rate: None };
+        if let Some(weights) = file.weights {
+            spec = spec.with_weights(weights.get_ref()).map_err(|cause| at(weights.span(), cause))?;
+        }
+        if let Some(rate) = file.rate {
+            spec.rate = Some(rate.get_ref().to_string().parse().map_err(|cause| at(rate.span(), cause))?);
+        }
+        Ok(spec)
+    }
+
+    /// Pins the initial weights, which are rounded to the width of the mantissa.
+    pub fn with_weights(self, weights: &[f32]) -> Result<Self, String> {
+        let expected = self.shape.weight_count();
+        if weights.len() != expected {
+            let names = listed(self.shape.weight_names().take(1000), 12);
+            return Err(format!("{} has {} ({names}), not {}", self.name, counted(expected, "weight"), weights.len()));
+        }
+        let rounded: Vec<f32> = weights.iter().map(|&weight| self.mantissa.round(weight.into())).collect();
+        let mut named = self.shape.weight_names().zip(weights).zip(&rounded);
+        if let Some(((name, given), _)) = named.find(|(_, weight)| weight.is_nan() || weight.abs() >= 2.0) {
+            return Err(format!("the weight {name} is {given}, but it must be a number strictly between -2 and 2"));
+        }
+        drop(named);
+        Ok(Self { weights: Some(rounded), ..self })
+    }
+
+    /// Pins the learning rate.
+    pub fn with_rate(self, rate: Rate) -> Self {
+        Self { rate: Some(rate), ..self }
+    }
+
+    /// Pins what is still free, to values drawn from `seed`: weights in hundredths within (-1, 1).
+    pub(crate) fn pinned_by(self, seed: u64) -> Self {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let drawn = (0..self.shape.weight_count()).map(|_| self.mantissa.round(f64::from(rng.i32(-99..=99)) / 100.0));
+        let weights = self.weights.clone().or(Some(drawn.collect()));
+        Self { weights, rate: self.rate.or(Rate::of_tenths(rng.i32(1..=9))), ..self }
+    }
+
+    pub(crate) fn is_pinned(&self) -> bool {
+        self.weights.is_some() && self.rate.is_some()
+    }
+
+    /// The runs that the net has, in plain words.
+    pub(crate) fn scope(&self) -> String {
+        let weights = if self.weights.is_some() { "the given initial weights" } else { "all initial weights" };
+        let rate = self.rate.map_or("all nine learning rates".into(), |rate| format!("learning rate {}", rate.value()));
+        format!("{weights} and {rate}")
+    }
+}
+
+fn inline_rows(data: &Value, shape: &Shape) -> Result<Vec<Row>, Fault> {
+    let cell = |cell: &Value| cell.as_str().map_or_else(|| cell.to_string(), str::to_owned);
+    let cells = |row: &Value| match row {
+        Value::Array(row) => row.iter().map(cell).collect(),
+        other => cell(other).split(',').map(str::to_owned).collect(),
+    };
+    match data {
+        Value::String(csv) => data::from_csv(csv, shape),
+        Value::Array(rows) => data::from_cells((1..).zip(rows.iter().map(cells)).collect(), shape),
+        _ => Err(Fault::new("`data` is the name of a CSV file, or a list of rows")),
+    }
+}

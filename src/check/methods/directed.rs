@@ -1,0 +1,198 @@
+//! Runs that work back from what a target lacks to a transition that can fire now.
+
+use std::collections::VecDeque;
+
+use super::{Spent, Strategy};
+use crate::check::Method;
+use crate::check::board::{Board, Target};
+use crate::check::formula::Formula;
+use crate::check::lookout::Lookout;
+use crate::id::{IdVec, Lists};
+use crate::limits::{Limits, Stop};
+use crate::net::{ArcKind, Game, Marking, Net, PlaceId, TransitionId};
+
+/// That a place should have more tokens, or fewer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Wish {
+    place: PlaceId,
+    more: bool,
+}
+
+/// What a formula still lacks at a marking, and what it has and should not lose.
+#[derive(Default)]
+struct Wishes {
+    unmet: Vec<Wish>,
+    met: Vec<Wish>,
+}
+
+pub(super) struct DirectedRuns {
+    game: Game,
+    start: Marking,
+    lookout: Lookout,
+    rng: fastrand::Rng,
+    /// The transitions that take tokens from each place, and those that add some.
+    changers: [Lists<PlaceId, TransitionId>; 2],
+    /// Marks that count only if they bear the current `steps`.
+    explored: IdVec<PlaceId, [usize; 2]>,
+    guarded: IdVec<PlaceId, [usize; 2]>,
+    steps: usize,
+    attempts: usize,
+}
+
+impl DirectedRuns {
+    pub fn new(net: &Net, board: &Board) -> Self {
+        Self {
+            game: Game::new(net),
+            start: net.initial_marking(),
+            lookout: Lookout::new(net, board, Method::DirectedRun, "found by a directed run"),
+            rng: fastrand::Rng::with_seed(0),
+            changers: [net.adjacent(|effect| effect.change() < 0), net.adjacent(|effect| effect.change() > 0)],
+            explored: net.per_place([0; 2]),
+            guarded: net.per_place([0; 2]),
+            steps: 0,
+            attempts: 0,
+        }
+    }
+
+    fn attempt(&mut self, net: &Net, board: &mut Board, target: Target, limits: &Limits) -> Result<(), Stop> {
+        self.attempts += 1;
+        let formula = board.formula(target).into_owned();
+        let length = (32 + net.places().len() / 4) << self.attempts.trailing_zeros().min(8);
+        let (branches, noise) = (self.rng.u64(..), 2 << self.rng.u8(..7));
+        let (mut run, mut wishes, mut focus) = (Vec::new(), Wishes::default(), None);
+        self.game.reset(&self.start);
+        self.lookout.look(net, board, &self.game, None, Vec::new);
+        while run.len() < length && board.is_open(target) {
+            limits.check()?;
+            wishes.unmet.clear();
+            wishes.met.clear();
+            wishes.collect(net, &self.game, &formula, true, branches);
+            let kept = focus.filter(|wish| wishes.unmet.contains(wish) && self.rng.usize(..64) > 0);
+            focus = kept.or_else(|| self.rng.choice(&wishes.unmet).copied());
+            let planned = focus
+                .filter(|_| self.rng.usize(..noise) > 0)
+                .and_then(|wish| self.first_step(net, wish, &wishes.met).or_else(|| self.first_step(net, wish, &[])));
+            let Some(transition) = planned.or_else(|| self.rng.choice(self.game.enabled()).copied()) else { break };
+            self.game.fire(transition);
+            run.push(transition);
+            self.lookout.look(net, board, &self.game, Some(transition), || run.clone());
+        }
+        Ok(())
+    }
+
+    /// The nearest enabled transition that leads toward `wish` and undoes none of `met`.
+    fn first_step(&mut self, net: &Net, wish: Wish, met: &[Wish]) -> Option<TransitionId> {
+        self.steps += 1;
+        met.iter().for_each(|wish| self.guarded[wish.place][usize::from(!wish.more)] = self.steps);
+        let mut queue = VecDeque::from([wish]);
+        while let Some(Wish { place, more }) = queue.pop_front() {
+            if std::mem::replace(&mut self.explored[place][usize::from(more)], self.steps) == self.steps {
+                continue;
+            }
+            let changers = &self.changers[usize::from(more)][place];
+            let (before, after) = changers.split_at(self.rng.usize(..changers.len().max(1)));
+            for &transition in after.iter().chain(before) {
+                let undoes =
+                    |&(place, change): &(PlaceId, i64)| self.guarded[place][usize::from(change > 0)] == self.steps;
+                if self.game.changes(transition).iter().any(undoes) {
+                    continue;
+                }
+                if self.game.enables(transition) {
+                    return Some(transition);
+                }
+                let arcs = net.transition(transition).arcs().iter();
+                let blocking = arcs.filter(|arc| !arc.allows(self.game.marking().tokens(arc.place)));
+                queue.extend(blocking.map(|arc| Wish { place: arc.place, more: arc.kind != ArcKind::Inhibit }));
+            }
+        }
+        None
+    }
+}
+
+impl Wishes {
+    /// Where there is a choice, `branches` makes it, in the same way all through one run.
+    fn collect(&mut self, net: &Net, game: &Game, formula: &Formula, positive: bool, branches: u64) {
+        let mut rng = fastrand::Rng::with_seed(branches);
+        let is_met = |formula: &Formula| formula.holds(net, game) == positive;
+        let tokens = |place| game.marking().tokens(place);
+        match formula {
+            Formula::Marked(place) => self.add(is_met(formula), *place, positive),
+            Formula::Enabled(transition) => {
+                let guards = net.transition(*transition).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
+                let blocker = guards.clone().find(|arc| !arc.allows(tokens(arc.place)));
+                let only = if positive {
+                    None
+                } else {
+                    blocker.or(guards.clone().nth(rng.usize(..guards.clone().count().max(1))))
+                };
+                for arc in guards.filter(|&arc| only.is_none_or(|only| only == arc)) {
+                    self.add(
+                        arc.allows(tokens(arc.place)) == positive,
+                        arc.place,
+                        positive == (arc.kind != ArcKind::Inhibit),
+                    );
+                }
+            }
+            Formula::AtMost(terms, _) => {
+                let all_met = is_met(formula);
+                for &(place, weight) in terms {
+                    let more = (weight < 0) == positive;
+                    let helps = more == (tokens(place) > 0);
+                    // An empty place is worth guarding only where few places count.
+                    if helps && (more || terms.len() < 8) || !helps && !all_met {
+                        self.add(helps, place, more);
+                    }
+                }
+            }
+            Formula::Deadlock if positive => {
+                if let Some(&transition) = rng.choice(game.enabled()) {
+                    self.collect(net, game, &Formula::Enabled(transition), false, branches);
+                }
+            }
+            Formula::Deadlock | Formula::Overfull => {}
+            Formula::Concurrent(left, right) => {
+                for &transition in [rng.choice(left), rng.choice(right)].into_iter().flatten() {
+                    self.collect(net, game, &Formula::Enabled(transition), true, branches);
+                }
+            }
+            Formula::Not(inner) => self.collect(net, game, inner, !positive, branches),
+            Formula::All(parts) | Formula::Any(parts) => {
+                if matches!(formula, Formula::All(_)) == positive {
+                    parts.iter().for_each(|part| self.collect(net, game, part, positive, rng.u64(..)));
+                } else if let Some(chosen) = rng.choice(parts) {
+                    self.collect(
+                        net,
+                        game,
+                        parts.iter().find(|part| is_met(part)).unwrap_or(chosen),
+                        positive,
+                        rng.u64(..),
+                    );
+                }
+            }
+        }
+    }
+
+    fn add(&mut self, is_met: bool, place: PlaceId, more: bool) {
+        if is_met { &mut self.met } else { &mut self.unmet }.push(Wish { place, more });
+    }
+}
+
+impl Strategy for DirectedRuns {
+    fn turn(&mut self, net: &Net, board: &mut Board, limits: &Limits) -> Result<Spent, Stop> {
+        self.lookout.refresh(board);
+        limits.progress(|| "trying directed runs".into());
+        loop {
+            // All the transitions together count as a few goals.
+            let (mut targets, transitions): (Vec<_>, Vec<_>) =
+                board.open_targets().partition(|t| matches!(t, Target::Goal(_)));
+            targets.extend((0..4).filter_map(|_| self.rng.choice(&transitions)));
+            let Some(&target) = self.rng.choice(&targets) else { return Spent::settled() };
+            limits.check()?;
+            self.attempt(net, board, target, limits)?;
+        }
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        self.attempts < 200
+    }
+}

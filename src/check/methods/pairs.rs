@@ -1,0 +1,121 @@
+//! Which places may be marked together: the structural concurrency relation (Kovalyov; h² in planning).
+//!
+//! It is the least relation that holds the pairs of the initial marking, and is closed under firing
+//! any transition whose inputs are pairwise related. It covers every marking that is reached
+//! through safe markings.
+
+use std::collections::VecDeque;
+
+use crate::id::{Id, IdVec, Lists};
+use crate::limits::{Limits, Stop};
+use crate::net::{Net, PlaceId, TransitionId};
+
+/// The relation takes the square of this in bits.
+const MOST_PLACES: usize = 30_000;
+
+pub(super) struct Pairs {
+    /// A place is related to itself if it may be marked at all.
+    rows: IdVec<PlaceId, Vec<u64>>,
+    consumers: Lists<PlaceId, TransitionId>,
+    /// Places whose rows have grown since their consumers were last tried.
+    grown: VecDeque<PlaceId>,
+    is_grown: IdVec<PlaceId, bool>,
+}
+
+fn has(row: &[u64], place: PlaceId) -> bool {
+    row[place.index() / 64] >> (place.index() % 64) & 1 == 1
+}
+
+fn put(row: &mut [u64], place: PlaceId, present: bool) {
+    let word = &mut row[place.index() / 64];
+    *word = *word & !(1 << (place.index() % 64)) | u64::from(present) << (place.index() % 64);
+}
+
+fn members(row: &[u64]) -> impl Iterator<Item = PlaceId> {
+    row.iter().enumerate().flat_map(|(at, &word)| {
+        let rests = std::iter::successors(Some(word), |&rest| Some(rest & rest.wrapping_sub(1)));
+        rests.take_while(|&rest| rest != 0).map(move |rest| PlaceId::new(64 * at + rest.trailing_zeros() as usize))
+    })
+}
+
+impl Pairs {
+    /// None if the net is too large.
+    pub fn new(net: &Net) -> Option<Self> {
+        let words = Some(net.places().len()).filter(|&places| places <= MOST_PLACES)?.div_ceil(64);
+        let mut pairs = Self {
+            rows: net.per_place(vec![0; words]),
+            consumers: net.adjacent(|effect| effect.pre > 0),
+            grown: VecDeque::new(),
+            is_grown: net.per_place(false),
+        };
+        let mut initial = vec![0; words];
+        net.initial_marking().marked().for_each(|place| put(&mut initial, place, true));
+        members(&initial).for_each(|place| pairs.relate(place, &initial));
+        // What needs no token can put one beside anything.
+        let everything: Vec<u64> =
+            (0..words).map(|at| u64::MAX >> (64 * (at + 1)).saturating_sub(net.places().len())).collect();
+        for (_, source) in net.transitions().filter(|(_, transition)| transition.preset().next().is_none()) {
+            source.postset().for_each(|place| pairs.relate(place, &everything));
+        }
+        Some(pairs)
+    }
+
+    pub fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
+        let mut beside = Vec::new();
+        while !self.grown.is_empty() {
+            limits.check()?;
+            let Some(place) = self.grown.pop_front() else { break };
+            self.is_grown[place] = false;
+            for at in 0..self.consumers[place].len() {
+                let transition = net.transition(self.consumers[place][at]);
+                beside.clone_from(&self.rows[place]);
+                if !transition.fits_safe_marking() || !transition.preset().all(|input| has(&beside, input)) {
+                    continue;
+                }
+                for input in transition.preset() {
+                    beside.iter_mut().zip(&self.rows[input]).for_each(|(word, other)| *word &= other);
+                }
+                if transition.preset().all(|input| has(&beside, input)) {
+                    transition
+                        .effects()
+                        .filter(|e| e.change() != 0)
+                        .for_each(|e| put(&mut beside, e.place, e.post > 0));
+                    transition.postset().for_each(|output| self.relate(output, &beside));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn together(&self, one: PlaceId, other: PlaceId) -> bool {
+        has(&self.rows[one], other)
+    }
+
+    /// Places that exclude each other, two of which are given, chosen greedily.
+    pub fn exclusive_set(&self, one: PlaceId, other: PlaceId) -> Vec<PlaceId> {
+        let mut related: Vec<u64> = self.rows[one].iter().zip(&self.rows[other]).map(|(a, b)| a | b).collect();
+        let mut set = vec![one, other];
+        for place in self.rows.ids() {
+            if !has(&related, place) && self.together(place, place) {
+                related.iter_mut().zip(&self.rows[place]).for_each(|(word, more)| *word |= more);
+                set.push(place);
+            }
+        }
+        set
+    }
+
+    fn relate(&mut self, place: PlaceId, others: &[u64]) {
+        if others.iter().zip(&self.rows[place]).all(|(other, known)| other & !known == 0) {
+            return;
+        }
+        let new: Vec<u64> = others.iter().zip(&self.rows[place]).map(|(other, known)| other & !known).collect();
+        for other in members(&new) {
+            for (row, column) in [(place, other), (other, place)] {
+                put(&mut self.rows[row], column, true);
+                if !std::mem::replace(&mut self.is_grown[row], true) {
+                    self.grown.push_back(row);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Whether the initial marking stays reachable.
+//!
+//! It does not once a run empties a siphon that was marked, or marks a trap that was empty. If no
+//! short random run does, the reachable markings are enumerated.
+
+use super::board::Evidence;
+use super::formula::Formula;
+use super::space::{Space, StateId};
+use super::witness::shorten;
+use super::{Answer, Method};
+use crate::id::{Id, IdVec, Lists};
+use crate::limits::{Limits, Stop};
+use crate::net::{Closure, Game, Net, PlaceId, TransitionId};
+use crate::words::{counted, listed};
+
+const SAMPLE_RUNS: usize = 64;
+
+pub(super) struct Reversibility {
+    /// None until the random runs have been tried.
+    space: Option<Space>,
+    edges: Lists<StateId, StateId>,
+}
+
+impl Reversibility {
+    pub fn new() -> Self {
+        Self { space: None, edges: Lists::default() }
+    }
+
+    pub fn turn(&mut self, net: &Net, limits: &Limits) -> Result<Answer, Stop> {
+        let space = match &mut self.space {
+            Some(space) => space,
+            empty => match point_of_no_return(net, &limits.without_turn())? {
+                Some(answer) => return Ok(answer),
+                None => empty.insert(Space::new(net)),
+            },
+        };
+        limits.progress(|| format!("searching: {}", counted(space.len(), "marking")));
+        while let Some(state) = space.visit() {
+            self.edges.push(space.successors.iter().copied());
+            if state != Space::INITIAL && space.successors.is_empty() {
+                let evidence =
+                    Method::StateSearch.by("this run ends in a deadlock, so the initial marking cannot return");
+                return Ok(refuted(net, &evidence, space.run_to(state)));
+            }
+            if let Some(obstacle) = space.obstacle() {
+                return Ok(Answer::unknown(format!("no trap or siphon settles it, and the state search {obstacle}")));
+            }
+            if state.index().is_multiple_of(16) {
+                limits.check()?;
+            }
+        }
+        let states = (0..space.len()).map(StateId::new);
+        let backward = states.clone().flat_map(|from| self.edges[from].iter().map(move |&to| (to, from)));
+        let predecessors = Lists::grouped(space.len(), backward);
+        let mut returns = IdVec::filled(false, space.len());
+        let mut frontier = vec![Space::INITIAL];
+        while let Some(state) = frontier.pop() {
+            if !std::mem::replace(&mut returns[state], true) {
+                frontier.extend(predecessors[state].iter().filter(|&&earlier| !returns[earlier]));
+            }
+        }
+        let all = counted(space.len(), "reachable marking");
+        Ok(match states.clone().find(|&state| !returns[state]) {
+            None => Answer::settled(true, &Method::StateSearch.by(format!("proved by visiting all {all}")), None),
+            Some(lost) => {
+                let how = format!("after this run the initial marking cannot return, as a visit to all {all} shows");
+                refuted(net, &Method::StateSearch.by(how), space.run_to(lost))
+            }
+        })
+    }
+}
+
+fn refuted(net: &Net, evidence: &Evidence, run: Vec<TransitionId>) -> Answer {
+    match net.replay(&run) {
+        Ok(_) => Answer::settled(false, evidence, Some(run)),
+        Err(_) => Answer::unknown("the run that was found does not replay".into()),
+    }
+}
+
+fn point_of_no_return(net: &Net, limits: &Limits) -> Result<Option<Answer>, Stop> {
+    let (siphons, traps, start) = (Closure::siphons(net), Closure::traps(net), net.initial_marking());
+    let empty_trap = traps.largest(net.place_ids().map(|place| start.tokens(place) == 0).collect());
+    let (mut game, mut rng) = (Game::new(net), fastrand::Rng::with_seed(0));
+    let names = |places: &[PlaceId]| listed(places.iter().map(|&place| &net.place(place).name), 6);
+    for attempt in 0..SAMPLE_RUNS {
+        limits.check()?;
+        game.reset(&start);
+        let run: Vec<_> = std::iter::from_fn(|| game.fire_any(&mut rng)).take(16 << (attempt / 5)).collect();
+        let end = game.marking();
+        let empty_siphon = siphons.largest(net.place_ids().map(|place| end.tokens(place) == 0).collect());
+        let (goal, why) = if let Some(lost) = start.marked().find(|&place| empty_siphon[place]) {
+            let siphon = siphons.around(net, lost, &empty_siphon);
+            let why = format!("it empties the siphon {{{}}}, which no transition can ever refill", names(&siphon));
+            (!Formula::Any(siphon.into_iter().map(Formula::Marked).collect()), why)
+        } else if let Some(caught) = end.marked().find(|&place| empty_trap[place]) {
+            let trap = traps.around(net, caught, &empty_trap);
+            let why = format!("it marks the trap {{{}}}, which no transition can ever empty again", names(&trap));
+            (Formula::Any(trap.into_iter().map(Formula::Marked).collect()), why)
+        } else {
+            continue;
+        };
+        let evidence = Method::Invariants.by(format!("after this run the initial marking cannot return: {why}"));
+        return Ok(Some(refuted(net, &evidence, shorten(net, &goal, &run, limits))));
+    }
+    Ok(None)
+}

@@ -1,0 +1,276 @@
+//! The flags. Their names are released: add to them, but rename none.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::bnn::Rate;
+use crate::bnn::chain::Since;
+use crate::check::Method;
+use crate::prefix::Order;
+use crate::report::chain::Detail;
+
+const EXAMPLES: &str = "\
+Examples:
+  unfold --net full_xor --check deadlock
+  unfold --net model.work --check deadlock --check safe --mutex cs1,cs2 --json
+  unfold --net model.pnml --never 'count(eat*) > 2' --save-trace witness.txt
+  unfold --net model.ll_net --plain --save-prefix model.mci
+  unfold chain --net full_xor --weight h0.w0 --out chain.html
+  unfold convert --net full_xor --out full_xor.work
+
+Exit status: 0 every claim holds; 1 one fails; 2 bad input or usage; 3 one is unknown,
+or the prefix that was asked for is incomplete.";
+
+/// Unfolds a Petri net and answers deadlock, reachability and causal-order queries on its prefix.
+#[derive(Parser)]
+#[command(name = "unfold", version, after_help = EXAMPLES, max_term_width = 110)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub source: Option<Source>,
+    #[command(flatten)]
+    pub queries: Queries,
+    #[command(flatten)]
+    pub unfolding: Unfolding,
+    /// Save the prefix as .mci, .json, .dot or .svg
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub save_prefix: Option<PathBuf>,
+    /// Save the first witness as one comma-separated line
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub save_trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub(super) struct Source {
+    /// A built-in net (see `unfold list`), a net file, a BNN's .toml, or - for standard input
+    #[arg(long, value_name = "NET", value_hint = ValueHint::FilePath)]
+    pub net: PathBuf,
+    /// Which net of a PNML file that has several
+    #[arg(long, value_name = "ID")]
+    pub net_id: Option<String>,
+    /// Pin a BNN's initial weights
+    #[arg(long, value_name = "W,W,...", allow_hyphen_values = true, value_parser = weights)]
+    pub weights: Option<Weights>,
+    /// Pin a BNN's learning rate: 0.1, 0.2, ..., 0.9
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    pub lr: Option<Rate>,
+}
+
+#[derive(Clone)]
+pub(super) struct Weights(pub Vec<f32>);
+
+#[derive(Args)]
+pub(super) struct Common {
+    /// Print one JSON document
+    #[arg(long, global = true, help_heading = "Output")]
+    pub json: bool,
+    /// Stop after this long, and report what is known
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    pub timeout: Option<Duration>,
+    /// Stop when a prefix has this many events
+    #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
+    pub max_events: Option<usize>,
+    /// Stop at this much memory, such as 500M or 8G [default: 3/4 of the machine's]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+    /// Threads for unfolding; the prefix is the same for any number [default: all cores]
+    #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Check {
+    /// Every reachable marking enables a transition
+    Deadlock,
+    /// No place ever holds two tokens
+    Safe,
+    /// Every transition can fire in some run
+    DeadTransitions,
+    /// The initial marking stays reachable
+    Reversible,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Queries (they repeat and mix; names may be * patterns)")]
+pub(super) struct Queries {
+    /// A standard claim
+    #[arg(long, value_name = "CLAIM", value_delimiter = ',')]
+    pub check: Vec<Check>,
+    /// Some reachable marking has all these places marked
+    #[arg(long, value_name = "P,Q,...")]
+    pub cover: Vec<String>,
+    /// At most one of these places is ever marked
+    #[arg(long, value_name = "P,Q,...")]
+    pub mutex: Vec<String>,
+    /// Some reachable marking satisfies EXPR: places, enabled(T), deadlock, count(P, ...) <= N, !, &, |
+    #[arg(long, value_name = "EXPR")]
+    pub reach: Vec<String>,
+    /// No reachable marking satisfies EXPR
+    #[arg(long, value_name = "EXPR")]
+    pub never: Vec<String>,
+    /// In every run, an A fires before the first B and between any two Bs
+    #[arg(long, num_args = 2, value_names = ["A", "B"], allow_negative_numbers = true)]
+    pub precedes: Vec<String>,
+    /// Some reachable marking enables an A and a B, neither taking a token that the other needs
+    #[arg(long, num_args = 2, value_names = ["A", "B"], allow_negative_numbers = true)]
+    pub concurrent: Vec<String>,
+    /// Model Checking Contest reachability formulas
+    #[arg(long, value_name = "FILE.xml")]
+    pub properties: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Unfolding")]
+pub(super) struct Unfolding {
+    /// Build the textbook prefix: no folding or other method, and read arcs as loops
+    #[arg(long)]
+    pub plain: bool,
+    /// The adequate order
+    #[arg(long, value_enum, default_value_t)]
+    pub order: Order,
+    /// Use only these methods, in this order
+    #[arg(long, value_name = "M,M,...", value_delimiter = ',', conflicts_with = "plain")]
+    pub method: Vec<Method>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// List the built-in nets
+    List,
+    /// Explain one weight update, or any event, by its causal past
+    Chain(Chain),
+    /// Check a BNN at segment, component and system level
+    Verify(Source),
+    /// Play the token game on any net
+    Simulate(Simulate),
+    /// Train a BNN by firing its net, beside the reference trainer
+    Validate(Validate),
+    /// Count places, transitions and arcs, by segment
+    Size(Size),
+    /// Fire a saved trace and show where it ends
+    Replay(Replay),
+    /// Write a net in another format
+    Convert(Convert),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("subject").args(["weight", "event"]).required(true))]
+pub(super) struct Chain {
+    #[command(flatten)]
+    pub source: Source,
+    /// The weight whose update to explain, such as h0.w0
+    #[arg(long, value_name = "NAME")]
+    pub weight: Option<String>,
+    /// Counts data rows from 1 [default: the first step that changes the weight]
+    #[arg(long, value_name = "K", conflicts_with = "event", value_parser = clap::value_parser!(u64).range(1..))]
+    pub step: Option<u64>,
+    /// Where a weight's chain begins
+    #[arg(long, value_enum, default_value_t)]
+    pub since: Since,
+    /// The transition whose firing to explain
+    #[arg(long, value_name = "T")]
+    pub event: Option<String>,
+    /// Which firing of it [default: 1]
+    #[arg(long, value_name = "K", conflicts_with = "weight", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    pub occurrence: Option<u32>,
+    /// How much to show
+    #[arg(long, value_enum, default_value_t)]
+    pub detail: Detail,
+    /// Seeds the weights and the rate that are not pinned
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub seed: u64,
+    /// Also write it as .json, .dot, .svg or .html
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Simulate {
+    #[command(flatten)]
+    pub source: Source,
+    /// The most transitions to fire
+    #[arg(long, value_name = "K", default_value_t = 1000)]
+    pub steps: u64,
+    /// Seeds the choices
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub seed: u64,
+    /// Save the run as one comma-separated line
+    #[arg(long, value_name = "FILE")]
+    pub save_trace: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Validate {
+    #[command(flatten)]
+    pub source: Source,
+    /// Passes through the data
+    #[arg(long, value_name = "K", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=1_000_000_000))]
+    pub epochs: u32,
+    /// Seeds the order of firing, and with it any weights and rate that are not pinned
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub seed: u64,
+    /// Save the instrument's record of every step
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Save the running error rate as an SVG plot
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("net", |net| net.required(false).required_unless_present("estimate")))]
+pub(super) struct Size {
+    #[command(flatten)]
+    pub source: Option<Source>,
+    /// Give the paper's estimates for KWS6, CIFAR2 and MNIST, beside our exact counts
+    #[arg(long)]
+    pub estimate: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Replay {
+    #[command(flatten)]
+    pub source: Source,
+    /// A trace, as --save-trace writes it
+    #[arg(long, value_name = "FILE")]
+    pub trace: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    #[command(flatten)]
+    pub source: Source,
+    /// A .pnml, .ll_net, .g, .work, .net, .lola or .dot file
+    #[arg(long, value_name = "FILE")]
+    pub out: PathBuf,
+}
+
+fn weights(text: &str) -> Result<Weights, String> {
+    let number = |weight: &str| weight.trim().parse().map_err(|_| format!("`{weight}` is not a number"));
+    text.split(',').map(number).collect::<Result<_, _>>().map(Weights)
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".into())
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let unit = unit.to_lowercase();
+    let power =
+        ["", "k", "m", "g", "t"].iter().position(|&known| known == unit.trim_end_matches('b').trim_end_matches('i'));
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => Ok((number * 1024f64.powi(power as i32)) as u64),
+        _ => Err("expected a size, such as 500M or 8G".into()),
+    }
+}

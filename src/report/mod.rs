@@ -1,0 +1,124 @@
+//! Text, JSON and pictures.
+
+pub(crate) mod answers;
+pub(crate) mod chain;
+mod drawing;
+mod layout;
+mod page;
+pub(crate) mod plot;
+pub(crate) mod prefix;
+pub(crate) mod runs;
+pub(crate) mod tables;
+
+use serde_json::{Value, json};
+
+use crate::net::{Marking, Net, TransitionId};
+use crate::words::{counted, listed};
+
+/// The version of every JSON document that is printed or saved.
+const SCHEMA: u32 = 1;
+
+/// One result, in the two forms in which it can be printed.
+pub(crate) struct Report {
+    pub text: String,
+    pub json: Value,
+}
+
+impl Report {
+    /// `fields` must be a JSON object. The schema's version goes in front of them.
+    pub fn new(text: String, fields: Value) -> Self {
+        Self { text, json: merged(json!({ "schema": SCHEMA }), fields) }
+    }
+
+    /// A report that opens with the size of `net`.
+    pub fn about(net: &Net, text: &str, fields: Value) -> Self {
+        Self::new(format!("{}\n{text}\n", net_line(net)), merged(json!({ "net": net_json(net) }), fields))
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self { text: format!("{}\n{}", self.text, other.text), json: merged(self.json, other.json) }
+    }
+
+    pub fn json_text(&self) -> String {
+        format!("{:#}\n", self.json)
+    }
+}
+
+fn merged(mut object: Value, more: Value) -> Value {
+    if let (Value::Object(object), Value::Object(more)) = (&mut object, more) {
+        object.extend(more);
+    }
+    object
+}
+
+/// `text` without the control characters that a terminal would obey.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+fn net_json(net: &Net) -> Value {
+    json!({ "name": net.name(), "places": net.places().len(), "transitions": net.transitions().len(), "arcs": net.arc_count() })
+}
+
+fn net_line(net: &Net) -> String {
+    let counts = [(net.places().len(), "place"), (net.transitions().len(), "transition"), (net.arc_count(), "arc")];
+    format!("{}: {}", net.name(), counts.map(|(count, noun)| counted(count, noun)).join(", "))
+}
+
+/// A name, with the display name if there is one.
+fn shown(name: &str, label: &Option<String>) -> String {
+    label.as_ref().map_or_else(|| name.to_owned(), |label| format!("{name} ({label})"))
+}
+
+fn transition_shown(net: &Net, id: TransitionId) -> String {
+    shown(&net.transition(id).name, &net.transition(id).label)
+}
+
+fn names_json(net: &Net, transitions: &[TransitionId]) -> Value {
+    transitions.iter().map(|&id| net.transition(id).name.as_str()).collect()
+}
+
+/// A short run whole, and a long one by its two ends.
+fn run_text(net: &Net, run: &[TransitionId]) -> String {
+    const AT_EACH_END: usize = 8;
+    let names = |part: &[TransitionId]| part.iter().map(|&id| transition_shown(net, id)).collect::<Vec<_>>().join(", ");
+    match run.len() {
+        0 => "no firings: this is the initial marking".into(),
+        length if length <= 3 * AT_EACH_END => names(run),
+        length => {
+            let (first, last) = (names(&run[..AT_EACH_END]), names(&run[length - AT_EACH_END..]));
+            format!("{first}, ..., {last} ({}; --save-trace saves them all)", counted(length, "firing"))
+        }
+    }
+}
+
+fn marking_text(net: &Net, marking: &Marking, most: usize) -> String {
+    let entry = |id| match (shown(&net.place(id).name, &net.place(id).label), marking.tokens(id)) {
+        (name, 1) => name,
+        (name, tokens) => format!("{name} ({tokens} tokens)"),
+    };
+    if marking.marked().next().is_none() { "no tokens".into() } else { listed(marking.marked().map(entry), most) }
+}
+
+fn marking_json(net: &Net, marking: &Marking) -> Value {
+    marking.marked().map(|id| (net.place(id).name.clone(), marking.tokens(id))).collect()
+}
+
+/// Rows of cells in columns. A column whose heading starts with a blank is aligned to the right.
+fn columns(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.trim().chars().count()).max();
+    let widths: Vec<_> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cell = |(column, (cell, &width)): (usize, (&String, &usize))| match rows[0].get(column) {
+            Some(heading) if heading.starts_with(' ') => format!("{:>width$}", cell.trim()),
+            _ => format!("{cell:width$}"),
+        };
+        row.iter().zip(&widths).enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+fn verdict(holds: Option<bool>) -> &'static str {
+    holds.map_or("unknown", |holds| if holds { "holds" } else { "FAILS" })
+}

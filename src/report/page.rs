@@ -1,0 +1,36 @@
+//! A causal past as one HTML file that needs no network.
+
+use serde_json::json;
+
+use super::chain::Explanation;
+use super::transition_shown;
+use crate::format::xml::escaped;
+
+pub(super) fn page(explanation: &Explanation) -> String {
+    let Explanation { net, past, title, story, .. } = explanation;
+    let groups = explanation.groups();
+    let members = |events: &[petgraph::graph::NodeIndex]| events.iter().map(|event| event.index()).collect::<Vec<_>>();
+    let data = json!({
+        "events": past.events().map(|(_, id)| transition_shown(net, id)).collect::<Vec<_>>(),
+        "edges": past.edges().collect::<Vec<_>>(),
+        "groups": groups.node_weights().map(|group| json!({ "name": group.name, "events": members(&group.events) })).collect::<Vec<_>>(),
+    });
+    // With no `<` in it, no name can end the script element or open a comment.
+    let data = data.to_string().replace('<', "\\u003c");
+    let lines: String =
+        story.iter().map(|line| format!("<dt>{}</dt><dd>{}</dd>", line.topic, escaped(&line.text))).collect();
+    format!(
+        include_str!("page/page.html"),
+        title = escaped(title),
+        summary = explanation.summary(),
+        story = if lines.is_empty() {
+            lines
+        } else {
+            format!("<details><summary>The story</summary><dl>{lines}</dl></details>")
+        },
+        graph = explanation.group_drawing(&groups).svg(),
+        style = include_str!("page/page.css"),
+        script = include_str!("page/page.js"),
+        data = data,
+    )
+}

@@ -1,0 +1,145 @@
+//! A prefix as a file: PEP's `.mci`, JSON, or the textbook picture.
+
+use std::path::Path;
+
+use petgraph::graph::DiGraph;
+use serde_json::{Value, json};
+
+use super::drawing::{Drawing, Node, Shape};
+use super::{Report, net_json};
+use crate::format::extension;
+use crate::id::{IdVec, Lists};
+use crate::net::{Net, PlaceId};
+use crate::prefix::{ConditionId, EventId, Prefix, Role};
+use crate::words::{counted, grouped};
+
+const MOST_NODES_IN_SVG: usize = 1_000;
+const MOST_NODES_IN_DOT: usize = 10_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PrefixFormat {
+    Mci,
+    Json,
+    Dot,
+    Svg,
+}
+
+impl PrefixFormat {
+    pub fn of(path: &Path) -> Result<Self, String> {
+        match extension(path).as_str() {
+            "mci" => Ok(Self::Mci),
+            "json" => Ok(Self::Json),
+            "dot" => Ok(Self::Dot),
+            "svg" => Ok(Self::Svg),
+            _ => Err(format!("{}: a prefix is saved as .mci, .json, .dot or .svg", path.display())),
+        }
+    }
+}
+
+/// `net` is the one that was unfolded, which is the folded net if `folded`.
+pub(crate) fn write(net: &Net, prefix: &Prefix, folded: bool, format: PrefixFormat) -> Result<Vec<u8>, String> {
+    let size = prefix.size();
+    let most = if format == PrefixFormat::Svg { MOST_NODES_IN_SVG } else { MOST_NODES_IN_DOT };
+    Ok(match format {
+        PrefixFormat::Mci => mci(net, prefix),
+        PrefixFormat::Json => {
+            format!("{}\n", Report::new(String::new(), as_json(net, prefix, folded)).json).into_bytes()
+        }
+        _ if size.events + size.conditions > most => {
+            return Err(format!(
+                "a prefix of {} and {} is too large to draw (the limit is {} in all); save it as .mci or .json, \
+                 draw its start with --max-events, or draw one event's past with `unfold chain --event`",
+                counted(size.events, "event"),
+                counted(size.conditions, "condition"),
+                grouped(most)
+            ));
+        }
+        PrefixFormat::Dot => drawing(net, prefix).dot(&[]).into_bytes(),
+        PrefixFormat::Svg => drawing(net, prefix).svg().into_bytes(),
+    })
+}
+
+fn place_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
+    let name = |(id, role): (PlaceId, &Role)| match *role {
+        Role::Token(place) => net.place(place).name.clone(),
+        Role::Replica(place) => format!("{}@{}", net.place(place).name, id.index() + 1 - net.places().len()),
+        Role::Complement(place) => format!("!{}", net.place(place).name),
+    };
+    prefix.roles().iter().map(name).collect()
+}
+
+fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
+    let places = place_names(net, prefix);
+    let transitions: Vec<_> = net.transitions().map(|(_, transition)| transition.name.clone()).collect();
+    let inputs =
+        prefix.events().flat_map(|event| prefix.preset(event).iter().map(move |&input| (input, event.index())));
+    let consumers = Lists::grouped(prefix.size().conditions, inputs);
+    let mut bytes = Vec::new();
+    let mut put = |numbers: &[usize]| bytes.extend(numbers.iter().flat_map(|&number| (number as u32).to_le_bytes()));
+    put(&[prefix.size().conditions, prefix.size().events]);
+    prefix.events().for_each(|event| put(&[prefix.transition(event).index() + 1]));
+    for condition in prefix.conditions() {
+        put(&[prefix.role_of(condition).index() + 1, prefix.producer(condition).map_or(0, EventId::index)]);
+        put(&consumers[condition]);
+        put(&[0]);
+    }
+    for cutoff in prefix.events().filter(|&event| prefix.is_cutoff(event)) {
+        put(&[cutoff.index(), prefix.corresponding(cutoff).index()]);
+    }
+    let longest = places.values().chain(&transitions).map(String::len).max().unwrap_or(0);
+    put(&[0, 0, places.len(), transitions.len(), longest]);
+    for names in [places.values(), transitions.iter()] {
+        names.for_each(|name| bytes.extend(name.bytes().chain([0])));
+        bytes.push(0);
+    }
+    bytes
+}
+
+fn as_json(net: &Net, prefix: &Prefix, folded: bool) -> Value {
+    let places = place_names(net, prefix);
+    let number = |condition: ConditionId| condition.index() + 1;
+    let condition = |id| json!({ "id": number(id), "place": places[prefix.role_of(id)], "producer": prefix.producer(id).map(EventId::index) });
+    let event = |id: EventId| {
+        json!({
+            "id": id.index(),
+            "transition": net.transition(prefix.transition(id)).name,
+            "preset": prefix.preset(id).iter().copied().map(number).collect::<Value>(),
+            "postset": prefix.postset(id).map(number).collect::<Value>(),
+            "cutoff": prefix.is_cutoff(id),
+            "corresponding": prefix.is_cutoff(id).then(|| prefix.corresponding(id).index()),
+        })
+    };
+    json!({
+        "net": net_json(net),
+        "complete": prefix.size().complete,
+        "folded": folded,
+        "conditions": prefix.conditions().map(condition).collect::<Value>(),
+        "events": prefix.events().map(event).collect::<Value>(),
+    })
+}
+
+fn drawing(net: &Net, prefix: &Prefix) -> Drawing {
+    let places = place_names(net, prefix);
+    let (mut graph, mut nodes) = (DiGraph::new(), IdVec::<ConditionId, _>::default());
+    let circle =
+        |condition| Node { shape: Shape::Condition, name: places[prefix.role_of(condition)].clone(), note: None };
+    prefix.postset(EventId::INITIAL).for_each(|initial| _ = nodes.push(graph.add_node(circle(initial))));
+    for event in prefix.events() {
+        let (shape, note) = match prefix.corresponding(event) {
+            _ if !prefix.is_cutoff(event) => (Shape::Event, format!("e{}", event.index())),
+            EventId::INITIAL => (Shape::Cutoff, format!("e{} cut-off: initial", event.index())),
+            same => (Shape::Cutoff, format!("e{} cut-off: e{}", event.index(), same.index())),
+        };
+        let node = graph.add_node(Node {
+            shape,
+            name: net.transition(prefix.transition(event)).name.clone(),
+            note: Some(note),
+        });
+        prefix.preset(event).iter().for_each(|&input| _ = graph.add_edge(nodes[input], node, ()));
+        for output in prefix.postset(event) {
+            nodes.push(graph.add_node(circle(output)));
+            graph.add_edge(node, nodes[output], ());
+        }
+    }
+    Drawing { title: format!("The prefix of {}", net.name()), graph }
+}
