@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::replicas::Replicas;
 use crate::id::{Id, IdVec, Lists};
-use crate::net::{Net, PlaceId, Transition, TransitionId};
+use crate::net::{Effect, Net, PlaceId, Transition, TransitionId};
 
 type Places = SmallVec<[PlaceId; 8]>;
 
@@ -72,13 +72,16 @@ impl SafeNet {
             safe.push(id, &pre, &post, overflows, &keys);
             live.extend(transition.fits_safe_marking().then_some(id));
         }
-        // A complement would block the very firing that puts a second token on its place, so that
-        // firing gets a transition of its own.
+        // Two kinds of firing that put a second token on a place would have no event, so each gets
+        // a transition of its own: one that a complement blocks, and the second of a transition
+        // that needs no token.
         for id in live.clone() {
-            for effect in net.transition(id).effects().filter(|e| e.pre == 0 && e.post > 0 && !e.needs_empty()) {
-                if let Some(complement) = lowering.complements[effect.place] {
-                    let swap = |&place: &PlaceId| if place == complement { effect.place } else { place };
-                    let pre: Places = safe.pre[id].iter().map(swap).collect();
+            let fills = |effect: &Effect| effect.pre == 0 && effect.post > 0 && !effect.needs_empty();
+            for effect in net.transition(id).effects().filter(fills) {
+                let complement = lowering.complements[effect.place];
+                if complement.is_some() || safe.pre[id].is_empty() {
+                    let others = safe.pre[id].iter().copied().filter(|&place| Some(place) != complement);
+                    let pre: Places = others.chain([effect.place]).collect();
                     live.push(safe.push(id, &pre, &[], true, &keys));
                 }
             }

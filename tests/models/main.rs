@@ -1,0 +1,8 @@
+//! The library against naive models, on seeded random nets.
+
+mod formats;
+mod naive;
+mod prefix;
+mod queries;
+mod random;
+mod readers;

@@ -1,0 +1,163 @@
+//! The unfolder.
+
+use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
+
+use petri_unfold::net::{ArcKind, Net, NetBuilder};
+use petri_unfold::prefix::{ConditionId, EventId, Options, Order, Outcome, Prefix, unfold};
+use petri_unfold::{Limits, Stop};
+
+use crate::naive::{self, State};
+use crate::random;
+
+fn options(plain: bool, order: Order) -> Options {
+    let mut options = Options::default();
+    (options.plain, options.order, options.limits) = (plain, order, Limits::default().max_events(3000));
+    options
+}
+
+fn marking(net: &Net, prefix: &Prefix, cut: &BTreeSet<ConditionId>) -> State {
+    let mut state = vec![0; net.places().len()];
+    cut.iter().filter_map(|&condition| prefix.place(condition)).for_each(|place| state[place.index()] += 1);
+    state
+}
+
+fn initial_cut(prefix: &Prefix) -> BTreeSet<ConditionId> {
+    prefix.conditions().filter(|&condition| prefix.producer(condition).is_none()).collect()
+}
+
+fn after(prefix: &Prefix, cut: &BTreeSet<ConditionId>, event: EventId) -> BTreeSet<ConditionId> {
+    cut.iter()
+        .copied()
+        .filter(|condition| !prefix.preset(event).contains(condition))
+        .chain(prefix.postset(event))
+        .collect()
+}
+
+#[test]
+fn the_prefix_represents_exactly_the_reachable_markings_and_their_firings() {
+    let (mut complete, mut unsafe_nets) = (0, 0);
+    for seed in random::seeds(3000) {
+        let net = random::net(seed);
+        let (states, _) = naive::reachable_from(&net, naive::initial(&net));
+        for options in [options(true, Order::Erv), options(false, Order::Erv), options(true, Order::Mcmillan)] {
+            let (prefix, outcome) = unfold(&net, &options);
+            if let Outcome::SecondToken(run) = &outcome {
+                assert!(!naive::is_safe(&naive::replay(&net, run)), "seed {seed}");
+                unsafe_nets += 1;
+            }
+            if outcome != Outcome::Complete {
+                continue;
+            }
+            assert!(states.iter().all(naive::is_safe), "seed {seed}: a second token was missed");
+            let enabled = |cut: &BTreeSet<_>| -> Vec<_> {
+                prefix.events().filter(|&event| prefix.preset(event).iter().all(|input| cut.contains(input))).collect()
+            };
+            let (cuts, all) = naive::search(initial_cut(&prefix), |cut| {
+                enabled(cut)
+                    .into_iter()
+                    .filter(|&event| !prefix.is_cutoff(event))
+                    .map(|event| after(&prefix, cut, event))
+                    .collect()
+            });
+            for cut in &cuts {
+                let mut events: Vec<_> = enabled(cut).into_iter().map(|event| prefix.transition(event)).collect();
+                events.sort();
+                let firings = naive::moves(&net, &marking(&net, &prefix, cut));
+                assert_eq!(events, Vec::from_iter(firings.into_iter().map(|(id, _)| id)), "seed {seed}");
+            }
+            if all {
+                assert_eq!(
+                    cuts.iter().map(|cut| marking(&net, &prefix, cut)).collect::<BTreeSet<_>>(),
+                    states,
+                    "seed {seed}"
+                );
+                complete += 1;
+            }
+        }
+    }
+    assert!(complete > 4000 && unsafe_nets > 1000, "{complete} complete, {unsafe_nets} unsafe");
+}
+
+/// The key of a local configuration under the ERV order, straight from its definition, and its marking.
+fn ranked(net: &Net, prefix: &Prefix, event: EventId) -> (impl Ord + use<>, State) {
+    let causes =
+        |&event: &EventId| prefix.preset(event).iter().filter_map(|&input| prefix.producer(input)).collect::<Vec<_>>();
+    let (mut left, _) = naive::search(event, causes);
+    let cut = left.iter().fold(initial_cut(prefix), |cut, &event| after(prefix, &cut, event));
+    let sorted = |events: &BTreeSet<EventId>| {
+        let mut transitions: Vec<_> = events.iter().map(|&event| prefix.transition(event)).collect();
+        transitions.sort();
+        (transitions.len(), transitions)
+    };
+    let (parikh, mut levels) = (sorted(&left), Vec::new());
+    while !left.is_empty() {
+        let level =
+            left.iter().copied().filter(|event| causes(event).iter().all(|cause| !left.contains(cause))).collect();
+        left = &left - &level;
+        levels.push(sorted(&level));
+    }
+    ((parikh, levels), marking(net, prefix, &cut))
+}
+
+#[test]
+fn the_cut_offs_are_those_of_the_erv_order() {
+    let mut cutoffs = 0;
+    for seed in random::seeds(3000) {
+        let net = random::net(seed);
+        let (prefix, Outcome::Complete) = unfold(&net, &options(true, Order::Erv)) else { continue };
+        let ranks: Vec<_> = prefix.events().map(|event| ranked(&net, &prefix, event)).collect();
+        for (event, (rank, state)) in prefix.events().zip(&ranks) {
+            let repeats =
+                *state == naive::initial(&net) || ranks.iter().any(|other| other.1 == *state && other.0 < *rank);
+            assert_eq!(prefix.is_cutoff(event), repeats, "seed {seed}");
+        }
+        cutoffs += prefix.size().cutoffs;
+    }
+    assert!(cutoffs > 3000);
+}
+
+fn readers(count: usize) -> Net {
+    let mut builder = NetBuilder::new("readers");
+    let shared = builder.place("shared");
+    builder.mark(shared, 1);
+    for reader in 0..count {
+        let [before, after] = ["before", "after"].map(|name| builder.place(&format!("{name}{reader}")));
+        builder.mark(before, 1);
+        let read = builder.rule(format!("read{reader}"), &[before], &[after]);
+        builder.arc(read, ArcKind::Read, shared, 1);
+    }
+    builder.build()
+}
+
+#[test]
+fn concurrent_readers_cost_one_event_each_unless_plain() {
+    assert_eq!(unfold(&readers(500), &options(false, Order::Erv)).0.size().events, 500);
+    assert_eq!(unfold(&readers(8), &options(true, Order::Erv)).0.size().events, 8 << 7);
+}
+
+#[test]
+fn the_prefix_is_the_same_for_any_number_of_threads() {
+    let shapes = [1, 2, 5].map(|threads| {
+        let mut options = Options::default();
+        (options.plain, options.threads) = (true, NonZeroUsize::new(threads).unwrap());
+        let (prefix, _) = unfold(&readers(12), &options);
+        let shape = |event| (prefix.transition(event), prefix.preset(event).to_vec(), prefix.is_cutoff(event));
+        prefix.events().map(shape).collect::<Vec<_>>()
+    });
+    assert_eq!(shapes[0].len(), 12 << 11);
+    assert!(shapes[0] == shapes[1] && shapes[0] == shapes[2]);
+}
+
+#[test]
+fn limits_stop_the_unfolding() {
+    let (prefix, outcome) = unfold(&readers(30), &options(true, Order::Erv));
+    assert_eq!(
+        (prefix.size().events, prefix.size().complete, outcome),
+        (3000, false, Outcome::Stopped(Stop::Events(3000)))
+    );
+    let mut options = options(true, Order::Erv);
+    options.limits = Limits::default();
+    options.limits.interrupt();
+    assert_eq!(unfold(&readers(30), &options).1, Outcome::Stopped(Stop::Interrupted));
+}

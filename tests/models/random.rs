@@ -1,0 +1,59 @@
+//! Small random nets. Places are named `p0`, `p1`, ... and transitions `t0`, `t1`, ...
+
+use fastrand::Rng;
+use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId};
+
+/// `UNFOLD_TEST_SCALE=10` tries ten times as many nets.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("UNFOLD_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
+/// One net in three is made of any arcs at all, and is often unsafe. The rest are state machines
+/// that synchronise. Half of each kind have read and inhibitor arcs.
+pub fn net(seed: u64) -> Net {
+    named_net(seed, |kind, number| format!("{kind}{number}"))
+}
+
+pub fn named_net(seed: u64, mut name: impl FnMut(char, usize) -> String) -> Net {
+    let mut rng = Rng::with_seed(seed);
+    let mut builder = NetBuilder::new("random");
+    let mut count = 0..;
+    let mut place = || builder.place(&name('p', count.next().unwrap()));
+    let machines: Vec<Vec<PlaceId>> =
+        (0..rng.usize(1..5)).map(|_| (0..rng.usize(1..5)).map(|_| place()).collect()).collect();
+    let places = machines.concat();
+    let (is_wild, has_tests) = (seed.is_multiple_of(3), seed.is_multiple_of(2));
+    machines.iter().for_each(|machine| builder.mark(machine[0], if is_wild && rng.u8(..12) == 0 { 2 } else { 1 }));
+    for number in 0..rng.usize(0..14) {
+        let transition = builder.transition(name('t', number));
+        let mut arc = |rng: &mut Rng, kind, among: &[PlaceId]| {
+            let weight = if is_wild && rng.u8(..12) == 0 { 2 } else { 1 };
+            builder.arc(transition, kind, *rng.choice(among).unwrap(), weight);
+        };
+        if is_wild {
+            let inputs = [0, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 3][rng.usize(..12)];
+            (0..inputs).for_each(|_| arc(&mut rng, ArcKind::Consume, &places));
+            (0..rng.usize(..=inputs.max(1))).for_each(|_| arc(&mut rng, ArcKind::Produce, &places));
+        } else {
+            let lead = rng.usize(..machines.len());
+            for (at, machine) in machines.iter().enumerate() {
+                if at == lead || rng.u8(..4) == 0 {
+                    arc(&mut rng, ArcKind::Consume, machine);
+                    (0..usize::from(rng.u8(..16) > 0)).for_each(|_| arc(&mut rng, ArcKind::Produce, machine));
+                }
+            }
+        }
+        for (kind, odds) in [(ArcKind::Read, 3), (ArcKind::Read, 8), (ArcKind::Inhibit, 6)] {
+            if has_tests && rng.u8(..odds) == 0 {
+                arc(&mut rng, kind, &places);
+            }
+        }
+    }
+    // Variables are none, the machines, or any places at all, which is usually a false claim.
+    match rng.u8(..3) {
+        0 => {}
+        1 => machines.iter().filter(|_| rng.bool()).for_each(|machine| builder.variable("machine", machine.clone())),
+        _ => (0..2).for_each(|_| builder.variable("any", rng.choose_multiple(places.iter().copied(), 3))),
+    }
+    builder.build()
+}
