@@ -18,7 +18,7 @@ use std::num::NonZeroUsize;
 
 use serde::Serialize;
 
-use crate::id::{Id, IdVec, id_type};
+use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
 pub(crate) use safe_net::Role;
@@ -196,6 +196,12 @@ impl Prefix {
     /// An index into [`Self::roles`].
     pub(crate) fn role_of(&self, condition: ConditionId) -> PlaceId {
         self.conditions[condition].place
+    }
+
+    /// The events that consume each condition, cut-offs included.
+    pub(crate) fn consumers(&self) -> Lists<ConditionId, EventId> {
+        let inputs = self.events().flat_map(|event| self.preset(event).iter().map(move |&input| (input, event)));
+        Lists::grouped(self.conditions.len(), inputs)
     }
 
     pub(crate) fn corresponding(&self, cutoff: EventId) -> EventId {

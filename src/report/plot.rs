@@ -27,7 +27,13 @@ fn draw(result: &Validation, svg: &mut String) -> Result<(), Box<dyn std::error:
         .y_label_area_size(60)
         .build_cartesian_2d(0..result.errors_per_epoch.len().max(2), (low - 0.05).max(0.0)..(high + 0.05).min(1.0))?;
     let font = ("sans-serif", 15);
-    chart.configure_mesh().max_light_lines(0).label_style(font).x_desc("Epochs").y_desc("Running error rate").draw()?;
+    chart
+        .configure_mesh()
+        .light_line_style(TRANSPARENT)
+        .label_style(font)
+        .x_desc("Epochs")
+        .y_desc("Running error rate")
+        .draw()?;
     for (name, rates, style) in curves {
         let series = chart.draw_series(LineSeries::new((1..).zip(rates), style))?;
         series.label(name).legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style));

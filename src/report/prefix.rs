@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::drawing::{Drawing, Node, Shape};
 use super::{Report, net_json};
 use crate::format::extension;
-use crate::id::{IdVec, Lists};
+use crate::id::IdVec;
 use crate::net::{Net, PlaceId};
 use crate::prefix::{ConditionId, EventId, Prefix, Role};
 use crate::words::{counted, grouped};
@@ -71,16 +71,14 @@ fn place_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
 fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
     let places = place_names(net, prefix);
     let transitions: Vec<_> = net.transitions().map(|(_, transition)| transition.name.clone()).collect();
-    let inputs =
-        prefix.events().flat_map(|event| prefix.preset(event).iter().map(move |&input| (input, event.index())));
-    let consumers = Lists::grouped(prefix.size().conditions, inputs);
+    let consumers = prefix.consumers();
     let mut bytes = Vec::new();
     let mut put = |numbers: &[usize]| bytes.extend(numbers.iter().flat_map(|&number| (number as u32).to_le_bytes()));
     put(&[prefix.size().conditions, prefix.size().events]);
     prefix.events().for_each(|event| put(&[prefix.transition(event).index() + 1]));
     for condition in prefix.conditions() {
         put(&[prefix.role_of(condition).index() + 1, prefix.producer(condition).map_or(0, EventId::index)]);
-        put(&consumers[condition]);
+        consumers[condition].iter().for_each(|event| put(&[event.index()]));
         put(&[0]);
     }
     for cutoff in prefix.events().filter(|&event| prefix.is_cutoff(event)) {

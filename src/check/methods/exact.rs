@@ -19,6 +19,8 @@ const GROWTH_BETWEEN_LOOKS: usize = 8;
 /// A look at an unfinished prefix may take this long for each event and target.
 const LOOK_PER_EVENT: Duration = Duration::from_micros(2);
 
+const MOST_EVENTS_WITHOUT_PROBING: usize = 5_000;
+
 /// One solver for all the questions about one prefix.
 #[derive(Default)]
 pub(super) struct Questions {
@@ -27,14 +29,15 @@ pub(super) struct Questions {
 }
 
 impl Questions {
-    /// A run of the unfolded net to a marking that satisfies `formula`, if the prefix has one.
+    /// A run of the unfolded net to a marking in `target`, if the prefix has one.
     pub fn ask(
         &mut self,
         unfolded: Unfolded,
+        board: &Board,
         target: Target,
-        formula: &Formula,
         limits: &Limits,
     ) -> Result<Option<Vec<TransitionId>>, Stop> {
+        let formula = &*board.formula(target);
         let Unfolded { prefix, folding, .. } = unfolded;
         // A monitor's error place is usually never marked, which needs no solver.
         if let Formula::Marked(place) = *formula {
@@ -45,6 +48,14 @@ impl Questions {
         }
         // Encoding is linear and cannot be resumed, so it may overrun a turn.
         let unhurried = limits.without_turn();
+        let is_large_and_folded = folding.is_some() && prefix.size().events > MOST_EVENTS_WITHOUT_PROBING;
+        if *formula == Formula::Deadlock
+            && is_large_and_folded
+            && !self.encoded.contains_key(&target)
+            && Configurations::probing_excludes_deadlock(unfolded, &unhurried)?
+        {
+            return Ok(None);
+        }
         let configurations = match &mut self.configurations {
             Some(configurations) => configurations,
             empty => empty.insert(Configurations::new(unfolded, &unhurried)?),
@@ -106,7 +117,7 @@ impl Exact {
     fn ask(&mut self, net: &Net, board: &mut Board, target: Target, limits: &Limits) -> Result<(), Stop> {
         let prefix = self.unfolder.prefix();
         let unfolded = Unfolded { net, folding: None, prefix };
-        match self.questions.ask(unfolded, target, &board.formula(target), limits)? {
+        match self.questions.ask(unfolded, board, target, limits)? {
             Some(run) => {
                 _ = board.offer(
                     net,

@@ -165,7 +165,7 @@ impl Attempt {
         if !self.candidates.contains_key(&target) {
             limits.progress(|| format!("solving on {}", described(self.unfolder.prefix())));
             let unfolded = Unfolded { net, folding: Some(&self.folding), prefix: self.unfolder.prefix() };
-            match self.questions.ask(unfolded, target, &board.formula(target), limits)? {
+            match self.questions.ask(unfolded, board, target, limits)? {
                 Some(run) => _ = self.candidates.insert(target, run),
                 None => board.exclude(target, &self.proof()),
             }

@@ -1,20 +1,24 @@
 //! The configurations of a prefix as a formula: the causally closed, conflict-free sets of events
 //! with no cut-off in them. It is linear in the prefix, and all queries share it.
 
+use super::progress::{Decision, branches, decisions, total_transitions};
 use super::{Lit, Sat};
 use crate::check::formula::Formula;
 use crate::fold::Folding;
-use crate::hash::{Map, Set};
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::prefix::{ConditionId, EventId, Prefix};
+
+const MOST_NAMED_TAKERS: usize = 6;
 
 pub(in crate::check) struct Configurations {
     sat: Sat,
     occurs: IdVec<EventId, Lit>,
     /// For each condition: its producer occurs, and one of its consumers does.
     conditions: IdVec<ConditionId, (Lit, Lit)>,
+    /// For each condition, its consumers that are no cut-offs.
+    takers: Lists<ConditionId, Lit>,
     on_place: Lists<PlaceId, ConditionId>,
     /// For the places of the user's net. Each is encoded when a formula first needs it.
     marked: IdVec<PlaceId, Lit>,
@@ -35,17 +39,15 @@ impl Configurations {
         let mut sat = Sat::new();
         let occurs = prefix.events().map(|event| if prefix.is_cutoff(event) { Lit::FALSE } else { sat.fresh() });
         let occurs: IdVec<EventId, Lit> = [Lit::TRUE].into_iter().chain(occurs).collect();
-        let events = prefix.events().filter(|&event| !prefix.is_cutoff(event));
-        let inputs = events.flat_map(|event| prefix.preset(event).iter().map(move |&input| (input, event)));
-        let consumers = Lists::grouped(prefix.size().conditions, inputs);
-        let mut conditions = IdVec::default();
+        let consumers = prefix.consumers();
+        let (mut conditions, mut takers) = (IdVec::default(), Lists::default());
         for condition in prefix.conditions() {
             if condition.index().is_multiple_of(4096) {
                 limits.check()?;
             }
             let produced = prefix.producer(condition).map_or(Lit::TRUE, |event| occurs[event]);
-            let consumed =
-                sat.at_most_one(&consumers[condition].iter().map(|&event| occurs[event]).collect::<Vec<_>>());
+            takers.push(consumers[condition].iter().map(|&event| occurs[event]).filter(|&taker| taker != Lit::FALSE));
+            let consumed = sat.at_most_one(&takers[condition]);
             if consumed != Lit::FALSE {
                 sat.clause([!consumed, produced]);
             }
@@ -58,6 +60,7 @@ impl Configurations {
             sat,
             occurs,
             conditions,
+            takers,
             on_place,
             marked: net.per_place(Lit::FALSE),
             is_encoded: net.per_place(false),
@@ -71,8 +74,7 @@ impl Configurations {
         // On a complete prefix of the net itself, every way on from a configuration is an event.
         if *formula == Formula::Deadlock && folding.is_none() && prefix.size().complete {
             let dead = self.sat.fresh();
-            self.disable_events(prefix, dead, |_| true);
-            return Ok(dead);
+            return self.forbid_progress(unfolded, dead, limits).map(|()| dead);
         }
         for place in formula.support(net) {
             if !self.is_encoded[place] {
@@ -82,9 +84,7 @@ impl Configurations {
         }
         let satisfied = self.sat.implying(formula, net, &self.marked);
         if *formula == Formula::Deadlock {
-            // These follow from the rest, but let the solver walk along the prefix by propagation alone.
-            let total = folding.map(|folding| total_transitions(net, folding));
-            self.disable_events(prefix, satisfied, |transition| total.as_ref().is_none_or(|total| total[transition]));
+            self.forbid_progress(unfolded, satisfied, limits)?;
         }
         Ok(satisfied)
     }
@@ -95,10 +95,41 @@ impl Configurations {
         Ok(self.sat.solve(&[goal], limits)?.then(|| prefix.run_to(occurring(&self.sat))))
     }
 
+    /// Whether probing shows that no configuration is dead. If it does not, one may be.
+    pub fn probing_excludes_deadlock(unfolded: Unfolded, limits: &Limits) -> Result<bool, Stop> {
+        let mut encoding = Self::new(unfolded, limits)?;
+        encoding.forbid_progress(unfolded, Lit::TRUE, limits)?;
+        let probes = branches(unfolded.prefix).into_iter().rev().map(|event| encoding.occurs[event]);
+        encoding.sat.is_refuted_by(probes, limits)
+    }
+
+    /// If `dead`, the cut holds no set of conditions that surely enables a transition.
+    fn forbid_progress(&mut self, unfolded: Unfolded, dead: Lit, limits: &Limits) -> Result<(), Stop> {
+        let Unfolded { net, folding: Some(folding), prefix } = unfolded else {
+            self.disable_events(unfolded.prefix, dead, |_| true);
+            return Ok(());
+        };
+        let total = total_transitions(net, folding);
+        self.disable_events(prefix, dead, |transition| total[transition]);
+        for Decision { control, inputs, spoilers } in decisions(net, folding, prefix, &total, limits)? {
+            let missing = inputs.iter().map(|&input| !self.conditions[input].0);
+            let spoiled = spoilers.iter().map(|&event| self.occurs[event]);
+            self.sat.clause(missing.chain(spoiled).chain([self.conditions[control].1, !dead]));
+        }
+        Ok(())
+    }
+
+    /// If `dead`, each event that counts lacks an input: one is not produced, or is taken.
     fn disable_events(&mut self, prefix: &Prefix, dead: Lit, counts: impl Fn(TransitionId) -> bool) {
         for event in prefix.events().filter(|&event| counts(prefix.transition(event))) {
-            let missing = prefix.preset(event).iter().map(|&input| self.conditions[input]);
-            self.sat.clause(missing.flat_map(|(produced, consumed)| [!produced, consumed]).chain([!dead]));
+            let missing = prefix.preset(event).iter().flat_map(|&input| {
+                let (produced, consumed) = self.conditions[input];
+                // Naming a few takers lets the clause become a unit when the event is the only one left.
+                let takers = &self.takers[input];
+                let named = if takers.len() <= MOST_NAMED_TAKERS { takers } else { &[] };
+                named.iter().copied().chain([!produced]).chain((named.len() < takers.len()).then_some(consumed))
+            });
+            self.sat.clause(missing.chain([!dead]));
         }
     }
 
@@ -112,21 +143,4 @@ impl Configurations {
             (self.marked[value], self.is_encoded[value]) = (literal, true);
         }
     }
-}
-
-/// The folded transitions whose inputs, with any values, enable some transition of the net.
-fn total_transitions(net: &Net, folding: &Folding) -> IdVec<TransitionId, bool> {
-    let mut rows = Map::<Vec<PlaceId>, Set<Vec<PlaceId>>>::default();
-    for (id, folded) in folding.net.transitions() {
-        if folded.effects().all(|effect| effect.pre <= 1 && effect.inhibitor.is_none()) {
-            let presets = folding.members[id].iter().map(|&member| net.transition(member).preset().collect());
-            rows.entry(folded.preset().collect()).or_default().extend(presets);
-        }
-    }
-    let is_total = |preset: Vec<PlaceId>| {
-        let combinations =
-            preset.iter().try_fold(1usize, |product, &place| product.checked_mul(folding.values[place].len()));
-        rows.get(&preset).is_some_and(|rows| Some(rows.len()) == combinations)
-    };
-    folding.net.transitions().map(|(_, folded)| is_total(folded.preset().collect())).collect()
 }

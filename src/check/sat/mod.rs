@@ -3,21 +3,35 @@
 mod configuration;
 mod counting;
 mod formula;
+mod probing;
+mod progress;
+
+use std::collections::VecDeque;
+use std::num::NonZeroI32;
 
 use crate::limits::{Limits, Stop};
 pub(super) use configuration::{Configurations, Unfolded};
 
-/// A variable or its negation, numbered as in DIMACS.
+/// A variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Lit(i32);
+pub(super) struct Lit(NonZeroI32);
 
 impl Lit {
-    pub const TRUE: Self = Self(1);
-    pub const FALSE: Self = Self(-1);
+    pub const TRUE: Self = Self(NonZeroI32::new(1).unwrap());
+    pub const FALSE: Self = Self(NonZeroI32::new(-1).unwrap());
 
     /// This literal if `positive`, else its negation.
     pub fn signed(self, positive: bool) -> Self {
         if positive { self } else { !self }
+    }
+
+    fn of_variable(number: i32) -> Self {
+        Self(NonZeroI32::new(number).expect("variables count from 1"))
+    }
+
+    fn dimacs(self, reversed: Option<i32>) -> i32 {
+        let number = self.0.get();
+        reversed.filter(|&count| number.abs() <= count).map_or(number, |count| (count + 1) * number.signum() - number)
     }
 }
 
@@ -37,26 +51,31 @@ impl cadical::Callbacks for Watchdog {
     }
 }
 
+/// CaDiCaL first decides its highest variables. The encodings make their most telling variables
+/// first, events in causal order above all, so the variables that exist at the first call are
+/// handed over in reverse. The solver then works outward from the initial marking.
 pub(super) struct Sat {
     solver: cadical::Solver<Watchdog>,
     variables: i32,
+    /// How many variables are reversed, once that is settled.
+    reversed: Option<i32>,
+    /// Clauses that the solver has not yet seen, each ended by none.
+    pending: VecDeque<Option<Lit>>,
 }
 
 impl Sat {
     pub fn new() -> Self {
-        let mut solver = cadical::Solver::new();
-        solver.add_clause([Lit::TRUE.0]);
-        Self { solver, variables: 1 }
+        Self { solver: cadical::Solver::new(), variables: 1, reversed: None, pending: [Some(Lit::TRUE), None].into() }
     }
 
     /// A new literal. The solver tries it false first, which keeps configurations and markings small.
     pub fn fresh(&mut self) -> Lit {
         self.variables += 1;
-        Lit(-self.variables)
+        !Lit::of_variable(self.variables)
     }
 
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
-        self.solver.add_clause(literals.into_iter().map(|literal| literal.0));
+        self.pending.extend(literals.into_iter().map(Some).chain([None]));
     }
 
     /// A literal that is true exactly if one of `literals` is.
@@ -116,20 +135,39 @@ impl Sat {
 
     /// Whether the clauses can hold together with `assumptions`. What is learnt is kept for later calls.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Result<bool, Stop> {
-        limits.check()?;
+        let reversed = Some(*self.reversed.get_or_insert(self.variables));
         self.solver.reserve(self.variables);
+        for batch in 0usize.. {
+            if batch.is_multiple_of(4096) {
+                limits.check()?;
+            }
+            let Some(clause) = next_clause(&mut self.pending) else { break };
+            self.solver.add_clause(clause.map(|literal| literal.dimacs(reversed)));
+        }
+        self.pending.shrink_to_fit();
         self.solver.set_callbacks(Some(Watchdog(limits.clone())));
-        let answer = self.solver.solve_with(assumptions.iter().map(|literal| literal.0));
+        let answer = self.solver.solve_with(assumptions.iter().map(|literal| literal.dimacs(reversed)));
         answer.ok_or_else(|| limits.check().err().unwrap_or(Stop::Turn))
+    }
+
+    /// Whether probing alone refutes the clauses that the solver has not yet seen.
+    pub fn is_refuted_by(mut self, probes: impl Iterator<Item = Lit>, limits: &Limits) -> Result<bool, Stop> {
+        let clauses = std::iter::from_fn(move || next_clause(&mut self.pending).map(Vec::from_iter));
+        probing::refutes(clauses, self.variables as usize, probes, limits)
     }
 
     /// The value of `literal` in the model just found.
     pub fn value(&self, literal: Lit) -> bool {
-        (self.solver.value(literal.0.abs()) == Some(true)) == (literal.0 > 0)
+        let number = literal.dimacs(self.reversed);
+        (self.solver.value(number.abs()) == Some(true)) == (number > 0)
     }
 
     /// Whether this assumption was used in the refutation just found.
     pub fn blames(&self, assumption: Lit) -> bool {
-        self.solver.failed(assumption.0)
+        self.solver.failed(assumption.dimacs(self.reversed))
     }
+}
+
+fn next_clause(pending: &mut VecDeque<Option<Lit>>) -> Option<impl Iterator<Item = Lit>> {
+    (!pending.is_empty()).then(|| std::iter::from_fn(|| pending.pop_front()?))
 }
