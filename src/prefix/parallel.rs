@@ -2,12 +2,13 @@
 
 use std::sync::Mutex;
 
-/// Starting a thread costs about as much as this many items of work.
-const ITEMS_PER_THREAD: usize = 128;
+/// Waking a thread costs about as much as this many items of work.
+const ITEMS_PER_THREAD: usize = 48;
 /// Small enough that threads finish together, large enough that they seldom meet at the lock.
 pub(super) const CHUNK: usize = 32;
 
 /// Calls `work` on each of `chunks`, which hold `items` in all, and gives the results in order.
+/// With several workers, it must be called from a pool of as many threads.
 pub(super) fn map<Worker: Send, Chunk: Send, Output: Send>(
     workers: &mut [Worker],
     items: usize,
@@ -15,25 +16,22 @@ pub(super) fn map<Worker: Send, Chunk: Send, Output: Send>(
     work: impl Fn(&mut Worker, Chunk) -> Output + Sync,
 ) -> Vec<Output> {
     let threads = (items / ITEMS_PER_THREAD).clamp(1, workers.len());
-    let (own, others) = workers[..threads].split_first_mut().expect("there is always one worker");
-    if others.is_empty() {
-        return chunks.map(|chunk| work(own, chunk)).collect();
+    if threads == 1 {
+        return chunks.map(|chunk| work(&mut workers[0], chunk)).collect();
     }
     let chunks = Mutex::new(chunks.enumerate());
     let take = || chunks.lock().ok()?.next();
-    let drain = |worker: &mut Worker| -> Vec<_> {
-        std::iter::from_fn(take).map(|(position, chunk)| (position, work(worker, chunk))).collect()
+    let drain = |worker: &mut Worker, outputs: &mut Vec<_>| {
+        *outputs = std::iter::from_fn(take).map(|(position, chunk)| (position, work(worker, chunk))).collect();
     };
-    let mut outputs = std::thread::scope(|scope| {
-        // A thread that the system refuses leaves its share to the rest.
-        let spawn = |worker| std::thread::Builder::new().spawn_scoped(scope, || drain(worker)).ok();
-        let handles: Vec<_> = others.iter_mut().filter_map(spawn).collect();
-        let mut outputs = drain(own);
-        for handle in handles {
-            outputs.extend(handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        outputs
+    let mut outputs: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
+    rayon_core::scope(|scope| {
+        let mut shares = workers.iter_mut().zip(&mut outputs);
+        let own = shares.next();
+        shares.for_each(|(worker, outputs)| scope.spawn(|_| drain(worker, outputs)));
+        own.into_iter().for_each(|(worker, outputs)| drain(worker, outputs));
     });
+    let mut outputs: Vec<_> = outputs.into_iter().flatten().collect();
     outputs.sort_unstable_by_key(|&(position, _)| position);
     outputs.into_iter().map(|(_, output)| output).collect()
 }

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use smallvec::SmallVec;
 
 use super::concurrency::Successors;
@@ -27,7 +28,12 @@ const MOST_THREADS: usize = 256;
 /// Events searched between two moves of their extensions into the queue.
 const BATCH: usize = 4096;
 
+/// Threads are started once a slice is this wide.
+const WIDE_SLICE: usize = 256;
+
+/// Aligned so that no two share a cache line.
 #[derive(Default)]
+#[repr(align(128))]
 struct Worker {
     search: Search,
     comparison: Comparison,
@@ -43,7 +49,10 @@ pub(crate) struct Unfolder {
     queue: BTreeMap<u32, Vec<Extension>>,
     /// Events of the last slice whose extensions are not yet in the queue.
     unsearched: Vec<Arc<LocalConfiguration>>,
+    /// One until the pool is started, and then one for each of its threads.
     workers: Vec<Worker>,
+    threads: usize,
+    pool: Option<Arc<ThreadPool>>,
     /// Set once nothing more can be added.
     ended: Option<Outcome>,
 }
@@ -83,7 +92,9 @@ impl Unfolder {
             order: options.order,
             queue: BTreeMap::new(),
             unsearched: Vec::new(),
-            workers: (0..options.threads.get().min(MOST_THREADS)).map(|_| Worker::default()).collect(),
+            workers: vec![Worker::default()],
+            threads: options.threads.get().min(MOST_THREADS),
+            pool: None,
             ended: None,
         };
         unfolder.enter(initial);
@@ -110,8 +121,26 @@ impl Unfolder {
 
     /// As [`Self::advance`], but the turn also ends with the slice that passes `events`.
     pub fn advance_to(&mut self, events: usize, limits: &Limits) -> Outcome {
+        match self.pool.clone() {
+            Some(pool) => pool.install(|| self.run(events, limits)),
+            None => self.run(events, limits),
+        }
+    }
+
+    /// If the system refuses the threads, the work goes on with one.
+    fn start_pool(&mut self) {
+        self.pool = ThreadPoolBuilder::new().num_threads(self.threads).build().ok().map(Arc::new);
+        self.threads = self.pool.as_ref().map_or(1, |pool| pool.current_num_threads());
+        self.workers.resize_with(self.threads, Worker::default);
+    }
+
+    fn run(&mut self, events: usize, limits: &Limits) -> Outcome {
         let mut next_report = 0;
         loop {
+            if self.unsearched.len() >= WIDE_SLICE && self.workers.len() < self.threads {
+                self.start_pool();
+                return self.advance_to(events, limits);
+            }
             if let Some(outcome) = &self.ended {
                 return outcome.clone();
             }

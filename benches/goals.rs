@@ -1,0 +1,139 @@
+//! The speed and memory goals, measured on whole runs of the command line.
+//!
+//! `cargo bench` runs them all, and `cargo bench -- WORD` those with WORD in their name.
+//! `cargo bench -- /path/to/net` times the textbook prefix of that net.
+
+use std::fmt::Write;
+use std::path::Path;
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+
+/// The benchmark runs itself as the command line, so that each run has its own peak memory.
+const CHILD: &str = "UNFOLD_BENCH_CHILD";
+const RUNS: usize = 5;
+const PAPER: &str = "--net full_xor --weights 0.23,0.92,0.44,0.11,-0.54,-0.19 --lr 0.6";
+
+struct Case {
+    name: String,
+    arguments: Vec<String>,
+    /// The content of the file `input`, made only if the case is run.
+    input: Box<dyn Fn() -> String>,
+    goal: &'static str,
+}
+
+fn case(name: &str, arguments: &str, goal: &'static str) -> Case {
+    Case {
+        name: name.into(),
+        arguments: arguments.split(' ').map(str::to_owned).collect(),
+        input: Box::new(String::new),
+        goal,
+    }
+}
+
+impl Case {
+    fn on(self, input: impl Fn() -> String + 'static) -> Self {
+        Self { input: Box::new(input), ..self }
+    }
+}
+
+/// A chain of places and transitions, as an editor would save it.
+fn pnml(megabytes: usize) -> String {
+    let mut text = String::from("<pnml><net id=\"n\"><page id=\"g\"><place id=\"p0\"/>\n");
+    for (from, to) in (0..).zip(1..) {
+        let look = format!("<name><text>node {to}</text></name><graphics><position x=\"{to}\" y=\"1\"/></graphics>");
+        _ = writeln!(text, "<place id=\"p{to}\">{look}</place>\n<transition id=\"t{to}\">{look}</transition>");
+        _ = writeln!(
+            text,
+            "<arc id=\"a{to}\" source=\"p{from}\" target=\"t{to}\"/><arc id=\"b{to}\" source=\"t{to}\" target=\"p{to}\"/>"
+        );
+        if text.len() > megabytes * 1_000_000 {
+            break;
+        }
+    }
+    text + "</page></net></pnml>"
+}
+
+/// Readers of one place. As loops they come in every order, which makes a wide prefix.
+fn readers(count: usize) -> String {
+    (0..count)
+        .fold("pl shared (1)\n".into(), |net, at| format!("{net}pl a{at} (1)\ntr r{at} a{at} shared?1 -> b{at}\n"))
+}
+
+/// A binary counter, whose prefix is one chain of 2^bits events.
+fn counter(bits: usize) -> String {
+    let side = |name, count| (0..count).map(|low| format!(" {name}{low}")).collect::<String>();
+    (0..bits).map(|at| format!("pl z{at} (1)\ntr c{at} z{at}{} -> o{at}{}\n", side("o", at), side("z", at))).collect()
+}
+
+fn network(layers: [usize; 3]) -> String {
+    let rows: Vec<Vec<_>> =
+        (0..8).map(|row| (0..layers[0] + layers[2]).map(|column| row >> (column % 3) & 1).collect()).collect();
+    format!("version = 1\nlayers = {layers:?}\ndata = {rows:?}")
+}
+
+fn cases() -> Vec<Case> {
+    let mut cases = vec![
+        case("main job", "--net full_xor --check deadlock --check safe", "2 s, 500 MB"),
+        case("parse 10 MB of PNML", "size --net input", "").on(|| pnml(10)),
+        case("parse 100 MB of PNML", "size --net input", "5 s, ten times the above").on(|| pnml(100)),
+        case("unfold wide, 1 thread", "--net input --plain --threads 1", "").on(|| readers(16)),
+        case("unfold wide, 2 threads", "--net input --plain --threads 2", "").on(|| readers(16)),
+        case("unfold 100,000 readers", "--net input", "").on(|| readers(100_000)),
+        case("unfold deep, 2^17 events", "--net input --plain", "").on(|| counter(17)),
+        case("unfold deep, 2^20 events", "--net input --plain", "eight times the above").on(|| counter(20)),
+        case("unfold pinned full_xor", PAPER, ""),
+        case("SAT on pinned full_xor", &format!("{PAPER} --check deadlock"), ""),
+        case("simulate 20 million firings", "simulate --net full_xor --steps 20000000", "4 s"),
+        case("chain of step 1000", &format!("chain {PAPER} --weight h0.w0 --step 1000"), "1 s"),
+        case("validate 100 epochs", &format!("validate {PAPER} --epochs 100"), ""),
+        case("verify", "verify --net full_xor", "30 s"),
+    ];
+    for layers in [[4, 3, 1], [8, 4, 2], [12, 6, 2], [16, 8, 2]] {
+        let name = format!("prove {layers:?}, {} weights", layers[1] * (layers[0] + layers[2]));
+        cases.push(case(&name, "--net input --check deadlock --check safe", "60 s, 8 GB").on(move || network(layers)));
+    }
+    cases
+}
+
+/// The median time in seconds, and the peak memory where the system tells it.
+fn measure(case: &Case, folder: &Path) -> std::io::Result<(f64, String)> {
+    std::fs::write(folder.join("input"), (case.input)())?;
+    let (mut times, mut peak) = (Vec::new(), String::new());
+    for _ in 0..RUNS {
+        let start = Instant::now();
+        let output = Command::new(std::env::current_exe()?)
+            .args(&case.arguments)
+            .env(CHILD, "1")
+            .current_dir(folder)
+            .output()?;
+        times.push(start.elapsed().as_secs_f64());
+        peak = String::from_utf8_lossy(&output.stderr).trim().to_owned();
+        assert!(output.status.success(), "{}: {peak}", case.name);
+    }
+    times.sort_by(f64::total_cmp);
+    Ok((times[RUNS / 2], peak))
+}
+
+fn main() -> std::io::Result<ExitCode> {
+    if std::env::var_os(CHILD).is_some() {
+        let status = petri_unfold::cli::main();
+        let report = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let peak =
+            report.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u64>().ok());
+        eprintln!("{}", peak.map_or("-".into(), |kilobytes| format!("{} MiB", kilobytes / 1024)));
+        return Ok(status);
+    }
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let mut cases = cases();
+    for file in words.iter().filter(|word| Path::new(word).is_file()) {
+        let mut own = case(file, "--plain --threads 1 --net", "");
+        own.arguments.push(std::path::absolute(file)?.display().to_string());
+        cases.push(own);
+    }
+    let folder = tempfile::tempdir()?;
+    for case in cases.iter().filter(|case| words.is_empty() || words.iter().any(|word| case.name.contains(word))) {
+        let (seconds, peak) = measure(case, folder.path())?;
+        println!("{:32} {seconds:7.3} s {peak:>9}  {}", case.name, case.goal);
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,64 @@
+//! BNN specifications and their data.
+
+use crate::Folder;
+
+const SPEC: &str = "version = 1\nlayers = [2, 1]\nmantissa = 3\ndata = 'rows.csv'\n";
+
+fn with_rows(rows: &str) -> Folder {
+    Folder::new().with("my.toml", SPEC).with("rows.csv", rows)
+}
+
+#[test]
+fn csv_as_spreadsheets_save_it_gives_the_same_net() {
+    let net = |rows| {
+        let folder = with_rows(rows);
+        folder.json("convert --net my.toml --out a.net", 0);
+        folder.read("a.net")
+    };
+    let clean = net("0,0,-1\n0,1,1\n1,1,-1\n");
+    let savings = [
+        "0,0,0\n0,1,1\n1,1,0",
+        "\u{feff}a;b;y\r\n0;0;-1\r\n;;\r\n0;1;1\r\n1;1;-1\r\n\r\n",
+        "XOR, more or less; table 1\n\n\"a\",\"b\",\"y\"\n\"0\",\"0\",\"-1\"\n0, 1, +1,\n1.0,1.0,-1.0",
+        "sep=;\n;0,0;0,0;−1,0\n;0;1;1\n;1;1;-1",
+        "FALSE\tFALSE\tFALSE\nFALSE\tTRUE\tTRUE\nTRUE\tTRUE\tFALSE",
+    ];
+    savings.into_iter().for_each(|rows| assert!(net(rows) == clean, "{rows}"));
+    assert!(net("0,0,-1\n0,1,1\n1,1,1\n") != clean);
+}
+
+#[test]
+fn a_bad_cell_is_reported_by_row_and_column() {
+    let cases = [
+        ("a,b,y\n\n0,x,1", "rows.csv:3: row 3, column 2: `x`: an input is 0 or 1"),
+        ("0,0,0\n1,1,-1", "row 2, column 3"),
+        ("0,,1", "row 1, column 2"),
+        ("0,0,1\n1,1", "row 2 has 2 columns, but the layers ask for 2 inputs and 1 label"),
+        ("a,b,y", "no rows of data"),
+    ];
+    cases.iter().for_each(|(rows, message)| with_rows(rows).refuses("--net my.toml", message));
+}
+
+#[test]
+fn a_bad_specification_is_reported_by_line() {
+    let cases = [
+        (format!("{SPEC}baias = true"), "my.toml:5: unknown field `baias`"),
+        (SPEC.replace("= 1\n", "= 2\nnew = 1\n"), "my.toml:1: version 2 is unknown"),
+        (SPEC.replace("version = 1\n", ""), "missing field `version`"),
+        (SPEC.replace("[2, 1]", "[2, 0, 1]"), "my.toml:2: `layers`"),
+        (SPEC.replace("= 3", "= 24"), "my.toml:3: `mantissa`"),
+        (SPEC.replace("'rows.csv'", "[[0, 2, 1]]"), "my.toml:4: row 1, column 2"),
+        (SPEC.replace("rows.csv", "other.csv"), "other.csv: "),
+        (format!("{SPEC}rate = 0.25"), "my.toml:5: the learning rate"),
+        (format!("{SPEC}weights = [1.99, 0]"), "my.toml:5: the weight out.w0 is 1.99"),
+    ];
+    cases.iter().for_each(|(spec, message)| with_rows("0,0,1").with("my.toml", spec).refuses("--net my.toml", message));
+}
+
+#[test]
+fn a_net_too_large_for_memory_is_counted_but_not_built() {
+    let folder =
+        Folder::new().with("big.toml", format!("version = 1\nlayers = [784, 2000, 10]\ndata = [{:?}]", [1; 794]));
+    assert!(folder.json("size --net big.toml", 0)["net"]["arcs"].as_u64().unwrap() > 10_000_000_000);
+    folder.refuses("--net big.toml --check deadlock --max-memory 64G", "big is too large: its ");
+}
