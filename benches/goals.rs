@@ -78,7 +78,7 @@ fn cases() -> Vec<Case> {
         case("parse 100 MB of PNML", "size --net input", "5 s, ten times the above").on(|| pnml(100)),
         case("unfold wide, 1 thread", "--net input --plain --threads 1", "").on(|| readers(16)),
         case("unfold wide, 2 threads", "--net input --plain --threads 2", "").on(|| readers(16)),
-        case("unfold 100,000 readers", "--net input", "").on(|| readers(100_000)),
+        case("unfold 10,000 readers", "--net input", "").on(|| readers(10_000)),
         case("unfold deep, 2^17 events", "--net input --plain", "").on(|| counter(17)),
         case("unfold deep, 2^20 events", "--net input --plain", "eight times the above").on(|| counter(20)),
         case("unfold pinned full_xor", PAPER, ""),

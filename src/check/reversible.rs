@@ -10,10 +10,11 @@ use super::witness::shorten;
 use super::{Answer, Method};
 use crate::id::{Id, IdVec, Lists};
 use crate::limits::{Limits, Stop};
-use crate::net::{Closure, Game, Net, PlaceId, TransitionId};
+use crate::net::{Closure, Game, Net, TransitionId};
 use crate::words::{counted, listed};
 
 const SAMPLE_RUNS: usize = 64;
+const ENOUGH_FINDS: usize = 16;
 
 pub(super) struct Reversibility {
     /// None until the random runs have been tried.
@@ -81,26 +82,33 @@ fn point_of_no_return(net: &Net, limits: &Limits) -> Result<Option<Answer>, Stop
     let (siphons, traps, start) = (Closure::siphons(net), Closure::traps(net), net.initial_marking());
     let empty_trap = traps.largest(net.place_ids().map(|place| start.tokens(place) == 0).collect());
     let (mut game, mut rng) = (Game::new(net), fastrand::Rng::with_seed(0));
-    let names = |places: &[PlaceId]| listed(places.iter().map(|&place| &net.place(place).name), 6);
+    // The smallest set makes the plainest reason, so a few more runs are tried after the first find.
+    let mut finds = Vec::new();
     for attempt in 0..SAMPLE_RUNS {
         limits.check()?;
         game.reset(&start);
         let run: Vec<_> = std::iter::from_fn(|| game.fire_any(&mut rng)).take(16 << (attempt / 5)).collect();
         let end = game.marking();
         let empty_siphon = siphons.largest(net.place_ids().map(|place| end.tokens(place) == 0).collect());
-        let (goal, why) = if let Some(lost) = start.marked().find(|&place| empty_siphon[place]) {
-            let siphon = siphons.around(net, lost, &empty_siphon);
-            let why = format!("it empties the siphon {{{}}}, which no transition can ever refill", names(&siphon));
-            (!Formula::Any(siphon.into_iter().map(Formula::Marked).collect()), why)
-        } else if let Some(caught) = end.marked().find(|&place| empty_trap[place]) {
-            let trap = traps.around(net, caught, &empty_trap);
-            let why = format!("it marks the trap {{{}}}, which no transition can ever empty again", names(&trap));
-            (Formula::Any(trap.into_iter().map(Formula::Marked).collect()), why)
-        } else {
-            continue;
+        let lost = start
+            .marked()
+            .find(|&place| empty_siphon[place])
+            .map(|seed| (siphons.around(net, seed, &empty_siphon), false));
+        let caught =
+            || end.marked().find(|&place| empty_trap[place]).map(|seed| (traps.around(net, seed, &empty_trap), true));
+        finds.extend(lost.or_else(caught).map(|(places, is_trap)| (places, is_trap, run)));
+        if finds.len() == ENOUGH_FINDS {
+            break;
+        }
+    }
+    Ok(finds.into_iter().min_by_key(|(places, ..)| places.len()).map(|(places, is_trap, run)| {
+        let names = listed(places.iter().map(|&place| &net.place(place).name), 6);
+        let marked = Formula::Any(places.into_iter().map(Formula::Marked).collect());
+        let (goal, why) = match is_trap {
+            true => (marked, format!("it marks the trap {{{names}}}, which no transition can ever empty again")),
+            false => (!marked, format!("it empties the siphon {{{names}}}, which no transition can ever refill")),
         };
         let evidence = Method::Invariants.by(format!("after this run the initial marking cannot return: {why}"));
-        return Ok(Some(refuted(net, &evidence, shorten(net, &goal, &run, limits))));
-    }
-    Ok(None)
+        refuted(net, &evidence, shorten(net, &goal, &run, limits))
+    }))
 }

@@ -13,13 +13,14 @@ use super::{ConditionId, EventId, Prefix};
 use crate::id::Id;
 use crate::net::PlaceId;
 
-/// Places to a page. Cuts share the pages in which they do not differ.
-const PAGE: usize = 256;
+/// Cuts share the pages in which they do not differ. A page has at least 2 to this power places.
+const LEAST_PAGE_BITS: u32 = 8;
 
 /// An entry is 0 for a place with no condition, else `2 * (id + 1)`, plus 1 once it is consumed.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Cut {
     pages: SmallVec<[Arc<[u32]>; 2]>,
+    page_bits: u32,
 }
 
 /// How a condition stands to a configuration.
@@ -45,13 +46,22 @@ fn condition_of(entry: u32) -> Option<ConditionId> {
 
 impl Cut {
     pub fn empty(places: usize) -> Self {
-        let page: Arc<[u32]> = vec![0; places.min(PAGE)].into();
-        Self { pages: SmallVec::from_elem(page, places.div_ceil(PAGE)) }
+        // A fork copies the list of pages and a page or two, so both should be about the root of the whole.
+        let page_bits = (places.max(1).ilog2() / 2 + 1).max(LEAST_PAGE_BITS);
+        let page: Arc<[u32]> = vec![0; places.min(1 << page_bits)].into();
+        Self { pages: SmallVec::from_elem(page, places.div_ceil(1 << page_bits)), page_bits }
+    }
+
+    /// The page of a place, and its position there.
+    #[inline]
+    fn locate(page_bits: u32, place: PlaceId) -> (usize, usize) {
+        (place.index() >> page_bits, place.index() & ((1 << page_bits) - 1))
     }
 
     #[inline]
     fn entry(&self, place: PlaceId) -> u32 {
-        self.pages[place.index() / PAGE][place.index() % PAGE]
+        let (page, position) = Self::locate(self.page_bits, place);
+        self.pages[page][position]
     }
 
     #[inline]
@@ -96,11 +106,12 @@ impl Cut {
             let consumed = prefix.placed_preset(event).map(|(place, input)| (place, entry_of(input) + 1));
             let produced = prefix.placed_postset(event).map(|(place, output)| (place, entry_of(output)));
             for (place, entry) in consumed.chain(produced) {
-                if place.index() / PAGE != in_hand {
-                    in_hand = place.index() / PAGE;
+                let (wanted, position) = Self::locate(self.page_bits, place);
+                if wanted != in_hand {
+                    in_hand = wanted;
                     page = Arc::make_mut(&mut self.pages[in_hand]);
                 }
-                let slot = &mut page[place.index() % PAGE];
+                let slot = &mut page[position];
                 *slot = entry.max(*slot);
             }
         }

@@ -1,5 +1,7 @@
 //! Which extensions of one slice are cut-offs. A hash only proposes: markings are compared exactly.
 
+use std::num::NonZeroU32;
+
 use smallvec::SmallVec;
 
 use super::concurrency::Successors;
@@ -7,6 +9,7 @@ use super::extensions::Extension;
 use super::markings::{Bits, Markings};
 use super::order::Comparison;
 use super::{EventId, Order, Prefix};
+use crate::hash::Map;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fate {
@@ -17,52 +20,59 @@ pub(super) enum Fate {
     LosesTo(u32),
 }
 
-/// An extension of the slice, by position.
-#[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub hash: u64,
-    pub position: u32,
-    pub fate: Fate,
-}
-
-#[derive(Clone, Copy)]
 pub(super) struct Judge<'a> {
-    pub prefix: &'a Prefix,
-    pub successors: &'a Successors,
-    pub markings: &'a Markings,
-    pub order: Order,
-    pub slice: &'a [Extension],
+    prefix: &'a Prefix,
+    successors: &'a Successors,
+    markings: &'a Markings,
+    slice: &'a [&'a Extension],
+    /// For each position: whether it is the first with its hash, and the next with that hash.
+    twins: Vec<(bool, Option<NonZeroU32>)>,
 }
 
-impl Judge<'_> {
-    /// Settles the fates of all the extensions in the slice that have one hash.
-    pub fn decide(&self, group: &mut [Entry], comparison: &mut Comparison) {
-        let older: SmallVec<[_; 1]> = self.markings.with_hash(group[0].hash).collect();
-        let ties_matter = self.order == Order::Erv && group.len() > 1;
-        if older.is_empty() && !ties_matter {
+impl<'a> Judge<'a> {
+    pub fn new(
+        prefix: &'a Prefix,
+        successors: &'a Successors,
+        markings: &'a Markings,
+        order: Order,
+        slice: &'a [&Extension],
+    ) -> Self {
+        let mut twins = vec![(true, None); slice.len()];
+        if order == Order::Erv && slice.len() > 1 {
+            let mut latest = Map::with_capacity_and_hasher(slice.len(), Default::default());
+            for (extension, position) in slice.iter().zip(0u32..) {
+                if let Some(earlier) = latest.insert(extension.hash, position) {
+                    (twins[earlier as usize].1, twins[position as usize].0) = (NonZeroU32::new(position), false);
+                }
+            }
+        }
+        Self { prefix, successors, markings, slice, twins }
+    }
+
+    /// If `first` is the first position with its hash, appends the cut-offs among all with that hash.
+    pub fn decide(&self, first: u32, comparison: &mut Comparison, cutoffs: &mut Vec<(u32, Fate)>) {
+        let (true, second) = self.twins[first as usize] else { return };
+        let older: SmallVec<[_; 1]> = self.markings.with_hash(self.slice[first as usize].hash).collect();
+        if older.is_empty() && second.is_none() {
             return;
         }
-        // Each new marking, with the position of the first extension to show it and of the least.
-        let mut leaders = SmallVec::<[(Bits, u32, u32); 1]>::new();
-        for entry in group.iter_mut() {
-            let extension = &self.slice[entry.position as usize];
+        // Each new marking, with the least extension so far that reaches it, and the others.
+        let mut contests = SmallVec::<[(Bits, u32, SmallVec<[u32; 8]>); 1]>::new();
+        for position in std::iter::successors(Some(first), |&at| self.twins[at as usize].1.map(NonZeroU32::get)) {
+            let extension = self.slice[position as usize];
             let Some(marking) = self.marking(extension) else { continue };
             if let Some(&(_, event)) = older.iter().find(|(known, _)| *known == marking) {
-                entry.fate = Fate::Repeats(event);
-            } else if let Some((_, first, least)) = leaders.iter_mut().find(|(known, ..)| *known == marking) {
-                entry.fate = Fate::LosesTo(*first);
-                if comparison.compare(self.prefix, self.successors, extension, &self.slice[*least as usize]).is_lt() {
-                    *least = entry.position;
-                }
-            } else if ties_matter {
-                entry.fate = Fate::LosesTo(entry.position);
-                leaders.push((marking, entry.position, entry.position));
+                cutoffs.push((position, Fate::Repeats(event)));
+            } else if let Some((_, least, losers)) = contests.iter_mut().find(|(known, ..)| *known == marking) {
+                let wins =
+                    comparison.compare(self.prefix, self.successors, extension, self.slice[*least as usize]).is_lt();
+                losers.push(if wins { std::mem::replace(least, position) } else { position });
+            } else {
+                contests.push((marking, position, SmallVec::new()));
             }
         }
-        for entry in group {
-            if let Some(&(_, _, least)) = leaders.iter().find(|&&(_, first, _)| entry.fate == Fate::LosesTo(first)) {
-                entry.fate = if least == entry.position { Fate::Continues } else { Fate::LosesTo(least) };
-            }
+        for (_, least, losers) in &contests {
+            cutoffs.extend(losers.iter().map(|&loser| (loser, Fate::LosesTo(*least))));
         }
     }
 

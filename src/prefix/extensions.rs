@@ -44,6 +44,12 @@ pub(super) enum Halt {
     Stopped(Stop),
 }
 
+/// Every extension becomes an event. So with far more waiting than the limit on events, the prefix
+/// is sure to stay incomplete, and one join could go on finding them for ever.
+pub(super) fn most_waiting(limits: &Limits) -> usize {
+    limits.event_limit().map_or(usize::MAX, |events| events.saturating_add(200_000))
+}
+
 /// One thread's scratch space. Between searches, `choice` is empty.
 #[derive(Default)]
 pub(super) struct Search {
@@ -145,6 +151,9 @@ impl Search {
                     continue;
                 }
             } else {
+                if found.len() > most_waiting(limits) {
+                    return Err(Stop::Events(limits.event_limit().unwrap_or_default()));
+                }
                 let beyond = &self.choice.events;
                 let flip = |hash, &event: &EventId| hash ^ prefix.net.hashes[prefix.events[event].transition];
                 found.push(Extension {

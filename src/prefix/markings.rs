@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::EventId;
 use crate::hash::Map;
-use crate::id::{IdVec, Lists, id_type};
+use crate::id::{Id, IdVec, Lists, id_type};
 use crate::net::PlaceId;
 
 id_type!(pub(super) MarkingId);
@@ -77,13 +77,22 @@ impl Markings {
         Record { header: Header { event, parent: None, debt: 0 }, data: bits.0 }
     }
 
-    pub fn store(&mut self, mut hash: u64, record: &Record) -> MarkingId {
+    pub fn store(&mut self, mut hash: u64, record: &Record) {
         self.headers.push(record.header);
         let id = self.data.push(record.data.iter().copied());
-        while *self.by_hash.entry(hash).or_insert(id) != id {
+        loop {
+            // Under McMillan's order many events have one marking, and the first stands for them all.
+            let known = *self.by_hash.entry(hash).or_insert(id);
+            if known == id || self.load(known) == self.load(id) {
+                return;
+            }
             hash = hash.wrapping_add(1);
         }
-        id
+    }
+
+    /// The id that a marking will get if `earlier` others are stored before it.
+    pub fn next_id(&self, earlier: usize) -> MarkingId {
+        MarkingId::new(self.headers.len() + earlier)
     }
 
     pub fn load(&self, id: MarkingId) -> Bits {
@@ -106,7 +115,6 @@ impl Markings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::id::Id;
 
     #[test]
     fn markings_with_one_hash_stay_apart() {
@@ -114,7 +122,8 @@ mod tests {
         let mut parent = None;
         for step in 0..100 {
             let record = markings.record(EventId::new(step), parent, [&[PlaceId::new(40 * step)][..]].into_iter());
-            parent = Some(markings.store(7, &record));
+            parent = Some(markings.next_id(0));
+            markings.store(7, &record);
         }
         assert_eq!(markings.with_hash(7).count(), 100);
         for (bits, event) in markings.with_hash(7) {

@@ -1,42 +1,109 @@
 //! Sharing the work on one slice among threads, with results in an order that timing cannot change.
+//!
+//! Moving data between cores costs as much as the work on it. So each thread starts on its own
+//! stretch of the slice, which holds mostly what that thread made, and only then helps the others.
 
+use std::collections::VecDeque;
+use std::num::NonZeroUsize;
 use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
-/// Waking a thread costs about as much as this many items of work.
-const ITEMS_PER_THREAD: usize = 48;
-/// Small enough that threads finish together, large enough that they seldom meet at the lock.
-pub(super) const CHUNK: usize = 32;
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
-/// Calls `work` on each of `chunks`, which hold `items` in all, and gives the results in order.
-/// With several workers, it must be called from a pool of as many threads.
-pub(super) fn map<Worker: Send, Chunk: Send, Output: Send>(
-    workers: &mut [Worker],
-    items: usize,
-    chunks: impl Iterator<Item = Chunk> + Send,
-    work: impl Fn(&mut Worker, Chunk) -> Output + Sync,
-) -> Vec<Output> {
-    let threads = (items / ITEMS_PER_THREAD).clamp(1, workers.len());
-    if threads == 1 {
-        return chunks.map(|chunk| work(&mut workers[0], chunk)).collect();
-    }
-    let chunks = Mutex::new(chunks.enumerate());
-    let take = || chunks.lock().ok()?.next();
-    let drain = |worker: &mut Worker, outputs: &mut Vec<_>| {
-        *outputs = std::iter::from_fn(take).map(|(position, chunk)| (position, work(worker, chunk))).collect();
-    };
-    let mut outputs: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
-    rayon_core::scope(|scope| {
-        let mut shares = workers.iter_mut().zip(&mut outputs);
-        let own = shares.next();
-        shares.for_each(|(worker, outputs)| scope.spawn(|_| drain(worker, outputs)));
-        own.into_iter().for_each(|(worker, outputs)| drain(worker, outputs));
-    });
-    let mut outputs: Vec<_> = outputs.into_iter().flatten().collect();
-    outputs.sort_unstable_by_key(|&(position, _)| position);
-    outputs.into_iter().map(|(_, output)| output).collect()
+/// More threads than this would only cost memory.
+const MOST_THREADS: usize = 256;
+/// A slice gets a thread for each such amount of work. On less, waking it and moving the data lose time.
+const WORK_PER_THREAD: Duration = Duration::from_micros(900);
+/// Smaller slices are not worth a look at the clock.
+const FEWEST_ITEMS: usize = 64;
+
+/// No two of these share a cache line.
+#[derive(Default)]
+#[repr(align(128))]
+struct Padded<T>(T);
+
+/// This thread and its helpers, each with scratch space of its own. Helpers start when first needed.
+pub(super) struct Crew<Worker> {
+    workers: Vec<Padded<Worker>>,
+    most_threads: usize,
+    pool: Option<ThreadPool>,
+    /// The threads for the slice in hand, and whether its work is timed.
+    threads: usize,
+    is_timed: bool,
+    /// The time that one thread has taken for so many items.
+    sample: (Duration, usize),
 }
 
-/// Moves `items` into chunks of [`CHUNK`], so that each thread frees what it has finished with.
-pub(super) fn owned_chunks<T: Send>(mut items: impl Iterator<Item = T> + Send) -> impl Iterator<Item = Vec<T>> + Send {
-    std::iter::from_fn(move || Some(Vec::from_iter(items.by_ref().take(CHUNK))).filter(|chunk| !chunk.is_empty()))
+impl<Worker: Default + Send> Crew<Worker> {
+    pub fn new(threads: NonZeroUsize) -> Self {
+        let most_threads = threads.get().min(MOST_THREADS);
+        Self {
+            workers: vec![Padded::default()],
+            most_threads,
+            pool: None,
+            threads: 1,
+            is_timed: false,
+            sample: (Duration::ZERO, 1),
+        }
+    }
+
+    pub fn workers(&mut self) -> impl Iterator<Item = &mut Worker> {
+        self.workers.iter_mut().map(|worker| &mut worker.0)
+    }
+
+    /// Chooses the number of threads for a slice of `items`, by the time that earlier ones took.
+    pub fn plan(&mut self, items: usize) {
+        (self.threads, self.is_timed) = (1, false);
+        if items < FEWEST_ITEMS || self.most_threads == 1 {
+            return;
+        }
+        let work = self.sample.0.mul_f64(items as f64 / self.sample.1 as f64);
+        let wanted = work.div_duration_f64(WORK_PER_THREAD) as usize;
+        if wanted > 1 && self.pool.is_none() {
+            // If the system refuses the threads, the work goes on with one.
+            self.pool = ThreadPoolBuilder::new().num_threads(self.most_threads - 1).build().ok();
+            self.most_threads = if self.pool.is_some() { self.most_threads } else { 1 };
+            self.workers.resize_with(self.most_threads, Padded::default);
+        }
+        self.threads = wanted.clamp(1, self.most_threads);
+        self.is_timed = self.threads == 1;
+        self.sample.1 += if self.is_timed { items } else { 0 };
+    }
+
+    /// Calls `work` on each of `chunks`, and gives the results in order.
+    pub fn map<Chunk: Send, Output: Send>(
+        &mut self,
+        chunks: impl ExactSizeIterator<Item = Chunk>,
+        work: impl Fn(&mut Worker, Chunk) -> Output + Sync,
+    ) -> Vec<Output> {
+        let threads = self.threads.min(chunks.len());
+        let Some(pool) = self.pool.as_ref().filter(|_| threads > 1) else {
+            let start = self.is_timed.then(Instant::now);
+            let outputs = chunks.map(|chunk| work(&mut self.workers[0].0, chunk)).collect();
+            self.sample.0 += start.map_or(Duration::ZERO, |start| start.elapsed());
+            return outputs;
+        };
+        let (length, mut chunks) = (chunks.len().div_ceil(threads), chunks.enumerate());
+        let stretch = |_| Padded(Mutex::new(chunks.by_ref().take(length).collect::<VecDeque<_>>()));
+        let stretches: Vec<_> = (0..threads).map(stretch).collect();
+        let drain = |own: usize, worker: &mut Worker, outputs: &mut Vec<_>| {
+            // Neighbours work toward each other, so that help is given at their common border.
+            let take = |stretch: usize| {
+                let mut left = stretches[stretch].0.lock().ok()?;
+                if stretch.is_multiple_of(2) == (stretch == own) { left.pop_front() } else { left.pop_back() }
+            };
+            let chunks = (own..threads).chain(0..own).flat_map(|stretch| std::iter::from_fn(move || take(stretch)));
+            *outputs = chunks.map(|(position, chunk)| (position, work(worker, chunk))).collect();
+        };
+        let mut outputs: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
+        pool.in_place_scope(|scope| {
+            let mut shares = self.workers.iter_mut().zip(&mut outputs).enumerate();
+            let first = shares.next();
+            shares.for_each(|(own, (worker, outputs))| scope.spawn(move |_| drain(own, &mut worker.0, outputs)));
+            first.into_iter().for_each(|(own, (worker, outputs))| drain(own, &mut worker.0, outputs));
+        });
+        let mut outputs: Vec<_> = outputs.into_iter().flatten().collect();
+        outputs.sort_unstable_by_key(|&(position, _)| position);
+        outputs.into_iter().map(|(_, output)| output).collect()
+    }
 }

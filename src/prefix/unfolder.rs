@@ -3,40 +3,33 @@
 //! Extensions of equal size cannot cause each other, so a slice is added at once (Heljanko,
 //! Khomenko and Koutny), and the adequate order matters only between equal markings in it.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use smallvec::SmallVec;
 
 use super::concurrency::Successors;
 use super::cut::Cut;
-use super::cutoffs::{Entry, Fate, Judge};
-use super::extensions::{Extension, Halt, LocalConfiguration, Search};
-use super::markings::{Markings, Record};
+use super::cutoffs::{Fate, Judge};
+use super::extensions::{Extension, Halt, LocalConfiguration, Search, most_waiting};
+use super::markings::{MarkingId, Markings, Record};
 use super::order::Comparison;
-use super::parallel::{self, CHUNK};
+use super::parallel::Crew;
+use super::queue::{Brood, Lineage, Queue};
 use super::safe_net::SafeNet;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
-use crate::id::Id;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::words::counted;
 
-/// More threads than this would only cost memory.
-const MOST_THREADS: usize = 256;
-/// Events searched between two moves of their extensions into the queue.
-const BATCH: usize = 4096;
+/// Events to a unit of work: few enough that threads finish together.
+const BATCH: usize = 32;
 
-/// Threads are started once a slice is this wide.
-const WIDE_SLICE: usize = 256;
-
-/// Aligned so that no two share a cache line.
 #[derive(Default)]
-#[repr(align(128))]
 struct Worker {
     search: Search,
     comparison: Comparison,
+    found: Vec<Extension>,
 }
 
 /// An unfolding that can be stopped and continued.
@@ -45,14 +38,10 @@ pub(crate) struct Unfolder {
     successors: Successors,
     markings: Markings,
     order: Order,
-    /// The possible extensions, by the size of their local configurations.
-    queue: BTreeMap<u32, Vec<Extension>>,
+    queue: Queue,
     /// Events of the last slice whose extensions are not yet in the queue.
-    unsearched: Vec<Arc<LocalConfiguration>>,
-    /// One until the pool is started, and then one for each of its threads.
-    workers: Vec<Worker>,
-    threads: usize,
-    pool: Option<Arc<ThreadPool>>,
+    unsearched: Vec<(Lineage, Vec<Arc<LocalConfiguration>>)>,
+    crew: Crew<Worker>,
     /// Set once nothing more can be added.
     ended: Option<Outcome>,
 }
@@ -60,9 +49,8 @@ pub(crate) struct Unfolder {
 /// A new event that is no cut-off, before it is entered in the shared tables.
 struct Newcomer {
     event: EventId,
-    size: u32,
     hash: u64,
-    cut: Cut,
+    configuration: Arc<LocalConfiguration>,
     marking: Record,
     /// The condition before each output on its place.
     previous: SmallVec<[Option<ConditionId>; 4]>,
@@ -78,9 +66,14 @@ impl Unfolder {
         cut.add(&prefix, &[EventId::INITIAL]);
         let initial = Newcomer {
             event: EventId::INITIAL,
-            size: 0,
             hash: 0,
-            cut,
+            configuration: Arc::new(LocalConfiguration {
+                event: EventId::INITIAL,
+                size: 0,
+                marking: markings.next_id(0),
+                hash: 0,
+                cut,
+            }),
             marking: markings.record(EventId::INITIAL, None, [&prefix.net.flips[start]].into_iter()),
             previous: SmallVec::from_elem(None, prefix.net.post[start].len()),
             has_second_token: prefix.net.overflows[start],
@@ -90,14 +83,12 @@ impl Unfolder {
             successors: Successors::new(places),
             markings,
             order: options.order,
-            queue: BTreeMap::new(),
+            queue: Queue::default(),
             unsearched: Vec::new(),
-            workers: vec![Worker::default()],
-            threads: options.threads.get().min(MOST_THREADS),
-            pool: None,
+            crew: Crew::new(options.threads),
             ended: None,
         };
-        unfolder.enter(initial);
+        unfolder.enter([initial].into_iter(), 1);
         unfolder
     }
 
@@ -106,12 +97,7 @@ impl Unfolder {
     }
 
     pub fn into_prefix(self) -> Prefix {
-        let Self { prefix, queue, .. } = self;
-        // Freeing millions of extensions takes seconds that a stopped run should not wait for.
-        if queue.values().map(Vec::len).sum::<usize>() > 100_000 {
-            drop(std::thread::Builder::new().spawn(|| drop(queue)));
-        }
-        prefix
+        self.prefix
     }
 
     /// Unfolds until the end or until `limits` say stop.
@@ -121,26 +107,8 @@ impl Unfolder {
 
     /// As [`Self::advance`], but the turn also ends with the slice that passes `events`.
     pub fn advance_to(&mut self, events: usize, limits: &Limits) -> Outcome {
-        match self.pool.clone() {
-            Some(pool) => pool.install(|| self.run(events, limits)),
-            None => self.run(events, limits),
-        }
-    }
-
-    /// If the system refuses the threads, the work goes on with one.
-    fn start_pool(&mut self) {
-        self.pool = ThreadPoolBuilder::new().num_threads(self.threads).build().ok().map(Arc::new);
-        self.threads = self.pool.as_ref().map_or(1, |pool| pool.current_num_threads());
-        self.workers.resize_with(self.threads, Worker::default);
-    }
-
-    fn run(&mut self, events: usize, limits: &Limits) -> Outcome {
         let mut next_report = 0;
         loop {
-            if self.unsearched.len() >= WIDE_SLICE && self.workers.len() < self.threads {
-                self.start_pool();
-                return self.advance_to(events, limits);
-            }
             if let Some(outcome) = &self.ended {
                 return outcome.clone();
             }
@@ -150,7 +118,7 @@ impl Unfolder {
             }
             let step = if !self.unsearched.is_empty() {
                 self.search(limits)
-            } else if self.prefix.events.len() > events && !self.queue.is_empty() {
+            } else if self.prefix.events.len() > events && self.queue.len() > 0 {
                 Err(Stop::Turn)
             } else {
                 self.add_slice(limits)
@@ -162,56 +130,66 @@ impl Unfolder {
     }
 
     fn add_slice(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Some((size, slice)) = self.queue.pop_first() else {
+        let Some(broods) = self.queue.pop_slice() else {
             (self.ended, self.prefix.complete) = (Some(Outcome::Complete), true);
             return Ok(());
         };
+        let slice: Vec<_> = broods.iter().flat_map(|brood| &brood.extensions).collect();
+        self.crew.plan(slice.len());
         let fates = match self.fates(&slice, limits) {
             Ok(fates) => fates,
             Err(stop) => {
-                self.queue.insert(size, slice);
+                broods.into_iter().for_each(|brood| self.queue.push(brood));
                 return Err(stop);
             }
         };
+        let first_event = self.prefix.events.len();
         let events = self.append(&slice, &fates, limits.event_limit().unwrap_or(usize::MAX));
         if self.ended.is_some() {
             return Ok(());
         }
-        let Self { prefix, markings, workers, .. } = self;
-        let chunks = parallel::owned_chunks(slice.into_iter().zip(events));
-        let newcomers = parallel::map(workers, fates.len(), chunks, |_, mut chunk| -> Vec<_> {
+        let Self { prefix, markings, crew, .. } = self;
+        let mut rest = &events[..];
+        let broods =
+            broods.into_iter().map(|brood| (rest.split_off(..brood.extensions.len()).unwrap_or_default(), brood));
+        let newcomers = crew.map(broods, |_, (events, mut brood)| -> Vec<_> {
             // Cut-offs let go of their parents first, so that a lone sibling can take the cut over.
-            chunk.retain(|&(_, event)| !prefix.is_cutoff(event));
-            chunk.into_iter().map(|(extension, event)| Newcomer::new(prefix, markings, extension, event)).collect()
+            let mut cutoffs = events.iter().map(|&event| prefix.is_cutoff(event));
+            brood.extensions.retain(|_| cutoffs.next() == Some(false));
+            let events = events.iter().copied().filter(|&event| !prefix.is_cutoff(event));
+            let newcomer = |(extension, event): (_, EventId)| {
+                Newcomer::new(prefix, markings, extension, event, markings.next_id(event.index() - first_event))
+            };
+            brood.extensions.drain(..).zip(events).map(newcomer).collect()
         });
-        newcomers.into_iter().flatten().for_each(|newcomer| self.enter(newcomer));
+        let count = newcomers.iter().map(Vec::len).sum();
+        self.enter(newcomers.into_iter().flatten(), count);
         Ok(())
     }
 
-    fn fates(&mut self, slice: &[Extension], limits: &Limits) -> Result<Vec<Fate>, Stop> {
-        let Self { prefix, successors, markings, order, workers, .. } = self;
-        let judge = Judge { prefix, successors, markings, order: *order, slice };
-        let entry =
-            |(extension, position): (&Extension, _)| Entry { hash: extension.hash, position, fate: Fate::Continues };
-        let mut entries: Vec<_> = slice.iter().zip(0..).map(entry).collect();
-        entries.sort_unstable_by_key(|entry| entry.hash);
-        let groups = parallel::owned_chunks(entries.chunk_by_mut(|a, b| a.hash == b.hash));
-        let decided = parallel::map(workers, slice.len(), groups, |worker, groups| {
-            if slice.len() > BATCH {
+    fn fates(&mut self, slice: &[&Extension], limits: &Limits) -> Result<Vec<Fate>, Stop> {
+        let judge = Judge::new(&self.prefix, &self.successors, &self.markings, self.order, slice);
+        let starts = (0..slice.len()).step_by(BATCH);
+        let cutoffs = self.crew.map(starts, |worker, start| {
+            if (start + BATCH).is_multiple_of(32 * BATCH) {
                 limits.check()?;
             }
-            groups.into_iter().for_each(|group| judge.decide(group, &mut worker.comparison));
-            Ok(())
+            let mut cutoffs = Vec::new();
+            for position in start..slice.len().min(start + BATCH) {
+                judge.decide(position as u32, &mut worker.comparison, &mut cutoffs);
+            }
+            Ok(cutoffs)
         });
-        decided.into_iter().collect::<Result<(), Stop>>()?;
         let mut fates = vec![Fate::Continues; slice.len()];
-        entries.iter().for_each(|entry| fates[entry.position as usize] = entry.fate);
+        for cutoffs in cutoffs {
+            cutoffs?.into_iter().for_each(|(position, fate)| fates[position as usize] = fate);
+        }
         Ok(fates)
     }
 
     /// Makes events of a slice, cut-offs last, and gives each extension's event.
-    fn append(&mut self, slice: &[Extension], fates: &[Fate], most_events: usize) -> Vec<EventId> {
-        let mut events = vec![EventId::new(0); slice.len()];
+    fn append(&mut self, slice: &[&Extension], fates: &[Fate], most_events: usize) -> Vec<EventId> {
+        let mut events = vec![EventId::INITIAL; slice.len()];
         for cutoffs in [false, true] {
             for position in (0..slice.len()).filter(|&position| cutoffs != (fates[position] == Fate::Continues)) {
                 if self.prefix.size().events >= most_events || self.prefix.is_full() {
@@ -229,60 +207,68 @@ impl Unfolder {
         events
     }
 
-    fn enter(&mut self, newcomer: Newcomer) {
-        let Newcomer { event, size, hash, cut, .. } = newcomer;
-        if newcomer.has_second_token && self.ended.is_none() {
-            self.ended = Some(Outcome::SecondToken(self.prefix.run_to([event])));
+    /// Enters `count` newcomers in the shared tables, and lines them up to be searched.
+    fn enter(&mut self, newcomers: impl Iterator<Item = Newcomer>, count: usize) {
+        for (at, Newcomer { event, hash, configuration, marking, previous, has_second_token }) in newcomers.enumerate()
+        {
+            if has_second_token && self.ended.is_none() {
+                self.ended = Some(Outcome::SecondToken(self.prefix.run_to([event])));
+            }
+            self.successors.insert(&self.prefix, event, &previous);
+            self.markings.store(hash, &marking);
+            if at.is_multiple_of(BATCH) {
+                let lineage = Lineage { fraction: (((at as u64) << 16) / count as u64) as u32, first_parent: event };
+                self.unsearched.push((lineage, Vec::with_capacity(BATCH.min(count - at))));
+            }
+            self.unsearched[at / BATCH].1.push(configuration);
         }
-        self.successors.insert(&self.prefix, event, &newcomer.previous);
-        let marking = self.markings.store(hash, &newcomer.marking);
-        self.unsearched.push(Arc::new(LocalConfiguration { event, size, marking, hash, cut }));
     }
 
     fn search(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Self { prefix, successors, workers, unsearched, queue, ended, .. } = self;
-        let mut searched = 0;
-        let mut halt = None;
-        while searched < unsearched.len() && halt.is_none() {
-            let batch = &unsearched[searched..unsearched.len().min(searched + BATCH)];
-            let results = parallel::map(workers, batch.len(), batch.chunks(CHUNK / 2), |worker, parents| {
-                let mut found = Vec::new();
-                let mut extend = |parent| worker.search.extend(prefix, successors, parent, limits, &mut found);
-                if batch.len() > CHUNK {
+        let Self { prefix, successors, crew, unsearched, queue, ended, .. } = self;
+        let (batches, waiting) = (std::mem::take(unsearched), AtomicUsize::new(queue.len()));
+        let is_wide = batches.len() > 1;
+        let results = crew.map(batches.into_iter(), |worker, (lineage, parents)| {
+            let Worker { search, found, .. } = worker;
+            found.clear();
+            let mut extend = || {
+                if waiting.load(Relaxed) > most_waiting(limits) {
+                    return Err(Halt::Stopped(Stop::Events(limits.event_limit().unwrap_or_default())));
+                }
+                if is_wide {
                     limits.check().map_err(Halt::Stopped)?;
                 }
-                parents.iter().try_for_each(&mut extend).map(|()| (parents.len(), found))
-            });
-            for result in results {
-                match result {
-                    Ok((parents, found)) => {
-                        searched += parents;
-                        found.into_iter().for_each(|next| queue.entry(next.size).or_default().push(next));
-                    }
-                    Err(reason) => {
-                        halt = Some(reason);
-                        break;
-                    }
+                parents.iter().try_for_each(|parent| search.extend(prefix, successors, parent, limits, found))
+            };
+            extend().map_err(|halt| (halt, (lineage, parents)))?;
+            waiting.fetch_add(found.len(), Relaxed);
+            Ok(Brood::sorted_out(lineage, found))
+        });
+        // Only the first halt counts: the search of a later event relies on the earlier ones being safe.
+        let mut first_halt = None;
+        for result in results {
+            match result {
+                Ok(broods) => broods.into_iter().for_each(|brood| queue.push(brood)),
+                Err((halt, batch)) => {
+                    first_halt.get_or_insert(halt);
+                    unsearched.push(batch);
                 }
             }
         }
-        unsearched.drain(..searched);
-        match halt {
-            None => Ok(()),
-            Some(Halt::SecondToken(one, other)) => {
-                *ended = Some(Outcome::SecondToken(prefix.run_to([one, other])));
-                Ok(())
-            }
+        match first_halt {
+            None => {}
+            Some(Halt::SecondToken(one, other)) => *ended = Some(Outcome::SecondToken(prefix.run_to([one, other]))),
             Some(Halt::Stopped(stop)) => {
-                workers.iter_mut().for_each(|worker| worker.search.forget());
-                Err(stop)
+                crew.workers().for_each(|worker| worker.search.forget());
+                return Err(stop);
             }
         }
+        Ok(())
     }
 }
 
 impl Newcomer {
-    fn new(prefix: &Prefix, markings: &Markings, extension: Extension, event: EventId) -> Self {
+    fn new(prefix: &Prefix, markings: &Markings, extension: Extension, event: EventId, id: MarkingId) -> Self {
         let Extension { transition, parent, beyond, size, hash, .. } = extension;
         let net = &prefix.net;
         let flips = beyond.iter().chain([&event]).map(|&event| &net.flips[prefix.events[event].transition]);
@@ -293,6 +279,7 @@ impl Newcomer {
         let has_second_token = net.overflows[transition] || net.post[transition].iter().any(stays_marked);
         let previous = net.post[transition].iter().map(|&place| cut.last(place)).collect();
         cut.add(prefix, &[event]);
-        Self { event, size, hash, cut, marking, previous, has_second_token }
+        let configuration = Arc::new(LocalConfiguration { event, size, marking: id, hash, cut });
+        Self { event, hash, configuration, marking, previous, has_second_token }
     }
 }

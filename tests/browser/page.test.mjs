@@ -79,7 +79,7 @@ test("names stay text in the page and in the picture", async () => {
 });
 
 test("over 5,000 events need only the elements that are in view", async (context) => {
-  const { page, troubles } = await open("large.html", ...PAPER, "--weight", "h0.w0", "--step", "8", "--since", "start");
+  const { page, troubles } = await open("large.html", ...PAPER, "--weight", "h0.w0", "--step", "12", "--since", "start");
   const count = Number((await page.textContent("#heading")).match(/\d+/)[0]);
   assert.ok(count > 5000);
   await page.focus("#list");

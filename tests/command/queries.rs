@@ -52,7 +52,7 @@ fn odd_nets_get_right_answers() {
     let cases = [
         ("net empty", json!([false, true])),
         ("tr idle ->", json!([true, true])),
-        ("tr source -> p", json!([null, false])),
+        ("tr source -> p", json!([true, false])),
         ("pl p (1) tr sink p ->", json!([false, true])),
         ("pl p (1) tr t p*2 -> q", json!([false, true])),
         ("pl p (1) tr t p -> q*2 tr u q*2 -> p", json!([true, false])),

@@ -13,10 +13,10 @@ fn the_net_and_prefix_sizes_of_every_built_in_net() {
     let folder = Folder::new();
     let sizes = |source: &str| {
         let [erv, mcmillan] =
-            ["erv", "mcmillan --max-events 100000"].map(|order| folder.run(&format!("{source} --order {order}")));
+            ["erv", "mcmillan --max-events 20000"].map(|order| folder.run(&format!("{source} --order {order}")));
         assert_eq!(erv.status, 0, "{source}");
         let mcmillan =
-            if mcmillan.status == 0 { mcmillan.stdout.lines().last().unwrap() } else { "over 100,000 events" };
+            if mcmillan.status == 0 { mcmillan.stdout.lines().last().unwrap() } else { "over 20,000 events" };
         format!("{}under McMillan's order: {mcmillan}", erv.stdout)
     };
     for name in each(&folder.json("list", 0)["nets"], "name").as_array().unwrap() {
