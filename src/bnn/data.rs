@@ -45,8 +45,11 @@ fn number(cell: &str) -> Option<f64> {
 /// `rows` come with their numbers. Blank rows and margins are dropped, and so are leading rows with no number.
 pub(super) fn from_cells(mut rows: Vec<(usize, Vec<String>)>, shape: &Shape) -> Result<Vec<Row>, Fault> {
     let blank = |cell: &String| cell.trim().is_empty();
-    rows.retain(|(_, cells)| !cells.iter().all(blank) && !cells[0].trim_start().starts_with('#'));
-    let headings = rows.iter().take_while(|(_, cells)| cells.iter().all(|cell| number(cell).is_none())).count();
+    let has_no_number = |cells: &[String]| cells.iter().all(|cell| number(cell).is_none());
+    // A spreadsheet's `#DIV/0!` is no comment, and has numbers beside it.
+    let is_comment = |cells: &[String]| cells[0].starts_with("# ") && has_no_number(cells);
+    rows.retain(|(_, cells)| !cells.iter().all(blank) && !is_comment(cells));
+    let headings = rows.iter().take_while(|(_, cells)| has_no_number(cells)).count();
     let rows = &rows[headings..];
     let margin = rows.iter().map(|(_, cells)| cells.iter().take_while(|cell| blank(cell)).count()).min();
     let margin = margin.ok_or_else(|| Fault::new("there are no rows of data"))?;

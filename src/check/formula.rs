@@ -5,6 +5,8 @@ use crate::net::{ArcKind, Game, Marking, Net, PlaceId, TransitionId};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
     Marked(PlaceId),
+    /// At least two of these places are marked.
+    TwoMarked(Vec<PlaceId>),
     Enabled(TransitionId),
     Deadlock,
     /// Some place holds two tokens.
@@ -79,24 +81,12 @@ impl Formula {
         Self::AtMost(merged.filter(|&(_, weight)| weight != 0).collect(), bound)
     }
 
-    /// More than one of `places` is marked.
-    pub fn two_marked(places: &[PlaceId]) -> Self {
-        // A sum would take two tokens on one place for two places. Any two lie in different halves at some depth.
-        let Some(middle) = Some(places.len() / 2).filter(|&middle| middle > 0) else { return Self::Any(vec![]) };
-        let halves = [&places[..middle], &places[middle..]];
-        let any = |half: &[PlaceId]| Self::Any(half.iter().copied().map(Self::Marked).collect());
-        let across = Self::All(halves.map(any).into());
-        Self::Any(
-            [across]
-                .into_iter()
-                .chain(halves.into_iter().filter(|half| half.len() > 1).map(Self::two_marked))
-                .collect(),
-        )
-    }
-
     pub fn holds(&self, net: &Net, state: &impl State) -> bool {
         match self {
             Self::Marked(place) => state.marking().tokens(*place) > 0,
+            Self::TwoMarked(places) => {
+                places.iter().filter(|&&place| state.marking().tokens(place) > 0).nth(1).is_some()
+            }
             Self::Enabled(transition) => state.enables(net, *transition),
             Self::Deadlock => state.is_dead(net),
             Self::Overfull => !state.is_safe(),
@@ -134,6 +124,10 @@ impl Formula {
         };
         match (self, at) {
             (Self::Marked(place), _) => places.push(*place),
+            (Self::TwoMarked(all), Some(marking)) if self.holds(net, marking) => {
+                places.extend(all.iter().filter(|&&place| marking.tokens(place) > 0).take(2));
+            }
+            (Self::TwoMarked(all), _) => places.extend(all),
             (Self::Enabled(transition), _) => places.extend(guards(*transition)),
             (Self::Overfull, Some(marking)) => places.extend(marking.overfull()),
             (Self::Deadlock | Self::Overfull, _) => places.extend(net.place_ids()),
@@ -157,7 +151,7 @@ impl Formula {
     pub fn over_places(&self, net: &Net) -> Option<Self> {
         let each = |parts: &[Self]| parts.iter().map(|part| part.over_places(net)).collect::<Option<_>>();
         Some(match self {
-            Self::Marked(_) | Self::AtMost(..) => self.clone(),
+            Self::Marked(_) | Self::TwoMarked(_) | Self::AtMost(..) => self.clone(),
             Self::Enabled(transition) => {
                 let guards = net.transition(*transition).arcs().iter().filter_map(|arc| {
                     let below = || Self::AtMost(vec![(arc.place, 1)], i64::from(arc.weight) - 1);

@@ -102,17 +102,7 @@ fn work(net: &Net, shared: &mut Schedule, tasks: &mut [Task], options: &Options)
 }
 
 /// Looks for a run that ends with the `count`th firing of one of `watched`. It holds if there is one.
-pub(crate) fn occurrence(
-    net: &Net,
-    watched: &[TransitionId],
-    count: usize,
-    options: &Options,
-) -> Result<Answer, QueryError> {
-    /// The monitor copies each watched transition once for each count.
-    const MOST_COPIES: usize = 5_000_000;
-    if watched.len().saturating_mul(count) > MOST_COPIES {
-        return Err(QueryError("too many transitions to count that far; name fewer, or an earlier occurrence".into()));
-    }
+pub(crate) fn occurrence(net: &Net, watched: &[TransitionId], count: usize, options: &Options) -> Answer {
     let (monitor, monitored) = monitor::Monitor::counter(net, watched, count);
     let query = Query::new("occurs", "", Claim::Reach(monitor.alarm.clone()));
     let mut answer = check(&monitored, &[query], options).answers.remove(0);
@@ -121,5 +111,5 @@ pub(crate) fn occurrence(
         run.truncate(run.iter().rposition(|fired| watched.contains(fired)).map_or(0, |last| last + 1));
         run
     });
-    Ok(answer)
+    answer
 }

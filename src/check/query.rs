@@ -67,7 +67,7 @@ impl Query {
 
     /// At most one of these places is ever marked.
     pub fn mutex(net: &Net, places: &[&str]) -> Result<Self, QueryError> {
-        Ok(Self::new("mutex", &places.join(","), Claim::Never(Formula::two_marked(&matching(net, places)?))))
+        Ok(Self::new("mutex", &places.join(","), Claim::Never(Formula::TwoMarked(matching(net, places)?))))
     }
 
     /// Some reachable marking satisfies `expression`.

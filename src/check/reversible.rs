@@ -3,6 +3,8 @@
 //! It does not once a run empties a siphon that was marked, or marks a trap that was empty. If no
 //! short random run does, the reachable markings are enumerated.
 
+use std::time::Duration;
+
 use super::board::Evidence;
 use super::formula::Formula;
 use super::space::{Space, StateId};
@@ -14,6 +16,7 @@ use crate::net::{Closure, Game, Net, TransitionId};
 use crate::words::{counted, listed};
 
 const SAMPLE_RUNS: usize = 64;
+const SAMPLING_TIME: Duration = Duration::from_secs(3);
 const ENOUGH_FINDS: usize = 16;
 
 pub(super) struct Reversibility {
@@ -84,10 +87,12 @@ fn point_of_no_return(net: &Net, limits: &Limits) -> Result<Option<Answer>, Stop
     let (mut game, mut rng) = (Game::new(net), fastrand::Rng::with_seed(0));
     // The smallest set makes the plainest reason, so a few more runs are tried after the first find.
     let mut finds = Vec::new();
-    for attempt in 0..SAMPLE_RUNS {
+    let sampling = limits.turn(SAMPLING_TIME);
+    for attempt in (0..SAMPLE_RUNS).take_while(|&attempt| attempt == 0 || sampling.check().is_ok()) {
         limits.check()?;
         game.reset(&start);
-        let run: Vec<_> = std::iter::from_fn(|| game.fire_any(&mut rng)).take(16 << (attempt / 5)).collect();
+        let steps = (0..16 << (attempt / 5)).take_while(|&step| step < 16 || sampling.check().is_ok());
+        let run: Vec<_> = steps.map_while(|_| game.fire_any(&mut rng)).collect();
         let end = game.marking();
         let empty_siphon = siphons.largest(net.place_ids().map(|place| end.tokens(place) == 0).collect());
         let lost = start

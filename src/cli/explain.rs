@@ -34,7 +34,7 @@ fn of_event(session: &mut Session, arguments: &Chain, event: &str) -> Result<Sta
     let (net, spec) = arguments.source.net(session.limits())?;
     session.options.exact_first = spec.is_some_and(|spec| spec.is_pinned());
     let count = arguments.occurrence.unwrap_or(1) as usize;
-    let answer = occurrence(&net, &net.transitions_matching(event)?, count, &session.options)?;
+    let answer = occurrence(&net, &net.transitions_matching(event)?, count, &session.options);
     let Some(run) = answer.trace.filter(|run| !run.is_empty() && net.replay(run).is_ok()) else {
         return Err(match answer.holds {
             Some(false) => {

@@ -19,6 +19,8 @@ use crate::net::{Flow, Game, Net, PlaceId, Variable};
 
 const SAMPLE_RUNS: u64 = 8;
 const SAMPLE_STEPS: usize = 20_000;
+/// A firing can cost as much as there are enabled transitions, so a run also stops once those add up to this.
+const SAMPLE_CHURN: usize = 2_000_000;
 
 /// A guess, which is all that folding needs: a hash collision could cost a proof but not give one.
 pub(crate) fn discover(net: &Net, flows: &[Flow]) -> Vec<Variable> {
@@ -64,8 +66,11 @@ fn marked_together(net: &Net, group_of: &IdVec<PlaceId, PlaceId>) -> Set<PlaceId
         start.marked().for_each(|place| tokens[group_of[place]] += start.tokens(place) as i64);
         refuted.extend(tokens.ids().filter(|&group| tokens[group] > 1));
         game.reset(&start);
+        let mut churn = 0;
         for _ in 0..SAMPLE_STEPS.min(20 * net.transitions().len()) {
-            let Some(fired) = game.fire_any(&mut rng) else { break };
+            let before = game.enabled().len();
+            let Some(fired) = game.fire_any(&mut rng).filter(|_| churn < SAMPLE_CHURN) else { break };
+            churn += before.max(game.enabled().len());
             game.changes(fired).iter().for_each(|&(place, change)| tokens[group_of[place]] += change);
             refuted.extend(
                 game.changes(fired).iter().map(|&(place, _)| group_of[place]).filter(|&group| tokens[group] > 1),

@@ -135,6 +135,8 @@ impl Reducer<'_> {
         // A change to a place that is watched or inhibits cannot be moved in time.
         let pinned = |place: PlaceId| self.visible[place] || touching[place].iter().any(|(_, e)| e.inhibitor.is_some());
         let pinned: IdVec<PlaceId, bool> = self.net.place_ids().map(pinned).collect();
+        let takers: IdVec<PlaceId, usize> =
+            self.net.place_ids().map(|place| touching[place].iter().filter(|(_, e)| e.pre > 0).count()).collect();
         let movable = |rule: &Rule| rule.effects.iter().all(|effect| !pinned[effect.place]);
         let (mut fused, mut gone) = (Vec::new(), Set::<usize>::default());
         for (id, _) in self.net.places().filter(|&(id, place)| place.tokens == 0 && !pinned[id]) {
@@ -159,9 +161,7 @@ impl Reducer<'_> {
             });
             // The one producer feeds nothing else and has no rival, so it may as well wait.
             let first = &self.rules[firsts[0]];
-            let sole_taker = |effect: &Effect| {
-                effect.post == 0 && touching[effect.place].iter().filter(|(_, e)| e.pre > 0).count() == 1
-            };
+            let sole_taker = |effect: &Effect| effect.post == 0 && takers[effect.place] == 1;
             let can_wait = firsts.len() == 1
                 && movable(first)
                 && first.effects.len() > 1

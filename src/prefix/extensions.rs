@@ -88,8 +88,8 @@ impl Search {
         }
         let sources = if event == EventId::INITIAL { &net.sources[..] } else { &[] };
         for &next in net.post[transition].iter().flat_map(|&place| &net.consumers[place]).chain(sources) {
-            if net.pre[next].iter().all(|&place| focus.may_have_candidates(place))
-                && self.tried_for[next].replace(event) != Some(event)
+            if self.tried_for[next].replace(event) != Some(event)
+                && net.pre[next].iter().all(|&place| focus.may_have_candidates(place))
                 && let Err(stop) = self.presets(focus, parent, next, limits, found)
             {
                 // The search for this event will start afresh.

@@ -61,11 +61,14 @@ impl Queue {
 }
 
 impl Drop for Queue {
-    /// Freeing millions of extensions takes seconds that a stopped run should not wait for.
     fn drop(&mut self) {
-        if self.len > 100_000 {
-            let slices = std::mem::take(&mut self.slices);
-            drop(std::thread::Builder::new().spawn(|| drop(slices)));
-        }
+        drop_in_background(std::mem::take(&mut self.slices).into_values().flatten().collect());
+    }
+}
+
+/// Freeing millions of extensions takes seconds that a stopped run should not wait for.
+pub(super) fn drop_in_background<T: Send + 'static>(batches: Vec<T>) {
+    if batches.len() > 2_000 {
+        drop(std::thread::Builder::new().spawn(|| drop(batches)));
     }
 }

@@ -15,7 +15,7 @@ use super::extensions::{Extension, Halt, LocalConfiguration, Search, most_waitin
 use super::markings::{MarkingId, Markings, Record};
 use super::order::Comparison;
 use super::parallel::Crew;
-use super::queue::{Brood, Lineage, Queue};
+use super::queue::{Brood, Lineage, Queue, drop_in_background};
 use super::safe_net::SafeNet;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
 use crate::limits::{Limits, Stop};
@@ -24,6 +24,8 @@ use crate::words::counted;
 
 /// Events to a unit of work: few enough that threads finish together.
 const BATCH: usize = 32;
+/// Work on a slice of more events than this takes long enough to watch the limits.
+const LARGE_SLICE: usize = 1024;
 
 #[derive(Default)]
 struct Worker {
@@ -124,6 +126,10 @@ impl Unfolder {
                 self.add_slice(limits)
             };
             if let Err(stop) = step {
+                if stop != Stop::Turn {
+                    self.ended = Some(Outcome::Stopped(stop));
+                    drop_in_background(std::mem::take(&mut self.unsearched));
+                }
                 return Outcome::Stopped(stop);
             }
         }
@@ -149,10 +155,15 @@ impl Unfolder {
             return Ok(());
         }
         let Self { prefix, markings, crew, .. } = self;
+        // The events are in the prefix now, so only a stop for good can break this off.
+        let final_limits = (fates.len() > LARGE_SLICE).then(|| limits.without_turn());
         let mut rest = &events[..];
         let broods =
             broods.into_iter().map(|brood| (rest.split_off(..brood.extensions.len()).unwrap_or_default(), brood));
-        let newcomers = crew.map(broods, |_, (events, mut brood)| -> Vec<_> {
+        let newcomers = crew.map(broods, |_, (events, mut brood)| -> Result<Vec<_>, _> {
+            if let Some(Err(stop)) = final_limits.as_ref().map(Limits::check) {
+                return Err((stop, brood));
+            }
             // Cut-offs let go of their parents first, so that a lone sibling can take the cut over.
             let mut cutoffs = events.iter().map(|&event| prefix.is_cutoff(event));
             brood.extensions.retain(|_| cutoffs.next() == Some(false));
@@ -160,10 +171,15 @@ impl Unfolder {
             let newcomer = |(extension, event): (_, EventId)| {
                 Newcomer::new(prefix, markings, extension, event, markings.next_id(event.index() - first_event))
             };
-            brood.extensions.drain(..).zip(events).map(newcomer).collect()
+            Ok(brood.extensions.drain(..).zip(events).map(newcomer).collect())
         });
-        let count = newcomers.iter().map(Vec::len).sum();
-        self.enter(newcomers.into_iter().flatten(), count);
+        if let Some(&(stop, _)) = newcomers.iter().find_map(|result| result.as_ref().err()) {
+            self.ended = Some(Outcome::Stopped(stop));
+            drop_in_background(newcomers);
+            return Ok(());
+        }
+        let count = newcomers.iter().flatten().map(Vec::len).sum();
+        self.enter(newcomers.into_iter().flatten().flatten(), count);
         Ok(())
     }
 
@@ -171,7 +187,7 @@ impl Unfolder {
         let judge = Judge::new(&self.prefix, &self.successors, &self.markings, self.order, slice);
         let starts = (0..slice.len()).step_by(BATCH);
         let cutoffs = self.crew.map(starts, |worker, start| {
-            if (start + BATCH).is_multiple_of(32 * BATCH) {
+            if (start + BATCH).is_multiple_of(LARGE_SLICE) {
                 limits.check()?;
             }
             let mut cutoffs = Vec::new();
@@ -275,8 +291,10 @@ impl Newcomer {
         let marking = markings.record(event, Some(parent.marking), flips);
         let mut cut = Arc::unwrap_or_clone(parent).cut;
         cut.add(prefix, &beyond);
-        let stays_marked = |&place: &_| cut.token(place).is_some() && !net.pre[transition].contains(&place);
-        let has_second_token = net.overflows[transition] || net.post[transition].iter().any(stays_marked);
+        // Only the places that the transition loops on may be marked already.
+        let loops = (net.pre[transition].len() + net.post[transition].len() - net.flips[transition].len()) / 2;
+        let marked = net.post[transition].iter().filter(|&&place| cut.token(place).is_some()).count();
+        let has_second_token = net.overflows[transition] || marked > loops;
         let previous = net.post[transition].iter().map(|&place| cut.last(place)).collect();
         cut.add(prefix, &[event]);
         let configuration = Arc::new(LocalConfiguration { event, size, marking: id, hash, cut });

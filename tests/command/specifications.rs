@@ -32,6 +32,7 @@ fn a_bad_cell_is_reported_by_row_and_column() {
     let cases = [
         ("a,b,y\n\n0,x,1", "rows.csv:3: row 3, column 2: `x`: an input is 0 or 1"),
         ("0,0,0\n1,1,-1", "row 2, column 3"),
+        ("0,0,1\n#DIV/0!,1,1", "row 2, column 1"),
         ("0,,1", "row 1, column 2"),
         ("0,0,1\n1,1", "row 2 has 2 columns, but the layers ask for 2 inputs and 1 label"),
         ("a,b,y", "no rows of data"),

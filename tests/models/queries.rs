@@ -12,6 +12,7 @@ use petri_unfold::prefix::Order;
 use crate::naive::{self, State};
 use crate::random;
 
+type Relation = fn(&i64, &i64) -> bool;
 type Test<'a, T> = Box<dyn Fn(&T) -> bool + 'a>;
 
 /// A query, its verdict if the state search knows it, and what its witness must show.
@@ -38,7 +39,7 @@ fn expression<'a>(net: &'a Net, rng: &mut Rng, depth: u32) -> (String, Test<'a, 
             (format!("enabled({})", transition.name), Box::new(move |s| naive::fire(net, s, id).is_some()))
         }
         (5, _) => {
-            let relations: [(_, fn(&i64, &i64) -> bool); 6] =
+            let relations: [(_, Relation); 6] =
                 [("<", i64::lt), ("<=", i64::le), ("=", i64::eq), ("!=", i64::ne), (">=", i64::ge), (">", i64::gt)];
             let ((symbol, relation), bound) = (relations[rng.usize(..6)], rng.i64(0..3));
             let test = move |state: &State| relation(&(state[p] + if p == q { 0 } else { state[q] }), &bound);

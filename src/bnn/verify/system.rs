@@ -39,7 +39,7 @@ pub(super) fn checks(model: &Model) -> Vec<Check<'_>> {
     add("deadlock-free", whole(Query::deadlock_free()));
     add("composition", Box::new(|_| composition::ports(model, &Vec::from_iter(&model.parts))));
     add("no token is left behind after a step", whole(never(leftovers(model))));
-    let variables = model.net.variables().iter().map(|variable| Formula::two_marked(&variable.places));
+    let variables = model.net.variables().iter().map(|variable| Formula::TwoMarked(variable.places.clone()));
     add("mutual exclusion of each variable's values", whole(never(Formula::Any(variables.collect()))));
     add("arbitration: one binarisation a step", Box::new(move |options| once_a_step(model, &binarisations, options)));
     for (property, pairs) in orders {

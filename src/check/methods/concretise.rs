@@ -7,6 +7,7 @@
 use crate::check::formula::Formula;
 use crate::check::sat::{Lit, Sat};
 use crate::fold::Folding;
+use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Game, Net, PlaceId, TransitionId};
@@ -85,13 +86,14 @@ impl Encoding<'_> {
                 sat.clause([!fires, !tracked[folding.image[place]].0, marked[place]]);
             }
         }
+        let mut givers = Map::<PlaceId, Vec<Lit>>::default();
+        for (&member, &fires) in members.iter().zip(&fires) {
+            net.transition(member).postset().for_each(|place| givers.entry(place).or_default().push(fires));
+        }
         for effect in folding.net.transition(folded).effects() {
             tracked[effect.place].1 = choices.len();
             for &value in &folding.values[effect.place] {
-                let gives =
-                    |&(&member, _): &(&TransitionId, _)| net.transition(member).postset().any(|place| place == value);
-                let mut sources: Vec<_> =
-                    members.iter().zip(fires.iter().copied()).filter(gives).map(|(_, fires)| fires).collect();
+                let mut sources = givers.remove(&value).unwrap_or_default();
                 sources.extend(fires.get(members.len()).map(|&skips| sat.and(skips, marked[value])));
                 marked[value] = sat.or(&sources);
             }

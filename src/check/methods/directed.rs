@@ -117,6 +117,11 @@ impl Wishes {
         let tokens = |place| game.marking().tokens(place);
         match formula {
             Formula::Marked(place) => self.add(is_met(formula), *place, positive),
+            Formula::TwoMarked(places) => {
+                for &place in [rng.choice(places), rng.choice(places)].into_iter().flatten() {
+                    self.add((tokens(place) > 0) == positive, place, positive);
+                }
+            }
             Formula::Enabled(transition) => {
                 let guards = net.transition(*transition).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
                 let blocker = guards.clone().find(|arc| !arc.allows(tokens(arc.place)));

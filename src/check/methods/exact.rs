@@ -39,12 +39,11 @@ impl Questions {
     ) -> Result<Option<Vec<TransitionId>>, Stop> {
         let formula = &*board.formula(target);
         let Unfolded { prefix, folding, .. } = unfolded;
-        // A monitor's error place is usually never marked, which needs no solver.
+        // Whether one place can be marked, such as a monitor's alarm, needs no solver.
         if let Formula::Marked(place) = *formula {
             let image = folding.map_or(place, |folding| folding.image[place]);
-            if prefix.conditions().all(|condition| prefix.place(condition) != Some(image)) {
-                return Ok(None);
-            }
+            let token = prefix.conditions().find(|&condition| prefix.place(condition) == Some(image));
+            return Ok(token.map(|token| prefix.run_to(prefix.producer(token))));
         }
         // Encoding is linear and cannot be resumed, so it may overrun a turn.
         let unhurried = limits.without_turn();

@@ -9,7 +9,9 @@ use super::concretise::{Concrete, concretise};
 use super::exact::{Questions, described, in_fair_shares, open_goals};
 use super::{Spent, Strategy};
 use crate::check::board::{Board, OVERFULL, Target};
+use crate::check::formula::Formula;
 use crate::check::sat::Unfolded;
+use crate::check::witness::shorten;
 use crate::check::{Method, Options, PrefixSize};
 use crate::fold::{Folding, discover};
 use crate::hash::{Map, Set};
@@ -166,11 +168,20 @@ impl Attempt {
             limits.progress(|| format!("solving on {}", described(self.unfolder.prefix())));
             let unfolded = Unfolded { net, folding: Some(&self.folding), prefix: self.unfolder.prefix() };
             match self.questions.ask(unfolded, board, target, limits)? {
-                Some(run) => _ = self.candidates.insert(target, run),
+                Some(run) => _ = self.candidates.insert(target, self.trimmed(net, &board.formula(target), run, limits)),
                 None => board.exclude(target, &self.proof()),
             }
         }
         Ok(())
+    }
+
+    /// Leaves out the firings that do not bear on `formula`. Their values could only attract false blame.
+    fn trimmed(&self, net: &Net, formula: &Formula, run: Vec<TransitionId>, limits: &Limits) -> Vec<TransitionId> {
+        let Folding { net: folded, image, .. } = &self.folding;
+        let Some(end) = folded.replay(&run).ok().filter(|_| *formula != Formula::Deadlock) else { return run };
+        let as_at_end = |place| if end.tokens(place) > 0 { Formula::Marked(place) } else { !Formula::Marked(place) };
+        let same_ending = Formula::All(formula.support(net).into_iter().map(|place| as_at_end(image[place])).collect());
+        shorten(folded, &same_ending, &run, limits)
     }
 
     /// Settles `target` if this folding can. If not, gives the variables of a finer one, if there is any.

@@ -90,7 +90,7 @@ impl Strategy for RandomRuns {
         limits.progress(|| "trying random runs".into());
         while !board.is_done() {
             self.steps += 1;
-            if self.steps.is_multiple_of(256) {
+            if self.steps.is_multiple_of(32) {
                 limits.check()?;
             }
             let next = if self.run.len() < self.length { self.pick() } else { None };

@@ -100,7 +100,7 @@ impl Configurations {
         let mut encoding = Self::new(unfolded, limits)?;
         encoding.forbid_progress(unfolded, Lit::TRUE, limits)?;
         let probes = branches(unfolded.prefix).into_iter().rev().map(|event| encoding.occurs[event]);
-        encoding.sat.is_refuted_by(probes, limits)
+        encoding.sat.refute_by(probes, limits)
     }
 
     /// If `dead`, the cut holds no set of conditions that surely enables a transition.

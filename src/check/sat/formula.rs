@@ -23,6 +23,9 @@ impl Encoder<'_> {
     fn encode(&mut self, formula: &Formula, positive: bool) -> Lit {
         match formula {
             Formula::Marked(place) => self.marked[*place].signed(positive),
+            Formula::TwoMarked(places) => {
+                self.encode(&Formula::AtMost(places.iter().map(|&place| (place, 1)).collect(), 1), !positive)
+            }
             Formula::Enabled(transition) => self.enabled(*transition, positive),
             Formula::Deadlock if positive => {
                 let dead = self.sat.fresh();

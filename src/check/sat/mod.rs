@@ -151,7 +151,7 @@ impl Sat {
     }
 
     /// Whether probing alone refutes the clauses that the solver has not yet seen.
-    pub fn is_refuted_by(mut self, probes: impl Iterator<Item = Lit>, limits: &Limits) -> Result<bool, Stop> {
+    pub fn refute_by(mut self, probes: impl Iterator<Item = Lit>, limits: &Limits) -> Result<bool, Stop> {
         let clauses = std::iter::from_fn(move || next_clause(&mut self.pending).map(Vec::from_iter));
         probing::refutes(clauses, self.variables as usize, probes, limits)
     }
