@@ -34,7 +34,7 @@ impl Model {
                     let incoming = (0..neuron.fan_in()).map(|at| neuron.weight_name(at));
                     let outgoing = shape.layer(neuron.layer + 1).map(|next| next.weight_name(neuron.position));
                     let owners: NameSet<_> = incoming.chain(outgoing).chain([neuron.name()]).collect();
-                    select(&|part| owners.contains(&part.owner) && (part.kind.is_inference() || part.kind == Kind::Ste))
+                    select(&|part| owners.contains(&part.owner) && part.kind.is_in_hidden_neuron())
                 });
                 hidden.collect()
             }

@@ -64,6 +64,15 @@ impl Kind {
         Self::NextVector,
     ];
 
+    pub fn is_inference(self) -> bool {
+        self <= Self::Prediction && self != Self::Ste
+    }
+
+    /// The paper counts the STE of a hidden neuron's weights with the neuron.
+    pub fn is_in_hidden_neuron(self) -> bool {
+        (Self::Weights..=Self::Ste).contains(&self)
+    }
+
     pub fn facts(self) -> Facts {
         match self {
             Self::Inputs => facts("inputs", "loads the rows in their cycle", [7, 4, 48]),
@@ -109,11 +118,5 @@ impl Component {
             Self::Inference => Facts { name: "inference", summary: "from the row to the prediction", paper: None },
             Self::Training => Facts { name: "training", summary: "from the loss to the next row", paper: None },
         }
-    }
-}
-
-impl Kind {
-    pub fn is_inference(self) -> bool {
-        self <= Self::Prediction && self != Self::Ste
     }
 }

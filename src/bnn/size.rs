@@ -1,6 +1,6 @@
 //! The size of a BNN's net, counted from its plan without building it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
@@ -71,14 +71,9 @@ impl Spec {
     /// Neurons of one layer are alike, so one of each layer is counted.
     pub(crate) fn tallies(&self) -> BTreeMap<Kind, Tally> {
         let mut tallies = BTreeMap::<_, Tally>::new();
-        let mut built = BTreeMap::new();
         let mut count = |parts: &[Part], times: usize, instances: usize| {
-            let mut owners = std::collections::BTreeSet::new();
-            for part in parts {
-                let size = match part.blueprint {
-                    Blueprint::Gate(_) => gate_size(part),
-                    _ => *built.entry((part.kind, part.outputs.len())).or_insert_with(|| self.size_alone(part)),
-                };
+            let mut owners = BTreeSet::new();
+            for (part, size) in self.sized(parts) {
                 let tally = tallies.entry(part.kind).or_default();
                 tally.all.add(size, times as u64);
                 tally.instances += if owners.insert((part.kind, &part.owner)) { instances as u64 } else { 0 };
@@ -86,14 +81,41 @@ impl Spec {
         };
         count(&[self.rows_part(), self.rate_part()], 1, 1);
         count(&[self.fork(0)], self.shape.inputs(), 0);
-        for neuron in (1..self.shape.layers.len()).filter_map(|layer| self.shape.layer(layer).next()) {
-            let (mut parts, width) = (Vec::new(), self.shape.layers[neuron.layer]);
-            self.neuron(neuron, &mut parts);
-            count(&parts, width, width);
+        for (layer, &width) in self.shape.layers.iter().enumerate().skip(1) {
+            count(&self.first_neuron_of(layer), width, width);
         }
         let weights = self.shape.weight_count() as u64;
         tallies.insert(Kind::NextVector, Tally { instances: 1, all: [weights + 1, 1, 2 * weights + 1].into() });
         tallies
+    }
+
+    /// The first hidden neuron as a component, with its weights to the next layer, if there is one.
+    pub(crate) fn hidden_neuron_size(&self) -> Option<Size> {
+        let outgoing = self.shape.layer(2).next()?.weight_name(0);
+        let (own, mut next) = (self.first_neuron_of(1), self.first_neuron_of(2));
+        next.retain(|part| part.owner == outgoing);
+        let mut total = Size::default();
+        for (parts, times) in [(own, 1), (next, self.shape.layers[2] as u64)] {
+            self.sized(&parts)
+                .filter(|(part, _)| part.kind.is_in_hidden_neuron())
+                .for_each(|(_, size)| total.add(size, times));
+        }
+        Some(total)
+    }
+
+    fn first_neuron_of(&self, layer: usize) -> Vec<Part> {
+        let mut parts = Vec::new();
+        self.shape.layer(layer).take(1).for_each(|neuron| self.neuron(neuron, &mut parts));
+        parts
+    }
+
+    /// A gate's size is arithmetic. Of the other parts, one of each shape is drafted.
+    fn sized<'a>(&self, parts: &'a [Part]) -> impl Iterator<Item = (&'a Part, Size)> {
+        let mut drafted = BTreeMap::new();
+        parts.iter().map(move |part| match part.blueprint {
+            Blueprint::Gate(_) => (part, gate_size(part)),
+            _ => (part, *drafted.entry((part.kind, part.outputs.len())).or_insert_with(|| self.size_alone(part))),
+        })
     }
 
     fn size_alone(&self, part: &Part) -> Size {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::{Report, columns, merged, net_json, net_line, verdict};
-use crate::bnn::kind::PAPER_MODEL;
+use crate::bnn::kind::{Component, PAPER_MODEL};
 use crate::bnn::size::Estimate;
 use crate::bnn::validate::Validation;
 use crate::bnn::verify::Row;
@@ -111,12 +111,16 @@ pub(crate) fn bnn_size(spec: &Spec) -> Report {
     for (kind, tally) in spec.tallies() {
         segments.push(row(kind.facts().name, tally.instances, tally.all, kind.facts().paper.map(Size::from)));
     }
+    let neuron = Component::HiddenNeuron.facts();
+    let components =
+        Vec::from_iter(spec.hidden_neuron_size().map(|size| row(neuron.name, 1, size, neuron.paper.map(Size::from))));
     let whole = row(&spec.name, 1, spec.size(), Some(PAPER_MODEL.into()));
-    let note = "The paper's figures are for one instance of each segment, in its 2-2-1 network.";
+    let note = "The paper's figures are for one instance of each segment, in its 2-2-1 network.\n\
+                A hidden neuron is made of segments above it, and adds nothing to the total.";
     let net = merged(json!({ "name": spec.name }), json!(spec.size()));
     Report::new(
         format!("{}\n{note}\n", columns(&table)),
-        json!({ "net": net, "segments": segments, "paper": whole["paper"] }),
+        json!({ "net": net, "segments": segments, "components": components, "paper": whole["paper"] }),
     )
 }
 
