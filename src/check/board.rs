@@ -106,7 +106,7 @@ impl Board {
         }
     }
 
-    /// The open goals that were asked for, and the second token.
+    /// The open goals, the second token among them.
     pub fn open_goals(&self) -> Vec<GoalId> {
         self.goals.ids().filter(|&id| self.is_open(Target::Goal(id))).collect()
     }
@@ -119,7 +119,12 @@ impl Board {
         goals.chain(transitions).filter(|&target| self.is_open(target))
     }
 
-    pub fn unfired(&self) -> impl Iterator<Item = TransitionId> {
+    /// The open targets that are goals.
+    pub fn goal_targets(&self) -> Vec<Target> {
+        self.open_targets().take_while(|target| matches!(target, Target::Goal(_))).collect()
+    }
+
+    fn unfired(&self) -> impl Iterator<Item = TransitionId> {
         self.unfired.ids().filter(|&transition| self.unfired[transition])
     }
 

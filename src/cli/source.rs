@@ -107,7 +107,8 @@ pub(super) fn room_for(spec: &Spec, limits: &Limits) -> Result<Limits, Failure> 
     match limits.memory_limit().filter(|&limit| needed > limit.into()) {
         None => Ok(limits.clone()),
         Some(limit) => Err(Failure::from(format!(
-            "{} is too large: its {} need about {} of memory, and --max-memory is {}; use fewer weights or a narrower `mantissa`",
+            "{} is too large: its {} need about {} of memory, and --max-memory is {}; \
+             use fewer weights or a narrower `mantissa`",
             spec.name,
             counts.join(", "),
             bytes(needed),

@@ -136,7 +136,10 @@ impl<'a> Explanation<'a> {
 
     pub fn json(&self) -> Report {
         let net = self.net;
-        let event = |(event, id): (NodeIndex, _)| json!({ "id": event.index(), "transition": net.transition(id).name, "segment": net.segment_of(id) });
+        let event = |(event, id): (NodeIndex, _)| {
+            let name = &net.transition(id).name;
+            json!({ "id": event.index(), "transition": name, "segment": net.segment_of(id) })
+        };
         let events: Value = self.past.events().map(event).collect();
         let graph =
             json!({ "depth": self.past.depth(), "events": events, "edges": self.past.edges().collect::<Vec<_>>() });

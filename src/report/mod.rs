@@ -12,6 +12,7 @@ pub(crate) mod tables;
 
 use serde_json::{Value, json};
 
+use crate::bnn::Size;
 use crate::net::{Marking, Net, TransitionId};
 use crate::words::{counted, listed};
 
@@ -57,7 +58,7 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 fn net_json(net: &Net) -> Value {
-    json!({ "name": net.name(), "places": net.places().len(), "transitions": net.transitions().len(), "arcs": net.arc_count() })
+    merged(json!({ "name": net.name() }), json!(Size::of(net)))
 }
 
 fn net_line(net: &Net) -> String {

@@ -4,16 +4,20 @@ use serde_json::json;
 
 use super::chain::Explanation;
 use super::transition_shown;
+use crate::causal::Group;
 use crate::format::xml::escaped;
 
 pub(super) fn page(explanation: &Explanation) -> String {
     let Explanation { net, past, title, story, .. } = explanation;
     let groups = explanation.groups();
-    let members = |events: &[petgraph::graph::NodeIndex]| events.iter().map(|event| event.index()).collect::<Vec<_>>();
+    let group = |Group { name, events }: &Group| {
+        let events: Vec<_> = events.iter().map(|event| event.index()).collect();
+        json!({ "name": name, "events": events })
+    };
     let data = json!({
         "events": past.events().map(|(_, id)| transition_shown(net, id)).collect::<Vec<_>>(),
         "edges": past.edges().collect::<Vec<_>>(),
-        "groups": groups.node_weights().map(|group| json!({ "name": group.name, "events": members(&group.events) })).collect::<Vec<_>>(),
+        "groups": groups.node_weights().map(group).collect::<Vec<_>>(),
     });
     // With no `<` in it, no name can end the script element or open a comment.
     let data = data.to_string().replace('<', "\\u003c");

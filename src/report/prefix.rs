@@ -96,7 +96,10 @@ fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
 fn as_json(net: &Net, prefix: &Prefix, folded: bool) -> Value {
     let places = place_names(net, prefix);
     let number = |condition: ConditionId| condition.index() + 1;
-    let condition = |id| json!({ "id": number(id), "place": places[prefix.role_of(id)], "producer": prefix.producer(id).map(EventId::index) });
+    let condition = |id| {
+        let producer = prefix.producer(id).map(EventId::index);
+        json!({ "id": number(id), "place": places[prefix.role_of(id)], "producer": producer })
+    };
     let event = |id: EventId| {
         json!({
             "id": id.index(),

@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::concretise::{Concrete, concretise};
-use super::exact::{Questions, described, in_fair_shares, open_goals};
-use super::{Spent, Strategy};
-use crate::check::board::{Board, OVERFULL, Target};
+use super::questions::{Questions, described};
+use super::{Spent, Strategy, in_fair_shares};
+use crate::check::board::{Board, Evidence, OVERFULL, Target};
 use crate::check::formula::Formula;
 use crate::check::sat::Unfolded;
 use crate::check::witness::shorten;
@@ -32,7 +32,7 @@ struct Attempt {
 enum Stage {
     Discovering(Flows),
     Shared(Box<Attempt>),
-    /// The shared folding's variables, and its candidates, have been handed on.
+    /// The shared folding has settled what it can. Each refinement starts from these, its variables.
     Refining(Vec<Variable>),
 }
 
@@ -99,7 +99,7 @@ impl Strategy for Folded {
                     }
                     Some(finer) => **attempt = Attempt::new(net, &finer, &self.options),
                     None => {
-                        in_fair_shares(open_goals(board), limits, |target, limits| {
+                        in_fair_shares(board.goal_targets(), limits, |target, limits| {
                             attempt.ask(net, board, target, limits)
                         })?;
                         self.stage = Stage::Refining(attempt.folding.variables_without(&[]));
@@ -109,7 +109,7 @@ impl Strategy for Folded {
                 },
                 Stage::Refining(variables) => {
                     let variables = variables.clone();
-                    for target in open_goals(board).into_iter().filter(|&target| self.tried.insert(target)) {
+                    for target in board.goal_targets().into_iter().filter(|&target| self.tried.insert(target)) {
                         self.refinements.push_back((target, Attempt::new(net, &variables, &self.options)));
                     }
                     return self.refine(net, board, &variables, limits);
@@ -131,7 +131,7 @@ impl Attempt {
         }
     }
 
-    fn proof(&self) -> crate::check::board::Evidence {
+    fn proof(&self) -> Evidence {
         let variables = self.folding.net.place_ids().filter(|&place| self.folding.is_variable(place)).count();
         let (variables, prefix) = (counted(variables, "variable"), described(self.unfolder.prefix()));
         Method::FoldedPrefix

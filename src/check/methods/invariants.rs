@@ -4,9 +4,8 @@
 //! is added and SAT tries again. The laws hold up to the first second token, so safety itself is
 //! proved by showing that no lawful marking can make one. Only then do other proofs count.
 
-use super::exact::in_fair_shares;
 use super::pairs::Pairs;
-use super::{Spent, Strategy};
+use super::{Spent, Strategy, in_fair_shares};
 use crate::check::Method;
 use crate::check::board::{Board, OVERFULL, Target};
 use crate::check::formula::Formula;

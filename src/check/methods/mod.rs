@@ -6,11 +6,14 @@ mod exact;
 mod folded;
 mod invariants;
 mod pairs;
+mod questions;
 mod random;
 mod reduced;
 mod search;
 
-use super::board::Board;
+use std::time::Duration;
+
+use super::board::{Board, Target};
 use super::{Method, Options};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
@@ -24,7 +27,7 @@ impl Spent {
     }
 
     fn settled() -> Result<Self, Stop> {
-        Self::because("settled all that it can")
+        Self::because("settled all that it could")
     }
 }
 
@@ -48,4 +51,24 @@ pub(super) fn start(method: Method, net: &Net, board: &Board, options: &Options)
         Method::Reduction => Box::new(reduced::Reduced::new(options)),
         Method::StateSearch => Box::new(search::StateSearch::new(net, board)),
     }
+}
+
+/// Calls `settle` on each target with a growing allowance of time, so that a hard one holds up no other.
+fn in_fair_shares(
+    mut targets: Vec<Target>,
+    limits: &Limits,
+    mut settle: impl FnMut(Target, &Limits) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let mut allowance = Duration::from_millis(20);
+    while !targets.is_empty() {
+        for target in std::mem::take(&mut targets) {
+            limits.check()?;
+            match settle(target, &limits.turn(allowance)) {
+                Err(Stop::Turn) => targets.push(target),
+                other => other?,
+            }
+        }
+        allowance *= 4;
+    }
+    Ok(())
 }
