@@ -135,17 +135,19 @@ impl<I: Id, T: Copy> Lists<I, T> {
     /// Groups `pairs` by id. Each list keeps the order of `pairs`.
     pub fn grouped(ids: usize, pairs: impl Iterator<Item = (I, T)> + Clone) -> Self {
         let mut bounds = vec![0; ids + 2];
-        pairs.clone().for_each(|(id, _)| bounds[id.to_index() + 2] += 1);
+        for (id, _) in pairs.clone() {
+            bounds[id.to_index() + 2] += 1;
+        }
         for at in 1..bounds.len() {
             bounds[at] += bounds[at - 1];
         }
         let filler = pairs.clone().next();
         let mut items = filler.map_or(Vec::new(), |(_, item)| vec![item; bounds[ids + 1]]);
-        pairs.for_each(|(id, item)| {
+        for (id, item) in pairs {
             let next = &mut bounds[id.to_index() + 1];
             items[*next] = item;
             *next += 1;
-        });
+        }
         bounds.pop();
         Self { bounds, items, id: PhantomData }
     }

@@ -86,7 +86,9 @@ impl Board {
     }
 
     pub fn ask_every_transition(&mut self) {
-        self.unfired.values_mut().for_each(|unfired| *unfired = true);
+        for unfired in self.unfired.values_mut() {
+            *unfired = true;
+        }
         self.unfired_count = self.unfired.len();
         self.liveness = (self.unfired_count == 0).then(|| Method::Prefix.by("the net has no transitions"));
     }
@@ -184,7 +186,9 @@ impl Board {
     pub fn exclude_transitions(&mut self, evidence: &Evidence, is_dead: impl Fn(TransitionId) -> bool) {
         if self.awaits_transitions() {
             let dead: Vec<_> = self.unfired().filter(|&transition| is_dead(transition)).collect();
-            dead.into_iter().for_each(|transition| self.exclude(Target::Fires(transition), evidence));
+            for transition in dead {
+                self.exclude(Target::Fires(transition), evidence);
+            }
         }
     }
 

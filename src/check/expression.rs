@@ -141,7 +141,8 @@ impl<'a> Parser<'a> {
 
 /// The text up to the closing `quote`, and the rest. A backslash protects a quotation mark or a backslash.
 fn unquote(text: &str, quote: char) -> Option<(String, &str)> {
-    let (mut name, mut characters) = (String::new(), text.chars());
+    let mut name = String::new();
+    let mut characters = text.chars();
     loop {
         match characters.next()? {
             next if next == quote => return Some((name, characters.as_str())),

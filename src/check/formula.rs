@@ -141,7 +141,11 @@ impl Formula {
                 let decisive = matches!(self, Self::Any(_));
                 match at.and_then(|at| parts.iter().find(|part| part.holds(net, at) == decisive)) {
                     Some(part) => part.collect_places(net, at, places),
-                    None => parts.iter().for_each(|part| part.collect_places(net, at, places)),
+                    None => {
+                        for part in parts {
+                            part.collect_places(net, at, places);
+                        }
+                    }
                 }
             }
         }

@@ -23,7 +23,9 @@ impl Lookout {
         let goals = board.open_goals();
         let mut watched = net.per_place(0);
         for &goal in &goals {
-            board.formula(Target::Goal(goal)).support(net).into_iter().for_each(|place| watched[place] |= bit(goal));
+            for place in board.formula(Target::Goal(goal)).support(net) {
+                watched[place] |= bit(goal);
+            }
         }
         let changes =
             net.transitions().map(|(_, transition)| transition.effects().filter(|effect| effect.change() != 0));
@@ -53,7 +55,9 @@ impl Lookout {
         if board.awaits_transitions() {
             // New arrivals are near the end of the list, and the others had their chance then.
             let recent = if last.is_some() { game.enabled().len().saturating_sub(32) } else { 0 };
-            game.enabled()[recent..].iter().chain(&last).for_each(|&enabled| board.saw_enabled(enabled, self.method));
+            for &enabled in game.enabled()[recent..].iter().chain(&last) {
+                board.saw_enabled(enabled, self.method);
+            }
         }
         let affected = last.map_or(u64::MAX, |transition| self.affects[transition]);
         self.goals.retain(|&goal| {

@@ -18,7 +18,9 @@ type Move = (Vec<usize>, Vec<usize>);
 impl Monitor {
     /// The alarm is raised by a `b` with no `a` since the last `b`. A transition in both lists is a `b`.
     pub fn order(net: &Net, a: &[TransitionId], b: &[TransitionId]) -> (Self, Net) {
-        let (waiting, ready, alarm) = (0, 1, 2);
+        let waiting = 0;
+        let ready = 1;
+        let alarm = 2;
         let [on_a, on_b] = [[(waiting, ready), (ready, ready)], [(ready, waiting), (waiting, alarm)]]
             .map(|moves| moves.map(|(from, to)| (vec![from], vec![to])));
         Self::new(net, &[true, false, false], &[(b, &on_b), (a, &on_a)])
@@ -43,8 +45,11 @@ impl Monitor {
     fn new(net: &Net, marked: &[bool], roles: &[(&[TransitionId], &[Move])]) -> (Self, Net) {
         let mut builder = NetBuilder::with_places_of(net);
         let places: Vec<PlaceId> = marked.iter().map(|_| builder.new_place("monitor")).collect();
-        places.iter().zip(marked).for_each(|(&place, &marked)| builder.mark(place, marked.into()));
-        let (mut origins, unwatched) = (IdVec::default(), [Move::default()]);
+        for (&place, &marked) in places.iter().zip(marked) {
+            builder.mark(place, marked.into());
+        }
+        let mut origins = IdVec::default();
+        let unwatched = [Move::default()];
         for (id, transition) in net.transitions() {
             let role = roles.iter().find(|(list, _)| list.binary_search(&id).is_ok());
             for (taken, given) in role.map_or(&unwatched[..], |&(_, moves)| moves) {

@@ -82,9 +82,12 @@ fn refuted(net: &Net, evidence: &Evidence, run: Vec<TransitionId>) -> Answer {
 }
 
 fn point_of_no_return(net: &Net, limits: &Limits) -> Result<Option<Answer>, Stop> {
-    let (siphons, traps, start) = (Closure::siphons(net), Closure::traps(net), net.initial_marking());
+    let siphons = Closure::siphons(net);
+    let traps = Closure::traps(net);
+    let start = net.initial_marking();
     let empty_trap = traps.largest(net.place_ids().map(|place| start.tokens(place) == 0).collect());
-    let (mut game, mut rng) = (Game::new(net), fastrand::Rng::with_seed(0));
+    let mut game = Game::new(net);
+    let mut rng = fastrand::Rng::with_seed(0);
     // The smallest set makes the plainest reason, so a few more runs are tried after the first find.
     let mut finds = Vec::new();
     let sampling = limits.turn(SAMPLING_TIME);

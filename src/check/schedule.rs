@@ -81,7 +81,8 @@ impl<'a> Schedule<'a> {
                 Err(stop) => return Err(stop),
             }
         }
-        (self.next, self.turn) = (0, self.turn.saturating_mul(2));
+        self.next = 0;
+        self.turn = self.turn.saturating_mul(2);
         Ok(())
     }
 

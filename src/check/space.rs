@@ -77,7 +77,9 @@ impl Space {
                 self.game.set(place, 0);
             }
         }
-        next.iter().for_each(|&(place, tokens)| self.game.set(place, tokens));
+        for &(place, tokens) in next.iter() {
+            self.game.set(place, tokens);
+        }
         self.current = next;
         if self.visited.is_multiple_of(1024) && self.visited <= MOST_STATES_IF_UNBOUNDED {
             self.is_unbounded |= self.is_monotone && !self.game.is_safe() && self.covers_an_ancestor(state);
@@ -111,7 +113,8 @@ impl Space {
     fn enter(&mut self, arrival: Option<(StateId, TransitionId)>) -> StateId {
         let Self { game, current, keys, bytes, .. } = self;
         let mut changes = arrival.map_or(&[][..], |(_, transition)| game.changes(transition)).iter().peekable();
-        let (mut hash, mut previous) = (0u64, 0);
+        let mut hash = 0u64;
+        let mut previous = 0;
         bytes.clear();
         let mut put = |place: PlaceId, tokens: u64| {
             if tokens > 0 {
@@ -130,7 +133,9 @@ impl Space {
             let change = changes.next_if(|&&(changed, _)| changed == place).map_or(0, |&(_, change)| change);
             put(place, tokens.saturating_add_signed(change));
         }
-        changes.for_each(|&(new, change)| put(new, change as u64));
+        for &(new, change) in changes {
+            put(new, change as u64);
+        }
         loop {
             let state = *self.by_hash.entry(hash).or_insert_with(|| {
                 self.packed.push(self.bytes.iter().copied());

@@ -114,7 +114,8 @@ fn answer_goal(
         Status::Open => Answer::unknown(schedule.excuse(stop)),
         Status::Excluded(evidence) => Answer::settled(!holds_if_reached, evidence, None),
         Status::Reached(run, evidence) => {
-            let (net, formula) = (&schedule.net, schedule.board.formula(Target::Goal(goal)));
+            let net = &schedule.net;
+            let formula = schedule.board.formula(Target::Goal(goal));
             let short = shorten(net, &formula, run, limits);
             let replays = net.replay(&short).is_ok_and(|marking| formula.holds(net, &marking));
             Answer::settled(holds_if_reached, evidence, Some(if replays { short } else { run.clone() }))

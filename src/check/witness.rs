@@ -30,7 +30,8 @@ pub(super) fn shorten(net: &Net, goal: &Formula, run: &[TransitionId], limits: &
 
 /// Leaves out every stretch that ends in the marking where it began, and all after the goal first holds.
 fn without_loops(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
-    let (mut game, mut rng) = (Game::new(net), fastrand::Rng::with_seed(0));
+    let mut game = Game::new(net);
+    let mut rng = fastrand::Rng::with_seed(0);
     let keys: IdVec<PlaceId, u64> = net.place_ids().map(|_| rng.u64(..)).collect();
     let mut hashes = vec![0u64];
     for &transition in run {
@@ -52,7 +53,9 @@ fn causal_past(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<Transitio
     let Ok(end) = net.replay(run) else { return Vec::new() };
     let dependencies = Dependencies::of(net, &net.initial_marking(), run);
     let mut matters = net.per_place(false);
-    goal.reason(net, &end).into_iter().for_each(|place| matters[place] = true);
+    for place in goal.reason(net, &end) {
+        matters[place] = true;
+    }
     let changes =
         |&at: &usize| net.transition(run[at]).effects().any(|effect| effect.change() != 0 && matters[effect.place]);
     let needed = dependencies.past(run.len(), (0..run.len()).filter(changes).map(StepId::new));
@@ -61,7 +64,8 @@ fn causal_past(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<Transitio
 
 /// Tries to leave out each event in turn, along with whatever then cannot fire.
 fn thin(net: &Net, goal: &Formula, run: &mut Vec<TransitionId>, budget: &mut usize, limits: &Limits) {
-    let (mut before, mut at) = (net.initial_marking(), 0);
+    let mut before = net.initial_marking();
+    let mut at = 0;
     while at < run.len() && *budget > 0 && limits.check().is_ok() {
         *budget = budget.saturating_sub(run.len() - at + net.places().len() / 16);
         let mut marking = before.clone();

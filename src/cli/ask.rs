@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ArgMatches;
 
 use super::arguments::{Arguments, Check, Queries};
-use super::{Failure, Session, Status};
+use super::{Context, Failure, Status};
 use crate::check::{Options, PrefixSize, Query, QueryError, check};
 use crate::fold::Folding;
 use crate::format::{self, trace};
@@ -14,14 +14,15 @@ use crate::prefix::{Outcome, Prefix, unfold};
 use crate::report::answers::Findings;
 use crate::report::prefix::{self, PrefixFormat};
 
-pub(super) fn ask(session: &mut Session, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Failure> {
+pub(super) fn ask(context: &mut Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Failure> {
     let source = arguments.source.as_ref().ok_or("name a net with --net".to_owned())?;
     let prefix_file =
         arguments.save_prefix.as_deref().map(|path| PrefixFormat::of(path).map(|format| (path, format))).transpose()?;
-    let (net, spec) = source.net(session.limits())?;
+    let (net, spec) = source.net(context.limits())?;
     let queries = in_given_order(&net, &arguments.queries, matches)?;
-    let options = &mut session.options;
-    (options.unfolding.plain, options.unfolding.order) = (arguments.unfolding.plain, arguments.unfolding.order);
+    let options = &mut context.options;
+    options.unfolding.plain = arguments.unfolding.plain;
+    options.unfolding.order = arguments.unfolding.order;
     options.methods.clone_from(&arguments.unfolding.method);
     options.exact_first = spec.as_ref().is_some_and(|spec| spec.is_pinned());
 
@@ -53,17 +54,17 @@ pub(super) fn ask(session: &mut Session, arguments: &Arguments, matches: &ArgMat
             saved = bytes.map_err(Failure::from).and_then(|bytes| Ok(format::save(path, &bytes)?));
         }
     }
-    session.print(&findings.report())?;
+    context.print(&findings.report())?;
     if let Some(path) = &arguments.save_trace {
-        save_witness(session, &net, witness, path)?;
+        save_witness(context, &net, witness, path)?;
     }
     saved.map(|()| Status::of(verdicts))
 }
 
-fn save_witness(session: &Session, net: &Net, witness: Option<Vec<TransitionId>>, path: &Path) -> Result<(), Failure> {
+fn save_witness(context: &Context, net: &Net, witness: Option<Vec<TransitionId>>, path: &Path) -> Result<(), Failure> {
     match witness {
         Some(run) => format::save(path, trace::write(net, &run).as_bytes())?,
-        None => session.warn("warning", &format!("no answer has a witness, so {} is not written", path.display())),
+        None => context.warn("warning", &format!("no answer has a witness, so {} is not written", path.display())),
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::arguments::{Arguments, Convert, Replay, Simulate, Size, Source, Validate};
 use super::builtin::Builtin;
 use super::source::{Loaded, compose, room_for};
-use super::{Failure, Session, Status};
+use super::{Context, Failure, Status};
 use crate::bnn::Spec;
 use crate::bnn::validate::Instrumented;
 use crate::format::{self, Format, trace};
@@ -18,51 +18,55 @@ use crate::words::counted;
 /// A longer simulation keeps its run only if that is to be saved.
 const LONGEST_RUN_KEPT: u64 = 100_000;
 
-pub(super) fn list(session: &Session) -> Result<Status, Failure> {
-    session.print(&tables::list(Builtin::all().map(|builtin| (builtin.name(), builtin.summary()))))?;
+pub(super) fn list(context: &Context) -> Result<Status, Failure> {
+    context.print(&tables::list(Builtin::all().map(|builtin| (builtin.name(), builtin.summary()))))?;
     Ok(Status::Holds)
 }
 
-pub(super) fn verify(session: &Session, source: &Source) -> Result<Status, Failure> {
+pub(super) fn verify(context: &Context, source: &Source) -> Result<Status, Failure> {
     // What holds for all weights and rates holds for pinned ones.
-    let model = compose(Spec { weights: None, rate: None, ..source.spec("verify")? }, session.limits())?;
-    let rows = model.verify(&session.options);
-    session.print(&tables::verification(&model.net, &model.spec.scope(), &rows))?;
+    let model = compose(Spec { weights: None, rate: None, ..source.spec("verify")? }, context.limits())?;
+    let rows = model.verify(&context.options);
+    context.print(&tables::verification(&model.net, &model.spec.scope(), &rows))?;
     Ok(Status::of(rows.iter().map(|row| row.finding.holds)))
 }
 
-pub(super) fn simulate(session: &Session, arguments: &Simulate) -> Result<Status, Failure> {
-    let (net, _) = arguments.source.net(session.limits())?;
-    let (mut game, mut rng) = (Game::new(&net), fastrand::Rng::with_seed(arguments.seed));
+pub(super) fn simulate(context: &Context, arguments: &Simulate) -> Result<Status, Failure> {
+    let (net, _) = arguments.source.net(context.limits())?;
+    let mut game = Game::new(&net);
+    let mut rng = fastrand::Rng::with_seed(arguments.seed);
     let mut run = (arguments.steps <= LONGEST_RUN_KEPT || arguments.save_trace.is_some()).then(Vec::new);
-    let (mut fired, mut stop) = (0, None);
+    let mut fired = 0;
+    let mut stop = None;
     while fired < arguments.steps && stop.is_none() {
         let Some(transition) = game.fire_any(&mut rng) else { break };
-        run.iter_mut().for_each(|run| run.push(transition));
+        for run in run.iter_mut() {
+            run.push(transition);
+        }
         fired += 1;
         if fired.is_multiple_of(1 << 14) {
-            session.limits().progress(|| format!("simulating: {}", counted(fired, "firing")));
-            stop = session.limits().check().err();
+            context.limits().progress(|| format!("simulating: {}", counted(fired, "firing")));
+            stop = context.limits().check().err();
         }
     }
     if let Some((path, run)) = arguments.save_trace.as_ref().zip(run.as_ref()) {
         format::save(path, trace::write(&net, run).as_bytes())?;
     }
     let run = run.filter(|_| fired <= LONGEST_RUN_KEPT);
-    session
+    context
         .print(&Simulation { seed: arguments.seed, fired, run, marking: game.marking().clone(), stop }.report(&net))?;
     Ok(Status::of([stop.is_none().then_some(true)]))
 }
 
-pub(super) fn validate(session: &Session, arguments: &Validate) -> Result<Status, Failure> {
+pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status, Failure> {
     if let Some(path) = arguments.plot.as_ref().filter(|path| format::extension(path) != "svg") {
         return Err(format!("{}: a plot is saved as .svg", path.display()).into());
     }
     let spec = arguments.source.spec("validate")?;
-    let room = room_for(&spec, session.limits())?;
+    let room = room_for(&spec, context.limits())?;
     let instrumented = Instrumented::new(spec, Some(arguments.epochs), &room)?;
-    let result = instrumented.validate(arguments.epochs, arguments.seed, arguments.csv.is_some(), session.limits());
-    session.print(&tables::validation(&instrumented.model.net, &result))?;
+    let result = instrumented.validate(arguments.epochs, arguments.seed, arguments.csv.is_some(), context.limits());
+    context.print(&tables::validation(&instrumented.model.net, &result))?;
     if let Some(path) = &arguments.csv {
         format::save(path, &tables::record_csv(&result))?;
     }
@@ -72,35 +76,37 @@ pub(super) fn validate(session: &Session, arguments: &Validate) -> Result<Status
     Ok(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]))
 }
 
-pub(super) fn size(session: &Session, arguments: &Size) -> Result<Status, Failure> {
+pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failure> {
     let of_net = arguments.source.as_ref().map(Source::load).transpose()?.map(|loaded| match loaded {
         Loaded::Bnn(spec) => tables::bnn_size(&spec),
         Loaded::Net(net) => tables::net_size(&net),
     });
     let estimates = arguments.estimate.then(|| tables::estimates(&crate::bnn::size::estimates()));
-    of_net.into_iter().chain(estimates).reduce(Report::and).iter().try_for_each(|report| session.print(report))?;
+    of_net.into_iter().chain(estimates).reduce(Report::and).iter().try_for_each(|report| context.print(report))?;
     Ok(Status::Holds)
 }
 
-pub(super) fn replay(session: &Session, arguments: &Replay) -> Result<Status, Failure> {
-    let (net, _) = arguments.source.net(session.limits())?;
+pub(super) fn replay(context: &Context, arguments: &Replay) -> Result<Status, Failure> {
+    let (net, _) = arguments.source.net(context.limits())?;
     let run =
         trace::read(&net, &format::load_text(&arguments.trace)?).map_err(|fault| fault.in_file(&arguments.trace))?;
     let (report, fired) = runs::replay(&net, &run);
-    session.print(&report)?;
+    context.print(&report)?;
     Ok(Status::of([Some(fired)]))
 }
 
-pub(super) fn convert(session: &Session, arguments: &Convert) -> Result<Status, Failure> {
+pub(super) fn convert(context: &Context, arguments: &Convert) -> Result<Status, Failure> {
     let file = arguments.out.display();
     let target = Format::of_path(&arguments.out);
     let target =
         target.ok_or_else(|| format!("{file}: a net is written as .pnml, .ll_net, .g, .work, .net, .lola or .dot"))?;
-    let (net, _) = arguments.source.net(session.limits())?;
+    let (net, _) = arguments.source.net(context.limits())?;
     let written = format::write(&net, target).map_err(|error| format!("{file}: {error}"))?;
     format::save(&arguments.out, &written.bytes)?;
-    written.notes.iter().for_each(|note| session.warn("note", note));
-    session.print(&Report::about(
+    for note in written.notes.iter() {
+        context.warn("note", note);
+    }
+    context.print(&Report::about(
         &net,
         &format!("written to {file}"),
         json!({ "out": file.to_string(), "notes": written.notes }),
@@ -108,9 +114,9 @@ pub(super) fn convert(session: &Session, arguments: &Convert) -> Result<Status, 
     Ok(Status::Holds)
 }
 
-pub(super) fn completions(session: &Session, shell: clap_complete::Shell) -> Result<Status, Failure> {
+pub(super) fn completions(context: &Context, shell: clap_complete::Shell) -> Result<Status, Failure> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "unfold", &mut script);
-    session.write(&String::from_utf8_lossy(&script))?;
+    context.write(&String::from_utf8_lossy(&script))?;
     Ok(Status::Holds)
 }

@@ -2,7 +2,7 @@
 
 use super::arguments::Chain;
 use super::source::compose;
-use super::{Failure, Session, Status};
+use super::{Context, Failure, Status};
 use crate::bnn::chain::ChainError;
 use crate::causal::CausalPast;
 use crate::check::occurrence;
@@ -10,31 +10,31 @@ use crate::format;
 use crate::report::chain::{ChainFormat, Explanation};
 use crate::report::printable;
 
-pub(super) fn chain(session: &mut Session, arguments: &Chain) -> Result<Status, Failure> {
+pub(super) fn chain(context: &mut Context, arguments: &Chain) -> Result<Status, Failure> {
     if let Some(path) = &arguments.out {
         ChainFormat::of(path)?;
     }
     match (&arguments.weight, &arguments.event) {
-        (Some(weight), _) => of_weight(session, arguments, weight),
-        (None, event) => of_event(session, arguments, event.as_deref().unwrap_or_default()),
+        (Some(weight), _) => of_weight(context, arguments, weight),
+        (None, event) => of_event(context, arguments, event.as_deref().unwrap_or_default()),
     }
 }
 
-fn of_weight(session: &Session, arguments: &Chain, weight: &str) -> Result<Status, Failure> {
-    let model = compose(arguments.source.spec("chain --weight")?.pinned_by(arguments.seed), session.limits())?;
+fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Status, Failure> {
+    let model = compose(arguments.source.spec("chain --weight")?.pinned_by(arguments.seed), context.limits())?;
     let chain =
-        model.chain(weight, arguments.step, arguments.since, session.limits()).map_err(|error| match error {
+        model.chain(weight, arguments.step, arguments.since, context.limits()).map_err(|error| match error {
             ChainError::Stopped(stop) => Failure::from(stop),
             other => other.to_string().into(),
         })?;
-    deliver(session, arguments, &Explanation::of_weight(&model, &chain))
+    deliver(context, arguments, &Explanation::of_weight(&model, &chain))
 }
 
-fn of_event(session: &mut Session, arguments: &Chain, event: &str) -> Result<Status, Failure> {
-    let (net, spec) = arguments.source.net(session.limits())?;
-    session.options.exact_first = spec.is_some_and(|spec| spec.is_pinned());
+fn of_event(context: &mut Context, arguments: &Chain, event: &str) -> Result<Status, Failure> {
+    let (net, spec) = arguments.source.net(context.limits())?;
+    context.options.exact_first = spec.is_some_and(|spec| spec.is_pinned());
     let count = arguments.occurrence.unwrap_or(1) as usize;
-    let answer = occurrence(&net, &net.transitions_matching(event)?, count, &session.options);
+    let answer = occurrence(&net, &net.transitions_matching(event)?, count, &context.options);
     let Some(run) = answer.trace.filter(|run| !run.is_empty() && net.replay(run).is_ok()) else {
         return Err(match answer.holds {
             Some(false) => {
@@ -47,14 +47,14 @@ fn of_event(session: &mut Session, arguments: &Chain, event: &str) -> Result<Sta
         });
     };
     let past = CausalPast::of(&net, &net.initial_marking(), &run, run.len() - 1);
-    deliver(session, arguments, &Explanation::of_event(&net, &past, event, count))
+    deliver(context, arguments, &Explanation::of_event(&net, &past, event, count))
 }
 
-fn deliver(session: &Session, arguments: &Chain, explanation: &Explanation) -> Result<Status, Failure> {
+fn deliver(context: &Context, arguments: &Chain, explanation: &Explanation) -> Result<Status, Failure> {
     if let Some(path) = &arguments.out {
         format::save(path, explanation.write(ChainFormat::of(path)?, arguments.detail)?.as_bytes())?;
     }
-    session.write(&if session.json {
+    context.write(&if context.json {
         explanation.json().json_text()
     } else {
         printable(&explanation.text(arguments.detail))

@@ -65,13 +65,13 @@ impl From<Stop> for Failure {
 }
 
 /// What every command works with.
-struct Session {
+struct Context {
     options: Options,
     json: bool,
     progress: Option<ProgressBar>,
 }
 
-impl Session {
+impl Context {
     fn new(common: &Common) -> Self {
         let mut limits = Limits::default();
         limits = common.timeout.into_iter().fold(limits, Limits::timeout);
@@ -146,21 +146,21 @@ fn stop_on_ctrl_c(limits: Limits) {
 pub fn main() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let mut session = Session::new(&arguments.common);
+    let mut context = Context::new(&arguments.common);
     let outcome = match &arguments.command {
-        None => ask::ask(&mut session, &arguments, &matches),
-        Some(Command::List) => commands::list(&session),
-        Some(Command::Chain(chain)) => explain::chain(&mut session, chain),
-        Some(Command::Verify(source)) => commands::verify(&session, source),
-        Some(Command::Simulate(simulate)) => commands::simulate(&session, simulate),
-        Some(Command::Validate(validate)) => commands::validate(&session, validate),
-        Some(Command::Size(size)) => commands::size(&session, size),
-        Some(Command::Replay(replay)) => commands::replay(&session, replay),
-        Some(Command::Convert(convert)) => commands::convert(&session, convert),
-        Some(Command::Completions { shell }) => commands::completions(&session, *shell),
+        None => ask::ask(&mut context, &arguments, &matches),
+        Some(Command::List) => commands::list(&context),
+        Some(Command::Chain(chain)) => explain::chain(&mut context, chain),
+        Some(Command::Verify(source)) => commands::verify(&context, source),
+        Some(Command::Simulate(simulate)) => commands::simulate(&context, simulate),
+        Some(Command::Validate(validate)) => commands::validate(&context, validate),
+        Some(Command::Size(size)) => commands::size(&context, size),
+        Some(Command::Replay(replay)) => commands::replay(&context, replay),
+        Some(Command::Convert(convert)) => commands::convert(&context, convert),
+        Some(Command::Completions { shell }) => commands::completions(&context, *shell),
     };
     let status = outcome.unwrap_or_else(|Failure(status, message)| {
-        session.warn("error", &message);
+        context.warn("error", &message);
         status
     });
     ExitCode::from(status as u8)

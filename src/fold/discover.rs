@@ -28,9 +28,9 @@ pub(crate) fn discover(net: &Net, flows: &[Flow]) -> Vec<Variable> {
     let mut weighting = net.per_place(0u64);
     for flow in flows {
         let key = rng.u64(..);
-        flow.iter().for_each(|&(place, weight)| {
+        for &(place, weight) in flow.iter() {
             weighting[place] = weighting[place].wrapping_add(key.wrapping_mul(weight as u64))
-        });
+        }
     }
     let consumers = net.adjacent(|effect| effect.change() < 0);
     let is_setting = |place: PlaceId| consumers[place].is_empty();
@@ -58,12 +58,15 @@ pub(crate) fn discover(net: &Net, flows: &[Flow]) -> Vec<Variable> {
 
 /// The groups that hold two tokens somewhere in a few random runs.
 fn marked_together(net: &Net, group_of: &IdVec<PlaceId, PlaceId>) -> Set<PlaceId> {
-    let (mut game, start) = (Game::new(net), net.initial_marking());
+    let mut game = Game::new(net);
+    let start = net.initial_marking();
     let mut refuted = Set::default();
     for seed in 0..SAMPLE_RUNS {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut tokens = net.per_place(0);
-        start.marked().for_each(|place| tokens[group_of[place]] += start.tokens(place) as i64);
+        for place in start.marked() {
+            tokens[group_of[place]] += start.tokens(place) as i64;
+        }
         refuted.extend(tokens.ids().filter(|&group| tokens[group] > 1));
         game.reset(&start);
         let mut churn = 0;
@@ -71,7 +74,9 @@ fn marked_together(net: &Net, group_of: &IdVec<PlaceId, PlaceId>) -> Set<PlaceId
             let before = game.enabled().len();
             let Some(fired) = game.fire_any(&mut rng).filter(|_| churn < SAMPLE_CHURN) else { break };
             churn += before.max(game.enabled().len());
-            game.changes(fired).iter().for_each(|&(place, change)| tokens[group_of[place]] += change);
+            for &(place, change) in game.changes(fired).iter() {
+                tokens[group_of[place]] += change;
+            }
             refuted.extend(
                 game.changes(fired).iter().map(|&(place, _)| group_of[place]).filter(|&group| tokens[group] > 1),
             );

@@ -30,7 +30,9 @@ impl Folding {
     pub fn new(net: &Net, variables: &[Variable]) -> Self {
         let mut variable_of = net.per_place(None);
         for (number, variable) in variables.iter().enumerate() {
-            variable.places.iter().for_each(|&place| variable_of[place] = Some(number));
+            for &place in variable.places.iter() {
+                variable_of[place] = Some(number);
+            }
         }
         for effect in net.transitions().flat_map(|(_, t)| t.effects()).filter(|effect| effect.inhibitor.is_some()) {
             variable_of[effect.place] = None;
@@ -57,13 +59,16 @@ impl Folding {
             effects.dedup_by(|next, kept| {
                 let same = next.place == kept.place;
                 if same {
-                    (kept.pre, kept.post) = (kept.pre.saturating_add(next.pre), kept.post.saturating_add(next.post));
+                    kept.pre = kept.pre.saturating_add(next.pre);
+                    kept.post = kept.post.saturating_add(next.post);
                 }
                 same
             });
             *known.entry(effects).or_insert_with_key(|effects| {
                 let id = builder.transition(&transition.name);
-                effects.iter().for_each(|&effect| builder.effect(id, effect));
+                for &effect in effects.iter() {
+                    builder.effect(id, effect);
+                }
                 id
             })
         });

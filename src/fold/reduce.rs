@@ -44,7 +44,9 @@ impl Reduction {
     pub fn new(net: &Net, keep: &Keep, limits: &Limits) -> Result<Self, Stop> {
         let mut visible = net.per_place(false);
         if let Keep::Places(places) = keep {
-            places.iter().for_each(|&place| visible[place] = true);
+            for &place in places.iter() {
+                visible[place] = true;
+            }
         }
         let never_marked = Closure::siphons(net).largest(net.places().map(|(_, place)| place.tokens == 0).collect());
         let live = net.transitions().filter(|(_, transition)| !transition.preset().any(|place| never_marked[place]));
@@ -121,7 +123,9 @@ impl Reducer<'_> {
             (harmless || !seen.insert((place.tokens, arcs))) && !self.visible[id]
         });
         let redundant: IdVec<PlaceId, bool> = redundant.collect();
-        self.rules.iter_mut().for_each(|rule| rule.effects.retain(|effect| !redundant[effect.place]));
+        for rule in self.rules.iter_mut() {
+            rule.effects.retain(|effect| !redundant[effect.place]);
+        }
     }
 
     fn drop_duplicate_transitions(&mut self) {
@@ -138,11 +142,13 @@ impl Reducer<'_> {
         let takers: IdVec<PlaceId, usize> =
             self.net.place_ids().map(|place| touching[place].iter().filter(|(_, e)| e.pre > 0).count()).collect();
         let movable = |rule: &Rule| rule.effects.iter().all(|effect| !pinned[effect.place]);
-        let (mut fused, mut gone) = (Vec::new(), Set::<usize>::default());
+        let mut fused = Vec::new();
+        let mut gone = Set::<usize>::default();
         for (id, _) in self.net.places().filter(|&(id, place)| place.tokens == 0 && !pinned[id]) {
             let side =
                 |arcs: (u32, u32)| touching[id].iter().filter(move |(_, e)| (e.pre, e.post) == arcs).map(|&(at, _)| at);
-            let (firsts, seconds): (Vec<_>, Vec<_>) = (side((0, 1)).collect(), side((1, 0)).collect());
+            let firsts: Vec<_> = side((0, 1)).collect();
+            let seconds: Vec<_> = side((1, 0)).collect();
             let usable = |at: &usize| {
                 let Rule { effects, sequence } = &self.rules[*at];
                 !gone.contains(at)
@@ -186,7 +192,9 @@ impl Reducer<'_> {
         }
         for rule in &self.rules {
             let id = builder.transition("");
-            rule.effects.iter().for_each(|&effect| builder.effect(id, effect));
+            for &effect in rule.effects.iter() {
+                builder.effect(id, effect);
+            }
         }
         Reduction {
             net: builder.build_as_named(),
@@ -201,7 +209,8 @@ fn fuse(first: &Rule, second: &Rule, between: PlaceId) -> Rule {
     for &next in &second.effects {
         let merge = |both: &mut Effect| {
             let handed_on = both.post.min(next.pre);
-            (both.pre, both.post) = (both.pre + next.pre - handed_on, both.post - handed_on + next.post);
+            both.pre = both.pre + next.pre - handed_on;
+            both.post = both.post - handed_on + next.post;
         };
         effects.entry(next.place).and_modify(merge).or_insert(next);
     }

@@ -27,7 +27,8 @@ impl<'a> Tokens<'a> {
 
     fn skip(&mut self, bytes: usize) -> &'a str {
         let (skipped, rest) = self.rest.split_at(bytes);
-        (self.rest, self.line) = (rest, self.line + skipped.matches('\n').count());
+        self.rest = rest;
+        self.line += skipped.matches('\n').count();
         skipped
     }
 
@@ -85,7 +86,8 @@ impl<'a> Tokens<'a> {
     }
 
     fn weighted_place(&mut self, builder: &NetBuilder) -> Result<(PlaceId, u32), Fault> {
-        let (line, name) = (self.line, self.name()?);
+        let line = self.line;
+        let name = self.name()?;
         let place =
             builder.find_place(name).ok_or_else(|| Fault::at(line, format!("`{name}` is not a declared place")))?;
         let weight = if self.eat(":")? { count(self.advance()?).map_err(|cause| Fault::at(line, cause))? } else { 1 };
@@ -98,7 +100,8 @@ pub(super) fn opens_like_lola(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
-    let (mut tokens, mut builder) = (Tokens::new(text)?, NetBuilder::new(name));
+    let mut tokens = Tokens::new(text)?;
+    let mut builder = NetBuilder::new(name);
     let twice = |line, name: &str| Fault::at(line, format!("`{name}` is declared twice"));
     tokens.expect("PLACE")?;
     while !tokens.eat("MARKING")? {
@@ -108,7 +111,8 @@ pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
             tokens.expect(":")?;
         }
         tokens.list(|tokens| {
-            let (line, name) = (tokens.line, tokens.name()?);
+            let line = tokens.line;
+            let name = tokens.name()?;
             builder.find_place(name).map_or(Ok(()), |_| Err(twice(line, name)))?;
             builder.place(name);
             Ok(())
@@ -123,7 +127,8 @@ pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
     let mut transitions = NameMap::new();
     while transitions.is_empty() || !tokens.token.is_empty() {
         tokens.expect("TRANSITION")?;
-        let (line, name) = (tokens.line, tokens.name()?);
+        let line = tokens.line;
+        let name = tokens.name()?;
         let transition = builder.transition(name);
         transitions.insert(name, transition).map_or(Ok(()), |_| Err(twice(line, name)))?;
         if tokens.eat("WEAK")? || tokens.eat("STRONG")? {
@@ -148,7 +153,8 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
     _ = writeln!(text, "MARKING {};", list(&mut net.places().map(|(id, place)| (id, place.tokens))));
     for (id, transition) in net.transitions() {
         let side = |weight: fn(Effect) -> u32| list(&mut transition.effects().map(|e| (e.place, weight(e))));
-        let (inputs, outputs) = (side(|effect| effect.pre), side(|effect| effect.post));
+        let inputs = side(|effect| effect.pre);
+        let outputs = side(|effect| effect.post);
         _ = writeln!(text, "\nTRANSITION {}\n  CONSUME {inputs};\n  PRODUCE {outputs};", names.transitions[id]);
     }
     text.into_bytes()

@@ -138,7 +138,8 @@ impl Parser {
         };
         let shape = if kind == ArcKind::Consume { "place>transition" } else { "transition<place" };
         let (transition, place, rest) = ends().ok_or_else(|| format!("expected `{shape}`, not `{}`", clipped(line)))?;
-        let (transition, place) = (self.transitions.get(transition)?, self.places.get(place)?);
+        let transition = self.transitions.get(transition)?;
+        let place = self.places.get(place)?;
         let weight = Attributes::parse(rest, 'w')?.count.unwrap_or(self.default_weight);
         if weight == 0 {
             return Err("an arc of weight 0".into());
@@ -197,7 +198,8 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
         let mut block = String::new();
         for (id, transition) in net.transitions() {
             for arc in transition.arcs_of(kind) {
-                let (t, p) = (id.index() + 1, arc.place.index() + 1);
+                let t = id.index() + 1;
+                let p = arc.place.index() + 1;
                 _ = if kind == ArcKind::Consume { write!(block, "{p}>{t}") } else { write!(block, "{t}<{p}") };
                 _ = if arc.weight > 1 { writeln!(block, "w{}", arc.weight) } else { writeln!(block) };
             }

@@ -28,7 +28,8 @@ struct Parser<'a> {
 }
 
 pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
-    let (declared, transitions) = (NameMap::new(), NameMap::new());
+    let declared = NameMap::new();
+    let transitions = NameMap::new();
     let mut parser = Parser { builder: NetBuilder::new(name), declared, transitions, in_graph: false };
     for (line, number) in text.lines().zip(1..) {
         let line = line.split('#').next().unwrap_or_default().trim();
@@ -160,7 +161,8 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
         _ = writeln!(text, "{}{outputs}", names.transitions[id]);
     }
     let consumers = net.adjacent(|effect| effect.pre > 0);
-    let (mut marking, mut capacities) = (Vec::new(), Vec::new());
+    let mut marking = Vec::new();
+    let mut capacities = Vec::new();
     for (id, place) in net.places() {
         let name = &names.places[id];
         let targets: String = consumers[id].iter().map(|&to| format!(" {}", names.transitions[to])).collect();
@@ -169,7 +171,8 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
             0 => {}
             1 => marking.push(name.clone()),
             tokens => {
-                [&mut marking, &mut capacities].into_iter().for_each(|list| list.push(format!("{name}={tokens}")))
+                marking.push(format!("{name}={tokens}"));
+                capacities.push(format!("{name}={tokens}"));
             }
         }
     }

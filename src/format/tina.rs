@@ -61,7 +61,8 @@ impl<'a> Parser<'a> {
 
     fn word(&mut self) -> &'a str {
         let word = self.next_word();
-        (self.token, self.rest) = (self.rest, &self.rest[word.len()..]);
+        self.token = self.rest;
+        self.rest = &self.rest[word.len()..];
         word
     }
 
@@ -82,7 +83,8 @@ impl<'a> Parser<'a> {
             let word = self.word();
             return if word.is_empty() { Err(self.unexpected("a name")) } else { Ok(word.to_owned()) };
         }
-        let (mut name, mut characters) = (String::new(), self.rest.chars());
+        let mut name = String::new();
+        let mut characters = self.rest.chars();
         loop {
             match characters.next().ok_or("a `{` is not closed")? {
                 '}' => break,
@@ -207,7 +209,8 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
         _ = writeln!(text, "pl {}{}{tokens}", spelled(&names.places[id]), label(&place.label));
     }
     for (id, transition) in net.transitions() {
-        let (mut inputs, mut outputs) = (String::new(), String::new());
+        let mut inputs = String::new();
+        let mut outputs = String::new();
         for arc in transition.arcs() {
             let suffix = match (arc.kind, arc.weight) {
                 (ArcKind::Read, weight) => format!("?{weight}"),

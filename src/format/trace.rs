@@ -33,7 +33,8 @@ pub(crate) fn read(net: &Net, text: &str) -> Result<Vec<TransitionId>, Fault> {
         let mut name = String::new();
         if !rest.starts_with('"') {
             let (bare, after) = rest.split_at(rest.find([',', '\n', '}']).unwrap_or(rest.len()));
-            (name, rest) = (bare.trim().to_owned(), after);
+            name = bare.trim().to_owned();
+            rest = after;
         }
         while let Some(quoted) = rest.strip_prefix('"') {
             let unclosed = || fault(format!("the quotation mark before `{}` is not closed", clipped(quoted)));

@@ -76,7 +76,8 @@ fn path(reference: &str) -> String {
 fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result<Net, Fault> {
     let mut builder = NetBuilder::new(property(model, "title").filter(|title| !title.is_empty()).unwrap_or(name));
     let root = model.child("root").ok_or_else(|| model.fault("there is no <root>"))?;
-    let (mut transitions, mut connections) = (NameMap::new(), Vec::new());
+    let mut transitions = NameMap::new();
+    let mut connections = Vec::new();
     for node in root.descendants().filter(|element| element.name() == "node") {
         match class(node)? {
             "MathConnection" => connections.push(node),
@@ -104,7 +105,8 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
     let mut drawn_as_read = Vec::new();
     for node in connections {
         let ends = node.child("MathConnection").ok_or_else(|| node.fault("a connection has no ends"))?;
-        let (from, to) = (path(ends.required("first")?), path(ends.required("second")?));
+        let from = path(ends.required("first")?);
+        let to = path(ends.required("second")?);
         let pair =
             |transition: &String, place: &String| transitions.get(transition).copied().zip(builder.find_place(place));
         let (kind, (transition, place)) = match (pair(&to, &from), pair(&from, &to)) {
@@ -117,7 +119,9 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
             drawn_as_read.push((transition, place));
         }
     }
-    drawn_as_read.into_iter().for_each(|(transition, place)| builder.loop_to_read_arc(transition, place));
+    for (transition, place) in drawn_as_read {
+        builder.loop_to_read_arc(transition, place);
+    }
     Ok(builder.build())
 }
 
@@ -142,7 +146,8 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
     for (id, place) in net.places() {
         let properties = [("capacity", place.tokens.max(1)), ("tokens", place.tokens)]
             .map(|(name, value)| format!(r#"<property class="int" name="{name}" value="{value}"/>"#));
-        let (name, properties) = (&names.places[id], properties.concat());
+        let name = &names.places[id];
+        let properties = properties.concat();
         _ = writeln!(
             model,
             r#"<node class="org.workcraft.plugins.petri.Place" ref="{name}"><Place>{properties}</Place></node>"#

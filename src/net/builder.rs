@@ -49,7 +49,8 @@ impl NetBuilder {
 
     /// Adds a transition. A repeated name becomes `name#2`, `name#3` and so on.
     pub fn transition(&mut self, name: impl Into<String>) -> TransitionId {
-        let (name, segment) = (name.into(), self.segment);
+        let name = name.into();
+        let segment = self.segment;
         self.net.transitions.push(Transition { name, label: None, segment, arcs: SmallVec::new() })
     }
 
@@ -85,7 +86,9 @@ impl NetBuilder {
     /// Finishes a net whose names are known to be unique, or are never looked up.
     pub(crate) fn build_as_named(self) -> Net {
         let mut net = self.net;
-        net.transitions.values_mut().for_each(|transition| merge_parallel(&mut transition.arcs));
+        for transition in net.transitions.values_mut() {
+            merge_parallel(&mut transition.arcs);
+        }
         let mut taken = net.per_place(false);
         for variable in &mut net.variables {
             variable.places.retain(|&place| !std::mem::replace(&mut taken[place], true));
@@ -117,7 +120,9 @@ impl NetBuilder {
     }
 
     pub(crate) fn arcs(&mut self, transition: TransitionId, kind: ArcKind, places: impl IntoIterator<Item = PlaceId>) {
-        places.into_iter().for_each(|place| self.arc(transition, kind, place, 1));
+        for place in places {
+            self.arc(transition, kind, place, 1);
+        }
     }
 
     /// Drops exact copies of arcs, for formats in which a repeated arc is the same arc.
@@ -134,8 +139,11 @@ impl NetBuilder {
         let arcs = &mut self.net.transitions[transition].arcs;
         let total =
             |kind| arcs.iter().filter(|a| (a.place, a.kind) == (place, kind)).map(|a| u64::from(a.weight)).sum();
-        let (taken, given): (u64, u64) = (total(ArcKind::Consume), total(ArcKind::Produce));
-        if let (Ok(weight), true) = (u32::try_from(taken), taken == given) {
+        let taken: u64 = total(ArcKind::Consume);
+        let given: u64 = total(ArcKind::Produce);
+        if taken == given
+            && let Ok(weight) = u32::try_from(taken)
+        {
             arcs.retain(|arc| arc.place != place || matches!(arc.kind, ArcKind::Read | ArcKind::Inhibit));
             self.arc(transition, ArcKind::Read, place, weight);
         }

@@ -88,7 +88,9 @@ impl Flows {
 
     fn remove(&mut self, id: PlaceId) -> Map<PlaceId, i64> {
         let weighting = std::mem::take(&mut self.weightings[id]);
-        weighting.keys().for_each(|&place| _ = self.users[place].remove(&id));
+        for &place in weighting.keys() {
+            self.users[place].remove(&id);
+        }
         weighting
     }
 }

@@ -119,8 +119,16 @@ impl Game {
         self.overfull_places = self.overfull_places + usize::from(tokens > 1) - usize::from(before > 1);
         let (mut enabled, takers, thresholds) = Enabled::of(self);
         match (before, tokens) {
-            (0, 1..) => takers[place].iter().for_each(|&taker| enabled.unblock(taker)),
-            (1.., 0) => takers[place].iter().for_each(|&taker| enabled.block(taker)),
+            (0, 1..) => {
+                for &taker in &takers[place] {
+                    enabled.unblock(taker);
+                }
+            }
+            (1.., 0) => {
+                for &taker in &takers[place] {
+                    enabled.block(taker);
+                }
+            }
             _ => {}
         }
         for (watcher, arc) in &thresholds[place] {

@@ -154,10 +154,16 @@ impl Transition {
     /// The effect on each adjacent place, sorted by place.
     pub(crate) fn effects(&self) -> impl Iterator<Item = Effect> + Clone {
         self.arcs.chunk_by(|a, b| a.place == b.place).map(|arcs| {
-            let (mut pre, mut taken, mut given, mut inhibitor) = (0, 0, 0, None);
+            let mut pre = 0;
+            let mut taken = 0;
+            let mut given = 0;
+            let mut inhibitor = None;
             for arc in arcs {
                 match arc.kind {
-                    ArcKind::Consume => (taken, pre) = (arc.weight, pre.max(arc.weight)),
+                    ArcKind::Consume => {
+                        taken = arc.weight;
+                        pre = pre.max(arc.weight);
+                    }
                     ArcKind::Read => pre = pre.max(arc.weight),
                     ArcKind::Inhibit => inhibitor = Some(arc.weight),
                     ArcKind::Produce => given = arc.weight,

@@ -34,14 +34,17 @@ impl Dependencies {
     /// `run` must be able to fire from `start`.
     pub fn of(net: &Net, start: &Marking, run: &[TransitionId]) -> Self {
         let mut places = net.per_place(History::default());
-        start.marked().for_each(|place| places[place].tokens.push_back((None, start.tokens(place))));
+        for place in start.marked() {
+            places[place].tokens.push_back((None, start.tokens(place)));
+        }
         for arc in run.iter().flat_map(|&id| net.transition(id).arcs_of(ArcKind::Inhibit)) {
             places[arc.place].inhibits = true;
         }
         let mut found = Self { causes: Lists::default(), outlasts: Lists::default() };
         for (at, &transition) in run.iter().enumerate() {
             let step = StepId::new(at);
-            let (mut causes, mut outlasts) = (SmallVec::<[StepId; 8]>::new(), SmallVec::<[StepId; 8]>::new());
+            let mut causes = SmallVec::<[StepId; 8]>::new();
+            let mut outlasts = SmallVec::<[StepId; 8]>::new();
             for arc in net.transition(transition).arcs() {
                 let history = &mut places[arc.place];
                 causes.extend(history.last_change.filter(|_| history.inhibits));
@@ -77,10 +80,14 @@ impl Dependencies {
     /// Which of the first `length` steps are among `targets` or their causes.
     pub fn past(&self, length: usize, targets: impl IntoIterator<Item = StepId>) -> IdVec<StepId, bool> {
         let mut needed = IdVec::filled(false, length);
-        targets.into_iter().for_each(|step| needed[step] = true);
+        for step in targets {
+            needed[step] = true;
+        }
         for step in needed.ids().rev() {
             if needed[step] {
-                self.causes[step].iter().for_each(|&cause| needed[cause] = true);
+                for &cause in self.causes[step].iter() {
+                    needed[cause] = true;
+                }
             }
         }
         needed
@@ -101,7 +108,8 @@ impl History {
         causes.extend(self.producers(count));
         while let Some((_, run)) = self.tokens.front_mut().filter(|_| count > 0) {
             let taken = count.min(*run);
-            (*run, count) = (*run - taken, count - taken);
+            *run -= taken;
+            count -= taken;
             if *run == 0 {
                 self.tokens.pop_front();
             }

@@ -34,7 +34,8 @@ impl Closure {
 
     /// The largest siphon or trap among the places that are `allowed`.
     pub fn largest(&self, allowed: IdVec<PlaceId, bool>) -> IdVec<PlaceId, bool> {
-        let (mut inside, mut support) = (allowed, self.support.clone());
+        let mut inside = allowed;
+        let mut support = self.support.clone();
         let mut outside: Vec<_> = inside.ids().filter(|&place| !inside[place]).collect();
         let mut unsupported: Vec<_> = support.ids().filter(|&id| support[id] == 0).collect();
         while !outside.is_empty() || !unsupported.is_empty() {
@@ -54,8 +55,11 @@ impl Closure {
         let spoilers = transitions.flat_map(|id| self.spoiled[id].iter().map(move |&place| (place, id)));
         let spoilers = Lists::grouped(within.len(), spoilers);
         let mut satisfied = net.per_transition(false);
-        let (mut places, mut next) = (vec![seed], 0);
-        self.supported[seed].iter().for_each(|&id| satisfied[id] = true);
+        let mut places = vec![seed];
+        let mut next = 0;
+        for &id in self.supported[seed].iter() {
+            satisfied[id] = true;
+        }
         while let Some(&place) = places.get(next) {
             next += 1;
             for &id in &spoilers[place] {
@@ -63,7 +67,9 @@ impl Closure {
                 if !satisfied[id]
                     && let Some(more) = candidates.find(|&p| within[p] && self.supported[p].binary_search(&id).is_ok())
                 {
-                    self.supported[more].iter().for_each(|&id| satisfied[id] = true);
+                    for &id in self.supported[more].iter() {
+                        satisfied[id] = true;
+                    }
                     places.push(more);
                 }
             }

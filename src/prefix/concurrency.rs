@@ -158,7 +158,8 @@ impl Chooser {
             recent_events: cost.recent_events + 1,
         };
         if cost.recent_events == 64 {
-            (cost.recent_work, cost.recent_events) = (cost.recent_work / 2, 32);
+            cost.recent_work /= 2;
+            cost.recent_events = 32;
         }
     }
 }
@@ -192,7 +193,9 @@ impl Concurrency {
             *self = Self::default();
         }
         self.chooser.charge(self.way, std::mem::take(&mut self.work));
-        (self.round, self.swept, self.way) = (self.round + 1, false, self.chooser.choose());
+        self.round += 1;
+        self.swept = false;
+        self.way = self.chooser.choose();
         self.verdicts.grow(prefix.events.len(), 0);
         self.buckets.grow(prefix.net.roles.len(), Bucket::default());
     }
@@ -272,7 +275,8 @@ impl Concurrency {
     /// Whether `event`, which is older than the focus and not in its past, is concurrent with it.
     #[inline]
     fn is_concurrent(&mut self, focus: Focus, event: EventId) -> bool {
-        let (no, yes) = (2 * self.round, 2 * self.round + 1);
+        let no = 2 * self.round;
+        let yes = 2 * self.round + 1;
         if self.verdicts[event] >= no {
             return self.verdicts[event] == yes;
         }
@@ -293,7 +297,9 @@ impl Concurrency {
                 if verdict == no {
                     // Every event that waits for this one follows it, and so shares its conflict.
                     self.verdicts[current] = no;
-                    self.undecided.drain(..).for_each(|follower| self.verdicts[follower] = no);
+                    for follower in self.undecided.drain(..) {
+                        self.verdicts[follower] = no;
+                    }
                     return false;
                 }
             }

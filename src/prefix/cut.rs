@@ -101,7 +101,8 @@ impl Cut {
     /// Adds events to the configuration. Their order does not matter.
     pub fn add(&mut self, prefix: &Prefix, events: &[EventId]) {
         // Claiming a page costs an atomic operation, so the one in hand is kept while it serves.
-        let (mut in_hand, mut page): (usize, &mut [u32]) = (usize::MAX, &mut []);
+        let mut in_hand = usize::MAX;
+        let mut page: &mut [u32] = &mut [];
         for &event in events {
             let consumed = prefix.placed_preset(event).map(|(place, input)| (place, entry_of(input) + 1));
             let produced = prefix.placed_postset(event).map(|(place, output)| (place, entry_of(output)));

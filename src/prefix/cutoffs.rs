@@ -11,25 +11,27 @@ use super::order::Comparison;
 use super::{EventId, Order, Prefix};
 use crate::hash::Map;
 
+/// Whether an extension is a cut-off, and of which corresponding event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
-    Continues,
+pub(super) enum CutoffStatus {
+    NotCutoff,
     /// A cut-off: this event of an earlier slice has the same marking.
-    Repeats(EventId),
+    OfEvent(EventId),
     /// A cut-off: the extension at this position in the slice has the same marking and comes first.
-    LosesTo(u32),
+    OfExtension(u32),
 }
 
-pub(super) struct Judge<'a> {
+/// The cut-off criterion, applied to one slice.
+pub(super) struct CutoffTest<'a> {
     prefix: &'a Prefix,
     successors: &'a Successors,
     markings: &'a Markings,
     slice: &'a [&'a Extension],
     /// For each position: whether it is the first with its hash, and the next with that hash.
-    twins: Vec<(bool, Option<NonZeroU32>)>,
+    same_hash: Vec<(bool, Option<NonZeroU32>)>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> CutoffTest<'a> {
     pub fn new(
         prefix: &'a Prefix,
         successors: &'a Successors,
@@ -37,42 +39,43 @@ impl<'a> Judge<'a> {
         order: Order,
         slice: &'a [&Extension],
     ) -> Self {
-        let mut twins = vec![(true, None); slice.len()];
+        let mut same_hash = vec![(true, None); slice.len()];
         if order == Order::Erv && slice.len() > 1 {
             let mut latest = Map::with_capacity_and_hasher(slice.len(), Default::default());
             for (extension, position) in slice.iter().zip(0u32..) {
                 if let Some(earlier) = latest.insert(extension.hash, position) {
-                    (twins[earlier as usize].1, twins[position as usize].0) = (NonZeroU32::new(position), false);
+                    same_hash[earlier as usize].1 = NonZeroU32::new(position);
+                    same_hash[position as usize].0 = false;
                 }
             }
         }
-        Self { prefix, successors, markings, slice, twins }
+        Self { prefix, successors, markings, slice, same_hash }
     }
 
     /// If `first` is the first position with its hash, appends the cut-offs among all with that hash.
-    pub fn decide(&self, first: u32, comparison: &mut Comparison, cutoffs: &mut Vec<(u32, Fate)>) {
-        let (true, second) = self.twins[first as usize] else { return };
+    pub fn decide(&self, first: u32, comparison: &mut Comparison, cutoffs: &mut Vec<(u32, CutoffStatus)>) {
+        let (true, second) = self.same_hash[first as usize] else { return };
         let older: SmallVec<[_; 1]> = self.markings.with_hash(self.slice[first as usize].hash).collect();
         if older.is_empty() && second.is_none() {
             return;
         }
         // Each new marking, with the least extension so far that reaches it, and the others.
-        let mut contests = SmallVec::<[(Bits, u32, SmallVec<[u32; 8]>); 1]>::new();
-        for position in std::iter::successors(Some(first), |&at| self.twins[at as usize].1.map(NonZeroU32::get)) {
+        let mut new_markings = SmallVec::<[(Bits, u32, SmallVec<[u32; 8]>); 1]>::new();
+        for position in std::iter::successors(Some(first), |&at| self.same_hash[at as usize].1.map(NonZeroU32::get)) {
             let extension = self.slice[position as usize];
             let Some(marking) = self.marking(extension) else { continue };
             if let Some(&(_, event)) = older.iter().find(|(known, _)| *known == marking) {
-                cutoffs.push((position, Fate::Repeats(event)));
-            } else if let Some((_, least, losers)) = contests.iter_mut().find(|(known, ..)| *known == marking) {
-                let wins =
+                cutoffs.push((position, CutoffStatus::OfEvent(event)));
+            } else if let Some((_, least, others)) = new_markings.iter_mut().find(|(known, ..)| *known == marking) {
+                let is_smaller =
                     comparison.compare(self.prefix, self.successors, extension, self.slice[*least as usize]).is_lt();
-                losers.push(if wins { std::mem::replace(least, position) } else { position });
+                others.push(if is_smaller { std::mem::replace(least, position) } else { position });
             } else {
-                contests.push((marking, position, SmallVec::new()));
+                new_markings.push((marking, position, SmallVec::new()));
             }
         }
-        for (_, least, losers) in &contests {
-            cutoffs.extend(losers.iter().map(|&loser| (loser, Fate::LosesTo(*least))));
+        for (_, least, others) in &new_markings {
+            cutoffs.extend(others.iter().map(|&other| (other, CutoffStatus::OfExtension(*least))));
         }
     }
 

@@ -73,7 +73,8 @@ impl Search {
         limits: &Limits,
         found: &mut Vec<Extension>,
     ) -> Result<(), Halt> {
-        let (net, event) = (&prefix.net, parent.event);
+        let net = &prefix.net;
+        let event = parent.event;
         let focus = Focus { prefix, successors, event, cut: &parent.cut };
         self.concurrency.start(prefix);
         self.choice.fit(prefix);
@@ -82,8 +83,8 @@ impl Search {
 
         let transition = prefix.events[event].transition;
         for &place in net.flips[transition].iter().filter(|&&place| focus.cut.token(place).is_some()) {
-            if let Some(&twin) = self.concurrency.find(focus, place).first() {
-                return Err(Halt::SecondToken(event, prefix.conditions[twin].producer));
+            if let Some(&other_token) = self.concurrency.find(focus, place).first() {
+                return Err(Halt::SecondToken(event, prefix.conditions[other_token].producer));
             }
         }
         let sources = if event == EventId::INITIAL { &net.sources[..] } else { &[] };
@@ -198,8 +199,12 @@ impl Choice {
     }
 
     fn undo(&mut self, mark: Mark) {
-        self.events.drain(mark.events..).for_each(|event| self.included[event] = false);
-        self.conditions.drain(mark.conditions..).for_each(|condition| self.taken[condition] = false);
+        for event in self.events.drain(mark.events..) {
+            self.included[event] = false;
+        }
+        for condition in self.conditions.drain(mark.conditions..) {
+            self.taken[condition] = false;
+        }
     }
 
     /// Adds `condition` and its causes, and says whether it is concurrent with those chosen before.

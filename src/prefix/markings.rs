@@ -21,7 +21,9 @@ impl Bits {
     #[inline]
     pub fn flip(&mut self, places: &[PlaceId]) {
         let words = self.0.as_mut_slice();
-        places.iter().for_each(|place| words[place.index() / 32] ^= 1 << (place.index() % 32));
+        for place in places.iter() {
+            words[place.index() / 32] ^= 1 << (place.index() % 32);
+        }
     }
 
     #[inline]
@@ -42,7 +44,7 @@ struct Header {
     event: EventId,
     parent: Option<MarkingId>,
     /// The work of loading, beyond that for a whole marking.
-    debt: u32,
+    load_cost: u32,
 }
 
 pub(super) struct Markings {
@@ -67,14 +69,16 @@ impl Markings {
     ) -> Record {
         const HOP: usize = 8;
         let count: usize = flips.clone().map(<[_]>::len).sum();
-        let debt = parent.map_or(usize::MAX, |parent| self.headers[parent].debt as usize + HOP + count);
-        if debt < self.words {
+        let load_cost = parent.map_or(usize::MAX, |parent| self.headers[parent].load_cost as usize + HOP + count);
+        if load_cost < self.words {
             let data = flips.flatten().map(|place| place.index() as u32).collect();
-            return Record { header: Header { event, parent, debt: debt as u32 }, data };
+            return Record { header: Header { event, parent, load_cost: load_cost as u32 }, data };
         }
         let mut bits = parent.map_or_else(|| Bits(SmallVec::from_elem(0, self.words)), |parent| self.load(parent));
-        flips.for_each(|places| bits.flip(places));
-        Record { header: Header { event, parent: None, debt: 0 }, data: bits.0 }
+        for places in flips {
+            bits.flip(places);
+        }
+        Record { header: Header { event, parent: None, load_cost: 0 }, data: bits.0 }
     }
 
     pub fn store(&mut self, mut hash: u64, record: &Record) {

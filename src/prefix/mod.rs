@@ -137,7 +137,8 @@ pub struct Prefix {
 impl Prefix {
     /// The numbers of events, conditions and cut-offs.
     pub fn size(&self) -> Size {
-        let (events, conditions) = (self.events.len() - 1, self.conditions.len());
+        let events = self.events.len() - 1;
+        let conditions = self.conditions.len();
         Size { events, conditions, cutoffs: self.cutoffs, complete: self.complete }
     }
 
@@ -212,12 +213,16 @@ impl Prefix {
     /// A firing sequence of `events` and all their causes.
     pub(crate) fn run_to(&self, events: impl IntoIterator<Item = EventId>) -> Vec<TransitionId> {
         let mut needed = IdVec::filled(false, self.events.len());
-        events.into_iter().for_each(|event| needed[event] = true);
+        for event in events {
+            needed[event] = true;
+        }
         let mut run = Vec::new();
         for event in self.events().rev() {
             if needed[event] {
                 run.push(self.transition(event));
-                self.preset(event).iter().for_each(|&input| needed[self.conditions[input].producer] = true);
+                for &input in self.preset(event).iter() {
+                    needed[self.conditions[input].producer] = true;
+                }
             }
         }
         run.reverse();

@@ -47,7 +47,9 @@ impl Comparison {
         let side = &mut sides[side];
         side.clear();
         side.push(Occurrence { level: prefix.level_after(&own.preset), transition: own.transition });
-        other.beyond.iter().for_each(|&event| settled[event] = true);
+        for &event in other.beyond.iter() {
+            settled[event] = true;
+        }
 
         let in_parent = |condition: ConditionId, place| {
             let mut chain = other.parent.cut.last(place);
@@ -69,7 +71,9 @@ impl Comparison {
             side.push(Occurrence { level: prefix.events[event].level, transition: prefix.events[event].transition });
             inputs = prefix.preset(event);
         }
-        visited.drain(..).chain(other.beyond.iter().copied()).for_each(|event| settled[event] = false);
+        for event in visited.drain(..).chain(other.beyond.iter().copied()) {
+            settled[event] = false;
+        }
     }
 }
 

@@ -23,10 +23,10 @@ const FEWEST_ITEMS: usize = 64;
 struct Padded<T>(T);
 
 /// This thread and its helpers, each with scratch space of its own. Helpers start when first needed.
-pub(super) struct Crew<Worker> {
+pub(super) struct WorkerPool<Worker> {
     workers: Vec<Padded<Worker>>,
     most_threads: usize,
-    pool: Option<ThreadPool>,
+    helpers: Option<ThreadPool>,
     /// The threads for the slice in hand, and whether its work is timed.
     threads: usize,
     is_timed: bool,
@@ -34,13 +34,13 @@ pub(super) struct Crew<Worker> {
     sample: (Duration, usize),
 }
 
-impl<Worker: Default + Send> Crew<Worker> {
+impl<Worker: Default + Send> WorkerPool<Worker> {
     pub fn new(threads: NonZeroUsize) -> Self {
         let most_threads = threads.get().min(MOST_THREADS);
         Self {
             workers: vec![Padded::default()],
             most_threads,
-            pool: None,
+            helpers: None,
             threads: 1,
             is_timed: false,
             sample: (Duration::ZERO, 1),
@@ -53,16 +53,17 @@ impl<Worker: Default + Send> Crew<Worker> {
 
     /// Chooses the number of threads for a slice of `items`, by the time that earlier ones took.
     pub fn plan(&mut self, items: usize) {
-        (self.threads, self.is_timed) = (1, false);
+        self.threads = 1;
+        self.is_timed = false;
         if items < FEWEST_ITEMS || self.most_threads == 1 {
             return;
         }
         let work = self.sample.0.mul_f64(items as f64 / self.sample.1 as f64);
         let wanted = work.div_duration_f64(WORK_PER_THREAD) as usize;
-        if wanted > 1 && self.pool.is_none() {
+        if wanted > 1 && self.helpers.is_none() {
             // If the system refuses the threads, the work goes on with one.
-            self.pool = ThreadPoolBuilder::new().num_threads(self.most_threads - 1).build().ok();
-            self.most_threads = if self.pool.is_some() { self.most_threads } else { 1 };
+            self.helpers = ThreadPoolBuilder::new().num_threads(self.most_threads - 1).build().ok();
+            self.most_threads = if self.helpers.is_some() { self.most_threads } else { 1 };
             self.workers.resize_with(self.most_threads, Padded::default);
         }
         self.threads = wanted.clamp(1, self.most_threads);
@@ -77,13 +78,14 @@ impl<Worker: Default + Send> Crew<Worker> {
         work: impl Fn(&mut Worker, Chunk) -> Output + Sync,
     ) -> Vec<Output> {
         let threads = self.threads.min(chunks.len());
-        let Some(pool) = self.pool.as_ref().filter(|_| threads > 1) else {
+        let Some(helpers) = self.helpers.as_ref().filter(|_| threads > 1) else {
             let start = self.is_timed.then(Instant::now);
             let outputs = chunks.map(|chunk| work(&mut self.workers[0].0, chunk)).collect();
             self.sample.0 += start.map_or(Duration::ZERO, |start| start.elapsed());
             return outputs;
         };
-        let (length, mut chunks) = (chunks.len().div_ceil(threads), chunks.enumerate());
+        let length = chunks.len().div_ceil(threads);
+        let mut chunks = chunks.enumerate();
         let stretch = |_| Padded(Mutex::new(chunks.by_ref().take(length).collect::<VecDeque<_>>()));
         let stretches: Vec<_> = (0..threads).map(stretch).collect();
         let drain = |own: usize, worker: &mut Worker, outputs: &mut Vec<_>| {
@@ -96,11 +98,15 @@ impl<Worker: Default + Send> Crew<Worker> {
             *outputs = chunks.map(|(position, chunk)| (position, work(worker, chunk))).collect();
         };
         let mut outputs: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
-        pool.in_place_scope(|scope| {
+        helpers.in_place_scope(|scope| {
             let mut shares = self.workers.iter_mut().zip(&mut outputs).enumerate();
             let first = shares.next();
-            shares.for_each(|(own, (worker, outputs))| scope.spawn(move |_| drain(own, &mut worker.0, outputs)));
-            first.into_iter().for_each(|(own, (worker, outputs))| drain(own, &mut worker.0, outputs));
+            for (own, (worker, outputs)) in shares {
+                scope.spawn(move |_| drain(own, &mut worker.0, outputs));
+            }
+            if let Some((own, (worker, outputs))) = first {
+                drain(own, &mut worker.0, outputs);
+            }
         });
         let mut outputs: Vec<_> = outputs.into_iter().flatten().collect();
         outputs.sort_unstable_by_key(|&(position, _)| position);

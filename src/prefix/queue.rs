@@ -6,38 +6,38 @@ use super::EventId;
 use super::extensions::Extension;
 
 /// Where a batch of parents lay in its slice. A slice is kept in this order, which depends on the
-/// prefix alone and keeps relatives together.
+/// prefix alone and keeps the extensions of neighbouring events together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Lineage {
+pub(super) struct BatchPosition {
     /// From 0 to 2^16.
     pub fraction: u32,
     pub first_parent: EventId,
 }
 
 /// Extensions of one size from one batch of parents. They stay in the memory where they were made.
-pub(super) struct Brood {
-    lineage: Lineage,
+pub(super) struct ExtensionBatch {
+    position: BatchPosition,
     pub extensions: Vec<Extension>,
 }
 
-impl Brood {
-    /// Empties `found` into one brood for each size.
-    pub fn sorted_out(lineage: Lineage, found: &mut Vec<Extension>) -> Vec<Self> {
+impl ExtensionBatch {
+    /// Empties `found` into one batch for each size.
+    pub fn by_size(position: BatchPosition, found: &mut Vec<Extension>) -> Vec<Self> {
         let mut sizes: Vec<_> = found.iter().map(|extension| extension.size).collect();
         sizes.sort_unstable();
-        let brood = |same: &[u32]| Self { lineage, extensions: Vec::with_capacity(same.len()) };
-        let mut broods: Vec<_> = sizes.chunk_by(u32::eq).map(brood).collect();
+        let batch = |same: &[u32]| Self { position, extensions: Vec::with_capacity(same.len()) };
+        let mut batches: Vec<_> = sizes.chunk_by(u32::eq).map(batch).collect();
         sizes.dedup();
         for extension in found.drain(..) {
-            broods[sizes.partition_point(|&size| size < extension.size)].extensions.push(extension);
+            batches[sizes.partition_point(|&size| size < extension.size)].extensions.push(extension);
         }
-        broods
+        batches
     }
 }
 
 #[derive(Default)]
 pub(super) struct Queue {
-    slices: BTreeMap<u32, Vec<Brood>>,
+    slices: BTreeMap<u32, Vec<ExtensionBatch>>,
     len: usize,
 }
 
@@ -46,16 +46,16 @@ impl Queue {
         self.len
     }
 
-    pub fn push(&mut self, brood: Brood) {
-        self.len += brood.extensions.len();
-        self.slices.entry(brood.extensions[0].size).or_default().push(brood);
+    pub fn push(&mut self, batch: ExtensionBatch) {
+        self.len += batch.extensions.len();
+        self.slices.entry(batch.extensions[0].size).or_default().push(batch);
     }
 
     /// Takes out all the extensions of the least size.
-    pub fn pop_slice(&mut self) -> Option<Vec<Brood>> {
+    pub fn pop_slice(&mut self) -> Option<Vec<ExtensionBatch>> {
         let (_, mut slice) = self.slices.pop_first()?;
-        slice.sort_unstable_by_key(|brood| brood.lineage);
-        self.len -= slice.iter().map(|brood| brood.extensions.len()).sum::<usize>();
+        slice.sort_unstable_by_key(|batch| batch.position);
+        self.len -= slice.iter().map(|batch| batch.extensions.len()).sum::<usize>();
         Some(slice)
     }
 }

@@ -28,7 +28,8 @@ impl Replicas {
         let writers = net.adjacent(|effect| effect.change() != 0);
         let mut replicas = Self::none(net);
         for place in net.place_ids().filter(|&place| readers[place].len() > 1) {
-            let (readers, writers) = (&readers[place], writers[place].len());
+            let readers = &readers[place];
+            let writers = writers[place].len();
             let most = MOST_GROWTH * (readers.len() + writers) / writers.max(1);
             let mut numbers = Map::default();
             for (&reader, group) in readers.iter().zip(rivals(net, readers)) {

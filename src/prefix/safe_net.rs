@@ -141,14 +141,16 @@ impl Lowering {
     }
 
     fn arcs(&self, id: TransitionId, transition: &Transition) -> (Places, Places) {
-        let (mut pre, mut post) = (Places::new(), Places::new());
+        let mut pre = Places::new();
+        let mut post = Places::new();
         for effect in transition.effects() {
             let copies = &self.copies[effect.place];
             let copies = match self.replicas.read_by(effect.place, id) {
                 Some(copy) => &copies[copy..=copy],
                 None => copies,
             };
-            let (takes, gives) = (effect.pre > 0, effect.post > 0);
+            let takes = effect.pre > 0;
+            let gives = effect.post > 0;
             if takes {
                 pre.extend_from_slice(copies);
             }

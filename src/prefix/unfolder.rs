@@ -10,12 +10,12 @@ use smallvec::SmallVec;
 
 use super::concurrency::Successors;
 use super::cut::Cut;
-use super::cutoffs::{Fate, Judge};
+use super::cutoffs::{CutoffStatus, CutoffTest};
 use super::extensions::{Extension, Halt, LocalConfiguration, Search, most_waiting};
 use super::markings::{MarkingId, Markings, Record};
 use super::order::Comparison;
-use super::parallel::Crew;
-use super::queue::{Brood, Lineage, Queue, drop_in_background};
+use super::parallel::WorkerPool;
+use super::queue::{BatchPosition, ExtensionBatch, Queue, drop_in_background};
 use super::safe_net::SafeNet;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
 use crate::limits::{Limits, Stop};
@@ -42,14 +42,14 @@ pub(crate) struct Unfolder {
     order: Order,
     queue: Queue,
     /// Events of the last slice whose extensions are not yet in the queue.
-    unsearched: Vec<(Lineage, Vec<Arc<LocalConfiguration>>)>,
-    crew: Crew<Worker>,
+    unsearched: Vec<(BatchPosition, Vec<Arc<LocalConfiguration>>)>,
+    pool: WorkerPool<Worker>,
     /// Set once nothing more can be added.
     ended: Option<Outcome>,
 }
 
 /// A new event that is no cut-off, before it is entered in the shared tables.
-struct Newcomer {
+struct NewEvent {
     event: EventId,
     hash: u64,
     configuration: Arc<LocalConfiguration>,
@@ -62,11 +62,12 @@ struct Newcomer {
 impl Unfolder {
     pub fn new(net: &Net, options: &Options) -> Self {
         let prefix = Prefix::new(SafeNet::new(net, options.plain));
-        let (places, start) = (prefix.net.roles.len(), prefix.net.start);
+        let places = prefix.net.roles.len();
+        let start = prefix.net.start;
         let markings = Markings::new(places);
         let mut cut = Cut::empty(places);
         cut.add(&prefix, &[EventId::INITIAL]);
-        let initial = Newcomer {
+        let initial = NewEvent {
             event: EventId::INITIAL,
             hash: 0,
             configuration: Arc::new(LocalConfiguration {
@@ -87,7 +88,7 @@ impl Unfolder {
             order: options.order,
             queue: Queue::default(),
             unsearched: Vec::new(),
-            crew: Crew::new(options.threads),
+            pool: WorkerPool::new(options.threads),
             ended: None,
         };
         unfolder.enter([initial].into_iter(), 1);
@@ -136,86 +137,93 @@ impl Unfolder {
     }
 
     fn add_slice(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Some(broods) = self.queue.pop_slice() else {
-            (self.ended, self.prefix.complete) = (Some(Outcome::Complete), true);
+        let Some(batches) = self.queue.pop_slice() else {
+            self.ended = Some(Outcome::Complete);
+            self.prefix.complete = true;
             return Ok(());
         };
-        let slice: Vec<_> = broods.iter().flat_map(|brood| &brood.extensions).collect();
-        self.crew.plan(slice.len());
-        let fates = match self.fates(&slice, limits) {
-            Ok(fates) => fates,
+        let slice: Vec<_> = batches.iter().flat_map(|batch| &batch.extensions).collect();
+        self.pool.plan(slice.len());
+        let statuses = match self.cutoff_statuses(&slice, limits) {
+            Ok(statuses) => statuses,
             Err(stop) => {
-                broods.into_iter().for_each(|brood| self.queue.push(brood));
+                for batch in batches {
+                    self.queue.push(batch);
+                }
                 return Err(stop);
             }
         };
         let first_event = self.prefix.events.len();
-        let events = self.append(&slice, &fates, limits.event_limit().unwrap_or(usize::MAX));
+        let events = self.append(&slice, &statuses, limits.event_limit().unwrap_or(usize::MAX));
         if self.ended.is_some() {
             return Ok(());
         }
-        let Self { prefix, markings, crew, .. } = self;
+        let Self { prefix, markings, pool, .. } = self;
         // The events are in the prefix now, so only a stop for good can break this off.
-        let final_limits = (fates.len() > LARGE_SLICE).then(|| limits.without_turn());
+        let final_limits = (statuses.len() > LARGE_SLICE).then(|| limits.without_turn());
         let mut rest = &events[..];
-        let broods =
-            broods.into_iter().map(|brood| (rest.split_off(..brood.extensions.len()).unwrap_or_default(), brood));
-        let newcomers = crew.map(broods, |_, (events, mut brood)| -> Result<Vec<_>, _> {
+        let batches =
+            batches.into_iter().map(|batch| (rest.split_off(..batch.extensions.len()).unwrap_or_default(), batch));
+        let new_events = pool.map(batches, |_, (events, mut batch)| -> Result<Vec<_>, _> {
             if let Some(Err(stop)) = final_limits.as_ref().map(Limits::check) {
-                return Err((stop, brood));
+                return Err((stop, batch));
             }
             // Cut-offs let go of their parents first, so that a lone sibling can take the cut over.
             let mut cutoffs = events.iter().map(|&event| prefix.is_cutoff(event));
-            brood.extensions.retain(|_| cutoffs.next() == Some(false));
+            batch.extensions.retain(|_| cutoffs.next() == Some(false));
             let events = events.iter().copied().filter(|&event| !prefix.is_cutoff(event));
-            let newcomer = |(extension, event): (_, EventId)| {
-                Newcomer::new(prefix, markings, extension, event, markings.next_id(event.index() - first_event))
+            let new_event = |(extension, event): (_, EventId)| {
+                NewEvent::new(prefix, markings, extension, event, markings.next_id(event.index() - first_event))
             };
-            Ok(brood.extensions.drain(..).zip(events).map(newcomer).collect())
+            Ok(batch.extensions.drain(..).zip(events).map(new_event).collect())
         });
-        if let Some(&(stop, _)) = newcomers.iter().find_map(|result| result.as_ref().err()) {
+        if let Some(&(stop, _)) = new_events.iter().find_map(|result| result.as_ref().err()) {
             self.ended = Some(Outcome::Stopped(stop));
-            drop_in_background(newcomers);
+            drop_in_background(new_events);
             return Ok(());
         }
-        let count = newcomers.iter().flatten().map(Vec::len).sum();
-        self.enter(newcomers.into_iter().flatten().flatten(), count);
+        let count = new_events.iter().flatten().map(Vec::len).sum();
+        self.enter(new_events.into_iter().flatten().flatten(), count);
         Ok(())
     }
 
-    fn fates(&mut self, slice: &[&Extension], limits: &Limits) -> Result<Vec<Fate>, Stop> {
-        let judge = Judge::new(&self.prefix, &self.successors, &self.markings, self.order, slice);
+    fn cutoff_statuses(&mut self, slice: &[&Extension], limits: &Limits) -> Result<Vec<CutoffStatus>, Stop> {
+        let test = CutoffTest::new(&self.prefix, &self.successors, &self.markings, self.order, slice);
         let starts = (0..slice.len()).step_by(BATCH);
-        let cutoffs = self.crew.map(starts, |worker, start| {
+        let cutoffs = self.pool.map(starts, |worker, start| {
             if (start + BATCH).is_multiple_of(LARGE_SLICE) {
                 limits.check()?;
             }
             let mut cutoffs = Vec::new();
             for position in start..slice.len().min(start + BATCH) {
-                judge.decide(position as u32, &mut worker.comparison, &mut cutoffs);
+                test.decide(position as u32, &mut worker.comparison, &mut cutoffs);
             }
             Ok(cutoffs)
         });
-        let mut fates = vec![Fate::Continues; slice.len()];
+        let mut statuses = vec![CutoffStatus::NotCutoff; slice.len()];
         for cutoffs in cutoffs {
-            cutoffs?.into_iter().for_each(|(position, fate)| fates[position as usize] = fate);
+            for (position, status) in cutoffs? {
+                statuses[position as usize] = status;
+            }
         }
-        Ok(fates)
+        Ok(statuses)
     }
 
     /// Makes events of a slice, cut-offs last, and gives each extension's event.
-    fn append(&mut self, slice: &[&Extension], fates: &[Fate], most_events: usize) -> Vec<EventId> {
+    fn append(&mut self, slice: &[&Extension], statuses: &[CutoffStatus], most_events: usize) -> Vec<EventId> {
         let mut events = vec![EventId::INITIAL; slice.len()];
         for cutoffs in [false, true] {
-            for position in (0..slice.len()).filter(|&position| cutoffs != (fates[position] == Fate::Continues)) {
+            for position in
+                (0..slice.len()).filter(|&position| cutoffs != (statuses[position] == CutoffStatus::NotCutoff))
+            {
                 if self.prefix.size().events >= most_events || self.prefix.is_full() {
                     self.ended = Some(Outcome::Stopped(Stop::Events(self.prefix.size().events)));
                     return events;
                 }
-                let cutoff_of = match fates[position] {
-                    Fate::Continues => None,
-                    Fate::Repeats(event) => Some(event),
-                    Fate::LosesTo(rival) => Some(events[rival as usize]),
+                let cutoff_of = match statuses[position] {
+                    CutoffStatus::NotCutoff => None,
+                    CutoffStatus::OfEvent(event) => Some(event),
+                    CutoffStatus::OfExtension(smaller) => Some(events[smaller as usize]),
                 };
                 events[position] = self.prefix.push(slice[position].transition, &slice[position].preset, cutoff_of);
             }
@@ -223,9 +231,9 @@ impl Unfolder {
         events
     }
 
-    /// Enters `count` newcomers in the shared tables, and lines them up to be searched.
-    fn enter(&mut self, newcomers: impl Iterator<Item = Newcomer>, count: usize) {
-        for (at, Newcomer { event, hash, configuration, marking, previous, has_second_token }) in newcomers.enumerate()
+    /// Enters `count` new events in the shared tables, and lines them up to be searched.
+    fn enter(&mut self, new_events: impl Iterator<Item = NewEvent>, count: usize) {
+        for (at, NewEvent { event, hash, configuration, marking, previous, has_second_token }) in new_events.enumerate()
         {
             if has_second_token && self.ended.is_none() {
                 self.ended = Some(Outcome::SecondToken(self.prefix.run_to([event])));
@@ -233,18 +241,20 @@ impl Unfolder {
             self.successors.insert(&self.prefix, event, &previous);
             self.markings.store(hash, &marking);
             if at.is_multiple_of(BATCH) {
-                let lineage = Lineage { fraction: (((at as u64) << 16) / count as u64) as u32, first_parent: event };
-                self.unsearched.push((lineage, Vec::with_capacity(BATCH.min(count - at))));
+                let position =
+                    BatchPosition { fraction: (((at as u64) << 16) / count as u64) as u32, first_parent: event };
+                self.unsearched.push((position, Vec::with_capacity(BATCH.min(count - at))));
             }
             self.unsearched[at / BATCH].1.push(configuration);
         }
     }
 
     fn search(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Self { prefix, successors, crew, unsearched, queue, ended, .. } = self;
-        let (batches, waiting) = (std::mem::take(unsearched), AtomicUsize::new(queue.len()));
+        let Self { prefix, successors, pool, unsearched, queue, ended, .. } = self;
+        let batches = std::mem::take(unsearched);
+        let waiting = AtomicUsize::new(queue.len());
         let is_wide = batches.len() > 1;
-        let results = crew.map(batches.into_iter(), |worker, (lineage, parents)| {
+        let results = pool.map(batches.into_iter(), |worker, (position, parents)| {
             let Worker { search, found, .. } = worker;
             found.clear();
             let mut extend = || {
@@ -256,15 +266,19 @@ impl Unfolder {
                 }
                 parents.iter().try_for_each(|parent| search.extend(prefix, successors, parent, limits, found))
             };
-            extend().map_err(|halt| (halt, (lineage, parents)))?;
+            extend().map_err(|halt| (halt, (position, parents)))?;
             waiting.fetch_add(found.len(), Relaxed);
-            Ok(Brood::sorted_out(lineage, found))
+            Ok(ExtensionBatch::by_size(position, found))
         });
         // Only the first halt counts: the search of a later event relies on the earlier ones being safe.
         let mut first_halt = None;
         for result in results {
             match result {
-                Ok(broods) => broods.into_iter().for_each(|brood| queue.push(brood)),
+                Ok(batches) => {
+                    for batch in batches {
+                        queue.push(batch);
+                    }
+                }
                 Err((halt, batch)) => {
                     first_halt.get_or_insert(halt);
                     unsearched.push(batch);
@@ -275,7 +289,9 @@ impl Unfolder {
             None => {}
             Some(Halt::SecondToken(one, other)) => *ended = Some(Outcome::SecondToken(prefix.run_to([one, other]))),
             Some(Halt::Stopped(stop)) => {
-                crew.workers().for_each(|worker| worker.search.forget());
+                for worker in pool.workers() {
+                    worker.search.forget();
+                }
                 return Err(stop);
             }
         }
@@ -283,7 +299,7 @@ impl Unfolder {
     }
 }
 
-impl Newcomer {
+impl NewEvent {
     fn new(prefix: &Prefix, markings: &Markings, extension: Extension, event: EventId, id: MarkingId) -> Self {
         let Extension { transition, parent, beyond, size, hash, .. } = extension;
         let net = &prefix.net;

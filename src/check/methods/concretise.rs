@@ -59,11 +59,15 @@ pub(super) fn concretise(
         limits.check()?;
         let before = idle(&game);
         game.fire(folded);
-        before.into_iter().filter(|&id| !game.enables(id)).for_each(|id| encoding.fire(id, true));
+        for id in before.into_iter().filter(|&id| !game.enables(id)) {
+            encoding.fire(id, true);
+        }
         encoding.fire(folded, false);
     }
     if game.is_safe() {
-        idle(&game).into_iter().for_each(|id| encoding.fire(id, true));
+        for id in idle(&game) {
+            encoding.fire(id, true);
+        }
         encoding.require(goal, &game);
     }
     Ok(match encoding.blame(limits)? {
@@ -88,7 +92,9 @@ impl Encoding<'_> {
         }
         let mut givers = Map::<PlaceId, Vec<Lit>>::default();
         for (&member, &fires) in members.iter().zip(&fires) {
-            net.transition(member).postset().for_each(|place| givers.entry(place).or_default().push(fires));
+            for place in net.transition(member).postset() {
+                givers.entry(place).or_default().push(fires);
+            }
         }
         for effect in folding.net.transition(folded).effects() {
             tracked[effect.place].1 = choices.len();
@@ -106,7 +112,8 @@ impl Encoding<'_> {
         variables.sort_unstable();
         variables.dedup();
         for variable in variables {
-            let (values, present) = (&self.folding.values[variable], end.marking().tokens(variable) > 0);
+            let values = &self.folding.values[variable];
+            let present = end.marking().tokens(variable) > 0;
             for (&value, shown) in values.iter().zip(self.sat.one_of(values.len(), Lit::TRUE.signed(present))) {
                 self.sat.clause([!self.tracked[variable].0, !shown, self.marked[value]]);
                 seen[value] = shown;
@@ -125,11 +132,15 @@ impl Encoding<'_> {
         let mut suspects: Vec<_> = self.tracked.ids().filter(|&id| self.folding.is_variable(id)).collect();
         suspects.sort_by_key(|&id| std::cmp::Reverse(self.tracked[id].1));
         let Some(mut core) = self.core(&suspects, limits)? else { return Ok(None) };
-        let (mut too_few, mut enough) = (0, suspects.len());
+        let mut too_few = 0;
+        let mut enough = suspects.len();
         while enough - too_few > 1 {
             let middle = too_few.midpoint(enough);
             match self.core(&suspects[..middle], limits)? {
-                Some(smaller) => (core, enough) = (smaller, middle),
+                Some(smaller) => {
+                    core = smaller;
+                    enough = middle;
+                }
                 None => too_few = middle,
             }
         }

@@ -58,8 +58,11 @@ impl DirectedRuns {
         self.attempts += 1;
         let formula = board.formula(target).into_owned();
         let length = (32 + net.places().len() / 4) << self.attempts.trailing_zeros().min(8);
-        let (branches, noise) = (self.rng.u64(..), 2 << self.rng.u8(..7));
-        let (mut run, mut wishes, mut focus) = (Vec::new(), Wishes::default(), None);
+        let branches = self.rng.u64(..);
+        let noise = 2 << self.rng.u8(..7);
+        let mut run = Vec::new();
+        let mut wishes = Wishes::default();
+        let mut focus = None;
         self.game.reset(&self.start);
         self.lookout.look(net, board, &self.game, None, Vec::new);
         while run.len() < length && board.is_open(target) {
@@ -83,7 +86,9 @@ impl DirectedRuns {
     /// The nearest enabled transition that leads toward `wish` and undoes none of `met`.
     fn first_step(&mut self, net: &Net, wish: Wish, met: &[Wish]) -> Option<TransitionId> {
         self.steps += 1;
-        met.iter().for_each(|wish| self.guarded[wish.place][usize::from(!wish.more)] = self.steps);
+        for wish in met.iter() {
+            self.guarded[wish.place][usize::from(!wish.more)] = self.steps;
+        }
         let mut queue = VecDeque::from([wish]);
         while let Some(Wish { place, more }) = queue.pop_front() {
             if std::mem::replace(&mut self.explored[place][usize::from(more)], self.steps) == self.steps {
@@ -163,7 +168,9 @@ impl Wishes {
             Formula::Not(inner) => self.collect(net, game, inner, !positive, branches),
             Formula::All(parts) | Formula::Any(parts) => {
                 if matches!(formula, Formula::All(_)) == positive {
-                    parts.iter().for_each(|part| self.collect(net, game, part, positive, rng.u64(..)));
+                    for part in parts.iter() {
+                        self.collect(net, game, part, positive, rng.u64(..));
+                    }
                 } else if let Some(chosen) = rng.choice(parts) {
                     self.collect(
                         net,

@@ -133,7 +133,8 @@ impl Attempt {
 
     fn proof(&self) -> Evidence {
         let variables = self.folding.net.place_ids().filter(|&place| self.folding.is_variable(place)).count();
-        let (variables, prefix) = (counted(variables, "variable"), described(self.unfolder.prefix()));
+        let variables = counted(variables, "variable");
+        let prefix = described(self.unfolder.prefix());
         Method::FoldedPrefix
             .by(format!("proved for every value of {variables}, on the complete folded prefix of {prefix}"))
     }
@@ -141,7 +142,8 @@ impl Attempt {
     /// Completes the prefix. If the folded net is not safe, gives the variables to try instead.
     fn unfold(&mut self, net: &Net, board: &mut Board, limits: &Limits) -> Result<Option<Vec<Variable>>, Stop> {
         let outcome = self.unfolder.advance(limits);
-        let (prefix, folding) = (self.unfolder.prefix(), &self.folding);
+        let prefix = self.unfolder.prefix();
+        let folding = &self.folding;
         board.note_prefix(PrefixSize { size: prefix.size(), folded: true });
         match outcome {
             Outcome::Stopped(stop) => Err(stop),
@@ -151,10 +153,9 @@ impl Attempt {
             Outcome::Complete => {
                 let mut may_fire = net.per_transition(false);
                 let occurring: Set<_> = prefix.events().map(|event| prefix.transition(event)).collect();
-                occurring
-                    .into_iter()
-                    .flat_map(|folded| &folding.members[folded])
-                    .for_each(|&member| may_fire[member] = true);
+                for &member in occurring.into_iter().flat_map(|folded| &folding.members[folded]) {
+                    may_fire[member] = true;
+                }
                 board.exclude(OVERFULL, &self.proof());
                 board.exclude_transitions(&self.proof(), |transition| !may_fire[transition]);
                 Ok(None)

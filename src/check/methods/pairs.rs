@@ -49,13 +49,19 @@ impl Pairs {
             is_grown: net.per_place(false),
         };
         let mut initial = vec![0; words];
-        net.initial_marking().marked().for_each(|place| put(&mut initial, place, true));
-        members(&initial).for_each(|place| pairs.relate(place, &initial));
+        for place in net.initial_marking().marked() {
+            put(&mut initial, place, true);
+        }
+        for place in members(&initial) {
+            pairs.relate(place, &initial);
+        }
         // What needs no token can put one beside anything.
         let everything: Vec<u64> =
             (0..words).map(|at| u64::MAX >> (64 * (at + 1)).saturating_sub(net.places().len())).collect();
         for (_, source) in net.transitions().filter(|(_, transition)| transition.preset().next().is_none()) {
-            source.postset().for_each(|place| pairs.relate(place, &everything));
+            for place in source.postset() {
+                pairs.relate(place, &everything);
+            }
         }
         Some(pairs)
     }
@@ -73,14 +79,17 @@ impl Pairs {
                     continue;
                 }
                 for input in transition.preset() {
-                    beside.iter_mut().zip(&self.rows[input]).for_each(|(word, other)| *word &= other);
+                    for (word, other) in beside.iter_mut().zip(&self.rows[input]) {
+                        *word &= other;
+                    }
                 }
                 if transition.preset().all(|input| has(&beside, input)) {
-                    transition
-                        .effects()
-                        .filter(|e| e.change() != 0)
-                        .for_each(|e| put(&mut beside, e.place, e.post > 0));
-                    transition.postset().for_each(|output| self.relate(output, &beside));
+                    for e in transition.effects().filter(|e| e.change() != 0) {
+                        put(&mut beside, e.place, e.post > 0);
+                    }
+                    for output in transition.postset() {
+                        self.relate(output, &beside);
+                    }
                 }
             }
         }
@@ -97,7 +106,9 @@ impl Pairs {
         let mut set = vec![one, other];
         for place in self.rows.ids() {
             if !has(&related, place) && self.together(place, place) {
-                related.iter_mut().zip(&self.rows[place]).for_each(|(word, more)| *word |= more);
+                for (word, more) in related.iter_mut().zip(&self.rows[place]) {
+                    *word |= more;
+                }
                 set.push(place);
             }
         }

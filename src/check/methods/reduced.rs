@@ -80,7 +80,8 @@ impl Job {
 /// Goes on firing for as long as something is enabled.
 fn run_out(net: &Net, run: &mut Vec<TransitionId>) {
     if let Ok(marking) = net.replay(run) {
-        let (mut game, mut rng) = (Game::new(net), fastrand::Rng::with_seed(0));
+        let mut game = Game::new(net);
+        let mut rng = fastrand::Rng::with_seed(0);
         game.reset(&marking);
         run.extend(std::iter::from_fn(|| game.fire_any(&mut rng)).take(MOST_PUT_OFF));
     }
@@ -98,7 +99,9 @@ impl Strategy for Reduced {
                 limits.progress(|| "reducing the net".into());
                 let job = self.start(net, board, target, limits)?;
                 self.tried.insert(target);
-                job.into_iter().for_each(|job| self.jobs.push_front(job));
+                if let Some(job) = job {
+                    self.jobs.push_front(job);
+                }
             }
             let Some(mut job) = self.jobs.pop_front() else {
                 if fresh.is_some() {

@@ -42,7 +42,9 @@ impl Strategy for StateSearch {
         }
         let evidence =
             Method::StateSearch.by(format!("proved by visiting all {}", counted(space.len(), "reachable marking")));
-        board.open_goals().into_iter().for_each(|goal| board.exclude(Target::Goal(goal), &evidence));
+        for goal in board.open_goals() {
+            board.exclude(Target::Goal(goal), &evidence);
+        }
         board.exclude_transitions(&evidence, |_| true);
         Spent::settled()
     }

@@ -40,7 +40,8 @@ impl Configurations {
         let occurs = prefix.events().map(|event| if prefix.is_cutoff(event) { Lit::FALSE } else { sat.fresh() });
         let occurs: IdVec<EventId, Lit> = [Lit::TRUE].into_iter().chain(occurs).collect();
         let consumers = prefix.consumers();
-        let (mut conditions, mut takers) = (IdVec::default(), Lists::default());
+        let mut conditions = IdVec::default();
+        let mut takers = Lists::default();
         for condition in prefix.conditions() {
             if condition.index().is_multiple_of(4096) {
                 limits.check()?;
@@ -140,7 +141,8 @@ impl Configurations {
         let in_cut: Vec<_> = tokens.map(|(produced, consumed)| self.sat.and(produced, !consumed)).collect();
         let marked = self.sat.or(&in_cut);
         for (&value, literal) in values.iter().zip(self.sat.one_of(values.len(), marked)) {
-            (self.marked[value], self.is_encoded[value]) = (literal, true);
+            self.marked[value] = literal;
+            self.is_encoded[value] = true;
         }
     }
 }

@@ -71,7 +71,8 @@ impl Sat {
     }
 
     fn half_adder(&mut self, a: Lit, b: Lit) -> (Lit, Lit) {
-        let (either, both) = (self.or(&[a, b]), self.and(a, b));
+        let either = self.or(&[a, b]);
+        let both = self.and(a, b);
         (self.and(either, !both), both)
     }
 }

@@ -68,9 +68,12 @@ impl Encoder<'_> {
             _ if parts.contains(&!neutral) => !neutral,
             _ => {
                 let joined = self.sat.fresh();
-                match all {
-                    true => parts.into_iter().for_each(|part| self.sat.clause([!joined, part])),
-                    false => self.sat.clause(parts.into_iter().chain([!joined])),
+                if all {
+                    for part in parts {
+                        self.sat.clause([!joined, part]);
+                    }
+                } else {
+                    self.sat.clause(parts.into_iter().chain([!joined]));
                 }
                 joined
             }
@@ -94,7 +97,8 @@ impl Encoder<'_> {
     fn choose(&mut self, list: &[TransitionId], side: usize, uses: &mut Map<PlaceId, [[Lit; 2]; 2]>) -> Lit {
         let mut choices = Vec::new();
         for &transition in list {
-            let (chosen, enabled) = (self.sat.fresh(), self.enabled(transition, true));
+            let chosen = self.sat.fresh();
+            let enabled = self.enabled(transition, true);
             self.sat.clause([!chosen, enabled]);
             for arc in self.net.transition(transition).arcs().iter().filter(|arc| !arc.allows(0)) {
                 let [needed, taken] = uses.entry(arc.place).or_insert_with(|| {

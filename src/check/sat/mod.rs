@@ -87,7 +87,9 @@ impl Sat {
             _ if open.contains(&Lit::TRUE) => Lit::TRUE,
             _ => {
                 let any = self.fresh();
-                open.iter().for_each(|&literal| self.clause([!literal, any]));
+                for &literal in open.iter() {
+                    self.clause([!literal, any]);
+                }
                 self.clause(open.into_iter().chain([!any]));
                 any
             }
@@ -116,7 +118,9 @@ impl Sat {
             return self.at_most_one(&groups);
         }
         for (at, &one) in literals.iter().enumerate() {
-            literals[..at].iter().for_each(|&other| self.clause([!one, !other]));
+            for &other in literals[..at].iter() {
+                self.clause([!one, !other]);
+            }
         }
         self.or(literals)
     }

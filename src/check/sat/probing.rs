@@ -41,7 +41,8 @@ pub(super) fn refutes(
     probes: impl Iterator<Item = Lit>,
     limits: &Limits,
 ) -> Result<bool, Stop> {
-    let (mut lists, mut open) = (Lists::<ClauseId, _>::default(), IdVec::<ClauseId, _>::default());
+    let mut lists = Lists::<ClauseId, _>::default();
+    let mut open = IdVec::<ClauseId, _>::default();
     for mut clause in clauses {
         clause.sort_unstable();
         clause.dedup();
@@ -101,9 +102,13 @@ impl Propagator {
 
     fn undo(&mut self, length: usize) {
         for &literal in &self.trail[length..self.counted] {
-            self.occurrences[!literal].iter().for_each(|&clause| self.open[clause] += 1);
+            for &clause in self.occurrences[!literal].iter() {
+                self.open[clause] += 1;
+            }
         }
-        self.trail.drain(length..).for_each(|literal| self.is_true[literal] = false);
+        for literal in self.trail.drain(length..) {
+            self.is_true[literal] = false;
+        }
         self.counted = length;
     }
 }
@@ -115,19 +120,24 @@ mod tests {
 
     #[test]
     fn what_probing_refutes_the_solver_refutes() {
-        let (mut rng, limits) = (fastrand::Rng::with_seed(1), Limits::default());
-        let (mut refuted, mut satisfiable) = (0, 0);
+        let mut rng = fastrand::Rng::with_seed(1);
+        let limits = Limits::default();
+        let mut refuted = 0;
+        let mut satisfiable = 0;
         for _ in 0..3000 {
             let mut sat = Sat::new();
             let variables: Vec<_> = (0..8).map(|_| sat.fresh()).collect();
             let mut clause =
                 || (0..rng.usize(2..4)).map(|_| variables[rng.usize(..8)].signed(rng.bool())).collect::<Vec<_>>();
             let clauses: Vec<_> = (0..20).map(|_| clause()).collect();
-            clauses.iter().for_each(|clause| sat.clause(clause.clone()));
+            for clause in clauses.iter() {
+                sat.clause(clause.clone());
+            }
             let has_model = sat.solve(&[], &limits).unwrap();
             let is_refuted = refutes(clauses.into_iter(), 9, variables.into_iter(), &limits).unwrap();
             assert!(!(has_model && is_refuted));
-            (refuted, satisfiable) = (refuted + usize::from(is_refuted), satisfiable + usize::from(has_model));
+            refuted += usize::from(is_refuted);
+            satisfiable += usize::from(has_model);
         }
         assert!(refuted > 500 && satisfiable > 500, "{refuted} {satisfiable}");
     }

@@ -54,7 +54,8 @@ pub(super) fn decisions(
         Some((*prefix.preset(event).iter().find(|&&input| prefix.place(input) == Some(taken))?, event))
     };
     let rivals = Lists::grouped(prefix.size().conditions, prefix.events().filter_map(control));
-    let (mut decisions, mut covers) = (Vec::new(), Map::default());
+    let mut decisions = Vec::new();
+    let mut covers = Map::default();
     for control in prefix.conditions().filter(|&condition| rivals[condition].len() > 1) {
         let mut transitions: Vec<_> = rivals[control].iter().map(|&event| prefix.transition(event)).collect();
         transitions.sort_unstable();
@@ -80,7 +81,8 @@ pub(super) fn decisions(
 }
 
 fn cover_all_values(net: &Net, folding: &Folding, folded: &[TransitionId], limits: &Limits) -> Result<bool, Stop> {
-    let (mut sat, mut marked) = (Sat::new(), Map::default());
+    let mut sat = Sat::new();
+    let mut marked = Map::default();
     for &member in folded.iter().flat_map(|&id| &folding.members[id]) {
         let preset = net.transition(member).preset();
         for place in preset.clone() {
@@ -98,7 +100,9 @@ fn cover_all_values(net: &Net, folding: &Folding, folded: &[TransitionId], limit
 fn find_spoilers(prefix: &Prefix, consumers: &Lists<ConditionId, EventId>, batch: &mut [Decision]) {
     let mut decided: IdVec<EventId, u128> = IdVec::filled(0, prefix.size().events + 1);
     for (bit, decision) in batch.iter().enumerate() {
-        consumers[decision.control].iter().for_each(|&event| decided[event] |= 1 << bit);
+        for &event in consumers[decision.control].iter() {
+            decided[event] |= 1 << bit;
+        }
     }
     for event in prefix.events().filter(|&event| !prefix.is_cutoff(event)) {
         let causes = prefix.preset(event).iter().filter_map(|&input| prefix.producer(input));

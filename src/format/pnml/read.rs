@@ -109,7 +109,8 @@ impl<'a> Reader<'a> {
         let id = self.builder.new_place(element.required("id")?);
         let tokens = self.tokens(element, label(element, "initialMarking"))?.unwrap_or(0);
         let place = self.builder.place_mut(id);
-        (place.tokens, place.label) = (tokens, display_name(element));
+        place.tokens = tokens;
+        place.label = display_name(element);
         Ok(Node::Place(id))
     }
 
@@ -193,16 +194,20 @@ impl<'a> Reader<'a> {
                 "variable" => self.builder.variable(note.required("name")?, places),
                 "reads" => {
                     if let Some(&Node::Transition(reader)) = self.nodes.get(note.required("by")?) {
-                        places.for_each(|place| self.builder.loop_to_read_arc(reader, place));
+                        for place in places {
+                            self.builder.loop_to_read_arc(reader, place);
+                        }
                     }
                 }
                 "segment" => {
                     let segment = Some(self.builder.segment_id(note.required("name")?));
-                    members.for_each(|node| match node {
-                        Node::Place(id) => self.builder.place_mut(id).segment = segment,
-                        Node::Transition(id) => self.builder.transition_mut(id).segment = segment,
-                        Node::Reference(_) | Node::Subprocess => {}
-                    });
+                    for node in members {
+                        match node {
+                            Node::Place(id) => self.builder.place_mut(id).segment = segment,
+                            Node::Transition(id) => self.builder.transition_mut(id).segment = segment,
+                            Node::Reference(_) | Node::Subprocess => {}
+                        };
+                    }
                 }
                 _ => {}
             }

@@ -35,7 +35,8 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
     let mut arcs = 0;
     for (id, transition) in net.transitions() {
         for effect in transition.effects() {
-            let (t, p) = (&names.transitions[id], &names.places[effect.place]);
+            let t = &names.transitions[id];
+            let p = &names.places[effect.place];
             let kinds =
                 [(p, t, effect.pre, false), (t, p, effect.post, false), (p, t, effect.inhibitor.unwrap_or(0), true)];
             for (from, to, weight, inhibits) in kinds.into_iter().filter(|&(_, _, weight, _)| weight > 0) {
