@@ -10,15 +10,18 @@
 pub mod bnn;
 mod causal;
 pub mod check;
+mod claim;
 pub mod cli;
 mod fold;
 pub mod format;
 mod hash;
 mod id;
 mod limits;
+mod method;
 pub mod net;
 pub mod prefix;
 mod report;
+mod sat;
 mod words;
 
 pub use limits::{Limits, Stop};

@@ -20,73 +20,50 @@
 //! # Ok::<(), petri_unfold::check::QueryError>(())
 //! ```
 
-mod answer;
-mod board;
-mod contest;
-mod expression;
-pub(crate) mod formula;
-mod lookout;
-mod methods;
-mod monitor;
-mod query;
-mod reversible;
-mod sat;
+mod options;
 mod schedule;
-mod space;
 mod task;
-mod witness;
+mod whole_prefix;
 
 use std::borrow::Cow;
 
+pub use crate::claim::{Answer, Method, Query, QueryError};
+use crate::claim::{Claim, Monitor};
 use crate::limits::Stop;
+pub use crate::method::PrefixSize;
 use crate::net::{Net, TransitionId};
-use crate::prefix;
-pub use answer::{Analysis, Answer, Method, PrefixSize};
-pub(crate) use query::Claim;
-pub use query::{Query, QueryError};
+pub use options::Options;
 use schedule::Schedule;
 use task::Task;
+pub(crate) use whole_prefix::WholePrefix;
 
-/// How to go about the queries.
-#[derive(Clone, Debug, Default)]
+/// The answers to a list of queries.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {
-    /// The order, the threads and the limits. `plain` leaves the textbook prefix as the only method.
-    pub unfolding: prefix::Options,
-    /// The methods to use, in order. Empty means all.
-    pub methods: Vec<Method>,
-    /// Build the net's own prefix before the folded one, even if it declares variables.
-    pub exact_first: bool,
-}
-
-impl Options {
-    /// Whether the first prefix to build is that of the folded net.
-    pub(crate) fn folds(&self, net: &Net) -> bool {
-        self.methods_for(net).first() == Some(&Method::FoldedPrefix)
-    }
-
-    fn methods_for(&self, net: &Net) -> Vec<Method> {
-        use Method::*;
-        match (self.unfolding.plain, &self.methods[..]) {
-            (true, _) => vec![Prefix],
-            (_, []) if self.exact_first || net.variables().is_empty() => {
-                vec![Prefix, RandomRun, Invariants, DirectedRun, FoldedPrefix, Reduction, StateSearch]
-            }
-            (_, []) => {
-                vec![FoldedPrefix, RandomRun, Prefix, DirectedRun, Invariants, Reduction, StateSearch]
-            }
-            (_, chosen) => chosen.to_vec(),
-        }
-    }
+pub struct Analysis {
+    /// One for each query, in their order.
+    pub answers: Vec<Answer>,
+    /// The first prefix that was complete, or else the latest. It is empty if none was needed.
+    pub prefix: PrefixSize,
 }
 
 /// Answers `queries`, which must have been made for `net`. They share one prefix and one solver.
 pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
-    let mut shared = Schedule::new(Cow::Borrowed(net), options);
-    let mut tasks: Vec<_> = queries.iter().map(|query| Task::new(&query.claim, &mut shared.board)).collect();
-    let stop = work(net, &mut shared, &mut tasks, options).err();
-    let prefix = shared.board.prefix.or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
-    let answers = tasks.iter().map(|task| task.answer(&shared, stop, &options.unfolding.limits)).collect();
+    answer(net, queries, &mut Schedule::new(Cow::Borrowed(net), options), options)
+}
+
+/// As [`check`], and also gives the prefix that answered the queries, completed as far as the limits allow.
+pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) -> (Analysis, WholePrefix) {
+    let mut shared = Schedule::new(Cow::Borrowed(net), options).keeping_prefixes();
+    let analysis = answer(net, queries, &mut shared, options);
+    (analysis, WholePrefix::new(net, shared.into_unfoldings(), options))
+}
+
+fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options) -> Analysis {
+    let mut tasks: Vec<_> = queries.iter().map(|query| Task::new(&query.claim, &mut shared.targets)).collect();
+    let stop = work(net, shared, &mut tasks, options).err();
+    let prefix = shared.targets.prefix.or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
+    let answers = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
     Analysis { answers, prefix }
 }
 
@@ -96,14 +73,16 @@ fn work(net: &Net, shared: &mut Schedule, tasks: &mut [Task], options: &Options)
         if !shared.is_over() {
             shared.round(limits)?;
         }
-        tasks.iter_mut().try_for_each(|task| task.round(net, options))?;
+        for task in tasks.iter_mut() {
+            task.round(net, options)?;
+        }
     }
     Ok(())
 }
 
 /// Looks for a run that ends with the `count`th firing of one of `watched`. It holds if there is one.
 pub(crate) fn occurrence(net: &Net, watched: &[TransitionId], count: usize, options: &Options) -> Answer {
-    let (monitor, monitored) = monitor::Monitor::counter(net, watched, count);
+    let (monitor, monitored) = Monitor::counter(net, watched, count);
     let query = Query::new("occurs", "", Claim::Reach(monitor.alarm.clone()));
     let mut answer = check(&monitored, &[query], options).answers.remove(0);
     answer.trace = answer.trace.map(|run| {

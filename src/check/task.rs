@@ -3,17 +3,15 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use super::board::{Board, GoalId, Status, Target};
-use super::monitor::{Monitor, breaks_order};
-use super::reversible::Reversibility;
+use super::options::Options;
 use super::schedule::Schedule;
-use super::witness::shorten;
-use super::{Answer, Claim, Options, PrefixSize};
+use crate::claim::{Answer, Claim, Monitor, breaks_order, shorten};
 use crate::limits::{Limits, Stop};
+use crate::method::{GoalId, PrefixSize, Reversibility, Status, Target, Targets};
 use crate::net::{Net, TransitionId};
 
 pub(super) enum Task<'a> {
-    /// A goal on the shared board, and whether reaching it makes the claim hold.
+    /// A goal among the shared targets, and whether reaching it makes the claim hold.
     Goal(GoalId, bool),
     EveryTransition,
     /// It has a net of its own, which is made at its first turn.
@@ -28,7 +26,7 @@ pub(super) enum Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub fn new(claim: &'a Claim, shared: &mut Board) -> Self {
+    pub fn new(claim: &'a Claim, shared: &mut Targets) -> Self {
         match claim {
             Claim::Reach(formula) => Self::Goal(shared.ask(formula), true),
             Claim::Never(formula) => Self::Goal(shared.ask(formula), false),
@@ -53,7 +51,7 @@ impl<'a> Task<'a> {
                 let (monitor, schedule, goal) = &mut **monitored.get_or_insert_with(|| {
                     let (monitor, net) = Monitor::order(net, a, b);
                     let mut schedule = Schedule::new(Cow::Owned(net), options);
-                    let goal = schedule.board.ask(&monitor.alarm);
+                    let goal = schedule.targets.ask(&monitor.alarm);
                     Box::new((monitor, schedule, goal))
                 });
                 schedule.round(limits)?;
@@ -63,7 +61,7 @@ impl<'a> Task<'a> {
                     if answer.trace.as_ref().is_some_and(|run| net.replay(run).is_err() || !breaks_order(run, a, b)) {
                         answer = Answer::unknown("the run that was found does not replay".into());
                     }
-                    *self = Self::Answered(answer, schedule.board.prefix);
+                    *self = Self::Answered(answer, schedule.targets.prefix);
                 }
             }
             Self::Reversible(search, turn) => match search.turn(net, &limits.turn(*turn)) {
@@ -78,7 +76,7 @@ impl<'a> Task<'a> {
 
     pub fn prefix(&self) -> Option<PrefixSize> {
         match self {
-            Self::Order { monitored, .. } => monitored.as_ref()?.1.board.prefix,
+            Self::Order { monitored, .. } => monitored.as_ref()?.1.targets.prefix,
             Self::Answered(_, prefix) => *prefix,
             _ => None,
         }
@@ -88,14 +86,14 @@ impl<'a> Task<'a> {
         let stopped = || stop.map(|stop| stop.to_string()).unwrap_or_default();
         match self {
             Self::Goal(goal, holds_if_reached) => answer_goal(shared, *goal, *holds_if_reached, stop, limits),
-            Self::EveryTransition => match &shared.board.liveness {
+            Self::EveryTransition => match &shared.targets.firing_evidence {
                 Some(evidence) => {
-                    let dead_transitions = shared.board.dead.clone();
-                    Answer { dead_transitions, ..Answer::settled(shared.board.dead.is_empty(), evidence, None) }
+                    let dead_transitions = shared.targets.dead.clone();
+                    Answer { dead_transitions, ..Answer::settled(shared.targets.dead.is_empty(), evidence, None) }
                 }
-                None => Answer::unknown(shared.excuse(stop)),
+                None => Answer::unknown(shared.reason_for_unknown(stop)),
             },
-            Self::Order { monitored: Some(monitored), .. } => Answer::unknown(monitored.1.excuse(stop)),
+            Self::Order { monitored: Some(monitored), .. } => Answer::unknown(monitored.1.reason_for_unknown(stop)),
             Self::Order { .. } => Answer::unknown(format!("{} before its turn came", stopped())),
             Self::Reversible(..) => Answer::unknown(format!("{} before all markings were visited", stopped())),
             Self::Answered(answer, _) => answer.clone(),
@@ -110,12 +108,12 @@ fn answer_goal(
     stop: Option<Stop>,
     limits: &Limits,
 ) -> Answer {
-    match schedule.board.status(goal) {
-        Status::Open => Answer::unknown(schedule.excuse(stop)),
+    match schedule.targets.status(goal) {
+        Status::Open => Answer::unknown(schedule.reason_for_unknown(stop)),
         Status::Excluded(evidence) => Answer::settled(!holds_if_reached, evidence, None),
         Status::Reached(run, evidence) => {
             let net = &schedule.net;
-            let formula = schedule.board.formula(Target::Goal(goal));
+            let formula = schedule.targets.formula(Target::Goal(goal));
             let short = shorten(net, &formula, run, limits);
             let replays = net.replay(&short).is_ok_and(|marking| formula.holds(net, &marking));
             Answer::settled(holds_if_reached, evidence, Some(if replays { short } else { run.clone() }))

@@ -6,11 +6,10 @@ use clap::ArgMatches;
 
 use super::arguments::{Arguments, Check, Queries};
 use super::{Context, Failure, Status};
-use crate::check::{Options, PrefixSize, Query, QueryError, check};
-use crate::fold::Folding;
+use crate::check::{Query, QueryError, check, check_and_unfold};
 use crate::format::{self, trace};
 use crate::net::{Net, TransitionId};
-use crate::prefix::{Outcome, Prefix, unfold};
+use crate::prefix::Outcome;
 use crate::report::answers::Findings;
 use crate::report::prefix::{self, PrefixFormat};
 
@@ -26,7 +25,12 @@ pub(super) fn ask(context: &mut Context, arguments: &Arguments, matches: &ArgMat
     options.methods.clone_from(&arguments.unfolding.method);
     options.exact_first = spec.as_ref().is_some_and(|spec| spec.is_pinned());
 
-    let analysis = check(&net, &queries, options);
+    let (analysis, whole) = if queries.is_empty() || prefix_file.is_some() {
+        let (analysis, whole) = check_and_unfold(&net, &queries, options);
+        (analysis, Some(whole))
+    } else {
+        (check(&net, &queries, options), None)
+    };
     let mut findings = Findings {
         net: &net,
         scope: spec.map(|spec| spec.scope()),
@@ -37,10 +41,9 @@ pub(super) fn ask(context: &mut Context, arguments: &Arguments, matches: &ArgMat
     let mut verdicts: Vec<_> = analysis.answers.iter().map(|answer| answer.holds).collect();
     let mut witness = analysis.answers.iter().find_map(|answer| answer.trace.clone());
     let mut saved = Ok(());
-    if queries.is_empty() || prefix_file.is_some() {
-        let (prefix, outcome, folded) = build_prefix(&net, options);
-        findings.prefix = PrefixSize { size: prefix.size(), folded: folded.is_some() };
-        findings.incomplete = match outcome {
+    if let Some(whole) = whole {
+        findings.prefix = whole.size();
+        findings.incomplete = match whole.outcome {
             Outcome::Complete => None,
             Outcome::Stopped(stop) => Some(stop.to_string()),
             Outcome::SecondToken(run) => {
@@ -48,9 +51,16 @@ pub(super) fn ask(context: &mut Context, arguments: &Arguments, matches: &ArgMat
                 Some("the net is not 1-safe; --check safe shows the run to a second token".into())
             }
         };
-        verdicts.push(prefix.size().complete.then_some(true));
+        verdicts.push(whole.prefix.size().complete.then_some(true));
         if let Some((path, format)) = prefix_file {
-            let bytes = prefix::write(folded.as_ref().unwrap_or(&net), &prefix, folded.is_some(), format);
+            let bytes =
+                prefix::write(whole.folded.as_ref().unwrap_or(&net), &whole.prefix, whole.folded.is_some(), format);
+            if whole.folded.is_some() && net.variables().is_empty() {
+                context.warn(
+                    "note",
+                    "the folded prefix answered the queries and is saved; --method prefix saves the net's own",
+                );
+            }
             saved = bytes.map_err(Failure::from).and_then(|bytes| Ok(format::save(path, &bytes)?));
         }
     }
@@ -67,19 +77,6 @@ fn save_witness(context: &Context, net: &Net, witness: Option<Vec<TransitionId>>
         None => context.warn("warning", &format!("no answer has a witness, so {} is not written", path.display())),
     }
     Ok(())
-}
-
-/// The prefix of the folded net, with that net, if the variables are declared and sound; else the net's own.
-fn build_prefix(net: &Net, options: &Options) -> (Prefix, Outcome, Option<Net>) {
-    if options.folds(net) && !net.variables().is_empty() {
-        let folded = Folding::new(net, net.variables()).net;
-        let (prefix, outcome) = unfold(&folded, &options.unfolding);
-        if !matches!(outcome, Outcome::SecondToken(_)) {
-            return (prefix, outcome, Some(folded));
-        }
-    }
-    let (prefix, outcome) = unfold(net, &options.unfolding);
-    (prefix, outcome, None)
 }
 
 fn in_given_order(net: &Net, flags: &Queries, matches: &ArgMatches) -> Result<Vec<Query>, Failure> {

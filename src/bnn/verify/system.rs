@@ -5,8 +5,8 @@ use crate::bnn::Model;
 use crate::bnn::kind::Kind;
 use crate::bnn::plan::{Blueprint, Part, Quantity};
 use crate::bnn::validate::Instrumented;
-use crate::check::formula::Formula;
-use crate::check::{Claim, Options, Query};
+use crate::check::{Options, Query};
+use crate::claim::{Claim, Formula};
 use crate::net::{ArcKind, NetBuilder, PlaceId, TransitionId};
 
 type Pairs<'a> = Vec<(&'a Part, &'a Part)>;

@@ -1,0 +1,38 @@
+//! Which methods to use, and in what order.
+
+use crate::claim::Method;
+use crate::net::Net;
+use crate::prefix;
+
+/// How to go about the queries.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The order, the threads and the limits. `plain` leaves the textbook prefix as the only method.
+    pub unfolding: prefix::Options,
+    /// The methods to use, in order. Empty means all.
+    pub methods: Vec<Method>,
+    /// Build the net's own prefix before the folded one, even if it declares variables.
+    pub exact_first: bool,
+}
+
+impl Options {
+    /// Whether the first prefix to build is that of the folded net.
+    pub(super) fn folds(&self, net: &Net) -> bool {
+        self.methods_for(net).first() == Some(&Method::FoldedPrefix)
+    }
+
+    pub(super) fn methods_for(&self, net: &Net) -> Vec<Method> {
+        use Method::*;
+        match (self.unfolding.plain, &self.methods[..]) {
+            (true, _) => vec![Prefix],
+            (_, []) if self.exact_first || net.variables().is_empty() => {
+                vec![Prefix, RandomRun, Invariants, DirectedRun, FoldedPrefix, Reduction, StateSearch]
+            }
+            (_, []) => {
+                vec![FoldedPrefix, RandomRun, Prefix, DirectedRun, Invariants, Reduction, StateSearch]
+            }
+            (_, chosen) => chosen.to_vec(),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The expressions of `--reach` and `--never`.
+//!
+//! ```text
+//! any   = all { "|" all }
+//! all   = atom { "&" atom }
+//! atom  = "!" atom | "(" any ")" | "deadlock" | "enabled(" names ")" | "count(" names ")" relation number | name
+//! ```
+
+use super::error::QueryError;
+use super::formula::Formula;
+use crate::net::{NameError, Net};
+
+const MOST_NESTING: usize = 200;
+
+struct Parser<'a> {
+    net: &'a Net,
+    text: &'a str,
+    rest: &'a str,
+    depth: usize,
+}
+
+pub(super) fn parse(net: &Net, text: &str) -> Result<Formula, QueryError> {
+    let mut parser = Parser { net, text, rest: text.trim_start(), depth: 0 };
+    let formula = parser.any()?;
+    if parser.rest.is_empty() { Ok(formula) } else { Err(parser.fault("expected `&`, `|` or the end")) }
+}
+
+impl<'a> Parser<'a> {
+    /// Shows the text around the position in hand, with a caret under it.
+    fn fault(&self, cause: impl std::fmt::Display) -> QueryError {
+        const CONTEXT: usize = 50;
+        let visible = |c: char| if c.is_control() { ' ' } else { c };
+        let before: Vec<char> = self.text[..self.text.len() - self.rest.len()].chars().map(visible).collect();
+        let before: String = before[before.len().saturating_sub(CONTEXT)..].iter().collect();
+        let after: String = self.rest.chars().take(CONTEXT).map(visible).collect();
+        QueryError(format!("{cause}\n  {before}{after}\n  {}^", " ".repeat(before.chars().count())))
+    }
+
+    fn eat(&mut self, symbol: &str) -> bool {
+        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest.trim_start()).is_some()
+    }
+
+    fn expect(&mut self, symbol: &str) -> Result<(), QueryError> {
+        if self.eat(symbol) { Ok(()) } else { Err(self.fault(format_args!("expected `{symbol}`"))) }
+    }
+
+    fn word(&self) -> &'a str {
+        let end = self.rest.find(|c: char| c.is_whitespace() || "!&|(),\"<>".contains(c));
+        &self.rest[..end.unwrap_or(self.rest.len())]
+    }
+
+    fn any(&mut self) -> Result<Formula, QueryError> {
+        let mut parts = vec![self.all()?];
+        while self.eat("||") || self.eat("|") {
+            parts.push(self.all()?);
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Formula::Any(parts) })
+    }
+
+    fn all(&mut self) -> Result<Formula, QueryError> {
+        let mut parts = vec![self.nested()?];
+        while self.eat("&&") || self.eat("&") {
+            parts.push(self.nested()?);
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Formula::All(parts) })
+    }
+
+    fn nested(&mut self) -> Result<Formula, QueryError> {
+        if self.depth == MOST_NESTING {
+            return Err(self.fault(format_args!("nested deeper than the limit of {MOST_NESTING}")));
+        }
+        self.depth += 1;
+        let atom = self.atom();
+        self.depth -= 1;
+        atom
+    }
+
+    fn atom(&mut self) -> Result<Formula, QueryError> {
+        if self.eat("!") {
+            return Ok(!self.nested()?);
+        }
+        if self.eat("(") {
+            let inner = self.any()?;
+            return self.expect(")").map(|()| inner);
+        }
+        let word = self.word();
+        let is_call = self.rest[word.len()..].trim_start().starts_with('(');
+        match word {
+            "deadlock" if self.eat(word) => Ok(Formula::Deadlock),
+            "enabled" if is_call && self.eat(word) => {
+                Ok(Formula::Any(self.arguments(Net::transitions_matching)?.into_iter().map(Formula::Enabled).collect()))
+            }
+            "count" if is_call && self.eat(word) => self.count(),
+            _ => Ok(Formula::Any(self.name(Net::places_matching)?.into_iter().map(Formula::Marked).collect())),
+        }
+    }
+
+    fn count(&mut self) -> Result<Formula, QueryError> {
+        let terms: Vec<_> = self.arguments(Net::places_matching)?.into_iter().map(|place| (place, 1)).collect();
+        let relation = ["<=", ">=", "==", "!=", "<", ">", "="].into_iter().find(|relation| self.eat(relation));
+        let relation = relation.ok_or_else(|| self.fault("expected `<`, `<=`, `=`, `!=`, `>=` or `>`"))?;
+        let word = self.word();
+        let number = i64::from(word.parse::<u32>().map_err(|_| self.fault("expected a number of tokens"))?);
+        self.eat(word);
+        let at_most = |bound| Formula::at_most(terms.clone(), bound);
+        let exactly = || Formula::All(vec![at_most(number), !at_most(number - 1)]);
+        Ok(match relation {
+            "<=" => at_most(number),
+            "<" => at_most(number - 1),
+            ">=" => !at_most(number - 1),
+            ">" => !at_most(number),
+            "!=" => !exactly(),
+            _ => exactly(),
+        })
+    }
+
+    fn arguments<I: Ord>(&mut self, find: fn(&Net, &str) -> Result<Vec<I>, NameError>) -> Result<Vec<I>, QueryError> {
+        self.expect("(")?;
+        let mut nodes = self.name(find)?;
+        while self.eat(",") {
+            nodes.extend(self.name(find)?);
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        self.expect(")").map(|()| nodes)
+    }
+
+    fn name<I>(&mut self, find: fn(&Net, &str) -> Result<Vec<I>, NameError>) -> Result<Vec<I>, QueryError> {
+        let (name, rest) = match self.rest.chars().next() {
+            Some(quote @ ('"' | '\'')) => {
+                unquote(&self.rest[1..], quote).ok_or_else(|| self.fault("this quotation mark is not closed"))?
+            }
+            _ if self.word().is_empty() => return Err(self.fault("expected a name")),
+            _ => (self.word().to_owned(), &self.rest[self.word().len()..]),
+        };
+        let nodes = find(self.net, &name).map_err(|error| self.fault(error))?;
+        self.rest = rest.trim_start();
+        Ok(nodes)
+    }
+}
+
+/// The text up to the closing `quote`, and the rest. A backslash protects a quotation mark or a backslash.
+fn unquote(text: &str, quote: char) -> Option<(String, &str)> {
+    let mut name = String::new();
+    let mut characters = text.chars();
+    loop {
+        match characters.next()? {
+            next if next == quote => return Some((name, characters.as_str())),
+            '\\' if characters.as_str().starts_with([quote, '\\']) => name.extend(characters.next()),
+            next => name.push(next),
+        }
+    }
+}

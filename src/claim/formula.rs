@@ -1,0 +1,196 @@
+//! Statements about one marking. Every query comes down to whether one of them can be reached.
+
+use crate::net::{ArcKind, Game, Marking, Net, PlaceId, TransitionId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Formula {
+    Marked(PlaceId),
+    /// At least two of these places are marked.
+    TwoMarked(Vec<PlaceId>),
+    Enabled(TransitionId),
+    Deadlock,
+    /// Some place holds two tokens.
+    Overfull,
+    /// The weighted sum of tokens is at most the bound.
+    AtMost(Vec<(PlaceId, i64)>, i64),
+    /// One of each list is enabled, and neither takes a token that the other needs. Never negated.
+    Concurrent(Vec<TransitionId>, Vec<TransitionId>),
+    Not(Box<Formula>),
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+}
+
+/// A marking, and what it enables.
+pub(crate) trait State {
+    fn marking(&self) -> &Marking;
+    fn enables(&self, net: &Net, transition: TransitionId) -> bool;
+    fn is_dead(&self, net: &Net) -> bool;
+    fn is_safe(&self) -> bool;
+}
+
+impl State for Marking {
+    fn marking(&self) -> &Marking {
+        self
+    }
+
+    fn enables(&self, net: &Net, transition: TransitionId) -> bool {
+        net.enables(self, transition)
+    }
+
+    fn is_dead(&self, net: &Net) -> bool {
+        net.is_dead(self)
+    }
+
+    fn is_safe(&self) -> bool {
+        self.overfull().is_none()
+    }
+}
+
+impl State for Game {
+    fn marking(&self) -> &Marking {
+        Game::marking(self)
+    }
+
+    fn enables(&self, _: &Net, transition: TransitionId) -> bool {
+        Game::enables(self, transition)
+    }
+
+    fn is_dead(&self, _: &Net) -> bool {
+        self.enabled().is_empty()
+    }
+
+    fn is_safe(&self) -> bool {
+        Game::is_safe(self)
+    }
+}
+
+impl std::ops::Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+}
+
+impl Formula {
+    /// `terms` may name a place several times.
+    pub fn at_most(mut terms: Vec<(PlaceId, i64)>, bound: i64) -> Self {
+        terms.sort_unstable();
+        let merged =
+            terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|&(_, weight)| weight).sum()));
+        Self::AtMost(merged.filter(|&(_, weight)| weight != 0).collect(), bound)
+    }
+
+    pub fn holds(&self, net: &Net, state: &impl State) -> bool {
+        match self {
+            Self::Marked(place) => state.marking().tokens(*place) > 0,
+            Self::TwoMarked(places) => {
+                places.iter().filter(|&&place| state.marking().tokens(place) > 0).nth(1).is_some()
+            }
+            Self::Enabled(transition) => state.enables(net, *transition),
+            Self::Deadlock => state.is_dead(net),
+            Self::Overfull => !state.is_safe(),
+            Self::AtMost(terms, bound) => {
+                let weighed =
+                    |&(place, weight): &(_, i64)| i128::from(weight) * i128::from(state.marking().tokens(place));
+                terms.iter().map(weighed).sum::<i128>() <= i128::from(*bound)
+            }
+            Self::Concurrent(left, right) => concurrent_pair(net, state, left, right).is_some(),
+            Self::Not(inner) => !inner.holds(net, state),
+            Self::All(parts) => parts.iter().all(|part| part.holds(net, state)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(net, state)),
+        }
+    }
+
+    /// The places on which the formula depends, sorted.
+    pub fn support(&self, net: &Net) -> Vec<PlaceId> {
+        let mut places = Vec::new();
+        self.collect_places(net, None, &mut places);
+        places.sort_unstable();
+        places.dedup();
+        places
+    }
+
+    /// Places whose tokens at `marking` are enough to settle the formula.
+    pub fn reason(&self, net: &Net, marking: &Marking) -> Vec<PlaceId> {
+        let mut places = Vec::new();
+        self.collect_places(net, Some(marking), &mut places);
+        places
+    }
+
+    fn collect_places(&self, net: &Net, at: Option<&Marking>, places: &mut Vec<PlaceId>) {
+        let guards = |id: TransitionId| {
+            net.transition(id).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce).map(|arc| arc.place)
+        };
+        match (self, at) {
+            (Self::Marked(place), _) => places.push(*place),
+            (Self::TwoMarked(all), Some(marking)) if self.holds(net, marking) => {
+                places.extend(all.iter().filter(|&&place| marking.tokens(place) > 0).take(2));
+            }
+            (Self::TwoMarked(all), _) => places.extend(all),
+            (Self::Enabled(transition), _) => places.extend(guards(*transition)),
+            (Self::Overfull, Some(marking)) => places.extend(marking.overfull()),
+            (Self::Deadlock | Self::Overfull, _) => places.extend(net.place_ids()),
+            (Self::AtMost(terms, _), _) => places.extend(terms.iter().map(|&(place, _)| place)),
+            (Self::Concurrent(left, right), _) => match at.and_then(|at| concurrent_pair(net, at, left, right)) {
+                Some(pair) => places.extend(pair.into_iter().flat_map(guards)),
+                None => places.extend(left.iter().chain(right).copied().flat_map(guards)),
+            },
+            (Self::Not(inner), _) => inner.collect_places(net, at, places),
+            (Self::All(parts) | Self::Any(parts), _) => {
+                let decisive = matches!(self, Self::Any(_));
+                match at.and_then(|at| parts.iter().find(|part| part.holds(net, at) == decisive)) {
+                    Some(part) => part.collect_places(net, at, places),
+                    None => {
+                        for part in parts {
+                            part.collect_places(net, at, places);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// The same statement about places alone, unless that would name the whole net.
+    pub fn over_places(&self, net: &Net) -> Option<Self> {
+        let each = |parts: &[Self]| parts.iter().map(|part| part.over_places(net)).collect::<Option<_>>();
+        Some(match self {
+            Self::Marked(_) | Self::TwoMarked(_) | Self::AtMost(..) => self.clone(),
+            Self::Enabled(transition) => {
+                let guards = net.transition(*transition).arcs().iter().filter_map(|arc| {
+                    let below = || Self::AtMost(vec![(arc.place, 1)], i64::from(arc.weight) - 1);
+                    match arc.kind {
+                        ArcKind::Produce => None,
+                        ArcKind::Inhibit => Some(below()),
+                        _ if arc.weight == 1 => Some(Self::Marked(arc.place)),
+                        _ => Some(!below()),
+                    }
+                });
+                Self::All(guards.collect())
+            }
+            Self::Deadlock | Self::Overfull | Self::Concurrent(..) => return None,
+            Self::Not(inner) => !inner.over_places(net)?,
+            Self::All(parts) => Self::All(each(parts)?),
+            Self::Any(parts) => Self::Any(each(parts)?),
+        })
+    }
+}
+
+fn concurrent_pair(
+    net: &Net,
+    state: &impl State,
+    left: &[TransitionId],
+    right: &[TransitionId],
+) -> Option<[TransitionId; 2]> {
+    let leaves_enough = |taker: TransitionId, other: TransitionId| {
+        net.transition(taker).arcs_of(ArcKind::Consume).all(|taken| {
+            let needed =
+                net.transition(other).effects().find(|effect| effect.place == taken.place).map_or(0, |e| e.pre);
+            state.marking().tokens(taken.place) >= u64::from(taken.weight) + u64::from(needed)
+        })
+    };
+    let enabled = |id: &TransitionId| state.enables(net, *id);
+    let mut pairs =
+        left.iter().copied().filter(enabled).flat_map(|a| right.iter().copied().filter(enabled).map(move |b| [a, b]));
+    pairs.find(|&[a, b]| leaves_enough(a, b) && leaves_enough(b, a))
+}

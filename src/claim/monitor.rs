@@ -1,0 +1,76 @@
+//! Questions about the order of firings, turned into whether one place of a larger net can be marked.
+//!
+//! A monitor is safe, and never blocks a transition before its alarm place is marked.
+
+use super::formula::Formula;
+use crate::id::IdVec;
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+
+pub(crate) struct Monitor {
+    /// That the alarm place is marked.
+    pub alarm: Formula,
+    origins: IdVec<TransitionId, TransitionId>,
+}
+
+/// The monitor's places that one copy of a transition takes from and gives to, by number.
+type Move = (Vec<usize>, Vec<usize>);
+
+impl Monitor {
+    /// The alarm is raised by a `b` with no `a` since the last `b`. A transition in both lists is a `b`.
+    pub fn order(net: &Net, a: &[TransitionId], b: &[TransitionId]) -> (Self, Net) {
+        let waiting = 0;
+        let ready = 1;
+        let alarm = 2;
+        let [on_a, on_b] = [[(waiting, ready), (ready, ready)], [(ready, waiting), (waiting, alarm)]]
+            .map(|moves| moves.map(|(from, to)| (vec![from], vec![to])));
+        Self::new(net, &[true, false, false], &[(b, &on_b), (a, &on_a)])
+    }
+
+    /// The alarm is raised when one of `watched` fires for the `count`th time, which is at least the first.
+    pub fn counter(net: &Net, watched: &[TransitionId], count: usize) -> (Self, Net) {
+        // A binary counter runs down from `count - 1`, and the firing after 0 raises the alarm.
+        let bits = (usize::BITS - count.leading_zeros()) as usize;
+        let place = |bit: usize, value: usize| 2 * bit + value;
+        let below = |bit: usize, value: usize| (0..bit).map(move |low| place(low, value));
+        let borrow =
+            |bit| (below(bit, 0).chain([place(bit, 1)]).collect(), below(bit, 1).chain([place(bit, 0)]).collect());
+        let moves: Vec<Move> =
+            (0..bits).map(borrow).chain([(below(bits, 0).collect(), vec![place(bits, 0)])]).collect();
+        let marked: Vec<_> = (0..=2 * bits).map(|at| at < 2 * bits && (count - 1) >> (at / 2) & 1 == at % 2).collect();
+        Self::new(net, &marked, &[(watched, &moves)])
+    }
+
+    /// `marked` lists the monitor's places, of which the last is the alarm. A transition gets a copy
+    /// for each move of the first sorted list that it is in.
+    fn new(net: &Net, marked: &[bool], roles: &[(&[TransitionId], &[Move])]) -> (Self, Net) {
+        let mut builder = NetBuilder::with_places_of(net);
+        let places: Vec<PlaceId> = marked.iter().map(|_| builder.new_place("monitor")).collect();
+        for (&place, &marked) in places.iter().zip(marked) {
+            builder.mark(place, marked.into());
+        }
+        let mut origins = IdVec::default();
+        let unwatched = [Move::default()];
+        for (id, transition) in net.transitions() {
+            let role = roles.iter().find(|(list, _)| list.binary_search(&id).is_ok());
+            for (taken, given) in role.map_or(&unwatched[..], |&(_, moves)| moves) {
+                let copy = builder.copy(transition);
+                origins.push(id);
+                builder.arcs(copy, ArcKind::Consume, taken.iter().map(|&at| places[at]));
+                builder.arcs(copy, ArcKind::Produce, given.iter().map(|&at| places[at]));
+            }
+        }
+        (Self { alarm: Formula::Marked(places[places.len() - 1]), origins }, builder.build_as_named())
+    }
+
+    /// The run of the user's net that a run of the monitored net stands for.
+    pub fn project(&self, run: &[TransitionId]) -> Vec<TransitionId> {
+        run.iter().map(|&transition| self.origins[transition]).collect()
+    }
+}
+
+/// Whether some `b` in `run` has no `a` between it and the `b` or the start before it.
+pub(crate) fn breaks_order(run: &[TransitionId], a: &[TransitionId], b: &[TransitionId]) -> bool {
+    let mut stretches = run.split(|transition| b.binary_search(transition).is_ok());
+    stretches.next_back();
+    stretches.any(|stretch| !stretch.iter().any(|transition| a.binary_search(transition).is_ok()))
+}

@@ -1,0 +1,82 @@
+//! Cutting a witness down to the events that its claim needs.
+
+use super::formula::Formula;
+use crate::hash::Map;
+use crate::id::{Id, IdVec};
+use crate::limits::Limits;
+use crate::net::{Dependencies, Game, Net, PlaceId, StepId, TransitionId};
+
+/// The most firings that trying to leave out single events may take.
+const THINNING_BUDGET: usize = 3_000_000;
+
+/// A run that is no longer than `run`, and also ends in a marking that satisfies `goal`.
+pub(crate) fn shorten(net: &Net, goal: &Formula, run: &[TransitionId], limits: &Limits) -> Vec<TransitionId> {
+    let mut run = run.to_vec();
+    let mut budget = THINNING_BUDGET;
+    loop {
+        let before = run.len();
+        for step in [without_loops, causal_past] {
+            let shorter = step(net, goal, &run);
+            if net.replay(&shorter).is_ok_and(|marking| goal.holds(net, &marking)) {
+                run = shorter;
+            }
+        }
+        thin(net, goal, &mut run, &mut budget, limits);
+        if run.len() == before || budget == 0 || limits.check().is_err() {
+            return run;
+        }
+    }
+}
+
+/// Leaves out every stretch that ends in the marking where it began, and all after the goal first holds.
+fn without_loops(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
+    let mut game = Game::new(net);
+    let mut rng = fastrand::Rng::with_seed(0);
+    let keys: IdVec<PlaceId, u64> = net.place_ids().map(|_| rng.u64(..)).collect();
+    let mut hashes = vec![0u64];
+    for &transition in run {
+        if run.len() < 10_000 && goal.holds(net, &game) {
+            break;
+        }
+        let weigh =
+            |hash: u64, &(place, change): &(PlaceId, i64)| hash.wrapping_add(keys[place].wrapping_mul(change as u64));
+        hashes.push(game.changes(transition).iter().fold(hashes[hashes.len() - 1], weigh));
+        game.fire(transition);
+    }
+    let last_visit: Map<u64, usize> = hashes.iter().copied().zip(0..).collect();
+    let positions = std::iter::successors(Some(last_visit[&0]), |&at| hashes.get(at + 1).map(|next| last_visit[next]));
+    positions.filter(|&at| at + 1 < hashes.len()).map(|at| run[at]).collect()
+}
+
+/// Keeps the causes of the tokens, and of the gaps, that make the goal hold.
+fn causal_past(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
+    let Ok(end) = net.replay(run) else { return Vec::new() };
+    let dependencies = Dependencies::of(net, &net.initial_marking(), run);
+    let mut matters = net.per_place(false);
+    for place in goal.reason(net, &end) {
+        matters[place] = true;
+    }
+    let changes =
+        |&at: &usize| net.transition(run[at]).effects().any(|effect| effect.change() != 0 && matters[effect.place]);
+    let needed = dependencies.past(run.len(), (0..run.len()).filter(changes).map(StepId::new));
+    needed.iter().filter(|&(_, &needed)| needed).map(|(step, _)| run[step.index()]).collect()
+}
+
+/// Tries to leave out each event in turn, along with whatever then cannot fire.
+fn thin(net: &Net, goal: &Formula, run: &mut Vec<TransitionId>, budget: &mut usize, limits: &Limits) {
+    let mut before = net.initial_marking();
+    let mut at = 0;
+    while at < run.len() && *budget > 0 && limits.check().is_ok() {
+        *budget = budget.saturating_sub(run.len() - at + net.places().len() / 16);
+        let mut marking = before.clone();
+        let rest: Vec<_> =
+            run[at + 1..].iter().copied().filter(|&transition| net.fire(&mut marking, transition)).collect();
+        if goal.holds(net, &marking) {
+            run.truncate(at);
+            run.extend(rest);
+        } else {
+            _ = net.fire(&mut before, run[at]);
+            at += 1;
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The net's own prefix, with SAT on it as it grows and once it is complete.
+
+use std::time::Duration;
+
+use super::prefix_solver::{PrefixSolver, Unfolded, described};
+use super::strategy::{Finished, Strategy, in_fair_shares};
+use super::targets::{OVERFULL, Target, Targets};
+use super::unfolding::{PrefixSize, Unfolding};
+use crate::claim::{Evidence, Method};
+use crate::limits::{Limits, Stop};
+use crate::net::Net;
+use crate::prefix::{self, Outcome, Prefix, Unfolder};
+
+/// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
+const FIRST_LOOK: usize = 2_000;
+const GROWTH_BETWEEN_LOOKS: usize = 8;
+/// A look at an unfinished prefix may take this long for each event and target.
+const LOOK_PER_EVENT: Duration = Duration::from_micros(2);
+
+/// Past this, the solver would need more memory than a witness is worth.
+const MOST_EVENTS_TO_LOOK_AT: usize = 2_000_000;
+
+pub(crate) struct ExactPrefix {
+    unfolder: Unfolder,
+    next_look: usize,
+    events_seen: usize,
+    solver: PrefixSolver,
+}
+
+impl ExactPrefix {
+    pub fn new(net: &Net, options: &prefix::Options) -> Self {
+        Self {
+            unfolder: Unfolder::new(net, options),
+            next_look: FIRST_LOOK,
+            events_seen: 0,
+            solver: PrefixSolver::default(),
+        }
+    }
+
+    fn ask(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
+        let prefix = self.unfolder.prefix();
+        let unfolded = Unfolded { net, folding: None, prefix };
+        match self.solver.ask(unfolded, targets, target, limits)? {
+            Some(run) => {
+                let evidence = Method::Prefix.by(format!("found on a prefix of {}", described(prefix)));
+                targets.offer(net, target, &run, evidence);
+            }
+            None if prefix.size().complete => targets.exclude(target, &proof(prefix)),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Asks an unfinished prefix for witnesses, briefly.
+    fn look(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+        let events = self.unfolder.prefix().size().events;
+        if events > MOST_EVENTS_TO_LOOK_AT {
+            return Ok(());
+        }
+        let allowance = Duration::from_millis(50) + LOOK_PER_EVENT * events as u32;
+        for target in targets.goal_targets() {
+            match self.ask(net, targets, target, &limits.without_turn().turn(allowance)) {
+                Ok(()) | Err(Stop::Turn) => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        self.solver = PrefixSolver::default();
+        Ok(())
+    }
+}
+
+fn proof(prefix: &Prefix) -> Evidence {
+    Method::Prefix.by(format!("proved on the exact complete prefix of {}", described(prefix)))
+}
+
+impl Strategy for ExactPrefix {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        while !targets.is_done() {
+            let outcome = self.unfolder.advance_to(self.next_look, limits);
+            let prefix = self.unfolder.prefix();
+            let events = prefix.size().events;
+            targets.note_prefix(PrefixSize { size: prefix.size(), folded: false });
+            for event in prefix.events().skip(std::mem::replace(&mut self.events_seen, events)) {
+                targets.saw_enabled(prefix.transition(event), Method::Prefix);
+            }
+            match outcome {
+                Outcome::Complete => {
+                    targets.exclude(OVERFULL, &proof(prefix));
+                    targets.exclude_transitions(&proof(prefix), |_| true);
+                    limits.progress(|| format!("solving on {}", described(prefix)));
+                    in_fair_shares(targets.goal_targets(), limits, |target, limits| {
+                        self.ask(net, targets, target, limits)
+                    })?;
+                    break;
+                }
+                Outcome::SecondToken(run) => {
+                    targets.offer(net, OVERFULL, &run, Method::Prefix.by("found while unfolding"));
+                    self.look(net, targets, limits)?;
+                    return Finished::because("stopped at a second token");
+                }
+                Outcome::Stopped(Stop::Turn) if events >= self.next_look => {
+                    self.next_look = events * GROWTH_BETWEEN_LOOKS;
+                    self.look(net, targets, limits)?;
+                }
+                Outcome::Stopped(stop @ Stop::Events(_)) => return self.look(net, targets, limits).and(Err(stop)),
+                Outcome::Stopped(stop) => return Err(stop),
+            }
+        }
+        Finished::settled()
+    }
+
+    fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
+        Some(Unfolding { unfolder: self.unfolder, folded: None })
+    }
+}

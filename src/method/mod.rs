@@ -1,0 +1,30 @@
+//! The ways to settle a claim. Each works in turns and takes up where it left off. None knows the schedule.
+
+mod decisions;
+mod detector;
+mod directed;
+mod exact;
+mod folded;
+mod invariants;
+mod prefix_solver;
+mod random;
+mod reduction;
+mod reversible;
+mod search;
+mod state_space;
+mod strategy;
+mod targets;
+mod unfolding;
+
+pub(crate) use directed::DirectedRuns;
+pub(crate) use exact::ExactPrefix;
+pub(crate) use folded::FoldedPrefix;
+pub(crate) use invariants::Invariants;
+pub(crate) use random::RandomRuns;
+pub(crate) use reduction::ReducedTarget;
+pub(crate) use reversible::Reversibility;
+pub(crate) use search::StateSearch;
+pub(crate) use strategy::{Finished, Strategy};
+pub(crate) use targets::{GoalId, Status, Target, Targets};
+pub use unfolding::PrefixSize;
+pub(crate) use unfolding::Unfolding;

@@ -1,0 +1,113 @@
+//! Seeded random runs of many lengths and several policies.
+
+use super::detector::TargetDetector;
+use super::strategy::{Finished, Strategy};
+use super::targets::Targets;
+use crate::claim::Method;
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::net::{Game, Marking, Net, TransitionId};
+
+const LONGEST_RUN: usize = 1 << 20;
+
+/// How a run picks among a few enabled transitions drawn at random.
+#[derive(Clone, Copy)]
+enum Policy {
+    Uniform,
+    /// The one fired least often so far, which leads to corners of the net.
+    LeastFired,
+    /// By a ranking that lasts the whole run, which starves some processes and rushes others.
+    FixedPriority(u64),
+    /// The one enabled last, which follows one process for as long as it goes.
+    LastEnabled,
+}
+
+pub(crate) struct RandomRuns {
+    game: Game,
+    start: Marking,
+    detector: TargetDetector,
+    rng: fastrand::Rng,
+    firings: IdVec<TransitionId, u64>,
+    run: Vec<TransitionId>,
+    length: usize,
+    policy: Policy,
+    draws: usize,
+    runs: usize,
+    steps: usize,
+}
+
+impl RandomRuns {
+    pub fn new(net: &Net, targets: &Targets) -> Self {
+        Self {
+            game: Game::new(net),
+            start: net.initial_marking(),
+            detector: TargetDetector::new(net, targets, Method::RandomRun, "found by a random run"),
+            rng: fastrand::Rng::with_seed(0),
+            firings: net.per_transition(0),
+            run: Vec::new(),
+            length: 0,
+            policy: Policy::Uniform,
+            draws: 1,
+            runs: 0,
+            steps: 0,
+        }
+    }
+
+    /// Each length gets the same share of the steps: a run twice as long is made half as often.
+    fn restart(&mut self, net: &Net) {
+        self.runs += 1;
+        self.length = ((32 + net.places().len() / 2) << self.runs.trailing_zeros().min(20)).min(LONGEST_RUN);
+        self.policy = match self.rng.u8(..6) {
+            0 | 1 => Policy::Uniform,
+            2 => Policy::LeastFired,
+            3 => Policy::LastEnabled,
+            _ => Policy::FixedPriority(self.rng.u64(..) | 1),
+        };
+        self.draws = 2 << self.rng.u8(..4);
+        self.run.clear();
+        self.game.reset(&self.start);
+    }
+
+    fn pick(&mut self) -> Option<TransitionId> {
+        let enabled = self.game.enabled();
+        if enabled.len() < 2 || matches!(self.policy, Policy::Uniform) {
+            return self.rng.choice(enabled).copied();
+        }
+        let rank = |&at: &usize| match self.policy {
+            Policy::LeastFired => self.firings[enabled[at]],
+            Policy::FixedPriority(key) => {
+                (enabled[at].index() as u64 ^ key).wrapping_mul(key).swap_bytes().wrapping_mul(key)
+            }
+            Policy::Uniform | Policy::LastEnabled => !at as u64,
+        };
+        (0..self.draws).map(|_| self.rng.usize(..enabled.len())).min_by_key(rank).map(|at| enabled[at])
+    }
+}
+
+impl Strategy for RandomRuns {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        self.detector.refresh(targets);
+        limits.progress(|| "trying random runs".into());
+        while !targets.is_done() {
+            self.steps += 1;
+            if self.steps.is_multiple_of(32) {
+                limits.check()?;
+            }
+            let next = if self.run.len() < self.length { self.pick() } else { None };
+            match next {
+                None => self.restart(net),
+                Some(transition) => {
+                    self.game.fire(transition);
+                    self.firings[transition] += 1;
+                    self.run.push(transition);
+                }
+            }
+            self.detector.inspect(net, targets, &self.game, next, || self.run.clone());
+        }
+        Finished::settled()
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        self.steps < 50_000 + 2_000 * self.firings.len()
+    }
+}

@@ -1,0 +1,57 @@
+//! What every method offers the schedule.
+
+use std::time::Duration;
+
+use super::targets::{Target, Targets};
+use super::unfolding::Unfolding;
+use crate::limits::{Limits, Stop};
+use crate::net::Net;
+
+/// A method can do no more. The text says why, as it reads after the method's name.
+pub(crate) struct Finished(pub String);
+
+impl Finished {
+    pub fn because(reason: &str) -> Result<Self, Stop> {
+        Ok(Self(reason.to_owned()))
+    }
+
+    pub fn settled() -> Result<Self, Stop> {
+        Self::because("settled all that it could")
+    }
+}
+
+/// A method at work on one net.
+pub(crate) trait Strategy {
+    /// Works on the open targets until it is finished, none is left, or `limits` say stop.
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop>;
+
+    /// Whether to go on for this method's sake alone. One that only hunts for witnesses never ends by itself.
+    fn is_worth_waiting_for(&self) -> bool {
+        true
+    }
+
+    /// The prefix that it has built so far, if it builds one.
+    fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
+        None
+    }
+}
+
+/// Calls `settle` on each target with a growing allowance of time, so that a hard one holds up no other.
+pub(super) fn in_fair_shares(
+    mut open: Vec<Target>,
+    limits: &Limits,
+    mut settle: impl FnMut(Target, &Limits) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let mut allowance = Duration::from_millis(20);
+    while !open.is_empty() {
+        for target in std::mem::take(&mut open) {
+            limits.check()?;
+            match settle(target, &limits.turn(allowance)) {
+                Err(Stop::Turn) => open.push(target),
+                other => other?,
+            }
+        }
+        allowance *= 4;
+    }
+    Ok(())
+}
