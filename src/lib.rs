@@ -16,6 +16,7 @@ mod fold;
 pub mod format;
 mod hash;
 mod id;
+mod layout;
 mod limits;
 mod method;
 pub mod net;

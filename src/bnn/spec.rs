@@ -54,7 +54,7 @@ impl Spec {
     /// Reads the specification `text`, as if it were the file `path`.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let line = |offset: usize| text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+        let line = |offset: usize| format::line_at(text, offset);
         let at = |span: std::ops::Range<usize>, cause: String| Error::new(path, Some(line(span.start)), cause);
         let malformed =
             |error: toml::de::Error| Error::new(path, error.span().map(|span| line(span.start)), error.message());

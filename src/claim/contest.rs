@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::formula::Formula;
+use super::formula::{Formula, Relation};
 use super::query::{Claim, Query};
 use crate::format::xml::{Document, Element};
 use crate::format::{self, Fault};
@@ -11,16 +11,44 @@ use crate::net::{Net, PlaceId};
 impl Query {
     /// The formulas of a Model Checking Contest property file, each under its `id`.
     pub fn contest(net: &Net, path: impl AsRef<Path>) -> Result<Vec<Self>, format::Error> {
-        let text = format::load_text(path.as_ref())?;
-        let read = || {
-            let document = Document::parse(&text)?;
-            let properties = document.root().children_named("property");
-            if document.root().name() != "property-set" || properties.clone().next().is_none() {
-                return Err(document.root().fault("expected a <property-set> with at least one <property>"));
-            }
-            properties.map(|element| property(net, element)).collect()
-        };
-        read().map_err(|fault| fault.in_file(path.as_ref()))
+        queries(net, &format::load_text(path.as_ref())?).map_err(|fault| fault.in_file(path.as_ref()))
+    }
+}
+
+pub(crate) fn queries(net: &Net, text: &str) -> Result<Vec<Query>, Fault> {
+    let document = Document::parse(text)?;
+    properties(&document)?.into_iter().map(|element| property(net, element)).collect()
+}
+
+pub(crate) fn ids(text: &str) -> Result<Vec<String>, Fault> {
+    let document = Document::parse(text)?;
+    properties(&document)?.into_iter().map(|property| Ok(part(property, "id")?.text().to_owned())).collect()
+}
+
+fn properties<'a>(document: &'a Document) -> Result<Vec<Element<'a>>, Fault> {
+    let root = document.root();
+    if root.name() != "property-set" {
+        return Err(root.fault("expected a <property-set> with at least one <property>"));
+    }
+    members(root, "property")
+}
+
+/// The children of `list`, of which there is at least one, and all are named `name`.
+fn members<'a>(list: Element<'a>, name: &str) -> Result<Vec<Element<'a>>, Fault> {
+    let expected = || format!("<{}> takes one <{name}> or more, and nothing else", list.name());
+    match list.children().find(|child| child.name() != name) {
+        Some(other) => Err(other.fault(expected())),
+        None if list.children().next().is_none() || !list.text().is_empty() => Err(list.fault(expected())),
+        None => Ok(list.children().collect()),
+    }
+}
+
+fn part<'a>(property: Element<'a>, name: &'static str) -> Result<Element<'a>, Fault> {
+    let mut parts = property.children_named(name);
+    match (parts.next(), parts.next()) {
+        (Some(only), None) => Ok(only),
+        (None, _) => Err(property.fault(format!("a <property> has no <{name}>"))),
+        (_, Some(second)) => Err(second.fault(format!("a <property> has a second <{name}>"))),
     }
 }
 
@@ -37,8 +65,7 @@ fn operands<const N: usize>(element: Element<'_>) -> Result<[Element<'_>; N], Fa
 }
 
 fn property(net: &Net, element: Element) -> Result<Query, Fault> {
-    let part = |name| element.child(name).ok_or_else(|| element.fault(format!("a <property> has no <{name}>")));
-    let [quantifier] = operands(part("formula")?)?;
+    let [quantifier] = operands(part(element, "formula")?)?;
     let expected = match quantifier.name() {
         "exists-path" => "finally",
         "all-paths" => "globally",
@@ -51,46 +78,88 @@ fn property(net: &Net, element: Element) -> Result<Query, Fault> {
     let [body] = operands(operator)?;
     let body = formula(net, body)?;
     let claim = if expected == "finally" { Claim::Reach(body) } else { Claim::Never(!body) };
-    Ok(Query::new(part("id")?.text(), "", claim))
+    Ok(Query::new(part(element, "id")?.text(), "", claim))
 }
 
 /// The depth is bounded by the limit on XML nesting.
 fn formula(net: &Net, element: Element) -> Result<Formula, Fault> {
+    if !element.text().is_empty() {
+        return Err(element.fault(format!("<{}> takes no text", element.name())));
+    }
     let parts = || element.children().map(|child| formula(net, child)).collect::<Result<_, _>>();
     Ok(match element.name() {
         "conjunction" => Formula::All(parts()?),
         "disjunction" => Formula::Any(parts()?),
         "negation" => !formula(net, operands::<1>(element)?[0])?,
+        "implication" => {
+            let [premise, conclusion] = operands(element)?;
+            Formula::Any(vec![!formula(net, premise)?, formula(net, conclusion)?])
+        }
         "true" => Formula::All(vec![]),
         "false" => Formula::Any(vec![]),
         "deadlock" => Formula::Deadlock,
         "is-fireable" => {
             let named = |child: Element| net.transition_named(child.text()).map_err(|error| child.fault(error));
-            Formula::Any(element.children().map(|child| named(child).map(Formula::Enabled)).collect::<Result<_, _>>()?)
+            Formula::Any(
+                members(element, "transition")?
+                    .into_iter()
+                    .map(|child| named(child).map(Formula::Enabled))
+                    .collect::<Result<_, _>>()?,
+            )
         }
-        "integer-le" => {
-            let [left, right] = operands(element)?;
-            let mut terms = Vec::new();
-            let constant = sum(net, left, 1, &mut terms)? + sum(net, right, -1, &mut terms)?;
-            Formula::at_most(terms, -constant)
-        }
+        "integer-le" => comparison(net, element, Relation::AtMost)?,
+        "integer-lt" => comparison(net, element, Relation::Less)?,
+        "integer-ge" => comparison(net, element, Relation::AtLeast)?,
+        "integer-gt" => comparison(net, element, Relation::Greater)?,
+        "integer-eq" => comparison(net, element, Relation::Equal)?,
+        "integer-ne" => comparison(net, element, Relation::Unequal)?,
         _ => return Err(unsupported(element)),
     })
 }
 
-/// Adds `sign` times an integer expression to `terms`, and gives its constant part.
-fn sum(net: &Net, element: Element, sign: i64, terms: &mut Vec<(PlaceId, i64)>) -> Result<i64, Fault> {
-    match element.name() {
-        "integer-constant" => {
-            let constant = element.text().parse::<i64>().ok().filter(|constant| constant.unsigned_abs() < 1 << 60);
-            constant.map(|constant| sign * constant).ok_or_else(|| element.fault("expected a whole number below 2^60"))
-        }
-        "tokens-count" => {
-            for child in element.children() {
-                terms.push((net.place_named(child.text()).map_err(|error| child.fault(error))?, sign));
+fn comparison(net: &Net, element: Element, relation: Relation) -> Result<Formula, Fault> {
+    let [left, right] = operands(element)?;
+    let mut difference = Sum::default();
+    difference.add(net, left, 1)?;
+    difference.add(net, right, -1)?;
+    Ok(Formula::compare(difference.terms, relation, -difference.constant))
+}
+
+/// Tokens with their signs, and a constant.
+#[derive(Default)]
+struct Sum {
+    terms: Vec<(PlaceId, i64)>,
+    constant: i64,
+}
+
+impl Sum {
+    /// Adds `sign` times an integer expression.
+    fn add(&mut self, net: &Net, element: Element, sign: i64) -> Result<(), Fault> {
+        match element.name() {
+            "integer-constant" => {
+                let is_small = |number: &i64| number.unsigned_abs() < 1 << 60;
+                let number = element.text().parse().ok().filter(is_small);
+                let total = number.map(|number| self.constant + sign * number);
+                self.constant = total
+                    .filter(|total| total.unsigned_abs() < 1 << 62)
+                    .ok_or_else(|| element.fault("expected a whole number below 2^60"))?;
             }
-            Ok(0)
+            "tokens-count" => {
+                for place in members(element, "place")? {
+                    self.terms.push((net.place_named(place.text()).map_err(|error| place.fault(error))?, sign));
+                }
+            }
+            "integer-sum" | "integer-difference" => {
+                if element.children().next().is_none() || !element.text().is_empty() {
+                    return Err(element.fault(format!("<{}> takes integer expressions", element.name())));
+                }
+                for (at, operand) in element.children().enumerate() {
+                    let is_subtracted = at > 0 && element.name() == "integer-difference";
+                    self.add(net, operand, if is_subtracted { -sign } else { sign })?;
+                }
+            }
+            _ => return Err(unsupported(element)),
         }
-        _ => Err(unsupported(element)),
+        Ok(())
     }
 }

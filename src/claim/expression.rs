@@ -7,10 +7,19 @@
 //! ```
 
 use super::error::QueryError;
-use super::formula::Formula;
+use super::formula::{Formula, Relation};
 use crate::net::{NameError, Net};
 
 const MOST_NESTING: usize = 200;
+const RELATIONS: [(&str, Relation); 7] = [
+    ("<=", Relation::AtMost),
+    (">=", Relation::AtLeast),
+    ("==", Relation::Equal),
+    ("!=", Relation::Unequal),
+    ("<", Relation::Less),
+    (">", Relation::Greater),
+    ("=", Relation::Equal),
+];
 
 struct Parser<'a> {
     net: &'a Net,
@@ -97,21 +106,12 @@ impl<'a> Parser<'a> {
 
     fn count(&mut self) -> Result<Formula, QueryError> {
         let terms: Vec<_> = self.arguments(Net::places_matching)?.into_iter().map(|place| (place, 1)).collect();
-        let relation = ["<=", ">=", "==", "!=", "<", ">", "="].into_iter().find(|relation| self.eat(relation));
-        let relation = relation.ok_or_else(|| self.fault("expected `<`, `<=`, `=`, `!=`, `>=` or `>`"))?;
+        let relation = RELATIONS.into_iter().find(|(symbol, _)| self.eat(symbol));
+        let (_, relation) = relation.ok_or_else(|| self.fault("expected `<`, `<=`, `=`, `!=`, `>=` or `>`"))?;
         let word = self.word();
         let number = i64::from(word.parse::<u32>().map_err(|_| self.fault("expected a number of tokens"))?);
         self.eat(word);
-        let at_most = |bound| Formula::at_most(terms.clone(), bound);
-        let exactly = || Formula::All(vec![at_most(number), !at_most(number - 1)]);
-        Ok(match relation {
-            "<=" => at_most(number),
-            "<" => at_most(number - 1),
-            ">=" => !at_most(number - 1),
-            ">" => !at_most(number),
-            "!=" => !exactly(),
-            _ => exactly(),
-        })
+        Ok(Formula::compare(terms, relation, number))
     }
 
     fn arguments<I: Ord>(&mut self, find: fn(&Net, &str) -> Result<Vec<I>, NameError>) -> Result<Vec<I>, QueryError> {

@@ -20,6 +20,16 @@ pub(crate) enum Formula {
     Any(Vec<Formula>),
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Relation {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
 /// A marking, and what it enables.
 pub(crate) trait State {
     fn marking(&self) -> &Marking;
@@ -79,6 +89,18 @@ impl Formula {
         let merged =
             terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|&(_, weight)| weight).sum()));
         Self::AtMost(merged.filter(|&(_, weight)| weight != 0).collect(), bound)
+    }
+
+    /// That the weighted sum of tokens stands in this relation to `number`.
+    pub(super) fn compare(terms: Vec<(PlaceId, i64)>, relation: Relation, number: i64) -> Self {
+        match relation {
+            Relation::AtMost => Self::at_most(terms, number),
+            Relation::Less => Self::at_most(terms, number - 1),
+            Relation::AtLeast => !Self::at_most(terms, number - 1),
+            Relation::Greater => !Self::at_most(terms, number),
+            Relation::Equal => Self::All(vec![Self::at_most(terms.clone(), number), !Self::at_most(terms, number - 1)]),
+            Relation::Unequal => !Self::compare(terms, Relation::Equal, number),
+        }
     }
 
     pub fn holds(&self, net: &Net, state: &impl State) -> bool {

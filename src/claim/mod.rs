@@ -1,7 +1,7 @@
 //! What can be asked and answered: queries, their languages, formulas, monitors and witnesses.
 
 mod answer;
-mod contest;
+pub(crate) mod contest;
 mod error;
 mod expression;
 mod formula;

@@ -47,7 +47,7 @@ pub(super) struct Arguments {
     pub common: Common,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Source {
     /// A built-in net (see `unfold list`), a net file, a BNN's .toml, or - for standard input
     #[arg(long, value_name = "NET", value_hint = ValueHint::FilePath)]
@@ -55,6 +55,9 @@ pub(super) struct Source {
     /// Which net of a PNML file that has several
     #[arg(long, value_name = "ID")]
     pub net_id: Option<String>,
+    /// Read the net without its times and priorities; the answers are then about the untimed net
+    #[arg(long)]
+    pub ignore_timing: bool,
     /// Pin a BNN's initial weights
     #[arg(long, value_name = "W,W,...", allow_hyphen_values = true, value_parser = weights)]
     pub weights: Option<Weights>,
@@ -77,7 +80,7 @@ pub(super) struct Common {
     /// Stop when a prefix has this many events
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
     pub max_events: Option<usize>,
-    /// Stop at this much memory, such as 500M or 8G [default: 3/4 of the machine's]
+    /// Stop at this much memory, such as 500M or 8G [default: 3/4 of what the machine or cgroup has]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     pub max_memory: Option<u64>,
     /// Threads for unfolding; the prefix is the same for any number [default: all cores]

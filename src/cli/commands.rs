@@ -5,8 +5,9 @@ use serde_json::json;
 
 use super::arguments::{Arguments, Convert, Replay, Simulate, Size, Source, Validate};
 use super::builtin::Builtin;
+use super::context::Context;
 use super::source::{Loaded, compose, room_for};
-use super::{Context, Failure, Status};
+use super::status::{Failure, Status};
 use crate::bnn::Spec;
 use crate::bnn::validate::Instrumented;
 use crate::format::{self, Format, trace};
@@ -25,14 +26,14 @@ pub(super) fn list(context: &Context) -> Result<Status, Failure> {
 
 pub(super) fn verify(context: &Context, source: &Source) -> Result<Status, Failure> {
     // What holds for all weights and rates holds for pinned ones.
-    let model = compose(Spec { weights: None, rate: None, ..source.spec("verify")? }, context.limits())?;
+    let model = compose(Spec { weights: None, rate: None, ..source.spec(context, "verify")? }, context.limits())?;
     let rows = model.verify(&context.options);
     context.print(&tables::verification(&model.net, &model.spec.scope(), &rows))?;
     Ok(Status::of(rows.iter().map(|row| row.finding.holds)))
 }
 
 pub(super) fn simulate(context: &Context, arguments: &Simulate) -> Result<Status, Failure> {
-    let (net, _) = arguments.source.net(context.limits())?;
+    let net = arguments.source.subject(context)?.net;
     let mut game = Game::new(&net);
     let mut rng = fastrand::Rng::with_seed(arguments.seed);
     let mut run = (arguments.steps <= LONGEST_RUN_KEPT || arguments.save_trace.is_some()).then(Vec::new);
@@ -40,7 +41,7 @@ pub(super) fn simulate(context: &Context, arguments: &Simulate) -> Result<Status
     let mut stop = None;
     while fired < arguments.steps && stop.is_none() {
         let Some(transition) = game.fire_any(&mut rng) else { break };
-        for run in run.iter_mut() {
+        if let Some(run) = &mut run {
             run.push(transition);
         }
         fired += 1;
@@ -62,7 +63,7 @@ pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status
     if let Some(path) = arguments.plot.as_ref().filter(|path| format::extension(path) != "svg") {
         return Err(format!("{}: a plot is saved as .svg", path.display()).into());
     }
-    let spec = arguments.source.spec("validate")?;
+    let spec = arguments.source.spec(context, "validate")?;
     let room = room_for(&spec, context.limits())?;
     let instrumented = Instrumented::new(spec, Some(arguments.epochs), &room)?;
     let result = instrumented.validate(arguments.epochs, arguments.seed, arguments.csv.is_some(), context.limits());
@@ -77,20 +78,22 @@ pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status
 }
 
 pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failure> {
-    let of_net = arguments.source.as_ref().map(Source::load).transpose()?.map(|loaded| match loaded {
+    let of_net = arguments.source.as_ref().map(|source| source.load(context)).transpose()?.map(|loaded| match loaded {
         Loaded::Bnn(spec) => tables::bnn_size(&spec),
-        Loaded::Net(net) => tables::net_size(&net),
+        Loaded::Net(parsed) => tables::net_size(&parsed.net),
     });
     let estimates = arguments.estimate.then(|| tables::estimates(&crate::bnn::size::estimates()));
-    of_net.into_iter().chain(estimates).reduce(Report::and).iter().try_for_each(|report| context.print(report))?;
+    if let Some(report) = of_net.into_iter().chain(estimates).reduce(Report::and) {
+        context.print(&report)?;
+    }
     Ok(Status::Holds)
 }
 
 pub(super) fn replay(context: &Context, arguments: &Replay) -> Result<Status, Failure> {
-    let (net, _) = arguments.source.net(context.limits())?;
-    let run =
-        trace::read(&net, &format::load_text(&arguments.trace)?).map_err(|fault| fault.in_file(&arguments.trace))?;
-    let (report, fired) = runs::replay(&net, &run);
+    let net = arguments.source.subject(context)?.net;
+    let trace =
+        trace::read(&net, &context.read_text(&arguments.trace)?).map_err(|fault| fault.in_file(&arguments.trace))?;
+    let (report, fired) = runs::replay(&net, &trace);
     context.print(&report)?;
     Ok(Status::of([Some(fired)]))
 }
@@ -100,7 +103,7 @@ pub(super) fn convert(context: &Context, arguments: &Convert) -> Result<Status, 
     let target = Format::of_path(&arguments.out);
     let target =
         target.ok_or_else(|| format!("{file}: a net is written as .pnml, .ll_net, .g, .work, .net, .lola or .dot"))?;
-    let (net, _) = arguments.source.net(context.limits())?;
+    let net = arguments.source.subject(context)?.net;
     let written = format::write(&net, target).map_err(|error| format!("{file}: {error}"))?;
     format::save(&arguments.out, &written.bytes)?;
     for note in written.notes.iter() {

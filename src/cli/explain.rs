@@ -1,16 +1,18 @@
 //! `unfold chain`.
 
 use super::arguments::Chain;
-use super::source::compose;
-use super::{Context, Failure, Status};
+use super::context::Context;
+use super::source::{Subject, compose};
+use super::status::{Failure, Status};
 use crate::bnn::chain::ChainError;
 use crate::causal::CausalPast;
 use crate::check::occurrence;
 use crate::format;
-use crate::report::chain::{ChainFormat, Explanation};
-use crate::report::printable;
+use crate::report::Report;
+use crate::report::chain::Explanation;
+use crate::report::chain_file::ChainFormat;
 
-pub(super) fn chain(context: &mut Context, arguments: &Chain) -> Result<Status, Failure> {
+pub(super) fn chain(context: &Context, arguments: &Chain) -> Result<Status, Failure> {
     if let Some(path) = &arguments.out {
         ChainFormat::of(path)?;
     }
@@ -21,7 +23,7 @@ pub(super) fn chain(context: &mut Context, arguments: &Chain) -> Result<Status, 
 }
 
 fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Status, Failure> {
-    let model = compose(arguments.source.spec("chain --weight")?.pinned_by(arguments.seed), context.limits())?;
+    let model = compose(arguments.source.spec(context, "chain --weight")?.pinned_by(arguments.seed), context.limits())?;
     let chain =
         model.chain(weight, arguments.step, arguments.since, context.limits()).map_err(|error| match error {
             ChainError::Stopped(stop) => Failure::from(stop),
@@ -30,17 +32,17 @@ fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Statu
     deliver(context, arguments, &Explanation::of_weight(&model, &chain))
 }
 
-fn of_event(context: &mut Context, arguments: &Chain, event: &str) -> Result<Status, Failure> {
-    let (net, spec) = arguments.source.net(context.limits())?;
-    context.options.exact_first = spec.is_some_and(|spec| spec.is_pinned());
+fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status, Failure> {
+    let Subject { net, options, .. } = arguments.source.subject(context)?;
     let count = arguments.occurrence.unwrap_or(1) as usize;
-    let answer = occurrence(&net, &net.transitions_matching(event)?, count, &context.options);
+    let answer = occurrence(&net, &net.transitions_matching(event)?, count, &options);
     let Some(run) = answer.trace.filter(|run| !run.is_empty() && net.replay(run).is_ok()) else {
         return Err(match answer.holds {
-            Some(false) => {
-                Failure(Status::Fails, format!("no run has occurrence {count} of {event}: {}", answer.explanation))
-            }
-            _ => Failure(
+            Some(false) => Failure::NotFound(
+                Status::Fails,
+                format!("no run has occurrence {count} of {event}: {}", answer.explanation),
+            ),
+            _ => Failure::NotFound(
                 Status::Unknown,
                 format!("no run with occurrence {count} of {event} was found: {}", answer.explanation),
             ),
@@ -54,10 +56,6 @@ fn deliver(context: &Context, arguments: &Chain, explanation: &Explanation) -> R
     if let Some(path) = &arguments.out {
         format::save(path, explanation.write(ChainFormat::of(path)?, arguments.detail)?.as_bytes())?;
     }
-    context.write(&if context.json {
-        explanation.json().json_text()
-    } else {
-        printable(&explanation.text(arguments.detail))
-    })?;
+    context.print(&Report { text: explanation.text(arguments.detail), ..explanation.json() })?;
     Ok(Status::Holds)
 }

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use super::Failure;
 use super::arguments::Source;
 use super::builtin::Builtin;
+use super::context::Context;
+use super::status::Failure;
 use crate::bnn::validate::Instrumented;
 use crate::bnn::{Model, Spec};
-use crate::format;
+use crate::check::Options;
+use crate::format::{self, Parsed};
 use crate::limits::Limits;
 use crate::net::{Net, nearest};
 use crate::words::{bytes, counted};
@@ -18,35 +20,55 @@ const BYTES_PER_ELEMENT: u64 = 100;
 const ELEMENTS_WORTH_WAITING_FOR: u64 = 3_000_000;
 
 pub(super) enum Loaded {
-    Net(Box<Net>),
+    Net(Box<Parsed>),
     Bnn(Spec),
 }
 
+impl From<Net> for Loaded {
+    fn from(net: Net) -> Self {
+        Self::Net(Box::new(Parsed { net, notes: Vec::new(), timing_ignored: false }))
+    }
+}
+
+/// The net that a command works on.
+pub(super) struct Subject {
+    pub net: Net,
+    /// Which runs it has, if that needs saying.
+    pub scope: Option<String>,
+    /// The command's options, suited to this net.
+    pub options: Options,
+}
+
 impl Source {
-    pub fn load(&self) -> Result<Loaded, Failure> {
+    pub fn load(&self, context: &Context) -> Result<Loaded, Failure> {
         let loaded = match Builtin::all().find(|builtin| Path::new(builtin.name()).as_os_str() == self.net) {
             Some(Builtin::File { name, text }) => self.parse(text.as_bytes(), Path::new(name))?,
             Some(Builtin::Segment(kind)) => {
                 let model = compose(paper(kind.facts().name)?, &Limits::default())?;
-                Loaded::Net(Box::new(model.closed(&model.segments(kind)[0])))
+                model.closed(&model.segments(kind)[0]).into()
             }
             Some(Builtin::Component(component)) => {
                 let model = compose(paper(component.facts().name)?, &Limits::default())?;
-                Loaded::Net(Box::new(model.closed(&model.components(component)[0])))
+                model.closed(&model.components(component)[0]).into()
             }
             Some(whole @ Builtin::Instrumented) => {
-                Loaded::Net(Box::new(Instrumented::new(paper(whole.name())?, None, &Limits::default())?.model.net))
+                Instrumented::new(paper(whole.name())?, None, &Limits::default())?.model.net.into()
             }
             None if self.net == Path::new("-") => {
-                let name = Path::new("standard input");
-                self.parse(&format::read_limited(std::io::stdin(), 0).map_err(|fault| fault.in_file(name))?, name)?
+                let source = self.clone();
+                context.read_within_limits(Path::new("standard input"), move |name| {
+                    source.parse(&format::read_limited(std::io::stdin(), 0).map_err(|fault| fault.in_file(name))?, name)
+                })?
             }
             None if !self.net.exists() && self.net.extension().is_none() => {
                 let name = self.net.to_string_lossy();
                 let hint = nearest(&name, Builtin::all().map(Builtin::name));
                 return Err(format!("`{name}` is neither a file nor a built-in net (see `unfold list`){hint}").into());
             }
-            None => self.parse(&format::load(&self.net)?, &self.net)?,
+            None => {
+                let source = self.clone();
+                context.read_within_limits(&self.net, move |path| source.parse(&format::load(path)?, path))?
+            }
         };
         match loaded {
             Loaded::Bnn(mut spec) => {
@@ -55,17 +77,26 @@ impl Source {
                 }
                 Ok(Loaded::Bnn(self.lr.into_iter().fold(spec, Spec::with_rate)))
             }
-            Loaded::Net(net) if self.weights.is_some() || self.lr.is_some() => {
-                Err(format!("--weights and --lr are for a BNN's specification, and {} is a finished net", net.name())
-                    .into())
+            Loaded::Net(parsed) if self.weights.is_some() || self.lr.is_some() => Err(format!(
+                "--weights and --lr are for a BNN's specification, and {} is a finished net",
+                parsed.net.name()
+            )
+            .into()),
+            Loaded::Net(parsed) => {
+                for note in &parsed.notes {
+                    context.warn("note", note);
+                }
+                Ok(Loaded::Net(parsed))
             }
-            net => Ok(net),
         }
     }
 
     fn parse(&self, bytes: &[u8], path: &Path) -> Result<Loaded, Failure> {
-        let net = format::parse(bytes, path, self.net_id.as_deref());
-        let Err(error) = net else { return Ok(Loaded::Net(Box::new(net?))) };
+        let options = format::Options { net_id: self.net_id.clone(), ignore_timing: self.ignore_timing };
+        let error = match format::parse_with(bytes, path, &options) {
+            Ok(parsed) => return Ok(Loaded::Net(Box::new(parsed))),
+            Err(error) => error,
+        };
         let sets_layers = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "layers");
         match format::decode(bytes) {
             Ok(text) if format::extension(path) == "toml" || text.lines().any(sets_layers) => {
@@ -75,22 +106,31 @@ impl Source {
         }
     }
 
-    /// The net, and its specification if it is a BNN's.
-    pub fn net(&self, limits: &Limits) -> Result<(Net, Option<Spec>), Failure> {
-        match self.load()? {
-            Loaded::Net(net) => Ok((*net, None)),
-            Loaded::Bnn(spec) => compose(spec, limits).map(|model| (model.net, Some(model.spec))),
+    /// The net, which is composed if it is a BNN's.
+    pub fn subject(&self, context: &Context) -> Result<Subject, Failure> {
+        let mut options = context.options.clone();
+        match self.load(context)? {
+            Loaded::Net(parsed) => {
+                let scope = parsed.timing_ignored.then(|| "the untimed net, with times and priorities ignored".into());
+                Ok(Subject { net: parsed.net, scope, options })
+            }
+            Loaded::Bnn(spec) => {
+                options.exact_first = spec.is_pinned();
+                let Model { net, spec, .. } = compose(spec, context.limits())?;
+                Ok(Subject { net, scope: Some(spec.scope()), options })
+            }
         }
     }
 
     /// `command` names what needs a BNN.
-    pub fn spec(&self, command: &str) -> Result<Spec, Failure> {
-        match self.load()? {
+    pub fn spec(&self, context: &Context, command: &str) -> Result<Spec, Failure> {
+        match self.load(context)? {
             Loaded::Bnn(spec) => Ok(spec),
-            Loaded::Net(net) => {
-                Err(format!("{command} needs a BNN, such as full_xor or a .toml file, and {} is not one", net.name())
-                    .into())
-            }
+            Loaded::Net(parsed) => Err(format!(
+                "{command} needs a BNN, such as full_xor or a .toml file, and {} is not one",
+                parsed.net.name()
+            )
+            .into()),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Fault;
+use super::error::{Fault, line_at};
 
 /// The text in `bytes`, with `\n` for every line end.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
@@ -16,7 +16,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
     let text = text.ok_or_else(|| Fault::new(format!("the text is not valid {}", encoding.name())))?;
     if let Some(at) = text.find('\0') {
-        return Err(Fault::at(text[..at].matches('\n').count() + 1, "a NUL byte: this is not a text file"));
+        return Err(Fault::at(line_at(&text, at), "a NUL byte: this is not a text file"));
     }
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
 }

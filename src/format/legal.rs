@@ -5,6 +5,9 @@ use crate::id::IdVec;
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::words::counted;
 
+pub(super) const LOLA_KEYWORDS: [&str; 9] =
+    ["PLACE", "MARKING", "TRANSITION", "CONSUME", "PRODUCE", "SAFE", "WEAK", "STRONG", "FAIR"];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Spelling {
     /// As in C. Dots go too: Workcraft would take them for pages.
@@ -38,7 +41,7 @@ impl Spelling {
         }
         let starts_badly = match self {
             Self::Identifier | Self::XmlName => !legal.starts_with(|c: char| c.is_alphabetic() || c == '_'),
-            Self::Lola => legal.is_empty() || super::lola::KEYWORDS.contains(&legal.as_str()),
+            Self::Lola => legal.is_empty() || LOLA_KEYWORDS.contains(&legal.as_str()),
             Self::Quoted | Self::OneLine => legal.is_empty(),
         };
         if starts_badly {

@@ -2,13 +2,12 @@
 
 use std::fmt::Write;
 
-use super::legal::Names;
-use super::{Fault, checked, clipped, count, within_limit};
+use super::count::{checked, count, within_limit};
+use super::error::{Fault, clipped};
+use super::legal::{LOLA_KEYWORDS, Names};
 use crate::hash::NameMap;
 use crate::net::{ArcKind, Effect, Net, NetBuilder, PlaceId};
 
-pub(super) const KEYWORDS: [&str; 9] =
-    ["PLACE", "MARKING", "TRANSITION", "CONSUME", "PRODUCE", "SAFE", "WEAK", "STRONG", "FAIR"];
 const PUNCTUATION: [char; 7] = [',', ';', ':', '(', ')', '{', '}'];
 
 /// The text as tokens. The token in hand is empty at the end.
@@ -68,18 +67,18 @@ impl<'a> Tokens<'a> {
     }
 
     fn name(&mut self) -> Result<&'a str, Fault> {
-        if self.token.is_empty() || self.token.starts_with(PUNCTUATION) || KEYWORDS.contains(&self.token) {
+        if self.token.is_empty() || self.token.starts_with(PUNCTUATION) || LOLA_KEYWORDS.contains(&self.token) {
             return Err(self.unexpected("a name"));
         }
         self.advance()
     }
 
-    /// Items up to `;`, with commas between them.
+    /// Items up to `;`, with commas between them, and perhaps one after the last.
     fn list(&mut self, mut item: impl FnMut(&mut Self) -> Result<(), Fault>) -> Result<(), Fault> {
-        if self.token != ";" {
+        while self.token != ";" {
             item(self)?;
-            while self.eat(",")? {
-                item(self)?;
+            if !self.eat(",")? {
+                break;
             }
         }
         self.expect(";")

@@ -2,8 +2,11 @@
 
 use std::fmt::Write;
 
+use super::arc_set::ArcSet;
+use super::count::{count, positive};
+use super::error::{Fault, clipped};
 use super::legal::Names;
-use super::{Fault, clipped, count};
+use super::reading::{Reading, Timing, unsupported};
 use crate::hash::NameMap;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
@@ -24,45 +27,66 @@ struct Parser<'a> {
     declared: NameMap<&'a str, Declared>,
     /// By full name: with the direction and the instance, even where the file leaves them out.
     transitions: NameMap<String, TransitionId>,
+    arcs: ArcSet,
     in_graph: bool,
 }
 
-pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
-    let declared = NameMap::new();
-    let transitions = NameMap::new();
-    let mut parser = Parser { builder: NetBuilder::new(name), declared, transitions, in_graph: false };
+pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
+    let mut parser = Parser {
+        builder: NetBuilder::new(reading.name),
+        declared: NameMap::new(),
+        transitions: NameMap::new(),
+        arcs: ArcSet::default(),
+        in_graph: false,
+    };
     for (line, number) in text.lines().zip(1..) {
-        let line = line.split('#').next().unwrap_or_default().trim();
-        if line.split_whitespace().next() == Some(".end") {
-            return Ok(parser.builder.without_repeated_arcs().build());
-        }
-        parser.line(line).map_err(|cause| Fault::at(number, cause))?;
+        // An LPN hides its own directives from other readers as `#@.name`.
+        let hidden = line.trim_start().strip_prefix("#@").filter(|rest| rest.starts_with('.'));
+        let line = hidden.unwrap_or(line).split('#').next().unwrap_or_default().trim();
+        let (keyword, rest) = line.split_at(line.find([' ', '\t', '{']).unwrap_or(line.len()));
+        let outcome = match keyword {
+            "" if rest.is_empty() => Ok(()),
+            ".delay_assignments" | ".transition_rates" | ".time" | ".delay" => {
+                reading.timing(Timing::Other("delays"), || number)?;
+                Ok(())
+            }
+            ".priority_assignments" => {
+                reading.timing(Timing::Priorities, || number)?;
+                Ok(())
+            }
+            ".enablings" => Err(unsupported("the guards of an LPN")),
+            _ if hidden.is_some() => Ok(()),
+            ".end" => return Ok(parser.builder.build()),
+            ".model" | ".name" => {
+                parser.builder.rename(if rest.is_empty() { reading.name } else { rest.trim() });
+                Ok(())
+            }
+            ".inputs" | ".outputs" | ".internal" => parser.declare(rest, Declared::Signal),
+            ".dummy" | ".silent" => parser.declare(rest, Declared::Dummy),
+            ".graph" => {
+                parser.in_graph = true;
+                if rest.is_empty() { Ok(()) } else { Err("`.graph` stands on a line of its own".into()) }
+            }
+            ".marking" => parser.marking(rest),
+            ".state" => Err("this is a state graph, not a Petri net".into()),
+            // A capacity is a promise that never disables a transition, and the others are about signals.
+            ".capacity" | ".initial" | ".initial_state" | ".mode" | ".slowenv" => Ok(()),
+            // Like `.marking`, it says something of nodes.
+            _ if keyword.starts_with('.') && rest.contains('{') => {
+                Err(format!("`{}` is not understood", clipped(keyword)))
+            }
+            _ if keyword.starts_with('.') => {
+                reading.note(format!("`{}` is not understood, and is passed over", clipped(keyword)), || number);
+                Ok(())
+            }
+            _ => parser.arc_line(line),
+        };
+        outcome.map_err(|cause| Fault::at(number, cause))?;
     }
     Err(Fault::at(text.lines().count(), "the file ends without `.end`"))
 }
 
 impl<'a> Parser<'a> {
-    fn line(&mut self, line: &'a str) -> Result<(), String> {
-        if !line.starts_with('.') {
-            return if line.is_empty() { Ok(()) } else { self.arcs(line) };
-        }
-        let (keyword, rest) = line.split_at(line.find([' ', '\t', '{']).unwrap_or(line.len()));
-        match keyword {
-            ".model" | ".name" if !rest.is_empty() => self.builder.rename(rest.trim()),
-            ".inputs" | ".outputs" | ".internal" => self.declare(rest, Declared::Signal)?,
-            ".dummy" | ".silent" => self.declare(rest, Declared::Dummy)?,
-            ".graph" => self.in_graph = true,
-            ".marking" => self.marking(rest)?,
-            ".state" => return Err("this is a state graph, not a Petri net".into()),
-            ".delay_assignments" | ".enablings" | ".assignments" | ".priority_assignments" => {
-                return Err(format!("`{keyword}`: the times, guards and priorities of an LPN are not supported"));
-            }
-            // A capacity is a promise that never disables a transition.
-            _ => {}
-        }
-        Ok(())
-    }
-
     fn declare(&mut self, names: &'a str, kind: Declared) -> Result<(), String> {
         if self.in_graph {
             return Err("signals and dummies must be declared before `.graph`".into());
@@ -79,7 +103,7 @@ impl<'a> Parser<'a> {
         let base = label.strip_suffix(['+', '-', '~']).unwrap_or(label);
         let legal = |c: char| c.is_alphanumeric() || "_.@[]".contains(c);
         let (Ok(instance), true) = (instance.parse::<u32>(), !base.is_empty() && base.chars().all(legal)) else {
-            return Err(format!("`{}` is not a name; this format has no arc weights or arc kinds", clipped(word)));
+            return Err(format!("`{}` is not a name", clipped(word)));
         };
         match (self.declared.get(base), base == label) {
             (Some(Declared::Signal), true) => Ok(Some(format!("{base}~/{instance}"))),
@@ -92,7 +116,16 @@ impl<'a> Parser<'a> {
     fn node(&mut self, word: &str) -> Result<Node, String> {
         let Some(full_name) = self.full_name(word)? else { return Ok(Node::Place(self.builder.place(word))) };
         let name = word.strip_suffix("/0").unwrap_or(word);
-        Ok(Node::Transition(*self.transitions.entry(full_name).or_insert_with(|| self.builder.transition(name))))
+        let id = self.transitions.entry(full_name).or_insert_with_key(|full_name| {
+            let id = self.builder.transition(name);
+            if full_name.contains('~') && !name.contains('~') {
+                let toggle = self.builder.transition_mut(id);
+                toggle.label = Some(full_name.strip_suffix("/0").unwrap_or(full_name).to_owned());
+                toggle.is_traced_by_label = true;
+            }
+            id
+        });
+        Ok(Node::Transition(*id))
     }
 
     fn implicit_name(&self, from: TransitionId, to: TransitionId) -> String {
@@ -100,22 +133,37 @@ impl<'a> Parser<'a> {
         format!("<{},{}>", net.transition(from).name, net.transition(to).name)
     }
 
-    fn arcs(&mut self, line: &str) -> Result<(), String> {
+    /// A source and its targets. Petrify writes a weight after a target, as `p(2)`.
+    fn arc_line(&mut self, line: &str) -> Result<(), String> {
         if !self.in_graph {
             return Err(format!("`{}` comes before `.graph`", clipped(line)));
         }
-        let mut words = line.split_whitespace();
+        let mut words = line.split_whitespace().peekable();
         let source = self.node(words.next().unwrap_or_default())?;
-        for word in words {
-            match (source, self.node(word)?) {
-                (Node::Place(place), Node::Transition(to)) => self.builder.arc(to, ArcKind::Consume, place, 1),
-                (Node::Transition(from), Node::Place(place)) => self.builder.arc(from, ArcKind::Produce, place, 1),
+        while let Some(word) = words.next() {
+            let (target, attached) = word.split_at(word.find('(').unwrap_or(word.len()));
+            let brackets =
+                if attached.is_empty() { words.next_if(|next| next.starts_with('(')) } else { Some(attached) };
+            let weight = match brackets {
+                Some(brackets) => positive(count(brackets[1..].strip_suffix(')').ok_or("a `(` is not closed")?)?)?,
+                None => 1,
+            };
+            match (source, self.node(target)?) {
+                (Node::Place(place), Node::Transition(to)) => {
+                    self.arcs.add(&mut self.builder, to, ArcKind::Consume, place, weight)?
+                }
+                (Node::Transition(from), Node::Place(place)) => {
+                    self.arcs.add(&mut self.builder, from, ArcKind::Produce, place, weight)?
+                }
+                (Node::Transition(_), Node::Transition(_)) if weight > 1 => {
+                    return Err("a weight between two transitions could be that of either arc; name the place".into());
+                }
                 (Node::Transition(from), Node::Transition(to)) => {
                     let place = self.builder.place(&self.implicit_name(from, to));
-                    self.builder.arc(from, ArcKind::Produce, place, 1);
-                    self.builder.arc(to, ArcKind::Consume, place, 1);
+                    self.arcs.add(&mut self.builder, from, ArcKind::Produce, place, 1)?;
+                    self.arcs.add(&mut self.builder, to, ArcKind::Consume, place, 1)?;
                 }
-                (Node::Place(_), Node::Place(_)) => return Err(format!("an arc from a place to the place `{word}`")),
+                (Node::Place(_), Node::Place(_)) => return Err(format!("an arc from a place to the place `{target}`")),
             }
         }
         Ok(())
@@ -136,7 +184,11 @@ impl<'a> Parser<'a> {
                 Some(number) => number.split_at(number.find([' ', '\t', '<']).unwrap_or(number.len())),
                 None => ("1", after),
             };
-            self.builder.mark(place, count(tokens)?);
+            let tokens = count(tokens)?;
+            if ![0, tokens].contains(&self.builder.so_far().place(place).tokens) {
+                return Err(format!("`{}` is marked twice, with different numbers", clipped(name)));
+            }
+            self.builder.mark(place, tokens);
             rest = after.trim_start();
         }
         Ok(())

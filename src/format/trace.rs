@@ -3,46 +3,137 @@
 //! Workcraft has no quoting, and its names need none. Any other name is put between double quotes,
 //! with a quotation mark doubled, as in CSV.
 
-use super::{Fault, clipped};
+use super::error::{Fault, clipped, line_at};
 use crate::net::{Net, TransitionId};
 
+/// A run, whose last steps may be meant to repeat for ever.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Trace {
+    pub run: Vec<TransitionId>,
+    /// How many steps come before the loop, if there is one.
+    pub loop_start: Option<usize>,
+    /// If the file has a branch, the number of steps that the run takes from the main line.
+    pub branch_start: Option<usize>,
+}
+
 pub(crate) fn write(net: &Net, trace: &[TransitionId]) -> String {
-    let spelled = |&id: &TransitionId| match &net.transition(id).name {
-        name if name.is_empty() || name.contains(|c: char| c.is_whitespace() || ",\"{}:".contains(c)) => {
-            format!("\"{}\"", name.replace('"', "\"\""))
-        }
-        name => name.clone(),
-    };
-    let line = trace.iter().map(spelled).collect::<Vec<_>>().join(",");
+    let line = trace.iter().map(|&id| spelled(net, id)).collect::<Vec<_>>().join(",");
     if line.is_empty() { line } else { line + "\n" }
 }
 
-/// Also takes Workcraft's `N:` position and the braces of a closing loop, and a name on each line.
-pub(crate) fn read(net: &Net, text: &str) -> Result<Vec<TransitionId>, Fault> {
-    let position = text.split_once(':').filter(|(number, _)| number.trim().parse::<u64>().is_ok());
-    let mut rest = position.map_or(text, |(_, rest)| rest);
-    let mut trace = Vec::new();
-    loop {
-        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || ",{}".contains(c));
-        if rest.is_empty() {
-            return Ok(trace);
+fn spelled(net: &Net, id: TransitionId) -> String {
+    let transition = net.transition(id);
+    let name = transition.label.as_ref().filter(|_| transition.is_traced_by_label).unwrap_or(&transition.name);
+    if name.is_empty() || name.contains(|c: char| c.is_whitespace() || ",\"{}:".contains(c)) {
+        format!("\"{}\"", name.replace('"', "\"\""))
+    } else {
+        name.clone()
+    }
+}
+
+/// One line of a trace file.
+struct Line {
+    /// The `N:` before the steps: how many of them the simulator has fired.
+    position: Option<usize>,
+    steps: Vec<TransitionId>,
+    has_comma: bool,
+    ends_with_comma: bool,
+}
+
+struct Parser<'a> {
+    net: &'a Net,
+    text: &'a str,
+    rest: &'a str,
+    steps: usize,
+    loop_start: Option<usize>,
+    loop_end: Option<usize>,
+}
+
+/// Also takes Workcraft's `N:` position, its closing loop in braces and its branch on a second line.
+/// A list that is wrapped after a comma, or has one name on each line, is one run.
+pub(crate) fn read(net: &Net, text: &str) -> Result<Trace, Fault> {
+    if text.trim() == "[empty trace]" {
+        return Ok(Trace::default());
+    }
+    let mut parser = Parser { net, text, rest: text.trim_start(), steps: 0, loop_start: None, loop_end: None };
+    let mut lines = Vec::new();
+    while !parser.rest.is_empty() {
+        lines.push(parser.line()?);
+    }
+    if parser.loop_start.is_some() && parser.loop_end.is_none() {
+        return Err(parser.fault("a `{` is not closed"));
+    }
+    if let [main, branch] = &lines[..]
+        && !main.ends_with_comma
+        && [main, branch].iter().any(|line| line.position.is_some() || line.has_comma)
+    {
+        let shared = main.position.unwrap_or(0).min(main.steps.len());
+        let run = [&main.steps[..shared], &branch.steps].concat();
+        return Ok(Trace { run, loop_start: None, branch_start: Some(shared) });
+    }
+    if lines.iter().skip(1).any(|line| line.position.is_some()) {
+        return Err(Fault::new("a trace has a main line and at most one branch, each on one line"));
+    }
+    if parser.loop_end.is_some_and(|end| end < parser.steps) {
+        return Err(Fault::new("the loop in braces must end the trace"));
+    }
+    let loop_start = parser.loop_start.filter(|&start| start < parser.steps);
+    Ok(Trace { run: lines.into_iter().flat_map(|line| line.steps).collect(), loop_start, branch_start: None })
+}
+
+impl Parser<'_> {
+    fn fault(&self, cause: impl std::fmt::Display) -> Fault {
+        let offset = self.text.trim_end().len().min(self.text.len() - self.rest.len());
+        Fault::at(line_at(self.text, offset), format!("step {}: {cause}", self.steps + 1))
+    }
+
+    fn line(&mut self) -> Result<Line, Fault> {
+        let mut line = Line { position: None, steps: Vec::new(), has_comma: false, ends_with_comma: false };
+        let (digits, after) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
+        if let (Ok(position), Some(steps)) = (digits.parse(), after.trim_start_matches([' ', '\t']).strip_prefix(':')) {
+            line.position = Some(position);
+            self.rest = steps;
         }
-        let start = text.len() - rest.len();
-        let fault =
-            |cause| Fault::at(text[..start].matches('\n').count() + 1, format!("step {}: {cause}", trace.len() + 1));
+        while let Some(next) = self.rest.chars().next().filter(|&next| next != '\n') {
+            match next {
+                ',' => {
+                    line.has_comma = true;
+                    line.ends_with_comma = true;
+                }
+                '{' if self.loop_start.is_none() => self.loop_start = Some(self.steps),
+                '}' if self.loop_start.is_some() && self.loop_end.is_none() => self.loop_end = Some(self.steps),
+                '{' | '}' => return Err(self.fault("a trace has at most one loop, between `{` and `}`")),
+                _ if next.is_whitespace() => {}
+                _ => {
+                    line.steps.push(self.step()?);
+                    line.ends_with_comma = false;
+                    continue;
+                }
+            }
+            self.rest = &self.rest[next.len_utf8()..];
+        }
+        self.rest = self.rest.trim_start();
+        Ok(line)
+    }
+
+    fn step(&mut self) -> Result<TransitionId, Fault> {
         let mut name = String::new();
+        let mut rest = self.rest;
         if !rest.starts_with('"') {
             let (bare, after) = rest.split_at(rest.find([',', '\n', '}']).unwrap_or(rest.len()));
-            name = bare.trim().to_owned();
+            name.push_str(bare.trim());
             rest = after;
         }
         while let Some(quoted) = rest.strip_prefix('"') {
-            let unclosed = || fault(format!("the quotation mark before `{}` is not closed", clipped(quoted)));
+            let unclosed = || self.fault(format!("the quotation mark before `{}` is not closed", clipped(quoted)));
             let (part, after) = quoted.split_once('"').ok_or_else(unclosed)?;
             name.push_str(part);
             name.extend(after.starts_with('"').then_some('"'));
             rest = after;
         }
-        trace.push(net.transition_named(&name).map_err(|error| fault(error.to_string()))?);
+        let transition = self.net.transition_named(&name).map_err(|error| self.fault(error))?;
+        self.rest = rest;
+        self.steps += 1;
+        Ok(transition)
     }
 }

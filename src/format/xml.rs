@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Fault, clipped};
+use super::error::{Fault, clipped, line_at};
 use crate::hash::NameMap;
 
 const MOST_NESTING: usize = 500;
@@ -34,6 +34,13 @@ struct Node {
 pub(crate) struct Element<'a> {
     document: &'a Document<'a>,
     at: usize,
+}
+
+/// Elements are compared within one document.
+impl PartialEq for Element<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.at == other.at
+    }
 }
 
 impl<'a> Document<'a> {
@@ -113,10 +120,6 @@ fn resolve(reference: &BytesRef) -> Result<Cow<'static, str>, String> {
     }
 }
 
-fn line_at(source: &str, offset: usize) -> usize {
-    source.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
-}
-
 impl<'a> Element<'a> {
     fn node(self) -> &'a Node {
         &self.document.nodes[self.at]
@@ -131,11 +134,16 @@ impl<'a> Element<'a> {
         self.node().text.trim_end()
     }
 
-    pub fn attribute(self, name: &str) -> Option<&'a str> {
+    /// The names and values of the attributes.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let Document { nodes, attributes, names, .. } = self.document;
         let end = nodes.get(self.at + 1).map_or(attributes.len(), |next| next.first_attribute as usize);
         let own = &attributes[self.node().first_attribute as usize..end];
-        own.iter().find(|(key, _)| names[key.0 as usize] == name).map(|(_, value)| &**value)
+        own.iter().map(|(key, value)| (names[key.0 as usize].as_str(), &**value))
+    }
+
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
+        self.attributes().find(|&(key, _)| key == name).map(|(_, value)| value)
     }
 
     pub fn required(self, name: &str) -> Result<&'a str, Fault> {
@@ -159,8 +167,17 @@ impl<'a> Element<'a> {
         self.children_named(name).next()
     }
 
+    /// This element and its descendants.
+    pub fn subtree(self) -> impl Iterator<Item = Self> {
+        std::iter::once(self).chain(self.descendants())
+    }
+
+    pub fn line(self) -> usize {
+        line_at(self.document.source, self.node().offset as usize)
+    }
+
     pub fn fault(self, cause: impl ToString) -> Fault {
-        Fault::at(line_at(self.document.source, self.node().offset as usize), cause)
+        Fault::at(self.line(), cause)
     }
 }
 

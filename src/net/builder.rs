@@ -51,7 +51,13 @@ impl NetBuilder {
     pub fn transition(&mut self, name: impl Into<String>) -> TransitionId {
         let name = name.into();
         let segment = self.segment;
-        self.net.transitions.push(Transition { name, label: None, segment, arcs: SmallVec::new() })
+        self.net.transitions.push(Transition {
+            name,
+            label: None,
+            is_traced_by_label: false,
+            segment,
+            arcs: SmallVec::new(),
+        })
     }
 
     /// Adds an arc. Parallel arcs that move tokens add up; of parallel tests the strictest counts.
@@ -123,15 +129,6 @@ impl NetBuilder {
         for place in places {
             self.arc(transition, kind, place, 1);
         }
-    }
-
-    /// Drops exact copies of arcs, for formats in which a repeated arc is the same arc.
-    pub(crate) fn without_repeated_arcs(mut self) -> Self {
-        for transition in self.net.transitions.values_mut() {
-            transition.arcs.sort_unstable();
-            transition.arcs.dedup();
-        }
-        self
     }
 
     /// Makes a consume/produce loop a read arc, which leaves the firing sequences as they are.

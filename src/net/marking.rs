@@ -72,6 +72,17 @@ impl Net {
         true
     }
 
+    /// Whether `cycle` can fire again and again from `start`: it is not empty, fires once, takes from
+    /// no place more than it gives back, and adds nothing to a place that inhibits it.
+    pub(crate) fn repeats_for_ever(&self, start: &Marking, cycle: &[TransitionId]) -> bool {
+        let mut end = start.clone();
+        let mut inhibitors = cycle.iter().flat_map(|&transition| self.transition(transition).arcs_of(ArcKind::Inhibit));
+        !cycle.is_empty()
+            && cycle.iter().all(|&transition| self.fire(&mut end, transition))
+            && self.place_ids().all(|place| end.tokens(place) >= start.tokens(place))
+            && inhibitors.all(|arc| end.tokens(arc.place) == start.tokens(arc.place))
+    }
+
     /// Fires `trace` from the initial marking.
     pub fn replay(&self, trace: &[TransitionId]) -> Result<Marking, Stuck> {
         let mut marking = self.initial_marking();

@@ -66,6 +66,8 @@ pub struct Transition {
     pub name: String,
     /// A display name that differs from `name`.
     pub label: Option<String>,
+    /// A saved trace has the display name: Workcraft needs `a~` for the toggle that a file calls `a`.
+    pub(crate) is_traced_by_label: bool,
     pub(crate) segment: Option<SegmentId>,
     arcs: SmallVec<[Arc; 4]>,
 }

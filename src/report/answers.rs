@@ -8,6 +8,7 @@ use super::{
     Report, marking_json, marking_text, merged, names_json, net_json, net_line, run_text, transition_shown, verdict,
 };
 use crate::check::{Answer, PrefixSize, Query};
+use crate::limits::Stop;
 use crate::net::Net;
 use crate::words::{counted, listed};
 
@@ -15,7 +16,7 @@ const MOST_NAMES: usize = 16;
 
 pub(crate) struct Findings<'a> {
     pub net: &'a Net,
-    /// For a BNN, which of its runs the net has.
+    /// Which runs the net has, for a BNN or a net whose timing is ignored.
     pub scope: Option<String>,
     pub prefix: PrefixSize,
     /// Why the prefix that was asked for is incomplete.
@@ -80,4 +81,18 @@ impl Findings<'_> {
         }
         json
     }
+}
+
+/// The report on a net that was not read or composed to its end.
+pub(crate) fn unread(name: &str, properties: &[String], stop: Stop) -> Report {
+    let reason = format!("{stop} while the net was being loaded");
+    let mut text = format!("{name}: {reason}\n");
+    let mut results = Vec::new();
+    for property in properties {
+        _ = writeln!(text, "\n{property}: {}\n  {reason}", verdict(None));
+        results.push(json!({ "property": property, "holds": null, "reason": reason }));
+    }
+    let net = json!({ "name": name, "places": null, "transitions": null, "arcs": null });
+    let prefix = merged(json!(PrefixSize::default()), json!({ "reason": reason }));
+    Report::new(text, json!({ "net": net, "prefix": prefix, "results": results }))
 }

@@ -1,26 +1,25 @@
-//! A causal past as text, JSON, DOT, SVG or an HTML page.
+//! A causal past as text, as JSON and as drawings.
 
 use std::fmt::Write;
-use std::path::Path;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde_json::{Value, json};
 
 use super::drawing::{Drawing, Node, Shape};
-use super::{Report, columns, merged, net_json, page, transition_shown};
+use super::{Report, columns, merged, net_json, transition_shown};
 use crate::bnn::Model;
 use crate::bnn::chain::Chain;
 use crate::bnn::number::bit_pattern;
 use crate::bnn::story::Line;
 use crate::causal::{CausalPast, Group};
-use crate::format::extension;
+
 use crate::net::{Net, TransitionId};
 use crate::words::{counted, grouped, listed};
 
 /// With more groups than this, a picture shows stretches of events instead.
 const MOST_GROUPS: usize = 200;
 const STRETCHES: usize = 40;
-const MOST_EVENTS_IN_SVG: usize = 1_000;
+
 /// A past with no story lists its last events, up to this many.
 const MOST_LISTED: usize = 16;
 
@@ -31,26 +30,6 @@ pub(crate) enum Detail {
     Summary,
     /// Every event.
     Events,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum ChainFormat {
-    Json,
-    Dot,
-    Svg,
-    Html,
-}
-
-impl ChainFormat {
-    pub fn of(path: &Path) -> Result<Self, String> {
-        match extension(path).as_str() {
-            "json" => Ok(Self::Json),
-            "dot" => Ok(Self::Dot),
-            "svg" => Ok(Self::Svg),
-            "html" | "htm" => Ok(Self::Html),
-            _ => Err(format!("{}: a chain is saved as .json, .dot, .svg or .html", path.display())),
-        }
-    }
 }
 
 /// A causal past, and what is to be said about it.
@@ -146,29 +125,7 @@ impl<'a> Explanation<'a> {
         Report::new(String::new(), merged(merged(json!({ "net": net_json(net) }), self.fields.clone()), graph))
     }
 
-    pub fn write(&self, format: ChainFormat, detail: Detail) -> Result<String, String> {
-        Ok(match (format, detail) {
-            (ChainFormat::Json, _) => self.json().json_text(),
-            (ChainFormat::Dot, _) => {
-                let segments = self.by_segment();
-                let clusters = segments.node_weights().filter(|group| group.events.len() > 1);
-                let clusters = clusters
-                    .map(|group| (group.name.clone(), group.events.iter().map(|event| event.index()).collect()));
-                self.event_drawing().dot(&clusters.collect::<Vec<_>>())
-            }
-            (ChainFormat::Svg, Detail::Events) if self.past.events().len() > MOST_EVENTS_IN_SVG => {
-                return Err(format!(
-                    "{} are too many to draw one by one; leave out --detail, or write .html",
-                    self.summary()
-                ));
-            }
-            (ChainFormat::Svg, Detail::Events) => self.event_drawing().svg(),
-            (ChainFormat::Svg, Detail::Summary) => self.group_drawing(&self.groups()).svg(),
-            (ChainFormat::Html, _) => page::page(self),
-        })
-    }
-
-    fn by_segment(&self) -> DiGraph<Group, ()> {
+    pub(super) fn by_segment(&self) -> DiGraph<Group, ()> {
         self.past.grouped(|event| {
             let id = self.past.graph[event];
             self.net.segment_of(id).map_or_else(|| transition_shown(self.net, id), str::to_owned)
@@ -199,7 +156,7 @@ impl<'a> Explanation<'a> {
         Drawing { title: self.title.clone(), graph: groups.map(node, |_, ()| ()) }
     }
 
-    fn event_drawing(&self) -> Drawing {
+    pub(super) fn event_drawing(&self) -> Drawing {
         let node = |event: NodeIndex, &id: &TransitionId| {
             let shape = if event.index() + 1 == self.past.events().len() { Shape::Target } else { Shape::Event };
             Node { shape, name: transition_shown(self.net, id), note: None }

@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use petgraph::graph::DiGraph;
 
-use super::layout::{Point, layout};
+use crate::causal::longest_paths;
 use crate::format::dot_quoted;
 use crate::format::xml::escaped;
+use crate::layout::{Layered, Point, layered};
 
 /// The width of a character and the height of a line, in the monospaced font of the labels.
 const CHARACTER: f64 = 7.3;
@@ -136,4 +137,19 @@ impl Drawing {
         }
         dot + "}\n"
     }
+}
+
+/// The nodes are their sizes, and edges lead to higher indices.
+fn layout(graph: &DiGraph<Point, ()>) -> Layered {
+    // A node with few causes goes as low as its effects allow, which keeps edges short.
+    let mut layers = longest_paths(graph);
+    for node in
+        graph.node_indices().rev().filter(|&node| graph.neighbors_directed(node, petgraph::Incoming).count() < 2)
+    {
+        if let Some(lowest) = graph.neighbors(node).map(|next| layers[next.index()] - 1).min() {
+            layers[node.index()] = lowest;
+        }
+    }
+    let edges: Vec<_> = graph.raw_edges().iter().map(|edge| (edge.source().index(), edge.target().index())).collect();
+    layered(graph.node_weights().copied().collect(), layers, &edges)
 }

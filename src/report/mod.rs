@@ -2,8 +2,9 @@
 
 pub(crate) mod answers;
 pub(crate) mod chain;
+pub(crate) mod chain_file;
 mod drawing;
-mod layout;
+
 mod page;
 pub(crate) mod plot;
 pub(crate) mod prefix;

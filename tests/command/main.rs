@@ -2,7 +2,10 @@
 
 mod chain;
 mod files;
+mod input;
 mod manual;
+#[cfg(unix)]
+mod process;
 mod queries;
 mod snapshots;
 mod specifications;

@@ -1,12 +1,16 @@
-//! Reading PNML.
+//! Reading the pages, nodes and arcs of PNML.
 
-use super::refuse::{self, COLOURS, Precedence, TIME, unsupported};
-use super::{TOOL, VERSION, label};
+use super::inscription::{Counts, Inscription};
+use super::label::name_of;
+use super::timing::{self, Precedence};
+use super::vocabulary::{Kind, Vocabulary, is_arc};
+use super::{nets, notes};
+use crate::format::count::checked;
+use crate::format::error::{Fault, clipped};
+use crate::format::reading::Reading;
 use crate::format::xml::{Document, Element};
-use crate::format::{Fault, checked, clipped, count};
 use crate::hash::{NameMap, NameSet};
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
-use crate::words::listed;
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -17,82 +21,101 @@ enum Node<'a> {
     Subprocess,
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'r> {
+    reading: &'a mut Reading<'r>,
+    vocabulary: Vocabulary,
+    counts: Counts<'a>,
+    precedence: Precedence,
     builder: NetBuilder,
+    /// The nodes that TAPAAL's components share, by name: the declaration, and the node once a component has it.
+    shared: NameMap<&'a str, (Element<'a>, Option<Node<'a>>)>,
+    /// Among several components, the one in hand, whose name goes before those of its own nodes.
+    component: Option<&'a str>,
     nodes: NameMap<&'a str, Node<'a>>,
     arcs: Vec<Element<'a>>,
-    precedence: Precedence<'a>,
-    colour: Option<&'a str>,
+    /// The nets of subprocesses, which wait until the places on their borders are known.
+    nested: Vec<Element<'a>>,
 }
 
-pub(in crate::format) fn read(text: &str, name: &str, net_id: Option<&str>) -> Result<Net, Fault> {
+pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
     let document = Document::parse(text)?;
-    refuse::check_root(document.root())?;
-    let net = choose(document.root(), net_id)?;
-    let title = label(net, "name").filter(|title| !title.is_empty());
+    let root = document.root();
+    let nets = nets::choose(root, reading.options.net_id.as_deref())?;
+    let title = name_of(nets[0]).filter(|_| nets.len() == 1);
+    let feature = |name| root.child("feature").and_then(|feature| feature.attribute(name));
+    let mut shared = NameMap::new();
+    for declaration in root.children_named("shared-place").chain(root.children_named("shared-transition")) {
+        shared.insert(declaration.required("name")?, (declaration, None));
+    }
     let mut reader = Reader {
-        builder: NetBuilder::new(title.unwrap_or(name)),
+        builder: NetBuilder::new(title.unwrap_or(reading.name)),
+        reading,
+        vocabulary: Vocabulary { is_uncoloured: feature("isColored") == Some("false") },
+        counts: Counts::new(root),
+        precedence: Precedence::new(feature("isStochastic") == Some("true")),
+        shared,
+        component: None,
         nodes: NameMap::new(),
         arcs: Vec::new(),
-        precedence: Precedence::default(),
-        colour: None,
+        nested: Vec::new(),
     };
-    refuse::check_net(net)?;
-    reader.page(net, false)?;
-    for arc in std::mem::take(&mut reader.arcs) {
-        reader.arc(arc)?;
-    }
-    for notes in net.children_named("toolspecific").filter(|notes| notes.attribute("tool") == Some(TOOL)) {
-        reader.own_notes(notes)?;
+    reader.check(root, Kind::Root)?;
+    for &net in &nets {
+        reader.component = if nets.len() > 1 { Some(net.required("id")?) } else { None };
+        reader.net(net)?;
     }
     checked(reader.builder.build())
 }
 
-fn choose<'a>(root: Element<'a>, wanted: Option<&str>) -> Result<Element<'a>, Fault> {
-    let nets: Vec<_> = root.children_named("net").collect();
-    let id = |at: usize| nets[at].attribute("id").map_or((at + 1).to_string(), str::to_owned);
-    let ids = || listed((0..nets.len()).map(id), 12);
-    if let Some(shared) = root.child("shared-place").or(root.child("shared-transition")) {
-        return Err(unsupported(shared, "TAPAAL components that share nodes"));
+impl<'a> Reader<'a, '_> {
+    fn check(&mut self, element: Element, kind: Kind) -> Result<(), Fault> {
+        self.vocabulary.check(element, kind, self.reading)
     }
-    match (&nets[..], wanted) {
-        ([], _) => Err(root.fault("there is no <net>")),
-        ([only], None) => Ok(*only),
-        (_, None) => Err(nets[1].fault(format!("there are several nets; choose one with --net-id: {}", ids()))),
-        (_, Some(wanted)) => (0..nets.len())
-            .find(|&at| id(at) == wanted)
-            .map(|at| nets[at])
-            .ok_or_else(|| root.fault(format!("no net has the id `{wanted}`; there are: {}", ids()))),
-    }
-}
 
-impl<'a> Reader<'a> {
+    fn net(&mut self, net: Element<'a>) -> Result<(), Fault> {
+        self.nodes.clear();
+        self.page(net, false)?;
+        while !self.nested.is_empty() {
+            for subprocess in std::mem::take(&mut self.nested) {
+                self.page(subprocess, true)?;
+            }
+        }
+        for arc in std::mem::take(&mut self.arcs) {
+            self.arc(arc)?;
+        }
+        let place = |id: &str| if let Node::Place(place) = *self.nodes.get(id)? { Some(place) } else { None };
+        let transition = |id: &str| if let Node::Transition(own) = *self.nodes.get(id)? { Some(own) } else { None };
+        notes::read(net, &mut self.builder, place, transition)
+    }
+
     /// The depth of pages is bounded by the limit on XML nesting.
     fn page(&mut self, page: Element<'a>, in_subprocess: bool) -> Result<(), Fault> {
+        self.check(page, Kind::Page)?;
         let has_steps = |inner: &Element| inner.child("net").is_some_and(|net| net.child("transition").is_some());
         let subprocesses: NameSet<_> =
             page.children_named("page").filter(has_steps).filter_map(|p| p.attribute("id")).collect();
-        let mut nested = Vec::new();
         for child in page.children() {
             let node = match child.name() {
-                "page" if child.child("net").is_some() => {
-                    nested.extend(child.children_named("net"));
+                "net" => {
+                    self.nested.push(child);
                     continue;
                 }
                 "page" => {
                     self.page(child, in_subprocess)?;
                     continue;
                 }
-                "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" | "resetArc" | "readArc" => {
+                name if is_arc(name) => {
                     self.arcs.push(child);
                     continue;
                 }
                 // A subprocess repeats the places on its border.
                 "place" if in_subprocess && self.nodes.contains_key(child.required("id")?) => continue,
-                "place" => self.place(child)?,
                 "transition" if subprocesses.contains(child.required("id")?) => Node::Subprocess,
-                "transition" => self.transition(child)?,
-                "referencePlace" | "referenceTransition" => Node::Reference(child.required("ref")?),
+                "place" | "transition" => self.node(child)?,
+                "referencePlace" | "referenceTransition" => {
+                    self.check(child, Kind::Reference)?;
+                    Node::Reference(child.required("ref")?)
+                }
                 _ => continue,
             };
             let id = child.required("id")?;
@@ -100,44 +123,41 @@ impl<'a> Reader<'a> {
                 return Err(child.fault(format!("two nodes have the id `{}`", clipped(id))));
             }
         }
-        nested.into_iter().try_for_each(|net| self.page(net, true))
+        Ok(())
     }
 
-    fn place(&mut self, element: Element<'a>) -> Result<Node<'a>, Fault> {
-        refuse::check_labels(element)?;
-        refuse::check_place(element)?;
-        let id = self.builder.new_place(element.required("id")?);
-        let tokens = self.tokens(element, label(element, "initialMarking"))?.unwrap_or(0);
-        let place = self.builder.place_mut(id);
-        place.tokens = tokens;
-        place.label = display_name(element);
-        Ok(Node::Place(id))
-    }
-
-    fn transition(&mut self, element: Element<'a>) -> Result<Node<'a>, Fault> {
-        refuse::check_labels(element)?;
-        self.precedence.check(element)?;
-        let id = self.builder.transition(element.required("id")?);
-        self.builder.transition_mut(id).label = display_name(element);
-        Ok(Node::Transition(id))
-    }
-
-    /// A number, or PIPE's pairs of colour and number, in which only one colour may ever count.
-    fn tokens(&mut self, element: Element, text: Option<&'a str>) -> Result<Option<u32>, Fault> {
-        let Some(text) = text.filter(|text| !text.is_empty()) else { return Ok(None) };
-        let number = |text| count(text).map_err(|cause| element.fault(cause));
-        if !text.contains(',') || text.starts_with(|c: char| c.is_ascii_digit()) {
-            return number(text).map(Some);
-        }
-        let mut tokens = 0;
-        for pair in text.split(',').collect::<Vec<_>>().chunks(2) {
-            let amount = number(pair.get(1).unwrap_or(&""))?;
-            if amount > 0 && (tokens > 0 || *self.colour.get_or_insert(pair[0].trim()) != pair[0].trim()) {
-                return Err(unsupported(element, COLOURS));
+    fn node(&mut self, element: Element<'a>) -> Result<Node<'a>, Fault> {
+        let id = element.required("id")?;
+        let shown = name_of(element).unwrap_or(id);
+        let shared = self.shared.get(shown).filter(|(declaration, _)| declaration.name().ends_with(element.name()));
+        match (shared.copied(), self.component) {
+            (Some((_, Some(node))), _) => Ok(node),
+            (Some((declaration, None)), _) => {
+                let node = self.add_node(declaration, shown.to_owned(), shown)?;
+                self.shared.insert(shown, (declaration, Some(node)));
+                Ok(node)
             }
-            tokens += amount;
+            (None, Some(component)) => self.add_node(element, format!("{component}.{id}"), shown),
+            (None, None) => self.add_node(element, id.to_owned(), shown),
         }
-        Ok(Some(tokens))
+    }
+
+    fn add_node(&mut self, element: Element<'a>, name: String, shown: &str) -> Result<Node<'a>, Fault> {
+        let label = (shown != name).then(|| shown.to_owned());
+        if element.name().ends_with("place") {
+            self.check(element, Kind::Place)?;
+            timing::check_place(element, self.reading)?;
+            let id = self.builder.new_place(name);
+            self.builder.mark(id, self.counts.marking(element)?);
+            self.builder.place_mut(id).label = label;
+            Ok(Node::Place(id))
+        } else {
+            self.check(element, Kind::Transition)?;
+            self.precedence.check(element, self.reading)?;
+            let id = self.builder.transition(name);
+            self.builder.transition_mut(id).label = label;
+            Ok(Node::Transition(id))
+        }
     }
 
     fn resolve(&mut self, element: Element, id: &'a str) -> Result<Node<'a>, Fault> {
@@ -159,80 +179,32 @@ impl<'a> Reader<'a> {
     }
 
     fn arc(&mut self, arc: Element<'a>) -> Result<(), Fault> {
-        refuse::check_labels(arc)?;
-        let test = test_kind(arc)?;
-        let ends = (self.resolve(arc, arc.required("source")?)?, self.resolve(arc, arc.required("target")?)?);
-        let (transition, place, plain) = match ends {
+        self.check(arc, Kind::Arc)?;
+        let inscription = self.counts.inscription(arc, self.reading)?;
+        let source = self.resolve(arc, arc.required("source")?)?;
+        let target = self.resolve(arc, arc.required("target")?)?;
+        // One element can stand for both halves of a transport arc.
+        match arc.attribute("transition") {
+            Some(id) => {
+                let transition = self.resolve(arc, id)?;
+                self.connect(arc, source, transition, &inscription)?;
+                self.connect(arc, transition, target, &inscription)
+            }
+            None => self.connect(arc, source, target, &inscription),
+        }
+    }
+
+    fn connect(&mut self, arc: Element, source: Node, target: Node, inscription: &Inscription) -> Result<(), Fault> {
+        let (transition, place, plain) = match (source, target) {
             (Node::Place(place), Node::Transition(transition)) => (transition, place, ArcKind::Consume),
+            (Node::Transition(_), Node::Place(_)) if inscription.only_from_place => {
+                return Err(arc.fault("a test or inhibitor inscription belongs on an arc from a place"));
+            }
             (Node::Transition(transition), Node::Place(place)) => (transition, place, ArcKind::Produce),
             (Node::Subprocess, _) | (_, Node::Subprocess) => return Ok(()),
             _ => return Err(arc.fault("an arc must join a place and a transition")),
         };
-        // TAPAAL's `inscription` attribute is a time interval, and its weight is another attribute.
-        let weight = match arc.attribute("inscription").map(|interval| interval.replace(' ', "")) {
-            Some(interval) if !["[0,inf)", "1"].contains(&interval.as_str()) => return Err(unsupported(arc, TIME)),
-            Some(_) => arc.attribute("weight"),
-            None => label(arc, "inscription").or(arc.attribute("weight")),
-        };
-        match self.tokens(arc, weight)?.unwrap_or(1) {
-            0 => return Err(arc.fault("an arc of weight 0")),
-            weight => self.builder.arc(transition, test.unwrap_or(plain), place, weight),
-        }
+        self.builder.arc(transition, inscription.test.unwrap_or(plain), place, inscription.weight);
         Ok(())
     }
-
-    /// None of this changes behaviour, so notes on nodes that an editor has deleted are passed over.
-    fn own_notes(&mut self, notes: Element<'a>) -> Result<(), Fault> {
-        let version = notes.required("version")?;
-        if version != VERSION {
-            return Err(notes.fault(format!("version {} of unfold's notes needs a newer unfold", clipped(version))));
-        }
-        for note in notes.children() {
-            let members = note.text().split_whitespace().filter_map(|id| self.nodes.get(id).copied());
-            let places = members.clone().filter_map(|node| if let Node::Place(id) = node { Some(id) } else { None });
-            match note.name() {
-                "variable" => self.builder.variable(note.required("name")?, places),
-                "reads" => {
-                    if let Some(&Node::Transition(reader)) = self.nodes.get(note.required("by")?) {
-                        for place in places {
-                            self.builder.loop_to_read_arc(reader, place);
-                        }
-                    }
-                }
-                "segment" => {
-                    let segment = Some(self.builder.segment_id(note.required("name")?));
-                    for node in members {
-                        match node {
-                            Node::Place(id) => self.builder.place_mut(id).segment = segment,
-                            Node::Transition(id) => self.builder.transition_mut(id).segment = segment,
-                            Node::Reference(_) | Node::Subprocess => {}
-                        };
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-}
-
-fn display_name(node: Element) -> Option<String> {
-    label(node, "name").filter(|&name| !name.is_empty() && Some(name) != node.attribute("id")).map(str::to_owned)
-}
-
-/// The kind of an arc that moves no token. An editor may state it in any of several spots.
-fn test_kind(arc: Element) -> Result<Option<ArcKind>, Fault> {
-    let stated = [Some(arc.name()), arc.attribute("type"), label(arc, "type"), label(arc, "arctype")];
-    let mut test = None;
-    for kind in stated.into_iter().flatten() {
-        match kind.to_lowercase().trim_end_matches("arc") {
-            "" | "normal" | "timed" | "input" | "output" => {}
-            "inhibitor" | "tapninhibitor" => test = Some(ArcKind::Inhibit),
-            "read" | "test" => test = Some(ArcKind::Read),
-            "reset" => return Err(unsupported(arc, "reset arcs")),
-            "transport" => return Err(unsupported(arc, "the transport arcs of timed nets")),
-            _ => return Err(unsupported(arc, &format!("arcs of the kind `{}`", clipped(kind)))),
-        }
-    }
-    Ok(test)
 }

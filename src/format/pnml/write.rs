@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::{TOOL, VERSION};
+use super::notes;
 use crate::format::legal::Names;
 use crate::format::xml::escaped;
-use crate::id::IdVec;
-use crate::net::{ArcKind, Net, PlaceId};
+
+use crate::net::Net;
 
 fn label(element: &str, text: &str) -> String {
     format!("<{element}><text>{}</text></{element}>", escaped(text))
@@ -52,36 +52,7 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
         }
     }
     text.push_str("</page>\n");
-    let notes = own_notes(net, names);
-    if !notes.is_empty() {
-        _ = writeln!(text, "<toolspecific tool=\"{TOOL}\" version=\"{VERSION}\">\n{notes}</toolspecific>");
-    }
+    text.push_str(&notes::write(net, names));
     text.push_str("</net>\n</pnml>\n");
     text.into_bytes()
-}
-
-fn own_notes(net: &Net, names: &Names) -> String {
-    let ids =
-        |places: &[PlaceId]| places.iter().map(|&place| names.places[place].as_str()).collect::<Vec<_>>().join(" ");
-    let mut notes = String::new();
-    for (id, transition) in net.transitions() {
-        let read: Vec<_> = transition.arcs_of(ArcKind::Read).map(|arc| arc.place).collect();
-        if !read.is_empty() {
-            _ = writeln!(notes, r#"<reads by="{}">{}</reads>"#, names.transitions[id], ids(&read));
-        }
-    }
-    for variable in net.variables() {
-        _ = writeln!(notes, r#"<variable name="{}">{}</variable>"#, escaped(&variable.name), ids(&variable.places));
-    }
-    let mut members = IdVec::filled(Vec::new(), net.segments().len());
-    let places = net.places().map(|(id, place)| (place.segment, &names.places[id]));
-    for (segment, name) in places.chain(net.transitions().map(|(id, t)| (t.segment, &names.transitions[id]))) {
-        if let Some(segment) = segment {
-            members[segment].push(name.as_str());
-        }
-    }
-    for (id, name) in net.segments().iter() {
-        _ = writeln!(notes, r#"<segment name="{}">{}</segment>"#, escaped(name), members[id].join(" "));
-    }
-    notes
 }

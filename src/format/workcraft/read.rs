@@ -1,18 +1,36 @@
-//! Workcraft's `.work` archives that hold a Petri net or a signal transition graph.
+//! Reading `.work` archives.
 
-use std::fmt::Write as _;
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 
 use zip::ZipArchive;
 
-use super::legal::Names;
-use super::xml::{Document, Element, escaped};
-use super::{Fault, clipped, count, decode, read_limited};
+use crate::format::count::count;
+use crate::format::decode::decode;
+use crate::format::error::{Fault, clipped};
+use crate::format::load::read_limited;
+use crate::format::reading::Reading;
+use crate::format::xml::{Document, Element};
 use crate::hash::{NameMap, NameSet};
 use crate::net::{ArcKind, Net, NetBuilder};
 
 const DESCRIPTORS: [&str; 5] =
     ["PetriDescriptor", "PetriNetDescriptor", "PetriNetModelDescriptor", "StgDescriptor", "STGModelDescriptor"];
+
+/// Of these, only the tokens bear on firing. A capacity is a promise.
+const PROPERTIES: [&str; 12] = [
+    "tokens",
+    "capacity",
+    "implicit",
+    "mutex",
+    "mutexProtocol",
+    "direction",
+    "signalType",
+    "signalName",
+    "name",
+    "label",
+    "instanceNumber",
+    "ID",
+];
 
 struct Archive<'a>(ZipArchive<Cursor<&'a [u8]>>);
 
@@ -30,7 +48,7 @@ impl Archive<'_> {
     }
 }
 
-pub(super) fn read(bytes: &[u8], name: &str) -> Result<Net, Fault> {
+pub(in crate::format) fn read(bytes: &[u8], reading: &Reading) -> Result<Net, Fault> {
     let archive =
         ZipArchive::new(Cursor::new(bytes)).map_err(|error| Fault::new(format!("damaged archive: {error}")))?;
     let mut archive = Archive(archive);
@@ -52,7 +70,7 @@ pub(super) fn read(bytes: &[u8], name: &str) -> Result<Net, Fault> {
             Ok(())
         })?;
     }
-    archive.with_entry(&math, |model| read_model(model, name, &read_arcs))
+    archive.with_entry(&math, |model| read_model(model, reading.name, &read_arcs))
 }
 
 /// The last part of an element's Java class.
@@ -61,9 +79,24 @@ fn class(element: Element<'_>) -> Result<&str, Fault> {
 }
 
 /// Older files keep a property under other class names, so any child may hold it.
-fn property<'a>(node: Element<'a>, name: &str) -> Option<&'a str> {
-    let mut properties = node.children().flat_map(|child| child.children_named("property"));
-    properties.find(|property| property.attribute("name") == Some(name))?.attribute("value")
+fn properties(node: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    node.children().flat_map(|child| child.children_named("property")).chain(node.children_named("property"))
+}
+
+fn property<'a>(node: Element<'a>, name: &str) -> Option<Element<'a>> {
+    properties(node).find(|property| property.attribute("name") == Some(name))
+}
+
+/// Refuses a node that has a property which Workcraft's Petri nets and STGs do not have.
+fn check_properties(node: Element) -> Result<(), Fault> {
+    for property in properties(node) {
+        let name = property.required("name")?;
+        if !PROPERTIES.contains(&name) {
+            return Err(property
+                .fault(format!("the property `{}` is not understood, and could change a verdict", clipped(name))));
+        }
+    }
+    Ok(())
 }
 
 /// Older files put `/` between levels. Before a digit it marks an instance.
@@ -74,7 +107,8 @@ fn path(reference: &str) -> String {
 }
 
 fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result<Net, Fault> {
-    let mut builder = NetBuilder::new(property(model, "title").filter(|title| !title.is_empty()).unwrap_or(name));
+    let title = property(model, "title").and_then(|title| title.attribute("value"));
+    let mut builder = NetBuilder::new(title.filter(|title| !title.is_empty()).unwrap_or(name));
     let root = model.child("root").ok_or_else(|| model.fault("there is no <root>"))?;
     let mut transitions = NameMap::new();
     let mut connections = Vec::new();
@@ -83,14 +117,15 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
             "MathConnection" => connections.push(node),
             "PageNode" | "MathGroup" | "CommentNode" => {}
             kind => {
+                check_properties(node)?;
                 let name = path(node.required("ref")?);
                 if builder.find_place(&name).is_some() || transitions.contains_key(&name) {
                     return Err(node.fault(format!("two nodes are named `{name}`")));
                 }
                 match kind {
                     "Place" | "StgPlace" | "STGPlace" => {
-                        let tokens =
-                            count(property(node, "tokens").unwrap_or("0")).map_err(|cause| node.fault(cause))?;
+                        let tokens = property(node, "tokens").map_or(Ok("0"), |tokens| tokens.required("value"))?;
+                        let tokens = count(tokens).map_err(|cause| node.fault(cause))?;
                         let place = builder.place(&name);
                         builder.mark(place, tokens);
                     }
@@ -104,6 +139,7 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
     }
     let mut drawn_as_read = Vec::new();
     for node in connections {
+        check_properties(node)?;
         let ends = node.child("MathConnection").ok_or_else(|| node.fault("a connection has no ends"))?;
         let from = path(ends.required("first")?);
         let to = path(ends.required("second")?);
@@ -123,59 +159,4 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
         builder.loop_to_read_arc(transition, place);
     }
     Ok(builder.build())
-}
-
-const META: &str = r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>
-<workcraft-meta>
-  <version major="3" minor="3" revision="0" status=""/>
-  <compatibility major="3" minor="3" revision="0" status=""/>
-  <descriptor class="org.workcraft.plugins.petri.PetriDescriptor"/>
-  <math entry-name="model.xml" format-uuid="6ea20f69-c9c4-4888-9124-252fe4345309"/>
-</workcraft-meta>
-"#;
-
-pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
-    let mut model = format!(
-        r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>
-<model class="org.workcraft.plugins.petri.Petri" ref="">
-<AbstractModel><property class="java.lang.String" name="title" value="{}"/></AbstractModel>
-<root class="org.workcraft.dom.math.MathGroup" ref=".">
-"#,
-        escaped(net.name())
-    );
-    for (id, place) in net.places() {
-        let properties = [("capacity", place.tokens.max(1)), ("tokens", place.tokens)]
-            .map(|(name, value)| format!(r#"<property class="int" name="{name}" value="{value}"/>"#));
-        let name = &names.places[id];
-        let properties = properties.concat();
-        _ = writeln!(
-            model,
-            r#"<node class="org.workcraft.plugins.petri.Place" ref="{name}"><Place>{properties}</Place></node>"#
-        );
-    }
-    let mut connections = 0..;
-    for (id, transition) in net.transitions() {
-        let name = &names.transitions[id];
-        _ = writeln!(model, r#"<node class="org.workcraft.plugins.petri.Transition" ref="{name}"/>"#);
-        let inputs = transition.preset().map(|place| (&names.places[place], name));
-        let outputs = transition.postset().map(|place| (name, &names.places[place]));
-        for ((from, to), number) in inputs.chain(outputs).zip(&mut connections) {
-            let ends = format!(r#"<MathConnection first="{from}" second="{to}"/>"#);
-            _ = writeln!(
-                model,
-                r#"<node class="org.workcraft.dom.math.MathConnection" ref="@c{number}">{ends}</node>"#
-            );
-        }
-    }
-    model.push_str("</root>\n</model>\n");
-    let pack = || {
-        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        for (name, text) in [("meta", META), ("model.xml", &model)] {
-            let large = text.len() >= u32::MAX as usize;
-            archive.start_file(name, zip::write::SimpleFileOptions::default().large_file(large))?;
-            archive.write_all(text.as_bytes())?;
-        }
-        archive.finish()
-    };
-    pack().expect("writing to memory cannot fail").into_inner()
 }

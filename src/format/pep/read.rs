@@ -1,18 +1,23 @@
-//! PEP's low-level net format, `.ll_net`, as Mole and Cunf read it.
+//! Reading `.ll_net`, block by block.
 
-use std::fmt::Write;
-
-use super::legal::Names;
-use super::{Fault, clipped, count};
+use super::fields::{Fields, Item};
+use crate::format::arc_set::ArcSet;
+use crate::format::count::positive;
+use crate::format::error::{Fault, clipped};
+use crate::format::reading::Reading;
 use crate::hash::Map;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Block {
     Header,
+    /// The one line that gives the defaults for a kind of item.
+    Defaults,
     Places,
     Transitions,
     Arcs(ArcKind),
+    /// `RD`: read arcs, as Ecofolder writes them.
+    EcofolderReadArcs,
     Skipped,
 }
 
@@ -41,17 +46,20 @@ impl<I: Copy> Numbered<I> {
     }
 }
 
-struct Parser {
+struct Parser<'a, 'r> {
+    reading: &'a mut Reading<'r>,
+    line_number: usize,
     builder: NetBuilder,
     places: Numbered<PlaceId>,
     transitions: Numbered<TransitionId>,
+    arcs: ArcSet,
     blocks: Vec<Block>,
     /// The weight that a `DPT` line gives to arcs that state none, and likewise `DPL`'s tokens.
     default_weight: u32,
     default_tokens: u32,
 }
 
-pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
+pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
     let lines = text.lines().map(str::trim).zip(1..);
     let mut lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('%'));
     match lines.next() {
@@ -59,14 +67,18 @@ pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
         other => return Err(Fault::at(other.map_or(1, |(_, number)| number), "an .ll_net file starts with `PEP`")),
     }
     let mut parser = Parser {
-        builder: NetBuilder::new(name),
+        builder: NetBuilder::new(reading.name),
+        reading,
+        line_number: 0,
         places: Numbered::new("place"),
         transitions: Numbered::new("transition"),
+        arcs: ArcSet::default(),
         blocks: vec![Block::Header],
         default_weight: 1,
         default_tokens: 0,
     };
     for (line, number) in lines {
+        parser.line_number = number;
         parser.line(line).map_err(|cause| Fault::at(number, cause))?;
     }
     let arcs = [("TP", Block::Arcs(ArcKind::Produce)), ("PT", Block::Arcs(ArcKind::Consume))];
@@ -74,11 +86,11 @@ pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
     let mut needed = needed.chain(arcs.into_iter().filter(|_| !parser.transitions.nodes.is_empty()));
     match needed.find(|(_, block)| !parser.blocks.contains(block)) {
         Some((keyword, _)) => Err(Fault::at(text.lines().count(), format!("the file ends with no `{keyword}` block"))),
-        None => Ok(parser.builder.without_repeated_arcs().build()),
+        None => Ok(parser.builder.build()),
     }
 }
 
-impl Parser {
+impl Parser<'_, '_> {
     fn line(&mut self, line: &str) -> Result<(), String> {
         let current = self.blocks[self.blocks.len() - 1];
         let (word, rest) = line.split_at(line.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(line.len()));
@@ -89,15 +101,21 @@ impl Parser {
             Block::Header if ["PTNet", "PetriBox"].contains(&line) || line.starts_with("FORMAT_N") => Ok(()),
             Block::Header => Err(format!("`{}` is not a kind or format of low-level net", clipped(line))),
             Block::Skipped => Ok(()),
-            Block::Places | Block::Transitions => self.node(line, current),
-            Block::Arcs(kind) => self.arc(line, kind),
+            Block::Defaults => Err(format!("`{}` is in no block", clipped(line))),
+            Block::Places => self.node(line, Item::Place),
+            Block::Transitions => self.node(line, Item::Transition),
+            Block::Arcs(kind) => self.arc(line, kind, current),
+            Block::EcofolderReadArcs => self.arc(line, ArcKind::Read, current),
         }
     }
 
     fn open(&mut self, keyword: &str, rest: &str) -> Result<(), String> {
         match keyword {
-            "DPT" => self.default_weight = Attributes::parse(rest, 'w')?.count.unwrap_or(1),
-            "DPL" => self.default_tokens = Attributes::parse(rest, 'M')?.count.unwrap_or(0),
+            "DPT" => self.default_weight = self.fields(rest, Item::Arc)?.count.unwrap_or(1),
+            "DPL" => self.default_tokens = self.fields(rest, Item::Place)?.count.unwrap_or(0),
+            "PL" | "TR" | "TP" | "PT" | "RA" | "RD" if rest.trim_start().starts_with(|next| next != '%') => {
+                return Err(format!("`{keyword}` stands on a line of its own"));
+            }
             _ => {}
         }
         self.blocks.push(match keyword {
@@ -106,33 +124,46 @@ impl Parser {
             "TP" => Block::Arcs(ArcKind::Produce),
             "PT" => Block::Arcs(ArcKind::Consume),
             "RA" => Block::Arcs(ArcKind::Read),
-            "DBL" | "DPL" | "DTR" | "DPT" | "BL" | "TX" | "PTR" | "PTP" | "PPT" => Block::Skipped,
+            "RD" => Block::EcofolderReadArcs,
+            "DBL" | "DPL" | "DTR" | "DPT" => Block::Defaults,
+            "BL" | "TX" | "PTR" | "PTP" | "PPT" => Block::Skipped,
             "RS" => return Err("reset arcs (the `RS` block) are not supported".into()),
             _ => return Err(format!("unknown block `{keyword}`")),
         });
         Ok(())
     }
 
-    fn node(&mut self, line: &str, block: Block) -> Result<(), String> {
+    fn fields<'t>(&mut self, text: &'t str, item: Item) -> Result<Fields<'t>, String> {
+        let fields = Fields::parse(text, item)?;
+        if let Some(letter) = fields.unknown {
+            self.reading
+                .note(format!("the attribute `{letter}` is not PEP's, and is passed over"), || self.line_number);
+        }
+        Ok(fields)
+    }
+
+    fn node(&mut self, line: &str, item: Item) -> Result<(), String> {
         let (number, rest) = leading_number(line).filter(|(_, rest)| !rest.starts_with('@')).unzip();
-        let attributes = Attributes::parse(rest.unwrap_or(line), if block == Block::Places { 'M' } else { '"' })?;
-        let name = attributes.name.ok_or_else(|| format!("expected a quoted name in `{}`", clipped(line)))?;
-        if block == Block::Transitions {
+        let fields = self.fields(rest.unwrap_or(line), item)?;
+        let name = fields.name.ok_or_else(|| format!("expected a quoted name in `{}`", clipped(line)))?;
+        if item == Item::Transition {
             return self.transitions.insert(number, self.builder.transition(name));
         }
         let place = self.builder.new_place(name);
-        self.builder.mark(place, attributes.count.unwrap_or(self.default_tokens));
+        self.builder.mark(place, fields.count.unwrap_or(self.default_tokens));
         self.places.insert(number, place)
     }
 
-    fn arc(&mut self, line: &str, kind: ArcKind) -> Result<(), String> {
+    fn arc(&mut self, line: &str, kind: ArcKind, block: Block) -> Result<(), String> {
         let ends = || {
             let (first, rest) = leading_number(line)?;
             let (arrow, rest) = rest.trim_start().split_at_checked(1)?;
             let (second, rest) = leading_number(rest.trim_start())?;
-            match (arrow, kind) {
-                ("<", ArcKind::Produce | ArcKind::Read) => Some((first, second, rest)),
-                (">", ArcKind::Consume | ArcKind::Read) => Some((second, first, rest)),
+            match (arrow, block) {
+                // In `RA`, Cunf takes the first number for the transition, whichever way the arrow points.
+                ("<", Block::Arcs(ArcKind::Produce) | Block::EcofolderReadArcs)
+                | ("<" | ">", Block::Arcs(ArcKind::Read)) => Some((first, second, rest)),
+                (">", Block::Arcs(ArcKind::Consume) | Block::EcofolderReadArcs) => Some((second, first, rest)),
                 _ => None,
             }
         };
@@ -140,74 +171,12 @@ impl Parser {
         let (transition, place, rest) = ends().ok_or_else(|| format!("expected `{shape}`, not `{}`", clipped(line)))?;
         let transition = self.transitions.get(transition)?;
         let place = self.places.get(place)?;
-        let weight = Attributes::parse(rest, 'w')?.count.unwrap_or(self.default_weight);
-        if weight == 0 {
-            return Err("an arc of weight 0".into());
-        }
-        self.builder.arc(transition, kind, place, weight);
-        Ok(())
+        let weight = positive(self.fields(rest, Item::Arc)?.count.unwrap_or(self.default_weight))?;
+        self.arcs.add(&mut self.builder, transition, kind, place, weight)
     }
 }
 
 fn leading_number(text: &str) -> Option<(u64, &str)> {
     let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     Some((digits.parse().ok()?, rest))
-}
-
-#[derive(Default)]
-struct Attributes<'a> {
-    name: Option<&'a str>,
-    count: Option<u32>,
-}
-
-impl<'a> Attributes<'a> {
-    /// Finds the name, and the number after the letter `wanted`. A letter owns the quoted text after it.
-    fn parse(mut text: &'a str, wanted: char) -> Result<Self, String> {
-        let mut found = Self::default();
-        let mut after_letter = false;
-        while let Some(next) = text.chars().next().filter(|&next| next != '%') {
-            text = &text[next.len_utf8()..];
-            if next == '"' || next == '\'' {
-                let (quoted, rest) = text.split_once(next).ok_or("a quotation mark is not closed")?;
-                found.name = found.name.or((!after_letter).then_some(quoted));
-                text = rest;
-            } else if next == wanted {
-                let digits = text.find(|c: char| !c.is_ascii_digit() && c != '-').unwrap_or(text.len());
-                let number = count(&text[..digits]).map_err(|cause| format!("after `{wanted}`: {cause}"))?;
-                if found.count.replace(number).is_some_and(|earlier| earlier != number) {
-                    return Err(format!("`{wanted}` is given twice, with different numbers"));
-                }
-            }
-            after_letter = next.is_ascii_alphabetic();
-        }
-        Ok(found)
-    }
-}
-
-pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
-    let mut text = String::from("PEP\nPTNet\nFORMAT_N\nPL\n");
-    for (id, place) in net.places() {
-        let marking = if place.tokens > 0 { format!("M{}", place.tokens) } else { String::new() };
-        _ = writeln!(text, "{}\"{}\"{marking}", id.index() + 1, names.places[id]);
-    }
-    text.push_str("TR\n");
-    for id in net.transition_ids() {
-        _ = writeln!(text, "{}\"{}\"", id.index() + 1, names.transitions[id]);
-    }
-    for (keyword, kind) in [("TP", ArcKind::Produce), ("PT", ArcKind::Consume), ("RA", ArcKind::Read)] {
-        let mut block = String::new();
-        for (id, transition) in net.transitions() {
-            for arc in transition.arcs_of(kind) {
-                let t = id.index() + 1;
-                let p = arc.place.index() + 1;
-                _ = if kind == ArcKind::Consume { write!(block, "{p}>{t}") } else { write!(block, "{t}<{p}") };
-                _ = if arc.weight > 1 { writeln!(block, "w{}", arc.weight) } else { writeln!(block) };
-            }
-        }
-        // Mole does not know `RA`, so a net without read arcs must not have the keyword.
-        if kind != ArcKind::Read || !block.is_empty() {
-            _ = write!(text, "{keyword}\n{block}");
-        }
-    }
-    text.into_bytes()
 }

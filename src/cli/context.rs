@@ -1,0 +1,119 @@
+//! What every command works with: its limits, its input and its output.
+
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::arguments::Common;
+use super::status::Failure;
+use super::{memory, signals};
+use crate::check::Options;
+use crate::format;
+use crate::limits::Limits;
+use crate::report::{Report, printable};
+
+/// A file that is read within this time is read whatever the limits, so that it gets a full report.
+const READING_WORTH_WAITING_FOR: Duration = Duration::from_millis(200);
+const BETWEEN_LIMIT_CHECKS: Duration = Duration::from_millis(20);
+/// That of the main thread, for which the limits on nesting were chosen.
+const READER_STACK_BYTES: usize = 8 << 20;
+
+pub(super) struct Context {
+    pub options: Options,
+    json: bool,
+    progress: Option<ProgressBar>,
+}
+
+impl Context {
+    pub fn new(common: &Common) -> Self {
+        let mut limits = Limits::default();
+        limits = common.timeout.into_iter().fold(limits, Limits::timeout);
+        limits = common.max_events.into_iter().fold(limits, Limits::max_events);
+        limits = common.max_memory.or_else(memory::default_limit).into_iter().fold(limits, Limits::max_memory);
+        let progress = std::io::stderr().is_terminal().then(spinner);
+        if let Some(bar) = progress.clone() {
+            limits = limits.on_progress(move |line| bar.set_message(printable(line)));
+        }
+        signals::interrupt_on_signals(&limits);
+        let mut options = Options::default();
+        options.unfolding.threads = common.threads.unwrap_or(options.unfolding.threads);
+        options.unfolding.limits = limits;
+        Self { options, json: common.json, progress }
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.options.unfolding.limits
+    }
+
+    /// Calls `read` on a thread of its own, and leaves it behind when a limit is reached. So the
+    /// limits hold for a file of any size, and for a pipe that never ends.
+    pub fn read_within_limits<T: Send + 'static>(
+        &self,
+        path: &Path,
+        read: impl FnOnce(&Path) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        self.limits().progress(|| format!("reading {}", path.display()));
+        let (sender, receiver) = mpsc::channel();
+        let own_path = path.to_owned();
+        let cannot_read = |cause: String| Failure::from(format::Error::new(path, None, cause));
+        let reader = std::thread::Builder::new().stack_size(READER_STACK_BYTES);
+        reader.spawn(move || _ = sender.send(read(&own_path))).map_err(|error| cannot_read(error.to_string()))?;
+        let mut wait = READING_WORTH_WAITING_FOR;
+        loop {
+            match receiver.recv_timeout(wait) {
+                Ok(outcome) => return outcome,
+                Err(RecvTimeoutError::Timeout) => self.limits().check()?,
+                Err(RecvTimeoutError::Disconnected) => return Err(cannot_read("the reader failed".into())),
+            }
+            wait = BETWEEN_LIMIT_CHECKS;
+        }
+    }
+
+    pub fn read_text(&self, path: &Path) -> Result<String, Failure> {
+        self.read_within_limits(path, |path| Ok(format::load_text(path)?))
+    }
+
+    pub fn print(&self, report: &Report) -> Result<(), Failure> {
+        self.write(&if self.json { report.json_text() } else { printable(&report.text) })
+    }
+
+    /// A reader that has gone away is no error.
+    pub fn write(&self, text: &str) -> Result<(), Failure> {
+        if let Some(bar) = &self.progress {
+            bar.finish_and_clear();
+        }
+        match std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(format!("cannot write the report: {error}").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn warn(&self, kind: &str, message: &str) {
+        let print = || _ = writeln!(std::io::stderr(), "{kind}: {}", printable(message));
+        match &self.progress {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+}
+
+impl Drop for Context {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.progress {
+            bar.finish_and_clear();
+        }
+    }
+}
+
+fn spinner() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let bar = ProgressBar::new_spinner().with_style(style);
+    bar.enable_steady_tick(Duration::from_millis(120));
+    bar
+}

@@ -1,0 +1,57 @@
+//! How a command ends.
+
+use crate::limits::Stop;
+
+/// The exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Status {
+    Holds = 0,
+    Fails = 1,
+    BadInput = 2,
+    Unknown = 3,
+}
+
+impl Status {
+    pub fn of(verdicts: impl IntoIterator<Item = Option<bool>>) -> Self {
+        verdicts.into_iter().fold(Self::Holds, |status, holds| match (status, holds) {
+            (Self::Fails, _) | (_, Some(false)) => Self::Fails,
+            (_, None) => Self::Unknown,
+            (status, Some(true)) => status,
+        })
+    }
+}
+
+/// Why a command could not give a report.
+pub(super) enum Failure {
+    BadInput(String),
+    Stopped(Stop),
+    /// What was to be shown does not exist, or was not found.
+    NotFound(Status, String),
+}
+
+impl Failure {
+    pub fn ending(self) -> (Status, String) {
+        match self {
+            Self::BadInput(message) => (Status::BadInput, message),
+            Self::Stopped(stop) => (Status::Unknown, format!("{stop} before there was anything to report")),
+            Self::NotFound(status, message) => (status, message),
+        }
+    }
+}
+
+macro_rules! bad_input_from {
+    ($($error:ty),*) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                Self::BadInput(error.to_string())
+            }
+        }
+    )*};
+}
+bad_input_from!(String, crate::format::Error, crate::net::NameError, crate::check::QueryError);
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}

@@ -1,0 +1,66 @@
+//! What is wrong with a file, and where.
+
+use std::fmt;
+use std::path::Path;
+
+/// What is wrong with a file, and where.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub struct Error {
+    /// The file, as the user named it.
+    pub file: String,
+    /// The line, from 1, if the fault has one.
+    pub line: Option<usize>,
+    /// What is wrong.
+    pub cause: String,
+}
+
+impl Error {
+    pub(crate) fn new(path: &Path, line: Option<usize>, cause: impl ToString) -> Self {
+        Self { file: path.display().to_string(), line, cause: cause.to_string() }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}:{line}: {}", self.file, self.cause),
+            None => write!(f, "{}: {}", self.file, self.cause),
+        }
+    }
+}
+
+/// An [`Error`] that does not yet know its file.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub(super) line: Option<usize>,
+    pub(super) cause: String,
+}
+
+impl Fault {
+    pub fn new(cause: impl ToString) -> Self {
+        Self { line: None, cause: cause.to_string() }
+    }
+
+    pub fn at(line: usize, cause: impl ToString) -> Self {
+        Self { line: Some(line), cause: cause.to_string() }
+    }
+
+    pub fn in_file(self, path: &Path) -> Error {
+        Error::new(path, self.line, self.cause)
+    }
+}
+
+/// The line, from 1, that holds the byte at `offset`.
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+}
+
+/// Text from a file, short and printable enough for a message.
+pub(crate) fn clipped(text: &str) -> String {
+    let mut shown: String = text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(60).is_some() {
+        shown.push('…');
+    }
+    shown
+}

@@ -1,0 +1,38 @@
+//! The bytes and the text of input files.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::decode::decode;
+use super::error::{Error, Fault};
+use crate::words;
+
+/// The most bytes in a file, or in an entry of an archive once it is unpacked.
+const MOST_BYTES: u64 = 1 << 30;
+
+/// The bytes of a file, up to the size limit.
+pub(crate) fn load(path: &Path) -> Result<Vec<u8>, Error> {
+    let load = || {
+        let file = std::fs::File::open(path).map_err(Fault::new)?;
+        let size = file.metadata().map_err(Fault::new)?.len();
+        read_limited(file, size)
+    };
+    load().map_err(|fault| fault.in_file(path))
+}
+
+/// The text of a file, in whatever encoding it was saved.
+pub(crate) fn load_text(path: &Path) -> Result<String, Error> {
+    Ok(decode(&load(path)?).map_err(|fault| fault.in_file(path))?.into_owned())
+}
+
+/// Reads to the end. `size` is what the source says of itself, which may be too little.
+pub(crate) fn read_limited(source: impl Read, size: u64) -> Result<Vec<u8>, Fault> {
+    let mut bytes = Vec::new();
+    if size <= MOST_BYTES {
+        source.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(Fault::new)?;
+    }
+    if size.max(bytes.len() as u64) > MOST_BYTES {
+        return Err(Fault::new(format!("larger than the size limit of {}", words::bytes(MOST_BYTES.into()))));
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,98 @@
+//! What a reader is told, and what it tells besides the net.
+//!
+//! No reader gives a default to content that it does not understand. What can bear on firing is
+//! understood or refused, and what might is the subject of a note.
+
+use std::path::Path;
+
+use super::error::Fault;
+use crate::net::Net;
+
+/// A file that needs more notes than this has made its point.
+const MOST_NOTES: usize = 12;
+
+/// How to read a net.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Picks one of several nets in a PNML file.
+    pub net_id: Option<String>,
+    /// Leaves out times and priorities, where they would else be refused.
+    pub ignore_timing: bool,
+}
+
+/// A net, and what its file held beside it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Parsed {
+    /// The net.
+    pub net: Net,
+    /// Content that was passed over and may matter, each with its file and line.
+    pub notes: Vec<String>,
+    /// Whether [`Options::ignore_timing`] left something out, so that the net may have more runs than the file's.
+    pub timing_ignored: bool,
+}
+
+/// What restricts the order of firings, and is not modelled.
+#[derive(Clone, Copy)]
+pub(super) enum Timing<'a> {
+    Intervals,
+    Invariants,
+    Priorities,
+    Immediate,
+    Stopwatches,
+    /// Named in the plural.
+    Other(&'a str),
+}
+
+/// One file, while it is read. Finding a line can take a pass over the text, so that is put off until it is needed.
+pub(super) struct Reading<'a> {
+    /// The name of the net, unless the file gives one.
+    pub name: &'a str,
+    pub options: &'a Options,
+    notes: Vec<Fault>,
+    timing_ignored: bool,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(name: &'a str, options: &'a Options) -> Self {
+        Self { name, options, notes: Vec::new(), timing_ignored: false }
+    }
+
+    /// Each text is noted once, at its first line.
+    pub fn note(&mut self, text: String, line: impl FnOnce() -> usize) {
+        if self.notes.len() < MOST_NOTES && self.notes.iter().all(|note| note.cause != text) {
+            self.notes.push(Fault::at(line(), text));
+        }
+    }
+
+    /// Refuses `timing`, unless it is to be ignored.
+    pub fn timing(&mut self, timing: Timing, line: impl FnOnce() -> usize) -> Result<(), Fault> {
+        let what = match timing {
+            Timing::Intervals => "time intervals",
+            Timing::Invariants => "time invariants",
+            Timing::Priorities => "priorities",
+            Timing::Immediate => "immediate transitions among timed ones",
+            Timing::Stopwatches => "stopwatch arcs",
+            Timing::Other(what) => what,
+        };
+        if !self.options.ignore_timing {
+            return Err(Fault::at(line(), unsupported(what) + "; --ignore-timing reads the net without them"));
+        }
+        self.timing_ignored = true;
+        self.note(format!("{what} are ignored, so this is the untimed net"), line);
+        Ok(())
+    }
+
+    pub fn finish(self, net: Net, path: &Path) -> Parsed {
+        let notes = self.notes.into_iter().map(|note| note.in_file(path).to_string()).collect();
+        Parsed { net, notes, timing_ignored: self.timing_ignored }
+    }
+}
+
+/// Why `what`, in the plural, is refused.
+pub(super) fn unsupported(what: &str) -> String {
+    format!("{what} are not supported, and leaving them out could change a verdict")
+}
+
+pub(super) const COLOURS: &str = "coloured (high-level) nets";

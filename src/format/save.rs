@@ -1,0 +1,100 @@
+//! Writing output so that nothing is lost.
+//!
+//! A file is replaced in one step, at the end of any symbolic links. A stream is added to, even
+//! where a file lies behind it, as with `/dev/stdout >> log`.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use super::error::Error;
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// Writes `bytes` to `path`. A failure leaves the old content of a file whole.
+pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    match write(path, bytes) {
+        // A reader that has gone away is no error.
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::new(path, None, format!("cannot write: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    if let Some(mut stream) = old.as_ref().and_then(standard_stream) {
+        return stream.write_all(bytes);
+    }
+    let target = follow_links(path)?;
+    // The link of a descriptor has the permissions that it was opened with.
+    if fs::symlink_metadata(&target).is_ok_and(|own| !own.is_dir() && own.permissions().readonly()) {
+        return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    let Some(old) = old else { return replace(&target, None, bytes) };
+    // Replacing asks only for the right to change the folder, so this also tests the right to change the file.
+    let mut opened = File::options().append(true).open(&target)?;
+    if !old.is_file() || is_descriptor(&target) {
+        return opened.write_all(bytes);
+    }
+    drop(opened);
+    replace(&target, Some(&old), bytes)
+}
+
+fn replace(target: &Path, old: Option<&Metadata>, bytes: &[u8]) -> io::Result<()> {
+    let mut file =
+        tempfile::Builder::new().prefix(".unfold").make_in(folder_of(target), |name| File::create_new(name))?;
+    if let Some(old) = old {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only root can give a file away. For anyone else it becomes their own.
+            _ = fchown(file.as_file(), Some(old.uid()), Some(old.gid()));
+        }
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(target)?;
+    Ok(())
+}
+
+/// Where the links from `path` end, whether or not a file is there. A descriptor's link is not followed.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        if !path.is_symlink() || is_descriptor(&path) {
+            return Ok(path);
+        }
+        path = folder_of(&path).join(fs::read_link(&path)?);
+    }
+    Err(io::Error::other("its symbolic links form a cycle"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether `path` names an open file descriptor, as `/dev/fd/3` does.
+fn is_descriptor(path: &Path) -> bool {
+    fs::canonicalize(folder_of(path))
+        .is_ok_and(|folder| folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd"))
+}
+
+/// Standard output or standard error, if it leads to this file. Writing there keeps the order with the report.
+#[cfg(unix)]
+fn standard_stream(file: &Metadata) -> Option<File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let leads_there =
+        |stream: &File| stream.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (file.dev(), file.ino()));
+    streams.into_iter().flatten().map(File::from).find(leads_there)
+}
+
+#[cfg(not(unix))]
+fn standard_stream(_: &Metadata) -> Option<File> {
+    None
+}

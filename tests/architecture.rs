@@ -1,0 +1,76 @@
+//! The imports of `src` keep to the table in `docs/architecture.md`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+/// Any folder may use these, and they use none but `net`.
+const UTILITIES: [&str; 5] = ["hash", "id", "layout", "limits", "words"];
+
+fn may_use(folder: &str) -> &'static [&'static str] {
+    match folder {
+        "net" => &[],
+        "claim" => &["net", "format"],
+        "sat" => &["net", "prefix", "claim"],
+        "method" => &["net", "prefix", "fold", "claim", "sat"],
+        "check" => &["net", "prefix", "fold", "claim", "method"],
+        "bnn" => &["net", "format", "claim", "check", "causal"],
+        "report" => &["net", "format", "prefix", "check", "causal", "bnn"],
+        "cli" => &["net", "format", "prefix", "claim", "check", "causal", "bnn", "report"],
+        _ => &["net"],
+    }
+}
+
+/// Each source file by its module path, such as `format::pnml::read` or `format::mod`.
+fn sources(folder: &Path, found: &mut BTreeMap<Vec<String>, String>) {
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path: PathBuf = entry.unwrap().path();
+        if path.is_dir() {
+            sources(&path, found);
+        } else if path.extension().unwrap() == "rs" {
+            let module = path.with_extension("").iter().skip(1).map(|part| part.to_str().unwrap().to_owned()).collect();
+            found.insert(module, std::fs::read_to_string(path).unwrap());
+        }
+    }
+}
+
+/// The paths from the crate's root that a file names. `a::{b, c::d}` counts as `a::b` and `a::c`.
+fn imports(module: &[String], text: &str) -> BTreeSet<Vec<String>> {
+    let is_name = |c: char| c.is_alphanumeric() || c == '_';
+    let parent = &module[..module.len() - if module.last().unwrap() == "mod" { 2 } else { 1 }];
+    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let code = code.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n");
+    let mut paths = BTreeSet::new();
+    for (start, base) in [("crate::", &[][..]), ("super::", parent)] {
+        for rest in code.split(start).skip(1) {
+            let (path, after) = rest.split_at(rest.find(|c| !is_name(c) && c != ':').unwrap());
+            let group = after.strip_prefix('{').map_or("", |group| group.split(';').next().unwrap());
+            for member in group.split(',') {
+                let parts = path.split("::").chain(member.trim().split(|c| !is_name(c)).take(1));
+                paths.insert(
+                    base.iter().cloned().chain(parts.filter(|part| !part.is_empty()).map(str::to_owned)).collect(),
+                );
+            }
+        }
+    }
+    paths
+}
+
+#[test]
+fn data_flows_one_way_and_no_two_files_import_each_other() {
+    let mut files = BTreeMap::new();
+    sources(Path::new("src"), &mut files);
+    let imports: BTreeMap<_, _> = files.iter().map(|(module, text)| (module, imports(module, text))).collect();
+    let uses = |user: &Vec<String>, used: &Vec<String>| imports[user].iter().any(|path| path.starts_with(used));
+    let mut pairs = 0;
+    for (&module, paths) in &imports {
+        for folder in paths.iter().map(|path| path[0].as_str()).filter(|&folder| folder != module[0]) {
+            let is_allowed = UTILITIES.contains(&folder) || may_use(&module[0]).contains(&folder);
+            assert!(is_allowed, "{} uses {folder}", module.join("/"));
+        }
+        for other in files.keys().filter(|&other| other != module && uses(module, other)) {
+            assert!(!uses(other, module), "{} and {} import each other", module.join("/"), other.join("/"));
+            pairs += 1;
+        }
+    }
+    assert!(pairs > 300, "{pairs}");
+}
