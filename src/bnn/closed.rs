@@ -10,6 +10,9 @@ use super::wire::{Domain, Wire};
 use crate::hash::{NameMap, NameSet};
 use crate::net::{Net, NetBuilder};
 
+/// The segment of the transitions that close a net.
+pub(super) const ENVIRONMENT: &str = "environment";
+
 impl Model {
     /// The parts of each instance of a segment.
     pub(crate) fn segments(&self, kind: Kind) -> Vec<Vec<&Part>> {
@@ -108,7 +111,7 @@ enum Move {
 }
 
 fn environment(draft: &mut Draft, moves: &[(Move, &Wire)]) {
-    draft.builder.segment("environment");
+    draft.builder.segment(ENVIRONMENT);
     let controls: Vec<_> =
         (0..moves.len()).map(|at| draft.port(&Wire::new("environment", at, Domain::Signal))).collect();
     for (at, (kind, wire)) in moves.iter().enumerate() {

@@ -21,13 +21,14 @@
 //! ```
 
 mod options;
+mod question;
 mod schedule;
 mod task;
 mod whole_prefix;
 
 use std::borrow::Cow;
 
-pub use crate::claim::{Answer, Method, Query, QueryError};
+pub use crate::claim::{Answer, Method, Query, QueryError, Unsoundness};
 use crate::claim::{Claim, Monitor};
 use crate::limits::Stop;
 pub use crate::method::PrefixSize;
@@ -60,21 +61,22 @@ pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) 
 }
 
 fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options) -> Analysis {
-    let mut tasks: Vec<_> = queries.iter().map(|query| Task::new(&query.claim, &mut shared.targets)).collect();
+    let mut tasks: Vec<_> =
+        queries.iter().map(|query| Task::new(&query.claim, net, &mut shared.targets, options)).collect();
     let stop = work(net, shared, &mut tasks, options).err();
     let prefix = shared.targets.prefix.or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
     let answers = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
     Analysis { answers, prefix }
 }
 
-fn work(net: &Net, shared: &mut Schedule, tasks: &mut [Task], options: &Options) -> Result<(), Stop> {
+fn work<'a>(net: &'a Net, shared: &mut Schedule, tasks: &mut [Task<'a>], options: &Options) -> Result<(), Stop> {
     let limits = &options.unfolding.limits;
     while !shared.is_over() || !tasks.iter().all(Task::is_over) {
         if !shared.is_over() {
             shared.round(limits)?;
         }
         for task in tasks.iter_mut() {
-            task.round(net, options)?;
+            task.round(net, &mut shared.targets, options)?;
         }
     }
     Ok(())

@@ -22,15 +22,20 @@ impl Options {
         self.methods_for(net).first() == Some(&Method::FoldedPrefix)
     }
 
+    /// Whether the user has chosen the methods.
+    pub(super) fn is_restricted(&self) -> bool {
+        self.unfolding.plain || !self.methods.is_empty()
+    }
+
     pub(super) fn methods_for(&self, net: &Net) -> Vec<Method> {
         use Method::*;
         match (self.unfolding.plain, &self.methods[..]) {
             (true, _) => vec![Prefix],
             (_, []) if self.exact_first || net.variables().is_empty() => {
-                vec![Prefix, RandomRun, Invariants, DirectedRun, FoldedPrefix, Reduction, StateSearch]
+                vec![Prefix, Ranking, RandomRun, Invariants, DirectedRun, FoldedPrefix, Reduction, StateSearch]
             }
             (_, []) => {
-                vec![FoldedPrefix, RandomRun, Prefix, DirectedRun, Invariants, Reduction, StateSearch]
+                vec![FoldedPrefix, Ranking, RandomRun, Prefix, DirectedRun, Invariants, Reduction, StateSearch]
             }
             (_, chosen) => chosen.to_vec(),
         }

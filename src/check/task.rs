@@ -1,122 +1,115 @@
-//! One query on its way to an answer.
+//! One query on its way to an answer: on the shared schedule, or on one of its own.
 
 use std::borrow::Cow;
-use std::time::Duration;
 
 use super::options::Options;
+use super::question::Question;
 use super::schedule::Schedule;
-use crate::claim::{Answer, Claim, Monitor, breaks_order, shorten};
+use crate::claim::{Answer, Claim, Method, Monitor, Workflow, breaks_order};
 use crate::limits::{Limits, Stop};
-use crate::method::{GoalId, PrefixSize, Reversibility, Status, Target, Targets};
-use crate::net::{Net, TransitionId};
+use crate::method::{PrefixSize, Targets};
+use crate::net::Net;
+
+/// `--check reversible` is not bound by the user's choice of methods.
+const METHODS_FOR_REVERSIBILITY: [Method; 3] = [Method::Prefix, Method::Invariants, Method::StateSearch];
 
 pub(super) enum Task<'a> {
-    /// A goal among the shared targets, and whether reaching it makes the claim hold.
-    Goal(GoalId, bool),
-    EveryTransition,
-    /// It has a net of its own, which is made at its first turn.
-    Order {
-        a: &'a [TransitionId],
-        b: &'a [TransitionId],
-        monitored: Option<Box<(Monitor, Schedule<'a>, GoalId)>>,
-    },
-    Reversible(Box<Reversibility>, Duration),
+    Shared(Question<'a>),
+    /// Nothing that is still open on the shared schedule can change its answer.
+    Withdrawn(Question<'a>),
+    /// It needs another net, marking or choice of methods. Its schedule is made at its first turn.
+    Own(&'a Claim, Option<Box<OwnSchedule<'a>>>),
     /// Finished, with its memory given back.
-    Answered(Answer, Option<PrefixSize>),
+    Answered(Box<Answer>, Option<PrefixSize>),
+}
+
+pub(super) struct OwnSchedule<'a> {
+    schedule: Schedule<'a>,
+    question: Question<'a>,
+    monitor: Option<Monitor>,
 }
 
 impl<'a> Task<'a> {
-    pub fn new(claim: &'a Claim, shared: &mut Targets) -> Self {
+    pub fn new(claim: &'a Claim, net: &Net, shared: &mut Targets, options: &Options) -> Self {
         match claim {
-            Claim::Reach(formula) => Self::Goal(shared.ask(formula), true),
-            Claim::Never(formula) => Self::Goal(shared.ask(formula), false),
-            Claim::NoDeadTransitions => {
-                shared.ask_every_transition();
-                Self::EveryTransition
-            }
-            Claim::Reversible => Self::Reversible(Box::new(Reversibility::new()), Duration::from_millis(100)),
-            Claim::Precedes(a, b) => Self::Order { a, b, monitored: None },
+            Claim::Sound(Workflow { source: Some(_), .. }) => Self::Own(claim, None),
+            Claim::Reversible if options.is_restricted() => Self::Own(claim, None),
+            _ => Question::ask(claim, net, shared).map_or(Self::Own(claim, None), Self::Shared),
         }
     }
 
     /// Whether it needs no more turns of its own.
     pub fn is_over(&self) -> bool {
-        !matches!(self, Self::Order { .. } | Self::Reversible(..))
+        !matches!(self, Self::Own(..))
     }
 
-    pub fn round(&mut self, net: &Net, options: &Options) -> Result<(), Stop> {
+    /// What it does after each round of the shared schedule.
+    pub fn round(&mut self, net: &'a Net, shared: &mut Targets, options: &Options) -> Result<(), Stop> {
         let limits = &options.unfolding.limits;
         match self {
-            Self::Order { a, b, monitored } => {
-                let (monitor, schedule, goal) = &mut **monitored.get_or_insert_with(|| {
-                    let (monitor, net) = Monitor::order(net, a, b);
-                    let mut schedule = Schedule::new(Cow::Owned(net), options);
-                    let goal = schedule.targets.ask(&monitor.alarm);
-                    Box::new((monitor, schedule, goal))
-                });
-                schedule.round(limits)?;
-                if schedule.is_over() {
-                    let mut answer = answer_goal(schedule, *goal, false, None, limits);
-                    answer.trace = answer.trace.map(|run| monitor.project(&run));
-                    if answer.trace.as_ref().is_some_and(|run| net.replay(run).is_err() || !breaks_order(run, a, b)) {
-                        answer = Answer::unknown("the run that was found does not replay".into());
-                    }
-                    *self = Self::Answered(answer, schedule.targets.prefix);
+            Self::Shared(question) if question.withdraw_if_refuted(shared) => *self = Self::Withdrawn(*question),
+            Self::Own(claim, own) => {
+                let own = own.get_or_insert_with(|| Box::new(OwnSchedule::new(claim, net, options)));
+                own.schedule.round(limits)?;
+                if own.question.withdraw_if_refuted(&mut own.schedule.targets) || own.schedule.is_over() {
+                    *self = Self::Answered(Box::new(own.answer(claim, net, None, limits)), own.schedule.targets.prefix);
                 }
             }
-            Self::Reversible(search, turn) => match search.turn(net, &limits.turn(*turn)) {
-                Ok(answer) => *self = Self::Answered(answer, None),
-                Err(Stop::Turn) => *turn = turn.saturating_mul(2),
-                Err(stop) => return Err(stop),
-            },
-            Self::Goal(..) | Self::EveryTransition | Self::Answered(..) => {}
+            _ => {}
         }
         Ok(())
     }
 
     pub fn prefix(&self) -> Option<PrefixSize> {
         match self {
-            Self::Order { monitored, .. } => monitored.as_ref()?.1.targets.prefix,
+            Self::Own(_, own) => own.as_ref()?.schedule.targets.prefix,
             Self::Answered(_, prefix) => *prefix,
-            _ => None,
+            Self::Shared(_) | Self::Withdrawn(_) => None,
         }
     }
 
     pub fn answer(&self, shared: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
-        let stopped = || stop.map(|stop| stop.to_string()).unwrap_or_default();
         match self {
-            Self::Goal(goal, holds_if_reached) => answer_goal(shared, *goal, *holds_if_reached, stop, limits),
-            Self::EveryTransition => match &shared.targets.firing_evidence {
-                Some(evidence) => {
-                    let dead_transitions = shared.targets.dead.clone();
-                    Answer { dead_transitions, ..Answer::settled(shared.targets.dead.is_empty(), evidence, None) }
-                }
-                None => Answer::unknown(shared.reason_for_unknown(stop)),
-            },
-            Self::Order { monitored: Some(monitored), .. } => Answer::unknown(monitored.1.reason_for_unknown(stop)),
-            Self::Order { .. } => Answer::unknown(format!("{} before its turn came", stopped())),
-            Self::Reversible(..) => Answer::unknown(format!("{} before all markings were visited", stopped())),
-            Self::Answered(answer, _) => answer.clone(),
+            Self::Shared(question) | Self::Withdrawn(question) => question.answer(shared, stop, limits),
+            Self::Own(claim, Some(own)) => own.answer(claim, &shared.net, stop, limits),
+            Self::Own(_, None) => Answer::unknown(format!(
+                "{} before its turn came",
+                stop.map(|stop| stop.to_string()).unwrap_or_default()
+            )),
+            Self::Answered(answer, _) => (**answer).clone(),
         }
     }
 }
 
-fn answer_goal(
-    schedule: &Schedule,
-    goal: GoalId,
-    holds_if_reached: bool,
-    stop: Option<Stop>,
-    limits: &Limits,
-) -> Answer {
-    match schedule.targets.status(goal) {
-        Status::Open => Answer::unknown(schedule.reason_for_unknown(stop)),
-        Status::Excluded(evidence) => Answer::settled(!holds_if_reached, evidence, None),
-        Status::Reached(run, evidence) => {
-            let net = &schedule.net;
-            let formula = schedule.targets.formula(Target::Goal(goal));
-            let short = shorten(net, &formula, run, limits);
-            let replays = net.replay(&short).is_ok_and(|marking| formula.holds(net, &marking));
-            Answer::settled(holds_if_reached, evidence, Some(if replays { short } else { run.clone() }))
+impl<'a> OwnSchedule<'a> {
+    fn new(claim: &'a Claim, net: &'a Net, options: &Options) -> Self {
+        let mut schedule = match claim {
+            Claim::Precedes(a, b) => {
+                let (monitor, monitored) = Monitor::order(net, a, b);
+                let mut schedule = Schedule::new(Cow::Owned(monitored), options);
+                let question = Question::Goal(schedule.targets.ask(&monitor.alarm), false);
+                return Self { schedule, question, monitor: Some(monitor) };
+            }
+            Claim::Sound(workflow) => Schedule::new(net.starting_at(workflow.source), options),
+            _ => Schedule::of(&METHODS_FOR_REVERSIBILITY, Cow::Borrowed(net), options),
+        };
+        let question =
+            Question::ask(claim, &schedule.net, &mut schedule.targets).expect("only an order needs a monitor");
+        Self { schedule, question, monitor: None }
+    }
+
+    fn answer(&self, claim: &Claim, net: &Net, stop: Option<Stop>, limits: &Limits) -> Answer {
+        let mut answer = self.question.answer(&self.schedule, stop, limits);
+        match (claim, &self.monitor) {
+            (Claim::Precedes(a, b), Some(monitor)) => {
+                answer.trace = answer.trace.map(|run| monitor.project(&run));
+                if answer.trace.as_ref().is_some_and(|run| net.replay(run).is_err() || !breaks_order(run, a, b)) {
+                    return Answer::unknown("the run that was found does not replay".into());
+                }
+            }
+            (Claim::Sound(workflow), _) => answer.source = workflow.source,
+            _ => {}
         }
+        answer
     }
 }

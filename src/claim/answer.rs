@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::net::TransitionId;
+use crate::net::{Marking, PlaceId, TransitionId};
 
 /// A way to settle a claim. `docs/methods.md` says what each can prove, and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -23,6 +23,8 @@ pub enum Method {
     Reduction,
     /// A search through all reachable markings.
     StateSearch,
+    /// Weights on the places whose sum every firing lowers.
+    Ranking,
 }
 
 impl Method {
@@ -55,13 +57,40 @@ pub struct Answer {
     pub explanation: String,
     /// A run of the net from its initial marking that shows the verdict. It has been replayed.
     pub trace: Option<Vec<TransitionId>>,
-    /// For a failed [`super::Query::no_dead_transitions`], those that are known never to fire.
+    /// Transitions that are known never to fire. For a failed [`super::Query::live`], never after `trace`.
     pub dead_transitions: Vec<TransitionId>,
+    /// For a livelock, what can fire after `trace` again and again. It has been replayed.
+    pub cycle: Option<Vec<TransitionId>>,
+    /// The place with whose one token the runs start, if [`super::Query::sound`] had to choose it.
+    pub source: Option<PlaceId>,
+    /// For a failed [`super::Query::sound`], the condition that is broken.
+    pub unsoundness: Option<Unsoundness>,
+}
+
+/// Why a workflow net is not sound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unsoundness {
+    /// After the run, the final marking cannot be reached.
+    NoOptionToComplete,
+    /// The run reaches the final marking with these tokens to spare.
+    ImproperCompletion(Marking),
+    /// Some transition never fires.
+    DeadTransitions,
 }
 
 impl Answer {
     pub(crate) fn unknown(explanation: String) -> Self {
-        Self { holds: None, method: None, explanation, trace: None, dead_transitions: Vec::new() }
+        Self {
+            holds: None,
+            method: None,
+            explanation,
+            trace: None,
+            dead_transitions: Vec::new(),
+            cycle: None,
+            source: None,
+            unsoundness: None,
+        }
     }
 
     pub(crate) fn settled(holds: bool, evidence: &Evidence, trace: Option<Vec<TransitionId>>) -> Self {

@@ -96,7 +96,7 @@ fn formula(net: &Net, element: Element) -> Result<Formula, Fault> {
             Formula::Any(vec![!formula(net, premise)?, formula(net, conclusion)?])
         }
         "true" => Formula::All(vec![]),
-        "false" => Formula::Any(vec![]),
+        "false" => Formula::FALSE,
         "deadlock" => Formula::Deadlock,
         "is-fireable" => {
             let named = |child: Element| net.transition_named(child.text()).map_err(|error| child.fault(error));

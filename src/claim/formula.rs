@@ -83,6 +83,38 @@ impl std::ops::Not for Formula {
 }
 
 impl Formula {
+    pub const FALSE: Self = Self::Any(Vec::new());
+
+    /// A dead marking that does not satisfy `excused`.
+    pub fn deadlock_unless(excused: &Self) -> Self {
+        if *excused == Self::FALSE { Self::Deadlock } else { Self::All(vec![Self::Deadlock, !excused.clone()]) }
+    }
+
+    /// Whether it is [`Self::Deadlock`], or was made by [`Self::deadlock_unless`].
+    pub fn implies_deadlock(&self) -> bool {
+        match self {
+            Self::All(parts) => parts.first() == Some(&Self::Deadlock),
+            _ => *self == Self::Deadlock,
+        }
+    }
+
+    pub fn at_least(place: PlaceId, tokens: i64) -> Self {
+        if tokens == 1 { Self::Marked(place) } else { !Self::AtMost(vec![(place, 1)], tokens - 1) }
+    }
+
+    /// At least the tokens of `marking`.
+    pub fn covers(marking: &Marking) -> Self {
+        Self::All(marking.marked().map(|place| Self::at_least(place, marking.tokens(place) as i64)).collect())
+    }
+
+    /// The tokens of `marking`, and no others.
+    pub fn exactly(net: &Net, marking: &Marking) -> Self {
+        let empty = net.place_ids().filter(|&place| marking.tokens(place) == 0).map(|place| (place, 1));
+        let mut parts = vec![Self::covers(marking), Self::AtMost(empty.collect(), 0)];
+        parts.extend(marking.marked().map(|place| Self::AtMost(vec![(place, 1)], marking.tokens(place) as i64)));
+        Self::All(parts)
+    }
+
     /// `terms` may name a place several times.
     pub fn at_most(mut terms: Vec<(PlaceId, i64)>, bound: i64) -> Self {
         terms.sort_unstable();
@@ -179,14 +211,10 @@ impl Formula {
         Some(match self {
             Self::Marked(_) | Self::TwoMarked(_) | Self::AtMost(..) => self.clone(),
             Self::Enabled(transition) => {
-                let guards = net.transition(*transition).arcs().iter().filter_map(|arc| {
-                    let below = || Self::AtMost(vec![(arc.place, 1)], i64::from(arc.weight) - 1);
-                    match arc.kind {
-                        ArcKind::Produce => None,
-                        ArcKind::Inhibit => Some(below()),
-                        _ if arc.weight == 1 => Some(Self::Marked(arc.place)),
-                        _ => Some(!below()),
-                    }
+                let guards = net.transition(*transition).arcs().iter().filter_map(|arc| match arc.kind {
+                    ArcKind::Produce => None,
+                    ArcKind::Inhibit => Some(Self::AtMost(vec![(arc.place, 1)], i64::from(arc.weight) - 1)),
+                    _ => Some(Self::at_least(arc.place, arc.weight.into())),
                 });
                 Self::All(guards.collect())
             }

@@ -3,7 +3,8 @@
 use super::error::QueryError;
 use super::expression;
 use super::formula::Formula;
-use crate::net::{NameError, Net, PlaceId, TransitionId};
+use super::workflow::Workflow;
+use crate::net::{NameError, Net, TransitionId};
 
 /// A claim about one net, which holds, fails or stays unknown.
 ///
@@ -19,8 +20,15 @@ pub struct Query {
 pub(crate) enum Claim {
     Reach(Formula),
     Never(Formula),
+    /// No dead marking but those that satisfy the formula.
+    DeadlockFree(Formula),
     NoDeadTransitions,
     Reversible,
+    Live,
+    Home(Formula),
+    /// No dead marking but those that satisfy the formula, and no endless run without these transitions.
+    Progress(Vec<TransitionId>, Formula),
+    Sound(Workflow),
     Precedes(Vec<TransitionId>, Vec<TransitionId>),
 }
 
@@ -31,7 +39,7 @@ impl Query {
 
     /// Every reachable marking enables a transition.
     pub fn deadlock_free() -> Self {
-        Self::new("deadlock-free", "", Claim::Never(Formula::Deadlock))
+        Self::new("deadlock-free", "", Claim::DeadlockFree(Formula::FALSE))
     }
 
     /// No place ever holds two tokens.
@@ -49,15 +57,59 @@ impl Query {
         Self::new("reversible", "", Claim::Reversible)
     }
 
+    /// From every reachable marking, every transition can still fire.
+    pub fn live() -> Self {
+        Self::new("live", "", Claim::Live)
+    }
+
+    /// From every reachable marking, one that satisfies `expression` can be reached.
+    pub fn home(net: &Net, expression: &str) -> Result<Self, QueryError> {
+        Ok(Self::new("home", expression, Claim::Home(expression::parse(net, expression)?)))
+    }
+
+    /// Every run fires one of these transitions again and again: there is no deadlock, and no endless run without them.
+    pub fn progress(net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
+        let claim = Claim::Progress(matching(net, transitions, Net::transitions_matching)?, Formula::FALSE);
+        Ok(Self::new("progress", &transitions.join(","), claim))
+    }
+
+    /// The final marking stays reachable, is never reached with tokens to spare, and every transition can fire.
+    ///
+    /// A net with no tokens starts from one on its only source place, and a net with no final marking ends at one on its only sink.
+    pub fn sound(net: &Net) -> Result<Self, QueryError> {
+        Ok(Self::new("sound", "", Claim::Sound(Workflow::of(net)?)))
+    }
+
+    /// Takes a dead marking that satisfies `expression` for a proper end. That changes [`Self::deadlock_free`] and [`Self::progress`], and no other claim.
+    pub fn ending_at(mut self, net: &Net, expression: &str) -> Result<Self, QueryError> {
+        let end = expression::parse(net, expression)?;
+        match &mut self.claim {
+            Claim::DeadlockFree(proper_end) | Claim::Progress(_, proper_end) => *proper_end = end,
+            _ => return Ok(self),
+        }
+        self.arguments = format!("{} --final {expression}", self.arguments).trim_start().to_owned();
+        Ok(self)
+    }
+
+    /// Whether [`Self::ending_at`] bears on it.
+    pub(crate) fn forbids_deadlock(&self) -> bool {
+        matches!(self.claim, Claim::DeadlockFree(_) | Claim::Progress(..))
+    }
+
     /// Some reachable marking has all these places marked.
     pub fn cover(net: &Net, places: &[&str]) -> Result<Self, QueryError> {
-        let marked = Formula::All(matching(net, places)?.into_iter().map(Formula::Marked).collect());
+        let marked =
+            Formula::All(matching(net, places, Net::places_matching)?.into_iter().map(Formula::Marked).collect());
         Ok(Self::new("cover", &places.join(","), Claim::Reach(marked)))
     }
 
     /// At most one of these places is ever marked.
     pub fn mutex(net: &Net, places: &[&str]) -> Result<Self, QueryError> {
-        Ok(Self::new("mutex", &places.join(","), Claim::Never(Formula::TwoMarked(matching(net, places)?))))
+        Ok(Self::new(
+            "mutex",
+            &places.join(","),
+            Claim::Never(Formula::TwoMarked(matching(net, places, Net::places_matching)?)),
+        ))
     }
 
     /// Some reachable marking satisfies `expression`.
@@ -93,10 +145,16 @@ impl Query {
     }
 }
 
-fn matching(net: &Net, patterns: &[&str]) -> Result<Vec<PlaceId>, NameError> {
-    let mut places =
-        patterns.iter().map(|pattern| net.places_matching(pattern)).collect::<Result<Vec<_>, _>>()?.concat();
-    places.sort_unstable();
-    places.dedup();
-    Ok(places)
+fn matching<I: Ord>(
+    net: &Net,
+    patterns: &[&str],
+    find: fn(&Net, &str) -> Result<Vec<I>, NameError>,
+) -> Result<Vec<I>, NameError> {
+    let mut nodes = Vec::new();
+    for pattern in patterns {
+        nodes.extend(find(net, pattern)?);
+    }
+    nodes.sort_unstable();
+    nodes.dedup();
+    Ok(nodes)
 }

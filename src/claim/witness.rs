@@ -2,12 +2,14 @@
 
 use super::formula::Formula;
 use crate::hash::Map;
-use crate::id::{Id, IdVec};
+use crate::id::Id;
 use crate::limits::Limits;
 use crate::net::{Dependencies, Game, Net, PlaceId, StepId, TransitionId};
 
 /// The most firings that trying to leave out single events may take.
 const THINNING_BUDGET: usize = 3_000_000;
+/// The goal is evaluated after every step only of a shorter run.
+const LONGEST_RUN_TO_WATCH: usize = 10_000;
 
 /// A run that is no longer than `run`, and also ends in a marking that satisfies `goal`.
 pub(crate) fn shorten(net: &Net, goal: &Formula, run: &[TransitionId], limits: &Limits) -> Vec<TransitionId> {
@@ -28,21 +30,32 @@ pub(crate) fn shorten(net: &Net, goal: &Formula, run: &[TransitionId], limits: &
     }
 }
 
-/// Leaves out every stretch that ends in the marking where it began, and all after the goal first holds.
-fn without_loops(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
-    let mut game = Game::new(net);
-    let mut rng = fastrand::Rng::with_seed(0);
-    let keys: IdVec<PlaceId, u64> = net.place_ids().map(|_| rng.u64(..)).collect();
-    let mut hashes = vec![0u64];
+/// A hash of the marking before each step of `run`, and after the last. The first is 0.
+pub(super) fn marking_hashes(net: &Net, run: &[TransitionId]) -> Vec<u64> {
+    let key = |place: PlaceId| fastrand::Rng::with_seed(place.index() as u64).u64(..);
+    let mut hash = 0u64;
+    let mut hashes = vec![hash];
     for &transition in run {
-        if run.len() < 10_000 && goal.holds(net, &game) {
-            break;
+        for effect in net.transition(transition).effects() {
+            hash = hash.wrapping_add(key(effect.place).wrapping_mul(effect.change() as u64));
         }
-        let weigh =
-            |hash: u64, &(place, change): &(PlaceId, i64)| hash.wrapping_add(keys[place].wrapping_mul(change as u64));
-        hashes.push(game.changes(transition).iter().fold(hashes[hashes.len() - 1], weigh));
-        game.fire(transition);
+        hashes.push(hash);
     }
+    hashes
+}
+
+/// Leaves out every stretch that ends in the marking where it began, and all after the goal first holds.
+fn without_loops(net: &Net, goal: &Formula, mut run: &[TransitionId]) -> Vec<TransitionId> {
+    if run.len() < LONGEST_RUN_TO_WATCH {
+        let mut game = Game::new(net);
+        let mut length = 0;
+        while length < run.len() && !goal.holds(net, &game) {
+            game.fire(run[length]);
+            length += 1;
+        }
+        run = &run[..length];
+    }
+    let hashes = marking_hashes(net, run);
     let last_visit: Map<u64, usize> = hashes.iter().copied().zip(0..).collect();
     let positions = std::iter::successors(Some(last_visit[&0]), |&at| hashes.get(at + 1).map(|next| last_visit[next]));
     positions.filter(|&at| at + 1 < hashes.len()).map(|at| run[at]).collect()

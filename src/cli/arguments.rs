@@ -17,6 +17,7 @@ Examples:
   unfold --net full_xor --check deadlock
   unfold --net model.work --check deadlock --check safe --mutex cs1,cs2 --json
   unfold --net model.pnml --never 'count(eat*) > 2' --save-trace witness.txt
+  unfold --net order.pnml --check sound
   unfold --net model.ll_net --plain --save-prefix model.mci
   unfold chain --net full_xor --weight h0.w0 --out chain.html
   unfold convert --net full_xor --out full_xor.work
@@ -55,6 +56,9 @@ pub(super) struct Source {
     /// Which net of a PNML file that has several
     #[arg(long, value_name = "ID")]
     pub net_id: Option<String>,
+    /// This initial marking, in place of the file's
+    #[arg(long, value_name = "P,Q:2,...")]
+    pub mark: Vec<String>,
     /// Read the net without its times and priorities; the answers are then about the untimed net
     #[arg(long)]
     pub ignore_timing: bool,
@@ -98,6 +102,10 @@ pub(super) enum Check {
     DeadTransitions,
     /// The initial marking stays reachable
     Reversible,
+    /// From every reachable marking, every transition can still fire
+    Live,
+    /// The final marking stays reachable, never with tokens to spare, and every transition can fire
+    Sound,
 }
 
 #[derive(Args)]
@@ -124,6 +132,15 @@ pub(super) struct Queries {
     /// Some reachable marking enables an A and a B, neither taking a token that the other needs
     #[arg(long, num_args = 2, value_names = ["A", "B"], allow_negative_numbers = true)]
     pub concurrent: Vec<String>,
+    /// From every reachable marking, one that satisfies EXPR can be reached
+    #[arg(long, value_name = "EXPR")]
+    pub home: Vec<String>,
+    /// Every run fires one of T again and again: no deadlock, and no livelock
+    #[arg(long, value_name = "T,...")]
+    pub progress: Vec<String>,
+    /// A dead marking that satisfies EXPR is a proper end, for deadlock and --progress
+    #[arg(long = "final", value_name = "EXPR")]
+    pub proper_end: Option<String>,
     /// Model Checking Contest reachability formulas
     #[arg(long, value_name = "FILE.xml")]
     pub properties: Vec<PathBuf>,

@@ -9,10 +9,10 @@ use super::context::Context;
 use super::requests::{Request, in_given_order};
 use super::source::Subject;
 use super::status::{Failure, Status};
-use crate::check::{check, check_and_unfold};
+use crate::check::{Query, check, check_and_unfold};
 use crate::format::{self, trace};
 use crate::limits::Stop;
-use crate::net::{Net, TransitionId};
+
 use crate::prefix::Outcome;
 use crate::report::answers::{self, Findings};
 use crate::report::prefix::{self, PrefixFormat};
@@ -29,6 +29,13 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     let mut queries = Vec::new();
     for request in requests {
         queries.extend(request.queries(&net, context)?);
+    }
+    if let Some(end) = &arguments.queries.proper_end {
+        let ending = queries.into_iter().map(|query| query.ending_at(&net, end)).collect::<Result<_, _>>();
+        queries = ending.map_err(|error| format!("--final: {error}"))?;
+        if !queries.iter().any(Query::forbids_deadlock) {
+            context.warn("warning", "--final bears only on --check deadlock and --progress");
+        }
     }
     options.unfolding.plain = arguments.unfolding.plain;
     options.unfolding.order = arguments.unfolding.order;
@@ -48,7 +55,9 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
         results: queries.iter().zip(&analysis.answers).collect(),
     };
     let mut verdicts: Vec<_> = analysis.answers.iter().map(|answer| answer.holds).collect();
-    let mut witness = analysis.answers.iter().find_map(|answer| answer.trace.clone());
+    let mut witness = analysis.answers.iter().find_map(|answer| {
+        Some(trace::write(&net, answer.trace.as_ref()?, answer.cycle.as_deref().unwrap_or_default()))
+    });
     let mut saved = Ok(());
     if let Some(whole) = whole {
         findings.prefix = whole.size();
@@ -56,7 +65,7 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
             Outcome::Complete => None,
             Outcome::Stopped(stop) => Some(stop.to_string()),
             Outcome::SecondToken(run) => {
-                witness = witness.or(Some(run).filter(|run| net.replay(run).is_ok()));
+                witness = witness.or(net.replay(&run).is_ok().then(|| trace::write(&net, &run, &[])));
                 Some("the net is not 1-safe; --check safe shows the run to a second token".into())
             }
         };
@@ -75,14 +84,14 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     }
     context.print(&findings.report())?;
     if let Some(path) = &arguments.save_trace {
-        save_witness(context, &net, witness, path)?;
+        save_witness(context, witness, path)?;
     }
     saved.map(|()| Status::of(verdicts))
 }
 
-fn save_witness(context: &Context, net: &Net, witness: Option<Vec<TransitionId>>, path: &Path) -> Result<(), Failure> {
+fn save_witness(context: &Context, witness: Option<String>, path: &Path) -> Result<(), Failure> {
     match witness {
-        Some(run) => format::save(path, trace::write(net, &run).as_bytes())?,
+        Some(trace) => format::save(path, trace.as_bytes())?,
         None => context.warn("warning", &format!("no answer has a witness, so {} is not written", path.display())),
     }
     Ok(())

@@ -51,7 +51,7 @@ pub(super) fn simulate(context: &Context, arguments: &Simulate) -> Result<Status
         }
     }
     if let Some((path, run)) = arguments.save_trace.as_ref().zip(run.as_ref()) {
-        format::save(path, trace::write(&net, run).as_bytes())?;
+        format::save(path, trace::write(&net, run, &[]).as_bytes())?;
     }
     let run = run.filter(|_| fired <= LONGEST_RUN_KEPT);
     context

@@ -6,6 +6,7 @@ mod builtin;
 mod commands;
 mod context;
 mod explain;
+mod lists;
 mod memory;
 mod requests;
 mod signals;

@@ -6,6 +6,7 @@ use clap::ArgMatches;
 
 use super::arguments::{Check, Queries};
 use super::context::Context;
+use super::lists::split_names;
 use super::status::Failure;
 use crate::check::{Query, QueryError};
 use crate::claim::contest;
@@ -21,6 +22,8 @@ pub(super) enum Request<'a> {
     Never(&'a str),
     Precedes(&'a str, &'a str),
     Concurrent(&'a str, &'a str),
+    Home(&'a str),
+    Progress(&'a str),
     Properties(&'a Path),
 }
 
@@ -36,6 +39,8 @@ pub(super) fn in_given_order<'a>(flags: &'a Queries, matches: &ArgMatches) -> Ve
     requests.extend(pairs("precedes", &flags.precedes).map(|(at, pair)| (at, Request::Precedes(&pair[0], &pair[1]))));
     requests
         .extend(pairs("concurrent", &flags.concurrent).map(|(at, pair)| (at, Request::Concurrent(&pair[0], &pair[1]))));
+    requests.extend(positions("home").zip(flags.home.iter().map(|text| Request::Home(text))));
+    requests.extend(positions("progress").zip(flags.progress.iter().map(|list| Request::Progress(list))));
     requests.extend(positions("properties").zip(flags.properties.iter().map(|path| Request::Properties(path))));
     requests.sort_by_key(|&(position, _)| position);
     requests.into_iter().map(|(_, request)| request).collect()
@@ -43,14 +48,17 @@ pub(super) fn in_given_order<'a>(flags: &'a Queries, matches: &ArgMatches) -> Ve
 
 impl Request<'_> {
     pub fn queries(self, net: &Net, context: &Context) -> Result<Vec<Query>, Failure> {
+        let places = |list| split_names(list, |name| net.has_place(name));
         let query: Result<Query, QueryError> = match self {
-            Self::Check(check) => Ok(standard(check)),
-            Self::Cover(list) => Query::cover(net, &split_names(net, list)),
-            Self::Mutex(list) => Query::mutex(net, &split_names(net, list)),
+            Self::Check(check) => standard(check).map_or_else(|| Query::sound(net), Ok),
+            Self::Cover(list) => Query::cover(net, &places(list)),
+            Self::Mutex(list) => Query::mutex(net, &places(list)),
             Self::Reach(text) => Query::reach(net, text),
             Self::Never(text) => Query::never(net, text),
             Self::Precedes(a, b) => Query::precedes(net, a, b),
             Self::Concurrent(a, b) => Query::concurrent(net, a, b),
+            Self::Home(text) => Query::home(net, text),
+            Self::Progress(list) => Query::progress(net, &split_names(list, |name| net.has_transition(name))),
             Self::Properties(path) => {
                 return Ok(contest::queries(net, &context.read_text(path)?).map_err(|fault| fault.in_file(path))?);
             }
@@ -61,7 +69,7 @@ impl Request<'_> {
     /// The `property` of each of its queries, for a report on a net that was not read to its end.
     pub fn properties(self, context: &Context) -> Result<Vec<String>, Failure> {
         Ok(match self {
-            Self::Check(check) => vec![standard(check).property().to_owned()],
+            Self::Check(check) => vec![standard(check).as_ref().map_or("sound", Query::property).to_owned()],
             Self::Properties(path) => contest::ids(&context.read_text(path)?).map_err(|fault| fault.in_file(path))?,
             _ => vec![self.flag().to_owned()],
         })
@@ -70,6 +78,8 @@ impl Request<'_> {
     fn flag(self) -> &'static str {
         match self {
             Self::Check(_) => "check",
+            Self::Home(_) => "home",
+            Self::Progress(_) => "progress",
             Self::Cover(_) => "cover",
             Self::Mutex(_) => "mutex",
             Self::Reach(_) => "reach",
@@ -81,31 +91,14 @@ impl Request<'_> {
     }
 }
 
-fn standard(check: Check) -> Query {
+/// The query, unless it depends on the net.
+fn standard(check: Check) -> Option<Query> {
     match check {
-        Check::Deadlock => Query::deadlock_free(),
-        Check::Safe => Query::safe(),
-        Check::DeadTransitions => Query::no_dead_transitions(),
-        Check::Reversible => Query::reversible(),
-    }
-}
-
-/// Splits at commas, except those inside the exact name of a place, such as `<a+,b->`, and drops quotes.
-fn split_names<'a>(net: &Net, mut list: &'a str) -> Vec<&'a str> {
-    const MOST_COMMAS_IN_A_NAME: usize = 16;
-    let mut names = Vec::new();
-    loop {
-        let ends: Vec<_> =
-            list.match_indices(',').map(|(at, _)| at).chain([list.len()]).take(MOST_COMMAS_IN_A_NAME).collect();
-        let spellings = |end: usize| {
-            [&list[..end], list[..end].trim(), list[..end].trim().trim_matches('"')].map(|name| (name, end))
-        };
-        let exact = ends.iter().rev().flat_map(|&end| spellings(end)).find(|(name, _)| net.has_place(name));
-        let (name, end) = exact.unwrap_or(spellings(ends[0])[2]);
-        names.push(name);
-        match list.get(end + 1..) {
-            Some(rest) => list = rest,
-            None => return names,
-        }
+        Check::Deadlock => Some(Query::deadlock_free()),
+        Check::Safe => Some(Query::safe()),
+        Check::DeadTransitions => Some(Query::no_dead_transitions()),
+        Check::Reversible => Some(Query::reversible()),
+        Check::Live => Some(Query::live()),
+        Check::Sound => None,
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::arguments::Source;
 use super::builtin::Builtin;
 use super::context::Context;
+use super::lists;
 use super::status::Failure;
 use crate::bnn::validate::Instrumented;
 use crate::bnn::{Model, Spec};
@@ -109,21 +110,28 @@ impl Source {
     /// The net, which is composed if it is a BNN's.
     pub fn subject(&self, context: &Context) -> Result<Subject, Failure> {
         let mut options = context.options.clone();
-        match self.load(context)? {
+        let (mut net, scope) = match self.load(context)? {
             Loaded::Net(parsed) => {
-                let scope = parsed.timing_ignored.then(|| "the untimed net, with times and priorities ignored".into());
-                Ok(Subject { net: parsed.net, scope, options })
+                (parsed.net, parsed.timing_ignored.then(|| "the untimed net, with times and priorities ignored".into()))
             }
             Loaded::Bnn(spec) => {
                 options.exact_first = spec.is_pinned();
                 let Model { net, spec, .. } = compose(spec, context.limits())?;
-                Ok(Subject { net, scope: Some(spec.scope()), options })
+                (net, self.mark.is_empty().then(|| spec.scope()))
             }
+        };
+        if !self.mark.is_empty() {
+            let marking = lists::marking(&net, &self.mark.join(",")).map_err(|cause| format!("--mark: {cause}"))?;
+            net.set_initial_marking(marking);
         }
+        Ok(Subject { net, scope, options })
     }
 
     /// `command` names what needs a BNN.
     pub fn spec(&self, context: &Context, command: &str) -> Result<Spec, Failure> {
+        if !self.mark.is_empty() {
+            return Err(format!("{command} starts a BNN from its own marking, so it takes no --mark").into());
+        }
         match self.load(context)? {
             Loaded::Bnn(spec) => Ok(spec),
             Loaded::Net(parsed) => Err(format!(

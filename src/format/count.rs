@@ -8,7 +8,7 @@ use crate::words;
 const MOST_TOKENS: u32 = 1_000_000_000;
 
 /// A number of tokens or the weight of an arc.
-pub(super) fn count(text: &str) -> Result<u32, String> {
+pub(crate) fn count(text: &str) -> Result<u32, String> {
     let digits = text.trim().trim_start_matches('+');
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(format!("`{}` is not a number of tokens", clipped(text)));

@@ -22,6 +22,7 @@ pub(crate) mod xml;
 
 use std::path::Path;
 
+pub(crate) use count::count;
 pub(crate) use decode::decode;
 pub(crate) use dot::quoted as dot_quoted;
 pub use error::Error;

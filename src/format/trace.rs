@@ -16,9 +16,16 @@ pub(crate) struct Trace {
     pub branch_start: Option<usize>,
 }
 
-pub(crate) fn write(net: &Net, trace: &[TransitionId]) -> String {
-    let line = trace.iter().map(|&id| spelled(net, id)).collect::<Vec<_>>().join(",");
-    if line.is_empty() { line } else { line + "\n" }
+/// `cycle`, unless it is empty, closes the trace in braces.
+pub(crate) fn write(net: &Net, run: &[TransitionId], cycle: &[TransitionId]) -> String {
+    let names =
+        |steps: &[TransitionId], comma| steps.iter().map(|&id| spelled(net, id)).collect::<Vec<_>>().join(comma);
+    match (run, cycle) {
+        ([], []) => String::new(),
+        (_, []) => format!("{}\n", names(run, ",")),
+        ([], _) => format!("{{{}}}\n", names(cycle, ", ")),
+        _ => format!("{}, {{{}}}\n", names(run, ", "), names(cycle, ", ")),
+    }
 }
 
 fn spelled(net: &Net, id: TransitionId) -> String {

@@ -84,6 +84,10 @@ fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
             format != Format::Pnml && (!net.variables().is_empty() || net.segments().len() > 0),
             "variables and segments are left out; only .pnml keeps them",
         ),
+        (
+            format != Format::Pnml && !net.final_markings().is_empty(),
+            "the final marking is left out; only .pnml keeps it",
+        ),
     ];
     losses.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note)
 }

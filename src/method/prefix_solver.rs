@@ -58,40 +58,65 @@ impl PrefixSolver {
             None => encoding.implying(unfolded, formula, &unhurried)?,
         };
         self.encoded.insert(target, goal);
-        if goal == Lit::FALSE { Ok(None) } else { encoding.configurations.find(prefix, goal, limits) }
+        if goal == Lit::FALSE { Ok(None) } else { encoding.configurations.find(prefix, &[goal], limits) }
     }
 }
 
 /// The configurations of a prefix, and their markings of the user's net.
-struct MarkingEncoding {
-    configurations: Configurations,
+pub(super) struct MarkingEncoding {
+    pub configurations: Configurations,
     /// Each place is encoded when a formula first needs it.
     marked: IdVec<PlaceId, Lit>,
     is_encoded: IdVec<PlaceId, bool>,
+    /// Implies that the marking is dead, once that is encoded.
+    dead: Option<Lit>,
 }
 
 impl MarkingEncoding {
-    fn new(Unfolded { net, prefix, .. }: Unfolded, limits: &Limits) -> Result<Self, Stop> {
+    pub fn new(Unfolded { net, prefix, .. }: Unfolded, limits: &Limits) -> Result<Self, Stop> {
         let configurations = Configurations::new(prefix, limits)?;
-        Ok(Self { configurations, marked: net.per_place(Lit::FALSE), is_encoded: net.per_place(false) })
+        Ok(Self { configurations, marked: net.per_place(Lit::FALSE), is_encoded: net.per_place(false), dead: None })
     }
 
     /// A literal that implies that the marking of the configuration satisfies `formula`. On a
     /// folded prefix, each marked variable may have any of its values.
-    fn implying(&mut self, unfolded: Unfolded, formula: &Formula, limits: &Limits) -> Result<Lit, Stop> {
-        match formula {
-            Formula::Deadlock => self.implying_deadlock(unfolded, limits),
-            _ => self.implying_by_places(unfolded, formula, limits),
+    pub fn implying(&mut self, unfolded: Unfolded, formula: &Formula, limits: &Limits) -> Result<Lit, Stop> {
+        if !formula.implies_deadlock() {
+            return self.implying_by_places(unfolded, formula, limits);
         }
+        let dead = match self.dead {
+            Some(dead) => dead,
+            None => self.implying_deadlock(unfolded, limits)?,
+        };
+        self.dead = Some(dead);
+        let Formula::All(parts) = formula else { return Ok(dead) };
+        let rest = self.implying_by_places(unfolded, &Formula::All(parts[1..].to_vec()), limits)?;
+        Ok(self.configurations.sat.and(dead, rest))
+    }
+
+    /// For every place of an exact prefix, the literal that it is marked.
+    pub fn marking(&mut self, limits: &Limits) -> Result<IdVec<PlaceId, Lit>, Stop> {
+        self.encode_places(self.marked.ids(), None, limits)?;
+        Ok(self.marked.clone())
+    }
+
+    fn encode_places(
+        &mut self,
+        places: impl IntoIterator<Item = PlaceId>,
+        folding: Option<&Folding>,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        for place in places {
+            if !self.is_encoded[place] {
+                limits.check()?;
+                self.encode_place(place, folding);
+            }
+        }
+        Ok(())
     }
 
     fn implying_by_places(&mut self, unfolded: Unfolded, formula: &Formula, limits: &Limits) -> Result<Lit, Stop> {
-        for place in formula.support(unfolded.net) {
-            if !self.is_encoded[place] {
-                limits.check()?;
-                self.encode_place(place, unfolded.folding);
-            }
-        }
+        self.encode_places(formula.support(unfolded.net), unfolded.folding, limits)?;
         Ok(self.configurations.sat.implying(formula, unfolded.net, &self.marked))
     }
 

@@ -88,7 +88,7 @@ impl Strategy for RandomRuns {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         self.detector.refresh(targets);
         limits.progress(|| "trying random runs".into());
-        while !targets.is_done() {
+        while targets.awaits_reachability() {
             self.steps += 1;
             if self.steps.is_multiple_of(32) {
                 limits.check()?;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::targets::{Target, Targets};
+use super::targets::Targets;
 use super::unfolding::Unfolding;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
@@ -37,10 +37,10 @@ pub(crate) trait Strategy {
 }
 
 /// Calls `settle` on each target with a growing allowance of time, so that a hard one holds up no other.
-pub(super) fn in_fair_shares(
-    mut open: Vec<Target>,
+pub(super) fn in_fair_shares<T: Copy>(
+    mut open: Vec<T>,
     limits: &Limits,
-    mut settle: impl FnMut(Target, &Limits) -> Result<(), Stop>,
+    mut settle: impl FnMut(T, &Limits) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let mut allowance = Duration::from_millis(20);
     while !open.is_empty() {

@@ -1,13 +1,16 @@
 //! What is asked about one net and what is known so far. Every method reads and writes here.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
+use super::recurrence::{Counterexample, Recurrence, Verdict};
 use super::unfolding::PrefixSize;
 use crate::claim::{Evidence, Formula, Method};
 use crate::id::{IdVec, id_type};
 use crate::net::{Net, TransitionId};
 
 id_type!(pub(crate) GoalId);
+id_type!(pub(crate) RecurrenceId);
 
 impl GoalId {
     /// A second token. Proofs need it excluded, so it is always a goal, asked for or not.
@@ -32,17 +35,29 @@ pub(crate) enum Status {
 
 struct Goal {
     formula: Formula,
-    is_asked: bool,
+    /// How many claims still wait for it.
+    askers: usize,
     status: Status,
+}
+
+struct AskedRecurrence {
+    claim: Rc<Recurrence>,
+    /// The dead markings that refute it, or the claim that it is a part of.
+    stuck: GoalId,
+    verdict: Verdict,
 }
 
 /// The targets of one net, each with its status.
 pub(crate) struct Targets {
     goals: IdVec<GoalId, Goal>,
     open_goals: usize,
+    recurrences: IdVec<RecurrenceId, AskedRecurrence>,
+    open_recurrences: usize,
     /// Transitions that must be shown to fire, and are not yet.
     unfired: IdVec<TransitionId, bool>,
     unfired_count: usize,
+    /// How many claims still wait to know whether every transition can fire.
+    transition_askers: usize,
     /// Transitions that never fire. One of them settles the question.
     pub dead: Vec<TransitionId>,
     /// How the last transition was shown to fire, or the first to be dead.
@@ -54,10 +69,13 @@ pub(crate) struct Targets {
 impl Targets {
     pub fn new(net: &Net) -> Self {
         Self {
-            goals: vec![Goal { formula: Formula::Overfull, is_asked: false, status: Status::Open }].into(),
+            goals: vec![Goal { formula: Formula::Overfull, askers: 0, status: Status::Open }].into(),
             open_goals: 0,
+            recurrences: IdVec::default(),
+            open_recurrences: 0,
             unfired: net.per_transition(false),
             unfired_count: 0,
+            transition_askers: 0,
             dead: Vec::new(),
             firing_evidence: None,
             prefix: None,
@@ -66,11 +84,32 @@ impl Targets {
 
     pub fn ask(&mut self, formula: &Formula) -> GoalId {
         let known = self.goals.iter().find(|(_, goal)| goal.formula == *formula).map(|(id, _)| id);
-        let id = known.unwrap_or_else(|| {
-            self.goals.push(Goal { formula: formula.clone(), is_asked: false, status: Status::Open })
-        });
-        self.open_goals += usize::from(!std::mem::replace(&mut self.goals[id].is_asked, true));
+        let id = known
+            .unwrap_or_else(|| self.goals.push(Goal { formula: formula.clone(), askers: 0, status: Status::Open }));
+        self.open_goals += usize::from(self.goals[id].askers == 0);
+        self.goals[id].askers += 1;
         id
+    }
+
+    /// Takes back one [`Self::ask`].
+    pub fn withdraw(&mut self, id: GoalId) {
+        let goal = &mut self.goals[id];
+        goal.askers -= 1;
+        self.open_goals -= usize::from(goal.askers == 0 && matches!(goal.status, Status::Open));
+    }
+
+    /// Also asks for what would refute `claim` more easily: the dead markings `stuck`, and for liveness a dead transition.
+    pub fn ask_recurrence(&mut self, claim: Recurrence, stuck: &Formula) -> RecurrenceId {
+        let stuck = self.ask(stuck);
+        if claim == Recurrence::Live {
+            self.ask_every_transition();
+        }
+        self.open_recurrences += 1;
+        self.recurrences.push(AskedRecurrence { claim: Rc::new(claim), stuck, verdict: Verdict::Open })
+    }
+
+    pub fn withdraw_recurrence(&mut self, id: RecurrenceId) {
+        self.close(id, Verdict::Withdrawn);
     }
 
     pub fn ask_every_transition(&mut self) {
@@ -78,21 +117,37 @@ impl Targets {
             *unfired = true;
         }
         self.unfired_count = self.unfired.len();
+        self.transition_askers += 1;
         self.firing_evidence = (self.unfired_count == 0).then(|| Method::Prefix.by("the net has no transitions"));
     }
 
+    pub fn withdraw_every_transition(&mut self) {
+        self.transition_askers -= 1;
+    }
+
     pub fn is_done(&self) -> bool {
-        self.open_goals == 0 && !self.awaits_transitions()
+        !self.awaits_reachability() && !self.awaits_recurrences()
+    }
+
+    pub fn awaits_recurrences(&self) -> bool {
+        self.open_recurrences > 0
+    }
+
+    /// Whether a goal or a transition is still open.
+    pub fn awaits_reachability(&self) -> bool {
+        self.open_goals > 0 || self.awaits_transitions()
     }
 
     pub fn awaits_transitions(&self) -> bool {
-        self.unfired_count > 0 && self.dead.is_empty()
+        self.transition_askers > 0 && self.unfired_count > 0 && self.dead.is_empty()
     }
 
     pub fn is_open(&self, target: Target) -> bool {
         match target {
-            Target::Goal(id) => matches!(self.goals[id].status, Status::Open),
-            Target::Fires(transition) => self.unfired[transition] && self.dead.is_empty(),
+            Target::Goal(id) => {
+                matches!(self.goals[id].status, Status::Open) && (self.goals[id].askers > 0 || target == OVERFULL)
+            }
+            Target::Fires(transition) => self.unfired[transition] && self.awaits_transitions(),
         }
     }
 
@@ -165,6 +220,7 @@ impl Targets {
             Target::Fires(transition) if self.unfired[transition] => {
                 self.firing_evidence.get_or_insert_with(|| evidence.clone());
                 self.dead.push(transition);
+                self.withdraw_refuted(|asked| *asked.claim == Recurrence::Live);
             }
             Target::Fires(_) => {}
         }
@@ -180,6 +236,40 @@ impl Targets {
         }
     }
 
+    pub fn open_recurrences(&self) -> Vec<(RecurrenceId, Rc<Recurrence>)> {
+        let open = self.recurrences.iter().filter(|&(id, _)| self.is_recurrence_open(id));
+        open.map(|(id, asked)| (id, Rc::clone(&asked.claim))).collect()
+    }
+
+    pub fn is_recurrence_open(&self, id: RecurrenceId) -> bool {
+        matches!(self.verdict(id), Verdict::Open)
+    }
+
+    pub fn recurrence(&self, id: RecurrenceId) -> &Recurrence {
+        &self.recurrences[id].claim
+    }
+
+    pub fn verdict(&self, id: RecurrenceId) -> &Verdict {
+        &self.recurrences[id].verdict
+    }
+
+    pub fn stuck_goal(&self, id: RecurrenceId) -> GoalId {
+        self.recurrences[id].stuck
+    }
+
+    pub fn prove(&mut self, id: RecurrenceId, evidence: Evidence) {
+        self.close(id, Verdict::Holds(evidence));
+    }
+
+    /// Takes `counterexample` if it replays on `net`, and says whether it did.
+    pub fn refute(&mut self, net: &Net, id: RecurrenceId, counterexample: Counterexample, evidence: Evidence) -> bool {
+        let replays = counterexample.replays(net, self.recurrence(id));
+        if replays {
+            self.close(id, Verdict::Fails(counterexample, evidence));
+        }
+        replays
+    }
+
     pub fn note_prefix(&mut self, prefix: PrefixSize) {
         if !self.prefix.is_some_and(|known| known.size.complete) {
             self.prefix = Some(prefix);
@@ -188,8 +278,36 @@ impl Targets {
 
     fn settle(&mut self, id: GoalId, status: Status) {
         if self.is_open(Target::Goal(id)) {
-            self.open_goals -= usize::from(self.goals[id].is_asked);
+            self.open_goals -= usize::from(self.goals[id].askers > 0);
+            let is_reached = matches!(status, Status::Reached(..));
             self.goals[id].status = status;
+            if is_reached {
+                self.withdraw_refuted(|asked| asked.stuck == id);
+            }
         }
+    }
+
+    fn withdraw_refuted(&mut self, is_refuted: impl Fn(&AskedRecurrence) -> bool) {
+        for id in self.recurrences.ids() {
+            if is_refuted(&self.recurrences[id]) {
+                self.close(id, Verdict::Withdrawn);
+            }
+        }
+    }
+
+    fn close(&mut self, id: RecurrenceId, verdict: Verdict) {
+        if !self.is_recurrence_open(id) {
+            return;
+        }
+        let claim = Rc::clone(&self.recurrences[id].claim);
+        // The absence of a livelock says nothing of deadlocks.
+        if !matches!((&*claim, &verdict), (Recurrence::NoLivelock(_), Verdict::Holds(_))) {
+            self.withdraw(self.recurrences[id].stuck);
+        }
+        if *claim == Recurrence::Live {
+            self.withdraw_every_transition();
+        }
+        self.recurrences[id].verdict = verdict;
+        self.open_recurrences -= 1;
     }
 }

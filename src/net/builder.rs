@@ -15,6 +15,7 @@ pub struct NetBuilder {
     places: NameMap<String, PlaceId>,
     segments: NameMap<String, SegmentId>,
     segment: Option<SegmentId>,
+    final_markings: Vec<Vec<(PlaceId, u32)>>,
 }
 
 impl NetBuilder {
@@ -81,6 +82,11 @@ impl NetBuilder {
         self.net.variables.push(Variable { name: name.into(), places: places.into_iter().collect() });
     }
 
+    /// Adds a marking at which the net is meant to end. Places that are not listed are empty in it.
+    pub fn final_marking(&mut self, tokens: impl IntoIterator<Item = (PlaceId, u32)>) {
+        self.final_markings.push(tokens.into_iter().collect());
+    }
+
     /// The finished net.
     pub fn build(self) -> Net {
         let mut net = self.build_as_named();
@@ -92,6 +98,7 @@ impl NetBuilder {
     /// Finishes a net whose names are known to be unique, or are never looked up.
     pub(crate) fn build_as_named(self) -> Net {
         let mut net = self.net;
+        net.final_markings = self.final_markings.into_iter().map(|tokens| net.marking_of(tokens)).collect();
         for transition in net.transitions.values_mut() {
             merge_parallel(&mut transition.arcs);
         }

@@ -45,6 +45,25 @@ impl Net {
         Marking(self.places().map(|(_, place)| place.tokens.into()).collect())
     }
 
+    /// Replaces the initial marking. Places that are not listed get no token.
+    pub fn set_initial_marking(&mut self, tokens: impl IntoIterator<Item = (PlaceId, u32)>) {
+        for place in self.places.values_mut() {
+            place.tokens = 0;
+        }
+        for (place, tokens) in tokens {
+            self.places[place].tokens = tokens;
+        }
+    }
+
+    /// The marking with these tokens, and no others.
+    pub(crate) fn marking_of(&self, tokens: impl IntoIterator<Item = (PlaceId, u32)>) -> Marking {
+        let mut marking = Marking(self.per_place(0));
+        for (place, tokens) in tokens {
+            marking.0[place] += u64::from(tokens);
+        }
+        marking
+    }
+
     /// Whether `transition` can fire at `marking`.
     pub fn enables(&self, marking: &Marking, transition: TransitionId) -> bool {
         self.transition(transition).arcs().iter().all(|arc| arc.allows(marking.tokens(arc.place)))

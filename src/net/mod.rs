@@ -2,11 +2,13 @@
 
 mod builder;
 mod flows;
+mod footprint;
 mod game;
 mod marking;
 mod names;
 mod run;
 mod structure;
+mod workflow;
 
 use std::sync::OnceLock;
 
@@ -15,12 +17,13 @@ use smallvec::SmallVec;
 use crate::id::{IdVec, Lists, id_type};
 pub use builder::NetBuilder;
 pub(crate) use flows::{Flow, Flows};
+pub(crate) use footprint::Footprint;
 pub use game::Game;
 pub use marking::{Marking, Stuck};
 pub use names::NameError;
 pub(crate) use names::nearest;
 pub(crate) use run::{Dependencies, StepId};
-pub(crate) use structure::Closure;
+pub(crate) use structure::{Closure, independent_groups, remove_one_way};
 
 id_type!(
     /// A place of one net.
@@ -41,6 +44,7 @@ pub struct Net {
     places: IdVec<PlaceId, Place>,
     transitions: IdVec<TransitionId, Transition>,
     variables: Vec<Variable>,
+    final_markings: Vec<Marking>,
     segments: IdVec<SegmentId, String>,
     names: OnceLock<names::Names>,
 }
@@ -220,6 +224,11 @@ impl Net {
     /// The declared variables. No place is in two of them.
     pub fn variables(&self) -> &[Variable] {
         &self.variables
+    }
+
+    /// The markings at which the net is meant to end, if its file gives any.
+    pub fn final_markings(&self) -> &[Marking] {
+        &self.final_markings
     }
 
     /// The number of arcs. A read arc counts once.

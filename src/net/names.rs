@@ -48,6 +48,10 @@ impl Net {
         self.names().places.exact(name).is_ok_and(|place| place.is_some())
     }
 
+    pub(crate) fn has_transition(&self, name: &str) -> bool {
+        self.names().transitions.exact(name).is_ok_and(|transition| transition.is_some())
+    }
+
     fn names(&self) -> &Names {
         self.names.get_or_init(|| Names {
             places: Index::new("place", self.places().map(|(id, p)| (id, &p.name, &p.label))),

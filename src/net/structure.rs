@@ -1,6 +1,11 @@
-//! Siphons and traps.
+//! What the arcs alone tell: siphons, traps, and transitions that cannot repeat or cannot interfere.
+
+use std::collections::BTreeMap;
+
+use petgraph::unionfind::UnionFind;
 
 use super::{Effect, Net, PlaceId, TransitionId};
+use crate::hash::Map;
 use crate::id::{IdVec, Lists};
 
 /// A set of places from which the places that spoil a siphon or a trap are taken out.
@@ -76,4 +81,47 @@ impl Closure {
         }
         places
     }
+}
+
+/// Takes out of `kept` the transitions that change a place one way while none that is kept changes it back.
+///
+/// With `sign` -1 those are the ones that drain a place, and no run of kept transitions fires them
+/// endlessly. With `sign` 1 they fill a place, and the same holds if the net is bounded. Gives their number.
+pub(crate) fn remove_one_way(net: &Net, kept: &mut IdVec<TransitionId, bool>, sign: i64) -> usize {
+    let one_way = net.adjacent(move |effect| effect.change().signum() == sign);
+    let changed_back = |id| net.transition(id).effects().filter(move |effect| effect.change().signum() == -sign);
+    let mut ways_back = net.per_place(0u32);
+    for effect in kept.ids().filter(|&id| kept[id]).flat_map(changed_back) {
+        ways_back[effect.place] += 1;
+    }
+    let mut pending: Vec<_> = net.place_ids().filter(|&place| ways_back[place] == 0).collect();
+    let mut removed = 0;
+    while let Some(place) = pending.pop() {
+        for &id in &one_way[place] {
+            if std::mem::take(&mut kept[id]) {
+                removed += 1;
+                for effect in changed_back(id) {
+                    ways_back[effect.place] -= 1;
+                    pending.extend((ways_back[effect.place] == 0).then_some(effect.place));
+                }
+            }
+        }
+    }
+    removed
+}
+
+/// `transitions` in groups, each in their order, such that no two groups change the same place.
+pub(crate) fn independent_groups(net: &Net, transitions: &[TransitionId]) -> Vec<Vec<TransitionId>> {
+    let mut joined = UnionFind::new(transitions.len());
+    let mut first_changer = Map::default();
+    for (at, &id) in transitions.iter().enumerate() {
+        for effect in net.transition(id).effects().filter(|effect| effect.change() != 0) {
+            joined.union(at, *first_changer.entry(effect.place).or_insert(at));
+        }
+    }
+    let mut groups = BTreeMap::<usize, Vec<_>>::new();
+    for (at, &id) in transitions.iter().enumerate() {
+        groups.entry(joined.find(at)).or_default().push(id);
+    }
+    groups.into_values().collect()
 }

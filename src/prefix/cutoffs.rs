@@ -21,11 +21,19 @@ pub(super) enum CutoffStatus {
     OfExtension(u32),
 }
 
+/// The local configurations to which a cut-off may correspond.
+#[derive(Clone, Copy)]
+pub(super) enum Scope {
+    AnySize,
+    EqualSize,
+}
+
 /// The cut-off criterion, applied to one slice.
 pub(super) struct CutoffTest<'a> {
     prefix: &'a Prefix,
     successors: &'a Successors,
     markings: &'a Markings,
+    scope: Scope,
     slice: &'a [&'a Extension],
     /// For each position: whether it is the first with its hash, and the next with that hash.
     same_hash: Vec<(bool, Option<NonZeroU32>)>,
@@ -37,6 +45,7 @@ impl<'a> CutoffTest<'a> {
         successors: &'a Successors,
         markings: &'a Markings,
         order: Order,
+        scope: Scope,
         slice: &'a [&Extension],
     ) -> Self {
         let mut same_hash = vec![(true, None); slice.len()];
@@ -49,13 +58,16 @@ impl<'a> CutoffTest<'a> {
                 }
             }
         }
-        Self { prefix, successors, markings, slice, same_hash }
+        Self { prefix, successors, markings, scope, slice, same_hash }
     }
 
     /// If `first` is the first position with its hash, appends the cut-offs among all with that hash.
     pub fn decide(&self, first: u32, comparison: &mut Comparison, cutoffs: &mut Vec<(u32, CutoffStatus)>) {
         let (true, second) = self.same_hash[first as usize] else { return };
-        let older: SmallVec<[_; 1]> = self.markings.with_hash(self.slice[first as usize].hash).collect();
+        let older: SmallVec<[_; 1]> = match self.scope {
+            Scope::AnySize => self.markings.with_hash(self.slice[first as usize].hash).collect(),
+            Scope::EqualSize => SmallVec::new(),
+        };
         if older.is_empty() && second.is_none() {
             return;
         }

@@ -19,6 +19,7 @@ use std::num::NonZeroUsize;
 
 use serde::Serialize;
 
+use crate::hash::Set;
 use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
@@ -206,6 +207,15 @@ impl Prefix {
         Lists::grouped(self.conditions.len(), inputs)
     }
 
+    /// For each transition of the unfolded `net`, whether it has an event.
+    pub(crate) fn occurring(&self, net: &Net) -> IdVec<TransitionId, bool> {
+        let mut occurs = net.per_transition(false);
+        for event in self.events() {
+            occurs[self.transition(event)] = true;
+        }
+        occurs
+    }
+
     pub(crate) fn corresponding(&self, cutoff: EventId) -> EventId {
         self.corresponding[cutoff]
     }
@@ -227,6 +237,27 @@ impl Prefix {
         }
         run.reverse();
         run
+    }
+
+    /// The local configuration of `event`, in an order in which it can fire. Each event directly follows
+    /// the past of its deepest cause and what it needs besides, so the order passes through that past's marking.
+    pub(crate) fn local_configuration(&self, event: EventId) -> Vec<EventId> {
+        let mut visited = Set::default();
+        let mut order = Vec::new();
+        let mut stack = vec![(event, false)];
+        while let Some((event, has_its_causes)) = stack.pop() {
+            if has_its_causes {
+                order.push(event);
+            } else if visited.insert(event) {
+                stack.push((event, true));
+                let first_cause = stack.len();
+                stack.extend(
+                    self.preset(event).iter().filter_map(|&input| self.producer(input)).map(|cause| (cause, false)),
+                );
+                stack[first_cause..].sort_by_key(|&(cause, _)| self.events[cause].level);
+            }
+        }
+        order
     }
 
     /// The preset of `event`, with each condition's place in the safe net.

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::concurrency::Successors;
 use super::cut::Cut;
-use super::cutoffs::{CutoffStatus, CutoffTest};
+use super::cutoffs::{CutoffStatus, CutoffTest, Scope};
 use super::extensions::{Extension, Halt, LocalConfiguration, Search, most_waiting};
 use super::markings::{MarkingId, Markings, Record};
 use super::order::Comparison;
@@ -40,6 +40,7 @@ pub(crate) struct Unfolder {
     successors: Successors,
     markings: Markings,
     order: Order,
+    scope: Scope,
     queue: Queue,
     /// Events of the last slice whose extensions are not yet in the queue.
     unsearched: Vec<(BatchPosition, Vec<Arc<LocalConfiguration>>)>,
@@ -86,6 +87,7 @@ impl Unfolder {
             successors: Successors::new(places),
             markings,
             order: options.order,
+            scope: Scope::AnySize,
             queue: Queue::default(),
             unsearched: Vec::new(),
             pool: WorkerPool::new(options.threads),
@@ -93,6 +95,12 @@ impl Unfolder {
         };
         unfolder.enter([initial].into_iter(), 1);
         unfolder
+    }
+
+    /// Takes an event for a cut-off only if it has the marking and the size of a smaller one. Each run
+    /// then has a configuration of its length, so the prefix is finite exactly if no run is endless.
+    pub fn keeping_lengths(net: &Net, options: &Options) -> Self {
+        Self { order: Order::Erv, scope: Scope::EqualSize, ..Self::new(net, options) }
     }
 
     pub fn prefix(&self) -> &Prefix {
@@ -188,7 +196,7 @@ impl Unfolder {
     }
 
     fn cutoff_statuses(&mut self, slice: &[&Extension], limits: &Limits) -> Result<Vec<CutoffStatus>, Stop> {
-        let test = CutoffTest::new(&self.prefix, &self.successors, &self.markings, self.order, slice);
+        let test = CutoffTest::new(&self.prefix, &self.successors, &self.markings, self.order, self.scope, slice);
         let starts = (0..slice.len()).step_by(BATCH);
         let cutoffs = self.pool.map(starts, |worker, start| {
             if (start + BATCH).is_multiple_of(LARGE_SLICE) {

@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 use super::{
     Report, marking_json, marking_text, merged, names_json, net_json, net_line, run_text, transition_shown, verdict,
 };
-use crate::check::{Answer, PrefixSize, Query};
+use crate::check::{Answer, PrefixSize, Query, Unsoundness};
 use crate::limits::Stop;
-use crate::net::Net;
+use crate::net::{Marking, Net};
 use crate::words::{counted, listed};
 
 const MOST_NAMES: usize = 16;
@@ -48,6 +48,10 @@ impl Findings<'_> {
         if let Some(scope) = &self.scope {
             fields["scope"] = json!(scope);
         }
+        if let Some(advice) = self.advice_on_marking() {
+            _ = writeln!(text, "\n{advice}");
+            fields["advice"] = json!(advice);
+        }
         Report::new(text, fields)
     }
 
@@ -66,21 +70,74 @@ impl Findings<'_> {
                 None => json!({ "reason": answer.explanation }),
             },
         );
-        if let Some((run, Ok(marking))) = answer.trace.as_ref().map(|run| (run, net.replay(run))) {
-            let kind = if net.is_dead(&marking) { "dead marking" } else { "marking" };
+        let started = net.starting_at(answer.source);
+        if let Some(source) = answer.source {
+            _ = writeln!(text, "  the net has no tokens, so it starts from --mark {}", net.place(source).name);
+            json["initial_marking"] = marking_json(net, &started.initial_marking());
+        }
+        if let Some((run, Ok(marking))) = answer.trace.as_ref().map(|run| (run, started.replay(run))) {
+            let is_dead = net.is_dead(&marking);
+            let kind = if is_dead { "dead marking" } else { "marking" };
             _ = writeln!(text, "  run: {}\n  {kind}: {}", run_text(net, run), marking_text(net, &marking, MOST_NAMES));
             if let Some(place) = marking.overfull() {
                 _ = writeln!(text, "  {} holds {}", net.place(place).name, counted(marking.tokens(place), "token"));
             }
             json = merged(json, json!({ "trace": names_json(net, run), "marking": marking_json(net, &marking) }));
+            if let Some(advice) = advice_on_ending(net, &marking).filter(|_| is_dead && query.forbids_deadlock()) {
+                _ = writeln!(text, "  {advice}");
+                json["advice"] = json!(advice);
+            }
+        }
+        if let Some(cycle) = &answer.cycle {
+            _ = writeln!(text, "  loop: {}", run_text(net, cycle));
+            json["loop"] = names_json(net, cycle);
+        }
+        match &answer.unsoundness {
+            None => {}
+            Some(Unsoundness::NoOptionToComplete) => json["condition"] = json!("option-to-complete"),
+            Some(Unsoundness::DeadTransitions) => json["condition"] = json!("no-dead-transitions"),
+            Some(Unsoundness::ImproperCompletion(spare)) => {
+                _ = writeln!(text, "  spare tokens: {}", marking_text(net, spare, MOST_NAMES));
+                json = merged(json, json!({ "condition": "proper-completion", "spare": marking_json(net, spare) }));
+            }
         }
         if !answer.dead_transitions.is_empty() {
             let dead = answer.dead_transitions.iter().map(|&id| transition_shown(net, id));
-            _ = writeln!(text, "  never fire: {}", listed(dead, MOST_NAMES));
+            let is_after_run = answer.unsoundness.is_none() && answer.trace.as_ref().is_some_and(|run| !run.is_empty());
+            _ = writeln!(
+                text,
+                "  never fire{}: {}",
+                if is_after_run { " again" } else { "" },
+                listed(dead, MOST_NAMES)
+            );
             json["dead"] = names_json(net, &answer.dead_transitions);
         }
         json
     }
+
+    /// Soundness finds a start for itself. Every other answer is about the empty marking.
+    fn advice_on_marking(&self) -> Option<String> {
+        let net = self.net;
+        let chose_start = !self.results.is_empty() && self.results.iter().all(|(_, answer)| answer.source.is_some());
+        if net.has_tokens() || net.places().len() == 0 || chose_start {
+            return None;
+        }
+        let example = net.sources().first().map_or("P,Q:2", |&source| &net.place(source).name);
+        Some(format!("the net has no tokens; to give it some, use --mark, as in --mark {example}"))
+    }
+}
+
+/// What to say of a deadlock that looks like the net's intended end.
+fn advice_on_ending(net: &Net, dead: &Marking) -> Option<String> {
+    net.ends().ok().filter(|ends| ends.contains(dead))?;
+    let end = if net.final_markings().is_empty() { "its only sink" } else { "its final marking" };
+    let places: Vec<_> = dead.marked().map(|place| net.place(place).name.as_str()).collect();
+    let is_plain = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
+    let expression = match places[..] {
+        [only] if is_plain(only) => only,
+        _ => "EXPR",
+    };
+    Some(format!("the net stops at {end}; if it is meant to, ask --check sound, or add --final {expression}"))
 }
 
 /// The report on a net that was not read or composed to its end.

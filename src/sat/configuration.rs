@@ -71,10 +71,10 @@ impl Configurations {
         self.sat.or(&in_cut)
     }
 
-    /// A firing sequence of a configuration in which `goal` holds, if there is one.
-    pub fn find(&mut self, prefix: &Prefix, goal: Lit, limits: &Limits) -> Result<Option<Vec<TransitionId>>, Stop> {
+    /// A firing sequence of a configuration in which `goals` hold, if there is one.
+    pub fn find(&mut self, prefix: &Prefix, goals: &[Lit], limits: &Limits) -> Result<Option<Vec<TransitionId>>, Stop> {
         let occurring = |sat: &Sat| prefix.events().filter(|&event| sat.value(self.occurs[event])).collect::<Vec<_>>();
-        Ok(self.sat.solve(&[goal], limits)?.then(|| prefix.run_to(occurring(&self.sat))))
+        Ok(self.sat.solve(goals, limits)?.then(|| prefix.run_to(occurring(&self.sat))))
     }
 
     /// Whether probing shows that `goal` holds in no configuration. If it does not, it may hold in one.

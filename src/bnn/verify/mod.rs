@@ -9,10 +9,12 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::Model;
+use super::closed::ENVIRONMENT;
 use super::kind::{Component, Kind};
 use super::plan::Part;
 use crate::check::{Analysis, Answer, Options, Query, check};
-use crate::net::Net;
+use crate::claim::{Claim, Formula};
+use crate::net::{Net, TransitionId};
 use crate::words::counted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -36,6 +38,9 @@ pub(crate) struct Finding {
     /// A run that shows it, on the closed net for a segment or component.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Vec<String>>,
+    /// For a livelock, what repeats after that run.
+    #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -58,7 +63,14 @@ pub(super) struct Check<'a> {
 
 impl Finding {
     fn of(method: impl Into<String>, fault: Option<String>) -> Self {
-        Self { holds: Some(fault.is_none()), method: method.into(), events: None, reason: fault, trace: None }
+        Self {
+            holds: Some(fault.is_none()),
+            method: method.into(),
+            events: None,
+            reason: fault,
+            trace: None,
+            cycle: None,
+        }
     }
 
     fn unknown(reason: impl ToString) -> Self {
@@ -68,13 +80,15 @@ impl Finding {
     /// Checks `query`, where `about` says which instance it concerns.
     fn by_query(net: &Net, query: Query, about: &str, options: &Options) -> Self {
         let Analysis { mut answers, prefix, .. } = check(net, &[query], options);
-        let Answer { holds, method, explanation, trace, .. } = answers.remove(0);
+        let Answer { holds, method, explanation, trace, cycle, .. } = answers.remove(0);
+        let names = |run: Vec<TransitionId>| run.iter().map(|&id| net.transition(id).name.clone()).collect();
         Self {
             holds,
             method: method.map(|method| method.name()).unwrap_or_default(),
             events: Some(prefix.size.events).filter(|&events| events > 0),
             reason: (holds != Some(true)).then(|| format!("{about}: {explanation}")),
-            trace: trace.map(|run| run.iter().map(|&id| net.transition(id).name.clone()).collect()),
+            trace: trace.map(names),
+            cycle: cycle.map(names),
         }
     }
 
@@ -131,7 +145,7 @@ impl Model {
         checks
     }
 
-    /// Adds safety and deadlock-freedom of each instance with its environment. Gives the subject, if there is any instance.
+    /// Adds safety, deadlock-freedom and progress of each instance with its environment. Gives the subject, if there is any instance.
     fn closed_checks<'a>(
         &'a self,
         level: Level,
@@ -144,15 +158,30 @@ impl Model {
             1 => name.to_owned(),
             count => format!("{name} ({})", counted(count, "instance")),
         };
-        for (property, query) in [("safe", Query::safe()), ("deadlock-free", Query::deadlock_free())] {
+        type QueryOn = fn(&Net) -> Query;
+        let queries: [(_, QueryOn); 3] = [
+            ("safe", |_| Query::safe()),
+            ("deadlock-free", |_| Query::deadlock_free()),
+            ("progress", |closed| progress(closed, ENVIRONMENT)),
+        ];
+        for (property, query) in queries {
             let instances = instances.clone();
             let run = move |options: &Options| {
-                let one =
-                    |parts: &Vec<&Part>| Finding::by_query(&self.closed(parts), query.clone(), &parts[0].name, options);
+                let one = |parts: &Vec<&Part>| {
+                    let closed = self.closed(parts);
+                    Finding::by_query(&closed, query(&closed), &parts[0].name, options)
+                };
                 Finding::all(instances.iter().map(one))
             };
             checks.push(Check { level, subject: subject.clone(), property, run: Box::new(run) });
         }
         Some(subject)
     }
+}
+
+/// That `segment` fires again and again, unless the free weights are toggled for ever before training starts.
+fn progress(net: &Net, segment: &str) -> Query {
+    let is_watched =
+        |&id: &TransitionId| net.segment_of(id) == Some(segment) || net.transition(id).name.contains(".toggle.");
+    Query::new("progress", "", Claim::Progress(net.transition_ids().filter(is_watched).collect(), Formula::FALSE))
 }

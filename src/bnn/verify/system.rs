@@ -1,6 +1,6 @@
 //! The rows of the system level.
 
-use super::{Check, Finding, Level, composition};
+use super::{Check, Finding, Level, composition, progress};
 use crate::bnn::Model;
 use crate::bnn::kind::Kind;
 use crate::bnn::plan::{Blueprint, Part, Quantity};
@@ -37,6 +37,7 @@ pub(super) fn checks(model: &Model) -> Vec<Check<'_>> {
     };
     add("safe", whole(Query::safe()) as Box<dyn Fn(&Options) -> Finding>);
     add("deadlock-free", whole(Query::deadlock_free()));
+    add("progress: every step ends", whole(progress(&model.net, &next_vector(model).name)));
     add("composition", Box::new(|_| composition::ports(model, &Vec::from_iter(&model.parts))));
     add("no token is left behind after a step", whole(never(leftovers(model))));
     let variables = model.net.variables().iter().map(|variable| Formula::TwoMarked(variable.places.clone()));

@@ -1,5 +1,6 @@
 //! PNML: the standard's place/transition nets, and the dialects of the common editors.
 
+mod final_markings;
 mod inscription;
 mod label;
 mod nets;

@@ -4,7 +4,7 @@ use super::inscription::{Counts, Inscription};
 use super::label::name_of;
 use super::timing::{self, Precedence};
 use super::vocabulary::{Kind, Vocabulary, is_arc};
-use super::{nets, notes};
+use super::{final_markings, nets, notes};
 use crate::format::count::checked;
 use crate::format::error::{Fault, clipped};
 use crate::format::reading::Reading;
@@ -85,6 +85,7 @@ impl<'a> Reader<'a, '_> {
         }
         let place = |id: &str| if let Node::Place(place) = *self.nodes.get(id)? { Some(place) } else { None };
         let transition = |id: &str| if let Node::Transition(own) = *self.nodes.get(id)? { Some(own) } else { None };
+        final_markings::read(net, &mut self.builder, place, self.reading);
         notes::read(net, &mut self.builder, place, transition)
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::notes;
+use super::{final_markings, notes};
 use crate::format::legal::Names;
 use crate::format::xml::escaped;
 
@@ -52,6 +52,7 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
         }
     }
     text.push_str("</page>\n");
+    text.push_str(&final_markings::write(net, names));
     text.push_str(&notes::write(net, names));
     text.push_str("</net>\n</pnml>\n");
     text.into_bytes()

@@ -3,7 +3,7 @@
 use super::concretise::{Concrete, concretise};
 use crate::claim::{Evidence, Formula, Method, shorten};
 use crate::fold::Folding;
-use crate::hash::{Map, Set};
+use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::method::prefix_solver::{PrefixSolver, Unfolded, described};
 use crate::method::targets::{OVERFULL, Target, Targets};
@@ -56,8 +56,9 @@ impl Abstraction {
             }
             Outcome::Complete => {
                 let mut may_fire = net.per_transition(false);
-                let occurring: Set<_> = prefix.events().map(|event| prefix.transition(event)).collect();
-                for &member in occurring.into_iter().flat_map(|folded| &folding.members[folded]) {
+                let occurs = prefix.occurring(&folding.net);
+                for &member in occurs.ids().filter(|&folded| occurs[folded]).flat_map(|folded| &folding.members[folded])
+                {
                     may_fire[member] = true;
                 }
                 targets.exclude(OVERFULL, &self.proof());
@@ -85,7 +86,7 @@ impl Abstraction {
     /// Leaves out the firings that do not bear on `formula`. Their values could only attract false blame.
     fn trimmed(&self, net: &Net, formula: &Formula, run: Vec<TransitionId>, limits: &Limits) -> Vec<TransitionId> {
         let Folding { net: folded, image, .. } = &self.folding;
-        let Some(end) = folded.replay(&run).ok().filter(|_| *formula != Formula::Deadlock) else { return run };
+        let Some(end) = folded.replay(&run).ok().filter(|_| !formula.implies_deadlock()) else { return run };
         let as_at_end = |place| if end.tokens(place) > 0 { Formula::Marked(place) } else { !Formula::Marked(place) };
         let same_ending = Formula::All(formula.support(net).into_iter().map(|place| as_at_end(image[place])).collect());
         shorten(folded, &same_ending, &run, limits)

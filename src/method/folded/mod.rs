@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::strategy::{Finished, Strategy, in_fair_shares};
 use super::targets::{Target, Targets};
 use super::unfolding::Unfolding;
-use crate::claim::Formula;
+
 use crate::fold::discover;
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
@@ -45,7 +45,7 @@ impl FoldedPrefix {
 
 impl Strategy for FoldedPrefix {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
-        while !targets.is_done() && targets.is_safe() != Some(false) {
+        while targets.awaits_reachability() && targets.is_safe() != Some(false) {
             let Some(shared) = &mut self.shared else {
                 limits.progress(|| "looking for variables".into());
                 let flows = self.flows.get_or_insert_with(|| Flows::new(net)).finish(net, limits)?;
@@ -68,7 +68,7 @@ impl Strategy for FoldedPrefix {
                 None => {
                     let mut goals = targets.goal_targets();
                     // Probing sees only the clauses that the solver has not yet taken.
-                    goals.sort_by_key(|&goal| *targets.formula(goal) != Formula::Deadlock);
+                    goals.sort_by_key(|&goal| !targets.formula(goal).implies_deadlock());
                     in_fair_shares(goals, limits, |goal, limits| shared.ask(net, targets, goal, limits))?;
                     self.refinements = Some(Refinements::default());
                     // Runs find most real witnesses sooner than refinement would, so they go first.

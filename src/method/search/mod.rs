@@ -1,17 +1,23 @@
 //! Visiting every reachable marking. This is what decides bounded nets that are not safe.
 
+mod graph;
+mod state_space;
+
 use super::detector::TargetDetector;
-use super::state_space::StateSpace;
 use super::strategy::{Finished, Strategy};
 use super::targets::{Target, Targets};
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::words::counted;
+use graph::ReachabilityGraph;
+use state_space::StateSpace;
 
 pub(crate) struct StateSearch {
     space: StateSpace,
     detector: TargetDetector,
+    /// Kept only while a recurrence needs it.
+    graph: Option<ReachabilityGraph>,
 }
 
 impl StateSearch {
@@ -19,19 +25,30 @@ impl StateSearch {
         Self {
             space: StateSpace::new(net),
             detector: TargetDetector::new(net, targets, Method::StateSearch, "found by a search of the markings"),
+            graph: Some(ReachabilityGraph::new(targets)),
         }
     }
 }
 
 impl Strategy for StateSearch {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
-        let Self { space, detector } = self;
+        let Self { space, detector, graph } = self;
         detector.refresh(targets);
         limits.progress(|| format!("searching: {}", counted(space.len(), "marking")));
         while let Some(state) = space.visit() {
             detector.inspect(net, targets, &space.game, None, || space.run_to(state));
+            graph.take_if(|graph| graph.is_full() || !targets.awaits_recurrences());
+            if let Some(graph) = graph {
+                graph.add(net, space, state);
+                if graph.is_worth_a_look() {
+                    graph.refute(net, space, targets);
+                }
+            }
             if targets.is_done() {
                 return Finished::settled();
+            }
+            if graph.is_none() && !targets.awaits_reachability() {
+                return Finished::because("found too many firings to keep");
             }
             if let Some(obstacle) = space.obstacle() {
                 return Ok(Finished(obstacle));
@@ -46,6 +63,11 @@ impl Strategy for StateSearch {
             targets.exclude(Target::Goal(goal), &evidence);
         }
         targets.exclude_transitions(&evidence, |_| true);
+        if let Some(graph) = graph {
+            for id in graph.refute(net, space, targets) {
+                targets.prove(id, evidence.clone());
+            }
+        }
         Finished::settled()
     }
 }

@@ -33,8 +33,6 @@ pub(super) struct StateSpace {
 }
 
 impl StateSpace {
-    pub const INITIAL: StateId = StateId(0);
-
     pub fn new(net: &Net) -> Self {
         let mut rng = fastrand::Rng::with_seed(0);
         let game = Game::new(net);

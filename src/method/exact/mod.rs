@@ -1,15 +1,23 @@
 //! The net's own prefix, with SAT on it as it grows and once it is complete.
 
+mod home;
+mod livelock;
+mod order;
+
 use std::time::Duration;
 
 use super::prefix_solver::{PrefixSolver, Unfolded, described};
+use super::recurrence::Recurrence;
 use super::strategy::{Finished, Strategy, in_fair_shares};
-use super::targets::{OVERFULL, Target, Targets};
+use super::targets::{OVERFULL, RecurrenceId, Target, Targets};
 use super::unfolding::{PrefixSize, Unfolding};
 use crate::claim::{Evidence, Method};
+use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::prefix::{self, Outcome, Prefix, Unfolder};
+use home::HomeSearch;
+use livelock::LivelockSearch;
 
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
 const FIRST_LOOK: usize = 2_000;
@@ -25,6 +33,10 @@ pub(crate) struct ExactPrefix {
     next_look: usize,
     events_seen: usize,
     solver: PrefixSolver,
+    options: prefix::Options,
+    /// It serves liveness and every home claim, which share what it learns.
+    home: Option<HomeSearch>,
+    livelocks: Map<RecurrenceId, LivelockSearch>,
 }
 
 impl ExactPrefix {
@@ -34,10 +46,16 @@ impl ExactPrefix {
             next_look: FIRST_LOOK,
             events_seen: 0,
             solver: PrefixSolver::default(),
+            options: options.clone(),
+            home: None,
+            livelocks: Map::default(),
         }
     }
 
     fn ask(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
+        if !targets.is_open(target) {
+            return Ok(());
+        }
         let prefix = self.unfolder.prefix();
         let unfolded = Unfolded { net, folding: None, prefix };
         match self.solver.ask(unfolded, targets, target, limits)? {
@@ -47,6 +65,43 @@ impl ExactPrefix {
             }
             None if prefix.size().complete => targets.exclude(target, &proof(prefix)),
             None => {}
+        }
+        Ok(())
+    }
+
+    /// Settles a recurrence on the complete prefix.
+    fn decide(
+        &mut self,
+        net: &Net,
+        targets: &mut Targets,
+        id: RecurrenceId,
+        claim: &Recurrence,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let prefix = self.unfolder.prefix();
+        let counterexample = match claim {
+            Recurrence::NoLivelock(idle) => self
+                .livelocks
+                .entry(id)
+                .or_insert_with(|| LivelockSearch::new(net, prefix, idle, &self.options))
+                .run(net, prefix, limits)?,
+            Recurrence::Home(_) | Recurrence::Live => {
+                let search = match &mut self.home {
+                    Some(search) => search,
+                    empty => empty.insert(HomeSearch::new(net, prefix, &self.options, &limits.without_turn())?),
+                };
+                search.run(net, prefix, id, claim, limits)?
+            }
+        };
+        match counterexample {
+            None => targets.prove(id, proof(prefix)),
+            Some(counterexample) => {
+                let evidence = Method::Prefix.by(format!(
+                    "found on the complete prefix of {}, and by unfolding on from there",
+                    described(prefix)
+                ));
+                targets.refute(net, id, counterexample, evidence);
+            }
         }
         Ok(())
     }
@@ -90,6 +145,10 @@ impl Strategy for ExactPrefix {
                     limits.progress(|| format!("solving on {}", described(prefix)));
                     in_fair_shares(targets.goal_targets(), limits, |target, limits| {
                         self.ask(net, targets, target, limits)
+                    })?;
+                    let recurrences = targets.open_recurrences();
+                    in_fair_shares(recurrences.iter().collect(), limits, |(id, claim), limits| {
+                        self.decide(net, targets, *id, claim, limits)
                     })?;
                     break;
                 }

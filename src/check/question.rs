@@ -1,0 +1,199 @@
+//! A claim as it stands among a schedule's targets, and the answer that their status makes.
+
+use super::schedule::Schedule;
+use crate::claim::{Answer, Claim, Evidence, Formula, Unsoundness, Workflow, shorten};
+use crate::limits::{Limits, Stop};
+use crate::method::{Counterexample, GoalId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
+use crate::net::Net;
+
+#[derive(Clone, Copy)]
+pub(super) enum Question<'a> {
+    /// A goal, and whether reaching it makes the claim hold.
+    Goal(GoalId, bool),
+    EveryTransition,
+    /// With what a run to a marking that refutes it means.
+    Recurrence(RecurrenceId, &'static str),
+    Soundness {
+        workflow: &'a Workflow,
+        improper: GoalId,
+        completion: RecurrenceId,
+    },
+}
+
+impl<'a> Question<'a> {
+    /// None for a claim about the order of firings, which needs a net with a monitor.
+    pub fn ask(claim: &'a Claim, net: &Net, targets: &mut Targets) -> Option<Self> {
+        let mut home = |home: Formula| {
+            let stuck = Formula::deadlock_unless(&home);
+            targets.ask_recurrence(Recurrence::Home(home), &stuck)
+        };
+        Some(match claim {
+            Claim::Reach(formula) => Self::Goal(targets.ask(formula), true),
+            Claim::Never(formula) => Self::Goal(targets.ask(formula), false),
+            Claim::DeadlockFree(end) => Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false),
+            Claim::NoDeadTransitions => {
+                targets.ask_every_transition();
+                Self::EveryTransition
+            }
+            Claim::Reversible => Self::Recurrence(
+                home(Formula::exactly(net, &net.initial_marking())),
+                "after this run the initial marking cannot return",
+            ),
+            Claim::Home(formula) => {
+                Self::Recurrence(home(formula.clone()), "after this run no such marking can be reached")
+            }
+            Claim::Live => {
+                let stuck = if net.transitions().len() > 0 { Formula::Deadlock } else { Formula::FALSE };
+                Self::Recurrence(
+                    targets.ask_recurrence(Recurrence::Live, &stuck),
+                    "after this run some transitions never fire again",
+                )
+            }
+            Claim::Progress(watched, end) => {
+                let idle = net.transition_ids().map(|id| watched.binary_search(&id).is_err()).collect();
+                let id = targets.ask_recurrence(Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
+                Self::Recurrence(id, "this run ends in a deadlock")
+            }
+            Claim::Sound(workflow) => {
+                let completion = home(workflow.completion(net));
+                targets.ask_every_transition();
+                Self::Soundness { workflow, improper: targets.ask(&workflow.improper_completion(net)), completion }
+            }
+            Claim::Precedes(..) => return None,
+        })
+    }
+
+    /// Takes back the other conditions of soundness once one has failed, and says whether it did.
+    /// That waits for the end of a round, so that a small net gets the same explanation every time.
+    pub fn withdraw_if_refuted(&self, targets: &mut Targets) -> bool {
+        let &Self::Soundness { improper, completion, .. } = self else { return false };
+        let is_refuted = !targets.dead.is_empty()
+            || matches!(targets.verdict(completion), Verdict::Fails(..) | Verdict::Withdrawn)
+            || matches!(targets.status(improper), Status::Reached(..));
+        if is_refuted {
+            targets.withdraw(improper);
+            targets.withdraw_every_transition();
+            targets.withdraw_recurrence(completion);
+        }
+        is_refuted
+    }
+
+    pub fn answer(&self, schedule: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
+        let answers = Answers { net: &schedule.net, targets: &schedule.targets, limits };
+        let answer = match *self {
+            Self::Goal(goal, holds_if_reached) => answers.goal(goal, holds_if_reached),
+            Self::EveryTransition => answers.every_transition(),
+            Self::Recurrence(id, meaning) => {
+                answers.recurrence(id).map(|answer| match (&answer.trace, &answer.cycle) {
+                    (None, _) => answer,
+                    (_, None) => explained(meaning, answer),
+                    (_, Some(_)) => {
+                        explained("after this run the loop can repeat for ever, and fires none of them", answer)
+                    }
+                })
+            }
+            Self::Soundness { workflow, improper, completion } => answers.soundness(workflow, improper, completion),
+        };
+        answer.unwrap_or_else(|| Answer::unknown(schedule.reason_for_unknown(stop)))
+    }
+}
+
+fn explained(meaning: &str, answer: Answer) -> Answer {
+    Answer { explanation: format!("{meaning}; {}", answer.explanation), ..answer }
+}
+
+/// Each function gives none for what is still open.
+struct Answers<'a> {
+    net: &'a Net,
+    targets: &'a Targets,
+    limits: &'a Limits,
+}
+
+impl Answers<'_> {
+    fn goal(&self, goal: GoalId, holds_if_reached: bool) -> Option<Answer> {
+        match self.targets.status(goal) {
+            Status::Open => None,
+            Status::Excluded(evidence) => Some(Answer::settled(!holds_if_reached, evidence, None)),
+            Status::Reached(run, evidence) => {
+                let formula = self.targets.formula(Target::Goal(goal));
+                let short = shorten(self.net, &formula, run, self.limits);
+                let replays = self.net.replay(&short).is_ok_and(|marking| formula.holds(self.net, &marking));
+                Some(Answer::settled(holds_if_reached, evidence, Some(if replays { short } else { run.clone() })))
+            }
+        }
+    }
+
+    fn every_transition(&self) -> Option<Answer> {
+        let dead_transitions = self.targets.dead.clone();
+        let answer = Answer::settled(dead_transitions.is_empty(), self.targets.firing_evidence.as_ref()?, None);
+        Some(Answer { dead_transitions, ..answer })
+    }
+
+    fn recurrence(&self, id: RecurrenceId) -> Option<Answer> {
+        let claim = self.targets.recurrence(id);
+        let stuck = || self.goal(self.targets.stuck_goal(id), false);
+        match (self.targets.verdict(id), claim) {
+            (Verdict::Open, _) => None,
+            (Verdict::Fails(counterexample, evidence), _) => Some(self.refuted(counterexample, evidence)),
+            (Verdict::Holds(evidence), Recurrence::NoLivelock(_)) => {
+                let mut answer = stuck()?;
+                if answer.holds == Some(true) && answer.explanation != evidence.how {
+                    answer.explanation =
+                        format!("{}; that there is no deadlock is {}", evidence.how, answer.explanation);
+                    answer.method = Some(evidence.method);
+                }
+                Some(answer)
+            }
+            (Verdict::Holds(evidence), _) => Some(Answer::settled(true, evidence, None)),
+            (Verdict::Withdrawn, Recurrence::Live) if !self.targets.dead.is_empty() => {
+                Some(Answer { trace: Some(Vec::new()), ..self.every_transition()? })
+            }
+            (Verdict::Withdrawn, _) => {
+                let mut answer = stuck().filter(|answer| answer.holds == Some(false))?;
+                if *claim == Recurrence::Live {
+                    answer.dead_transitions = self.net.transition_ids().collect();
+                }
+                Some(answer)
+            }
+        }
+    }
+
+    fn refuted(&self, counterexample: &Counterexample, evidence: &Evidence) -> Answer {
+        let after = |run: &[_]| Answer::settled(false, evidence, Some(run.to_vec()));
+        match counterexample {
+            Counterexample::NoWayHome(run) => after(run),
+            Counterexample::NotLive { run, dead } => Answer { dead_transitions: dead.clone(), ..after(run) },
+            Counterexample::Livelock(lasso) => {
+                let short = lasso.shortened(self.net, self.limits);
+                let lasso = if short.replays(self.net) { &short } else { lasso };
+                Answer { cycle: Some(lasso.cycle.clone()), ..after(&lasso.stem) }
+            }
+        }
+    }
+
+    /// Spare tokens come first: where there are any, they are the cause of a final marking that is never reached.
+    fn soundness(&self, workflow: &Workflow, improper: GoalId, completion: RecurrenceId) -> Option<Answer> {
+        let fails = |answer: &Option<Answer>| answer.clone().filter(|answer| answer.holds == Some(false));
+        let parts = [self.goal(improper, false), self.recurrence(completion), self.every_transition()];
+        let (answer, unsoundness) = if let Some(answer) = fails(&parts[0]) {
+            let end = self.net.replay(answer.trace.as_ref()?).ok()?;
+            let answer =
+                explained("no proper completion: this run reaches the final marking with tokens to spare", answer);
+            (answer, Unsoundness::ImproperCompletion(workflow.spare_tokens(self.net, &end)))
+        } else if let Some(answer) = fails(&parts[1]) {
+            (
+                explained("no option to complete: after this run the final marking cannot be reached", answer),
+                Unsoundness::NoOptionToComplete,
+            )
+        } else if let Some(answer) = fails(&parts[2]) {
+            (explained("dead transitions: some steps can never happen", answer), Unsoundness::DeadTransitions)
+        } else {
+            let [Some(proper), Some(mut answer), Some(_)] = parts else { return None };
+            if proper.explanation != answer.explanation {
+                answer.explanation += &format!("; that no token is spare is {}", proper.explanation);
+            }
+            return Some(answer);
+        };
+        Some(Answer { unsoundness: Some(unsoundness), dead_transitions: self.targets.dead.clone(), ..answer })
+    }
+}

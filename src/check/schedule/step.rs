@@ -1,0 +1,59 @@
+//! The strategies that the methods consist of, and when each is of use.
+
+use super::nested::{RankingSchedules, ReducedSchedules};
+use crate::check::options::Options;
+use crate::claim::Method;
+use crate::method::{
+    DirectedRuns, ExactPrefix, FoldedPrefix, Invariants, LoopRuns, RandomRuns, Recurrence, SiphonRuns, StateSearch,
+    Strategy, Targets,
+};
+use crate::net::Net;
+
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    /// The method's work on goals and transitions. Some take on recurrences as well.
+    Main(Method),
+    LoopRuns,
+    SiphonRuns,
+}
+
+impl Step {
+    pub fn all_of(method: Method) -> impl Iterator<Item = Self> {
+        [Self::Main(method), Self::LoopRuns, Self::SiphonRuns].into_iter().filter(move |step| step.method() == method)
+    }
+
+    pub fn method(self) -> Method {
+        match self {
+            Self::Main(method) => method,
+            Self::LoopRuns => Method::RandomRun,
+            Self::SiphonRuns => Method::Invariants,
+        }
+    }
+
+    /// Once this is false it stays so, as nothing is asked after the first turn.
+    pub fn is_needed(self, targets: &Targets) -> bool {
+        let is_open = |test: fn(&Recurrence) -> bool| targets.open_recurrences().iter().any(|(_, claim)| test(claim));
+        match self {
+            Self::Main(Method::Prefix | Method::StateSearch) => !targets.is_done(),
+            Self::Main(Method::Ranking) => is_open(|claim| *claim != Recurrence::Live),
+            Self::Main(_) => targets.awaits_reachability(),
+            Self::LoopRuns => is_open(|claim| matches!(claim, Recurrence::NoLivelock(_))),
+            Self::SiphonRuns => is_open(|claim| !matches!(claim, Recurrence::NoLivelock(_))),
+        }
+    }
+
+    pub fn start(self, net: &Net, targets: &Targets, options: &Options) -> Box<dyn Strategy> {
+        match self {
+            Self::Main(Method::Prefix) => Box::new(ExactPrefix::new(net, &options.unfolding)),
+            Self::Main(Method::FoldedPrefix) => Box::new(FoldedPrefix::new(net, &options.unfolding)),
+            Self::Main(Method::RandomRun) => Box::new(RandomRuns::new(net, targets)),
+            Self::Main(Method::DirectedRun) => Box::new(DirectedRuns::new(net, targets)),
+            Self::Main(Method::Invariants) => Box::new(Invariants::new(net)),
+            Self::Main(Method::Reduction) => Box::new(ReducedSchedules::new(options)),
+            Self::Main(Method::StateSearch) => Box::new(StateSearch::new(net, targets)),
+            Self::Main(Method::Ranking) => Box::new(RankingSchedules::new(net, targets, options)),
+            Self::LoopRuns => Box::new(LoopRuns::new(net)),
+            Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),
+        }
+    }
+}

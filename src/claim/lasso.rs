@@ -1,0 +1,84 @@
+//! An endless run, as a run and a loop that can repeat after it.
+
+use super::formula::Formula;
+use super::witness::{marking_hashes, shorten};
+use crate::hash::Map;
+use crate::limits::Limits;
+use crate::net::{Footprint, Net, TransitionId, independent_groups};
+
+/// In a loop up to this long, every stretch is tried as a loop, and every step as the way in.
+const LONGEST_LOOP_TO_SEARCH: usize = 48;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lasso {
+    pub stem: Vec<TransitionId>,
+    pub cycle: Vec<TransitionId>,
+}
+
+impl Lasso {
+    /// `run` up to where it first comes back to a marking. That is found by a hash, so it must be [replayed](Self::replays).
+    pub fn first_in(net: &Net, run: &[TransitionId]) -> Option<Self> {
+        let mut first_visit = Map::default();
+        for (end, hash) in marking_hashes(net, run).into_iter().enumerate() {
+            if let Some(start) = first_visit.insert(hash, end) {
+                return Some(Self { stem: run[..start].to_vec(), cycle: run[start..end].to_vec() });
+            }
+        }
+        None
+    }
+
+    /// Whether the stem fires from the initial marking, and the loop for ever after it.
+    pub fn replays(&self, net: &Net) -> bool {
+        net.replay(&self.stem).is_ok_and(|marking| net.repeats_for_ever(&marking, &self.cycle))
+    }
+
+    /// A lasso whose loop has only transitions of this one's, with as few steps as are quickly found.
+    pub fn shortened(&self, net: &Net, limits: &Limits) -> Self {
+        let mut best = self.clone();
+        while let Some(tighter) = best.with_shorter_loop(net) {
+            best = tighter;
+        }
+        best.with_shorter_stem(net, limits).unwrap_or(best)
+    }
+
+    fn with_shorter_loop(&self, net: &Net) -> Option<Self> {
+        let Self { stem, cycle } = self;
+        let after = |skipped: &[TransitionId], inner: &[TransitionId]| Self {
+            stem: [stem, skipped].concat(),
+            cycle: inner.to_vec(),
+        };
+        let mut candidates = Vec::new();
+        candidates.extend(Self::first_in(net, cycle).map(|inner| after(&inner.stem, &inner.cycle)));
+        candidates
+            .extend(independent_groups(net, cycle).iter().take(LONGEST_LOOP_TO_SEARCH).map(|group| after(&[], group)));
+        if cycle.len() <= LONGEST_LOOP_TO_SEARCH {
+            for start in 0..cycle.len() {
+                let mut stretches = (start + 1..=cycle.len()).map(|end| &cycle[start..end]);
+                let shortest = stretches.find(|stretch| Footprint::of(net, stretch).repeats());
+                candidates.extend(shortest.map(|stretch| after(&cycle[..start], stretch)));
+            }
+        }
+        candidates.retain(|candidate| candidate.cycle.len() < cycle.len());
+        candidates.sort_by_key(|candidate| candidate.cycle.len());
+        candidates.into_iter().find(|candidate| candidate.replays(net))
+    }
+
+    fn with_shorter_stem(&self, net: &Net, limits: &Limits) -> Option<Self> {
+        let entries = if self.cycle.len() <= LONGEST_LOOP_TO_SEARCH { self.cycle.len() } else { 1 };
+        let rotations: Vec<_> = (0..entries).map(|at| [&self.cycle[at..], &self.cycle[..at]].concat()).collect();
+        let can_enter = Formula::Any(rotations.iter().map(|cycle| can_fire(net, cycle)).collect());
+        let stem = shorten(net, &can_enter, &self.stem, limits);
+        let end = net.replay(&stem).ok()?;
+        let cycle = rotations.into_iter().find(|cycle| net.repeats_for_ever(&end, cycle))?;
+        Some(Self { stem, cycle })
+    }
+}
+
+fn can_fire(net: &Net, run: &[TransitionId]) -> Formula {
+    let mut parts = Vec::new();
+    for (place, bounds) in Footprint::of(net, run).0 {
+        parts.extend((bounds.least > 0).then(|| Formula::at_least(place, bounds.least)));
+        parts.extend(bounds.most.map(|most| Formula::AtMost(vec![(place, 1)], most)));
+    }
+    Formula::All(parts)
+}

@@ -1,0 +1,64 @@
+//! A total order on safe markings in which a firing sequence that lowers one marking lowers all that it can fire from.
+//!
+//! A reference marking is least. Two markings are compared at the most significant place on which
+//! they differ, and the one that agrees with the reference there is lower. Which way a sequence
+//! goes thus depends only on the places that it changes.
+
+use crate::id::Id;
+use crate::id::IdVec;
+use crate::net::{Dependencies, Footprint, Game, Marking, Net, PlaceId, StepId};
+use crate::prefix::Prefix;
+
+/// A run that is to settle in a bottom component gets this many steps for each transition.
+const STEPS_PER_TRANSITION: usize = 50;
+const MOST_STEPS: usize = 200_000;
+
+pub(super) struct MarkingOrder {
+    pub reference: Marking,
+    /// The most significant first.
+    pub places: Vec<PlaceId>,
+    position: IdVec<PlaceId, usize>,
+}
+
+impl MarkingOrder {
+    /// Places that are marked early count most, and those of the reference least. So most single
+    /// firings lower a marking, as they move its tokens on toward the reference.
+    pub fn new(net: &Net, prefix: &Prefix, reference: Marking) -> Self {
+        let mut first_token = net.per_place(usize::MAX);
+        for condition in prefix.conditions() {
+            if let Some(place) = prefix.place(condition) {
+                first_token[place] = first_token[place].min(condition.index());
+            }
+        }
+        let mut places: Vec<_> = net.place_ids().collect();
+        places.sort_by_key(|&place| (reference.tokens(place), first_token[place]));
+        let mut position = net.per_place(0);
+        for (at, &place) in places.iter().enumerate() {
+            position[place] = at;
+        }
+        Self { reference, places, position }
+    }
+
+    /// If the sequence lowers markings, the most significant place that it changes.
+    pub fn lowers(&self, footprint: &Footprint) -> Option<PlaceId> {
+        let (place, change) = footprint.changes().min_by_key(|&(place, _)| self.position[place])?;
+        ((change > 0) == (self.reference.tokens(place) > 0)).then_some(place)
+    }
+}
+
+/// A guess at a marking to which every run can come back: where a random run from the initial
+/// marking stands once it has fired just the transitions that it later stops firing, and their causes.
+pub(super) fn settled_marking(net: &Net, seed: u64) -> Marking {
+    let mut game = Game::new(net);
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let steps = (STEPS_PER_TRANSITION * (net.transitions().len() + 20)).min(MOST_STEPS);
+    let run: Vec<_> = std::iter::from_fn(|| game.fire_any(&mut rng)).take(steps).collect();
+    let mut recurs = net.per_transition(false);
+    for &transition in run.iter().skip(steps / 2) {
+        recurs[transition] = true;
+    }
+    let transient = (0..run.len()).filter(|&at| !recurs[run[at]]).map(StepId::new);
+    let needed = Dependencies::of(net, &net.initial_marking(), &run).past(run.len(), transient);
+    let start: Vec<_> = needed.ids().filter(|&step| needed[step]).map(|step| run[step.index()]).collect();
+    net.replay(&start).unwrap_or_else(|_| game.marking().clone())
+}
