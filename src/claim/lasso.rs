@@ -4,7 +4,7 @@ use super::formula::Formula;
 use super::witness::{marking_hashes, shorten};
 use crate::hash::Map;
 use crate::limits::Limits;
-use crate::net::{Footprint, Net, TransitionId, independent_groups};
+use crate::net::{Footprint, Net, TransitionId, influence_groups};
 
 /// In a loop up to this long, every stretch is tried as a loop, and every step as the way in.
 const LONGEST_LOOP_TO_SEARCH: usize = 48;
@@ -50,7 +50,7 @@ impl Lasso {
         let mut candidates = Vec::new();
         candidates.extend(Self::first_in(net, cycle).map(|inner| after(&inner.stem, &inner.cycle)));
         candidates
-            .extend(independent_groups(net, cycle).iter().take(LONGEST_LOOP_TO_SEARCH).map(|group| after(&[], group)));
+            .extend(influence_groups(net, cycle).iter().take(LONGEST_LOOP_TO_SEARCH).map(|group| after(&[], group)));
         if cycle.len() <= LONGEST_LOOP_TO_SEARCH {
             for start in 0..cycle.len() {
                 let mut stretches = (start + 1..=cycle.len()).map(|end| &cycle[start..end]);

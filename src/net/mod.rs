@@ -23,7 +23,7 @@ pub use marking::{Marking, Stuck};
 pub use names::NameError;
 pub(crate) use names::nearest;
 pub(crate) use run::{Dependencies, StepId};
-pub(crate) use structure::{Closure, independent_groups, remove_one_way};
+pub(crate) use structure::{Closure, influence_groups, remove_one_way};
 
 id_type!(
     /// A place of one net.

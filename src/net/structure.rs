@@ -1,8 +1,7 @@
 //! What the arcs alone tell: siphons, traps, and transitions that cannot repeat or cannot interfere.
 
-use std::collections::BTreeMap;
-
-use petgraph::unionfind::UnionFind;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 
 use super::{Effect, Net, PlaceId, TransitionId};
 use crate::hash::Map;
@@ -110,18 +109,28 @@ pub(crate) fn remove_one_way(net: &Net, kept: &mut IdVec<TransitionId, bool>, si
     removed
 }
 
-/// `transitions` in groups, each in their order, such that no two groups change the same place.
-pub(crate) fn independent_groups(net: &Net, transitions: &[TransitionId]) -> Vec<Vec<TransitionId>> {
-    let mut joined = UnionFind::new(transitions.len());
-    let mut first_changer = Map::default();
-    for (at, &id) in transitions.iter().enumerate() {
-        for effect in net.transition(id).effects().filter(|effect| effect.change() != 0) {
-            joined.union(at, *first_changer.entry(effect.place).or_insert(at));
+/// `transitions` in groups, each in their order, whose members influence each other, directly or through others.
+///
+/// One transition influences another if it changes a place on which the other has an arc. Among the
+/// steps of a loop, some group is influenced by no other, and so is a loop by itself.
+pub(crate) fn influence_groups(net: &Net, transitions: &[TransitionId]) -> Vec<Vec<TransitionId>> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: Vec<_> = transitions.iter().map(|_| graph.add_node(())).collect();
+    let mut places = Map::default();
+    for (&node, &id) in nodes.iter().zip(transitions) {
+        for effect in net.transition(id).effects() {
+            let place = *places.entry(effect.place).or_insert_with(|| graph.add_node(()));
+            graph.add_edge(place, node, ());
+            if effect.change() != 0 {
+                graph.add_edge(node, place, ());
+            }
         }
     }
-    let mut groups = BTreeMap::<usize, Vec<_>>::new();
-    for (at, &id) in transitions.iter().enumerate() {
-        groups.entry(joined.find(at)).or_default().push(id);
+    let mut groups = Vec::new();
+    for mut component in kosaraju_scc(&graph) {
+        component.sort_unstable();
+        let members: Vec<_> = component.iter().filter_map(|node| transitions.get(node.index())).copied().collect();
+        groups.extend((!members.is_empty()).then_some(members));
     }
-    groups.into_values().collect()
+    groups
 }

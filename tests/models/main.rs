@@ -3,6 +3,7 @@
 mod formats;
 mod naive;
 mod prefix;
+mod progress;
 mod queries;
 mod random;
 mod readers;

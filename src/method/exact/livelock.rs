@@ -1,6 +1,6 @@
 //! Livelocks on the complete prefix, after Esparza and Heljanko's tableau.
 //!
-//! A loop of idle transitions stays within one group of them that changes no other group's places.
+//! If idle transitions have a loop, so has one group of them whose members all influence each other.
 //! If a group can fire for ever from the marking of some configuration, it can from one whose last
 //! events are not its own. SAT proposes such configurations, and the group alone is unfolded from
 //! each, keeping the lengths of its runs. If that ends, every marking that offers the group no more
@@ -11,7 +11,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::method::prefix_solver::{MarkingEncoding, Unfolded};
 use crate::method::recurrence::Counterexample;
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId, independent_groups, remove_one_way};
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId, influence_groups, remove_one_way};
 use crate::prefix::{self, Outcome, Prefix, Unfolder};
 use crate::sat::{Configurations, Lit};
 
@@ -48,7 +48,7 @@ impl LivelockSearch {
         let occurs = prefix.occurring(net);
         let mut may_loop: IdVec<_, _> = net.transition_ids().map(|id| idle[id] && occurs[id]).collect();
         while remove_one_way(net, &mut may_loop, -1) + remove_one_way(net, &mut may_loop, 1) > 0 {}
-        let mut groups = independent_groups(net, &Vec::from_iter(may_loop.ids().filter(|&id| may_loop[id])));
+        let mut groups = influence_groups(net, &Vec::from_iter(may_loop.ids().filter(|&id| may_loop[id])));
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
         Self { options: options.clone(), groups, encoding: None, group: None }
     }
