@@ -65,6 +65,30 @@ fn counter(bits: usize) -> String {
     (0..bits).map(|at| format!("pl z{at} (1)\ntr c{at} z{at}{} -> o{at}{}\n", side("o", at), side("z", at))).collect()
 }
 
+/// A sound workflow that splits into branches, each with a choice and a loop.
+fn workflow(branches: usize) -> String {
+    let branch = |at| {
+        format!(
+            "tr split -> a{at}\ntr left{at} a{at} -> b{at}\ntr right{at} a{at} -> b{at}\ntr redo{at} b{at} -> a{at}\ntr done{at} b{at} -> c{at}\ntr join c{at} ->\n"
+        )
+    };
+    (0..branches).map(branch).collect::<String>() + "tr split start ->\ntr join -> end"
+}
+
+/// Philosophers who each take the fork with the lower number first.
+fn ordered_philosophers(count: usize) -> String {
+    let mut net = String::new();
+    for at in 0..count {
+        let [low, high] = if at + 1 < count { [at, at + 1] } else { [0, at] };
+        _ = writeln!(net, "pl fork{at} (1)\npl think{at} (1)\ntr first{at} think{at} fork{low} -> hold{at}");
+        _ = writeln!(
+            net,
+            "tr second{at} hold{at} fork{high} -> eat{at}\ntr release{at} eat{at} -> think{at} fork{low} fork{high}"
+        );
+    }
+    net
+}
+
 fn network(layers: [usize; 3]) -> String {
     let rows: Vec<Vec<_>> =
         (0..8).map(|row| (0..layers[0] + layers[2]).map(|column| row >> (column % 3) & 1).collect()).collect();
@@ -74,6 +98,10 @@ fn network(layers: [usize; 3]) -> String {
 fn cases() -> Vec<Case> {
     let mut cases = vec![
         case("main job", "--net full_xor --check deadlock --check safe", "2 s, 500 MB"),
+        case("progress of full_xor", "--net full_xor --progress next_vector,*.toggle.*", "3 s"),
+        case("a home marking of full_xor", "--net full_xor --home enabled(next_vector)", ""),
+        case("sound: 40 parallel branches", "--net input --check sound", "1 s").on(|| workflow(40)),
+        case("live: 100 ordered philosophers", "--net input --check live", "1 s").on(|| ordered_philosophers(100)),
         case("parse 10 MB of PNML", "size --net input", "").on(|| pnml(10)),
         case("parse 100 MB of PNML", "size --net input", "5 s, ten times the above").on(|| pnml(100)),
         case("unfold wide, 1 thread", "--net input --plain --threads 1", "").on(|| readers(16)),

@@ -94,7 +94,28 @@ impl<'a> Question<'a> {
             }
             Self::Soundness { workflow, improper, completion } => answers.soundness(workflow, improper, completion),
         };
-        answer.unwrap_or_else(|| Answer::unknown(schedule.reason_for_unknown(stop)))
+        answer.unwrap_or_else(|| {
+            Answer::unknown(schedule.reason_for_unknown(stop) + &self.proved_part(&schedule.targets))
+        })
+    }
+
+    /// What is known all the same of a claim that has several parts.
+    fn proved_part(&self, targets: &Targets) -> String {
+        let is_excluded = |goal| matches!(targets.status(goal), Status::Excluded(_));
+        let holds = |id| matches!(targets.verdict(id), Verdict::Holds(_));
+        let parts = match *self {
+            Self::Recurrence(id, _) if matches!(targets.recurrence(id), Recurrence::NoLivelock(_)) => {
+                vec![(is_excluded(targets.stuck_goal(id)), "no deadlock"), (holds(id), "no livelock")]
+            }
+            Self::Soundness { improper, completion, .. } => vec![
+                (is_excluded(improper), "proper completion"),
+                (holds(completion), "the option to complete"),
+                (targets.firing_evidence.is_some(), "no dead transitions"),
+            ],
+            _ => Vec::new(),
+        };
+        let proved: Vec<_> = parts.into_iter().filter(|&(is_proved, _)| is_proved).map(|(_, part)| part).collect();
+        if proved.is_empty() { String::new() } else { format!("; proved so far: {}", proved.join(", ")) }
     }
 }
 

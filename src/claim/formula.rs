@@ -87,7 +87,11 @@ impl Formula {
 
     /// A dead marking that does not satisfy `excused`.
     pub fn deadlock_unless(excused: &Self) -> Self {
-        if *excused == Self::FALSE { Self::Deadlock } else { Self::All(vec![Self::Deadlock, !excused.clone()]) }
+        match excused {
+            Self::Deadlock => Self::FALSE,
+            _ if *excused == Self::FALSE => Self::Deadlock,
+            _ => Self::All(vec![Self::Deadlock, !excused.clone()]),
+        }
     }
 
     /// Whether it is [`Self::Deadlock`], or was made by [`Self::deadlock_unless`].

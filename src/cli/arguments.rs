@@ -25,7 +25,7 @@ Examples:
 Exit status: 0 every claim holds; 1 one fails; 2 bad input or usage; 3 one is unknown,
 or the prefix that was asked for is incomplete.";
 
-/// Unfolds a Petri net and answers deadlock, reachability and causal-order queries on its prefix.
+/// Unfolds a Petri net and answers deadlock, reachability, liveness and causal-order queries on its prefix.
 #[derive(Parser)]
 #[command(name = "unfold", version, after_help = EXAMPLES, max_term_width = 110)]
 #[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]

@@ -85,8 +85,14 @@ impl Reducer<'_> {
     }
 
     /// Keeps what changes a visible place, and what helps to enable that. The rest can only hinder.
+    /// To deadlocks every transition is relevant, unless one is always enabled.
     fn drop_irrelevant_transitions(&mut self) {
         if self.keeps_deadlocks {
+            let needs_nothing =
+                |rule: &Rule| rule.effects.iter().all(|effect| effect.pre == 0 && effect.inhibitor.is_none());
+            if let Some(at) = self.rules.iter().position(needs_nothing) {
+                self.rules = vec![self.rules.swap_remove(at)];
+            }
             return;
         }
         let touching = self.touching();

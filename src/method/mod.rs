@@ -1,5 +1,6 @@
 //! The ways to settle a claim. Each works in turns and takes up where it left off. None knows the schedule.
 
+mod commoner;
 mod decisions;
 mod detector;
 mod directed;
@@ -18,6 +19,7 @@ mod strategy;
 mod targets;
 mod unfolding;
 
+pub(crate) use commoner::Commoner;
 pub(crate) use directed::DirectedRuns;
 pub(crate) use exact::ExactPrefix;
 pub(crate) use folded::FoldedPrefix;

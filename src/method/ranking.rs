@@ -226,3 +226,24 @@ fn keeping(net: &Net, home: &Formula) -> IdVec<TransitionId, bool> {
         .map(|(_, transition)| transition.effects().all(|effect| effect.change() >= 0 || !is_wanted[effect.place]))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn weights_count_only_for_what_they_prove_in_integers() {
+        let mut builder = NetBuilder::new("swing");
+        let [a, b] = ["a", "b"].map(|name| builder.place(name));
+        builder.mark(a, 1);
+        builder.rule("there", &[a], &[b]);
+        let back = builder.rule("back", &[b], &[a]);
+        let net = builder.build();
+        for (weights, unranked) in [([1e-7, 0.0], 2), ([f64::NAN, -3.0], 2), ([1.0, 1.0], 2), ([1.0, 0.0], 1)] {
+            let mut ranking = Ranking::new(&net, net.per_transition(true));
+            ranking.accept(&net, &[a, b].into_iter().zip(weights).collect());
+            assert!(ranking.unranked().count() == unranked && ranking.unranked[back], "{weights:?}");
+        }
+    }
+}

@@ -6,6 +6,7 @@ mod input;
 mod manual;
 #[cfg(unix)]
 mod process;
+mod progress;
 mod queries;
 mod snapshots;
 mod specifications;

@@ -3,6 +3,8 @@
 mod composition;
 pub(super) mod propagation;
 mod system;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 

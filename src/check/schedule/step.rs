@@ -4,8 +4,8 @@ use super::nested::{RankingSchedules, ReducedSchedules};
 use crate::check::options::Options;
 use crate::claim::Method;
 use crate::method::{
-    DirectedRuns, ExactPrefix, FoldedPrefix, Invariants, LoopRuns, RandomRuns, Recurrence, SiphonRuns, StateSearch,
-    Strategy, Targets,
+    Commoner, DirectedRuns, ExactPrefix, FoldedPrefix, Invariants, LoopRuns, RandomRuns, Recurrence, SiphonRuns,
+    StateSearch, Strategy, Targets,
 };
 use crate::net::Net;
 
@@ -15,18 +15,21 @@ pub(super) enum Step {
     Main(Method),
     LoopRuns,
     SiphonRuns,
+    Commoner,
 }
 
 impl Step {
     pub fn all_of(method: Method) -> impl Iterator<Item = Self> {
-        [Self::Main(method), Self::LoopRuns, Self::SiphonRuns].into_iter().filter(move |step| step.method() == method)
+        [Self::Main(method), Self::LoopRuns, Self::SiphonRuns, Self::Commoner]
+            .into_iter()
+            .filter(move |step| step.method() == method)
     }
 
     pub fn method(self) -> Method {
         match self {
             Self::Main(method) => method,
             Self::LoopRuns => Method::RandomRun,
-            Self::SiphonRuns => Method::Invariants,
+            Self::SiphonRuns | Self::Commoner => Method::Invariants,
         }
     }
 
@@ -37,6 +40,7 @@ impl Step {
             Self::Main(Method::Prefix | Method::StateSearch) => !targets.is_done(),
             Self::Main(Method::Ranking) => is_open(|claim| *claim != Recurrence::Live),
             Self::Main(_) => targets.awaits_reachability(),
+            Self::Commoner => is_open(|claim| *claim == Recurrence::Live),
             Self::LoopRuns => is_open(|claim| matches!(claim, Recurrence::NoLivelock(_))),
             Self::SiphonRuns => is_open(|claim| !matches!(claim, Recurrence::NoLivelock(_))),
         }
@@ -52,6 +56,7 @@ impl Step {
             Self::Main(Method::Reduction) => Box::new(ReducedSchedules::new(options)),
             Self::Main(Method::StateSearch) => Box::new(StateSearch::new(net, targets)),
             Self::Main(Method::Ranking) => Box::new(RankingSchedules::new(net, targets, options)),
+            Self::Commoner => Box::new(Commoner::new(net)),
             Self::LoopRuns => Box::new(LoopRuns::new(net)),
             Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),
         }
