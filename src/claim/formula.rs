@@ -85,12 +85,12 @@ impl std::ops::Not for Formula {
 impl Formula {
     pub const FALSE: Self = Self::Any(Vec::new());
 
-    /// A dead marking that does not satisfy `excused`.
-    pub fn deadlock_unless(excused: &Self) -> Self {
-        match excused {
+    /// A dead marking that does not satisfy `allowed`.
+    pub fn deadlock_unless(allowed: &Self) -> Self {
+        match allowed {
             Self::Deadlock => Self::FALSE,
-            _ if *excused == Self::FALSE => Self::Deadlock,
-            _ => Self::All(vec![Self::Deadlock, !excused.clone()]),
+            _ if *allowed == Self::FALSE => Self::Deadlock,
+            _ => Self::All(vec![Self::Deadlock, !allowed.clone()]),
         }
     }
 

@@ -16,7 +16,8 @@ pub(crate) struct Lasso {
 }
 
 impl Lasso {
-    /// `run` up to where it first comes back to a marking. That is found by a hash, so it must be [replayed](Self::replays).
+    /// `run` up to where it first comes back to a marking. That is found by a hash, so it must be
+    /// [replayed](Self::replays).
     pub fn first_in(net: &Net, run: &[TransitionId]) -> Option<Self> {
         let mut first_visit = Map::default();
         for (end, hash) in marking_hashes(net, run).into_iter().enumerate() {

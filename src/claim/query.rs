@@ -75,12 +75,14 @@ impl Query {
 
     /// The final marking stays reachable, is never reached with tokens to spare, and every transition can fire.
     ///
-    /// A net with no tokens starts from one on its only source place, and a net with no final marking ends at one on its only sink.
+    /// A net with no tokens starts from one on its only source place, and a net with no final marking ends
+    /// at one on its only sink.
     pub fn sound(net: &Net) -> Result<Self, QueryError> {
         Ok(Self::new("sound", "", Claim::Sound(Workflow::of(net)?)))
     }
 
-    /// Takes a dead marking that satisfies `expression` for a proper end. That changes [`Self::deadlock_free`] and [`Self::progress`], and no other claim.
+    /// Takes a dead marking that satisfies `expression` for a proper end. That changes
+    /// [`Self::deadlock_free`] and [`Self::progress`], and no other claim.
     pub fn ending_at(mut self, net: &Net, expression: &str) -> Result<Self, QueryError> {
         let end = expression::parse(net, expression)?;
         match &mut self.claim {

@@ -48,7 +48,7 @@ impl Reduction {
                 visible[place] = true;
             }
         }
-        let never_marked = Closure::siphons(net).largest(net.places().map(|(_, place)| place.tokens == 0).collect());
+        let never_marked = Closure::never_marked(net);
         let live = net.transitions().filter(|(_, transition)| !transition.preset().any(|place| never_marked[place]));
         let rules = live.map(|(id, transition)| Rule { effects: transition.effects().collect(), sequence: vec![id] });
         let mut reducer =

@@ -8,6 +8,7 @@ mod error;
 mod legal;
 mod load;
 mod lola;
+mod node;
 mod pep;
 mod petrify;
 mod pnml;

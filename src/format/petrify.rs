@@ -6,6 +6,7 @@ use super::arc_set::ArcSet;
 use super::count::{count, positive};
 use super::error::{Fault, clipped};
 use super::legal::Names;
+use super::node::Node;
 use super::reading::{Reading, Timing, unsupported};
 use crate::hash::NameMap;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
@@ -14,12 +15,6 @@ use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 enum Declared {
     Signal,
     Dummy,
-}
-
-#[derive(Clone, Copy)]
-enum Node {
-    Place(PlaceId),
-    Transition(TransitionId),
 }
 
 struct Parser<'a> {

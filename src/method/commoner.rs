@@ -61,7 +61,8 @@ impl Strategy for Commoner {
     }
 }
 
-/// Whether every transition needs one token on each input and nothing else, and the sets of consumers of its inputs form a chain.
+/// Whether every transition needs one token on each input and nothing else, and the sets of consumers of
+/// its inputs form a chain.
 fn is_asymmetric_choice(net: &Net) -> bool {
     let consumers = net.adjacent(|effect| effect.pre > 0);
     let mut nested = Set::default();

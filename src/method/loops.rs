@@ -21,7 +21,8 @@ pub(crate) struct LoopRuns {
     attempts: usize,
 }
 
-/// How the marking differs from that at a checkpoint. As in Brent's cycle search, the checkpoint moves up ever more seldom.
+/// How the marking differs from that at a checkpoint. As in Brent's cycle search, the checkpoint moves up
+/// ever more seldom.
 #[derive(Default)]
 struct Checkpoint {
     position: usize,

@@ -41,7 +41,7 @@ struct Programme {
 
 impl Ranking {
     fn new(net: &Net, asked: IdVec<TransitionId, bool>) -> Self {
-        let never_marked = Closure::siphons(net).largest(net.places().map(|(_, place)| place.tokens == 0).collect());
+        let never_marked = Closure::never_marked(net);
         let may_fire = |id| !net.transition(id).preset().any(|place| never_marked[place]);
         let mut unranked: IdVec<_, _> = net.transition_ids().map(|id| asked[id] && may_fire(id)).collect();
         remove_one_way(net, &mut unranked, -1);

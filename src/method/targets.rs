@@ -98,7 +98,8 @@ impl Targets {
         self.open_goals -= usize::from(goal.askers == 0 && matches!(goal.status, Status::Open));
     }
 
-    /// Also asks for what would refute `claim` more easily: the dead markings `stuck`, and for liveness a dead transition.
+    /// Also asks for what would refute `claim` more easily: the dead markings `stuck`, and for liveness a
+    /// dead transition.
     pub fn ask_recurrence(&mut self, claim: Recurrence, stuck: &Formula) -> RecurrenceId {
         let stuck = self.ask(stuck);
         if claim == Recurrence::Live {
@@ -261,13 +262,11 @@ impl Targets {
         self.close(id, Verdict::Holds(evidence));
     }
 
-    /// Takes `counterexample` if it replays on `net`, and says whether it did.
-    pub fn refute(&mut self, net: &Net, id: RecurrenceId, counterexample: Counterexample, evidence: Evidence) -> bool {
-        let replays = counterexample.replays(net, self.recurrence(id));
-        if replays {
+    /// Takes `counterexample` if it replays on `net`.
+    pub fn refute(&mut self, net: &Net, id: RecurrenceId, counterexample: Counterexample, evidence: Evidence) {
+        if counterexample.replays(net, self.recurrence(id)) {
             self.close(id, Verdict::Fails(counterexample, evidence));
         }
-        replays
     }
 
     pub fn note_prefix(&mut self, prefix: PrefixSize) {

@@ -22,6 +22,11 @@ impl Closure {
         Self::new(net, |effect| effect.pre > 0, |effect| effect.post > 0)
     }
 
+    /// The largest siphon that is empty at the start.
+    pub fn never_marked(net: &Net) -> IdVec<PlaceId, bool> {
+        Self::siphons(net).largest(net.places().map(|(_, place)| place.tokens == 0).collect())
+    }
+
     /// A trap that is marked stays marked: whatever takes a token from it puts one into it.
     pub fn traps(net: &Net) -> Self {
         Self::new(net, |effect| effect.post > 0, |effect| effect.pre > 0)

@@ -239,15 +239,15 @@ impl Prefix {
         run
     }
 
-    /// The local configuration of `event`, in an order in which it can fire. Each event directly follows
+    /// A firing sequence of the local configuration of `event`. Each event directly follows
     /// the past of its deepest cause and what it needs besides, so the order passes through that past's marking.
-    pub(crate) fn local_configuration(&self, event: EventId) -> Vec<EventId> {
+    pub(crate) fn local_run(&self, event: EventId) -> Vec<TransitionId> {
         let mut visited = Set::default();
         let mut order = Vec::new();
         let mut stack = vec![(event, false)];
         while let Some((event, has_its_causes)) = stack.pop() {
             if has_its_causes {
-                order.push(event);
+                order.push(self.transition(event));
             } else if visited.insert(event) {
                 stack.push((event, true));
                 let first_cause = stack.len();

@@ -93,6 +93,11 @@ fn what_cannot_bear_on_firing_is_passed_over_and_what_might_gets_a_note() {
         "pl p; tr t p ->",
         "file:2: what <toolspecific> of `x` says of an arc",
     );
+    reads_with_note(
+        &transition("<toolspecific tool='ProM' guard='x'/>"),
+        "tr t ->",
+        "file:2: what <toolspecific> of `ProM`",
+    );
     for word in ["guard", "arcWeight", "priorities"] {
         let section = format!("<toolspecific tool='x'><{word}>1</{word}></toolspecific>");
         reads_with_note(&net(&section), "", &format!("file:2: what <toolspecific> of `x` says of `{word}`"));
@@ -119,6 +124,9 @@ fn priorities_and_delays_in_toolspecific_are_refused_where_they_restrict() {
         "file:2: time intervals",
         "tr t ->",
     );
+    is_timed(&net("<transition id='t' delay='5'/>"), "file:2: delays", "tr t ->");
+    is_timed(&net("<transition id='t' distribution='uniform'/>"), "file:2: uniform delays", "tr t ->");
+    refuses(&transition("<timed>perhaps</timed>"), "file:2: `timed` is `perhaps`");
     is_timed(&transition("<deadline>5</deadline>"), "file:2: times or priorities", "tr t ->");
 }
 

@@ -147,7 +147,8 @@ impl Model {
         checks
     }
 
-    /// Adds safety, deadlock-freedom and progress of each instance with its environment. Gives the subject, if there is any instance.
+    /// Adds safety, deadlock-freedom and progress of each instance with its environment. Gives the subject,
+    /// if there is any instance.
     fn closed_checks<'a>(
         &'a self,
         level: Level,

@@ -1,4 +1,5 @@
-//! Final markings, as ProM and pm4py keep them. They bear on no firing, so one that cannot be read is left out with a note.
+//! Final markings, as ProM and pm4py keep them. They bear on no firing, so one that cannot be read is left
+//! out with a note.
 
 use std::fmt::Write;
 

@@ -26,13 +26,13 @@ enum Rank {
 /// Notices transitions that take precedence over others.
 pub(super) struct Precedence {
     first: Option<Rank>,
-    /// TAPAAL gives every transition a distribution, which counts only in a net that is marked as stochastic.
-    is_stochastic: bool,
+    /// TAPAAL gives every transition a distribution, which means nothing in a net that is marked as not stochastic.
+    distributions_count: bool,
 }
 
 impl Precedence {
-    pub fn new(is_stochastic: bool) -> Self {
-        Self { first: None, is_stochastic }
+    pub fn new(distributions_count: bool) -> Self {
+        Self { first: None, distributions_count }
     }
 
     pub fn check(&mut self, transition: Element, reading: &mut Reading) -> Result<(), Fault> {
@@ -40,17 +40,24 @@ impl Precedence {
         if let Some(delay) = transition.children_named("delay").find(|&delay| !allows_any_time(delay)) {
             reading.timing(Timing::Intervals, || delay.line())?;
         }
+        if transition.attribute("delay").is_some_and(|delay| !["", "0"].contains(&delay.trim())) {
+            reading.timing(Timing::Other("delays"), line)?;
+        }
         // TAPAAL's editor writes PIPE's `timed` and `priority`, and gives them no meaning. Its
         // `urgent` only stops time, which matters to nothing but intervals and invariants.
         let is_tapaal = transition.attribute("positionX").is_some();
-        let own = |name| if is_tapaal { Ok(None) } else { label(transition, name) };
-        let distribution = transition.attribute("distribution").filter(|_| self.is_stochastic);
+        let own = |name| if is_tapaal && transition.child(name).is_none() { Ok(None) } else { label(transition, name) };
+        let distribution = label(transition, "distribution")?.filter(|_| self.distributions_count);
         let kind = own("type")?.filter(|kind| is_delay_kind(kind));
         let distribution = distribution.or(kind).or(tool_property(transition, "distributionType"));
         let is_timed = match distribution.map(str::to_lowercase).as_deref() {
-            None | Some("undefined") => {
-                own("timed")?.is_some_and(|timed| timed == "1" || timed.eq_ignore_ascii_case("true"))
-            }
+            None | Some("undefined") => match own("timed")?.map(str::to_lowercase).as_deref() {
+                None | Some("false" | "0") => false,
+                Some("true" | "1") => true,
+                Some(other) => {
+                    return Err(transition.fault(format!("`timed` is `{}`, not true or false", clipped(other))));
+                }
+            },
             Some("immediate") => false,
             Some(name) => {
                 if !UNBOUNDED_DELAYS.contains(&name) {

@@ -32,9 +32,10 @@ const FIRING_WORDS: [&str; 17] = [
     "bound",
 ];
 const HIGH_LEVEL: [&str; 3] = ["hlinitialMarking", "hlinscription", "arcExpression"];
-/// Tools whose `toolspecific` is read elsewhere, or is known not to bear on firing.
-const KNOWN_TOOLS: [&str; 8] =
-    [TOOL, "ProM", "WoPeD", "Yasper", "StochasticPetriNet", "nupn", "org.pnml.tool", "org.pnml.tools.epnk.diagraminfo"];
+/// Tools whose `toolspecific` is read elsewhere, or holds only drawing.
+const READ_TOOLS: [&str; 4] = [TOOL, "StochasticPetriNet", "org.pnml.tool", "org.pnml.tools.epnk.diagraminfo"];
+/// Tools whose usual `toolspecific` does not bear on firing, whatever its texts say.
+const KNOWN_TOOLS: [&str; 4] = ["ProM", "WoPeD", "Yasper", "nupn"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -287,10 +288,16 @@ fn check_unknown(name: &str, described: &str, element: Element, reading: &mut Re
 /// The standard lets a reader skip `toolspecific`, but tools do keep behaviour there.
 fn check_tool(section: Element, kind: Kind, reading: &mut Reading) {
     let tool = section.attribute("tool").unwrap_or_default();
-    let concern = if KNOWN_TOOLS.contains(&tool) {
+    let concern = if READ_TOOLS.contains(&tool) {
+        None
+    } else if KNOWN_TOOLS.contains(&tool) {
+        let mut names = section.subtree().flat_map(|part| part.attributes().map(|(name, _)| name).chain([part.name()]));
+        let telling = names.find(|name| ["weight", "guard", "priorit"].iter().any(|word| mentions(name, word)));
         let tracks_cases =
             section.children_named("tokenCaseSensitive").flat_map(Element::subtree).any(|part| part.text() == "true");
-        tracks_cases.then(|| "the case that a token belongs to".to_owned())
+        telling
+            .map(|name| format!("`{}`", clipped(name)))
+            .or(tracks_cases.then(|| "the case that a token belongs to".to_owned()))
     } else {
         let mut words = section.subtree().flat_map(|part| {
             let attributes =

@@ -3,17 +3,12 @@
 use super::scanner::{ArcSymbol, Scanner, TEST_INTO_PLACE};
 use crate::format::count::checked;
 use crate::format::error::{Fault, clipped};
+use crate::format::node::Node;
 use crate::format::reading::{Reading, Timing};
 use crate::hash::NameMap;
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+use crate::net::{ArcKind, Net, NetBuilder};
 
 const ANCHORS: [&str; 9] = ["n", "ne", "e", "se", "s", "sw", "w", "nw", "c"];
-
-#[derive(Clone, Copy)]
-enum Node {
-    Place(PlaceId),
-    Transition(TransitionId),
-}
 
 struct Parser<'a, 'r> {
     scanner: Scanner<'a>,

@@ -3,15 +3,10 @@
 use super::scanner::{ArcSymbol, Scanner, TEST_INTO_PLACE};
 use crate::format::count::{checked, within_limit};
 use crate::format::error::Fault;
+use crate::format::node::Node;
 use crate::format::reading::{Reading, Timing};
 use crate::hash::NameMap;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
-
-#[derive(Clone, Copy)]
-enum Declared {
-    Place(PlaceId),
-    Transition(TransitionId),
-}
 
 struct Parser<'a, 'r> {
     scanner: Scanner<'a>,
@@ -59,7 +54,7 @@ impl Parser<'_, '_> {
                     self.builder.transition_mut(id).label = Some(self.scanner.name()?);
                 }
                 self.interval()?;
-                self.arcs(Declared::Transition(id))?;
+                self.arcs(Node::Transition(id))?;
             }
             "pl" => {
                 let id = self.builder.place(&self.scanner.name()?);
@@ -67,7 +62,7 @@ impl Parser<'_, '_> {
                     self.builder.place_mut(id).label = Some(self.scanner.name()?);
                 }
                 self.marking(id)?;
-                self.arcs(Declared::Place(id))?;
+                self.arcs(Node::Place(id))?;
             }
             "lb" => self.labels.push((self.scanner.name()?, self.scanner.name()?)),
             "nt" => {
@@ -127,8 +122,8 @@ impl Parser<'_, '_> {
         if is_closed && earliest == "0" && latest == "w" { Ok(()) } else { self.timing(Timing::Intervals) }
     }
 
-    fn arcs(&mut self, node: Declared) -> Result<(), Fault> {
-        let is_transition = matches!(node, Declared::Transition(_));
+    fn arcs(&mut self, node: Node) -> Result<(), Fault> {
+        let is_transition = matches!(node, Node::Transition(_));
         let has_left_side = self.scanner.at_name();
         self.side(node, is_transition)?;
         if self.scanner.eat("->") {
@@ -140,12 +135,12 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn side(&mut self, node: Declared, from_place: bool) -> Result<(), Fault> {
+    fn side(&mut self, node: Node, from_place: bool) -> Result<(), Fault> {
         while self.scanner.at_name() {
             let name = self.scanner.name()?;
             let (transition, place) = match node {
-                Declared::Transition(transition) => (transition, self.builder.place(&name)),
-                Declared::Place(place) => (self.transition(name), place),
+                Node::Transition(transition) => (transition, self.builder.place(&name)),
+                Node::Place(place) => (self.transition(name), place),
             };
             let symbol = self.scanner.arc_symbol();
             let weight = if symbol.is_some() { self.scanner.weight()? } else { 1 };

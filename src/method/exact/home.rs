@@ -22,7 +22,8 @@ use crate::words::counted;
 /// The unfolding from a candidate is searched at this many events, and whenever it has grown by the factor.
 const FIRST_LOOK: usize = 16;
 const GROWTH_BETWEEN_LOOKS: usize = 4;
-/// Local configurations are tried one by one until this many events have been visited. SAT then tries all configurations.
+/// Local configurations are tried one by one until this many events have been visited. SAT then tries all
+/// configurations.
 const MOST_EVENTS_TO_VISIT: usize = 50_000;
 /// How often the reference may move when it proves not to be a home marking.
 const MOST_REFERENCES: u64 = 4;
@@ -218,8 +219,7 @@ impl HomeSearch {
             candidate.events_tried += 1;
             let mut causes = prefix.preset(event).iter().filter_map(|&input| prefix.producer(input));
             if !causes.any(|cause| after_lowering.contains(&cause)) {
-                let run: Vec<_> =
-                    prefix.local_configuration(event).into_iter().map(|event| prefix.transition(event)).collect();
+                let run = prefix.local_run(event);
                 candidate.events_visited += run.len();
                 if !self.learn_if_lowering(&Footprint::of(net, &run)) {
                     continue;
@@ -233,38 +233,8 @@ impl HomeSearch {
         if !prefix.size().complete && candidate.events_visited <= MOST_EVENTS_TO_VISIT {
             return Ok(false);
         }
-        let run = self.solve_for_lowering(prefix, &candidate.marking, limits)?;
+        let run = self.order.lowering_run(&self.moved, prefix, limits)?;
         Ok(run.is_some_and(|run| self.learn_if_lowering(&Footprint::of(net, &run))))
-    }
-
-    /// A short run from `start` to a lower marking, if `prefix` has any.
-    fn solve_for_lowering(
-        &self,
-        prefix: &Prefix,
-        start: &Marking,
-        limits: &Limits,
-    ) -> Result<Option<Vec<TransitionId>>, Stop> {
-        let mut encoding = MarkingEncoding::new(Unfolded { net: &self.moved, folding: None, prefix }, limits)?;
-        let marked = encoding.marking(limits)?;
-        let sat = &mut encoding.configurations.sat;
-        let mut same_so_far = Lit::TRUE;
-        let mut first_changes = Vec::new();
-        for &place in &self.order.places {
-            let is_same = marked[place].signed(start.tokens(place) > 0);
-            if start.tokens(place) != self.order.reference.tokens(place) {
-                first_changes.push(sat.and(same_so_far, !is_same));
-            }
-            same_so_far = sat.and(same_so_far, is_same);
-        }
-        let is_lower = sat.or(&first_changes);
-        let Some(run) = encoding.configurations.find(prefix, &[is_lower], limits)? else { return Ok(None) };
-
-        let changed = self.order.lowers(&Footprint::of(&self.moved, &run));
-        let as_at_start =
-            |place| if start.tokens(place) > 0 { Formula::Marked(place) } else { !Formula::Marked(place) };
-        let above = self.order.places.iter().copied().take_while(|&place| Some(place) != changed).map(as_at_start);
-        let lower = Formula::All(changed.map(|place| !as_at_start(place)).into_iter().chain(above).collect());
-        Ok(Some(shorten(&self.moved, &lower, &run, limits)))
     }
 
     fn decide_home(

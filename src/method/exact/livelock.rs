@@ -154,8 +154,7 @@ impl Candidate {
             // A complete prefix is searched too: a transition with no arcs has one event, and is a loop.
             let prefix = self.unfolder.prefix();
             for event in prefix.events().rev().take(EVENTS_PER_LOOK) {
-                let run: Vec<_> =
-                    prefix.local_configuration(event).into_iter().map(|event| prefix.transition(event)).collect();
+                let run = prefix.local_run(event);
                 if let Some(lasso) = Lasso::first_in(net, &run).filter(|lasso| lasso.replays(net)) {
                     return Ok(Some(lasso));
                 }

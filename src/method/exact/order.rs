@@ -4,10 +4,13 @@
 //! they differ, and the one that agrees with the reference there is lower. Which way a sequence
 //! goes thus depends only on the places that it changes.
 
-use crate::id::Id;
-use crate::id::IdVec;
-use crate::net::{Dependencies, Footprint, Game, Marking, Net, PlaceId, StepId};
+use crate::claim::{Formula, shorten};
+use crate::id::{Id, IdVec};
+use crate::limits::{Limits, Stop};
+use crate::method::prefix_solver::{MarkingEncoding, Unfolded};
+use crate::net::{Dependencies, Footprint, Game, Marking, Net, PlaceId, StepId, TransitionId};
 use crate::prefix::Prefix;
+use crate::sat::Lit;
 
 /// A run that is to settle in a bottom component gets this many steps for each transition.
 const STEPS_PER_TRANSITION: usize = 50;
@@ -16,7 +19,7 @@ const MOST_STEPS: usize = 200_000;
 pub(super) struct MarkingOrder {
     pub reference: Marking,
     /// The most significant first.
-    pub places: Vec<PlaceId>,
+    places: Vec<PlaceId>,
     position: IdVec<PlaceId, usize>,
 }
 
@@ -43,6 +46,32 @@ impl MarkingOrder {
     pub fn lowers(&self, footprint: &Footprint) -> Option<PlaceId> {
         let (place, change) = footprint.changes().min_by_key(|&(place, _)| self.position[place])?;
         ((change > 0) == (self.reference.tokens(place) > 0)).then_some(place)
+    }
+
+    /// A short run of `net` to a marking below its initial one, if `prefix` has any.
+    pub fn lowering_run(&self, net: &Net, prefix: &Prefix, limits: &Limits) -> Result<Option<Vec<TransitionId>>, Stop> {
+        let start = net.initial_marking();
+        let mut encoding = MarkingEncoding::new(Unfolded { net, folding: None, prefix }, limits)?;
+        let marked = encoding.marking(limits)?;
+        let sat = &mut encoding.configurations.sat;
+        let mut same_so_far = Lit::TRUE;
+        let mut first_changes = Vec::new();
+        for &place in &self.places {
+            let is_same = marked[place].signed(start.tokens(place) > 0);
+            if start.tokens(place) != self.reference.tokens(place) {
+                first_changes.push(sat.and(same_so_far, !is_same));
+            }
+            same_so_far = sat.and(same_so_far, is_same);
+        }
+        let is_lower = sat.or(&first_changes);
+        let Some(run) = encoding.configurations.find(prefix, &[is_lower], limits)? else { return Ok(None) };
+
+        let changed = self.lowers(&Footprint::of(net, &run));
+        let as_at_start =
+            |place| if start.tokens(place) > 0 { Formula::Marked(place) } else { !Formula::Marked(place) };
+        let above = self.places.iter().copied().take_while(|&place| Some(place) != changed).map(as_at_start);
+        let lower = Formula::All(changed.map(|place| !as_at_start(place)).into_iter().chain(above).collect());
+        Ok(Some(shorten(net, &lower, &run, limits)))
     }
 }
 

@@ -1,4 +1,5 @@
-//! One folding as an abstraction of the net: its prefix, its proofs, and the finer folding that a spurious run calls for.
+//! One folding as an abstraction of the net: its prefix, its proofs, and the finer folding that a spurious
+//! run calls for.
 
 use super::concretise::{Concrete, concretise};
 use crate::claim::{Evidence, Formula, Method, shorten};

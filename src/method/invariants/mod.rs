@@ -32,7 +32,7 @@ struct Constraints {
 impl Constraints {
     fn new(net: &Net) -> Self {
         let mut sat = Sat::new();
-        let never_marked = Closure::siphons(net).largest(net.places().map(|(_, place)| place.tokens == 0).collect());
+        let never_marked = Closure::never_marked(net);
         let marked = net.place_ids().map(|place| if never_marked[place] { Lit::FALSE } else { sat.fresh() }).collect();
         Self {
             sat,

@@ -88,7 +88,7 @@ impl ReachabilityGraph {
             };
             match counterexample {
                 Some(found) => {
-                    _ = targets.refute(net, *id, found, Method::StateSearch.by("found by a search of the markings"))
+                    targets.refute(net, *id, found, Method::StateSearch.by("found by a search of the markings"))
                 }
                 None => unrefuted.push(*id),
             }
