@@ -106,6 +106,11 @@ impl Formula {
         if tokens == 1 { Self::Marked(place) } else { !Self::AtMost(vec![(place, 1)], tokens - 1) }
     }
 
+    /// `place` is marked if it is in `marking`, and else empty.
+    pub fn as_in(marking: &Marking, place: PlaceId) -> Self {
+        if marking.tokens(place) > 0 { Self::Marked(place) } else { !Self::Marked(place) }
+    }
+
     /// At least the tokens of `marking`.
     pub fn covers(marking: &Marking) -> Self {
         Self::All(marking.marked().map(|place| Self::at_least(place, marking.tokens(place) as i64)).collect())

@@ -55,17 +55,18 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
         results: queries.iter().zip(&analysis.answers).collect(),
     };
     let mut verdicts: Vec<_> = analysis.answers.iter().map(|answer| answer.holds).collect();
-    let mut witness = analysis.answers.iter().find_map(|answer| {
-        Some(trace::write(&net, answer.trace.as_ref()?, answer.cycle.as_deref().unwrap_or_default()))
-    });
+    let mut witness = analysis
+        .answers
+        .iter()
+        .find_map(|answer| Some((answer.trace.as_deref()?, answer.cycle.as_deref().unwrap_or_default())));
     let mut saved = Ok(());
-    if let Some(whole) = whole {
+    if let Some(whole) = &whole {
         findings.prefix = whole.size();
-        findings.incomplete = match whole.outcome {
+        findings.incomplete = match &whole.outcome {
             Outcome::Complete => None,
             Outcome::Stopped(stop) => Some(stop.to_string()),
             Outcome::SecondToken(run) => {
-                witness = witness.or(net.replay(&run).is_ok().then(|| trace::write(&net, &run, &[])));
+                witness = witness.or_else(|| net.replay(run).is_ok().then_some((run, &[])));
                 Some("the net is not 1-safe; --check safe shows the run to a second token".into())
             }
         };
@@ -84,7 +85,7 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     }
     context.print(&findings.report())?;
     if let Some(path) = &arguments.save_trace {
-        save_witness(context, witness, path)?;
+        save_witness(context, witness.map(|(run, cycle)| trace::write(&net, run, cycle)), path)?;
     }
     saved.map(|()| Status::of(verdicts))
 }

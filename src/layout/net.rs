@@ -164,7 +164,8 @@ fn corners(points: &[Point]) -> Vec<Point> {
 
 /// A bend that keeps a second arc between two nodes off the first.
 fn beside_the_middle(from: Point, to: Point) -> Point {
-    let (dx, dy) = (to.0 - from.0, to.1 - from.1);
+    let dx = to.0 - from.0;
+    let dy = to.1 - from.1;
     let scale = UNIT / 2.0 / dx.hypot(dy);
     (from.0.midpoint(to.0) - dy * scale, from.1.midpoint(to.1) + dx * scale)
 }

@@ -94,12 +94,6 @@ impl MarkingEncoding {
         Ok(self.configurations.sat.and(dead, rest))
     }
 
-    /// For every place of an exact prefix, the literal that it is marked.
-    pub fn marking(&mut self, limits: &Limits) -> Result<IdVec<PlaceId, Lit>, Stop> {
-        self.encode_places(self.marked.ids(), None, limits)?;
-        Ok(self.marked.clone())
-    }
-
     fn encode_places(
         &mut self,
         places: impl IntoIterator<Item = PlaceId>,
@@ -173,6 +167,20 @@ impl MarkingEncoding {
             self.marked[value] = literal;
             self.is_encoded[value] = true;
         }
+    }
+}
+
+/// The configurations of an exact prefix, and for every place the literal that it is marked.
+pub(super) struct WholeMarking {
+    pub configurations: Configurations,
+    pub marked: IdVec<PlaceId, Lit>,
+}
+
+impl WholeMarking {
+    pub fn new(net: &Net, prefix: &Prefix, limits: &Limits) -> Result<Self, Stop> {
+        let mut encoding = MarkingEncoding::new(Unfolded { net, folding: None, prefix }, limits)?;
+        encoding.encode_places(net.place_ids(), None, limits)?;
+        Ok(Self { configurations: encoding.configurations, marked: encoding.marked })
     }
 }
 

@@ -55,7 +55,8 @@ impl Ranking {
 
     fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
         if self.programme.is_none() && self.unranked().next().is_some() {
-            self.programme = Programme::start(self.unranked().map(|id| changes(net, id)).collect());
+            self.programme =
+                Programme::start(self.unranked().map(|id| net.transition(id).changes().collect()).collect());
         }
         while let Some(Programme { weights, outcome }) = self.programme.take() {
             if let Some(solution) = outcome.solution().filter(|_| outcome.is_optimal()) {
@@ -77,14 +78,12 @@ impl Ranking {
     fn accept(&mut self, net: &Net, weights: &Map<PlaceId, f64>) {
         // Rounding moves a transition's sum by at most half of this, and scaling makes the sum at least this.
         let widest =
-            self.unranked().map(|id| changes(net, id).iter().map(|(_, change)| change.abs()).sum::<i64>()).max();
+            self.unranked().map(|id| net.transition(id).changes().map(|(_, change)| change.abs()).sum::<i64>()).max();
         let scale = widest.unwrap_or(0) as f64 + 1.0;
         let whole = |place| i128::from((weights[&place] * scale).round() as u64);
-        for id in net.transition_ids() {
-            if self.unranked[id]
-                && changes(net, id).into_iter().map(|(place, change)| whole(place) * i128::from(change)).sum::<i128>()
-                    < 0
-            {
+        for id in Vec::from_iter(self.unranked()) {
+            let weighted = net.transition(id).changes().map(|(place, change)| whole(place) * i128::from(change));
+            if weighted.sum::<i128>() < 0 {
                 self.unranked[id] = false;
                 self.weighted += 1;
             }
@@ -109,14 +108,6 @@ impl Ranking {
         let ranked = self.asked.ids().filter(|&id| self.asked[id] && !self.unranked[id]);
         Formula::All(ranked.map(|id| !Formula::Enabled(id)).chain([!home.clone()]).collect())
     }
-}
-
-fn changes(net: &Net, id: TransitionId) -> Changes {
-    net.transition(id)
-        .effects()
-        .map(|effect| (effect.place, effect.change()))
-        .filter(|&(_, change)| change != 0)
-        .collect()
 }
 
 impl Programme {

@@ -25,8 +25,7 @@ impl Game {
     pub fn new(net: &Net) -> Self {
         let mut changes = Lists::default();
         for (_, transition) in net.transitions() {
-            let effects = transition.effects().map(|effect| (effect.place, effect.change()));
-            changes.push(effects.filter(|&(_, change)| change != 0));
+            changes.push(transition.changes());
         }
         let guards = net.transitions().flat_map(|(id, transition)| {
             transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce).map(move |&arc| (id, arc))

@@ -157,6 +157,11 @@ impl Transition {
         self.arcs.iter().filter(move |arc| arc.kind == kind)
     }
 
+    /// The places whose tokens it changes, and by how much.
+    pub(crate) fn changes(&self) -> impl Iterator<Item = (PlaceId, i64)> {
+        self.effects().map(|effect| (effect.place, effect.change())).filter(|&(_, change)| change != 0)
+    }
+
     /// The effect on each adjacent place, sorted by place.
     pub(crate) fn effects(&self) -> impl Iterator<Item = Effect> + Clone {
         self.arcs.chunk_by(|a, b| a.place == b.place).map(|arcs| {

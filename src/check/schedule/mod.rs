@@ -91,13 +91,11 @@ impl<'a> Schedule<'a> {
 
     /// Whether everything is settled, or no method can do more.
     pub fn is_over(&self) -> bool {
-        self.targets.is_done()
-            || self.slots.iter().all(|(step, slot)| match slot {
-                _ if !step.is_needed(&self.targets) => true,
-                Slot::Waiting => false,
-                Slot::Working(strategy) => !strategy.is_worth_waiting_for(),
-                Slot::Finished(_) | Slot::Unneeded => true,
-            })
+        self.slots.iter().filter(|(step, _)| step.is_needed(&self.targets)).all(|(_, slot)| match slot {
+            Slot::Waiting => false,
+            Slot::Working(strategy) => !strategy.is_worth_waiting_for(),
+            Slot::Finished(_) | Slot::Unneeded => true,
+        })
     }
 
     /// Gives each method a turn. If `limits` end the round early, the next call takes it up.
@@ -106,22 +104,20 @@ impl<'a> Schedule<'a> {
         while let Some((step, slot)) = self.slots.get_mut(self.next).filter(|_| !self.targets.is_done()) {
             limits.check()?;
             self.next += 1;
-            let is_needed = step.is_needed(&self.targets);
-            if is_needed && matches!(slot, Slot::Waiting) {
-                *slot = Slot::Working(step.start(&self.net, &self.targets, &self.options));
-            }
-            let ended = match slot {
-                Slot::Working(strategy) if is_needed => {
-                    let length =
-                        self.head_start.take().map_or(self.turn.min(share), |start| start.min(share.saturating_mul(6)));
-                    match strategy.turn(&self.net, &mut self.targets, &limits.turn(length)) {
-                        Ok(Finished(reason)) => Slot::Finished(reason),
-                        Err(Stop::Turn) => continue,
-                        Err(stop) => return Err(stop),
-                    }
+            let ended = if step.is_needed(&self.targets) {
+                if matches!(slot, Slot::Waiting) {
+                    *slot = Slot::Working(step.start(&self.net, &self.targets, &self.options));
                 }
-                _ if is_needed => continue,
-                _ => Slot::Unneeded,
+                let Slot::Working(strategy) = slot else { continue };
+                let length =
+                    self.head_start.take().map_or(self.turn.min(share), |start| start.min(share.saturating_mul(6)));
+                match strategy.turn(&self.net, &mut self.targets, &limits.turn(length)) {
+                    Ok(Finished(reason)) => Slot::Finished(reason),
+                    Err(Stop::Turn) => continue,
+                    Err(stop) => return Err(stop),
+                }
+            } else {
+                Slot::Unneeded
             };
             let strategy = std::mem::replace(slot, ended);
             if let Some(kept) = &mut self.kept {

@@ -9,7 +9,8 @@ pub(super) fn refusal(element: Element, what: &str) -> Fault {
 }
 
 pub(super) fn not_understood(content: Element, within: Element) -> Fault {
-    let (content_name, within_name) = (clipped(content.name()), clipped(within.name()));
+    let content_name = clipped(content.name());
+    let within_name = clipped(within.name());
     content.fault(format!("<{content_name}> in <{within_name}> is not understood, and could change a verdict"))
 }
 
@@ -58,7 +59,8 @@ impl<'a> Stated<'a> {
         match self.0 {
             _ if text.is_empty() => {}
             Some(earlier) if earlier != text => {
-                let (earlier, text) = (clipped(earlier), clipped(text));
+                let earlier = clipped(earlier);
+                let text = clipped(text);
                 return Err(element.fault(format!("`{name}` is given twice, as `{earlier}` and as `{text}`")));
             }
             _ => self.0 = Some(text),

@@ -160,44 +160,37 @@ impl Vocabulary {
         }
         for (name, value) in element.attributes() {
             if name != "id" && !kind.knows(name) && !value.trim().is_empty() && !is_off(value) {
-                check_unknown(
-                    name,
-                    &format!("the attribute `{}` of <{}>", clipped(name), element.name()),
-                    element,
-                    reading,
-                )?;
+                let described = || format!("the attribute `{}` of <{}>", clipped(name), element.name());
+                check_unknown(name, described, element, reading)?;
             }
         }
         match kind {
             Kind::Page => check_net_type(element),
-            Kind::Place => self.check_place(element),
+            Kind::Place => check_place(element),
             Kind::Transition => check_transition(element, reading),
             Kind::Root | Kind::Reference | Kind::Arc => Ok(()),
         }
     }
+}
 
-    fn check_place(&self, place: Element) -> Result<(), Fault> {
-        let is_unlimited =
-            |capacity: &str| ["0", "inf", "infinity"].iter().any(|word| capacity.eq_ignore_ascii_case(word));
-        if label(place, "capacity")?.is_some_and(|capacity| !is_unlimited(capacity)) {
-            return Err(refusal(place, "blocking capacities"));
+fn check_place(place: Element) -> Result<(), Fault> {
+    let is_unlimited = |capacity: &str| ["0", "inf", "infinity"].iter().any(|word| capacity.eq_ignore_ascii_case(word));
+    if label(place, "capacity")?.is_some_and(|capacity| !is_unlimited(capacity)) {
+        return Err(refusal(place, "blocking capacities"));
+    }
+    // SNAKES' universal type admits black tokens, and any others are refused where they occur.
+    let is_plain =
+        |name: &str| ["", "dot", "universal", "channel", "normal"].iter().any(|plain| name.eq_ignore_ascii_case(plain));
+    let name_of_type = |sort: Element<'_>| {
+        let stated = sort.attribute("domain").or(sort.attribute("value")).or(sort.child("text").map(Element::text));
+        stated.or(content(sort).next().map(Element::name)).unwrap_or(sort.text()).to_owned()
+    };
+    let mut types = place.children_named("type").map(name_of_type).chain(place.attribute("type").map(str::to_owned));
+    match types.find(|name| !is_plain(name)) {
+        Some(name) => {
+            Err(refusal(place, &format!("typed or coloured places, such as one of the type `{}`,", clipped(&name))))
         }
-        // SNAKES' universal type admits black tokens, and any others are refused where they occur.
-        let is_plain = |name: &str| {
-            ["", "dot", "universal", "channel", "normal"].iter().any(|plain| name.eq_ignore_ascii_case(plain))
-        };
-        let name_of_type = |sort: Element<'_>| {
-            let stated = sort.attribute("domain").or(sort.attribute("value")).or(sort.child("text").map(Element::text));
-            stated.or(content(sort).next().map(Element::name)).unwrap_or(sort.text()).to_owned()
-        };
-        let mut types =
-            place.children_named("type").map(name_of_type).chain(place.attribute("type").map(str::to_owned));
-        match types.find(|name| !is_plain(name)) {
-            Some(name) => {
-                Err(refusal(place, &format!("typed or coloured places, such as one of the type `{}`,", clipped(&name))))
-            }
-            None => Ok(()),
-        }
+        None => Ok(()),
     }
 }
 
@@ -258,7 +251,7 @@ fn check_unknown_child(child: Element, parent: Element, kind: Kind, reading: &mu
     if child.name() == "condition" {
         return Err(refusal(child, &format!("{COLOURS} and guards")));
     }
-    check_unknown(child.name(), &format!("<{}> in <{}>", clipped(child.name()), parent.name()), child, reading)?;
+    check_unknown(child.name(), || format!("<{}> in <{}>", clipped(child.name()), parent.name()), child, reading)?;
     if kind == Kind::Arc && !is_cosmetic(child.name()) && !speaks_of_timing(child.name()) {
         return Err(not_understood(child, parent));
     }
@@ -274,13 +267,18 @@ fn speaks_of_firing(name: &str) -> bool {
     FIRING_WORDS.iter().any(|word| mentions(name, word)) && !is_cosmetic(name)
 }
 
-fn check_unknown(name: &str, described: &str, element: Element, reading: &mut Reading) -> Result<(), Fault> {
+fn check_unknown(
+    name: &str,
+    described: impl Fn() -> String,
+    element: Element,
+    reading: &mut Reading,
+) -> Result<(), Fault> {
     if speaks_of_timing(name) {
-        reading.timing(Timing::Other(&format!("times or priorities, such as {described},")), || element.line())?;
+        reading.timing(Timing::Other(&format!("times or priorities, such as {},", described())), || element.line())?;
     } else if speaks_of_firing(name) {
-        return Err(element.fault(format!("{described} is not understood, and could change a verdict")));
+        return Err(element.fault(format!("{} is not understood, and could change a verdict", described())));
     } else if !is_cosmetic(name) {
-        reading.note(format!("{described} is not understood, and is passed over"), || element.line());
+        reading.note(format!("{} is not understood, and is passed over", described()), || element.line());
     }
     Ok(())
 }

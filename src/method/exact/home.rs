@@ -6,17 +6,18 @@
 //! lowers, and the net is unfolded from there. That either shows a sequence that does, whose
 //! footprint then rules out every marking that it can fire from, or it decides the claim from there.
 
+use super::advance_on_safe_net;
 use super::order::{MarkingOrder, settled_marking};
 use crate::claim::{Formula, shorten};
 use crate::hash::{Map, Set};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::method::prefix_solver::{MarkingEncoding, Unfolded};
+use crate::method::prefix_solver::{MarkingEncoding, Unfolded, WholeMarking};
 use crate::method::recurrence::{Counterexample, Recurrence};
 use crate::method::targets::RecurrenceId;
 use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId};
-use crate::prefix::{self, EventId, Outcome, Prefix, Unfolder};
-use crate::sat::Lit;
+use crate::prefix::{self, EventId, Prefix, Unfolder};
+use crate::sat::{Configurations, Lit};
 use crate::words::counted;
 
 /// The unfolding from a candidate is searched at this many events, and whenever it has grown by the factor.
@@ -30,7 +31,7 @@ const MOST_REFERENCES: u64 = 4;
 
 pub(super) struct HomeSearch {
     options: prefix::Options,
-    encoding: MarkingEncoding,
+    configurations: Configurations,
     marked: IdVec<PlaceId, Lit>,
     order: MarkingOrder,
     references: u64,
@@ -58,11 +59,11 @@ struct Candidate {
 
 impl HomeSearch {
     pub fn new(net: &Net, prefix: &Prefix, options: &prefix::Options, limits: &Limits) -> Result<Self, Stop> {
-        let mut encoding = MarkingEncoding::new(Unfolded { net, folding: None, prefix }, limits)?;
+        let WholeMarking { configurations, marked } = WholeMarking::new(net, prefix, limits)?;
         let mut search = Self {
             options: options.clone(),
-            marked: encoding.marking(limits)?,
-            encoding,
+            configurations,
+            marked,
             order: MarkingOrder::new(net, prefix, net.initial_marking()),
             references: 1,
             is_least: Lit::TRUE,
@@ -84,7 +85,7 @@ impl HomeSearch {
         claim: &Recurrence,
         limits: &Limits,
     ) -> Result<Option<Counterexample>, Stop> {
-        let is_undecided = *self.is_undecided.entry(id).or_insert_with(|| self.encoding.configurations.sat.fresh());
+        let is_undecided = *self.is_undecided.entry(id).or_insert_with(|| self.configurations.sat.fresh());
         loop {
             limits.check()?;
             let mut candidate = match self.candidate.take() {
@@ -107,7 +108,7 @@ impl HomeSearch {
 
     /// Forgets what lowered markings in the last order, and starts from the single transitions that do in this one.
     fn start_order(&mut self, net: &Net) {
-        let sat = &mut self.encoding.configurations.sat;
+        let sat = &mut self.configurations.sat;
         if self.is_least != Lit::TRUE {
             sat.clause([!self.is_least]);
         }
@@ -121,7 +122,7 @@ impl HomeSearch {
         let lowers = self.order.lowers(footprint).is_some();
         if lowers {
             let clause = self.cannot_fire(footprint).into_iter().chain([!self.is_least]);
-            self.encoding.configurations.sat.clause(clause);
+            self.configurations.sat.clause(clause);
         }
         lowers
     }
@@ -144,7 +145,7 @@ impl HomeSearch {
         is_undecided: Lit,
         limits: &Limits,
     ) -> Result<Option<Candidate>, Stop> {
-        let Some(run) = self.encoding.configurations.find(prefix, &[self.is_least, is_undecided], limits)? else {
+        let Some(run) = self.configurations.find(prefix, &[self.is_least, is_undecided], limits)? else {
             return Ok(None);
         };
         let marking = net.replay(&run).expect("a configuration fires");
@@ -173,11 +174,8 @@ impl HomeSearch {
         limits: &Limits,
     ) -> Result<Option<Counterexample>, Stop> {
         loop {
-            match candidate.unfolder.as_mut().map(|unfolder| unfolder.advance_to(candidate.next_look, limits)) {
-                Some(Outcome::Stopped(Stop::Turn)) => limits.check()?,
-                Some(Outcome::Stopped(stop)) => return Err(stop),
-                Some(Outcome::SecondToken(_)) => unreachable!("a complete prefix has shown the net safe"),
-                Some(Outcome::Complete) | None => {}
+            if let Some(unfolder) = &mut candidate.unfolder {
+                advance_on_safe_net(unfolder, candidate.next_look, limits)?;
             }
             if !candidate.is_least && self.find_lowering(net, main, candidate, limits)? {
                 return Ok(None);
@@ -263,7 +261,7 @@ impl HomeSearch {
             after[place] = Lit::TRUE.signed(change > 0);
         }
         let mut clause = self.cannot_fire(&footprint);
-        let sat = &mut self.encoding.configurations.sat;
+        let sat = &mut self.configurations.sat;
         clause.extend([!is_undecided, sat.implying(&!home.clone(), net, &after)]);
         sat.clause(clause);
         Ok(None)
@@ -282,7 +280,7 @@ impl HomeSearch {
             return Some(Counterexample::NotLive { run: candidate.run.clone(), dead });
         }
         let differs = self.marked.iter().map(|(place, marked)| marked.signed(candidate.marking.tokens(place) == 0));
-        self.encoding.configurations.sat.clause(differs.chain([!is_undecided]));
+        self.configurations.sat.clause(differs.chain([!is_undecided]));
         None
     }
 }

@@ -6,13 +6,14 @@
 //! each, keeping the lengths of its runs. If that ends, every marking that offers the group no more
 //! is ruled out. If not, a local configuration soon comes back to a marking.
 
+use super::advance_on_safe_net;
 use crate::claim::{Formula, Lasso};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::method::prefix_solver::{MarkingEncoding, Unfolded};
+use crate::method::prefix_solver::WholeMarking;
 use crate::method::recurrence::Counterexample;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId, influence_groups, remove_one_way};
-use crate::prefix::{self, Outcome, Prefix, Unfolder};
+use crate::prefix::{self, Prefix, Unfolder};
 use crate::sat::{Configurations, Lit};
 
 /// The unfolding of a group is searched for loops at this many events, and whenever it has doubled.
@@ -23,7 +24,7 @@ pub(super) struct LivelockSearch {
     options: prefix::Options,
     /// The groups that are yet to be searched.
     groups: Vec<Vec<TransitionId>>,
-    encoding: Option<(MarkingEncoding, IdVec<PlaceId, Lit>)>,
+    encoding: Option<WholeMarking>,
     group: Option<Group>,
 }
 
@@ -57,24 +58,16 @@ impl LivelockSearch {
     pub fn run(&mut self, net: &Net, prefix: &Prefix, limits: &Limits) -> Result<Option<Counterexample>, Stop> {
         while self.group.is_some() || !self.groups.is_empty() {
             limits.check()?;
-            let (encoding, marked) = match &mut self.encoding {
+            let WholeMarking { configurations, marked } = match &mut self.encoding {
                 Some(encoding) => encoding,
-                empty => {
-                    let unhurried = limits.without_turn();
-                    let mut encoding = MarkingEncoding::new(Unfolded { net, folding: None, prefix }, &unhurried)?;
-                    let marked = encoding.marking(&unhurried)?;
-                    empty.insert((encoding, marked))
-                }
+                empty => empty.insert(WholeMarking::new(net, prefix, &limits.without_turn())?),
             };
             let Some(group) = &mut self.group else {
-                self.group = self
-                    .groups
-                    .pop()
-                    .map(|members| Group::new(net, prefix, members, &mut encoding.configurations, marked));
+                self.group = self.groups.pop().map(|members| Group::new(net, prefix, members, configurations, marked));
                 continue;
             };
             let Some(candidate) = &mut group.candidate else {
-                match encoding.configurations.find(prefix, &[group.is_candidate], limits)? {
+                match configurations.find(prefix, &[group.is_candidate], limits)? {
                     Some(run) => group.start_from(net, run, &self.options),
                     None => self.group = None,
                 }
@@ -85,7 +78,7 @@ impl LivelockSearch {
                 let stem = candidate.run.iter().copied().chain(in_net(stem)).collect();
                 return Ok(Some(Counterexample::Livelock(Lasso { stem, cycle: in_net(cycle).collect() })));
             }
-            encoding.configurations.sat.clause(group.offers_more(marked).into_iter().chain([!group.is_candidate]));
+            configurations.sat.clause(group.offers_more(marked).into_iter().chain([!group.is_candidate]));
             group.candidate = None;
         }
         Ok(None)
@@ -144,13 +137,7 @@ impl Group {
 impl Candidate {
     fn endless_run(&mut self, net: &Net, limits: &Limits) -> Result<Option<Lasso>, Stop> {
         loop {
-            let outcome = self.unfolder.advance_to(self.next_look, limits);
-            match outcome {
-                Outcome::Stopped(Stop::Turn) => limits.check()?,
-                Outcome::Stopped(stop) => return Err(stop),
-                Outcome::SecondToken(_) => unreachable!("a complete prefix has shown the net safe"),
-                Outcome::Complete => {}
-            }
+            advance_on_safe_net(&mut self.unfolder, self.next_look, limits)?;
             // A complete prefix is searched too: a transition with no arcs has one event, and is a loop.
             let prefix = self.unfolder.prefix();
             for event in prefix.events().rev().take(EVENTS_PER_LOOK) {
@@ -159,7 +146,7 @@ impl Candidate {
                     return Ok(Some(lasso));
                 }
             }
-            if outcome == Outcome::Complete {
+            if prefix.size().complete {
                 return Ok(None);
             }
             self.next_look = 2 * prefix.size().events;

@@ -172,3 +172,13 @@ impl Strategy for ExactPrefix {
         Some(Unfolding { unfolder: self.unfolder, folded: None })
     }
 }
+
+/// [`Unfolder::advance_to`], from a reachable marking of a net whose own prefix is complete.
+fn advance_on_safe_net(unfolder: &mut Unfolder, events: usize, limits: &Limits) -> Result<(), Stop> {
+    match unfolder.advance_to(events, limits) {
+        Outcome::Complete => Ok(()),
+        Outcome::Stopped(Stop::Turn) => limits.check(),
+        Outcome::Stopped(stop) => Err(stop),
+        Outcome::SecondToken(_) => unreachable!("a complete prefix has shown the net safe"),
+    }
+}

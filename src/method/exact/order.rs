@@ -7,7 +7,7 @@
 use crate::claim::{Formula, shorten};
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
-use crate::method::prefix_solver::{MarkingEncoding, Unfolded};
+use crate::method::prefix_solver::WholeMarking;
 use crate::net::{Dependencies, Footprint, Game, Marking, Net, PlaceId, StepId, TransitionId};
 use crate::prefix::Prefix;
 use crate::sat::Lit;
@@ -51,9 +51,8 @@ impl MarkingOrder {
     /// A short run of `net` to a marking below its initial one, if `prefix` has any.
     pub fn lowering_run(&self, net: &Net, prefix: &Prefix, limits: &Limits) -> Result<Option<Vec<TransitionId>>, Stop> {
         let start = net.initial_marking();
-        let mut encoding = MarkingEncoding::new(Unfolded { net, folding: None, prefix }, limits)?;
-        let marked = encoding.marking(limits)?;
-        let sat = &mut encoding.configurations.sat;
+        let WholeMarking { mut configurations, marked } = WholeMarking::new(net, prefix, limits)?;
+        let sat = &mut configurations.sat;
         let mut same_so_far = Lit::TRUE;
         let mut first_changes = Vec::new();
         for &place in &self.places {
@@ -64,11 +63,10 @@ impl MarkingOrder {
             same_so_far = sat.and(same_so_far, is_same);
         }
         let is_lower = sat.or(&first_changes);
-        let Some(run) = encoding.configurations.find(prefix, &[is_lower], limits)? else { return Ok(None) };
+        let Some(run) = configurations.find(prefix, &[is_lower], limits)? else { return Ok(None) };
 
         let changed = self.lowers(&Footprint::of(net, &run));
-        let as_at_start =
-            |place| if start.tokens(place) > 0 { Formula::Marked(place) } else { !Formula::Marked(place) };
+        let as_at_start = |place| Formula::as_in(&start, place);
         let above = self.places.iter().copied().take_while(|&place| Some(place) != changed).map(as_at_start);
         let lower = Formula::All(changed.map(|place| !as_at_start(place)).into_iter().chain(above).collect());
         Ok(Some(shorten(net, &lower, &run, limits)))

@@ -88,8 +88,8 @@ impl Abstraction {
     fn trimmed(&self, net: &Net, formula: &Formula, run: Vec<TransitionId>, limits: &Limits) -> Vec<TransitionId> {
         let Folding { net: folded, image, .. } = &self.folding;
         let Some(end) = folded.replay(&run).ok().filter(|_| !formula.implies_deadlock()) else { return run };
-        let as_at_end = |place| if end.tokens(place) > 0 { Formula::Marked(place) } else { !Formula::Marked(place) };
-        let same_ending = Formula::All(formula.support(net).into_iter().map(|place| as_at_end(image[place])).collect());
+        let as_at_end = |place| Formula::as_in(&end, image[place]);
+        let same_ending = Formula::All(formula.support(net).into_iter().map(as_at_end).collect());
         shorten(folded, &same_ending, &run, limits)
     }
 
