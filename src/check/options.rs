@@ -32,10 +32,30 @@ impl Options {
         match (self.unfolding.plain, &self.methods[..]) {
             (true, _) => vec![Prefix],
             (_, []) if self.exact_first || net.variables().is_empty() => {
-                vec![Prefix, Ranking, RandomRun, Invariants, DirectedRun, FoldedPrefix, Reduction, StateSearch]
+                vec![
+                    Prefix,
+                    Ranking,
+                    RandomRun,
+                    Invariants,
+                    DirectedRun,
+                    FoldedPrefix,
+                    SymbolicRun,
+                    Reduction,
+                    StateSearch,
+                ]
             }
             (_, []) => {
-                vec![FoldedPrefix, Ranking, RandomRun, Prefix, DirectedRun, Invariants, Reduction, StateSearch]
+                vec![
+                    FoldedPrefix,
+                    Ranking,
+                    RandomRun,
+                    SymbolicRun,
+                    Prefix,
+                    DirectedRun,
+                    Invariants,
+                    Reduction,
+                    StateSearch,
+                ]
             }
             (_, chosen) => chosen.to_vec(),
         }

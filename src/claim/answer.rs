@@ -25,6 +25,8 @@ pub enum Method {
     StateSearch,
     /// Weights on the places whose sum every firing lowers.
     Ranking,
+    /// The token game played for all values of the variables at once, and SAT.
+    SymbolicRun,
 }
 
 impl Method {

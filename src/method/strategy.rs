@@ -30,6 +30,11 @@ pub(crate) trait Strategy {
         true
     }
 
+    /// How many turns it takes at once. That is more than one only where the net has shown itself suited to it.
+    fn weight(&self) -> u32 {
+        1
+    }
+
     /// The prefix that it has built so far, if it builds one.
     fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
         None

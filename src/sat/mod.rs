@@ -1,16 +1,20 @@
 //! The SAT solver, CaDiCaL, and the constraints that the encodings share.
 
 mod branches;
+mod circuit;
 mod configuration;
 mod counting;
 mod formula;
 mod probing;
+mod tseitin;
 
 use std::collections::VecDeque;
 use std::num::NonZeroI32;
 
 use crate::limits::{Limits, Stop};
+pub(crate) use circuit::{Bit, Circuit, Valuation};
 pub(crate) use configuration::Configurations;
+pub(crate) use tseitin::CircuitSolver;
 
 /// A variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -109,8 +109,10 @@ impl<'a> Schedule<'a> {
                     *slot = Slot::Working(step.start(&self.net, &self.targets, &self.options));
                 }
                 let Slot::Working(strategy) = slot else { continue };
-                let length =
-                    self.head_start.take().map_or(self.turn.min(share), |start| start.min(share.saturating_mul(6)));
+                let length = match self.head_start.take() {
+                    Some(head_start) => head_start.min(share.saturating_mul(6)),
+                    None => self.turn.min(share).saturating_mul(strategy.weight()),
+                };
                 match strategy.turn(&self.net, &mut self.targets, &limits.turn(length)) {
                     Ok(Finished(reason)) => Slot::Finished(reason),
                     Err(Stop::Turn) => continue,

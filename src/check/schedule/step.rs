@@ -5,7 +5,7 @@ use crate::check::options::Options;
 use crate::claim::Method;
 use crate::method::{
     Commoner, DirectedRuns, ExactPrefix, FoldedPrefix, Invariants, LoopRuns, RandomRuns, Recurrence, SiphonRuns,
-    StateSearch, Strategy, Targets,
+    StateSearch, Strategy, SymbolicRun, Targets,
 };
 use crate::net::Net;
 
@@ -56,6 +56,7 @@ impl Step {
             Self::Main(Method::Reduction) => Box::new(ReducedSchedules::new(options)),
             Self::Main(Method::StateSearch) => Box::new(StateSearch::new(net, targets)),
             Self::Main(Method::Ranking) => Box::new(RankingSchedules::new(net, targets, options)),
+            Self::Main(Method::SymbolicRun) => Box::new(SymbolicRun::new(net, targets)),
             Self::Commoner => Box::new(Commoner::new(net)),
             Self::LoopRuns => Box::new(LoopRuns::new(net)),
             Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),

@@ -4,8 +4,7 @@
 //! the constraint is added and SAT tries again. They hold up to the first second token, so safety is
 //! proved by showing that no marking that meets them can make one. Only then do other proofs count.
 
-mod pairs;
-
+use super::pairs::Pairs;
 use super::strategy::{Finished, Strategy, in_fair_shares};
 use super::targets::{OVERFULL, Target, Targets};
 use crate::claim::{Formula, Method};
@@ -14,7 +13,6 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Closure, Flow, Flows, Net, PlaceId};
 use crate::sat::{Lit, Sat};
-use pairs::Pairs;
 
 /// Invariants are added a few at a time, the smallest first.
 const FLOWS_PER_ROUND: usize = 4;

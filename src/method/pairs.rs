@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use crate::id::{Id, IdVec, Lists};
 use crate::limits::{Limits, Stop};
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Net, PlaceId, Transition, TransitionId};
 
 /// The relation takes the square of this in bits.
 const MOST_PLACES: usize = 30_000;
@@ -98,6 +98,21 @@ impl Pairs {
 
     pub fn together(&self, one: PlaceId, other: PlaceId) -> bool {
         has(&self.rows[one], other)
+    }
+
+    /// Whether no marking that the finished relation allows enables a firing that makes a second token.
+    pub fn proves_safe(&self, net: &Net) -> bool {
+        let may_fire = |transition: &Transition| {
+            let beside_all = |place| transition.preset().all(|input| self.together(input, place));
+            transition.fits_safe_marking() && transition.preset().all(beside_all)
+        };
+        let overfills = |transition: &Transition| {
+            let may_be_marked = |place| transition.preset().all(|input| self.together(input, place));
+            let mut filled = transition.effects().filter(|effect| effect.change() > 0);
+            filled.any(|effect| effect.post > 1 || !effect.needs_empty() && may_be_marked(effect.place))
+        };
+        net.places().all(|(_, place)| place.tokens <= 1)
+            && !net.transitions().any(|(_, transition)| may_fire(transition) && overfills(transition))
     }
 
     /// Places that exclude each other, two of which are given, chosen greedily.

@@ -1,0 +1,67 @@
+//! Rounds that follow each other in one circuit: those from the initial marking, and those from arbitrary values.
+
+use super::game::Round;
+use super::program::{Obstacle, Program};
+use crate::limits::Limits;
+use crate::net::Net;
+use crate::sat::Circuit;
+
+/// No round is added once there are this many events. They take about 200 bytes each, with their gates.
+const MOST_EVENTS: usize = 2_000_000;
+const MOST_ROUNDS: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// Every run of these rounds is a run of the net.
+    Initial,
+    /// The kth of these covers every round of the net that has k or more before it.
+    Arbitrary,
+}
+
+pub(super) struct Rounds {
+    pub circuit: Circuit,
+    pub initial: Vec<Round>,
+    pub arbitrary: Vec<Round>,
+}
+
+impl Rounds {
+    /// Plays the first round of each origin, and cuts the loops that outlast their unrolling there.
+    pub fn new(net: &Net, program: &mut Program, limits: &Limits) -> Result<Self, Obstacle> {
+        loop {
+            program.prepare(limits)?;
+            let mut circuit = Circuit::new();
+            let initial = program.play(&mut circuit, vec![Program::initial_state(net)])?;
+            let starts = program.arbitrary_states(net, &mut circuit);
+            let arbitrary = program.play(&mut circuit, starts)?;
+            match initial.unfinished_loop.as_ref().or(arbitrary.unfinished_loop.as_ref()) {
+                Some(cycle) => program.cut(cycle),
+                None => return Ok(Self { circuit, initial: vec![initial], arbitrary: vec![arbitrary] }),
+            }
+        }
+    }
+
+    /// The first `count` rounds of one origin, and their circuit.
+    pub fn first(
+        &mut self,
+        count: usize,
+        origin: Origin,
+        program: &Program,
+        limits: &Limits,
+    ) -> Result<(&[Round], &mut Circuit), Obstacle> {
+        let mut events: usize = self.initial.iter().chain(&self.arbitrary).map(|round| round.events.len()).sum();
+        let rounds = match origin {
+            Origin::Initial => &mut self.initial,
+            Origin::Arbitrary => &mut self.arbitrary,
+        };
+        while rounds.len() < count {
+            limits.check()?;
+            if events > MOST_EVENTS || rounds.len() == MOST_ROUNDS {
+                return Err(Obstacle::Unsuited("played as many rounds as it can"));
+            }
+            let round = program.play(&mut self.circuit, rounds[rounds.len() - 1].onward.clone())?;
+            events += round.events.len();
+            rounds.push(round);
+        }
+        Ok((&rounds[..count], &mut self.circuit))
+    }
+}

@@ -1,0 +1,112 @@
+//! A solver for the bits of a circuit. It has Tseitin's clauses only for the gates that those bits depend on.
+
+use super::circuit::{Bit, Circuit, Gate, GateId, Valuation};
+use super::{Lit, Sat};
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+
+/// It must be used with one circuit only, which may grow.
+pub(crate) struct CircuitSolver {
+    pub sat: Sat,
+    literals: IdVec<GateId, Option<Lit>>,
+}
+
+impl CircuitSolver {
+    pub fn new() -> Self {
+        Self { sat: Sat::new(), literals: IdVec::default() }
+    }
+
+    /// A literal that is true exactly if `bit` is.
+    pub fn literal(&mut self, circuit: &Circuit, bit: Bit) -> Lit {
+        self.literals.grow(circuit.len(), None);
+        let mut stack = vec![bit];
+        while let Some(&top) = stack.last() {
+            let gate = circuit.gates[top.gate()];
+            if self.known(top).is_some() {
+                stack.pop();
+            } else if let Some(&missing) = gate.operands().iter().find(|&&operand| self.known(operand).is_none()) {
+                stack.push(missing);
+            } else {
+                self.literals[top.gate()] = Some(self.encode(gate));
+            }
+        }
+        self.known(bit).expect("it has just been encoded")
+    }
+
+    /// Inputs that make `bit` true, if there are any. Those that do not matter are false.
+    pub fn satisfy(&mut self, circuit: &Circuit, bit: Bit, limits: &Limits) -> Result<Option<Valuation>, Stop> {
+        let literal = self.literal(circuit, bit);
+        Ok(self.sat.solve(&[literal], limits)?.then(|| self.valuation(circuit, || false)))
+    }
+
+    /// The model just found. `unconstrained` chooses the inputs that the solver has not seen.
+    pub fn valuation(&mut self, circuit: &Circuit, mut unconstrained: impl FnMut() -> bool) -> Valuation {
+        self.literals.grow(circuit.len(), None);
+        circuit.evaluate(|input| self.known(input).map_or_else(&mut unconstrained, |literal| self.sat.value(literal)))
+    }
+
+    fn known(&self, bit: Bit) -> Option<Lit> {
+        self.literals[bit.gate()].map(|literal| literal.signed(bit.is_positive()))
+    }
+
+    fn encode(&mut self, gate: Gate) -> Lit {
+        let literal = |operand| self.known(operand).expect("operands are encoded first");
+        match gate {
+            Gate::True => Lit::TRUE,
+            Gate::Input => self.sat.fresh(),
+            Gate::And(operands) => {
+                let [a, b] = operands.map(literal);
+                self.sat.and(a, b)
+            }
+            Gate::Select(operands) => {
+                let [condition, then, otherwise] = operands.map(literal);
+                let output = self.sat.fresh();
+                for positive in [true, false] {
+                    let [then, otherwise, output] = [then, otherwise, output].map(|each| each.signed(positive));
+                    self.sat.clause([!condition, !then, output]);
+                    self.sat.clause([condition, !otherwise, output]);
+                    self.sat.clause([!then, !otherwise, output]);
+                }
+                output
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each function of four inputs is kept beside its truth table.
+    #[test]
+    fn gates_evaluation_and_clauses_agree_with_truth_tables() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let mut circuit = Circuit::new();
+            let inputs = [0xaaaa_u16, 0xcccc, 0xf0f0, 0xff00].map(|table| (circuit.input(), table));
+            let mut functions = [&inputs[..], &[(Bit::TRUE, 0xffff)]].concat();
+            for _ in 0..20 {
+                let [(a, x), (b, y), (c, z)] = [(); 3].map(|()| {
+                    let (bit, table) = *rng.choice(&functions).unwrap();
+                    if rng.bool() { (bit, table) } else { (!bit, !table) }
+                });
+                functions.push(match rng.u8(..5) {
+                    0 => (circuit.and(a, b), x & y),
+                    1 => (circuit.or(a, b), x | y),
+                    2 => (circuit.xor(a, b), x ^ y),
+                    _ => (circuit.select(a, b, c), x & y | !x & z),
+                });
+            }
+            let mut solver = CircuitSolver::new();
+            let literals: Vec<_> = functions.iter().map(|&(bit, _)| solver.literal(&circuit, bit)).collect();
+            for row in 0..16 {
+                let fixed: Vec<_> = (0..4).map(|at| literals[at].signed(row >> at & 1 == 1)).collect();
+                assert_eq!(solver.sat.solve(&fixed, &Limits::default()), Ok(true));
+                let valuation = solver.valuation(&circuit, || unreachable!());
+                for (&(bit, table), &literal) in functions.iter().zip(&literals) {
+                    assert_eq!([valuation.of(bit), solver.sat.value(literal)], [table >> row & 1 == 1; 2]);
+                }
+            }
+        }
+    }
+}
