@@ -27,16 +27,19 @@ mod task;
 mod whole_prefix;
 
 use std::borrow::Cow;
+use std::time::Duration;
 
 pub use crate::claim::{Answer, Method, Query, QueryError, Unsoundness};
 use crate::claim::{Claim, Monitor};
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
 pub use crate::method::PrefixSize;
 use crate::net::{Net, TransitionId};
 pub use options::Options;
 use schedule::Schedule;
 use task::Task;
 pub(crate) use whole_prefix::WholePrefix;
+
+const TIME_TO_LIST_DEAD_TRANSITIONS: Duration = Duration::from_secs(30);
 
 /// The answers to a list of queries.
 #[derive(Clone, Debug)]
@@ -72,12 +75,24 @@ fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options
 fn work<'a>(net: &'a Net, shared: &mut Schedule, tasks: &mut [Task<'a>], options: &Options) -> Result<(), Stop> {
     let limits = &options.unfolding.limits;
     while !shared.is_over() || !tasks.iter().all(Task::is_over) {
+        if shared.targets.awaits_only_the_list() && tasks.iter().all(Task::is_over) {
+            return finish_list(shared, limits);
+        }
         if !shared.is_over() {
             shared.round(limits)?;
         }
         for task in tasks.iter_mut() {
             task.round(net, &mut shared.targets, options)?;
         }
+    }
+    Ok(())
+}
+
+/// The verdicts are in, so without a timeout the rest of the dead transitions get only so long.
+fn finish_list(shared: &mut Schedule, limits: &Limits) -> Result<(), Stop> {
+    let limits = limits.turn(limits.time_left().map_or(TIME_TO_LIST_DEAD_TRANSITIONS, |_| Duration::MAX));
+    while !shared.is_over() {
+        shared.round(&limits)?;
     }
     Ok(())
 }

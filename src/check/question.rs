@@ -1,10 +1,13 @@
 //! A claim as it stands among a schedule's targets, and the answer that their status makes.
 
+use clap::ValueEnum;
+
 use super::schedule::Schedule;
-use crate::claim::{Answer, Claim, Evidence, Formula, Unsoundness, Workflow, shorten};
+use crate::claim::{Answer, Claim, Evidence, Formula, Method, Unsoundness, Workflow, shorten};
 use crate::limits::{Limits, Stop};
 use crate::method::{Counterexample, GoalId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
-use crate::net::Net;
+use crate::net::{Net, TransitionId};
+use crate::words::grouped;
 
 #[derive(Clone, Copy)]
 pub(super) enum Question<'a> {
@@ -33,6 +36,7 @@ impl<'a> Question<'a> {
             Claim::DeadlockFree(end) => Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false),
             Claim::NoDeadTransitions => {
                 targets.ask_every_transition();
+                targets.lists_dead = true;
                 Self::EveryTransition
             }
             Claim::Reversible => Self::Recurrence(
@@ -82,7 +86,7 @@ impl<'a> Question<'a> {
         let answers = Answers { net: &schedule.net, targets: &schedule.targets, limits };
         let answer = match *self {
             Self::Goal(goal, holds_if_reached) => answers.goal(goal, holds_if_reached),
-            Self::EveryTransition => answers.every_transition(),
+            Self::EveryTransition => answers.every_transition().map(|answer| answers.with_open_transitions(answer)),
             Self::Recurrence(id, meaning) => {
                 answers.recurrence(id).map(|answer| match (&answer.trace, &answer.cycle) {
                     (None, _) => answer,
@@ -145,9 +149,25 @@ impl Answers<'_> {
     }
 
     fn every_transition(&self) -> Option<Answer> {
-        let dead_transitions = self.targets.dead.clone();
-        let answer = Answer::settled(dead_transitions.is_empty(), self.targets.firing_evidence.as_ref()?, None);
-        Some(Answer { dead_transitions, ..answer })
+        let dead = &self.targets.dead;
+        let first = self.targets.firing_evidence.as_ref()?;
+        let mut answer = Answer::settled(dead.is_empty(), first, None);
+        let by = |method| dead.iter().filter(|&&(_, prover)| prover == method).count();
+        for &method in Method::value_variants().iter().filter(|&&method| method != first.method && by(method) > 0) {
+            answer.explanation += &format!("; {} more by {}", grouped(by(method)), method.name());
+        }
+        Some(Answer { dead_transitions: self.dead_transitions(), ..answer })
+    }
+
+    fn dead_transitions(&self) -> Vec<TransitionId> {
+        let mut dead: Vec<_> = self.targets.dead.iter().map(|&(transition, _)| transition).collect();
+        dead.sort_unstable();
+        dead
+    }
+
+    fn with_open_transitions(&self, answer: Answer) -> Answer {
+        let open_transitions = (answer.holds == Some(false)).then(|| self.targets.unfired().collect());
+        Answer { open_transitions, ..answer }
     }
 
     fn recurrence(&self, id: RecurrenceId) -> Option<Answer> {
@@ -215,6 +235,6 @@ impl Answers<'_> {
             }
             return Some(answer);
         };
-        Some(Answer { unsoundness: Some(unsoundness), dead_transitions: self.targets.dead.clone(), ..answer })
+        Some(Answer { unsoundness: Some(unsoundness), dead_transitions: self.dead_transitions(), ..answer })
     }
 }

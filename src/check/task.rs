@@ -1,6 +1,7 @@
 //! One query on its way to an answer: on the shared schedule, or on one of its own.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use super::options::Options;
 use super::question::Question;
@@ -26,7 +27,6 @@ pub(super) enum Task<'a> {
 pub(super) struct OwnSchedule<'a> {
     schedule: Schedule<'a>,
     question: Question<'a>,
-    monitor: Option<Monitor>,
 }
 
 impl<'a> Task<'a> {
@@ -87,21 +87,21 @@ impl<'a> OwnSchedule<'a> {
             Claim::Precedes(a, b) => {
                 let (monitor, monitored) = Monitor::order(net, a, b);
                 let mut schedule = Schedule::new(Cow::Owned(monitored), options);
-                let question = Question::Goal(schedule.targets.ask(&monitor.alarm), false);
-                return Self { schedule, question, monitor: Some(monitor) };
+                let question = Question::Goal(schedule.targets.ask_alarm(Rc::new(monitor)), false);
+                return Self { schedule, question };
             }
             Claim::Sound(workflow) => Schedule::new(net.starting_at(workflow.source), options),
             _ => Schedule::of(&METHODS_FOR_REVERSIBILITY, Cow::Borrowed(net), options),
         };
         let question =
             Question::ask(claim, &schedule.net, &mut schedule.targets).expect("only an order needs a monitor");
-        Self { schedule, question, monitor: None }
+        Self { schedule, question }
     }
 
     fn answer(&self, claim: &Claim, net: &Net, stop: Option<Stop>, limits: &Limits) -> Answer {
         let mut answer = self.question.answer(&self.schedule, stop, limits);
-        match (claim, &self.monitor) {
-            (Claim::Precedes(a, b), Some(monitor)) => {
+        match (claim, &self.schedule.targets.monitor) {
+            (Claim::Precedes(a, b), Some((monitor, _))) => {
                 answer.trace = answer.trace.map(|run| monitor.project(&run));
                 if answer.trace.as_ref().is_some_and(|run| net.replay(run).is_err() || !breaks_order(run, a, b)) {
                     return Answer::unknown("the run that was found does not replay".into());

@@ -9,6 +9,8 @@ use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 pub(crate) struct Monitor {
     /// That the alarm place is marked.
     pub alarm: Formula,
+    /// Its own places, of which the last is the alarm. For an order, the first says that no `a` is waiting for its `b`.
+    pub places: Vec<PlaceId>,
     origins: IdVec<TransitionId, TransitionId>,
 }
 
@@ -59,7 +61,7 @@ impl Monitor {
                 builder.arcs(copy, ArcKind::Produce, given.iter().map(|&at| places[at]));
             }
         }
-        (Self { alarm: Formula::Marked(places[places.len() - 1]), origins }, builder.build_as_named())
+        (Self { alarm: Formula::Marked(places[places.len() - 1]), places, origins }, builder.build_as_named())
     }
 
     /// The run of the user's net that a run of the monitored net stands for.

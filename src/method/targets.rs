@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::recurrence::{Counterexample, Recurrence, Verdict};
 use super::unfolding::PrefixSize;
-use crate::claim::{Evidence, Formula, Method};
+use crate::claim::{Evidence, Formula, Method, Monitor};
 use crate::id::{IdVec, id_type};
 use crate::net::{Net, TransitionId};
 
@@ -53,13 +53,17 @@ pub(crate) struct Targets {
     open_goals: usize,
     recurrences: IdVec<RecurrenceId, AskedRecurrence>,
     open_recurrences: usize,
-    /// Transitions that must be shown to fire, and are not yet.
+    /// Transitions that are asked about, and not yet shown to fire or to be dead.
     unfired: IdVec<TransitionId, bool>,
     unfired_count: usize,
     /// How many claims still wait to know whether every transition can fire.
     transition_askers: usize,
-    /// Transitions that never fire. One of them settles the question.
-    pub dead: Vec<TransitionId>,
+    /// Transitions that never fire, each with the method that proved it. One of them settles the question.
+    pub dead: Vec<(TransitionId, Method)>,
+    /// Whether the other dead transitions are wanted as well. Once it is false it stays so.
+    pub lists_dead: bool,
+    /// The monitor that this net has, if it has one, and the goal of its alarm.
+    pub monitor: Option<(Rc<Monitor>, GoalId)>,
     /// How the last transition was shown to fire, or the first to be dead.
     pub firing_evidence: Option<Evidence>,
     /// The prefix to report: the first that was complete, or else the latest.
@@ -77,6 +81,8 @@ impl Targets {
             unfired_count: 0,
             transition_askers: 0,
             dead: Vec::new(),
+            lists_dead: false,
+            monitor: None,
             firing_evidence: None,
             prefix: None,
         }
@@ -89,6 +95,12 @@ impl Targets {
         self.open_goals += usize::from(self.goals[id].askers == 0);
         self.goals[id].askers += 1;
         id
+    }
+
+    pub fn ask_alarm(&mut self, monitor: Rc<Monitor>) -> GoalId {
+        let goal = self.ask(&monitor.alarm);
+        self.monitor = Some((monitor, goal));
+        goal
     }
 
     /// Takes back one [`Self::ask`].
@@ -140,7 +152,12 @@ impl Targets {
     }
 
     pub fn awaits_transitions(&self) -> bool {
-        self.transition_askers > 0 && self.unfired_count > 0 && self.dead.is_empty()
+        self.transition_askers > 0 && self.unfired_count > 0 && (self.dead.is_empty() || self.lists_dead)
+    }
+
+    /// Whether every claim has its verdict, and only the list of dead transitions is unfinished.
+    pub fn awaits_only_the_list(&self) -> bool {
+        self.open_goals == 0 && !self.awaits_recurrences() && self.awaits_transitions() && !self.dead.is_empty()
     }
 
     pub fn is_open(&self, target: Target) -> bool {
@@ -170,7 +187,7 @@ impl Targets {
         self.open_targets().take_while(|target| matches!(target, Target::Goal(_))).collect()
     }
 
-    fn unfired(&self) -> impl Iterator<Item = TransitionId> {
+    pub fn unfired(&self) -> impl Iterator<Item = TransitionId> {
         self.unfired.ids().filter(|&transition| self.unfired[transition])
     }
 
@@ -220,7 +237,9 @@ impl Targets {
             Target::Goal(id) => self.settle(id, Status::Excluded(evidence.clone())),
             Target::Fires(transition) if self.unfired[transition] => {
                 self.firing_evidence.get_or_insert_with(|| evidence.clone());
-                self.dead.push(transition);
+                self.dead.push((transition, evidence.method));
+                self.unfired[transition] = false;
+                self.unfired_count -= 1;
                 self.withdraw_refuted(|asked| *asked.claim == Recurrence::Live);
             }
             Target::Fires(_) => {}

@@ -10,7 +10,7 @@ use super::{
 use crate::check::{Answer, PrefixSize, Query, Unsoundness};
 use crate::limits::Stop;
 use crate::net::{Marking, Net};
-use crate::words::{counted, listed};
+use crate::words::{counted, grouped, listed};
 
 const MOST_NAMES: usize = 16;
 
@@ -112,6 +112,10 @@ impl Findings<'_> {
             );
             json["dead"] = names_json(net, &answer.dead_transitions);
         }
+        if let Some(open) = &answer.open_transitions {
+            _ = writeln!(text, "  {}", firing_summary(net, answer.dead_transitions.len(), open.len()));
+            json["open"] = names_json(net, open);
+        }
         json
     }
 
@@ -124,6 +128,16 @@ impl Findings<'_> {
         }
         let example = net.sources().first().map_or("P,Q:2", |&source| &net.place(source).name);
         Some(format!("the net has no tokens; to give it some, use --mark, as in --mark {example}"))
+    }
+}
+
+/// Whether the list of dead transitions is whole.
+pub(super) fn firing_summary(net: &Net, dead: usize, open: usize) -> String {
+    let firing = grouped(net.transitions().len() - dead - open);
+    let counts = format!("{} dead, {firing} seen to fire", grouped(dead));
+    match open {
+        0 => format!("the list is whole: {counts}"),
+        _ => format!("the list may not be whole: {counts}, {} open; a longer --timeout may settle more", grouped(open)),
     }
 }
 

@@ -1,0 +1,65 @@
+//! All the targets of one net, which share its program and rounds and take turns.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::program::{Obstacle, Program};
+use super::rounds::Rounds;
+use super::search::{Search, Subject};
+use crate::claim::Method;
+use crate::limits::{Limits, Stop};
+use crate::method::strategy::Finished;
+use crate::method::targets::{OVERFULL, Target, Targets};
+use crate::net::{Net, Variable};
+
+const FIRST_SHARE: Duration = Duration::from_millis(200);
+
+pub(super) struct Searches {
+    program: Program,
+    rounds: Option<Rounds>,
+    queue: VecDeque<Search>,
+    /// Why a target may be left open.
+    obstacle: &'static str,
+}
+
+impl Searches {
+    pub fn new(net: &Net, variables: &[Variable], targets: &Targets) -> Self {
+        let is_goal = |target: &Target| matches!(target, Target::Goal(_));
+        let (goals, transitions): (Vec<_>, _) = targets.open_targets().partition(is_goal);
+        Self {
+            program: Program::new(net, variables),
+            rounds: None,
+            queue: goals.into_iter().map(|goal| vec![goal]).chain([transitions]).map(Search::new).collect(),
+            obstacle: "a run leaves the tables or outlasts the unrolling",
+        }
+    }
+
+    /// Whether the net has proved to be one that can be played.
+    pub fn is_playing(&self) -> bool {
+        self.rounds.is_some()
+    }
+
+    pub fn advance(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Obstacle> {
+        let Self { program, rounds, queue, obstacle } = self;
+        let rounds = match rounds {
+            Some(rounds) => rounds,
+            none => none.insert(Rounds::new(net, program, limits)?),
+        };
+        targets.exclude(OVERFULL, &Method::SymbolicRun.by("proved by the exclusive pairs of the folded net"));
+        let mut share = FIRST_SHARE;
+        while !queue.is_empty() {
+            for _ in 0..queue.len() {
+                limits.check()?;
+                let Some(mut search) = queue.pop_front() else { break };
+                match search.advance(Subject { net, program, rounds }, targets, &limits.turn(share)) {
+                    Ok(()) => {}
+                    Err(Obstacle::Unsuited(reason)) => *obstacle = reason,
+                    Err(Obstacle::Stopped(Stop::Turn)) => queue.push_back(search),
+                    Err(stopped) => return Err(stopped),
+                }
+            }
+            share = share.saturating_mul(2);
+        }
+        Ok(Finished((*obstacle).into()))
+    }
+}
