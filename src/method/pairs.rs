@@ -71,7 +71,9 @@ impl Pairs {
         while !self.grown.is_empty() {
             limits.check()?;
             let Some(place) = self.grown.pop_front() else { break };
-            self.is_grown[place] = false;
+            if !std::mem::take(&mut self.is_grown[place]) {
+                continue;
+            }
             for at in 0..self.consumers[place].len() {
                 let transition = net.transition(self.consumers[place][at]);
                 beside.clone_from(&self.rows[place]);
@@ -136,12 +138,14 @@ impl Pairs {
         }
         let new: Vec<u64> = others.iter().zip(&self.rows[place]).map(|(other, known)| other & !known).collect();
         for other in members(&new) {
-            for (row, column) in [(place, other), (other, place)] {
-                put(&mut self.rows[row], column, true);
-                if !std::mem::replace(&mut self.is_grown[row], true) {
-                    self.grown.push_back(row);
-                }
+            put(&mut self.rows[place], other, true);
+            put(&mut self.rows[other], place, true);
+            if !std::mem::replace(&mut self.is_grown[other], true) {
+                self.grown.push_back(other);
             }
         }
+        // Following one process to its end first spares the others a try after each of its steps.
+        self.is_grown[place] = true;
+        self.grown.push_front(place);
     }
 }

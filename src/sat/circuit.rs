@@ -65,12 +65,30 @@ pub(crate) struct Circuit {
     known: Map<Gate, GateId>,
 }
 
-/// The value of every gate for one choice of inputs.
-pub(crate) struct Valuation(IdVec<GateId, bool>);
+/// The value of every gate for 64 choices of inputs, one in each position of a word.
+pub(crate) struct Valuations(IdVec<GateId, u64>);
 
-impl Valuation {
-    pub fn of(&self, bit: Bit) -> bool {
-        self.0[bit.gate()] == bit.is_positive()
+impl Valuations {
+    pub fn of(&self, bit: Bit) -> u64 {
+        self.0[bit.gate()] ^ if bit.is_positive() { 0 } else { u64::MAX }
+    }
+
+    /// One of them that makes `bit` true, if any does.
+    pub fn satisfying(&self, bit: Bit) -> Option<Valuation<'_>> {
+        (self.of(bit) != 0).then(|| Valuation { all: self, position: self.of(bit).trailing_zeros() })
+    }
+}
+
+/// The value of every gate for one choice of inputs.
+#[derive(Clone, Copy)]
+pub(crate) struct Valuation<'a> {
+    all: &'a Valuations,
+    position: u32,
+}
+
+impl Valuation<'_> {
+    pub fn of(self, bit: Bit) -> bool {
+        self.all.of(bit) >> self.position & 1 == 1
     }
 }
 
@@ -145,16 +163,16 @@ impl Circuit {
         }
     }
 
-    /// `input` gives the value of each bit that [`Self::input`] made.
-    pub fn evaluate(&self, mut input: impl FnMut(Bit) -> bool) -> Valuation {
-        let mut values = Valuation(Vec::with_capacity(self.len()).into());
+    /// `input` gives the values of each bit that [`Self::input`] made.
+    pub fn evaluate(&self, mut input: impl FnMut(Bit) -> u64) -> Valuations {
+        let mut values = Valuations(Vec::with_capacity(self.len()).into());
         for (id, &gate) in self.gates.iter() {
             values.0.push(match gate {
-                Gate::True => true,
+                Gate::True => u64::MAX,
                 Gate::Input => input(Bit::of(id)),
                 Gate::And([a, b]) => values.of(a) & values.of(b),
                 Gate::Select([condition, then, otherwise]) => {
-                    values.of(if values.of(condition) { then } else { otherwise })
+                    values.of(condition) & values.of(then) | values.of(!condition) & values.of(otherwise)
                 }
             });
         }

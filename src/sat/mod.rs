@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use std::num::NonZeroI32;
 
 use crate::limits::{Limits, Stop};
-pub(crate) use circuit::{Bit, Circuit, Valuation};
+pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
 pub(crate) use tseitin::CircuitSolver;
 

@@ -1,9 +1,8 @@
 //! A solver for the bits of a circuit. It has Tseitin's clauses only for the gates that those bits depend on.
 
-use super::circuit::{Bit, Circuit, Gate, GateId, Valuation};
+use super::circuit::{Bit, Circuit, Gate, GateId, Valuations};
 use super::{Lit, Sat};
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
 
 /// It must be used with one circuit only, which may grow.
 pub(crate) struct CircuitSolver {
@@ -33,16 +32,14 @@ impl CircuitSolver {
         self.known(bit).expect("it has just been encoded")
     }
 
-    /// Inputs that make `bit` true, if there are any. Those that do not matter are false.
-    pub fn satisfy(&mut self, circuit: &Circuit, bit: Bit, limits: &Limits) -> Result<Option<Valuation>, Stop> {
-        let literal = self.literal(circuit, bit);
-        Ok(self.sat.solve(&[literal], limits)?.then(|| self.valuation(circuit, || false)))
-    }
-
-    /// The model just found. `unconstrained` chooses the inputs that the solver has not seen.
-    pub fn valuation(&mut self, circuit: &Circuit, mut unconstrained: impl FnMut() -> bool) -> Valuation {
+    /// The model just found, in the first position. Inputs that the solver has not seen are false there.
+    /// `others` gives each input in the other positions, from its value in the model.
+    pub fn valuations(&mut self, circuit: &Circuit, mut others: impl FnMut(bool) -> u64) -> Valuations {
         self.literals.grow(circuit.len(), None);
-        circuit.evaluate(|input| self.known(input).map_or_else(&mut unconstrained, |literal| self.sat.value(literal)))
+        circuit.evaluate(|input| {
+            let value = self.known(input).is_some_and(|literal| self.sat.value(literal));
+            others(value) << 1 | u64::from(value)
+        })
     }
 
     fn known(&self, bit: Bit) -> Option<Lit> {
@@ -76,6 +73,7 @@ impl CircuitSolver {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Limits;
 
     /// Each function of four inputs is kept beside its truth table.
     #[test]
@@ -102,7 +100,8 @@ mod tests {
             for row in 0..16 {
                 let fixed: Vec<_> = (0..4).map(|at| literals[at].signed(row >> at & 1 == 1)).collect();
                 assert_eq!(solver.sat.solve(&fixed, &Limits::default()), Ok(true));
-                let valuation = solver.valuation(&circuit, || unreachable!());
+                let valuations = solver.valuations(&circuit, |_| 0);
+                let valuation = valuations.satisfying(Bit::TRUE).unwrap();
                 for (&(bit, table), &literal) in functions.iter().zip(&literals) {
                     assert_eq!([valuation.of(bit), solver.sat.value(literal)], [table >> row & 1 == 1; 2]);
                 }

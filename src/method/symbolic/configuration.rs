@@ -95,7 +95,7 @@ pub(super) fn run_of(
     program: &Program,
     rounds: &[Round],
     last_events: Option<&[Bit]>,
-    valuation: &Valuation,
+    valuation: Valuation,
 ) -> Vec<TransitionId> {
     let Program { folding, tables, .. } = program;
     let mut marking = net.initial_marking();

@@ -8,6 +8,7 @@ mod game;
 mod graph;
 mod order;
 mod program;
+mod questions;
 mod rounds;
 mod search;
 mod searches;

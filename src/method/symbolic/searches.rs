@@ -51,7 +51,7 @@ impl Searches {
             for _ in 0..queue.len() {
                 limits.check()?;
                 let Some(mut search) = queue.pop_front() else { break };
-                match search.advance(Subject { net, program, rounds }, targets, &limits.turn(share)) {
+                match search.advance(&mut Subject { net, program, rounds }, targets, &limits.turn(share)) {
                     Ok(()) => {}
                     Err(Obstacle::Unsuited(reason)) => *obstacle = reason,
                     Err(Obstacle::Stopped(Stop::Turn)) => queue.push_back(search),
