@@ -13,7 +13,7 @@ fn may_use(folder: &str) -> &'static [&'static str] {
         "sat" => &["net", "prefix", "claim"],
         "method" => &["net", "prefix", "fold", "claim", "sat"],
         "check" => &["net", "prefix", "fold", "claim", "method"],
-        "bnn" => &["net", "format", "claim", "check", "causal"],
+        "bnn" => &["net", "format", "claim", "sat", "method", "check", "causal"],
         "report" => &["net", "format", "prefix", "check", "causal", "bnn"],
         "cli" => &["net", "format", "prefix", "claim", "check", "causal", "bnn", "report"],
         _ => &["net"],

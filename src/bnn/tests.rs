@@ -2,11 +2,10 @@
 
 use super::chain::Since;
 use super::kind::Kind;
-use super::number::{Mantissa, Rate};
+use super::number::Rate;
 use super::reference::Trainer;
 use super::validate::Instrumented;
 use super::verify::Level;
-use super::verify::propagation::{Bench, cases};
 use super::{Model, Size, Spec};
 use crate::check::{Answer, Method, Options, Query, check};
 use crate::id::Id;
@@ -155,35 +154,6 @@ fn the_papers_curve_is_reproduced_and_a_wrong_adder_row_is_caught() {
     instrumented.model = planted(&instrumented.model, &[wrong_row]);
     let first = instrumented.validate(100, 1, false, &Limits::default()).first_mismatch.unwrap();
     assert!(first.starts_with("epoch 1, row 4: h0.w0.after is"), "{first}");
-}
-
-fn update_matches_f32(count: usize) {
-    let model = model(full_xor());
-    let update = model.parts.iter().find(|part| part.kind == Kind::WeightUpdate).unwrap();
-    let subtracted = cases(Mantissa::FULL, 7).filter(|&(weight, tenths)| weight.abs() <= 1.0 && tenths != 0);
-    assert_eq!(Bench::new(&model, update).numbers(subtracted.take(count)), Ok(()));
-}
-
-#[test]
-fn the_update_matches_f32() {
-    update_matches_f32(10_000);
-}
-
-#[test]
-#[ignore = "slow; .ci/run runs it"]
-fn the_update_matches_f32_on_100_000_cases() {
-    update_matches_f32(100_000);
-}
-
-#[test]
-fn the_update_cases_hold_the_hard_ones() {
-    let cases: Vec<_> = cases(Mantissa::FULL, 7).take(1000).collect();
-    let next = |bits: u32, by: i32| f32::from_bits(bits.wrapping_add_signed(by));
-    for weight in
-        [0.0, -0.0, 1.0, -1.0, next(1, 0), 0.1, next(0.1f32.to_bits(), 1), next(0.1f32.to_bits(), -1), 2f32.powi(-28)]
-    {
-        assert!(cases.iter().any(|&(case, tenths)| case.to_bits() == weight.to_bits() && tenths == 1), "{weight:e}");
-    }
 }
 
 #[test]

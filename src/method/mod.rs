@@ -20,6 +20,7 @@ mod strategy;
 mod symbolic;
 mod targets;
 mod unfolding;
+mod variables;
 
 pub(crate) use commoner::Commoner;
 pub(crate) use directed::DirectedRuns;

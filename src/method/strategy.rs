@@ -30,8 +30,8 @@ pub(crate) trait Strategy {
         true
     }
 
-    /// How many turns it takes at once. That is more than one only where the net has shown itself suited to it.
-    fn weight(&self) -> u32 {
+    /// How many turns it takes at once. That is more than one only on the kind of net that it is made for.
+    fn weight(&self, _: &Net) -> u32 {
         1
     }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::recurrence::{Counterexample, Recurrence, Verdict};
 use super::unfolding::PrefixSize;
+use super::variables::Variables;
 use crate::claim::{Evidence, Formula, Method, Monitor};
 use crate::id::{IdVec, id_type};
 use crate::net::{Net, TransitionId};
@@ -66,6 +67,7 @@ pub(crate) struct Targets {
     pub monitor: Option<(Rc<Monitor>, GoalId)>,
     /// How the last transition was shown to fire, or the first to be dead.
     pub firing_evidence: Option<Evidence>,
+    pub variables: Variables,
     /// The prefix to report: the first that was complete, or else the latest.
     pub prefix: Option<PrefixSize>,
 }
@@ -84,6 +86,7 @@ impl Targets {
             lists_dead: false,
             monitor: None,
             firing_evidence: None,
+            variables: Variables::default(),
             prefix: None,
         }
     }

@@ -4,6 +4,7 @@ mod branches;
 mod circuit;
 mod configuration;
 mod counting;
+mod diagram;
 mod formula;
 mod probing;
 mod tseitin;
@@ -14,6 +15,7 @@ use std::num::NonZeroI32;
 use crate::limits::{Limits, Stop};
 pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
+pub(crate) use diagram::{Satisfiability, decide_by_diagram};
 pub(crate) use tseitin::CircuitSolver;
 
 /// A variable or its negation.

@@ -7,3 +7,4 @@ mod progress;
 mod queries;
 mod random;
 mod readers;
+mod values;

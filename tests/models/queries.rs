@@ -10,7 +10,7 @@ use petri_unfold::net::{ArcKind, Net, TransitionId};
 use petri_unfold::prefix::Order;
 
 use crate::naive::{self, State};
-use crate::random;
+use crate::{random, values};
 
 type Relation = fn(&i64, &i64) -> bool;
 type Test<'a, T> = Box<dyn Fn(&T) -> bool + 'a>;
@@ -127,9 +127,18 @@ enum Decides {
 
 /// Gives how often each property was settled each way.
 fn compare(nets: u64, decides: Decides, adjust: impl Fn(&mut Options)) -> BTreeMap<(String, bool), usize> {
+    compare_on(random::net, nets, decides, adjust)
+}
+
+fn compare_on(
+    random_net: fn(u64) -> Net,
+    nets: u64,
+    decides: Decides,
+    adjust: impl Fn(&mut Options),
+) -> BTreeMap<(String, bool), usize> {
     let mut settled = BTreeMap::new();
     for seed in random::seeds(nets) {
-        let net = random::net(seed);
+        let net = random_net(seed);
         let (states, is_bounded) = naive::reachable_from(&net, naive::initial(&net));
         let must_decide = is_bounded
             && (decides == Decides::Bounded || decides == Decides::Safe && states.iter().all(naive::is_safe));
@@ -160,6 +169,12 @@ fn compare(nets: u64, decides: Decides, adjust: impl Fn(&mut Options)) -> BTreeM
                 answer.dead_transitions.iter().all(|&id| states.iter().all(|s| naive::fire(&net, s, id).is_none())),
                 "{context}"
             );
+            if let Some(open) = answer.open_transitions.as_ref().filter(|_| is_bounded) {
+                let is_listed = |id| answer.dead_transitions.contains(&id) || open.contains(&id);
+                let fires = |id| states.iter().any(|state| naive::fire(&net, state, id).is_some());
+                assert!(net.transitions().all(|(id, _)| is_listed(id) || fires(id)), "{context}");
+                assert!(!must_decide || open.is_empty(), "{context}");
+            }
             *settled.entry((case.query.property().to_owned(), holds)).or_default() += 1;
         }
     }
@@ -242,4 +257,26 @@ fn random_runs_alone() {
 #[test]
 fn directed_runs_alone() {
     alone(Method::DirectedRun, 150, Decides::Some, &[("deadlock-free", false), ("cover", true), ("concurrent", true)]);
+}
+
+#[test]
+fn the_symbolic_run_alone() {
+    let both_ways =
+        ["cover", "precedes", "deadlock-free", "no-dead-transitions"].map(|name| [(name, true), (name, false)]);
+    alone(Method::SymbolicRun, 3000, Decides::Some, both_ways.as_flattened());
+}
+
+#[test]
+fn the_symbolic_run_alone_on_nets_of_values() {
+    let settled = compare_on(values::net, 1000, Decides::Some, |options| {
+        options.methods = vec![Method::SymbolicRun];
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(200));
+    });
+    // It proves no net unsafe, and these are all safe.
+    assert!(settled.len() == 19 && settled.values().all(|&count| count >= 20), "{settled:?}");
+}
+
+#[test]
+fn the_default_schedule_on_nets_of_values() {
+    assert_eq!(compare_on(values::net, 300, Decides::Bounded, |_| {}).len(), 19);
 }

@@ -1,7 +1,9 @@
 //! The paper's verification table, at segment, component and system level.
 
+mod arithmetic;
+mod binary32;
 mod composition;
-pub(super) mod propagation;
+mod propagation;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -129,8 +131,11 @@ impl Model {
             let instances = self.segments(kind);
             let parts = instances.concat();
             if let Some(subject) = self.closed_checks(Level::Segment, kind.facts().name, instances, &mut checks) {
-                let run =
-                    Box::new(move |options: &Options| propagation::check(self, &parts, &options.unfolding.limits));
+                let check = match kind {
+                    Kind::Weights | Kind::Ste | Kind::WeightUpdate => arithmetic::check,
+                    _ => propagation::check,
+                };
+                let run = Box::new(move |options: &Options| check(self, &parts, &options.unfolding.limits));
                 checks.push(Check { level: Level::Segment, subject, property: "token propagation", run });
             }
         }

@@ -3,80 +3,30 @@
 
 use super::Finding;
 use crate::bnn::Model;
-use crate::bnn::number::{Mantissa, Rate};
+use crate::bnn::number::{Rate, bit_pattern};
 use crate::bnn::plan::{Blueprint, Operation, Part};
 use crate::bnn::reference::{hardtanh, sign, ste, updated};
 use crate::bnn::spec::Spec;
 use crate::bnn::wire::{Domain, Port, Register, Wire, combinations};
 use crate::limits::Limits;
 use crate::net::{Game, Net, PlaceId};
-use crate::words::{counted, listed};
+use crate::words::listed;
 
-/// Full-width samples for each kind of 32-bit segment, shared among its instances, and the least for one.
-const SAMPLES: usize = 24_000;
-const FEWEST_SAMPLES: usize = 500;
 /// No part needs nearly this many firings for one input, over all its runs.
 const MOST_FIRINGS: usize = 100_000;
 
+/// For parts with few inputs, which are all tried.
 pub(super) fn check(model: &Model, parts: &[&Part], limits: &Limits) -> Finding {
-    let is_wide = matches!(parts[0].blueprint, Blueprint::Weight { .. } | Blueprint::Ste | Blueprint::Update);
-    let samples = (SAMPLES / parts.len()).max(FEWEST_SAMPLES);
-    let method = match is_wide {
-        true => format!(
-            "all inputs at {} mantissa bits, {} at {}",
-            Mantissa::NARROWEST.width(),
-            counted(samples * parts.len(), "sample"),
-            model.spec.mantissa.width()
-        ),
-        false => "all runs from all inputs".into(),
-    };
-    let narrow = is_wide.then(|| {
-        let spec = Spec { mantissa: Mantissa::NARROWEST, ..model.spec.clone() };
-        let part = spec.plan().into_iter().filter(|part| part.name == parts[0].name).collect();
-        Model::compose(spec, part, &Limits::default())
-    });
-    let mut fault = narrow.and_then(Result::ok).and_then(|narrow| {
-        let every_weight = (0..1 << 11).map(|bits: u32| f32::from_bits((bits & 0x400) << 21 | (bits & 0x3ff) << 20));
-        let cases = every_weight.flat_map(|weight| Domain::STEP.values().map(move |tenths| (weight, tenths)));
-        Bench::new(&narrow, &narrow.parts[0]).numbers(cases).err()
-    });
-    for (part, seed) in parts.iter().zip(0..) {
+    const METHOD: &str = "all runs from all inputs";
+    for part in parts {
         if let Err(stop) = limits.check() {
             return Finding::unknown(stop);
         }
-        let mut bench = Bench::new(model, part);
-        fault = fault.or_else(|| {
-            if is_wide { bench.numbers(cases(model.spec.mantissa, seed).take(samples)) } else { bench.table() }.err()
-        });
+        if let Err(fault) = Bench::new(model, part).table() {
+            return Finding::of(METHOD, Some(fault));
+        }
     }
-    Finding::of(method, fault)
-}
-
-/// Weights, each with a step in tenths: the hard cases first, then seeded ones without end.
-pub(in crate::bnn) fn cases(mantissa: Mantissa, seed: u64) -> impl Iterator<Item = (f32, i32)> {
-    let unit = 1 << mantissa.bits().start;
-    let one = 1f32.to_bits();
-    let single_bits = mantissa.weight_bits().flat_map(move |bit| [1 << bit, one ^ 1 << bit]);
-    let fixed = [0, one, 0x0080_0000 - unit, 0x4000_0000 - unit]
-        .into_iter()
-        .chain(single_bits)
-        .zip(Domain::STEP.values().cycle());
-    let near_steps = Domain::STEP.values().filter(|&tenths| tenths != 0).flat_map(move |tenths| {
-        let step = mantissa.step(tenths).to_bits();
-        // A weight of half the step's last digit makes a rounding tie.
-        let tie = (step & 0x7f80_0000) - ((mantissa.width() + 1) << 23);
-        [0, one, unit, step, step + unit, step - unit, tie, tie + unit, tie - unit].map(|bits| (bits, tenths))
-    });
-    let both_signs = fixed.chain(near_steps).flat_map(|(bits, tenths)| [(bits, tenths), (bits ^ 1 << 31, tenths)]);
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let random = std::iter::repeat_with(move || {
-        let exponent = if rng.u8(..8) == 0 { rng.u32(..128) } else { 127 - rng.u32(..32).min(rng.u32(..32)) };
-        // Runs of zeros at the low end make ties, and runs of ones make long carries.
-        let (digits, low) = (rng.u32(..), (1 << rng.u32(..24)) - 1);
-        let digits = [digits, digits & !low, digits | low][rng.usize(..3)] & (0x0080_0000 - unit);
-        (rng.u32(..2) << 31 | exponent << 23 | digits, rng.i32(-9..=9))
-    });
-    both_signs.chain(random).map(|(bits, tenths)| (f32::from_bits(bits), tenths))
+    Finding::of(METHOD, None)
 }
 
 /// The equations of the gates, in the reference's arithmetic.
@@ -95,15 +45,15 @@ fn equation(operation: Operation, values: &[f32]) -> f32 {
 }
 
 /// One part, cut out of the composed net, with no environment.
-pub(in crate::bnn) struct Bench<'a> {
+pub(super) struct Bench<'a> {
     spec: &'a Spec,
-    part: &'a Part,
-    net: Net,
+    pub part: &'a Part,
+    pub net: Net,
     game: Game,
-    inputs: Vec<Port>,
+    pub inputs: Vec<Port>,
     /// What the part reads or holds.
-    state: Vec<Port>,
-    outputs: Vec<Port>,
+    pub state: Vec<Port>,
+    pub outputs: Vec<Port>,
 }
 
 impl<'a> Bench<'a> {
@@ -116,22 +66,22 @@ impl<'a> Bench<'a> {
         Self { spec: &model.spec, part, game: Game::new(&net), net, inputs, state, outputs }
     }
 
-    /// Tries a 32-bit part on weights and steps. The update is only ever given weights that pass the STE.
-    pub fn numbers(&mut self, cases: impl Iterator<Item = (f32, i32)>) -> Result<(), String> {
+    /// Tries a part that works on a weight's bits, on one weight and one step in tenths.
+    pub fn number(&mut self, weight: f32, tenths: i32) -> Result<(), String> {
         let mantissa = self.spec.mantissa;
         let register = Register { bits: mantissa.weight_bits().zip(self.state.iter().cloned()).collect() };
-        for (weight, tenths) in cases {
-            let (after, output) = match self.part.blueprint {
-                Blueprint::Update if ste(weight) == 0.0 && tenths != 0 => continue,
-                Blueprint::Update => (updated(weight, mantissa.step(tenths), mantissa), 0.0),
-                Blueprint::Ste => (weight, ste(weight)),
-                _ => (weight, sign(weight)),
-            };
-            let start: Vec<_> = register.holding(weight).chain([self.inputs[0].at(tenths)]).collect();
-            let end = register.holding(after).chain(self.outputs.iter().map(|port| port.at(output as i32))).collect();
-            self.expect(&start, vec![end]).map_err(|fault| format!("{fault} (weight {weight:e})"))?;
-        }
-        Ok(())
+        let mut input = format!("the weight {} ({weight:e})", bit_pattern(weight));
+        let (after, output) = match self.part.blueprint {
+            Blueprint::Update => {
+                input += &format!(" and J = {}", Domain::STEP.text(tenths));
+                (updated(weight, mantissa.step(tenths), mantissa), 0.0)
+            }
+            Blueprint::Ste => (weight, ste(weight)),
+            _ => (weight, sign(weight)),
+        };
+        let start: Vec<_> = register.holding(weight).chain([self.inputs[0].at(tenths)]).collect();
+        let end = register.holding(after).chain(self.outputs.iter().map(|port| port.at(output as i32))).collect();
+        self.expect(&start, vec![end]).map_err(|fault| format!("{}: for {input}, {fault}", self.part.name))
     }
 
     /// Tries any other part on all its inputs.
@@ -162,7 +112,12 @@ impl<'a> Bench<'a> {
                 cases.push((unset, Rate::all().map(|rate| vec![self.state[0].at(rate.tenths())]).collect()));
             }
         }
-        cases.into_iter().try_for_each(|(start, ends)| self.expect(&start, ends))
+        for (start, ends) in cases {
+            if let Err(fault) = self.expect(&start, ends) {
+                return Err(format!("{}: from {{{}}}, {fault}", self.part.name, self.names(start.iter().rev())));
+            }
+        }
+        Ok(())
     }
 
     /// That the runs from `start` end in exactly the markings `ends`.
@@ -172,17 +127,15 @@ impl<'a> Bench<'a> {
         if reached.as_ref() == Some(&ends) {
             return Ok(());
         }
-        let names =
-            |places: &mut dyn Iterator<Item = &PlaceId>| listed(places.map(|&place| &self.net.place(place).name), 5);
-        let outcome = reached.map_or("a run does not end".into(), |reached| {
-            let (reached, expected) = (reached.concat(), ends.concat());
-            let surplus = names(&mut reached.iter().filter(|place| !expected.contains(place)));
-            format!(
-                "runs end with {{{surplus}}} in place of {{{}}}",
-                names(&mut expected.iter().filter(|place| !reached.contains(place)))
-            )
-        });
-        Err(format!("{}: from {{{}}}, {outcome}", self.part.name, names(&mut start.iter().rev())))
+        let reached = reached.ok_or("a run does not end")?.concat();
+        let expected = ends.concat();
+        let surplus = self.names(reached.iter().filter(|place| !expected.contains(place)));
+        let missing = self.names(expected.iter().filter(|place| !reached.contains(place)));
+        Err(format!("runs end with {{{surplus}}} in place of {{{missing}}}"))
+    }
+
+    fn names<'p>(&self, places: impl Iterator<Item = &'p PlaceId>) -> String {
+        listed(places.map(|&place| &self.net.place(place).name), 5)
     }
 
     /// The dead markings that can be reached, sorted, each as a list with a place for each token.

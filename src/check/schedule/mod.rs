@@ -111,7 +111,7 @@ impl<'a> Schedule<'a> {
                 let Slot::Working(strategy) = slot else { continue };
                 let length = match self.head_start.take() {
                     Some(head_start) => head_start.min(share.saturating_mul(6)),
-                    None => self.turn.min(share).saturating_mul(strategy.weight()),
+                    None => self.turn.min(share).saturating_mul(strategy.weight(&self.net)),
                 };
                 match strategy.turn(&self.net, &mut self.targets, &limits.turn(length)) {
                     Ok(Finished(reason)) => Slot::Finished(reason),

@@ -56,7 +56,7 @@ impl Step {
             Self::Main(Method::Reduction) => Box::new(ReducedSchedules::new(options)),
             Self::Main(Method::StateSearch) => Box::new(StateSearch::new(net, targets)),
             Self::Main(Method::Ranking) => Box::new(RankingSchedules::new(net, targets, options)),
-            Self::Main(Method::SymbolicRun) => Box::new(SymbolicRun::new(net)),
+            Self::Main(Method::SymbolicRun) => Box::new(SymbolicRun::new()),
             Self::Commoner => Box::new(Commoner::new(net)),
             Self::LoopRuns => Box::new(LoopRuns::new(net)),
             Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),

@@ -12,17 +12,14 @@ use super::strategy::{Finished, Strategy, in_fair_shares};
 use super::targets::{Target, Targets};
 use super::unfolding::Unfolding;
 
-use crate::fold::discover;
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
-use crate::net::{Flows, Net};
+use crate::net::Net;
 use crate::prefix;
 use abstraction::Abstraction;
 
 pub(crate) struct FoldedPrefix {
     options: prefix::Options,
-    /// The place invariants from which variables are found, if the net declares none.
-    flows: Option<Flows>,
     /// The folding that all targets start from, once there are variables.
     shared: Option<Abstraction>,
     /// Set once the shared folding has excluded what it can.
@@ -39,7 +36,7 @@ struct Refinements {
 impl FoldedPrefix {
     pub fn new(net: &Net, options: &prefix::Options) -> Self {
         let shared = (!net.variables().is_empty()).then(|| Abstraction::new(net, net.variables(), options));
-        Self { options: options.clone(), flows: None, shared, refinements: None }
+        Self { options: options.clone(), shared, refinements: None }
     }
 }
 
@@ -47,14 +44,11 @@ impl Strategy for FoldedPrefix {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         while targets.awaits_reachability() && targets.is_safe() != Some(false) {
             let Some(shared) = &mut self.shared else {
-                limits.progress(|| "looking for variables".into());
-                let flows = self.flows.get_or_insert_with(|| Flows::new(net)).finish(net, limits)?;
-                self.flows = None;
-                let variables = discover(net, &flows);
+                let variables = targets.variables.of(net, limits)?;
                 if variables.is_empty() {
                     return Finished::because("found no variables");
                 }
-                self.shared = Some(Abstraction::new(net, &variables, &self.options));
+                self.shared = Some(Abstraction::new(net, variables, &self.options));
                 continue;
             };
             if let Some(refinements) = &mut self.refinements {

@@ -11,6 +11,9 @@ use crate::limits::{Limits, Stop};
 use crate::method::targets::{GoalId, Status, Target, Targets};
 use crate::net::{Net, NetBuilder, PlaceId, TransitionId, Variable};
 
+/// The whole order waits for this question, so it is not followed far.
+const MOST_ROUNDS: usize = 8;
+
 pub(super) struct FirstFiring {
     /// The monitored net, with B back as it was.
     net: Net,
@@ -21,7 +24,7 @@ pub(super) struct FirstFiring {
     targets: Targets,
     before_any_a: GoalId,
     at_all: GoalId,
-    pub searches: Searches,
+    searches: Searches,
 }
 
 impl FirstFiring {
@@ -52,7 +55,7 @@ impl FirstFiring {
         let b_is_enabled = Formula::Any(b.iter().copied().map(Formula::Enabled).collect());
         let before_any_a = targets.ask(&Formula::All(vec![Formula::Marked(waiting), b_is_enabled.clone()]));
         let at_all = targets.ask(&b_is_enabled);
-        let searches = Searches::new(&net, variables, &targets);
+        let searches = Searches::new(&net, variables, &targets, MOST_ROUNDS);
         Self { net, origins, b, alarm, targets, before_any_a, at_all, searches }
     }
 

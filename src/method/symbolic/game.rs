@@ -3,6 +3,8 @@
 //! Each place has a bit of a circuit, which says for which inputs it is marked. Loops are unrolled, and paths that
 //! meet are merged. Invariant: for any inputs, exactly one of the waiting guards and `gone` is true.
 
+use std::rc::Rc;
+
 use smallvec::SmallVec;
 
 use super::graph::{Graph, Node, NodeId};
@@ -28,14 +30,16 @@ pub(crate) struct State {
     pub marking: IdVec<PlaceId, Bit>,
 }
 
+type Values = SmallVec<[(PlaceId, Bit); 4]>;
+
 /// One firing of a table, or any number of firings of a toggle.
 pub(super) struct Event {
     pub table: TableId,
     /// The inputs for which it is part of the run.
     pub occurs: Bit,
     /// The values that the rows are chosen by. For a toggle, those that it ends with.
-    pub inputs: SmallVec<[(PlaceId, Bit); 4]>,
-    pub outputs: SmallVec<[(PlaceId, Bit); 4]>,
+    pub inputs: Values,
+    pub outputs: Values,
 }
 
 /// The runs from some states up to the first firing of a barrier.
@@ -50,8 +54,8 @@ pub(crate) struct Round {
     /// The inputs for which the run goes on beyond what is played: a stubborn set has no row for its values, or a
     /// loop outlasts its unrolling. Nothing is proved unless there are none.
     pub escapes: Bit,
-    /// The transitions of the outermost loop that was seen to outlast its unrolling.
-    pub(super) unfinished_loop: Option<Vec<TransitionId>>,
+    /// Each loop that may outlast its unrolling, by its transitions, and for which inputs it does. Inner loops are first.
+    pub(super) unfinished_loops: Vec<(Rc<[TransitionId]>, Bit)>,
 }
 
 /// The paths that have come to one node so far.
@@ -84,7 +88,7 @@ impl<'a> Game<'a> {
             onward: Vec::new(),
             ends: Vec::new(),
             escapes: Bit::FALSE,
-            unfinished_loop: None,
+            unfinished_loops: Vec::new(),
         };
         Self {
             folding,
@@ -128,7 +132,7 @@ impl<'a> Game<'a> {
                     }
                     if let Some(state) = self.take(cycle.head) {
                         self.escape(state.guard);
-                        self.round.unfinished_loop = Some(cycle.transitions.clone());
+                        self.round.unfinished_loops.push((Rc::clone(&cycle.transitions), state.guard));
                     }
                 }
             }
@@ -206,31 +210,40 @@ impl<'a> Game<'a> {
     }
 
     fn fire(&mut self, id: TableId, state: &mut State) {
-        let table = &self.tables.all[id];
-        let values = table.inputs.iter().flat_map(|&variable| &self.folding.values[variable]);
-        let inputs = values.map(|&place| (place, state.marking[place])).collect();
-        let mut outputs = SmallVec::<[(PlaceId, Bit); 4]>::new();
-        for (place, output) in &table.outputs {
+        let mut outputs = Values::new();
+        for (place, output) in &self.tables.all[id].outputs {
             let bit = match output {
                 Output::When(cubes) => self.holds(cubes, &state.marking),
                 Output::Otherwise => !outputs[outputs.len() - 1].1,
             };
             outputs.push((*place, bit));
         }
-        self.record(Event { table: id, occurs: state.guard, inputs, outputs }, state);
+        let inputs = self.inputs(id, state);
+        for &(place, bit) in &outputs {
+            state.marking[place] = bit;
+        }
+        self.record(Event { table: id, occurs: state.guard, inputs, outputs });
     }
 
     fn toggle(&mut self, folded: TransitionId, state: &mut State) {
         let table = self.tables.of_folded[folded][0];
-        let values = &self.folding.values[self.tables.all[table].inputs[0]];
-        let outputs: SmallVec<_> = values.iter().copied().zip(self.circuit.one_of(values.len())).collect();
-        self.record(Event { table, occurs: state.guard, inputs: outputs.clone(), outputs }, state);
+        let is_allowed = self.holds(&self.tables.all[table].guard, &state.marking);
+        let Some(variable) = self.tables.toggled[folded].filter(|_| is_allowed != Bit::FALSE) else { return };
+        let values = &self.folding.values[variable];
+        let outputs: Values = values.iter().copied().zip(self.circuit.one_of(values.len())).collect();
+        for &(place, bit) in &outputs {
+            state.marking[place] = self.circuit.select(is_allowed, bit, state.marking[place]);
+        }
+        let occurs = self.circuit.and(state.guard, is_allowed);
+        self.record(Event { table, occurs, inputs: self.inputs(table, state), outputs });
     }
 
-    fn record(&mut self, event: Event, state: &mut State) {
-        for &(place, bit) in &event.outputs {
-            state.marking[place] = bit;
-        }
+    fn inputs(&self, table: TableId, state: &State) -> Values {
+        let values = self.tables.all[table].inputs.iter().flat_map(|&variable| &self.folding.values[variable]);
+        values.map(|&place| (place, state.marking[place])).collect()
+    }
+
+    fn record(&mut self, event: Event) {
         self.work += WORK_PER_EVENT + event.inputs.len() + event.outputs.len();
         self.round.events.push(event);
     }
@@ -248,17 +261,12 @@ impl<'a> Game<'a> {
         let control = &self.graph.nodes[node].control;
         self.work += control.len();
         for &folded in control.iter() {
-            let mut merged = |place| self.circuit.select(guard, marking[place], earlier.marking[place]);
-            match self.folding.values[folded] {
-                [first, second] => {
-                    earlier.marking[first] = merged(first);
-                    earlier.marking[second] = !earlier.marking[first];
-                }
-                ref values => {
-                    for &place in values {
-                        earlier.marking[place] = self.circuit.select(guard, marking[place], earlier.marking[place]);
-                    }
-                }
+            let values = &self.folding.values[folded];
+            for &place in values {
+                earlier.marking[place] = self.circuit.select(guard, marking[place], earlier.marking[place]);
+            }
+            if let [first, second] = *values {
+                earlier.marking[second] = !earlier.marking[first];
             }
         }
     }

@@ -1,6 +1,8 @@
 //! A weak topological order of the control graph (Bourdoncle): within a round, an edge leads forward or to the
 //! head of a loop that it is in.
 
+use std::rc::Rc;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
@@ -21,7 +23,7 @@ pub(super) struct Loop {
     pub head: NodeId,
     pub body: Vec<Element>,
     /// The folded transitions in it. Those that lead back to the head are first.
-    pub transitions: Vec<TransitionId>,
+    pub transitions: Rc<[TransitionId]>,
 }
 
 /// Fails with the transitions of a loop that cannot be unrolled: it has no exit, or is nested too deep.
@@ -52,13 +54,13 @@ fn order_of(graph: &Graph, tables: &Tables, nodes: &[NodeId], depth: usize) -> R
             edges.partition(|edge| !edge.is_barrier && members.binary_search(&edge.target).is_ok());
         inner.sort_by_key(|edge| edge.target);
         let mut seen = Set::default();
-        let transitions =
+        let transitions: Vec<_> =
             inner.iter().map(|edge| tables.all[edge.table].folded).filter(|&id| seen.insert(id)).collect();
         if exits.is_empty() || depth > DEEPEST_NESTING {
             return Err(transitions);
         }
         match order_of(graph, tables, &members[1..], depth + 1) {
-            Ok(body) => order.push(Element::Loop(Loop { head, body, transitions })),
+            Ok(body) => order.push(Element::Loop(Loop { head, body, transitions: transitions.into() })),
             Err(_) => return Err(transitions),
         }
     }

@@ -4,11 +4,11 @@ use super::game::Round;
 use super::program::{Obstacle, Program};
 use crate::limits::Limits;
 use crate::net::Net;
-use crate::sat::Circuit;
+use crate::sat::{Circuit, CircuitSolver};
 
 /// No round is added once there are this many events. They take about 200 bytes each, with their gates.
 const MOST_EVENTS: usize = 2_000_000;
-const MOST_ROUNDS: usize = 64;
+pub(super) const TOO_MANY_ROUNDS: Obstacle = Obstacle::Unsuited("played as many rounds as it can");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
@@ -33,7 +33,16 @@ impl Rounds {
             let initial = program.play(&mut circuit, vec![Program::initial_state(net)])?;
             let starts = program.arbitrary_states(net, &mut circuit);
             let arbitrary = program.play(&mut circuit, starts)?;
-            match initial.unfinished_loop.as_ref().or(arbitrary.unfinished_loop.as_ref()) {
+            let mut solver = CircuitSolver::new();
+            let mut endless = None;
+            for (cycle, outlasts) in initial.unfinished_loops.iter().chain(&arbitrary.unfinished_loops).rev() {
+                let outlasts = solver.literal(&circuit, *outlasts);
+                if solver.sat.solve(&[outlasts], limits)? {
+                    endless = Some(cycle);
+                    break;
+                }
+            }
+            match endless {
                 Some(cycle) => program.cut(cycle),
                 None => return Ok(Self { circuit, initial: vec![initial], arbitrary: vec![arbitrary] }),
             }
@@ -55,8 +64,8 @@ impl Rounds {
         };
         while rounds.len() < count {
             limits.check()?;
-            if events > MOST_EVENTS || rounds.len() == MOST_ROUNDS {
-                return Err(Obstacle::Unsuited("played as many rounds as it can"));
+            if events > MOST_EVENTS {
+                return Err(TOO_MANY_ROUNDS);
             }
             let round = program.play(&mut self.circuit, rounds[rounds.len() - 1].onward.clone())?;
             events += round.events.len();

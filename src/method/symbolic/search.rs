@@ -9,7 +9,7 @@ use super::configuration::run_of;
 use super::game::Round;
 use super::program::{Obstacle, Program};
 use super::questions::Questions;
-use super::rounds::{Origin, Rounds};
+use super::rounds::{Origin, Rounds, TOO_MANY_ROUNDS};
 use crate::claim::{Evidence, Method};
 use crate::limits::{Limits, Stop};
 use crate::method::targets::{Target, Targets};
@@ -36,6 +36,7 @@ pub(super) struct Search {
     base: Progress,
     /// None once a run of the net has escaped the game.
     induction: Option<Progress>,
+    most_rounds: usize,
 }
 
 /// The work on the rounds of one origin.
@@ -47,9 +48,9 @@ struct Progress {
 }
 
 impl Search {
-    pub fn new(targets: Vec<Target>) -> Self {
+    pub fn new(targets: Vec<Target>, most_rounds: usize) -> Self {
         let start = || Progress { count: 1, questions: None, spent: Duration::ZERO };
-        Self { unreached: targets, base: start(), induction: Some(start()) }
+        Self { unreached: targets, base: start(), induction: Some(start()), most_rounds }
     }
 
     /// Goes on until it can do no more for its targets.
@@ -58,6 +59,9 @@ impl Search {
             self.unreached.retain(|&target| targets.is_open(target));
             if self.unreached.is_empty() {
                 return Ok(());
+            }
+            if self.base.count > self.most_rounds {
+                return Err(TOO_MANY_ROUNDS);
             }
             limits.check()?;
             limits.progress(|| format!("solving for the values of {}", counted(self.base.count, "round")));

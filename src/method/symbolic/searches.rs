@@ -23,20 +23,21 @@ pub(super) struct Searches {
 }
 
 impl Searches {
-    pub fn new(net: &Net, variables: &[Variable], targets: &Targets) -> Self {
+    /// No search goes further than `most_rounds` from the initial marking.
+    pub fn new(net: &Net, variables: &[Variable], targets: &Targets, most_rounds: usize) -> Self {
         let is_goal = |target: &Target| matches!(target, Target::Goal(_));
         let (goals, transitions): (Vec<_>, _) = targets.open_targets().partition(is_goal);
         Self {
             program: Program::new(net, variables),
             rounds: None,
-            queue: goals.into_iter().map(|goal| vec![goal]).chain([transitions]).map(Search::new).collect(),
+            queue: goals
+                .into_iter()
+                .map(|goal| vec![goal])
+                .chain([transitions])
+                .map(|asked| Search::new(asked, most_rounds))
+                .collect(),
             obstacle: "a run leaves the tables or outlasts the unrolling",
         }
-    }
-
-    /// Whether the net has proved to be one that can be played.
-    pub fn is_playing(&self) -> bool {
-        self.rounds.is_some()
     }
 
     pub fn advance(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Obstacle> {

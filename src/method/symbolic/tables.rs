@@ -45,7 +45,7 @@ pub(super) struct Tables {
     /// The folded places whose token or value a folded transition may change. It only reads the others.
     pub written: Lists<TransitionId, PlaceId>,
     /// The variable that a folded transition can take from any value to any other, if it is a toggle: it changes
-    /// nothing else, and reads no other variable.
+    /// nothing else, and all its rows read the same values of other variables, none of which is toggled.
     pub toggled: IdVec<TransitionId, Option<PlaceId>>,
 }
 
@@ -73,11 +73,11 @@ impl Tables {
                 layers.resize_with(layers.len().max(layer + 1), Vec::new);
                 layers[layer].push(row);
             }
-            let is_toggle = inputs.len() == 1
-                && written == inputs
-                && transition.changes().next().is_none()
-                && connects(&folding.values[inputs[0]], layers.iter().flatten());
-            tables.toggled.push(is_toggle.then(|| inputs[0]));
+            let column = inputs.iter().position(|&variable| written == [variable]);
+            let toggles = |&column: &usize| {
+                transition.changes().next().is_none() && connects(&folding.values[inputs[column]], column, &layers)
+            };
+            tables.toggled.push(column.filter(toggles).map(|column| inputs[column]));
             let table = |rows: &Vec<Row>| Table {
                 folded,
                 rows: rows.iter().map(|row| row.transition).collect(),
@@ -87,6 +87,12 @@ impl Tables {
             };
             tables.of_folded.push(layers.iter().map(|rows| tables.all.push(table(rows))));
             tables.written.push(written);
+        }
+        let toggled: Set<_> = tables.toggled.values().flatten().copied().collect();
+        for table in tables.all.values() {
+            if table.inputs.iter().filter(|variable| toggled.contains(variable)).count() > 1 {
+                tables.toggled[table.folded] = None;
+            }
         }
         tables
     }
@@ -150,13 +156,16 @@ impl Row {
     }
 }
 
-/// Whether the rows of a table over one variable lead from each of its values to each other.
-fn connects<'a>(values: &[PlaceId], rows: impl Iterator<Item = &'a Row>) -> bool {
+/// Whether the rows differ in just one column, and lead from each of its `values` to each other.
+fn connects(values: &[PlaceId], column: usize, layers: &[Vec<Row>]) -> bool {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: Map<_, _> = values.iter().map(|&value| (value, graph.add_node(()))).collect();
-    for row in rows {
+    for row in layers.iter().flatten() {
+        if without(&row.inputs, column) != without(&layers[0][0].inputs, column) {
+            return false;
+        }
         for next in row.outputs.iter().filter_map(|place| nodes.get(place)) {
-            graph.add_edge(nodes[&row.inputs[0]], *next, ());
+            graph.add_edge(nodes[&row.inputs[column]], *next, ());
         }
     }
     kosaraju_scc(&graph).len() == 1
