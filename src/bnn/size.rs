@@ -12,6 +12,7 @@ use super::plan::{Blueprint, Part};
 use super::shape::Shape;
 use super::spec::Spec;
 use super::wire::Wire;
+use crate::hash::NameMap;
 use crate::net::NetBuilder;
 
 /// Places, transitions and arcs.
@@ -87,6 +88,11 @@ impl Spec {
         let weights = self.shape.weight_count() as u64;
         tallies.insert(Kind::NextVector, Tally { instances: 1, all: [weights + 1, 1, 2 * weights + 1].into() });
         tallies
+    }
+
+    /// The row of the size table for each segment of the net, by its name.
+    pub(crate) fn kinds_of_segments(&self) -> NameMap<String, Kind> {
+        self.plan().into_iter().map(|part| (part.name, part.kind)).collect()
     }
 
     /// The first hidden neuron as a component, with its weights to the next layer, if there is one.

@@ -86,7 +86,7 @@ impl<'a> Question<'a> {
         let answers = Answers { net: &schedule.net, targets: &schedule.targets, limits };
         let answer = match *self {
             Self::Goal(goal, holds_if_reached) => answers.goal(goal, holds_if_reached),
-            Self::EveryTransition => answers.every_transition().map(|answer| answers.with_open_transitions(answer)),
+            Self::EveryTransition => answers.every_transition(),
             Self::Recurrence(id, meaning) => {
                 answers.recurrence(id).map(|answer| match (&answer.trace, &answer.cycle) {
                     (None, _) => answer,
@@ -98,9 +98,13 @@ impl<'a> Question<'a> {
             }
             Self::Soundness { workflow, improper, completion } => answers.soundness(workflow, improper, completion),
         };
-        answer.unwrap_or_else(|| {
+        let mut answer = answer.unwrap_or_else(|| {
             Answer::unknown(schedule.reason_for_unknown(stop) + &self.proved_part(&schedule.targets))
-        })
+        });
+        if matches!(self, Self::EveryTransition) && answer.holds != Some(true) {
+            answer.open_transitions = Some(schedule.targets.unfired().collect());
+        }
+        answer
     }
 
     /// What is known all the same of a claim that has several parts.
@@ -163,11 +167,6 @@ impl Answers<'_> {
         let mut dead: Vec<_> = self.targets.dead.iter().map(|&(transition, _)| transition).collect();
         dead.sort_unstable();
         dead
-    }
-
-    fn with_open_transitions(&self, answer: Answer) -> Answer {
-        let open_transitions = (answer.holds == Some(false)).then(|| self.targets.unfired().collect());
-        Answer { open_transitions, ..answer }
     }
 
     fn recurrence(&self, id: RecurrenceId) -> Option<Answer> {

@@ -61,8 +61,8 @@ pub struct Answer {
     pub trace: Option<Vec<TransitionId>>,
     /// Transitions that are known never to fire. For a failed [`super::Query::live`], never after `trace`.
     pub dead_transitions: Vec<TransitionId>,
-    /// For a failed [`super::Query::no_dead_transitions`], those of which it is not known whether they fire.
-    /// If there is none, `dead_transitions` is the whole list.
+    /// Unless [`super::Query::no_dead_transitions`] holds, those of which it is not known whether they fire.
+    /// If the list is empty, `dead_transitions` is the whole list.
     pub open_transitions: Option<Vec<TransitionId>>,
     /// For a livelock, what can fire after `trace` again and again. It has been replayed.
     pub cycle: Option<Vec<TransitionId>>,

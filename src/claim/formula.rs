@@ -174,6 +174,20 @@ impl Formula {
         places
     }
 
+    /// Places that the formula plainly asks to be marked. It is a hint, and need not have them all.
+    pub fn wanted_places(&self, net: &Net) -> Vec<PlaceId> {
+        match self {
+            Self::Marked(_) | Self::TwoMarked(_) | Self::Concurrent(..) => self.support(net),
+            Self::Enabled(transition) => net.transition(*transition).preset().collect(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(|part| part.wanted_places(net)).collect(),
+            Self::Not(inner) => match **inner {
+                Self::AtMost(..) => inner.support(net),
+                _ => Vec::new(),
+            },
+            Self::Deadlock | Self::Overfull | Self::AtMost(..) => Vec::new(),
+        }
+    }
+
     /// Places whose tokens at `marking` are enough to settle the formula.
     pub fn reason(&self, net: &Net, marking: &Marking) -> Vec<PlaceId> {
         let mut places = Vec::new();

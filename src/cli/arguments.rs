@@ -254,6 +254,9 @@ pub(super) struct Size {
     /// Give the paper's estimates for KWS6, CIFAR2 and MNIST, beside our exact counts
     #[arg(long)]
     pub estimate: bool,
+    /// Also tell how many transitions of each segment can ever fire, as --check dead-transitions finds
+    #[arg(long, requires = "net")]
+    pub can_fire: bool,
 }
 
 #[derive(Args)]

@@ -6,14 +6,15 @@ use serde_json::json;
 use super::arguments::{Arguments, Convert, Replay, Simulate, Size, Source, Validate};
 use super::builtin::Builtin;
 use super::context::Context;
-use super::source::{Loaded, compose, room_for};
+use super::source::{Loaded, Subject, compose, room_for};
 use super::status::{Failure, Status};
 use crate::bnn::Spec;
 use crate::bnn::validate::Instrumented;
+use crate::check::{Query, check};
 use crate::format::{self, Format, trace};
 use crate::net::Game;
 use crate::report::runs::{self, Simulation};
-use crate::report::{Report, plot, tables};
+use crate::report::{Report, firing, plot, tables};
 use crate::words::counted;
 
 /// A longer simulation keeps its run only if that is to be saved.
@@ -78,15 +79,27 @@ pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status
 }
 
 pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failure> {
-    let of_net = arguments.source.as_ref().map(|source| source.load(context)).transpose()?.map(|loaded| match loaded {
-        Loaded::Bnn(spec) => tables::bnn_size(&spec),
-        Loaded::Net(parsed) => tables::net_size(&parsed.net),
-    });
-    let estimates = arguments.estimate.then(|| tables::estimates(&crate::bnn::size::estimates()));
-    if let Some(report) = of_net.into_iter().chain(estimates).reduce(Report::and) {
+    let mut reports = Vec::new();
+    let mut is_settled = true;
+    if let Some(source) = &arguments.source {
+        let loaded = source.load(context)?;
+        reports.push(match &loaded {
+            Loaded::Bnn(spec) => tables::bnn_size(spec),
+            Loaded::Net(parsed) => tables::net_size(&parsed.net),
+        });
+        if arguments.can_fire {
+            let kinds = if let Loaded::Bnn(spec) = &loaded { Some(spec.kinds_of_segments()) } else { None };
+            let Subject { net, options, .. } = source.subject_of(loaded, context)?;
+            let answer = check(&net, &[Query::no_dead_transitions()], &options).answers.remove(0);
+            is_settled = answer.open_transitions.as_ref().is_none_or(Vec::is_empty);
+            reports.push(firing::by_segment(&net, &answer, kinds.as_ref()));
+        }
+    }
+    reports.extend(arguments.estimate.then(|| tables::estimates(&crate::bnn::size::estimates())));
+    if let Some(report) = reports.into_iter().reduce(Report::and) {
         context.print(&report)?;
     }
-    Ok(Status::Holds)
+    Ok(Status::of([is_settled.then_some(true)]))
 }
 
 pub(super) fn replay(context: &Context, arguments: &Replay) -> Result<Status, Failure> {

@@ -109,8 +109,12 @@ impl Source {
 
     /// The net, which is composed if it is a BNN's.
     pub fn subject(&self, context: &Context) -> Result<Subject, Failure> {
+        self.subject_of(self.load(context)?, context)
+    }
+
+    pub fn subject_of(&self, loaded: Loaded, context: &Context) -> Result<Subject, Failure> {
         let mut options = context.options.clone();
-        let (mut net, scope) = match self.load(context)? {
+        let (mut net, scope) = match loaded {
             Loaded::Net(parsed) => {
                 (parsed.net, parsed.timing_ignored.then(|| "the untimed net, with times and priorities ignored".into()))
             }

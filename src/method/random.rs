@@ -1,12 +1,16 @@
 //! Seeded random runs of many lengths and several policies.
+//!
+//! Conditions that are concurrent in a run's occurrence net are seldom marked together in the run itself. So half
+//! the runs leave the tokens that a goal wants where they are, for as long as anything else can fire.
 
 use super::detector::TargetDetector;
 use super::strategy::{Finished, Strategy};
 use super::targets::Targets;
 use crate::claim::Method;
-use crate::id::IdVec;
+use crate::hash::Set;
+use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop};
-use crate::net::{Game, Marking, Net, TransitionId};
+use crate::net::{Game, Marking, Net, PlaceId, TransitionId};
 
 const LONGEST_RUN: usize = 1 << 20;
 
@@ -32,6 +36,9 @@ pub(crate) struct RandomRuns {
     length: usize,
     policy: Policy,
     draws: usize,
+    consumers: Lists<PlaceId, TransitionId>,
+    /// The transitions that take a token which this run holds on to.
+    put_off: Set<TransitionId>,
     runs: usize,
     steps: usize,
 }
@@ -48,13 +55,15 @@ impl RandomRuns {
             length: 0,
             policy: Policy::Uniform,
             draws: 1,
+            consumers: net.adjacent(|effect| effect.change() < 0),
+            put_off: Set::default(),
             runs: 0,
             steps: 0,
         }
     }
 
     /// Each length gets the same share of the steps: a run twice as long is made half as often.
-    fn restart(&mut self, net: &Net) {
+    fn restart(&mut self, net: &Net, targets: &Targets) {
         self.runs += 1;
         self.length = ((32 + net.places().len() / 2) << self.runs.trailing_zeros().min(20)).min(LONGEST_RUN);
         self.policy = match self.rng.u8(..6) {
@@ -64,11 +73,27 @@ impl RandomRuns {
             _ => Policy::FixedPriority(self.rng.u64(..) | 1),
         };
         self.draws = 2 << self.rng.u8(..4);
+        self.put_off.clear();
+        if let Some(goal) = self.rng.choice(targets.goal_targets()).filter(|_| self.rng.bool()) {
+            let wanted = targets.formula(goal).wanted_places(net);
+            if wanted.len() > 1 {
+                self.put_off.extend(wanted.into_iter().flat_map(|place| &self.consumers[place]));
+            }
+        }
         self.run.clear();
         self.game.reset(&self.start);
     }
 
     fn pick(&mut self) -> Option<TransitionId> {
+        let picked = self.pick_by_policy()?;
+        if !self.put_off.contains(&picked) {
+            return Some(picked);
+        }
+        let (before, after) = self.game.enabled().split_at(self.rng.usize(..self.game.enabled().len()));
+        Some(after.iter().chain(before).copied().find(|other| !self.put_off.contains(other)).unwrap_or(picked))
+    }
+
+    fn pick_by_policy(&mut self) -> Option<TransitionId> {
         let enabled = self.game.enabled();
         if enabled.len() < 2 || matches!(self.policy, Policy::Uniform) {
             return self.rng.choice(enabled).copied();
@@ -95,7 +120,7 @@ impl Strategy for RandomRuns {
             }
             let next = if self.run.len() < self.length { self.pick() } else { None };
             match next {
-                None => self.restart(net),
+                None => self.restart(net, targets),
                 Some(transition) => {
                     self.game.fire(transition);
                     self.firings[transition] += 1;

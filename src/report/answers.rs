@@ -5,12 +5,13 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::{
-    Report, marking_json, marking_text, merged, names_json, net_json, net_line, run_text, transition_shown, verdict,
+    Report, firing, marking_json, marking_text, merged, names_json, net_json, net_line, run_text, transition_shown,
+    verdict,
 };
 use crate::check::{Answer, PrefixSize, Query, Unsoundness};
 use crate::limits::Stop;
 use crate::net::{Marking, Net};
-use crate::words::{counted, grouped, listed};
+use crate::words::{counted, listed};
 
 const MOST_NAMES: usize = 16;
 
@@ -113,7 +114,7 @@ impl Findings<'_> {
             json["dead"] = names_json(net, &answer.dead_transitions);
         }
         if let Some(open) = &answer.open_transitions {
-            _ = writeln!(text, "  {}", firing_summary(net, answer.dead_transitions.len(), open.len()));
+            _ = writeln!(text, "  {}", firing::summary(net, answer));
             json["open"] = names_json(net, open);
         }
         json
@@ -128,16 +129,6 @@ impl Findings<'_> {
         }
         let example = net.sources().first().map_or("P,Q:2", |&source| &net.place(source).name);
         Some(format!("the net has no tokens; to give it some, use --mark, as in --mark {example}"))
-    }
-}
-
-/// Whether the list of dead transitions is whole.
-pub(super) fn firing_summary(net: &Net, dead: usize, open: usize) -> String {
-    let firing = grouped(net.transitions().len() - dead - open);
-    let counts = format!("{} dead, {firing} seen to fire", grouped(dead));
-    match open {
-        0 => format!("the list is whole: {counts}"),
-        _ => format!("the list may not be whole: {counts}, {} open; a longer --timeout may settle more", grouped(open)),
     }
 }
 

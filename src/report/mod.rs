@@ -5,6 +5,7 @@ pub(crate) mod chain;
 pub(crate) mod chain_file;
 mod drawing;
 
+pub(crate) mod firing;
 mod page;
 pub(crate) mod plot;
 pub(crate) mod prefix;
@@ -44,6 +45,10 @@ impl Report {
     pub fn json_text(&self) -> String {
         format!("{:#}\n", self.json)
     }
+}
+
+fn cells<const N: usize>(cells: [&str; N]) -> Vec<String> {
+    cells.map(str::to_owned).into()
 }
 
 fn merged(mut object: Value, more: Value) -> Value {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::{Report, columns, merged, net_json, net_line, verdict};
+use super::{Report, cells, columns, merged, net_json, net_line, verdict};
 use crate::bnn::kind::{Component, PAPER_MODEL};
 use crate::bnn::size::Estimate;
 use crate::bnn::validate::Validation;
@@ -13,10 +13,6 @@ use crate::bnn::{Size, Spec};
 use crate::id::IdVec;
 use crate::net::Net;
 use crate::words::{counted, grouped, listed};
-
-fn cells<const N: usize>(cells: [&str; N]) -> Vec<String> {
-    cells.map(str::to_owned).into()
-}
 
 fn size_cells(size: Size) -> [String; 4] {
     [size.places, size.transitions, size.arcs, size.elements()].map(grouped)

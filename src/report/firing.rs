@@ -1,0 +1,68 @@
+//! How many transitions can fire, from the answer about dead transitions.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::{Report, cells, columns};
+use crate::bnn::kind::Kind;
+use crate::check::Answer;
+use crate::hash::NameMap;
+use crate::net::{Net, TransitionId};
+use crate::words::grouped;
+
+#[derive(Serialize)]
+struct Counts<'a> {
+    name: &'a str,
+    transitions: usize,
+    can_fire: usize,
+    dead: usize,
+    open: usize,
+}
+
+impl<'a> Counts<'a> {
+    fn of(name: &'a str, transitions: &[TransitionId], answer: &Answer) -> Self {
+        let among = |sorted: &[TransitionId]| transitions.iter().filter(|id| sorted.binary_search(id).is_ok()).count();
+        let dead = among(&answer.dead_transitions);
+        let open = among(answer.open_transitions.as_deref().unwrap_or_default());
+        Self { name, transitions: transitions.len(), can_fire: transitions.len() - dead - open, dead, open }
+    }
+
+    fn of_net(net: &'a Net, answer: &Answer) -> Self {
+        Self::of(net.name(), &Vec::from_iter(net.transition_ids()), answer)
+    }
+}
+
+/// Whether the list of dead transitions is whole.
+pub(super) fn summary(net: &Net, answer: &Answer) -> String {
+    let Counts { can_fire, dead, open, .. } = Counts::of_net(net, answer);
+    let counts = format!("{} dead, {} seen to fire", grouped(dead), grouped(can_fire));
+    match open {
+        0 => format!("the list is whole: {counts}"),
+        _ => format!("the list may not be whole: {counts}, {} open; a longer --timeout may settle more", grouped(open)),
+    }
+}
+
+/// A row for each segment, or for each of a BNN's `kinds` of segment, and one for the net.
+pub(crate) fn by_segment(net: &Net, answer: &Answer, kinds: Option<&NameMap<String, Kind>>) -> Report {
+    let mut members = BTreeMap::<_, Vec<_>>::new();
+    for (id, transition) in net.transitions() {
+        let Some(segment) = transition.segment else { continue };
+        let name = net.segments()[segment].as_str();
+        let row = match kinds.and_then(|kinds| kinds.get(name)) {
+            Some(&kind) => (kind as usize, kind.facts().name),
+            None => (segment.index(), name),
+        };
+        members.entry(row).or_default().push(id);
+    }
+    let segments: Vec<_> = members.iter().map(|(&(_, name), members)| Counts::of(name, members, answer)).collect();
+    let whole = Counts::of_net(net, answer);
+    let mut table = vec![cells(["segment", " transitions", " can fire", " dead", " open", " share"])];
+    for &Counts { name, transitions, can_fire, dead, open } in segments.iter().chain([&whole]) {
+        let share = (100 * can_fire).checked_div(transitions).map_or("-".into(), |share| format!("{share}%"));
+        table.push([&[name.to_owned()][..], &[transitions, can_fire, dead, open].map(grouped), &[share]].concat());
+    }
+    let text = format!("{}\n{}\n", columns(&table), summary(net, answer));
+    Report::new(text, json!({ "firing": { "net": whole, "segments": segments } }))
+}
