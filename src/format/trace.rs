@@ -40,6 +40,8 @@ fn spelled(net: &Net, id: TransitionId) -> String {
 
 /// One line of a trace file.
 struct Line {
+    /// Where it starts in the text.
+    offset: usize,
     /// The `N:` before the steps: how many of them the simulator has fired.
     position: Option<usize>,
     steps: Vec<TransitionId>,
@@ -78,11 +80,16 @@ pub(crate) fn read(net: &Net, text: &str) -> Result<Trace, Fault> {
         let run = [&main.steps[..shared], &branch.steps].concat();
         return Ok(Trace { run, loop_start: None, branch_start: Some(shared) });
     }
-    if lines.iter().skip(1).any(|line| line.position.is_some()) {
-        return Err(Fault::new("a trace has a main line and at most one branch, each on one line"));
+    let fault_in = |line: &Line, cause| Err(Fault::at(line_at(text, line.offset), cause));
+    if let Some(line) = lines.iter().skip(1).find(|line| line.position.is_some()) {
+        return fault_in(line, "a trace has a main line and at most one branch, each on one line");
     }
-    if parser.loop_end.is_some_and(|end| end < parser.steps) {
-        return Err(Fault::new("the loop in braces must end the trace"));
+    let mut steps = 0;
+    for line in &lines {
+        steps += line.steps.len();
+        if parser.loop_end.is_some_and(|end| end < steps) {
+            return fault_in(line, "the loop in braces must end the trace");
+        }
     }
     let loop_start = parser.loop_start.filter(|&start| start < parser.steps);
     Ok(Trace { run: lines.into_iter().flat_map(|line| line.steps).collect(), loop_start, branch_start: None })
@@ -95,7 +102,8 @@ impl Parser<'_> {
     }
 
     fn line(&mut self) -> Result<Line, Fault> {
-        let mut line = Line { position: None, steps: Vec::new(), has_comma: false, ends_with_comma: false };
+        let offset = self.text.len() - self.rest.len();
+        let mut line = Line { offset, position: None, steps: Vec::new(), has_comma: false, ends_with_comma: false };
         let (digits, after) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
         if let (Ok(position), Some(steps)) = (digits.parse(), after.trim_start_matches([' ', '\t']).strip_prefix(':')) {
             line.position = Some(position);

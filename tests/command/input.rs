@@ -60,9 +60,12 @@ fn workcrafts_branches_and_loops_are_replayed() {
     assert_eq!(replay("request2, {request1, enter1, leave1}")["loop"], json!({ "start": 1, "repeats": true }));
     assert_eq!(replay("2: , {request1, enter1}")["loop"], json!({ "start": 0, "repeats": false }));
     assert_eq!(replay("[empty trace]")["steps"], 0);
-    for (trace, message) in
-        [("{request1", "is not closed"), ("{request1}, enter1", "must end the trace"), ("request1}", "one loop")]
-    {
+    for (trace, message) in [
+        ("{request1", "is not closed"),
+        ("{request1},\nenter1", "t:2: the loop in braces must end the trace"),
+        ("request1}", "one loop"),
+        ("request1\nenter1\n1: leave1", "t:3: a trace has a main line"),
+    ] {
         Folder::new().with("t", trace).refuses("replay --net mutex --trace t", message);
     }
 }

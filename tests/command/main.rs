@@ -10,6 +10,7 @@ mod progress;
 mod queries;
 mod snapshots;
 mod specifications;
+mod values;
 
 use std::path::PathBuf;
 use std::process::{Command, Stdio};

@@ -42,7 +42,7 @@ fn the_output_says_which_runs_of_a_bnn_were_covered() {
         [&pinned["scope"], &pinned["results"][0]["method"]],
         ["the given initial weights and learning rate 0.6", "prefix"]
     );
-    let json = folder.json("--net full_xor --check reversible --check dead-transitions", 1);
+    let json = folder.json("--net full_xor --check reversible --cover h0.w0.ste=0,h0.w0.ste=1", 1);
     assert_eq!(each(&json["results"], "holds"), json!([false, false]));
     assert!(json["results"][0]["explanation"].as_str().unwrap().contains("siphon"));
 }

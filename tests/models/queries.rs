@@ -280,3 +280,25 @@ fn the_symbolic_run_alone_on_nets_of_values() {
 fn the_default_schedule_on_nets_of_values() {
     assert_eq!(compare_on(values::net, 300, Decides::Bounded, |_| {}).len(), 19);
 }
+
+/// Two places in every combination bring out a missing interleaving far more surely than a random expression.
+#[test]
+fn the_symbolic_run_knows_which_places_are_marked_together() {
+    let mut options = Options::default();
+    options.methods = vec![Method::SymbolicRun];
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    for seed in random::seeds(150) {
+        let net = values::net(seed);
+        let (states, is_whole) = naive::reachable_from(&net, naive::initial(&net));
+        let places = net.places().len();
+        let pairs: Vec<_> = (0..places).flat_map(|p| (0..p).map(move |q| (p, q))).filter(|_| is_whole).collect();
+        let queries: Vec<_> = pairs.iter().map(|(p, q)| Query::reach(&net, &format!("p{p} & p{q}")).unwrap()).collect();
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(300));
+        for (&(p, q), answer) in pairs.iter().zip(check(&net, &queries, &options).answers) {
+            let expected = states.iter().any(|state| state[p] > 0 && state[q] > 0);
+            assert!(answer.holds.is_none_or(|holds| holds == expected), "seed {seed}: p{p} & p{q}: {answer:?}");
+            *verdicts.entry(answer.holds).or_default() += 1;
+        }
+    }
+    assert!(verdicts[&Some(true)] > 1000 && verdicts[&Some(false)] > 1000, "{verdicts:?}");
+}

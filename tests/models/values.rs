@@ -1,7 +1,7 @@
 //! Random nets of values, for the methods that fold: processes whose steps are truth tables.
 
 use fastrand::Rng;
-use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId};
+use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
 struct Draft {
     builder: NetBuilder,
@@ -33,9 +33,11 @@ pub fn net(seed: u64) -> Net {
     }
     match draft.rng.u8(..5) {
         0 => {}
-        1 => {
+        1 | 2 => {
             for (&end, &start) in ends.iter().zip(&starts) {
-                draft.rule(&[end], &[start]);
+                if draft.rng.bool() {
+                    draft.rule(&[end], &[start]);
+                }
             }
         }
         _ => {
@@ -62,7 +64,7 @@ impl Draft {
         values
     }
 
-    fn rule(&mut self, takes: &[PlaceId], gives: &[PlaceId]) -> petri_unfold::net::TransitionId {
+    fn rule(&mut self, takes: &[PlaceId], gives: &[PlaceId]) -> TransitionId {
         self.transitions += 1;
         self.builder.rule(format!("t{}", self.transitions - 1), takes, gives)
     }
@@ -87,12 +89,15 @@ impl Draft {
             let mode = self.variable();
             reads.push(mode[0]);
             if self.rng.bool() {
-                self.reading(&[mode[1]], &[unset], &[mode[0]]);
-                self.reading(&[mode[0]], &[unset], &[mode[1]]);
+                self.toggles(&mode, &[unset]);
             }
         }
+        self.toggles(variable, &reads);
+    }
+
+    fn toggles(&mut self, variable: &[PlaceId], reads: &[PlaceId]) {
         for at in usize::from(self.rng.u8(..4) == 0)..variable.len() {
-            self.reading(&[variable[at]], &reads, &[variable[(at + 1) % variable.len()]]);
+            self.reading(&[variable[at]], reads, &[variable[(at + 1) % variable.len()]]);
         }
     }
 

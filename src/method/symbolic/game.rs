@@ -16,10 +16,8 @@ use crate::id::IdVec;
 use crate::net::{PlaceId, TransitionId};
 use crate::sat::{Bit, Circuit};
 
-/// The most work for one round, in places written or copied. It is about half a second.
-const MOST_WORK: usize = 30_000_000;
-/// What an event costs beside its places, and how many places can be copied for one unit.
-const WORK_PER_EVENT: usize = 20;
+/// Work is counted in places and rows handled. Making a gate is worth this many, and copying this many places is worth one.
+const WORK_PER_GATE: usize = 10;
 const COPIES_PER_WORK: usize = 16;
 
 /// For the inputs that make `guard` true, the run is at `node` with this marking.
@@ -75,7 +73,9 @@ pub(super) struct Game<'a> {
     gone: Bit,
     /// A loop that counts in one variable is through after this many passes.
     passes: usize,
+    /// What the round has cost so far, beside its gates. It includes what each question about it will cost.
     work: usize,
+    most_work: usize,
     round: Round,
 }
 
@@ -100,12 +100,14 @@ impl<'a> Game<'a> {
             gone: Bit::FALSE,
             passes: most_values + 2,
             work: 0,
+            most_work: 0,
             round,
         }
     }
 
-    /// No two guards of `starts` may hold together. None if the round is too long.
-    pub fn play(mut self, order: &[Element], starts: Vec<State>) -> Option<Round> {
+    /// No two guards of `starts` may hold together. None if the round takes more work than `allowance`.
+    pub fn play(mut self, order: &[Element], starts: Vec<State>, allowance: usize) -> Option<Round> {
+        self.most_work = WORK_PER_GATE * self.circuit.len() + allowance;
         self.gone = !self.circuit.any(starts.iter().map(|start| start.guard));
         for start in &starts {
             self.arrive(start.clone(), false);
@@ -126,6 +128,7 @@ impl<'a> Game<'a> {
                     for _ in 0..self.passes {
                         self.visit(cycle.head);
                         self.follow(&cycle.body)?;
+                        self.spend()?;
                         if !self.waiting.contains_key(&cycle.head) {
                             break;
                         }
@@ -136,12 +139,15 @@ impl<'a> Game<'a> {
                     }
                 }
             }
-            self.work += 1;
-            if self.work > MOST_WORK {
-                return None;
-            }
+            self.spend()?;
         }
         Some(())
+    }
+
+    /// None once the allowance is used up.
+    fn spend(&mut self) -> Option<()> {
+        self.work += 1;
+        (self.work + WORK_PER_GATE * self.circuit.len() <= self.most_work).then_some(())
     }
 
     fn visit(&mut self, id: NodeId) {
@@ -244,7 +250,9 @@ impl<'a> Game<'a> {
     }
 
     fn record(&mut self, event: Event) {
-        self.work += WORK_PER_EVENT + event.inputs.len() + event.outputs.len();
+        let table = &self.tables.all[event.table];
+        let arcs = self.folding.net.transition(table.folded).arcs().len();
+        self.work += event.inputs.len() + event.outputs.len() + arcs * (WORK_PER_GATE + table.rows.len());
         self.round.events.push(event);
     }
 

@@ -12,6 +12,10 @@ use crate::method::pairs::Pairs;
 use crate::net::{Net, PlaceId, TransitionId, Variable};
 use crate::sat::{Bit, Circuit};
 
+/// A round is played in one go, so its work is limited. That of a BNN takes about 25 for each arc.
+const WORK_PER_ARC: usize = 100;
+const WORK_TO_SPARE: usize = 2_000_000;
+
 /// Why there is no program, or no round of it.
 #[derive(Debug)]
 pub(crate) enum Obstacle {
@@ -31,6 +35,8 @@ pub(crate) struct Program {
     pub(super) tables: Tables,
     graph: Graph,
     stage: Stage,
+    /// The most work for one round.
+    allowance: usize,
 }
 
 enum Stage {
@@ -47,6 +53,7 @@ impl Program {
             graph: Graph::new(&folding),
             stage: Stage::Relating(Pairs::new(&folding.net)),
             folding,
+            allowance: WORK_TO_SPARE + WORK_PER_ARC * net.arc_count(),
         }
     }
 
@@ -91,7 +98,7 @@ impl Program {
     pub fn play(&self, circuit: &mut Circuit, starts: Vec<State>) -> Result<Round, Obstacle> {
         let Stage::Related(_, Some(order)) = &self.stage else { panic!("a program is prepared before it is played") };
         let game = Game::new(&self.folding, &self.tables, &self.graph, circuit);
-        game.play(order, starts).ok_or(Obstacle::Unsuited("its unrolled loops are too long"))
+        game.play(order, starts, self.allowance).ok_or(Obstacle::Unsuited("its unrolled loops are too long"))
     }
 
     /// The start of the first round. A caller may give the marked variables other values.

@@ -6,8 +6,9 @@ use crate::limits::Limits;
 use crate::net::Net;
 use crate::sat::{Circuit, CircuitSolver};
 
-/// No round is added once there are this many events. They take about 200 bytes each, with their gates.
+/// These take about 200 and 40 bytes each.
 const MOST_EVENTS: usize = 2_000_000;
+const MOST_GATES: usize = 10_000_000;
 pub(super) const TOO_MANY_ROUNDS: Obstacle = Obstacle::Unsuited("played as many rounds as it can");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,19 +58,17 @@ impl Rounds {
         program: &Program,
         limits: &Limits,
     ) -> Result<(&[Round], &mut Circuit), Obstacle> {
-        let mut events: usize = self.initial.iter().chain(&self.arbitrary).map(|round| round.events.len()).sum();
+        let events: usize = self.initial.iter().chain(&self.arbitrary).map(|round| round.events.len()).sum();
+        if events > MOST_EVENTS || self.circuit.len() > MOST_GATES {
+            return Err(TOO_MANY_ROUNDS);
+        }
         let rounds = match origin {
             Origin::Initial => &mut self.initial,
             Origin::Arbitrary => &mut self.arbitrary,
         };
         while rounds.len() < count {
             limits.check()?;
-            if events > MOST_EVENTS {
-                return Err(TOO_MANY_ROUNDS);
-            }
-            let round = program.play(&mut self.circuit, rounds[rounds.len() - 1].onward.clone())?;
-            events += round.events.len();
-            rounds.push(round);
+            rounds.push(program.play(&mut self.circuit, rounds[rounds.len() - 1].onward.clone())?);
         }
         Ok((&rounds[..count], &mut self.circuit))
     }
