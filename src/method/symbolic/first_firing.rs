@@ -24,7 +24,7 @@ pub(super) struct FirstFiring {
     targets: Targets,
     before_any_a: GoalId,
     at_all: GoalId,
-    searches: Searches,
+    pub searches: Searches,
 }
 
 impl FirstFiring {

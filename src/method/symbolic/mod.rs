@@ -24,7 +24,7 @@ pub(crate) use program::{Obstacle, Program};
 use searches::Searches;
 
 const MOST_ROUNDS: usize = 64;
-/// If most places are values, what folding leaves open is mostly for this method. So it gets most of the time.
+/// If most places are values and the net works in rounds, what folding leaves open is mostly for this method.
 const WEIGHT_ON_NETS_OF_VALUES: u32 = 16;
 
 pub(crate) struct SymbolicRun {
@@ -91,6 +91,11 @@ impl Strategy for SymbolicRun {
     fn weight(&self, net: &Net) -> u32 {
         let variables = if self.variables.is_empty() { net.variables() } else { &self.variables };
         let values: usize = variables.iter().map(|variable| variable.places.len()).sum();
-        if 2 * values > net.places().len() { WEIGHT_ON_NETS_OF_VALUES } else { 1 }
+        let interleaves = match &self.stage {
+            Stage::FindingVariables => false,
+            Stage::FirstFiring(first) => first.searches.program.interleaves(),
+            Stage::Searching(searches) => searches.program.interleaves(),
+        };
+        if 2 * values > net.places().len() && !interleaves { WEIGHT_ON_NETS_OF_VALUES } else { 1 }
     }
 }

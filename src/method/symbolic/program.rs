@@ -86,6 +86,11 @@ impl Program {
         }
     }
 
+    /// Whether some loop has no step that all processes wait for. The method then has little to offer.
+    pub(super) fn interleaves(&self) -> bool {
+        matches!(&self.stage, Stage::Related(conflicts, _) if conflicts.interleaves)
+    }
+
     /// Makes a barrier of one transition of a loop. The program must then be prepared again.
     pub(super) fn cut(&mut self, cycle: &[TransitionId]) {
         if let Stage::Related(conflicts, order) = &mut self.stage {

@@ -15,7 +15,7 @@ use crate::net::{Net, Variable};
 const FIRST_SHARE: Duration = Duration::from_millis(200);
 
 pub(super) struct Searches {
-    program: Program,
+    pub program: Program,
     rounds: Option<Rounds>,
     queue: VecDeque<Search>,
     /// Why a target may be left open.

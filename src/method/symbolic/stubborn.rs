@@ -20,6 +20,8 @@ pub(super) struct Conflicts {
     /// The transitions that touch each place.
     pub neighbours: Lists<PlaceId, TransitionId>,
     barriers: Vec<TransitionId>,
+    /// Whether a barrier may be enabled beside another transition, so that interleavings must be listed.
+    pub interleaves: bool,
     known: IdVec<TransitionId, OnceCell<Vec<TransitionId>>>,
 }
 
@@ -36,6 +38,7 @@ impl Conflicts {
             pairs,
             neighbours: folded.adjacent(|_| true),
             barriers: Vec::new(),
+            interleaves: false,
             known: folded.per_transition(OnceCell::new()),
         }
     }
@@ -57,6 +60,7 @@ impl Conflicts {
             }
         }
         self.barriers.extend(best);
+        self.interleaves |= fewest > 0;
         self.known = folded.per_transition(OnceCell::new());
     }
 
