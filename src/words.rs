@@ -36,3 +36,13 @@ pub(crate) fn bytes(count: u128) -> String {
     let amount = format!("{:.1}", count as f64 / 1024f64.powi(power as i32));
     format!("{} {}", amount.trim_end_matches(".0"), units[power])
 }
+
+/// What `word` stands for in a table of words, in either case.
+pub(crate) fn meaning<T: Copy>(table: &[(T, &str)], word: &str) -> Option<T> {
+    table.iter().find(|(_, known)| known.eq_ignore_ascii_case(word)).map(|&(value, _)| value)
+}
+
+/// The word for `value` in a table that has one for every value.
+pub(crate) fn word_for<'a, T: PartialEq>(table: &[(T, &'a str)], value: T) -> &'a str {
+    table.iter().find(|(known, _)| *known == value).map_or("", |&(_, word)| word)
+}

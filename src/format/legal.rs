@@ -1,9 +1,9 @@
 //! Names that a format allows, unique across places and transitions.
 
-use crate::hash::NameMap;
+use crate::hash::{Map, NameMap, Set};
 use crate::id::IdVec;
-use crate::net::{Net, PlaceId, TransitionId};
-use crate::words::counted;
+use crate::net::{Direction, Net, PlaceId, SignalId, TransitionId};
+use crate::words::{counted, word_for};
 
 pub(super) const LOLA_KEYWORDS: [&str; 9] =
     ["PLACE", "MARKING", "TRANSITION", "CONSUME", "PRODUCE", "SAFE", "WEAK", "STRONG", "FAIR"];
@@ -60,25 +60,76 @@ pub(super) struct Names {
     pub net: String,
     pub places: IdVec<PlaceId, String>,
     pub transitions: IdVec<TransitionId, String>,
+    pub signals: IdVec<SignalId, String>,
+    /// The places of an STG that are written as an arc between two transitions, with those two.
+    pub implicit: Map<PlaceId, [TransitionId; 2]>,
     changed: usize,
     example: Option<(String, String)>,
 }
 
 impl Names {
     pub fn new(net: &Net, spelling: Spelling) -> Self {
-        let places = net.places().map(|(_, place)| place.name.as_str());
-        let originals: Vec<_> = places.chain(net.transitions().map(|(_, t)| t.name.as_str())).collect();
-        let (places, transitions) = originals.split_at(net.places().len());
-        let mut names = if spelling.keeps_kinds_apart() {
-            [unique(places, spelling), unique(transitions, spelling)].concat()
+        let signals: Vec<_> = net.signals().all.values().map(|signal| signal.name.as_str()).collect();
+        let places: Vec<_> = net.places().map(|(_, place)| place.name.as_str()).collect();
+        let transitions: Vec<_> = net.transitions().map(|(_, transition)| transition.name.as_str()).collect();
+        let is_stg = spelling == Spelling::Identifier && net.has_signals();
+        let originals = [if is_stg { &signals[..] } else { &[] }, &places, &transitions].concat();
+        let mut legal = if spelling.keeps_kinds_apart() {
+            [unique(&places, spelling), unique(&transitions, spelling)].concat()
         } else {
             unique(&originals, spelling)
         };
-        let mut changes = originals.iter().zip(&names).filter(|(old, new)| old != new);
+        let mut names = Self {
+            net: spelling.legal(net.name()),
+            transitions: legal.split_off(legal.len() - transitions.len()).into(),
+            places: legal.split_off(legal.len() - places.len()).into(),
+            signals: if is_stg { legal.into() } else { signals.iter().map(|&name| name.to_owned()).collect() },
+            implicit: Map::default(),
+            changed: 0,
+            example: None,
+        };
+        if is_stg {
+            names.name_edges(net);
+            names.name_implicit_places(net);
+        }
+        let written = names.signals.values().filter(|_| is_stg).chain(names.places.values());
+        let mut changes = originals.iter().zip(written.chain(names.transitions.values())).filter(|(old, new)| old != new);
         let example = changes.next().map(|(old, new)| (old.to_string(), new.clone()));
-        let changed = changes.count() + 1;
-        let transitions = names.split_off(places.len()).into();
-        Self { net: spelling.legal(net.name()), places: names.into(), transitions, changed, example }
+        Self { changed: changes.count() + 1, example, ..names }
+    }
+
+    /// `a+`, `a+/1` and so on. An instance keeps its number if it can.
+    fn name_edges(&mut self, net: &Net) {
+        let mut taken = Set::default();
+        for (id, transition) in net.transitions() {
+            let Some(edge) = transition.edge else { continue };
+            let shown = transition.label.as_ref().unwrap_or(&transition.name);
+            let mut instance = shown.rsplit_once('/').and_then(|(_, number)| number.parse::<u16>().ok()).map_or(0, u32::from);
+            while !taken.insert((edge, instance)) {
+                instance += 1;
+            }
+            let suffix = if instance == 0 { String::new() } else { format!("/{instance}") };
+            let sign = word_for(&Direction::SIGNS, edge.direction);
+            self.transitions[id] = format!("{}{sign}{suffix}", self.signals[edge.signal]);
+        }
+    }
+
+    /// A place that was implicit stays so, if it still lies between two transitions alone.
+    fn name_implicit_places(&mut self, net: &Net) {
+        let producers = net.adjacent(|effect| effect.post > 0);
+        let consumers = net.adjacent(|effect| effect.pre > 0);
+        let mut taken = Set::default();
+        for (id, place) in net.places() {
+            if let (&[from], &[to]) = (&producers[id], &consumers[id])
+                && place.label.as_ref().unwrap_or(&place.name).starts_with('<')
+                && net.signals().mutexes.iter().all(|&(mutex, _)| mutex != id)
+                && from != to
+                && taken.insert([from, to])
+            {
+                self.places[id] = format!("<{},{}>", self.transitions[from], self.transitions[to]);
+                self.implicit.insert(id, [from, to]);
+            }
+        }
     }
 
     pub fn note(&self) -> Option<String> {

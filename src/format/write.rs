@@ -85,6 +85,10 @@ fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
             "variables and segments are left out; only .pnml keeps them",
         ),
         (
+            !matches!(format, Format::Pnml | Format::Petrify | Format::Workcraft) && net.has_signals(),
+            "the signals are left out; .g, .work and .pnml keep them",
+        ),
+        (
             format != Format::Pnml && !net.final_markings().is_empty(),
             "the final marking is left out; only .pnml keeps it",
         ),

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Arc, ArcKind, Effect, Net, Place, PlaceId, SegmentId, Transition, TransitionId, Variable};
+use super::{Arc, ArcKind, Effect, Net, Place, PlaceId, SegmentId, Signals, Transition, TransitionId, Variable};
 use crate::hash::NameMap;
 
 /// Builds a [`Net`].
@@ -57,6 +57,7 @@ impl NetBuilder {
             label: None,
             is_traced_by_label: false,
             segment,
+            edge: None,
             arcs: SmallVec::new(),
         })
     }
@@ -110,13 +111,14 @@ impl NetBuilder {
         net
     }
 
-    /// Starts from the places and variables of `net`, under the same ids, with no transitions.
+    /// Starts from the places, variables and signals of `net`, under the same ids, with no transitions.
     pub(crate) fn with_places_of(net: &Net) -> Self {
         let net = Net {
             name: net.name.clone(),
             places: net.places.clone(),
             variables: net.variables.clone(),
             segments: net.segments.clone(),
+            signals: net.signals.clone(),
             ..Net::default()
         };
         Self { net, ..Self::default() }
@@ -170,6 +172,10 @@ impl NetBuilder {
 
     pub(crate) fn transition_mut(&mut self, id: TransitionId) -> &mut Transition {
         &mut self.net.transitions[id]
+    }
+
+    pub(crate) fn signals_mut(&mut self) -> &mut Signals {
+        &mut self.net.signals
     }
 
     pub(crate) fn find_place(&self, name: &str) -> Option<PlaceId> {

@@ -7,6 +7,7 @@ mod game;
 mod marking;
 mod names;
 mod run;
+mod signals;
 mod structure;
 mod workflow;
 
@@ -23,6 +24,7 @@ pub use marking::{Marking, Stuck};
 pub use names::NameError;
 pub(crate) use names::nearest;
 pub(crate) use run::{Dependencies, StepId};
+pub(crate) use signals::{Direction, Edge, Protocol, Signal, SignalId, SignalKind, Signals, Waivable};
 pub(crate) use structure::{Closure, influence_groups, remove_one_way};
 
 id_type!(
@@ -46,6 +48,7 @@ pub struct Net {
     variables: Vec<Variable>,
     final_markings: Vec<Marking>,
     segments: IdVec<SegmentId, String>,
+    signals: Signals,
     names: OnceLock<names::Names>,
 }
 
@@ -73,6 +76,8 @@ pub struct Transition {
     /// A saved trace has the display name: Workcraft needs `a~` for the toggle that a file calls `a`.
     pub(crate) is_traced_by_label: bool,
     pub(crate) segment: Option<SegmentId>,
+    /// In an STG, the change of a signal that it stands for.
+    pub(crate) edge: Option<Edge>,
     arcs: SmallVec<[Arc; 4]>,
 }
 

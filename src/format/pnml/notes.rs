@@ -1,15 +1,20 @@
-//! Our own `toolspecific` element, which keeps read arcs, variables and segments. It never changes behaviour.
+//! Our own `toolspecific` element, which keeps read arcs, variables, segments and signals. It never changes behaviour.
 
 use std::fmt::Write;
 
 use crate::format::error::{Fault, clipped};
 use crate::format::legal::Names;
+use crate::format::stg_notes;
 use crate::format::xml::{Element, escaped};
 use crate::id::IdVec;
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+use crate::net::{ArcKind, Direction, Edge, Net, NetBuilder, PlaceId, Signal, SignalKind, TransitionId};
+use crate::words::{meaning, word_for};
 
 pub(super) const TOOL: &str = "unfold";
 const VERSION: &str = "1";
+/// It adds signals, and is written only for a net that has them.
+const VERSION_WITH_SIGNALS: &str = "2";
+const EDGES: [(Direction, &str); 3] = [(Direction::Rise, "rises"), (Direction::Fall, "falls"), (Direction::Toggle, "toggles")];
 
 /// Reads the notes under `net`. Those on nodes that an editor has deleted are passed over.
 pub(super) fn read(
@@ -20,7 +25,7 @@ pub(super) fn read(
 ) -> Result<(), Fault> {
     for notes in net.children_named("toolspecific").filter(|notes| notes.attribute("tool") == Some(TOOL)) {
         let version = notes.required("version")?;
-        if version != VERSION {
+        if ![VERSION, VERSION_WITH_SIGNALS].contains(&version) {
             return Err(notes.fault(format!("version {} of unfold's notes needs a newer unfold", clipped(version))));
         }
         for note in notes.children() {
@@ -44,11 +49,53 @@ pub(super) fn read(
                         builder.transition_mut(member).segment = segment;
                     }
                 }
+                "signal" => read_signal(note, builder, &transition)?,
+                "stg" => _ = stg_notes::read(note.text(), builder, |_, id| place(id)).map_err(|cause| note.fault(cause))?,
                 _ => {}
             }
         }
     }
     Ok(())
+}
+
+fn read_signal(
+    note: Element,
+    builder: &mut NetBuilder,
+    transition: impl Fn(&str) -> Option<TransitionId>,
+) -> Result<(), Fault> {
+    let name = note.required("name")?;
+    let kind = meaning(&SignalKind::NAMES, note.required("kind")?);
+    let kind = kind.ok_or_else(|| note.fault("a signal is an input, an output or internal"))?;
+    if name.split_whitespace().ne([name]) || builder.so_far().signals().named(name).is_some() {
+        return Err(note.fault(format!("`{}` cannot name another signal", clipped(name))));
+    }
+    let signal = builder.signals_mut().all.push(Signal { name: name.to_owned(), kind, initial: None });
+    for (direction, attribute) in EDGES {
+        for member in note.attribute(attribute).unwrap_or_default().split_whitespace().filter_map(&transition) {
+            builder.transition_mut(member).edge = Some(Edge { signal, direction });
+        }
+    }
+    Ok(())
+}
+
+fn write_signals(net: &Net, names: &Names, notes: &mut String) {
+    let edges = net.edges_by_signal();
+    for (id, signal) in net.signals().all.iter() {
+        let kind = word_for(&SignalKind::NAMES, signal.kind);
+        _ = write!(notes, r#"<signal name="{}" kind="{kind}""#, escaped(&signal.name));
+        for (direction, attribute) in EDGES {
+            let is_member = |&&member: &&TransitionId| net.transition(member).edge == Some(Edge { signal: id, direction });
+            let members: Vec<_> = edges[id].iter().filter(is_member).map(|&member| &*names.transitions[member]).collect();
+            if !members.is_empty() {
+                _ = write!(notes, r#" {attribute}="{}""#, members.join(" "));
+            }
+        }
+        notes.push_str("/>\n");
+    }
+    let initial = stg_notes::initial_values(net, names).map(|values| format!("initial {values}"));
+    for line in initial.into_iter().chain(stg_notes::lines(net, names)) {
+        _ = writeln!(notes, "<stg>{}</stg>", escaped(&line));
+    }
 }
 
 /// The element, or nothing if there is nothing to keep.
@@ -75,9 +122,11 @@ pub(super) fn write(net: &Net, names: &Names) -> String {
     for (id, name) in net.segments().iter() {
         _ = writeln!(notes, r#"<segment name="{}">{}</segment>"#, escaped(name), members[id].join(" "));
     }
+    write_signals(net, names, &mut notes);
+    let version = if net.has_signals() { VERSION_WITH_SIGNALS } else { VERSION };
     if notes.is_empty() {
         notes
     } else {
-        format!("<toolspecific tool=\"{TOOL}\" version=\"{VERSION}\">\n{notes}</toolspecific>\n")
+        format!("<toolspecific tool=\"{TOOL}\" version=\"{version}\">\n{notes}</toolspecific>\n")
     }
 }

@@ -4,14 +4,17 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
+use super::{DIRECTIONS, resources};
 use crate::format::count::count;
 use crate::format::decode::decode;
 use crate::format::error::{Fault, clipped};
 use crate::format::load::read_limited;
 use crate::format::reading::Reading;
+use crate::format::stg_notes;
 use crate::format::xml::{Document, Element};
 use crate::hash::{NameMap, NameSet};
-use crate::net::{ArcKind, Net, NetBuilder};
+use crate::net::{ArcKind, Direction, Edge, Net, NetBuilder, Protocol, Signal, SignalId, SignalKind};
+use crate::words::meaning;
 
 const DESCRIPTORS: [&str; 5] =
     ["PetriDescriptor", "PetriNetDescriptor", "PetriNetModelDescriptor", "StgDescriptor", "STGModelDescriptor"];
@@ -48,7 +51,7 @@ impl Archive<'_> {
     }
 }
 
-pub(in crate::format) fn read(bytes: &[u8], reading: &Reading) -> Result<Net, Fault> {
+pub(in crate::format) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Net, Fault> {
     let archive =
         ZipArchive::new(Cursor::new(bytes)).map_err(|error| Fault::new(format!("damaged archive: {error}")))?;
     let mut archive = Archive(archive);
@@ -70,7 +73,23 @@ pub(in crate::format) fn read(bytes: &[u8], reading: &Reading) -> Result<Net, Fa
             Ok(())
         })?;
     }
-    archive.with_entry(&math, |model| read_model(model, reading.name, &read_arcs))
+    let mut builder = archive.with_entry(&math, |model| read_model(model, reading.name, &read_arcs))?;
+    let waivers = resources::WAIVERS.map(|(check, entry)| (Some(check), entry));
+    for (check, entry) in waivers.into_iter().chain([(None, resources::INITIAL_VALUES)]) {
+        if archive.0.index_for_name(entry).is_some() {
+            archive.with_entry(entry, |root| {
+                let unknown = match check {
+                    Some(check) => resources::read_waivers(root, check, &mut builder),
+                    None => resources::read_initial_values(root, &mut builder)?,
+                };
+                for name in unknown {
+                    reading.note(format!("in `{entry}`: {}", stg_notes::passed_over(&name)), || root.line());
+                }
+                Ok(())
+            })?;
+        }
+    }
+    Ok(builder.build())
 }
 
 /// The last part of an element's Java class.
@@ -106,11 +125,12 @@ fn path(reference: &str) -> String {
     reference.char_indices().map(|(at, c)| if c == '/' && is_level(at) { '.' } else { c }).collect()
 }
 
-fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result<Net, Fault> {
+fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result<NetBuilder, Fault> {
     let title = property(model, "title").and_then(|title| title.attribute("value"));
     let mut builder = NetBuilder::new(title.filter(|title| !title.is_empty()).unwrap_or(name));
     let root = model.child("root").ok_or_else(|| model.fault("there is no <root>"))?;
     let mut transitions = NameMap::new();
+    let mut signals = NameMap::new();
     let mut connections = Vec::new();
     for node in root.descendants().filter(|element| element.name() == "node") {
         match class(node)? {
@@ -128,9 +148,17 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
                         let tokens = count(tokens).map_err(|cause| node.fault(cause))?;
                         let place = builder.place(&name);
                         builder.mark(place, tokens);
+                        if choice(node, "mutex", &[(true, "true"), (false, "false")])? == Some(true) {
+                            let protocol = choice(node, "mutexProtocol", &Protocol::NAMES)?.unwrap_or(Protocol::Early);
+                            builder.signals_mut().mutexes.push((place, protocol));
+                        }
                     }
                     "Transition" | "DummyTransition" | "SignalTransition" => {
-                        transitions.insert(name.clone(), builder.transition(name));
+                        let id = builder.transition(&name);
+                        if kind == "SignalTransition" {
+                            builder.transition_mut(id).edge = Some(edge(node, &name, &mut builder, &mut signals)?);
+                        }
+                        transitions.insert(name, id);
                     }
                     _ => return Err(node.fault(format!("a node of the class `{}` is not supported", clipped(kind)))),
                 }
@@ -158,5 +186,33 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
     for (transition, place) in drawn_as_read {
         builder.loop_to_read_arc(transition, place);
     }
-    Ok(builder.build())
+    Ok(builder)
+}
+
+/// The value of a property that is one of a few words, if the node has it.
+fn choice<T: Copy>(node: Element, name: &str, words: &[(T, &str)]) -> Result<Option<T>, Fault> {
+    let Some(property) = property(node, name) else { return Ok(None) };
+    let word = property.required("value")?;
+    meaning(words, word).map(Some).ok_or_else(|| property.fault(format!("`{}` is no {name}", clipped(word))))
+}
+
+/// The edge of the transition called `name`, such as `a+/1`. Its signal is added if it is new.
+fn edge(
+    node: Element,
+    name: &str,
+    builder: &mut NetBuilder,
+    known: &mut NameMap<String, SignalId>,
+) -> Result<Edge, Fault> {
+    let label = name.split('/').next().unwrap_or(name);
+    let stem = label.strip_suffix(['+', '-', '~']).unwrap_or(label);
+    let direction = choice(node, "direction", &DIRECTIONS)?.or(meaning(&Direction::SIGNS, &label[stem.len()..]));
+    let stem = property(node, "signalName").and_then(|name| name.attribute("value")).filter(|_| stem == label).unwrap_or(stem);
+    let kind = choice(node, "signalType", &SignalKind::NAMES)?.unwrap_or(SignalKind::Internal);
+    let signals = &mut builder.signals_mut().all;
+    let new = || signals.push(Signal { name: stem.to_owned(), kind, initial: None });
+    let signal = *known.entry(stem.to_owned()).or_insert_with(new);
+    if signals[signal].kind != kind {
+        return Err(node.fault(format!("the edges of `{}` are of two kinds of signal", clipped(stem))));
+    }
+    Ok(Edge { signal, direction: direction.unwrap_or(Direction::Toggle) })
 }

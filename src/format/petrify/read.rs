@@ -1,19 +1,19 @@
-//! The `.g` format of Petrify and Workcraft, for Petri nets and signal transition graphs.
+//! Reading `.g` files.
 
-use std::fmt::Write;
-
-use super::arc_set::ArcSet;
-use super::count::{count, positive};
-use super::error::{Fault, clipped};
-use super::legal::Names;
-use super::node::Node;
-use super::reading::{Reading, Timing, unsupported};
+use super::{DECLARATIONS, NOTE};
+use crate::format::arc_set::ArcSet;
+use crate::format::count::{count, positive};
+use crate::format::error::{Fault, clipped};
+use crate::format::node::Node;
+use crate::format::reading::{Reading, Timing, unsupported};
+use crate::format::stg_notes;
 use crate::hash::NameMap;
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+use crate::net::{ArcKind, Direction, Edge, Net, NetBuilder, PlaceId, Signal, SignalId, SignalKind, TransitionId};
+use crate::words::meaning;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Declared {
-    Signal,
+    Signal(SignalId),
     Dummy,
 }
 
@@ -26,7 +26,7 @@ struct Parser<'a> {
     in_graph: bool,
 }
 
-pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
+pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
     let mut parser = Parser {
         builder: NetBuilder::new(reading.name),
         declared: NameMap::new(),
@@ -34,7 +34,16 @@ pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
         arcs: ArcSet::default(),
         in_graph: false,
     };
+    // They may name what comes later in the file.
+    let mut notes = Vec::new();
     for (line, number) in text.lines().zip(1..) {
+        if let Some((version, note)) = line.trim_start().strip_prefix(NOTE).and_then(|rest| rest.split_once(' ')) {
+            match version {
+                stg_notes::VERSION => notes.push((note.to_owned(), number)),
+                _ if version.parse::<u32>().is_err() => {}
+                _ => return Err(Fault::at(number, format!("version {version} of unfold's notes needs a newer unfold"))),
+            }
+        }
         // An LPN hides its own directives from other readers as `#@.name`.
         let hidden = line.trim_start().strip_prefix("#@").filter(|rest| rest.starts_with('.'));
         let line = hidden.unwrap_or(line).split('#').next().unwrap_or_default().trim();
@@ -51,21 +60,28 @@ pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
             }
             ".enablings" => Err(unsupported("the guards of an LPN")),
             _ if hidden.is_some() => Ok(()),
-            ".end" => return Ok(parser.builder.build()),
+            ".end" => return parser.finish(notes, reading),
             ".model" | ".name" => {
                 parser.builder.rename(if rest.is_empty() { reading.name } else { rest.trim() });
                 Ok(())
             }
-            ".inputs" | ".outputs" | ".internal" => parser.declare(rest, Declared::Signal),
-            ".dummy" | ".silent" => parser.declare(rest, Declared::Dummy),
+            ".inputs" | ".outputs" | ".internal" | ".dummy" | ".silent" => {
+                parser.declare(rest, meaning(&DECLARATIONS, keyword), |note| reading.note(note, || number))
+            }
+            ".initial" | ".initial_state" => {
+                let skipped = usize::from(keyword == ".initial" && rest.split_whitespace().next() == Some("state"));
+                let values: Vec<_> = rest.split_whitespace().skip(skipped).collect();
+                notes.push((format!("initial {}", values.join(" ")), number));
+                Ok(())
+            }
             ".graph" => {
                 parser.in_graph = true;
                 if rest.is_empty() { Ok(()) } else { Err("`.graph` stands on a line of its own".into()) }
             }
             ".marking" => parser.marking(rest),
             ".state" => Err("this is a state graph, not a Petri net".into()),
-            // A capacity is a promise that never disables a transition, and the others are about signals.
-            ".capacity" | ".initial" | ".initial_state" | ".mode" | ".slowenv" => Ok(()),
+            // A capacity is a promise that never disables a transition, and the others are about synthesis.
+            ".capacity" | ".mode" | ".slowenv" => Ok(()),
             // Like `.marking`, it says something of nodes.
             _ if keyword.starts_with('.') && rest.contains('{') => {
                 Err(format!("`{}` is not understood", clipped(keyword)))
@@ -82,14 +98,36 @@ pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
 }
 
 impl<'a> Parser<'a> {
-    fn declare(&mut self, names: &'a str, kind: Declared) -> Result<(), String> {
+    /// Declares signals of one kind, or else dummies.
+    fn declare(&mut self, names: &'a str, kind: Option<SignalKind>, mut note: impl FnMut(String)) -> Result<(), String> {
         if self.in_graph {
             return Err("signals and dummies must be declared before `.graph`".into());
         }
-        match names.split_whitespace().find(|name| *self.declared.entry(name).or_insert(kind) != kind) {
-            Some(name) => Err(format!("`{name}` is declared both as a signal and as a dummy")),
-            None => Ok(()),
+        let signals = &mut self.builder.signals_mut().all;
+        for name in names.split_whitespace() {
+            let declared = self.declared.entry(name).or_insert_with(|| match kind {
+                Some(kind) => Declared::Signal(signals.push(Signal { name: name.to_owned(), kind, initial: None })),
+                None => Declared::Dummy,
+            });
+            match (*declared, kind) {
+                (Declared::Signal(id), Some(kind)) if signals[id].kind != kind => {
+                    note(format!("`{}` is declared as two kinds of signal, and the first counts", clipped(name)));
+                }
+                (Declared::Signal(_), Some(_)) | (Declared::Dummy, None) => {}
+                _ => return Err(format!("`{name}` is declared both as a signal and as a dummy")),
+            }
         }
+        Ok(())
+    }
+
+    fn finish(mut self, notes: Vec<(String, usize)>, reading: &mut Reading) -> Result<Net, Fault> {
+        for (note, number) in notes {
+            let unknown = stg_notes::read(&note, &mut self.builder, NetBuilder::find_place);
+            for name in unknown.map_err(|cause| Fault::at(number, cause))? {
+                reading.note(stg_notes::passed_over(&name), || number);
+            }
+        }
+        Ok(self.builder.build())
     }
 
     /// The full name of the transition that `word` stands for, or none if it is a place.
@@ -101,8 +139,8 @@ impl<'a> Parser<'a> {
             return Err(format!("`{}` is not a name", clipped(word)));
         };
         match (self.declared.get(base), base == label) {
-            (Some(Declared::Signal), true) => Ok(Some(format!("{base}~/{instance}"))),
-            (Some(Declared::Signal), false) | (Some(Declared::Dummy), true) => Ok(Some(format!("{label}/{instance}"))),
+            (Some(Declared::Signal(_)), true) => Ok(Some(format!("{base}~/{instance}"))),
+            (Some(Declared::Signal(_)), false) | (Some(Declared::Dummy), true) => Ok(Some(format!("{label}/{instance}"))),
             (None, _) if base == word => Ok(None),
             _ => Err(format!("`{word}` is not a transition of a declared signal or dummy")),
         }
@@ -113,6 +151,13 @@ impl<'a> Parser<'a> {
         let name = word.strip_suffix("/0").unwrap_or(word);
         let id = self.transitions.entry(full_name).or_insert_with_key(|full_name| {
             let id = self.builder.transition(name);
+            let label = full_name.split('/').next().unwrap_or_default();
+            if let Some((signal, sign)) = label.split_at_checked(label.len() - 1)
+                && let Some(direction) = meaning(&Direction::SIGNS, sign)
+                && let Some(&Declared::Signal(signal)) = self.declared.get(signal)
+            {
+                self.builder.transition_mut(id).edge = Some(Edge { signal, direction });
+            }
             if full_name.contains('~') && !name.contains('~') {
                 let toggle = self.builder.transition_mut(id);
                 toggle.label = Some(full_name.strip_suffix("/0").unwrap_or(full_name).to_owned());
@@ -197,35 +242,3 @@ impl<'a> Parser<'a> {
     }
 }
 
-pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
-    let mut text = format!("# A Petri net written by unfold\n.model {}\n", names.net);
-    for dummies in names.transitions.values().as_slice().chunks(8) {
-        _ = writeln!(text, ".dummy {}", dummies.join(" "));
-    }
-    text.push_str(".graph\n");
-    for (id, transition) in net.transitions() {
-        let outputs: String = transition.postset().map(|place| format!(" {}", names.places[place])).collect();
-        _ = writeln!(text, "{}{outputs}", names.transitions[id]);
-    }
-    let consumers = net.adjacent(|effect| effect.pre > 0);
-    let mut marking = Vec::new();
-    let mut capacities = Vec::new();
-    for (id, place) in net.places() {
-        let name = &names.places[id];
-        let targets: String = consumers[id].iter().map(|&to| format!(" {}", names.transitions[to])).collect();
-        _ = writeln!(text, "{name}{targets}");
-        match place.tokens {
-            0 => {}
-            1 => marking.push(name.clone()),
-            tokens => {
-                marking.push(format!("{name}={tokens}"));
-                capacities.push(format!("{name}={tokens}"));
-            }
-        }
-    }
-    if !capacities.is_empty() {
-        _ = writeln!(text, ".capacity {}", capacities.join(" "));
-    }
-    _ = writeln!(text, ".marking {{{}}}\n.end", marking.join(" "));
-    text.into_bytes()
-}
