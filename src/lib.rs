@@ -23,6 +23,7 @@ pub mod net;
 pub mod prefix;
 mod report;
 mod sat;
+mod stg;
 mod words;
 
 pub use limits::{Limits, Stop};

@@ -9,13 +9,14 @@ const UTILITIES: [&str; 5] = ["hash", "id", "layout", "limits", "words"];
 fn may_use(folder: &str) -> &'static [&'static str] {
     match folder {
         "net" => &[],
-        "claim" => &["net", "format"],
+        "claim" => &["net", "format", "prefix"],
         "sat" => &["net", "prefix", "claim"],
         "method" => &["net", "prefix", "fold", "claim", "sat"],
-        "check" => &["net", "prefix", "fold", "claim", "method"],
+        "stg" => &["net", "prefix", "claim", "sat"],
+        "check" => &["net", "prefix", "fold", "claim", "method", "stg"],
         "bnn" => &["net", "format", "claim", "sat", "method", "check", "causal"],
-        "report" => &["net", "format", "prefix", "check", "causal", "bnn"],
-        "cli" => &["net", "format", "prefix", "claim", "check", "causal", "bnn", "report"],
+        "report" => &["net", "format", "prefix", "stg", "check", "causal", "bnn"],
+        "cli" => &["net", "format", "prefix", "claim", "stg", "check", "causal", "bnn", "report"],
         _ => &["net"],
     }
 }

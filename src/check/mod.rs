@@ -21,19 +21,23 @@
 //! ```
 
 mod options;
+mod own_schedule;
 mod question;
 mod schedule;
+mod signals;
 mod task;
 mod whole_prefix;
 
 use std::borrow::Cow;
 use std::time::Duration;
 
-pub use crate::claim::{Answer, Method, Query, QueryError, Unsoundness};
-use crate::claim::{Claim, Monitor};
+pub(crate) use crate::claim::PredicateError;
+pub use crate::claim::{Answer, Method, Query, QueryError, SignalProperty, Unsoundness};
+use crate::claim::{Claim, Enabledness, Monitor};
 use crate::limits::{Limits, Stop};
 pub use crate::method::PrefixSize;
 use crate::net::{Net, TransitionId};
+use crate::stg::CodedUnfolding;
 pub use options::Options;
 use schedule::Schedule;
 use task::Task;
@@ -66,13 +70,25 @@ pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) 
 fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options) -> Analysis {
     let mut tasks: Vec<_> =
         queries.iter().map(|query| Task::new(&query.claim, net, &mut shared.targets, options)).collect();
-    let stop = work(net, shared, &mut tasks, options).err();
-    let prefix = shared.targets.prefix.or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
+    let looks_through_dummies = queries
+        .iter()
+        .any(|query| matches!(query.claim, Claim::Configuration { enabledness: Enabledness::ThroughDummies, .. }));
+    let needs_codes = tasks.iter().any(|task| matches!(task, Task::Signals(_)));
+    let mut coded = needs_codes.then(|| CodedUnfolding::new(net, looks_through_dummies, &options.unfolding));
+    let stop = work(net, shared, coded.as_mut(), &mut tasks, options).err();
+    let coded = coded.map(|coded| PrefixSize { size: coded.size(), folded: false });
+    let prefix = shared.targets.prefix.or(coded).or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
     let answers = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
     Analysis { answers, prefix }
 }
 
-fn work<'a>(net: &'a Net, shared: &mut Schedule, tasks: &mut [Task<'a>], options: &Options) -> Result<(), Stop> {
+fn work<'a>(
+    net: &'a Net,
+    shared: &mut Schedule,
+    mut coded: Option<&mut CodedUnfolding>,
+    tasks: &mut [Task<'a>],
+    options: &Options,
+) -> Result<(), Stop> {
     let limits = &options.unfolding.limits;
     while !shared.is_over() || !tasks.iter().all(Task::is_over) {
         if shared.targets.awaits_only_the_list() && tasks.iter().all(Task::is_over) {
@@ -82,7 +98,7 @@ fn work<'a>(net: &'a Net, shared: &mut Schedule, tasks: &mut [Task<'a>], options
             shared.round(limits)?;
         }
         for task in tasks.iter_mut() {
-            task.round(net, &mut shared.targets, options)?;
+            task.round(net, &mut shared.targets, coded.as_deref_mut(), options)?;
         }
     }
     Ok(())

@@ -24,28 +24,22 @@ pub(super) enum Question<'a> {
 }
 
 impl<'a> Question<'a> {
-    /// None for a claim about the order of firings, which needs a net with a monitor.
+    /// None for a claim that needs another net: one with a monitor, or with places for the signals.
     pub fn ask(claim: &'a Claim, net: &Net, targets: &mut Targets) -> Option<Self> {
-        let mut home = |home: Formula| {
-            let stuck = Formula::deadlock_unless(&home);
-            targets.ask_recurrence(Recurrence::Home(home), &stuck)
-        };
         Some(match claim {
             Claim::Reach(formula) => Self::Goal(targets.ask(formula), true),
             Claim::Never(formula) => Self::Goal(targets.ask(formula), false),
-            Claim::DeadlockFree(end) => Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false),
+            Claim::DeadlockFree(end) => Self::deadlock_free(end, targets),
             Claim::NoDeadTransitions => {
                 targets.ask_every_transition();
                 targets.lists_dead = true;
                 Self::EveryTransition
             }
             Claim::Reversible => Self::Recurrence(
-                home(Formula::exactly(net, &net.initial_marking())),
+                ask_home(Formula::exactly(net, &net.initial_marking()), targets),
                 "after this run the initial marking cannot return",
             ),
-            Claim::Home(formula) => {
-                Self::Recurrence(home(formula.clone()), "after this run no such marking can be reached")
-            }
+            Claim::Home(formula) => Self::home(formula.clone(), targets),
             Claim::Live => {
                 let stuck = if net.transitions().len() > 0 { Formula::Deadlock } else { Formula::FALSE };
                 Self::Recurrence(
@@ -53,18 +47,34 @@ impl<'a> Question<'a> {
                     "after this run some transitions never fire again",
                 )
             }
-            Claim::Progress(watched, end) => {
-                let idle = net.transition_ids().map(|id| watched.binary_search(&id).is_err()).collect();
-                let id = targets.ask_recurrence(Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
-                Self::Recurrence(id, "this run ends in a deadlock")
-            }
+            Claim::Progress(watched, end) => Self::progress(net.transition_ids(), watched, end, targets),
             Claim::Sound(workflow) => {
-                let completion = home(workflow.completion(net));
+                let completion = ask_home(workflow.completion(net), targets);
                 targets.ask_every_transition();
                 Self::Soundness { workflow, improper: targets.ask(&workflow.improper_completion(net)), completion }
             }
-            Claim::Precedes(..) => return None,
+            Claim::Precedes(..) | Claim::Signals(_) | Claim::Configuration { .. } => return None,
         })
+    }
+
+    pub fn deadlock_free(end: &Formula, targets: &mut Targets) -> Self {
+        Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false)
+    }
+
+    pub fn home(formula: Formula, targets: &mut Targets) -> Self {
+        Self::Recurrence(ask_home(formula, targets), "after this run no such marking can be reached")
+    }
+
+    /// `origins` has the transition of the user's net for each of the net that is asked about.
+    pub fn progress(
+        origins: impl Iterator<Item = TransitionId>,
+        watched: &[TransitionId],
+        end: &Formula,
+        targets: &mut Targets,
+    ) -> Self {
+        let idle = origins.map(|id| watched.binary_search(&id).is_err()).collect();
+        let id = targets.ask_recurrence(Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
+        Self::Recurrence(id, "this run ends in a deadlock")
     }
 
     /// Takes back the other conditions of soundness once one has failed, and says whether it did.
@@ -125,6 +135,11 @@ impl<'a> Question<'a> {
         let proved: Vec<_> = parts.into_iter().filter(|&(is_proved, _)| is_proved).map(|(_, part)| part).collect();
         if proved.is_empty() { String::new() } else { format!("; proved so far: {}", proved.join(", ")) }
     }
+}
+
+fn ask_home(home: Formula, targets: &mut Targets) -> RecurrenceId {
+    let stuck = Formula::deadlock_unless(&home);
+    targets.ask_recurrence(Recurrence::Home(home), &stuck)
 }
 
 fn explained(meaning: &str, answer: Answer) -> Answer {

@@ -1,60 +1,97 @@
-//! One query on its way to an answer: on the shared schedule, or on one of its own.
-
-use std::borrow::Cow;
-use std::rc::Rc;
+//! One query on its way to an answer: on the shared schedule, on one of its own, or on the coded prefix.
 
 use super::options::Options;
+use super::own_schedule::OwnSchedule;
 use super::question::Question;
 use super::schedule::Schedule;
-use crate::claim::{Answer, Claim, Method, Monitor, Workflow, breaks_order};
+use super::signals::{Outcome, SignalTask};
+use crate::claim::{Answer, Claim, Method, SignalProperty, Workflow};
 use crate::limits::{Limits, Stop};
 use crate::method::{PrefixSize, Targets};
 use crate::net::Net;
-
-/// `--check reversible` is not bound by the user's choice of methods.
-const METHODS_FOR_REVERSIBILITY: [Method; 3] = [Method::Prefix, Method::Invariants, Method::StateSearch];
+use crate::stg::{CodedUnfolding, Violations};
 
 pub(super) enum Task<'a> {
     Shared(Question<'a>),
     /// Nothing that is still open on the shared schedule can change its answer.
     Withdrawn(Question<'a>),
+    /// The goal of these violations is on the shared schedule.
+    Edges(Question<'a>, Violations),
     /// It needs another net, marking or choice of methods. Its schedule is made at its first turn.
     Own(&'a Claim, Option<Box<OwnSchedule<'a>>>),
+    Signals(Box<SignalTask<'a>>),
     /// Finished, with its memory given back.
     Answered(Box<Answer>, Option<PrefixSize>),
 }
 
-pub(super) struct OwnSchedule<'a> {
-    schedule: Schedule<'a>,
-    question: Question<'a>,
-}
-
 impl<'a> Task<'a> {
     pub fn new(claim: &'a Claim, net: &Net, shared: &mut Targets, options: &Options) -> Self {
+        use SignalProperty::{DiInterface, InputProperness, OutputDeterminacy, OutputPersistency, SelfTriggering};
+        let on_coded_prefix = || Self::Signals(Box::new(SignalTask::new(claim)));
         match claim {
-            Claim::Sound(Workflow { source: Some(_), .. }) => Self::Own(claim, None),
+            Claim::Sound(Workflow { source: Some(_), .. }) | Claim::Signals(OutputDeterminacy) => {
+                Self::Own(claim, None)
+            }
             Claim::Reversible if options.is_restricted() => Self::Own(claim, None),
+            Claim::Signals(property @ (OutputPersistency | InputProperness | SelfTriggering | DiInterface)) => {
+                match Violations::of(net, *property) {
+                    Ok(violations) => Self::Edges(Question::Goal(shared.ask(&violations.formula()), false), violations),
+                    Err(reason) => Self::Answered(Box::new(Answer::unknown(reason)), None),
+                }
+            }
+            Claim::Signals(SignalProperty::MutexProtocol) if net.signals().mutexes.is_empty() => {
+                Self::Answered(Box::new(Answer::settled(true, &Method::Prefix.by("the STG has no mutex"), None)), None)
+            }
+            Claim::Signals(_) | Claim::Configuration { .. } => on_coded_prefix(),
+            Claim::Reach(formula)
+            | Claim::Never(formula)
+            | Claim::Home(formula)
+            | Claim::DeadlockFree(formula)
+            | Claim::Progress(_, formula)
+                if formula.names_observables(net) =>
+            {
+                on_coded_prefix()
+            }
             _ => Question::ask(claim, net, shared).map_or(Self::Own(claim, None), Self::Shared),
         }
     }
 
     /// Whether it needs no more turns of its own.
     pub fn is_over(&self) -> bool {
-        !matches!(self, Self::Own(..))
+        !matches!(self, Self::Own(..) | Self::Signals(_))
     }
 
-    /// What it does after each round of the shared schedule.
-    pub fn round(&mut self, net: &'a Net, shared: &mut Targets, options: &Options) -> Result<(), Stop> {
+    /// What it does after each round of the shared schedule. There is a coded prefix if it needs one.
+    pub fn round(
+        &mut self,
+        net: &'a Net,
+        shared: &mut Targets,
+        coded: Option<&mut CodedUnfolding>,
+        options: &Options,
+    ) -> Result<(), Stop> {
         let limits = &options.unfolding.limits;
-        match self {
-            Self::Shared(question) if question.withdraw_if_refuted(shared) => *self = Self::Withdrawn(*question),
-            Self::Own(claim, own) => {
-                let own = own.get_or_insert_with(|| Box::new(OwnSchedule::new(claim, net, options)));
-                own.schedule.round(limits)?;
-                if own.question.withdraw_if_refuted(&mut own.schedule.targets) || own.schedule.is_over() {
-                    *self = Self::Answered(Box::new(own.answer(claim, net, None, limits)), own.schedule.targets.prefix);
+        match (&mut *self, coded) {
+            (Self::Shared(question), _) if question.withdraw_if_refuted(shared) => *self = Self::Withdrawn(*question),
+            (Self::Own(claim, own @ None), _) => match OwnSchedule::new(claim, net, options) {
+                Ok(schedule) => {
+                    *own = Some(Box::new(schedule));
+                    self.round(net, shared, None, options)?;
+                }
+                Err(reason) => *self = Self::Answered(Box::new(Answer::unknown(reason)), None),
+            },
+            (Self::Own(claim, Some(own)), _) => {
+                if own.round(limits)? {
+                    *self = Self::Answered(Box::new(own.answer(claim, net, None, limits)), own.prefix());
                 }
             }
+            (Self::Signals(task), Some(coded)) => match task.round(net, coded, limits)? {
+                None => {}
+                Some(Outcome::Answered(answer)) => *self = Self::Answered(answer, None),
+                Some(Outcome::Coded(initial)) => {
+                    let claim = task.claim();
+                    *self = Self::Own(claim, Some(Box::new(OwnSchedule::on_coded_net(claim, net, &initial, options))));
+                }
+            },
             _ => {}
         }
         Ok(())
@@ -62,54 +99,24 @@ impl<'a> Task<'a> {
 
     pub fn prefix(&self) -> Option<PrefixSize> {
         match self {
-            Self::Own(_, own) => own.as_ref()?.schedule.targets.prefix,
+            Self::Own(_, own) => own.as_ref()?.prefix(),
             Self::Answered(_, prefix) => *prefix,
-            Self::Shared(_) | Self::Withdrawn(_) => None,
+            Self::Shared(_) | Self::Withdrawn(_) | Self::Edges(..) | Self::Signals(_) => None,
         }
     }
 
     pub fn answer(&self, shared: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
+        let stopped =
+            |when| Answer::unknown(format!("{} {when}", stop.map(|stop| stop.to_string()).unwrap_or_default()));
         match self {
             Self::Shared(question) | Self::Withdrawn(question) => question.answer(shared, stop, limits),
+            Self::Edges(question, violations) => {
+                violations.explained(&shared.net, question.answer(shared, stop, limits))
+            }
             Self::Own(claim, Some(own)) => own.answer(claim, &shared.net, stop, limits),
-            Self::Own(_, None) => Answer::unknown(format!(
-                "{} before its turn came",
-                stop.map(|stop| stop.to_string()).unwrap_or_default()
-            )),
+            Self::Own(_, None) => stopped("before its turn came"),
+            Self::Signals(_) => stopped("before the prefix with the signals' values was built and searched"),
             Self::Answered(answer, _) => (**answer).clone(),
         }
-    }
-}
-
-impl<'a> OwnSchedule<'a> {
-    fn new(claim: &'a Claim, net: &'a Net, options: &Options) -> Self {
-        let mut schedule = match claim {
-            Claim::Precedes(a, b) => {
-                let (monitor, monitored) = Monitor::order(net, a, b);
-                let mut schedule = Schedule::new(Cow::Owned(monitored), options);
-                let question = Question::Goal(schedule.targets.ask_alarm(Rc::new(monitor)), false);
-                return Self { schedule, question };
-            }
-            Claim::Sound(workflow) => Schedule::new(net.starting_at(workflow.source), options),
-            _ => Schedule::of(&METHODS_FOR_REVERSIBILITY, Cow::Borrowed(net), options),
-        };
-        let question =
-            Question::ask(claim, &schedule.net, &mut schedule.targets).expect("only an order needs a monitor");
-        Self { schedule, question }
-    }
-
-    fn answer(&self, claim: &Claim, net: &Net, stop: Option<Stop>, limits: &Limits) -> Answer {
-        let mut answer = self.question.answer(&self.schedule, stop, limits);
-        match (claim, &self.schedule.targets.monitor) {
-            (Claim::Precedes(a, b), Some((monitor, _))) => {
-                answer.trace = answer.trace.map(|run| monitor.project(&run));
-                if answer.trace.as_ref().is_some_and(|run| net.replay(run).is_err() || !breaks_order(run, a, b)) {
-                    return Answer::unknown("the run that was found does not replay".into());
-                }
-            }
-            (Claim::Sound(workflow), _) => answer.source = workflow.source,
-            _ => {}
-        }
-        answer
     }
 }

@@ -70,6 +70,14 @@ pub struct Answer {
     pub source: Option<PlaceId>,
     /// For a failed [`super::Query::sound`], the condition that is broken.
     pub unsoundness: Option<Unsoundness>,
+    /// For a conflict in an STG, the second run. It has been replayed.
+    pub other_trace: Option<Vec<TransitionId>>,
+    /// For a failed [`super::Query::signals`], the signals at fault.
+    pub signals: Vec<String>,
+    /// Where the claim needed them, each signal with its value after `trace`, and then after `other_trace`.
+    pub codes: Vec<Vec<(String, bool)>>,
+    /// The query itself is at fault, and `explanation` says where.
+    pub(crate) is_malformed: bool,
 }
 
 /// Why a workflow net is not sound.
@@ -96,7 +104,16 @@ impl Answer {
             cycle: None,
             source: None,
             unsoundness: None,
+            other_trace: None,
+            signals: Vec::new(),
+            codes: Vec::new(),
+            is_malformed: false,
         }
+    }
+
+    /// The plain firing rule disagrees with a method.
+    pub(crate) fn unconfirmed() -> Self {
+        Self::unknown("the run that was found does not replay".into())
     }
 
     pub(crate) fn settled(holds: bool, evidence: &Evidence, trace: Option<Vec<TransitionId>>) -> Self {

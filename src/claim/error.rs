@@ -12,3 +12,12 @@ impl From<NameError> for QueryError {
         Self(error.to_string())
     }
 }
+
+/// `cause`, and under it the text around a fault, with a caret where `after` starts.
+pub(super) fn with_caret(cause: impl std::fmt::Display, before: &str, after: &str) -> String {
+    const CONTEXT: usize = 50;
+    let visible = |c: char| if c.is_control() { ' ' } else { c };
+    let before: String = before.chars().skip(before.chars().count().saturating_sub(CONTEXT)).map(visible).collect();
+    let after: String = after.chars().take(CONTEXT).map(visible).collect();
+    format!("{cause}\n  {before}{after}\n  {}^", " ".repeat(before.chars().count()))
+}

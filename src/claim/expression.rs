@@ -6,9 +6,10 @@
 //! atom  = "!" atom | "(" any ")" | "deadlock" | "enabled(" names ")" | "count(" names ")" relation number | name
 //! ```
 
-use super::error::QueryError;
+use super::error::{QueryError, with_caret};
 use super::formula::{Formula, Relation};
-use crate::net::{NameError, Net};
+use super::observables::Observables;
+use crate::net::{NameError, Net, PlaceId};
 
 const MOST_NESTING: usize = 200;
 const RELATIONS: [(&str, Relation); 7] = [
@@ -35,14 +36,8 @@ pub(super) fn parse(net: &Net, text: &str) -> Result<Formula, QueryError> {
 }
 
 impl<'a> Parser<'a> {
-    /// Shows the text around the position in hand, with a caret under it.
     fn fault(&self, cause: impl std::fmt::Display) -> QueryError {
-        const CONTEXT: usize = 50;
-        let visible = |c: char| if c.is_control() { ' ' } else { c };
-        let before: Vec<char> = self.text[..self.text.len() - self.rest.len()].chars().map(visible).collect();
-        let before: String = before[before.len().saturating_sub(CONTEXT)..].iter().collect();
-        let after: String = self.rest.chars().take(CONTEXT).map(visible).collect();
-        QueryError(format!("{cause}\n  {before}{after}\n  {}^", " ".repeat(before.chars().count())))
+        QueryError(with_caret(cause, &self.text[..self.text.len() - self.rest.len()], self.rest))
     }
 
     fn eat(&mut self, symbol: &str) -> bool {
@@ -100,12 +95,12 @@ impl<'a> Parser<'a> {
                 Ok(Formula::Any(self.arguments(Net::transitions_matching)?.into_iter().map(Formula::Enabled).collect()))
             }
             "count" if is_call && self.eat(word) => self.count(),
-            _ => Ok(Formula::Any(self.name(Net::places_matching)?.into_iter().map(Formula::Marked).collect())),
+            _ => Ok(Formula::Any(self.name(places_or_signal)?.into_iter().map(Formula::Marked).collect())),
         }
     }
 
     fn count(&mut self) -> Result<Formula, QueryError> {
-        let terms: Vec<_> = self.arguments(Net::places_matching)?.into_iter().map(|place| (place, 1)).collect();
+        let terms: Vec<_> = self.arguments(places_or_signal)?.into_iter().map(|place| (place, 1)).collect();
         let relation = RELATIONS.into_iter().find(|(symbol, _)| self.eat(symbol));
         let (_, relation) = relation.ok_or_else(|| self.fault("expected `<`, `<=`, `=`, `!=`, `>=` or `>`"))?;
         let word = self.word();
@@ -136,6 +131,14 @@ impl<'a> Parser<'a> {
         let nodes = find(self.net, &name).map_err(|error| self.fault(error))?;
         self.rest = rest.trim_start();
         Ok(nodes)
+    }
+}
+
+/// A signal's name stands for its being high, unless a place has that name.
+fn places_or_signal(net: &Net, name: &str) -> Result<Vec<PlaceId>, NameError> {
+    match net.signals().named(name).filter(|_| !net.has_place(name)) {
+        Some(signal) => Ok(vec![Observables::of(net).high(signal)]),
+        None => net.places_matching(name),
     }
 }
 

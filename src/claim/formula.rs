@@ -18,6 +18,10 @@ pub(crate) enum Formula {
     Not(Box<Formula>),
     All(Vec<Formula>),
     Any(Vec<Formula>),
+    /// At least so many of them hold.
+    AtLeast(usize, Vec<Formula>),
+    /// An odd number of them hold.
+    Odd(Vec<Formula>),
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +87,7 @@ impl std::ops::Not for Formula {
 }
 
 impl Formula {
+    pub const TRUE: Self = Self::All(Vec::new());
     pub const FALSE: Self = Self::Any(Vec::new());
 
     /// A dead marking that does not satisfy `allowed`.
@@ -162,6 +167,8 @@ impl Formula {
             Self::Not(inner) => !inner.holds(net, state),
             Self::All(parts) => parts.iter().all(|part| part.holds(net, state)),
             Self::Any(parts) => parts.iter().any(|part| part.holds(net, state)),
+            Self::AtLeast(least, parts) => parts.iter().filter(|part| part.holds(net, state)).count() >= *least,
+            Self::Odd(parts) => parts.iter().filter(|part| part.holds(net, state)).count() % 2 == 1,
         }
     }
 
@@ -179,12 +186,14 @@ impl Formula {
         match self {
             Self::Marked(_) | Self::TwoMarked(_) | Self::Concurrent(..) => self.support(net),
             Self::Enabled(transition) => net.transition(*transition).preset().collect(),
-            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(|part| part.wanted_places(net)).collect(),
+            Self::All(parts) | Self::Any(parts) | Self::AtLeast(_, parts) => {
+                parts.iter().flat_map(|part| part.wanted_places(net)).collect()
+            }
             Self::Not(inner) => match **inner {
                 Self::AtMost(..) => inner.support(net),
                 _ => Vec::new(),
             },
-            Self::Deadlock | Self::Overfull | Self::AtMost(..) => Vec::new(),
+            Self::Deadlock | Self::Overfull | Self::AtMost(..) | Self::Odd(_) => Vec::new(),
         }
     }
 
@@ -214,6 +223,11 @@ impl Formula {
                 None => places.extend(left.iter().chain(right).copied().flat_map(guards)),
             },
             (Self::Not(inner), _) => inner.collect_places(net, at, places),
+            (Self::AtLeast(_, parts) | Self::Odd(parts), _) => {
+                for part in parts {
+                    part.collect_places(net, at, places);
+                }
+            }
             (Self::All(parts) | Self::Any(parts), _) => {
                 let decisive = matches!(self, Self::Any(_));
                 match at.and_then(|at| parts.iter().find(|part| part.holds(net, at) == decisive)) {
@@ -245,7 +259,38 @@ impl Formula {
             Self::Not(inner) => !inner.over_places(net)?,
             Self::All(parts) => Self::All(each(parts)?),
             Self::Any(parts) => Self::Any(each(parts)?),
+            Self::AtLeast(least, parts) => Self::AtLeast(*least, each(parts)?),
+            Self::Odd(parts) => Self::Odd(each(parts)?),
         })
+    }
+
+    /// With another formula in place of each [`Self::Enabled`].
+    pub fn with_enabledness(&self, enabled: &impl Fn(TransitionId) -> Self) -> Self {
+        self.with_atoms(&|atom| if let Self::Enabled(transition) = *atom { enabled(transition) } else { atom.clone() })
+    }
+
+    /// The same of other places, for a formula that [`Self::over_places`] gave.
+    pub fn with_places(&self, other: &impl Fn(PlaceId) -> PlaceId) -> Self {
+        self.with_atoms(&|atom| match atom {
+            Self::Marked(place) => Self::Marked(other(*place)),
+            Self::TwoMarked(places) => Self::TwoMarked(places.iter().copied().map(other).collect()),
+            Self::AtMost(terms, bound) => {
+                Self::AtMost(terms.iter().map(|&(place, weight)| (other(place), weight)).collect(), *bound)
+            }
+            _ => atom.clone(),
+        })
+    }
+
+    fn with_atoms(&self, replacement: &impl Fn(&Self) -> Self) -> Self {
+        let each = |parts: &[Self]| parts.iter().map(|part| part.with_atoms(replacement)).collect();
+        match self {
+            Self::Not(inner) => !inner.with_atoms(replacement),
+            Self::All(parts) => Self::All(each(parts)),
+            Self::Any(parts) => Self::Any(each(parts)),
+            Self::AtLeast(least, parts) => Self::AtLeast(*least, each(parts)),
+            Self::Odd(parts) => Self::Odd(each(parts)),
+            atom => replacement(atom),
+        }
     }
 }
 

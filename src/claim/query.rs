@@ -1,8 +1,12 @@
 //! Claims about a net. `docs/queries.md` gives the exact meaning of each.
 
+use std::sync::Arc;
+
 use super::error::QueryError;
 use super::expression;
 use super::formula::Formula;
+use super::reach::{Enabledness, Halt, Predicate, Subject};
+use super::signal_property::SignalProperty;
 use super::workflow::Workflow;
 use crate::net::{NameError, Net, TransitionId};
 
@@ -30,6 +34,49 @@ pub(crate) enum Claim {
     Progress(Vec<TransitionId>, Formula),
     Sound(Workflow),
     Precedes(Vec<TransitionId>, Vec<TransitionId>),
+    Signals(SignalProperty),
+    /// A predicate that can be expanded only over a prefix.
+    Configuration {
+        predicate: Arc<Predicate>,
+        enabledness: Enabledness,
+        holds_if_reached: bool,
+    },
+}
+
+/// The language of an expression.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Syntax {
+    /// Names, enabled(T), deadlock, count(P, ...) <= N, !, &, |
+    #[default]
+    Plain,
+    /// The REACH language of MPSat and Workcraft
+    Reach,
+}
+
+impl Syntax {
+    /// The formula about a marking and a code, or else the predicate that needs a prefix.
+    fn parse(self, net: &Net, text: &str) -> Result<Result<Formula, Predicate>, QueryError> {
+        if self == Self::Plain {
+            return expression::parse(net, text).map(Ok);
+        }
+        let predicate = Predicate::parse(text).map_err(|error| QueryError(error.shown(text)))?;
+        match predicate.expand(Subject { net, enabledness: enabledness_in(net), prefix: None }) {
+            Ok(formula) => Ok(Ok(formula)),
+            Err(Halt::NeedsPrefix) => Ok(Err(predicate)),
+            Err(Halt::Error(error) | Halt::Failed(error)) => Err(QueryError(error.shown(text))),
+        }
+    }
+
+    fn formula(self, net: &Net, text: &str) -> Result<Formula, QueryError> {
+        let cause = "this flag takes no predicate that names events or conditions, asks `is_init` of a signal, \
+                     or looks through dummies";
+        self.parse(net, text)?.map_err(|_| QueryError(cause.into()))
+    }
+}
+
+/// In a net with no signals, every transition is a dummy.
+fn enabledness_in(net: &Net) -> Enabledness {
+    if net.has_signals() { Enabledness::ThroughDummies } else { Enabledness::Direct }
 }
 
 impl Query {
@@ -64,7 +111,11 @@ impl Query {
 
     /// From every reachable marking, one that satisfies `expression` can be reached.
     pub fn home(net: &Net, expression: &str) -> Result<Self, QueryError> {
-        Ok(Self::new("home", expression, Claim::Home(expression::parse(net, expression)?)))
+        Self::home_in(Syntax::Plain, net, expression)
+    }
+
+    pub(crate) fn home_in(syntax: Syntax, net: &Net, expression: &str) -> Result<Self, QueryError> {
+        Ok(Self::new("home", expression, Claim::Home(syntax.formula(net, expression)?)))
     }
 
     /// Every run fires one of these transitions again and again: there is no deadlock, and no endless run without them.
@@ -83,8 +134,12 @@ impl Query {
 
     /// Takes a dead marking that satisfies `expression` for a proper end. That changes
     /// [`Self::deadlock_free`] and [`Self::progress`], and no other claim.
-    pub fn ending_at(mut self, net: &Net, expression: &str) -> Result<Self, QueryError> {
-        let end = expression::parse(net, expression)?;
+    pub fn ending_at(self, net: &Net, expression: &str) -> Result<Self, QueryError> {
+        self.ending_in(Syntax::Plain, net, expression)
+    }
+
+    pub(crate) fn ending_in(mut self, syntax: Syntax, net: &Net, expression: &str) -> Result<Self, QueryError> {
+        let end = syntax.formula(net, expression)?;
         match &mut self.claim {
             Claim::DeadlockFree(proper_end) | Claim::Progress(_, proper_end) => *proper_end = end,
             _ => return Ok(self),
@@ -116,12 +171,53 @@ impl Query {
 
     /// Some reachable marking satisfies `expression`.
     pub fn reach(net: &Net, expression: &str) -> Result<Self, QueryError> {
-        Ok(Self::new("reach", expression, Claim::Reach(expression::parse(net, expression)?)))
+        Self::reachability(Syntax::Plain, net, expression, true)
     }
 
     /// No reachable marking satisfies `expression`.
     pub fn never(net: &Net, expression: &str) -> Result<Self, QueryError> {
-        Ok(Self::new("never", expression, Claim::Never(expression::parse(net, expression)?)))
+        Self::reachability(Syntax::Plain, net, expression, false)
+    }
+
+    /// No reachable state satisfies `predicate`, which is in the REACH language.
+    ///
+    /// A fault that shows only once the predicate is expanded over the prefix makes the answer unknown.
+    pub fn predicate(net: &Net, predicate: &str) -> Result<Self, QueryError> {
+        Self::reachability(Syntax::Reach, net, predicate, false)
+    }
+
+    pub(crate) fn reachability(
+        syntax: Syntax,
+        net: &Net,
+        text: &str,
+        holds_if_reached: bool,
+    ) -> Result<Self, QueryError> {
+        let claim = match syntax.parse(net, text)? {
+            Ok(formula) if holds_if_reached => Claim::Reach(formula),
+            Ok(formula) => Claim::Never(formula),
+            Err(predicate) => Claim::Configuration {
+                predicate: Arc::new(predicate),
+                enabledness: enabledness_in(net),
+                holds_if_reached,
+            },
+        };
+        Ok(Self::new(if holds_if_reached { "reach" } else { "never" }, text, claim))
+    }
+
+    /// A property of a signal transition graph. It is an error if the net has no signals.
+    pub fn signals(net: &Net, property: SignalProperty) -> Result<Self, QueryError> {
+        if !net.has_signals() {
+            return Err(QueryError(format!(
+                "{} is about the signals of an STG, and this net has none",
+                property.name()
+            )));
+        }
+        Ok(Self::new(property.name(), "", Claim::Signals(property)))
+    }
+
+    /// With other text for [`Self::arguments`].
+    pub(crate) fn described_as(self, arguments: String) -> Self {
+        Self { arguments, ..self }
     }
 
     /// In every run, an `a` fires before the first `b` and between any two.

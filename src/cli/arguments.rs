@@ -1,5 +1,6 @@
 //! The flags. Their names are released: add to them, but rename none.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -9,6 +10,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use crate::bnn::Rate;
 use crate::bnn::chain::Since;
 use crate::check::Method;
+use crate::claim::Syntax;
 use crate::prefix::Order;
 use crate::report::chain::Detail;
 
@@ -18,6 +20,7 @@ Examples:
   unfold --net model.work --check deadlock --check safe --mutex cs1,cs2 --json
   unfold --net model.pnml --never 'count(eat*) > 2' --save-trace witness.txt
   unfold --net order.pnml --check sound
+  unfold --net vme.g --check stg --check csc
   unfold --net model.ll_net --plain --save-prefix model.mci
   unfold chain --net full_xor --weight h0.w0 --out chain.html
   unfold convert --net full_xor --out full_xor.work
@@ -106,6 +109,28 @@ pub(super) enum Check {
     Live,
     /// The final marking stays reachable, never with tokens to spare, and every transition can fire
     Sound,
+    /// An STG's essentials: the next seven, and deadlock
+    Stg,
+    /// Each signal's rises and falls alternate
+    Consistency,
+    /// No other signal disables an output or internal one
+    OutputPersistency,
+    /// The same visible edges enable the same output and internal ones
+    OutputDeterminacy,
+    /// No internal signal triggers an input, and only inputs disable one
+    InputProperness,
+    /// The grants of each mutex follow its protocol
+    MutexProtocol,
+    /// No output or internal signal triggers itself
+    SelfTriggering,
+    /// No input triggers an input
+    DiInterface,
+    /// States with one code enable the same output and internal signals
+    Csc,
+    /// Different markings have different codes
+    Usc,
+    /// Each output and internal signal's next value is monotone in the code
+    Normalcy,
 }
 
 #[derive(Args)]
@@ -120,7 +145,7 @@ pub(super) struct Queries {
     /// At most one of these places is ever marked
     #[arg(long, value_name = "P,Q,...")]
     pub mutex: Vec<String>,
-    /// Some reachable marking satisfies EXPR: places, enabled(T), deadlock, count(P, ...) <= N, !, &, |
+    /// Some reachable marking satisfies EXPR: places, signals, enabled(T), deadlock, count(P, ...) <= N, !, &, |
     #[arg(long, value_name = "EXPR")]
     pub reach: Vec<String>,
     /// No reachable marking satisfies EXPR
@@ -144,6 +169,12 @@ pub(super) struct Queries {
     /// Model Checking Contest reachability formulas
     #[arg(long, value_name = "FILE.xml")]
     pub properties: Vec<PathBuf>,
+    /// No reachable state satisfies the REACH predicate in FILE
+    #[arg(long, value_name = "FILE")]
+    pub predicate: Vec<PathBuf>,
+    /// The language of every EXPR
+    #[arg(long, value_enum, default_value_t)]
+    pub syntax: Syntax,
 }
 
 #[derive(Args)]
@@ -178,6 +209,12 @@ pub(super) enum Command {
     Replay(Replay),
     /// Write a net in another format
     Convert(Convert),
+    /// Take MPSat's command line, as Workcraft's back end
+    #[command(disable_help_flag = true)]
+    Mpsat {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

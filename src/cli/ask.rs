@@ -27,11 +27,14 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
         other => other?,
     };
     let mut queries = Vec::new();
+    let mut origins = Vec::new();
+    let syntax = arguments.queries.syntax;
     for request in requests {
-        queries.extend(request.queries(&net, context)?);
+        queries.extend(request.queries(&net, syntax, context)?);
+        origins.resize(queries.len(), request);
     }
     if let Some(end) = &arguments.queries.proper_end {
-        let ending = queries.into_iter().map(|query| query.ending_at(&net, end)).collect::<Result<_, _>>();
+        let ending = queries.into_iter().map(|query| query.ending_in(syntax, &net, end)).collect::<Result<_, _>>();
         queries = ending.map_err(|error| format!("--final: {error}"))?;
         if !queries.iter().any(Query::forbids_deadlock) {
             context.warn("warning", "--final bears only on --check deadlock and --progress");
@@ -47,6 +50,9 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     } else {
         (check(&net, &queries, &options), None)
     };
+    if let Some((request, answer)) = origins.iter().zip(&analysis.answers).find(|(_, answer)| answer.is_malformed) {
+        return Err(request.fault(&answer.explanation).into());
+    }
     let mut findings = Findings {
         net: &net,
         scope,

@@ -8,6 +8,7 @@ mod context;
 mod explain;
 mod lists;
 mod memory;
+mod mpsat;
 mod requests;
 mod signals;
 mod source;
@@ -24,9 +25,12 @@ use context::Context;
 pub fn main() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if let Some(Command::Mpsat { .. }) = arguments.command {
+        return ExitCode::from(mpsat::run(std::env::args_os().skip(2)) as u8);
+    }
     let context = Context::new(&arguments.common);
     let outcome = match &arguments.command {
-        None => ask::ask(&context, &arguments, &matches),
+        None | Some(Command::Mpsat { .. }) => ask::ask(&context, &arguments, &matches),
         Some(Command::List) => commands::list(&context),
         Some(Command::Chain(chain)) => explain::chain(&context, chain),
         Some(Command::Verify(source)) => commands::verify(&context, source),
@@ -43,4 +47,9 @@ pub fn main() -> ExitCode {
         status
     });
     ExitCode::from(status as u8)
+}
+
+/// Runs the command line of this process as that of MPSat.
+pub fn mpsat_main() -> ExitCode {
+    ExitCode::from(mpsat::run(std::env::args_os().skip(1)) as u8)
 }

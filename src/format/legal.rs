@@ -93,7 +93,8 @@ impl Names {
             names.name_implicit_places(net);
         }
         let written = names.signals.values().filter(|_| is_stg).chain(names.places.values());
-        let mut changes = originals.iter().zip(written.chain(names.transitions.values())).filter(|(old, new)| old != new);
+        let mut changes =
+            originals.iter().zip(written.chain(names.transitions.values())).filter(|(old, new)| old != new);
         let example = changes.next().map(|(old, new)| (old.to_string(), new.clone()));
         Self { changed: changes.count() + 1, example, ..names }
     }
@@ -104,7 +105,8 @@ impl Names {
         for (id, transition) in net.transitions() {
             let Some(edge) = transition.edge else { continue };
             let shown = transition.label.as_ref().unwrap_or(&transition.name);
-            let mut instance = shown.rsplit_once('/').and_then(|(_, number)| number.parse::<u16>().ok()).map_or(0, u32::from);
+            let mut instance =
+                shown.rsplit_once('/').and_then(|(_, number)| number.parse::<u16>().ok()).map_or(0, u32::from);
             while !taken.insert((edge, instance)) {
                 instance += 1;
             }

@@ -164,6 +164,21 @@ impl Subgoals {
                     self.collect(net, game, &Formula::Enabled(transition), true, branches);
                 }
             }
+            Formula::AtLeast(_, parts) | Formula::Odd(parts) => {
+                // The parts are steered toward one choice of values that would do.
+                let mut order: Vec<_> = parts.iter().collect();
+                rng.shuffle(&mut order);
+                let holding = match formula {
+                    Formula::AtLeast(least, _) if !positive => least.saturating_sub(1),
+                    Formula::AtLeast(least, _) => *least,
+                    _ => usize::from(positive),
+                };
+                for (at, part) in order.into_iter().enumerate() {
+                    if matches!(formula, Formula::Odd(_)) || (at < holding) == positive {
+                        self.collect(net, game, part, at < holding, rng.u64(..));
+                    }
+                }
+            }
             Formula::Not(inner) => self.collect(net, game, inner, !positive, branches),
             Formula::All(parts) | Formula::Any(parts) => {
                 if matches!(formula, Formula::All(_)) == positive {

@@ -209,8 +209,14 @@ fn keeping(net: &Net, home: &Formula) -> IdVec<TransitionId, bool> {
                 }
             }
             Formula::Not(inner) => pending.push((inner, !positive)),
-            Formula::All(parts) | Formula::Any(parts) => pending.extend(parts.iter().map(|part| (part, positive))),
-            Formula::TwoMarked(_) | Formula::Deadlock | Formula::Overfull | Formula::Concurrent(..) => {}
+            Formula::All(parts) | Formula::Any(parts) | Formula::AtLeast(_, parts) => {
+                pending.extend(parts.iter().map(|part| (part, positive)))
+            }
+            Formula::TwoMarked(_)
+            | Formula::Deadlock
+            | Formula::Overfull
+            | Formula::Concurrent(..)
+            | Formula::Odd(_) => {}
         }
     }
     net.transitions()

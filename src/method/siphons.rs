@@ -201,6 +201,11 @@ fn may_be(formula: &Formula, value: bool, net: &Net, is_empty: &dyn Fn(PlaceId) 
             let mut parts = parts.iter().map(|part| may_be(part, value, net, is_empty));
             if matches!(formula, Formula::All(_)) == value { parts.all(|may| may) } else { parts.any(|may| may) }
         }
-        Formula::TwoMarked(_) | Formula::Deadlock | Formula::Overfull | Formula::Concurrent(..) => true,
+        Formula::TwoMarked(_)
+        | Formula::Deadlock
+        | Formula::Overfull
+        | Formula::Concurrent(..)
+        | Formula::AtLeast(..)
+        | Formula::Odd(_) => true,
     }
 }

@@ -34,6 +34,13 @@ impl Marking {
         self.marked().find(|&place| self.tokens(place) > 1)
     }
 
+    /// The same tokens, and none on further places up to this number.
+    pub(crate) fn padded_to(&self, places: usize) -> Self {
+        let mut padded = self.clone();
+        padded.0.grow(places, 0);
+        padded
+    }
+
     pub(crate) fn set(&mut self, place: PlaceId, tokens: u64) {
         self.0[place] = tokens;
     }

@@ -59,7 +59,8 @@ pub(crate) struct Signals {
 }
 
 impl SignalKind {
-    pub const NAMES: [(Self, &str); 3] = [(Self::Input, "input"), (Self::Output, "output"), (Self::Internal, "internal")];
+    pub const NAMES: [(Self, &str); 3] =
+        [(Self::Input, "input"), (Self::Output, "output"), (Self::Internal, "internal")];
 
     pub fn is_local(self) -> bool {
         self != Self::Input

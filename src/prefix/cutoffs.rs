@@ -64,8 +64,12 @@ impl<'a> CutoffTest<'a> {
     /// If `first` is the first position with its hash, appends the cut-offs among all with that hash.
     pub fn decide(&self, first: u32, comparison: &mut Comparison, cutoffs: &mut Vec<(u32, CutoffStatus)>) {
         let (true, second) = self.same_hash[first as usize] else { return };
+        let is_spared = &self.prefix.net.is_spared;
         let older: SmallVec<[_; 1]> = match self.scope {
-            Scope::AnySize => self.markings.with_hash(self.slice[first as usize].hash).collect(),
+            Scope::AnySize => {
+                let may_correspond = |&(_, event): &(_, EventId)| !is_spared[self.prefix.events[event].transition];
+                self.markings.with_hash(self.slice[first as usize].hash).filter(may_correspond).collect()
+            }
             Scope::EqualSize => SmallVec::new(),
         };
         if older.is_empty() && second.is_none() {
@@ -75,7 +79,7 @@ impl<'a> CutoffTest<'a> {
         let mut new_markings = SmallVec::<[(Bits, u32, SmallVec<[u32; 8]>); 1]>::new();
         for position in std::iter::successors(Some(first), |&at| self.same_hash[at as usize].1.map(NonZeroU32::get)) {
             let extension = self.slice[position as usize];
-            let Some(marking) = self.marking(extension) else { continue };
+            let Some(marking) = self.marking(extension).filter(|_| !is_spared[extension.transition]) else { continue };
             if let Some(&(_, event)) = older.iter().find(|(known, _)| *known == marking) {
                 cutoffs.push((position, CutoffStatus::OfEvent(event)));
             } else if let Some((_, least, others)) = new_markings.iter_mut().find(|(known, ..)| *known == marking) {

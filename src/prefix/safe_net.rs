@@ -32,6 +32,8 @@ pub(super) struct SafeNet {
     pub hashes: IdVec<TransitionId, u64>,
     /// Firing puts a second token on a place, whatever the marking.
     pub overflows: IdVec<TransitionId, bool>,
+    /// No event of it is a cut-off, or corresponds to one.
+    pub is_spared: IdVec<TransitionId, bool>,
     pub consumers: Lists<PlaceId, TransitionId>,
     /// Transitions that need no token.
     pub sources: Vec<TransitionId>,
@@ -60,6 +62,7 @@ impl SafeNet {
             flips: Lists::default(),
             hashes: IdVec::default(),
             overflows: IdVec::default(),
+            is_spared: IdVec::default(),
             consumers: Lists::default(),
             sources: Vec::new(),
             start: TransitionId::new(0),
@@ -121,6 +124,7 @@ impl SafeNet {
         self.pre.push(pre.iter().copied());
         self.post.push(post.iter().copied());
         self.overflows.push(overflows);
+        self.is_spared.push(false);
         self.origins.push(origin)
     }
 }

@@ -19,7 +19,7 @@ use super::queue::{BatchPosition, ExtensionBatch, Queue, drop_in_background};
 use super::safe_net::SafeNet;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
 use crate::limits::{Limits, Stop};
-use crate::net::Net;
+use crate::net::{Net, TransitionId};
 use crate::words::counted;
 
 /// Events to a unit of work: few enough that threads finish together.
@@ -101,6 +101,14 @@ impl Unfolder {
     /// then has a configuration of its length, so the prefix is finite exactly if no run is endless.
     pub fn keeping_lengths(net: &Net, options: &Options) -> Self {
         Self { order: Order::Erv, scope: Scope::EqualSize, ..Self::new(net, options) }
+    }
+
+    /// Before the first step: no event of `transitions` is to be a cut-off, or to correspond to one. The prefix is
+    /// finite only if they cannot fire for ever among themselves.
+    pub fn spare(&mut self, transitions: impl Iterator<Item = TransitionId>) {
+        for transition in transitions {
+            self.prefix.net.is_spared[transition] = true;
+        }
     }
 
     pub fn prefix(&self) -> &Prefix {

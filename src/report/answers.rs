@@ -89,6 +89,7 @@ impl Findings<'_> {
                 json["advice"] = json!(advice);
             }
         }
+        json = merged(json, self.signals(answer, text));
         if let Some(cycle) = &answer.cycle {
             _ = writeln!(text, "  loop: {}", run_text(net, cycle));
             json["loop"] = names_json(net, cycle);
@@ -116,6 +117,30 @@ impl Findings<'_> {
         if let Some(open) = &answer.open_transitions {
             _ = writeln!(text, "  {}", firing::summary(net, answer));
             json["open"] = names_json(net, open);
+        }
+        json
+    }
+
+    /// What an answer about an STG has beside its first run.
+    fn signals(&self, answer: &Answer, text: &mut String) -> Value {
+        let net = self.net;
+        let mut json = json!({});
+        let mut add_code = |at: usize, field: &str, text: &mut String| {
+            let Some(code) = answer.codes.get(at) else { return };
+            let values = code.iter().map(|(name, value)| format!("{name}={}", u8::from(*value)));
+            _ = writeln!(text, "  {}: {}", field.replace('_', " "), listed(values, MOST_NAMES));
+            json[field] = code.iter().map(|(name, value)| (name.clone(), u8::from(*value))).collect();
+        };
+        add_code(0, "code", text);
+        if let Some((run, Ok(marking))) = answer.other_trace.as_ref().map(|run| (run, net.replay(run))) {
+            let shown = marking_text(net, &marking, MOST_NAMES);
+            _ = writeln!(text, "  other run: {}\n  other marking: {shown}", run_text(net, run));
+            add_code(1, "other_code", text);
+            json["other_trace"] = names_json(net, run);
+            json["other_marking"] = marking_json(net, &marking);
+        }
+        if !answer.signals.is_empty() {
+            json["signals"] = json!(answer.signals);
         }
         json
     }

@@ -6,6 +6,7 @@ pub(crate) mod chain_file;
 mod drawing;
 
 pub(crate) mod firing;
+pub(crate) mod mpsat;
 mod page;
 pub(crate) mod plot;
 pub(crate) mod prefix;

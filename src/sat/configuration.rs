@@ -23,7 +23,11 @@ pub(crate) struct Configurations {
 
 impl Configurations {
     pub fn new(prefix: &Prefix, limits: &Limits) -> Result<Self, Stop> {
-        let mut sat = Sat::new();
+        Self::within(Sat::new(), prefix, limits)
+    }
+
+    /// Adds to a solver that may have other configurations.
+    pub fn within(mut sat: Sat, prefix: &Prefix, limits: &Limits) -> Result<Self, Stop> {
         let occurs = prefix.events().map(|event| if prefix.is_cutoff(event) { Lit::FALSE } else { sat.fresh() });
         let occurs: IdVec<EventId, Lit> = [Lit::TRUE].into_iter().chain(occurs).collect();
         let consumers = prefix.consumers();
@@ -64,10 +68,14 @@ impl Configurations {
         &self.consumers
     }
 
+    /// A new literal that is true exactly if `condition` is produced and not consumed.
+    pub fn in_cut(&mut self, condition: ConditionId) -> Lit {
+        self.sat.and(self.produced(condition), !self.consumed(condition))
+    }
+
     /// A new literal that is true exactly if the cut has a condition on `place`.
     pub fn marked(&mut self, place: PlaceId) -> Lit {
-        let tokens = self.on_place[place].iter().map(|&condition| self.conditions[condition]);
-        let in_cut: Vec<_> = tokens.map(|(produced, consumed)| self.sat.and(produced, !consumed)).collect();
+        let in_cut: Vec<_> = (0..self.on_place[place].len()).map(|at| self.in_cut(self.on_place[place][at])).collect();
         self.sat.or(&in_cut)
     }
 

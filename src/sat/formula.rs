@@ -55,6 +55,20 @@ impl Encoder<'_> {
                 let parts = parts.iter().map(|part| self.encode(part, positive)).collect();
                 self.join(parts, matches!(formula, Formula::All(_)) == positive)
             }
+            Formula::AtLeast(least, parts) => {
+                let needed = if positive { *least as i64 } else { parts.len() as i64 - *least as i64 + 1 };
+                let parts: Vec<_> = parts.iter().map(|part| self.encode(part, positive)).collect();
+                self.sat.at_most(parts.into_iter().map(|part| (part, -1)), -needed)
+            }
+            Formula::Odd(parts) => {
+                let mut odd = Lit::FALSE;
+                for part in parts {
+                    let [holds, fails] = [true, false].map(|positive| self.encode(part, positive));
+                    self.sat.clause([holds, fails]);
+                    odd = self.sat.xor(odd, holds);
+                }
+                odd.signed(positive)
+            }
         }
     }
 

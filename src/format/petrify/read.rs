@@ -41,7 +41,9 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
             match version {
                 stg_notes::VERSION => notes.push((note.to_owned(), number)),
                 _ if version.parse::<u32>().is_err() => {}
-                _ => return Err(Fault::at(number, format!("version {version} of unfold's notes needs a newer unfold"))),
+                _ => {
+                    return Err(Fault::at(number, format!("version {version} of unfold's notes needs a newer unfold")));
+                }
             }
         }
         // An LPN hides its own directives from other readers as `#@.name`.
@@ -99,7 +101,12 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
 
 impl<'a> Parser<'a> {
     /// Declares signals of one kind, or else dummies.
-    fn declare(&mut self, names: &'a str, kind: Option<SignalKind>, mut note: impl FnMut(String)) -> Result<(), String> {
+    fn declare(
+        &mut self,
+        names: &'a str,
+        kind: Option<SignalKind>,
+        mut note: impl FnMut(String),
+    ) -> Result<(), String> {
         if self.in_graph {
             return Err("signals and dummies must be declared before `.graph`".into());
         }
@@ -140,7 +147,9 @@ impl<'a> Parser<'a> {
         };
         match (self.declared.get(base), base == label) {
             (Some(Declared::Signal(_)), true) => Ok(Some(format!("{base}~/{instance}"))),
-            (Some(Declared::Signal(_)), false) | (Some(Declared::Dummy), true) => Ok(Some(format!("{label}/{instance}"))),
+            (Some(Declared::Signal(_)), false) | (Some(Declared::Dummy), true) => {
+                Ok(Some(format!("{label}/{instance}")))
+            }
             (None, _) if base == word => Ok(None),
             _ => Err(format!("`{word}` is not a transition of a declared signal or dummy")),
         }
@@ -241,4 +250,3 @@ impl<'a> Parser<'a> {
         self.builder.find_place(&self.implicit_name(transition(from)?, transition(to)?))
     }
 }
-

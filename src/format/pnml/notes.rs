@@ -14,7 +14,8 @@ pub(super) const TOOL: &str = "unfold";
 const VERSION: &str = "1";
 /// It adds signals, and is written only for a net that has them.
 const VERSION_WITH_SIGNALS: &str = "2";
-const EDGES: [(Direction, &str); 3] = [(Direction::Rise, "rises"), (Direction::Fall, "falls"), (Direction::Toggle, "toggles")];
+const EDGES: [(Direction, &str); 3] =
+    [(Direction::Rise, "rises"), (Direction::Fall, "falls"), (Direction::Toggle, "toggles")];
 
 /// Reads the notes under `net`. Those on nodes that an editor has deleted are passed over.
 pub(super) fn read(
@@ -50,7 +51,9 @@ pub(super) fn read(
                     }
                 }
                 "signal" => read_signal(note, builder, &transition)?,
-                "stg" => _ = stg_notes::read(note.text(), builder, |_, id| place(id)).map_err(|cause| note.fault(cause))?,
+                "stg" => {
+                    _ = stg_notes::read(note.text(), builder, |_, id| place(id)).map_err(|cause| note.fault(cause))?
+                }
                 _ => {}
             }
         }
@@ -84,8 +87,10 @@ fn write_signals(net: &Net, names: &Names, notes: &mut String) {
         let kind = word_for(&SignalKind::NAMES, signal.kind);
         _ = write!(notes, r#"<signal name="{}" kind="{kind}""#, escaped(&signal.name));
         for (direction, attribute) in EDGES {
-            let is_member = |&&member: &&TransitionId| net.transition(member).edge == Some(Edge { signal: id, direction });
-            let members: Vec<_> = edges[id].iter().filter(is_member).map(|&member| &*names.transitions[member]).collect();
+            let is_member =
+                |&&member: &&TransitionId| net.transition(member).edge == Some(Edge { signal: id, direction });
+            let members: Vec<_> =
+                edges[id].iter().filter(is_member).map(|&member| &*names.transitions[member]).collect();
             if !members.is_empty() {
                 _ = write!(notes, r#" {attribute}="{}""#, members.join(" "));
             }

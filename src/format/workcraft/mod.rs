@@ -9,4 +9,5 @@ pub(super) use write::write;
 
 use crate::net::Direction;
 
-const DIRECTIONS: [(Direction, &str); 3] = [(Direction::Rise, "PLUS"), (Direction::Fall, "MINUS"), (Direction::Toggle, "TOGGLE")];
+const DIRECTIONS: [(Direction, &str); 3] =
+    [(Direction::Rise, "PLUS"), (Direction::Fall, "MINUS"), (Direction::Toggle, "TOGGLE")];

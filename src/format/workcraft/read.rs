@@ -206,7 +206,8 @@ fn edge(
     let label = name.split('/').next().unwrap_or(name);
     let stem = label.strip_suffix(['+', '-', '~']).unwrap_or(label);
     let direction = choice(node, "direction", &DIRECTIONS)?.or(meaning(&Direction::SIGNS, &label[stem.len()..]));
-    let stem = property(node, "signalName").and_then(|name| name.attribute("value")).filter(|_| stem == label).unwrap_or(stem);
+    let stem =
+        property(node, "signalName").and_then(|name| name.attribute("value")).filter(|_| stem == label).unwrap_or(stem);
     let kind = choice(node, "signalType", &SignalKind::NAMES)?.unwrap_or(SignalKind::Internal);
     let signals = &mut builder.signals_mut().all;
     let new = || signals.push(Signal { name: stem.to_owned(), kind, initial: None });

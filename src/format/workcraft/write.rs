@@ -97,7 +97,8 @@ impl Models<'_> {
     fn place(&mut self, net: &Net, id: PlaceId) {
         let place = net.place(id);
         let counts = [("capacity", place.tokens.max(1)), ("tokens", place.tokens)];
-        let mut content = format!("<Place>{}</Place>", counts.map(|(name, value)| property("int", name, value)).concat());
+        let mut content =
+            format!("<Place>{}</Place>", counts.map(|(name, value)| property("int", name, value)).concat());
         let is_implicit = self.names.implicit.contains_key(&id);
         if net.has_signals() {
             let mutex = net.signals().mutexes.iter().find(|&&(mutex, _)| mutex == id);
@@ -122,7 +123,13 @@ impl Models<'_> {
         };
         let direction = choice("SignalTransition$Direction", "direction", word_for(&DIRECTIONS, edge.direction));
         let kind = choice("Signal$Type", "signalType", word_for(&SignalKind::NAMES, net.signal(edge.signal).kind));
-        self.node("SignalTransition", name, &format!("<SignalTransition>{direction}{kind}</SignalTransition>"), None, centre);
+        self.node(
+            "SignalTransition",
+            name,
+            &format!("<SignalTransition>{direction}{kind}</SignalTransition>"),
+            None,
+            centre,
+        );
     }
 
     /// A node with no centre is not drawn.
@@ -231,7 +238,10 @@ fn property(class: &str, name: &str, value: impl std::fmt::Display) -> String {
 
 /// A property whose class is an enumeration of the STG plugin.
 fn choice(class: &str, name: &str, value: &str) -> String {
-    format!(r#"<property class="{STG}.{class}" enum-class="{STG}.{class}" name="{name}" value="{}"/>"#, value.to_uppercase())
+    format!(
+        r#"<property class="{STG}.{class}" enum-class="{STG}.{class}" name="{name}" value="{}"/>"#,
+        value.to_uppercase()
+    )
 }
 
 fn position((x, y): Point) -> String {

@@ -1,0 +1,54 @@
+//! The stand-in for MPSat: Workcraft's calls in, and the XML and error lines that it expects out.
+
+mod call;
+mod input;
+mod solve;
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use super::context::Context;
+use super::status::{Failure, Status};
+use crate::format;
+use crate::report::{mpsat, printable};
+use call::{Call, Mode};
+use input::Input;
+use solve::{Question, solve};
+
+pub(super) fn run(arguments: impl Iterator<Item = OsString>) -> Status {
+    let outcome =
+        Call::parse(arguments).map_err(Failure::from).and_then(|call| answer(&Context::new(&call.common), &call));
+    outcome.unwrap_or_else(|failure| {
+        let (status, message) = failure.ending();
+        _ = writeln!(std::io::stderr(), "Error: {}", printable(&message));
+        status
+    })
+}
+
+fn answer(context: &Context, call: &Call) -> Result<Status, Failure> {
+    let question = Question::of(&call.mode, context)?;
+    let path = match &call.input {
+        None if call.only_syntax => return Ok(Status::Holds),
+        None => return Err("expected the net's file".to_owned().into()),
+        Some(path) => path,
+    };
+    let input = context.read_within_limits(path, |path| Ok(Input::read(path)?))?;
+    for note in &input.notes {
+        context.warn("Warning", note);
+    }
+    let net = &input.net;
+    let sources: Vec<_> = net.transition_ids().filter(|&id| net.transition(id).preset().next().is_none()).collect();
+    if !sources.is_empty() {
+        return Err(mpsat::empty_presets(net, &sources).into());
+    }
+    let solutions = solve(context, net, &question, call)?;
+    if call.only_syntax {
+        return Ok(Status::Holds);
+    }
+    let text = if matches!(call.mode, Mode::Unfold) { input.wrapped() } else { mpsat::solutions(net, &solutions) };
+    match &call.output {
+        Some(path) => format::save(path, text.as_bytes())?,
+        None => context.write(&text)?,
+    }
+    Ok(Status::of([Some(solutions.is_empty())]))
+}

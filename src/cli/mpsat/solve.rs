@@ -1,0 +1,196 @@
+//! The solutions of a call, from the coded prefix. Where a plain net's prefix is too large, the other methods step in.
+
+use std::time::Duration;
+
+use super::call::{Call, Language, Mode, Wanted};
+use crate::check::{Answer, Query, check};
+use crate::claim::{Claim, CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, ways_to_enable};
+use crate::cli::context::Context;
+use crate::cli::status::{Failure, Status};
+use crate::limits::Stop;
+use crate::net::{Net, TransitionId};
+use crate::report::mpsat::{self, Found};
+use crate::stg::{self, Case, CodedUnfolding, Coding, Defect, Search, Solution};
+
+/// How long a net with no signals is unfolded before the other methods get their turn.
+const TIME_TO_UNFOLD: Duration = Duration::from_secs(3);
+/// How long a solution is shortened. Workcraft asks for the shortest by default.
+const TIME_TO_SHORTEN: Duration = Duration::from_secs(10);
+
+pub(super) enum Question {
+    /// Only whether the net unfolds.
+    Nothing,
+    Deadlock,
+    Predicate(Predicate, Language),
+    Coding(Coding),
+}
+
+impl Question {
+    pub fn of(mode: &Mode, context: &Context) -> Result<Self, Failure> {
+        Ok(match mode {
+            Mode::Unfold => Self::Nothing,
+            Mode::Deadlock => Self::Deadlock,
+            Mode::Coding(coding) => Self::Coding(*coding),
+            Mode::Predicate(language, path) => {
+                let text = context.read_text(path)?;
+                let parse =
+                    if *language == Language::Assertion { Predicate::breaking_assertion } else { Predicate::parse };
+                Self::Predicate(parse(&text).map_err(|error| mpsat::syntax_error(&error, &text))?, *language)
+            }
+        })
+    }
+
+    fn enabledness(&self) -> Enabledness {
+        match self {
+            Self::Predicate(_, Language::ReachThroughDummies | Language::ReachWithoutLastDummies) => {
+                Enabledness::ThroughDummies
+            }
+            _ => Enabledness::Direct,
+        }
+    }
+
+    /// None if it needs a prefix and has none, or is about two configurations.
+    fn formula(&self, net: &Net, prefix: Option<CodedPrefix>) -> Result<Option<Formula>, Failure> {
+        match self {
+            Self::Nothing => Ok(Some(Formula::FALSE)),
+            Self::Deadlock => Ok(Some(Formula::Deadlock)),
+            Self::Coding(_) => Ok(None),
+            Self::Predicate(predicate, _) => {
+                match predicate.expand(Subject { net, enabledness: self.enabledness(), prefix }) {
+                    Ok(formula) => Ok(Some(formula)),
+                    Err(Halt::NeedsPrefix) => Ok(None),
+                    Err(Halt::Failed(error)) => Err(error.cause.into()),
+                    Err(Halt::Error(error)) => Err(mpsat::syntax_error(&error, &predicate.text).into()),
+                }
+            }
+        }
+    }
+}
+
+impl From<stg::Failure> for Failure {
+    fn from(failure: stg::Failure) -> Self {
+        match failure {
+            stg::Failure::Stopped(stop) => stop.into(),
+            stg::Failure::Unconfirmed => unknown(Answer::unconfirmed().explanation),
+        }
+    }
+}
+
+fn unknown(reason: String) -> Failure {
+    Failure::NotFound(Status::Unknown, format!("the answer is unknown: {reason}"))
+}
+
+pub(super) fn solve(context: &Context, net: &Net, question: &Question, call: &Call) -> Result<Vec<Found>, Failure> {
+    let limits = context.limits();
+    let through_dummies = question.enabledness() == Enabledness::ThroughDummies;
+    let mut unfolding = CodedUnfolding::new(net, through_dummies, &context.options.unfolding);
+    if !net.has_signals()
+        && !through_dummies
+        && !call.only_syntax
+        && let Some(formula) = question.formula(net, None)?
+        && unfolding.finish(&limits.turn(TIME_TO_UNFOLD)).err() == Some(Stop::Turn)
+    {
+        drop(unfolding);
+        return by_other_methods(context, net, formula, call.wanted);
+    }
+    let coded = unfolding.finish(limits)?.map_err(|defect| mpsat::defect(net, defect))?;
+    let formula = question.formula(net, Some(coded))?;
+    if call.only_syntax || matches!(question, Question::Nothing) {
+        return Ok(Vec::new());
+    }
+    let solutions = match (question, formula) {
+        (Question::Coding(coding), _) => {
+            wanted_of(context, coded, coding.search(coded, coding.cases(net).map_err(unknown)?, limits)?, call.wanted)?
+        }
+        (Question::Predicate(_, Language::ReachWithoutLastDummies), Some(formula)) => {
+            let restricted = Formula::All(vec![formula.clone(), coded.no_dummy_is_last()]);
+            let solutions =
+                wanted_of(context, coded, Search::for_one(coded, Case::only(restricted), limits)?, call.wanted)?;
+            if solutions.is_empty()
+                && !coded.spares_dummies
+                && Search::for_one(coded, Case::only(formula), limits)?.find(coded, limits)?.is_some()
+            {
+                return Err(unknown("the dummies may loop, and each solution in the prefix ends in one".into()));
+            }
+            solutions
+        }
+        (_, formula) => {
+            let formula = formula.expect("it has a prefix");
+            wanted_of(context, coded, Search::for_one(coded, Case::only(formula), limits)?, call.wanted)?
+        }
+    };
+    let mut found = Vec::new();
+    for Solution { signals, mut ends, .. } in solutions {
+        let runs: Vec<_> = ends.remove(0).into_iter().map(|end| end.run).collect();
+        let name = signals.first().map_or("", |&signal| &net.signal(signal).name);
+        let (message, continuations) = match question {
+            Question::Coding(Coding::Complete) => (format!("CSC conflict for signal {name}"), Vec::new()),
+            Question::Coding(Coding::Normal) => (format!("Normalcy violation for signal {name}"), Vec::new()),
+            Question::Coding(Coding::Unique) => ("USC conflict".into(), Vec::new()),
+            _ => (String::new(), continuations(net, &runs[0], through_dummies)?),
+        };
+        found.push(Found { message, runs, continuations });
+    }
+    Ok(found)
+}
+
+fn wanted_of(
+    context: &Context,
+    coded: CodedPrefix,
+    mut search: Search,
+    wanted: Wanted,
+) -> Result<Vec<Solution>, Failure> {
+    let limits = context.limits();
+    let mut solutions = Vec::new();
+    while let Some(mut solution) = search.find(coded, limits)? {
+        let Wanted::UpTo(most) = wanted else {
+            if search.minimise(coded, &mut solution, &limits.turn(TIME_TO_SHORTEN)).is_err() {
+                context.warn("Warning", "the solution is not proved to be a shortest one");
+            }
+            return Ok(vec![solution]);
+        };
+        search.exclude(coded, &solution);
+        solutions.push(solution);
+        if solutions.len() == most {
+            break;
+        }
+    }
+    Ok(solutions)
+}
+
+fn by_other_methods(context: &Context, net: &Net, formula: Formula, wanted: Wanted) -> Result<Vec<Found>, Failure> {
+    let claim = if formula == Formula::Deadlock {
+        Query::deadlock_free()
+    } else {
+        Query::new("never", "", Claim::Never(formula))
+    };
+    let mut answers = check(net, &[Query::safe(), claim], &context.options).answers;
+    if let Some(run) = answers[0].trace.take() {
+        return Err(mpsat::defect(net, &Defect::Unsafe(run)).into());
+    }
+    if let Some(open) = answers.iter().find(|answer| answer.holds.is_none()) {
+        return Err(unknown(open.explanation.clone()));
+    }
+    let Some(run) = answers[1].trace.take() else { return Ok(Vec::new()) };
+    if wanted != Wanted::UpTo(1) {
+        context.warn("Warning", "the prefix is too large, so there is one solution, which need not be a shortest one");
+    }
+    Ok(vec![Found { message: String::new(), continuations: continuations(net, &run, false)?, runs: vec![run] }])
+}
+
+/// Each transition that is enabled after `run`, with the dummies that lead to it if those are looked through.
+fn continuations(net: &Net, run: &[TransitionId], through_dummies: bool) -> Result<Vec<Vec<TransitionId>>, Failure> {
+    let end = net.replay(run).map_err(|_| stg::Failure::Unconfirmed)?;
+    if !through_dummies {
+        return Ok(net.transition_ids().filter(|&id| net.enables(&end, id)).map(|id| vec![id]).collect());
+    }
+    let mut continuations = Vec::new();
+    for id in net.transition_ids().filter(|&id| net.transition(id).edge.is_some()) {
+        let mut runs = ways_to_enable(net, id).map_err(unknown)?.into_iter().map(|way| way.run);
+        continuations.extend(runs.find(|run| {
+            let mut marking = end.clone();
+            run.iter().all(|&step| net.fire(&mut marking, step))
+        }));
+    }
+    Ok(continuations)
+}

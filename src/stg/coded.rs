@@ -1,0 +1,50 @@
+//! An STG with a place for each value of each signal. Its markings are the pairs of a marking and a code.
+//!
+//! Every edge flips its signal from either value, so the runs are those of the STG even if it is inconsistent.
+
+use crate::claim::Formula;
+use crate::id::{IdVec, Lists};
+use crate::net::{ArcKind, Net, NetBuilder, SignalId, TransitionId};
+
+pub(crate) struct CodedNet {
+    /// Its places are the STG's, then the high value of each signal, then the low ones.
+    pub net: Net,
+    pub origins: IdVec<TransitionId, TransitionId>,
+    /// Whether a transition finds its signal high.
+    pub(super) finds_high: IdVec<TransitionId, bool>,
+}
+
+impl CodedNet {
+    pub fn new(stg: &Net, initial: &IdVec<SignalId, bool>) -> Self {
+        let mut builder = NetBuilder::with_places_of(stg);
+        let [high, low] = [true, false].map(|value| {
+            let place_of = |(signal, &initial): (SignalId, &bool)| {
+                let place = builder.new_place(format!("{}={}", stg.signal(signal).name, u8::from(value)));
+                builder.mark(place, (initial == value).into());
+                place
+            };
+            initial.iter().map(place_of).collect::<IdVec<SignalId, _>>()
+        });
+        let mut origins = IdVec::default();
+        let mut finds_high = IdVec::default();
+        for (id, transition) in stg.transitions() {
+            for is_high in [false, true].into_iter().take(if transition.edge.is_some() { 2 } else { 1 }) {
+                let copy = builder.copy(transition);
+                origins.push(id);
+                finds_high.push(is_high);
+                if let Some(edge) = transition.edge {
+                    let values = [low[edge.signal], high[edge.signal]];
+                    builder.arc(copy, ArcKind::Consume, values[usize::from(is_high)], 1);
+                    builder.arc(copy, ArcKind::Produce, values[usize::from(!is_high)], 1);
+                }
+            }
+        }
+        Self { net: builder.build_as_named(), origins, finds_high }
+    }
+
+    /// The same statement about this net.
+    pub fn translated(&self, stg: &Net, formula: &Formula) -> Formula {
+        let copies = Lists::grouped(stg.transitions().len(), self.origins.iter().map(|(copy, &origin)| (origin, copy)));
+        formula.with_enabledness(&|id| Formula::Any(copies[id].iter().copied().map(Formula::Enabled).collect()))
+    }
+}

@@ -1,0 +1,88 @@
+//! USC, CSC and normalcy, as questions about two configurations.
+
+use super::search::{Case, Codes, End, Search, Solution};
+use crate::claim::{Answer, CodedPrefix, Evidence, Formula, Observables, enabled_through_dummies};
+use crate::limits::{Limits, Stop};
+use crate::net::{Net, SignalId};
+use crate::words::listed;
+
+const MOST_NAMES: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Coding {
+    Unique,
+    Complete,
+    Normal,
+}
+
+/// That an edge of `signal` is enabled, perhaps through dummies, and that its next value is 1.
+pub(super) fn change_and_next_value(stg: &Net, signal: SignalId) -> Result<(Formula, Formula), String> {
+    let edges = stg.transitions().filter(|(_, transition)| transition.edge.is_some_and(|edge| edge.signal == signal));
+    let changes = enabled_through_dummies(stg, &edges.map(|(id, _)| id).collect::<Vec<_>>())?;
+    let next = Formula::Odd(vec![Formula::Marked(Observables::of(stg).high(signal)), changes.clone()]);
+    Ok((changes, next))
+}
+
+impl Coding {
+    /// The ways to break it, or why it is not decided.
+    pub fn cases(self, stg: &Net) -> Result<Vec<Case>, String> {
+        let only_first = |formula: &Formula| vec![formula.clone(), !formula.clone()];
+        if self == Self::Unique {
+            if let Some(dummy) = stg.dummies().next() {
+                let name = &stg.transition(dummy).name;
+                return Err(format!(
+                    "USC is not defined with dummies such as {name}, which change the marking and not the code"
+                ));
+            }
+            let case = |place| Case { signals: Vec::new(), demands: vec![only_first(&Formula::Marked(place))] };
+            return Ok(stg.place_ids().map(case).collect());
+        }
+        let mut cases = Vec::new();
+        for (signal, _) in stg.signals().all.iter().filter(|(_, signal)| signal.kind.is_local()) {
+            let (changes, next) = change_and_next_value(stg, signal)?;
+            let demands = match self {
+                Self::Normal => vec![only_first(&next), only_first(&!next)],
+                Self::Unique | Self::Complete => vec![only_first(&changes)],
+            };
+            cases.push(Case { signals: vec![signal], demands });
+        }
+        Ok(cases)
+    }
+
+    pub fn search(self, coded: CodedPrefix, cases: Vec<Case>, limits: &Limits) -> Result<Search, Stop> {
+        Search::for_two(coded, if self == Self::Normal { Codes::AtMost } else { Codes::Equal }, cases, limits)
+    }
+
+    /// What a solution shows.
+    pub fn conflict(self, stg: &Net, solution: &Solution) -> String {
+        let name = listed(solution.signals.iter().map(|&signal| &stg.signal(signal).name), MOST_NAMES);
+        let high = |end: &End| {
+            let names = end.code.iter().filter(|&(_, &is_high)| is_high).map(|(signal, _)| &stg.signal(signal).name);
+            format!("{{{}}}", listed(names, MOST_NAMES))
+        };
+        match (self, &solution.ends[..]) {
+            (Self::Normal, [falling, rising]) => format!(
+                "the next value of {name} falls as the high signals grow from {} to {}, which the two runs show, \
+                 and rises as they grow from {} to {}",
+                high(&falling[0]),
+                high(&falling[1]),
+                high(&rising[0]),
+                high(&rising[1])
+            ),
+            (Self::Complete, _) => format!("the two runs end with one code, and only the first enables {name}"),
+            _ => "the two runs end in different markings with one code".into(),
+        }
+    }
+}
+
+/// The answer that a solution makes, with its runs and codes.
+pub(crate) fn explain(stg: &Net, solution: &Solution, holds: bool, evidence: &Evidence) -> Answer {
+    let code = |end: &End| end.code.iter().map(|(signal, &value)| (stg.signal(signal).name.clone(), value)).collect();
+    let ends = &solution.ends[0];
+    Answer {
+        other_trace: ends.get(1).map(|end| end.run.clone()),
+        signals: solution.signals.iter().map(|&signal| stg.signal(signal).name.clone()).collect(),
+        codes: ends.iter().filter(|_| stg.has_signals()).map(code).collect(),
+        ..Answer::settled(holds, evidence, Some(ends[0].run.clone()))
+    }
+}
