@@ -98,7 +98,7 @@ fn work<'a>(
             shared.round(limits)?;
         }
         for task in tasks.iter_mut() {
-            task.round(net, &mut shared.targets, coded.as_deref_mut(), options)?;
+            task.round(net, shared, coded.as_deref_mut(), options)?;
         }
     }
     Ok(())

@@ -99,7 +99,7 @@ impl<'a> SignalTask<'a> {
         if let Some(best) = &mut found {
             _ = search.minimise(coded, best, &limits.without_turn().turn(TIME_TO_SHORTEN));
         }
-        Ok(self.answer(coded, found).into())
+        Ok(self.answer(coded, &search, found).into())
     }
 
     /// Fails with the answer if there is nothing to search.
@@ -127,7 +127,7 @@ impl<'a> SignalTask<'a> {
         }
     }
 
-    fn answer(&self, coded: CodedPrefix, found: Option<Solution>) -> Answer {
+    fn answer(&self, coded: CodedPrefix, search: &Search, found: Option<Solution>) -> Answer {
         let net = coded.net;
         let holds_if_found =
             matches!(self.claim, Claim::Reach(_) | Claim::Configuration { holds_if_reached: true, .. });
@@ -136,7 +136,8 @@ impl<'a> SignalTask<'a> {
         let scope = if has_dummies { ", looking through dummies" } else { "" };
         let Some(solution) = found else {
             let pairs = if coding(self.claim).is_some() { "for every pair of configurations " } else { "" };
-            let how = format!("proved {pairs}on the exact complete prefix of {events}{scope}");
+            let help = if search.has_used_invariants() { ", with the invariants of its transitions" } else { "" };
+            let how = format!("proved {pairs}on the exact complete prefix of {events}{help}{scope}");
             return Answer::settled(!holds_if_found, &Method::Prefix.by(how), None);
         };
         let conflict = coding(self.claim).map(|coding| coding.conflict(net, &solution));

@@ -7,9 +7,9 @@ use super::schedule::Schedule;
 use super::signals::{Outcome, SignalTask};
 use crate::claim::{Answer, Claim, Method, SignalProperty, Workflow};
 use crate::limits::{Limits, Stop};
-use crate::method::{PrefixSize, Targets};
+use crate::method::{GoalId, PrefixSize, Status, Targets};
 use crate::net::Net;
-use crate::stg::{CodedUnfolding, Violations};
+use crate::stg::{CodedUnfolding, Violations, nondeterminism};
 
 pub(super) enum Task<'a> {
     Shared(Question<'a>),
@@ -17,6 +17,8 @@ pub(super) enum Task<'a> {
     Withdrawn(Question<'a>),
     /// The goal of these violations is on the shared schedule.
     Edges(Question<'a>, Violations),
+    /// It holds if this goal of the shared schedule is excluded, and else needs a schedule of its own.
+    Deterministic(&'a Claim, GoalId),
     /// It needs another net, marking or choice of methods. Its schedule is made at its first turn.
     Own(&'a Claim, Option<Box<OwnSchedule<'a>>>),
     Signals(Box<SignalTask<'a>>),
@@ -29,9 +31,11 @@ impl<'a> Task<'a> {
         use SignalProperty::{DiInterface, InputProperness, OutputDeterminacy, OutputPersistency, SelfTriggering};
         let on_coded_prefix = || Self::Signals(Box::new(SignalTask::new(claim)));
         match claim {
-            Claim::Sound(Workflow { source: Some(_), .. }) | Claim::Signals(OutputDeterminacy) => {
-                Self::Own(claim, None)
-            }
+            Claim::Sound(Workflow { source: Some(_), .. }) => Self::Own(claim, None),
+            Claim::Signals(OutputDeterminacy) => match nondeterminism(net) {
+                Some(formula) => Self::Deterministic(claim, shared.ask(&formula)),
+                None => Self::Own(claim, None),
+            },
             Claim::Reversible if options.is_restricted() => Self::Own(claim, None),
             Claim::Signals(property @ (OutputPersistency | InputProperness | SelfTriggering | DiInterface)) => {
                 match Violations::of(net, *property) {
@@ -58,20 +62,31 @@ impl<'a> Task<'a> {
 
     /// Whether it needs no more turns of its own.
     pub fn is_over(&self) -> bool {
-        !matches!(self, Self::Own(..) | Self::Signals(_))
+        !matches!(self, Self::Deterministic(..) | Self::Own(..) | Self::Signals(_))
     }
 
     /// What it does after each round of the shared schedule. There is a coded prefix if it needs one.
     pub fn round(
         &mut self,
         net: &'a Net,
-        shared: &mut Targets,
+        shared: &mut Schedule,
         coded: Option<&mut CodedUnfolding>,
         options: &Options,
     ) -> Result<(), Stop> {
         let limits = &options.unfolding.limits;
         match (&mut *self, coded) {
-            (Self::Shared(question), _) if question.withdraw_if_refuted(shared) => *self = Self::Withdrawn(*question),
+            (Self::Shared(question), _) if question.withdraw_if_refuted(&mut shared.targets) => {
+                *self = Self::Withdrawn(*question)
+            }
+            (&mut Self::Deterministic(claim, goal), _) => match shared.targets.status(goal) {
+                Status::Open if !shared.is_over() => {}
+                Status::Excluded(evidence) => {
+                    let evidence =
+                        evidence.method.by(format!("no two like edges are ever enabled together: {}", evidence.how));
+                    *self = Self::Answered(Box::new(Answer::settled(true, &evidence, None)), None);
+                }
+                Status::Open | Status::Reached(..) => *self = Self::Own(claim, None),
+            },
             (Self::Own(claim, own @ None), _) => match OwnSchedule::new(claim, net, options) {
                 Ok(schedule) => {
                     *own = Some(Box::new(schedule));
@@ -101,7 +116,7 @@ impl<'a> Task<'a> {
         match self {
             Self::Own(_, own) => own.as_ref()?.prefix(),
             Self::Answered(_, prefix) => *prefix,
-            Self::Shared(_) | Self::Withdrawn(_) | Self::Edges(..) | Self::Signals(_) => None,
+            Self::Shared(_) | Self::Withdrawn(_) | Self::Edges(..) | Self::Deterministic(..) | Self::Signals(_) => None,
         }
     }
 
@@ -114,6 +129,7 @@ impl<'a> Task<'a> {
                 violations.explained(&shared.net, question.answer(shared, stop, limits))
             }
             Self::Own(claim, Some(own)) => own.answer(claim, &shared.net, stop, limits),
+            Self::Deterministic(..) => Answer::unknown(shared.reason_for_unknown(stop)),
             Self::Own(_, None) => stopped("before its turn came"),
             Self::Signals(_) => stopped("before the prefix with the signals' values was built and searched"),
             Self::Answered(answer, _) => (**answer).clone(),

@@ -8,7 +8,6 @@ mod exact;
 mod folded;
 mod invariants;
 mod loops;
-mod pairs;
 mod prefix_solver;
 mod random;
 mod ranking;

@@ -83,14 +83,6 @@ impl Waivable {
     ];
 }
 
-impl Edge {
-    /// Whether the two can be the same change of one signal.
-    pub fn is_like(self, other: Self) -> bool {
-        let directions = [self.direction, other.direction];
-        self.signal == other.signal && (directions[0] == directions[1] || directions.contains(&Direction::Toggle))
-    }
-}
-
 impl Signals {
     pub fn named(&self, name: &str) -> Option<SignalId> {
         self.all.iter().find(|(_, signal)| signal.name == name).map(|(id, _)| id)
@@ -122,6 +114,17 @@ impl Net {
     pub(crate) fn edges_by_signal(&self) -> Lists<SignalId, TransitionId> {
         let edges = self.transitions().filter_map(|(id, transition)| Some((transition.edge?.signal, id)));
         Lists::grouped(self.signals.all.len(), edges)
+    }
+
+    /// The transitions that can be the same change as `edge`. `edges` is what [`Self::edges_by_signal`] gave.
+    pub(crate) fn like_edges(
+        &self,
+        edges: &Lists<SignalId, TransitionId>,
+        edge: Edge,
+    ) -> impl Iterator<Item = TransitionId> {
+        let is_alike =
+            move |other: Edge| other == edge || [other.direction, edge.direction].contains(&Direction::Toggle);
+        edges[edge.signal].iter().copied().filter(move |&id| self.transition(id).edge.is_some_and(is_alike))
     }
 
     /// The value of each signal after `run`.

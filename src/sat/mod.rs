@@ -3,6 +3,7 @@
 mod branches;
 mod circuit;
 mod configuration;
+mod constraints;
 mod counting;
 mod diagram;
 mod formula;
@@ -15,6 +16,7 @@ use std::num::NonZeroI32;
 use crate::limits::{Limits, Stop};
 pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
+pub(crate) use constraints::Constraints;
 pub(crate) use diagram::{Satisfiability, decide_by_diagram};
 pub(crate) use tseitin::CircuitSolver;
 

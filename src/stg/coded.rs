@@ -3,7 +3,7 @@
 //! Every edge flips its signal from either value, so the runs are those of the STG even if it is inconsistent.
 
 use crate::claim::Formula;
-use crate::id::{IdVec, Lists};
+use crate::id::{Id, IdVec, Lists};
 use crate::net::{ArcKind, Net, NetBuilder, SignalId, TransitionId};
 
 pub(crate) struct CodedNet {
@@ -40,6 +40,11 @@ impl CodedNet {
             }
         }
         Self { net: builder.build_as_named(), origins, finds_high }
+    }
+
+    /// The copy of the same edge that starts from the other value.
+    pub(super) fn other_copy(&self, copy: TransitionId) -> TransitionId {
+        TransitionId::new(if self.finds_high[copy] { copy.index() - 1 } else { copy.index() + 1 })
     }
 
     /// The same statement about this net.

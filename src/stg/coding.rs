@@ -1,6 +1,7 @@
 //! USC, CSC and normalcy, as questions about two configurations.
 
-use super::search::{Case, Codes, End, Search, Solution};
+use super::case::{Case, Codes};
+use super::search::{End, Search, Solution};
 use crate::claim::{Answer, CodedPrefix, Evidence, Formula, Observables, enabled_through_dummies};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, SignalId};

@@ -4,7 +4,7 @@
 
 use crate::claim::{Answer, Formula, enabled_through_dummies};
 use crate::id::{Id, IdVec};
-use crate::net::{Net, NetBuilder, PlaceId, TransitionId};
+use crate::net::{Direction, Edge, Net, NetBuilder, PlaceId, TransitionId};
 
 pub(crate) struct Product {
     /// The transition of each copy that a transition of the product fires.
@@ -35,8 +35,7 @@ impl Product {
                 origins.push([None, Some(id)]);
                 continue;
             };
-            let is_alike = |&other: &TransitionId| stg.transition(other).edge.is_some_and(|other| other.is_like(edge));
-            let alike: Vec<_> = edges[edge.signal].iter().copied().filter(is_alike).collect();
+            let alike: Vec<_> = stg.like_edges(&edges, edge).collect();
             for &other in &alike {
                 origins.push([Some(id), Some(other)]);
             }
@@ -87,4 +86,18 @@ impl Product {
             ..answer
         }
     }
+}
+
+/// That two like edges are enabled. If they never are, the visible edges of a run settle its marking, and the product
+/// is not needed. None if there are dummies.
+pub(crate) fn nondeterminism(stg: &Net) -> Option<Formula> {
+    let edges = stg.edges_by_signal();
+    let mut choices = Vec::new();
+    for signal in stg.signals().all.ids() {
+        for direction in [Direction::Rise, Direction::Fall] {
+            let alike = stg.like_edges(&edges, Edge { signal, direction });
+            choices.push(Formula::AtLeast(2, alike.map(Formula::Enabled).collect()));
+        }
+    }
+    stg.dummies().next().is_none().then_some(Formula::Any(choices))
 }

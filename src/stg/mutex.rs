@@ -1,7 +1,7 @@
 //! Mutex places: their grants and requests, and the ways to break their protocol.
 
+use super::case::Case;
 use super::coding::change_and_next_value;
-use super::search::Case;
 use crate::claim::{Formula, Observables};
 use crate::id::IdVec;
 use crate::net::{Direction, Net, PlaceId, Protocol, SignalId, TransitionId};

@@ -1,27 +1,13 @@
 //! SAT on one configuration of a coded prefix, or on two whose codes are compared. No state is listed.
 
+use super::case::{Case, Codes};
+use super::filter::Filter;
 use crate::claim::{CodedPrefix, Formula, Observable, Observables};
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, PlaceId, SignalId, TransitionId};
 use crate::prefix::EventId;
 use crate::sat::{Configurations, Lit, Sat};
-
-/// How the code of the first configuration stands to that of the second.
-#[derive(Clone, Copy)]
-pub(crate) enum Codes {
-    Equal,
-    /// No signal is high in the first and low in the second.
-    AtMost,
-}
-
-/// One way to break a claim.
-pub(crate) struct Case {
-    /// The signals that it is about.
-    pub signals: Vec<SignalId>,
-    /// Each has a formula for each configuration. Every demand must be met, each by configurations of its own.
-    pub demands: Vec<Vec<Formula>>,
-}
 
 /// A run that has been replayed on the STG, and where it ends.
 #[derive(Clone)]
@@ -64,17 +50,12 @@ pub(crate) struct Search {
     sides: Vec<Side>,
     codes: Option<Codes>,
     cases: Vec<Case>,
+    /// For two configurations, what can rule out a case sooner than the prefix.
+    filter: Option<Filter>,
     /// What implies each demand of each case, as far as the cases are encoded.
     goals: Vec<Vec<Lit>>,
     /// The cases before this have no solution left.
     next: usize,
-}
-
-impl Case {
-    /// The one way to satisfy a formula about one configuration.
-    pub fn only(formula: Formula) -> Vec<Self> {
-        vec![Self { signals: Vec::new(), demands: vec![vec![formula]] }]
-    }
 }
 
 impl Solution {
@@ -88,19 +69,27 @@ impl Search {
         let formulas = cases.iter().flat_map(|case| &case.demands).flatten();
         let last_named = formulas.filter_map(|formula| formula.support(coded.net).pop()).max();
         let (sat, side) = Side::new(Sat::new(), coded, last_named, limits)?;
-        Ok(Self { sat, sides: vec![side], codes: None, cases, goals: Vec::new(), next: 0 })
+        Ok(Self { sat, sides: vec![side], codes: None, cases, filter: None, goals: Vec::new(), next: 0 })
     }
 
     pub(super) fn for_two(coded: CodedPrefix, codes: Codes, cases: Vec<Case>, limits: &Limits) -> Result<Self, Stop> {
         let (sat, first) = Side::new(Sat::new(), coded, None, limits)?;
         let (mut sat, second) = Side::new(sat, coded, None, limits)?;
-        for high in coded.initial.ids().map(|signal| Observables::of(coded.net).high(signal)) {
-            sat.clause([!first.holds[high], second.holds[high]]);
-            if matches!(codes, Codes::Equal) {
-                sat.clause([first.holds[high], !second.holds[high]]);
-            }
-        }
-        Ok(Self { sat, sides: vec![first, second], codes: Some(codes), cases, goals: Vec::new(), next: 0 })
+        codes.require(coded.net, &first.holds, &second.holds, &mut sat);
+        Ok(Self {
+            sat,
+            sides: vec![first, second],
+            codes: Some(codes),
+            cases,
+            filter: Filter::new(coded, codes),
+            goals: Vec::new(),
+            next: 0,
+        })
+    }
+
+    /// Whether invariants have ruled out some case.
+    pub fn has_used_invariants(&self) -> bool {
+        self.filter.as_ref().is_some_and(|filter| filter.has_excluded)
     }
 
     /// Takes up at the case where it left off.
@@ -132,6 +121,9 @@ impl Search {
         for case in self.next..self.cases.len() {
             let mut least = 0;
             while least < best.length() {
+                if self.goals.get(case).is_some_and(|goals| goals[0] == Lit::FALSE) {
+                    break;
+                }
                 // Most cases cannot do better at all, so that is asked first.
                 let bound = if best.case == case { (least + best.length() - 1) / 2 } else { best.length() - 1 };
                 let within = match shorter {
@@ -160,20 +152,17 @@ impl Search {
         limits: &Limits,
     ) -> Result<Option<Solution>, Failure> {
         while self.goals.len() <= case {
-            let mut goals = Vec::new();
-            for demand in &self.cases[self.goals.len()].demands {
-                let mut goal = Lit::TRUE;
-                for (formula, side) in demand.iter().zip(&self.sides) {
-                    let literal = self.sat.implying(formula, coded.net, &side.holds);
-                    goal = self.sat.and(goal, literal);
-                }
-                goals.push(goal);
-            }
-            self.goals.push(goals);
+            let next = &self.cases[self.goals.len()];
+            let is_excluded =
+                self.filter.as_mut().map_or(Ok(false), |filter| filter.excludes(coded.net, next, limits))?;
+            let sides: Vec<_> = self.sides.iter().map(|side| &side.holds).collect();
+            self.goals.push(if is_excluded { vec![Lit::FALSE] } else { next.goals(coded.net, &sides, &mut self.sat) });
         }
         let mut ends = Vec::new();
         for (&goal, demand) in self.goals[case].iter().zip(&self.cases[case].demands) {
-            if !self.sat.solve(&[goal, if ends.is_empty() { bound } else { Lit::TRUE }], limits)? {
+            if goal == Lit::FALSE
+                || !self.sat.solve(&[goal, if ends.is_empty() { bound } else { Lit::TRUE }], limits)?
+            {
                 return Ok(None);
             }
             let found = self.sides.iter().zip(demand).map(|(side, formula)| side.replayed(&self.sat, coded, formula));

@@ -123,7 +123,7 @@ fn formula(
     edge: Edge,
 ) -> Formula {
     let own = &edges[edge.signal];
-    let alike = own.iter().copied().filter(|&id| stg.transition(id).edge.is_some_and(|other| other.is_like(edge)));
+    let alike = stg.like_edges(edges, edge);
     let mut parts = vec![Formula::Enabled(first)];
     match effect {
         Effect::Triggers if own.contains(&first) => {

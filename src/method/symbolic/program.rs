@@ -8,8 +8,7 @@ use super::tables::Tables;
 use crate::fold::Folding;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::method::pairs::Pairs;
-use crate::net::{Net, PlaceId, TransitionId, Variable};
+use crate::net::{Net, Pairs, PlaceId, TransitionId, Variable};
 use crate::sat::{Bit, Circuit};
 
 /// A round is played in one go, so its work is limited. That of a BNN takes about 25 for each arc.

@@ -9,8 +9,7 @@ use std::cell::OnceCell;
 use super::tables::Tables;
 use crate::hash::Set;
 use crate::id::{IdVec, Lists};
-use crate::method::pairs::Pairs;
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Net, Pairs, PlaceId, TransitionId};
 
 /// The marked places of the folded net, sorted.
 pub(super) type Control = [PlaceId];

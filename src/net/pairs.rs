@@ -6,14 +6,14 @@
 
 use std::collections::VecDeque;
 
+use super::{Net, PlaceId, Transition, TransitionId};
 use crate::id::{Id, IdVec, Lists};
 use crate::limits::{Limits, Stop};
-use crate::net::{Net, PlaceId, Transition, TransitionId};
 
 /// The relation takes the square of this in bits.
 const MOST_PLACES: usize = 30_000;
 
-pub(super) struct Pairs {
+pub(crate) struct Pairs {
     /// A place is related to itself if it may be marked at all.
     rows: IdVec<PlaceId, Vec<u64>>,
     consumers: Lists<PlaceId, TransitionId>,

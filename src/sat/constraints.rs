@@ -1,0 +1,135 @@
+//! Safe markings that the structure of a net allows: exclusive places, place invariants, traps and siphons.
+//!
+//! SAT proposes markings. If one breaks a constraint, the constraint is added and SAT tries again. They hold up to
+//! the first second token.
+
+use super::{Lit, Sat};
+use crate::claim::Formula;
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::net::{Closure, Flow, Flows, Net, Pairs, PlaceId};
+
+/// Invariants are added a few at a time, the smallest first.
+const FLOWS_PER_ROUND: usize = 4;
+
+/// A solver over some safe markings, and the constraints that can be added to it. Each is added to all of them.
+pub(crate) struct Constraints {
+    pub sat: Sat,
+    pub markings: Vec<IdVec<PlaceId, Lit>>,
+    pairs: Option<Pairs>,
+    elimination: Option<Flows>,
+    flows: Vec<Flow>,
+    traps: Closure,
+}
+
+impl Constraints {
+    pub fn new(net: &Net, markings: usize) -> Self {
+        let mut sat = Sat::new();
+        let never_marked = Closure::never_marked(net);
+        let marking =
+            |_| net.place_ids().map(|place| if never_marked[place] { Lit::FALSE } else { sat.fresh() }).collect();
+        let markings = (0..markings).map(marking).collect();
+        Self {
+            sat,
+            markings,
+            pairs: Pairs::new(net),
+            elimination: Some(Flows::new(net)),
+            flows: Vec::new(),
+            traps: Closure::traps(net),
+        }
+    }
+
+    pub fn prepare(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
+        if let Some(elimination) = &mut self.elimination {
+            self.pairs.as_mut().map_or(Ok(()), |pairs| pairs.finish(net, limits))?;
+            self.flows = elimination.finish(net, limits)?;
+            self.flows.sort_by_key(Vec::len);
+            self.elimination = None;
+            for place in
+                net.place_ids().filter(|&place| self.pairs.as_ref().is_some_and(|pairs| !pairs.together(place, place)))
+            {
+                for marked in &self.markings {
+                    self.sat.clause([!marked[place]]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether markings that meet the constraints satisfy `assumptions`.
+    pub fn solve(&mut self, net: &Net, assumptions: &[Lit], limits: &Limits) -> Result<bool, Stop> {
+        while self.sat.solve(assumptions, limits)? {
+            let value = |marked: &IdVec<_, _>| marked.values().map(|&marked| self.sat.value(marked)).collect();
+            let proposed: Vec<IdVec<PlaceId, bool>> = self.markings.iter().map(value).collect();
+            let breaks =
+                |marking| self.add_exclusion(marking) || self.add_trap(net, marking) || self.add_flows(net, marking);
+            if !proposed.iter().any(breaks) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// That some transition can put a second token on a place.
+    pub fn overflow(&self, net: &Net) -> Formula {
+        let together = |one, other| self.pairs.as_ref().is_none_or(|pairs| pairs.together(one, other));
+        let mut ways = Vec::new();
+        for (id, transition) in net.transitions() {
+            for effect in transition.effects().filter(|effect| effect.change() > 0) {
+                if effect.post > 1 {
+                    ways.push(Formula::Enabled(id));
+                } else if transition.preset().all(|input| together(input, effect.place)) {
+                    ways.push(Formula::All(vec![Formula::Enabled(id), Formula::Marked(effect.place)]));
+                }
+            }
+        }
+        Formula::Any(ways)
+    }
+
+    fn add_exclusion(&mut self, marking: &IdVec<PlaceId, bool>) -> bool {
+        let Some(pairs) = &self.pairs else { return false };
+        let mut tokens: Vec<_> = marking.ids().filter(|&place| marking[place]).collect();
+        let mut added = false;
+        while let Some(one) = tokens.pop() {
+            if let Some(&other) = tokens.iter().find(|&&other| !pairs.together(one, other)) {
+                let set = pairs.exclusive_set(one, other);
+                for marked in &self.markings {
+                    self.sat.at_most_one(&set.iter().map(|&place| marked[place]).collect::<Vec<_>>());
+                }
+                tokens.retain(|place| !set.contains(place));
+                added = true;
+            }
+        }
+        added
+    }
+
+    fn add_trap(&mut self, net: &Net, marking: &IdVec<PlaceId, bool>) -> bool {
+        let empty_trap = self.traps.largest(marking.values().map(|marked| !marked).collect());
+        let seeds: Vec<_> =
+            net.places().filter(|&(id, place)| place.tokens > 0 && empty_trap[id]).map(|(id, _)| id).collect();
+        for &seed in seeds.iter().take(32) {
+            let trap = self.traps.around(net, seed, &empty_trap);
+            for marked in &self.markings {
+                self.sat.clause(trap.iter().map(|&place| marked[place]));
+            }
+        }
+        !seeds.is_empty()
+    }
+
+    fn add_flows(&mut self, net: &Net, marking: &IdVec<PlaceId, bool>) -> bool {
+        let total = |flow: &Flow, tokens: &dyn Fn(PlaceId) -> i64| {
+            flow.iter().map(|&(place, weight)| weight * tokens(place)).sum()
+        };
+        let initial = |flow: &Flow| -> i64 { total(flow, &|place| net.place(place).tokens.into()) };
+        let broken = self.flows.iter().filter(|flow| initial(flow) != total(flow, &|place| marking[place].into()));
+        let broken: Vec<_> = broken.take(FLOWS_PER_ROUND).collect();
+        for (flow, sign) in broken.iter().flat_map(|flow| [(flow, 1), (flow, -1)]) {
+            for marked in &self.markings {
+                let terms = flow.iter().map(|&(place, weight)| (marked[place], sign * weight));
+                let kept = self.sat.at_most(terms, sign * initial(flow));
+                self.sat.clause([kept]);
+            }
+        }
+        !broken.is_empty()
+    }
+}
