@@ -89,6 +89,24 @@ fn ordered_philosophers(count: usize) -> String {
     net
 }
 
+/// An STG with a four-phase handshake between each pair of signals. A signal that answers none is an input. Where
+/// each answer is the next request, that is Muller's pipeline.
+fn handshakes(pairs: impl Iterator<Item = [usize; 2]>) -> String {
+    let mut header = String::new();
+    let mut graph = String::new();
+    let mut marking = String::new();
+    let mut last_answer = None;
+    for [r, a] in pairs {
+        if last_answer.replace(a) != Some(r) {
+            _ = writeln!(header, ".inputs s{r}");
+        }
+        _ = writeln!(header, ".outputs s{a}");
+        _ = writeln!(graph, "s{r}+ s{a}+\ns{a}+ s{r}-\ns{r}- s{a}-\ns{a}- s{r}+");
+        _ = write!(marking, "<s{a}-,s{r}+> ");
+    }
+    format!("{header}.graph\n{graph}.marking {{{marking}}}\n.end")
+}
+
 fn network(layers: [usize; 3]) -> String {
     let rows: Vec<Vec<_>> =
         (0..8).map(|row| (0..layers[0] + layers[2]).map(|column| row >> (column % 3) & 1).collect()).collect();
@@ -105,6 +123,10 @@ fn cases() -> Vec<Case> {
         case("values: what can fire", "size --net full_xor --can-fire", ""),
         case("sound: 40 parallel branches", "--net input --check sound", "1 s").on(|| workflow(40)),
         case("live: 100 ordered philosophers", "--net input --check live", "1 s").on(|| ordered_philosophers(100)),
+        case("STG: 30 concurrent handshakes", "--net input --check stg --check csc", "2 s")
+            .on(|| handshakes((0..30).map(|at| [2 * at, 2 * at + 1]))),
+        case("STG: a pipeline of 100 stages", "--net input --check stg --check csc", "2 s")
+            .on(|| handshakes((0..100).map(|at| [at, at + 1]))),
         case("parse 10 MB of PNML", "size --net input", "").on(|| pnml(10)),
         case("parse 100 MB of PNML", "size --net input", "5 s, ten times the above").on(|| pnml(100)),
         case("unfold wide, 1 thread", "--net input --plain --threads 1", "").on(|| readers(16)),

@@ -71,10 +71,14 @@ impl<'a> OwnSchedule<'a> {
         Self { schedule, question, derivation: Derivation::Coded(coded.origins) }
     }
 
-    /// Gives each method a turn, and says whether that was the last.
-    pub fn round(&mut self, limits: &Limits) -> Result<bool, Stop> {
+    pub fn round(&mut self, limits: &Limits) -> Result<(), Stop> {
         self.schedule.round(limits)?;
-        Ok(self.question.withdraw_if_refuted(&mut self.schedule.targets) || self.schedule.is_over())
+        self.question.withdraw_if_refuted(&mut self.schedule.targets);
+        Ok(())
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.schedule.is_over()
     }
 
     pub fn prefix(&self) -> Option<PrefixSize> {

@@ -95,7 +95,8 @@ impl<'a> Task<'a> {
                 Err(reason) => *self = Self::Answered(Box::new(Answer::unknown(reason)), None),
             },
             (Self::Own(claim, Some(own)), _) => {
-                if own.round(limits)? {
+                own.round(limits)?;
+                if own.is_over() {
                     *self = Self::Answered(Box::new(own.answer(claim, net, None, limits)), own.prefix());
                 }
             }

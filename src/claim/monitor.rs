@@ -9,7 +9,8 @@ use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 pub(crate) struct Monitor {
     /// That the alarm place is marked.
     pub alarm: Formula,
-    /// Its own places, of which the last is the alarm. For an order, the first says that no `a` is waiting for its `b`.
+    /// Its own places, of which the last is the alarm. Before it, an order has one for waiting for an `a`, and one for
+    /// being ready for a `b`.
     pub places: Vec<PlaceId>,
     origins: IdVec<TransitionId, TransitionId>,
 }

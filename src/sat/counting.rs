@@ -70,7 +70,8 @@ impl Sat {
         within
     }
 
-    fn half_adder(&mut self, a: Lit, b: Lit) -> (Lit, Lit) {
+    /// The sum and the carry.
+    pub(super) fn half_adder(&mut self, a: Lit, b: Lit) -> (Lit, Lit) {
         let either = self.or(&[a, b]);
         let both = self.and(a, b);
         (self.and(either, !both), both)

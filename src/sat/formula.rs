@@ -65,7 +65,7 @@ impl Encoder<'_> {
                 for part in parts {
                     let [holds, fails] = [true, false].map(|positive| self.encode(part, positive));
                     self.sat.clause([holds, fails]);
-                    odd = self.sat.xor(odd, holds);
+                    odd = self.sat.half_adder(odd, holds).0;
                 }
                 odd.signed(positive)
             }

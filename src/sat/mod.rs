@@ -118,13 +118,6 @@ impl Sat {
         }
     }
 
-    /// A literal that is true exactly if one of the two is, and not both.
-    pub fn xor(&mut self, a: Lit, b: Lit) -> Lit {
-        let either = self.or(&[a, b]);
-        let both = self.and(a, b);
-        self.and(either, !both)
-    }
-
     /// Allows at most one of `literals`, in linear size, and gives a literal for there being one.
     pub fn at_most_one(&mut self, literals: &[Lit]) -> Lit {
         const GROUP: usize = 4;

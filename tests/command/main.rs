@@ -4,10 +4,12 @@ mod chain;
 mod files;
 mod input;
 mod manual;
+mod mpsat;
 #[cfg(unix)]
 mod process;
 mod progress;
 mod queries;
+mod signals;
 mod snapshots;
 mod specifications;
 mod values;

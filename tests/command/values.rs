@@ -26,9 +26,10 @@ fn rare_values_are_found_and_impossible_ones_excluded_with_or_without_declared_v
 fn an_order_between_rare_rows_of_two_loops_is_settled() {
     let orders = "--precedes h1.w0.normalise.shift25.10 h0.w0.normalise.test.26_0 \
                   --precedes h1.w0.normalise.shift25.10 h0.w0.align_w.shift0.11 \
-                  --precedes h0.w0.new_sign.0_0_0 h0.w0.normalise.test.28_0";
+                  --precedes h0.w0.toggle.out22 h0.w0.normalise.test.26_0 \
+                  --precedes h0.w0.new_sign.0_* h0.w0.normalise.test.28_0";
     let json = Folder::new().json(&format!("--net full_xor --method symbolic-run {orders}"), 1);
-    assert_eq!(each(&json["results"], "holds"), json!([false, true, true]));
+    assert_eq!(each(&json["results"], "holds"), json!([false, true, false, true]));
 }
 
 #[test]

@@ -6,5 +6,8 @@ mod prefix;
 mod progress;
 mod queries;
 mod random;
+mod reach;
 mod readers;
+mod signals;
+mod stg;
 mod values;

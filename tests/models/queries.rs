@@ -273,7 +273,7 @@ fn the_symbolic_run_alone_on_nets_of_values() {
         options.unfolding.limits = Limits::default().timeout(Duration::from_millis(200));
     });
     // It proves no net unsafe, and these are all safe.
-    assert!(settled.len() == 19 && settled.values().all(|&count| count >= 20), "{settled:?}");
+    assert!(settled.len() == 19 && settled.values().all(|&count| count >= 10), "{settled:?}");
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn magnitude(circuit: &mut Circuit, number: &Binary32) -> Vec<Bit> {
 /// The nearest number with `width` bits of fraction.
 fn rounded(circuit: &mut Circuit, digits: &[Bit], width: usize) -> Binary32 {
     let unused = FRACTION - width;
-    let mut truncated = vec![Bit::FALSE; SIGN];
+    let mut truncated = [Bit::FALSE; SIGN];
     let mut rounds_up = Bit::FALSE;
     // A higher leading digit overrides a lower one. With none, the number is subnormal.
     for exponent in 0..=128_usize {

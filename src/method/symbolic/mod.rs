@@ -19,7 +19,7 @@ use super::strategy::{Finished, Strategy};
 use super::targets::Targets;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, Variable};
-use first_firing::FirstFiring;
+use first_firing::{Firing, FirstFiring};
 pub(crate) use program::{Obstacle, Program};
 use searches::Searches;
 
@@ -48,35 +48,41 @@ impl SymbolicRun {
             return Err(Obstacle::Unsuited("needs a safe net"));
         }
         while targets.awaits_reachability() {
-            self.stage = match &mut self.stage {
-                Stage::FindingVariables => self.first_stage(net, targets, limits)?,
-                Stage::FirstFiring(first) => {
-                    first.advance(net, targets, limits)?;
-                    if !targets.awaits_reachability() {
-                        break;
-                    }
-                    Stage::Searching(Box::new(Searches::new(net, &self.variables, targets, MOST_ROUNDS)))
+            let next = match (&mut self.stage, targets.monitor.as_ref().map(|&(_, alarm)| alarm)) {
+                (Stage::Searching(searches), _) => return searches.advance(net, targets, limits),
+                (Stage::FirstFiring(first), Some(alarm)) => {
+                    first.advance(net, alarm, targets, limits)?;
+                    (first.question == Firing::BeforeAnyA).then_some(Firing::AtAll)
                 }
-                Stage::Searching(searches) => return searches.advance(net, targets, limits),
+                _ => {
+                    self.find_variables(net, targets, limits)?;
+                    Some(Firing::BeforeAnyA)
+                }
+            };
+            self.stage = match (next, &targets.monitor) {
+                _ if !targets.awaits_reachability() => break,
+                (Some(question), Some((monitor, _))) => {
+                    Stage::FirstFiring(Box::new(FirstFiring::new(question, net, monitor, &self.variables)))
+                }
+                _ => Stage::Searching(Box::new(Searches::new(net, &self.variables, targets, MOST_ROUNDS))),
             };
         }
         Ok(Finished::settled()?)
     }
 
-    fn first_stage(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Stage, Obstacle> {
+    fn find_variables(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Obstacle> {
         self.variables = targets.variables.of(net, limits)?.to_vec();
         if self.variables.is_empty() {
             return Err(Obstacle::Unsuited("found no variables"));
         }
-        let Some((monitor, alarm)) = &targets.monitor else {
-            return Ok(Stage::Searching(Box::new(Searches::new(net, &self.variables, targets, MOST_ROUNDS))));
-        };
         // As values, the states of a monitor do not multiply the control graph.
-        for variable in &mut self.variables {
-            variable.places.retain(|place| !monitor.places.contains(place));
+        if let Some((monitor, _)) = &targets.monitor {
+            for variable in &mut self.variables {
+                variable.places.retain(|place| !monitor.places.contains(place));
+            }
+            self.variables.push(Variable { name: "monitor".into(), places: monitor.places.clone() });
         }
-        self.variables.push(Variable { name: "monitor".into(), places: monitor.places.clone() });
-        Ok(Stage::FirstFiring(Box::new(FirstFiring::new(net, monitor, *alarm, &self.variables))))
+        Ok(())
     }
 }
 

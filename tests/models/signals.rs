@@ -1,0 +1,296 @@
+//! The ten STG properties, against a plain search of markings and codes.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+use std::time::Duration;
+
+use petri_unfold::Limits;
+use petri_unfold::check::SignalProperty::{self, *};
+use petri_unfold::check::{Answer, Options, Query, check};
+use petri_unfold::format::{self, Format};
+use petri_unfold::net::Net;
+
+use crate::naive::{self, State};
+use crate::random;
+use crate::stg::{Coded, Edge, Kind, Stg, code};
+
+const PROPERTIES: [SignalProperty; 10] = [
+    Consistency,
+    OutputPersistency,
+    OutputDeterminacy,
+    InputProperness,
+    MutexProtocol,
+    SelfTriggering,
+    DiInterface,
+    Csc,
+    Usc,
+    Normalcy,
+];
+
+fn are_alike(one: Edge, other: Edge) -> bool {
+    one.0 == other.0 && (one.1 == other.1 || one.1 == '~' || other.1 == '~')
+}
+
+/// An STG with all its states.
+struct Model<'a> {
+    stg: &'a Stg,
+    states: BTreeSet<Coded>,
+    initial: Option<Vec<bool>>,
+}
+
+impl Model<'_> {
+    fn is_local(&self, signal: usize) -> bool {
+        self.stg.kinds[signal] != Kind::Input
+    }
+
+    fn code(&self, state: &Coded) -> Vec<bool> {
+        code(self.initial.as_ref().unwrap(), state)
+    }
+
+    fn next_values(&self, state: &Coded) -> Vec<bool> {
+        let edges = self.stg.enabled_edges(&state.0);
+        self.code(state)
+            .into_iter()
+            .enumerate()
+            .map(|(signal, value)| value ^ edges.iter().any(|edge| edge.0 == signal))
+            .collect()
+    }
+
+    /// Whether one firing from `marking` enables or disables what the property forbids.
+    fn has_bad_step(&self, property: SignalProperty, marking: &State) -> bool {
+        let Stg { net, kinds, waived, mutex, .. } = self.stg;
+        let enabled = |marking| {
+            Vec::from_iter(naive::moves(net, marking).into_iter().map(|(id, _)| (id, self.stg.edge(id).unwrap())))
+        };
+        let before = enabled(marking);
+        naive::moves(net, marking).iter().any(|(fired, next)| {
+            let cause = self.stg.edge(*fired).unwrap().0;
+            let after =
+                naive::moves(net, next).into_iter().map(|(id, _)| (id, self.stg.edge(id).unwrap())).collect::<Vec<_>>();
+            let has_like = |list: &[(_, Edge)], edge| list.iter().any(|&(_, other)| are_alike(edge, other));
+            let mut disabled = before.iter().filter(|&&(_, edge)| !has_like(&after, edge)).map(|(_, edge)| edge.0);
+            let is_new = |entry: &&(_, Edge)| {
+                if entry.1.0 == cause { !before.contains(entry) } else { !has_like(&before, entry.1) }
+            };
+            let mut triggered = after.iter().filter(is_new).map(|(_, edge)| edge.0);
+            let is_guarded_input = |signal| !self.is_local(signal) && *waived != Some(signal);
+            match property {
+                OutputPersistency => disabled.any(|signal| {
+                    self.is_local(signal) && signal != cause && !(mutex.is_some() && signal.min(cause) >= 2)
+                }),
+                InputProperness => {
+                    kinds[cause] == Kind::Internal && triggered.any(is_guarded_input)
+                        || self.is_local(cause) && disabled.any(is_guarded_input)
+                }
+                SelfTriggering => {
+                    self.is_local(cause) && *waived != Some(cause) && triggered.any(|signal| signal == cause)
+                }
+                _ => {
+                    !self.is_local(cause)
+                        && triggered
+                            .any(|signal| !self.is_local(signal) && (signal != cause || *waived != Some(signal)))
+                }
+            }
+        })
+    }
+
+    fn offers_more(&self, first: &State, second: &State) -> bool {
+        let theirs = self.stg.enabled_edges(second);
+        let is_missing = |edge: Edge| self.is_local(edge.0) && !theirs.iter().any(|&other| are_alike(edge, other));
+        self.stg.enabled_edges(first).into_iter().any(is_missing)
+    }
+
+    fn is_determinate(&self) -> Option<bool> {
+        let net = &self.stg.net;
+        let (pairs, is_whole) = naive::search((naive::initial(net), naive::initial(net)), |(first, second)| {
+            let mut next = Vec::new();
+            for (one, moved) in naive::moves(net, first) {
+                let Some(edge) = self.stg.edge(one) else {
+                    next.extend([(moved.clone(), second.clone()), (second.clone(), moved)]);
+                    continue;
+                };
+                let matching = naive::moves(net, second).into_iter();
+                let matching =
+                    matching.filter(|&(other, _)| self.stg.edge(other).is_some_and(|other| are_alike(edge, other)));
+                next.extend(matching.map(|(_, other)| (moved.clone(), other)));
+            }
+            next
+        });
+        is_whole.then(|| !pairs.iter().any(|(first, second)| self.offers_more(first, second)))
+    }
+
+    fn breaks_protocol(&self, is_late: bool, state: &Coded) -> bool {
+        let [now, next, start] = [self.code(state), self.next_values(state), self.code(&self.stg.start())];
+        let is_wrong = |side: usize| {
+            let [request, other_request, other_grant] = [now[side], now[1 - side], now[3 - side]];
+            let is_allowed = request && !(other_request && other_grant);
+            if is_late {
+                next[side + 2] && !is_allowed || request && !other_grant && !next[side + 2]
+            } else {
+                next[side + 2] != is_allowed
+            }
+        };
+        start[..2] != start[2..] || start[0] && start[1] || is_wrong(0) || is_wrong(1)
+    }
+
+    fn is_conflict(&self, property: SignalProperty, first: &Coded, second: &Coded) -> bool {
+        let differs =
+            |signal| self.is_local(signal) && self.next_values(first)[signal] != self.next_values(second)[signal];
+        first.1 == second.1 && if property == Usc { first.0 != second.0 } else { (0..4).any(differs) }
+    }
+
+    fn is_normal(&self) -> bool {
+        let table: BTreeSet<_> = self.states.iter().map(|state| (self.code(state), self.next_values(state))).collect();
+        let is_monotone = |signal: usize, is_rising: bool| {
+            table.iter().all(|(lower, from)| {
+                let higher = table.iter().filter(|(code, _)| lower.iter().zip(code).all(|(a, b)| a <= b));
+                higher.into_iter().all(|(_, to)| from[signal] == to[signal] || to[signal] == is_rising)
+            })
+        };
+        (0..4).all(|signal| !self.is_local(signal) || is_monotone(signal, true) || is_monotone(signal, false))
+    }
+
+    /// None where the property is not defined.
+    fn verdict(&self, property: SignalProperty) -> Option<bool> {
+        let mut states = self.states.iter();
+        match property {
+            Consistency => Some(self.initial.is_some()),
+            OutputDeterminacy => self.is_determinate(),
+            OutputPersistency | InputProperness | SelfTriggering | DiInterface | Usc if self.stg.has_dummies() => None,
+            OutputPersistency | InputProperness | SelfTriggering | DiInterface => {
+                Some(!states.any(|(marking, _)| self.has_bad_step(property, marking)))
+            }
+            MutexProtocol if self.stg.mutex.is_none() => Some(true),
+            _ if self.initial.is_none() => None,
+            MutexProtocol => Some(!states.any(|state| self.breaks_protocol(self.stg.mutex.unwrap(), state))),
+            Normalcy => Some(self.is_normal()),
+            _ => Some(!states.any(|first| self.states.iter().any(|second| self.is_conflict(property, first, second)))),
+        }
+    }
+
+    fn confirms(&self, property: SignalProperty, answer: &Answer) -> bool {
+        let runs: Vec<_> = answer.trace.iter().chain(&answer.other_trace).collect();
+        let ends: Vec<_> = runs.iter().map(|run| self.stg.replay(run)).collect();
+        let has_its_code =
+            |(end, values): (_, &Vec<(String, bool)>)| values.iter().map(|(_, value)| *value).eq(self.code(end));
+        let signal = || answer.signals[0][1..].parse::<usize>().unwrap();
+        let visible = |run: &[_]| run.iter().filter_map(|&id| Some(self.stg.edge(id)?.0)).collect::<Vec<_>>();
+        ends.iter().zip(&answer.codes).all(has_its_code)
+            && match property {
+                Consistency => runs.iter().all(|run| self.stg.edge(run[run.len() - 1]).unwrap().0 == signal()),
+                OutputDeterminacy => visible(runs[0]) == visible(runs[1]) && self.offers_more(&ends[0].0, &ends[1].0),
+                MutexProtocol => self.breaks_protocol(self.stg.mutex.unwrap(), &ends[0]),
+                Csc | Usc => answer.codes.len() == 2 && self.is_conflict(property, &ends[0], &ends[1]),
+                Normalcy => self.next_values(&ends[0])[signal()] && !self.next_values(&ends[1])[signal()],
+                _ => !answer.signals.is_empty() && self.has_bad_step(property, &ends[0].0),
+            }
+    }
+}
+
+fn answers(net: &Net, properties: &[SignalProperty], options: &Options) -> Vec<Answer> {
+    check(net, &properties.iter().map(|&property| Query::signals(net, property).unwrap()).collect::<Vec<_>>(), options)
+        .answers
+}
+
+/// The STGs that have few states, and whether each is safe.
+fn for_each_model(count: u64, mut test: impl FnMut(u64, &Model, bool)) {
+    for seed in random::seeds(count) {
+        let stg = Stg::random(seed);
+        let (states, is_whole) = stg.states_from(stg.start());
+        if is_whole && states.len() < 400 {
+            let is_safe = states.iter().all(|(marking, _)| naive::is_safe(marking));
+            test(seed, &Model { initial: stg.initial_values(&states), stg: &stg, states }, is_safe);
+        }
+    }
+}
+
+#[test]
+fn each_property_agrees_with_a_search_of_markings_and_codes() {
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    for_each_model(3000, |seed, model, is_safe| {
+        let mut options = Options::default();
+        options.unfolding.plain = seed % 3 == 0;
+        options.unfolding.limits = Limits::default().timeout(Duration::from_secs(20));
+        for (property, answer) in PROPERTIES.into_iter().zip(answers(&model.stg.net, &PROPERTIES, &options)) {
+            let context = format!("seed {seed}: {property:?}: {answer:?}\n{}", model.stg.text);
+            let expected = model.verdict(property);
+            let may_differ = answer.holds.is_none() && !is_safe || expected.is_none() && property == OutputDeterminacy;
+            assert!(answer.holds == expected || may_differ, "{context}");
+            assert!(answer.holds != Some(false) || model.confirms(property, &answer), "{context}");
+            *verdicts.entry((format!("{property:?}"), answer.holds)).or_default() += 1;
+        }
+    });
+    for property in PROPERTIES {
+        for holds in [true, false] {
+            assert!(verdicts.get(&(format!("{property:?}"), Some(holds))) >= Some(&20), "{verdicts:?}");
+        }
+    }
+}
+
+/// A pipeline of inputs changes no verdict. It makes the prefix deep enough for invariants to be tried first.
+#[test]
+fn coding_verdicts_stay_beside_a_deep_pipeline() {
+    let mut inputs = String::from(".inputs c0");
+    let mut arcs = String::new();
+    let mut tokens = String::new();
+    for (from, to) in (0..32).zip(1..) {
+        _ = write!(inputs, " c{to}");
+        _ = writeln!(arcs, "c{from}+ c{to}+\nc{to}+ c{from}-\nc{from}- c{to}-\nc{to}- c{from}+");
+        _ = write!(tokens, "<c{to}-,c{from}+> ");
+    }
+    let mut by_invariants = 0;
+    for_each_model(150, |seed, model, is_safe| {
+        let text = format!("{inputs}\n{}", model.stg.text.replace(".marking {", &format!("{arcs}.marking {{{tokens}")));
+        let net = format::parse(text.as_bytes(), "deep.g", None).unwrap();
+        let properties = [Csc, Usc, Normalcy];
+        for (property, answer) in properties.into_iter().zip(answers(&net, &properties, &Options::default())) {
+            assert!(!is_safe || answer.holds == model.verdict(property), "seed {seed}: {property:?}: {answer:?}");
+            by_invariants += usize::from(answer.explanation.contains("invariants"));
+        }
+    });
+    assert!(by_invariants > 20, "{by_invariants}");
+}
+
+#[test]
+fn conversion_keeps_every_verdict() {
+    for_each_model(300, |seed, model, _| {
+        let verdicts = |net: &Net| {
+            Vec::from_iter(answers(net, &PROPERTIES, &Options::default()).iter().map(|answer| answer.holds))
+        };
+        let mut net = model.stg.net.clone();
+        let expected = verdicts(&net);
+        for format in [Format::Workcraft, Format::Pnml, Format::Petrify] {
+            net = format::parse(&format::write(&net, format).unwrap().bytes, "converted", None).unwrap();
+            // A .work file has only the signals that have an edge, and the others bear on no verdict.
+            assert_eq!(verdicts(&net), expected, "seed {seed}: {format:?}\n{}", model.stg.text);
+        }
+    });
+}
+
+#[test]
+fn a_signals_name_in_an_expression_means_that_it_is_high() {
+    let mut verdicts = BTreeSet::new();
+    for_each_model(600, |seed, model, is_safe| {
+        let Stg { net, .. } = model.stg;
+        let expression = "s0 & !s1 | count(s2, s3) = 2";
+        let queries = [
+            Query::reach(net, expression).unwrap(),
+            Query::home(net, expression).unwrap(),
+            Query::deadlock_free().ending_at(net, expression).unwrap(),
+        ];
+        let answers = check(net, &queries, &Options::default()).answers;
+        if !is_safe || model.initial.is_none() {
+            return assert!(answers.iter().all(|answer| answer.holds.is_none()), "seed {seed}");
+        }
+        let holds = |state: &Coded| matches!(model.code(state)[..], [true, false, _, _] | [_, _, true, true]);
+        let is_lost = |state: &Coded| !model.stg.states_from(state.clone()).0.iter().any(holds);
+        let is_stuck = |state: &Coded| model.stg.moves(state).is_empty() && !holds(state);
+        let tests = [(&holds as &dyn Fn(&Coded) -> bool, true), (&is_lost, false), (&is_stuck, false)];
+        for (at, (answer, (shows, holds_if_shown))) in answers.iter().zip(tests).enumerate() {
+            assert_eq!(answer.holds, Some(model.states.iter().any(shows) == holds_if_shown), "seed {seed}: {answer:?}");
+            assert!(answer.trace.iter().all(|run| shows(&model.stg.replay(run))), "seed {seed}: {answer:?}");
+            verdicts.insert((at, answer.holds));
+        }
+    });
+    assert_eq!(verdicts.len(), 6);
+}
