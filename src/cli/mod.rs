@@ -30,7 +30,8 @@ pub fn main() -> ExitCode {
     }
     let context = Context::new(&arguments.common);
     let outcome = match &arguments.command {
-        None | Some(Command::Mpsat { .. }) => ask::ask(&context, &arguments, &matches),
+        None => ask::ask(&context, &arguments, &matches),
+        Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
         Some(Command::List) => commands::list(&context),
         Some(Command::Chain(chain)) => explain::chain(&context, chain),
         Some(Command::Verify(source)) => commands::verify(&context, source),

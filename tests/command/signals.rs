@@ -68,6 +68,7 @@ fn wrong_declarations_are_refused_or_noted_with_their_line() {
     let with = |line: &str| Folder::new().with("a.g", format!(".inputs a\n{line}\n.graph\np a+\n.end"));
     with(".initial state a !a").refuses("--net a.g", "a.g:2: `a` is given both initial values");
     with("#unfold 1 mutex p soon").refuses("--net a.g", "a.g:2: `mutex p soon` is not understood");
+    with("#unfold\u{a0}1\tmutex p soon # why").refuses("--net a.g", "a.g:2: `mutex p soon` is not understood");
     with("#unfold 2 anything").refuses("--net a.g", "a.g:2: version 2");
     assert!(with(".initial state b").run("--net a.g").stderr.contains("a.g:2: the STG has no `b`"));
     assert!(with(".outputs a").run("--net a.g").stderr.contains("a.g:2: `a` is declared as two kinds"));

@@ -11,4 +11,4 @@ use crate::net::SignalKind;
 const DECLARATIONS: [(SignalKind, &str); 3] =
     [(SignalKind::Input, ".inputs"), (SignalKind::Output, ".outputs"), (SignalKind::Internal, ".internal")];
 /// What starts a comment that holds one of our notes, before its version.
-const NOTE: &str = "#unfold ";
+const NOTE: &str = "#unfold";

@@ -37,9 +37,11 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
     // They may name what comes later in the file.
     let mut notes = Vec::new();
     for (line, number) in text.lines().zip(1..) {
-        if let Some((version, note)) = line.trim_start().strip_prefix(NOTE).and_then(|rest| rest.split_once(' ')) {
+        let mut words = line.split_whitespace();
+        if let (Some(NOTE), Some(version)) = (words.next(), words.next()) {
+            let note: Vec<_> = words.take_while(|word| !word.starts_with('#')).collect();
             match version {
-                stg_notes::VERSION => notes.push((note.to_owned(), number)),
+                stg_notes::VERSION => notes.push((note.join(" "), number)),
                 _ if version.parse::<u32>().is_err() => {}
                 _ => {
                     return Err(Fault::at(number, format!("version {version} of unfold's notes needs a newer unfold")));
@@ -49,7 +51,7 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
         // An LPN hides its own directives from other readers as `#@.name`.
         let hidden = line.trim_start().strip_prefix("#@").filter(|rest| rest.starts_with('.'));
         let line = hidden.unwrap_or(line).split('#').next().unwrap_or_default().trim();
-        let (keyword, rest) = line.split_at(line.find([' ', '\t', '{']).unwrap_or(line.len()));
+        let (keyword, rest) = line.split_at(line.find(|c: char| c.is_whitespace() || c == '{').unwrap_or(line.len()));
         let outcome = match keyword {
             "" if rest.is_empty() => Ok(()),
             ".delay_assignments" | ".transition_rates" | ".time" | ".delay" => {

@@ -59,7 +59,7 @@ fn header(net: &Net, names: &Names) -> String {
         _ = writeln!(text, ".initial state {values}");
     }
     for line in stg_notes::lines(net, names) {
-        _ = writeln!(text, "{NOTE}{} {line}", stg_notes::VERSION);
+        _ = writeln!(text, "{NOTE} {} {line}", stg_notes::VERSION);
     }
     text + ".graph\n"
 }
