@@ -210,7 +210,7 @@ fn without_last_dummies_the_states_are_those_that_visible_edges_need() {
 
 const TOUR: &str = r#"
 let all = SS "s[0-9]\\+", pairs = gather t in TRANSITIONS, p in pre t s.t. ~is_dummy t { (t, name p) } /* a tour */ {
-    card all >= 4 & "s1"[..0] + string 1 = name S 1 & len "ab"[1] * 7 % 4 - -1 / 1 = 4 & pick {#T 0} in {0, 1} &
+    card all >= 4 & "s1"[..0] + string 2 = name S 1 & len "ab"[1] * 7 % 4 - -1 / 1 = 4 & pick {#T 0} in {0, 1} &
     exists (t, text) in pairs s.t. P text in pre t \ post t { @t } & {1} + {2} * {2, 3} <= {1, 2} // inclusion
     & ~is_empty (downclose EVENTS \ CUTOFFS) & forall e in EVENTS { trig e <= pre pre e & is_init e -> pls pre e <= PLACES }
     & threshold[1] s in LOCAL + INPUTS { 's ^ $s | is_output s } & (card LOCAL > 0 ? [1](true, false) : fail "never")
