@@ -46,3 +46,10 @@ pub(crate) fn meaning<T: Copy>(table: &[(T, &str)], word: &str) -> Option<T> {
 pub(crate) fn word_for<'a, T: PartialEq>(table: &[(T, &'a str)], value: T) -> &'a str {
     table.iter().find(|(known, _)| *known == value).map_or("", |&(_, word)| word)
 }
+
+/// `[#####---------------] 25%`.
+pub(crate) fn bar(done: u64, all: u64) -> String {
+    const WIDTH: usize = 20;
+    let percent = (100 * u128::from(done) / u128::from(all.max(1))).min(100) as usize;
+    format!("[{:-<WIDTH$}] {percent}%", "#".repeat(percent * WIDTH / 100))
+}

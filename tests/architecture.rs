@@ -14,7 +14,7 @@ fn may_use(folder: &str) -> &'static [&'static str] {
         "method" => &["net", "prefix", "fold", "claim", "sat"],
         "stg" => &["net", "prefix", "claim", "sat"],
         "check" => &["net", "prefix", "fold", "claim", "method", "stg"],
-        "bnn" => &["net", "format", "claim", "sat", "method", "check", "causal"],
+        "bnn" => &["net", "format", "prefix", "claim", "sat", "method", "check", "causal"],
         "report" => &["net", "format", "prefix", "stg", "check", "causal", "bnn"],
         "cli" => &["net", "format", "prefix", "claim", "stg", "check", "causal", "bnn", "report"],
         _ => &["net"],

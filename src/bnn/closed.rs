@@ -4,44 +4,19 @@ use smallvec::smallvec;
 
 use super::Model;
 use super::blueprint::Draft;
-use super::kind::{Component, Kind};
 use super::plan::{Blueprint, Part};
+use super::unit::Unit;
 use super::wire::{Domain, Wire};
-use crate::hash::{NameMap, NameSet};
+use crate::hash::NameSet;
 use crate::net::{Net, NetBuilder};
 
 /// The segment of the transitions that close a net.
 pub(super) const ENVIRONMENT: &str = "environment";
 
 impl Model {
-    /// The parts of each instance of a segment.
-    pub(crate) fn segments(&self, kind: Kind) -> Vec<Vec<&Part>> {
-        let (mut instances, mut positions) = (Vec::<Vec<_>>::new(), NameMap::new());
-        for part in self.parts.iter().filter(|part| part.kind == kind) {
-            let position = *positions.entry(&part.owner).or_insert(instances.len());
-            instances.resize(instances.len().max(position + 1), Vec::new());
-            instances[position].push(part);
-        }
-        instances
-    }
-
-    /// The parts of each instance of a component.
-    pub(crate) fn components(&self, component: Component) -> Vec<Vec<&Part>> {
-        let select = |test: &dyn Fn(&Part) -> bool| self.parts.iter().filter(|part| test(part)).collect();
-        match component {
-            Component::Inference => vec![select(&|part| part.kind.is_inference())],
-            Component::Training => vec![select(&|part| !part.kind.is_inference())],
-            Component::HiddenNeuron => {
-                let shape = &self.spec.shape;
-                let hidden = shape.neurons().filter(|neuron| !neuron.is_output()).map(|neuron| {
-                    let incoming = (0..neuron.fan_in()).map(|at| neuron.weight_name(at));
-                    let outgoing = shape.layer(neuron.layer + 1).map(|next| next.weight_name(neuron.position));
-                    let owners: NameSet<_> = incoming.chain(outgoing).chain([neuron.name()]).collect();
-                    select(&|part| owners.contains(&part.owner) && part.kind.is_in_hidden_neuron())
-                });
-                hidden.collect()
-            }
-        }
+    /// The parts of each instance of a segment or component.
+    pub(crate) fn instances(&self, unit: Unit) -> Vec<Vec<&Part>> {
+        unit.instances(&self.spec.shape, self.parts.iter().map(|part| (part, part.kind, part.owner.as_str())))
     }
 
     /// The transitions that `parts` have in the composed net, with their places and all their wires.

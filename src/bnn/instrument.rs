@@ -73,7 +73,7 @@ pub(super) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) ->
             _ => {}
         }
         if let Some(quantity) = part.quantity {
-            let tap = Wire::new("record", column(part), part.outputs[0].domain);
+            let tap = Wire::new("record", column(quantity, &part.owner, &part.outputs[0].name), part.outputs[0].domain);
             part.outputs.push(tap.clone());
             record.values.push((quantity, tap));
         }
@@ -101,11 +101,11 @@ pub(super) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) ->
 }
 
 /// The name of a part's value: that of its wire, unless the wire is named after its consumer.
-fn column(part: &Part) -> String {
-    match part.quantity {
-        Some(Quantity::Activation(_)) => format!("{}.x", part.owner),
-        Some(Quantity::Derivative(_)) => format!("{}.derivative", part.owner),
-        Some(Quantity::Delta(_)) => format!("{}.delta", part.owner),
-        _ => part.outputs[0].name.clone(),
+pub(super) fn column(quantity: Quantity, owner: &str, wire: &str) -> String {
+    match quantity {
+        Quantity::Activation(_) => format!("{owner}.x"),
+        Quantity::Derivative(_) => format!("{owner}.derivative"),
+        Quantity::Delta(_) => format!("{owner}.delta"),
+        _ => wire.to_owned(),
     }
 }

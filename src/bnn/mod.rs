@@ -5,7 +5,10 @@
 mod blueprint;
 pub(crate) mod chain;
 mod closed;
+pub(crate) mod contracts;
 mod data;
+mod fact;
+pub(crate) mod hierarchy;
 mod instrument;
 pub(crate) mod kind;
 pub(crate) mod number;
@@ -15,8 +18,11 @@ mod shape;
 pub(crate) mod size;
 mod spec;
 pub(crate) mod story;
+mod summary;
+mod table;
 #[cfg(test)]
 mod tests;
+pub(crate) mod unit;
 pub(crate) mod validate;
 pub(crate) mod verify;
 mod wire;
@@ -34,6 +40,11 @@ impl Spec {
     /// Composes the net. Ask for its [`size`](Self::size) first if it may be huge.
     pub fn build(&self) -> Net {
         Model::new(self.clone(), &Limits::default()).expect("there are no limits to reach").net
+    }
+
+    /// Whether composing the net takes over a second or so. It is then fired from templates, and proved by contracts.
+    pub(crate) fn is_large(&self) -> bool {
+        self.size().elements() > 3_000_000
     }
 }
 
@@ -74,15 +85,5 @@ impl Model {
 
     fn transitions_of(&self, part: &Part) -> &[TransitionId] {
         &self.members[&part.name]
-    }
-
-    /// The transitions of which exactly one fires in each step: those that take a part's first input.
-    fn starts_of(&self, part: &Part) -> Vec<TransitionId> {
-        let prefix = format!("{}.", part.name);
-        let is_start = |id: &TransitionId| {
-            let name = &self.net.transition(*id).name;
-            *name == part.name || name.starts_with(&prefix)
-        };
-        self.transitions_of(part).iter().copied().filter(is_start).collect()
     }
 }

@@ -3,12 +3,13 @@
 //! Every wire has one producer and one consumer, so a value that is needed twice is sent twice.
 
 use super::kind::Kind;
+use super::number::Mantissa;
 use super::shape::{Neuron, NeuronId, WeightId};
 use super::spec::Spec;
 use super::wire::{Domain, Wire};
 
 /// What a gate computes from its inputs, followed by the wires that it reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
     Product,
     /// Signals count as 0, so this also copies a value and joins tokens.
@@ -120,6 +121,21 @@ impl Part {
     pub fn reading(self, reads: Vec<Wire>) -> Self {
         Self { reads, ..self }
     }
+
+    /// Whether it works on the bits of its owner.
+    pub fn uses_bits(&self) -> bool {
+        matches!(self.blueprint, Blueprint::Weight { .. } | Blueprint::Ste | Blueprint::Update)
+    }
+
+    /// With those bits among its wires.
+    pub fn with_bits(mut self, mantissa: Mantissa) -> Self {
+        if self.uses_bits() {
+            let side =
+                if matches!(self.blueprint, Blueprint::Weight { .. }) { &mut self.holds } else { &mut self.reads };
+            *side = Wire::bits(&self.owner, mantissa);
+        }
+        self
+    }
 }
 
 pub(crate) fn rate_wire() -> Wire {
@@ -171,14 +187,21 @@ fn copies(neuron: Neuron, at: usize) -> usize {
 
 impl Spec {
     pub(crate) fn plan(&self) -> Vec<Part> {
-        let mut parts = vec![self.rows_part()];
-        parts.extend((0..self.shape.inputs()).map(|position| self.fork(position)));
-        parts.push(self.rate_part());
-        self.shape.neurons().for_each(|neuron| self.neuron(neuron, &mut parts));
+        self.parts().map(|part| part.with_bits(self.mantissa)).collect()
+    }
+
+    /// The plan without the wires of the weights' bits, made one neuron at a time.
+    pub(super) fn parts(&self) -> impl Iterator<Item = Part> {
+        let forks = (0..self.shape.inputs()).map(|position| self.fork(position));
+        let neurons = self.shape.neurons().flat_map(|neuron| self.neuron(neuron));
+        let last = std::iter::once_with(|| self.next_vector());
+        [self.rows_part()].into_iter().chain(forks).chain([self.rate_part()]).chain(neurons).chain(last)
+    }
+
+    fn next_vector(&self) -> Part {
         let starts = [data_vec()].into_iter().chain(self.shape.weight_names().map(|weight| arb(&weight))).collect();
         let ends = self.shape.weight_names().map(|weight| done(&weight)).collect();
-        parts.push(Part::gate("", NEXT_VECTOR, Kind::NextVector, Operation::Sum, ends, starts));
-        parts
+        Part::gate("", NEXT_VECTOR, Kind::NextVector, Operation::Sum, ends, starts)
     }
 
     pub(super) fn rows_part(&self) -> Part {
@@ -201,7 +224,9 @@ impl Spec {
     }
 
     /// All the parts that belong to one neuron and its weights.
-    pub(super) fn neuron(&self, neuron: Neuron, parts: &mut Vec<Part>) {
+    pub(super) fn neuron(&self, neuron: Neuron) -> Vec<Part> {
+        let mut all = Vec::new();
+        let parts = &mut all;
         let products = (0..neuron.fan_in()).map(|at| self.forward(neuron, at, parts)).collect();
         let deltas = (0..neuron.fan_in()).flat_map(|at| deltas(neuron, at).into_iter().take(copies(neuron, at)));
         if neuron.is_output() {
@@ -210,7 +235,10 @@ impl Spec {
             self.activation(neuron, products, parts);
             self.back(neuron, deltas.collect(), parts);
         }
-        (0..neuron.fan_in()).for_each(|at| self.descent(neuron, at, parts));
+        for at in 0..neuron.fan_in() {
+            self.descent(neuron, at, parts);
+        }
+        all
     }
 
     /// Stores, binarises and multiplies by one weight. Gives the wire of the product.
@@ -221,7 +249,7 @@ impl Spec {
             binaries(name).into_iter().take(copies(neuron, at)).chain([Wire::new(name, "ste_arb", Domain::Signal)]);
         let blueprint = Blueprint::Weight { initial, ready: arb(name) };
         let weight = Part::new(name, "binarise", Kind::Weights, blueprint, vec![arb(name)], outputs.collect());
-        parts.push(Part { holds: Wire::bits(name, self.mantissa), ..weight.giving(Quantity::Binary(id)) });
+        parts.push(weight.giving(Quantity::Binary(id)));
 
         let ([operand, _], [binary, _]) = (operands(neuron, at), binaries(name));
         let is_bias = at == neuron.sources();
@@ -291,10 +319,8 @@ impl Spec {
         if kind == Kind::GradientHidden {
             binary_gradient.owner = neuron.name();
         }
-        let bits = Wire::bits(name, self.mantissa);
         parts.extend([
             Part::new(name, "ste", Kind::Ste, Blueprint::Ste, wire("ste_arb", Domain::Signal), ste.clone())
-                .reading(bits.clone())
                 .giving(Quantity::Ste(id)),
             binary_gradient,
             product("real_gradient", Kind::GradientReal, [gradient, ste].concat(), real.clone())
@@ -302,7 +328,7 @@ impl Spec {
             product("scale", Kind::RateTimesGradient, real, step.clone())
                 .reading(vec![rate_wire()])
                 .giving(Quantity::Step(id)),
-            Part::new(name, "update", Kind::WeightUpdate, Blueprint::Update, step, vec![done(name)]).reading(bits),
+            Part::new(name, "update", Kind::WeightUpdate, Blueprint::Update, step, vec![done(name)]),
         ]);
     }
 }

@@ -110,9 +110,8 @@ impl Spec {
     }
 
     fn first_neuron_of(&self, layer: usize) -> Vec<Part> {
-        let mut parts = Vec::new();
-        self.shape.layer(layer).take(1).for_each(|neuron| self.neuron(neuron, &mut parts));
-        parts
+        let parts = self.shape.layer(layer).take(1).flat_map(|neuron| self.neuron(neuron));
+        parts.map(|part| part.with_bits(self.mantissa)).collect()
     }
 
     /// A gate's size is arithmetic. Of the other parts, one of each shape is drafted.

@@ -5,9 +5,10 @@ use std::path::Path;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use super::data::{self, Row};
+use super::data::{self, Column, Layout, Row};
 use super::number::{Mantissa, Rate};
 use super::shape::Shape;
+use super::table::{Line, Table};
 use crate::format::{self, Error, Fault};
 use crate::words::{counted, grouped, listed};
 
@@ -40,6 +41,9 @@ struct File {
     #[serde(default)]
     bias: bool,
     data: Spanned<Value>,
+    threshold: Option<Spanned<f64>>,
+    classes: Option<Spanned<Value>>,
+    ignore: Option<Spanned<Value>>,
     mantissa: Option<Spanned<i64>>,
     weights: Option<Spanned<Vec<f32>>>,
     rate: Option<Spanned<f32>>,
@@ -74,12 +78,16 @@ impl Spec {
             return Err(at(file.layers.span(), cause));
         }
         let shape = Shape { layers: layers.clone(), bias: file.bias };
+        let layout = file.layout().map_err(|(span, cause)| at(span, cause.into()))?;
+        let rows_of = |table: Table| data::rows(&table, &shape, &layout);
         let rows = match file.data.get_ref() {
             Value::String(name) if !name.contains('\n') => {
                 let csv = path.parent().unwrap_or(Path::new("")).join(name);
-                data::from_csv(&format::load_text(&csv)?, &shape).map_err(|fault| fault.in_file(&csv))?
+                Table::from_csv(&format::load_text(&csv)?).and_then(rows_of).map_err(|fault| fault.in_file(&csv))?
             }
-            inline => inline_rows(inline, &shape).map_err(|fault| at(file.data.span(), fault.in_file(path).cause))?,
+            inline => inline_table(inline)
+                .and_then(rows_of)
+                .map_err(|fault| at(file.data.span(), fault.in_file(path).cause))?,
         };
         let mantissa = file.mantissa.map_or(Ok(Mantissa::FULL), |width| {
             Mantissa::new(*width.get_ref())
@@ -137,15 +145,41 @@ impl Spec {
     }
 }
 
-fn inline_rows(data: &Value, shape: &Shape) -> Result<Vec<Row>, Fault> {
+impl File {
+    fn layout(&self) -> Result<Layout, (std::ops::Range<usize>, &'static str)> {
+        let column = |value: &Value| match value {
+            Value::String(header) => Some(Column::Header(header.clone())),
+            &Value::Integer(number @ 1..) => usize::try_from(number).ok().map(Column::Number),
+            _ => None,
+        };
+        let mut layout = Layout::default();
+        if let Some(threshold) = &self.threshold {
+            let finite = Some(*threshold.get_ref()).filter(|value| value.is_finite());
+            layout.threshold = Some(finite.ok_or((threshold.span(), "`threshold` is a finite number"))?);
+        }
+        if let Some(classes) = &self.classes {
+            let cause = "`classes` is the header of a column, or its number from 1";
+            layout.classes = Some(column(classes.get_ref()).ok_or((classes.span(), cause))?);
+        }
+        if let Some(ignore) = &self.ignore {
+            let columns = ignore.get_ref().as_array().and_then(|list| list.iter().map(column).collect());
+            layout.ignored = columns.ok_or((ignore.span(), "`ignore` is a list of headers, or of numbers from 1"))?;
+        }
+        Ok(layout)
+    }
+}
+
+fn inline_table(data: &Value) -> Result<Table, Fault> {
     let cell = |cell: &Value| cell.as_str().map_or_else(|| cell.to_string(), str::to_owned);
     let cells = |row: &Value| match row {
         Value::Array(row) => row.iter().map(cell).collect(),
         other => cell(other).split(',').map(str::to_owned).collect(),
     };
     match data {
-        Value::String(csv) => data::from_csv(csv, shape),
-        Value::Array(rows) => data::from_cells((1..).zip(rows.iter().map(cells)).collect(), shape),
+        Value::String(csv) => Table::from_csv(csv),
+        Value::Array(rows) => {
+            Ok(Table::new((1..).zip(rows).map(|(number, row)| Line { number, cells: cells(row) }).collect()))
+        }
         _ => Err(Fault::new("`data` is the name of a CSV file, or a list of rows")),
     }
 }

@@ -4,7 +4,7 @@ use super::number::Mantissa;
 use crate::net::{Marking, NameError, Net, PlaceId};
 
 /// The values of a wire, each of which is a place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Domain {
     /// A bare token. Its one value is 0.
     Signal,

@@ -20,8 +20,6 @@ pub(crate) struct Group {
 pub(crate) struct CausalPast {
     /// The events in a causal order, ending with the one asked about. Edges are transitively reduced.
     pub graph: DiGraph<TransitionId, ()>,
-    /// The events of the run that are not in it.
-    pub others: Vec<TransitionId>,
 }
 
 impl CausalPast {
@@ -31,23 +29,22 @@ impl CausalPast {
     /// fire in every order that the graph allows.
     pub fn of(net: &Net, start: &Marking, run: &[TransitionId], target: usize) -> Self {
         let dependencies = Dependencies::of(net, start, &run[..=target]);
-        let needed = dependencies.past(run.len(), [StepId::new(target)]);
-        let (mut graph, mut others, mut nodes) = (DiGraph::new(), Vec::new(), Vec::new());
+        let needed = dependencies.past(target + 1, [StepId::new(target)]);
+        let mut graph = DiGraph::new();
+        let mut nodes = Vec::new();
         for (step, &is_needed) in needed.iter() {
-            let transition = run[step.index()];
-            nodes.push(is_needed.then(|| graph.add_node(transition)));
-            match nodes[step.index()] {
-                None => others.push(transition),
-                Some(node) => {
-                    let earlier = dependencies.causes[step].iter().chain(&dependencies.outlasts[step]);
-                    let mut earlier: Vec<_> = earlier.filter_map(|earlier| nodes[earlier.index()]).collect();
-                    earlier.sort_unstable();
-                    earlier.dedup();
-                    earlier.into_iter().for_each(|cause| _ = graph.add_edge(cause, node, ()));
-                }
+            let node = is_needed.then(|| graph.add_node(run[step.index()]));
+            nodes.push(node);
+            let Some(node) = node else { continue };
+            let earlier = dependencies.causes[step].iter().chain(&dependencies.outlasts[step]);
+            let mut earlier: Vec<_> = earlier.filter_map(|earlier| nodes[earlier.index()]).collect();
+            earlier.sort_unstable();
+            earlier.dedup();
+            for cause in earlier {
+                graph.add_edge(cause, node, ());
             }
         }
-        Self { graph: transitive_reduction(graph), others }
+        Self { graph: transitive_reduction(graph) }
     }
 
     pub fn events(&self) -> impl ExactSizeIterator<Item = (NodeIndex, TransitionId)> + Clone {

@@ -57,7 +57,7 @@ impl Options {
                     StateSearch,
                 ]
             }
-            (_, chosen) => chosen.to_vec(),
+            (_, chosen) => chosen.iter().copied().filter(|&method| method != Contracts).collect(),
         }
     }
 }

@@ -27,6 +27,8 @@ pub enum Method {
     Ranking,
     /// The token game played for all values of the variables at once, and SAT.
     SymbolicRun,
+    /// Contracts of blueprints, and the prefix of their skeleton. It needs a specification, and no finished net will do.
+    Contracts,
 }
 
 impl Method {

@@ -9,7 +9,7 @@
 use super::error::{QueryError, with_caret};
 use super::formula::{Formula, Relation};
 use super::observables::Observables;
-use crate::net::{NameError, Net, PlaceId};
+use crate::net::{NameError, Net, PlaceId, TransitionId};
 
 const MOST_NESTING: usize = 200;
 const RELATIONS: [(&str, Relation); 7] = [
@@ -22,17 +22,45 @@ const RELATIONS: [(&str, Relation); 7] = [
     ("=", Relation::Equal),
 ];
 
+/// The names and patterns that a query has.
+#[derive(Default)]
+pub(crate) struct Mentions {
+    pub places: Vec<String>,
+    pub transitions: Vec<String>,
+}
+
+/// How to find nodes of one sort, and where to note their names.
+type Sort<I> = (fn(&Net, &str) -> Result<Vec<I>, NameError>, fn(&mut Mentions) -> &mut Vec<String>);
+const PLACES: Sort<PlaceId> = (places_or_signal, |mentions| &mut mentions.places);
+const TRANSITIONS: Sort<TransitionId> = (Net::transitions_matching, |mentions| &mut mentions.transitions);
+
 struct Parser<'a> {
-    net: &'a Net,
+    /// Without a net, names are only noted.
+    net: Option<&'a Net>,
+    mentions: Mentions,
     text: &'a str,
     rest: &'a str,
     depth: usize,
 }
 
 pub(super) fn parse(net: &Net, text: &str) -> Result<Formula, QueryError> {
-    let mut parser = Parser { net, text, rest: text.trim_start(), depth: 0 };
+    read(Some(net), text).map(|(formula, _)| formula)
+}
+
+impl Mentions {
+    pub fn of_expression(text: &str) -> Result<Self, QueryError> {
+        read(None, text).map(|(_, mentions)| mentions)
+    }
+}
+
+fn read(net: Option<&Net>, text: &str) -> Result<(Formula, Mentions), QueryError> {
+    let mut parser = Parser { net, mentions: Mentions::default(), text, rest: text.trim_start(), depth: 0 };
     let formula = parser.any()?;
-    if parser.rest.is_empty() { Ok(formula) } else { Err(parser.fault("expected `&`, `|` or the end")) }
+    if parser.rest.is_empty() {
+        Ok((formula, parser.mentions))
+    } else {
+        Err(parser.fault("expected `&`, `|` or the end"))
+    }
 }
 
 impl<'a> Parser<'a> {
@@ -92,15 +120,15 @@ impl<'a> Parser<'a> {
         match word {
             "deadlock" if self.eat(word) => Ok(Formula::Deadlock),
             "enabled" if is_call && self.eat(word) => {
-                Ok(Formula::Any(self.arguments(Net::transitions_matching)?.into_iter().map(Formula::Enabled).collect()))
+                Ok(Formula::Any(self.arguments(TRANSITIONS)?.into_iter().map(Formula::Enabled).collect()))
             }
             "count" if is_call && self.eat(word) => self.count(),
-            _ => Ok(Formula::Any(self.name(places_or_signal)?.into_iter().map(Formula::Marked).collect())),
+            _ => Ok(Formula::Any(self.name(PLACES)?.into_iter().map(Formula::Marked).collect())),
         }
     }
 
     fn count(&mut self) -> Result<Formula, QueryError> {
-        let terms: Vec<_> = self.arguments(places_or_signal)?.into_iter().map(|place| (place, 1)).collect();
+        let terms: Vec<_> = self.arguments(PLACES)?.into_iter().map(|place| (place, 1)).collect();
         let relation = RELATIONS.into_iter().find(|(symbol, _)| self.eat(symbol));
         let (_, relation) = relation.ok_or_else(|| self.fault("expected `<`, `<=`, `=`, `!=`, `>=` or `>`"))?;
         let word = self.word();
@@ -109,18 +137,18 @@ impl<'a> Parser<'a> {
         Ok(Formula::compare(terms, relation, number))
     }
 
-    fn arguments<I: Ord>(&mut self, find: fn(&Net, &str) -> Result<Vec<I>, NameError>) -> Result<Vec<I>, QueryError> {
+    fn arguments<I: Ord>(&mut self, sort: Sort<I>) -> Result<Vec<I>, QueryError> {
         self.expect("(")?;
-        let mut nodes = self.name(find)?;
+        let mut nodes = self.name(sort)?;
         while self.eat(",") {
-            nodes.extend(self.name(find)?);
+            nodes.extend(self.name(sort)?);
         }
         nodes.sort_unstable();
         nodes.dedup();
         self.expect(")").map(|()| nodes)
     }
 
-    fn name<I>(&mut self, find: fn(&Net, &str) -> Result<Vec<I>, NameError>) -> Result<Vec<I>, QueryError> {
+    fn name<I>(&mut self, (find, noted): Sort<I>) -> Result<Vec<I>, QueryError> {
         let (name, rest) = match self.rest.chars().next() {
             Some(quote @ ('"' | '\'')) => {
                 unquote(&self.rest[1..], quote).ok_or_else(|| self.fault("this quotation mark is not closed"))?
@@ -128,7 +156,8 @@ impl<'a> Parser<'a> {
             _ if self.word().is_empty() => return Err(self.fault("expected a name")),
             _ => (self.word().to_owned(), &self.rest[self.word().len()..]),
         };
-        let nodes = find(self.net, &name).map_err(|error| self.fault(error))?;
+        let nodes = self.net.map_or(Ok(Vec::new()), |net| find(net, &name)).map_err(|error| self.fault(error))?;
+        noted(&mut self.mentions).push(name);
         self.rest = rest.trim_start();
         Ok(nodes)
     }

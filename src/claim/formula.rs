@@ -281,7 +281,8 @@ impl Formula {
         })
     }
 
-    fn with_atoms(&self, replacement: &impl Fn(&Self) -> Self) -> Self {
+    /// With each atom replaced.
+    pub fn with_atoms(&self, replacement: &impl Fn(&Self) -> Self) -> Self {
         let each = |parts: &[Self]| parts.iter().map(|part| part.with_atoms(replacement)).collect();
         match self {
             Self::Not(inner) => !inner.with_atoms(replacement),

@@ -19,6 +19,7 @@ pub(crate) use answer::Evidence;
 pub use answer::{Answer, Method, Unsoundness};
 pub(crate) use dummies::{enabled_through_dummies, ways_to_enable};
 pub use error::QueryError;
+pub(crate) use expression::Mentions;
 pub(crate) use formula::Formula;
 pub(crate) use lasso::Lasso;
 pub(crate) use monitor::{Monitor, breaks_order};

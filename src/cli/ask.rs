@@ -6,13 +6,13 @@ use clap::ArgMatches;
 
 use super::arguments::{Arguments, Source};
 use super::context::Context;
+use super::contracts::{self, ByContracts};
 use super::requests::{Request, in_given_order};
 use super::source::Subject;
 use super::status::{Failure, Status};
 use crate::check::{Query, check, check_and_unfold};
 use crate::format::{self, trace};
 use crate::limits::Stop;
-
 use crate::prefix::Outcome;
 use crate::report::answers::{self, Findings};
 use crate::report::prefix::{self, PrefixFormat};
@@ -22,10 +22,41 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     let prefix_file =
         arguments.save_prefix.as_deref().map(|path| PrefixFormat::of(path).map(|format| (path, format))).transpose()?;
     let requests = in_given_order(&arguments.queries, matches);
-    let Subject { net, scope, mut options } = match source.subject(context) {
-        Err(Failure::Stopped(stop)) => return report_unread(context, source, &requests, stop),
-        other => other?,
-    };
+    let mut by_contracts = None;
+    let subject = source.load(context).and_then(|loaded| {
+        if let Some(spec) = contracts::subject(&loaded, arguments, !requests.is_empty(), context)?
+            && !by_contracts.insert(ByContracts::ask(context, arguments, spec, &requests)?).leaves_work()
+        {
+            return Ok(None);
+        }
+        source.subject_of(loaded, context).map(Some)
+    });
+    match (subject, by_contracts) {
+        (Ok(Some(subject)), by_contracts) => {
+            ask_net(context, arguments, subject, requests, prefix_file, by_contracts.as_ref())
+        }
+        (Ok(None) | Err(Failure::Stopped(_)), Some(by_contracts)) => {
+            context.print(&by_contracts.report(context))?;
+            if let Some(path) = &arguments.save_trace {
+                save_witness(context, by_contracts.witness(), path)?;
+            }
+            Ok(by_contracts.status())
+        }
+        (Err(Failure::Stopped(stop)), None) => report_unread(context, source, &requests, stop),
+        (Err(failure), _) => Err(failure),
+        (Ok(None), None) => unreachable!("only the contracts make the net needless"),
+    }
+}
+
+/// Answers the queries that `by_contracts` has left open, or all.
+fn ask_net(
+    context: &Context,
+    arguments: &Arguments,
+    Subject { net, scope, mut options }: Subject,
+    requests: Vec<Request>,
+    prefix_file: Option<(&Path, PrefixFormat)>,
+    by_contracts: Option<&ByContracts>,
+) -> Result<Status, Failure> {
     let mut queries = Vec::new();
     let mut origins = Vec::new();
     let syntax = arguments.queries.syntax;
@@ -44,12 +75,17 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     options.unfolding.order = arguments.unfolding.order;
     options.methods.clone_from(&arguments.unfolding.method);
 
-    let (analysis, whole) = if queries.is_empty() || prefix_file.is_some() {
-        let (analysis, whole) = check_and_unfold(&net, &queries, &options);
+    let settled: Vec<_> = (0..queries.len()).map(|position| by_contracts?.answer(position, &net)).collect();
+    let open: Vec<_> =
+        queries.iter().zip(&settled).filter(|(_, answer)| answer.is_none()).map(|(query, _)| query.clone()).collect();
+    let (mut analysis, whole) = if queries.is_empty() || prefix_file.is_some() {
+        let (analysis, whole) = check_and_unfold(&net, &open, &options);
         (analysis, Some(whole))
     } else {
-        (check(&net, &queries, &options), None)
+        (check(&net, &open, &options), None)
     };
+    let mut found = analysis.answers.into_iter();
+    analysis.answers = settled.into_iter().filter_map(|answer| answer.or_else(|| found.next())).collect();
     if let Some((request, answer)) = origins.iter().zip(&analysis.answers).find(|(_, answer)| answer.is_malformed) {
         return Err(request.fault(&answer.explanation).into());
     }

@@ -1,13 +1,15 @@
 //! The nets that are embedded in the binary.
 
 use crate::bnn::kind::{Component, Kind};
+use crate::bnn::unit::Unit;
 
 /// Each file opens with a comment that sums it up.
-const FILES: [(&str, &str); 8] = [
+const FILES: [(&str, &str); 9] = [
     ("full_xor.toml", include_str!("../../nets/full_xor.toml")),
     ("xor_bias.toml", include_str!("../../nets/xor_bias.toml")),
     ("parity3.toml", include_str!("../../nets/parity3.toml")),
     ("half_adder.toml", include_str!("../../nets/half_adder.toml")),
+    ("mnist_size.toml", include_str!("../../nets/mnist_size.toml")),
     ("c_element.net", include_str!("../../nets/c_element.net")),
     ("mutex.net", include_str!("../../nets/mutex.net")),
     ("philosophers.net", include_str!("../../nets/philosophers.net")),
@@ -17,8 +19,7 @@ const FILES: [(&str, &str); 8] = [
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
     File { name: &'static str, text: &'static str },
-    Segment(Kind),
-    Component(Component),
+    Unit(Unit),
     Instrumented,
 }
 
@@ -30,15 +31,14 @@ impl Builtin {
         let files = FILES.into_iter().map(|(name, text)| Self::File { name, text });
         files
             .chain([Self::Instrumented])
-            .chain(Component::ALL.map(Self::Component))
-            .chain(Kind::SEGMENTS.map(Self::Segment))
+            .chain(Component::ALL.map(Unit::Component).map(Self::Unit))
+            .chain(Kind::SEGMENTS.map(Unit::Segment).map(Self::Unit))
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::File { name, .. } => name.split('.').next().unwrap_or(name),
-            Self::Segment(kind) => kind.facts().name,
-            Self::Component(component) => component.facts().name,
+            Self::Unit(unit) => unit.facts().name,
             Self::Instrumented => "instrumented_xor",
         }
     }
@@ -46,8 +46,8 @@ impl Builtin {
     pub fn summary(self) -> String {
         match self {
             Self::File { text, .. } => text.lines().next().unwrap_or_default().trim_start_matches("# ").to_owned(),
-            Self::Segment(kind) => format!("Segment of full_xor: {}.", kind.facts().summary),
-            Self::Component(component) => format!("Component of full_xor: {}.", component.facts().summary),
+            Self::Unit(Unit::Segment(kind)) => format!("Segment of full_xor: {}.", kind.facts().summary),
+            Self::Unit(Unit::Component(component)) => format!("Component of full_xor: {}.", component.facts().summary),
             Self::Instrumented => "full_xor with the metric instrument, but no epoch budget or counter.".into(),
         }
     }

@@ -13,7 +13,7 @@ use super::{memory, signals};
 use crate::check::Options;
 use crate::format;
 use crate::limits::Limits;
-use crate::report::{Report, printable};
+use crate::report::{Form, Report, printable};
 
 /// A file that is read within this time is read whatever the limits, so that it gets a full report.
 const READING_WORTH_WAITING_FOR: Duration = Duration::from_millis(200);
@@ -23,7 +23,7 @@ const READER_STACK_BYTES: usize = 8 << 20;
 
 pub(super) struct Context {
     pub options: Options,
-    json: bool,
+    pub form: Form,
     progress: Option<ProgressBar>,
 }
 
@@ -41,7 +41,7 @@ impl Context {
         let mut options = Options::default();
         options.unfolding.threads = common.threads.unwrap_or(options.unfolding.threads);
         options.unfolding.limits = limits;
-        Self { options, json: common.json, progress }
+        Self { options, form: if common.json { Form::Json } else { Form::Text }, progress }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -77,7 +77,7 @@ impl Context {
     }
 
     pub fn print(&self, report: &Report) -> Result<(), Failure> {
-        self.write(&if self.json { report.json_text() } else { printable(&report.text) })
+        self.write(&if self.form == Form::Json { report.json_text() } else { printable(&report.text) })
     }
 
     /// A reader that has gone away is no error.

@@ -2,15 +2,16 @@
 
 use super::arguments::Chain;
 use super::context::Context;
-use super::source::{Subject, compose};
+use super::room::hierarchy;
+use super::source::Subject;
 use super::status::{Failure, Status};
 use crate::bnn::chain::ChainError;
 use crate::causal::CausalPast;
 use crate::check::occurrence;
 use crate::format;
-use crate::report::Report;
 use crate::report::chain::Explanation;
 use crate::report::chain_file::ChainFormat;
+use crate::report::{Form, Report};
 
 pub(super) fn chain(context: &Context, arguments: &Chain) -> Result<Status, Failure> {
     if let Some(path) = &arguments.out {
@@ -23,13 +24,15 @@ pub(super) fn chain(context: &Context, arguments: &Chain) -> Result<Status, Fail
 }
 
 fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Status, Failure> {
-    let model = compose(arguments.source.spec(context, "chain --weight")?.pinned_by(arguments.seed), context.limits())?;
+    let spec = arguments.source.spec(context, "chain --weight")?;
+    let seed = spec.weights.is_none().then_some(arguments.seed);
+    let hierarchy = hierarchy(spec.pinned_by(arguments.seed), context.limits())?;
     let chain =
-        model.chain(weight, arguments.step, arguments.since, context.limits()).map_err(|error| match error {
+        hierarchy.chain(weight, arguments.step, arguments.since, context.limits()).map_err(|error| match error {
             ChainError::Stopped(stop) => Failure::from(stop),
-            other => other.to_string().into(),
+            ChainError::Refused(cause) => cause.into(),
         })?;
-    deliver(context, arguments, &Explanation::of_weight(&model, &chain))
+    deliver(context, arguments, &Explanation::of_weight(&chain, seed))
 }
 
 fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status, Failure> {
@@ -56,6 +59,9 @@ fn deliver(context: &Context, arguments: &Chain, explanation: &Explanation) -> R
     if let Some(path) = &arguments.out {
         format::save(path, explanation.write(ChainFormat::of(path)?, arguments.detail)?.as_bytes())?;
     }
-    context.print(&Report { text: explanation.text(arguments.detail), ..explanation.json() })?;
+    context.print(&match context.form {
+        Form::Json => explanation.json(),
+        Form::Text => Report::new(explanation.text(arguments.detail), serde_json::Value::Null),
+    })?;
     Ok(Status::Holds)
 }

@@ -5,11 +5,14 @@ mod ask;
 mod builtin;
 mod commands;
 mod context;
+mod contracts;
 mod explain;
 mod lists;
 mod memory;
 mod mpsat;
+mod play;
 mod requests;
+mod room;
 mod signals;
 mod source;
 mod status;
@@ -35,10 +38,10 @@ pub fn main() -> ExitCode {
         Some(Command::List) => commands::list(&context),
         Some(Command::Chain(chain)) => explain::chain(&context, chain),
         Some(Command::Verify(source)) => commands::verify(&context, source),
-        Some(Command::Simulate(simulate)) => commands::simulate(&context, simulate),
-        Some(Command::Validate(validate)) => commands::validate(&context, validate),
+        Some(Command::Simulate(simulate)) => play::simulate(&context, simulate),
+        Some(Command::Validate(validate)) => play::validate(&context, validate),
         Some(Command::Size(size)) => commands::size(&context, size),
-        Some(Command::Replay(replay)) => commands::replay(&context, replay),
+        Some(Command::Replay(replay)) => play::replay(&context, replay),
         Some(Command::Convert(convert)) => commands::convert(&context, convert),
         Some(Command::Completions { shell }) => commands::completions(&context, *shell),
     };

@@ -110,6 +110,21 @@ impl Request<'_> {
         })
     }
 
+    /// What its queries are made of, as it was typed.
+    pub fn arguments(self) -> String {
+        match self {
+            Self::Check(_) | Self::Properties(_) => String::new(),
+            Self::Cover(list) | Self::Mutex(list) | Self::Progress(list) => split_names(list, |_| false).join(","),
+            Self::Reach(text) | Self::Never(text) | Self::Home(text) => text.to_owned(),
+            Self::Precedes(a, b) | Self::Concurrent(a, b) => format!("{a} {b}"),
+            Self::Predicate(path) => path.display().to_string(),
+        }
+    }
+
+    pub fn is_about_signals(self) -> bool {
+        matches!(self, Self::Check(check) if matches!(standard(check), Standard::Signals(_)))
+    }
+
     fn flag(self) -> &'static str {
         match self {
             Self::Check(_) => "check",

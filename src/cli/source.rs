@@ -6,19 +6,15 @@ use super::arguments::Source;
 use super::builtin::Builtin;
 use super::context::Context;
 use super::lists;
+use super::room::{compose, hierarchy};
 use super::status::Failure;
+use crate::bnn::hierarchy::Hierarchy;
 use crate::bnn::validate::Instrumented;
 use crate::bnn::{Model, Spec};
 use crate::check::Options;
 use crate::format::{self, Parsed};
 use crate::limits::Limits;
 use crate::net::{Net, nearest};
-use crate::words::{bytes, counted};
-
-/// What composing a net and proving it takes for each element, at the least.
-const BYTES_PER_ELEMENT: u64 = 100;
-/// A net this small is composed in under a second, so a timeout waits for it and gets a full report.
-const ELEMENTS_WORTH_WAITING_FOR: u64 = 3_000_000;
 
 pub(super) enum Loaded {
     Net(Box<Parsed>),
@@ -29,6 +25,12 @@ impl From<Net> for Loaded {
     fn from(net: Net) -> Self {
         Self::Net(Box::new(Parsed { net, notes: Vec::new(), timing_ignored: false }))
     }
+}
+
+/// What the token game is played on.
+pub(super) enum Playable {
+    Net(Box<Net>),
+    Templates(Box<Hierarchy>),
 }
 
 /// The net that a command works on.
@@ -44,13 +46,9 @@ impl Source {
     pub fn load(&self, context: &Context) -> Result<Loaded, Failure> {
         let loaded = match Builtin::all().find(|builtin| Path::new(builtin.name()).as_os_str() == self.net) {
             Some(Builtin::File { name, text }) => self.parse(text.as_bytes(), Path::new(name))?,
-            Some(Builtin::Segment(kind)) => {
-                let model = compose(paper(kind.facts().name)?, &Limits::default())?;
-                model.closed(&model.segments(kind)[0]).into()
-            }
-            Some(Builtin::Component(component)) => {
-                let model = compose(paper(component.facts().name)?, &Limits::default())?;
-                model.closed(&model.components(component)[0]).into()
+            Some(Builtin::Unit(unit)) => {
+                let model = compose(paper(unit.facts().name)?, &Limits::default())?;
+                model.closed(&model.instances(unit)[0]).into()
             }
             Some(whole @ Builtin::Instrumented) => {
                 Instrumented::new(paper(whole.name())?, None, &Limits::default())?.model.net.into()
@@ -131,6 +129,16 @@ impl Source {
         Ok(Subject { net, scope, options })
     }
 
+    /// The templates of a large BNN, or else the net.
+    pub fn playable(&self, context: &Context) -> Result<Playable, Failure> {
+        Ok(match self.load(context)? {
+            Loaded::Bnn(spec) if spec.is_large() && self.mark.is_empty() => {
+                Playable::Templates(Box::new(hierarchy(spec, context.limits())?))
+            }
+            loaded => Playable::Net(Box::new(self.subject_of(loaded, context)?.net)),
+        })
+    }
+
     /// `command` names what needs a BNN.
     pub fn spec(&self, context: &Context, command: &str) -> Result<Spec, Failure> {
         if !self.mark.is_empty() {
@@ -145,33 +153,6 @@ impl Source {
             .into()),
         }
     }
-}
-
-/// Refuses a net that cannot fit, and gives the limits to compose it under.
-pub(super) fn room_for(spec: &Spec, limits: &Limits) -> Result<Limits, Failure> {
-    let size = spec.size();
-    let needed = u128::from(size.elements()) * u128::from(BYTES_PER_ELEMENT);
-    if size.elements() <= ELEMENTS_WORTH_WAITING_FOR {
-        return Ok(Limits::default());
-    }
-    let counts = [(size.places, "place"), (size.transitions, "transition"), (size.arcs, "arc")]
-        .map(|(count, noun)| counted(count, noun));
-    match limits.memory_limit().filter(|&limit| needed > limit.into()) {
-        None => Ok(limits.clone()),
-        Some(limit) => Err(Failure::from(format!(
-            "{} is too large: its {} need about {} of memory, and --max-memory is {}; \
-             use fewer weights or a narrower `mantissa`",
-            spec.name,
-            counts.join(", "),
-            bytes(needed),
-            bytes(limit.into())
-        ))),
-    }
-}
-
-pub(super) fn compose(spec: Spec, limits: &Limits) -> Result<Model, Failure> {
-    let limits = room_for(&spec, limits)?;
-    Ok(Model::new(spec, &limits)?)
 }
 
 fn paper(name: &str) -> Result<Spec, Failure> {

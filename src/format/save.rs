@@ -14,7 +14,12 @@ const MOST_LINKS: usize = 40;
 
 /// Writes `bytes` to `path`. A failure leaves the old content of a file whole.
 pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    match write(path, bytes) {
+    save_with(path, |file| file.write_all(bytes))
+}
+
+/// The same for content that `fill` writes bit by bit. It is not called if the file cannot be opened.
+pub(crate) fn save_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), Error> {
+    match write(path, fill) {
         // A reader that has gone away is no error.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Error::new(path, None, format!("cannot write: {error}")))
@@ -23,27 +28,27 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     }
 }
 
-fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if let Some(mut stream) = old.as_ref().and_then(standard_stream) {
-        return stream.write_all(bytes);
+        return fill(&mut stream);
     }
     let target = follow_links(path)?;
     // The link of a descriptor has the permissions that it was opened with.
     if fs::symlink_metadata(&target).is_ok_and(|own| !own.is_dir() && own.permissions().readonly()) {
         return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
     }
-    let Some(old) = old else { return replace(&target, None, bytes) };
+    let Some(old) = old else { return replace(&target, None, fill) };
     // Replacing asks only for the right to change the folder, so this also tests the right to change the file.
     let mut opened = File::options().append(true).open(&target)?;
     if !old.is_file() || is_descriptor(&target) {
-        return opened.write_all(bytes);
+        return fill(&mut opened);
     }
     drop(opened);
-    replace(&target, Some(&old), bytes)
+    replace(&target, Some(&old), fill)
 }
 
-fn replace(target: &Path, old: Option<&Metadata>, bytes: &[u8]) -> io::Result<()> {
+fn replace(target: &Path, old: Option<&Metadata>, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     let mut file =
         tempfile::Builder::new().prefix(".unfold").make_in(folder_of(target), |name| File::create_new(name))?;
     if let Some(old) = old {
@@ -55,7 +60,7 @@ fn replace(target: &Path, old: Option<&Metadata>, bytes: &[u8]) -> io::Result<()
         }
         file.as_file().set_permissions(old.permissions())?;
     }
-    file.write_all(bytes)?;
+    fill(file.as_file_mut())?;
     file.as_file().sync_all()?;
     file.persist(target)?;
     Ok(())

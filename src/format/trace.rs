@@ -4,12 +4,12 @@
 //! with a quotation mark doubled, as in CSV.
 
 use super::error::{Fault, clipped, line_at};
-use crate::net::{Net, TransitionId};
+use crate::net::{NameError, Net, TransitionId};
 
 /// A run, whose last steps may be meant to repeat for ever.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Trace {
-    pub run: Vec<TransitionId>,
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Trace<T> {
+    pub run: Vec<T>,
     /// How many steps come before the loop, if there is one.
     pub loop_start: Option<usize>,
     /// If the file has a branch, the number of steps that the run takes from the main line.
@@ -18,8 +18,15 @@ pub(crate) struct Trace {
 
 /// `cycle`, unless it is empty, closes the trace in braces.
 pub(crate) fn write(net: &Net, run: &[TransitionId], cycle: &[TransitionId]) -> String {
-    let names =
-        |steps: &[TransitionId], comma| steps.iter().map(|&id| spelled(net, id)).collect::<Vec<_>>().join(comma);
+    write_by(run, cycle, |id| {
+        let transition = net.transition(id);
+        transition.label.as_ref().filter(|_| transition.is_traced_by_label).unwrap_or(&transition.name).clone()
+    })
+}
+
+/// The same for any transitions that have a `name`.
+pub(crate) fn write_by<T: Copy>(run: &[T], cycle: &[T], name: impl Fn(T) -> String) -> String {
+    let names = |steps: &[T], comma| steps.iter().map(|&step| spelled(name(step))).collect::<Vec<_>>().join(comma);
     match (run, cycle) {
         ([], []) => String::new(),
         (_, []) => format!("{}\n", names(run, ",")),
@@ -28,29 +35,27 @@ pub(crate) fn write(net: &Net, run: &[TransitionId], cycle: &[TransitionId]) -> 
     }
 }
 
-fn spelled(net: &Net, id: TransitionId) -> String {
-    let transition = net.transition(id);
-    let name = transition.label.as_ref().filter(|_| transition.is_traced_by_label).unwrap_or(&transition.name);
+fn spelled(name: String) -> String {
     if name.is_empty() || name.contains(|c: char| c.is_whitespace() || ",\"{}:".contains(c)) {
         format!("\"{}\"", name.replace('"', "\"\""))
     } else {
-        name.clone()
+        name
     }
 }
 
 /// One line of a trace file.
-struct Line {
+struct Line<T> {
     /// Where it starts in the text.
     offset: usize,
     /// The `N:` before the steps: how many of them the simulator has fired.
     position: Option<usize>,
-    steps: Vec<TransitionId>,
+    steps: Vec<T>,
     has_comma: bool,
     ends_with_comma: bool,
 }
 
-struct Parser<'a> {
-    net: &'a Net,
+struct Parser<'a, T> {
+    find: &'a dyn Fn(&str) -> Result<T, NameError>,
     text: &'a str,
     rest: &'a str,
     steps: usize,
@@ -60,11 +65,11 @@ struct Parser<'a> {
 
 /// Also takes Workcraft's `N:` position, its closing loop in braces and its branch on a second line.
 /// A list that is wrapped after a comma, or has one name on each line, is one run.
-pub(crate) fn read(net: &Net, text: &str) -> Result<Trace, Fault> {
+pub(crate) fn read<T: Copy>(text: &str, find: &dyn Fn(&str) -> Result<T, NameError>) -> Result<Trace<T>, Fault> {
     if text.trim() == "[empty trace]" {
-        return Ok(Trace::default());
+        return Ok(Trace { run: Vec::new(), loop_start: None, branch_start: None });
     }
-    let mut parser = Parser { net, text, rest: text.trim_start(), steps: 0, loop_start: None, loop_end: None };
+    let mut parser = Parser { find, text, rest: text.trim_start(), steps: 0, loop_start: None, loop_end: None };
     let mut lines = Vec::new();
     while !parser.rest.is_empty() {
         lines.push(parser.line()?);
@@ -80,7 +85,7 @@ pub(crate) fn read(net: &Net, text: &str) -> Result<Trace, Fault> {
         let run = [&main.steps[..shared], &branch.steps].concat();
         return Ok(Trace { run, loop_start: None, branch_start: Some(shared) });
     }
-    let fault_in = |line: &Line, cause| Err(Fault::at(line_at(text, line.offset), cause));
+    let fault_in = |line: &Line<T>, cause| Err(Fault::at(line_at(text, line.offset), cause));
     if let Some(line) = lines.iter().skip(1).find(|line| line.position.is_some()) {
         return fault_in(line, "a trace has a main line and at most one branch, each on one line");
     }
@@ -95,13 +100,13 @@ pub(crate) fn read(net: &Net, text: &str) -> Result<Trace, Fault> {
     Ok(Trace { run: lines.into_iter().flat_map(|line| line.steps).collect(), loop_start, branch_start: None })
 }
 
-impl Parser<'_> {
+impl<T> Parser<'_, T> {
     fn fault(&self, cause: impl std::fmt::Display) -> Fault {
         let offset = self.text.trim_end().len().min(self.text.len() - self.rest.len());
         Fault::at(line_at(self.text, offset), format!("step {}: {cause}", self.steps + 1))
     }
 
-    fn line(&mut self) -> Result<Line, Fault> {
+    fn line(&mut self) -> Result<Line<T>, Fault> {
         let offset = self.text.len() - self.rest.len();
         let mut line = Line { offset, position: None, steps: Vec::new(), has_comma: false, ends_with_comma: false };
         let (digits, after) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
@@ -131,7 +136,7 @@ impl Parser<'_> {
         Ok(line)
     }
 
-    fn step(&mut self) -> Result<TransitionId, Fault> {
+    fn step(&mut self) -> Result<T, Fault> {
         let mut name = String::new();
         let mut rest = self.rest;
         if !rest.starts_with('"') {
@@ -146,7 +151,7 @@ impl Parser<'_> {
             name.extend(after.starts_with('"').then_some('"'));
             rest = after;
         }
-        let transition = self.net.transition_named(&name).map_err(|error| self.fault(error))?;
+        let transition = (self.find)(&name).map_err(|error| self.fault(error))?;
         self.rest = rest;
         self.steps += 1;
         Ok(transition)

@@ -23,7 +23,7 @@ pub(crate) use footprint::Footprint;
 pub use game::Game;
 pub use marking::{Marking, Stuck};
 pub use names::NameError;
-pub(crate) use names::nearest;
+pub(crate) use names::{matches, nearest};
 pub(crate) use pairs::Pairs;
 pub(crate) use run::{Dependencies, StepId};
 pub(crate) use signals::{Direction, Edge, Protocol, Signal, SignalId, SignalKind, Signals, Waivable};

@@ -9,6 +9,13 @@ use crate::words::listed;
 #[error("{0}")]
 pub struct NameError(String);
 
+impl NameError {
+    /// Suggests the nearest of the `known` names.
+    pub(crate) fn unknown<'a>(noun: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
+        Self(format!("no {noun} matches `{name}`{}", nearest(name, known)))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Names {
     places: Index<PlaceId>,
@@ -102,11 +109,12 @@ impl<I: Copy + Ord> Index<I> {
 
     fn unknown(&self, name: &str) -> NameError {
         let known = self.names.keys().chain(self.labels.keys()).map(String::as_str);
-        NameError(format!("no {} matches `{name}`{}", self.noun, nearest(name, known)))
+        NameError::unknown(self.noun, name, known)
     }
 }
 
-fn matches(pattern: &str, name: &str) -> bool {
+/// Whether `name` fits `pattern`, in which `*` stands for any text.
+pub(crate) fn matches(pattern: &str, name: &str) -> bool {
     let Some((head, tail)) = pattern.split_once('*') else {
         return pattern == name;
     };

@@ -117,6 +117,12 @@ impl Focus<'_> {
     pub fn may_have_candidates(&self, place: PlaceId) -> bool {
         self.cut.token(place).is_some() || self.successors.has_children(place, self.cut.last(place))
     }
+
+    /// The same test, but slower, as it leaves out the outputs of newer events of the same slice.
+    pub fn may_have_older_candidates(&self, place: PlaceId) -> bool {
+        let mut children = self.successors.children(place, self.cut.last(place));
+        self.cut.token(place).is_some() || children.any(|child| !self.produced(child))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

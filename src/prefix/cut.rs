@@ -13,14 +13,27 @@ use super::{ConditionId, EventId, Prefix};
 use crate::id::Id;
 use crate::net::PlaceId;
 
-/// Cuts share the pages in which they do not differ. A page has at least 2 to this power places.
-const LEAST_PAGE_BITS: u32 = 8;
+/// A page has 2 to this power places.
+const PAGE_BITS: u32 = 8;
+/// A branch has 2 to this power children.
+const BRANCH_BITS: u32 = 4;
+/// A net with more pages than this has branches above them.
+const MOST_ROOTS: usize = 64;
 
-/// An entry is 0 for a place with no condition, else `2 * (id + 1)`, plus 1 once it is consumed.
+/// A forest of pages. Cuts share the subtrees in which they do not differ, so a copy that is changed costs the
+/// logarithm of the net's width.
 #[derive(Clone, Debug)]
 pub(super) struct Cut {
-    pages: SmallVec<[Arc<[u32]>; 2]>,
-    page_bits: u32,
+    roots: SmallVec<[Node; 2]>,
+    /// Each root has 2 to this power places below it.
+    root_bits: u32,
+}
+
+#[derive(Clone, Debug)]
+enum Node {
+    /// An entry is 0 for a place with no condition, else `2 * (id + 1)`, plus 1 once it is consumed.
+    Page(Arc<[u32]>),
+    Branch(Arc<[Node]>),
 }
 
 /// How a condition stands to a configuration.
@@ -46,22 +59,44 @@ fn condition_of(entry: u32) -> Option<ConditionId> {
 
 impl Cut {
     pub fn empty(places: usize) -> Self {
-        // A fork copies the list of pages and a page or two, so both should be about the root of the whole.
-        let page_bits = (places.max(1).ilog2() / 2 + 1).max(LEAST_PAGE_BITS);
-        let page: Arc<[u32]> = vec![0; places.min(1 << page_bits)].into();
-        Self { pages: SmallVec::from_elem(page, places.div_ceil(1 << page_bits)), page_bits }
-    }
-
-    /// The page of a place, and its position there.
-    #[inline]
-    fn locate(page_bits: u32, place: PlaceId) -> (usize, usize) {
-        (place.index() >> page_bits, place.index() & ((1 << page_bits) - 1))
+        let mut root = Node::Page(vec![0; places.min(1 << PAGE_BITS)].into());
+        let mut root_bits = PAGE_BITS;
+        while places > MOST_ROOTS << root_bits {
+            root = Node::Branch(vec![root; 1 << BRANCH_BITS].into());
+            root_bits += BRANCH_BITS;
+        }
+        Self { roots: SmallVec::from_elem(root, places.div_ceil(1 << root_bits)), root_bits }
     }
 
     #[inline]
     fn entry(&self, place: PlaceId) -> u32 {
-        let (page, position) = Self::locate(self.page_bits, place);
-        self.pages[page][position]
+        let mut bits = self.root_bits;
+        let mut node = &self.roots[place.index() >> bits];
+        loop {
+            match node {
+                Node::Page(page) => return page[place.index() % (1 << PAGE_BITS)],
+                Node::Branch(children) => {
+                    bits -= BRANCH_BITS;
+                    node = &children[(place.index() >> bits) % (1 << BRANCH_BITS)];
+                }
+            }
+        }
+    }
+
+    /// The page of `place`, which no other cut shares from now on.
+    #[inline]
+    fn own_page(&mut self, place: PlaceId) -> &mut [u32] {
+        let mut bits = self.root_bits;
+        let mut node = &mut self.roots[place.index() >> bits];
+        loop {
+            match node {
+                Node::Page(page) => return Arc::make_mut(page),
+                Node::Branch(children) => {
+                    bits -= BRANCH_BITS;
+                    node = &mut Arc::make_mut(children)[(place.index() >> bits) % (1 << BRANCH_BITS)];
+                }
+            }
+        }
     }
 
     #[inline]
@@ -87,14 +122,8 @@ impl Cut {
 
     /// Appends the conditions of the cut.
     pub fn tokens_into(&self, tokens: &mut Vec<ConditionId>) {
-        for entries in self.pages.iter().flat_map(|page| page.chunks(32)) {
-            // A mask first: the compiler makes vector code of it, and few places are marked.
-            let mark = |mask: u32, (at, &entry): (usize, &u32)| mask | u32::from(entry & 1 == 0 && entry != 0) << at;
-            let mut marked = entries.iter().enumerate().fold(0, mark);
-            while marked != 0 {
-                tokens.extend(condition_of(entries[marked.trailing_zeros() as usize]));
-                marked &= marked - 1;
-            }
+        for root in &self.roots {
+            root.tokens_into(tokens);
         }
     }
 
@@ -107,13 +136,36 @@ impl Cut {
             let consumed = prefix.placed_preset(event).map(|(place, input)| (place, entry_of(input) + 1));
             let produced = prefix.placed_postset(event).map(|(place, output)| (place, entry_of(output)));
             for (place, entry) in consumed.chain(produced) {
-                let (wanted, position) = Self::locate(self.page_bits, place);
-                if wanted != in_hand {
-                    in_hand = wanted;
-                    page = Arc::make_mut(&mut self.pages[in_hand]);
+                if place.index() >> PAGE_BITS != in_hand {
+                    in_hand = place.index() >> PAGE_BITS;
+                    page = self.own_page(place);
                 }
-                let slot = &mut page[position];
+                let slot = &mut page[place.index() % (1 << PAGE_BITS)];
                 *slot = entry.max(*slot);
+            }
+        }
+    }
+}
+
+impl Node {
+    fn tokens_into(&self, tokens: &mut Vec<ConditionId>) {
+        match self {
+            Self::Branch(children) => {
+                for child in children.iter() {
+                    child.tokens_into(tokens);
+                }
+            }
+            Self::Page(page) => {
+                for entries in page.chunks(32) {
+                    // A mask first: the compiler makes vector code of it, and few places are marked.
+                    let mark =
+                        |mask: u32, (at, &entry): (usize, &u32)| mask | u32::from(entry & 1 == 0 && entry != 0) << at;
+                    let mut marked = entries.iter().enumerate().fold(0, mark);
+                    while marked != 0 {
+                        tokens.extend(condition_of(entries[marked.trailing_zeros() as usize]));
+                        marked &= marked - 1;
+                    }
+                }
             }
         }
     }

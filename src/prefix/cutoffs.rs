@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::concurrency::Successors;
 use super::extensions::Extension;
-use super::markings::{Bits, Markings};
+use super::markings::{Difference, Markings};
 use super::order::Comparison;
 use super::{EventId, Order, Prefix};
 use crate::hash::Map;
@@ -26,6 +26,13 @@ pub(super) enum CutoffStatus {
 pub(super) enum Scope {
     AnySize,
     EqualSize,
+}
+
+/// One thread's scratch space.
+#[derive(Default)]
+pub(super) struct Scratch {
+    comparison: Comparison,
+    difference: Difference,
 }
 
 /// The cut-off criterion, applied to one slice.
@@ -62,7 +69,7 @@ impl<'a> CutoffTest<'a> {
     }
 
     /// If `first` is the first position with its hash, appends the cut-offs among all with that hash.
-    pub fn decide(&self, first: u32, comparison: &mut Comparison, cutoffs: &mut Vec<(u32, CutoffStatus)>) {
+    pub fn decide(&self, first: u32, scratch: &mut Scratch, cutoffs: &mut Vec<(u32, CutoffStatus)>) {
         let (true, second) = self.same_hash[first as usize] else { return };
         let is_spared = &self.prefix.net.is_spared;
         let older: SmallVec<[_; 1]> = match self.scope {
@@ -75,36 +82,56 @@ impl<'a> CutoffTest<'a> {
         if older.is_empty() && second.is_none() {
             return;
         }
-        // Each new marking, with the least extension so far that reaches it, and the others.
-        let mut new_markings = SmallVec::<[(Bits, u32, SmallVec<[u32; 8]>); 1]>::new();
+        let Scratch { comparison, difference } = scratch;
+        self.markings.fit(difference);
+        // For each new marking, the least extension so far that reaches it, and the others.
+        let mut new_markings = SmallVec::<[(u32, SmallVec<[u32; 8]>); 1]>::new();
         for position in std::iter::successors(Some(first), |&at| self.same_hash[at as usize].1.map(NonZeroU32::get)) {
             let extension = self.slice[position as usize];
-            let Some(marking) = self.marking(extension).filter(|_| !is_spared[extension.transition]) else { continue };
-            if let Some(&(_, event)) = older.iter().find(|(known, _)| *known == marking) {
+            if is_spared[extension.transition] || !self.is_safe(extension, difference) {
+                continue;
+            }
+            let mut reaches = |marking, other: Option<&Extension>| {
+                for each in other.into_iter().chain([extension]) {
+                    self.flip(each, difference);
+                }
+                self.markings.differ_by(extension.parent.marking, marking, difference)
+            };
+            if let Some(&(_, event)) = older.iter().find(|&&(known, _)| reaches(known, None)) {
                 cutoffs.push((position, CutoffStatus::OfEvent(event)));
-            } else if let Some((_, least, others)) = new_markings.iter_mut().find(|(known, ..)| *known == marking) {
+            } else if let Some((least, others)) = new_markings.iter_mut().find(|(least, _)| {
+                let other = self.slice[*least as usize];
+                reaches(other.parent.marking, Some(other))
+            }) {
                 let is_smaller =
                     comparison.compare(self.prefix, self.successors, extension, self.slice[*least as usize]).is_lt();
                 others.push(if is_smaller { std::mem::replace(least, position) } else { position });
             } else {
-                new_markings.push((marking, position, SmallVec::new()));
+                new_markings.push((position, SmallVec::new()));
             }
         }
-        for (_, least, others) in &new_markings {
+        for (least, others) in &new_markings {
             cutoffs.extend(others.iter().map(|&other| (other, CutoffStatus::OfExtension(*least))));
         }
     }
 
-    /// The marking of the local configuration, unless it has a second token.
-    fn marking(&self, extension: &Extension) -> Option<Bits> {
-        let net = &self.prefix.net;
-        let mut bits = self.markings.load(extension.parent.marking);
+    /// Flips the places in which the marking of `extension` differs from its parent's.
+    #[inline]
+    fn flip(&self, extension: &Extension, difference: &mut Difference) {
+        let flips = &self.prefix.net.flips;
         for &event in &extension.beyond {
-            bits.flip(&net.flips[self.prefix.events[event].transition]);
+            difference.flip(&flips[self.prefix.events[event].transition]);
         }
-        let transition = extension.transition;
-        bits.flip(&net.flips[transition]);
-        let safe = !net.overflows[transition] && net.post[transition].iter().all(|&place| bits.contains(place));
-        safe.then_some(bits)
+        difference.flip(&flips[extension.transition]);
+    }
+
+    /// Whether `extension` puts no second token on a place. One would flip the place to empty.
+    fn is_safe(&self, extension: &Extension, difference: &mut Difference) -> bool {
+        let net = &self.prefix.net;
+        self.flip(extension, difference);
+        let is_marked = |&place| extension.parent.cut.token(place).is_some() != difference.contains(place);
+        let is_safe = !net.overflows[extension.transition] && net.post[extension.transition].iter().all(is_marked);
+        difference.clear();
+        is_safe
     }
 }

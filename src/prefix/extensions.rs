@@ -10,9 +10,13 @@ use super::concurrency::{Concurrency, Focus, Successors};
 use super::cut::{Cut, Standing};
 use super::markings::MarkingId;
 use super::{ConditionId, EventId, Prefix};
+use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{PlaceId, TransitionId};
+
+/// A transition with this many inputs is a wide join.
+const WIDE_JOIN: usize = 64;
 
 /// What is kept of a local configuration while extensions of its event wait in the queue.
 #[derive(Clone, Debug)]
@@ -56,6 +60,8 @@ pub(super) struct Search {
     concurrency: Concurrency,
     choice: Choice,
     tried_for: IdVec<TransitionId, Option<EventId>>,
+    /// For a wide join, the position of the input that was last found missing.
+    watched: Map<TransitionId, usize>,
     /// The inputs that the parent does not supply: their position in the preset, and their place.
     open: Vec<(usize, PlaceId)>,
     /// For each open input chosen so far: the next candidate to try, and the choice before it.
@@ -90,7 +96,7 @@ impl Search {
         let sources = if event == EventId::INITIAL { &net.sources[..] } else { &[] };
         for &next in net.post[transition].iter().flat_map(|&place| &net.consumers[place]).chain(sources) {
             if self.tried_for[next].replace(event) != Some(event)
-                && net.pre[next].iter().all(|&place| focus.may_have_candidates(place))
+                && self.may_occur(focus, next)
                 && let Err(stop) = self.presets(focus, parent, next, limits, found)
             {
                 // The search for this event will start afresh.
@@ -99,6 +105,21 @@ impl Search {
             }
         }
         Ok(())
+    }
+
+    /// A quick test that passes whenever `transition` has an extension. Each producer of a wide join asks, so there it
+    /// starts at the input that failed last: that keeps the work for the join linear.
+    #[inline]
+    fn may_occur(&mut self, focus: Focus, transition: TransitionId) -> bool {
+        let inputs = &focus.prefix.net.pre[transition];
+        if inputs.len() < WIDE_JOIN {
+            return inputs.iter().all(|&place| focus.may_have_candidates(place));
+        }
+        let watched = self.watched.entry(transition).or_default();
+        let missing =
+            (*watched..inputs.len()).chain(0..*watched).find(|&at| !focus.may_have_older_candidates(inputs[at]));
+        *watched = missing.unwrap_or(0);
+        missing.is_none()
     }
 
     /// Forgets which transitions were tried, so that an event can be searched again.

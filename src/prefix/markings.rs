@@ -1,8 +1,11 @@
 //! The marking of every event that is no cut-off, kept exactly but compactly.
 //!
-//! A marking is stored as the places in which it differs from its parent's. Once the differences
-//! since the last whole marking outweigh a whole one, a whole one is stored. So both the space for
-//! an event and the time to load one are independent of the depth of the prefix.
+//! A marking is stored as the places in which it differs from its parent's, and now and then whole. The chance of
+//! that is the size of the difference over that of a whole marking. So the expected space for an event is twice its
+//! difference, even where many events have one parent, and a whole marking is never far up.
+//!
+//! Two markings are compared by the differences up to their common ancestor. A whole one is met on the way as rarely
+//! as it is large, so the expected time does not grow with the width of the net, or with the depth of the prefix.
 
 use smallvec::SmallVec;
 
@@ -13,22 +16,43 @@ use crate::net::PlaceId;
 
 id_type!(pub(super) MarkingId);
 
-/// A set of marked places.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Bits(SmallVec<[u32; 16]>);
+/// What following one parent costs, in words of a whole marking.
+const HOP: usize = 8;
 
-impl Bits {
+/// A set of places as bits, which is emptied in the time that it took to fill. It is empty between uses.
+#[derive(Default)]
+pub(super) struct Difference {
+    words: Vec<u32>,
+    touched: Vec<u32>,
+}
+
+impl Difference {
     #[inline]
     pub fn flip(&mut self, places: &[PlaceId]) {
-        let words = self.0.as_mut_slice();
-        for place in places.iter() {
-            words[place.index() / 32] ^= 1 << (place.index() % 32);
+        for place in places {
+            self.flip_index(place.index() as u32);
         }
     }
 
     #[inline]
+    fn flip_index(&mut self, place: u32) {
+        self.words[place as usize / 32] ^= 1 << (place % 32);
+        self.touched.push(place / 32);
+    }
+
+    #[inline]
     pub fn contains(&self, place: PlaceId) -> bool {
-        self.0[place.index() / 32] >> (place.index() % 32) & 1 == 1
+        self.words[place.index() / 32] >> (place.index() % 32) & 1 == 1
+    }
+
+    /// Empties it, and says whether it was empty.
+    #[inline]
+    pub fn clear(&mut self) -> bool {
+        let mut any = 0;
+        for word in self.touched.drain(..) {
+            any |= std::mem::take(&mut self.words[word as usize]);
+        }
+        any == 0
     }
 }
 
@@ -42,9 +66,8 @@ pub(super) struct Record {
 #[derive(Clone, Copy)]
 struct Header {
     event: EventId,
+    /// There is none for a whole marking.
     parent: Option<MarkingId>,
-    /// The work of loading, beyond that for a whole marking.
-    load_cost: u32,
 }
 
 pub(super) struct Markings {
@@ -53,11 +76,23 @@ pub(super) struct Markings {
     data: Lists<MarkingId, u32>,
     /// Different markings with one hash take consecutive keys.
     by_hash: Map<u64, MarkingId>,
+    scratch: Difference,
 }
 
 impl Markings {
     pub fn new(places: usize) -> Self {
-        Self { words: places.div_ceil(32), headers: IdVec::default(), data: Lists::default(), by_hash: Map::default() }
+        Self {
+            words: places.div_ceil(32),
+            headers: IdVec::default(),
+            data: Lists::default(),
+            by_hash: Map::default(),
+            scratch: Difference::default(),
+        }
+    }
+
+    /// Makes room in `difference` for every place.
+    pub fn fit(&self, difference: &mut Difference) {
+        difference.words.resize(self.words, 0);
     }
 
     /// The marking of `event`, which is that of `parent` after all of `flips`.
@@ -67,18 +102,27 @@ impl Markings {
         parent: Option<MarkingId>,
         flips: impl Iterator<Item = &'a [PlaceId]> + Clone,
     ) -> Record {
-        const HOP: usize = 8;
-        let count: usize = flips.clone().map(<[_]>::len).sum();
-        let load_cost = parent.map_or(usize::MAX, |parent| self.headers[parent].load_cost as usize + HOP + count);
-        if load_cost < self.words {
-            let data = flips.flatten().map(|place| place.index() as u32).collect();
-            return Record { header: Header { event, parent, load_cost: load_cost as u32 }, data };
+        let cost = HOP + flips.clone().map(<[_]>::len).sum::<usize>();
+        let indices = flips.flatten().map(|place| place.index() as u32);
+        if parent.is_some()
+            && cost < self.words
+            && cost <= fastrand::Rng::with_seed(event.index() as u64).usize(..self.words)
+        {
+            return Record { header: Header { event, parent }, data: indices.collect() };
         }
-        let mut bits = parent.map_or_else(|| Bits(SmallVec::from_elem(0, self.words)), |parent| self.load(parent));
-        for places in flips {
-            bits.flip(places);
+        let mut data = SmallVec::from_elem(0, self.words);
+        let words = data.as_mut_slice();
+        for id in std::iter::successors(parent, |&id| self.headers[id].parent) {
+            if self.headers[id].parent.is_some() {
+                flip(words, self.data[id].iter().copied());
+            } else {
+                for (word, stored) in words.iter_mut().zip(&self.data[id]) {
+                    *word ^= stored;
+                }
+            }
         }
-        Record { header: Header { event, parent: None, load_cost: 0 }, data: bits.0 }
+        flip(words, indices);
+        Record { header: Header { event, parent: None }, data }
     }
 
     pub fn store(&mut self, mut hash: u64, record: &Record) {
@@ -87,11 +131,19 @@ impl Markings {
         loop {
             // Under McMillan's order many events have one marking, and the first stands for them all.
             let known = *self.by_hash.entry(hash).or_insert(id);
-            if known == id || self.load(known) == self.load(id) {
+            if known == id || self.are_equal(known, id) {
                 return;
             }
             hash = hash.wrapping_add(1);
         }
+    }
+
+    fn are_equal(&mut self, a: MarkingId, b: MarkingId) -> bool {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        self.fit(&mut scratch);
+        let are_equal = self.differ_by(a, b, &mut scratch);
+        self.scratch = scratch;
+        are_equal
     }
 
     /// The id that a marking will get if `earlier` others are stored before it.
@@ -99,39 +151,74 @@ impl Markings {
         MarkingId::new(self.headers.len() + earlier)
     }
 
-    pub fn load(&self, id: MarkingId) -> Bits {
-        let chain = std::iter::successors(Some(id), |&id| self.headers[id].parent);
-        let whole = chain.clone().last().unwrap_or(id);
-        let mut words = SmallVec::from_slice(&self.data[whole]);
-        for &place in chain.take_while(|&id| id != whole).flat_map(|id| &self.data[id]) {
-            words[place as usize / 32] ^= 1 << (place % 32);
+    /// Whether `a` and `b` differ in exactly the places of `difference`, which is emptied.
+    pub fn differ_by(&self, mut a: MarkingId, mut b: MarkingId, difference: &mut Difference) -> bool {
+        while a != b {
+            // An ancestor has a smaller id, so the newer of the two climbs if it can.
+            let (newer, older) = (a.max(b), a.min(b));
+            let (climber, other, parent) = match (self.headers[newer].parent, self.headers[older].parent) {
+                (Some(parent), _) => (newer, older, parent),
+                (None, Some(parent)) => (older, newer, parent),
+                (None, None) => {
+                    let mut words = difference.words.iter().zip(&self.data[a]).zip(&self.data[b]);
+                    let are_equal = words.all(|((&differing, a), b)| differing == a ^ b);
+                    difference.clear();
+                    return are_equal;
+                }
+            };
+            for &place in &self.data[climber] {
+                difference.flip_index(place);
+            }
+            a = parent;
+            b = other;
         }
-        Bits(words)
+        difference.clear()
     }
 
     /// The stored markings that may equal one with this hash, with their events.
-    pub fn with_hash(&self, hash: u64) -> impl Iterator<Item = (Bits, EventId)> {
+    pub fn with_hash(&self, hash: u64) -> impl Iterator<Item = (MarkingId, EventId)> {
         let ids = (0..).map_while(move |step| self.by_hash.get(&hash.wrapping_add(step)));
-        ids.map(|&id| (self.load(id), self.headers[id].event))
+        ids.map(|&id| (id, self.headers[id].event))
+    }
+}
+
+#[inline]
+fn flip(words: &mut [u32], places: impl Iterator<Item = u32>) {
+    for place in places {
+        words[place as usize / 32] ^= 1 << (place % 32);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
 
     #[test]
-    fn markings_with_one_hash_stay_apart() {
+    fn markings_with_one_hash_are_compared_as_plain_sets_are() {
+        let mut rng = fastrand::Rng::with_seed(1);
         let mut markings = Markings::new(4000);
-        let mut parent = None;
-        for step in 0..100 {
-            let record = markings.record(EventId::new(step), parent, [&[PlaceId::new(40 * step)][..]].into_iter());
-            parent = Some(markings.next_id(0));
+        let mut plain: Vec<BTreeSet<PlaceId>> = Vec::new();
+        for step in 0..300usize {
+            let parent = (step > 0).then(|| rng.usize(step.saturating_sub(5)..step));
+            let place = PlaceId::new(500 * rng.usize(..8));
+            let before = parent.map(|parent| plain[parent].clone()).unwrap_or_default();
+            plain.push(&before ^ &BTreeSet::from([place]));
+            let record = markings.record(EventId::new(step), parent.map(MarkingId::new), [&[place][..]].into_iter());
             markings.store(7, &record);
         }
-        assert_eq!(markings.with_hash(7).count(), 100);
-        for (bits, event) in markings.with_hash(7) {
-            assert!((0..100).all(|step| bits.contains(PlaceId::new(40 * step)) == (step <= event.index())));
+        assert_eq!(markings.with_hash(7).count(), BTreeSet::from_iter(&plain).len());
+        assert!((5..60).contains(&markings.headers.values().filter(|header| header.parent.is_none()).count()));
+
+        let mut difference = Difference::default();
+        markings.fit(&mut difference);
+        for _ in 0..2000 {
+            let [a, b] = [rng.usize(..300), rng.usize(..300)];
+            let is_right = rng.bool();
+            difference.flip(&Vec::from_iter(&plain[a] ^ &plain[b]));
+            difference.flip(&Vec::from_iter((!is_right).then(|| PlaceId::new(rng.usize(..4000)))));
+            assert_eq!(markings.differ_by(MarkingId::new(a), MarkingId::new(b), &mut difference), is_right);
         }
     }
 }

@@ -10,10 +10,9 @@ use smallvec::SmallVec;
 
 use super::concurrency::Successors;
 use super::cut::Cut;
-use super::cutoffs::{CutoffStatus, CutoffTest, Scope};
+use super::cutoffs::{CutoffStatus, CutoffTest, Scope, Scratch};
 use super::extensions::{Extension, Halt, LocalConfiguration, Search, most_waiting};
 use super::markings::{MarkingId, Markings, Record};
-use super::order::Comparison;
 use super::parallel::WorkerPool;
 use super::queue::{BatchPosition, ExtensionBatch, Queue, drop_in_background};
 use super::safe_net::SafeNet;
@@ -30,7 +29,7 @@ const LARGE_SLICE: usize = 1024;
 #[derive(Default)]
 struct Worker {
     search: Search,
-    comparison: Comparison,
+    cutoffs: Scratch,
     found: Vec<Extension>,
 }
 
@@ -212,7 +211,7 @@ impl Unfolder {
             }
             let mut cutoffs = Vec::new();
             for position in start..slice.len().min(start + BATCH) {
-                test.decide(position as u32, &mut worker.comparison, &mut cutoffs);
+                test.decide(position as u32, &mut worker.cutoffs, &mut cutoffs);
             }
             Ok(cutoffs)
         });

@@ -8,12 +8,13 @@ use super::{
     Report, firing, marking_json, marking_text, merged, names_json, net_json, net_line, run_text, transition_shown,
     verdict,
 };
-use crate::check::{Answer, PrefixSize, Query, Unsoundness};
+use crate::check::{Answer, Method, PrefixSize, Query, Unsoundness};
 use crate::limits::Stop;
 use crate::net::{Marking, Net};
+use crate::prefix::Size;
 use crate::words::{counted, listed};
 
-const MOST_NAMES: usize = 16;
+pub(super) const MOST_NAMES: usize = 16;
 
 pub(crate) struct Findings<'a> {
     pub net: &'a Net,
@@ -33,11 +34,7 @@ impl Findings<'_> {
             _ = writeln!(text, "covers: {scope}");
         }
         if size.conditions + size.events > 0 || self.results.is_empty() {
-            let counts = [(size.events, "event"), (size.conditions, "condition"), (size.cutoffs, "cut-off")];
-            let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
-            let state = if size.complete { "complete" } else { "incomplete" };
-            let why = self.incomplete.as_ref().map(|why| format!(": {why}")).unwrap_or_default();
-            _ = writeln!(text, "{} prefix: {counts}, {state}{why}", if folded { "folded" } else { "exact" });
+            text += &prefix_line(if folded { "folded" } else { "exact" }, size, self.incomplete.as_deref());
         }
         let results: Vec<_> =
             self.results.iter().map(|(query, answer)| self.result(query, answer, &mut text)).collect();
@@ -58,19 +55,8 @@ impl Findings<'_> {
 
     fn result(&self, query: &Query, answer: &Answer, text: &mut String) -> Value {
         let net = self.net;
-        let claim = format!("{} {}", query.property(), query.arguments());
-        _ = writeln!(text, "\n{}: {}\n  {}", claim.trim_end(), verdict(answer.holds), answer.explanation);
-        let mut json = json!({ "property": query.property(), "holds": answer.holds });
-        if !query.arguments().is_empty() {
-            json["arguments"] = json!(query.arguments());
-        }
-        json = merged(
-            json,
-            match answer.method {
-                Some(method) => json!({ "method": method, "explanation": answer.explanation }),
-                None => json!({ "reason": answer.explanation }),
-            },
-        );
+        let mut json =
+            verdict_of([query.property(), query.arguments()], answer.holds, answer.method, &answer.explanation, text);
         let started = net.starting_at(answer.source);
         if let Some(source) = answer.source {
             _ = writeln!(text, "  the net has no tokens, so it starts from --mark {}", net.place(source).name);
@@ -154,6 +140,34 @@ impl Findings<'_> {
         }
         let example = net.sources().first().map_or("P,Q:2", |&source| &net.place(source).name);
         Some(format!("the net has no tokens; to give it some, use --mark, as in --mark {example}"))
+    }
+}
+
+pub(super) fn prefix_line(kind: &str, size: Size, why_incomplete: Option<&str>) -> String {
+    let counts = [(size.events, "event"), (size.conditions, "condition"), (size.cutoffs, "cut-off")];
+    let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
+    let state = if size.complete { "complete" } else { "incomplete" };
+    let why = why_incomplete.map(|why| format!(": {why}")).unwrap_or_default();
+    format!("{kind} prefix: {counts}, {state}{why}\n")
+}
+
+/// Adds the lines that every result opens with to `text`, and gives the same as JSON.
+pub(super) fn verdict_of(
+    [property, arguments]: [&str; 2],
+    holds: Option<bool>,
+    method: Option<Method>,
+    explanation: &str,
+    text: &mut String,
+) -> Value {
+    let claim = format!("{property} {arguments}");
+    _ = writeln!(text, "\n{}: {}\n  {explanation}", claim.trim_end(), verdict(holds));
+    let mut json = json!({ "property": property, "holds": holds });
+    if !arguments.is_empty() {
+        json["arguments"] = json!(arguments);
+    }
+    match method {
+        Some(method) => merged(json, json!({ "method": method, "explanation": explanation })),
+        None => merged(json, json!({ "reason": explanation })),
     }
 }
 

@@ -6,19 +6,20 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use serde_json::{Value, json};
 
 use super::drawing::{Drawing, Node, Shape};
-use super::{Report, columns, merged, net_json, transition_shown};
-use crate::bnn::Model;
-use crate::bnn::chain::Chain;
+use super::{Heading, Report, columns, merged, net_json, transition_shown};
+use crate::bnn::chain::{Chain, Unchanged};
 use crate::bnn::number::bit_pattern;
 use crate::bnn::story::Line;
 use crate::causal::{CausalPast, Group};
-
 use crate::net::{Net, TransitionId};
 use crate::words::{counted, grouped, listed};
 
 /// With more groups than this, a picture shows stretches of events instead.
 const MOST_GROUPS: usize = 200;
 const STRETCHES: usize = 40;
+
+/// More initial weights than this are not spelled out in the story.
+const MOST_WEIGHTS: usize = 200;
 
 /// A past with no story lists its last events, up to this many.
 const MOST_LISTED: usize = 16;
@@ -35,45 +36,59 @@ pub(crate) enum Detail {
 /// A causal past, and what is to be said about it.
 pub(crate) struct Explanation<'a> {
     pub(super) net: &'a Net,
+    /// The whole net, of which `net` may be an excerpt.
+    heading: Heading<'a>,
     pub(super) past: &'a CausalPast,
     pub(super) title: String,
     pub(super) story: Vec<Line>,
     fields: Value,
     caption: Box<dyn Fn(TransitionId) -> Option<String> + 'a>,
+    /// The group of an event's transition, where the segments are too many.
+    group: Option<Box<dyn Fn(TransitionId) -> String + 'a>>,
     outcome: Option<String>,
 }
 
 impl<'a> Explanation<'a> {
-    pub fn of_weight(model: &'a Model, chain: &'a Chain) -> Self {
-        let Chain { weight, step, before, after, past, .. } = chain;
-        let mut title = match before.to_bits() == after.to_bits() {
-            true => format!("Why {weight} stays {after} in step {} of {}", grouped(step), model.net.name()),
-            false => format!("Why {weight} becomes {after} in step {} of {}", grouped(step), model.net.name()),
-        };
-        if chain.never_changes {
-            title.push_str(" (no step ever changes it)");
+    /// `seed` is that from which the weights were drawn, if they were.
+    pub fn of_weight(chain: &'a Chain, seed: Option<u64>) -> Self {
+        let Chain { weight, step, before, after, net, past, .. } = chain;
+        let spec = &chain.hierarchy.spec;
+        let verb = if before.to_bits() == after.to_bits() { "stays" } else { "becomes" };
+        let mut title = format!("Why {weight} {verb} {after} in step {} of {}", grouped(step), spec.name);
+        match chain.unchanged {
+            None => {}
+            Some(Unchanged::ForEver) => title.push_str(" (no step ever changes it)"),
+            Some(Unchanged::UpTo(last)) => title.push_str(&format!(" (no step up to {} changes it)", grouped(last))),
         }
-        let weights: Vec<_> = model.spec.weights.iter().flatten().map(f32::to_string).collect();
-        let rate = model.spec.rate.map(|rate| rate.value().to_string()).unwrap_or_default();
-        let mut story =
-            vec![Line { topic: "trained from", text: format!("--weights {} --lr {rate}", weights.join(",")) }];
-        story.extend(model.story(chain));
+        let weights = spec.weights.as_deref().unwrap_or_default();
+        let rate = spec.rate.map(|rate| rate.value().to_string()).unwrap_or_default();
+        let start = match seed {
+            _ if weights.len() <= MOST_WEIGHTS => {
+                format!("--weights {}", Vec::from_iter(weights.iter().map(f32::to_string)).join(","))
+            }
+            Some(seed) => format!("--seed {seed}"),
+            None => format!("the {} given, and", counted(weights.len(), "weight")),
+        };
+        let mut story = vec![Line { topic: "trained from".into(), text: format!("{start} --lr {rate}") }];
+        story.extend(chain.story());
         let fields = json!({
             "weight": weight,
             "step": step,
             "before": bit_pattern(*before),
             "after": bit_pattern(*after),
-            "initial_weights": model.spec.weights.iter().flatten().map(|&weight| bit_pattern(weight)).collect::<Value>(),
+            "initial_weights": weights.iter().map(|&weight| bit_pattern(weight)).collect::<Value>(),
             "rate": rate.parse::<f64>().ok(),
             "story": story,
         });
         Self {
-            net: &model.net,
+            net,
+            heading: spec.into(),
             past,
             title,
             story,
             fields,
-            caption: Box::new(model.captions()),
+            caption: Box::new(|transition| chain.caption(transition)),
+            group: chain.is_wide().then(|| Box::new(chain.groups()) as _),
             outcome: Some(format!("{before} -> {after}")),
         }
     }
@@ -81,7 +96,17 @@ impl<'a> Explanation<'a> {
     pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &str, occurrence: usize) -> Self {
         let title = format!("The causal past of occurrence {} of {event} in {}", grouped(occurrence), net.name());
         let fields = json!({ "event": event, "occurrence": occurrence });
-        Self { net, past, title, story: Vec::new(), fields, caption: Box::new(|_| None), outcome: None }
+        Self {
+            net,
+            heading: net.into(),
+            past,
+            title,
+            story: Vec::new(),
+            fields,
+            caption: Box::new(|_| None),
+            group: None,
+            outcome: None,
+        }
     }
 
     pub(super) fn summary(&self) -> String {
@@ -120,15 +145,20 @@ impl<'a> Explanation<'a> {
             json!({ "id": event.index(), "transition": name, "segment": net.segment_of(id) })
         };
         let events: Value = self.past.events().map(event).collect();
-        let graph =
-            json!({ "depth": self.past.depth(), "events": events, "edges": self.past.edges().collect::<Vec<_>>() });
-        Report::new(String::new(), merged(merged(json!({ "net": net_json(net) }), self.fields.clone()), graph))
+        let mut graph = json!({ "depth": self.past.depth() });
+        graph["events"] = events;
+        graph["edges"] = self.past.edges().map(|edge| json!(edge)).collect();
+        Report::new(String::new(), merged(merged(json!({ "net": net_json(self.heading) }), self.fields.clone()), graph))
     }
 
     pub(super) fn by_segment(&self) -> DiGraph<Group, ()> {
         self.past.grouped(|event| {
             let id = self.past.graph[event];
-            self.net.segment_of(id).map_or_else(|| transition_shown(self.net, id), str::to_owned)
+            match (&self.group, self.net.segment_of(id)) {
+                (Some(group), _) => group(id),
+                (None, Some(segment)) => segment.to_owned(),
+                (None, None) => transition_shown(self.net, id),
+            }
         })
     }
 

@@ -3,24 +3,32 @@
 pub(crate) mod answers;
 pub(crate) mod chain;
 pub(crate) mod chain_file;
+pub(crate) mod contracts;
 mod drawing;
-
 pub(crate) mod firing;
 pub(crate) mod mpsat;
 mod page;
 pub(crate) mod plot;
+pub(crate) mod position;
 pub(crate) mod prefix;
 pub(crate) mod runs;
 pub(crate) mod tables;
 
 use serde_json::{Value, json};
 
-use crate::bnn::Size;
+use crate::bnn::{Size, Spec};
 use crate::net::{Marking, Net, TransitionId};
 use crate::words::{counted, listed};
 
 /// The version of every JSON document that is printed or saved.
 const SCHEMA: u32 = 1;
+
+/// Which form of a report is wanted. Lists that can run to millions are made only for JSON.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Text,
+    Json,
+}
 
 /// One result, in the two forms in which it can be printed.
 pub(crate) struct Report {
@@ -35,7 +43,8 @@ impl Report {
     }
 
     /// A report that opens with the size of `net`.
-    pub fn about(net: &Net, text: &str, fields: Value) -> Self {
+    pub fn about<'a>(net: impl Into<Heading<'a>>, text: &str, fields: Value) -> Self {
+        let net = net.into();
         Self::new(format!("{}\n{text}\n", net_line(net)), merged(json!({ "net": net_json(net) }), fields))
     }
 
@@ -64,13 +73,34 @@ pub(crate) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
-fn net_json(net: &Net) -> Value {
-    merged(json!({ "name": net.name() }), json!(Size::of(net)))
+/// The name and size of a net, which need not be built.
+#[derive(Clone, Copy)]
+pub(crate) struct Heading<'a> {
+    name: &'a str,
+    size: Size,
 }
 
-fn net_line(net: &Net) -> String {
-    let counts = [(net.places().len(), "place"), (net.transitions().len(), "transition"), (net.arc_count(), "arc")];
-    format!("{}: {}", net.name(), counts.map(|(count, noun)| counted(count, noun)).join(", "))
+impl<'a> From<&'a Net> for Heading<'a> {
+    fn from(net: &'a Net) -> Self {
+        Self { name: net.name(), size: Size::of(net) }
+    }
+}
+
+impl<'a> From<&'a Spec> for Heading<'a> {
+    fn from(spec: &'a Spec) -> Self {
+        Self { name: &spec.name, size: spec.size() }
+    }
+}
+
+fn net_json<'a>(net: impl Into<Heading<'a>>) -> Value {
+    let Heading { name, size } = net.into();
+    merged(json!({ "name": name }), json!(size))
+}
+
+fn net_line<'a>(net: impl Into<Heading<'a>>) -> String {
+    let Heading { name, size } = net.into();
+    let counts = [(size.places, "place"), (size.transitions, "transition"), (size.arcs, "arc")];
+    format!("{name}: {}", counts.map(|(count, noun)| counted(count, noun)).join(", "))
 }
 
 /// A name, with the display name if there is one.
@@ -88,8 +118,12 @@ fn names_json(net: &Net, transitions: &[TransitionId]) -> Value {
 
 /// A short run whole, and a long one by its two ends.
 fn run_text(net: &Net, run: &[TransitionId]) -> String {
+    run_text_by(run, |id| transition_shown(net, id))
+}
+
+fn run_text_by<T: Copy>(run: &[T], shown: impl Fn(T) -> String) -> String {
     const AT_EACH_END: usize = 8;
-    let names = |part: &[TransitionId]| part.iter().map(|&id| transition_shown(net, id)).collect::<Vec<_>>().join(", ");
+    let names = |part: &[T]| part.iter().map(|&step| shown(step)).collect::<Vec<_>>().join(", ");
     match run.len() {
         0 => "no firings: this is the initial marking".into(),
         length if length <= 3 * AT_EACH_END => names(run),

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::{Report, cells, columns, merged, net_json, net_line, verdict};
+use super::{Heading, Report, cells, columns, merged, net_json, net_line, verdict};
 use crate::bnn::kind::{Component, PAPER_MODEL};
 use crate::bnn::size::Estimate;
 use crate::bnn::validate::Validation;
@@ -24,7 +24,9 @@ pub(crate) fn list(nets: impl Iterator<Item = (&'static str, String)>) -> Report
     Report::new(columns(&rows), json!({ "nets": nets }))
 }
 
-pub(crate) fn verification(net: &Net, scope: &str, rows: &[Row]) -> Report {
+pub(crate) fn verification(spec: &Spec, rows: &[Row]) -> Report {
+    let net = Heading::from(spec);
+    let scope = spec.scope();
     let mut table = vec![cells(["level", "subject", "property", "verdict", " events", " seconds", "method"])];
     let mut faults = String::new();
     for Row { level, subject, property, finding, seconds } in rows {
@@ -48,7 +50,8 @@ pub(crate) fn verification(net: &Net, scope: &str, rows: &[Row]) -> Report {
     Report::new(text, json!({ "net": net_json(net), "scope": scope, "results": rows }))
 }
 
-pub(crate) fn validation(net: &Net, result: &Validation) -> Report {
+/// `how` says how the values were read off `net`.
+pub(crate) fn validation(net: Heading, how: &str, result: &Validation) -> Report {
     let decimal = |bits: &String| u32::from_str_radix(&bits[2..], 16).map_or(f32::NAN, f32::from_bits).to_string();
     let running_rate = result.running_rate(&result.errors_per_epoch).last().copied();
     let trained = format!("{} in {}", counted(result.steps, "step"), counted(result.firings, "firing"));
@@ -70,13 +73,7 @@ pub(crate) fn validation(net: &Net, result: &Validation) -> Report {
     ];
     rows.extend(result.first_mismatch.as_ref().map(|first| cells(["first mismatch", first])));
     let fields = merged(json!({ "net": net_json(net), "running_error_rate": running_rate }), json!(result));
-    Report::new(format!("{}, with the instrument\n{}", net_line(net), columns(&rows)), fields)
-}
-
-pub(crate) fn record_csv(result: &Validation) -> Vec<u8> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    result.record.iter().try_for_each(|row| writer.write_record(row)).expect("the rows are equally long");
-    writer.into_inner().expect("writing to memory cannot fail")
+    Report::new(format!("{}, {how}\n{}", net_line(net), columns(&rows)), fields)
 }
 
 /// A BNN's segments, with the paper's figures for one instance beside ours for all.

@@ -3,8 +3,8 @@
 //! A symbolic run gives the part's last marking as a function of the weight, which is compared with the
 //! statement of binary32. Instances that are alike give the very same gates, so they share one proof.
 
-use super::Finding;
 use super::binary32::{Binary32, constant, difference, is_at_most_one_in_magnitude, is_negative};
+use super::finding::Finding;
 use super::propagation::Bench;
 use crate::bnn::Model;
 use crate::bnn::number::Mantissa;

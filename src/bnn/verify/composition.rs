@@ -1,6 +1,6 @@
 //! That the parts fit: each input port has exactly one producer, with the same values.
 
-use super::Finding;
+use super::finding::Finding;
 use crate::bnn::Model;
 use crate::bnn::plan::Part;
 use crate::bnn::wire::Wire;

@@ -1,7 +1,7 @@
 //! Token propagation: for every input, each run of a part ends in the output that its equation
 //! gives, and leaves nothing else behind.
 
-use super::Finding;
+use super::finding::Finding;
 use crate::bnn::Model;
 use crate::bnn::number::{Rate, bit_pattern};
 use crate::bnn::plan::{Blueprint, Operation, Part};

@@ -1,106 +1,148 @@
 //! The rows of the system level.
 
-use super::{Check, Finding, Level, composition, progress};
+use super::check::{Check, Level, Verifier, progress};
+use super::composition;
+use super::finding::Finding;
+use super::orders::{ORDERS, once_a_step};
 use crate::bnn::Model;
-use crate::bnn::kind::Kind;
-use crate::bnn::plan::{Blueprint, Part, Quantity};
+use crate::bnn::contracts::{Clause, Question};
+use crate::bnn::hierarchy::Role;
+use crate::bnn::plan::{Blueprint, NEXT_VECTOR};
 use crate::bnn::validate::Instrumented;
 use crate::check::{Options, Query};
 use crate::claim::{Claim, Formula};
-use crate::net::{ArcKind, NetBuilder, PlaceId, TransitionId};
+use crate::net::{ArcKind, NetBuilder, PlaceId};
 
-type Pairs<'a> = Vec<(&'a Part, &'a Part)>;
+/// How a row is checked on the net that is built in full, and how without it.
+type Ways = (fn(&Model, &Options) -> Finding, fn(&Verifier) -> Finding);
 
-pub(super) fn checks(model: &Model) -> Vec<Check<'_>> {
-    let giving = |test: fn(Quantity) -> bool| {
-        model.parts.iter().filter(|part| part.quantity.is_some_and(test)).collect::<Vec<_>>()
-    };
-    let of_kind = |kind| model.parts.iter().filter(|part| part.kind == kind).collect::<Vec<_>>();
-    let (binarisations, updates) = (of_kind(Kind::Weights), of_kind(Kind::WeightUpdate));
-    let (predictions, losses) = (of_kind(Kind::Prediction), giving(|quantity| matches!(quantity, Quantity::Loss(_))));
-    let sums = giving(|quantity| matches!(quantity, Quantity::OutputSum(_)));
-    let gradients = giving(|quantity| matches!(quantity, Quantity::Gradient(_)));
-    let orders = [
-        ("arbitration: binarisation before STE", in_step(&binarisations, &of_kind(Kind::Ste))),
-        ("arbitration: binarisation before update", in_step(&binarisations, &updates)),
-        ("sequencing: output sum before prediction", in_step(&sums, &predictions)),
-        ("sequencing: prediction before loss", in_step(&predictions, &losses)),
-        ("sequencing: loss before each gradient", after_losses(&losses, &gradients)),
-        ("sequencing: loss before each update", after_losses(&losses, &updates)),
-    ];
+const OF_THE_WHOLE: [(&str, Ways); 6] = [
+    ("safe", (|model, options| ask(model, Query::safe(), options), |verifier| verifier.answer(&Question::Safe))),
+    (
+        "deadlock-free",
+        (
+            |model, options| ask(model, Query::deadlock_free(), options),
+            |verifier| verifier.answer(&Question::DeadlockFree { allows_ends: false }),
+        ),
+    ),
+    (
+        "progress: every step ends",
+        (|model, options| ask(model, progress(&model.net, NEXT_VECTOR), options), |verifier| verifier.progress()),
+    ),
+    (
+        "composition",
+        (
+            |model, _| composition::ports(model, &Vec::from_iter(&model.parts)),
+            |verifier| Finding::of_clause(verifier.prover.step().map(|step| step.size().events), Clause::Composition),
+        ),
+    ),
+    (
+        "no token is left behind after a step",
+        (|model, options| ask(model, never(leftovers(model)), options), |verifier| verifier.implied()),
+    ),
+    (
+        "mutual exclusion of each variable's values",
+        (|model, options| ask(model, never(two_values(model)), options), |verifier| verifier.implied()),
+    ),
+];
 
-    let mut checks = Vec::new();
-    let mut add =
-        |property, run| checks.push(Check { level: Level::System, subject: model.spec.name.clone(), property, run });
-    let whole = |query: Query| {
-        Box::new(move |options: &Options| Finding::by_query(&model.net, query.clone(), "the net", options))
-    };
-    add("safe", whole(Query::safe()) as Box<dyn Fn(&Options) -> Finding>);
-    add("deadlock-free", whole(Query::deadlock_free()));
-    add("progress: every step ends", whole(progress(&model.net, &next_vector(model).name)));
-    add("composition", Box::new(|_| composition::ports(model, &Vec::from_iter(&model.parts))));
-    add("no token is left behind after a step", whole(never(leftovers(model))));
-    let variables = model.net.variables().iter().map(|variable| Formula::TwoMarked(variable.places.clone()));
-    add("mutual exclusion of each variable's values", whole(never(Formula::Any(variables.collect()))));
-    add("arbitration: one binarisation a step", Box::new(move |options| once_a_step(model, &binarisations, options)));
-    for (property, pairs) in orders {
-        let run = move |options: &Options| {
-            Finding::all(pairs.iter().map(|(a, b)| precedes(model, &a.name, model.starts_of(a), b, options)))
-        };
-        add(property, Box::new(run));
+impl Verifier<'_> {
+    pub(super) fn system_checks(&self) -> Vec<Check<'_>> {
+        let Self { prover, options, .. } = self;
+        let spec = &prover.hierarchy.spec;
+        let mut checks = Vec::new();
+        let mut add =
+            |property, run| checks.push(Check { level: Level::System, subject: spec.name.clone(), property, run });
+        for (property, (on_model, by_contracts)) in OF_THE_WHOLE {
+            let run = move || self.model.map_or_else(|| by_contracts(self), |model| on_model(model, options));
+            add(property, Box::new(run) as Box<dyn Fn() -> Finding>);
+        }
+        add("arbitration: one binarisation a step", Box::new(|| once_a_step(prover)));
+        for (property, pairs) in ORDERS {
+            add(
+                property,
+                Box::new(move || Finding::by_contracts(prover, prover.each_precedes(pairs(prover.hierarchy)))),
+            );
+        }
+        add(
+            "the rows come in their cycle",
+            Box::new(|| match self.model {
+                Some(model) => rows_in_cycle(model, true, options),
+                None => self.on_holder(
+                    |blueprint| matches!(blueprint, Blueprint::Rows { .. }),
+                    |rows| rows_in_cycle(rows, false, options),
+                ),
+            }),
+        );
+        add(
+            "irreversible",
+            Box::new(|| match self.model {
+                Some(model) => irreversible(model, options),
+                None => self.on_holder(|blueprint| *blueprint == Blueprint::Rate, |rate| irreversible(rate, options)),
+            }),
+        );
+        // A large net is trained without the instrument.
+        let instrumented = [
+            ("safe with the instrument", Query::safe()),
+            ("deadlock-free with the instrument", Query::deadlock_free()),
+        ];
+        for (property, query) in instrumented.into_iter().filter(|_| !spec.is_large()) {
+            let run = move || match Instrumented::new(spec.clone(), None, &options.unfolding.limits) {
+                Ok(instrumented) => ask(&instrumented.model, query.clone(), options),
+                Err(stop) => Finding::unknown(stop),
+            };
+            add(property, Box::new(run));
+        }
+        checks
     }
-    add("the rows come in their cycle", Box::new(|options| rows_in_cycle(model, options)));
-    add("irreversible", Box::new(|options| irreversible(model, options)));
-    for (property, query) in
-        [("safe with the instrument", Query::safe()), ("deadlock-free with the instrument", Query::deadlock_free())]
-    {
-        let run = move |options: &Options| match Instrumented::new(model.spec.clone(), None, &options.unfolding.limits)
-        {
-            Ok(instrumented) => Finding::by_query(&instrumented.model.net, query.clone(), "the net", options),
-            Err(stop) => Finding::unknown(stop),
-        };
-        add(property, Box::new(run));
+
+    fn answer(&self, question: &Question) -> Finding {
+        Finding::by_contracts(&self.prover, self.prover.answer(question))
     }
-    checks
+
+    fn progress(&self) -> Finding {
+        let watched = self.prover.hierarchy.transitions_matching(&[NEXT_VECTOR, "*.toggle.*"]);
+        watched
+            .map_or_else(Finding::unknown, |watched| self.answer(&Question::Progress { watched, allows_ends: false }))
+    }
+
+    /// A claim that the contracts and the skeleton's one step contain.
+    fn implied(&self) -> Finding {
+        Finding::by_contracts(&self.prover, self.prover.unless_broken(|_| false))
+    }
+
+    /// Proves a claim about the state of one part on that part alone, if no other changes that state.
+    fn on_holder(&self, is_holder: fn(&Blueprint) -> bool, check: impl Fn(&Model) -> Finding) -> Finding {
+        let hierarchy = self.prover.hierarchy;
+        let holder = hierarchy.examples.iter().find(|(_, (_, part))| is_holder(&part.blueprint));
+        let is_alone = |&(_, &(holder, _)): &(_, &(_, _))| {
+            let mut users = hierarchy.side(holder, Role::State).flat_map(|wire| &hierarchy.users[wire]);
+            users.all(|&user| user.instance == holder || !hierarchy.port(user).is_changed)
+        };
+        match holder.filter(is_alone).map(|(template, _)| check(&self.example(template))) {
+            Some(finding) if finding.holds == Some(true) => finding,
+            Some(finding) => Finding::unknown(finding.reason.unwrap_or_default()),
+            None => Finding::unknown("no one part has the state that this is about"),
+        }
+    }
+}
+
+fn ask(model: &Model, query: Query, options: &Options) -> Finding {
+    Finding::by_query(&model.net, query, "the net", options)
 }
 
 fn never(formula: Formula) -> Query {
     Query::new("never", "", Claim::Never(formula))
 }
 
-fn in_step<'a>(firsts: &[&'a Part], seconds: &[&'a Part]) -> Pairs<'a> {
-    firsts.iter().copied().zip(seconds.iter().copied()).collect()
-}
-
-/// An output's weights wait for its own loss, and hidden weights for every loss.
-fn after_losses<'a>(losses: &[&'a Part], parts: &[&'a Part]) -> Pairs<'a> {
-    let serves = |part: &Part, loss: &Part| part.name.split('.').next() == Some(&loss.owner);
-    let pairs = parts.iter().flat_map(|&part| losses.iter().map(move |&loss| (loss, part)));
-    pairs.filter(|(loss, part)| serves(part, loss) || !losses.iter().any(|loss| serves(part, loss))).collect()
-}
-
-fn precedes(model: &Model, name: &str, mut first: Vec<TransitionId>, second: &Part, options: &Options) -> Finding {
-    first.sort_unstable();
-    let query = Query::new("precedes", "", Claim::Precedes(first, model.starts_of(second)));
-    Finding::by_query(&model.net, query, &format!("{name} before {}", second.name), options)
-}
-
-fn next_vector(model: &Model) -> &Part {
-    &model.parts[model.parts.len() - 1]
-}
-
-/// Between two binarisations of a weight a step ends, and before the first the weight is set.
-fn once_a_step(model: &Model, binarisations: &[&Part], options: &Options) -> Finding {
-    Finding::all(binarisations.iter().map(|part| {
-        let set = model.net.transition_named(&format!("{}.set_weights", part.owner));
-        let starts = model.transitions_of(next_vector(model)).iter().copied().chain(set).collect();
-        precedes(model, "a new step", starts, part, options)
-    }))
+fn two_values(model: &Model) -> Formula {
+    Formula::Any(model.net.variables().iter().map(|variable| Formula::TwoMarked(variable.places.clone())).collect())
 }
 
 /// That a step can end while a place is marked that is neither a `done` nor lasting state.
 fn leftovers(model: &Model) -> Formula {
-    let (net, last) = (&model.net, next_vector(model));
+    let net = &model.net;
+    let last = &model.parts[model.parts.len() - 1];
     let mut expected = net.per_place(false);
     let lasting = model.parts.iter().flat_map(|part| &part.holds).chain(&last.inputs);
     lasting.flat_map(|wire| wire.find(net)).flat_map(|port| port.places).for_each(|place| expected[place] = true);
@@ -111,8 +153,9 @@ fn leftovers(model: &Model) -> Formula {
     ])
 }
 
-/// An observer counts the rows, and no row may be ready to load out of its turn.
-fn rows_in_cycle(model: &Model, options: &Options) -> Finding {
+/// An observer counts the rows, and no row may be ready to load out of its turn. Unless `model` is the whole net, only
+/// the row counter is asked.
+fn rows_in_cycle(model: &Model, is_whole: bool, options: &Options) -> Finding {
     let net = &model.net;
     let rows = model.parts.iter().find(|part| matches!(part.blueprint, Blueprint::Rows { .. }));
     let Some((rows, counter)) = rows.and_then(|rows| Some((rows, rows.holds[0].find(net).ok()?))) else {
@@ -152,7 +195,7 @@ fn rows_in_cycle(model: &Model, options: &Options) -> Finding {
     };
     // Leaving out places only adds runs, so a proof on the row counter alone is a proof for the net.
     let on_counter = observed(&|place| counter.places.contains(&place));
-    if on_counter.holds == Some(true) {
+    if on_counter.holds == Some(true) || !is_whole {
         Finding { method: format!("{} of the row counter", on_counter.method), ..on_counter }
     } else {
         observed(&|_| true)

@@ -57,6 +57,7 @@ impl Step {
             Self::Main(Method::StateSearch) => Box::new(StateSearch::new(net, targets)),
             Self::Main(Method::Ranking) => Box::new(RankingSchedules::new(net, targets, options)),
             Self::Main(Method::SymbolicRun) => Box::new(SymbolicRun::new()),
+            Self::Main(Method::Contracts) => unreachable!("the options leave it out for a finished net"),
             Self::Commoner => Box::new(Commoner::new(net)),
             Self::LoopRuns => Box::new(LoopRuns::new(net)),
             Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),

@@ -1,0 +1,69 @@
+//! Progress. Every part ends its work, so an endless run has step after step, or else stays in a set-up.
+
+use super::counterexample::Ending;
+use super::expansion::Expansion;
+use super::orders::{touched, wholly_started};
+use super::prover::Prover;
+use super::verdict::Verdict;
+use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, InstanceId, Selection};
+use crate::check::{Answer, Query, check};
+use crate::claim::{Claim, Formula};
+use crate::hash::Set;
+use crate::net::TransitionId;
+
+impl Prover<'_> {
+    /// With `allows_ends`, some dead markings are proper ends.
+    pub(super) fn progress(&self, watched: &Selection, allows_ends: bool) -> Verdict {
+        let hierarchy = self.hierarchy;
+        let start = Game::new(hierarchy);
+        let mut tried = Set::default();
+        for (part, instance) in hierarchy.instances.iter().filter(|&(part, _)| hierarchy.template_of(part).has_set_up())
+        {
+            if tried.insert((instance.template, watched.of(part).as_ptr()))
+                && let Some(verdict) = self.endless_set_up(&start, part, watched)
+            {
+                return verdict;
+            }
+        }
+        let Ok(step) = self.step() else {
+            return self.unless_broken(|found| match &found.ending {
+                Ending::Deadlock => !allows_ends,
+                Ending::SecondToken => false,
+                Ending::Loop(cycle) => !cycle.iter().any(|&fired| watched.contains(fired)),
+            });
+        };
+        if let Some(&part) = wholly_started(hierarchy, watched).last() {
+            let conclusion =
+                format!("; every step starts {}, and no set-up goes on unwatched", hierarchy.instances[part].name);
+            return Verdict::proved(true, self.by_contracts(step, &conclusion));
+        }
+        let parts = touched(hierarchy, watched, |stage| !stage.is_set_up);
+        Expansion::new(hierarchy, parts, &[]).map_or_else(Verdict::unknown, |expansion| {
+            let watched = expansion.transitions_where(|flat| watched.contains(flat));
+            self.inside(step, &expansion, Claim::Progress(watched, Formula::TRUE))
+        })
+    }
+
+    /// The verdict, unless the set-up of `part` is proved to have no endless run without a watched transition. It
+    /// needs nothing of other parts, so its runs are runs of the net.
+    fn endless_set_up(&self, start: &Game, part: InstanceId, watched: &Selection) -> Option<Verdict> {
+        let mut excerpt = Excerpt::new(start);
+        let mut copies = Vec::new();
+        for transition in self.hierarchy.template_of(part).transitions(|stage| stage.is_set_up) {
+            let flat = FlatTransition { instance: part, transition };
+            copies.extend(Some(excerpt.transition(flat)).filter(|_| watched.contains(flat)));
+        }
+        let Excerpt { builder, transitions, .. } = excerpt;
+        let query = Query::new("", "", Claim::Progress(copies, Formula::TRUE));
+        let flat = |run: Vec<TransitionId>| run.into_iter().map(|id| transitions[id]).collect();
+        let name = &self.hierarchy.instances[part].name;
+        match check(&builder.build_as_named(), &[query], &self.options).answers.remove(0) {
+            Answer { holds: Some(true), .. } => None,
+            Answer { trace: Some(run), cycle: Some(cycle), .. } => {
+                let explanation = format!("before the first step, {name} can fire for ever without one of them");
+                Some(Verdict { cycle: Some(flat(cycle)), ..Verdict::shown(false, explanation, flat(run)) })
+            }
+            Answer { explanation, .. } => Some(Verdict::unknown(format!("the set-up of {name}: {explanation}"))),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The proof by contracts, made once and shared by all the questions.
+
+use std::cell::OnceCell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::contract;
+use super::counterexample::{self, Counterexample, Ending};
+use super::obstacle::Obstacle;
+use super::skeleton::Step;
+use super::verdict::Verdict;
+use super::wiring::{check_sharing, check_wires};
+use crate::bnn::hierarchy::{Hierarchy, InstanceId, TemplateId};
+use crate::check::Options;
+use crate::id::{Id, IdVec};
+use crate::limits::Limits;
+use crate::prefix::Size;
+use crate::words::{bar, counted};
+
+pub(crate) struct Prover<'a> {
+    pub hierarchy: &'a Hierarchy,
+    pub(super) options: Options,
+    contracts: OnceCell<IdVec<TemplateId, Result<usize, Obstacle>>>,
+    step: OnceCell<Result<Step, Obstacle>>,
+    counterexample: OnceCell<Option<Counterexample>>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(hierarchy: &'a Hierarchy, options: &Options) -> Self {
+        let mut options = options.clone();
+        options.methods.clear();
+        Self { hierarchy, options, contracts: OnceCell::new(), step: OnceCell::new(), counterexample: OnceCell::new() }
+    }
+
+    pub(super) fn limits(&self) -> &Limits {
+        &self.options.unfolding.limits
+    }
+
+    /// That the templates of `parts` keep their contracts. Gives the events of the largest prefix, or an obstacle:
+    /// a broken contract before one that is undecided.
+    pub fn contracts_of(&self, parts: impl Iterator<Item = InstanceId>) -> Result<usize, Obstacle> {
+        let contracts = self.contracts.get_or_init(|| self.prove_contracts());
+        let mut is_used = IdVec::filled(false, contracts.len());
+        for part in parts {
+            is_used[self.hierarchy.instances[part].template] = true;
+        }
+        let used = contracts.iter().filter(|&(id, _)| is_used[id]).map(|(_, contract)| contract);
+        if let Some(obstacle) =
+            used.clone().filter_map(|contract| contract.as_ref().err()).min_by_key(|each| each.clause.is_none())
+        {
+            return Err(obstacle.clone());
+        }
+        Ok(used.flatten().copied().max().unwrap_or(0))
+    }
+
+    /// The templates are many and small, so each thread takes whole ones.
+    fn prove_contracts(&self) -> IdVec<TemplateId, Result<usize, Obstacle>> {
+        let hierarchy = self.hierarchy;
+        let limits = self.limits();
+        let count = hierarchy.templates.len();
+        let mut options = self.options.clone();
+        let threads = std::mem::replace(&mut options.unfolding.threads, std::num::NonZeroUsize::MIN).get().min(count);
+        options.unfolding.limits = limits.clone().on_progress(|_| {});
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let mut proved = Vec::new();
+            for id in
+                std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&at| at < count).map(TemplateId::new)
+            {
+                limits.progress(|| format!("proving contracts {}", bar(id.index() as u64, count as u64)));
+                let example = &hierarchy.instances[hierarchy.examples[id].0];
+                let prove = |()| {
+                    contract::prove(
+                        &hierarchy.templates[id],
+                        [&example.name, example.stem()],
+                        hierarchy.spec.mantissa,
+                        &options,
+                    )
+                };
+                proved.push((id, limits.check().map_err(Obstacle::from).and_then(prove)));
+            }
+            proved
+        };
+        let mut proved = std::thread::scope(|scope| {
+            // If the system refuses a thread, the others do its share.
+            let helpers: Vec<_> =
+                (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
+            let mut proved = work();
+            for helper in helpers {
+                proved.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            proved
+        });
+        proved.sort_by_key(|&(id, _)| id);
+        proved.into_iter().map(|(_, contract)| contract).collect()
+    }
+
+    /// The step of the whole net, once every condition of the refinement is checked.
+    pub fn step(&self) -> Result<&Step, &Obstacle> {
+        self.step.get_or_init(|| self.step_of(self.hierarchy.instances.ids())).as_ref()
+    }
+
+    /// The same for some parts, closed by an environment.
+    pub fn step_of(&self, parts: impl Iterator<Item = InstanceId> + Clone) -> Result<Step, Obstacle> {
+        let hierarchy = self.hierarchy;
+        self.contracts_of(parts.clone())?;
+        check_wires(hierarchy, parts.clone())?;
+        let step = Step::of(hierarchy, parts, &self.options.unfolding)?;
+        check_sharing(hierarchy, &step, self.limits())?;
+        Ok(step)
+    }
+
+    /// The size of the skeleton's prefix, if that has been built.
+    pub fn prefix(&self) -> Option<Size> {
+        self.step.get()?.as_ref().ok().map(Step::size)
+    }
+
+    /// If the proof is broken, a run that shows a fault, where one is found.
+    fn counterexample(&self) -> Option<&Counterexample> {
+        let obstacle =
+            self.step().err().filter(|obstacle| obstacle.clause.is_some() && self.hierarchy.misfit.is_none())?;
+        let search = || counterexample::search(self.hierarchy, obstacle.hint, self.limits()).ok().flatten();
+        self.counterexample.get_or_init(search).as_ref()
+    }
+
+    /// What the proof consists of, for a verdict that `conclusion` ends.
+    pub(super) fn by_contracts(&self, step: &Step, conclusion: &str) -> String {
+        let blueprints = counted(self.hierarchy.templates.len(), "distinct blueprint");
+        let events = counted(step.size().events, "event");
+        format!(
+            "proved by contracts: each of {blueprints} keeps its contract for all inputs, the wiring meets the conditions \
+             of the refinement, and the skeleton's complete prefix of {events} is one step{conclusion}"
+        )
+    }
+
+    /// The verdict on a claim that follows from the proof alone, or else from a counterexample that refutes it.
+    pub fn unless_broken(&self, is_refuted_by: impl Fn(&Counterexample) -> bool) -> Verdict {
+        let obstacle = match self.step() {
+            Ok(step) => return Verdict::proved(true, self.by_contracts(step, " that returns to its start")),
+            Err(obstacle) if obstacle.clause.is_none() => return Verdict::unknown(obstacle),
+            Err(obstacle) => obstacle,
+        };
+        match self.counterexample().filter(|found| is_refuted_by(found)) {
+            None => {
+                Verdict::unknown(format!("{obstacle}; no run of the net was found in which that breaks this claim"))
+            }
+            Some(Counterexample { run, ending }) => Verdict {
+                cycle: if let Ending::Loop(cycle) = ending { Some(cycle.clone()) } else { None },
+                ..Verdict::shown(false, format!("{obstacle}; a run of the net shows it"), run.clone())
+            },
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The values that a chain's events produce.
+
+use super::chain::Chain;
+use super::hierarchy::{Content, FlatTransition, Instance, Role};
+use super::plan::{Blueprint, Quantity};
+use super::wire::Domain;
+
+#[derive(Clone, Copy)]
+pub(super) struct Value {
+    pub number: i32,
+    domain: Domain,
+}
+
+/// A value that has a name in the equations.
+pub(super) struct Fact<'a> {
+    pub event: FlatTransition,
+    pub part: &'a Instance,
+    pub quantity: Quantity,
+    pub value: Value,
+}
+
+impl Value {
+    pub fn shown(self) -> String {
+        format!(
+            "{}{}",
+            if self.number > 0 && self.domain == Domain::SIGN { "+" } else { "" },
+            self.domain.text(self.number)
+        )
+    }
+}
+
+impl Chain<'_> {
+    /// The values that `event` leaves on the ports of one role, in their order. Bare tokens are left out.
+    pub(super) fn produced(&self, event: FlatTransition, role: Role) -> impl Iterator<Item = Value> {
+        let template = self.hierarchy.template_of(event.instance);
+        let places = template.net.transition(event.transition).postset();
+        places.filter(move |&place| template.port_of(place).role == role).filter_map(|place| {
+            match template.port_of(place).content {
+                Content::Value(domain) if domain != Domain::Signal => {
+                    Some(Value { number: template.value_of(place)?, domain })
+                }
+                _ => None,
+            }
+        })
+    }
+
+    pub(super) fn facts(&self) -> Vec<Fact<'_>> {
+        let fact = |&event: &FlatTransition| {
+            let part = &self.hierarchy.instances[event.instance];
+            Some(Fact { event, part, quantity: part.quantity?, value: self.produced(event, Role::Output).next()? })
+        };
+        self.causes.iter().filter_map(fact).collect()
+    }
+
+    /// The inputs and the labels of the step's row.
+    pub(super) fn row(&self) -> (Vec<Value>, Vec<Value>) {
+        let load = self.causes.iter().find(|&&event| self.loads_row(event));
+        let mut inputs: Vec<_> = load.into_iter().flat_map(|&load| self.produced(load, Role::Output)).collect();
+        let labels = inputs.split_off(self.hierarchy.spec.shape.inputs().min(inputs.len()));
+        (inputs, labels.into_iter().step_by(2).collect())
+    }
+
+    pub(super) fn loads_row(&self, event: FlatTransition) -> bool {
+        let hierarchy = self.hierarchy;
+        matches!(hierarchy.examples[hierarchy.instances[event.instance].template].1.blueprint, Blueprint::Rows { .. })
+    }
+}

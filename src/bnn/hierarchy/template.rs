@@ -1,0 +1,275 @@
+//! A blueprint as a net of its own, drafted once for all the parts that are alike.
+//!
+//! Its places are grouped into ports, which an instance joins to wires. Its names are what follows the name of the
+//! wire or of the instance.
+
+use std::mem::Discriminant;
+use std::sync::OnceLock;
+
+use crate::bnn::Spec;
+use crate::bnn::blueprint::Draft;
+use crate::bnn::plan::{Blueprint, Operation, Part};
+use crate::bnn::wire::{Domain, Wire};
+use crate::id::{IdVec, Lists, id_type};
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+
+id_type!(pub(crate) PortId);
+
+/// What the name of a wire is replaced by, before the number of its port.
+const ANY_WIRE: char = '#';
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    Input,
+    /// It keeps a value from step to step.
+    State,
+    Output,
+    /// No other part sees it.
+    Own,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    Value(Domain),
+    /// The bits of a weight, with a place for 0 and a place for 1 each.
+    Bits,
+    /// The places of the blueprint's inside.
+    Inside,
+}
+
+/// Where the first tokens of a port come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Elsewhere,
+    InitialMarking,
+    SetUp,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Port {
+    pub role: Role,
+    pub content: Content,
+    pub places: Vec<PlaceId>,
+    pub source: Source,
+    /// Whether some transition takes a token from it for good.
+    pub is_changed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Location {
+    pub port: PortId,
+    pub offset: u32,
+}
+
+/// When in the life of a part a transition fires.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stage {
+    /// It needs an own place that is marked at first, so it comes before training.
+    pub is_set_up: bool,
+    /// It takes the inputs.
+    pub is_start: bool,
+    /// It gives the outputs.
+    pub is_finish: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Template {
+    pub net: Net,
+    pub ports: IdVec<PortId, Port>,
+    pub locations: IdVec<PlaceId, Location>,
+    pub stages: IdVec<TransitionId, Stage>,
+    /// The places that are marked at first.
+    pub marked: Vec<PlaceId>,
+    triggers: OnceLock<Triggers>,
+}
+
+/// Each transition is listed under one place that it needs, which should seldom be marked.
+#[derive(Debug)]
+pub(super) struct Triggers {
+    pub transitions: Lists<PlaceId, TransitionId>,
+    /// The places with such a list, as bits: a port, a word of its marking, and a mask.
+    pub masks: Vec<(PortId, usize, u64)>,
+    /// The transitions that need no token.
+    pub sources: Vec<TransitionId>,
+}
+
+/// Parts of one specification with equal signatures differ only in names and initial weights.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Signature {
+    blueprint: Discriminant<Blueprint>,
+    operation: Option<Operation>,
+    ports: Vec<(Role, Domain)>,
+}
+
+/// The wires of a part, in the order of its ports. Those of its bits and of its inside follow.
+pub(super) fn wires_of(part: &Part) -> impl Iterator<Item = (Role, &Wire)> {
+    let sides = [
+        (Role::Input, &part.inputs),
+        (Role::State, &part.reads),
+        (Role::State, &part.holds),
+        (Role::Output, &part.outputs),
+    ];
+    sides.into_iter().flat_map(|(role, wires)| wires.iter().map(move |wire| (role, wire)))
+}
+
+impl Signature {
+    pub fn of(part: &Part) -> Self {
+        Self {
+            blueprint: std::mem::discriminant(&part.blueprint),
+            operation: if let Blueprint::Gate(operation) = part.blueprint { Some(operation) } else { None },
+            ports: wires_of(part).map(|(role, wire)| (role, wire.domain)).collect(),
+        }
+    }
+}
+
+/// `part` without its own name, or those of its wires.
+fn anonymous(part: &Part) -> Part {
+    let mut part = part.clone();
+    part.name.drain(..if part.uses_bits() { part.owner.len() } else { part.name.len() });
+    part.owner.clear();
+    let wires = [&mut part.inputs, &mut part.reads, &mut part.holds, &mut part.outputs].into_iter().flatten();
+    for (number, wire) in wires.enumerate() {
+        wire.name = format!("{ANY_WIRE}{number}");
+    }
+    if let Blueprint::Weight { initial, ready } = &mut part.blueprint {
+        *initial = initial.map(|_| 0.0);
+        ready.clone_from(&part.inputs[0]);
+    }
+    part
+}
+
+/// What follows the wire's name in the name of a place or variable.
+pub(super) fn after_wire(name: &str) -> &str {
+    name.strip_prefix(ANY_WIRE).map_or(name, |rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()))
+}
+
+impl Port {
+    /// The groups of places that share one token. The inside has none.
+    pub fn variables(&self) -> impl Iterator<Item = &[PlaceId]> {
+        match self.content {
+            Content::Value(_) => self.places.chunks(self.places.len()),
+            Content::Bits => self.places.chunks(2),
+            Content::Inside => [].chunks(1),
+        }
+    }
+}
+
+impl Template {
+    pub(super) fn draft(spec: &Spec, part: &Part) -> Self {
+        let part = anonymous(part);
+        let mut draft = Draft::new(NetBuilder::default(), spec);
+        draft.add(&part.clone().with_bits(spec.mantissa));
+        let port = |role, content, places| Port { role, content, places, source: Source::Elsewhere, is_changed: false };
+        let mut ports: IdVec<PortId, Port> = wires_of(&part)
+            .map(|(role, wire)| port(role, Content::Value(wire.domain), draft.port(wire).places))
+            .collect();
+        if part.uses_bits() {
+            let places = Wire::bits("", spec.mantissa).iter().flat_map(|bit| draft.port(bit).places).collect();
+            ports.push(port(Role::State, Content::Bits, places));
+        }
+        let net = draft.builder.build_as_named();
+        let mut is_own = net.per_place(true);
+        for &place in ports.values().flat_map(|port| &port.places) {
+            is_own[place] = false;
+        }
+        let own: Vec<_> = net.place_ids().filter(|&place| is_own[place]).collect();
+        if !own.is_empty() {
+            ports.push(port(Role::Own, Content::Inside, own));
+        }
+        Self::new(net, ports)
+    }
+
+    /// Every place of `net` is in one of `ports`.
+    pub fn new(net: Net, mut ports: IdVec<PortId, Port>) -> Self {
+        let mut locations = net.per_place(Location { port: PortId(0), offset: 0 });
+        for id in ports.ids() {
+            let port = &mut ports[id];
+            let is_marked = port.places.iter().any(|&place| net.place(place).tokens > 0);
+            port.source = if is_marked { Source::InitialMarking } else { Source::Elsewhere };
+            port.is_changed = false;
+            for (&place, offset) in port.places.iter().zip(0..) {
+                locations[place] = Location { port: id, offset };
+            }
+        }
+        let mut stages = IdVec::default();
+        for (_, transition) in net.transitions() {
+            let role = |place| ports[locations[place].port].role;
+            let is_set_up = transition.preset().any(|place| role(place) == Role::Own && net.place(place).tokens > 0);
+            let touches = |kind, side| !is_set_up && transition.arcs_of(kind).any(|arc| role(arc.place) == side);
+            let is_start = touches(ArcKind::Consume, Role::Input);
+            stages.push(Stage { is_set_up, is_start, is_finish: touches(ArcKind::Produce, Role::Output) });
+            for (place, change) in transition.changes() {
+                let port = &mut ports[locations[place].port];
+                port.is_changed |= change < 0 || !is_set_up;
+                if is_set_up && change > 0 && port.source == Source::Elsewhere {
+                    port.source = Source::SetUp;
+                }
+            }
+        }
+        let marked = net.initial_marking().marked().collect();
+        Self { net, ports, locations, stages, marked, triggers: OnceLock::new() }
+    }
+
+    pub fn port_of(&self, place: PlaceId) -> &Port {
+        &self.ports[self.locations[place].port]
+    }
+
+    /// The transitions whose stage passes `test`.
+    pub fn transitions(&self, test: impl Fn(Stage) -> bool) -> impl Iterator<Item = TransitionId> {
+        self.stages.iter().filter(move |&(_, &stage)| test(stage)).map(|(id, _)| id)
+    }
+
+    pub fn has_set_up(&self) -> bool {
+        self.marked.iter().any(|&place| self.port_of(place).role == Role::Own)
+    }
+
+    /// Whether `transition` takes a token that lets the set-up go on.
+    pub fn ends_set_up(&self, transition: TransitionId) -> bool {
+        let mut taken = self.net.transition(transition).changes().filter(|&(_, change)| change < 0);
+        taken.any(|(place, _)| self.port_of(place).role == Role::Own && self.net.place(place).tokens > 0)
+    }
+
+    /// Whether it has work in every step, and not only before the first.
+    pub fn recurs(&self) -> bool {
+        self.ports.values().any(|port| matches!(port.role, Role::Input | Role::Output))
+    }
+
+    /// The value that `place` stands for, if it is on a wire with values.
+    pub fn value_of(&self, place: PlaceId) -> Option<i32> {
+        let Content::Value(domain) = self.port_of(place).content else { return None };
+        domain.values().nth(self.locations[place].offset as usize)
+    }
+
+    /// The ports of one role.
+    pub fn side(&self, role: Role) -> impl Iterator<Item = PortId> {
+        self.ports.iter().filter(move |(_, port)| port.role == role).map(|(id, _)| id)
+    }
+
+    pub(super) fn triggers(&self) -> &Triggers {
+        self.triggers.get_or_init(|| {
+            let takers = self.net.adjacent(|effect| effect.pre > 0);
+            let mut has_rivals = self.net.per_place(false);
+            for &place in self.net.variables().iter().flat_map(|variable| &variable.places) {
+                has_rivals[place] = true;
+            }
+            // A control token is marked most briefly, and lasting state always.
+            let rank =
+                |&place: &PlaceId| (self.port_of(place).role == Role::State, has_rivals[place], takers[place].len());
+            let triggers: Vec<_> =
+                self.net.transitions().map(|(id, each)| (each.preset().min_by_key(rank), id)).collect();
+            let listed = triggers.iter().filter_map(|&(place, id)| Some((place?, id)));
+            let transitions = Lists::grouped(self.net.places().len(), listed);
+            let mut masks = Vec::new();
+            for (id, port) in self.ports.iter() {
+                for (word, places) in port.places.chunks(64).enumerate() {
+                    let bits =
+                        places.iter().enumerate().map(|(at, &place)| u64::from(!transitions[place].is_empty()) << at);
+                    masks.push((id, word, bits.sum()));
+                }
+            }
+            masks.retain(|&(.., mask)| mask != 0);
+            let sources = triggers.iter().filter(|(place, _)| place.is_none()).map(|&(_, id)| id).collect();
+            Triggers { transitions, masks, sources }
+        })
+    }
+}

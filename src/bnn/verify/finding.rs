@@ -1,0 +1,100 @@
+//! What a row of the table has found.
+
+use serde::Serialize;
+
+use crate::bnn::contracts::{Clause, Obstacle, Prover, Verdict};
+use crate::bnn::hierarchy::FlatTransition;
+use crate::check::{Analysis, Answer, Method, Options, Query, check};
+use crate::net::{Net, TransitionId};
+
+/// What is known of one property over all the instances that it is claimed for.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Finding {
+    pub holds: Option<bool>,
+    pub method: String,
+    /// The events of the largest prefix that was built.
+    pub events: Option<usize>,
+    /// What went wrong, or stayed unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// A run that shows it, on the closed net for a segment or component.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Vec<String>>,
+    /// For a livelock, what repeats after that run.
+    #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<Vec<String>>,
+}
+
+impl Finding {
+    pub(super) fn of(method: impl Into<String>, fault: Option<String>) -> Self {
+        Self {
+            holds: Some(fault.is_none()),
+            method: method.into(),
+            events: None,
+            reason: fault,
+            trace: None,
+            cycle: None,
+        }
+    }
+
+    pub(super) fn unknown(reason: impl ToString) -> Self {
+        Self { holds: None, ..Self::of("", Some(reason.to_string())) }
+    }
+
+    /// Checks `query`, where `about` says which instance it concerns.
+    pub(super) fn by_query(net: &Net, query: Query, about: &str, options: &Options) -> Self {
+        let Analysis { mut answers, prefix, .. } = check(net, &[query], options);
+        let Answer { holds, method, explanation, trace, cycle, .. } = answers.remove(0);
+        let names = |run: Vec<TransitionId>| run.iter().map(|&id| net.transition(id).name.clone()).collect();
+        Self {
+            holds,
+            method: method.map(|method| method.name()).unwrap_or_default(),
+            events: Some(prefix.size.events).filter(|&events| events > 0),
+            reason: (holds != Some(true)).then(|| format!("{about}: {explanation}")),
+            trace: trace.map(names),
+            cycle: cycle.map(names),
+        }
+    }
+
+    /// A verdict on the whole net.
+    pub(super) fn by_contracts(prover: &Prover, verdict: Verdict) -> Self {
+        let names =
+            |run: Vec<FlatTransition>| run.into_iter().map(|fired| prover.hierarchy.transition_name(fired)).collect();
+        Self {
+            holds: verdict.holds,
+            method: verdict.holds.map(|_| Method::Contracts.name()).unwrap_or_default(),
+            events: prover.prefix().map(|size| size.events),
+            reason: Some(verdict.explanation).filter(|_| verdict.holds != Some(true)),
+            trace: verdict.run.map(names),
+            cycle: verdict.cycle.map(names),
+        }
+    }
+
+    /// What a proof by contracts, with the events of its largest prefix, says of one clause.
+    pub(super) fn of_clause(proof: Result<usize, &Obstacle>, clause: Clause) -> Self {
+        match proof {
+            Ok(events) => {
+                Self { events: Some(events).filter(|&events| events > 0), ..Self::of(Method::Contracts.name(), None) }
+            }
+            Err(obstacle) if obstacle.clause == Some(clause) => {
+                Self::of(Method::Contracts.name(), Some(obstacle.to_string()))
+            }
+            Err(obstacle) => Self::unknown(obstacle),
+        }
+    }
+
+    /// The first that does not hold, or else one that stands for them all.
+    pub(super) fn all(findings: impl Iterator<Item = Self>) -> Self {
+        let (mut methods, mut events) = (Vec::new(), None);
+        for finding in findings {
+            if finding.holds != Some(true) {
+                return finding;
+            }
+            events = events.max(finding.events);
+            if !methods.contains(&finding.method) {
+                methods.push(finding.method);
+            }
+        }
+        Self { events, ..Self::of(methods.join(", "), None) }
+    }
+}

@@ -1,0 +1,63 @@
+//! The rows of arbitration and sequencing. Each asks the skeleton's prefix about all the weights at once.
+
+use super::finding::Finding;
+use crate::bnn::contracts::Prover;
+use crate::bnn::hierarchy::{FlatTransition, Hierarchy, InstanceId};
+use crate::bnn::kind::Kind;
+use crate::bnn::plan::Quantity;
+use crate::hash::{NameMap, Set};
+
+type Pairs = Vec<(InstanceId, InstanceId)>;
+
+pub(super) const ORDERS: [(&str, fn(&Hierarchy) -> Pairs); 6] = [
+    ("arbitration: binarisation before STE", |net| in_step(net, Kind::Weights, net.of_kind(Kind::Ste))),
+    ("arbitration: binarisation before update", |net| in_step(net, Kind::Weights, net.of_kind(Kind::WeightUpdate))),
+    ("sequencing: output sum before prediction", |net| {
+        giving(net, |quantity| matches!(quantity, Quantity::OutputSum(_))).zip(net.of_kind(Kind::Prediction)).collect()
+    }),
+    ("sequencing: prediction before loss", |net| in_step(net, Kind::Prediction, losses(net))),
+    ("sequencing: loss before each gradient", |net| {
+        after_losses(net, giving(net, |quantity| matches!(quantity, Quantity::Gradient(_))))
+    }),
+    ("sequencing: loss before each update", |net| after_losses(net, net.of_kind(Kind::WeightUpdate))),
+];
+
+fn giving(hierarchy: &Hierarchy, test: fn(Quantity) -> bool) -> impl Iterator<Item = InstanceId> {
+    hierarchy.instances.iter().filter(move |(_, part)| part.quantity.is_some_and(test)).map(|(id, _)| id)
+}
+
+fn losses(hierarchy: &Hierarchy) -> impl Iterator<Item = InstanceId> {
+    giving(hierarchy, |quantity| matches!(quantity, Quantity::Loss(_)))
+}
+
+fn in_step(hierarchy: &Hierarchy, first: Kind, seconds: impl Iterator<Item = InstanceId>) -> Pairs {
+    hierarchy.of_kind(first).zip(seconds).collect()
+}
+
+/// An output's weights wait for its own loss, and hidden weights for every loss.
+fn after_losses(hierarchy: &Hierarchy, parts: impl Iterator<Item = InstanceId>) -> Pairs {
+    let losses: NameMap<_, _> = losses(hierarchy).map(|loss| (hierarchy.instances[loss].owner(), loss)).collect();
+    let mut pairs = Pairs::new();
+    for part in parts {
+        match hierarchy.instances[part].name.split('.').next().and_then(|neuron| losses.get(neuron)) {
+            Some(&own) => pairs.push((own, part)),
+            None => pairs.extend(losses.values().map(|&loss| (loss, part))),
+        }
+    }
+    pairs
+}
+
+/// Between two binarisations of a weight a step ends, and before the first the weight is set.
+pub(super) fn once_a_step(prover: &Prover) -> Finding {
+    let hierarchy = prover.hierarchy;
+    let has_two = |run: &[FlatTransition]| {
+        let kind = |fired: &FlatTransition| hierarchy.instances[fired.instance].kind;
+        run.split(|fired| kind(fired) == Kind::NextVector).any(|step| {
+            let mut seen = Set::default();
+            step.iter().any(|fired| {
+                kind(fired) == Kind::Weights && hierarchy.stage(*fired).is_start && !seen.insert(fired.instance)
+            })
+        })
+    };
+    Finding::by_contracts(prover, prover.unless_broken(|found| has_two(&found.run)))
+}

@@ -1,0 +1,185 @@
+//! The commands that play the token game: `simulate`, `replay` and `validate`.
+
+use super::arguments::{Replay, Simulate, Validate};
+use super::context::Context;
+use super::room::hierarchy;
+use super::source::Playable;
+use super::status::{Failure, Status};
+use crate::bnn::hierarchy::{self, Order, Player};
+use crate::bnn::validate::{Instrumented, Sink, Validation};
+use crate::format;
+use crate::format::trace::{self, Trace};
+use crate::limits::Limits;
+use crate::net::{Game, NameError};
+use crate::report::position::Position;
+use crate::report::runs::{self, Repetition, Simulation};
+use crate::report::{Heading, plot, tables};
+use crate::words::{bar, counted};
+
+/// A longer simulation keeps its run only if that is to be saved.
+const LONGEST_RUN_KEPT: u64 = 100_000;
+const FIRINGS_BETWEEN_LIMIT_CHECKS: usize = 1 << 14;
+
+pub(super) fn simulate(context: &Context, arguments: &Simulate) -> Result<Status, Failure> {
+    match arguments.source.playable(context)? {
+        Playable::Net(net) => {
+            let mut game = Game::new(&net);
+            let mut rng = fastrand::Rng::with_seed(arguments.seed);
+            let simulation = fire(arguments, context.limits(), || game.fire_any(&mut rng));
+            deliver(context, arguments, simulation, &(&*net, game.marking()), |run| trace::write(&net, run, &[]))
+        }
+        Playable::Templates(net) => {
+            let mut player = Player::new(hierarchy::Game::new(&net), Order::Random(arguments.seed));
+            let simulation = fire(arguments, context.limits(), || player.fire_next());
+            deliver(context, arguments, simulation, player.game(), |run| {
+                trace::write_by(run, &[], |each| net.transition_name(each))
+            })
+        }
+    }
+}
+
+fn fire<T>(arguments: &Simulate, limits: &Limits, mut next: impl FnMut() -> Option<T>) -> Simulation<T> {
+    let run = (arguments.steps <= LONGEST_RUN_KEPT || arguments.save_trace.is_some()).then(Vec::new);
+    let mut simulation = Simulation { seed: arguments.seed, fired: 0, run, stop: None };
+    while simulation.fired < arguments.steps && simulation.stop.is_none() {
+        let Some(transition) = next() else { break };
+        if let Some(run) = &mut simulation.run {
+            run.push(transition);
+        }
+        simulation.fired += 1;
+        if simulation.fired.is_multiple_of(FIRINGS_BETWEEN_LIMIT_CHECKS as u64) {
+            limits.progress(|| {
+                format!(
+                    "simulating {}: {}",
+                    bar(simulation.fired, arguments.steps),
+                    counted(simulation.fired, "firing")
+                )
+            });
+            simulation.stop = limits.check().err();
+        }
+    }
+    simulation
+}
+
+fn deliver<T: Copy>(
+    context: &Context,
+    arguments: &Simulate,
+    mut simulation: Simulation<T>,
+    end: &impl Position<Transition = T>,
+    write: impl Fn(&[T]) -> String,
+) -> Result<Status, Failure> {
+    if let Some((path, run)) = arguments.save_trace.as_ref().zip(simulation.run.as_ref()) {
+        format::save(path, write(run).as_bytes())?;
+    }
+    simulation.run.take_if(|_| simulation.fired > LONGEST_RUN_KEPT);
+    context.print(&simulation.report(end, context.form))?;
+    Ok(Status::of([simulation.stop.is_none().then_some(true)]))
+}
+
+pub(super) fn replay(context: &Context, arguments: &Replay) -> Result<Status, Failure> {
+    match arguments.source.playable(context)? {
+        Playable::Net(net) => {
+            let trace = read(context, arguments, &|name| net.transition_named(name))?;
+            let (fired, end) =
+                net.replay(&trace.run).map_or_else(|stuck| (stuck.fired, stuck.marking), |end| (trace.run.len(), end));
+            let repetition = trace.loop_start.and_then(|start| {
+                let before = net.replay(&trace.run[..start]).ok()?;
+                Some(match net.repeats_for_ever(&before, &trace.run[start..]) {
+                    true if before == end => Repetition::Returns,
+                    true => Repetition::Gains,
+                    false => Repetition::Fails,
+                })
+            });
+            context.print(&runs::Replay { trace: &trace, fired, repetition }.report(&(&*net, &end), context.form))?;
+            Ok(Status::of([Some(fired == trace.run.len())]))
+        }
+        Playable::Templates(net) => {
+            let trace = read(context, arguments, &|name| net.transition_named(name))?;
+            let mut game = hierarchy::Game::new(&net);
+            let mut before_loop = None;
+            let mut fired = 0;
+            for &transition in &trace.run {
+                if trace.loop_start == Some(fired) {
+                    before_loop = Some(game.clone());
+                }
+                if fired.is_multiple_of(FIRINGS_BETWEEN_LIMIT_CHECKS) {
+                    context.limits().progress(|| format!("replaying {}", bar(fired as u64, trace.run.len() as u64)));
+                    context.limits().check()?;
+                }
+                if !game.fire(transition) {
+                    break;
+                }
+                fired += 1;
+            }
+            let repetition =
+                before_loop.map(|before| if before == game { Repetition::Returns } else { Repetition::Fails });
+            context.print(&runs::Replay { trace: &trace, fired, repetition }.report(&game, context.form))?;
+            Ok(Status::of([Some(fired == trace.run.len())]))
+        }
+    }
+}
+
+fn read<T: Copy>(
+    context: &Context,
+    arguments: &Replay,
+    find: &dyn Fn(&str) -> Result<T, NameError>,
+) -> Result<Trace<T>, Failure> {
+    Ok(trace::read(&context.read_text(&arguments.trace)?, find).map_err(|fault| fault.in_file(&arguments.trace))?)
+}
+
+pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status, Failure> {
+    if let Some(path) = arguments.plot.as_ref().filter(|path| format::extension(path) != "svg") {
+        return Err(format!("{}: a plot is saved as .svg", path.display()).into());
+    }
+    let Validate { epochs, seed, .. } = *arguments;
+    let limits = context.limits();
+    let spec = arguments.source.spec(context, "validate")?;
+    if spec.is_large() {
+        let net = hierarchy(spec, limits)?;
+        train(context, arguments, (&net.spec).into(), "fired from its templates", |sink| {
+            net.validate(epochs, seed, sink, limits)
+        })
+    } else {
+        let net = Instrumented::new(spec, Some(epochs), &Limits::default())?;
+        train(context, arguments, (&net.model.net).into(), "with the instrument", |sink| {
+            net.validate(epochs, seed, sink, limits)
+        })
+    }
+}
+
+/// Writes each step's record as it comes. The report is printed even if that file cannot be written.
+fn train(
+    context: &Context,
+    arguments: &Validate,
+    net: Heading,
+    how: &str,
+    run: impl Fn(Option<Sink>) -> Validation,
+) -> Result<Status, Failure> {
+    let mut result = None;
+    let saved = arguments.csv.as_ref().map(|path| {
+        format::save_with(path, |file| {
+            let mut writer = csv::Writer::from_writer(file);
+            let mut written = Ok(());
+            result = Some(run(Some(&mut |cells| {
+                if written.is_ok() {
+                    written = writer.write_record(cells).map_err(io_error).and_then(|()| writer.flush());
+                }
+            })));
+            written
+        })
+    });
+    let result = result.unwrap_or_else(|| run(None));
+    context.print(&tables::validation(net, how, &result))?;
+    saved.transpose()?;
+    if let Some(path) = &arguments.plot {
+        format::save(path, plot::running_loss(&result).as_bytes())?;
+    }
+    Ok(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]))
+}
+
+fn io_error(error: csv::Error) -> std::io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => std::io::Error::other(format!("{other:?}")),
+    }
+}

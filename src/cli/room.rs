@@ -1,0 +1,53 @@
+//! Whether a BNN fits in memory, built in full or as templates.
+
+use super::status::Failure;
+use crate::bnn::hierarchy::Hierarchy;
+use crate::bnn::kind::Kind;
+use crate::bnn::{Model, Spec};
+use crate::limits::Limits;
+use crate::words::{bytes, counted};
+
+/// What composing a net and proving it takes for each element, at the least.
+const BYTES_PER_ELEMENT: u64 = 100;
+/// The same without building it: for each weight, and for each element of a template.
+const BYTES_PER_WEIGHT: u64 = 4_000;
+const BYTES_PER_TEMPLATE_ELEMENT: u64 = 50;
+
+/// Refuses a need that is past the limit, and gives the limits to compose under. A timeout waits for a net that is
+/// not large, and gets a full report.
+fn room(spec: &Spec, needed: u128, limits: &Limits, advice: &str) -> Result<Limits, Failure> {
+    if !spec.is_large() {
+        return Ok(Limits::default());
+    }
+    let Some(limit) = limits.memory_limit().filter(|&limit| needed > limit.into()) else { return Ok(limits.clone()) };
+    let size = spec.size();
+    let counts = [(size.places, "place"), (size.transitions, "transition"), (size.arcs, "arc")];
+    Err(Failure::from(format!(
+        "{} is too large: its {} need about {} of memory, and --max-memory is {}; {advice}",
+        spec.name,
+        counts.map(|(count, noun)| counted(count, noun)).join(", "),
+        bytes(needed),
+        bytes(limit.into())
+    )))
+}
+
+pub(super) fn room_to_build(spec: &Spec, limits: &Limits) -> Result<Limits, Failure> {
+    let advice = "this needs the net built in full, so use fewer weights or a narrower `mantissa`";
+    room(spec, u128::from(spec.size().elements()) * u128::from(BYTES_PER_ELEMENT), limits, advice)
+}
+
+pub(super) fn compose(spec: Spec, limits: &Limits) -> Result<Model, Failure> {
+    let limits = room_to_build(&spec, limits)?;
+    Ok(Model::new(spec, &limits)?)
+}
+
+pub(super) fn hierarchy(spec: Spec, limits: &Limits) -> Result<Hierarchy, Failure> {
+    // The rows and the adders of one neuron are the only templates that grow.
+    let tallies = spec.tallies();
+    let growing = [Kind::Inputs, Kind::Sum, Kind::OutputSum].iter().filter_map(|kind| tallies.get(kind));
+    let elements: u64 = growing.map(|tally| tally.all.elements() / tally.instances).sum();
+    let needed = [(spec.shape.weight_count() as u64, BYTES_PER_WEIGHT), (elements, BYTES_PER_TEMPLATE_ELEMENT)];
+    let needed = needed.iter().map(|&(count, each)| u128::from(count) * u128::from(each)).sum();
+    let limits = room(&spec, needed, limits, "use fewer weights or narrower layers")?;
+    Ok(Hierarchy::new(spec, &limits)?)
+}

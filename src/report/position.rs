@@ -1,0 +1,94 @@
+//! A net at a marking, as a report needs it, whether the net is built or is fired from templates.
+
+use serde_json::Value;
+
+use super::{Heading, marking_json, marking_text, transition_shown};
+use crate::bnn::hierarchy::{FlatTransition, Game};
+use crate::net::{Arc, Marking, Net, TransitionId};
+use crate::words::listed;
+
+pub(crate) trait Position {
+    type Transition: Copy;
+
+    fn heading(&self) -> Heading<'_>;
+    fn name(&self, transition: Self::Transition) -> String;
+    /// The name, with the display name if there is one.
+    fn shown(&self, transition: Self::Transition) -> String;
+    /// The arcs that keep `transition` from firing, with the names of their places.
+    fn blockers(&self, transition: Self::Transition) -> Vec<(String, Arc)>;
+    fn is_dead(&self) -> bool;
+    fn marking_text(&self, most: usize) -> String;
+    fn marking_json(&self) -> Value;
+
+    fn names_json(&self, run: &[Self::Transition]) -> Value {
+        run.iter().map(|&fired| self.name(fired)).collect()
+    }
+}
+
+impl Position for (&Net, &Marking) {
+    type Transition = TransitionId;
+
+    fn heading(&self) -> Heading<'_> {
+        self.0.into()
+    }
+
+    fn name(&self, transition: TransitionId) -> String {
+        self.0.transition(transition).name.clone()
+    }
+
+    fn shown(&self, transition: TransitionId) -> String {
+        transition_shown(self.0, transition)
+    }
+
+    fn blockers(&self, transition: TransitionId) -> Vec<(String, Arc)> {
+        let (net, marking) = *self;
+        let blocking = net.transition(transition).arcs().iter().filter(|arc| !arc.allows(marking.tokens(arc.place)));
+        blocking.map(|&arc| (net.place(arc.place).name.clone(), arc)).collect()
+    }
+
+    fn is_dead(&self) -> bool {
+        self.0.is_dead(self.1)
+    }
+
+    fn marking_text(&self, most: usize) -> String {
+        marking_text(self.0, self.1, most)
+    }
+
+    fn marking_json(&self) -> Value {
+        marking_json(self.0, self.1)
+    }
+}
+
+impl Position for Game<'_> {
+    type Transition = FlatTransition;
+
+    fn heading(&self) -> Heading<'_> {
+        (&self.hierarchy.spec).into()
+    }
+
+    fn name(&self, transition: FlatTransition) -> String {
+        self.hierarchy.transition_name(transition)
+    }
+
+    fn shown(&self, transition: FlatTransition) -> String {
+        self.name(transition)
+    }
+
+    fn blockers(&self, transition: FlatTransition) -> Vec<(String, Arc)> {
+        Game::blockers(self, transition).map(|(place, arc)| (self.hierarchy.place_name(place), arc)).collect()
+    }
+
+    fn is_dead(&self) -> bool {
+        Game::is_dead(self)
+    }
+
+    fn marking_text(&self, most: usize) -> String {
+        listed(self.marked().map(|place| self.hierarchy.place_name(place)), most)
+    }
+
+    fn marking_json(&self) -> Value {
+        self.marked()
+            .map(|place| (self.hierarchy.place_name(place), 1 + u64::from(self.overfull() == Some(place))))
+            .collect()
+    }
+}
