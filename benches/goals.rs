@@ -11,6 +11,9 @@ use std::time::Instant;
 /// The benchmark runs itself as the command line, so that each run has its own peak memory.
 const CHILD: &str = "UNFOLD_BENCH_CHILD";
 const RUNS: usize = 5;
+/// A case is not run again once it has taken this many seconds in all.
+const ENOUGH_SECONDS: f64 = 40.0;
+const MNIST: [usize; 3] = [784, 128, 10];
 const PAPER: &str = "--net full_xor --weights 0.23,0.92,0.44,0.11,-0.54,-0.19 --lr 0.6";
 
 struct Case {
@@ -107,10 +110,13 @@ fn handshakes(pairs: impl Iterator<Item = [usize; 2]>) -> String {
     format!("{header}.graph\n{graph}.marking {{{marking}}}\n.end")
 }
 
+/// Twenty rows, in which about as many inputs are 1 as pixels are dark in MNIST.
 fn network(layers: [usize; 3]) -> String {
-    let rows: Vec<Vec<_>> =
-        (0..8).map(|row| (0..layers[0] + layers[2]).map(|column| row >> (column % 3) & 1).collect()).collect();
-    format!("version = 1\nlayers = {layers:?}\ndata = {rows:?}")
+    let mut rng = fastrand::Rng::with_seed(1);
+    let row = |class: usize| {
+        Vec::from_iter([class % layers[2]].into_iter().chain((0..layers[0]).map(|_| (rng.u8(..7) == 0).into())))
+    };
+    format!("version = 1\nlayers = {layers:?}\nclasses = 1\ndata = {:?}", Vec::from_iter((0..20).map(row)))
 }
 
 fn cases() -> Vec<Case> {
@@ -140,10 +146,15 @@ fn cases() -> Vec<Case> {
         case("chain of step 1000", &format!("chain {PAPER} --weight h0.w0 --step 1000"), "1 s"),
         case("validate 100 epochs", &format!("validate {PAPER} --epochs 100"), ""),
         case("verify", "verify --net full_xor", "30 s"),
+        case("verify [16, 8, 2]", "verify --net input", "40 s").on(|| network([16, 8, 2])),
+        case("MNIST's size: verify", "verify --net input", "180 s").on(|| network(MNIST)),
+        case("MNIST's size: validate an epoch", "validate --net input --epochs 1", "120 s, 4 GB").on(|| network(MNIST)),
+        case("MNIST's size: a chain", "chain --net input --weight h0.w400 --step 2 --out c.html", "30 s")
+            .on(|| network(MNIST)),
     ];
-    for layers in [[4, 3, 1], [8, 4, 2], [12, 6, 2], [16, 8, 2]] {
+    for layers in [[4, 3, 1], [16, 8, 2], [78, 12, 10], [248, 40, 10], MNIST] {
         let name = format!("prove {layers:?}, {} weights", layers[1] * (layers[0] + layers[2]));
-        cases.push(case(&name, "--net input --check deadlock --check safe", "60 s, 8 GB").on(move || network(layers)));
+        cases.push(case(&name, "--net input --check deadlock --check safe", "60 s, 4 GB").on(move || network(layers)));
     }
     cases
 }
@@ -152,7 +163,7 @@ fn cases() -> Vec<Case> {
 fn measure(case: &Case, folder: &Path) -> std::io::Result<(f64, String)> {
     std::fs::write(folder.join("input"), (case.input)())?;
     let (mut times, mut peak) = (Vec::new(), String::new());
-    for _ in 0..RUNS {
+    while times.len() < RUNS && times.iter().sum::<f64>() < ENOUGH_SECONDS {
         let start = Instant::now();
         let output = Command::new(std::env::current_exe()?)
             .args(&case.arguments)
@@ -164,7 +175,7 @@ fn measure(case: &Case, folder: &Path) -> std::io::Result<(f64, String)> {
         assert!(output.status.success(), "{}: {peak}", case.name);
     }
     times.sort_by(f64::total_cmp);
-    Ok((times[RUNS / 2], peak))
+    Ok((times[times.len() / 2], peak))
 }
 
 fn main() -> std::io::Result<ExitCode> {

@@ -94,6 +94,12 @@ impl Limits {
         Self { turn_ends: self.turn_ends.into_iter().chain(ends).min(), ..self.clone() }
     }
 
+    /// The same limits, with a timeout no later than `length` from now.
+    pub(crate) fn within(&self, length: Duration) -> Self {
+        let timeout = self.start.elapsed().saturating_add(length);
+        Self { timeout: self.timeout.into_iter().chain([timeout]).min(), ..self.clone() }
+    }
+
     pub(crate) fn without_turn(&self) -> Self {
         Self { turn_ends: None, ..self.clone() }
     }

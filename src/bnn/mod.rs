@@ -8,6 +8,8 @@ mod closed;
 pub(crate) mod contracts;
 mod data;
 mod fact;
+#[cfg(test)]
+mod faults;
 pub(crate) mod hierarchy;
 mod instrument;
 pub(crate) mod kind;

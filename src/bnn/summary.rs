@@ -84,9 +84,12 @@ impl Chain<'_> {
 
         // The sign changes between -1 and 0.
         let mut closest: Vec<_> = sums.collect();
-        closest.sort_by_key(|fact| (2 * fact.value.number + 1).abs());
-        let closest =
-            closest.iter().take(CLOSEST_SUMS).map(|fact| format!("{} = {}", fact.part.owner(), fact.value.number));
+        let distance = |fact: &&Fact| (2 * fact.value.number + 1).abs();
+        closest.sort_by_key(distance);
+        // All that are as close as the last one named are counted.
+        let farthest = closest.iter().take(CLOSEST_SUMS).map(distance).max();
+        let closest = closest.iter().take_while(|fact| Some(distance(fact)) <= farthest);
+        let closest = closest.map(|fact| format!("{} = {}", fact.part.owner(), fact.value.number));
         lines.push((
             "nearest to flip".into(),
             format!("{} (the sign changes between -1 and 0)", listed(closest, CLOSEST_SUMS)),

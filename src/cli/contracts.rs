@@ -1,5 +1,7 @@
 //! The main command on a BNN that is not built.
 
+use std::time::Duration;
+
 use super::arguments::{Arguments, Check};
 use super::context::Context;
 use super::lists::split_names;
@@ -17,6 +19,9 @@ use crate::net::{NameError, Net};
 use crate::prefix::Size;
 use crate::report::Report;
 use crate::report::contracts::{Answered, findings};
+
+/// Where the net can be built, a claim about the inside of some parts gets only so long without it.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 /// What the contracts have settled.
 pub(super) struct ByContracts {
@@ -82,7 +87,11 @@ impl ByContracts {
         }
         let mut options = context.options.clone();
         options.unfolding.order = arguments.unfolding.order;
-        let prover = Prover::new(&hierarchy, &options);
+        let may_build =
+            arguments.unfolding.method != [Method::Contracts] && room_to_build(spec, context.limits()).is_ok();
+        let share = context.limits().time_left().map(|left| left / (2 * requests.len().max(1) as u32));
+        let prover =
+            Prover::new(&hierarchy, &options).with_patience(may_build.then(|| share.unwrap_or(PATIENCE).min(PATIENCE)));
         let mut results = Vec::new();
         for (request, question) in requests.iter().zip(&questions) {
             let verdict = prover.answer(question);
@@ -97,8 +106,6 @@ impl ByContracts {
             [] => prover.step().map(|step| step.size()).map_err(|obstacle| Some(obstacle.to_string())),
             _ => prover.prefix().ok_or(None),
         };
-        let may_build =
-            arguments.unfolding.method != [Method::Contracts] && room_to_build(spec, context.limits()).is_ok();
         Ok(Self { hierarchy, prefix, results, may_build })
     }
 

@@ -13,27 +13,29 @@ use super::{ConditionId, EventId, Prefix};
 use crate::id::Id;
 use crate::net::PlaceId;
 
-/// A page has 2 to this power places.
-const PAGE_BITS: u32 = 8;
-/// A branch has 2 to this power children.
+/// The places on a page of a narrow net, and the most pages that it has.
+const PAGE: usize = 256;
+const MOST_PAGES: usize = 64;
+/// In the tree of a wide net, the places on a leaf and the children of a branch are 2 to these powers.
+const LEAF_BITS: u32 = 6;
 const BRANCH_BITS: u32 = 4;
-/// A net with more pages than this has branches above them.
-const MOST_ROOTS: usize = 64;
 
-/// A forest of pages. Cuts share the subtrees in which they do not differ, so a copy that is changed costs the
+/// Cuts share the pages or subtrees in which they do not differ, so a copy that is changed costs no more than the
 /// logarithm of the net's width.
+///
+/// An entry is 0 for a place with no condition, else `2 * (id + 1)`, plus 1 once it is consumed.
 #[derive(Clone, Debug)]
 pub(super) struct Cut {
-    roots: SmallVec<[Node; 2]>,
-    /// Each root has 2 to this power places below it.
-    root_bits: u32,
+    /// A net has either these or the tree.
+    pages: SmallVec<[Arc<[u32]>; 2]>,
+    tree: Option<Node>,
 }
 
 #[derive(Clone, Debug)]
 enum Node {
-    /// An entry is 0 for a place with no condition, else `2 * (id + 1)`, plus 1 once it is consumed.
-    Page(Arc<[u32]>),
-    Branch(Arc<[Node]>),
+    Leaf(Arc<[u32]>),
+    /// Each child has 2 to this power places below it.
+    Branch(u32, Arc<[Node]>),
 }
 
 /// How a condition stands to a configuration.
@@ -59,43 +61,31 @@ fn condition_of(entry: u32) -> Option<ConditionId> {
 
 impl Cut {
     pub fn empty(places: usize) -> Self {
-        let mut root = Node::Page(vec![0; places.min(1 << PAGE_BITS)].into());
-        let mut root_bits = PAGE_BITS;
-        while places > MOST_ROOTS << root_bits {
-            root = Node::Branch(vec![root; 1 << BRANCH_BITS].into());
-            root_bits += BRANCH_BITS;
+        if places <= MOST_PAGES * PAGE {
+            let page = vec![0; places.min(PAGE)].into();
+            return Self { pages: SmallVec::from_elem(page, places.div_ceil(PAGE)), tree: None };
         }
-        Self { roots: SmallVec::from_elem(root, places.div_ceil(1 << root_bits)), root_bits }
+        let mut tree = Node::Leaf(vec![0; 1 << LEAF_BITS].into());
+        for bits in (LEAF_BITS..).step_by(BRANCH_BITS as usize).take_while(|bits| places > 1 << bits) {
+            tree = Node::Branch(bits, vec![tree; places.div_ceil(1 << bits).min(1 << BRANCH_BITS)].into());
+        }
+        Self { pages: SmallVec::new(), tree: Some(tree) }
     }
 
     #[inline]
     fn entry(&self, place: PlaceId) -> u32 {
-        let mut bits = self.root_bits;
-        let mut node = &self.roots[place.index() >> bits];
-        loop {
-            match node {
-                Node::Page(page) => return page[place.index() % (1 << PAGE_BITS)],
-                Node::Branch(children) => {
-                    bits -= BRANCH_BITS;
-                    node = &children[(place.index() >> bits) % (1 << BRANCH_BITS)];
-                }
-            }
+        match self.pages.get(place.index() / PAGE) {
+            Some(page) => page[place.index() % PAGE],
+            None => self.tree.as_ref().map_or(0, |tree| tree.entry(place.index())),
         }
     }
 
-    /// The page of `place`, which no other cut shares from now on.
+    /// The page or leaf of `place`, which no other cut shares from now on, and its first place.
     #[inline]
-    fn own_page(&mut self, place: PlaceId) -> &mut [u32] {
-        let mut bits = self.root_bits;
-        let mut node = &mut self.roots[place.index() >> bits];
-        loop {
-            match node {
-                Node::Page(page) => return Arc::make_mut(page),
-                Node::Branch(children) => {
-                    bits -= BRANCH_BITS;
-                    node = &mut Arc::make_mut(children)[(place.index() >> bits) % (1 << BRANCH_BITS)];
-                }
-            }
+    fn claim(&mut self, place: usize) -> (usize, &mut [u32]) {
+        match &mut self.tree {
+            None => (place / PAGE * PAGE, Arc::make_mut(&mut self.pages[place / PAGE])),
+            Some(tree) => (place >> LEAF_BITS << LEAF_BITS, tree.claim(place)),
         }
     }
 
@@ -122,25 +112,27 @@ impl Cut {
 
     /// Appends the conditions of the cut.
     pub fn tokens_into(&self, tokens: &mut Vec<ConditionId>) {
-        for root in &self.roots {
-            root.tokens_into(tokens);
+        for page in &self.pages {
+            tokens_of(page, tokens);
+        }
+        if let Some(tree) = &self.tree {
+            tree.tokens_into(tokens);
         }
     }
 
     /// Adds events to the configuration. Their order does not matter.
     pub fn add(&mut self, prefix: &Prefix, events: &[EventId]) {
         // Claiming a page costs an atomic operation, so the one in hand is kept while it serves.
-        let mut in_hand = usize::MAX;
+        let mut first = 0;
         let mut page: &mut [u32] = &mut [];
         for &event in events {
             let consumed = prefix.placed_preset(event).map(|(place, input)| (place, entry_of(input) + 1));
             let produced = prefix.placed_postset(event).map(|(place, output)| (place, entry_of(output)));
             for (place, entry) in consumed.chain(produced) {
-                if place.index() >> PAGE_BITS != in_hand {
-                    in_hand = place.index() >> PAGE_BITS;
-                    page = self.own_page(place);
+                if place.index().wrapping_sub(first) >= page.len() {
+                    (first, page) = self.claim(place.index());
                 }
-                let slot = &mut page[place.index() % (1 << PAGE_BITS)];
+                let slot = &mut page[place.index() - first];
                 *slot = entry.max(*slot);
             }
         }
@@ -148,25 +140,42 @@ impl Cut {
 }
 
 impl Node {
+    #[inline(never)]
+    fn entry(&self, place: usize) -> u32 {
+        match self {
+            Self::Leaf(entries) => entries[place % (1 << LEAF_BITS)],
+            Self::Branch(bits, children) => children[(place >> bits) % (1 << BRANCH_BITS)].entry(place),
+        }
+    }
+
+    fn claim(&mut self, place: usize) -> &mut [u32] {
+        match self {
+            Self::Leaf(entries) => Arc::make_mut(entries),
+            Self::Branch(bits, children) => Arc::make_mut(children)[(place >> *bits) % (1 << BRANCH_BITS)].claim(place),
+        }
+    }
+
     fn tokens_into(&self, tokens: &mut Vec<ConditionId>) {
         match self {
-            Self::Branch(children) => {
+            Self::Leaf(entries) => tokens_of(entries, tokens),
+            Self::Branch(_, children) => {
                 for child in children.iter() {
                     child.tokens_into(tokens);
                 }
             }
-            Self::Page(page) => {
-                for entries in page.chunks(32) {
-                    // A mask first: the compiler makes vector code of it, and few places are marked.
-                    let mark =
-                        |mask: u32, (at, &entry): (usize, &u32)| mask | u32::from(entry & 1 == 0 && entry != 0) << at;
-                    let mut marked = entries.iter().enumerate().fold(0, mark);
-                    while marked != 0 {
-                        tokens.extend(condition_of(entries[marked.trailing_zeros() as usize]));
-                        marked &= marked - 1;
-                    }
-                }
-            }
+        }
+    }
+}
+
+#[inline]
+fn tokens_of(entries: &[u32], tokens: &mut Vec<ConditionId>) {
+    for entries in entries.chunks(32) {
+        // A mask first: the compiler makes vector code of it, and few places are marked.
+        let mark = |mask: u32, (at, &entry): (usize, &u32)| mask | u32::from(entry & 1 == 0 && entry != 0) << at;
+        let mut marked = entries.iter().enumerate().fold(0, mark);
+        while marked != 0 {
+            tokens.extend(condition_of(entries[marked.trailing_zeros() as usize]));
+            marked &= marked - 1;
         }
     }
 }

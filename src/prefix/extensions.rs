@@ -107,14 +107,20 @@ impl Search {
         Ok(())
     }
 
-    /// A quick test that passes whenever `transition` has an extension. Each producer of a wide join asks, so there it
-    /// starts at the input that failed last: that keeps the work for the join linear.
+    /// A quick test that passes whenever `transition` has an extension.
     #[inline]
     fn may_occur(&mut self, focus: Focus, transition: TransitionId) -> bool {
         let inputs = &focus.prefix.net.pre[transition];
         if inputs.len() < WIDE_JOIN {
             return inputs.iter().all(|&place| focus.may_have_candidates(place));
         }
+        self.may_join(focus, transition)
+    }
+
+    /// Each producer of a wide join asks, so the test starts at the input that failed last. That keeps the work linear.
+    #[inline(never)]
+    fn may_join(&mut self, focus: Focus, transition: TransitionId) -> bool {
+        let inputs = &focus.prefix.net.pre[transition];
         let watched = self.watched.entry(transition).or_default();
         let missing =
             (*watched..inputs.len()).chain(0..*watched).find(|&at| !focus.may_have_older_candidates(inputs[at]));

@@ -18,6 +18,8 @@ id_type!(pub(super) MarkingId);
 
 /// What following one parent costs, in words of a whole marking.
 const HOP: usize = 8;
+/// So many words are emptied faster than a list of those in use is kept.
+const FEW_WORDS: usize = 64;
 
 /// A set of places as bits, which is emptied in the time that it took to fill. It is empty between uses.
 #[derive(Default)]
@@ -29,15 +31,15 @@ pub(super) struct Difference {
 impl Difference {
     #[inline]
     pub fn flip(&mut self, places: &[PlaceId]) {
-        for place in places {
-            self.flip_index(place.index() as u32);
-        }
+        self.flip_indices(places.iter().map(|place| place.index() as u32));
     }
 
     #[inline]
-    fn flip_index(&mut self, place: u32) {
-        self.words[place as usize / 32] ^= 1 << (place % 32);
-        self.touched.push(place / 32);
+    fn flip_indices(&mut self, places: impl Iterator<Item = u32> + Clone) {
+        flip(&mut self.words, places.clone());
+        if self.words.len() > FEW_WORDS {
+            self.touched.extend(places.map(|place| place / 32));
+        }
     }
 
     #[inline]
@@ -49,6 +51,11 @@ impl Difference {
     #[inline]
     pub fn clear(&mut self) -> bool {
         let mut any = 0;
+        if self.words.len() <= FEW_WORDS {
+            for word in &mut self.words {
+                any |= std::mem::take(word);
+            }
+        }
         for word in self.touched.drain(..) {
             any |= std::mem::take(&mut self.words[word as usize]);
         }
@@ -166,9 +173,7 @@ impl Markings {
                     return are_equal;
                 }
             };
-            for &place in &self.data[climber] {
-                difference.flip_index(place);
-            }
+            difference.flip_indices(self.data[climber].iter().copied());
             a = parent;
             b = other;
         }

@@ -80,13 +80,13 @@ impl SafeNet {
         // that needs no token.
         for id in live.clone() {
             let fills = |effect: &Effect| effect.pre == 0 && effect.post > 0 && !effect.needs_empty();
-            for effect in net.transition(id).effects().filter(fills) {
-                let complement = lowering.complements[effect.place];
-                if complement.is_some() || safe.pre[id].is_empty() {
-                    let others = safe.pre[id].iter().copied().filter(|&place| Some(place) != complement);
-                    let pre: Places = others.chain([effect.place]).collect();
-                    live.push(safe.push(id, &pre, &[], true, &keys));
-                }
+            let filled: Places = net.transition(id).effects().filter(fills).map(|effect| effect.place).collect();
+            // Several of these places may be marked at once, so none of their complements is needed.
+            let is_needed = |place: &PlaceId| !matches!(safe.roles[*place], Role::Complement(of) if filled.binary_search(&of).is_ok());
+            let needed: Places = safe.pre[id].iter().copied().filter(is_needed).collect();
+            let is_source = safe.pre[id].is_empty();
+            for &place in filled.iter().filter(|&&place| is_source || lowering.complements[place].is_some()) {
+                live.push(safe.push(id, &[&needed[..], &[place]].concat(), &[], true, &keys));
             }
         }
         let marked = |role: &Role| match *role {

@@ -52,7 +52,10 @@ pub(crate) fn verification(spec: &Spec, rows: &[Row]) -> Report {
 
 /// `how` says how the values were read off `net`.
 pub(crate) fn validation(net: Heading, how: &str, result: &Validation) -> Report {
-    let decimal = |bits: &String| u32::from_str_radix(&bits[2..], 16).map_or(f32::NAN, f32::from_bits).to_string();
+    let decimal = |bits: &String| match u32::from_str_radix(&bits[2..], 16).map_or(f32::NAN, f32::from_bits) {
+        tiny if tiny != 0.0 && tiny.abs() < 1e-4 => format!("{tiny:e}"),
+        weight => weight.to_string(),
+    };
     let running_rate = result.running_rate(&result.errors_per_epoch).last().copied();
     let trained = format!("{} in {}", counted(result.steps, "step"), counted(result.firings, "firing"));
     let mut rows = vec![

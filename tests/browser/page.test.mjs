@@ -94,3 +94,15 @@ test("over 5,000 events need only the elements that are in view", async (context
   context.diagnostic(`${count} events: ${milliseconds.toFixed(1)} ms for each selection`);
   assert.deepEqual(troubles, []);
 });
+
+test("a chain of MNIST's size opens, summed up by layer", async () => {
+  const { page, troubles } = await open("mnist.html", "--net", "mnist_size", "--weight", "h0.w400", "--step", "2");
+  assert.ok(Number((await page.textContent("#heading")).match(/\d+/)[0]) > 300000);
+  assert.ok((await page.locator("#graph .node").count()) < 30);
+  assert.match(await page.textContent("header"), /784 inputs and 101,632 weights/);
+  await page.locator("#graph .node", { hasText: "layer 1: sign" }).click();
+  assert.equal(await page.textContent("#heading"), "layer 1: sign: 128 events");
+  assert.ok((await lit(page, "cause")).includes("layer 1: sum"));
+  assert.ok((await lit(page, "effect")).includes("h0.w400.update"));
+  assert.deepEqual(troubles, []);
+});

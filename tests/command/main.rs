@@ -3,6 +3,7 @@
 mod chain;
 mod files;
 mod input;
+mod large;
 mod manual;
 mod mpsat;
 #[cfg(unix)]

@@ -21,7 +21,9 @@ fn the_net_and_prefix_sizes_of_every_built_in_net() {
     };
     for name in each(&folder.json("list", 0)["nets"], "name").as_array().unwrap() {
         let name = name.as_str().unwrap();
-        assert_snapshot(name, &sizes(&format!("--net {name}")));
+        let source = format!("--net {name}");
+        // A skeleton has no choices, so its prefix is the same under either order.
+        assert_snapshot(name, &if name == "mnist_size" { folder.run(&source).stdout } else { sizes(&source) });
     }
     assert_snapshot("full_xor_pinned", &sizes(PAPER));
 }

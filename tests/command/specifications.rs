@@ -61,5 +61,47 @@ fn a_net_too_large_for_memory_is_counted_but_not_built() {
     let folder =
         Folder::new().with("big.toml", format!("version = 1\nlayers = [784, 2000, 10]\ndata = [{:?}]", [1; 794]));
     assert!(folder.json("size --net big.toml", 0)["net"]["arcs"].as_u64().unwrap() > 10_000_000_000);
-    folder.refuses("--net big.toml --check deadlock --max-memory 64G", "big is too large: its ");
+    folder.refuses("convert --net big.toml --out big.net --max-memory 64G", "this needs the net built in full");
+    folder.refuses("--net big.toml --check deadlock --max-memory 2G", "big is too large: its ");
+}
+
+#[test]
+fn thresholds_classes_and_ignored_columns_give_the_rows_that_they_stand_for() {
+    let net = |keys: &str, rows: &str| {
+        let folder = with_rows(rows).with("my.toml", SPEC.replace("[2, 1]", "[2, 3]") + keys);
+        folder.json("convert --net my.toml --out a.net", 0);
+        folder.read("a.net")
+    };
+    let clean = net("", "0,1,0,0,1\n1,0,1,0,0\n1,1,0,1,0");
+    let savings = [
+        ("threshold = 128\nclasses = 'digit'", "a,b,digit\n127,128,10\n255,0,2\n200,200.5,9.0"),
+        ("threshold = -0.5\nclasses = 1", "virginica;-1;-0,5\nsetosa;3;-0,6\nversicolor;0;1e3"),
+        ("classes = 'y'\nignore = ['note', 1]", "Table 1\nid,0,y,1,note\n7,0,c,1,\"x; y\"\n8,1,a,0,\n9,1,b,1,\"z; w\""),
+        ("ignore = [3]", "0,1,x,0,0,1\n1,0,y,1,0,0\n1,1,,0,1,0"),
+    ];
+    for (keys, rows) in savings {
+        assert!(net(keys, rows) == clean, "{keys}");
+    }
+}
+
+#[test]
+fn faults_in_thresholds_classes_and_ignored_columns_are_named() {
+    let cases = [
+        ("threshold = nan", "0,0,1", "my.toml:5: `threshold` is a finite number"),
+        ("classes = 0", "0,0,1", "my.toml:5: `classes` is the header of a column, or its number from 1"),
+        ("ignore = 'a'", "0,0,1", "my.toml:5: `ignore` is a list"),
+        ("threshold = 5", "0,0,1\n0,NaN,1", "rows.csv:2: row 2, column 2: `NaN`: an input is a number"),
+        ("threshold = 5", "0;1,200;1", "the comma may mark decimals or thousands"),
+        ("classes = 'lable'", "a,b,label\n0,0,1", "rows.csv:1: no column has the header `lable`; did you mean label"),
+        ("classes = 'y'", "0,0,1", "there is no header row with `y`"),
+        ("classes = 'y'", "y,b,y\n0,0,1", "several columns have the header `y`"),
+        ("classes = 4", "0,0,1", "there is no column 4: the data has 3 columns"),
+        ("classes = 3", "0,0,a\n0,1,", "rows.csv:2: row 2, column 3: ``: every row needs a class"),
+        ("classes = 3", "0,0,a\n0,1,a\n1,1,b", "rows.csv:3: row 3, column 3: `b`: each class needs an output"),
+        ("classes = 3\nignore = [3]", "0,0,a", "column 3 holds the classes"),
+        ("classes = 3\nignore = [1]", "0,0,a", "row 1 has 1 other column, but the layers ask for 2 inputs"),
+    ];
+    for (keys, rows, message) in cases {
+        with_rows(rows).with("my.toml", format!("{SPEC}{keys}")).refuses("--net my.toml", message);
+    }
 }

@@ -117,6 +117,53 @@ fn the_cut_offs_are_those_of_the_erv_order() {
     assert!(cutoffs > 3000);
 }
 
+#[test]
+fn second_tokens_on_two_inhibiting_places_at_once_are_found() {
+    let text = "pl a (1) pl p (1) pl q (1) tr t a -> p q tr u x p?-1 q?-1 ->";
+    let net = petri_unfold::format::parse(text.as_bytes(), "two.net", None).unwrap();
+    assert_eq!(unfold(&net, &Options::default()).1, Outcome::SecondToken(vec![net.transition_named("t").unwrap()]));
+}
+
+/// Each place becomes 70 that go together, among 20,000 that stay empty.
+fn widened(net: &Net) -> Net {
+    let mut builder = NetBuilder::new("wide");
+    let places: Vec<_> = (0..20_000).map(|at| builder.place(&at.to_string())).collect();
+    let copies = |original: usize| places.iter().copied().skip(original).step_by(283).take(70);
+    for (id, place) in net.places() {
+        for copy in copies(id.index()) {
+            builder.mark(copy, place.tokens);
+        }
+    }
+    for (_, transition) in net.transitions() {
+        let wide = builder.transition(&transition.name);
+        for arc in transition.arcs() {
+            for copy in copies(arc.place.index()) {
+                builder.arc(wide, arc.kind, copy, arc.weight);
+            }
+        }
+    }
+    builder.build()
+}
+
+#[test]
+fn a_wide_net_with_wide_joins_has_the_events_of_its_narrow_original() {
+    let mut cutoffs = 0;
+    for seed in random::seeds(300) {
+        let net = random::net(seed);
+        let order = if seed % 3 == 0 { Order::Mcmillan } else { Order::Erv };
+        let [narrow, wide] = [&net, &widened(&net)].map(|net| {
+            let (prefix, outcome) = unfold(net, &options(true, order));
+            let mut events: Vec<_> =
+                prefix.events().map(|event| (prefix.transition(event), prefix.is_cutoff(event))).collect();
+            events.sort();
+            (outcome == Outcome::Complete).then_some(events)
+        });
+        assert_eq!(narrow, wide, "seed {seed}");
+        cutoffs += wide.iter().flatten().filter(|(_, is_cutoff)| *is_cutoff).count();
+    }
+    assert!(cutoffs > 300, "{cutoffs}");
+}
+
 fn readers(count: usize) -> Net {
     let mut builder = NetBuilder::new("readers");
     let shared = builder.place("shared");

@@ -46,8 +46,9 @@ pub(super) fn prove(
         if !transitions.is_empty() || if is_set_up { template.has_set_up() } else { template.recurs() } {
             let phase =
                 Phase { template, name, stem, is_set_up, transitions, variables: variables(template, is_set_up) };
-            events = events.max(phase.check_runs(mantissa, options)?);
-            phase.check_arcs()?;
+            let arcs = phase.check_arcs();
+            events = events.max(phase.check_runs(arcs.is_ok(), mantissa, options)?);
+            arcs?;
         }
     }
     let tokens = |places: &[PlaceId]| places.iter().map(|&place| template.net.place(place).tokens).sum::<u32>();
@@ -132,7 +133,7 @@ impl Phase<'_> {
     }
 
     /// What the unfolding of the closed phase shows: it is safe, and in each round it ends with nothing left behind.
-    fn check_runs(&self, mantissa: Mantissa, options: &Options) -> Result<usize, Obstacle> {
+    fn check_runs(&self, has_right_arcs: bool, mantissa: Mantissa, options: &Options) -> Result<usize, Obstacle> {
         let template = self.template;
         let closed = self.closed();
         let never = |formula| Query::new("never", "", Claim::Never(formula));
@@ -142,7 +143,8 @@ impl Phase<'_> {
         let is_whole_round = |&id: &TransitionId| template.stages[id].is_start && template.stages[id].is_finish;
         let keeps_state =
             template.ports.values().any(|port| matches!(port.role, Role::State | Role::Own) && port.is_changed);
-        if keeps_state || !self.transitions.iter().all(is_whole_round) {
+        let is_table = has_right_arcs && !keeps_state && self.transitions.iter().all(is_whole_round);
+        if !is_table {
             let variables = template.net.variables().iter().map(|variable| Formula::TwoMarked(variable.places.clone()));
             claims.push((Clause::Safe, "can give a variable two values", never(Formula::Any(variables.collect()))));
             claims.push((Clause::Composition, "can leave a token behind", never(self.leftovers(&closed))));
@@ -155,17 +157,31 @@ impl Phase<'_> {
                 ));
             }
         }
-        let queries: Vec<_> = claims.iter().map(|(.., query)| query.clone()).collect();
-        let analysis = check(&closed.net, &queries, options);
-        let mut answers = claims.iter().zip(&analysis.answers);
-        if let Some((&(clause, what, _), answer)) = answers.find(|(_, answer)| answer.holds == Some(false)) {
-            let reason = format!("{} breaks its contract: with some inputs it {what}", self.name);
-            return Err(Obstacle { hint: self.hint(&closed, answer, mantissa), ..Obstacle::broken(clause, reason) });
+        // A net that is not safe may have no end of markings, so the other claims wait for that one.
+        let mut events = 0;
+        for claims in claims.chunks(if is_table { claims.len() } else { 1 }) {
+            let queries: Vec<_> = claims.iter().map(|(.., query)| query.clone()).collect();
+            let analysis = check(&closed.net, &queries, options);
+            for (&(clause, what, _), answer) in claims.iter().zip(&analysis.answers) {
+                let reason = || format!("{} breaks its contract: with some inputs it {what}", self.name);
+                match answer.holds {
+                    Some(true) => events = events.max(analysis.prefix.size.events),
+                    Some(false) => {
+                        return Err(Obstacle {
+                            hint: self.hint(&closed, answer, mantissa),
+                            ..Obstacle::broken(clause, reason())
+                        });
+                    }
+                    None => {
+                        return Err(Obstacle::undecided(format!(
+                            "the contract of {}: {}",
+                            self.name, answer.explanation
+                        )));
+                    }
+                }
+            }
         }
-        if let Some(answer) = analysis.answers.iter().find(|answer| answer.holds.is_none()) {
-            return Err(Obstacle::undecided(format!("the contract of {}: {}", self.name, answer.explanation)));
-        }
-        Ok(analysis.prefix.size.events)
+        Ok(events)
     }
 
     fn leftovers(&self, closed: &Closed) -> Formula {

@@ -5,7 +5,7 @@
 
 use super::expansion::{Expansion, Supplies, View};
 use super::prover::Prover;
-use super::run::{Choices, MOST_FIRINGS, Run, frozen};
+use super::run::{ATTEMPTS, Choices, MOST_FIRINGS, Run, frozen};
 use super::skeleton::Step;
 use super::verdict::Verdict;
 use crate::bnn::hierarchy::{FlatPlace, FlatTransition, InstanceId};
@@ -16,9 +16,6 @@ use crate::id::IdVec;
 use crate::net::TransitionId;
 use crate::prefix::EventId;
 use crate::words::counted;
-
-/// So many settings of the other weights are tried.
-const ATTEMPTS: u64 = 8;
 
 /// The flat net, as it follows a run of an expansion.
 struct Follower<'a> {
@@ -33,7 +30,11 @@ impl Prover<'_> {
     /// `claim` is about the nodes of `expansion`, and is no claim about deadlock or safety.
     pub(super) fn inside(&self, step: &Step, expansion: &Expansion, claim: Claim) -> Verdict {
         let hierarchy = self.hierarchy;
-        let ask = |view: &View| check(&view.net, &[Query::new("", "", claim.clone())], &self.options).answers.remove(0);
+        let mut options = self.options.clone();
+        if let Some(patience) = self.patience {
+            options.unfolding.limits = self.limits().within(patience);
+        }
+        let ask = |view: &View| check(&view.net, &[Query::new("", "", claim.clone())], &options).answers.remove(0);
         let parts = counted(expansion.parts.len(), "part");
         let free = expansion.view(hierarchy, step, None);
         let mut candidate = match ask(&free) {
@@ -47,7 +48,7 @@ impl Prover<'_> {
             Answer { trace: Some(trace), .. } => (free, trace),
         };
         for seed in (0..ATTEMPTS).filter(|_| !matches!(claim, Claim::Progress(..))) {
-            if let Err(stop) = self.limits().check() {
+            if let Err(stop) = options.unfolding.limits.check() {
                 return Verdict::unknown(stop);
             }
             self.limits().progress(|| format!("following a run of {parts} on the whole net"));

@@ -16,7 +16,7 @@ mod question;
 mod run;
 mod skeleton;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 mod verdict;
 mod wiring;
 

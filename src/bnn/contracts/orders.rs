@@ -6,7 +6,7 @@
 use super::causality::Pair;
 use super::expansion::Expansion;
 use super::prover::Prover;
-use super::run::{Choices, Run, frozen};
+use super::run::{ATTEMPTS, Choices, Run, frozen};
 use super::skeleton::Step;
 use super::verdict::Verdict;
 use super::wiring::check_wires;
@@ -49,7 +49,11 @@ impl Prover<'_> {
                     stretches.next_back();
                     stretches.any(|stretch| !stretch.iter().any(|&fired| a.contains(fired)))
                 };
-                if let Some(run) = self.run_to_start(step, previous, late).filter(breaks_order) {
+                // Which start of a part fires depends on the values.
+                let mut seeds = (0..ATTEMPTS).take_while(|_| self.limits().check().is_ok());
+                if let Some(run) =
+                    seeds.find_map(|seed| self.run_to_start(step, previous, late, seed).filter(breaks_order))
+                {
                     return Verdict::shown(false, BY_A_RUN.into(), run);
                 }
             }
@@ -100,7 +104,7 @@ impl Prover<'_> {
             (Err(stop), _) => return Verdict::unknown(stop),
         };
         let [first_name, second_name] = [first, second].map(|part| &self.hierarchy.instances[part].name);
-        match self.run_to_start(step, None, second).filter(|run| run.iter().all(|fired| fired.instance != first)) {
+        match self.run_to_start(step, None, second, 0).filter(|run| run.iter().all(|fired| fired.instance != first)) {
             Some(run) => Verdict::shown(false, format!("{second_name} can start before {first_name}: {BY_A_RUN}"), run),
             None => Verdict::unknown(format!(
                 "{second_name} does not wait for {first_name}, but no run was found to show it"
@@ -122,29 +126,40 @@ impl Prover<'_> {
         })
     }
 
-    /// Completes `parts` in their order, and then calls `finish`.
+    /// Completes `parts` in their order, and then calls `finish`, which is about the `last` ones.
     fn run_through(
         &self,
         parts: &[InstanceId],
+        last: &[InstanceId],
+        seed: u64,
         finish: impl FnOnce(&mut Run) -> Option<()>,
     ) -> Option<Vec<FlatTransition>> {
         // A weight of zero takes no toggles, but its update is long.
-        let has_updates = parts.iter().any(|&part| self.hierarchy.instances[part].kind == Kind::WeightUpdate);
-        let weight = |id| if has_updates { frozen(0, id) } else { 0.0 };
+        let has = |parts: &[InstanceId], kind| parts.iter().any(|&part| self.hierarchy.instances[part].kind == kind);
+        let has_updates = has(parts, Kind::WeightUpdate);
+        let weight = |id| if has_updates || seed > 0 { frozen(seed, id) } else { 0.0 };
         let mut run = Run::new(self.hierarchy, Choices { weight: &weight, rate: 1 });
-        run.set_up_constants(|_| true);
+        if has(parts, Kind::RateTimesGradient) || has(last, Kind::RateTimesGradient) {
+            run.set_up_constants(|_| true);
+        }
         parts.iter().try_for_each(|&part| run.complete(part))?;
         finish(&mut run).map(|()| run.fired)
     }
 
     /// A run that ends with a start of `late`. After `previous`, only what lies causally between the two fires.
-    fn run_to_start(&self, step: &Step, previous: Option<InstanceId>, late: InstanceId) -> Option<Vec<FlatTransition>> {
+    fn run_to_start(
+        &self,
+        step: &Step,
+        previous: Option<InstanceId>,
+        late: InstanceId,
+        seed: u64,
+    ) -> Option<Vec<FlatTransition>> {
         let needed = step.marks_after(&Vec::from_iter(previous.into_iter().chain([late])));
         let follows = step.marks_before(previous.as_slice());
         let mut events: Vec<_> =
             step.events().filter(|&event| needed[event] != 0 && event != step.event(late)).collect();
         events.sort_by_key(|&event| follows[event]);
-        self.run_through(&Vec::from_iter(events.into_iter().map(|event| step.part(event))), |run| {
+        self.run_through(&Vec::from_iter(events.into_iter().map(|event| step.part(event))), &[late], seed, |run| {
             run.advance(late).map(drop)
         })
     }
@@ -154,7 +169,7 @@ impl Prover<'_> {
         let hierarchy = self.hierarchy;
         let needed = step.marks_after(&[a, b]);
         let past = step.events().filter(|&event| needed[event] != 0).map(|event| step.part(event));
-        self.run_through(&Vec::from_iter(past.filter(|part| ![a, b].contains(part))), |run| {
+        self.run_through(&Vec::from_iter(past.filter(|part| ![a, b].contains(part))), &[a, b], 0, |run| {
             let mut guards = Vec::new();
             for part in [a, b] {
                 run.set_up(part);

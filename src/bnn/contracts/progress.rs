@@ -4,6 +4,8 @@ use super::counterexample::Ending;
 use super::expansion::Expansion;
 use super::orders::{touched, wholly_started};
 use super::prover::Prover;
+use super::run::{Choices, Run, frozen};
+use super::skeleton::Step;
 use super::verdict::Verdict;
 use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, InstanceId, Selection};
 use crate::check::{Answer, Query, check};
@@ -37,11 +39,33 @@ impl Prover<'_> {
                 format!("; every step starts {}, and no set-up goes on unwatched", hierarchy.instances[part].name);
             return Verdict::proved(true, self.by_contracts(step, &conclusion));
         }
+        if let Some(verdict) = self.endless_epoch(step, watched) {
+            return verdict;
+        }
         let parts = touched(hierarchy, watched, |stage| !stage.is_set_up);
         Expansion::new(hierarchy, parts, &[]).map_or_else(Verdict::unknown, |expansion| {
             let watched = expansion.transitions_where(|flat| watched.contains(flat));
             self.inside(step, &expansion, Claim::Progress(watched, Formula::TRUE))
         })
+    }
+
+    /// With every weight held still, an epoch comes back to its marking. That refutes the claim if none of it is watched.
+    fn endless_epoch(&self, step: &Step, watched: &Selection) -> Option<Verdict> {
+        let mut run = Run::new(self.hierarchy, Choices { weight: &|weight| frozen(0, weight), rate: 1 });
+        for part in self.hierarchy.instances.ids() {
+            run.set_up(part);
+        }
+        let start = run.game.clone();
+        let set_up = std::mem::take(&mut run.fired);
+        for _ in &self.hierarchy.spec.rows {
+            let earlier = run.fired.len();
+            step.events().try_for_each(|event| run.complete(step.part(event)))?;
+            if run.fired[earlier..].iter().any(|&fired| watched.contains(fired)) || self.limits().check().is_err() {
+                return None;
+            }
+        }
+        let explanation = "an epoch that changes no weight can repeat for ever without one of them".into();
+        (run.game == start).then(|| Verdict { cycle: Some(run.fired), ..Verdict::shown(false, explanation, set_up) })
     }
 
     /// The verdict, unless the set-up of `part` is proved to have no endless run without a watched transition. It

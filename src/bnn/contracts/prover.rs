@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
 
 use super::contract;
 use super::counterexample::{self, Counterexample, Ending};
@@ -19,6 +20,8 @@ use crate::words::{bar, counted};
 pub(crate) struct Prover<'a> {
     pub hierarchy: &'a Hierarchy,
     pub(super) options: Options,
+    /// The most time for one claim about the inside of some parts.
+    pub(super) patience: Option<Duration>,
     contracts: OnceCell<IdVec<TemplateId, Result<usize, Obstacle>>>,
     step: OnceCell<Result<Step, Obstacle>>,
     counterexample: OnceCell<Option<Counterexample>>,
@@ -28,7 +31,18 @@ impl<'a> Prover<'a> {
     pub fn new(hierarchy: &'a Hierarchy, options: &Options) -> Self {
         let mut options = options.clone();
         options.methods.clear();
-        Self { hierarchy, options, contracts: OnceCell::new(), step: OnceCell::new(), counterexample: OnceCell::new() }
+        Self {
+            hierarchy,
+            options,
+            patience: None,
+            contracts: OnceCell::new(),
+            step: OnceCell::new(),
+            counterexample: OnceCell::new(),
+        }
+    }
+
+    pub fn with_patience(self, patience: Option<Duration>) -> Self {
+        Self { patience, ..self }
     }
 
     pub(super) fn limits(&self) -> &Limits {

@@ -8,6 +8,9 @@ use crate::net::{PlaceId, TransitionId};
 /// No witness is longer than this.
 pub(super) const MOST_FIRINGS: usize = 10_000_000;
 
+/// So many settings of the weights are tried for a witness that depends on values.
+pub(super) const ATTEMPTS: u64 = 8;
+
 /// What a set-up chooses where it is free to.
 #[derive(Clone, Copy)]
 pub(super) struct Choices<'a> {

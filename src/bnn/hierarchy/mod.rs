@@ -7,6 +7,8 @@ mod game;
 mod names;
 mod player;
 mod template;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 

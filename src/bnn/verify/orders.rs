@@ -8,8 +8,9 @@ use crate::bnn::plan::Quantity;
 use crate::hash::{NameMap, Set};
 
 type Pairs = Vec<(InstanceId, InstanceId)>;
+type PairsOf = fn(&Hierarchy) -> Pairs;
 
-pub(super) const ORDERS: [(&str, fn(&Hierarchy) -> Pairs); 6] = [
+pub(super) const ORDERS: [(&str, PairsOf); 6] = [
     ("arbitration: binarisation before STE", |net| in_step(net, Kind::Weights, net.of_kind(Kind::Ste))),
     ("arbitration: binarisation before update", |net| in_step(net, Kind::Weights, net.of_kind(Kind::WeightUpdate))),
     ("sequencing: output sum before prediction", |net| {

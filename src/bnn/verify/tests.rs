@@ -1,20 +1,18 @@
-//! The rows of progress and of arithmetic, each against planted faults.
+//! Every kind of row against planted faults.
 
 use super::propagation::Bench;
-use super::{Finding, Level};
+use super::{Finding, Level, Verifier};
+use crate::bnn::faults::{Fault, Miswiring};
+use crate::bnn::hierarchy::Hierarchy;
 use crate::bnn::kind::{Component, Kind};
 use crate::bnn::plan::Part;
 use crate::bnn::reference::updated;
+use crate::bnn::unit::Unit;
 use crate::bnn::wire::Register;
 use crate::bnn::{Model, Spec};
 use crate::check::Options;
 use crate::limits::Limits;
 use crate::net::{ArcKind, Game, NetBuilder, PlaceId};
-
-fn full_xor() -> Model {
-    let spec = Spec::parse(include_str!("../../../nets/full_xor.toml"), "full_xor.toml").unwrap();
-    Model::new(spec, &Limits::default()).unwrap()
-}
 
 /// Beside the first transitions of `part` there is one each that gives its tokens back, and so can fire for ever.
 fn spinning(model: &Model, part: &Part) -> Model {
@@ -36,13 +34,19 @@ fn spinning(model: &Model, part: &Part) -> Model {
     Model::of(model.spec.clone(), model.parts.clone(), builder.build())
 }
 
-fn row(model: &Model, level: Level, subject: &str, property: &str) -> Finding {
-    let checks = model.checks();
-    let is_subject = |name: &str| name.split(' ').next() == Some(subject);
+fn row_of(hierarchy: &Hierarchy, model: Option<&Model>, level: Level, subject: &str, property: &str) -> Finding {
+    let options = Options::default();
+    let verifier = Verifier::new(hierarchy, model, &options);
+    let checks = verifier.checks();
+    let is_subject = |name: &str| level == Level::System || name.split(' ').next() == Some(subject);
     let check = checks
         .iter()
         .find(|check| check.level == level && is_subject(&check.subject) && check.property.starts_with(property));
-    (check.unwrap().run)(&Options::default())
+    (check.unwrap().run)()
+}
+
+fn row(model: &Model, level: Level, subject: &str, property: &str) -> Finding {
+    row_of(&model.spec.hierarchy(), Some(model), level, subject, property)
 }
 
 #[track_caller]
@@ -57,36 +61,28 @@ fn only_progress_fails(model: &Model, level: Level, subject: &str, step_of_loop:
 
 #[test]
 fn a_livelock_in_any_segment_or_component_fails_its_progress_row() {
-    let model = full_xor();
+    let model = Spec::full_xor().model();
     for kind in Kind::SEGMENTS {
-        only_progress_fails(&spinning(&model, model.segments(kind)[0][0]), Level::Segment, kind.facts().name, "spin.");
+        only_progress_fails(
+            &spinning(&model, model.instances(Unit::Segment(kind))[0][0]),
+            Level::Segment,
+            kind.facts().name,
+            "spin.",
+        );
     }
     for component in Component::ALL {
-        let faulty = spinning(&model, model.components(component)[0][0]);
+        let faulty = spinning(&model, model.instances(Unit::Component(component))[0][0]);
         only_progress_fails(&faulty, Level::Component, component.facts().name, "spin.");
     }
 }
 
-/// The arc of `transition` that gives to `from` gives to `to` instead.
-fn rewired(model: &Model, transition: &str, from: &str, to: &str) -> Model {
-    let net = &model.net;
-    let rewired = net.transition_named(transition).unwrap();
-    let [from, to] = [from, to].map(|name| net.place_named(name).unwrap());
-    let mut builder = NetBuilder::with_places_of(net);
-    for (id, transition) in net.transitions() {
-        let copy = builder.transition(&transition.name);
-        builder.transition_mut(copy).segment = transition.segment;
-        for arc in transition.arcs() {
-            let is_moved = id == rewired && arc.place == from && arc.kind == ArcKind::Produce;
-            builder.arc(copy, arc.kind, if is_moved { to } else { arc.place }, arc.weight);
-        }
-    }
-    Model::of(model.spec.clone(), model.parts.clone(), builder.build())
-}
-
 #[test]
 fn a_shifter_that_never_counts_down_fails_the_rows_of_progress_and_propagation() {
-    let faulty = rewired(&full_xor(), "h0.w0.align_w.is.17", "h0.w0.align_w.queue=16", "h0.w0.align_w.queue=17");
+    let faulty = Spec::full_xor().model().with_faults(&[Fault::Move(
+        "h0.w0.align_w.is.17",
+        "h0.w0.align_w.queue=16",
+        "h0.w0.align_w.queue=17",
+    )]);
     only_progress_fails(&faulty, Level::Segment, "weight_update", "h0.w0.align_w.is.17");
     only_progress_fails(&faulty, Level::System, "full_xor", "h0.w0.align_w.is.17");
     let propagation = row(&faulty, Level::Segment, "weight_update", "token propagation");
@@ -106,7 +102,7 @@ fn named_input(model: &Model, subject: &str) -> (f32, String) {
 
 #[test]
 fn a_wrong_row_is_caught_with_an_input_that_the_trained_net_gets_wrong() {
-    let model = full_xor();
+    let model = Spec::full_xor().model();
     let faults = [
         ("round.decide.011", "increment23=1", "increment23=0"),
         ("round.decide.010", "increment23=0", "increment23=1"),
@@ -117,7 +113,7 @@ fn a_wrong_row_is_caught_with_an_input_that_the_trained_net_gets_wrong() {
     ];
     for fault in faults {
         let [transition, from, to] = <[_; 3]>::from(fault).map(|name| format!("h0.w0.{name}"));
-        let faulty = rewired(&model, &transition, &from, &to);
+        let faulty = model.with_faults(&[Fault::Move(&transition, &from, &to)]);
         let (weight, rest) = named_input(&faulty, "weight_update");
         let step: f32 = rest.split_once("J = ").unwrap().1.split(',').next().unwrap().parse().unwrap();
         assert_eq!(subtracted(&model, weight, step).to_bits(), (weight - step).to_bits());
@@ -156,7 +152,7 @@ fn with_exception(model: &Model, part: &str, weight: f32, takes: &str, gives: &[
 
 #[test]
 fn a_fault_on_one_input_in_two_billion_is_caught_with_that_input() {
-    let model = full_xor();
+    let model = Spec::full_xor().model();
     let weight = f32::from_bits(0xbd2b_3c71);
     let sign = with_exception(&model, "h1.w1.binarise", weight, "arb", &["binary=1", "ste_arb"]);
     assert_eq!(named_input(&sign, "weights").0, weight);
@@ -184,7 +180,7 @@ fn the_proof_agrees_with_firing_every_input_on_narrow_nets_with_one_wrong_value(
     let spec = Spec::parse("version = 1\nlayers = [1, 1]\nmantissa = 3\ndata = [[1, 1]]", "narrow.toml").unwrap();
     let model = Model::new(spec, &Limits::default()).unwrap();
     let net = &model.net;
-    let update = model.segments(Kind::WeightUpdate)[0][0];
+    let update = model.instances(Unit::Segment(Kind::WeightUpdate))[0][0];
     let mut rng = fastrand::Rng::with_seed(1);
     let mut verdicts = Vec::new();
     while verdicts.len() < 40 {
@@ -196,7 +192,7 @@ fn the_proof_agrees_with_firing_every_input_on_narrow_nets_with_one_wrong_value(
         if to == from || transition.name.contains(".exponent.") && rng.u8(..8) > 0 {
             continue;
         }
-        let faulty = rewired(&model, &transition.name, &net.place(from).name, &net.place(to).name);
+        let faulty = model.with_faults(&[Fault::Move(&transition.name, &net.place(from).name, &net.place(to).name)]);
         let mut bench = Bench::new(&faulty, update);
         let weights = (0..1 << 11).rev().map(|bits: u32| f32::from_bits((bits & 1) << 31 | bits >> 1 << 20));
         let mut inputs = weights.flat_map(|weight| (-9..=9).map(move |tenths| (weight, tenths)));
@@ -209,4 +205,123 @@ fn the_proof_agrees_with_firing_every_input_on_narrow_nets_with_one_wrong_value(
         verdicts.push(is_right);
     }
     assert!(verdicts.contains(&true) && verdicts.contains(&false));
+}
+
+#[test]
+fn each_kind_of_verification_row_fails_on_a_planted_fault() {
+    use ArcKind::Produce;
+    use Fault::*;
+    use Level::*;
+    let second_token = [Add("h0.tanh.0", Produce, "h0.t=0")];
+    let no_row = [Remove("h0.tanh.0")];
+    let other_producer = [Add("h1.tanh.0", Produce, "h0.t=0")];
+    let table: [(Level, &str, &str, &[Fault]); 17] = [
+        (Segment, "tanh", "safe", &second_token),
+        (Segment, "tanh", "deadlock-free", &no_row),
+        (Segment, "tanh", "token propagation", &[Move("h1.tanh.2", "h1.t=1", "h1.t=0")]),
+        (Segment, "inputs", "token propagation", &[Move("load.2", "a0=0", "a0=1")]),
+        (Segment, "learning_rate", "token propagation", &[Remove("pick_lr.0.3")]),
+        (
+            Segment,
+            "weights",
+            "token propagation",
+            &[Move("h0.w0.binarise.all_0s", "h0.w0.binary=1", "h0.w0.binary=-1")],
+        ),
+        (Segment, "ste", "token propagation", &[Move("h0.w1.ste.one", "h0.w1.ste=1", "h0.w1.ste=0")]),
+        (
+            Segment,
+            "weight_update",
+            "token propagation",
+            &[Move("h0.w0.round.decide.010", "h0.w0.increment23=0", "h0.w0.increment23=1")],
+        ),
+        (Component, "inference", "safe", &second_token),
+        (Component, "hidden_neuron", "deadlock-free", &no_row),
+        (Component, "inference", "composition", &other_producer),
+        (System, "", "safe", &second_token),
+        (System, "", "deadlock-free", &no_row),
+        (System, "", "composition", &other_producer),
+        (System, "", "no token is left", &[Add("out.w0.update.bypass", Produce, "h0.t=0")]),
+        (System, "", "mutual exclusion", &[Add("h0.tanh.0", Produce, "h0.t=1")]),
+        (System, "", "the rows come", &[Move("load.2", "row=3", "row=4")]),
+    ];
+    let sound = Spec::full_xor().model();
+    for (level, subject, property, faults) in table {
+        assert_eq!(
+            row(&sound.with_faults(faults), level, subject, property).holds,
+            Some(false),
+            "{subject}: {property}"
+        );
+    }
+}
+
+#[test]
+fn a_net_that_can_return_fails_the_row_of_irreversibility() {
+    let mut builder = NetBuilder::new("cycle");
+    let [here, there] = ["here", "there"].map(|name| builder.place(name));
+    builder.mark(here, 1);
+    builder.rule("go", &[here], &[there]);
+    builder.rule("return", &[there], &[here]);
+    let model = Model::of(Spec::full_xor(), Spec::full_xor().plan(), builder.build());
+    assert_eq!(row(&model, Level::System, "", "irreversible").holds, Some(false));
+}
+
+#[test]
+fn each_row_of_order_fails_on_a_wrong_wire_with_a_run() {
+    use Miswiring::*;
+    let early_ste = [Withholds("h0.w0.binarise", "h0.w0.ste_arb"), AlsoGives("a0.fork", "h0.w0.ste")];
+    let early_update = [
+        Withholds("h0.w0.scale", "h0.w0.J"),
+        AlsoGives("a0.fork", "h0.w0.update"),
+        HoldsUp("h0.w0.scale", "next_vector"),
+    ];
+    let table: [(&str, &[Miswiring]); 7] = [
+        ("arbitration: one", &[AlsoGives("h0.w0.mult", "h0.w0.binarise")]),
+        ("arbitration: binarisation before STE", &early_ste),
+        ("arbitration: binarisation before update", &early_update),
+        ("sequencing: output sum", &[Withholds("out.sum", "out.z_again"), AlsoGives("a0.fork", "out.predict")]),
+        (
+            "sequencing: prediction",
+            &[Withholds("out.gap", "out.gap"), AlsoGives("a0.fork", "out.loss"), HoldsUp("out.gap", "next_vector")],
+        ),
+        (
+            "sequencing: loss before each gradient",
+            &[Withholds("h1.back0", "h1.w1.delta"), AlsoGives("a0.fork", "h1.w1.gradient")],
+        ),
+        ("sequencing: loss before each update", &early_update),
+    ];
+    let spec = Spec::full_xor();
+    for (property, faults) in table {
+        assert_eq!(row_of(&spec.hierarchy(), None, Level::System, "", property).holds, Some(true), "{property}");
+        let finding = row_of(&spec.miswired(faults), None, Level::System, "", property);
+        assert!(finding.holds == Some(false) && finding.trace.is_some(), "{property}: {finding:?}");
+    }
+}
+
+#[test]
+fn without_the_net_the_rows_fail_on_faults_in_templates() {
+    use Fault::*;
+    use Level::*;
+    let second_token = [Add("h0.tanh.0", ArcKind::Produce, "h0.t=0")];
+    let spin = [Move("h0.w0.align_w.is.17", "h0.w0.align_w.queue=16", "h0.w0.align_w.queue=17")];
+    let table: [(Level, &str, &str, &[Fault]); 10] = [
+        (Segment, "tanh", "safe", &second_token),
+        (Segment, "hinge_loss", "deadlock-free", &[Remove("out.gap.0")]),
+        (Segment, "weight_update", "progress", &spin),
+        (Segment, "tanh", "token propagation", &[Move("h1.tanh.2", "h1.t=1", "h1.t=0")]),
+        (Segment, "ste", "token propagation", &[Move("h0.w1.ste.one", "h0.w1.ste=1", "h0.w1.ste=0")]),
+        (Component, "inference", "safe", &second_token),
+        (Component, "training", "composition", &[Add("h0.w0.update.bypass", ArcKind::Inhibit, "h0.w0.order=0")]),
+        (System, "", "safe", &second_token),
+        (System, "", "deadlock-free", &[Remove("h0.tanh.0")]),
+        (System, "", "progress", &spin),
+    ];
+    for (level, subject, property, faults) in table {
+        let mut hierarchy = Spec::full_xor().hierarchy();
+        hierarchy.plant(faults);
+        let finding = row_of(&hierarchy, None, level, subject, property);
+        assert_eq!(finding.holds, Some(false), "{subject}: {property}: {finding:?}");
+    }
+    let mut hierarchy = Spec::full_xor().hierarchy();
+    hierarchy.plant(&[Move("load.2", "row=3", "row=4")]);
+    assert_eq!(row_of(&hierarchy, None, System, "", "the rows come").holds, None);
 }

@@ -1,0 +1,155 @@
+//! Faults to plant, for the tests: in one transition of a net or a template, and in the wiring of a plan.
+
+use super::hierarchy::{Hierarchy, Template};
+use super::plan::Part;
+use super::wire::{Domain, Wire};
+use super::{Model, Spec};
+use crate::limits::Limits;
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+
+/// A change to one transition.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Fault<'a> {
+    Remove(&'a str),
+    Add(&'a str, ArcKind, &'a str),
+    /// Moves an arc from the first place to the second: the one that gives, if there are two.
+    Move(&'a str, &'a str, &'a str),
+}
+
+impl Fault<'_> {
+    fn transition(&self) -> &str {
+        let (Self::Remove(name) | Self::Add(name, ..) | Self::Move(name, ..)) = self;
+        name
+    }
+}
+
+fn changed(
+    net: &Net,
+    faults: &[Fault],
+    transition: impl Fn(&str) -> TransitionId,
+    place: impl Fn(&str) -> PlaceId,
+) -> Net {
+    let mut builder = NetBuilder::with_places_of(net);
+    let faults: Vec<_> = faults.iter().map(|&fault| (transition(fault.transition()), fault)).collect();
+    for (id, old) in net.transitions() {
+        let own = faults.iter().filter(|&&(target, _)| target == id).map(|&(_, fault)| fault);
+        if own.clone().any(|fault| matches!(fault, Fault::Remove(_))) {
+            continue;
+        }
+        let copy = builder.transition(&old.name);
+        builder.transition_mut(copy).segment = old.segment;
+        let mut arcs = old.arcs().to_vec();
+        for fault in own {
+            match fault {
+                Fault::Add(_, kind, to) => builder.arc(copy, kind, place(to), 1),
+                Fault::Move(_, from, to) => {
+                    arcs.iter_mut().rfind(|arc| arc.place == place(from)).unwrap().place = place(to)
+                }
+                Fault::Remove(_) => {}
+            }
+        }
+        for arc in arcs {
+            builder.arc(copy, arc.kind, arc.place, arc.weight);
+        }
+    }
+    builder.build()
+}
+
+impl Model {
+    pub(super) fn with_faults(&self, faults: &[Fault]) -> Self {
+        let net = &self.net;
+        let net =
+            changed(net, faults, |name| net.transition_named(name).unwrap(), |name| net.place_named(name).unwrap());
+        Self::of(self.spec.clone(), self.parts.clone(), net)
+    }
+}
+
+impl Hierarchy {
+    /// The faults are named in one part, and go into its template.
+    pub(super) fn plant(&mut self, faults: &[Fault]) {
+        let instance = self.transition_named(faults[0].transition()).unwrap().instance;
+        let Template { net, ports, .. } = self.template_of(instance);
+        let place = |name: &str| {
+            net.place_ids().find(|&place| self.place_name(self.place(instance, place)) == name).expect(name)
+        };
+        let net = changed(net, faults, |name| self.transition_named(name).unwrap().transition, place);
+        self.templates[self.instances[instance].template] = Template::new(net, ports.clone());
+    }
+}
+
+/// A change to the ports of the part that it names first.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Miswiring<'a> {
+    /// It also takes the first input of the other part.
+    AlsoTakes(&'a str, &'a str),
+    /// It also gives the first input of the other part.
+    AlsoGives(&'a str, &'a str),
+    /// It does not take this wire.
+    Ignores(&'a str, &'a str),
+    /// It does not give this wire.
+    Withholds(&'a str, &'a str),
+    /// It gives a new bare token, for which the other part waits.
+    HoldsUp(&'a str, &'a str),
+}
+
+impl Spec {
+    pub(super) fn miswired_parts(&self, faults: &[Miswiring]) -> Vec<Part> {
+        let mut parts: Vec<_> = self.parts().collect();
+        let at = |parts: &[Part], name: &str| parts.iter().position(|part| part.name == name).expect(name);
+        for &fault in faults {
+            use Miswiring::*;
+            let (AlsoTakes(name, other)
+            | AlsoGives(name, other)
+            | Ignores(name, other)
+            | Withholds(name, other)
+            | HoldsUp(name, other)) = fault;
+            let own = at(&parts, name);
+            let input = |parts: &[Part]| parts[at(parts, other)].inputs[0].clone();
+            match fault {
+                AlsoTakes(..) => {
+                    let wire = input(&parts);
+                    parts[own].inputs.push(wire);
+                }
+                AlsoGives(..) => {
+                    let wire = input(&parts);
+                    parts[own].outputs.push(wire);
+                }
+                Ignores(..) => parts[own].inputs.retain(|wire| wire.name != other),
+                Withholds(..) => parts[own].outputs.retain(|wire| wire.name != other),
+                HoldsUp(..) => {
+                    let wire = Wire::new(name, "hold", Domain::Signal);
+                    let waiting = at(&parts, other);
+                    parts[own].outputs.push(wire.clone());
+                    parts[waiting].inputs.push(wire);
+                }
+            }
+        }
+        parts
+    }
+
+    pub(super) fn miswired(&self, faults: &[Miswiring]) -> Hierarchy {
+        Hierarchy::compose(self.clone(), self.miswired_parts(faults).into_iter(), &Limits::default()).unwrap()
+    }
+
+    /// A small network of a random shape, with random rows.
+    pub(super) fn random(rng: &mut fastrand::Rng, mantissa: u32) -> Self {
+        let layers: Vec<usize> = (0..rng.usize(2..5)).map(|_| rng.usize(1..4)).collect();
+        let columns = layers[0] + layers[layers.len() - 1];
+        let data: Vec<Vec<u8>> = (0..rng.usize(1..6)).map(|_| (0..columns).map(|_| rng.u8(..2)).collect()).collect();
+        let text =
+            format!("version = 1\nlayers = {layers:?}\nbias = {}\nmantissa = {mantissa}\ndata = {data:?}", rng.bool());
+        Self::parse(&text, "random.toml").unwrap()
+    }
+
+    pub(super) fn full_xor() -> Self {
+        Self::parse(include_str!("../../nets/full_xor.toml"), "full_xor.toml").unwrap()
+    }
+
+    pub(super) fn model(&self) -> Model {
+        Model::new(self.clone(), &Limits::default()).unwrap()
+    }
+
+    pub(super) fn hierarchy(&self) -> Hierarchy {
+        Hierarchy::new(self.clone(), &Limits::default()).unwrap()
+    }
+}
