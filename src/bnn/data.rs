@@ -84,7 +84,7 @@ fn position(column: &Column, header: Option<&Line>, lines: &[Line]) -> Result<us
             Err(Fault::at(lines[0].number, cause))
         }
         (Column::Header(name), Some(header)) => {
-            let bearers: Vec<_> = (0..header.cells.len()).filter(|&at| header.cell(at) == name.trim()).collect();
+            let bearers = header.positions_of(name);
             let cause = match bearers[..] {
                 [only] => return Ok(only),
                 [] => {

@@ -22,9 +22,23 @@ impl Layers {
     }
 }
 
+/// The few of `sums` that are nearest to the change of sign between -1 and 0, and all that are as near.
+fn closest_to_flipping<'a>(sums: impl Iterator<Item = &'a Fact<'a>>) -> Vec<String> {
+    let distance = |fact: &&Fact| (2 * fact.value.number + 1).abs();
+    let mut sums: Vec<_> = sums.collect();
+    sums.sort_by_key(distance);
+    let farthest = sums.iter().take(CLOSEST_SUMS).map(distance).max();
+    let closest = sums.iter().take_while(|fact| Some(distance(fact)) <= farthest);
+    closest.map(|fact| format!("{} = {}", fact.part.owner(), fact.value.number)).collect()
+}
+
 impl Chain<'_> {
     pub fn is_wide(&self) -> bool {
         self.causes.chunk_by(|a, b| a.instance == b.instance).count() > MOST_PARTS
+    }
+
+    pub fn is_one_step(&self) -> bool {
+        self.past.events().len() == self.causes.len()
     }
 
     fn layers(&self) -> Layers {
@@ -46,6 +60,27 @@ impl Chain<'_> {
                 None => part.name.clone(),
             }
         }
+    }
+
+    /// What a picture says of some groups, by their names, in place of the number of events.
+    pub fn notes(&self) -> NameMap<String, String> {
+        let layers = self.layers();
+        let facts = self.facts();
+        let mut notes = NameMap::from([("inputs: fork".into(), counted(self.hierarchy.spec.shape.inputs(), "input"))]);
+        for layer in 1..self.hierarchy.spec.shape.layers.len() {
+            let own = facts.iter().filter(|fact| layers.of(fact.part) == Some(layer));
+            let weights = own.clone().filter(|fact| matches!(fact.quantity, Quantity::Binary(_))).count();
+            let sums = own.filter(|fact| matches!(fact.quantity, Quantity::Sum(_) | Quantity::OutputSum(_)));
+            notes.insert(format!("layer {layer}: binarise"), counted(weights, "weight"));
+            notes.insert(
+                format!("layer {layer}: sum"),
+                format!(
+                    "nearest to flip: {}",
+                    closest_to_flipping(sums).into_iter().take(2).collect::<Vec<_>>().join(", ")
+                ),
+            );
+        }
+        notes
     }
 
     /// The row, what bears on the update, each layer, and the sums that came closest to the other sign.
@@ -82,14 +117,7 @@ impl Chain<'_> {
             ));
         }
 
-        // The sign changes between -1 and 0.
-        let mut closest: Vec<_> = sums.collect();
-        let distance = |fact: &&Fact| (2 * fact.value.number + 1).abs();
-        closest.sort_by_key(distance);
-        // All that are as close as the last one named are counted.
-        let farthest = closest.iter().take(CLOSEST_SUMS).map(distance).max();
-        let closest = closest.iter().take_while(|fact| Some(distance(fact)) <= farthest);
-        let closest = closest.map(|fact| format!("{} = {}", fact.part.owner(), fact.value.number));
+        let closest = closest_to_flipping(sums);
         lines.push((
             "nearest to flip".into(),
             format!("{} (the sign changes between -1 and 0)", listed(closest, CLOSEST_SUMS)),

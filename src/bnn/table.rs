@@ -35,6 +35,14 @@ impl Line {
         self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1)
     }
 
+    /// The cells that say `name`, or else those that do so in another case.
+    pub fn positions_of(&self, name: &str) -> Vec<usize> {
+        let find = |is_equal: fn(&str, &str) -> bool| {
+            Vec::from_iter((0..self.cells.len()).filter(|&at| is_equal(self.cell(at), name.trim())))
+        };
+        Some(find(str::eq)).filter(|exact| !exact.is_empty()).unwrap_or_else(|| find(str::eq_ignore_ascii_case))
+    }
+
     pub fn fault(&self, column: usize, rule: impl std::fmt::Display) -> Fault {
         let cell = clipped(self.cell(column));
         Fault::at(self.number, format!("row {}, column {}: `{cell}`: {rule}", self.number, column + 1))
@@ -77,7 +85,7 @@ impl Table {
     /// after them if it has the header `named`: other headers may then be numbers.
     pub fn split_header(&self, named: Option<&str>) -> (Option<&Line>, &[Line]) {
         let headings = self.0.iter().take_while(|line| line.has_no_number()).count();
-        let has_name = |line: &Line| line.cells.iter().any(|cell| Some(cell.trim()) == named.map(str::trim));
+        let has_name = |line: &Line| named.is_some_and(|name| !line.positions_of(name).is_empty());
         match self.0.iter().take(headings + 1).position(has_name) {
             Some(header) => (Some(&self.0[header]), &self.0[headings.max(header + 1)..]),
             None => (self.0[..headings].last(), &self.0[headings..]),

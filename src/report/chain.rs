@@ -11,6 +11,7 @@ use crate::bnn::chain::{Chain, Unchanged};
 use crate::bnn::number::bit_pattern;
 use crate::bnn::story::Line;
 use crate::causal::{CausalPast, Group};
+use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};
 use crate::words::{counted, grouped, listed};
 
@@ -45,6 +46,8 @@ pub(crate) struct Explanation<'a> {
     caption: Box<dyn Fn(TransitionId) -> Option<String> + 'a>,
     /// The group of an event's transition, where the segments are too many.
     group: Option<Box<dyn Fn(TransitionId) -> String + 'a>>,
+    /// What to say of such a group, by its name.
+    notes: NameMap<String, String>,
     outcome: Option<String>,
 }
 
@@ -89,6 +92,8 @@ impl<'a> Explanation<'a> {
             fields,
             caption: Box::new(|transition| chain.caption(transition)),
             group: chain.is_wide().then(|| Box::new(chain.groups()) as _),
+            // A longer history has each group once in every step, with other values.
+            notes: if chain.is_wide() && chain.is_one_step() { chain.notes() } else { NameMap::new() },
             outcome: Some(format!("{before} -> {after}")),
         }
     }
@@ -105,6 +110,7 @@ impl<'a> Explanation<'a> {
             fields,
             caption: Box::new(|_| None),
             group: None,
+            notes: NameMap::new(),
             outcome: None,
         }
     }
@@ -178,6 +184,7 @@ impl<'a> Explanation<'a> {
             let is_target = events.last().copied() == last;
             let note = match (&events[..], self.outcome.as_ref().filter(|_| is_target)) {
                 (_, Some(outcome)) => Some(format!("{outcome}, {}", counted(events.len(), "event"))),
+                (_, None) if self.notes.contains_key(name) => self.notes.get(name).cloned(),
                 ([only], None) => (self.caption)(self.past.graph[*only]),
                 (_, None) => Some(counted(events.len(), "event")),
             };

@@ -94,8 +94,11 @@ fn training_is_recorded_and_a_chain_is_summed_up_by_layer() {
     }
     let picture = folder.read("c.svg");
     assert!(
-        picture.contains("layer 1: sum") && picture.contains("h3.w0.update") && picture.matches("<g ").count() < 30
+        ["layer 1: sum", "288 weights", "nearest to flip: h", "h3.w0.update"]
+            .iter()
+            .all(|label| picture.contains(label))
     );
+    assert!(picture.matches("<g ").count() < 30);
     assert!(folder.run("chain --net my.toml --weight out1.w0 --step 1").stdout.contains("24 inputs and 300 weights"));
 }
 

@@ -74,7 +74,7 @@ fn thresholds_classes_and_ignored_columns_give_the_rows_that_they_stand_for() {
     };
     let clean = net("", "0,1,0,0,1\n1,0,1,0,0\n1,1,0,1,0");
     let savings = [
-        ("threshold = 128\nclasses = 'digit'", "a,b,digit\n127,128,10\n255,0,2\n200,200.5,9.0"),
+        ("threshold = 128\nclasses = 'digit'", "a,b,Digit\n127,128,10\n255,0,2\n200,200.5,9.0"),
         ("threshold = -0.5\nclasses = 1", "virginica;-1;-0,5\nsetosa;3;-0,6\nversicolor;0;1e3"),
         ("classes = 'y'\nignore = ['note', 1]", "Table 1\nid,0,y,1,note\n7,0,c,1,\"x; y\"\n8,1,a,0,\n9,1,b,1,\"z; w\""),
         ("ignore = [3]", "0,1,x,0,0,1\n1,0,y,1,0,0\n1,1,,0,1,0"),

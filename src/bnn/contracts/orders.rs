@@ -175,10 +175,9 @@ impl Prover<'_> {
                 run.set_up(part);
                 let mut enabled = Vec::new();
                 run.game.enabled_in(part, &mut enabled);
-                let template = hierarchy.template_of(part);
-                let start = enabled.into_iter().find(|&id| template.stages[id].is_start)?;
-                let arcs = template.net.transition(start).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
-                guards.extend(arcs.map(|arc| (hierarchy.place(part, arc.place), arc.kind)));
+                let mut enabled = enabled.into_iter().map(|transition| FlatTransition { instance: part, transition });
+                let arcs = hierarchy.arcs(enabled.find(|&each| hierarchy.stage(each).is_start)?);
+                guards.extend(arcs.map(|(place, arc)| (place, arc.kind)).filter(|&(_, kind)| kind != ArcKind::Produce));
             }
             guards.sort_unstable();
             guards.windows(2).all(|pair| pair[0].0 != pair[1].0 || pair[0].1 == ArcKind::Read).then_some(())

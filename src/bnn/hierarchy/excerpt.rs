@@ -50,8 +50,7 @@ impl<'a> Excerpt<'a> {
         let hierarchy = self.game.hierarchy;
         self.builder.segment(&hierarchy.instances[flat.instance].name);
         let copy = self.builder.transition(hierarchy.transition_name(flat));
-        for arc in hierarchy.template_of(flat.instance).net.transition(flat.transition).arcs() {
-            let place = hierarchy.place(flat.instance, arc.place);
+        for (place, arc) in hierarchy.arcs(flat) {
             if is_kept(place.wire) {
                 let place = self.place(place);
                 self.builder.arc(copy, arc.kind, place, arc.weight);

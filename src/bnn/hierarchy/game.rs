@@ -66,20 +66,13 @@ impl<'a> Game<'a> {
     }
 
     /// The arcs that keep `transition` from firing, each with its place.
-    #[inline]
     pub fn blockers(&self, transition: FlatTransition) -> impl Iterator<Item = (FlatPlace, Arc)> {
-        let template = self.hierarchy.template_of(transition.instance);
-        let wires = &self.hierarchy.wires[transition.instance];
-        let placed = template.net.transition(transition.transition).arcs().iter().map(|&arc| {
-            let Location { port, offset } = template.locations[arc.place];
-            (FlatPlace { wire: wires[port.index()], offset }, arc)
-        });
-        placed.filter(|&(place, arc)| arc.kind != ArcKind::Produce && !arc.allows(self.is_marked(place).into()))
+        self.hierarchy.arcs(transition).filter(|&(place, arc)| !arc.allows(self.is_marked(place).into()))
     }
 
     #[inline]
-    pub fn enables(&self, transition: FlatTransition) -> bool {
-        self.blockers(transition).next().is_none()
+    fn enables(&self, transition: FlatTransition) -> bool {
+        self.hierarchy.arcs(transition).all(|(place, arc)| arc.allows(self.is_marked(place).into()))
     }
 
     /// Fires `transition` if it is enabled and the game has not ended, and says whether it did.
@@ -88,10 +81,8 @@ impl<'a> Game<'a> {
         if self.overfull.is_some() || !self.enables(transition) {
             return false;
         }
-        let hierarchy = self.hierarchy;
         // On one place, the arc that takes comes before the arc that gives.
-        for arc in hierarchy.template_of(transition.instance).net.transition(transition.transition).arcs() {
-            let place = hierarchy.place(transition.instance, arc.place);
+        for (place, arc) in self.hierarchy.arcs(transition) {
             if arc.kind == ArcKind::Consume {
                 self.set(place, false);
             } else if arc.kind == ArcKind::Produce {
@@ -109,16 +100,27 @@ impl<'a> Game<'a> {
         let template = self.hierarchy.template_of(instance);
         let triggers = template.triggers();
         let wires = &self.hierarchy.wires[instance];
-        let is_enabled = |&&transition: &&TransitionId| self.enables(FlatTransition { instance, transition });
+        let is_marked =
+            |&Location { port, offset }: &Location| self.is_marked(FlatPlace { wire: wires[port.index()], offset });
         enabled.clear();
-        enabled.extend(triggers.sources.iter().filter(is_enabled));
-        for &(port, word, mask) in &triggers.masks {
-            let mut marked = self.words[self.hierarchy.first_words[wires[port.index()]] + word] & mask;
-            while marked != 0 {
-                let place = template.ports[port].places[64 * word + marked.trailing_zeros() as usize];
-                enabled.extend(triggers.transitions[place].iter().filter(is_enabled));
-                marked &= marked - 1;
+        enabled.extend_from_slice(&triggers.sources);
+        for (port, masks) in &triggers.masks {
+            let words = &self.words[self.hierarchy.first_words[wires[port.index()]]..];
+            for (at, (word, mask)) in words.iter().zip(masks).enumerate() {
+                let mut marked = word & mask;
+                while marked != 0 {
+                    let place = template.ports[*port].places[64 * at + marked.trailing_zeros() as usize];
+                    for &transition in &triggers.transitions[place] {
+                        if triggers.presets[transition].iter().all(is_marked) {
+                            enabled.push(transition);
+                        }
+                    }
+                    marked &= marked - 1;
+                }
             }
+        }
+        if !triggers.is_ordinary {
+            enabled.retain(|&transition| self.enables(FlatTransition { instance, transition }));
         }
         enabled.sort_unstable();
     }

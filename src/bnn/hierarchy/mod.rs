@@ -21,7 +21,7 @@ use super::shape::WeightId;
 use crate::hash::{Map, NameMap};
 use crate::id::{IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Arc, PlaceId, TransitionId};
 use crate::words::bar;
 pub(crate) use excerpt::Excerpt;
 pub(crate) use game::Game;
@@ -192,6 +192,18 @@ impl Hierarchy {
         FlatPlace { wire: self.wire(instance, location.port), offset: location.offset }
     }
 
+    /// The arcs of `flat` in its template, each with its place in the flat net.
+    #[inline]
+    pub fn arcs(&self, flat: FlatTransition) -> impl Iterator<Item = (FlatPlace, Arc)> {
+        let template = self.template_of(flat.instance);
+        let wires = &self.wires[flat.instance];
+        template.net.transition(flat.transition).arcs().iter().map(|&arc| {
+            let location = template.locations[arc.place];
+            (FlatPlace { wire: wires[location.port.index()], offset: location.offset }, arc)
+        })
+    }
+
+    #[inline]
     pub fn stage(&self, fired: FlatTransition) -> Stage {
         self.template_of(fired.instance).stages[fired.transition]
     }

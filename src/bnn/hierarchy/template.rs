@@ -87,8 +87,11 @@ pub(crate) struct Template {
 #[derive(Debug)]
 pub(super) struct Triggers {
     pub transitions: Lists<PlaceId, TransitionId>,
-    /// The places with such a list, as bits: a port, a word of its marking, and a mask.
-    pub masks: Vec<(PortId, usize, u64)>,
+    /// The ports that have places with such a list, each with those places as bits.
+    pub masks: Vec<(PortId, Vec<u64>)>,
+    /// The places that each transition needs. Unless an arc has a weight or inhibits, it needs no more.
+    pub presets: Lists<TransitionId, Location>,
+    pub is_ordinary: bool,
     /// The transitions that need no token.
     pub sources: Vec<TransitionId>,
 }
@@ -259,17 +262,19 @@ impl Template {
                 self.net.transitions().map(|(id, each)| (each.preset().min_by_key(rank), id)).collect();
             let listed = triggers.iter().filter_map(|&(place, id)| Some((place?, id)));
             let transitions = Lists::grouped(self.net.places().len(), listed);
-            let mut masks = Vec::new();
-            for (id, port) in self.ports.iter() {
-                for (word, places) in port.places.chunks(64).enumerate() {
-                    let bits =
-                        places.iter().enumerate().map(|(at, &place)| u64::from(!transitions[place].is_empty()) << at);
-                    masks.push((id, word, bits.sum()));
-                }
+            let mask = |places: &[PlaceId]| {
+                places.iter().rfold(0, |high, &place| high << 1 | u64::from(!transitions[place].is_empty()))
+            };
+            let masks = self.ports.iter().map(|(id, port)| (id, Vec::from_iter(port.places.chunks(64).map(mask))));
+            let masks = masks.filter(|(_, words)| words.iter().any(|&word| word != 0)).collect();
+            let mut presets = Lists::default();
+            for (_, transition) in self.net.transitions() {
+                presets.push(transition.preset().map(|place| self.locations[place]));
             }
-            masks.retain(|&(.., mask)| mask != 0);
+            let mut arcs = self.net.transitions().flat_map(|(_, transition)| transition.arcs());
+            let is_ordinary = arcs.all(|arc| arc.weight == 1 && arc.kind != ArcKind::Inhibit);
             let sources = triggers.iter().filter(|(place, _)| place.is_none()).map(|&(_, id)| id).collect();
-            Triggers { transitions, masks, sources }
+            Triggers { transitions, masks, presets, is_ordinary, sources }
         })
     }
 }
