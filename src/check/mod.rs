@@ -32,7 +32,7 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 pub(crate) use crate::claim::PredicateError;
-pub use crate::claim::{Answer, Method, Query, QueryError, SignalProperty, Unsoundness};
+pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
 use crate::claim::{Claim, Enabledness, Monitor};
 use crate::limits::{Limits, Stop};
 pub use crate::method::PrefixSize;
@@ -64,10 +64,19 @@ pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
 pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) -> (Analysis, WholePrefix) {
     let mut shared = Schedule::new(Cow::Borrowed(net), options).keeping_prefixes();
     let analysis = answer(net, queries, &mut shared, options);
-    (analysis, WholePrefix::new(net, shared.into_unfoldings(), options))
+    let whole = WholePrefix::new(net, shared.into_unfoldings(), options);
+    if !queries.is_empty() || options.unfolding.plain || whole.second_token.is_none() {
+        return (analysis, whole);
+    }
+    let bounded =
+        check(net, &[Query::bounded()], &Options { methods: Vec::new(), ..options.clone() }).answers.remove(0);
+    (analysis, whole.in_binary(net, &bounded, options))
 }
 
 fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options) -> Analysis {
+    if let Some(cause) = net.saturated_arc() {
+        return Analysis { answers: vec![Answer::unknown(cause); queries.len()], prefix: PrefixSize::default() };
+    }
     let mut tasks: Vec<_> =
         queries.iter().map(|query| Task::new(&query.claim, net, &mut shared.targets, options)).collect();
     let looks_through_dummies = queries
@@ -76,7 +85,7 @@ fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options
     let needs_codes = tasks.iter().any(|task| matches!(task, Task::Signals(_)));
     let mut coded = needs_codes.then(|| CodedUnfolding::new(net, looks_through_dummies, &options.unfolding));
     let stop = work(net, shared, coded.as_mut(), &mut tasks, options).err();
-    let coded = coded.map(|coded| PrefixSize { size: coded.size(), folded: false });
+    let coded = coded.map(|coded| PrefixSize::of(coded.size(), None));
     let prefix = shared.targets.prefix.or(coded).or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
     let answers = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
     Analysis { answers, prefix }

@@ -37,10 +37,13 @@ impl Options {
                     Ranking,
                     RandomRun,
                     Invariants,
+                    StateEquation,
                     DirectedRun,
                     FoldedPrefix,
                     SymbolicRun,
+                    GuidedSearch,
                     Reduction,
+                    Coverability,
                     StateSearch,
                 ]
             }
@@ -53,7 +56,10 @@ impl Options {
                     Prefix,
                     DirectedRun,
                     Invariants,
+                    StateEquation,
+                    GuidedSearch,
                     Reduction,
+                    Coverability,
                     StateSearch,
                 ]
             }

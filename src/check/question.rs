@@ -3,9 +3,9 @@
 use clap::ValueEnum;
 
 use super::schedule::Schedule;
-use crate::claim::{Answer, Claim, Evidence, Formula, Method, Unsoundness, Workflow, shorten};
+use crate::claim::{Answer, Bound, Claim, Evidence, Formula, Method, Unsoundness, Workflow, shorten};
 use crate::limits::{Limits, Stop};
-use crate::method::{Counterexample, GoalId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
+use crate::method::{Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
 use crate::net::{Net, TransitionId};
 use crate::words::grouped;
 
@@ -14,6 +14,7 @@ pub(super) enum Question<'a> {
     /// A goal, and whether reaching it makes the claim hold.
     Goal(GoalId, bool),
     EveryTransition,
+    Maximum(MaximumId),
     /// With what a run to a marking that refutes it means.
     Recurrence(RecurrenceId, &'static str),
     Soundness {
@@ -35,6 +36,8 @@ impl<'a> Question<'a> {
                 targets.lists_dead = true;
                 Self::EveryTransition
             }
+            Claim::Bounded => Self::Maximum(targets.ask_maximum(net, net.place_ids().collect(), false)),
+            Claim::Bound(places) => Self::Maximum(targets.ask_maximum(net, places.clone(), true)),
             Claim::Reversible => Self::Recurrence(
                 ask_home(Formula::exactly(net, &net.initial_marking()), targets),
                 "after this run the initial marking cannot return",
@@ -97,6 +100,7 @@ impl<'a> Question<'a> {
         let answer = match *self {
             Self::Goal(goal, holds_if_reached) => answers.goal(goal, holds_if_reached),
             Self::EveryTransition => answers.every_transition(),
+            Self::Maximum(id) => answers.maximum(id),
             Self::Recurrence(id, meaning) => {
                 answers.recurrence(id).map(|answer| match (&answer.trace, &answer.cycle) {
                     (None, _) => answer,
@@ -122,6 +126,17 @@ impl<'a> Question<'a> {
         let is_excluded = |goal| matches!(targets.status(goal), Status::Excluded(_));
         let holds = |id| matches!(targets.verdict(id), Verdict::Holds(_));
         let parts = match *self {
+            Self::Maximum(id) if targets.maximum(id).wants_value => {
+                let maximum = targets.maximum(id);
+                let most = match maximum.ceiling {
+                    None => String::new(),
+                    Some((u64::MAX, _)) => {
+                        ", and that there is a most, though the proof's limit is too large to count to".into()
+                    }
+                    Some((ceiling, _)) => format!(", and at most {}", grouped(ceiling)),
+                };
+                return format!("; proved so far: at least {}{most}", grouped(maximum.best));
+            }
             Self::Recurrence(id, _) if matches!(targets.recurrence(id), Recurrence::NoLivelock(_)) => {
                 vec![(is_excluded(targets.stuck_goal(id)), "no deadlock"), (holds(id), "no livelock")]
             }
@@ -160,10 +175,40 @@ impl Answers<'_> {
             Status::Excluded(evidence) => Some(Answer::settled(!holds_if_reached, evidence, None)),
             Status::Reached(run, evidence) => {
                 let formula = self.targets.formula(Target::Goal(goal));
-                let short = shorten(self.net, &formula, run, self.limits);
-                let replays = self.net.replay(&short).is_ok_and(|marking| formula.holds(self.net, &marking));
-                Some(Answer::settled(holds_if_reached, evidence, Some(if replays { short } else { run.clone() })))
+                Some(Answer::settled(holds_if_reached, evidence, Some(self.shortened(&formula, run))))
             }
+        }
+    }
+
+    fn maximum(&self, id: MaximumId) -> Option<Answer> {
+        let maximum = Some(self.targets.maximum(id)).filter(|maximum| !maximum.is_open())?;
+        if let Some((pump, evidence)) = &maximum.unbounded {
+            let mut answer = Answer::settled(false, evidence, None);
+            if let Some(pump) = pump {
+                let short = pump.shortened_while(self.net, self.limits, |lasso| maximum.is_pumped_by(self.net, lasso));
+                answer = explained("after this run the loop can repeat for ever, and gains tokens each time", answer);
+                answer.trace = Some(short.stem);
+                answer.cycle = Some(short.cycle);
+            }
+            return Some(Answer { bound: maximum.wants_value.then_some(Bound::Unbounded), ..answer });
+        }
+        let (_, evidence) = maximum.ceiling.as_ref()?;
+        let mut answer = Answer::settled(true, evidence, None);
+        if maximum.wants_value {
+            let reaches = Formula::total_at_least(&maximum.places, maximum.best);
+            answer = explained("this run puts so many there, and no run more", answer);
+            answer.trace = Some(self.shortened(&reaches, &maximum.run));
+            answer.bound = Some(Bound::Tokens(maximum.best));
+        }
+        Some(answer)
+    }
+
+    fn shortened(&self, formula: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
+        let short = shorten(self.net, formula, run, self.limits);
+        if self.net.replay(&short).is_ok_and(|marking| formula.holds(self.net, &marking)) {
+            short
+        } else {
+            run.to_vec()
         }
     }
 
@@ -219,8 +264,7 @@ impl Answers<'_> {
             Counterexample::NoWayHome(run) => after(run),
             Counterexample::NotLive { run, dead } => Answer { dead_transitions: dead.clone(), ..after(run) },
             Counterexample::Livelock(lasso) => {
-                let short = lasso.shortened(self.net, self.limits);
-                let lasso = if short.replays(self.net) { &short } else { lasso };
+                let lasso = lasso.shortened_while(self.net, self.limits, |lasso| lasso.replays(self.net));
                 Answer { cycle: Some(lasso.cycle.clone()), ..after(&lasso.stem) }
             }
         }

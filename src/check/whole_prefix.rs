@@ -1,16 +1,21 @@
 //! The prefix that is printed or saved: the one that the methods built, continued to its end.
 
 use super::options::Options;
+use crate::claim::Answer;
 use crate::fold::Folding;
-use crate::method::{PrefixSize, Unfolding};
-use crate::net::Net;
+use crate::method::{PrefixSize, StandIn, Unfolding, unfold_in_binary};
+use crate::net::{Net, TransitionId};
 use crate::prefix::{Outcome, Prefix, Unfolder};
 
 pub(crate) struct WholePrefix {
     pub prefix: Prefix,
-    pub outcome: Outcome,
-    /// The net that it unfolds, if that is a folded one.
-    pub folded: Option<Net>,
+    pub size: PrefixSize,
+    /// The net that it unfolds, if that is not the user's.
+    pub stand_in: Option<Net>,
+    /// Why it is not complete.
+    pub incomplete: Option<String>,
+    /// A run to a second token, if the net was seen not to be safe.
+    pub second_token: Option<Vec<TransitionId>>,
 }
 
 impl WholePrefix {
@@ -20,13 +25,13 @@ impl WholePrefix {
         let mut take = |wanted: fn(PrefixSize) -> bool| {
             begun.iter().position(|unfolding| wanted(unfolding.size())).map(|at| begun.remove(at))
         };
-        let finish = |Unfolding { mut unfolder, folded }| {
-            let outcome = unfolder.advance(&options.unfolding.limits);
-            Self { prefix: unfolder.into_prefix(), outcome, folded }
+        let finish = |mut unfolding: Unfolding| {
+            let outcome = unfolding.unfolder.advance(&options.unfolding.limits);
+            Self::of(unfolding, outcome)
         };
         let start = |folded: Option<Net>| Unfolding {
             unfolder: Unfolder::new(folded.as_ref().unwrap_or(net), &options.unfolding),
-            folded,
+            stand_in: folded.map(|net| (StandIn::Folded, net)),
         };
         if let Some(complete) = take(|prefix| prefix.size.complete) {
             return finish(complete);
@@ -34,14 +39,43 @@ impl WholePrefix {
         if options.folds(net) && !net.variables().is_empty() {
             let declared = || start(Some(Folding::new(net, net.variables()).net));
             let whole = finish(take(|prefix| prefix.folded).unwrap_or_else(declared));
-            if !matches!(whole.outcome, Outcome::SecondToken(_)) {
+            if whole.second_token.is_none() {
                 return whole;
             }
         }
         finish(take(|prefix| !prefix.folded).unwrap_or_else(|| start(None)))
     }
 
-    pub fn size(&self) -> PrefixSize {
-        PrefixSize { size: self.prefix.size(), folded: self.folded.is_some() }
+    fn of(unfolding: Unfolding, outcome: Outcome) -> Self {
+        let (incomplete, second_token) = match outcome {
+            Outcome::Complete => (None, None),
+            Outcome::Stopped(stop) => (Some(stop.to_string()), None),
+            Outcome::SecondToken(run) => {
+                (Some("the net is not 1-safe; --check safe shows the run to a second token".into()), Some(run))
+            }
+        };
+        let size = unfolding.size();
+        Self {
+            prefix: unfolding.unfolder.into_prefix(),
+            size,
+            stand_in: unfolding.stand_in.map(|(_, net)| net),
+            incomplete,
+            second_token,
+        }
+    }
+
+    /// In place of a prefix that met a second token, that of the net in binary if the net is `bounded`.
+    pub(super) fn in_binary(self, net: &Net, bounded: &Answer, options: &Options) -> Self {
+        let why = match bounded.holds {
+            Some(true) => match unfold_in_binary(net, &options.unfolding) {
+                Some((unfolding, outcome)) => {
+                    return Self { second_token: self.second_token, ..Self::of(unfolding, outcome) };
+                }
+                None => "the safe net that counts its tokens would be too large".into(),
+            },
+            Some(false) => "it has no finite prefix; --check bounded shows a loop that gains tokens".into(),
+            None => format!("it is not known to be bounded: {}", bounded.explanation),
+        };
+        Self { incomplete: Some(format!("the net is not 1-safe, and {why}")), ..self }
     }
 }

@@ -29,6 +29,12 @@ pub enum Method {
     SymbolicRun,
     /// Contracts of blueprints, and the prefix of their skeleton. It needs a specification, and no finished net will do.
     Contracts,
+    /// The state equation over the integers, with traps, and runs that follow its solutions.
+    StateEquation,
+    /// A search that is guided by the claim and pruned by stubborn sets.
+    GuidedSearch,
+    /// Karp and Miller's coverability tree.
+    Coverability,
 }
 
 impl Method {
@@ -66,7 +72,7 @@ pub struct Answer {
     /// Unless [`super::Query::no_dead_transitions`] holds, those of which it is not known whether they fire.
     /// If the list is empty, `dead_transitions` is the whole list.
     pub open_transitions: Option<Vec<TransitionId>>,
-    /// For a livelock, what can fire after `trace` again and again. It has been replayed.
+    /// For a livelock, or for tokens without bound, what can fire after `trace` again and again. It has been replayed.
     pub cycle: Option<Vec<TransitionId>>,
     /// The place with whose one token the runs start, if [`super::Query::sound`] had to choose it.
     pub source: Option<PlaceId>,
@@ -78,8 +84,19 @@ pub struct Answer {
     pub signals: Vec<String>,
     /// Where the claim needed them, each signal with its value after `trace`, and then after `other_trace`.
     pub codes: Vec<Vec<(String, bool)>>,
+    /// The answer to [`super::Query::bound`].
+    pub bound: Option<Bound>,
     /// The query itself is at fault, and `explanation` says where.
     pub(crate) is_malformed: bool,
+}
+
+/// The most tokens that some places hold together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bound {
+    /// This many, as they do after [`Answer::trace`].
+    Tokens(u64),
+    /// There is no most.
+    Unbounded,
 }
 
 /// Why a workflow net is not sound.
@@ -109,6 +126,7 @@ impl Answer {
             other_trace: None,
             signals: Vec::new(),
             codes: Vec::new(),
+            bound: None,
             is_malformed: false,
         }
     }

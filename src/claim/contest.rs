@@ -1,4 +1,4 @@
-//! The Model Checking Contest's ReachabilityCardinality and ReachabilityFireability formulas.
+//! The Model Checking Contest's ReachabilityCardinality, ReachabilityFireability and UpperBounds formulas.
 
 use std::path::Path;
 
@@ -53,7 +53,7 @@ fn part<'a>(property: Element<'a>, name: &'static str) -> Result<Element<'a>, Fa
 }
 
 fn unsupported(element: Element) -> Fault {
-    let supported = "only ReachabilityCardinality and ReachabilityFireability formulas are";
+    let supported = "only ReachabilityCardinality, ReachabilityFireability and UpperBounds formulas are";
     element.fault(format!("<{}> is not supported here: {supported}", element.name()))
 }
 
@@ -67,6 +67,12 @@ fn operands<const N: usize>(element: Element<'_>) -> Result<[Element<'_>; N], Fa
 fn property(net: &Net, element: Element) -> Result<Query, Fault> {
     let [quantifier] = operands(part(element, "formula")?)?;
     let expected = match quantifier.name() {
+        "place-bound" => {
+            let mut places = places(net, quantifier)?;
+            places.sort_unstable();
+            places.dedup();
+            return Ok(Query::new(part(element, "id")?.text(), "", Claim::Bound(places)));
+        }
         "exists-path" => "finally",
         "all-paths" => "globally",
         _ => return Err(unsupported(quantifier)),
@@ -79,6 +85,13 @@ fn property(net: &Net, element: Element) -> Result<Query, Fault> {
     let body = formula(net, body)?;
     let claim = if expected == "finally" { Claim::Reach(body) } else { Claim::Never(!body) };
     Ok(Query::new(part(element, "id")?.text(), "", claim))
+}
+
+fn places(net: &Net, list: Element) -> Result<Vec<PlaceId>, Fault> {
+    members(list, "place")?
+        .into_iter()
+        .map(|place| net.place_named(place.text()).map_err(|error| place.fault(error)))
+        .collect()
 }
 
 /// The depth is bounded by the limit on XML nesting.
@@ -144,11 +157,7 @@ impl Sum {
                     .filter(|total| total.unsigned_abs() < 1 << 62)
                     .ok_or_else(|| element.fault("expected a whole number below 2^60"))?;
             }
-            "tokens-count" => {
-                for place in members(element, "place")? {
-                    self.terms.push((net.place_named(place.text()).map_err(|error| place.fault(error))?, sign));
-                }
-            }
+            "tokens-count" => self.terms.extend(places(net, element)?.into_iter().map(|place| (place, sign))),
             "integer-sum" | "integer-difference" => {
                 if element.children().next().is_none() || !element.text().is_empty() {
                     return Err(element.fault(format!("<{}> takes integer expressions", element.name())));

@@ -132,7 +132,8 @@ impl<'a> Parser<'a> {
         let relation = RELATIONS.into_iter().find(|(symbol, _)| self.eat(symbol));
         let (_, relation) = relation.ok_or_else(|| self.fault("expected `<`, `<=`, `=`, `!=`, `>=` or `>`"))?;
         let word = self.word();
-        let number = i64::from(word.parse::<u32>().map_err(|_| self.fault("expected a number of tokens"))?);
+        let number = word.parse().ok().filter(|number| (0..1 << 60).contains(number));
+        let number = number.ok_or_else(|| self.fault("expected a number of tokens"))?;
         self.eat(word);
         Ok(Formula::compare(terms, relation, number))
     }

@@ -111,6 +111,16 @@ impl Formula {
         if tokens == 1 { Self::Marked(place) } else { !Self::AtMost(vec![(place, 1)], tokens - 1) }
     }
 
+    /// At least so many tokens on these places together.
+    pub fn total_at_least(places: &[PlaceId], tokens: u64) -> Self {
+        match (places, i64::try_from(tokens)) {
+            (&[place], Ok(tokens)) => Self::at_least(place, tokens),
+            (_, tokens) => {
+                !Self::at_most(places.iter().map(|&place| (place, 1)).collect(), tokens.unwrap_or(i64::MAX) - 1)
+            }
+        }
+    }
+
     /// `place` is marked if it is in `marking`, and else empty.
     pub fn as_in(marking: &Marking, place: PlaceId) -> Self {
         if marking.tokens(place) > 0 { Self::Marked(place) } else { !Self::Marked(place) }

@@ -33,16 +33,17 @@ impl Lasso {
         net.replay(&self.stem).is_ok_and(|marking| net.repeats_for_ever(&marking, &self.cycle))
     }
 
-    /// A lasso whose loop has only transitions of this one's, with as few steps as are quickly found.
-    pub fn shortened(&self, net: &Net, limits: &Limits) -> Self {
+    /// A lasso that `serves`, as this one must, and whose loop has only transitions of this one's, with as few steps as
+    /// are quickly found.
+    pub fn shortened_while(&self, net: &Net, limits: &Limits, serves: impl Fn(&Self) -> bool) -> Self {
         let mut best = self.clone();
-        while let Some(tighter) = best.with_shorter_loop(net) {
+        while let Some(tighter) = best.with_shorter_loop(net, &serves) {
             best = tighter;
         }
-        best.with_shorter_stem(net, limits).unwrap_or(best)
+        best.with_shorter_stem(net, limits).filter(serves).unwrap_or(best)
     }
 
-    fn with_shorter_loop(&self, net: &Net) -> Option<Self> {
+    fn with_shorter_loop(&self, net: &Net, serves: impl Fn(&Self) -> bool) -> Option<Self> {
         let Self { stem, cycle } = self;
         let after = |skipped: &[TransitionId], inner: &[TransitionId]| Self {
             stem: [stem, skipped].concat(),
@@ -61,7 +62,7 @@ impl Lasso {
         }
         candidates.retain(|candidate| candidate.cycle.len() < cycle.len());
         candidates.sort_by_key(|candidate| candidate.cycle.len());
-        candidates.into_iter().find(|candidate| candidate.replays(net))
+        candidates.into_iter().find(serves)
     }
 
     fn with_shorter_stem(&self, net: &Net, limits: &Limits) -> Option<Self> {

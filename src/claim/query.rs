@@ -8,7 +8,7 @@ use super::formula::Formula;
 use super::reach::{Enabledness, Halt, Predicate, Subject};
 use super::signal_property::SignalProperty;
 use super::workflow::Workflow;
-use crate::net::{NameError, Net, TransitionId};
+use crate::net::{NameError, Net, PlaceId, TransitionId};
 
 /// A claim about one net, which holds, fails or stays unknown.
 ///
@@ -29,6 +29,9 @@ pub(crate) enum Claim {
     NoDeadTransitions,
     Reversible,
     Live,
+    Bounded,
+    /// The tokens on these places together have a maximum.
+    Bound(Vec<PlaceId>),
     Home(Formula),
     /// No dead marking but those that satisfy the formula, and no endless run without these transitions.
     Progress(Vec<TransitionId>, Formula),
@@ -107,6 +110,16 @@ impl Query {
     /// From every reachable marking, every transition can still fire.
     pub fn live() -> Self {
         Self::new("live", "", Claim::Live)
+    }
+
+    /// The reachable markings are finitely many.
+    pub fn bounded() -> Self {
+        Self::new("bounded", "", Claim::Bounded)
+    }
+
+    /// The tokens on these places together have a maximum, which [`super::Answer::bound`] gives.
+    pub fn bound(net: &Net, places: &[&str]) -> Result<Self, QueryError> {
+        Ok(Self::new("bound", &places.join(","), Claim::Bound(matching(net, places, Net::places_matching)?)))
     }
 
     /// From every reachable marking, one that satisfies `expression` can be reached.

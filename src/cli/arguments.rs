@@ -101,6 +101,8 @@ pub(super) enum Check {
     Deadlock,
     /// No place ever holds two tokens
     Safe,
+    /// The reachable markings are finitely many
+    Bounded,
     /// Every transition can fire in some run
     DeadTransitions,
     /// The initial marking stays reachable
@@ -145,6 +147,9 @@ pub(super) struct Queries {
     /// At most one of these places is ever marked
     #[arg(long, value_name = "P,Q,...")]
     pub mutex: Vec<String>,
+    /// The most tokens that these places hold together
+    #[arg(long, value_name = "P,...")]
+    pub bound: Vec<String>,
     /// Some reachable marking satisfies EXPR: places, signals, enabled(T), deadlock, count(P, ...) <= N, !, &, |
     #[arg(long, value_name = "EXPR")]
     pub reach: Vec<String>,
@@ -166,7 +171,7 @@ pub(super) struct Queries {
     /// A dead marking that satisfies EXPR is a proper end, for deadlock and --progress
     #[arg(long = "final", value_name = "EXPR")]
     pub proper_end: Option<String>,
-    /// Model Checking Contest reachability formulas
+    /// Model Checking Contest formulas about reachability or bounds
     #[arg(long, value_name = "FILE.xml")]
     pub properties: Vec<PathBuf>,
     /// No reachable state satisfies the REACH predicate in FILE

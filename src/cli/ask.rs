@@ -13,7 +13,6 @@ use super::status::{Failure, Status};
 use crate::check::{Query, check, check_and_unfold};
 use crate::format::{self, trace};
 use crate::limits::Stop;
-use crate::prefix::Outcome;
 use crate::report::answers::{self, Findings};
 use crate::report::prefix::{self, PrefixFormat};
 
@@ -103,20 +102,14 @@ fn ask_net(
         .find_map(|answer| Some((answer.trace.as_deref()?, answer.cycle.as_deref().unwrap_or_default())));
     let mut saved = Ok(());
     if let Some(whole) = &whole {
-        findings.prefix = whole.size();
-        findings.incomplete = match &whole.outcome {
-            Outcome::Complete => None,
-            Outcome::Stopped(stop) => Some(stop.to_string()),
-            Outcome::SecondToken(run) => {
-                witness = witness.or_else(|| net.replay(run).is_ok().then_some((run, &[])));
-                Some("the net is not 1-safe; --check safe shows the run to a second token".into())
-            }
-        };
+        findings.prefix = whole.size;
+        findings.incomplete.clone_from(&whole.incomplete);
+        witness =
+            witness.or(whole.second_token.as_deref().filter(|run| net.replay(run).is_ok()).map(|run| (run, &[][..])));
         verdicts.push(whole.prefix.size().complete.then_some(true));
         if let Some((path, format)) = prefix_file {
-            let bytes =
-                prefix::write(whole.folded.as_ref().unwrap_or(&net), &whole.prefix, whole.folded.is_some(), format);
-            if whole.folded.is_some() && net.variables().is_empty() {
+            let bytes = prefix::write(whole.stand_in.as_ref().unwrap_or(&net), &whole.prefix, whole.size, format);
+            if whole.size.folded && net.variables().is_empty() {
                 context.warn(
                     "note",
                     "the folded prefix answered the queries and is saved; --method prefix saves the net's own",

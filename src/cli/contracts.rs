@@ -154,6 +154,7 @@ fn question(
     let mentions = match request {
         Request::Check(Check::Deadlock) => return Ok(Question::DeadlockFree { allows_ends }),
         Request::Check(Check::Safe) => return Ok(Question::Safe),
+        Request::Check(Check::Bounded) => return Ok(Question::Bounded),
         Request::Progress(list) => {
             return Ok(Question::Progress {
                 watched: hierarchy.transitions_matching(&split_names(list, |_| false))?,

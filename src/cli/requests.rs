@@ -30,6 +30,7 @@ pub(super) enum Request<'a> {
     Check(Check),
     Cover(&'a str),
     Mutex(&'a str),
+    Bound(&'a str),
     Reach(&'a str),
     Never(&'a str),
     Precedes(&'a str, &'a str),
@@ -50,6 +51,7 @@ pub(super) fn in_given_order<'a>(flags: &'a Queries, matches: &ArgMatches) -> Ve
     }
     requests.extend(positions("cover").zip(flags.cover.iter().map(|list| Request::Cover(list))));
     requests.extend(positions("mutex").zip(flags.mutex.iter().map(|list| Request::Mutex(list))));
+    requests.extend(positions("bound").zip(flags.bound.iter().map(|list| Request::Bound(list))));
     requests.extend(positions("reach").zip(flags.reach.iter().map(|text| Request::Reach(text))));
     requests.extend(positions("never").zip(flags.never.iter().map(|text| Request::Never(text))));
     requests.extend(pairs("precedes", &flags.precedes).map(|(at, pair)| (at, Request::Precedes(&pair[0], &pair[1]))));
@@ -74,6 +76,7 @@ impl Request<'_> {
             },
             Self::Cover(list) => Query::cover(net, &places(list)),
             Self::Mutex(list) => Query::mutex(net, &places(list)),
+            Self::Bound(list) => Query::bound(net, &places(list)),
             Self::Reach(text) => Query::reachability(syntax, net, text, true),
             Self::Never(text) => Query::reachability(syntax, net, text, false),
             Self::Precedes(a, b) => Query::precedes(net, a, b),
@@ -114,7 +117,9 @@ impl Request<'_> {
     pub fn arguments(self) -> String {
         match self {
             Self::Check(_) | Self::Properties(_) => String::new(),
-            Self::Cover(list) | Self::Mutex(list) | Self::Progress(list) => split_names(list, |_| false).join(","),
+            Self::Cover(list) | Self::Mutex(list) | Self::Bound(list) | Self::Progress(list) => {
+                split_names(list, |_| false).join(",")
+            }
             Self::Reach(text) | Self::Never(text) | Self::Home(text) => text.to_owned(),
             Self::Precedes(a, b) | Self::Concurrent(a, b) => format!("{a} {b}"),
             Self::Predicate(path) => path.display().to_string(),
@@ -132,6 +137,7 @@ impl Request<'_> {
             Self::Progress(_) => "progress",
             Self::Cover(_) => "cover",
             Self::Mutex(_) => "mutex",
+            Self::Bound(_) => "bound",
             Self::Reach(_) => "reach",
             Self::Never(_) | Self::Predicate(_) => "never",
             Self::Precedes(..) => "precedes",
@@ -152,6 +158,7 @@ fn standard(check: Check) -> Standard {
     match check {
         Check::Deadlock => Standard::Fixed(Query::deadlock_free()),
         Check::Safe => Standard::Fixed(Query::safe()),
+        Check::Bounded => Standard::Fixed(Query::bounded()),
         Check::DeadTransitions => Standard::Fixed(Query::no_dead_transitions()),
         Check::Reversible => Standard::Fixed(Query::reversible()),
         Check::Live => Standard::Fixed(Query::live()),

@@ -4,6 +4,7 @@
 //! the net is a run of the folded net, whatever the variables are. So if the folded net is 1-safe,
 //! the net is too, and each variable's places exclude each other.
 
+mod digits;
 mod discover;
 mod reduce;
 
@@ -12,6 +13,7 @@ use smallvec::SmallVec;
 use crate::hash::Map;
 use crate::id::{IdVec, Lists};
 use crate::net::{Effect, Net, NetBuilder, PlaceId, TransitionId, Variable};
+pub(crate) use digits::Digits;
 pub(crate) use discover::discover;
 pub(crate) use reduce::{Keep, Reduction};
 

@@ -4,9 +4,6 @@ use super::error::{Fault, clipped};
 use crate::net::Net;
 use crate::words;
 
-/// The most tokens on a place at the start, and the greatest weight of an arc.
-const MOST_TOKENS: u32 = 1_000_000_000;
-
 /// A number of tokens or the weight of an arc.
 pub(crate) fn count(text: &str) -> Result<u32, String> {
     let digits = text.trim().trim_start_matches('+');
@@ -17,19 +14,12 @@ pub(crate) fn count(text: &str) -> Result<u32, String> {
 }
 
 pub(super) fn within_limit(tokens: u64) -> Result<u32, String> {
-    let too_many = || format!("more than the limit of {} tokens", words::grouped(MOST_TOKENS));
-    u32::try_from(tokens).ok().filter(|&tokens| tokens <= MOST_TOKENS).ok_or_else(too_many)
+    u32::try_from(tokens).map_err(|_| format!("more than the limit of {} tokens", words::grouped(u32::MAX)))
 }
 
-/// The net, unless parallel arcs have added up past the limit.
+/// The net, unless its arcs have added up to the limit.
 pub(super) fn checked(net: Net) -> Result<Net, Fault> {
-    for (_, transition) in net.transitions() {
-        for arc in transition.arcs() {
-            within_limit(arc.weight.into())
-                .map_err(|cause| Fault::new(format!("`{}` moves {cause}", transition.name)))?;
-        }
-    }
-    Ok(net)
+    net.saturated_arc().map_or(Ok(net), |cause| Err(Fault::new(cause)))
 }
 
 /// `weight`, unless it is 0.

@@ -1,6 +1,6 @@
 //! Watches a token game for the open targets, for the methods that visit markings one by one.
 
-use super::targets::{GoalId, Target, Targets};
+use super::targets::{GoalId, MaximumId, Target, Targets};
 use crate::claim::{Formula, Method};
 use crate::id::IdVec;
 use crate::net::{Game, Net, TransitionId};
@@ -9,13 +9,19 @@ pub(super) struct TargetDetector {
     method: Method,
     how: &'static str,
     goals: Vec<GoalId>,
-    /// For each transition, a bit for each goal (modulo 64) that firing it may affect.
+    maxima: Vec<MaximumId>,
+    /// Whether every new record of a maximum counts, however little it adds.
+    is_exact: bool,
+    /// For each transition, a bit for each goal (modulo 63) that firing it may affect.
     affects: IdVec<TransitionId, u64>,
 }
 
 fn bit(goal: GoalId) -> u64 {
-    1 << (goal.index() % 64)
+    1 << (goal.index() % 63)
 }
+
+/// The bit that all maxima share.
+const MAXIMA: u64 = 1 << 63;
 
 impl TargetDetector {
     pub fn new(net: &Net, targets: &Targets, method: Method, how: &'static str) -> Self {
@@ -26,19 +32,32 @@ impl TargetDetector {
                 watched[place] |= bit(goal);
             }
         }
+        let mut maxima = targets.open_maxima();
+        maxima.retain(|&id| targets.maximum(id).wants_value);
+        for &place in maxima.iter().flat_map(|&id| &targets.maximum(id).places) {
+            watched[place] |= MAXIMA;
+        }
         let changes =
             net.transitions().map(|(_, transition)| transition.effects().filter(|effect| effect.change() != 0));
         Self {
             method,
             how,
             goals,
+            maxima,
+            is_exact: false,
             affects: changes.map(|effects| effects.fold(0, |bits, e| bits | watched[e.place])).collect(),
         }
+    }
+
+    /// For a search that will take what it has not seen to be unreachable.
+    pub fn exact(self) -> Self {
+        Self { is_exact: true, ..self }
     }
 
     /// Stops watching for goals that another method has settled.
     pub fn refresh(&mut self, targets: &Targets) {
         self.goals.retain(|&goal| targets.is_open(Target::Goal(goal)));
+        self.maxima.retain(|&id| targets.maximum(id).is_open());
     }
 
     /// Inspects the marking of `game`. `last` is the one firing since the last inspection, if there was just one.
@@ -59,6 +78,17 @@ impl TargetDetector {
             }
         }
         let affected = last.map_or(u64::MAX, |transition| self.affects[transition]);
+        for &id in self.maxima.iter().filter(|_| affected & MAXIMA != 0) {
+            let maximum = targets.maximum(id);
+            let total = game.marking().total(&maximum.places);
+            // Each record is replayed, so on a long climb most are passed over.
+            let counts = self.is_exact
+                || total > maximum.best + maximum.best / 128
+                || maximum.ceiling.as_ref().is_some_and(|&(top, _)| top == total);
+            if total > maximum.best && counts && maximum.is_open() {
+                targets.raise(net, id, &run());
+            }
+        }
         self.goals.retain(|&goal| {
             let target = Target::Goal(goal);
             let reached = affected & bit(goal) != 0 && Formula::holds(&targets.formula(target), net, game);

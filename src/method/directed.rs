@@ -209,8 +209,7 @@ impl Strategy for DirectedRuns {
         limits.progress(|| "trying directed runs".into());
         loop {
             // All the transitions together count as a few goals.
-            let (mut open, transitions): (Vec<_>, Vec<_>) =
-                targets.open_targets().partition(|t| matches!(t, Target::Goal(_)));
+            let (mut open, transitions): (Vec<_>, Vec<_>) = targets.open_targets().partition(Target::is_goal);
             open.extend((0..4).filter_map(|_| self.rng.choice(&transitions)));
             let Some(&target) = self.rng.choice(&open) else { return Finished::settled() };
             limits.check()?;

@@ -3,7 +3,7 @@
 //! Those constraints hold up to the first second token, so safety is proved by showing that no marking that meets
 //! them can make one. Only then do other proofs count.
 
-use super::strategy::{Finished, Strategy, in_fair_shares};
+use super::strategy::{Finished, Strategy, on_each_target};
 use super::targets::{OVERFULL, Target, Targets};
 use crate::claim::Method;
 use crate::hash::{Map, Set};
@@ -54,8 +54,12 @@ impl Strategy for Invariants {
         self.constraints.prepare(net, limits)?;
         self.attempt(net, targets, OVERFULL, limits)?;
         if targets.is_safe() == Some(true) {
-            let open = targets.open_targets().collect();
-            in_fair_shares(open, limits, |target, limits| self.attempt(net, targets, target, limits))?;
+            on_each_target(
+                targets,
+                |targets| targets.open_targets().collect(),
+                limits,
+                |targets, target, limits| self.attempt(net, targets, target, limits),
+            )?;
             return Finished::because("found no invariant that settles it");
         }
         // Another method may yet prove the net safe.

@@ -1,4 +1,5 @@
-//! Random runs that put off every transition that is not idle, and watch for a marking that comes back.
+//! Random runs that put off every transition that is not idle, and watch for a marking that comes back, or that comes
+//! back with more tokens where a maximum is asked for.
 
 use super::recurrence::{Counterexample, Recurrence};
 use super::strategy::{Finished, Strategy};
@@ -51,7 +52,14 @@ impl LoopRuns {
         Self { game: Game::new(net), start: net.initial_marking(), rng: fastrand::Rng::with_seed(0), attempts: 0 }
     }
 
-    fn attempt(&mut self, net: &Net, idle: &IdVec<TransitionId, bool>, limits: &Limits) -> Result<Option<Lasso>, Stop> {
+    /// If places are `wanted`, the loop must gain on one of them.
+    fn attempt(
+        &mut self,
+        net: &Net,
+        idle: &IdVec<TransitionId, bool>,
+        wanted: Option<&IdVec<PlaceId, bool>>,
+        limits: &Limits,
+    ) -> Result<Option<Lasso>, Stop> {
         let length = ((64 + net.places().len()) << self.attempts.trailing_zeros().min(16)).min(LONGEST_RUN);
         let free_steps = self.rng.usize(..length) >> self.rng.u32(1..=length.ilog2());
         // With fixed priorities one process runs alone, and so comes round sooner than all of them together.
@@ -75,7 +83,10 @@ impl LoopRuns {
             }
             checkpoint.note(self.game.changes(transition));
             let (stem, cycle) = run.split_at(checkpoint.position);
-            if checkpoint.losses == 0 && Footprint::of(net, cycle).repeats() {
+            let gains = |wanted: &IdVec<PlaceId, bool>| {
+                checkpoint.changes.iter().any(|(&place, &change)| change > 0 && wanted[place])
+            };
+            if checkpoint.losses == 0 && wanted.is_none_or(gains) && Footprint::of(net, cycle).repeats() {
                 return Ok(Some(Lasso { stem: stem.to_vec(), cycle: cycle.to_vec() }));
             }
             if cycle.len() == stretch {
@@ -84,6 +95,21 @@ impl LoopRuns {
             }
         }
         Ok(None)
+    }
+
+    fn pump(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+        let mut wanted = net.per_place(false);
+        for maximum in
+            targets.open_maxima().into_iter().map(|id| targets.maximum(id)).filter(|maximum| maximum.ceiling.is_none())
+        {
+            for &place in &maximum.places {
+                wanted[place] = true;
+            }
+        }
+        if let Some(lasso) = self.attempt(net, &net.per_transition(true), Some(&wanted), limits)? {
+            targets.offer_pump(net, &lasso, &Method::RandomRun.by("found by a random run"));
+        }
+        Ok(())
     }
 
     fn idle_step(&mut self, idle: &IdVec<TransitionId, bool>, priorities: Option<u64>) -> Option<TransitionId> {
@@ -102,7 +128,7 @@ impl Strategy for LoopRuns {
             for (id, claim) in targets.open_recurrences() {
                 let Recurrence::NoLivelock(idle) = &*claim else { continue };
                 is_needed = true;
-                if let Some(lasso) = self.attempt(net, idle, limits)? {
+                if let Some(lasso) = self.attempt(net, idle, None, limits)? {
                     targets.refute(
                         net,
                         id,
@@ -110,6 +136,10 @@ impl Strategy for LoopRuns {
                         Method::RandomRun.by("found by a random run"),
                     );
                 }
+            }
+            if targets.awaits_pumps() {
+                is_needed = true;
+                self.pump(net, targets, limits)?;
             }
             if !is_needed {
                 return Finished::settled();

@@ -1,14 +1,19 @@
 //! The ways to settle a claim. Each works in turns and takes up where it left off. None knows the schedule.
 
+mod binary;
 mod commoner;
+mod coverability;
 mod decisions;
 mod detector;
 mod directed;
+mod equation;
 mod exact;
 mod folded;
 mod invariants;
 mod loops;
+mod maximum;
 mod prefix_solver;
+mod programme;
 mod random;
 mod ranking;
 mod recurrence;
@@ -21,8 +26,11 @@ mod targets;
 mod unfolding;
 mod variables;
 
+pub(crate) use binary::{BinaryPrefix, unfold_in_binary};
 pub(crate) use commoner::Commoner;
+pub(crate) use coverability::Coverability;
 pub(crate) use directed::DirectedRuns;
+pub(crate) use equation::StateEquation;
 pub(crate) use exact::ExactPrefix;
 pub(crate) use folded::FoldedPrefix;
 pub(crate) use invariants::Invariants;
@@ -31,10 +39,10 @@ pub(crate) use random::RandomRuns;
 pub(crate) use ranking::{HomeCondition, Rankings};
 pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
 pub(crate) use reduction::ReducedTarget;
-pub(crate) use search::StateSearch;
+pub(crate) use search::{GuidedSearches, StateSearch};
 pub(crate) use siphons::SiphonRuns;
 pub(crate) use strategy::{Finished, Strategy};
 pub(crate) use symbolic::{Obstacle, Program, SymbolicRun};
-pub(crate) use targets::{GoalId, RecurrenceId, Status, Target, Targets};
+pub(crate) use targets::{GoalId, MaximumId, RecurrenceId, Status, Target, Targets};
 pub use unfolding::PrefixSize;
-pub(crate) use unfolding::Unfolding;
+pub(crate) use unfolding::{StandIn, Unfolding};

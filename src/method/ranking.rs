@@ -5,10 +5,9 @@
 //! for weights on the places, none negative, whose sum each of them lowers. The solver works in
 //! floating point, so its weights are rounded, and count only for what they then prove in integers.
 
-use std::time::Duration;
+use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
-use microlp::{ComparisonOp, OptimizationDirection, Problem, ResumeOptions, SolveOutcome, Variable};
-
+use super::programme::Programme;
 use super::recurrence::Recurrence;
 use super::targets::{RecurrenceId, Targets};
 use crate::claim::{Evidence, Formula, Method};
@@ -17,9 +16,6 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
 use crate::words::counted;
-
-/// The solver is asked to stop this often, to see whether it may go on.
-const SOLVER_SLICE: Duration = Duration::from_millis(20);
 
 /// The changes that a transition makes.
 type Changes = Vec<(PlaceId, i64)>;
@@ -31,12 +27,13 @@ struct Ranking {
     unranked: IdVec<TransitionId, bool>,
     drained: usize,
     weighted: usize,
-    programme: Option<Programme>,
+    programme: Option<Weighting>,
 }
 
-struct Programme {
+/// The search for weights, with the variable of each place.
+struct Weighting {
     weights: Map<PlaceId, Variable>,
-    outcome: SolveOutcome,
+    programme: Programme,
 }
 
 impl Ranking {
@@ -56,21 +53,14 @@ impl Ranking {
     fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
         if self.programme.is_none() && self.unranked().next().is_some() {
             self.programme =
-                Programme::start(self.unranked().map(|id| net.transition(id).changes().collect()).collect());
+                Some(Weighting::start(self.unranked().map(|id| net.transition(id).changes().collect()).collect()));
         }
-        while let Some(Programme { weights, outcome }) = self.programme.take() {
-            if let Some(solution) = outcome.solution().filter(|_| outcome.is_optimal()) {
-                self.accept(
-                    net,
-                    &weights.iter().map(|(&place, &weight)| (place, solution.var_value(weight))).collect(),
-                );
-                break;
-            }
-            let mut options = ResumeOptions::default();
-            options.time_limit = Some(SOLVER_SLICE);
-            self.programme = outcome.resume_with(options).ok().map(|outcome| Programme { weights, outcome });
-            limits.check()?;
+        let Some(Weighting { weights, programme }) = &mut self.programme else { return Ok(()) };
+        if let Ok(solution) = programme.finish(limits)? {
+            let weights = weights.iter().map(|(&place, &weight)| (place, solution.var_value(weight))).collect();
+            self.accept(net, &weights);
         }
+        self.programme = None;
         Ok(())
     }
 
@@ -110,9 +100,9 @@ impl Ranking {
     }
 }
 
-impl Programme {
-    /// No row may raise the sum, and as many as can are to lower it by 1. None if the solver fails.
-    fn start(mut rows: Vec<Changes>) -> Option<Self> {
+impl Weighting {
+    /// No row may raise the sum, and as many as can are to lower it by 1.
+    fn start(mut rows: Vec<Changes>) -> Self {
         rows.sort_unstable();
         rows.dedup();
         let mut problem = Problem::new(OptimizationDirection::Maximize);
@@ -127,8 +117,7 @@ impl Programme {
             }
             problem.add_constraint(terms, ComparisonOp::Le, 0.0);
         }
-        problem.set_time_limit(SOLVER_SLICE);
-        Some(Self { weights, outcome: problem.solve().ok()? })
+        Self { weights, programme: Programme::start(problem) }
     }
 }
 

@@ -2,10 +2,13 @@
 
 use std::time::Duration;
 
-use super::targets::Targets;
+use super::targets::{Target, Targets};
 use super::unfolding::Unfolding;
+use crate::hash::Set;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
+
+const FIRST_ALLOWANCE: Duration = Duration::from_millis(20);
 
 /// A method can do no more. The text says why, as it reads after the method's name.
 pub(crate) struct Finished(pub String);
@@ -47,7 +50,7 @@ pub(super) fn in_fair_shares<T: Copy>(
     limits: &Limits,
     mut settle: impl FnMut(T, &Limits) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
-    let mut allowance = Duration::from_millis(20);
+    let mut allowance = FIRST_ALLOWANCE;
     while !open.is_empty() {
         for target in std::mem::take(&mut open) {
             limits.check()?;
@@ -59,4 +62,35 @@ pub(super) fn in_fair_shares<T: Copy>(
         allowance *= 4;
     }
     Ok(())
+}
+
+/// The same for the targets that `open` lists. It is asked again after each pass, as one level of a maximum leads to
+/// the next.
+pub(super) fn on_each_target(
+    targets: &mut Targets,
+    open: fn(&Targets) -> Vec<Target>,
+    limits: &Limits,
+    mut settle: impl FnMut(&mut Targets, Target, &Limits) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let mut allowance = FIRST_ALLOWANCE;
+    let mut tried = Set::default();
+    loop {
+        let mut pass = open(targets);
+        pass.retain(|target| !tried.contains(target));
+        let expected = tried.len() + pass.len();
+        if pass.is_empty() {
+            return Ok(());
+        }
+        for target in pass {
+            limits.check()?;
+            match settle(targets, target, &limits.turn(allowance)) {
+                Ok(()) => _ = tried.insert(target),
+                Err(Stop::Turn) => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        if tried.len() < expected {
+            allowance = allowance.saturating_mul(4);
+        }
+    }
 }

@@ -3,15 +3,17 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use super::maximum::Maximum;
 use super::recurrence::{Counterexample, Recurrence, Verdict};
 use super::unfolding::PrefixSize;
 use super::variables::Variables;
-use crate::claim::{Evidence, Formula, Method, Monitor};
+use crate::claim::{Evidence, Formula, Lasso, Method, Monitor};
 use crate::id::{IdVec, id_type};
-use crate::net::{Net, TransitionId};
+use crate::net::{Net, PlaceId, TransitionId};
 
 id_type!(pub(crate) GoalId);
 id_type!(pub(crate) RecurrenceId);
+id_type!(pub(crate) MaximumId);
 
 impl GoalId {
     /// A second token. Proofs need it excluded, so it is always a goal, asked for or not.
@@ -22,7 +24,16 @@ impl GoalId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
     Goal(GoalId),
+    /// At least so many tokens on the places of a maximum.
+    Level(MaximumId, u64),
     Fires(TransitionId),
+}
+
+impl Target {
+    /// Whether it is a formula that was asked by itself, and not one of the many transitions.
+    pub fn is_goal(&self) -> bool {
+        !matches!(self, Self::Fires(_))
+    }
 }
 
 pub(crate) const OVERFULL: Target = Target::Goal(GoalId::OVERFULL);
@@ -54,6 +65,7 @@ pub(crate) struct Targets {
     open_goals: usize,
     recurrences: IdVec<RecurrenceId, AskedRecurrence>,
     open_recurrences: usize,
+    maxima: IdVec<MaximumId, Maximum>,
     /// Transitions that are asked about, and not yet shown to fire or to be dead.
     unfired: IdVec<TransitionId, bool>,
     unfired_count: usize,
@@ -79,6 +91,7 @@ impl Targets {
             open_goals: 0,
             recurrences: IdVec::default(),
             open_recurrences: 0,
+            maxima: IdVec::default(),
             unfired: net.per_transition(false),
             unfired_count: 0,
             transition_askers: 0,
@@ -128,6 +141,47 @@ impl Targets {
         self.close(id, Verdict::Withdrawn);
     }
 
+    pub fn ask_maximum(&mut self, net: &Net, places: Vec<PlaceId>, wants_value: bool) -> MaximumId {
+        let known = self.maxima.iter().find(|(_, known)| (&known.places, known.wants_value) == (&places, wants_value));
+        known.map(|(id, _)| id).unwrap_or_else(|| self.maxima.push(Maximum::new(net, places, wants_value)))
+    }
+
+    pub fn maximum(&self, id: MaximumId) -> &Maximum {
+        &self.maxima[id]
+    }
+
+    pub fn open_maxima(&self) -> Vec<MaximumId> {
+        self.maxima.ids().filter(|&id| self.maxima[id].is_open()).collect()
+    }
+
+    /// Whether a maximum is open that may not exist.
+    pub fn awaits_pumps(&self) -> bool {
+        self.maxima.values().any(|maximum| maximum.is_open() && maximum.ceiling.is_none())
+    }
+
+    /// No run puts more than `ceiling` tokens on its places.
+    pub fn cap(&mut self, id: MaximumId, ceiling: u64, evidence: &Evidence) {
+        self.maxima[id].cap(ceiling, evidence);
+    }
+
+    /// Takes `run` if it replays on `net` and puts more tokens there than any before.
+    pub fn raise(&mut self, net: &Net, id: MaximumId, run: &[TransitionId]) {
+        self.maxima[id].raise(net, run);
+    }
+
+    /// Takes `lasso` for every maximum that it shows not to exist.
+    pub fn offer_pump(&mut self, net: &Net, lasso: &Lasso, evidence: &Evidence) {
+        for maximum in self.maxima.values_mut().filter(|maximum| maximum.is_open() && maximum.is_pumped_by(net, lasso))
+        {
+            maximum.unbounded = Some((Some(lasso.clone()), evidence.clone()));
+        }
+    }
+
+    /// A proof that the maximum does not exist, where no one loop is known to show it.
+    pub fn prove_unbounded(&mut self, id: MaximumId, evidence: Evidence) {
+        self.maxima[id].unbounded.get_or_insert((None, evidence));
+    }
+
     pub fn ask_every_transition(&mut self) {
         for unfired in self.unfired.values_mut() {
             *unfired = true;
@@ -149,9 +203,13 @@ impl Targets {
         self.open_recurrences > 0
     }
 
-    /// Whether a goal or a transition is still open.
+    /// Whether a goal, a maximum or a transition is still open.
     pub fn awaits_reachability(&self) -> bool {
-        self.open_goals > 0 || self.awaits_transitions()
+        self.awaits_goals() || self.awaits_transitions()
+    }
+
+    fn awaits_goals(&self) -> bool {
+        self.open_goals > 0 || self.maxima.values().any(Maximum::is_open)
     }
 
     pub fn awaits_transitions(&self) -> bool {
@@ -160,7 +218,7 @@ impl Targets {
 
     /// Whether every claim has its verdict, and only the list of dead transitions is unfinished.
     pub fn awaits_only_the_list(&self) -> bool {
-        self.open_goals == 0 && !self.awaits_recurrences() && self.awaits_transitions() && !self.dead.is_empty()
+        !self.awaits_goals() && !self.awaits_recurrences() && self.awaits_transitions() && !self.dead.is_empty()
     }
 
     pub fn is_open(&self, target: Target) -> bool {
@@ -168,6 +226,7 @@ impl Targets {
             Target::Goal(id) => {
                 matches!(self.goals[id].status, Status::Open) && (self.goals[id].askers > 0 || target == OVERFULL)
             }
+            Target::Level(id, tokens) => self.maxima[id].is_level_open(tokens),
             Target::Fires(transition) => self.unfired[transition] && self.awaits_transitions(),
         }
     }
@@ -177,17 +236,25 @@ impl Targets {
         self.goals.ids().filter(|&id| self.is_open(Target::Goal(id))).collect()
     }
 
-    /// What is open besides the second token: goals, then transitions.
+    /// What is open besides the second token: goals, levels, then transitions.
     pub fn open_targets(&self) -> impl Iterator<Item = Target> {
         let goals = self.goals.ids().skip(1).map(Target::Goal);
         let transitions =
             self.unfired.ids().take(if self.awaits_transitions() { usize::MAX } else { 0 }).map(Target::Fires);
-        goals.chain(transitions).filter(|&target| self.is_open(target))
+        let levels =
+            self.maxima.iter().flat_map(|(id, maximum)| maximum.levels().map(move |tokens| Target::Level(id, tokens)));
+        goals.chain(levels).chain(transitions).filter(|&target| self.is_open(target))
+    }
+
+    /// The same, with the second token first if some claim is about it.
+    pub fn asked_targets(&self) -> impl Iterator<Item = Target> {
+        let is_asked = self.is_open(OVERFULL) && self.goals[GoalId::OVERFULL].askers > 0;
+        is_asked.then_some(OVERFULL).into_iter().chain(self.open_targets())
     }
 
     /// The open targets that are goals.
     pub fn goal_targets(&self) -> Vec<Target> {
-        self.open_targets().take_while(|target| matches!(target, Target::Goal(_))).collect()
+        self.open_targets().take_while(Target::is_goal).collect()
     }
 
     pub fn unfired(&self) -> impl Iterator<Item = TransitionId> {
@@ -197,6 +264,7 @@ impl Targets {
     pub fn formula(&self, target: Target) -> Cow<'_, Formula> {
         match target {
             Target::Goal(id) => Cow::Borrowed(&self.goals[id].formula),
+            Target::Level(id, tokens) => Cow::Owned(Formula::total_at_least(&self.maxima[id].places, tokens)),
             Target::Fires(transition) => Cow::Owned(Formula::Enabled(transition)),
         }
     }
@@ -220,6 +288,7 @@ impl Targets {
         match target {
             _ if !is_witness => {}
             Target::Goal(id) => self.settle(id, Status::Reached(run.to_vec(), evidence)),
+            Target::Level(id, _) => self.raise(net, id, run),
             Target::Fires(transition) => self.saw_enabled(transition, evidence.method),
         }
         is_witness
@@ -238,6 +307,7 @@ impl Targets {
     pub fn exclude(&mut self, target: Target, evidence: &Evidence) {
         match target {
             Target::Goal(id) => self.settle(id, Status::Excluded(evidence.clone())),
+            Target::Level(id, tokens) => self.cap(id, tokens - 1, evidence),
             Target::Fires(transition) if self.unfired[transition] => {
                 self.firing_evidence.get_or_insert_with(|| evidence.clone());
                 self.dead.push((transition, evidence.method));
@@ -301,6 +371,12 @@ impl Targets {
         if self.is_open(Target::Goal(id)) {
             self.open_goals -= usize::from(self.goals[id].askers > 0);
             let is_reached = matches!(status, Status::Reached(..));
+            if let (GoalId::OVERFULL, Status::Excluded(evidence)) = (id, &status) {
+                let evidence = evidence.method.by(format!("the net is 1-safe: {}", evidence.how));
+                for maximum in self.maxima.values_mut() {
+                    maximum.cap(maximum.places.len() as u64, &evidence);
+                }
+            }
             self.goals[id].status = status;
             if is_reached {
                 self.withdraw_refuted(|asked| asked.stuck == id);

@@ -15,17 +15,33 @@ pub struct PrefixSize {
     /// Whether it is a prefix of the folded net.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub folded: bool,
+    /// Whether it is a prefix of the safe net that counts the tokens in binary.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub binary: bool,
+}
+
+/// What kind of net is unfolded in place of the user's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StandIn {
+    Folded,
+    Binary,
 }
 
 /// A prefix that a method has begun, and that can be continued.
 pub(crate) struct Unfolding {
     pub unfolder: Unfolder,
-    /// The net that it unfolds, if that is a folded one.
-    pub folded: Option<Net>,
+    /// The net that it unfolds, if that is not the user's.
+    pub stand_in: Option<(StandIn, Net)>,
+}
+
+impl PrefixSize {
+    pub(crate) fn of(size: Size, stand_in: Option<StandIn>) -> Self {
+        Self { size, folded: stand_in == Some(StandIn::Folded), binary: stand_in == Some(StandIn::Binary) }
+    }
 }
 
 impl Unfolding {
     pub fn size(&self) -> PrefixSize {
-        PrefixSize { size: self.unfolder.prefix().size(), folded: self.folded.is_some() }
+        PrefixSize::of(self.unfolder.prefix().size(), self.stand_in.as_ref().map(|&(kind, _)| kind))
     }
 }

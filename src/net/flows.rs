@@ -24,7 +24,12 @@ pub(crate) struct Flows {
 
 impl Flows {
     pub fn new(net: &Net) -> Self {
-        let mut pending: Vec<_> = net.transition_ids().collect();
+        Self::of(net, net.transition_ids())
+    }
+
+    /// For the weightings that these transitions conserve.
+    pub fn of(net: &Net, transitions: impl Iterator<Item = TransitionId>) -> Self {
+        let mut pending: Vec<_> = transitions.collect();
         pending.sort_by_cached_key(|&id| net.transition(id).effects().filter(|effect| effect.change() != 0).count());
         pending.reverse();
         Self {
@@ -95,6 +100,6 @@ impl Flows {
     }
 }
 
-fn gcd(a: i128, b: i128) -> i128 {
+pub(crate) fn gcd(a: i128, b: i128) -> i128 {
     if b == 0 { a.abs() } else { gcd(b, a % b) }
 }

@@ -29,6 +29,11 @@ impl Marking {
         self.0.iter().filter(|&(_, &tokens)| tokens > 0).map(|(place, _)| place)
     }
 
+    /// The tokens on these places together. No run that fits in memory makes that too large.
+    pub(crate) fn total(&self, places: &[PlaceId]) -> u64 {
+        places.iter().fold(0, |total: u64, &place| total.saturating_add(self.tokens(place)))
+    }
+
     /// A place with two tokens or more.
     pub(crate) fn overfull(&self) -> Option<PlaceId> {
         self.marked().find(|&place| self.tokens(place) > 1)

@@ -17,8 +17,9 @@ use std::sync::OnceLock;
 use smallvec::SmallVec;
 
 use crate::id::{IdVec, Lists, id_type};
+use crate::words::grouped;
 pub use builder::NetBuilder;
-pub(crate) use flows::{Flow, Flows};
+pub(crate) use flows::{Flow, Flows, gcd};
 pub(crate) use footprint::Footprint;
 pub use game::Game;
 pub use marking::{Marking, Stuck};
@@ -27,7 +28,7 @@ pub(crate) use names::{matches, nearest};
 pub(crate) use pairs::Pairs;
 pub(crate) use run::{Dependencies, StepId};
 pub(crate) use signals::{Direction, Edge, Protocol, Signal, SignalId, SignalKind, Signals, Waivable};
-pub(crate) use structure::{Closure, influence_groups, remove_one_way};
+pub(crate) use structure::{Closure, influence_groups, may_fire, remove_one_way};
 
 id_type!(
     /// A place of one net.
@@ -246,6 +247,13 @@ impl Net {
     /// The number of arcs. A read arc counts once.
     pub fn arc_count(&self) -> usize {
         self.transitions.values().map(|transition| transition.arcs.len()).sum()
+    }
+
+    /// Weights that add up stop at the greatest number, so an arc that has it may be meant to have more. Says which does.
+    pub(crate) fn saturated_arc(&self) -> Option<String> {
+        let is_saturated = |effect: Effect| effect.pre.max(effect.post) == u32::MAX;
+        let transition = self.transitions.values().find(|transition| transition.effects().any(is_saturated))?;
+        Some(format!("`{}` moves more than the limit of {} tokens", transition.name, grouped(u32::MAX - 1)))
     }
 
     /// The segment that a transition belongs to, if the net has segments.

@@ -87,6 +87,31 @@ impl Closure {
     }
 }
 
+/// For each transition, whether it passes a quick test that all which can fire do: each place has enough tokens for it
+/// at the start, or is filled by another that passes. Those that are `known_dead` fail.
+pub(crate) fn may_fire(net: &Net, known_dead: impl Iterator<Item = TransitionId>) -> IdVec<TransitionId, bool> {
+    let is_short = |effect: &Effect| effect.pre > net.place(effect.place).tokens;
+    let waiting = net.adjacent(is_short);
+    let mut lacking: IdVec<TransitionId, usize> =
+        net.transitions().map(|(_, each)| each.effects().filter(is_short).count()).collect();
+    for dead in known_dead {
+        lacking[dead] += 1;
+    }
+    let mut is_filled = net.per_place(false);
+    let mut passed: Vec<_> = lacking.ids().filter(|&id| lacking[id] == 0).collect();
+    while let Some(id) = passed.pop() {
+        for (place, change) in net.transition(id).changes() {
+            if change > 0 && !std::mem::replace(&mut is_filled[place], true) {
+                for &other in &waiting[place] {
+                    lacking[other] -= 1;
+                    passed.extend((lacking[other] == 0).then_some(other));
+                }
+            }
+        }
+    }
+    lacking.values().map(|&count| count == 0).collect()
+}
+
 /// Takes out of `kept` the transitions that change a place one way while none that is kept changes it back.
 ///
 /// With `sign` -1 those are the ones that drain a place, and no run of kept transitions fires them

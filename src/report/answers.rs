@@ -8,7 +8,7 @@ use super::{
     Report, firing, marking_json, marking_text, merged, names_json, net_json, net_line, run_text, transition_shown,
     verdict,
 };
-use crate::check::{Answer, Method, PrefixSize, Query, Unsoundness};
+use crate::check::{Answer, Bound, Method, PrefixSize, Query, Unsoundness};
 use crate::limits::Stop;
 use crate::net::{Marking, Net};
 use crate::prefix::Size;
@@ -28,13 +28,21 @@ pub(crate) struct Findings<'a> {
 
 impl Findings<'_> {
     pub fn report(&self) -> Report {
-        let PrefixSize { size, folded, .. } = self.prefix;
+        let PrefixSize { size, folded, binary } = self.prefix;
         let mut text = net_line(self.net) + "\n";
         if let Some(scope) = &self.scope {
             _ = writeln!(text, "covers: {scope}");
         }
         if size.conditions + size.events > 0 || self.results.is_empty() {
-            text += &prefix_line(if folded { "folded" } else { "exact" }, size, self.incomplete.as_deref());
+            let kind = match (folded, binary) {
+                (true, _) => "folded",
+                (_, true) => "binary",
+                _ => "exact",
+            };
+            text += &prefix_line(kind, size, self.incomplete.as_deref());
+            if binary && self.results.is_empty() {
+                text += "the net is bounded but not 1-safe, so this unfolds a safe net that counts each place's tokens in binary\n";
+            }
         }
         let results: Vec<_> =
             self.results.iter().map(|(query, answer)| self.result(query, answer, &mut text)).collect();
@@ -57,6 +65,14 @@ impl Findings<'_> {
         let net = self.net;
         let mut json =
             verdict_of([query.property(), query.arguments()], answer.holds, answer.method, &answer.explanation, text);
+        if let Some(bound) = answer.bound {
+            let (shown, value) = match bound {
+                Bound::Tokens(tokens) => (counted(tokens, "token"), json!(tokens)),
+                Bound::Unbounded => ("unbounded".into(), json!("unbounded")),
+            };
+            _ = writeln!(text, "  bound: {shown}");
+            json["bound"] = value;
+        }
         let started = net.starting_at(answer.source);
         if let Some(source) = answer.source {
             _ = writeln!(text, "  the net has no tokens, so it starts from --mark {}", net.place(source).name);
@@ -66,7 +82,7 @@ impl Findings<'_> {
             let is_dead = net.is_dead(&marking);
             let kind = if is_dead { "dead marking" } else { "marking" };
             _ = writeln!(text, "  run: {}\n  {kind}: {}", run_text(net, run), marking_text(net, &marking, MOST_NAMES));
-            if let Some(place) = marking.overfull() {
+            if let Some(place) = marking.overfull().filter(|_| answer.bound.is_none()) {
                 _ = writeln!(text, "  {} holds {}", net.place(place).name, counted(marking.tokens(place), "token"));
             }
             json = merged(json, json!({ "trace": names_json(net, run), "marking": marking_json(net, &marking) }));

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::drawing::{Drawing, Node, Shape};
 use super::{Report, net_json};
+use crate::check::PrefixSize;
 use crate::format::extension;
 use crate::id::IdVec;
 use crate::net::{Net, PlaceId};
@@ -36,15 +37,13 @@ impl PrefixFormat {
     }
 }
 
-/// `net` is the one that was unfolded, which is the folded net if `folded`.
-pub(crate) fn write(net: &Net, prefix: &Prefix, folded: bool, format: PrefixFormat) -> Result<Vec<u8>, String> {
+/// `net` is the one that was unfolded, of the kind that `kind` tells.
+pub(crate) fn write(net: &Net, prefix: &Prefix, kind: PrefixSize, format: PrefixFormat) -> Result<Vec<u8>, String> {
     let size = prefix.size();
     let most = if format == PrefixFormat::Svg { MOST_NODES_IN_SVG } else { MOST_NODES_IN_DOT };
     Ok(match format {
         PrefixFormat::Mci => mci(net, prefix),
-        PrefixFormat::Json => {
-            format!("{}\n", Report::new(String::new(), as_json(net, prefix, folded)).json).into_bytes()
-        }
+        PrefixFormat::Json => format!("{}\n", Report::new(String::new(), as_json(net, prefix, kind)).json).into_bytes(),
         _ if size.events + size.conditions > most => {
             return Err(format!(
                 "a prefix of {} and {} is too large to draw (the limit is {} in all); save it as .mci or .json, \
@@ -93,7 +92,7 @@ fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
     bytes
 }
 
-fn as_json(net: &Net, prefix: &Prefix, folded: bool) -> Value {
+fn as_json(net: &Net, prefix: &Prefix, kind: PrefixSize) -> Value {
     let places = place_names(net, prefix);
     let number = |condition: ConditionId| condition.index() + 1;
     let condition = |id| {
@@ -110,13 +109,15 @@ fn as_json(net: &Net, prefix: &Prefix, folded: bool) -> Value {
             "corresponding": prefix.is_cutoff(id).then(|| prefix.corresponding(id).index()),
         })
     };
-    json!({
-        "net": net_json(net),
-        "complete": prefix.size().complete,
-        "folded": folded,
+    let mut json = json!({ "net": net_json(net), "complete": prefix.size().complete,
+        "folded": kind.folded,
         "conditions": prefix.conditions().map(condition).collect::<Value>(),
         "events": prefix.events().map(event).collect::<Value>(),
-    })
+    });
+    if kind.binary {
+        json["binary"] = json!(true);
+    }
+    json
 }
 
 fn drawing(net: &Net, prefix: &Prefix) -> Drawing {

@@ -13,6 +13,7 @@ mod queries;
 mod signals;
 mod snapshots;
 mod specifications;
+mod tokens;
 mod values;
 
 use std::path::PathBuf;

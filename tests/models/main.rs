@@ -10,4 +10,5 @@ mod reach;
 mod readers;
 mod signals;
 mod stg;
+mod tokens;
 mod values;

@@ -245,6 +245,38 @@ fn the_state_search_alone() {
 }
 
 #[test]
+fn the_methods_for_many_tokens_alone_on_any_net() {
+    for method in [Method::StateEquation, Method::GuidedSearch, Method::Coverability] {
+        alone(
+            method,
+            1000,
+            Decides::Some,
+            &[("deadlock-free", true), ("safe", true), ("cover", true), ("cover", false), ("precedes", true)],
+        );
+    }
+}
+
+#[test]
+fn the_default_schedule_on_nets_of_many_tokens() {
+    assert_eq!(compare_on(random::net_of_many_tokens, 600, Decides::Bounded, |_| {}).len(), 20);
+}
+
+#[test]
+fn each_method_alone_on_nets_of_many_tokens() {
+    for method in [Method::Prefix, Method::StateEquation, Method::GuidedSearch, Method::Coverability, Method::Reduction]
+    {
+        let settled =
+            compare_on(random::net_of_many_tokens, 400, Decides::Some, |options| options.methods = vec![method]);
+        for verdict in ["cover", "never", "mutex", "deadlock-free"]
+            .into_iter()
+            .flat_map(|name| [(name.to_owned(), true), (name.to_owned(), false)])
+        {
+            assert!(settled.contains_key(&verdict), "{method:?}: {verdict:?}: {settled:?}");
+        }
+    }
+}
+
+#[test]
 fn random_runs_alone() {
     alone(
         Method::RandomRun,

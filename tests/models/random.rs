@@ -57,3 +57,39 @@ pub fn named_net(seed: u64, mut name: impl FnMut(char, usize) -> String) -> Net 
     }
     builder.build()
 }
+
+/// A net with several tokens on a place and arcs of weights up to 3. In two nets of three, no firing adds to the tokens
+/// as some weights count them, so those are bounded. Half of each kind have read arcs, and a quarter inhibitor arcs.
+pub fn net_of_many_tokens(seed: u64) -> Net {
+    let mut rng = Rng::with_seed(seed);
+    let mut builder = NetBuilder::new("random");
+    let places: Vec<_> = (0..rng.usize(2..7)).map(|at| (builder.place(&format!("p{at}")), rng.u32(1..3))).collect();
+    for &(place, _) in &places {
+        builder.mark(place, [0, 0, 1, 2, 3, 5][rng.usize(..6)]);
+    }
+    for number in 0..rng.usize(1..8) {
+        let transition = builder.transition(format!("t{number}"));
+        let mut allowance = if seed.is_multiple_of(3) { rng.u32(..3) } else { 0 };
+        for (kind, count) in [(ArcKind::Consume, rng.usize(1..3)), (ArcKind::Produce, 3)] {
+            for _ in 0..count {
+                let (place, worth) = *rng.choice(&places).unwrap();
+                let weight = [1, 1, 1, 2, 3][rng.usize(..5)];
+                let left = if kind == ArcKind::Consume {
+                    Some(allowance + weight * worth)
+                } else {
+                    allowance.checked_sub(weight * worth)
+                };
+                if let Some(left) = left {
+                    allowance = left;
+                    builder.arc(transition, kind, place, weight);
+                }
+            }
+        }
+        for (kind, period) in [(ArcKind::Read, 2), (ArcKind::Inhibit, 4)] {
+            if seed.is_multiple_of(period) && rng.u8(..3) == 0 {
+                builder.arc(transition, kind, rng.choice(&places).unwrap().0, rng.u32(1..4));
+            }
+        }
+    }
+    builder.build()
+}

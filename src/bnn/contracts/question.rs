@@ -16,6 +16,7 @@ pub(crate) enum Question {
         allows_ends: bool,
     },
     Safe,
+    Bounded,
     Progress {
         watched: Selection,
         allows_ends: bool,
@@ -69,6 +70,7 @@ impl Prover<'_> {
                 self.unless_broken(|found| found.ending == Ending::Deadlock && !allows_ends)
             }
             Question::Safe => self.unless_broken(|found| found.ending == Ending::SecondToken),
+            Question::Bounded => self.unless_broken(|_| false),
             Question::Progress { watched, allows_ends } => self.progress(watched, *allows_ends),
             Question::Precedes(a, b) => on_step(&|step| self.precedes(step, a, b)),
             Question::Concurrent(a, b) => on_step(&|step| self.concurrent(step, a, b).unwrap_or_else(Verdict::unknown)),

@@ -58,11 +58,18 @@ impl<'a> Schedule<'a> {
     pub fn of(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
         let per_arc = if net.variables().is_empty() { Duration::ZERO } else { HEAD_START_PER_ARC };
         let head_start = HEAD_START + per_arc.saturating_mul(net.arc_count().try_into().unwrap_or(u32::MAX));
-        Self { head_start: Some(head_start), ..Self::without_head_start(methods, net, options) }
+        Self { head_start: Some(head_start), ..Self::with_steps(methods, !options.unfolding.plain, net, options) }
     }
 
+    /// For the small nets that another method hands back. A search does better on those than counting in binary.
     fn without_head_start(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
-        let slots = methods.iter().flat_map(|&method| Step::all_of(method)).map(|step| (step, Slot::Waiting)).collect();
+        Self::with_steps(methods, false, net, options)
+    }
+
+    fn with_steps(methods: &[Method], counts_in_binary: bool, net: Cow<'a, Net>, options: &Options) -> Self {
+        let steps = methods.iter().flat_map(|&method| Step::all_of(method));
+        let steps = steps.filter(|step| counts_in_binary || !matches!(step, Step::BinaryPrefix));
+        let slots = steps.map(|step| (step, Slot::Waiting)).collect();
         Self {
             targets: Targets::new(&net),
             net,
@@ -151,7 +158,7 @@ impl<'a> Schedule<'a> {
         let tried = Some(listed(tried, usize::MAX)).filter(|tried| !tried.is_empty()).unwrap_or("nothing yet".into());
         let advice = match stop {
             _ if self.options.unfolding.plain => "without --plain, more methods are tried",
-            _ if is_unsafe => "--check safe shows the run to a second token",
+            None if is_unsafe => "--check safe shows the run to a second token",
             Some(Stop::Interrupted) => "let it run longer",
             Some(_) => "raise the limit, or ask fewer questions at once",
             None => "allow more methods",

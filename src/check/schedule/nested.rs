@@ -11,7 +11,8 @@ use crate::limits::{Limits, Stop};
 use crate::method::{Finished, GoalId, HomeCondition, Rankings, ReducedTarget, Status, Strategy, Target, Targets};
 use crate::net::Net;
 
-const METHODS_ON_REDUCED_NETS: [Method; 3] = [Method::Prefix, Method::StateSearch, Method::RandomRun];
+const METHODS_ON_REDUCED_NETS: [Method; 4] =
+    [Method::Prefix, Method::GuidedSearch, Method::StateSearch, Method::RandomRun];
 /// Transitions get a reduced net only while fewer than this are in work.
 const REDUCTIONS_FOR_TRANSITIONS: usize = 4;
 /// An exact prefix or a state search that could exclude the goal settles the claim itself.
@@ -35,8 +36,7 @@ impl Strategy for ReducedSchedules {
         loop {
             limits.check()?;
             self.queue.retain(|(reduced, ..)| targets.is_open(reduced.target));
-            let has_room =
-                |target: &Target| matches!(target, Target::Goal(_)) || self.queue.len() < REDUCTIONS_FOR_TRANSITIONS;
+            let has_room = |target: &Target| target.is_goal() || self.queue.len() < REDUCTIONS_FOR_TRANSITIONS;
             let fresh = targets.open_targets().find(|target| !self.tried.contains(target)).filter(has_room);
             if let Some(target) = fresh {
                 if let Some(reduced) = ReducedTarget::new(net, targets, target, limits)? {

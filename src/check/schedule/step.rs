@@ -4,8 +4,8 @@ use super::nested::{RankingSchedules, ReducedSchedules};
 use crate::check::options::Options;
 use crate::claim::Method;
 use crate::method::{
-    Commoner, DirectedRuns, ExactPrefix, FoldedPrefix, Invariants, LoopRuns, RandomRuns, Recurrence, SiphonRuns,
-    StateSearch, Strategy, SymbolicRun, Targets,
+    BinaryPrefix, Commoner, Coverability, DirectedRuns, ExactPrefix, FoldedPrefix, GuidedSearches, Invariants,
+    LoopRuns, RandomRuns, Recurrence, SiphonRuns, StateEquation, StateSearch, Strategy, SymbolicRun, Targets,
 };
 use crate::net::Net;
 
@@ -13,6 +13,7 @@ use crate::net::Net;
 pub(super) enum Step {
     /// The method's work on goals and transitions. Some take on recurrences as well.
     Main(Method),
+    BinaryPrefix,
     LoopRuns,
     SiphonRuns,
     Commoner,
@@ -20,7 +21,7 @@ pub(super) enum Step {
 
 impl Step {
     pub fn all_of(method: Method) -> impl Iterator<Item = Self> {
-        [Self::Main(method), Self::LoopRuns, Self::SiphonRuns, Self::Commoner]
+        [Self::Main(method), Self::BinaryPrefix, Self::LoopRuns, Self::SiphonRuns, Self::Commoner]
             .into_iter()
             .filter(move |step| step.method() == method)
     }
@@ -28,6 +29,7 @@ impl Step {
     pub fn method(self) -> Method {
         match self {
             Self::Main(method) => method,
+            Self::BinaryPrefix => Method::Prefix,
             Self::LoopRuns => Method::RandomRun,
             Self::SiphonRuns | Self::Commoner => Method::Invariants,
         }
@@ -39,9 +41,11 @@ impl Step {
         match self {
             Self::Main(Method::Prefix | Method::StateSearch) => !targets.is_done(),
             Self::Main(Method::Ranking) => is_open(|claim| *claim != Recurrence::Live),
+            Self::BinaryPrefix => !targets.is_done() && targets.is_safe() != Some(true),
+            Self::Main(Method::Coverability) => targets.awaits_reachability() && targets.is_safe() != Some(true),
             Self::Main(_) => targets.awaits_reachability(),
             Self::Commoner => is_open(|claim| *claim == Recurrence::Live),
-            Self::LoopRuns => is_open(|claim| matches!(claim, Recurrence::NoLivelock(_))),
+            Self::LoopRuns => targets.awaits_pumps() || is_open(|claim| matches!(claim, Recurrence::NoLivelock(_))),
             Self::SiphonRuns => is_open(|claim| !matches!(claim, Recurrence::NoLivelock(_))),
         }
     }
@@ -58,6 +62,10 @@ impl Step {
             Self::Main(Method::Ranking) => Box::new(RankingSchedules::new(net, targets, options)),
             Self::Main(Method::SymbolicRun) => Box::new(SymbolicRun::new()),
             Self::Main(Method::Contracts) => unreachable!("the options leave it out for a finished net"),
+            Self::Main(Method::StateEquation) => Box::new(StateEquation::new(net, targets)),
+            Self::Main(Method::GuidedSearch) => Box::new(GuidedSearches::new(net)),
+            Self::Main(Method::Coverability) => Box::new(Coverability::new(net, targets)),
+            Self::BinaryPrefix => Box::new(BinaryPrefix::new(&options.unfolding)),
             Self::Commoner => Box::new(Commoner::new(net)),
             Self::LoopRuns => Box::new(LoopRuns::new(net)),
             Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::prefix_solver::{PrefixSolver, Unfolded, described};
 use super::recurrence::Recurrence;
-use super::strategy::{Finished, Strategy, in_fair_shares};
+use super::strategy::{Finished, Strategy, in_fair_shares, on_each_target};
 use super::targets::{OVERFULL, RecurrenceId, Target, Targets};
 use super::unfolding::{PrefixSize, Unfolding};
 use crate::claim::{Evidence, Method};
@@ -31,6 +31,7 @@ const MOST_EVENTS_TO_LOOK_AT: usize = 2_000_000;
 pub(crate) struct ExactPrefix {
     unfolder: Unfolder,
     next_look: usize,
+    most_events_to_look_at: usize,
     events_seen: usize,
     solver: PrefixSolver,
     options: prefix::Options,
@@ -44,12 +45,22 @@ impl ExactPrefix {
         Self {
             unfolder: Unfolder::new(net, options),
             next_look: FIRST_LOOK,
+            most_events_to_look_at: MOST_EVENTS_TO_LOOK_AT,
             events_seen: 0,
             solver: PrefixSolver::default(),
             options: options.clone(),
             home: None,
             livelocks: Map::default(),
         }
+    }
+
+    /// Asks the prefix nothing until it is complete.
+    pub(super) fn without_looks(self) -> Self {
+        Self { most_events_to_look_at: 0, ..self }
+    }
+
+    pub(super) fn prefix(&self) -> &Prefix {
+        self.unfolder.prefix()
     }
 
     fn ask(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
@@ -109,7 +120,7 @@ impl ExactPrefix {
     /// Asks an unfinished prefix for witnesses, briefly.
     fn look(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         let events = self.unfolder.prefix().size().events;
-        if events > MOST_EVENTS_TO_LOOK_AT {
+        if events > self.most_events_to_look_at {
             return Ok(());
         }
         let allowance = Duration::from_millis(50) + LOOK_PER_EVENT * events as u32;
@@ -134,7 +145,7 @@ impl Strategy for ExactPrefix {
             let outcome = self.unfolder.advance_to(self.next_look, limits);
             let prefix = self.unfolder.prefix();
             let events = prefix.size().events;
-            targets.note_prefix(PrefixSize { size: prefix.size(), folded: false });
+            targets.note_prefix(PrefixSize::of(prefix.size(), None));
             for event in prefix.events().skip(std::mem::replace(&mut self.events_seen, events)) {
                 targets.saw_enabled(prefix.transition(event), Method::Prefix);
             }
@@ -143,7 +154,7 @@ impl Strategy for ExactPrefix {
                     targets.exclude(OVERFULL, &proof(prefix));
                     targets.exclude_transitions(&proof(prefix), |_| true);
                     limits.progress(|| format!("solving on {}", described(prefix)));
-                    in_fair_shares(targets.goal_targets(), limits, |target, limits| {
+                    on_each_target(targets, Targets::goal_targets, limits, |targets, target, limits| {
                         self.ask(net, targets, target, limits)
                     })?;
                     let recurrences = targets.open_recurrences();
@@ -169,7 +180,7 @@ impl Strategy for ExactPrefix {
     }
 
     fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
-        Some(Unfolding { unfolder: self.unfolder, folded: None })
+        Some(Unfolding { unfolder: self.unfolder, stand_in: None })
     }
 }
 

@@ -8,7 +8,7 @@ use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::method::prefix_solver::{PrefixSolver, Unfolded, described};
 use crate::method::targets::{OVERFULL, Target, Targets};
-use crate::method::unfolding::{PrefixSize, Unfolding};
+use crate::method::unfolding::{PrefixSize, StandIn, Unfolding};
 use crate::net::{Net, TransitionId, Variable};
 use crate::prefix::{self, Outcome, Unfolder};
 use crate::words::counted;
@@ -33,7 +33,7 @@ impl Abstraction {
     }
 
     pub fn into_unfolding(self) -> Unfolding {
-        Unfolding { unfolder: self.unfolder, folded: Some(self.folding.net) }
+        Unfolding { unfolder: self.unfolder, stand_in: Some((StandIn::Folded, self.folding.net)) }
     }
 
     fn proof(&self) -> Evidence {
@@ -49,7 +49,7 @@ impl Abstraction {
         let outcome = self.unfolder.advance(limits);
         let prefix = self.unfolder.prefix();
         let folding = &self.folding;
-        targets.note_prefix(PrefixSize { size: prefix.size(), folded: true });
+        targets.note_prefix(PrefixSize::of(prefix.size(), Some(StandIn::Folded)));
         match outcome {
             Outcome::Stopped(stop) => Err(stop),
             Outcome::SecondToken(run) => {

@@ -10,7 +10,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Reversed, Walker};
 
-use super::state_space::{StateId, StateSpace};
+use super::state_space::StateSpace;
+use super::store::StateId;
 use crate::claim::{Lasso, Method};
 use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec};

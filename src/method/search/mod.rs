@@ -1,7 +1,10 @@
 //! Visiting every reachable marking. This is what decides bounded nets that are not safe.
 
 mod graph;
+mod guided;
 mod state_space;
+mod store;
+mod stubborn;
 
 use super::detector::TargetDetector;
 use super::strategy::{Finished, Strategy};
@@ -11,6 +14,7 @@ use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::words::counted;
 use graph::ReachabilityGraph;
+pub(crate) use guided::GuidedSearches;
 use state_space::StateSpace;
 
 pub(crate) struct StateSearch {
@@ -24,7 +28,8 @@ impl StateSearch {
     pub fn new(net: &Net, targets: &Targets) -> Self {
         Self {
             space: StateSpace::new(net),
-            detector: TargetDetector::new(net, targets, Method::StateSearch, "found by a search of the markings"),
+            detector: TargetDetector::new(net, targets, Method::StateSearch, "found by a search of the markings")
+                .exact(),
             graph: Some(ReachabilityGraph::new(targets)),
         }
     }
@@ -61,6 +66,10 @@ impl Strategy for StateSearch {
             Method::StateSearch.by(format!("proved by visiting all {}", counted(space.len(), "reachable marking")));
         for goal in targets.open_goals() {
             targets.exclude(Target::Goal(goal), &evidence);
+        }
+        for id in targets.open_maxima() {
+            let maximum = targets.maximum(id);
+            targets.cap(id, if maximum.wants_value { maximum.best } else { u64::MAX }, &evidence);
         }
         targets.exclude_transitions(&evidence, |_| true);
         if let Some(graph) = graph {

@@ -47,7 +47,7 @@ impl Questions {
             samples: None,
             rng: fastrand::Rng::with_seed(0),
         };
-        if let [goal @ Target::Goal(_)] = *asked {
+        if let [goal @ (Target::Goal(_) | Target::Level(..))] = *asked {
             let formula = targets.formula(goal);
             let places = formula.support(net);
             let configuration = Configuration::any(net, program, round, &places, formula.implies_deadlock(), circuit);
@@ -67,7 +67,7 @@ impl Questions {
 
     /// The first round to reach a goal starts outside it, as do the rounds before it.
     pub fn assume_first_time(&mut self, net: &Net, rounds: &[Round], targets: &Targets, circuit: &mut Circuit) {
-        let [(goal @ Target::Goal(_), _)] = self.open[..] else { return };
+        let [(goal @ (Target::Goal(_) | Target::Level(..)), _)] = self.open[..] else { return };
         let formula = targets.formula(goal).into_owned();
         if matches!(formula, Formula::Concurrent(..)) {
             return;

@@ -100,7 +100,7 @@ impl Search {
         while let Some((target, answer)) = questions.next(targets, circuit, limits)? {
             let Some(valuation) = answer else { continue };
             let run = run_of(net, program, rounds, events.as_deref(), valuation);
-            if let Target::Goal(_) = target {
+            if target.is_goal() {
                 let how = "found by solving for the free choices of a symbolic run";
                 targets.offer(net, target, &run, Method::SymbolicRun.by(how));
             }

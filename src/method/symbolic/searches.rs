@@ -7,6 +7,7 @@ use super::program::{Obstacle, Program};
 use super::rounds::Rounds;
 use super::search::{Search, Subject};
 use crate::claim::Method;
+use crate::hash::Set;
 use crate::limits::{Limits, Stop};
 use crate::method::strategy::Finished;
 use crate::method::targets::{OVERFULL, Target, Targets};
@@ -17,6 +18,9 @@ const FIRST_SHARE: Duration = Duration::from_millis(200);
 pub(super) struct Searches {
     pub program: Program,
     rounds: Option<Rounds>,
+    most_rounds: usize,
+    /// The goals that have had a search. The levels of a maximum come one after another.
+    begun: Set<Target>,
     queue: VecDeque<Search>,
     /// Why a target may be left open.
     obstacle: &'static str,
@@ -25,11 +29,12 @@ pub(super) struct Searches {
 impl Searches {
     /// No search goes further than `most_rounds` from the initial marking.
     pub fn new(net: &Net, variables: &[Variable], targets: &Targets, most_rounds: usize) -> Self {
-        let is_goal = |target: &Target| matches!(target, Target::Goal(_));
-        let (goals, transitions): (Vec<_>, _) = targets.open_targets().partition(is_goal);
+        let (goals, transitions): (Vec<_>, _) = targets.open_targets().partition(Target::is_goal);
         Self {
             program: Program::new(net, variables),
             rounds: None,
+            most_rounds,
+            begun: goals.iter().copied().collect(),
             queue: goals
                 .into_iter()
                 .map(|goal| vec![goal])
@@ -41,7 +46,7 @@ impl Searches {
     }
 
     pub fn advance(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Obstacle> {
-        let Self { program, rounds, queue, obstacle } = self;
+        let Self { program, rounds, most_rounds, begun, queue, obstacle } = self;
         let rounds = match rounds {
             Some(rounds) => rounds,
             none => none.insert(Rounds::new(net, program, limits)?),
@@ -59,6 +64,8 @@ impl Searches {
                     Err(stopped) => return Err(stopped),
                 }
             }
+            let fresh = targets.goal_targets().into_iter().filter(|&goal| begun.insert(goal));
+            queue.extend(fresh.map(|goal| Search::new(vec![goal], *most_rounds)));
             share = share.saturating_mul(2);
         }
         Ok(Finished((*obstacle).into()))

@@ -1,0 +1,211 @@
+//! Refuting a formula by the state equation: SAT picks inequalities, and each choice is refuted by a certificate.
+//!
+//! A solution that stands is attacked by a trap that it leaves empty, then by splitting on a place with a fraction.
+
+use super::atoms::{Atom, Atoms, Node};
+use super::certificate::{Certificate, is_whole};
+use super::pool::Pool;
+use super::system::{Outcome, Solution, System};
+use crate::claim::{Inequality, Linear};
+use crate::id::{IdVec, Lists};
+use crate::limits::{Limits, Stop};
+use crate::net::{Closure, Flow, Net, PlaceId, TransitionId};
+
+/// Up to this many columns, a certificate is sought over all places at once.
+const FEW_COLUMNS: usize = 300;
+const MOST_TRAPS: usize = 300;
+const MOST_SPLITS: usize = 60;
+
+pub(super) struct Prover {
+    pub system: System,
+    pub pool: Pool,
+    atoms: Atoms,
+    traps: Closure,
+    /// The places that some column changes.
+    changing: Vec<PlaceId>,
+    /// The places of each place invariant, and the invariants of each place by their positions.
+    flows: Vec<Vec<PlaceId>>,
+    flows_of: Lists<PlaceId, usize>,
+}
+
+/// The work on one formula so far.
+pub(super) struct Attempt {
+    root: Node,
+    traps: Vec<Inequality>,
+    splits: Vec<Atom>,
+}
+
+pub(super) enum Progress {
+    Refuted,
+    /// A solution that has every trap marked. The attempt can go on if it has a fraction.
+    Solved(Solution),
+    Failed,
+}
+
+impl Prover {
+    pub fn new(net: &Net, may_fire: &IdVec<TransitionId, bool>, flows: &[Flow]) -> Self {
+        let system = System::new(net, may_fire);
+        let mut pool = Pool::new(net);
+        let at_most_first = |terms: &[(PlaceId, i64)], sign: i64| {
+            let mut inequality =
+                Inequality { terms: terms.iter().map(|&(place, weight)| (place, sign * weight)).collect(), bound: 0 };
+            inequality.bound = inequality.sum(&system.start);
+            inequality
+        };
+        for place in net.place_ids().filter(|&place| system.rows[place].iter().all(|&(_, change)| change < 0)) {
+            pool.add(&at_most_first(&[(place, 1)], 1));
+        }
+        // Those with few negative weights go first, as they give the ceilings that the others need.
+        let mut invariants: Vec<_> =
+            flows.iter().flat_map(|flow| [1, -1].map(|sign| at_most_first(flow, sign))).collect();
+        invariants.sort_by_cached_key(|invariant| invariant.terms.iter().filter(|&&(_, weight)| weight < 0).count());
+        for invariant in &invariants {
+            pool.add(invariant);
+        }
+        let flows: Vec<Vec<_>> = flows.iter().map(|flow| flow.iter().map(|&(place, _)| place).collect()).collect();
+        let memberships =
+            flows.iter().enumerate().flat_map(|(at, places)| places.iter().map(move |&place| (place, at)));
+        Self {
+            changing: net.place_ids().filter(|&place| !system.rows[place].is_empty()).collect(),
+            flows_of: Lists::grouped(system.places, memberships),
+            flows,
+            system,
+            pool,
+            atoms: Atoms::new(),
+            traps: Closure::traps(net),
+        }
+    }
+
+    /// Whether one known invariant is enough to keep `transition` from ever firing.
+    pub fn disables(&self, net: &Net, transition: TransitionId) -> bool {
+        let needs = net.transition(transition).effects().filter(|effect| effect.pre > 0);
+        self.pool
+            .conflict(&Vec::from_iter(needs.map(|effect| Inequality::at_least(&[effect.place], effect.pre.into()))))
+            .is_some()
+    }
+
+    pub fn begin(&mut self, formula: &Linear) -> Attempt {
+        Attempt { root: self.atoms.encode(formula, &self.system, &self.pool), traps: Vec::new(), splits: Vec::new() }
+    }
+
+    pub fn advance(&mut self, net: &Net, attempt: &mut Attempt, limits: &Limits) -> Result<Progress, Stop> {
+        while let Some(chosen) = self.atoms.choose(&attempt.root, &attempt.splits, limits)? {
+            let mut constraints: Vec<_> = chosen.iter().map(|&atom| self.atoms.inequality(atom)).collect();
+            if let Some(core) = self.pool.conflict(&constraints) {
+                self.atoms.forbid(core.into_iter().map(|at| chosen[at]));
+                continue;
+            }
+            constraints.extend(attempt.traps.iter().cloned());
+            match self.decide(&constraints, limits)? {
+                Ok(certificate) => {
+                    self.pool.add(&certificate.invariant);
+                    let used = chosen.iter().zip(&certificate.multipliers).filter(|&(_, &multiplier)| multiplier > 0);
+                    self.atoms.forbid(used.map(|(&atom, _)| atom));
+                }
+                Err(None) => return Ok(Progress::Failed),
+                Err(Some(solution)) => {
+                    match self.empty_trap(net, &solution).filter(|_| attempt.traps.len() < MOST_TRAPS) {
+                        Some(trap) => self.pool.add(attempt.traps.push_mut(trap)),
+                        None => return Ok(Progress::Solved(solution)),
+                    }
+                }
+            }
+        }
+        Ok(Progress::Refuted)
+    }
+
+    /// A certificate that refutes `constraints`, or else a solution, unless the solver fails.
+    fn decide(
+        &self,
+        constraints: &[Inequality],
+        limits: &Limits,
+    ) -> Result<Result<Certificate, Option<Solution>>, Stop> {
+        let refute = |places: &[PlaceId]| -> Result<_, Stop> {
+            let found = if constraints.is_empty() {
+                None
+            } else {
+                Certificate::find(&self.system, constraints, places, limits)?
+            };
+            Ok(found.filter(|certificate| certificate.refutes(constraints)))
+        };
+        let is_small = self.system.columns.len() <= FEW_COLUMNS;
+        for places in if is_small { vec![self.changing.clone()] } else { self.neighbourhoods(constraints) } {
+            if let Some(certificate) = refute(&places)? {
+                return Ok(Ok(certificate));
+            }
+        }
+        Ok(match self.system.solve(constraints, limits)? {
+            Outcome::Solved(solution) => Err(Some(solution)),
+            Outcome::Infeasible if !is_small => refute(&self.changing)?.ok_or(None),
+            Outcome::Infeasible | Outcome::Failed => Err(None),
+        })
+    }
+
+    /// The places that share an invariant with those of `constraints`, and those that share one with them, for as long
+    /// as they are a small part of the net. Most certificates lie within these, and are cheap to find there.
+    fn neighbourhoods(&self, constraints: &[Inequality]) -> Vec<Vec<PlaceId>> {
+        let mut places: Vec<_> =
+            constraints.iter().flat_map(|constraint| &constraint.terms).map(|&(place, _)| place).collect();
+        let mut neighbourhoods = Vec::new();
+        for _ in 0..2 {
+            let mut flows: Vec<_> = places.iter().flat_map(|&place| &self.flows_of[place]).copied().collect();
+            flows.sort_unstable();
+            flows.dedup();
+            places.extend(flows.into_iter().flat_map(|flow| &self.flows[flow]));
+            places.sort_unstable();
+            places.dedup();
+            if 2 * places.len() <= self.changing.len() && neighbourhoods.last() != Some(&places) {
+                neighbourhoods.push(places.clone());
+            }
+        }
+        neighbourhoods
+    }
+
+    /// That a trap is marked, for one that is at the start and is not in `solution`.
+    fn empty_trap(&self, net: &Net, solution: &Solution) -> Option<Inequality> {
+        let largest = self.traps.largest(solution.tokens.values().map(|&tokens| tokens < 1e-6).collect());
+        let seed = self.system.start.marked().find(|&place| largest[place])?;
+        Some(Inequality::at_least(&self.traps.around(net, seed, &largest), 1))
+    }
+
+    /// Makes the attempt choose a side of some count in `solution` that no firings give. False if there is none.
+    pub fn split(&mut self, attempt: &mut Attempt, solution: &Solution) -> bool {
+        let Self { system, pool, atoms, .. } = self;
+        let mut candidates = solution.tokens.iter().filter_map(|(place, &tokens)| {
+            let terms = [(place, 1)];
+            let stride = system.stride(&terms).max(1) as f64;
+            let is_possible = is_whole((tokens - system.start.tokens(place) as f64) / stride);
+            (!is_possible).then(|| Inequality { terms: terms.into(), bound: (tokens + 1e-6).floor() as i128 })
+        });
+        let split = candidates.find_map(|inequality| match atoms.atom(&inequality, system, pool) {
+            Node::Atom(atom) if attempt.splits.iter().all(|known| known.literal != atom.literal) => Some(atom),
+            _ => None,
+        });
+        attempt.splits.extend(split);
+        split.is_some() && attempt.splits.len() <= MOST_SPLITS
+    }
+
+    /// The most tokens that `places` can hold together by the equation over the rationals, if that has a most. The
+    /// search ends early at `enough`.
+    pub fn ceiling(&mut self, places: &[PlaceId], enough: u64, limits: &Limits) -> Result<Option<u64>, Stop> {
+        if places.is_empty() {
+            return Ok(Some(0));
+        }
+        let constraints = [Inequality::at_least(places, self.system.start.total(places).into())];
+        let mut ceiling = places.iter().map(|&place| self.pool.ceilings[place]).sum::<Option<i128>>();
+        let near =
+            if self.system.columns.len() <= FEW_COLUMNS { Vec::new() } else { self.neighbourhoods(&constraints) };
+        for within in near.iter().chain([&self.changing]) {
+            if ceiling.is_some_and(|ceiling| ceiling <= enough.into()) {
+                break;
+            }
+            if let Some(Certificate { invariant, multipliers }) =
+                Certificate::find(&self.system, &constraints, within, limits)?
+            {
+                ceiling = ceiling.into_iter().chain([invariant.bound / multipliers[0]]).min();
+                self.pool.add(&invariant);
+            }
+        }
+        Ok(ceiling.map(|ceiling| ceiling.try_into().unwrap_or(u64::MAX)))
+    }
+}

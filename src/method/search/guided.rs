@@ -1,0 +1,176 @@
+//! A search for each target, which takes the marking nearest to it first and fires only a stubborn set.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+use std::time::Duration;
+
+use super::store::{Sparse, StateId, Store, change, sparse};
+use super::stubborn::StubbornSets;
+use crate::claim::{Formula, Linear, Method};
+use crate::hash::Set;
+use crate::id::Id;
+use crate::limits::{Limits, Stop};
+use crate::method::strategy::{Finished, Strategy};
+use crate::method::targets::{Target, Targets};
+use crate::net::{Marking, Net, TransitionId};
+use crate::words::counted;
+
+/// One search gives up here.
+const MOST_STATES: usize = 5_000_000;
+/// The searches take turns of this length.
+const SLICE: Duration = Duration::from_millis(4);
+/// Transitions get a search only while fewer than this are in work.
+const SEARCHES_FOR_TRANSITIONS: usize = 8;
+/// With a larger formula, a marking is taken to be as near as the one before it until it is visited.
+const MOST_TERMS_TO_LOOK_AHEAD: usize = 300;
+
+pub(crate) struct GuidedSearches {
+    sets: StubbornSets,
+    /// The marking in hand, in both forms.
+    marking: Marking,
+    current: Sparse,
+    enabled: Vec<TransitionId>,
+    queue: VecDeque<Search>,
+    begun: Set<Target>,
+}
+
+struct Search {
+    target: Target,
+    formula: Formula,
+    goal: Linear,
+    looks_ahead: bool,
+    store: Store,
+    /// The nearest first, and of those the newest.
+    frontier: BinaryHeap<(Reverse<u64>, StateId)>,
+    /// Every other visit goes to the oldest instead, so that no wrong turn is followed for ever.
+    oldest: usize,
+    is_visited: Vec<bool>,
+    visits: usize,
+}
+
+impl Search {
+    fn new(net: &Net, targets: &Targets, target: Target) -> Self {
+        let formula = targets.formula(target).into_owned();
+        let goal = Linear::of(&formula, net);
+        Self {
+            target,
+            formula,
+            looks_ahead: goal.size() <= MOST_TERMS_TO_LOOK_AHEAD,
+            goal,
+            store: Store::new(net),
+            frontier: [(Reverse(0), StateId::new(0))].into(),
+            oldest: 0,
+            is_visited: vec![false],
+            visits: 0,
+        }
+    }
+
+    fn next(&mut self) -> Option<StateId> {
+        self.visits += 1;
+        loop {
+            let state = if self.visits.is_multiple_of(2) {
+                self.oldest += self.is_visited[self.oldest..].iter().position(|is_visited| !is_visited)?;
+                StateId::new(self.oldest)
+            } else {
+                self.frontier.pop()?.1
+            };
+            if !std::mem::replace(&mut self.is_visited[state.index()], true) {
+                return Some(state);
+            }
+        }
+    }
+}
+
+impl GuidedSearches {
+    pub fn new(net: &Net) -> Self {
+        let marking = net.initial_marking();
+        Self {
+            sets: StubbornSets::new(net),
+            current: sparse(&marking),
+            marking,
+            enabled: Vec::new(),
+            queue: VecDeque::new(),
+            begun: Set::default(),
+        }
+    }
+
+    /// Goes on until `search` has ended, or `limits` say stop.
+    fn advance(&mut self, net: &Net, search: &mut Search, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+        while let Some(state) = search.next() {
+            let next = search.store.unpack(state);
+            change(&self.current, &next, |place, tokens| self.marking.set(place, tokens));
+            self.current = next;
+            let distance = search.goal.distance(&self.marking);
+            if distance == 0 && search.formula.holds(net, &self.marking) {
+                targets.offer(
+                    net,
+                    search.target,
+                    &search.store.run_to(state),
+                    Method::GuidedSearch.by("found by a guided search"),
+                );
+                return Ok(());
+            }
+            self.sets.enabled(net, &search.goal, &self.marking, &mut self.enabled);
+            for at in 0..self.enabled.len() {
+                let transition = self.enabled[at];
+                targets.saw_enabled(transition, Method::GuidedSearch);
+                let successor =
+                    search.store.enter(&self.current, &self.sets.changes[transition], Some((state, transition)));
+                if successor.index() == search.is_visited.len() {
+                    let distance =
+                        if search.looks_ahead { self.distance_after(&search.goal, transition) } else { distance };
+                    search.frontier.push((Reverse(distance), successor));
+                    search.is_visited.push(false);
+                }
+            }
+            if search.store.len() > MOST_STATES {
+                return Ok(());
+            }
+            if search.visits.is_multiple_of(8) {
+                limits.check()?;
+            }
+        }
+        let markings = counted(search.store.len(), "marking");
+        targets.exclude(
+            search.target,
+            &Method::GuidedSearch.by(format!("proved by visiting the {markings} that stubborn sets leave")),
+        );
+        Ok(())
+    }
+
+    fn distance_after(&mut self, goal: &Linear, transition: TransitionId) -> u64 {
+        let apply = |marking: &mut Marking, sign: i64| {
+            for &(place, change) in &self.sets.changes[transition] {
+                marking.set(place, marking.tokens(place).wrapping_add_signed(sign * change));
+            }
+        };
+        apply(&mut self.marking, 1);
+        let distance = goal.distance(&self.marking);
+        apply(&mut self.marking, -1);
+        distance
+    }
+}
+
+impl Strategy for GuidedSearches {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        limits.progress(|| "searching toward each claim".into());
+        loop {
+            limits.check()?;
+            self.queue.retain(|search| targets.is_open(search.target));
+            let transitions = self.queue.iter().filter(|search| !search.target.is_goal()).count();
+            let has_room = |target: &Target| target.is_goal() || transitions < SEARCHES_FOR_TRANSITIONS;
+            let fresh = targets.asked_targets().find(|target| !self.begun.contains(target)).filter(has_room);
+            if let Some(target) = fresh {
+                self.begun.insert(target);
+                // The others keep their turns, however many new levels come.
+                self.queue.push_back(Search::new(net, targets, target));
+            }
+            let Some(mut search) = self.queue.pop_front() else { return Finished::because("found too many markings") };
+            match self.advance(net, &mut search, targets, &limits.turn(SLICE)) {
+                Ok(()) => {}
+                Err(Stop::Turn) => self.queue.push_back(search),
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+}

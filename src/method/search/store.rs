@@ -1,0 +1,137 @@
+//! Markings in a few bytes each, with the firing that first led to them. They are compared exactly.
+
+use crate::hash::Map;
+use crate::id::{Id, IdVec, Lists, id_type};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
+
+id_type!(pub(super) StateId);
+
+/// The marked places in order, with their tokens.
+pub(super) type Sparse = Vec<(PlaceId, u64)>;
+
+pub(super) struct Store {
+    packed: Lists<StateId, u8>,
+    /// Different markings with one hash take consecutive keys.
+    by_hash: Map<u64, StateId>,
+    keys: IdVec<PlaceId, u64>,
+    arrivals: IdVec<StateId, Option<(StateId, TransitionId)>>,
+    bytes: Vec<u8>,
+}
+
+pub(super) fn sparse(marking: &Marking) -> Sparse {
+    marking.marked().map(|place| (place, marking.tokens(place))).collect()
+}
+
+/// Calls `set` on the places that may differ between two markings.
+pub(super) fn change(from: &Sparse, to: &Sparse, mut set: impl FnMut(PlaceId, u64)) {
+    let mut kept = to.iter().map(|&(place, _)| place).peekable();
+    for &(place, _) in from {
+        while kept.next_if(|&other| other < place).is_some() {}
+        if kept.peek() != Some(&place) {
+            set(place, 0);
+        }
+    }
+    for &(place, tokens) in to {
+        set(place, tokens);
+    }
+}
+
+impl Store {
+    /// Its first state is the initial marking.
+    pub fn new(net: &Net) -> Self {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let keys = net.place_ids().map(|_| rng.u64(..)).collect();
+        let mut store = Self {
+            packed: Lists::default(),
+            by_hash: Map::default(),
+            keys,
+            arrivals: IdVec::default(),
+            bytes: Vec::new(),
+        };
+        store.enter(&sparse(&net.initial_marking()), &[], None);
+        store
+    }
+
+    pub fn len(&self) -> usize {
+        self.arrivals.len()
+    }
+
+    /// The run by which `state` was first found.
+    pub fn run_to(&self, state: StateId) -> Vec<TransitionId> {
+        let mut run: Vec<_> = self.path(state).map(|(_, transition)| transition).collect();
+        run.reverse();
+        run
+    }
+
+    /// That run backward, with the state before each firing.
+    pub fn path(&self, state: StateId) -> impl Iterator<Item = (StateId, TransitionId)> {
+        std::iter::successors(self.arrivals[state], |&(earlier, _)| self.arrivals[earlier])
+    }
+
+    /// The state of `current` after `changes`. If it is new, it is the last.
+    pub fn enter(
+        &mut self,
+        current: &Sparse,
+        changes: &[(PlaceId, i64)],
+        arrival: Option<(StateId, TransitionId)>,
+    ) -> StateId {
+        let Self { keys, bytes, .. } = self;
+        let mut changes = changes.iter().peekable();
+        let mut hash = 0u64;
+        let mut previous = 0;
+        bytes.clear();
+        let mut put = |place: PlaceId, tokens: u64| {
+            if tokens > 0 {
+                hash = hash.wrapping_add(keys[place].wrapping_mul(tokens));
+                let gap = (place.index() - std::mem::replace(&mut previous, place.index())) as u64;
+                pack(2 * gap + u64::from(tokens > 1), bytes);
+                if tokens > 1 {
+                    pack(tokens, bytes);
+                }
+            }
+        };
+        for &(place, tokens) in current.iter() {
+            while let Some(&(new, change)) = changes.next_if(|&&(changed, _)| changed < place) {
+                put(new, change as u64);
+            }
+            let change = changes.next_if(|&&(changed, _)| changed == place).map_or(0, |&(_, change)| change);
+            put(place, tokens.saturating_add_signed(change));
+        }
+        for &(new, change) in changes {
+            put(new, change as u64);
+        }
+        loop {
+            let state = *self.by_hash.entry(hash).or_insert_with(|| {
+                self.packed.push(self.bytes.iter().copied());
+                self.arrivals.push(arrival)
+            });
+            if self.packed[state] == self.bytes {
+                return state;
+            }
+            hash = hash.wrapping_add(1);
+        }
+    }
+
+    pub fn unpack(&self, state: StateId) -> Sparse {
+        let numbers = self.packed[state].split_inclusive(|&byte| byte < 0x80);
+        let mut numbers =
+            numbers.map(|digits| digits.iter().rfold(0, |high, &digit| high << 7 | u64::from(digit & 0x7f)));
+        let mut place = 0;
+        let next = || {
+            let head = numbers.next()?;
+            place += head as usize / 2;
+            Some((PlaceId::new(place), if head % 2 == 1 { numbers.next()? } else { 1 }))
+        };
+        std::iter::from_fn(next).collect()
+    }
+}
+
+/// Seven bits to a byte, lowest first.
+#[inline]
+fn pack(mut number: u64, bytes: &mut Vec<u8>) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}

@@ -1,0 +1,71 @@
+//! Nets with many tokens.
+
+use serde_json::json;
+
+use crate::{Folder, each};
+
+fn folder() -> Folder {
+    Folder::new()
+        .with("buffer.net", "pl free (5) tr put free -> full tr take full -> free")
+        .with("queue.net", "pl a (1) tr send a -> a q")
+}
+
+#[test]
+fn a_bounded_net_gets_its_prefix_in_binary_and_an_unbounded_one_the_reason() {
+    let folder = folder();
+    let prefix = &folder.json("--net buffer.net --save-prefix p.json", 0)["prefix"];
+    assert_eq!((&prefix["binary"], &prefix["complete"]), (&json!(true), &json!(true)));
+    assert!(folder.read("p.json").contains("full.bit2=1"));
+    assert_eq!(folder.json("--net buffer.net --plain", 3)["prefix"]["complete"], false);
+    assert!(folder.json("--net queue.net", 3)["prefix"]["reason"].as_str().unwrap().contains("no finite prefix"));
+}
+
+#[test]
+fn digits_are_added_where_a_random_run_saw_too_few() {
+    // Only one run in 2^12 gets past the gates.
+    let gates: String = (0..12).map(|at| format!("tr pass{at} g{at} -> g{} tr fail{at} g{at} ->\n", at + 1)).collect();
+    let folder = Folder::new().with("n.net", format!("pl g0 (1) pl spare (2) {gates} tr burst g12 -> p*9"));
+    assert_eq!(folder.json("--net n.net", 0)["prefix"]["complete"], true);
+    assert_eq!(folder.json("--net n.net --bound p --method prefix", 0)["results"][0]["bound"], 9);
+}
+
+#[test]
+fn bounds_come_with_runs_that_replay() {
+    let folder = folder();
+    let results =
+        &folder.json("--net buffer.net --bound full --bound 'f*' --check bounded --save-trace t", 0)["results"];
+    assert_eq!(each(results, "bound"), json!([5, 5, null]));
+    assert_eq!(folder.json("replay --net buffer.net --trace t", 0)["marking"], json!({ "full": 5 }));
+
+    let results = &folder.json("--net queue.net --bound q --bound a --check bounded --save-trace t", 1)["results"];
+    assert_eq!(
+        (each(results, "bound"), each(results, "holds")),
+        (json!(["unbounded", 1, null]), json!([false, true, false]))
+    );
+    assert_eq!(folder.json("replay --net queue.net --trace t", 0)["loop"]["repeats"], true);
+}
+
+#[test]
+fn the_contests_upper_bounds_are_answered() {
+    let bound = |places| {
+        format!(
+            "<property-set><property><id>most</id><formula><place-bound>{places}</place-bound></formula></property></property-set>"
+        )
+    };
+    let folder = folder().with("b.xml", bound("<place>full</place>")).with("wrong.xml", bound("<place>ful</place>"));
+    assert_eq!(folder.json("--net buffer.net --properties b.xml", 0)["results"][0]["bound"], 5);
+    folder.refuses("--net buffer.net --properties wrong.xml", "wrong.xml:1: no place matches `ful`");
+}
+
+#[test]
+fn counts_past_32_bits_are_exact_or_unknown() {
+    let folder = Folder::new()
+        .with("big.net", "pl a (4294967295) pl b (3) tr pour b -> a*4000000000")
+        .with("slow.net", "pl a (4000000000) tr move a -> b")
+        .with("over.net", "pl a (1) tr t a?3000000000 -> a*3000000000");
+    let results = &folder.json("--net big.net --bound a --never 'count(a) > 16294967295'", 0)["results"];
+    assert_eq!(results[0]["bound"], 16_294_967_295u64);
+    let reason = folder.json("--net slow.net --bound b --timeout 1", 3)["results"][0]["reason"].to_string();
+    assert!(reason.contains("and at most 4,000,000,000"), "{reason}");
+    folder.refuses("--net over.net", "`t` moves more than the limit of 4,294,967,294 tokens");
+}
