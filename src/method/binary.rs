@@ -21,6 +21,9 @@ use crate::prefix::{self, Outcome, Prefix, Unfolder};
 /// The safe net has at most so many transitions, as one method among others and when its prefix is asked for.
 const MOST_VARIANTS: usize = 50_000;
 const MOST_VARIANTS_ALONE: usize = 2_000_000;
+/// The net may be unbounded, so the prefix is not waited for beyond the first, and is given up at the second.
+const EVENTS_WORTH_WAITING_FOR: usize = 100_000;
+const MOST_EVENTS: usize = 3_000_000;
 const MOST_DIGITS: u32 = 40;
 /// A random run of this length gives the first guess at the digits.
 const SAMPLE_STEPS: usize = 2_000;
@@ -82,6 +85,8 @@ pub(crate) struct BinaryPrefix {
     options: prefix::Options,
     widths: Option<Widths>,
     attempt: Option<Attempt>,
+    /// The events of the attempts that overflowed.
+    discarded: usize,
 }
 
 /// The safe net for one choice of widths, with the claims restated on it.
@@ -100,7 +105,11 @@ struct Attempt {
 
 impl BinaryPrefix {
     pub fn new(options: &prefix::Options) -> Self {
-        Self { options: options.clone(), widths: None, attempt: None }
+        Self { options: options.clone(), widths: None, attempt: None, discarded: 0 }
+    }
+
+    fn events(&self) -> usize {
+        self.discarded + self.attempt.as_ref().map_or(0, |attempt| attempt.prefix.prefix().size().events)
     }
 }
 
@@ -108,6 +117,9 @@ impl Strategy for BinaryPrefix {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         if targets.is_safe() != Some(false) {
             return Err(Stop::Turn);
+        }
+        if self.events() > MOST_EVENTS {
+            return Finished::because("found too many events with the tokens counted in binary");
         }
         let widths = self.widths.get_or_insert_with(|| Widths::sampled(net));
         loop {
@@ -122,6 +134,7 @@ impl Strategy for BinaryPrefix {
             attempt.restate_goals(net, targets);
             let turn = attempt.turn(limits);
             if widths.widen(&attempt.digits, attempt.prefix.prefix()) {
+                self.discarded += attempt.prefix.prefix().size().events;
                 self.attempt = None;
                 continue;
             }
@@ -134,7 +147,7 @@ impl Strategy for BinaryPrefix {
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        self.widths.is_some()
+        self.widths.is_some() && self.events() < EVENTS_WORTH_WAITING_FOR
     }
 
     /// It takes over the head start of the prefix that met a second token.

@@ -3,6 +3,9 @@
 use crate::claim::{Evidence, Lasso};
 use crate::net::{Net, PlaceId, TransitionId};
 
+/// A maximum that has risen so often may not exist, and is no longer asked to rise by one.
+const MOST_RISES: usize = 2_000;
+
 pub(crate) struct Maximum {
     /// Sorted.
     pub places: Vec<PlaceId>,
@@ -11,6 +14,7 @@ pub(crate) struct Maximum {
     /// The most that a run has been seen to put there.
     pub best: u64,
     pub run: Vec<TransitionId>,
+    rises: usize,
 
     /// No run puts more there. The greatest number stands for any that is too large to keep.
     pub ceiling: Option<(u64, Evidence)>,
@@ -21,7 +25,7 @@ pub(crate) struct Maximum {
 impl Maximum {
     pub(super) fn new(net: &Net, places: Vec<PlaceId>, wants_value: bool) -> Self {
         let best = net.initial_marking().total(&places);
-        Self { places, wants_value, best, run: Vec::new(), ceiling: None, unbounded: None }
+        Self { places, wants_value, best, run: Vec::new(), rises: 0, ceiling: None, unbounded: None }
     }
 
     pub fn is_open(&self) -> bool {
@@ -41,7 +45,13 @@ impl Maximum {
     pub(super) fn levels(&self) -> impl Iterator<Item = u64> {
         let next = self.best.saturating_add(1);
         let ceiling = self.ceiling.as_ref().map(|&(ceiling, _)| ceiling).filter(|&ceiling| ceiling > next);
-        [next].into_iter().chain(ceiling).filter(|&tokens| tokens < 1 << 62 && self.is_level_open(tokens))
+        let is_worth_asking = self.rises < MOST_RISES
+            || self.ceiling.as_ref().is_some_and(|&(ceiling, _)| ceiling - self.best < MOST_RISES as u64);
+        is_worth_asking
+            .then_some(next)
+            .into_iter()
+            .chain(ceiling)
+            .filter(|&tokens| tokens < 1 << 62 && self.is_level_open(tokens))
     }
 
     pub(super) fn cap(&mut self, ceiling: u64, evidence: &Evidence) {
@@ -55,6 +65,7 @@ impl Maximum {
         if let Some(total) = net.replay(run).ok().map(|end| end.total(&self.places)).filter(|&total| total > self.best)
         {
             self.best = total;
+            self.rises += 1;
             self.run = run.to_vec();
         }
     }

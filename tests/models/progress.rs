@@ -249,7 +249,8 @@ fn compare(nets: u64, must_decide: fn(bool) -> bool, adjust: impl Fn(&mut Option
     for seed in random::seeds(nets) {
         let mut rng = Rng::with_seed(seed);
         let net = match seed % 5 {
-            0 => random::net(seed / 5),
+            0 if seed % 2 == 0 => random::net(seed / 10),
+            0 => random::net_of_many_tokens(seed / 10),
             1 => workflow(&mut rng),
             2 => circuit(&mut rng),
             _ => rings(&mut rng),

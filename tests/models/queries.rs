@@ -267,7 +267,7 @@ fn each_method_alone_on_nets_of_many_tokens() {
     {
         let settled =
             compare_on(random::net_of_many_tokens, 400, Decides::Some, |options| options.methods = vec![method]);
-        for verdict in ["cover", "never", "mutex", "deadlock-free"]
+        for verdict in ["cover", "never", "mutex", "no-dead-transitions"]
             .into_iter()
             .flat_map(|name| [(name.to_owned(), true), (name.to_owned(), false)])
         {

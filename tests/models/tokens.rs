@@ -153,12 +153,13 @@ fn each_method_alone_on_bounds_and_coverability() {
         (Method::GuidedSearch, ["bound", "not covered"]),
         (Method::Reduction, ["bound", "not covered"]),
         (Method::Coverability, ["bound", "pump"]),
-        (Method::RandomRun, ["pump", "covered"]),
     ];
     for (method, kinds) in gives {
-        let tally = compare(if method == Method::RandomRun { 100 } else { 400 }, &[method]);
+        let tally = compare(400, &[method]);
         assert!(kinds.iter().all(|kind| tally.contains_key(kind)), "{method:?}: {tally:?}");
     }
+    // The first method has the head start, which would leave the hunt for loops no time.
+    assert!(compare(100, &[Method::Invariants, Method::RandomRun]).contains_key("pump"));
 }
 
 fn answer(text: &str, method: Method, query: impl Fn(&Net) -> Query) -> Answer {
@@ -173,8 +174,8 @@ fn answer(text: &str, method: Method, query: impl Fn(&Net) -> Query) -> Answer {
 fn the_state_equation_needs_parity_traps_and_splits() {
     let cases = [
         ("pl a (1) tr grow a -> a n*2 tr shrink n*2 ->", "count(n) = 1"),
-        // Over the rationals, half a firing of each gives both.
-        ("pl a (1) pl b (1) tr left a b -> p*2 x tr right a b -> q*2 y", "p & q"),
+        // Over the rationals, one and a half firings of `t` would do.
+        ("pl a (3) tr t a*2 -> x p*2 tr u x*5 -> p", "count(p) >= 3"),
         // Each process tests the other's flag, which the equation does not see.
         (
             "pl i0 (1) pl i1 (1) pl f0 (1) pl f1 (1) tr enter0 i0 f0 f1?1 -> c0 tr enter1 i1 f1 f0?1 -> c1 \

@@ -14,6 +14,7 @@ use tree::{NodeId, OMEGA, Tree};
 /// The tree is given up at this size, and sooner if it has met no loop that gains: a plain search is then faster.
 const MOST_NODES: usize = 300_000;
 const MOST_NODES_WITHOUT_OMEGA: usize = 3_000;
+const NODES_WORTH_WAITING_FOR: usize = 20_000;
 /// So many nodes with ω are turned into runs for one goal.
 const ATTEMPTS: usize = 8;
 
@@ -128,5 +129,9 @@ impl Strategy for Coverability {
         }
         targets.exclude_transitions(&evidence, |_| true);
         Finished::because("tells only what can be covered")
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        self.tree.len() < NODES_WORTH_WAITING_FOR
     }
 }

@@ -22,6 +22,7 @@ use runs::SolutionRuns;
 /// A programme cannot be taken up again, so each job has its own allowance, which may outlast a turn, and grows.
 const FIRST_ALLOWANCE: Duration = Duration::from_millis(10);
 const GROWTH: u32 = 3;
+const ALLOWANCE_WORTH_WAITING_FOR: Duration = Duration::from_secs(5);
 /// Place invariants only speed things up, so they get only so many turns.
 const TURNS_FOR_INVARIANTS: usize = 4;
 /// On a net that is not safe, this is the one method that proves much.
@@ -51,7 +52,7 @@ pub(crate) struct StateEquation {
     swept: usize,
     /// The transitions that the first invariants have shown to be dead.
     dead: Vec<TransitionId>,
-    is_idle: bool,
+
     is_unsafe: bool,
 }
 
@@ -69,7 +70,7 @@ impl StateEquation {
             begun: Set::default(),
             swept: 0,
             dead: Vec::new(),
-            is_idle: false,
+
             is_unsafe: targets.is_safe() == Some(false),
         }
     }
@@ -166,8 +167,8 @@ impl StateEquation {
         }
         while targets.awaits_reachability() {
             self.enlist(targets);
-            self.is_idle = self.queues.iter().all(VecDeque::is_empty);
-            if self.is_idle {
+            limits.check()?;
+            if self.queues.iter().all(VecDeque::is_empty) {
                 // Another method may yet raise a maximum, and so ask for a new level.
                 return if targets.open_maxima().is_empty() {
                     Finished::because("has solutions that no run follows")
@@ -176,7 +177,6 @@ impl StateEquation {
                 };
             }
             for queue in 0..self.queues.len() {
-                limits.check()?;
                 let least = (0..self.queues[queue].len()).min_by_key(|&at| self.queues[queue][at].allowance);
                 let Some(mut job) = least.and_then(|at| self.queues[queue].remove(at)) else { continue };
                 let allowed = limits.without_turn().turn(job.allowance);
@@ -202,7 +202,8 @@ impl Strategy for StateEquation {
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        !self.is_idle
+        let is_promising = |job: &Job| job.allowance < ALLOWANCE_WORTH_WAITING_FOR;
+        self.prover.is_none() || self.queues.iter().flatten().any(is_promising)
     }
 
     fn weight(&self, _: &Net) -> u32 {

@@ -17,6 +17,8 @@ use crate::words::counted;
 
 /// One search gives up here.
 const MOST_STATES: usize = 5_000_000;
+/// The net may be unbounded, so the searches are not waited for beyond this many visits in all.
+const VISITS_WORTH_WAITING_FOR: usize = 300_000;
 /// The searches take turns of this length.
 const SLICE: Duration = Duration::from_millis(4);
 /// Transitions get a search only while fewer than this are in work.
@@ -32,6 +34,7 @@ pub(crate) struct GuidedSearches {
     enabled: Vec<TransitionId>,
     queue: VecDeque<Search>,
     begun: Set<Target>,
+    visits: usize,
 }
 
 struct Search {
@@ -91,12 +94,14 @@ impl GuidedSearches {
             enabled: Vec::new(),
             queue: VecDeque::new(),
             begun: Set::default(),
+            visits: 0,
         }
     }
 
     /// Goes on until `search` has ended, or `limits` say stop.
     fn advance(&mut self, net: &Net, search: &mut Search, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         while let Some(state) = search.next() {
+            self.visits += 1;
             let next = search.store.unpack(state);
             change(&self.current, &next, |place, tokens| self.marking.set(place, tokens));
             self.current = next;
@@ -172,5 +177,9 @@ impl Strategy for GuidedSearches {
                 Err(stop) => return Err(stop),
             }
         }
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        self.visits < VISITS_WORTH_WAITING_FOR
     }
 }
