@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::concurrency::{Concurrency, Focus, Successors};
 use super::cut::{Cut, Standing};
 use super::markings::MarkingId;
+use super::preset_trees::PresetTrees;
 use super::{ConditionId, EventId, Prefix};
 use crate::hash::Map;
 use crate::id::IdVec;
@@ -60,6 +61,8 @@ pub(super) struct Search {
     concurrency: Concurrency,
     choice: Choice,
     tried_for: IdVec<TransitionId, Option<EventId>>,
+    /// The consumers that a tree has let through.
+    selected: Vec<TransitionId>,
     /// For a wide join, the position of the input that was last found missing.
     watched: Map<TransitionId, usize>,
     /// The inputs that the parent does not supply: their position in the preset, and their place.
@@ -75,6 +78,7 @@ impl Search {
         &mut self,
         prefix: &Prefix,
         successors: &Successors,
+        trees: &PresetTrees,
         parent: &Arc<LocalConfiguration>,
         limits: &Limits,
         found: &mut Vec<Extension>,
@@ -93,18 +97,51 @@ impl Search {
                 return Err(Halt::SecondToken(event, prefix.conditions[other_token].producer));
             }
         }
-        let sources = if event == EventId::INITIAL { &net.sources[..] } else { &[] };
-        for &next in net.post[transition].iter().flat_map(|&place| &net.consumers[place]).chain(sources) {
-            if self.tried_for[next].replace(event) != Some(event)
-                && self.may_occur(focus, next)
-                && let Err(stop) = self.presets(focus, parent, next, limits, found)
-            {
+        let mut selected = std::mem::take(&mut self.selected);
+        for &place in &net.post[transition] {
+            let Some(tree) = trees.of(net, place) else {
+                let in_vain = self.try_each(focus, parent, &net.consumers[place], limits, found)?;
+                trees.note_pass(net, place, in_vain);
+                continue;
+            };
+            let has_candidates = |input| {
+                focus.cut.token(input).is_some()
+                    || focus.may_have_candidates(input) && !self.concurrency.find(focus, input).is_empty()
+            };
+            selected.clear();
+            tree.select(has_candidates, &mut selected);
+            self.try_each(focus, parent, &selected, limits, found)?;
+        }
+        self.selected = selected;
+        self.try_each(focus, parent, if event == EventId::INITIAL { &net.sources } else { &[] }, limits, found)
+            .map(drop)
+    }
+
+    /// Appends the extensions by those of `transitions` that have not been tried for this parent. Gives how many
+    /// passed the quick test in vain.
+    #[inline]
+    fn try_each(
+        &mut self,
+        focus: Focus,
+        parent: &Arc<LocalConfiguration>,
+        transitions: &[TransitionId],
+        limits: &Limits,
+        found: &mut Vec<Extension>,
+    ) -> Result<usize, Halt> {
+        let mut in_vain = 0;
+        for &next in transitions {
+            if self.tried_for[next].replace(focus.event) == Some(focus.event) || !self.may_occur(focus, next) {
+                continue;
+            }
+            let before = found.len();
+            if let Err(stop) = self.presets(focus, parent, next, limits, found) {
                 // The search for this event will start afresh.
                 *self = Self::default();
                 return Err(Halt::Stopped(stop));
             }
+            in_vain += usize::from(found.len() == before);
         }
-        Ok(())
+        Ok(in_vain)
     }
 
     /// A quick test that passes whenever `transition` has an extension.

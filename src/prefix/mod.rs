@@ -10,6 +10,7 @@ mod extensions;
 mod markings;
 mod order;
 mod parallel;
+mod preset_trees;
 mod queue;
 mod replicas;
 mod safe_net;

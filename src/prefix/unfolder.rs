@@ -14,6 +14,7 @@ use super::cutoffs::{CutoffStatus, CutoffTest, Scope, Scratch};
 use super::extensions::{Extension, Halt, LocalConfiguration, Search, most_waiting};
 use super::markings::{MarkingId, Markings, Record};
 use super::parallel::WorkerPool;
+use super::preset_trees::PresetTrees;
 use super::queue::{BatchPosition, ExtensionBatch, Queue, drop_in_background};
 use super::safe_net::SafeNet;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
@@ -37,6 +38,7 @@ struct Worker {
 pub(crate) struct Unfolder {
     prefix: Prefix,
     successors: Successors,
+    trees: PresetTrees,
     markings: Markings,
     order: Order,
     scope: Scope,
@@ -82,6 +84,7 @@ impl Unfolder {
             has_second_token: prefix.net.overflows[start],
         };
         let mut unfolder = Self {
+            trees: PresetTrees::new(&prefix.net),
             prefix,
             successors: Successors::new(places),
             markings,
@@ -265,7 +268,7 @@ impl Unfolder {
     }
 
     fn search(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Self { prefix, successors, pool, unsearched, queue, ended, .. } = self;
+        let Self { prefix, successors, trees, pool, unsearched, queue, ended, .. } = self;
         let batches = std::mem::take(unsearched);
         let waiting = AtomicUsize::new(queue.len());
         let is_wide = batches.len() > 1;
@@ -279,7 +282,7 @@ impl Unfolder {
                 if is_wide {
                     limits.check().map_err(Halt::Stopped)?;
                 }
-                parents.iter().try_for_each(|parent| search.extend(prefix, successors, parent, limits, found))
+                parents.iter().try_for_each(|parent| search.extend(prefix, successors, trees, parent, limits, found))
             };
             extend().map_err(|halt| (halt, (position, parents)))?;
             waiting.fetch_add(found.len(), Relaxed);

@@ -164,6 +164,31 @@ fn a_wide_net_with_wide_joins_has_the_events_of_its_narrow_original() {
     assert!(cutoffs > 300, "{cutoffs}");
 }
 
+/// Every transition takes the values of all three counters, so each place has many consumers and the prefix has an event
+/// for each edge of the reachability graph.
+#[test]
+fn places_with_many_consumers_lose_no_event() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut builder = NetBuilder::new("tables");
+    let values =
+        [0, 1, 2].map(|counter| Vec::from_iter((0..7).map(|value| builder.place(&format!("{counter}={value}")))));
+    for counter in &values {
+        builder.mark(counter[0], 1);
+    }
+    for row in (0..343).filter(|row| row % 11 != 10) {
+        let inputs = [values[0][row % 7], values[1][row / 7 % 7], values[2][row / 49]];
+        for _ in 0..2 {
+            builder.rule("t", &inputs, &values.each_ref().map(|counter| *rng.choice(counter).unwrap()));
+        }
+    }
+    let net = builder.build();
+    let (states, _) = naive::reachable_from(&net, naive::initial(&net));
+    let firings: usize = states.iter().map(|state| naive::moves(&net, state).len()).sum();
+    let (prefix, _) = unfold(&net, &options(true, Order::Erv));
+    assert!(states.len() > 200);
+    assert_eq!((prefix.size().events, prefix.size().cutoffs), (firings, firings + 1 - states.len()));
+}
+
 fn readers(count: usize) -> Net {
     let mut builder = NetBuilder::new("readers");
     let shared = builder.place("shared");

@@ -1,0 +1,118 @@
+//! For a place with many consumers, their presets as a tree of shared beginnings (Heljanko, Khomenko and Koutny).
+//!
+//! An input that has no candidate then rules out all the transitions below it at once. A tree is costly to build, and
+//! asks for candidates that a plain pass might not need, so a place gets one only after enough work has been wasted.
+
+use std::cmp::Reverse;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use smallvec::SmallVec;
+
+use super::safe_net::SafeNet;
+use crate::hash::Map;
+use crate::net::{PlaceId, TransitionId};
+
+const FEWEST_CONSUMERS: usize = 32;
+/// From this many consumers on, even the quick tests of a pass count as waste.
+const MANY_CONSUMERS: usize = 512;
+/// In quick tests: the cost of a search that finds nothing, and of a tree for each consumer.
+const COST_OF_A_SEARCH: usize = 8;
+const COST_OF_A_TREE: usize = 32;
+/// Further inputs are left to the search for the transition itself.
+const DEPTH: usize = 16;
+
+/// For each place with enough consumers, the work wasted on it so far.
+pub(super) struct PresetTrees(Map<PlaceId, (AtomicUsize, OnceLock<PresetTree>)>);
+
+/// In depth-first order.
+pub(super) struct PresetTree(Vec<Node>);
+
+#[derive(Clone, Copy)]
+enum Node {
+    /// With the position after all that is below it.
+    Input(PlaceId, u32),
+    Transition(TransitionId),
+}
+
+impl PresetTrees {
+    pub fn new(net: &SafeNet) -> Self {
+        let busy = net.roles.ids().filter(|&place| net.consumers[place].len() >= FEWEST_CONSUMERS);
+        Self(busy.map(|place| (place, Default::default())).collect())
+    }
+
+    #[inline]
+    pub fn of(&self, net: &SafeNet, place: PlaceId) -> Option<&PresetTree> {
+        if net.consumers[place].len() < FEWEST_CONSUMERS { None } else { self.0[&place].1.get() }
+    }
+
+    /// After a plain pass over the consumers of `place`, with so many searches that found nothing.
+    #[inline]
+    pub fn note_pass(&self, net: &SafeNet, place: PlaceId, in_vain: usize) {
+        let consumers = net.consumers[place].len();
+        let waste = COST_OF_A_SEARCH * in_vain + if consumers < MANY_CONSUMERS { 0 } else { consumers };
+        if consumers >= FEWEST_CONSUMERS && waste > 0 {
+            let (wasted, tree) = &self.0[&place];
+            if wasted.fetch_add(waste, Relaxed) > COST_OF_A_TREE * consumers {
+                tree.get_or_init(|| PresetTree::new(net, place));
+            }
+        }
+    }
+}
+
+impl PresetTree {
+    /// The inputs that most consumers have come first.
+    fn new(net: &SafeNet, place: PlaceId) -> Self {
+        let others = |transition: TransitionId| {
+            net.pre[transition].iter().copied().filter(move |&input| input != place).take(4 * DEPTH)
+        };
+        let mut counts = Map::<PlaceId, u32>::default();
+        for input in net.consumers[place].iter().copied().flat_map(others) {
+            *counts.entry(input).or_default() += 1;
+        }
+        let mut paths = Vec::new();
+        for &transition in &net.consumers[place] {
+            let mut ranked: SmallVec<[_; DEPTH]> =
+                others(transition).map(|input| (Reverse(counts[&input]), input)).collect();
+            ranked.sort_unstable();
+            paths.push((Vec::from_iter(ranked.iter().take(DEPTH).map(|&(_, input)| input)), transition));
+        }
+        paths.sort_unstable();
+
+        let mut nodes = Vec::new();
+        // The inputs from the root to the last transition, with their positions.
+        let mut open: Vec<(PlaceId, usize)> = Vec::new();
+        let close = |open: &mut Vec<(PlaceId, usize)>, kept: usize, nodes: &mut Vec<Node>| {
+            for (input, at) in open.drain(kept..) {
+                nodes[at] = Node::Input(input, nodes.len() as u32);
+            }
+        };
+        for (path, transition) in paths {
+            let shared = open.iter().zip(&path).take_while(|((known, _), input)| known == *input).count();
+            close(&mut open, shared, &mut nodes);
+            for &input in &path[shared..] {
+                open.push((input, nodes.len()));
+                nodes.push(Node::Input(input, 0));
+            }
+            nodes.push(Node::Transition(transition));
+        }
+        close(&mut open, 0, &mut nodes);
+        Self(nodes)
+    }
+
+    /// Appends the consumers whose inputs in the tree all pass `test`, in the order of their ids.
+    #[inline]
+    pub fn select(&self, mut test: impl FnMut(PlaceId) -> bool, selected: &mut Vec<TransitionId>) {
+        let before = selected.len();
+        let mut at = 0;
+        while let Some(&node) = self.0.get(at) {
+            at += 1;
+            match node {
+                Node::Transition(transition) => selected.push(transition),
+                Node::Input(input, _) if test(input) => {}
+                Node::Input(_, after) => at = after as usize,
+            }
+        }
+        selected[before..].sort_unstable();
+    }
+}
