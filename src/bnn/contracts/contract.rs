@@ -3,14 +3,18 @@
 //!
 //! The set-up has a contract of its own, whose input is the token that is there at first. It need not end.
 
+use std::time::Duration;
+
 use super::obstacle::{Clause, Hint, Obstacle};
 use crate::bnn::hierarchy::{Content, Role, Source, Template};
-use crate::bnn::number::Mantissa;
+use crate::bnn::number::{EXPONENT_BITS, Mantissa};
 use crate::bnn::wire::Domain;
 use crate::check::{Answer, Options, Query, check};
 use crate::claim::{Claim, Formula};
 use crate::id::IdVec;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+
+const TIME_FOR_A_HINT: Duration = Duration::from_secs(20);
 
 /// The set-up or the work of a template, and the variables through which it meets the rest of the net.
 struct Phase<'a> {
@@ -135,7 +139,7 @@ impl Phase<'_> {
     /// What the unfolding of the closed phase shows: it is safe, and in each round it ends with nothing left behind.
     fn check_runs(&self, has_right_arcs: bool, mantissa: Mantissa, options: &Options) -> Result<usize, Obstacle> {
         let template = self.template;
-        let closed = self.closed();
+        let closed = self.closed(None);
         let never = |formula| Query::new("never", "", Claim::Never(formula));
         let mut claims = vec![(Clause::Safe, "can put a second token on a place", Query::safe())];
         claims.push((Clause::DeadlockFree, "can get stuck", Query::deadlock_free()));
@@ -162,13 +166,13 @@ impl Phase<'_> {
         for claims in claims.chunks(if is_table { claims.len() } else { 1 }) {
             let queries: Vec<_> = claims.iter().map(|(.., query)| query.clone()).collect();
             let analysis = check(&closed.net, &queries, options);
-            for (&(clause, what, _), answer) in claims.iter().zip(&analysis.answers) {
+            for (&(clause, what, ref query), answer) in claims.iter().zip(&analysis.answers) {
                 let reason = || format!("{} breaks its contract: with some inputs it {what}", self.name);
                 match answer.holds {
                     Some(true) => events = events.max(analysis.prefix.size.events),
                     Some(false) => {
                         return Err(Obstacle {
-                            hint: self.hint(&closed, answer, mantissa),
+                            hint: self.likely_hint(self.hint(&closed, answer, mantissa), query, mantissa, options),
                             ..Obstacle::broken(clause, reason())
                         });
                     }
@@ -196,7 +200,8 @@ impl Phase<'_> {
         Formula::Any(vec![left(closed.finished, false), left(closed.idle, true)])
     }
 
-    fn closed(&self) -> Closed {
+    /// A value that is `withheld` is replaced by its variable's first, so the nodes keep their ids.
+    fn closed(&self, withheld: Option<PlaceId>) -> Closed {
         let net = &self.template.net;
         let mut builder = NetBuilder::with_places_of(net);
         for &place in &self.template.marked {
@@ -220,6 +225,7 @@ impl Phase<'_> {
             for values in self.side(role).filter(|places| places.len() > 1) {
                 let next = builder.new_place("control");
                 for &value in values {
+                    let value = if withheld == Some(value) && kind == ArcKind::Produce { values[0] } else { value };
                     let choice = builder.rule("", &[control], &[next]);
                     builder.arc(choice, kind, value, 1);
                     environment.push((choice, Some(value).filter(|_| kind == ArcKind::Produce)));
@@ -236,6 +242,24 @@ impl Phase<'_> {
             finished = if role == Role::Output { next } else { finished };
         }
         Closed { net: builder.build_as_named(), finished, idle, environment }
+    }
+
+    /// The net never updates a weight above 1, so for such a `hint` this looks for one with a 0 in the exponent.
+    fn likely_hint(&self, hint: Hint, broken: &Query, mantissa: Mantissa, options: &Options) -> Hint {
+        let bits = self.template.ports.values().find(|port| port.content == Content::Bits);
+        let Some(bits) = bits.filter(|_| hint.weight.is_some_and(|weight| weight.abs() > 1.0) && hint.rate.is_some())
+        else {
+            return hint;
+        };
+        let mut exponent = mantissa.weight_bits().zip(bits.variables()).filter(|(bit, _)| EXPONENT_BITS.contains(bit));
+        let with_zero = |(_, values): (u32, &[PlaceId])| {
+            let closed = self.closed(Some(values[1]));
+            let mut options = options.clone();
+            options.unfolding.limits = options.unfolding.limits.within(TIME_FOR_A_HINT);
+            let answer = check(&closed.net, std::slice::from_ref(broken), &options).answers.remove(0);
+            (answer.holds == Some(false)).then(|| self.hint(&closed, &answer, mantissa))
+        };
+        exponent.find_map(with_zero).unwrap_or(hint)
     }
 
     /// The last values that the environment offered in the run of `answer`.
