@@ -52,7 +52,7 @@ fn tinas_units_labels_and_timing_are_read() {
         "lb t {a label}\npl p (1G)\ntr t p*2M ->\nlb p stock",
         "pl p : stock (1000000000); tr t : {a label} p*2000000 ->",
     );
-    refuses("pl p (2G)", "file:1: more than the limit");
+    refuses("pl p (5G)", "file:1: more than the limit");
     is_timed("tr t p -> q\ntr u ]0,w[ q ->", "file:2: time intervals", "pl p; pl q; tr t p -> q; tr u q ->");
     is_timed("pr t u > v\ntr t p ->", "file:1: priorities", "pl p; tr t p ->; tr u ->; tr v ->");
     is_timed("tr t p q!1 ->", "file:1: stopwatch arcs", "pl p; pl q; tr t p ->");

@@ -70,7 +70,6 @@ impl StateEquation {
             begun: Set::default(),
             swept: 0,
             dead: Vec::new(),
-
             is_unsafe: targets.is_safe() == Some(false),
         }
     }

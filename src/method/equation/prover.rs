@@ -13,7 +13,7 @@ use crate::net::{Closure, Flow, Net, PlaceId, TransitionId};
 
 /// Up to this many columns, a certificate is sought over all places at once.
 const FEW_COLUMNS: usize = 300;
-const MOST_TRAPS: usize = 300;
+const MOST_FACTS: usize = 300;
 const MOST_SPLITS: usize = 60;
 
 pub(super) struct Prover {
@@ -31,7 +31,8 @@ pub(super) struct Prover {
 /// The work on one formula so far.
 pub(super) struct Attempt {
     root: Node,
-    traps: Vec<Inequality>,
+    /// What every reachable marking meets: that a trap is marked, or a bound rounded to a count that can occur.
+    facts: Vec<Inequality>,
     splits: Vec<Atom>,
 }
 
@@ -85,7 +86,7 @@ impl Prover {
     }
 
     pub fn begin(&mut self, formula: &Linear) -> Attempt {
-        Attempt { root: self.atoms.encode(formula, &self.system, &self.pool), traps: Vec::new(), splits: Vec::new() }
+        Attempt { root: self.atoms.encode(formula, &self.system, &self.pool), facts: Vec::new(), splits: Vec::new() }
     }
 
     pub fn advance(&mut self, net: &Net, attempt: &mut Attempt, limits: &Limits) -> Result<Progress, Stop> {
@@ -95,7 +96,7 @@ impl Prover {
                 self.atoms.forbid(core.into_iter().map(|at| chosen[at]));
                 continue;
             }
-            constraints.extend(attempt.traps.iter().cloned());
+            constraints.extend(attempt.facts.iter().cloned());
             match self.decide(&constraints, limits)? {
                 Ok(certificate) => {
                     self.pool.add(&certificate.invariant);
@@ -104,8 +105,8 @@ impl Prover {
                 }
                 Err(None) => return Ok(Progress::Failed),
                 Err(Some(solution)) => {
-                    match self.empty_trap(net, &solution).filter(|_| attempt.traps.len() < MOST_TRAPS) {
-                        Some(trap) => self.pool.add(attempt.traps.push_mut(trap)),
+                    match self.empty_trap(net, &solution).filter(|_| attempt.facts.len() < MOST_FACTS) {
+                        Some(trap) => self.pool.add(attempt.facts.push_mut(trap)),
                         None => return Ok(Progress::Solved(solution)),
                     }
                 }
@@ -170,19 +171,29 @@ impl Prover {
 
     /// Makes the attempt choose a side of some count in `solution` that no firings give. False if there is none.
     pub fn split(&mut self, attempt: &mut Attempt, solution: &Solution) -> bool {
-        let Self { system, pool, atoms, .. } = self;
-        let mut candidates = solution.tokens.iter().filter_map(|(place, &tokens)| {
+        for (place, &tokens) in solution.tokens.iter() {
             let terms = [(place, 1)];
-            let stride = system.stride(&terms).max(1) as f64;
-            let is_possible = is_whole((tokens - system.start.tokens(place) as f64) / stride);
-            (!is_possible).then(|| Inequality { terms: terms.into(), bound: (tokens + 1e-6).floor() as i128 })
-        });
-        let split = candidates.find_map(|inequality| match atoms.atom(&inequality, system, pool) {
-            Node::Atom(atom) if attempt.splits.iter().all(|known| known.literal != atom.literal) => Some(atom),
-            _ => None,
-        });
-        attempt.splits.extend(split);
-        split.is_some() && attempt.splits.len() <= MOST_SPLITS
+            let (first, stride) = (i128::from(self.system.start.tokens(place)), self.system.stride(&terms).max(1));
+            let steps = (tokens - first as f64) / stride as f64;
+            if is_whole(steps) {
+                continue;
+            }
+            let below = first + i128::from(steps.floor() as i64) * stride;
+            let at_most = |bound| Inequality { terms: terms.into(), bound };
+            match self.atoms.atom(&at_most(below), &self.system, &self.pool) {
+                Node::Atom(atom) if attempt.splits.iter().all(|known| known.literal != atom.literal) => {
+                    attempt.splits.push(atom);
+                    return attempt.splits.len() <= MOST_SPLITS;
+                }
+                // Only one side is possible, which the equation over the rationals does not know.
+                Node::Constant(is_below) if attempt.facts.len() < MOST_FACTS => {
+                    attempt.facts.push(if is_below { at_most(below) } else { at_most(below + stride - 1).negated() });
+                    return true;
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     /// The most tokens that `places` can hold together by the equation over the rationals, if that has a most. The
