@@ -7,6 +7,7 @@ mod constraints;
 mod counting;
 mod diagram;
 mod formula;
+mod lendable;
 mod probing;
 mod tseitin;
 
@@ -18,7 +19,14 @@ pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
 pub(crate) use constraints::Constraints;
 pub(crate) use diagram::{Satisfiability, decide_by_diagram};
+use lendable::Lendable;
 pub(crate) use tseitin::CircuitSolver;
+
+/// CaDiCaL looks at no limit while one conflict follows another, which on a large formula can last for minutes.
+/// With this many variables it therefore works on a thread that the caller need not wait for.
+const MANY_VARIABLES: i32 = 50_000;
+
+type Solver = cadical::Solver<StopAtLimits>;
 
 /// A variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,7 +71,7 @@ impl cadical::Callbacks for StopAtLimits {
 /// first, events in causal order above all, so the variables that exist at the first call are
 /// handed over in reverse. The solver then works outward from the initial marking.
 pub(crate) struct Sat {
-    solver: cadical::Solver<StopAtLimits>,
+    solver: Lendable<Solver, Option<bool>>,
     variables: i32,
     /// How many variables are reversed, once that is settled.
     reversed: Option<i32>,
@@ -73,7 +81,12 @@ pub(crate) struct Sat {
 
 impl Sat {
     pub fn new() -> Self {
-        Self { solver: cadical::Solver::new(), variables: 1, reversed: None, pending: [Some(Lit::TRUE), None].into() }
+        Self {
+            solver: Lendable::Here(Solver::new()),
+            variables: 1,
+            reversed: None,
+            pending: [Some(Lit::TRUE), None].into(),
+        }
     }
 
     /// A new literal. The solver tries it false first, which keeps configurations and markings small.
@@ -148,17 +161,20 @@ impl Sat {
     /// Whether the clauses can hold together with `assumptions`. What is learnt is kept for later calls.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Result<bool, Stop> {
         let reversed = Some(*self.reversed.get_or_insert(self.variables));
-        self.solver.reserve(self.variables);
+        let solver = self.solver.reclaim(limits)?;
+        solver.reserve(self.variables);
         for batch in 0usize.. {
             if batch.is_multiple_of(4096) {
                 limits.check()?;
             }
             let Some(clause) = next_clause(&mut self.pending) else { break };
-            self.solver.add_clause(clause.map(|literal| literal.dimacs(reversed)));
+            solver.add_clause(clause.map(|literal| literal.dimacs(reversed)));
         }
         self.pending.shrink_to_fit();
-        self.solver.set_callbacks(Some(StopAtLimits(limits.clone())));
-        let answer = self.solver.solve_with(assumptions.iter().map(|literal| literal.dimacs(reversed)));
+        solver.set_callbacks(Some(StopAtLimits(limits.clone())));
+        let assumptions: Vec<_> = assumptions.iter().map(|literal| literal.dimacs(reversed)).collect();
+        let solve = move |solver: &mut Solver| solver.solve_with(assumptions);
+        let answer = if self.variables < MANY_VARIABLES { solve(solver) } else { self.solver.lend(limits, solve)? };
         answer.ok_or_else(|| limits.check().err().unwrap_or(Stop::Turn))
     }
 
@@ -177,12 +193,16 @@ impl Sat {
     /// The value of `literal` in the model just found.
     pub fn value(&self, literal: Lit) -> bool {
         let number = literal.dimacs(self.reversed);
-        (self.solver.value(number.abs()) == Some(true)) == (number > 0)
+        (self.answered().value(number.abs()) == Some(true)) == (number > 0)
     }
 
     /// Whether this assumption was used in the refutation just found.
     pub fn blames(&self, assumption: Lit) -> bool {
-        self.solver.failed(assumption.dimacs(self.reversed))
+        self.answered().failed(assumption.dimacs(self.reversed))
+    }
+
+    fn answered(&self) -> &Solver {
+        self.solver.here().expect("the last call was answered")
     }
 }
 
