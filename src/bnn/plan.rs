@@ -127,6 +127,11 @@ impl Part {
         matches!(self.blueprint, Blueprint::Weight { .. } | Blueprint::Ste | Blueprint::Update)
     }
 
+    /// So much of its name comes before the names of its template's transitions.
+    pub fn stem_length(&self) -> usize {
+        if self.uses_bits() { self.owner.len() } else { self.name.len() }
+    }
+
     /// With those bits among its wires.
     pub fn with_bits(mut self, mantissa: Mantissa) -> Self {
         if self.uses_bits() {

@@ -39,6 +39,16 @@ enum Refusal {
     Other(Failure),
 }
 
+impl Refusal {
+    /// `located` says which argument has the unknown name.
+    fn failure(self, located: impl FnOnce(NameError) -> String) -> Failure {
+        match self {
+            Self::Name(error) => located(error).into(),
+            Self::Other(failure) => failure,
+        }
+    }
+}
+
 impl From<NameError> for Refusal {
     fn from(error: NameError) -> Self {
         Self::Name(error)
@@ -71,19 +81,13 @@ impl ByContracts {
         let end = arguments.queries.proper_end.as_deref();
         if let Some(text) = end {
             // There is no dead marking to apply it to, but its names are checked.
-            question(&hierarchy, Request::Reach(text), syntax, false, context).map_err(|refusal| match refusal {
-                Refusal::Name(error) => format!("--final: {error}").into(),
-                Refusal::Other(failure) => failure,
-            })?;
+            question(&hierarchy, Request::Reach(text), syntax, false, context)
+                .map_err(|refusal| refusal.failure(|error| format!("--final: {error}")))?;
         }
         let mut questions = Vec::new();
         for &request in requests {
-            questions.push(question(&hierarchy, request, syntax, end.is_some(), context).map_err(|refusal| {
-                match refusal {
-                    Refusal::Name(error) => request.fault(error).into(),
-                    Refusal::Other(failure) => failure,
-                }
-            })?);
+            let asked = question(&hierarchy, request, syntax, end.is_some(), context);
+            questions.push(asked.map_err(|refusal| refusal.failure(|error| request.fault(error)))?);
         }
         let mut options = context.options.clone();
         options.unfolding.order = arguments.unfolding.order;

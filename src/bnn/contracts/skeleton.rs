@@ -3,7 +3,7 @@
 //! State has no place in it, and a token that a set-up will give is there from the start.
 
 use super::obstacle::{Clause, Obstacle};
-use crate::bnn::hierarchy::{Hierarchy, InstanceId, Role, Source, WireId};
+use crate::bnn::hierarchy::{Hierarchy, InstanceId, Role, WireId};
 use crate::hash::{Map, Set};
 use crate::id::Lists;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId};
@@ -39,9 +39,7 @@ fn skeleton(hierarchy: &Hierarchy, parts: &[InstanceId]) -> Net {
         for wire in hierarchy.side(part, Role::Output) {
             let place = match places.remove(&wire) {
                 Some(place) => {
-                    let has_token =
-                        hierarchy.users[wire].iter().any(|&user| hierarchy.port(user).source != Source::Elsewhere);
-                    builder.mark(place, has_token.into());
+                    builder.mark(place, hierarchy.sources(wire).next().is_some().into());
                     place
                 }
                 None => *results.push_mut(builder.new_place("")),
@@ -118,9 +116,7 @@ impl Step {
         let mut positions = Map::default();
         while let Some(&part) = path.last().filter(|&part| !positions.contains_key(part)) {
             positions.insert(part, path.len() - 1);
-            let is_empty = |&wire: &WireId| {
-                hierarchy.users[wire].iter().all(|&user| hierarchy.port(user).source == Source::Elsewhere)
-            };
+            let is_empty = |&wire: &WireId| hierarchy.sources(wire).next().is_none();
             let mut producers = hierarchy
                 .side(part, Role::Input)
                 .filter(is_empty)

@@ -37,9 +37,9 @@ pub(super) fn check_wires(hierarchy: &Hierarchy, parts: impl Iterator<Item = Ins
                 }
             }
         }
-        let sources = users.iter().filter(|&&user| hierarchy.port(user).source != Source::Elsewhere);
+        let sources = hierarchy.sources(wire);
         if !(usize::from(is_state)..=1).contains(&sources.clone().count()) {
-            return breach("first token", sources.map(|user| user.instance).collect());
+            return breach("first token", sources.collect());
         }
     }
     Ok(())

@@ -58,7 +58,7 @@ pub(crate) struct FlatTransition {
 #[derive(Debug)]
 pub(crate) struct Instance {
     pub name: String,
-    /// So much of its name comes before the names of its template's transitions.
+    /// See [`Part::stem_length`].
     stem: usize,
     /// So much of it is the name of its owner.
     owner: usize,
@@ -180,6 +180,11 @@ impl Hierarchy {
         self.port(self.users[wire][0]).content
     }
 
+    /// The ends of `wire` that give it a first token.
+    pub fn sources(&self, wire: WireId) -> impl Iterator<Item = InstanceId> + Clone {
+        self.users[wire].iter().filter(|&&user| self.port(user).source != Source::Elsewhere).map(|user| user.instance)
+    }
+
     /// The parts that have `wire` in this role.
     pub fn users_as(&self, wire: WireId, role: Role) -> impl Iterator<Item = InstanceId> + Clone {
         self.users[wire].iter().filter(move |&&user| self.port(user).role == role).map(|user| user.instance)
@@ -226,10 +231,9 @@ impl Composer {
         let Hierarchy { spec, templates, examples, instances, .. } = &mut self.hierarchy;
         let template =
             *self.templates.entry(Signature::of(&part)).or_insert_with(|| templates.push(Template::draft(spec, &part)));
-        let stem = if part.uses_bits() { part.owner.len() } else { part.name.len() };
         let id = instances.push(Instance {
             name: part.name.clone(),
-            stem,
+            stem: part.stem_length(),
             owner: part.owner.len(),
             template,
             kind: part.kind,

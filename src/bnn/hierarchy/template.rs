@@ -128,7 +128,7 @@ impl Signature {
 /// `part` without its own name, or those of its wires.
 fn anonymous(part: &Part) -> Part {
     let mut part = part.clone();
-    part.name.drain(..if part.uses_bits() { part.owner.len() } else { part.name.len() });
+    part.name.drain(..part.stem_length());
     part.owner.clear();
     let wires = [&mut part.inputs, &mut part.reads, &mut part.holds, &mut part.outputs].into_iter().flatten();
     for (number, wire) in wires.enumerate() {

@@ -36,6 +36,13 @@ pub(super) struct Attempt {
     splits: Vec<Atom>,
 }
 
+/// What is known of one choice of inequalities.
+enum Decision {
+    Refuted(Certificate),
+    Solved(Solution),
+    Failed,
+}
+
 pub(super) enum Progress {
     Refuted,
     /// A solution that has every trap marked. The attempt can go on if it has a fraction.
@@ -98,13 +105,13 @@ impl Prover {
             }
             constraints.extend(attempt.facts.iter().cloned());
             match self.decide(&constraints, limits)? {
-                Ok(certificate) => {
+                Decision::Refuted(certificate) => {
                     self.pool.add(&certificate.invariant);
                     let used = chosen.iter().zip(&certificate.multipliers).filter(|&(_, &multiplier)| multiplier > 0);
                     self.atoms.forbid(used.map(|(&atom, _)| atom));
                 }
-                Err(None) => return Ok(Progress::Failed),
-                Err(Some(solution)) => {
+                Decision::Failed => return Ok(Progress::Failed),
+                Decision::Solved(solution) => {
                     match self.empty_trap(net, &solution).filter(|_| attempt.facts.len() < MOST_FACTS) {
                         Some(trap) => self.pool.add(attempt.facts.push_mut(trap)),
                         None => return Ok(Progress::Solved(solution)),
@@ -115,12 +122,7 @@ impl Prover {
         Ok(Progress::Refuted)
     }
 
-    /// A certificate that refutes `constraints`, or else a solution, unless the solver fails.
-    fn decide(
-        &self,
-        constraints: &[Inequality],
-        limits: &Limits,
-    ) -> Result<Result<Certificate, Option<Solution>>, Stop> {
+    fn decide(&self, constraints: &[Inequality], limits: &Limits) -> Result<Decision, Stop> {
         let refute = |places: &[PlaceId]| -> Result<_, Stop> {
             let found = if constraints.is_empty() {
                 None
@@ -132,13 +134,13 @@ impl Prover {
         let is_small = self.system.columns.len() <= FEW_COLUMNS;
         for places in if is_small { vec![self.changing.clone()] } else { self.neighbourhoods(constraints) } {
             if let Some(certificate) = refute(&places)? {
-                return Ok(Ok(certificate));
+                return Ok(Decision::Refuted(certificate));
             }
         }
         Ok(match self.system.solve(constraints, limits)? {
-            Outcome::Solved(solution) => Err(Some(solution)),
-            Outcome::Infeasible if !is_small => refute(&self.changing)?.ok_or(None),
-            Outcome::Infeasible | Outcome::Failed => Err(None),
+            Outcome::Solved(solution) => Decision::Solved(solution),
+            Outcome::Infeasible if !is_small => refute(&self.changing)?.map_or(Decision::Failed, Decision::Refuted),
+            Outcome::Infeasible | Outcome::Failed => Decision::Failed,
         })
     }
 

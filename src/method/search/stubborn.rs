@@ -16,6 +16,13 @@ enum Relation {
     IsInhibited,
 }
 
+impl Relation {
+    /// What lowers a sum in which the place has this weight.
+    fn lowering(weight: i64) -> Self {
+        if weight > 0 { Self::Lowers } else { Self::Raises }
+    }
+}
+
 pub(super) struct StubbornSets {
     pub changes: Lists<TransitionId, (PlaceId, i64)>,
     /// For each relation. Transitions that plainly never fire are left out.
@@ -89,7 +96,7 @@ impl StubbornSets {
                 for &(place, weight) in &inequality.terms {
                     // An empty place cannot lower the sum.
                     if weight < 0 || marking.tokens(place) > 0 {
-                        self.add(place, if weight > 0 { Relation::Lowers } else { Relation::Raises });
+                        self.add(place, Relation::lowering(weight));
                     }
                 }
             }
@@ -110,8 +117,7 @@ impl StubbornSets {
     fn cost_of(&self, goal: &Linear) -> usize {
         match goal {
             Linear::Atom(inequality) => {
-                let relation = |weight: i64| if weight > 0 { Relation::Lowers } else { Relation::Raises };
-                inequality.terms.iter().map(|&(place, weight)| self.cost(place, relation(weight))).sum()
+                inequality.terms.iter().map(|&(place, weight)| self.cost(place, Relation::lowering(weight))).sum()
             }
             Linear::All(parts) | Linear::Any(parts) => parts.iter().map(|part| self.cost_of(part)).sum(),
         }
