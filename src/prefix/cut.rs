@@ -59,6 +59,11 @@ fn condition_of(entry: u32) -> Option<ConditionId> {
     (entry > 0).then(|| ConditionId::new(entry as usize / 2 - 1))
 }
 
+#[inline]
+fn token_of(entry: u32) -> Option<ConditionId> {
+    condition_of(entry).filter(|_| entry.is_multiple_of(2))
+}
+
 impl Cut {
     pub fn empty(places: usize) -> Self {
         if places <= MOST_PAGES * PAGE {
@@ -107,16 +112,16 @@ impl Cut {
     /// The condition of the cut on `place`, if that is marked.
     #[inline]
     pub fn token(&self, place: PlaceId) -> Option<ConditionId> {
-        Some(self.entry(place)).filter(|entry| entry.is_multiple_of(2)).and_then(condition_of)
+        token_of(self.entry(place))
     }
 
-    /// Appends the conditions of the cut.
-    pub fn tokens_into(&self, tokens: &mut Vec<ConditionId>) {
-        for page in &self.pages {
-            tokens_of(page, tokens);
+    /// Visits the conditions that are in just one of the two cuts.
+    pub fn differences(&self, other: &Self, visit: &mut impl FnMut(ConditionId)) {
+        for (page, other) in self.pages.iter().zip(&other.pages) {
+            differences(page, other, visit);
         }
-        if let Some(tree) = &self.tree {
-            tree.tokens_into(tokens);
+        if let (Some(tree), Some(other)) = (&self.tree, &other.tree) {
+            tree.differences(other, visit);
         }
     }
 
@@ -155,27 +160,34 @@ impl Node {
         }
     }
 
-    fn tokens_into(&self, tokens: &mut Vec<ConditionId>) {
-        match self {
-            Self::Leaf(entries) => tokens_of(entries, tokens),
-            Self::Branch(_, children) => {
-                for child in children.iter() {
-                    child.tokens_into(tokens);
+    fn differences(&self, other: &Self, visit: &mut impl FnMut(ConditionId)) {
+        match (self, other) {
+            (Self::Leaf(entries), Self::Leaf(others)) => differences(entries, others, visit),
+            (Self::Branch(_, children), Self::Branch(_, others)) if !Arc::ptr_eq(children, others) => {
+                for (child, other) in children.iter().zip(others.iter()) {
+                    child.differences(other, visit);
                 }
             }
+            _ => {}
         }
     }
 }
 
 #[inline]
-fn tokens_of(entries: &[u32], tokens: &mut Vec<ConditionId>) {
-    for entries in entries.chunks(32) {
-        // A mask first: the compiler makes vector code of it, and few places are marked.
-        let mark = |mask: u32, (at, &entry): (usize, &u32)| mask | u32::from(entry & 1 == 0 && entry != 0) << at;
-        let mut marked = entries.iter().enumerate().fold(0, mark);
-        while marked != 0 {
-            tokens.extend(condition_of(entries[marked.trailing_zeros() as usize]));
-            marked &= marked - 1;
+fn differences(entries: &Arc<[u32]>, others: &Arc<[u32]>, visit: &mut impl FnMut(ConditionId)) {
+    if Arc::ptr_eq(entries, others) {
+        return;
+    }
+    for (entries, others) in entries.chunks(32).zip(others.chunks(32)) {
+        // A mask first: the compiler makes vector code of it, and few entries differ.
+        let mark = |mask: u32, (at, (entry, other)): (usize, (&u32, &u32))| mask | u32::from(entry != other) << at;
+        let mut differing = entries.iter().zip(others).enumerate().fold(0, mark);
+        while differing != 0 {
+            let at = differing.trailing_zeros() as usize;
+            for token in [entries[at], others[at]].into_iter().filter_map(token_of) {
+                visit(token);
+            }
+            differing &= differing - 1;
         }
     }
 }

@@ -1,15 +1,14 @@
 //! Which extensions of one slice are cut-offs. A hash only proposes: markings are compared exactly.
 
-use std::num::NonZeroU32;
-
 use smallvec::SmallVec;
 
-use super::concurrency::Successors;
-use super::extensions::Extension;
-use super::markings::{Difference, Markings};
+use super::markings::{Difference, MarkingId, Markings};
 use super::order::Comparison;
-use super::{EventId, Order, Prefix};
+use super::slice::{Extension, Part};
+use super::successors::Successors;
+use super::{EventId, Prefix};
 use crate::hash::Map;
+use crate::limits::Stop;
 
 /// Whether an extension is a cut-off, and of which corresponding event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,110 +27,178 @@ pub(super) enum Scope {
     EqualSize,
 }
 
+/// An extension that no older event makes a cut-off, so that it contends with those of its slice.
+#[derive(Clone, Copy)]
+pub(super) struct Contender {
+    hash: u64,
+    /// Which part it is in, and where.
+    part: u32,
+    entry: u32,
+}
+
 /// One thread's scratch space.
 #[derive(Default)]
 pub(super) struct Scratch {
     comparison: Comparison,
     difference: Difference,
+    /// For each hash, the last contender with it.
+    latest: Map<u64, u32>,
+    /// Each with whether it is the first with its hash, and the next with that hash.
+    contenders: Vec<(Contender, bool, Option<u32>)>,
 }
 
-/// The cut-off criterion, applied to one slice.
+/// The cut-off criterion.
 pub(super) struct CutoffTest<'a> {
-    prefix: &'a Prefix,
-    successors: &'a Successors,
-    markings: &'a Markings,
-    scope: Scope,
-    slice: &'a [&'a Extension],
-    /// For each position: whether it is the first with its hash, and the next with that hash.
-    same_hash: Vec<(bool, Option<NonZeroU32>)>,
+    pub prefix: &'a Prefix,
+    pub successors: &'a Successors,
+    pub markings: &'a Markings,
+    pub scope: Scope,
 }
 
-impl<'a> CutoffTest<'a> {
-    pub fn new(
-        prefix: &'a Prefix,
-        successors: &'a Successors,
-        markings: &'a Markings,
-        order: Order,
-        scope: Scope,
-        slice: &'a [&Extension],
-    ) -> Self {
-        let mut same_hash = vec![(true, None); slice.len()];
-        if order == Order::Erv && slice.len() > 1 {
-            let mut latest = Map::with_capacity_and_hasher(slice.len(), Default::default());
-            for (extension, position) in slice.iter().zip(0u32..) {
-                if let Some(earlier) = latest.insert(extension.hash, position) {
-                    same_hash[earlier as usize].1 = NonZeroU32::new(position);
-                    same_hash[position as usize].0 = false;
-                }
-            }
-        }
-        Self { prefix, successors, markings, scope, slice, same_hash }
-    }
-
-    /// If `first` is the first position with its hash, appends the cut-offs among all with that hash.
-    pub fn decide(&self, first: u32, scratch: &mut Scratch, cutoffs: &mut Vec<(u32, CutoffStatus)>) {
-        let (true, second) = self.same_hash[first as usize] else { return };
-        let is_spared = &self.prefix.net.is_spared;
-        let older: SmallVec<[_; 1]> = match self.scope {
-            Scope::AnySize => {
-                let may_correspond = |&(_, event): &(_, EventId)| !is_spared[self.prefix.events[event].transition];
-                self.markings.with_hash(self.slice[first as usize].hash).filter(may_correspond).collect()
-            }
-            Scope::EqualSize => SmallVec::new(),
-        };
-        if older.is_empty() && second.is_none() {
-            return;
-        }
-        let Scratch { comparison, difference } = scratch;
-        self.markings.fit(difference);
-        // For each new marking, the least extension so far that reaches it, and the others.
-        let mut new_markings = SmallVec::<[(u32, SmallVec<[u32; 8]>); 1]>::new();
-        for position in std::iter::successors(Some(first), |&at| self.same_hash[at as usize].1.map(NonZeroU32::get)) {
-            let extension = self.slice[position as usize];
-            if is_spared[extension.transition] || !self.is_safe(extension, difference) {
+impl CutoffTest<'_> {
+    /// How each extension of `part`, which has this `number`, stands to older events. Also gives its contenders.
+    pub fn against_older(
+        &self,
+        number: usize,
+        part: &Part,
+        scratch: &mut Scratch,
+    ) -> (Vec<CutoffStatus>, Vec<Contender>) {
+        self.markings.fit(&mut scratch.difference);
+        let mut statuses = vec![CutoffStatus::NotCutoff; part.entries.len()];
+        let mut contenders = Vec::with_capacity(part.entries.len());
+        for (at, entry) in part.entries.iter().enumerate() {
+            if self.prefix.net.is_spared[entry.transition] {
                 continue;
             }
-            let mut reaches = |marking, other: Option<&Extension>| {
-                for each in other.into_iter().chain([extension]) {
-                    self.flip(each, difference);
-                }
-                self.markings.differ_by(extension.parent.marking, marking, difference)
-            };
-            if let Some(&(_, event)) = older.iter().find(|&&(known, _)| reaches(known, None)) {
-                cutoffs.push((position, CutoffStatus::OfEvent(event)));
-            } else if let Some((least, others)) = new_markings.iter_mut().find(|(least, _)| {
-                let other = self.slice[*least as usize];
-                reaches(other.parent.marking, Some(other))
-            }) {
-                let is_smaller =
-                    comparison.compare(self.prefix, self.successors, extension, self.slice[*least as usize]).is_lt();
-                others.push(if is_smaller { std::mem::replace(least, position) } else { position });
-            } else {
-                new_markings.push((position, SmallVec::new()));
+            match self.older(part.extension(entry), &mut scratch.difference) {
+                Some(event) => statuses[at] = CutoffStatus::OfEvent(event),
+                None => contenders.push(Contender { hash: entry.hash, part: number as u32, entry: at as u32 }),
             }
         }
-        for (least, others) in &new_markings {
-            cutoffs.extend(others.iter().map(|&other| (other, CutoffStatus::OfExtension(*least))));
+        (statuses, contenders)
+    }
+
+    #[inline]
+    fn older(&self, extension: Extension, difference: &mut Difference) -> Option<EventId> {
+        let Scope::AnySize = self.scope else { return None };
+        for (marking, event) in self.markings.with_hash(extension.hash) {
+            if !self.prefix.net.is_spared[self.prefix.events[event].transition]
+                && self.reaches(extension, marking, None, difference)
+            {
+                return Some(event);
+            }
         }
+        None
+    }
+
+    /// The cut-offs among `contenders`, each as its position and that of the extension to which it corresponds. Only
+    /// the hashes of one `share`, out of so many `shares`, are looked at.
+    pub fn within_slice(
+        &self,
+        parts: &[Part],
+        contenders: &[Vec<Contender>],
+        (share, shares): (usize, usize),
+        scratch: &mut Scratch,
+        check: impl Fn() -> Result<(), Stop>,
+    ) -> Result<Vec<(u32, u32)>, Stop> {
+        let Scratch { comparison, difference, latest, contenders: chained } = scratch;
+        self.markings.fit(difference);
+        chained.clear();
+        let expected = contenders.iter().map(Vec::len).sum::<usize>() / shares;
+        latest.clear();
+        latest.shrink_to(4 * expected + 64);
+        latest.reserve(expected);
+        let is_in_share = |contender: &&Contender| ((contender.hash >> 32) * shares as u64) >> 32 == share as u64;
+        for &contender in contenders.iter().flatten().filter(is_in_share) {
+            let at = chained.len() as u32;
+            let earlier = latest.insert(contender.hash, at);
+            chained.push((contender, earlier.is_none(), None));
+            if let Some(earlier) = earlier {
+                chained[earlier as usize].2 = Some(at);
+            }
+        }
+
+        let mut cutoffs = Vec::new();
+        let firsts = chained.iter().filter(|&&(_, is_first, next)| is_first && next.is_some());
+        for (count, first) in (1usize..).zip(firsts) {
+            if count.is_multiple_of(512) {
+                check()?;
+            }
+            let same_hash = std::iter::successors(Some(first), |(.., next)| next.map(|next| &chained[next as usize]));
+            let extensions = same_hash.map(|&(Contender { part, entry, .. }, ..)| {
+                let part = &parts[part as usize];
+                (part.start as u32 + entry, part.extension(&part.entries[entry as usize]))
+            });
+            self.decide(extensions, comparison, difference, &mut cutoffs);
+        }
+        Ok(cutoffs)
+    }
+
+    /// Appends the cut-offs among some extensions that have one hash.
+    fn decide<'e>(
+        &self,
+        extensions: impl Iterator<Item = (u32, Extension<'e>)>,
+        comparison: &mut Comparison,
+        difference: &mut Difference,
+        cutoffs: &mut Vec<(u32, u32)>,
+    ) {
+        // For each marking, the least extension so far that reaches it, and the others.
+        let mut markings = SmallVec::<[((u32, Extension), SmallVec<[u32; 8]>); 1]>::new();
+        for (position, extension) in extensions {
+            let known = markings
+                .iter_mut()
+                .find(|((_, least), _)| self.reaches(extension, least.parent.marking, Some(*least), difference));
+            if let Some((least, others)) = known {
+                let is_smaller = comparison.compare(self.prefix, self.successors, &extension, &least.1).is_lt();
+                others.push(if is_smaller { std::mem::replace(least, (position, extension)).0 } else { position });
+            } else if self.flip_safely(extension, difference) {
+                difference.clear();
+                markings.push(((position, extension), SmallVec::new()));
+            }
+        }
+        for ((least, _), others) in &markings {
+            cutoffs.extend(others.iter().map(|&other| (other, *least)));
+        }
+    }
+
+    /// Whether `extension` is safe and reaches `marking`, or the marking of `other`, whose parent has that one.
+    #[inline]
+    fn reaches(
+        &self,
+        extension: Extension,
+        marking: MarkingId,
+        other: Option<Extension>,
+        difference: &mut Difference,
+    ) -> bool {
+        if !self.flip_safely(extension, difference) {
+            return false;
+        }
+        if let Some(other) = other {
+            self.flip(other, difference);
+        }
+        self.markings.differ_by(extension.parent.marking, marking, difference)
     }
 
     /// Flips the places in which the marking of `extension` differs from its parent's.
     #[inline]
-    fn flip(&self, extension: &Extension, difference: &mut Difference) {
+    fn flip(&self, extension: Extension, difference: &mut Difference) {
         let flips = &self.prefix.net.flips;
-        for &event in &extension.beyond {
+        for &event in extension.beyond {
             difference.flip(&flips[self.prefix.events[event].transition]);
         }
         difference.flip(&flips[extension.transition]);
     }
 
-    /// Whether `extension` puts no second token on a place. One would flip the place to empty.
-    fn is_safe(&self, extension: &Extension, difference: &mut Difference) -> bool {
+    /// The same, unless `extension` puts a second token on a place, which would flip the place to empty.
+    #[inline]
+    fn flip_safely(&self, extension: Extension, difference: &mut Difference) -> bool {
         let net = &self.prefix.net;
         self.flip(extension, difference);
         let is_marked = |&place| extension.parent.cut.token(place).is_some() != difference.contains(place);
         let is_safe = !net.overflows[extension.transition] && net.post[extension.transition].iter().all(is_marked);
-        difference.clear();
+        if !is_safe {
+            difference.clear();
+        }
         is_safe
     }
 }

@@ -3,17 +3,20 @@
 //! Events are numbered in order of the size of their local configurations, so a cause always has
 //! a smaller id than its effect. Event 0 is the virtual event that produces the initial conditions.
 
-mod concurrency;
+mod append;
 mod cut;
 mod cutoffs;
 mod extensions;
 mod markings;
+mod new_events;
 mod order;
 mod parallel;
-mod preset_trees;
+
 mod queue;
 mod replicas;
 mod safe_net;
+mod slice;
+mod successors;
 mod unfolder;
 
 use std::num::NonZeroUsize;
@@ -262,30 +265,32 @@ impl Prefix {
     }
 
     /// The preset of `event`, with each condition's place in the safe net.
-    #[inline]
+    #[inline(always)]
     fn placed_preset(&self, event: EventId) -> impl Iterator<Item = (PlaceId, ConditionId)> {
         let Event { transition, first_input, .. } = self.events[event];
         self.net.pre[transition].iter().copied().zip(self.inputs[first_input as usize..].iter().copied())
     }
 
-    #[inline]
+    #[inline(always)]
     fn placed_postset(&self, event: EventId) -> impl Iterator<Item = (PlaceId, ConditionId)> {
         let Event { transition, first_output, .. } = self.events[event];
         self.net.post[transition].iter().copied().zip((first_output.index()..).map(ConditionId::new))
     }
 
     fn new(net: SafeNet) -> Self {
-        let mut prefix = Self {
-            net,
-            events: IdVec::default(),
-            corresponding: IdVec::default(),
+        let initial = Event { transition: net.start, first_input: 0, first_output: ConditionId::new(0), level: 0 };
+        Self {
+            events: vec![initial].into(),
+            corresponding: vec![EventId::INITIAL].into(),
             inputs: Vec::new(),
-            conditions: IdVec::default(),
+            conditions: net.post[net.start]
+                .iter()
+                .map(|&place| Condition { place, producer: EventId::INITIAL })
+                .collect(),
             cutoffs: 0,
             complete: false,
-        };
-        prefix.push(prefix.net.start, &[], None);
-        prefix
+            net,
+        }
     }
 
     /// The Foata level of an event with this preset.
@@ -293,24 +298,8 @@ impl Prefix {
         preset.iter().map(|&input| self.events[self.conditions[input].producer].level + 1).max().unwrap_or(0)
     }
 
-    fn push(&mut self, transition: TransitionId, preset: &[ConditionId], cutoff_of: Option<EventId>) -> EventId {
-        let event = self.events.push(Event {
-            transition,
-            first_input: self.inputs.len() as u32,
-            first_output: ConditionId::new(self.conditions.len()),
-            level: if cutoff_of.is_some() { 0 } else { self.level_after(preset) },
-        });
-        self.inputs.extend_from_slice(preset);
-        for &place in &self.net.post[transition] {
-            self.conditions.push(Condition { place, producer: event });
-        }
-        self.corresponding.push(cutoff_of.unwrap_or(event));
-        self.cutoffs += usize::from(cutoff_of.is_some());
-        event
-    }
-
-    /// Whether one more event could overflow the 31 bits that a cut keeps for a condition.
-    fn is_full(&self) -> bool {
-        self.conditions.len().max(self.inputs.len()) + self.net.roles.len() >= i32::MAX as usize
+    /// Whether so many more `arcs` could overflow the 31 bits that a cut keeps for a condition.
+    fn is_too_full_for(&self, arcs: usize) -> bool {
+        self.conditions.len().max(self.inputs.len()) + arcs >= i32::MAX as usize
     }
 }

@@ -5,8 +5,8 @@
 
 use std::cmp::Ordering;
 
-use super::concurrency::Successors;
-use super::extensions::Extension;
+use super::slice::Extension;
+use super::successors::Successors;
 use super::{Condition, ConditionId, EventId, Prefix};
 use crate::id::IdVec;
 use crate::net::TransitionId;
@@ -46,7 +46,7 @@ impl Comparison {
         let Self { settled, visited, sides } = self;
         let side = &mut sides[side];
         side.clear();
-        side.push(Occurrence { level: prefix.level_after(&own.preset), transition: own.transition });
+        side.push(Occurrence { level: own.level, transition: own.transition });
         for &event in other.beyond.iter() {
             settled[event] = true;
         }
@@ -58,7 +58,7 @@ impl Comparison {
             }
             chain == Some(condition)
         };
-        let mut inputs = &own.preset[..];
+        let mut inputs = own.preset;
         for next in 0.. {
             for &input in inputs {
                 let Condition { place, producer } = prefix.conditions[input];

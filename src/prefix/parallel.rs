@@ -47,8 +47,9 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
         }
     }
 
-    pub fn workers(&mut self) -> impl Iterator<Item = &mut Worker> {
-        self.workers.iter_mut().map(|worker| &mut worker.0)
+    /// The threads for the slice in hand.
+    pub fn threads(&self) -> usize {
+        self.threads
     }
 
     /// Chooses the number of threads for a slice of `items`, by the time that earlier ones took.
@@ -77,9 +78,20 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
         chunks: impl ExactSizeIterator<Item = Chunk>,
         work: impl Fn(&mut Worker, Chunk) -> Output + Sync,
     ) -> Vec<Output> {
+        self.map_beside(|| {}, chunks, work)
+    }
+
+    /// The same, but this thread first does `other_work`, while its helpers start on the chunks.
+    pub fn map_beside<Chunk: Send, Output: Send>(
+        &mut self,
+        other_work: impl FnOnce(),
+        chunks: impl ExactSizeIterator<Item = Chunk>,
+        work: impl Fn(&mut Worker, Chunk) -> Output + Sync,
+    ) -> Vec<Output> {
         let threads = self.threads.min(chunks.len());
         let Some(helpers) = self.helpers.as_ref().filter(|_| threads > 1) else {
             let start = self.is_timed.then(Instant::now);
+            other_work();
             let outputs = chunks.map(|chunk| work(&mut self.workers[0].0, chunk)).collect();
             self.sample.0 += start.map_or(Duration::ZERO, |start| start.elapsed());
             return outputs;
@@ -104,6 +116,7 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
             for (own, (worker, outputs)) in shares {
                 scope.spawn(move |_| drain(own, &mut worker.0, outputs));
             }
+            other_work();
             if let Some((own, (worker, outputs))) = first {
                 drain(own, &mut worker.0, outputs);
             }

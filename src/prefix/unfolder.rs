@@ -3,35 +3,35 @@
 //! Extensions of equal size cannot cause each other, so a slice is added at once (Heljanko,
 //! Khomenko and Koutny), and the adequate order matters only between equal markings in it.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
 
-use smallvec::SmallVec;
-
-use super::concurrency::Successors;
-use super::cut::Cut;
-use super::cutoffs::{CutoffStatus, CutoffTest, Scope, Scratch};
-use super::extensions::{Extension, Halt, LocalConfiguration, Search, most_waiting};
-use super::markings::{MarkingId, Markings, Record};
+use super::append::Decided;
+use super::cutoffs::{self, CutoffStatus, CutoffTest, Scope};
+use super::extensions::{Halt, MOST_PARENTS, PresetTrees, Search, Shared};
+use super::markings::{Markings, Record};
+use super::new_events::NewEvents;
 use super::parallel::WorkerPool;
-use super::preset_trees::PresetTrees;
-use super::queue::{BatchPosition, ExtensionBatch, Queue, drop_in_background};
+use super::queue::{ExtensionBatch, Parents, Queue, drop_in_background};
 use super::safe_net::SafeNet;
-use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
+use super::slice::Part;
+use super::successors::Successors;
+use super::{EventId, Options, Order, Outcome, Prefix};
+use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, TransitionId};
 use crate::words::counted;
 
-/// Events to a unit of work: few enough that threads finish together.
-const BATCH: usize = 32;
+/// Parents to a group, and the fewest extensions to a part: few enough that threads finish together.
+const GROUP: usize = 32;
+const PART: usize = 128;
 /// Work on a slice of more events than this takes long enough to watch the limits.
 const LARGE_SLICE: usize = 1024;
 
 #[derive(Default)]
 struct Worker {
     search: Search,
-    cutoffs: Scratch,
-    found: Vec<Extension>,
+    cutoffs: cutoffs::Scratch,
+    seen: IdVec<EventId, bool>,
 }
 
 /// An unfolding that can be stopped and continued.
@@ -43,59 +43,36 @@ pub(crate) struct Unfolder {
     order: Order,
     scope: Scope,
     queue: Queue,
-    /// Events of the last slice whose extensions are not yet in the queue.
-    unsearched: Vec<(BatchPosition, Vec<Arc<LocalConfiguration>>)>,
+    /// Events of the last slice whose extensions are not yet in the queue, and markings that are not yet stored.
+    unsearched: Vec<Parents>,
+    unstored: Vec<Vec<(u64, Record)>>,
     pool: WorkerPool<Worker>,
     /// Set once nothing more can be added.
     ended: Option<Outcome>,
-}
-
-/// A new event that is no cut-off, before it is entered in the shared tables.
-struct NewEvent {
-    event: EventId,
-    hash: u64,
-    configuration: Arc<LocalConfiguration>,
-    marking: Record,
-    /// The condition before each output on its place.
-    previous: SmallVec<[Option<ConditionId>; 4]>,
-    has_second_token: bool,
 }
 
 impl Unfolder {
     pub fn new(net: &Net, options: &Options) -> Self {
         let prefix = Prefix::new(SafeNet::new(net, options.plain));
         let places = prefix.net.roles.len();
-        let start = prefix.net.start;
         let markings = Markings::new(places);
-        let mut cut = Cut::empty(places);
-        cut.add(&prefix, &[EventId::INITIAL]);
-        let initial = NewEvent {
-            event: EventId::INITIAL,
-            hash: 0,
-            configuration: Arc::new(LocalConfiguration {
-                event: EventId::INITIAL,
-                size: 0,
-                marking: markings.next_id(0),
-                hash: 0,
-                cut,
-            }),
-            marking: markings.record(EventId::INITIAL, None, [&prefix.net.flips[start]].into_iter()),
-            previous: SmallVec::from_elem(None, prefix.net.post[start].len()),
-            has_second_token: prefix.net.overflows[start],
-        };
+        let initial = NewEvents::initial(&prefix, &markings);
+        let mut successors = Successors::new(places);
+        successors.fit(&prefix);
         let mut unfolder = Self {
             trees: PresetTrees::new(&prefix.net),
             prefix,
-            successors: Successors::new(places),
+            successors,
             markings,
             order: options.order,
             scope: Scope::AnySize,
             queue: Queue::default(),
             unsearched: Vec::new(),
+            unstored: Vec::new(),
             pool: WorkerPool::new(options.threads),
             ended: None,
         };
-        unfolder.enter([initial].into_iter(), 1);
+        unfolder.enter(vec![initial]);
         unfolder
     }
 
@@ -147,191 +124,174 @@ impl Unfolder {
             if let Err(stop) = step {
                 if stop != Stop::Turn {
                     self.ended = Some(Outcome::Stopped(stop));
-                    drop_in_background(std::mem::take(&mut self.unsearched));
+                    let parents = GROUP * self.unsearched.len();
+                    drop_in_background(std::mem::take(&mut self.unsearched), parents);
                 }
                 return Outcome::Stopped(stop);
             }
         }
     }
 
+    /// Only a stop for good can break this off.
     fn add_slice(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Some(batches) = self.queue.pop_slice() else {
+        let Some((size, batches)) = self.queue.pop_slice() else {
             self.ended = Some(Outcome::Complete);
             self.prefix.complete = true;
             return Ok(());
         };
-        let slice: Vec<_> = batches.iter().flat_map(|batch| &batch.extensions).collect();
-        self.pool.plan(slice.len());
-        let statuses = match self.cutoff_statuses(&slice, limits) {
-            Ok(statuses) => statuses,
-            Err(stop) => {
-                for batch in batches {
-                    self.queue.push(batch);
-                }
-                return Err(stop);
-            }
-        };
-        let first_event = self.prefix.events.len();
-        let events = self.append(&slice, &statuses, limits.event_limit().unwrap_or(usize::MAX));
-        if self.ended.is_some() {
-            return Ok(());
+        let count = batches.iter().map(|batch| batch.extensions.len()).sum();
+        let final_limits = (count > LARGE_SLICE).then(|| limits.without_turn());
+        let check = || final_limits.as_ref().map_or(Ok(()), Limits::check);
+        self.pool.plan(count);
+        let (parts, statuses) = self.decide(size, batches, count, &check)?;
+
+        let Self { prefix, successors, markings, pool, .. } = self;
+        let first_event = prefix.events.len();
+        let is_full = prefix.is_too_full_for(parts.iter().map(|part| part.arcs).sum());
+        let room =
+            if is_full { 0 } else { limits.event_limit().unwrap_or(usize::MAX).saturating_sub(prefix.size().events) };
+        let decided = Decided::new(prefix, &parts, &statuses);
+        decided.append_to(prefix, count.min(room), pool);
+        if room < count {
+            drop_in_background(parts, count);
+            return Err(Stop::Events(prefix.size().events));
         }
-        let Self { prefix, markings, pool, .. } = self;
-        // The events are in the prefix now, so only a stop for good can break this off.
-        let final_limits = (statuses.len() > LARGE_SLICE).then(|| limits.without_turn());
-        let mut rest = &events[..];
-        let batches =
-            batches.into_iter().map(|batch| (rest.split_off(..batch.extensions.len()).unwrap_or_default(), batch));
-        let new_events = pool.map(batches, |_, (events, mut batch)| -> Result<Vec<_>, _> {
-            if let Some(Err(stop)) = final_limits.as_ref().map(Limits::check) {
-                return Err((stop, batch));
-            }
-            // Cut-offs let go of their parents first, so that a lone sibling can take the cut over.
-            let mut cutoffs = events.iter().map(|&event| prefix.is_cutoff(event));
-            batch.extensions.retain(|_| cutoffs.next() == Some(false));
-            let events = events.iter().copied().filter(|&event| !prefix.is_cutoff(event));
-            let new_event = |(extension, event): (_, EventId)| {
-                NewEvent::new(prefix, markings, extension, event, markings.next_id(event.index() - first_event))
-            };
-            Ok(batch.extensions.drain(..).zip(events).map(new_event).collect())
-        });
+        let events = decided.events;
+        let new_events = pool.map_beside(
+            || successors.fit(prefix),
+            parts.into_iter(),
+            |_, part| match check() {
+                Ok(()) => Ok(NewEvents::of(prefix, markings, part, &events, first_event)),
+                Err(stop) => Err((stop, part)),
+            },
+        );
         if let Some(&(stop, _)) = new_events.iter().find_map(|result| result.as_ref().err()) {
-            self.ended = Some(Outcome::Stopped(stop));
-            drop_in_background(new_events);
-            return Ok(());
+            drop_in_background(new_events, count);
+            return Err(stop);
         }
-        let count = new_events.iter().flatten().map(Vec::len).sum();
-        self.enter(new_events.into_iter().flatten().flatten(), count);
+        self.enter(new_events.into_iter().flatten().collect());
         Ok(())
     }
 
-    fn cutoff_statuses(&mut self, slice: &[&Extension], limits: &Limits) -> Result<Vec<CutoffStatus>, Stop> {
-        let test = CutoffTest::new(&self.prefix, &self.successors, &self.markings, self.order, self.scope, slice);
-        let starts = (0..slice.len()).step_by(BATCH);
-        let cutoffs = self.pool.map(starts, |worker, start| {
-            if (start + BATCH).is_multiple_of(LARGE_SLICE) {
-                limits.check()?;
-            }
-            let mut cutoffs = Vec::new();
-            for position in start..slice.len().min(start + BATCH) {
-                test.decide(position as u32, &mut worker.cutoffs, &mut cutoffs);
-            }
-            Ok(cutoffs)
+    /// Makes parts of the `count` extensions of a slice, and finds the cut-offs among them.
+    fn decide(
+        &mut self,
+        size: u32,
+        mut batches: Vec<ExtensionBatch>,
+        count: usize,
+        check: &(impl Fn() -> Result<(), Stop> + Sync),
+    ) -> Result<(Vec<Part>, Vec<CutoffStatus>), Stop> {
+        let Self { prefix, successors, markings, pool, .. } = self;
+        let test = CutoffTest { prefix, successors, markings, scope: self.scope };
+        let results =
+            pool.map(stretches(&mut batches).into_iter().enumerate(), |worker, (number, (start, batches))| {
+                check()?;
+                let part = Part::new(prefix, start, size, batches, &mut worker.seen);
+                Ok((test.against_older(number, &part, &mut worker.cutoffs), part))
+            });
+        if let Some(&stop) = results.iter().find_map(|result| result.as_ref().err()) {
+            drop_in_background((results, batches), count);
+            return Err(stop);
+        }
+        let mut parts = Vec::with_capacity(results.len());
+        let mut contenders = Vec::with_capacity(results.len());
+        let mut statuses = Vec::with_capacity(count);
+        for ((own_statuses, own_contenders), part) in results.into_iter().flatten() {
+            parts.push(part);
+            contenders.push(own_contenders);
+            statuses.extend(own_statuses);
+        }
+        if self.order == Order::Mcmillan || count == 1 {
+            return Ok((parts, statuses));
+        }
+        let shares = pool.threads();
+        let cutoffs = pool.map(0..shares, |worker, share| {
+            test.within_slice(&parts, &contenders, (share, shares), &mut worker.cutoffs, check)
         });
-        let mut statuses = vec![CutoffStatus::NotCutoff; slice.len()];
         for cutoffs in cutoffs {
-            for (position, status) in cutoffs? {
-                statuses[position as usize] = status;
+            let cutoffs = cutoffs.inspect_err(|_| drop_in_background(std::mem::take(&mut parts), count))?;
+            for (position, smaller) in cutoffs {
+                statuses[position as usize] = CutoffStatus::OfExtension(smaller);
             }
         }
-        Ok(statuses)
+        Ok((parts, statuses))
     }
 
-    /// Makes events of a slice, cut-offs last, and gives each extension's event.
-    fn append(&mut self, slice: &[&Extension], statuses: &[CutoffStatus], most_events: usize) -> Vec<EventId> {
-        let mut events = vec![EventId::INITIAL; slice.len()];
-        for cutoffs in [false, true] {
-            for position in
-                (0..slice.len()).filter(|&position| cutoffs != (statuses[position] == CutoffStatus::NotCutoff))
-            {
-                if self.prefix.size().events >= most_events || self.prefix.is_full() {
-                    self.ended = Some(Outcome::Stopped(Stop::Events(self.prefix.size().events)));
-                    return events;
-                }
-                let cutoff_of = match statuses[position] {
-                    CutoffStatus::NotCutoff => None,
-                    CutoffStatus::OfEvent(event) => Some(event),
-                    CutoffStatus::OfExtension(smaller) => Some(events[smaller as usize]),
-                };
-                events[position] = self.prefix.push(slice[position].transition, &slice[position].preset, cutoff_of);
-            }
-        }
-        events
-    }
-
-    /// Enters `count` new events in the shared tables, and lines them up to be searched.
-    fn enter(&mut self, new_events: impl Iterator<Item = NewEvent>, count: usize) {
-        for (at, NewEvent { event, hash, configuration, marking, previous, has_second_token }) in new_events.enumerate()
-        {
-            if has_second_token && self.ended.is_none() {
+    /// Links the new events of a slice to the older ones, and lines them up to be searched.
+    fn enter(&mut self, new_events: Vec<NewEvents>) {
+        let count: usize = new_events.iter().map(|new| new.configurations.len()).sum();
+        let mut entered = 0usize;
+        for NewEvents { configurations, markings, previous, second_token } in new_events {
+            if let Some(event) = second_token.filter(|_| self.ended.is_none()) {
                 self.ended = Some(Outcome::SecondToken(self.prefix.run_to([event])));
             }
-            self.successors.insert(&self.prefix, event, &previous);
-            self.markings.store(hash, &marking);
-            if at.is_multiple_of(BATCH) {
-                let position =
-                    BatchPosition { fraction: (((at as u64) << 16) / count as u64) as u32, first_parent: event };
-                self.unsearched.push((position, Vec::with_capacity(BATCH.min(count - at))));
+            self.unstored.push(markings);
+            let mut previous = previous.into_iter();
+            for configuration in configurations {
+                self.successors.insert(&self.prefix, configuration.event, &mut previous);
+                if entered.is_multiple_of(GROUP) {
+                    self.unsearched.push(Parents {
+                        fraction: (((entered as u64) << 16) / count as u64) as u32,
+                        configurations: Vec::with_capacity(GROUP.min(count - entered)),
+                    });
+                }
+                self.unsearched[entered / GROUP].configurations.push(configuration);
+                entered += 1;
             }
-            self.unsearched[at / BATCH].1.push(configuration);
         }
     }
 
     fn search(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Self { prefix, successors, trees, pool, unsearched, queue, ended, .. } = self;
-        let batches = std::mem::take(unsearched);
-        let waiting = AtomicUsize::new(queue.len());
-        let is_wide = batches.len() > 1;
-        let results = pool.map(batches.into_iter(), |worker, (position, parents)| {
-            let Worker { search, found, .. } = worker;
-            found.clear();
-            let mut extend = || {
-                if waiting.load(Relaxed) > most_waiting(limits) {
-                    return Err(Halt::Stopped(Stop::Events(limits.event_limit().unwrap_or_default())));
-                }
-                if is_wide {
-                    limits.check().map_err(Halt::Stopped)?;
-                }
-                parents.iter().try_for_each(|parent| search.extend(prefix, successors, trees, parent, limits, found))
-            };
-            extend().map_err(|halt| (halt, (position, parents)))?;
-            waiting.fetch_add(found.len(), Relaxed);
-            Ok(ExtensionBatch::by_size(position, found))
+        let Self { prefix, successors, trees, markings, pool, unsearched, unstored, queue, ended, .. } = self;
+        let shared = Shared { prefix, successors, trees, limits, waiting: &AtomicUsize::new(queue.len()) };
+        let chunks = unsearched.len().div_ceil(MOST_PARENTS / GROUP).next_multiple_of(pool.threads());
+        let length = unsearched.len().div_ceil(chunks);
+        let store = || {
+            for (hash, record) in unstored.drain(..).flatten() {
+                markings.store(hash, &record);
+            }
+        };
+        let results = pool.map_beside(store, unsearched.chunks_mut(length), |worker, groups| {
+            let mut batches = Vec::new();
+            let halt = worker.search.extend(shared, groups, &mut batches).err();
+            let done = halt.as_ref().map_or(groups.len(), |&(_, done)| done);
+            for group in &mut groups[..done] {
+                group.configurations = Vec::new();
+            }
+            (batches, halt)
         });
+        unsearched.retain(|group| !group.configurations.is_empty());
         // Only the first halt counts: the search of a later event relies on the earlier ones being safe.
         let mut first_halt = None;
-        for result in results {
-            match result {
-                Ok(batches) => {
-                    for batch in batches {
-                        queue.push(batch);
-                    }
-                }
-                Err((halt, batch)) => {
-                    first_halt.get_or_insert(halt);
-                    unsearched.push(batch);
-                }
+        for (batches, halt) in results {
+            first_halt = first_halt.or(halt);
+            for batch in batches {
+                queue.push(batch);
             }
         }
         match first_halt {
             None => {}
-            Some(Halt::SecondToken(one, other)) => *ended = Some(Outcome::SecondToken(prefix.run_to([one, other]))),
-            Some(Halt::Stopped(stop)) => {
-                for worker in pool.workers() {
-                    worker.search.forget();
-                }
-                return Err(stop);
+            Some((Halt::SecondToken(one, other), _)) => {
+                *ended = Some(Outcome::SecondToken(prefix.run_to([one, other])))
             }
+            Some((Halt::Stopped(stop), _)) => return Err(stop),
         }
         Ok(())
     }
 }
 
-impl NewEvent {
-    fn new(prefix: &Prefix, markings: &Markings, extension: Extension, event: EventId, id: MarkingId) -> Self {
-        let Extension { transition, parent, beyond, size, hash, .. } = extension;
-        let net = &prefix.net;
-        let flips = beyond.iter().chain([&event]).map(|&event| &net.flips[prefix.events[event].transition]);
-        let marking = markings.record(event, Some(parent.marking), flips);
-        let mut cut = Arc::unwrap_or_clone(parent).cut;
-        cut.add(prefix, &beyond);
-        // Only the places that the transition loops on may be marked already.
-        let loops = (net.pre[transition].len() + net.post[transition].len() - net.flips[transition].len()) / 2;
-        let marked = net.post[transition].iter().filter(|&&place| cut.token(place).is_some()).count();
-        let has_second_token = net.overflows[transition] || marked > loops;
-        let previous = net.post[transition].iter().map(|&place| cut.last(place)).collect();
-        cut.add(prefix, &[event]);
-        let configuration = Arc::new(LocalConfiguration { event, size, marking: id, hash, cut });
-        Self { event, hash, configuration, marking, previous, has_second_token }
+/// Cuts a slice into the batches for one part after another, each with the position of its first extension.
+fn stretches(mut batches: &mut [ExtensionBatch]) -> Vec<(usize, &mut [ExtensionBatch])> {
+    let mut stretches = Vec::new();
+    let mut start = 0;
+    while !batches.is_empty() {
+        let (mut length, mut extensions) = (0, 0);
+        while length < batches.len() && extensions < PART {
+            extensions += batches[length].extensions.len();
+            length += 1;
+        }
+        stretches.push((start, batches.split_off_mut(..length).unwrap_or_default()));
+        start += extensions;
     }
+    stretches
 }

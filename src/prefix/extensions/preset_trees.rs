@@ -9,9 +9,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use smallvec::SmallVec;
 
-use super::safe_net::SafeNet;
 use crate::hash::Map;
 use crate::net::{PlaceId, TransitionId};
+use crate::prefix::safe_net::SafeNet;
 
 const FEWEST_CONSUMERS: usize = 32;
 /// From this many consumers on, even the quick tests of a pass count as waste.
@@ -23,7 +23,7 @@ const COST_OF_A_TREE: usize = 32;
 const DEPTH: usize = 16;
 
 /// For each place with enough consumers, the work wasted on it so far.
-pub(super) struct PresetTrees(Map<PlaceId, (AtomicUsize, OnceLock<PresetTree>)>);
+pub(in crate::prefix) struct PresetTrees(Map<PlaceId, (AtomicUsize, OnceLock<PresetTree>)>);
 
 /// In depth-first order.
 pub(super) struct PresetTree(Vec<Node>);
@@ -42,7 +42,7 @@ impl PresetTrees {
     }
 
     #[inline]
-    pub fn of(&self, net: &SafeNet, place: PlaceId) -> Option<&PresetTree> {
+    pub(super) fn of(&self, net: &SafeNet, place: PlaceId) -> Option<&PresetTree> {
         if net.consumers[place].len() < FEWEST_CONSUMERS { None } else { self.0[&place].1.get() }
     }
 

@@ -1,0 +1,102 @@
+//! The new event whose extensions are sought, and the conditions that they may consume.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::id::IdVec;
+use crate::net::{PlaceId, TransitionId};
+use crate::prefix::cut::{Cut, Standing};
+use crate::prefix::queue::LocalConfiguration;
+use crate::prefix::{ConditionId, EventId, Prefix};
+
+/// The new event.
+#[derive(Clone, Copy)]
+pub(super) struct Focus<'a> {
+    pub prefix: &'a Prefix,
+    pub configuration: &'a Arc<LocalConfiguration>,
+    pub cut: &'a Cut,
+    pub event: EventId,
+    pub transition: TransitionId,
+    first_output: ConditionId,
+}
+
+impl<'a> Focus<'a> {
+    pub fn new(prefix: &'a Prefix, configuration: &'a Arc<LocalConfiguration>) -> Self {
+        let event = prefix.events[configuration.event];
+        Self {
+            prefix,
+            configuration,
+            cut: &configuration.cut,
+            event: configuration.event,
+            transition: event.transition,
+            first_output: event.first_output,
+        }
+    }
+
+    /// Whether `condition` was there before the focus.
+    #[inline]
+    pub fn follows(&self, condition: ConditionId) -> bool {
+        condition < self.first_output
+    }
+
+    /// The producer of a candidate, or of an input in its past, unless that is in the past of the focus.
+    #[inline]
+    pub fn cause_beyond(&self, place: PlaceId, condition: ConditionId) -> Option<EventId> {
+        (self.cut.standing(place, condition) == Standing::Outside).then(|| self.prefix.conditions[condition].producer)
+    }
+
+    /// The places that the focus marks, and that were not marked by an input of it.
+    pub fn filled_places(&self) -> impl Iterator<Item = PlaceId> {
+        self.prefix.net.flips[self.transition].iter().copied().filter(|&place| self.cut.token(place).is_some())
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Span {
+    round: u32,
+    start: u32,
+    end: u32,
+}
+
+/// For some places, the focus's output there, or else the older conditions that are concurrent with it, in order of id.
+#[derive(Default)]
+pub(super) struct Candidates {
+    round: u32,
+    /// One counts only if it bears the current `round`.
+    spans: IdVec<PlaceId, Span>,
+    pub conditions: Vec<ConditionId>,
+}
+
+impl Candidates {
+    /// Forgets the last focus, and lists the outputs of this one.
+    pub fn start(&mut self, focus: &Focus) {
+        if self.round == u32::MAX {
+            *self = Self::default();
+        }
+        self.round += 1;
+        self.spans.grow(focus.prefix.net.roles.len(), Span::default());
+        self.conditions.clear();
+        for (place, output) in focus.prefix.placed_postset(focus.event) {
+            self.list(place, [output]);
+        }
+    }
+
+    #[inline]
+    pub fn list(&mut self, place: PlaceId, conditions: impl IntoIterator<Item = ConditionId>) {
+        let start = self.conditions.len() as u32;
+        self.conditions.extend(conditions);
+        self.spans[place] = Span { round: self.round, start, end: self.conditions.len() as u32 };
+    }
+
+    #[inline]
+    pub fn is_listed(&self, place: PlaceId) -> bool {
+        self.spans[place].round == self.round
+    }
+
+    /// Where those of a listed place lie in [`Self::conditions`].
+    #[inline]
+    pub fn span(&self, place: PlaceId) -> Range<usize> {
+        let Span { start, end, .. } = self.spans[place];
+        start as usize..end as usize
+    }
+}

@@ -1,0 +1,163 @@
+//! Co-sets by word-wide operations, for a focus whose candidates can be combined in many ways.
+//!
+//! The causes of the candidates beyond the focus's past are numbered. Each candidate gets two sets of them as bits: its
+//! own causes, and *rivals*, which take it or an input of one of its causes. Candidates are a co-set exactly if no
+//! cause of one is a rival of another.
+
+use super::candidates::Focus;
+use super::cosets::{Candidate, CoSet};
+use crate::id::IdVec;
+use crate::prefix::{ConditionId, EventId};
+
+/// Marks an event whose own causes are being numbered.
+const OPEN: u32 = u32::MAX;
+
+/// 64 events of both sets.
+#[derive(Clone, Copy, Default)]
+struct Word {
+    causes: u64,
+    rivals: u64,
+}
+
+/// One thread's scratch space.
+#[derive(Default)]
+pub(super) struct PastBits {
+    /// The length of a row.
+    words: usize,
+    /// The events, causes first. Each has the row of its position plus 1, and row 0 is empty.
+    events: Vec<EventId>,
+    event_rows: IdVec<EventId, u32>,
+    rows: Vec<Word>,
+    /// The conditions that those events take. Each has a row of its consumers, numbered likewise.
+    inputs: Vec<ConditionId>,
+    input_rows: IdVec<ConditionId, u32>,
+    consumers: Vec<u64>,
+    /// A row for each candidate, by its position.
+    candidates: Vec<Word>,
+    /// An empty row, and then the union of the candidates added, after each of them.
+    unions: Vec<Word>,
+    added: usize,
+    stack: Vec<(EventId, bool)>,
+}
+
+impl PastBits {
+    /// Gets ready for co-sets of up to `longest` of `candidates`. Says false if rows would be over `most_words` long.
+    pub fn prepare(&mut self, focus: &Focus, candidates: &[Candidate], longest: usize, most_words: usize) -> bool {
+        self.event_rows.grow(focus.prefix.events.len(), 0);
+        self.input_rows.grow(focus.prefix.conditions.len(), 0);
+        let fits = self.number_causes(focus, candidates, 64 * most_words);
+        if fits {
+            self.words = self.events.len().div_ceil(64).max(1);
+            self.fill_event_rows(focus);
+            self.fill_candidate_rows(focus, candidates);
+            self.unions.clear();
+            self.unions.resize((longest + 1) * self.words, Word::default());
+            self.added = 0;
+        }
+        for event in self.events.drain(..).chain(self.stack.drain(..).map(|(event, _)| event)) {
+            self.event_rows[event] = 0;
+        }
+        for input in self.inputs.drain(..) {
+            self.input_rows[input] = 0;
+        }
+        fits
+    }
+
+    fn number_causes(&mut self, focus: &Focus, candidates: &[Candidate], most: usize) -> bool {
+        let producers = candidates.iter().filter_map(|each| focus.cause_beyond(each.place, each.condition));
+        self.stack.extend(producers.map(|event| (event, false)));
+        let mut opened = 0;
+        while opened <= most {
+            let Some((event, has_its_causes)) = self.stack.pop() else { return true };
+            if has_its_causes {
+                self.events.push(event);
+                self.event_rows[event] = self.events.len() as u32;
+            } else if self.event_rows[event] == 0 {
+                opened += 1;
+                self.event_rows[event] = OPEN;
+                self.stack.push((event, true));
+                for (place, input) in focus.prefix.placed_preset(event) {
+                    if let Some(cause) = focus.cause_beyond(place, input).filter(|&cause| self.event_rows[cause] == 0) {
+                        self.stack.push((cause, false));
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// Of two events in conflict, only the later has the other for a rival. That is enough to keep them apart.
+    fn fill_event_rows(&mut self, focus: &Focus) {
+        let words = self.words;
+        self.rows.clear();
+        self.rows.resize((self.events.len() + 1) * words, Word::default());
+        self.consumers.clear();
+        self.consumers.resize(words, 0);
+        for (number, &event) in self.events.iter().enumerate() {
+            let (earlier, rest) = self.rows.split_at_mut((number + 1) * words);
+            let row = &mut rest[..words];
+            for &input in focus.prefix.preset(event) {
+                if self.input_rows[input] == 0 {
+                    self.inputs.push(input);
+                    self.input_rows[input] = self.inputs.len() as u32;
+                    self.consumers.resize(self.consumers.len() + words, 0);
+                }
+                let producer = self.event_rows[focus.prefix.conditions[input].producer] as usize;
+                let consumers = &mut self.consumers[self.input_rows[input] as usize * words..][..words];
+                join(row, &earlier[producer * words..][..words], consumers);
+                consumers[number / 64] |= 1 << (number % 64);
+            }
+            row[number / 64].causes |= 1 << (number % 64);
+        }
+    }
+
+    fn fill_candidate_rows(&mut self, focus: &Focus, candidates: &[Candidate]) {
+        let words = self.words;
+        let positions = candidates.iter().map(|candidate| candidate.position + 1).max().unwrap_or(0);
+        self.candidates.clear();
+        self.candidates.resize(positions * words, Word::default());
+        for &Candidate { condition, position, .. } in candidates {
+            let producer = self.event_rows[focus.prefix.conditions[condition].producer] as usize;
+            join(
+                &mut self.candidates[position * words..][..words],
+                &self.rows[producer * words..][..words],
+                &self.consumers[self.input_rows[condition] as usize * words..][..words],
+            );
+        }
+    }
+}
+
+/// Adds a condition to `row`, by the row of its producer and by its consumers.
+#[inline]
+fn join(row: &mut [Word], producer: &[Word], consumers: &[u64]) {
+    for ((word, producer), consumers) in row.iter_mut().zip(producer).zip(consumers) {
+        word.causes |= producer.causes;
+        word.rivals |= producer.rivals | consumers;
+    }
+}
+
+impl CoSet for PastBits {
+    #[inline]
+    fn push(&mut self, _: &Focus, candidate: Candidate) -> bool {
+        let words = self.words;
+        let (before, after) = self.unions[self.added * words..][..2 * words].split_at_mut(words);
+        for ((after, before), own) in after.iter_mut().zip(before).zip(&self.candidates[candidate.position * words..]) {
+            *after = Word { causes: before.causes | own.causes, rivals: before.rivals | own.rivals };
+            if after.causes & after.rivals != 0 {
+                return false;
+            }
+        }
+        self.added += 1;
+        true
+    }
+
+    #[inline]
+    fn pop(&mut self) {
+        self.added -= 1;
+    }
+
+    #[inline]
+    fn causes(&self) -> usize {
+        self.unions[self.added * self.words..][..self.words].iter().map(|word| word.causes.count_ones() as usize).sum()
+    }
+}

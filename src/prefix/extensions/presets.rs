@@ -1,0 +1,149 @@
+//! Every way to choose a candidate for each input of a transition, so that they are a co-set.
+
+use std::ops::Range;
+
+use super::candidates::{Candidates, Focus};
+use super::cosets::{Candidate, CoSet, WalkedCoSet};
+use super::past_bits::PastBits;
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::net::{PlaceId, TransitionId};
+use crate::prefix::ConditionId;
+use crate::prefix::queue::Found;
+
+/// Bits repay their making from this many choices for each candidate.
+const FEWEST_CHOICES_PER_CANDIDATE: usize = 3;
+/// Longer rows of bits would take too much memory.
+const MOST_WORDS: usize = 256;
+
+/// An input that the focus does not supply.
+struct OpenInput {
+    /// In the preset.
+    position: usize,
+    place: PlaceId,
+    candidates: Range<usize>,
+}
+
+/// One thread's scratch space. A stop leaves it unfit for use.
+#[derive(Default)]
+pub(super) struct Presets {
+    walked: WalkedCoSet,
+    bits: PastBits,
+    in_use: Vec<Candidate>,
+    is_in_use: IdVec<PlaceId, bool>,
+    backtracking: Backtracking,
+}
+
+impl Presets {
+    /// Adds the extensions by `transitions` to `found`. The candidates of all their inputs must be listed.
+    pub fn find(
+        &mut self,
+        focus: &Focus,
+        transitions: &[TransitionId],
+        candidates: &Candidates,
+        limits: &Limits,
+        found: &mut Found,
+    ) -> Result<(), Stop> {
+        let has_bits = self.prepare_bits(focus, transitions, candidates);
+        self.walked.fit(focus.prefix);
+        for &transition in transitions {
+            self.backtracking.start(focus, transition, candidates);
+            if has_bits {
+                self.backtracking.run(focus, transition, candidates, &mut self.bits, limits, found)?;
+            } else {
+                self.backtracking.run(focus, transition, candidates, &mut self.walked, limits, found)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Says whether bits are worth their making, and are made.
+    fn prepare_bits(&mut self, focus: &Focus, transitions: &[TransitionId], candidates: &Candidates) -> bool {
+        let net = &focus.prefix.net;
+        let mut choices = 0usize;
+        let mut longest = 0;
+        for &transition in transitions {
+            let counts = net.pre[transition].iter().map(|&place| candidates.span(place).len());
+            choices = choices.saturating_add(counts.fold(1, usize::saturating_mul));
+            longest = longest.max(net.pre[transition].len());
+        }
+        if choices < FEWEST_CHOICES_PER_CANDIDATE * candidates.conditions.len() {
+            return false;
+        }
+        self.is_in_use.grow(net.roles.len(), false);
+        self.in_use.clear();
+        for &place in transitions.iter().flat_map(|&transition| &net.pre[transition]) {
+            if !std::mem::replace(&mut self.is_in_use[place], true) {
+                let candidate = |position| Candidate { place, condition: candidates.conditions[position], position };
+                self.in_use.extend(candidates.span(place).map(candidate));
+            }
+        }
+        for candidate in &self.in_use {
+            self.is_in_use[candidate.place] = false;
+        }
+        self.bits.prepare(focus, &self.in_use, longest, choices.min(MOST_WORDS))
+    }
+}
+
+#[derive(Default)]
+struct Backtracking {
+    preset: Vec<ConditionId>,
+    /// Those with the fewest candidates come first.
+    open: Vec<OpenInput>,
+    /// For each open input that has been chosen, the next candidate to try.
+    trail: Vec<usize>,
+    steps: u32,
+}
+
+impl Backtracking {
+    #[inline]
+    fn start(&mut self, focus: &Focus, transition: TransitionId, candidates: &Candidates) {
+        self.preset.clear();
+        self.open.clear();
+        for (position, &place) in focus.prefix.net.pre[transition].iter().enumerate() {
+            let span = candidates.span(place);
+            let first = candidates.conditions[span.start];
+            self.preset.push(first);
+            if focus.follows(first) {
+                self.open.push(OpenInput { position, place, candidates: span });
+            }
+        }
+        self.open.sort_by_key(|input| input.candidates.len());
+    }
+
+    fn run(
+        &mut self,
+        focus: &Focus,
+        transition: TransitionId,
+        candidates: &Candidates,
+        coset: &mut impl CoSet,
+        limits: &Limits,
+        found: &mut Found,
+    ) -> Result<(), Stop> {
+        let mut tried = 0;
+        loop {
+            self.steps = self.steps.wrapping_add(1);
+            if self.steps.is_multiple_of(1024) {
+                limits.check()?;
+                found.check(limits)?;
+            }
+            match self.open.get(self.trail.len()) {
+                Some(input) if tried < input.candidates.len() => {
+                    let position = input.candidates.start + tried;
+                    let condition = candidates.conditions[position];
+                    tried += 1;
+                    if coset.push(focus, Candidate { place: input.place, condition, position }) {
+                        self.preset[input.position] = condition;
+                        self.trail.push(std::mem::take(&mut tried));
+                    }
+                    continue;
+                }
+                Some(_) => {}
+                None => found.push(focus.configuration, transition, &self.preset, coset.causes()),
+            }
+            let Some(next) = self.trail.pop() else { return Ok(()) };
+            coset.pop();
+            tried = next;
+        }
+    }
+}

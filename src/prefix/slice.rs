@@ -1,0 +1,136 @@
+//! The extensions of the least size, out of the queue and with all that is needed to make events of them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::cut::Standing;
+use super::queue::{ExtensionBatch, LocalConfiguration};
+use super::{ConditionId, EventId, Prefix};
+use crate::id::IdVec;
+use crate::net::TransitionId;
+
+#[derive(Clone, Copy)]
+pub(super) struct Extension<'a> {
+    pub transition: TransitionId,
+    pub preset: &'a [ConditionId],
+    pub parent: &'a LocalConfiguration,
+    /// Its causes that are not in the parent's local configuration.
+    pub beyond: &'a [EventId],
+    /// The hash of the marking of its local configuration.
+    pub hash: u64,
+    /// Its Foata level.
+    pub level: u32,
+}
+
+pub(super) struct Entry {
+    pub parent: Arc<LocalConfiguration>,
+    pub hash: u64,
+    pub transition: TransitionId,
+    level: u32,
+    inputs: Range<u32>,
+    beyond: Range<u32>,
+}
+
+impl Entry {
+    /// Its causes among those of its part.
+    #[inline]
+    pub fn beyond<'a>(&self, causes: &'a [EventId]) -> &'a [EventId] {
+        &causes[self.beyond.start as usize..self.beyond.end as usize]
+    }
+}
+
+/// A stretch of a slice, which one thread works on at a time.
+pub(super) struct Part {
+    /// The position of its first extension in the slice.
+    pub start: usize,
+    /// How many inputs and outputs its extensions have.
+    pub arcs: usize,
+    pub entries: Vec<Entry>,
+    inputs: Vec<ConditionId>,
+    pub causes: Vec<EventId>,
+}
+
+impl Part {
+    /// Empties `batches`, whose extensions have local configurations of this `size`. Nothing is `seen` before or after.
+    pub fn new(
+        prefix: &Prefix,
+        start: usize,
+        size: u32,
+        batches: &mut [ExtensionBatch],
+        seen: &mut IdVec<EventId, bool>,
+    ) -> Self {
+        seen.grow(prefix.events.len(), false);
+        let entries = Vec::with_capacity(batches.iter().map(|batch| batch.extensions.len()).sum());
+        let mut part =
+            Self { start, arcs: 0, entries, inputs: std::mem::take(&mut batches[0].inputs), causes: Vec::new() };
+        part.inputs.reserve_exact(batches.iter().map(|batch| batch.inputs.len()).sum());
+        let mut first_input = 0;
+        for batch in batches {
+            part.inputs.extend(std::mem::take(&mut batch.inputs));
+            for (parent, transition) in std::mem::take(&mut batch.extensions) {
+                let inputs = first_input..first_input + prefix.net.pre[transition].len();
+                let preset = &part.inputs[inputs.clone()];
+                let first_cause = part.causes.len();
+                let count = (size - parent.size - 1) as usize;
+                append_causes(prefix, &parent, transition, preset, count, seen, &mut part.causes);
+                let mut hash = parent.hash ^ prefix.net.hashes[transition];
+                for &cause in &part.causes[first_cause..] {
+                    hash ^= prefix.net.hashes[prefix.events[cause].transition];
+                    seen[cause] = false;
+                }
+                first_input = inputs.end;
+                part.arcs += inputs.len() + prefix.net.post[transition].len();
+                part.entries.push(Entry {
+                    parent,
+                    hash,
+                    transition,
+                    level: prefix.level_after(preset),
+                    inputs: inputs.start as u32..inputs.end as u32,
+                    beyond: first_cause as u32..part.causes.len() as u32,
+                });
+            }
+        }
+        part
+    }
+
+    #[inline]
+    pub fn extension<'a>(&'a self, entry: &'a Entry) -> Extension<'a> {
+        Extension {
+            transition: entry.transition,
+            preset: &self.inputs[entry.inputs.start as usize..entry.inputs.end as usize],
+            parent: &entry.parent,
+            beyond: entry.beyond(&self.causes),
+            hash: entry.hash,
+            level: entry.level,
+        }
+    }
+}
+
+/// Appends the `count` causes that an extension has beyond the past of `parent`, and marks them as `seen`.
+#[inline]
+fn append_causes(
+    prefix: &Prefix,
+    parent: &LocalConfiguration,
+    transition: TransitionId,
+    preset: &[ConditionId],
+    count: usize,
+    seen: &mut IdVec<EventId, bool>,
+    causes: &mut Vec<EventId>,
+) {
+    let mut next = causes.len();
+    let end = next + count;
+    let mut inputs = (&prefix.net.pre[transition], preset);
+    while causes.len() < end {
+        for (&place, &input) in inputs.0.iter().zip(inputs.1) {
+            if parent.cut.standing(place, input) == Standing::Outside {
+                let cause = prefix.conditions[input].producer;
+                if !std::mem::replace(&mut seen[cause], true) {
+                    causes.push(cause);
+                }
+            }
+        }
+        let event = causes[next];
+        inputs = (&prefix.net.pre[prefix.events[event].transition], prefix.preset(event));
+        next += 1;
+    }
+}

@@ -1,0 +1,101 @@
+//! The two ways forward from a condition: down the tree of its place, and to the events that are listed under it.
+
+use std::num::NonZeroU32;
+
+use super::{ConditionId, EventId, Prefix};
+use crate::id::{Id, IdVec};
+use crate::net::PlaceId;
+
+/// An optional id in four bytes.
+#[derive(Clone, Copy, Default)]
+struct Link(Option<NonZeroU32>);
+
+impl Link {
+    fn to(id: Option<impl Id>) -> Self {
+        Self(id.and_then(|id| NonZeroU32::new(id.to_index() as u32 + 1)))
+    }
+
+    #[inline]
+    fn get<I: Id>(self) -> Option<I> {
+        self.0.map(|number| I::new(number.get() as usize - 1))
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct TreeNode {
+    parent: Link,
+    first_child: Link,
+    next_sibling: Link,
+}
+
+/// Each condition hangs below the previous one on its place, and each event is listed under its newest input.
+/// Cut-offs and their conditions are left out.
+pub(super) struct Successors {
+    roots: IdVec<PlaceId, Link>,
+    tree: IdVec<ConditionId, TreeNode>,
+    first_listed: IdVec<ConditionId, Link>,
+    next_listed: IdVec<EventId, Link>,
+}
+
+impl Successors {
+    pub fn new(places: usize) -> Self {
+        Self {
+            roots: IdVec::filled(Link::default(), places),
+            tree: IdVec::default(),
+            first_listed: IdVec::default(),
+            next_listed: IdVec::default(),
+        }
+    }
+
+    /// Makes room for all of `prefix`.
+    pub fn fit(&mut self, prefix: &Prefix) {
+        self.tree.grow(prefix.conditions.len(), TreeNode::default());
+        self.first_listed.grow(prefix.conditions.len(), Link::default());
+        self.next_listed.grow(prefix.events.len(), Link::default());
+    }
+
+    /// Enters `event`, whose outputs follow the next of the `previous` conditions on their places.
+    pub fn insert(&mut self, prefix: &Prefix, event: EventId, previous: impl Iterator<Item = Option<ConditionId>>) {
+        if let Some(&newest) = prefix.preset(event).iter().max() {
+            self.next_listed[event] = std::mem::replace(&mut self.first_listed[newest], Link::to(Some(event)));
+        }
+        for ((place, output), parent) in prefix.placed_postset(event).zip(previous) {
+            let first = parent.map_or(&mut self.roots[place], |parent| &mut self.tree[parent].first_child);
+            let next_sibling = std::mem::replace(first, Link::to(Some(output)));
+            self.tree[output] = TreeNode { parent: Link::to(parent), first_child: Link::default(), next_sibling };
+        }
+    }
+
+    /// The condition before `condition` on its place.
+    #[inline]
+    pub fn previous(&self, condition: ConditionId) -> Option<ConditionId> {
+        self.tree[condition].parent.get()
+    }
+
+    /// The conditions on `place` that directly follow `parent`, newest first.
+    #[inline]
+    pub fn children(&self, place: PlaceId, parent: Option<ConditionId>) -> impl Iterator<Item = ConditionId> {
+        let mut next = self.first_child(place, parent);
+        std::iter::from_fn(move || next.get().inspect(|&child| next = self.tree[child].next_sibling))
+    }
+
+    #[inline]
+    pub fn has_children(&self, place: PlaceId, parent: Option<ConditionId>) -> bool {
+        self.first_child(place, parent).0.is_some()
+    }
+
+    /// The events whose newest input is `condition`.
+    #[inline]
+    pub fn listed(&self, condition: ConditionId) -> impl Iterator<Item = EventId> {
+        let mut next = self.first_listed[condition];
+        std::iter::from_fn(move || next.get().inspect(|&event| next = self.next_listed[event]))
+    }
+
+    #[inline]
+    fn first_child(&self, place: PlaceId, parent: Option<ConditionId>) -> Link {
+        match parent {
+            Some(parent) => self.tree[parent].first_child,
+            None => self.roots[place],
+        }
+    }
+}
