@@ -16,6 +16,8 @@ use crate::net::PlaceId;
 /// The places on a page of a narrow net, and the most pages that it has.
 const PAGE: usize = 256;
 const MOST_PAGES: usize = 64;
+/// The entries that are compared at once. Pages and leaves have a multiple of this.
+const LANES: usize = 16;
 /// In the tree of a wide net, the places on a leaf and the children of a branch are 2 to these powers.
 const LEAF_BITS: u32 = 6;
 const BRANCH_BITS: u32 = 4;
@@ -67,7 +69,7 @@ fn token_of(entry: u32) -> Option<ConditionId> {
 impl Cut {
     pub fn empty(places: usize) -> Self {
         if places <= MOST_PAGES * PAGE {
-            let page = vec![0; places.min(PAGE)].into();
+            let page = vec![0; places.next_multiple_of(LANES).min(PAGE)].into();
             return Self { pages: SmallVec::from_elem(page, places.div_ceil(PAGE)), tree: None };
         }
         let mut tree = Node::Leaf(vec![0; 1 << LEAF_BITS].into());
@@ -178,7 +180,7 @@ fn differences(entries: &Arc<[u32]>, others: &Arc<[u32]>, visit: &mut impl FnMut
     if Arc::ptr_eq(entries, others) {
         return;
     }
-    for (entries, others) in entries.chunks(32).zip(others.chunks(32)) {
+    for (entries, others) in entries.as_chunks::<LANES>().0.iter().zip(others.as_chunks::<LANES>().0) {
         // A mask first: the compiler makes vector code of it, and few entries differ.
         let mark = |mask: u32, (at, (entry, other)): (usize, (&u32, &u32))| mask | u32::from(entry != other) << at;
         let mut differing = entries.iter().zip(others).enumerate().fold(0, mark);

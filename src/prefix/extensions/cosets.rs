@@ -1,5 +1,7 @@
 //! Sets of candidates that are concurrent with each other, built up one by one.
 
+use std::ops::Range;
+
 use super::candidates::Focus;
 use crate::id::IdVec;
 use crate::net::PlaceId;
@@ -16,6 +18,11 @@ pub(super) struct Candidate {
 pub(super) trait CoSet {
     /// Adds `candidate` if it is concurrent with those added before, and says whether it is.
     fn push(&mut self, focus: &Focus, candidate: Candidate) -> bool;
+
+    /// False only if there is no way to add a candidate from each of these spans of positions.
+    fn may_complete(&mut self, _spans: impl Iterator<Item = Range<usize>> + Clone) -> bool {
+        true
+    }
 
     /// Takes back the last candidate added.
     fn pop(&mut self);

@@ -4,6 +4,8 @@
 //! own causes, and *rivals*, which take it or an input of one of its causes. Candidates are a co-set exactly if no
 //! cause of one is a rival of another.
 
+use std::ops::Range;
+
 use super::candidates::Focus;
 use super::cosets::{Candidate, CoSet};
 use crate::id::IdVec;
@@ -13,10 +15,28 @@ use crate::prefix::{ConditionId, EventId};
 const OPEN: u32 = u32::MAX;
 
 /// 64 events of both sets.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Word {
     causes: u64,
     rivals: u64,
+}
+
+impl Word {
+    #[inline]
+    fn with(&self, other: &Self) -> Self {
+        Self { causes: self.causes | other.causes, rivals: self.rivals | other.rivals }
+    }
+
+    #[inline]
+    fn without(&self, other: &Self) -> Self {
+        Self { causes: self.causes & !other.causes, rivals: self.rivals & !other.rivals }
+    }
+
+    /// Whether it is free of conflict.
+    #[inline]
+    fn is_free(&self) -> bool {
+        self.causes & self.rivals == 0
+    }
 }
 
 /// One thread's scratch space.
@@ -37,6 +57,7 @@ pub(super) struct PastBits {
     /// An empty row, and then the union of the candidates added, after each of them.
     unions: Vec<Word>,
     added: usize,
+    common: Vec<Word>,
     stack: Vec<(EventId, bool)>,
 }
 
@@ -142,12 +163,44 @@ impl CoSet for PastBits {
         let words = self.words;
         let (before, after) = self.unions[self.added * words..][..2 * words].split_at_mut(words);
         for ((after, before), own) in after.iter_mut().zip(before).zip(&self.candidates[candidate.position * words..]) {
-            *after = Word { causes: before.causes | own.causes, rivals: before.rivals | own.rivals };
-            if after.causes & after.rivals != 0 {
+            *after = before.with(own);
+            if !after.is_free() {
                 return false;
             }
         }
         self.added += 1;
+        true
+    }
+
+    /// Whichever candidate of a span is taken, what those that still fit have in common will be added. So it is added
+    /// now, which may rule out more. Without this, a join of many choices would take exponential time to fail.
+    fn may_complete(&mut self, spans: impl Iterator<Item = Range<usize>> + Clone) -> bool {
+        let words = self.words;
+        let union = &mut self.unions[self.added * words..][..words];
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for span in spans.clone() {
+                let rows = self.candidates[span.start * words..span.end * words].chunks_exact(words);
+                let mut fitting =
+                    rows.filter(|row| row.iter().zip(&*union).all(|(own, other)| own.with(other).is_free()));
+                let Some(first) = fitting.next() else { return false };
+                self.common.clear();
+                self.common.extend(first.iter().zip(&*union).map(|(own, known)| own.without(known)));
+                while self.common.iter().any(|&word| word != Word::default()) {
+                    let Some(row) = fitting.next() else {
+                        for (word, common) in union.iter_mut().zip(&self.common) {
+                            *word = word.with(common);
+                        }
+                        has_grown = true;
+                        break;
+                    };
+                    for (common, own) in self.common.iter_mut().zip(row) {
+                        common.causes &= own.causes;
+                        common.rivals &= own.rivals;
+                    }
+                }
+            }
+        }
         true
     }
 

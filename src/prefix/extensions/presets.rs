@@ -11,8 +11,10 @@ use crate::net::{PlaceId, TransitionId};
 use crate::prefix::ConditionId;
 use crate::prefix::queue::Found;
 
-/// Bits repay their making from this many choices for each candidate.
-const FEWEST_CHOICES_PER_CANDIDATE: usize = 3;
+/// Bits repay their making from this many choices, beyond one for each transition.
+const FEWEST_CHOICES_FOR_BITS: usize = 12;
+/// Looking ahead is repaid where the inputs that are left have so many choices for each of their candidates.
+const CHOICES_PER_CANDIDATE_TO_LOOK_AHEAD: usize = 256;
 /// Longer rows of bits would take too much memory.
 const MOST_WORDS: usize = 256;
 
@@ -22,6 +24,8 @@ struct OpenInput {
     position: usize,
     place: PlaceId,
     candidates: Range<usize>,
+    /// Whether to ask, once it is chosen, if the rest can be.
+    looks_ahead: bool,
 }
 
 /// One thread's scratch space. A stop leaves it unfit for use.
@@ -67,7 +71,7 @@ impl Presets {
             choices = choices.saturating_add(counts.fold(1, usize::saturating_mul));
             longest = longest.max(net.pre[transition].len());
         }
-        if choices < FEWEST_CHOICES_PER_CANDIDATE * candidates.conditions.len() {
+        if choices < FEWEST_CHOICES_FOR_BITS + transitions.len() {
             return false;
         }
         self.is_in_use.grow(net.roles.len(), false);
@@ -105,10 +109,19 @@ impl Backtracking {
             let first = candidates.conditions[span.start];
             self.preset.push(first);
             if focus.follows(first) {
-                self.open.push(OpenInput { position, place, candidates: span });
+                self.open.push(OpenInput { position, place, candidates: span, looks_ahead: false });
             }
         }
         self.open.sort_by_key(|input| input.candidates.len());
+        let (mut choices, mut count) = (1usize, 0);
+        for input in self.open.iter_mut().rev() {
+            input.looks_ahead = choices > CHOICES_PER_CANDIDATE_TO_LOOK_AHEAD * count.max(1);
+            if input.candidates.len() == 1 {
+                break;
+            }
+            choices = choices.saturating_mul(input.candidates.len());
+            count += input.candidates.len();
+        }
     }
 
     fn run(
@@ -132,10 +145,16 @@ impl Backtracking {
                     let position = input.candidates.start + tried;
                     let condition = candidates.conditions[position];
                     tried += 1;
-                    if coset.push(focus, Candidate { place: input.place, condition, position }) {
-                        self.preset[input.position] = condition;
-                        self.trail.push(std::mem::take(&mut tried));
+                    if !coset.push(focus, Candidate { place: input.place, condition, position }) {
+                        continue;
                     }
+                    let rest = self.open[self.trail.len() + 1..].iter().map(|input| input.candidates.clone());
+                    if input.looks_ahead && !coset.may_complete(rest) {
+                        coset.pop();
+                        continue;
+                    }
+                    self.preset[input.position] = condition;
+                    self.trail.push(std::mem::take(&mut tried));
                     continue;
                 }
                 Some(_) => {}

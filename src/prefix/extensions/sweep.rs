@@ -46,6 +46,7 @@ impl Sweep {
     /// Neighbouring cuts differ little. So a condition is switched, for all later foci, where it comes or goes.
     fn enter_cuts(&mut self, foci: &[Focus], successors: &Successors, budget: u64) -> bool {
         let prefix = foci[0].prefix;
+
         let mut later = Foci::first(foci.len());
         let mut last = &Cut::empty(prefix.net.roles.len());
         for (at, focus) in foci.iter().enumerate() {
@@ -55,6 +56,7 @@ impl Sweep {
                     *self.available.entry(token) ^= later;
                 }
             });
+
             if self.work > budget {
                 return false;
             }
