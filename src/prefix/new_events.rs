@@ -7,10 +7,9 @@ use super::markings::{Markings, Record};
 use super::queue::LocalConfiguration;
 use super::slice::Part;
 use super::{ConditionId, EventId, Prefix};
-use crate::id::Id;
 
 /// Those of one part, before they are entered in the shared tables.
-#[derive(Default)]
+
 pub(super) struct NewEvents {
     pub configurations: Vec<Arc<LocalConfiguration>>,
     /// Each with its hash.
@@ -59,7 +58,7 @@ impl NewEvents {
             let configuration = Arc::make_mut(&mut shared);
             configuration.event = event;
             configuration.size += beyond.len() as u32 + 1;
-            configuration.marking = markings.next_id(event.to_index() - first_event);
+            configuration.marking = markings.next_id(event.index() - first_event);
             configuration.hash = entry.hash;
             let cut = &mut configuration.cut;
             cut.add(prefix, beyond);

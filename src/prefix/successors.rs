@@ -47,20 +47,30 @@ impl Successors {
         }
     }
 
-    /// Makes room for all of `prefix`.
-    pub fn fit(&mut self, prefix: &Prefix) {
+    /// Makes room for the events of `prefix` from the `first` new one, and lists those that are no cut-offs.
+    pub fn list(&mut self, prefix: &Prefix, first: usize) {
         self.tree.grow(prefix.conditions.len(), TreeNode::default());
         self.first_listed.grow(prefix.conditions.len(), Link::default());
         self.next_listed.grow(prefix.events.len(), Link::default());
+        for event in (first..prefix.events.len()).map(EventId::new).take_while(|&event| !prefix.is_cutoff(event)) {
+            if let Some(&newest) = prefix.preset(event).iter().max() {
+                self.next_listed[event] = std::mem::replace(&mut self.first_listed[newest], Link::to(Some(event)));
+            }
+        }
     }
 
-    /// Enters `event`, whose outputs follow the next of the `previous` conditions on their places.
-    pub fn insert(&mut self, prefix: &Prefix, event: EventId, previous: impl Iterator<Item = Option<ConditionId>>) {
-        if let Some(&newest) = prefix.preset(event).iter().max() {
-            self.next_listed[event] = std::mem::replace(&mut self.first_listed[newest], Link::to(Some(event)));
-        }
-        for ((place, output), parent) in prefix.placed_postset(event).zip(previous) {
-            let first = parent.map_or(&mut self.roots[place], |parent| &mut self.tree[parent].first_child);
+    /// Hangs `outputs` below the `previous` conditions on their places.
+    pub fn link(
+        &mut self,
+        prefix: &Prefix,
+        outputs: impl Iterator<Item = ConditionId>,
+        previous: &[Option<ConditionId>],
+    ) {
+        for (&parent, output) in previous.iter().zip(outputs) {
+            let first = match parent {
+                Some(parent) => &mut self.tree[parent].first_child,
+                None => &mut self.roots[prefix.conditions[output].place],
+            };
             let next_sibling = std::mem::replace(first, Link::to(Some(output)));
             self.tree[output] = TreeNode { parent: Link::to(parent), first_child: Link::default(), next_sibling };
         }

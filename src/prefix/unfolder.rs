@@ -15,8 +15,8 @@ use super::queue::{ExtensionBatch, Parents, Queue, drop_in_background};
 use super::safe_net::SafeNet;
 use super::slice::Part;
 use super::successors::Successors;
-use super::{EventId, Options, Order, Outcome, Prefix};
-use crate::id::IdVec;
+use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
+use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, TransitionId};
 use crate::words::counted;
@@ -58,7 +58,7 @@ impl Unfolder {
         let markings = Markings::new(places);
         let initial = NewEvents::initial(&prefix, &markings);
         let mut successors = Successors::new(places);
-        successors.fit(&prefix);
+        successors.list(&prefix, 0);
         let mut unfolder = Self {
             trees: PresetTrees::new(&prefix.net),
             prefix,
@@ -72,7 +72,7 @@ impl Unfolder {
             pool: WorkerPool::new(options.threads),
             ended: None,
         };
-        unfolder.enter(vec![initial]);
+        unfolder.enter(vec![initial], EventId::INITIAL);
         unfolder
     }
 
@@ -158,7 +158,7 @@ impl Unfolder {
         }
         let events = decided.events;
         let new_events = pool.map_beside(
-            || successors.fit(prefix),
+            || successors.list(prefix, first_event),
             parts.into_iter(),
             |_, part| match check() {
                 Ok(()) => Ok(NewEvents::of(prefix, markings, part, &events, first_event)),
@@ -169,7 +169,7 @@ impl Unfolder {
             drop_in_background(new_events, count);
             return Err(stop);
         }
-        self.enter(new_events.into_iter().flatten().collect());
+        self.enter(new_events.into_iter().flatten().collect(), EventId::new(first_event));
         Ok(())
     }
 
@@ -218,7 +218,8 @@ impl Unfolder {
     }
 
     /// Links the new events of a slice to the older ones, and lines them up to be searched.
-    fn enter(&mut self, new_events: Vec<NewEvents>) {
+    fn enter(&mut self, new_events: Vec<NewEvents>, first: EventId) {
+        let mut outputs = (self.prefix.events[first].first_output.index()..).map(ConditionId::new);
         let count: usize = new_events.iter().map(|new| new.configurations.len()).sum();
         let mut entered = 0usize;
         for NewEvents { configurations, markings, previous, second_token } in new_events {
@@ -226,9 +227,8 @@ impl Unfolder {
                 self.ended = Some(Outcome::SecondToken(self.prefix.run_to([event])));
             }
             self.unstored.push(markings);
-            let mut previous = previous.into_iter();
+            self.successors.link(&self.prefix, &mut outputs, &previous);
             for configuration in configurations {
-                self.successors.insert(&self.prefix, configuration.event, &mut previous);
                 if entered.is_multiple_of(GROUP) {
                     self.unsearched.push(Parents {
                         fraction: (((entered as u64) << 16) / count as u64) as u32,
