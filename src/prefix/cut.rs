@@ -14,7 +14,7 @@ use crate::id::Id;
 use crate::net::PlaceId;
 
 /// The places on a page of a narrow net, and the most pages that it has.
-const PAGE: usize = 256;
+const PAGE: usize = 128;
 const MOST_PAGES: usize = 64;
 /// The entries that are compared at once. Pages and leaves have a multiple of this.
 const LANES: usize = 16;
@@ -149,9 +149,12 @@ impl Cut {
 impl Node {
     #[inline(never)]
     fn entry(&self, place: usize) -> u32 {
-        match self {
-            Self::Leaf(entries) => entries[place % (1 << LEAF_BITS)],
-            Self::Branch(bits, children) => children[(place >> bits) % (1 << BRANCH_BITS)].entry(place),
+        let mut node = self;
+        loop {
+            match node {
+                Self::Leaf(entries) => return entries[place % (1 << LEAF_BITS)],
+                Self::Branch(bits, children) => node = &children[(place >> bits) % (1 << BRANCH_BITS)],
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 //! Which extensions of one slice are cut-offs. A hash only proposes: markings are compared exactly.
 
+use std::num::NonZeroU32;
+
 use smallvec::SmallVec;
 
 use super::markings::{Difference, MarkingId, Markings};
@@ -36,15 +38,19 @@ pub(super) struct Contender {
     entry: u32,
 }
 
+/// A contender in the chain of those with its hash.
+struct Link {
+    part: u32,
+    entry: u32,
+    is_first: bool,
+    next: Option<NonZeroU32>,
+}
+
 /// One thread's scratch space.
 #[derive(Default)]
 pub(super) struct Scratch {
     comparison: Comparison,
     difference: Difference,
-    /// For each hash, the last contender with it.
-    latest: Map<u64, u32>,
-    /// Each with whether it is the first with its hash, and the next with that hash.
-    contenders: Vec<(Contender, bool, Option<u32>)>,
 }
 
 /// The cut-off criterion.
@@ -101,31 +107,16 @@ impl CutoffTest<'_> {
         scratch: &mut Scratch,
         check: impl Fn() -> Result<(), Stop>,
     ) -> Result<Vec<(u32, u32)>, Stop> {
-        let Scratch { comparison, difference, latest, contenders: chained } = scratch;
+        let Scratch { comparison, difference } = scratch;
         self.markings.fit(difference);
-        chained.clear();
-        let expected = contenders.iter().map(Vec::len).sum::<usize>() / shares;
-        latest.clear();
-        latest.shrink_to(4 * expected + 64);
-        latest.reserve(expected);
-        let is_in_share = |contender: &&Contender| ((contender.hash >> 32) * shares as u64) >> 32 == share as u64;
-        for &contender in contenders.iter().flatten().filter(is_in_share) {
-            let at = chained.len() as u32;
-            let earlier = latest.insert(contender.hash, at);
-            chained.push((contender, earlier.is_none(), None));
-            if let Some(earlier) = earlier {
-                chained[earlier as usize].2 = Some(at);
-            }
-        }
-
+        let links = chains(contenders, share, shares);
         let mut cutoffs = Vec::new();
-        let firsts = chained.iter().filter(|&&(_, is_first, next)| is_first && next.is_some());
-        for (count, first) in (1usize..).zip(firsts) {
+        for (count, first) in (1usize..).zip(links.iter().filter(|link| link.is_first && link.next.is_some())) {
             if count.is_multiple_of(512) {
                 check()?;
             }
-            let same_hash = std::iter::successors(Some(first), |(.., next)| next.map(|next| &chained[next as usize]));
-            let extensions = same_hash.map(|&(Contender { part, entry, .. }, ..)| {
+            let chain = std::iter::successors(Some(first), |link| link.next.map(|next| &links[next.get() as usize]));
+            let extensions = chain.map(|&Link { part, entry, .. }| {
                 let part = &parts[part as usize];
                 (part.start as u32 + entry, part.extension(&part.entries[entry as usize]))
             });
@@ -201,4 +192,21 @@ impl CutoffTest<'_> {
         }
         is_safe
     }
+}
+
+fn chains(contenders: &[Vec<Contender>], share: usize, shares: usize) -> Vec<Link> {
+    let expected = contenders.iter().map(Vec::len).sum::<usize>() / shares;
+    let mut links: Vec<Link> = Vec::with_capacity(expected + expected / 16);
+    let mut latest = Map::with_capacity_and_hasher(expected, Default::default());
+    for &Contender { hash, part, entry } in contenders.iter().flatten() {
+        if ((hash >> 32) * shares as u64) >> 32 == share as u64 {
+            let at = links.len() as u32;
+            let earlier = latest.insert(hash, at);
+            links.push(Link { part, entry, is_first: earlier.is_none(), next: None });
+            if let Some(earlier) = earlier {
+                links[earlier as usize].next = NonZeroU32::new(at);
+            }
+        }
+    }
+    links
 }

@@ -7,8 +7,6 @@
 //! Two markings are compared by the differences up to their common ancestor. A whole one is met on the way as rarely
 //! as it is large, so the expected time does not grow with the width of the net, or with the depth of the prefix.
 
-use smallvec::SmallVec;
-
 use super::EventId;
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists, id_type};
@@ -63,11 +61,13 @@ impl Difference {
     }
 }
 
-/// A marking that is ready to be stored.
-pub(super) struct Record {
-    header: Header,
+/// Markings that are ready to be stored.
+#[derive(Default)]
+pub(super) struct Records {
+    /// Each with its hash, and the end of its data.
+    headers: Vec<(Header, u64, usize)>,
     /// The words of a whole marking, or the indices of the places that differ from the parent's.
-    data: SmallVec<[u32; 16]>,
+    data: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -102,23 +102,30 @@ impl Markings {
         difference.words.resize(self.words, 0);
     }
 
-    /// The marking of `event`, which is that of `parent` after all of `flips`.
+    /// Adds to `records` the marking of `event`, which has this `hash` and is that of `parent` after all of `flips`.
     pub fn record<'a>(
         &self,
+        records: &mut Records,
         event: EventId,
+        hash: u64,
         parent: Option<MarkingId>,
         flips: impl Iterator<Item = &'a [PlaceId]> + Clone,
-    ) -> Record {
+    ) {
         let cost = HOP + flips.clone().map(<[_]>::len).sum::<usize>();
         let indices = flips.flatten().map(|place| place.index() as u32);
+        let Records { headers, data } = records;
         if parent.is_some()
             && cost < self.words
             && cost <= fastrand::Rng::with_seed(event.index() as u64).usize(..self.words)
         {
-            return Record { header: Header { event, parent }, data: indices.collect() };
+            data.extend(indices);
+            headers.push((Header { event, parent }, hash, data.len()));
+            return;
         }
-        let mut data = SmallVec::from_elem(0, self.words);
-        let words = data.as_mut_slice();
+        let start = data.len();
+        data.resize(start + self.words, 0);
+        headers.push((Header { event, parent: None }, hash, data.len()));
+        let words = &mut data[start..];
         for id in std::iter::successors(parent, |&id| self.headers[id].parent) {
             if self.headers[id].parent.is_some() {
                 flip(words, self.data[id].iter().copied());
@@ -129,12 +136,19 @@ impl Markings {
             }
         }
         flip(words, indices);
-        Record { header: Header { event, parent: None }, data }
     }
 
-    pub fn store(&mut self, mut hash: u64, record: &Record) {
-        self.headers.push(record.header);
-        let id = self.data.push(record.data.iter().copied());
+    pub fn store(&mut self, records: &Records) {
+        let mut start = 0;
+        for &(header, hash, end) in &records.headers {
+            self.headers.push(header);
+            let id = self.data.push(records.data[start..end].iter().copied());
+            self.index(id, hash);
+            start = end;
+        }
+    }
+
+    fn index(&mut self, id: MarkingId, mut hash: u64) {
         loop {
             // Under McMillan's order many events have one marking, and the first stands for them all.
             let known = *self.by_hash.entry(hash).or_insert(id);
@@ -210,8 +224,15 @@ mod tests {
             let place = PlaceId::new(500 * rng.usize(..8));
             let before = parent.map(|parent| plain[parent].clone()).unwrap_or_default();
             plain.push(&before ^ &BTreeSet::from([place]));
-            let record = markings.record(EventId::new(step), parent.map(MarkingId::new), [&[place][..]].into_iter());
-            markings.store(7, &record);
+            let mut records = Records::default();
+            markings.record(
+                &mut records,
+                EventId::new(step),
+                7,
+                parent.map(MarkingId::new),
+                [&[place][..]].into_iter(),
+            );
+            markings.store(&records);
         }
         assert_eq!(markings.with_hash(7).count(), BTreeSet::from_iter(&plain).len());
         assert!((5..60).contains(&markings.headers.values().filter(|header| header.parent.is_none()).count()));

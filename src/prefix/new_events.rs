@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cut::Cut;
-use super::markings::{Markings, Record};
+use super::markings::{Markings, Records};
 use super::queue::LocalConfiguration;
 use super::slice::Part;
 use super::{ConditionId, EventId, Prefix};
@@ -12,8 +12,7 @@ use super::{ConditionId, EventId, Prefix};
 
 pub(super) struct NewEvents {
     pub configurations: Vec<Arc<LocalConfiguration>>,
-    /// Each with its hash.
-    pub markings: Vec<(u64, Record)>,
+    pub markings: Records,
     /// For one output after another, the condition before it on its place.
     pub previous: Vec<Option<ConditionId>>,
     /// The first that puts a second token on a place.
@@ -26,10 +25,12 @@ impl NewEvents {
         let event = EventId::INITIAL;
         let mut cut = Cut::empty(net.roles.len());
         cut.add(prefix, &[event]);
+        let mut records = Records::default();
+        markings.record(&mut records, event, 0, None, [&net.flips[net.start]].into_iter());
         let configuration = LocalConfiguration { event, size: 0, marking: markings.next_id(0), hash: 0, cut };
         Self {
             configurations: vec![Arc::new(configuration)],
-            markings: vec![(0, markings.record(event, None, [&net.flips[net.start]].into_iter()))],
+            markings: records,
             previous: vec![None; net.post[net.start].len()],
             second_token: net.overflows[net.start].then_some(event),
         }
@@ -42,17 +43,17 @@ impl NewEvents {
         // Cut-offs let go of their parents first, so that a lone sibling can take the cut over.
         let mut cutoffs = events.iter().map(|&event| prefix.is_cutoff(event));
         part.entries.retain(|_| cutoffs.next() == Some(false));
-        let count = part.entries.len();
+
         let mut new = Self {
-            configurations: Vec::with_capacity(count),
-            markings: Vec::with_capacity(count),
+            configurations: Vec::with_capacity(part.entries.len()),
+            markings: Records::default(),
             previous: Vec::with_capacity(part.entries.iter().map(|entry| net.post[entry.transition].len()).sum()),
             second_token: None,
         };
         for (entry, &event) in part.entries.into_iter().zip(events.iter().filter(|&&event| !prefix.is_cutoff(event))) {
             let (transition, beyond) = (entry.transition, entry.beyond(&part.causes));
             let flips = beyond.iter().chain([&event]).map(|&event| &net.flips[prefix.events[event].transition]);
-            new.markings.push((entry.hash, markings.record(event, Some(entry.parent.marking), flips)));
+            markings.record(&mut new.markings, event, entry.hash, Some(entry.parent.marking), flips);
 
             let mut shared = entry.parent;
             let configuration = Arc::make_mut(&mut shared);

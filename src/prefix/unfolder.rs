@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicUsize;
 use super::append::Decided;
 use super::cutoffs::{self, CutoffStatus, CutoffTest, Scope};
 use super::extensions::{Halt, MOST_PARENTS, PresetTrees, Search, Shared};
-use super::markings::{Markings, Record};
+use super::markings::{Markings, Records};
 use super::new_events::NewEvents;
 use super::parallel::WorkerPool;
 use super::queue::{ExtensionBatch, Parents, Queue, drop_in_background};
@@ -45,7 +45,7 @@ pub(crate) struct Unfolder {
     queue: Queue,
     /// Events of the last slice whose extensions are not yet in the queue, and markings that are not yet stored.
     unsearched: Vec<Parents>,
-    unstored: Vec<Vec<(u64, Record)>>,
+    unstored: Vec<Records>,
     pool: WorkerPool<Worker>,
     /// Set once nothing more can be added.
     ended: Option<Outcome>,
@@ -247,8 +247,8 @@ impl Unfolder {
         let chunks = unsearched.len().div_ceil(MOST_PARENTS / GROUP).next_multiple_of(pool.threads());
         let length = unsearched.len().div_ceil(chunks);
         let store = || {
-            for (hash, record) in unstored.drain(..).flatten() {
-                markings.store(hash, &record);
+            for records in unstored.drain(..) {
+                markings.store(&records);
             }
         };
         let results = pool.map_beside(store, unsearched.chunks_mut(length), |worker, groups| {

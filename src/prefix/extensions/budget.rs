@@ -1,7 +1,7 @@
 //! Whether to sweep or to descend. Both give the same candidates, so each thread goes by its own measurements.
 
 /// So much work is done one way for each unit spent on trying the other.
-const WORK_PER_TRIAL_WORK: u64 = 64;
+const WORK_PER_TRIAL_WORK: u64 = 128;
 /// Descents are averaged over about so many foci.
 const MEMORY: u64 = 128;
 /// What any sweep costs, however little it visits.

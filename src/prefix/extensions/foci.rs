@@ -4,7 +4,7 @@ use std::ops::{BitAnd, BitOrAssign, BitXorAssign};
 
 use crate::id::{Id, IdVec};
 
-const WORDS: usize = 4;
+const WORDS: usize = 8;
 /// The most foci of one sweep.
 pub(super) const MOST_FOCI: usize = 64 * WORDS;
 

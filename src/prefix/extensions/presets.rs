@@ -13,6 +13,8 @@ use crate::prefix::queue::Found;
 
 /// Bits repay their making from this many choices, beyond one for each transition.
 const FEWEST_CHOICES_FOR_BITS: usize = 12;
+/// Their cost grows with the square of the number of candidates. So much of that square costs as much as one choice.
+const BITS_PER_WALK: usize = 96;
 /// Looking ahead is repaid where the inputs that are left have so many choices for each of their candidates.
 const CHOICES_PER_CANDIDATE_TO_LOOK_AHEAD: usize = 256;
 /// Longer rows of bits would take too much memory.
@@ -71,7 +73,9 @@ impl Presets {
             choices = choices.saturating_add(counts.fold(1, usize::saturating_mul));
             longest = longest.max(net.pre[transition].len());
         }
-        if choices < FEWEST_CHOICES_FOR_BITS + transitions.len() {
+        if choices
+            < (FEWEST_CHOICES_FOR_BITS + transitions.len()).max(candidates.conditions.len().pow(2) / BITS_PER_WALK)
+        {
             return false;
         }
         self.is_in_use.grow(net.roles.len(), false);
