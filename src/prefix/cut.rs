@@ -183,16 +183,20 @@ fn differences(entries: &Arc<[u32]>, others: &Arc<[u32]>, visit: &mut impl FnMut
     if Arc::ptr_eq(entries, others) {
         return;
     }
-    for (entries, others) in entries.as_chunks::<LANES>().0.iter().zip(others.as_chunks::<LANES>().0) {
-        // A mask first: the compiler makes vector code of it, and few entries differ.
-        let mark = |mask: u32, (at, (entry, other)): (usize, (&u32, &u32))| mask | u32::from(entry != other) << at;
-        let mut differing = entries.iter().zip(others).enumerate().fold(0, mark);
-        while differing != 0 {
-            let at = differing.trailing_zeros() as usize;
-            for token in [entries[at], others[at]].into_iter().filter_map(token_of) {
-                visit(token);
-            }
-            differing &= differing - 1;
+    // A mask of the whole page first: that is vector code with no branch, and few entries differ.
+    let mut differing = 0u128;
+    for (entries, others) in entries.as_chunks::<LANES>().0.iter().zip(others.as_chunks::<LANES>().0).rev() {
+        let mark = |mask: u32, at: usize| mask | if entries[at] != others[at] { 1 << at } else { 0 };
+        differing = differing << LANES | u128::from((0..LANES).fold(0, mark));
+    }
+    while differing != 0 {
+        let at = differing.trailing_zeros() as usize;
+        if let Some(token) = token_of(entries[at]) {
+            visit(token);
         }
+        if let Some(token) = token_of(others[at]) {
+            visit(token);
+        }
+        differing &= differing - 1;
     }
 }
