@@ -21,6 +21,10 @@ pub struct Limits {
     max_memory: Option<u64>,
     /// The end of one method's turn, which is sooner than the timeout.
     turn_ends: Option<Instant>,
+    /// Set when methods that work side by side are no longer needed.
+    recall: Option<Arc<AtomicBool>>,
+    /// The threads that one method may use while others are at work.
+    thread_share: usize,
     shared: Arc<Shared>,
     listener: Option<Arc<Listener>>,
 }
@@ -56,6 +60,8 @@ impl Default for Limits {
             max_events: None,
             max_memory: None,
             turn_ends: None,
+            recall: None,
+            thread_share: usize::MAX,
             shared: Arc::default(),
             listener: None,
         }
@@ -100,8 +106,23 @@ impl Limits {
         Self { timeout: self.timeout.into_iter().chain([timeout]).min(), ..self.clone() }
     }
 
+    /// For one of several methods that work side by side. Setting `recall` ends its turn.
+    pub(crate) fn beside_others(&self, thread_share: usize, recall: &Arc<AtomicBool>) -> Self {
+        Self { thread_share, recall: Some(Arc::clone(recall)), ..self.clone() }
+    }
+
+    /// For work that may overrun a turn. A recall still ends it.
     pub(crate) fn without_turn(&self) -> Self {
         Self { turn_ends: None, ..self.clone() }
+    }
+
+    /// For work that only a stop for good may end.
+    pub(crate) fn without_turn_or_recall(&self) -> Self {
+        Self { turn_ends: None, recall: None, ..self.clone() }
+    }
+
+    pub(crate) fn thread_share(&self) -> usize {
+        self.thread_share
     }
 
     pub(crate) fn event_limit(&self) -> Option<usize> {
@@ -135,10 +156,8 @@ impl Limits {
         if let Some(bytes) = self.max_memory.filter(|&bytes| self.uses_more_than(bytes, elapsed)) {
             return Err(Stop::Memory(bytes));
         }
-        match self.turn_ends {
-            Some(ends) if now >= ends => Err(Stop::Turn),
-            _ => Ok(()),
-        }
+        let is_recalled = self.recall.as_ref().is_some_and(|recall| recall.load(Relaxed));
+        if is_recalled || self.turn_ends.is_some_and(|ends| now >= ends) { Err(Stop::Turn) } else { Ok(()) }
     }
 
     fn uses_more_than(&self, bytes: u64, elapsed: Duration) -> bool {

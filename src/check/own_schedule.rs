@@ -1,7 +1,7 @@
 //! A schedule for one claim alone, on a net made for it, and the way back to the user's net.
 
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::options::Options;
 use super::question::Question;
@@ -25,7 +25,7 @@ pub(super) struct OwnSchedule<'a> {
 /// How the schedule's net comes from the user's.
 enum Derivation {
     SameTransitions,
-    Monitored(Rc<Monitor>),
+    Monitored(Arc<Monitor>),
     /// With the user's transition for each.
     Coded(IdVec<TransitionId, TransitionId>),
     Product(Product),
@@ -37,9 +37,9 @@ impl<'a> OwnSchedule<'a> {
         let mut schedule = match claim {
             Claim::Precedes(a, b) => {
                 let (monitor, monitored) = Monitor::order(net, a, b);
-                let monitor = Rc::new(monitor);
+                let monitor = Arc::new(monitor);
                 let mut schedule = Schedule::new(Cow::Owned(monitored), options);
-                let question = Question::Goal(schedule.targets.ask_alarm(Rc::clone(&monitor)), false);
+                let question = Question::Goal(schedule.targets.ask_alarm(Arc::clone(&monitor)), false);
                 return Ok(Self { schedule, question, derivation: Derivation::Monitored(monitor) });
             }
             Claim::Signals(_) => {

@@ -3,7 +3,7 @@
 //! Those constraints hold up to the first second token, so safety is proved by showing that no marking that meets
 //! them can make one. Only then do other proofs count.
 
-use super::strategy::{Finished, Strategy, on_each_target};
+use super::strategy::{Finished, Strategy, in_fair_shares};
 use super::targets::{OVERFULL, Target, Targets};
 use crate::claim::Method;
 use crate::hash::{Map, Set};
@@ -54,7 +54,7 @@ impl Strategy for Invariants {
         self.constraints.prepare(net, limits)?;
         self.attempt(net, targets, OVERFULL, limits)?;
         if targets.is_safe() == Some(true) {
-            on_each_target(
+            in_fair_shares(
                 targets,
                 |targets| targets.open_targets().collect(),
                 limits,

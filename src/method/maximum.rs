@@ -6,6 +6,7 @@ use crate::net::{Net, PlaceId, TransitionId};
 /// A maximum that has risen so often may not exist, and is no longer asked to rise by one.
 const MOST_RISES: usize = 2_000;
 
+#[derive(Clone)]
 pub(crate) struct Maximum {
     /// Sorted.
     pub places: Vec<PlaceId>,
@@ -68,6 +69,19 @@ impl Maximum {
             self.rises += 1;
             self.run = run.to_vec();
         }
+    }
+
+    /// Takes over what a copy of it has learnt.
+    pub(super) fn merge(&mut self, copy: Self) {
+        if copy.best > self.best {
+            self.best = copy.best;
+            self.run = copy.run;
+        }
+        self.rises = self.rises.max(copy.rises);
+        if let Some((ceiling, evidence)) = &copy.ceiling {
+            self.cap(*ceiling, evidence);
+        }
+        self.unbounded = self.unbounded.take().or(copy.unbounded);
     }
 
     /// Whether `lasso` can go on for ever, and each time round adds to these places.

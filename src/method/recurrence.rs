@@ -14,6 +14,7 @@ pub(crate) enum Recurrence {
     NoLivelock(IdVec<TransitionId, bool>),
 }
 
+#[derive(Clone)]
 pub(crate) enum Verdict {
     Open,
     Holds(Evidence),
@@ -22,6 +23,7 @@ pub(crate) enum Verdict {
     Withdrawn,
 }
 
+#[derive(Clone)]
 pub(crate) enum Counterexample {
     /// After this run, no marking that satisfies the formula can be reached.
     NoWayHome(Vec<TransitionId>),

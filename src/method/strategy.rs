@@ -1,8 +1,9 @@
 //! What every method offers the schedule.
 
+use std::hash::Hash;
 use std::time::Duration;
 
-use super::targets::{Target, Targets};
+use super::targets::Targets;
 use super::unfolding::Unfolding;
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
@@ -24,7 +25,7 @@ impl Finished {
 }
 
 /// A method at work on one net.
-pub(crate) trait Strategy {
+pub(crate) trait Strategy: Send {
     /// Works on the open targets until it is finished, none is left, or `limits` say stop.
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop>;
 
@@ -44,33 +45,13 @@ pub(crate) trait Strategy {
     }
 }
 
-/// Calls `settle` on each target with a growing allowance of time, so that a hard one holds up no other.
-pub(super) fn in_fair_shares<T: Copy>(
-    mut open: Vec<T>,
-    limits: &Limits,
-    mut settle: impl FnMut(T, &Limits) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    let mut allowance = FIRST_ALLOWANCE;
-    while !open.is_empty() {
-        for target in std::mem::take(&mut open) {
-            limits.check()?;
-            match settle(target, &limits.turn(allowance)) {
-                Err(Stop::Turn) => open.push(target),
-                other => other?,
-            }
-        }
-        allowance *= 4;
-    }
-    Ok(())
-}
-
-/// The same for the targets that `open` lists. It is asked again after each pass, as one level of a maximum leads to
-/// the next.
-pub(super) fn on_each_target(
+/// Calls `settle` on all that `open` lists, with a growing allowance of time, so that a hard one holds up no other.
+/// `open` is asked again after each pass, as one level of a maximum leads to the next.
+pub(super) fn in_fair_shares<T: Copy + Eq + Hash>(
     targets: &mut Targets,
-    open: fn(&Targets) -> Vec<Target>,
+    open: fn(&Targets) -> Vec<T>,
     limits: &Limits,
-    mut settle: impl FnMut(&mut Targets, Target, &Limits) -> Result<(), Stop>,
+    mut settle: impl FnMut(&mut Targets, T, &Limits) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let mut allowance = FIRST_ALLOWANCE;
     let mut tried = Set::default();

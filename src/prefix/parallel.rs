@@ -52,15 +52,15 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
         self.threads
     }
 
-    /// Chooses the number of threads for a slice of `items`, by the time that earlier ones took.
-    pub fn plan(&mut self, items: usize) {
+    /// Chooses up to the `allowed` number of threads for a slice of `items`, by the time that earlier ones took.
+    pub fn plan(&mut self, items: usize, allowed: usize) {
         self.threads = 1;
         self.is_timed = false;
         if items < FEWEST_ITEMS || self.most_threads == 1 {
             return;
         }
         let work = self.sample.0.mul_f64(items as f64 / self.sample.1 as f64);
-        let wanted = work.div_duration_f64(WORK_PER_THREAD) as usize;
+        let wanted = allowed.min(work.div_duration_f64(WORK_PER_THREAD) as usize);
         if wanted > 1 && self.helpers.is_none() {
             // If the system refuses the threads, the work goes on with one.
             self.helpers = ThreadPoolBuilder::new().num_threads(self.most_threads - 1).build().ok();

@@ -140,9 +140,9 @@ impl Unfolder {
             return Ok(());
         };
         let count = batches.iter().map(|batch| batch.extensions.len()).sum();
-        let final_limits = (count > LARGE_SLICE).then(|| limits.without_turn());
+        let final_limits = (count > LARGE_SLICE).then(|| limits.without_turn_or_recall());
         let check = || final_limits.as_ref().map_or(Ok(()), Limits::check);
-        self.pool.plan(count);
+        self.pool.plan(count, limits.thread_share());
         let (parts, statuses) = self.decide(size, batches, count, &check)?;
 
         let Self { prefix, successors, markings, pool, .. } = self;

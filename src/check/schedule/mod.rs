@@ -1,53 +1,43 @@
 //! The one schedule: the methods take turns of equal length, which double from round to round.
 //!
-//! The first method, an unfolding, starts with a long turn, so small nets go straight to their prefix.
+//! The first method, an unfolding, starts with a long turn, so small nets go straight to their prefix. The first turns
+//! are taken one at a time, so an easy question gets the same witness on every run. Later ones go side by side.
 
 mod nested;
+mod side_by_side;
+mod slot;
 mod step;
 
 use std::borrow::Cow;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::options::Options;
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
-use crate::method::{Finished, Strategy, Targets, Unfolding};
+use crate::method::{Targets, Unfolding};
 use crate::net::Net;
 use crate::words::{counted, listed};
+use side_by_side::Round;
+use slot::Slot;
 use step::Step;
 
 const FIRST_TURN: Duration = Duration::from_millis(10);
 const HEAD_START: Duration = Duration::from_millis(400);
 /// More head start for a net that was made to be unfolded: one with variables, or a pinned BNN.
 const HEAD_START_PER_ARC: Duration = Duration::from_micros(100);
-
-enum Slot {
-    Waiting,
-    Working(Box<dyn Strategy>),
-    Finished(String),
-    /// Nothing that it could settle is open.
-    Unneeded,
-}
-
-impl Slot {
-    fn into_unfolding(self) -> Option<Unfolding> {
-        match self {
-            Self::Working(strategy) => strategy.into_unfolding(),
-            Self::Waiting | Self::Finished(_) | Self::Unneeded => None,
-        }
-    }
-}
+/// So much time goes to one turn at a time.
+const TIME_IN_SINGLE_FILE: Duration = Duration::from_millis(150);
 
 pub(super) struct Schedule<'a> {
     pub net: Cow<'a, Net>,
     pub targets: Targets,
     options: Options,
-    slots: Vec<(Step, Slot)>,
+    slots: Vec<Slot>,
     next: usize,
     turn: Duration,
     head_start: Option<Duration>,
-    /// The prefixes of the methods that have finished, if they are wanted.
-    kept: Option<Vec<Unfolding>>,
+    /// How much longer the turns are taken one at a time.
+    in_single_file: Duration,
 }
 
 impl<'a> Schedule<'a> {
@@ -63,13 +53,13 @@ impl<'a> Schedule<'a> {
 
     /// For the small nets that another method hands back. A search does better on those than counting in binary.
     fn without_head_start(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
-        Self::with_steps(methods, false, net, options)
+        Self { in_single_file: Duration::MAX, ..Self::with_steps(methods, false, net, options) }
     }
 
     fn with_steps(methods: &[Method], counts_in_binary: bool, net: Cow<'a, Net>, options: &Options) -> Self {
         let steps = methods.iter().flat_map(|&method| Step::all_of(method));
         let steps = steps.filter(|step| counts_in_binary || !matches!(step, Step::BinaryPrefix));
-        let slots = steps.map(|step| (step, Slot::Waiting)).collect();
+        let slots = steps.map(Slot::new).collect();
         Self {
             targets: Targets::new(&net),
             net,
@@ -78,60 +68,52 @@ impl<'a> Schedule<'a> {
             next: 0,
             turn: FIRST_TURN,
             head_start: None,
-            kept: None,
+            in_single_file: TIME_IN_SINGLE_FILE,
         }
     }
 
-    pub fn keeping_prefixes(self) -> Self {
-        Self { kept: Some(Vec::new()), ..self }
+    pub fn keeping_prefixes(mut self) -> Self {
+        for slot in &mut self.slots {
+            slot.keeps_prefix = true;
+        }
+        self
     }
 
-    /// The prefixes that the methods have begun. The one that is reported comes first.
+    /// The prefixes that the methods have begun, if they were kept. The one that is reported comes first.
     pub fn into_unfoldings(self) -> Vec<Unfolding> {
-        let mut unfoldings = self.kept.unwrap_or_default();
-        for (_, slot) in self.slots {
-            unfoldings.extend(slot.into_unfolding());
-        }
+        let mut unfoldings: Vec<_> = self.slots.into_iter().filter_map(Slot::into_unfolding).collect();
         unfoldings.sort_by_key(|unfolding| Some(unfolding.size()) != self.targets.prefix);
         unfoldings
     }
 
     /// Whether everything is settled, or no method can do more.
     pub fn is_over(&self) -> bool {
-        self.slots.iter().filter(|(step, _)| step.is_needed(&self.targets)).all(|(_, slot)| match slot {
-            Slot::Waiting => false,
-            Slot::Working(strategy) => !strategy.is_worth_waiting_for(),
-            Slot::Finished(_) | Slot::Unneeded => true,
-        })
+        !self.slots.iter().any(|slot| slot.is_worth_waiting_for(&self.targets))
     }
 
-    /// Gives each method a turn. If `limits` end the round early, the next call takes it up.
+    /// Gives each method a turn. If `limits` end the round early, the next call goes on from there.
     pub fn round(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let Self { net, targets, options, slots, .. } = self;
         let share = limits.time_left().map_or(Duration::MAX, |left| (left / 12).max(FIRST_TURN));
-        while let Some((step, slot)) = self.slots.get_mut(self.next).filter(|_| !self.targets.is_done()) {
+        let start = |step: Step, targets: &Targets| step.start(net, targets, options);
+        let round = Round { net, unit: self.turn.min(share), start: &start };
+        let threads = options.unfolding.threads.get();
+        while self.next < slots.len() && !targets.is_done() {
             limits.check()?;
-            self.next += 1;
-            let ended = if step.is_needed(&self.targets) {
-                if matches!(slot, Slot::Waiting) {
-                    *slot = Slot::Working(step.start(&self.net, &self.targets, &self.options));
-                }
-                let Slot::Working(strategy) = slot else { continue };
-                let length = match self.head_start.take() {
-                    Some(head_start) => head_start.min(share.saturating_mul(6)),
-                    None => self.turn.min(share).saturating_mul(strategy.weight(&self.net)),
-                };
-                match strategy.turn(&self.net, &mut self.targets, &limits.turn(length)) {
-                    Ok(Finished(reason)) => Slot::Finished(reason),
-                    Err(Stop::Turn) => continue,
-                    Err(stop) => return Err(stop),
-                }
-            } else {
-                Slot::Unneeded
-            };
-            let strategy = std::mem::replace(slot, ended);
-            if let Some(kept) = &mut self.kept {
-                kept.extend(strategy.into_unfolding());
+            let workers = threads.min(slots.iter().filter(|slot| slot.has_work(targets)).count());
+            if workers > 1 && self.in_single_file.is_zero() {
+                let due = &mut slots[std::mem::take(&mut self.next)..];
+                side_by_side::take_turns(round, due, targets, (workers, threads), limits)?;
+                break;
             }
+            let began = Instant::now();
+            let slot = &mut slots[self.next];
+            self.next += 1;
+            if let Some(length) = slot.prepare(net, targets, round.unit, round.start) {
+                let head_start = self.head_start.take().map(|head_start| head_start.min(share.saturating_mul(6)));
+                slot.turn(net, targets, head_start.unwrap_or(length), limits)?;
+            }
+            self.in_single_file = self.in_single_file.saturating_sub(began.elapsed());
         }
         self.next = 0;
         self.turn = self.turn.saturating_mul(2);
@@ -149,12 +131,9 @@ impl<'a> Schedule<'a> {
             (None, false) => "no method could settle it".into(),
         };
         let mut tried: Vec<_> =
-            self.slots.iter().filter(|(_, slot)| matches!(slot, Slot::Working(_) | Slot::Finished(_))).collect();
-        tried.dedup_by_key(|(step, _)| step.method());
-        let tried = tried.into_iter().map(|(step, slot)| match slot {
-            Slot::Finished(reason) => format!("{} ({reason})", step.method().name()),
-            _ => step.method().name(),
-        });
+            self.slots.iter().filter_map(|slot| Some((slot.step.method(), slot.account()?))).collect();
+        tried.dedup_by_key(|&mut (method, _)| method);
+        let tried = tried.into_iter().map(|(_, account)| account);
         let tried = Some(listed(tried, usize::MAX)).filter(|tried| !tried.is_empty()).unwrap_or("nothing yet".into());
         let advice = match stop {
             _ if self.options.unfolding.plain => "without --plain, more methods are tried",

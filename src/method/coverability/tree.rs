@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::claim::Lasso;
 use crate::hash::Set;
@@ -20,7 +20,7 @@ pub(super) const OMEGA: u64 = 1 << 62;
 const LONGEST_RUN: usize = 1 << 20;
 
 /// The marked places in order, with their tokens.
-type Sparse = Rc<[(PlaceId, u64)]>;
+type Sparse = Arc<[(PlaceId, u64)]>;
 
 struct Node {
     tokens: Sparse,
@@ -56,7 +56,7 @@ impl Tree {
         let start = net.initial_marking();
         let tokens: Sparse = start.marked().map(|place| (place, start.tokens(place))).collect();
         Self {
-            known: Set::from_iter([Rc::clone(&tokens)]),
+            known: Set::from_iter([Arc::clone(&tokens)]),
             nodes: vec![Node { tokens, arrival: None, accelerations: Vec::new() }].into(),
             limits: Vec::new(),
             frontier: [(0, Reverse(NodeId::new(0)))].into(),
@@ -125,9 +125,9 @@ impl Tree {
         }
         let tokens = Sparse::from(tokens);
         let omegas = tokens.iter().filter(|&&(_, count)| count == OMEGA).count();
-        self.known.insert(Rc::clone(&tokens));
+        self.known.insert(Arc::clone(&tokens));
         let node =
-            self.nodes.push(Node { tokens: Rc::clone(&tokens), arrival: Some((parent, transition)), accelerations });
+            self.nodes.push(Node { tokens: Arc::clone(&tokens), arrival: Some((parent, transition)), accelerations });
         self.frontier.push((omegas, Reverse(node)));
         if omegas > 0 {
             let mut limits = std::mem::take(&mut self.limits);

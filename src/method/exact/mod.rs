@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::prefix_solver::{PrefixSolver, Unfolded, described};
 use super::recurrence::Recurrence;
-use super::strategy::{Finished, Strategy, in_fair_shares, on_each_target};
+use super::strategy::{Finished, Strategy, in_fair_shares};
 use super::targets::{OVERFULL, RecurrenceId, Target, Targets};
 use super::unfolding::{PrefixSize, Unfolding};
 use crate::claim::{Evidence, Method};
@@ -81,15 +81,9 @@ impl ExactPrefix {
     }
 
     /// Settles a recurrence on the complete prefix.
-    fn decide(
-        &mut self,
-        net: &Net,
-        targets: &mut Targets,
-        id: RecurrenceId,
-        claim: &Recurrence,
-        limits: &Limits,
-    ) -> Result<(), Stop> {
+    fn decide(&mut self, net: &Net, targets: &mut Targets, id: RecurrenceId, limits: &Limits) -> Result<(), Stop> {
         let prefix = self.unfolder.prefix();
+        let claim = targets.recurrence(id);
         let counterexample = match claim {
             Recurrence::NoLivelock(idle) => self
                 .livelocks
@@ -154,12 +148,13 @@ impl Strategy for ExactPrefix {
                     targets.exclude(OVERFULL, &proof(prefix));
                     targets.exclude_transitions(&proof(prefix), |_| true);
                     limits.progress(|| format!("solving on {}", described(prefix)));
-                    on_each_target(targets, Targets::goal_targets, limits, |targets, target, limits| {
+                    in_fair_shares(targets, Targets::goal_targets, limits, |targets, target, limits| {
                         self.ask(net, targets, target, limits)
                     })?;
-                    let recurrences = targets.open_recurrences();
-                    in_fair_shares(recurrences.iter().collect(), limits, |(id, claim), limits| {
-                        self.decide(net, targets, *id, claim, limits)
+                    let recurrences =
+                        |targets: &Targets| targets.open_recurrences().iter().map(|&(id, _)| id).collect();
+                    in_fair_shares(targets, recurrences, limits, |targets, id, limits| {
+                        self.decide(net, targets, id, limits)
                     })?;
                     break;
                 }

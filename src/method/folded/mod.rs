@@ -48,7 +48,7 @@ impl Strategy for FoldedPrefix {
                 if variables.is_empty() {
                     return Finished::because("found no variables");
                 }
-                self.shared = Some(Abstraction::new(net, variables, &self.options));
+                self.shared = Some(Abstraction::new(net, &variables, &self.options));
                 continue;
             };
             if let Some(refinements) = &mut self.refinements {
@@ -60,10 +60,9 @@ impl Strategy for FoldedPrefix {
                 }
                 Some(finer) => *shared = Abstraction::new(net, &finer, &self.options),
                 None => {
-                    let mut goals = targets.goal_targets();
-                    // Probing sees only the clauses that the solver has not yet taken.
-                    goals.sort_by_key(|&goal| !targets.formula(goal).implies_deadlock());
-                    in_fair_shares(goals, limits, |goal, limits| shared.ask(net, targets, goal, limits))?;
+                    in_fair_shares(targets, deadlocks_first, limits, |targets, goal, limits| {
+                        shared.ask(net, targets, goal, limits)
+                    })?;
                     self.refinements = Some(Refinements::default());
                     // Runs find most real witnesses sooner than refinement would, so they go first.
                     return Err(Stop::Turn);
@@ -76,6 +75,13 @@ impl Strategy for FoldedPrefix {
     fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
         self.shared.map(Abstraction::into_unfolding)
     }
+}
+
+/// Probing sees only the clauses that the solver has not yet taken.
+fn deadlocks_first(targets: &Targets) -> Vec<Target> {
+    let mut goals = targets.goal_targets();
+    goals.sort_by_key(|&goal| !targets.formula(goal).implies_deadlock());
+    goals
 }
 
 impl Refinements {

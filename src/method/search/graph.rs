@@ -4,7 +4,7 @@
 //! run. One that is found but not yet visited may lead anywhere.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -28,7 +28,7 @@ pub(super) struct ReachabilityGraph {
     graph: DiGraph<(), TransitionId>,
     visited: usize,
     /// With each claim, the visited markings that satisfy its formula, if it has one.
-    claims: Vec<(RecurrenceId, Rc<Recurrence>, Vec<NodeIndex>)>,
+    claims: Vec<(RecurrenceId, Arc<Recurrence>, Vec<NodeIndex>)>,
 }
 
 fn node(state: StateId) -> NodeIndex {

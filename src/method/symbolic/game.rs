@@ -3,7 +3,7 @@
 //! Each place has a bit of a circuit, which says for which inputs it is marked. Loops are unrolled, and paths that
 //! meet are merged. Invariant: for any inputs, exactly one of the waiting guards and `gone` is true.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -53,7 +53,7 @@ pub(crate) struct Round {
     /// loop outlasts its unrolling. Nothing is proved unless there are none.
     pub escapes: Bit,
     /// Each loop that may outlast its unrolling, by its transitions, and for which inputs it does. Inner loops are first.
-    pub(super) unfinished_loops: Vec<(Rc<[TransitionId]>, Bit)>,
+    pub(super) unfinished_loops: Vec<(Arc<[TransitionId]>, Bit)>,
 }
 
 /// The paths that have come to one node so far.
@@ -135,7 +135,7 @@ impl<'a> Game<'a> {
                     }
                     if let Some(state) = self.take(cycle.head) {
                         self.escape(state.guard);
-                        self.round.unfinished_loops.push((Rc::clone(&cycle.transitions), state.guard));
+                        self.round.unfinished_loops.push((Arc::clone(&cycle.transitions), state.guard));
                     }
                 }
             }

@@ -2,7 +2,7 @@
 //!
 //! It is the net as a sequential program. Concurrent processes follow each other, so their sizes add.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::stubborn::{Conflicts, Control, blocker};
 use super::tables::{TableId, Tables};
@@ -32,7 +32,7 @@ pub(super) struct Edge {
 
 #[derive(Default)]
 pub(super) struct Node {
-    pub control: Rc<Control>,
+    pub control: Arc<Control>,
     /// The toggles of the stubborn set. They fire any number of times before an edge is taken.
     pub toggles: Vec<TransitionId>,
     pub edges: Vec<Edge>,
@@ -46,7 +46,7 @@ pub(super) struct Node {
 
 pub(super) struct Graph {
     pub nodes: IdVec<NodeId, Node>,
-    ids: Map<Rc<Control>, NodeId>,
+    ids: Map<Arc<Control>, NodeId>,
     /// Nodes to expand, each with what it enables, oldest first.
     frontier: Vec<(NodeId, Vec<TransitionId>)>,
 }
@@ -73,7 +73,7 @@ impl Graph {
         while self.nodes.len() <= NODES_TO_SPARE + NODES_PER_TRANSITION * folded.transitions().len() {
             limits.check()?;
             let Some((id, enabled)) = self.frontier.pop() else { return Ok(true) };
-            let control = Rc::clone(&self.nodes[id].control);
+            let control = Arc::clone(&self.nodes[id].control);
             let stubborn = conflicts.stubborn_set(folded, tables, &control, &enabled);
             let is_fully_expanded = stubborn.len() == enabled.len();
             let (toggles, moves): (Vec<_>, _) = stubborn.into_iter().partition(|&id| tables.toggled[id].is_some());
@@ -132,8 +132,8 @@ impl Graph {
     }
 
     fn add(&mut self, control: Vec<PlaceId>, enabled: Vec<TransitionId>) -> NodeId {
-        let control: Rc<Control> = control.into();
-        let id = self.nodes.push(Node { control: Rc::clone(&control), ..Node::default() });
+        let control: Arc<Control> = control.into();
+        let id = self.nodes.push(Node { control: Arc::clone(&control), ..Node::default() });
         self.ids.insert(control, id);
         self.frontier.push((id, enabled));
         id

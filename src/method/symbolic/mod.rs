@@ -71,7 +71,7 @@ impl SymbolicRun {
     }
 
     fn find_variables(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Obstacle> {
-        self.variables = targets.variables.of(net, limits)?.to_vec();
+        self.variables = targets.variables.of(net, limits)?;
         if self.variables.is_empty() {
             return Err(Obstacle::Unsuited("found no variables"));
         }

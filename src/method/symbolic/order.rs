@@ -1,7 +1,7 @@
 //! A weak topological order of the control graph (Bourdoncle): within a round, an edge leads forward or to the
 //! head of a loop that it is in.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -23,7 +23,7 @@ pub(super) struct Loop {
     pub head: NodeId,
     pub body: Vec<Element>,
     /// The folded transitions in it. Those that lead back to the head are first.
-    pub transitions: Rc<[TransitionId]>,
+    pub transitions: Arc<[TransitionId]>,
 }
 
 /// Fails with the transitions of a loop that cannot be unrolled: it has no exit, or is nested too deep.

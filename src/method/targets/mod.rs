@@ -1,7 +1,9 @@
 //! What is asked about one net and what is known so far. Every method reads and writes here.
 
+mod copies;
+
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::maximum::Maximum;
 use super::recurrence::{Counterexample, Recurrence, Verdict};
@@ -45,21 +47,24 @@ pub(crate) enum Status {
     Excluded(Evidence),
 }
 
+#[derive(Clone)]
 struct Goal {
-    formula: Formula,
+    formula: Arc<Formula>,
     /// How many claims still wait for it.
     askers: usize,
     status: Status,
 }
 
+#[derive(Clone)]
 struct AskedRecurrence {
-    claim: Rc<Recurrence>,
+    claim: Arc<Recurrence>,
     /// The dead markings that refute it, or the claim that it is a part of.
     stuck: GoalId,
     verdict: Verdict,
 }
 
 /// The targets of one net, each with its status.
+#[derive(Clone)]
 pub(crate) struct Targets {
     goals: IdVec<GoalId, Goal>,
     open_goals: usize,
@@ -76,7 +81,7 @@ pub(crate) struct Targets {
     /// Whether the other dead transitions are wanted as well. Once it is false it stays so.
     pub lists_dead: bool,
     /// The monitor that this net has, if it has one, and the goal of its alarm.
-    pub monitor: Option<(Rc<Monitor>, GoalId)>,
+    pub monitor: Option<(Arc<Monitor>, GoalId)>,
     /// How the last transition was shown to fire, or the first to be dead.
     pub firing_evidence: Option<Evidence>,
     pub variables: Variables,
@@ -87,7 +92,7 @@ pub(crate) struct Targets {
 impl Targets {
     pub fn new(net: &Net) -> Self {
         Self {
-            goals: vec![Goal { formula: Formula::Overfull, askers: 0, status: Status::Open }].into(),
+            goals: vec![Goal { formula: Formula::Overfull.into(), askers: 0, status: Status::Open }].into(),
             open_goals: 0,
             recurrences: IdVec::default(),
             open_recurrences: 0,
@@ -105,15 +110,16 @@ impl Targets {
     }
 
     pub fn ask(&mut self, formula: &Formula) -> GoalId {
-        let known = self.goals.iter().find(|(_, goal)| goal.formula == *formula).map(|(id, _)| id);
-        let id = known
-            .unwrap_or_else(|| self.goals.push(Goal { formula: formula.clone(), askers: 0, status: Status::Open }));
+        let known = self.goals.iter().find(|(_, goal)| *goal.formula == *formula).map(|(id, _)| id);
+        let id = known.unwrap_or_else(|| {
+            self.goals.push(Goal { formula: formula.clone().into(), askers: 0, status: Status::Open })
+        });
         self.open_goals += usize::from(self.goals[id].askers == 0);
         self.goals[id].askers += 1;
         id
     }
 
-    pub fn ask_alarm(&mut self, monitor: Rc<Monitor>) -> GoalId {
+    pub fn ask_alarm(&mut self, monitor: Arc<Monitor>) -> GoalId {
         let goal = self.ask(&monitor.alarm);
         self.monitor = Some((monitor, goal));
         goal
@@ -134,7 +140,7 @@ impl Targets {
             self.ask_every_transition();
         }
         self.open_recurrences += 1;
-        self.recurrences.push(AskedRecurrence { claim: Rc::new(claim), stuck, verdict: Verdict::Open })
+        self.recurrences.push(AskedRecurrence { claim: Arc::new(claim), stuck, verdict: Verdict::Open })
     }
 
     pub fn withdraw_recurrence(&mut self, id: RecurrenceId) {
@@ -197,6 +203,12 @@ impl Targets {
 
     pub fn is_done(&self) -> bool {
         !self.awaits_reachability() && !self.awaits_recurrences()
+    }
+
+    /// How many goals, maxima and recurrences are open. The transitions count as the digits of their number.
+    pub fn open_count(&self) -> usize {
+        let transitions = if self.awaits_transitions() { self.unfired_count.ilog2() as usize + 1 } else { 0 };
+        self.open_goals + self.open_recurrences + self.open_maxima().len() + transitions
     }
 
     pub fn awaits_recurrences(&self) -> bool {
@@ -263,7 +275,7 @@ impl Targets {
 
     pub fn formula(&self, target: Target) -> Cow<'_, Formula> {
         match target {
-            Target::Goal(id) => Cow::Borrowed(&self.goals[id].formula),
+            Target::Goal(id) => Cow::Borrowed(&*self.goals[id].formula),
             Target::Level(id, tokens) => Cow::Owned(Formula::total_at_least(&self.maxima[id].places, tokens)),
             Target::Fires(transition) => Cow::Owned(Formula::Enabled(transition)),
         }
@@ -329,9 +341,9 @@ impl Targets {
         }
     }
 
-    pub fn open_recurrences(&self) -> Vec<(RecurrenceId, Rc<Recurrence>)> {
+    pub fn open_recurrences(&self) -> Vec<(RecurrenceId, Arc<Recurrence>)> {
         let open = self.recurrences.iter().filter(|&(id, _)| self.is_recurrence_open(id));
-        open.map(|(id, asked)| (id, Rc::clone(&asked.claim))).collect()
+        open.map(|(id, asked)| (id, Arc::clone(&asked.claim))).collect()
     }
 
     pub fn is_recurrence_open(&self, id: RecurrenceId) -> bool {
@@ -396,7 +408,7 @@ impl Targets {
         if !self.is_recurrence_open(id) {
             return;
         }
-        let claim = Rc::clone(&self.recurrences[id].claim);
+        let claim = Arc::clone(&self.recurrences[id].claim);
         // The absence of a livelock says nothing of deadlocks.
         if !matches!((&*claim, &verdict), (Recurrence::NoLivelock(_), Verdict::Holds(_))) {
             self.withdraw(self.recurrences[id].stuck);

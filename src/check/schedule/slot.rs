@@ -1,0 +1,94 @@
+//! One strategy's place in the schedule: how far it is, and how long its next turn will be.
+
+use std::time::Duration;
+
+use super::step::Step;
+use crate::limits::{Limits, Stop};
+use crate::method::{Finished, Strategy, Targets, Unfolding};
+use crate::net::Net;
+
+/// A strategy that settled something in its last turn gets so many at once.
+const WEIGHT_WHILE_SETTLING: u32 = 3;
+
+pub(super) type Start<'a> = &'a (dyn Fn(Step, &Targets) -> Box<dyn Strategy> + Sync);
+
+enum State {
+    Waiting,
+    Working(Box<dyn Strategy>),
+    Finished(String),
+    /// Nothing that it could settle is open.
+    Unneeded,
+}
+
+pub(super) struct Slot {
+    pub step: Step,
+    state: State,
+    pub is_settling: bool,
+
+    /// Whether the prefix that it builds is wanted after it has ended, and that prefix.
+    pub keeps_prefix: bool,
+    kept: Option<Unfolding>,
+}
+
+impl Slot {
+    pub fn new(step: Step) -> Self {
+        Self { step, state: State::Waiting, is_settling: false, keeps_prefix: false, kept: None }
+    }
+
+    pub fn has_work(&self, targets: &Targets) -> bool {
+        matches!(self.state, State::Waiting | State::Working(_)) && self.step.is_needed(targets)
+    }
+
+    pub fn is_worth_waiting_for(&self, targets: &Targets) -> bool {
+        self.has_work(targets) && !matches!(&self.state, State::Working(strategy) if !strategy.is_worth_waiting_for())
+    }
+
+    /// Starts the strategy, or ends it if it is not needed. Gives the length of its turn if others' are `unit` long.
+    pub fn prepare(&mut self, net: &Net, targets: &Targets, unit: Duration, start: Start) -> Option<Duration> {
+        if !self.step.is_needed(targets) {
+            self.end(State::Unneeded);
+        } else if matches!(self.state, State::Waiting) {
+            self.state = State::Working(start(self.step, targets));
+        }
+        let State::Working(strategy) = &self.state else { return None };
+        let weight = strategy.weight(net).max(if self.is_settling { WEIGHT_WHILE_SETTLING } else { 1 });
+        Some(unit.saturating_mul(weight))
+    }
+
+    /// Fails only at a stop for good.
+    pub fn turn(&mut self, net: &Net, targets: &mut Targets, length: Duration, limits: &Limits) -> Result<(), Stop> {
+        let State::Working(strategy) = &mut self.state else { return Ok(()) };
+        let open = targets.open_count();
+        let outcome = strategy.turn(net, targets, &limits.turn(length));
+        self.is_settling = targets.open_count() < open;
+
+        match outcome {
+            Ok(Finished(reason)) => self.end(State::Finished(reason)),
+            Err(Stop::Turn) => {}
+            Err(stop) => return Err(stop),
+        }
+        Ok(())
+    }
+
+    /// Its method and what came of it, if it has been tried.
+    pub fn account(&self) -> Option<String> {
+        match &self.state {
+            State::Working(_) => Some(self.step.method().name()),
+            State::Finished(reason) => Some(format!("{} ({reason})", self.step.method().name())),
+            State::Waiting | State::Unneeded => None,
+        }
+    }
+
+    pub fn into_unfolding(mut self) -> Option<Unfolding> {
+        self.end(State::Unneeded);
+        self.kept
+    }
+
+    fn end(&mut self, state: State) {
+        if let State::Working(strategy) = std::mem::replace(&mut self.state, state)
+            && self.keeps_prefix
+        {
+            self.kept = strategy.into_unfolding();
+        }
+    }
+}
