@@ -4,35 +4,74 @@ use std::time::Duration;
 
 use microlp::{Error, Problem, ResumeOptions, Solution, SolveOutcome};
 
-use crate::limits::{Limits, Stop};
+use crate::limits::{Lendable, Limits, Stop};
 
 /// The solver is asked to stop this often, to see whether it may go on.
 const SOLVER_SLICE: Duration = Duration::from_millis(20);
+/// It looks at the clock only once in 1,000 pivots, which takes seconds on a matrix of many entries. From this many on,
+/// it therefore works on a thread that the caller need not wait for.
+const MANY_ENTRIES: usize = 20_000;
 
-/// A solve that can be stopped and continued.
-pub(super) struct Programme(Option<Result<SolveOutcome, Error>>);
+enum Stage {
+    Idle,
+    Stated(Problem),
+    Begun(Result<SolveOutcome, Error>),
+}
 
-impl Programme {
-    pub fn start(mut problem: Problem) -> Self {
-        problem.set_time_limit(SOLVER_SLICE);
-        Self(Some(problem.solve()))
+/// Solves one programme at a time. The work can be stopped and continued.
+pub(super) struct Simplex {
+    stage: Lendable<Stage, ()>,
+    is_large: bool,
+}
+
+impl Simplex {
+    /// For programmes whose matrices have about so many entries.
+    pub fn new(entries: usize) -> Self {
+        Self { stage: Lendable::Here(Stage::Idle), is_large: entries >= MANY_ENTRIES }
+    }
+
+    pub fn of(problem: Problem, entries: usize) -> Self {
+        Self { stage: Lendable::Here(Stage::Stated(problem)), ..Self::new(entries) }
+    }
+
+    /// Gives up the programme in hand for `problem`.
+    pub fn solve(&mut self, problem: Problem, limits: &Limits) -> Result<Result<Solution, Error>, Stop> {
+        *self.stage.reclaim(limits)? = Stage::Stated(problem);
+        self.finish(limits)
     }
 
     /// An optimal solution, or why the solver has none. It is given once.
     pub fn finish(&mut self, limits: &Limits) -> Result<Result<Solution, Error>, Stop> {
         loop {
-            match self.0.take().expect("a programme is finished once") {
-                Err(error) => return Ok(Err(error)),
-                Ok(outcome) if outcome.is_optimal() => {
+            let stage = self.stage.reclaim(limits)?;
+            match std::mem::replace(stage, Stage::Idle) {
+                Stage::Begun(Err(error)) => return Ok(Err(error)),
+                Stage::Begun(Ok(outcome)) if outcome.is_optimal() => {
                     return Ok(outcome.into_solution().map_err(|_| Error::InternalError("no solution".into())));
                 }
-                Ok(outcome) => {
-                    let mut options = ResumeOptions::default();
-                    options.time_limit = Some(SOLVER_SLICE);
-                    self.0 = Some(outcome.resume_with(options));
-                    limits.check()?;
-                }
+                unfinished => *stage = unfinished,
             }
+            if matches!(stage, Stage::Begun(_)) {
+                limits.check()?;
+            }
+            if self.is_large { self.stage.lend(limits, Stage::advance)? } else { stage.advance() }
         }
+    }
+}
+
+impl Stage {
+    fn advance(&mut self) {
+        *self = Self::Begun(match std::mem::replace(self, Self::Idle) {
+            Self::Stated(mut problem) => {
+                problem.set_time_limit(SOLVER_SLICE);
+                problem.solve()
+            }
+            Self::Begun(Ok(outcome)) => {
+                let mut options = ResumeOptions::default();
+                options.time_limit = Some(SOLVER_SLICE);
+                outcome.resume_with(options)
+            }
+            Self::Idle | Self::Begun(Err(_)) => unreachable!("a programme is finished once"),
+        });
     }
 }

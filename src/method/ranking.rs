@@ -7,7 +7,7 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
-use super::programme::Programme;
+use super::programme::Simplex;
 use super::recurrence::Recurrence;
 use super::targets::{RecurrenceId, Targets};
 use crate::claim::{Evidence, Formula, Method};
@@ -33,7 +33,7 @@ struct Ranking {
 /// The search for weights, with the variable of each place.
 struct Weighting {
     weights: Map<PlaceId, Variable>,
-    programme: Programme,
+    programme: Simplex,
 }
 
 impl Ranking {
@@ -106,8 +106,8 @@ impl Weighting {
         rows.sort_unstable();
         rows.dedup();
         let mut problem = Problem::new(OptimizationDirection::Maximize);
-        let mut weights = Map::default();
-        for row in rows {
+        let entries = rows.iter().map(|row| row.len()).sum();
+let mut weights = Map::default(); for row in rows {
             let mut terms = vec![(problem.add_var(1.0, (0.0, 1.0)), 1.0)];
             for (place, change) in row {
                 terms.push((
@@ -117,7 +117,7 @@ impl Weighting {
             }
             problem.add_constraint(terms, ComparisonOp::Le, 0.0);
         }
-        Self { weights, programme: Programme::start(problem) }
+        Self { weights, programme: Simplex::of(problem, entries) }
     }
 }
 

@@ -7,19 +7,19 @@ mod constraints;
 mod counting;
 mod diagram;
 mod formula;
-mod lendable;
+
 mod probing;
 mod tseitin;
 
 use std::collections::VecDeque;
 use std::num::NonZeroI32;
 
-use crate::limits::{Limits, Stop};
+use crate::limits::{Lendable, Limits, Stop};
 pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
 pub(crate) use constraints::Constraints;
 pub(crate) use diagram::{Satisfiability, decide_by_diagram};
-use lendable::Lendable;
+
 pub(crate) use tseitin::CircuitSolver;
 
 /// CaDiCaL looks at no limit while one conflict follows another, which on a large formula can last for minutes.

@@ -1,5 +1,6 @@
 //! The turns of one round on several threads. Each turn works on a copy of the targets, which is merged at its end.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -12,8 +13,8 @@ use crate::net::Net;
 
 /// As much as the main thread usually has, since formulas are walked by recursion.
 const STACK_BYTES: usize = 8 << 20;
-/// A thread that has less time than this to spare waits for the others.
-const SHORTEST_EXTRA_TURN: Duration = Duration::from_millis(2);
+
+const SHORTEST_EXTRA_TURN: Duration = Duration::from_millis(5);
 
 /// What all turns of a round have in common.
 #[derive(Clone, Copy)]
@@ -28,7 +29,7 @@ struct Board<'a> {
     targets: &'a mut Targets,
     /// The slots whose turns are still to come, and those that have had theirs and may take an extra one.
     due: std::slice::IterMut<'a, Slot>,
-    served: Vec<&'a mut Slot>,
+    served: VecDeque<&'a mut Slot>,
     /// When the last regular turn that has begun is to end, and how many have not ended.
     ends: Instant,
     running: usize,
@@ -52,7 +53,7 @@ pub(super) fn take_turns(
 ) -> Result<(), Stop> {
     let recall = Arc::default();
     let board =
-        Board { targets, due: slots.iter_mut(), served: Vec::new(), ends: Instant::now(), running: 0, stop: None };
+        Board { targets, due: slots.iter_mut(), served: VecDeque::new(), ends: Instant::now(), running: 0, stop: None };
     let crew =
         Crew { round, board: Mutex::new(board), limits: limits.beside_others(threads / workers, &recall), recall };
     thread::scope(|scope| {
@@ -94,15 +95,19 @@ impl<'a> Crew<'a> {
     /// A thread that would wait for the last regular turns gives that time to a strategy, at best one that is settling.
     fn extra_turn(&self) -> Option<()> {
         let mut board = self.board_if_open().filter(|board| board.running > 0)?;
-        let length = board.ends.checked_duration_since(Instant::now()).filter(|&left| left > SHORTEST_EXTRA_TURN)?;
+        // Past its end, there is no telling how long a turn will take.
+        let length = board.ends.checked_duration_since(Instant::now()).unwrap_or(self.round.unit / 2);
+        let length = length.clamp(SHORTEST_EXTRA_TURN, self.round.unit.max(SHORTEST_EXTRA_TURN));
         let Board { targets, served, .. } = &mut *board;
         served.retain(|slot| slot.has_work(targets));
-        let chosen = served.iter().position(|slot| slot.is_settling).or((!served.is_empty()).then_some(0))?;
-        let slot = served.remove(chosen);
+        let slot = served.remove(served.iter().position(|slot| slot.is_settling).unwrap_or(0))?;
         let mut copy = targets.copy_for_turn();
         drop(board);
+        let start = Instant::now();
         let outcome = slot.turn(self.round.net, &mut copy, length, &self.limits);
-        drop(self.hand_back(slot, copy, outcome));
+        let mut board = self.hand_back(slot, copy, outcome);
+        // One that hands its turn straight back is waiting for another.
+        board.served.extend((start.elapsed() >= length).then_some(slot));
         Some(())
     }
 

@@ -6,11 +6,12 @@
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 use smallvec::SmallVec;
 
+use super::classes::Classes;
 use super::system::{ColumnId, System};
 use crate::claim::Inequality;
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
-use crate::method::programme::Programme;
+use crate::method::programme::Simplex;
 use crate::net::PlaceId;
 
 /// A number this near to a whole one is taken for it. A wrong guess fails the exact check.
@@ -34,16 +35,18 @@ impl Certificate {
         constraints.iter().zip(&self.multipliers).try_fold(self.invariant.bound, add).is_some_and(|total| total < 0)
     }
 
-    /// The invariant that comes nearest to refuting `constraints`. Only `places` may have weights of their own in it.
+    /// The invariant that comes nearest to refuting `constraints`. Only the places of `classes` may have weights of
+    /// their own in it, one for each class.
     pub fn find(
         system: &System,
         constraints: &[Inequality],
-        places: &[PlaceId],
+        classes: &Classes,
+        simplex: &mut Simplex,
         limits: &Limits,
     ) -> Result<Option<Self>, Stop> {
         let slacks: Vec<_> =
             constraints.iter().map(|constraint| (constraint.bound - constraint.sum(&system.start)) as f64).collect();
-        let costs = slacks.into_iter().chain(places.iter().map(|&place| system.start.tokens(place) as f64));
+        let costs = slacks.into_iter().chain(classes.iter().map(|class| system.start.total(class) as f64));
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let variables: Vec<_> = costs.map(|cost| problem.add_var(cost, (0.0, f64::INFINITY))).collect();
         problem.add_constraint(
@@ -58,10 +61,17 @@ impl Certificate {
                 rows.entry(column).or_default().push((at, -effect));
             }
         }
-        for (at, &place) in (constraints.len()..).zip(places) {
-            for &(column, change) in &system.rows[place] {
-                rows.entry(column).or_default().push((at, change.into()));
+        for (at, class) in (constraints.len()..).zip(classes) {
+            for &(column, change) in class.iter().flat_map(|&place| &system.rows[place]) {
+                let row = rows.entry(column).or_default();
+                match row.last_mut() {
+                    Some((last, effect)) if *last == at => *effect += i128::from(change),
+                    _ => row.push((at, change.into())),
+                }
             }
+        }
+        for row in rows.values_mut() {
+            row.retain(|&(_, effect)| effect != 0);
         }
         let mut rows: Vec<_> = rows.into_values().filter(|row| row.iter().any(|&(_, effect)| effect > 0)).collect();
         rows.sort_unstable();
@@ -73,13 +83,15 @@ impl Certificate {
                 0.0,
             );
         }
-        let Ok(solution) = Programme::start(problem).finish(limits)? else { return Ok(None) };
+        let Ok(solution) = simplex.solve(problem, limits)? else { return Ok(None) };
         let Some(whole) = in_integers(&Vec::from_iter(variables.iter().map(|&variable| solution.var_value(variable))))
         else {
             return Ok(None);
         };
         let (multipliers, weights) = whole.split_at(constraints.len());
-        Ok(Self::checked(system, constraints, multipliers, places.iter().copied().zip(weights.iter().copied())))
+        let own =
+            classes.iter().zip(weights).flat_map(|(class, &weight)| class.iter().map(move |&place| (place, weight)));
+        Ok(Self::checked(system, constraints, multipliers, own))
     }
 
     /// The certificate that these numbers make, if they make one.

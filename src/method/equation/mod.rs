@@ -2,6 +2,7 @@
 
 mod atoms;
 mod certificate;
+mod classes;
 mod pool;
 mod prover;
 mod runs;

@@ -4,11 +4,13 @@
 
 use super::atoms::{Atom, Atoms, Node};
 use super::certificate::{Certificate, is_whole};
+use super::classes::{Classes, alike, singly};
 use super::pool::Pool;
 use super::system::{Outcome, Solution, System};
 use crate::claim::{Inequality, Linear};
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop};
+use crate::method::programme::Simplex;
 use crate::net::{Closure, Flow, Net, PlaceId, TransitionId};
 
 /// Up to this many columns, a certificate is sought over all places at once.
@@ -21,6 +23,7 @@ pub(super) struct Prover {
     pub pool: Pool,
     atoms: Atoms,
     traps: Closure,
+    simplex: Simplex,
     /// The places that some column changes.
     changing: Vec<PlaceId>,
     /// The places of each place invariant, and the invariants of each place by their positions.
@@ -77,6 +80,7 @@ impl Prover {
             changing: net.place_ids().filter(|&place| !system.rows[place].is_empty()).collect(),
             flows_of: Lists::grouped(system.places, memberships),
             flows,
+            simplex: Simplex::new(system.columns.values().map(Vec::len).sum()),
             system,
             pool,
             atoms: Atoms::new(),
@@ -122,26 +126,47 @@ impl Prover {
         Ok(Progress::Refuted)
     }
 
-    fn decide(&self, constraints: &[Inequality], limits: &Limits) -> Result<Decision, Stop> {
-        let refute = |places: &[PlaceId]| -> Result<_, Stop> {
-            let found = if constraints.is_empty() {
-                None
-            } else {
-                Certificate::find(&self.system, constraints, places, limits)?
-            };
-            Ok(found.filter(|certificate| certificate.refutes(constraints)))
-        };
-        let is_small = self.system.columns.len() <= FEW_COLUMNS;
-        for places in if is_small { vec![self.changing.clone()] } else { self.neighbourhoods(constraints) } {
-            if let Some(certificate) = refute(&places)? {
+    fn decide(&mut self, constraints: &[Inequality], limits: &Limits) -> Result<Decision, Stop> {
+        let (cheap, whole) = self.supports(constraints);
+        for classes in cheap {
+            if let Some(certificate) = self.refute(constraints, &classes, limits)? {
                 return Ok(Decision::Refuted(certificate));
             }
         }
-        Ok(match self.system.solve(constraints, limits)? {
-            Outcome::Solved(solution) => Decision::Solved(solution),
-            Outcome::Infeasible if !is_small => refute(&self.changing)?.map_or(Decision::Failed, Decision::Refuted),
-            Outcome::Infeasible | Outcome::Failed => Decision::Failed,
+        Ok(match (self.system.solve(constraints, &mut self.simplex, limits)?, whole) {
+            (Outcome::Solved(solution), _) => Decision::Solved(solution),
+            (Outcome::Infeasible, Some(whole)) => {
+                self.refute(constraints, &whole, limits)?.map_or(Decision::Failed, Decision::Refuted)
+            }
+            (Outcome::Infeasible | Outcome::Failed, _) => Decision::Failed,
         })
+    }
+
+    fn refute(
+        &mut self,
+        constraints: &[Inequality],
+        classes: &Classes,
+        limits: &Limits,
+    ) -> Result<Option<Certificate>, Stop> {
+        if constraints.is_empty() {
+            return Ok(None);
+        }
+        let found = Certificate::find(&self.system, constraints, classes, &mut self.simplex, limits)?;
+        Ok(found.filter(|certificate| certificate.refutes(constraints)))
+    }
+
+    /// Where to look for a certificate at little cost. If that may miss one, all the places come besides.
+    fn supports(&self, constraints: &[Inequality]) -> (Vec<Classes>, Option<Classes>) {
+        if self.system.columns.len() <= FEW_COLUMNS {
+            return (vec![singly(&self.changing)], None);
+        }
+        match alike(&self.system, constraints, &self.changing) {
+            Some(classes) if classes.len() <= FEW_COLUMNS => (vec![classes], None),
+            classes => {
+                let near = self.neighbourhoods(constraints).iter().map(|places| singly(places)).collect();
+                (near, Some(classes.unwrap_or_else(|| singly(&self.changing))))
+            }
+        }
     }
 
     /// The places that share an invariant with those of `constraints`, and those that share one with them, for as long
@@ -206,14 +231,13 @@ impl Prover {
         }
         let constraints = [Inequality::at_least(places, self.system.start.total(places).into())];
         let mut ceiling = places.iter().map(|&place| self.pool.ceilings[place]).sum::<Option<i128>>();
-        let near =
-            if self.system.columns.len() <= FEW_COLUMNS { Vec::new() } else { self.neighbourhoods(&constraints) };
-        for within in near.iter().chain([&self.changing]) {
+        let (cheap, whole) = self.supports(&constraints);
+        for within in cheap.iter().chain(&whole) {
             if ceiling.is_some_and(|ceiling| ceiling <= enough.into()) {
                 break;
             }
             if let Some(Certificate { invariant, multipliers }) =
-                Certificate::find(&self.system, &constraints, within, limits)?
+                Certificate::find(&self.system, &constraints, within, &mut self.simplex, limits)?
             {
                 ceiling = ceiling.into_iter().chain([invariant.bound / multipliers[0]]).min();
                 self.pool.add(&invariant);

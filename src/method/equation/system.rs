@@ -7,7 +7,7 @@ use crate::claim::Inequality;
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
-use crate::method::programme::Programme;
+use crate::method::programme::Simplex;
 use crate::net::{Marking, Net, PlaceId, TransitionId, gcd};
 
 id_type!(pub(super) ColumnId);
@@ -79,7 +79,7 @@ impl System {
     }
 
     /// The fewest firings that meet `constraints`.
-    pub fn solve(&self, constraints: &[Inequality], limits: &Limits) -> Result<Outcome, Stop> {
+    pub fn solve(&self, constraints: &[Inequality], simplex: &mut Simplex, limits: &Limits) -> Result<Outcome, Stop> {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let firings: IdVec<ColumnId, _> =
             self.columns.ids().map(|_| problem.add_var(1.0, (0.0, f64::INFINITY))).collect();
@@ -93,7 +93,7 @@ impl System {
                 self.effects_on(&constraint.terms).into_iter().map(|(column, effect)| (firings[column], effect as f64));
             problem.add_constraint(terms, ComparisonOp::Le, (constraint.bound - constraint.sum(&self.start)) as f64);
         }
-        Ok(match Programme::start(problem).finish(limits)? {
+        Ok(match simplex.solve(problem, limits)? {
             Ok(solution) => {
                 let firings: IdVec<ColumnId, f64> =
                     firings.values().map(|&variable| solution.var_value(variable)).collect();

@@ -4,7 +4,7 @@ mod home;
 mod livelock;
 mod order;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::prefix_solver::{PrefixSolver, Unfolded, described};
 use super::recurrence::Recurrence;
@@ -22,8 +22,16 @@ use livelock::LivelockSearch;
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
 const FIRST_LOOK: usize = 2_000;
 const GROWTH_BETWEEN_LOOKS: usize = 8;
-/// A look at an unfinished prefix may take this long for each event and target.
+/// A look at an unfinished prefix may take so long for each target, and so much more for each event.
+const SHORTEST_LOOK: Duration = Duration::from_millis(50);
 const LOOK_PER_EVENT: Duration = Duration::from_micros(2);
+/// While the prefix can grow, a look ends when the time of so many targets has passed in vain.
+const PATIENCE: u32 = 2;
+/// To encode an event takes about this long. A look is left out if that would take much of the time that is left.
+const ENCODING_PER_EVENT: Duration = Duration::from_micros(4);
+const SHARE_OF_TIME_LEFT: u32 = 8;
+/// A complete prefix settles everything, given time.
+const WEIGHT_WHEN_COMPLETE: u32 = 6;
 
 /// Past this, the solver would need more memory than a witness is worth.
 const MOST_EVENTS_TO_LOOK_AT: usize = 2_000_000;
@@ -111,17 +119,26 @@ impl ExactPrefix {
         Ok(())
     }
 
-    /// Asks an unfinished prefix for witnesses, briefly.
-    fn look(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+    /// Asks an unfinished prefix for witnesses, briefly. It gives up when the time of so many targets as its `patience`
+    /// has passed in vain.
+    fn look(&mut self, net: &Net, targets: &mut Targets, patience: u32, limits: &Limits) -> Result<(), Stop> {
         let events = self.unfolder.prefix().size().events;
         if events > self.most_events_to_look_at {
             return Ok(());
         }
-        let allowance = Duration::from_millis(50) + LOOK_PER_EVENT * events as u32;
-        for target in targets.goal_targets() {
+        let allowance = SHORTEST_LOOK + LOOK_PER_EVENT * events as u32;
+        let mut goals = targets.goal_targets();
+        fastrand::Rng::with_seed(events as u64).shuffle(&mut goals);
+        let mut in_vain = Duration::ZERO;
+        for target in goals {
+            let start = Instant::now();
             match self.ask(net, targets, target, &limits.without_turn().turn(allowance)) {
                 Ok(()) | Err(Stop::Turn) => {}
                 Err(stop) => return Err(stop),
+            }
+            in_vain = if targets.is_open(target) { in_vain + start.elapsed() } else { Duration::ZERO };
+            if in_vain > allowance.saturating_mul(patience) {
+                break;
             }
         }
         self.solver = PrefixSolver::default();
@@ -160,18 +177,27 @@ impl Strategy for ExactPrefix {
                 }
                 Outcome::SecondToken(run) => {
                     targets.offer(net, OVERFULL, &run, Method::Prefix.by("found while unfolding"));
-                    self.look(net, targets, limits)?;
+                    self.look(net, targets, u32::MAX, limits)?;
                     return Finished::because("stopped at a second token");
                 }
                 Outcome::Stopped(Stop::Turn) if events >= self.next_look => {
                     self.next_look = events * GROWTH_BETWEEN_LOOKS;
-                    self.look(net, targets, limits)?;
+                    let encoding = ENCODING_PER_EVENT.saturating_mul(events as u32);
+                    if limits.time_left().is_none_or(|left| encoding < left / SHARE_OF_TIME_LEFT) {
+                        self.look(net, targets, PATIENCE, limits)?;
+                    }
                 }
-                Outcome::Stopped(stop @ Stop::Events(_)) => return self.look(net, targets, limits).and(Err(stop)),
+                Outcome::Stopped(stop @ Stop::Events(_)) => {
+                    return self.look(net, targets, u32::MAX, limits).and(Err(stop));
+                }
                 Outcome::Stopped(stop) => return Err(stop),
             }
         }
         Finished::settled()
+    }
+
+    fn weight(&self, _: &Net) -> u32 {
+        if self.prefix().size().complete { WEIGHT_WHEN_COMPLETE } else { 1 }
     }
 
     fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {

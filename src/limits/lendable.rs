@@ -4,12 +4,12 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
-use crate::limits::{Limits, Stop};
+use super::{Limits, Stop};
 
 /// How often the limits are checked while the thread works.
-const PATIENCE: Duration = Duration::from_millis(100);
+const PATIENCE: Duration = Duration::from_millis(5);
 
-pub(super) enum Lendable<T, R> {
+pub(crate) enum Lendable<T, R> {
     Here(T),
     Lent(Receiver<(T, R)>),
 }

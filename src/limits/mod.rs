@@ -1,11 +1,14 @@
 //! When to give up, and how a long run tells of its progress.
 
+mod lendable;
+
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crate::words;
+pub(crate) use lendable::Lendable;
 
 /// Asking the system for the memory in use costs microseconds, so it is not asked every time.
 const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 20;
