@@ -39,7 +39,7 @@ pub(crate) use random::RandomRuns;
 pub(crate) use ranking::{HomeCondition, Rankings};
 pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
 pub(crate) use reduction::ReducedTarget;
-pub(crate) use search::{GuidedSearches, StateSearch};
+pub(crate) use search::{GuidedSearches, PlannedRuns, StateSearch};
 pub(crate) use siphons::SiphonRuns;
 pub(crate) use strategy::{Finished, Strategy};
 pub(crate) use symbolic::{Obstacle, Program, SymbolicRun};

@@ -107,7 +107,8 @@ impl Weighting {
         rows.dedup();
         let mut problem = Problem::new(OptimizationDirection::Maximize);
         let entries = rows.iter().map(|row| row.len()).sum();
-let mut weights = Map::default(); for row in rows {
+        let mut weights = Map::default();
+        for row in rows {
             let mut terms = vec![(problem.add_var(1.0, (0.0, 1.0)), 1.0)];
             for (place, change) in row {
                 terms.push((

@@ -5,7 +5,8 @@ use crate::check::options::Options;
 use crate::claim::Method;
 use crate::method::{
     BinaryPrefix, Commoner, Coverability, DirectedRuns, ExactPrefix, FoldedPrefix, GuidedSearches, Invariants,
-    LoopRuns, RandomRuns, Recurrence, SiphonRuns, StateEquation, StateSearch, Strategy, SymbolicRun, Targets,
+    LoopRuns, PlannedRuns, RandomRuns, Recurrence, SiphonRuns, StateEquation, StateSearch, Strategy, SymbolicRun,
+    Targets,
 };
 use crate::net::Net;
 
@@ -15,13 +16,14 @@ pub(super) enum Step {
     Main(Method),
     BinaryPrefix,
     LoopRuns,
+    PlannedRuns,
     SiphonRuns,
     Commoner,
 }
 
 impl Step {
     pub fn all_of(method: Method) -> impl Iterator<Item = Self> {
-        [Self::Main(method), Self::BinaryPrefix, Self::LoopRuns, Self::SiphonRuns, Self::Commoner]
+        [Self::Main(method), Self::BinaryPrefix, Self::LoopRuns, Self::PlannedRuns, Self::SiphonRuns, Self::Commoner]
             .into_iter()
             .filter(move |step| step.method() == method)
     }
@@ -31,6 +33,7 @@ impl Step {
             Self::Main(method) => method,
             Self::BinaryPrefix => Method::Prefix,
             Self::LoopRuns => Method::RandomRun,
+            Self::PlannedRuns => Method::DirectedRun,
             Self::SiphonRuns | Self::Commoner => Method::Invariants,
         }
     }
@@ -43,7 +46,7 @@ impl Step {
             Self::Main(Method::Ranking) => is_open(|claim| *claim != Recurrence::Live),
             Self::BinaryPrefix => !targets.is_done() && targets.is_safe() != Some(true),
             Self::Main(Method::Coverability) => targets.awaits_reachability() && targets.is_safe() != Some(true),
-            Self::Main(_) => targets.awaits_reachability(),
+            Self::Main(_) | Self::PlannedRuns => targets.awaits_reachability(),
             Self::Commoner => is_open(|claim| *claim == Recurrence::Live),
             Self::LoopRuns => targets.awaits_pumps() || is_open(|claim| matches!(claim, Recurrence::NoLivelock(_))),
             Self::SiphonRuns => is_open(|claim| !matches!(claim, Recurrence::NoLivelock(_))),
@@ -68,6 +71,7 @@ impl Step {
             Self::BinaryPrefix => Box::new(BinaryPrefix::new(&options.unfolding)),
             Self::Commoner => Box::new(Commoner::new(net)),
             Self::LoopRuns => Box::new(LoopRuns::new(net)),
+            Self::PlannedRuns => Box::new(PlannedRuns::new(net, targets)),
             Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),
         }
     }

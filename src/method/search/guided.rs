@@ -1,13 +1,13 @@
 //! A search for each target, which takes the marking nearest to it first and fires only a stubborn set.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
-use std::time::Duration;
+use std::collections::BinaryHeap;
 
+use super::round_robin::{RoundRobin, Searcher};
 use super::store::{Sparse, StateId, Store, change, sparse};
 use super::stubborn::StubbornSets;
 use crate::claim::{Formula, Linear, Method};
-use crate::hash::Set;
+
 use crate::id::Id;
 use crate::limits::{Limits, Stop};
 use crate::method::strategy::{Finished, Strategy};
@@ -19,21 +19,18 @@ use crate::words::counted;
 const MOST_STATES: usize = 5_000_000;
 /// The net may be unbounded, so the searches are not waited for beyond this many visits in all.
 const VISITS_WORTH_WAITING_FOR: usize = 300_000;
-/// The searches take turns of this length.
-const SLICE: Duration = Duration::from_millis(4);
-/// Transitions get a search only while fewer than this are in work.
-const SEARCHES_FOR_TRANSITIONS: usize = 8;
 /// With a larger formula, a marking is taken to be as near as the one before it until it is visited.
 const MOST_TERMS_TO_LOOK_AHEAD: usize = 300;
 
-pub(crate) struct GuidedSearches {
+pub(crate) struct GuidedSearches(RoundRobin<Guide>);
+
+struct Guide {
     sets: StubbornSets,
     /// The marking in hand, in both forms.
     marking: Marking,
     current: Sparse,
     enabled: Vec<TransitionId>,
-    queue: VecDeque<Search>,
-    begun: Set<Target>,
+
     visits: usize,
 }
 
@@ -87,18 +84,23 @@ impl Search {
 impl GuidedSearches {
     pub fn new(net: &Net) -> Self {
         let marking = net.initial_marking();
-        Self {
+        Self(RoundRobin::new(Guide {
             sets: StubbornSets::new(net),
             current: sparse(&marking),
             marking,
             enabled: Vec::new(),
-            queue: VecDeque::new(),
-            begun: Set::default(),
             visits: 0,
-        }
+        }))
+    }
+}
+
+impl Searcher for Guide {
+    type Search = Search;
+
+    fn begin(&mut self, net: &Net, targets: &Targets, target: Target) -> Search {
+        Search::new(net, targets, target)
     }
 
-    /// Goes on until `search` has ended, or `limits` say stop.
     fn advance(&mut self, net: &Net, search: &mut Search, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         while let Some(state) = search.next() {
             self.visits += 1;
@@ -142,7 +144,9 @@ impl GuidedSearches {
         );
         Ok(())
     }
+}
 
+impl Guide {
     fn distance_after(&mut self, goal: &Linear, transition: TransitionId) -> u64 {
         let apply = |marking: &mut Marking, sign: i64| {
             for &(place, change) in &self.sets.changes[transition] {
@@ -159,27 +163,11 @@ impl GuidedSearches {
 impl Strategy for GuidedSearches {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         limits.progress(|| "searching toward each claim".into());
-        loop {
-            limits.check()?;
-            self.queue.retain(|search| targets.is_open(search.target));
-            let transitions = self.queue.iter().filter(|search| !search.target.is_goal()).count();
-            let has_room = |target: &Target| target.is_goal() || transitions < SEARCHES_FOR_TRANSITIONS;
-            let fresh = targets.asked_targets().find(|target| !self.begun.contains(target)).filter(has_room);
-            if let Some(target) = fresh {
-                self.begun.insert(target);
-                // The others keep their turns, however many new levels come.
-                self.queue.push_back(Search::new(net, targets, target));
-            }
-            let Some(mut search) = self.queue.pop_front() else { return Finished::because("found too many markings") };
-            match self.advance(net, &mut search, targets, &limits.turn(SLICE)) {
-                Ok(()) => {}
-                Err(Stop::Turn) => self.queue.push_back(search),
-                Err(stop) => return Err(stop),
-            }
-        }
+        self.0.run(net, targets, limits)?;
+        Finished::because("found too many markings")
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        self.visits < VISITS_WORTH_WAITING_FOR
+        self.0.searcher.visits < VISITS_WORTH_WAITING_FOR
     }
 }

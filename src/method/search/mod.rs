@@ -2,6 +2,9 @@
 
 mod graph;
 mod guided;
+mod planned;
+mod relaxation;
+mod round_robin;
 mod state_space;
 mod store;
 mod stubborn;
@@ -15,6 +18,7 @@ use crate::net::Net;
 use crate::words::counted;
 use graph::ReachabilityGraph;
 pub(crate) use guided::GuidedSearches;
+pub(crate) use planned::PlannedRuns;
 use state_space::StateSpace;
 
 pub(crate) struct StateSearch {
