@@ -191,6 +191,18 @@ impl Formula {
         places
     }
 
+    /// The transitions of its `Enabled` atoms, with repeats.
+    pub fn transitions(&self) -> Vec<TransitionId> {
+        match self {
+            Self::Enabled(transition) => vec![*transition],
+            Self::Not(inner) => inner.transitions(),
+            Self::All(parts) | Self::Any(parts) | Self::AtLeast(_, parts) | Self::Odd(parts) => {
+                parts.iter().flat_map(Self::transitions).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// Places that the formula plainly asks to be marked. It is a hint, and need not have them all.
     pub fn wanted_places(&self, net: &Net) -> Vec<PlaceId> {
         match self {

@@ -4,7 +4,7 @@ use super::decisions::{Decision, decisions, total_transitions};
 use super::targets::{Target, Targets};
 use crate::claim::Formula;
 use crate::fold::Folding;
-use crate::hash::Map;
+use crate::hash::{Map, Set};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
@@ -68,6 +68,8 @@ pub(super) struct MarkingEncoding {
     /// Each place is encoded when a formula first needs it.
     marked: IdVec<PlaceId, Lit>,
     is_encoded: IdVec<PlaceId, bool>,
+    /// The transitions whose enabling is tied to their events.
+    tied: Set<TransitionId>,
     /// Implies that the marking is dead, once that is encoded.
     dead: Option<Lit>,
 }
@@ -75,7 +77,13 @@ pub(super) struct MarkingEncoding {
 impl MarkingEncoding {
     pub fn new(Unfolded { net, prefix, .. }: Unfolded, limits: &Limits) -> Result<Self, Stop> {
         let configurations = Configurations::new(prefix, limits)?;
-        Ok(Self { configurations, marked: net.per_place(Lit::FALSE), is_encoded: net.per_place(false), dead: None })
+        Ok(Self {
+            configurations,
+            marked: net.per_place(Lit::FALSE),
+            is_encoded: net.per_place(false),
+            tied: Set::default(),
+            dead: None,
+        })
     }
 
     /// A literal that implies that the marking of the configuration satisfies `formula`. On a
@@ -111,7 +119,31 @@ impl MarkingEncoding {
 
     fn implying_by_places(&mut self, unfolded: Unfolded, formula: &Formula, limits: &Limits) -> Result<Lit, Stop> {
         self.encode_places(formula.support(unfolded.net), unfolded.folding, limits)?;
+        if unfolded.folding.is_none() && unfolded.prefix.size().complete {
+            self.tie_to_events(unfolded, formula);
+        }
         Ok(self.configurations.sat.implying(formula, unfolded.net, &self.marked))
+    }
+
+    /// On a complete prefix, a transition is enabled only where one of its events is. The places imply that, but the
+    /// solver would take long to learn it.
+    fn tie_to_events(&mut self, Unfolded { net, prefix, .. }: Unfolded, formula: &Formula) {
+        let mut events = Map::<TransitionId, Vec<Lit>>::default();
+        for transition in formula.transitions().into_iter().filter(|&transition| self.tied.insert(transition)) {
+            let disabled = self.configurations.sat.implying(&!Formula::Enabled(transition), net, &self.marked);
+            events.insert(transition, vec![disabled]);
+        }
+        if events.is_empty() {
+            return;
+        }
+        for event in prefix.events() {
+            if let Some(clause) = events.get_mut(&prefix.transition(event)) {
+                clause.push(self.configurations.enabling(prefix, event));
+            }
+        }
+        for clause in events.into_values() {
+            self.configurations.sat.clause(clause);
+        }
     }
 
     fn implying_deadlock(&mut self, unfolded: Unfolded, limits: &Limits) -> Result<Lit, Stop> {

@@ -37,7 +37,7 @@ impl NewEvents {
     }
 
     /// `events` are those of the whole slice, whose first is `first_event`, by the positions of their extensions.
-    pub fn of(prefix: &Prefix, markings: &Markings, mut part: Part, events: &[EventId], first_event: usize) -> Self {
+    pub fn of(prefix: &Prefix, markings: &Markings, mut part: Part, events: &[EventId], first_event: EventId) -> Self {
         let net = &prefix.net;
         let events = &events[part.start..][..part.entries.len()];
         // Cut-offs let go of their parents first, so that a lone sibling can take the cut over.
@@ -59,7 +59,7 @@ impl NewEvents {
             let configuration = Arc::make_mut(&mut shared);
             configuration.event = event;
             configuration.size += beyond.len() as u32 + 1;
-            configuration.marking = markings.next_id(event.index() - first_event);
+            configuration.marking = markings.next_id(event.index() - first_event.index());
             configuration.hash = entry.hash;
             let cut = &mut configuration.cut;
             cut.add(prefix, beyond);

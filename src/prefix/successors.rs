@@ -47,8 +47,9 @@ impl Successors {
         }
     }
 
-    /// Makes room for the events of `prefix` from the `first` new one, and lists those that are no cut-offs.
-    pub fn list(&mut self, prefix: &Prefix, first: usize) {
+    /// Makes room for the slice that `prefix` has gained, and lists those of its events that are no cut-offs.
+    pub fn list(&mut self, prefix: &Prefix) {
+        let first = self.next_listed.len();
         self.tree.grow(prefix.conditions.len(), TreeNode::default());
         self.first_listed.grow(prefix.conditions.len(), Link::default());
         self.next_listed.grow(prefix.events.len(), Link::default());

@@ -3,6 +3,7 @@
 //! Extensions of equal size cannot cause each other, so a slice is added at once (Heljanko,
 //! Khomenko and Koutny), and the adequate order matters only between equal markings in it.
 
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 
 use super::append::Decided;
@@ -34,6 +35,28 @@ struct Worker {
     seen: IdVec<EventId, bool>,
 }
 
+/// What is left to do for the last slice, whose events are in the prefix.
+#[derive(Default)]
+struct SliceInHand {
+    /// Until its cuts are made: its first event, the event of each extension, and its parts.
+    unentered: Option<(EventId, Vec<EventId>, Vec<Making>)>,
+    /// After that: the markings that are not yet stored, and the events whose extensions are not yet in the queue.
+    unstored: Vec<Records>,
+    unsearched: Vec<Parents>,
+}
+
+enum Making {
+    Waiting(Part),
+    Made(NewEvents),
+}
+
+impl Drop for SliceInHand {
+    fn drop(&mut self) {
+        let events = GROUP * self.unsearched.len() + self.unentered.as_ref().map_or(0, |(_, events, _)| events.len());
+        drop_in_background((self.unentered.take(), std::mem::take(&mut self.unsearched)), events);
+    }
+}
+
 /// An unfolding that can be stopped and continued.
 pub(crate) struct Unfolder {
     prefix: Prefix,
@@ -43,9 +66,7 @@ pub(crate) struct Unfolder {
     order: Order,
     scope: Scope,
     queue: Queue,
-    /// Events of the last slice whose extensions are not yet in the queue, and markings that are not yet stored.
-    unsearched: Vec<Parents>,
-    unstored: Vec<Records>,
+    in_hand: SliceInHand,
     pool: WorkerPool<Worker>,
     /// Set once nothing more can be added.
     ended: Option<Outcome>,
@@ -58,7 +79,7 @@ impl Unfolder {
         let markings = Markings::new(places);
         let initial = NewEvents::initial(&prefix, &markings);
         let mut successors = Successors::new(places);
-        successors.list(&prefix, 0);
+        successors.list(&prefix);
         let mut unfolder = Self {
             trees: PresetTrees::new(&prefix.net),
             prefix,
@@ -67,8 +88,7 @@ impl Unfolder {
             order: options.order,
             scope: Scope::AnySize,
             queue: Queue::default(),
-            unsearched: Vec::new(),
-            unstored: Vec::new(),
+            in_hand: SliceInHand::default(),
             pool: WorkerPool::new(options.threads),
             ended: None,
         };
@@ -114,7 +134,9 @@ impl Unfolder {
                 limits.progress(|| format!("unfolding: {}", counted(self.prefix.size().events, "event")));
                 next_report = self.prefix.events.len() + 10_000;
             }
-            let step = if !self.unsearched.is_empty() {
+            let step = if let Some((first, events, parts)) = self.in_hand.unentered.take() {
+                self.make_cuts(first, events, parts, limits)
+            } else if !self.in_hand.unsearched.is_empty() {
                 self.search(limits)
             } else if self.prefix.events.len() > events && self.queue.len() > 0 {
                 Err(Stop::Turn)
@@ -124,15 +146,14 @@ impl Unfolder {
             if let Err(stop) = step {
                 if stop != Stop::Turn {
                     self.ended = Some(Outcome::Stopped(stop));
-                    let parents = GROUP * self.unsearched.len();
-                    drop_in_background(std::mem::take(&mut self.unsearched), parents);
+                    self.in_hand = SliceInHand::default();
                 }
                 return Outcome::Stopped(stop);
             }
         }
     }
 
-    /// Only a stop for good can break this off.
+    /// Makes events of the extensions of the least size. Only a stop for good can break this off.
     fn add_slice(&mut self, limits: &Limits) -> Result<(), Stop> {
         let Some((size, batches)) = self.queue.pop_slice() else {
             self.ended = Some(Outcome::Complete);
@@ -145,8 +166,8 @@ impl Unfolder {
         self.pool.plan(count, limits.thread_share());
         let (parts, statuses) = self.decide(size, batches, count, &check)?;
 
-        let Self { prefix, successors, markings, pool, .. } = self;
-        let first_event = prefix.events.len();
+        let Self { prefix, pool, .. } = self;
+        let first = EventId::new(prefix.events.len());
         let is_full = prefix.is_too_full_for(parts.iter().map(|part| part.arcs).sum());
         let room =
             if is_full { 0 } else { limits.event_limit().unwrap_or(usize::MAX).saturating_sub(prefix.size().events) };
@@ -157,19 +178,35 @@ impl Unfolder {
             return Err(Stop::Events(prefix.size().events));
         }
         let events = decided.events;
-        let new_events = pool.map_beside(
-            || successors.list(prefix, first_event),
+        self.make_cuts(first, events, parts.into_iter().map(Making::Waiting).collect(), limits)
+    }
+
+    fn make_cuts(
+        &mut self,
+        first: EventId,
+        events: Vec<EventId>,
+        parts: Vec<Making>,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let Self { prefix, successors, markings, pool, .. } = self;
+        let stop = OnceLock::new();
+        let must_stop = || events.len() > LARGE_SLICE && limits.check().map_err(|why| stop.set(why)).is_err();
+        let parts = pool.map_beside(
+            || successors.list(prefix),
             parts.into_iter(),
-            |_, part| match check() {
-                Ok(()) => Ok(NewEvents::of(prefix, markings, part, &events, first_event)),
-                Err(stop) => Err((stop, part)),
+            |_, part| match part {
+                Making::Waiting(part) if !must_stop() => {
+                    Making::Made(NewEvents::of(prefix, markings, part, &events, first))
+                }
+                other => other,
             },
         );
-        if let Some(&(stop, _)) = new_events.iter().find_map(|result| result.as_ref().err()) {
-            drop_in_background(new_events, count);
+        if let Some(stop) = stop.into_inner() {
+            self.in_hand.unentered = Some((first, events, parts));
             return Err(stop);
         }
-        self.enter(new_events.into_iter().flatten().collect(), EventId::new(first_event));
+        let made = |part| if let Making::Made(new) = part { Some(new) } else { None };
+        self.enter(parts.into_iter().filter_map(made).collect(), first);
         Ok(())
     }
 
@@ -226,23 +263,24 @@ impl Unfolder {
             if let Some(event) = second_token.filter(|_| self.ended.is_none()) {
                 self.ended = Some(Outcome::SecondToken(self.prefix.run_to([event])));
             }
-            self.unstored.push(markings);
+            self.in_hand.unstored.push(markings);
             self.successors.link(&self.prefix, &mut outputs, &previous);
             for configuration in configurations {
                 if entered.is_multiple_of(GROUP) {
-                    self.unsearched.push(Parents {
+                    self.in_hand.unsearched.push(Parents {
                         fraction: (((entered as u64) << 16) / count as u64) as u32,
                         configurations: Vec::with_capacity(GROUP.min(count - entered)),
                     });
                 }
-                self.unsearched[entered / GROUP].configurations.push(configuration);
+                self.in_hand.unsearched[entered / GROUP].configurations.push(configuration);
                 entered += 1;
             }
         }
     }
 
     fn search(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Self { prefix, successors, trees, markings, pool, unsearched, unstored, queue, ended, .. } = self;
+        let Self { prefix, successors, trees, markings, pool, in_hand, queue, ended, .. } = self;
+        let SliceInHand { unstored, unsearched, .. } = in_hand;
         let shared = Shared { prefix, successors, trees, limits, waiting: &AtomicUsize::new(queue.len()) };
         let chunks = unsearched.len().div_ceil(MOST_PARENTS / GROUP).next_multiple_of(pool.threads());
         let length = unsearched.len().div_ceil(chunks);

@@ -73,6 +73,16 @@ impl Configurations {
         self.sat.and(self.produced(condition), !self.consumed(condition))
     }
 
+    /// A new literal that implies that the cut has all the inputs of `event`.
+    pub fn enabling(&mut self, prefix: &Prefix, event: EventId) -> Lit {
+        let enabled = self.sat.fresh();
+        for &input in prefix.preset(event) {
+            self.sat.clause([!enabled, self.produced(input)]);
+            self.sat.clause([!enabled, !self.consumed(input)]);
+        }
+        enabled
+    }
+
     /// A new literal that is true exactly if the cut has a condition on `place`.
     pub fn marked(&mut self, place: PlaceId) -> Lit {
         let in_cut: Vec<_> = (0..self.on_place[place].len()).map(|at| self.in_cut(self.on_place[place][at])).collect();
