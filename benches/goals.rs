@@ -62,6 +62,22 @@ fn readers(count: usize) -> String {
         .fold("pl shared (1)\n".into(), |net, at| format!("{net}pl a{at} (1)\ntr r{at} a{at} shared?1 -> b{at}\n"))
 }
 
+/// A ring of processes, each of which moves alone or with a neighbour. Most conditions are in conflict with each other.
+fn ring_of_choices(count: usize) -> String {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut net = String::new();
+    for own in 0..count {
+        let next = (own + 1) % count;
+        _ = writeln!(net, "pl p{own}_0 (1)");
+        for from in 0..4 {
+            let [to, met, left] = [(); 3].map(|()| rng.usize(..4));
+            _ = writeln!(net, "tr alone{own}_{from} p{own}_{from} -> p{own}_{}", (from + 1) % 4);
+            _ = writeln!(net, "tr both{own}_{from} p{own}_{from} p{next}_{met} -> p{own}_{to} p{next}_{left}");
+        }
+    }
+    net
+}
+
 /// A binary counter, whose prefix is one chain of 2^bits events.
 fn counter(bits: usize) -> String {
     let side = |name, count| (0..count).map(|low| format!(" {name}{low}")).collect::<String>();
@@ -137,6 +153,9 @@ fn cases() -> Vec<Case> {
         case("parse 100 MB of PNML", "size --net input", "5 s, ten times the above").on(|| pnml(100)),
         case("unfold wide, 1 thread", "--net input --plain --threads 1", "").on(|| readers(16)),
         case("unfold wide, 2 threads", "--net input --plain --threads 2", "").on(|| readers(16)),
+        case("unfold much choice, 1 thread", "--net input --plain --threads 1", "").on(|| ring_of_choices(10)),
+        case("unfold much choice, 2 threads", "--net input --plain --threads 2", "1.6 times as fast")
+            .on(|| ring_of_choices(10)),
         case("unfold 10,000 readers", "--net input", "").on(|| readers(10_000)),
         case("unfold deep, 2^17 events", "--net input --plain", "").on(|| counter(17)),
         case("unfold deep, 2^20 events", "--net input --plain", "eight times the above").on(|| counter(20)),

@@ -75,3 +75,24 @@ impl Stage {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use microlp::{ComparisonOp, OptimizationDirection};
+
+    use super::*;
+
+    #[test]
+    fn a_large_programme_is_solved_on_a_thread_like_a_small_one() {
+        for entries in [0, MANY_ENTRIES] {
+            let mut simplex = Simplex::new(entries);
+            for most in [6.0, -1.0] {
+                let mut problem = Problem::new(OptimizationDirection::Maximize);
+                let variable = problem.add_var(1.0, (0.0, f64::INFINITY));
+                problem.add_constraint([(variable, 2.0)], ComparisonOp::Le, most);
+                let solution = simplex.solve(problem, &Limits::default()).unwrap();
+                assert_eq!(solution.ok().map(|solution| solution.var_value(variable)), (most > 0.0).then_some(3.0));
+            }
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! The library against naive models, on seeded random nets.
 
+mod extensions;
 mod formats;
 mod naive;
 mod prefix;

@@ -7,6 +7,8 @@ mod nested;
 mod side_by_side;
 mod slot;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::time::{Duration, Instant};

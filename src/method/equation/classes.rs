@@ -62,3 +62,35 @@ pub(super) fn alike(system: &System, constraints: &[Inequality], places: &[Place
 fn mix(colour: u64, number: i64) -> u64 {
     fastrand::Rng::with_seed(colour.rotate_left(23) ^ number as u64).u64(..)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::Limits;
+    use crate::method::equation::certificate::Certificate;
+    use crate::method::programme::Simplex;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn like_processes_share_classes_until_a_constraint_tells_them_apart() {
+        let mut builder = NetBuilder::new("mutex");
+        let lock = builder.place("lock");
+        builder.mark(lock, 1);
+        let mut inside = Vec::new();
+        for process in 0..20 {
+            let [idle, busy] = ["idle", "busy"].map(|state| builder.place(&format!("{state}{process}")));
+            builder.mark(idle, 1);
+            builder.rule("enter", &[idle, lock], &[busy]);
+            builder.rule("leave", &[busy], &[idle, lock]);
+            inside.push(busy);
+        }
+        let net = builder.build();
+        let system = System::new(&net, &net.per_transition(true));
+        for (places, tokens, count, is_refuted) in [(20, 2, 3, true), (2, 2, 5, true), (20, 1, 3, false)] {
+            let constraints = [Inequality::at_least(&inside[..places], tokens)];
+            let classes = alike(&system, &constraints, &Vec::from_iter(net.place_ids())).unwrap();
+            let found = Certificate::find(&system, &constraints, &classes, &mut Simplex::new(0), &Limits::default());
+            assert_eq!((classes.len(), found.unwrap().unwrap().refutes(&constraints)), (count, is_refuted));
+        }
+    }
+}

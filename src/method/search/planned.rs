@@ -180,3 +180,33 @@ impl Strategy for PlannedRuns {
         self.0.searcher.runs < RUNS_WORTH_WAITING_FOR
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::claim::Formula;
+    use crate::method::targets::Status;
+    use crate::net::NetBuilder;
+
+    /// Each of six dials has to be turned 20 times, and may fall back to 0 at every step.
+    #[test]
+    fn a_marking_that_no_random_run_would_meet_is_found() {
+        let mut builder = NetBuilder::new("dials");
+        let mut ends = Vec::new();
+        for dial in 0..6 {
+            let positions: Vec<_> = (0..=20).map(|at| builder.place(&format!("{dial}.{at}"))).collect();
+            builder.mark(positions[0], 1);
+            for pair in positions.windows(2) {
+                builder.rule("turn", &pair[..1], &pair[1..]);
+                builder.rule("fall", &pair[1..], &positions[..1]);
+            }
+            ends.push(Formula::Marked(positions[20]));
+        }
+        let never = Formula::Marked(builder.place("never"));
+        let net = builder.build();
+        let mut targets = Targets::new(&net);
+        let [open, hopeless] = [Formula::All(ends), never].map(|formula| targets.ask(&formula));
+        assert!(PlannedRuns::new(&net, &targets).turn(&net, &mut targets, &Limits::default()).is_ok());
+        assert!(matches!((targets.status(open), targets.status(hopeless)), (Status::Reached(..), Status::Open)));
+    }
+}

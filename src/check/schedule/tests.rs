@@ -1,0 +1,92 @@
+//! Turns side by side, on nets so small that they would never get that far by themselves.
+
+use std::num::NonZeroUsize;
+
+use super::*;
+use crate::check::{Query, answer, check};
+use crate::net::NetBuilder;
+
+/// No firing adds to the tokens. Half of these nets start with two on a place.
+fn random_net(rng: &mut fastrand::Rng) -> Net {
+    let mut builder = NetBuilder::new("random");
+    let places: Vec<_> = (0..6).map(|at| builder.place(&format!("p{at}"))).collect();
+    builder.mark(places[0], rng.u32(1..3));
+    builder.mark(places[3], 1);
+    for _ in 0..rng.usize(3..10) {
+        let count = rng.usize(1..3);
+        let [inputs, outputs] = [(); 2].map(|()| rng.choose_multiple(places.iter().copied(), count));
+        builder.rule("t", &inputs, &outputs);
+    }
+    builder.build()
+}
+
+fn ring(length: usize) -> Net {
+    let mut builder = NetBuilder::new("ring");
+    let places: Vec<_> = (0..length).map(|at| builder.place(&format!("p{at}"))).collect();
+    builder.mark(places[0], 1);
+    for at in 0..length {
+        builder.rule("t", &[places[at]], &[places[(at + 1) % length]]);
+    }
+    builder.build()
+}
+
+fn options(methods: Vec<Method>, threads: usize) -> Options {
+    let mut options = Options { methods, ..Options::default() };
+    options.unfolding.threads = NonZeroUsize::new(threads).unwrap();
+    options
+}
+
+fn side_by_side<'a>(net: &'a Net, options: &Options) -> Schedule<'a> {
+    Schedule { in_single_file: Duration::ZERO, ..Schedule::new(Cow::Borrowed(net), options) }
+}
+
+#[test]
+fn the_answers_are_those_of_a_state_search_for_any_number_of_threads() {
+    let mut winners = crate::hash::Set::default();
+    for seed in 0..300 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let net = random_net(&mut rng);
+        let queries = [
+            Query::deadlock_free(),
+            Query::safe(),
+            Query::no_dead_transitions(),
+            Query::live(),
+            Query::bound(&net, &["p1", "p2"]).unwrap(),
+            Query::cover(&net, &["p1", "p4"]).unwrap(),
+            Query::home(&net, "p0").unwrap(),
+            Query::progress(&net, &["t"]).unwrap(),
+        ];
+        let expected = check(&net, &queries, &options(vec![Method::StateSearch], 1)).answers;
+        let mut methods = Options::default().methods_for(&net);
+        rng.shuffle(&mut methods);
+        let options = options(methods, rng.usize(2..6));
+        let answers = answer(&net, &queries, &mut side_by_side(&net, &options), &options).answers;
+        for (got, expected) in answers.iter().zip(&expected) {
+            assert!(expected.holds.is_some(), "seed {seed}");
+            assert_eq!((got.holds, got.bound), (expected.holds, expected.bound), "seed {seed}");
+            assert!(got.trace.iter().all(|run| net.replay(run).is_ok()), "seed {seed}");
+            winners.extend(got.method.map(Method::name));
+        }
+        assert_eq!(answers[2].dead_transitions, expected[2].dead_transitions, "seed {seed}");
+    }
+    assert!(winners.len() > 5, "{winners:?}");
+}
+
+#[test]
+fn a_proof_on_one_thread_ends_an_endless_turn_on_the_other() {
+    let net = ring(2);
+    let options = options(vec![Method::RandomRun, Method::StateSearch], 2);
+    let mut schedule = Schedule { turn: Duration::MAX, ..side_by_side(&net, &options) };
+    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options).answers;
+    assert_eq!((answers[0].holds, answers[0].method), (Some(true), Some(Method::StateSearch)));
+}
+
+#[test]
+fn a_stop_for_good_ends_the_turns_of_all_threads() {
+    let net = ring(3);
+    let mut options = options(vec![Method::RandomRun, Method::Prefix], 2);
+    options.unfolding.limits = Limits::default().max_events(1);
+    let mut schedule = Schedule { turn: Duration::MAX, ..side_by_side(&net, &options) };
+    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options).answers;
+    assert!(answers[0].holds.is_none() && answers[0].explanation.contains("--max-events 1"), "{answers:?}");
+}
