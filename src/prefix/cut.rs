@@ -15,7 +15,7 @@ use crate::net::PlaceId;
 
 /// The places on a page of a narrow net, and the most pages that it has.
 const PAGE: usize = 128;
-const MOST_PAGES: usize = 64;
+const MOST_PAGES: usize = 128;
 /// The entries that are compared at once. Pages and leaves have a multiple of this.
 const LANES: usize = 16;
 /// In the tree of a wide net, the places on a leaf and the children of a branch are 2 to these powers.
@@ -109,6 +109,13 @@ impl Cut {
     #[inline]
     pub fn last(&self, place: PlaceId) -> Option<ConditionId> {
         condition_of(self.entry(place))
+    }
+
+    /// The same, and whether it is in the cut.
+    #[inline]
+    pub fn last_and_is_token(&self, place: PlaceId) -> (Option<ConditionId>, bool) {
+        let entry = self.entry(place);
+        (condition_of(entry), token_of(entry).is_some())
     }
 
     /// The condition of the cut on `place`, if that is marked.

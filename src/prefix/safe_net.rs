@@ -21,6 +21,14 @@ pub(crate) enum Role {
     Complement(PlaceId),
 }
 
+/// A transition that takes from some place.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Consumer {
+    pub transition: TransitionId,
+    /// The input to test first: of its others, the one that the fewest transitions need.
+    pub guard: PlaceId,
+}
+
 #[derive(Debug)]
 pub(super) struct SafeNet {
     pub roles: IdVec<PlaceId, Role>,
@@ -34,7 +42,7 @@ pub(super) struct SafeNet {
     pub overflows: IdVec<TransitionId, bool>,
     /// No event of it is a cut-off, or corresponds to one.
     pub is_spared: IdVec<TransitionId, bool>,
-    pub consumers: Lists<PlaceId, TransitionId>,
+    pub consumers: Lists<PlaceId, Consumer>,
     /// Transitions that need no token.
     pub sources: Vec<TransitionId>,
     /// The virtual transition that produces the initial marking.
@@ -96,8 +104,7 @@ impl SafeNet {
         let initial: Places = safe.roles.iter().filter(|(_, role)| marked(role)).map(|(id, _)| id).collect();
         safe.start = safe.push(safe.start, &[], &initial, net.initial_marking().overfull().is_some(), &keys);
         safe.sources = live.iter().copied().filter(|&id| safe.pre[id].is_empty()).collect();
-        let inputs = live.iter().flat_map(|&id| safe.pre[id].iter().map(move |&place| (place, id)));
-        safe.consumers = Lists::grouped(safe.roles.len(), inputs);
+        safe.consumers = safe.consumers_among(&live);
         safe
     }
 
@@ -107,6 +114,25 @@ impl SafeNet {
 
     pub fn transitions(&self) -> usize {
         self.origins.len()
+    }
+
+    fn consumers_among(&self, live: &[TransitionId]) -> Lists<PlaceId, Consumer> {
+        let mut needed_by = IdVec::filled(0u32, self.roles.len());
+        for &place in live.iter().flat_map(|&id| &self.pre[id]) {
+            needed_by[place] += 1;
+        }
+        let rarest = |id: TransitionId, besides: Option<PlaceId>| {
+            self.pre[id].iter().copied().filter(|&place| Some(place) != besides).min_by_key(|&place| needed_by[place])
+        };
+        let mut inputs = Vec::new();
+        for &transition in live {
+            let first = rarest(transition, None);
+            for &place in &self.pre[transition] {
+                let guard = if first == Some(place) { rarest(transition, first) } else { first };
+                inputs.push((place, Consumer { transition, guard: guard.unwrap_or(place) }));
+            }
+        }
+        Lists::grouped(self.roles.len(), inputs.iter().copied())
     }
 
     fn push(

@@ -31,7 +31,7 @@ pub(super) trait Supply {
 pub(super) struct Consumers {
     round: u32,
     tried_in: IdVec<TransitionId, u32>,
-    /// The consumers that a tree has let through.
+    /// The consumers that a tree, or their guards, have let through.
     let_through: Vec<TransitionId>,
     /// For a wide join, the position of the input that was last found missing.
     watched: Map<TransitionId, usize>,
@@ -54,12 +54,16 @@ impl Consumers {
         self.tried_in.grow(net.transitions(), 0);
         let mut let_through = std::mem::take(&mut self.let_through);
         for &place in &net.post[focus.transition] {
-            if let Some(tree) = trees.of(net, place) {
-                let_through.clear();
+            let_through.clear();
+            let tree = trees.of(net, place);
+            if let Some(tree) = tree {
                 tree.select(|input| supply.may_have(input) && supply.has(input), &mut let_through);
-                self.try_each(focus, &let_through, supply, selected);
             } else {
-                let in_vain = self.try_each(focus, &net.consumers[place], supply, selected);
+                let guarded = net.consumers[place].iter().filter(|consumer| supply.may_have(consumer.guard));
+                let_through.extend(guarded.map(|consumer| consumer.transition));
+            }
+            let in_vain = self.try_each(focus, &let_through, supply, selected);
+            if tree.is_none() {
                 trees.note_pass(net, place, in_vain);
             }
         }

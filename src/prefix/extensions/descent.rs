@@ -135,14 +135,13 @@ impl<'a> Descent<'a> {
 impl Supply for Descent<'_> {
     #[inline]
     fn may_have(&self, place: PlaceId) -> bool {
-        let cut = self.focus.cut;
-        cut.token(place).is_some() || self.successors.has_children(place, cut.last(place))
+        let (last, is_token) = self.focus.cut.last_and_is_token(place);
+        is_token || self.successors.has_children(place, last)
     }
 
     fn may_have_older(&self, place: PlaceId) -> bool {
-        let cut = self.focus.cut;
-        let mut children = self.successors.children(place, cut.last(place));
-        cut.token(place).is_some() || children.any(|child| self.focus.follows(child))
+        let (last, is_token) = self.focus.cut.last_and_is_token(place);
+        is_token || self.successors.children(place, last).any(|child| self.focus.follows(child))
     }
 
     #[inline]

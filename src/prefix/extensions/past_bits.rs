@@ -58,6 +58,9 @@ pub(super) struct PastBits {
     unions: Vec<Word>,
     added: usize,
     common: Vec<Word>,
+    /// The candidates that looking ahead has ruled out: by position, and in order with how many were added by then.
+    is_ruled_out: Vec<bool>,
+    ruled_out: Vec<(usize, usize)>,
     stack: Vec<(EventId, bool)>,
 }
 
@@ -137,6 +140,7 @@ impl PastBits {
         let positions = candidates.iter().map(|candidate| candidate.position + 1).max().unwrap_or(0);
         self.candidates.clear();
         self.candidates.resize(positions * words, Word::default());
+        self.is_ruled_out.resize(positions, false);
         for &Candidate { condition, position, .. } in candidates {
             let producer = self.event_rows[focus.prefix.conditions[condition].producer] as usize;
             join(
@@ -145,6 +149,38 @@ impl PastBits {
                 &self.consumers[self.input_rows[condition] as usize * words..][..words],
             );
         }
+    }
+
+    /// Leaves in `common` what the candidates of `span` that still fit would all add, or no words if that is nothing.
+    /// Says whether any fits.
+    #[inline]
+    fn find_common(&mut self, span: Range<usize>) -> bool {
+        let words = self.words;
+        let union = &self.unions[self.added * words..][..words];
+        self.common.clear();
+        for position in span {
+            if self.is_ruled_out[position] {
+                continue;
+            }
+            let row = &self.candidates[position * words..][..words];
+            if !row.iter().zip(union).all(|(own, other)| own.with(other).is_free()) {
+                self.is_ruled_out[position] = true;
+                self.ruled_out.push((position, self.added));
+                continue;
+            }
+            if self.common.is_empty() {
+                self.common.extend(row.iter().zip(union).map(|(own, known)| own.without(known)));
+            }
+            for (common, own) in self.common.iter_mut().zip(row) {
+                common.causes &= own.causes;
+                common.rivals &= own.rivals;
+            }
+            if self.common.iter().all(|&word| word == Word::default()) {
+                self.common.clear();
+                return true;
+            }
+        }
+        !self.common.is_empty()
     }
 }
 
@@ -160,6 +196,9 @@ fn join(row: &mut [Word], producer: &[Word], consumers: &[u64]) {
 impl CoSet for PastBits {
     #[inline]
     fn push(&mut self, _: &Focus, candidate: Candidate) -> bool {
+        if self.is_ruled_out[candidate.position] {
+            return false;
+        }
         let words = self.words;
         let (before, after) = self.unions[self.added * words..][..2 * words].split_at_mut(words);
         for ((after, before), own) in after.iter_mut().zip(before).zip(&self.candidates[candidate.position * words..]) {
@@ -175,29 +214,15 @@ impl CoSet for PastBits {
     /// Whichever candidate of a span is taken, what those that still fit have in common will be added. So it is added
     /// now, which may rule out more. Without this, a join of many choices would take exponential time to fail.
     fn may_complete(&mut self, spans: impl Iterator<Item = Range<usize>> + Clone) -> bool {
-        let words = self.words;
-        let union = &mut self.unions[self.added * words..][..words];
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for span in spans.clone() {
-                let rows = self.candidates[span.start * words..span.end * words].chunks_exact(words);
-                let mut fitting =
-                    rows.filter(|row| row.iter().zip(&*union).all(|(own, other)| own.with(other).is_free()));
-                let Some(first) = fitting.next() else { return false };
-                self.common.clear();
-                self.common.extend(first.iter().zip(&*union).map(|(own, known)| own.without(known)));
-                while self.common.iter().any(|&word| word != Word::default()) {
-                    let Some(row) = fitting.next() else {
-                        for (word, common) in union.iter_mut().zip(&self.common) {
-                            *word = word.with(common);
-                        }
-                        has_grown = true;
-                        break;
-                    };
-                    for (common, own) in self.common.iter_mut().zip(row) {
-                        common.causes &= own.causes;
-                        common.rivals &= own.rivals;
-                    }
+                if !self.find_common(span) {
+                    return false;
+                }
+                for (word, common) in self.unions[self.added * self.words..].iter_mut().zip(&self.common) {
+                    *word = word.with(common);
+                    has_grown = true;
                 }
             }
         }
@@ -207,6 +232,9 @@ impl CoSet for PastBits {
     #[inline]
     fn pop(&mut self) {
         self.added -= 1;
+        while let Some((position, _)) = self.ruled_out.pop_if(|&mut (_, added)| added > self.added) {
+            self.is_ruled_out[position] = false;
+        }
     }
 
     #[inline]

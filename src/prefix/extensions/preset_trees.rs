@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use crate::hash::Map;
 use crate::net::{PlaceId, TransitionId};
-use crate::prefix::safe_net::SafeNet;
+use crate::prefix::safe_net::{Consumer, SafeNet};
 
 const FEWEST_CONSUMERS: usize = 32;
 /// From this many consumers on, even the quick tests of a pass count as waste.
@@ -67,11 +67,11 @@ impl PresetTree {
             net.pre[transition].iter().copied().filter(move |&input| input != place).take(4 * DEPTH)
         };
         let mut counts = Map::<PlaceId, u32>::default();
-        for input in net.consumers[place].iter().copied().flat_map(others) {
+        for input in net.consumers[place].iter().flat_map(|consumer| others(consumer.transition)) {
             *counts.entry(input).or_default() += 1;
         }
         let mut paths = Vec::new();
-        for &transition in &net.consumers[place] {
+        for &Consumer { transition, .. } in &net.consumers[place] {
             let mut ranked: SmallVec<[_; DEPTH]> =
                 others(transition).map(|input| (Reverse(counts[&input]), input)).collect();
             ranked.sort_unstable();
