@@ -90,7 +90,7 @@ pub(super) struct Common {
     /// Stop at this much memory, such as 500M or 8G [default: 3/4 of what the machine or cgroup has]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     pub max_memory: Option<u64>,
-    /// Threads for unfolding; the prefix is the same for any number [default: all cores]
+    /// Threads; the prefix and the answers are the same for any number [default: all cores]
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
     pub threads: Option<NonZeroUsize>,
 }

@@ -105,6 +105,12 @@ impl Cut {
         }
     }
 
+    /// The producer of `condition`, if that is outside the configuration.
+    #[inline]
+    pub fn cause_beyond(&self, prefix: &Prefix, place: PlaceId, condition: ConditionId) -> Option<EventId> {
+        (self.standing(place, condition) == Standing::Outside).then(|| prefix.conditions[condition].producer)
+    }
+
     /// The last condition on `place`, consumed or not.
     #[inline]
     pub fn last(&self, place: PlaceId) -> Option<ConditionId> {

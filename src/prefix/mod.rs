@@ -4,6 +4,7 @@
 //! a smaller id than its effect. Event 0 is the virtual event that produces the initial conditions.
 
 mod append;
+mod causes;
 mod cut;
 mod cutoffs;
 mod extensions;

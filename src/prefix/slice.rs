@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cut::Standing;
+use super::causes::CauseWalk;
 use super::queue::{ExtensionBatch, LocalConfiguration};
 use super::{ConditionId, EventId, Prefix};
-use crate::id::IdVec;
+
 use crate::net::TransitionId;
 
 #[derive(Clone, Copy)]
@@ -51,15 +51,8 @@ pub(super) struct Part {
 }
 
 impl Part {
-    /// Empties `batches`, whose extensions have local configurations of this `size`. Nothing is `seen` before or after.
-    pub fn new(
-        prefix: &Prefix,
-        start: usize,
-        size: u32,
-        batches: &mut [ExtensionBatch],
-        seen: &mut IdVec<EventId, bool>,
-    ) -> Self {
-        seen.grow(prefix.events.len(), false);
+    /// Empties `batches`, whose extensions have local configurations of this `size`.
+    pub fn new(prefix: &Prefix, start: usize, size: u32, batches: &mut [ExtensionBatch], walk: &mut CauseWalk) -> Self {
         let entries = Vec::with_capacity(batches.iter().map(|batch| batch.extensions.len()).sum());
         let mut part =
             Self { start, arcs: 0, entries, inputs: std::mem::take(&mut batches[0].inputs), causes: Vec::new() };
@@ -72,11 +65,10 @@ impl Part {
                 let preset = &part.inputs[inputs.clone()];
                 let first_cause = part.causes.len();
                 let count = (size - parent.size - 1) as usize;
-                append_causes(prefix, &parent, transition, preset, count, seen, &mut part.causes);
+                walk.append(prefix, &parent.cut, (transition, preset), count, &mut part.causes);
                 let mut hash = parent.hash ^ prefix.net.hashes[transition];
                 for &cause in &part.causes[first_cause..] {
                     hash ^= prefix.net.hashes[prefix.events[cause].transition];
-                    seen[cause] = false;
                 }
                 first_input = inputs.end;
                 part.arcs += inputs.len() + prefix.net.post[transition].len();
@@ -103,34 +95,5 @@ impl Part {
             hash: entry.hash,
             level: entry.level,
         }
-    }
-}
-
-/// Appends the `count` causes that an extension has beyond the past of `parent`, and marks them as `seen`.
-#[inline]
-fn append_causes(
-    prefix: &Prefix,
-    parent: &LocalConfiguration,
-    transition: TransitionId,
-    preset: &[ConditionId],
-    count: usize,
-    seen: &mut IdVec<EventId, bool>,
-    causes: &mut Vec<EventId>,
-) {
-    let mut next = causes.len();
-    let end = next + count;
-    let mut inputs = (&prefix.net.pre[transition], preset);
-    while causes.len() < end {
-        for (&place, &input) in inputs.0.iter().zip(inputs.1) {
-            if parent.cut.standing(place, input) == Standing::Outside {
-                let cause = prefix.conditions[input].producer;
-                if !std::mem::replace(&mut seen[cause], true) {
-                    causes.push(cause);
-                }
-            }
-        }
-        let event = causes[next];
-        inputs = (&prefix.net.pre[prefix.events[event].transition], prefix.preset(event));
-        next += 1;
     }
 }

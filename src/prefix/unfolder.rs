@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 
 use super::append::Decided;
+use super::causes::CauseWalk;
 use super::cutoffs::{self, CutoffStatus, CutoffTest, Scope};
 use super::extensions::{Halt, MOST_PARENTS, PresetTrees, Search, Shared};
 use super::markings::{Markings, Records};
@@ -17,7 +18,7 @@ use super::safe_net::SafeNet;
 use super::slice::Part;
 use super::successors::Successors;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
-use crate::id::{Id, IdVec};
+use crate::id::Id;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, TransitionId};
 use crate::words::counted;
@@ -32,7 +33,7 @@ const LARGE_SLICE: usize = 1024;
 struct Worker {
     search: Search,
     cutoffs: cutoffs::Scratch,
-    seen: IdVec<EventId, bool>,
+    walk: CauseWalk,
 }
 
 /// What is left to do for the last slice, whose events are in the prefix.
@@ -223,7 +224,7 @@ impl Unfolder {
         let results =
             pool.map(stretches(&mut batches).into_iter().enumerate(), |worker, (number, (start, batches))| {
                 check()?;
-                let part = Part::new(prefix, start, size, batches, &mut worker.seen);
+                let part = Part::new(prefix, start, size, batches, &mut worker.walk);
                 Ok((test.against_older(number, &part, &mut worker.cutoffs), part))
             });
         if let Some(&stop) = results.iter().find_map(|result| result.as_ref().err()) {

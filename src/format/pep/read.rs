@@ -171,12 +171,18 @@ impl Parser<'_, '_> {
         let (transition, place, rest) = ends().ok_or_else(|| format!("expected `{shape}`, not `{}`", clipped(line)))?;
         let transition = self.transitions.get(transition)?;
         let place = self.places.get(place)?;
-        let weight = positive(self.fields(rest, Item::Arc)?.count.unwrap_or(self.default_weight))?;
+        let stated = if rest.is_empty() { None } else { self.fields(rest, Item::Arc)?.count };
+        let weight = positive(stated.unwrap_or(self.default_weight))?;
         self.arcs.add(&mut self.builder, transition, kind, place, weight)
     }
 }
 
 fn leading_number(text: &str) -> Option<(u64, &str)> {
-    let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    Some((digits.parse().ok()?, rest))
+    let mut number = 0u64;
+    let mut length = 0;
+    for digit in text.bytes().take_while(u8::is_ascii_digit) {
+        number = number.checked_mul(10)?.checked_add(u64::from(digit - b'0'))?;
+        length += 1;
+    }
+    (length > 0).then(|| (number, &text[length..]))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::id::IdVec;
 use crate::net::{PlaceId, TransitionId};
-use crate::prefix::cut::{Cut, Standing};
+use crate::prefix::cut::Cut;
 use crate::prefix::queue::LocalConfiguration;
 use crate::prefix::{ConditionId, EventId, Prefix};
 
@@ -42,7 +42,7 @@ impl<'a> Focus<'a> {
     /// The producer of a candidate, or of an input in its past, unless that is in the past of the focus.
     #[inline]
     pub fn cause_beyond(&self, place: PlaceId, condition: ConditionId) -> Option<EventId> {
-        (self.cut.standing(place, condition) == Standing::Outside).then(|| self.prefix.conditions[condition].producer)
+        self.cut.cause_beyond(self.prefix, place, condition)
     }
 
     /// The places that the focus marks, and that were not marked by an input of it.

@@ -8,6 +8,7 @@ mod budget;
 mod candidates;
 mod consumers;
 mod cosets;
+mod counts;
 mod descent;
 mod foci;
 mod past_bits;

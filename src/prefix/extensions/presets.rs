@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::candidates::{Candidates, Focus};
 use super::cosets::{Candidate, CoSet, WalkedCoSet};
+use super::counts::CauseCounts;
 use super::past_bits::PastBits;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
@@ -35,6 +36,7 @@ struct OpenInput {
 pub(super) struct Presets {
     walked: WalkedCoSet,
     bits: PastBits,
+    counts: CauseCounts,
     in_use: Vec<Candidate>,
     is_in_use: IdVec<PlaceId, bool>,
     backtracking: Backtracking,
@@ -56,6 +58,13 @@ impl Presets {
             self.backtracking.start(focus, transition, candidates);
             if has_bits {
                 self.backtracking.run(focus, transition, candidates, &mut self.bits, limits, found)?;
+            } else if let Backtracking { open, preset, .. } = &mut self.backtracking
+                && let [input] = &open[..]
+            {
+                for &condition in &candidates.conditions[input.candidates.clone()] {
+                    preset[input.position] = condition;
+                    found.push(focus.configuration, transition, preset, self.counts.of(focus, input.place, condition));
+                }
             } else {
                 self.backtracking.run(focus, transition, candidates, &mut self.walked, limits, found)?;
             }
@@ -69,9 +78,13 @@ impl Presets {
         let mut choices = 0usize;
         let mut longest = 0;
         for &transition in transitions {
-            let counts = net.pre[transition].iter().map(|&place| candidates.span(place).len());
-            choices = choices.saturating_add(counts.fold(1, usize::saturating_mul));
-            longest = longest.max(net.pre[transition].len());
+            let (mut ways, mut open) = (1usize, 0);
+            for span in net.pre[transition].iter().map(|&place| candidates.span(place)) {
+                ways = ways.saturating_mul(span.len());
+                open += usize::from(focus.follows(candidates.conditions[span.start]));
+            }
+            choices = choices.saturating_add(if open > 1 { ways } else { 1 });
+            longest = longest.max(open);
         }
         if choices
             < (FEWEST_CHOICES_FOR_BITS + transitions.len()).max(candidates.conditions.len().pow(2) / BITS_PER_WALK)
