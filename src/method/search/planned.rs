@@ -25,9 +25,11 @@ const RUNS_PER_RANDOM_START: usize = 5;
 /// A marking's rank rises by 1 with each run from it, by so much for each step of its plan, and if it is not novel.
 const RANK_PER_STEP: u64 = 4;
 const RANK_IF_FAMILIAR: u64 = 100;
-/// A search begins afresh at so many markings. One for a transition ends at so many runs, as many others may be waiting.
+/// A search begins afresh at so many markings.
 const MOST_MARKINGS: usize = 20_000;
-const MOST_RUNS_FOR_A_TRANSITION: usize = 500;
+/// One for a transition is put off at so many runs, as many others may be waiting. It gets more each time round.
+const FIRST_RUNS_FOR_A_TRANSITION: usize = 200;
+const GROWTH: usize = 4;
 const RUNS_WORTH_WAITING_FOR: usize = 5_000;
 
 pub(crate) struct PlannedRuns(RoundRobin<Planner>);
@@ -38,6 +40,8 @@ struct Planner {
     detector: TargetDetector,
     rng: fastrand::Rng,
     runs: usize,
+    runs_for_a_transition: usize,
+    has_put_off: bool,
 }
 
 struct Search {
@@ -70,6 +74,8 @@ impl PlannedRuns {
             detector: TargetDetector::new(net, targets, Method::DirectedRun, "found by a run along a relaxed plan"),
             rng: fastrand::Rng::with_seed(0),
             runs: 0,
+            runs_for_a_transition: FIRST_RUNS_FOR_A_TRANSITION,
+            has_put_off: false,
         }))
     }
 }
@@ -151,7 +157,11 @@ impl Searcher for Planner {
             self.go_to(&search.store.unpack(StateId::new(0)));
             self.detector.inspect(net, targets, &self.game, None, Vec::new);
         }
-        while targets.is_open(search.target) && (search.target.is_goal() || search.runs < MOST_RUNS_FOR_A_TRANSITION) {
+        while targets.is_open(search.target) {
+            if !search.target.is_goal() && search.runs >= self.runs_for_a_transition {
+                self.has_put_off = true;
+                break;
+            }
             let Some(start) = self.choose_start(search) else { break };
             self.runs += 1;
             search.runs += 1;
@@ -160,7 +170,7 @@ impl Searcher for Planner {
                 self.rank(search, Some(start), steps);
             }
             if search.store.len() > MOST_MARKINGS {
-                *search = self.begin(net, targets, search.target);
+                *search = Search { runs: search.runs, ..self.begin(net, targets, search.target) };
             }
             limits.check()?;
         }
@@ -172,8 +182,15 @@ impl Strategy for PlannedRuns {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         self.0.searcher.detector.refresh(targets);
         limits.progress(|| "following relaxed plans".into());
-        self.0.run(net, targets, limits)?;
-        Finished::because("found no plan that leads there")
+        loop {
+            self.0.run(net, targets, limits)?;
+            let planner = &mut self.0.searcher;
+            if !std::mem::take(&mut planner.has_put_off) {
+                return Finished::because("found no plan that leads there");
+            }
+            planner.runs_for_a_transition = planner.runs_for_a_transition.saturating_mul(GROWTH);
+            self.0.begin_again();
+        }
     }
 
     fn is_worth_waiting_for(&self) -> bool {

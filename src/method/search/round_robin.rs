@@ -39,6 +39,11 @@ impl<S: Searcher> RoundRobin<S> {
         Self { searcher, queue: VecDeque::new(), begun: Set::default() }
     }
 
+    /// Once every search has ended: each target that is still open is to get a new one.
+    pub fn begin_again(&mut self) {
+        self.begun.clear();
+    }
+
     /// Goes on until every search has ended, or `limits` say stop.
     pub fn run(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         loop {
