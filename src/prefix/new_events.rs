@@ -9,7 +9,6 @@ use super::slice::Part;
 use super::{ConditionId, EventId, Prefix};
 
 /// Those of one part, before they are entered in the shared tables.
-
 pub(super) struct NewEvents {
     pub configurations: Vec<Arc<LocalConfiguration>>,
     pub markings: Records,

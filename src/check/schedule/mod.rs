@@ -28,7 +28,7 @@ const HEAD_START: Duration = Duration::from_millis(400);
 /// More head start for a net that was made to be unfolded: one with variables, or a pinned BNN.
 const HEAD_START_PER_ARC: Duration = Duration::from_micros(100);
 /// So much time goes to one turn at a time.
-const TIME_IN_SINGLE_FILE: Duration = Duration::from_millis(150);
+const SEQUENTIAL_TIME: Duration = Duration::from_millis(150);
 
 pub(super) struct Schedule<'a> {
     pub net: Cow<'a, Net>,
@@ -39,7 +39,7 @@ pub(super) struct Schedule<'a> {
     turn: Duration,
     head_start: Option<Duration>,
     /// How much longer the turns are taken one at a time.
-    in_single_file: Duration,
+    sequential_time: Duration,
 }
 
 impl<'a> Schedule<'a> {
@@ -55,7 +55,7 @@ impl<'a> Schedule<'a> {
 
     /// For the small nets that another method hands back. A search does better on those than counting in binary.
     fn without_head_start(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
-        Self { in_single_file: Duration::MAX, ..Self::with_steps(methods, false, net, options) }
+        Self { sequential_time: Duration::MAX, ..Self::with_steps(methods, false, net, options) }
     }
 
     fn with_steps(methods: &[Method], counts_in_binary: bool, net: Cow<'a, Net>, options: &Options) -> Self {
@@ -70,7 +70,7 @@ impl<'a> Schedule<'a> {
             next: 0,
             turn: FIRST_TURN,
             head_start: None,
-            in_single_file: TIME_IN_SINGLE_FILE,
+            sequential_time: SEQUENTIAL_TIME,
         }
     }
 
@@ -103,7 +103,7 @@ impl<'a> Schedule<'a> {
         while self.next < slots.len() && !targets.is_done() {
             limits.check()?;
             let workers = threads.min(slots.iter().filter(|slot| slot.has_work(targets)).count());
-            if workers > 1 && self.in_single_file.is_zero() {
+            if workers > 1 && self.sequential_time.is_zero() {
                 let due = &mut slots[std::mem::take(&mut self.next)..];
                 side_by_side::take_turns(round, due, targets, (workers, threads), limits)?;
                 break;
@@ -115,7 +115,7 @@ impl<'a> Schedule<'a> {
                 let head_start = self.head_start.take().map(|head_start| head_start.min(share.saturating_mul(6)));
                 slot.turn(net, targets, head_start.unwrap_or(length), limits)?;
             }
-            self.in_single_file = self.in_single_file.saturating_sub(began.elapsed());
+            self.sequential_time = self.sequential_time.saturating_sub(began.elapsed());
         }
         self.next = 0;
         self.turn = self.turn.saturating_mul(2);

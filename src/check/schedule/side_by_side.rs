@@ -13,7 +13,6 @@ use crate::net::Net;
 
 /// As much as the main thread usually has, since formulas are walked by recursion.
 const STACK_BYTES: usize = 8 << 20;
-
 const SHORTEST_EXTRA_TURN: Duration = Duration::from_millis(5);
 
 /// What all turns of a round have in common.
@@ -25,7 +24,7 @@ pub(super) struct Round<'a> {
     pub start: Start<'a>,
 }
 
-struct Board<'a> {
+struct Progress<'a> {
     targets: &'a mut Targets,
     /// The slots whose turns are still to come, and those that have had theirs and may take an extra one.
     due: std::slice::IterMut<'a, Slot>,
@@ -36,9 +35,9 @@ struct Board<'a> {
     stop: Option<Stop>,
 }
 
-struct Crew<'a> {
+struct Workers<'a> {
     round: Round<'a>,
-    board: Mutex<Board<'a>>,
+    progress: Mutex<Progress<'a>>,
     recall: Arc<AtomicBool>,
     limits: Limits,
 }
@@ -52,87 +51,97 @@ pub(super) fn take_turns(
     limits: &Limits,
 ) -> Result<(), Stop> {
     let recall = Arc::default();
-    let board =
-        Board { targets, due: slots.iter_mut(), served: VecDeque::new(), ends: Instant::now(), running: 0, stop: None };
-    let crew =
-        Crew { round, board: Mutex::new(board), limits: limits.beside_others(threads / workers, &recall), recall };
+    let progress = Progress {
+        targets,
+        due: slots.iter_mut(),
+        served: VecDeque::new(),
+        ends: Instant::now(),
+        running: 0,
+        stop: None,
+    };
+    let shared = Workers {
+        round,
+        progress: Mutex::new(progress),
+        limits: limits.beside_others(threads / workers, &recall),
+        recall,
+    };
     thread::scope(|scope| {
         for _ in 1..workers {
             // If the system refuses a thread, the others do its share.
-            _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || crew.work());
+            _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || shared.work());
         }
-        crew.work();
+        shared.work();
     });
-    crew.board().stop.map_or(Ok(()), Err)
+    shared.progress().stop.map_or(Ok(()), Err)
 }
 
-impl<'a> Crew<'a> {
+impl<'a> Workers<'a> {
     fn work(&self) {
         while self.regular_turn().is_some() {}
         while self.extra_turn().is_some() {}
     }
 
     fn regular_turn(&self) -> Option<()> {
-        let mut board = self.board_if_open()?;
-        let slot = board.due.next()?;
-        let mut copy = board.targets.copy_for_turn();
-        board.running += 1;
-        drop(board);
+        let mut progress = self.progress_if_open()?;
+        let slot = progress.due.next()?;
+        let mut copy = progress.targets.copy_for_turn();
+        progress.running += 1;
+        drop(progress);
         let length = slot.prepare(self.round.net, &copy, self.round.unit, self.round.start);
         let mut outcome = Ok(());
         if let Some(length) = length {
-            let mut board = self.board();
-            board.ends = Instant::now().checked_add(length).map_or(board.ends, |ends| ends.max(board.ends));
-            drop(board);
+            let mut progress = self.progress();
+            progress.ends = Instant::now().checked_add(length).map_or(progress.ends, |ends| ends.max(progress.ends));
+            drop(progress);
             outcome = slot.turn(self.round.net, &mut copy, length, &self.limits);
         }
-        let mut board = self.hand_back(slot, copy, outcome);
-        board.running -= 1;
-        board.served.extend(length.map(|_| slot));
+        let mut progress = self.hand_back(slot, copy, outcome);
+        progress.running -= 1;
+        progress.served.extend(length.map(|_| slot));
         Some(())
     }
 
     /// A thread that would wait for the last regular turns gives that time to a strategy, at best one that is settling.
     fn extra_turn(&self) -> Option<()> {
-        let mut board = self.board_if_open().filter(|board| board.running > 0)?;
+        let mut progress = self.progress_if_open().filter(|progress| progress.running > 0)?;
         // Past its end, there is no telling how long a turn will take.
-        let length = board.ends.checked_duration_since(Instant::now()).unwrap_or(self.round.unit / 2);
+        let length = progress.ends.checked_duration_since(Instant::now()).unwrap_or(self.round.unit / 2);
         let length = length.clamp(SHORTEST_EXTRA_TURN, self.round.unit.max(SHORTEST_EXTRA_TURN));
-        let Board { targets, served, .. } = &mut *board;
+        let Progress { targets, served, .. } = &mut *progress;
         served.retain(|slot| slot.has_work(targets));
         let slot = served.remove(served.iter().position(|slot| slot.is_settling).unwrap_or(0))?;
         let mut copy = targets.copy_for_turn();
-        drop(board);
+        drop(progress);
         let start = Instant::now();
         let outcome = slot.turn(self.round.net, &mut copy, length, &self.limits);
-        let mut board = self.hand_back(slot, copy, outcome);
+        let mut progress = self.hand_back(slot, copy, outcome);
         // One that hands its turn straight back is waiting for another.
-        board.served.extend((start.elapsed() >= length).then_some(slot));
+        progress.served.extend((start.elapsed() >= length).then_some(slot));
         Some(())
     }
 
-    fn hand_back(&self, slot: &Slot, copy: Targets, outcome: Result<(), Stop>) -> MutexGuard<'_, Board<'a>> {
-        let mut board = self.board();
-        board.targets.merge(copy, slot.step.method());
-        board.stop = board.stop.or(outcome.err());
-        if board.stop.is_some() || board.targets.is_done() {
+    fn hand_back(&self, slot: &Slot, copy: Targets, outcome: Result<(), Stop>) -> MutexGuard<'_, Progress<'a>> {
+        let mut progress = self.progress();
+        progress.targets.merge(copy, slot.step.method());
+        progress.stop = progress.stop.or(outcome.err());
+        if progress.stop.is_some() || progress.targets.is_done() {
             self.recall.store(true, Relaxed);
         }
-        board
+        progress
     }
 
-    /// The board, unless no more turns are to begin.
-    fn board_if_open(&self) -> Option<MutexGuard<'_, Board<'a>>> {
-        let mut board = self.board();
+    /// None if no more turns are to begin.
+    fn progress_if_open(&self) -> Option<MutexGuard<'_, Progress<'a>>> {
+        let mut progress = self.progress();
         if self.recall.load(Relaxed) {
             return None;
         }
-        board.stop = board.stop.or(self.limits.check().err());
-        board.stop.is_none().then_some(board)
+        progress.stop = progress.stop.or(self.limits.check().err());
+        progress.stop.is_none().then_some(progress)
     }
 
-    fn board(&self) -> MutexGuard<'_, Board<'a>> {
+    fn progress(&self) -> MutexGuard<'_, Progress<'a>> {
         // A panic of another thread is passed on when it is joined.
-        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

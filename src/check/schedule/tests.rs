@@ -37,7 +37,7 @@ fn options(methods: Vec<Method>, threads: usize) -> Options {
 }
 
 fn side_by_side<'a>(net: &'a Net, options: &Options) -> Schedule<'a> {
-    Schedule { in_single_file: Duration::ZERO, ..Schedule::new(Cow::Borrowed(net), options) }
+    Schedule { sequential_time: Duration::ZERO, ..Schedule::new(Cow::Borrowed(net), options) }
 }
 
 #[test]

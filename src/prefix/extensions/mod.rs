@@ -34,6 +34,10 @@ use sweep::Sweep;
 /// The most parents that are searched together.
 pub(super) const MOST_PARENTS: usize = foci::MOST_FOCI;
 
+const SEARCHES_BETWEEN_CHECKS: u32 = 64;
+/// Of the foci of a sweep, at most one in so many is also tried by descent, to compare the work.
+const FOCI_PER_TRIAL: usize = 32;
+
 /// Why a search broke off.
 pub(super) enum Halt {
     /// These two events are concurrent and produce on one place.
@@ -83,6 +87,12 @@ impl Search {
         groups: &[Parents],
         batches: &mut Vec<ExtensionBatch>,
     ) -> Result<(), (Halt, usize)> {
+        // After a stop, no sweep is to be wasted on the rest of a wide slice.
+        if groups.len() > 1 {
+            let may_go_on =
+                check_waiting(shared.waiting.load(Relaxed), shared.limits).and_then(|()| shared.limits.check());
+            may_go_on.map_err(|stop| (stop.into(), 0))?;
+        }
         let is_swept = self.try_sweep(shared, groups);
         let mut first = 0;
         for (done, group) in groups.iter().enumerate() {
@@ -103,7 +113,7 @@ impl Search {
         check_waiting(shared.waiting.load(Relaxed), shared.limits)?;
         for (at, configuration) in group.configurations.iter().enumerate() {
             self.searches = self.searches.wrapping_add(1);
-            if self.searches.is_multiple_of(64) {
+            if self.searches.is_multiple_of(SEARCHES_BETWEEN_CHECKS) {
                 shared.limits.check()?;
             }
             let focus = Focus::new(shared.prefix, configuration);
@@ -151,7 +161,7 @@ impl Search {
         if !is_finished {
             return false;
         }
-        for focus in foci.iter().step_by(32) {
+        for focus in foci.iter().step_by(FOCI_PER_TRIAL) {
             if self.budget.wants_descent() && self.descend(shared, focus).is_err() {
                 return false;
             }
