@@ -19,8 +19,8 @@ const MOST_PAGES: usize = 128;
 /// The entries that are compared at once. Pages and leaves have a multiple of this.
 const LANES: usize = 16;
 /// In the tree of a wide net, the places on a leaf and the children of a branch are 2 to these powers.
-const LEAF_BITS: u32 = 5;
-const BRANCH_BITS: u32 = 3;
+const LEAF_BITS: u32 = 6;
+const BRANCH_BITS: u32 = 4;
 
 /// Cuts share the pages or subtrees in which they do not differ, so a copy that is changed costs no more than the
 /// logarithm of the net's width.
