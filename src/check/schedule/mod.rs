@@ -97,8 +97,8 @@ impl<'a> Schedule<'a> {
     pub fn round(&mut self, limits: &Limits) -> Result<(), Stop> {
         let Self { net, targets, options, slots, .. } = self;
         let share = limits.time_left().map_or(Duration::MAX, |left| (left / 12).max(FIRST_TURN));
-        let start = |step: Step, targets: &Targets| step.start(net, targets, options);
-        let round = Round { net, unit: self.turn.min(share), start: &start };
+
+        let round = Round { net, unit: self.turn.min(share), options };
         let threads = options.unfolding.threads.get();
         while self.next < slots.len() && !targets.is_done() {
             limits.check()?;
@@ -111,7 +111,7 @@ impl<'a> Schedule<'a> {
             let began = Instant::now();
             let slot = &mut slots[self.next];
             self.next += 1;
-            if let Some(length) = slot.prepare(net, targets, round.unit, round.start) {
+            if let Some(length) = slot.prepare(net, targets, round.unit, options) {
                 let head_start = self.head_start.take().map(|head_start| head_start.min(share.saturating_mul(6)));
                 slot.turn(net, targets, head_start.unwrap_or(length), limits)?;
             }

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::slot::{Slot, Start};
+use super::slot::Slot;
+use crate::check::options::Options;
 use crate::limits::{Limits, Stop};
 use crate::method::Targets;
 use crate::net::Net;
@@ -21,7 +22,7 @@ pub(super) struct Round<'a> {
     pub net: &'a Net,
     /// The length of a turn of weight 1.
     pub unit: Duration,
-    pub start: Start<'a>,
+    pub options: &'a Options,
 }
 
 struct Progress<'a> {
@@ -87,7 +88,7 @@ impl<'a> Workers<'a> {
         let mut copy = progress.targets.copy_for_turn();
         progress.running += 1;
         drop(progress);
-        let length = slot.prepare(self.round.net, &copy, self.round.unit, self.round.start);
+        let length = slot.prepare(self.round.net, &copy, self.round.unit, self.round.options);
         let mut outcome = Ok(());
         if let Some(length) = length {
             let mut progress = self.progress();

@@ -3,14 +3,13 @@
 use std::time::Duration;
 
 use super::step::Step;
+use crate::check::options::Options;
 use crate::limits::{Limits, Stop};
 use crate::method::{Finished, Strategy, Targets, Unfolding};
 use crate::net::Net;
 
 /// A strategy that settled something in its last turn gets so many at once.
 const WEIGHT_WHILE_SETTLING: u32 = 3;
-
-pub(super) type Start<'a> = &'a (dyn Fn(Step, &Targets) -> Box<dyn Strategy> + Sync);
 
 enum State {
     Waiting,
@@ -44,11 +43,11 @@ impl Slot {
     }
 
     /// Starts the strategy, or ends it if it is not needed. Gives the length of its turn if others' are `unit` long.
-    pub fn prepare(&mut self, net: &Net, targets: &Targets, unit: Duration, start: Start) -> Option<Duration> {
+    pub fn prepare(&mut self, net: &Net, targets: &Targets, unit: Duration, options: &Options) -> Option<Duration> {
         if !self.step.is_needed(targets) {
             self.end(State::Unneeded);
         } else if matches!(self.state, State::Waiting) {
-            self.state = State::Working(start(self.step, targets));
+            self.state = State::Working(self.step.start(net, targets, options));
         }
         let State::Working(strategy) = &self.state else { return None };
         let weight = strategy.weight(net).max(if self.is_settling { WEIGHT_WHILE_SETTLING } else { 1 });

@@ -56,11 +56,11 @@ impl Relaxation {
             inputs.push(transition.preset());
             gains.push(transition.changes().filter(|&(_, change)| change > 0).map(|(place, _)| place));
         }
-        let needs = net.transition_ids().flat_map(|id| inputs[id].iter().map(move |&place| (place, id)));
+
         let at_start: IdVec<_, _> =
             net.transition_ids().map(|id| Progress { missing_inputs: inputs[id].len() as u32, cost: 1 }).collect();
         Self {
-            users: Lists::grouped(net.places().len(), needs),
+            users: net.adjacent(|effect| effect.pre > 0),
             consumers: net.adjacent(|effect| effect.change() < 0),
             sources: net.transition_ids().filter(|&id| inputs[id].is_empty()).collect(),
             inputs,
