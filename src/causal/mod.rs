@@ -1,6 +1,7 @@
-//! The causal past of one event, as a petgraph graph.
+//! The causal past of one event, or the order of a whole run, as a petgraph graph.
 
 mod reduction;
+mod run;
 
 use petgraph::Direction::Incoming;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -9,6 +10,7 @@ use crate::hash::Map;
 use crate::id::Id;
 use crate::net::{Dependencies, Marking, Net, StepId, TransitionId};
 pub(crate) use reduction::transitive_reduction;
+pub(crate) use run::PartialOrder;
 
 /// Events that follow one another in one segment.
 #[derive(Clone, Debug)]

@@ -27,13 +27,14 @@ mod schedule;
 mod signals;
 mod task;
 mod whole_prefix;
+mod witnesses;
 
 use std::borrow::Cow;
 use std::time::Duration;
 
 pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
-use crate::claim::{Claim, Enabledness, Monitor};
+use crate::claim::{Claim, Monitor};
 use crate::limits::{Limits, Stop};
 pub use crate::method::PrefixSize;
 use crate::net::{Net, TransitionId};
@@ -42,6 +43,7 @@ pub use options::Options;
 use schedule::Schedule;
 use task::Task;
 pub(crate) use whole_prefix::WholePrefix;
+pub use witnesses::{Wanted, Witnesses, witnesses};
 
 const TIME_TO_LIST_DEAD_TRANSITIONS: Duration = Duration::from_secs(30);
 
@@ -79,9 +81,7 @@ fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options
     }
     let mut tasks: Vec<_> =
         queries.iter().map(|query| Task::new(&query.claim, net, &mut shared.targets, options)).collect();
-    let looks_through_dummies = queries
-        .iter()
-        .any(|query| matches!(query.claim, Claim::Configuration { enabledness: Enabledness::ThroughDummies, .. }));
+    let looks_through_dummies = queries.iter().any(|query| query.claim.looks_through_dummies());
     let needs_codes = tasks.iter().any(|task| matches!(task, Task::Signals(_)));
     let mut coded = needs_codes.then(|| CodedUnfolding::new(net, looks_through_dummies, &options.unfolding));
     let stop = work(net, shared, coded.as_mut(), &mut tasks, options).err();

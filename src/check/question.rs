@@ -9,6 +9,10 @@ use crate::method::{Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId,
 use crate::net::{Net, TransitionId};
 use crate::words::grouped;
 
+pub(super) const ENDS_IN_DEADLOCK: &str = "this run ends in a deadlock";
+pub(super) const ENDS_IN_LIVELOCK: &str = "after this run the loop can repeat for ever, and fires none of them";
+pub(super) const NOT_LIVE: &str = "after this run some transitions never fire again";
+
 #[derive(Clone, Copy)]
 pub(super) enum Question<'a> {
     /// A goal, and whether reaching it makes the claim hold.
@@ -45,10 +49,7 @@ impl<'a> Question<'a> {
             Claim::Home(formula) => Self::home(formula.clone(), targets),
             Claim::Live => {
                 let stuck = if net.transitions().len() > 0 { Formula::Deadlock } else { Formula::FALSE };
-                Self::Recurrence(
-                    targets.ask_recurrence(Recurrence::Live, &stuck),
-                    "after this run some transitions never fire again",
-                )
+                Self::Recurrence(targets.ask_recurrence(Recurrence::Live, &stuck), NOT_LIVE)
             }
             Claim::Progress(watched, end) => Self::progress(net.transition_ids(), watched, end, targets),
             Claim::Sound(workflow) => {
@@ -77,7 +78,7 @@ impl<'a> Question<'a> {
     ) -> Self {
         let idle = origins.map(|id| watched.binary_search(&id).is_err()).collect();
         let id = targets.ask_recurrence(Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
-        Self::Recurrence(id, "this run ends in a deadlock")
+        Self::Recurrence(id, ENDS_IN_DEADLOCK)
     }
 
     /// Takes back the other conditions of soundness once one has failed, and says whether it did.
@@ -104,10 +105,8 @@ impl<'a> Question<'a> {
             Self::Recurrence(id, meaning) => {
                 answers.recurrence(id).map(|answer| match (&answer.trace, &answer.cycle) {
                     (None, _) => answer,
-                    (_, None) => explained(meaning, answer),
-                    (_, Some(_)) => {
-                        explained("after this run the loop can repeat for ever, and fires none of them", answer)
-                    }
+                    (_, None) => answer.meaning(meaning),
+                    (_, Some(_)) => answer.meaning(ENDS_IN_LIVELOCK),
                 })
             }
             Self::Soundness { workflow, improper, completion } => answers.soundness(workflow, improper, completion),
@@ -157,10 +156,6 @@ fn ask_home(home: Formula, targets: &mut Targets) -> RecurrenceId {
     targets.ask_recurrence(Recurrence::Home(home), &stuck)
 }
 
-fn explained(meaning: &str, answer: Answer) -> Answer {
-    Answer { explanation: format!("{meaning}; {}", answer.explanation), ..answer }
-}
-
 /// Each function gives none for what is still open.
 struct Answers<'a> {
     net: &'a Net,
@@ -186,7 +181,7 @@ impl Answers<'_> {
             let mut answer = Answer::settled(false, evidence, None);
             if let Some(pump) = pump {
                 let short = pump.shortened_while(self.net, self.limits, |lasso| maximum.is_pumped_by(self.net, lasso));
-                answer = explained("after this run the loop can repeat for ever, and gains tokens each time", answer);
+                answer = answer.meaning("after this run the loop can repeat for ever, and gains tokens each time");
                 answer.trace = Some(short.stem);
                 answer.cycle = Some(short.cycle);
             }
@@ -196,7 +191,7 @@ impl Answers<'_> {
         let mut answer = Answer::settled(true, evidence, None);
         if maximum.wants_value {
             let reaches = Formula::total_at_least(&maximum.places, maximum.best);
-            answer = explained("this run puts so many there, and no run more", answer);
+            answer = answer.meaning("this run puts so many there, and no run more");
             answer.trace = Some(self.shortened(&reaches, &maximum.run));
             answer.bound = Some(Bound::Tokens(maximum.best));
         }
@@ -277,15 +272,15 @@ impl Answers<'_> {
         let (answer, unsoundness) = if let Some(answer) = fails(&parts[0]) {
             let end = self.net.replay(answer.trace.as_ref()?).ok()?;
             let answer =
-                explained("no proper completion: this run reaches the final marking with tokens to spare", answer);
+                answer.meaning("no proper completion: this run reaches the final marking with tokens to spare");
             (answer, Unsoundness::ImproperCompletion(workflow.spare_tokens(self.net, &end)))
         } else if let Some(answer) = fails(&parts[1]) {
             (
-                explained("no option to complete: after this run the final marking cannot be reached", answer),
+                answer.meaning("no option to complete: after this run the final marking cannot be reached"),
                 Unsoundness::NoOptionToComplete,
             )
         } else if let Some(answer) = fails(&parts[2]) {
-            (explained("dead transitions: some steps can never happen", answer), Unsoundness::DeadTransitions)
+            (answer.meaning("dead transitions: some steps can never happen"), Unsoundness::DeadTransitions)
         } else {
             let [Some(proper), Some(mut answer), Some(_)] = parts else { return None };
             if proper.explanation != answer.explanation {

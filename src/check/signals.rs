@@ -83,10 +83,9 @@ impl<'a> SignalTask<'a> {
         };
         let mut search = match self.search.take() {
             Some(search) => search,
-            None => match (self.cases(coded), coding(self.claim)) {
-                (Err(answer), _) => return Ok(Outcome::Answered(answer)),
-                (Ok(cases), Some(coding)) => coding.search(coded, cases, &limits.without_turn())?,
-                (Ok(cases), None) => Search::for_one(coded, cases, &limits.without_turn())?,
+            None => match self.start_search(coded, &limits.without_turn())? {
+                Ok(search) => search,
+                Err(answer) => return Ok(Outcome::Answered(answer)),
             },
         };
         let mut found = match search.find(coded, limits) {
@@ -102,7 +101,14 @@ impl<'a> SignalTask<'a> {
         Ok(self.answer(coded, &search, found).into())
     }
 
-    /// Fails with the answer if there is nothing to search.
+    /// Gives the answer if there is nothing to search.
+    pub fn start_search(&mut self, coded: CodedPrefix, limits: &Limits) -> Result<Result<Search, Box<Answer>>, Stop> {
+        Ok(match (self.cases(coded), coding(self.claim)) {
+            (Err(answer), _) => Err(answer),
+            (Ok(cases), Some(coding)) => Ok(coding.search(coded, cases, limits)?),
+            (Ok(cases), None) => Ok(Search::for_one(coded, cases, limits)?),
+        })
+    }
     fn cases(&mut self, coded: CodedPrefix) -> Result<Vec<Case>, Box<Answer>> {
         let unknown = |reason| Box::new(Answer::unknown(reason));
         match (self.claim, coding(self.claim)) {
@@ -127,7 +133,7 @@ impl<'a> SignalTask<'a> {
         }
     }
 
-    fn answer(&self, coded: CodedPrefix, search: &Search, found: Option<Solution>) -> Answer {
+    pub fn answer(&self, coded: CodedPrefix, search: &Search, found: Option<Solution>) -> Answer {
         let net = coded.net;
         let holds_if_found =
             matches!(self.claim, Claim::Reach(_) | Claim::Configuration { holds_if_reached: true, .. });

@@ -29,7 +29,7 @@ pub(super) enum Task<'a> {
 impl<'a> Task<'a> {
     pub fn new(claim: &'a Claim, net: &Net, shared: &mut Targets, options: &Options) -> Self {
         use SignalProperty::{DiInterface, InputProperness, OutputDeterminacy, OutputPersistency, SelfTriggering};
-        let on_coded_prefix = || Self::Signals(Box::new(SignalTask::new(claim)));
+
         match claim {
             Claim::Sound(Workflow { source: Some(_), .. }) => Self::Own(claim, None),
             Claim::Signals(OutputDeterminacy) => match nondeterminism(net) {
@@ -46,16 +46,7 @@ impl<'a> Task<'a> {
             Claim::Signals(SignalProperty::MutexProtocol) if net.signals().mutexes.is_empty() => {
                 Self::Answered(Box::new(Answer::settled(true, &Method::Prefix.by("the STG has no mutex"), None)), None)
             }
-            Claim::Signals(_) | Claim::Configuration { .. } => on_coded_prefix(),
-            Claim::Reach(formula)
-            | Claim::Never(formula)
-            | Claim::Home(formula)
-            | Claim::DeadlockFree(formula)
-            | Claim::Progress(_, formula)
-                if formula.names_observables(net) =>
-            {
-                on_coded_prefix()
-            }
+            _ if claim.needs_codes(net) => Self::Signals(Box::new(SignalTask::new(claim))),
             _ => Question::ask(claim, net, shared).map_or(Self::Own(claim, None), Self::Shared),
         }
     }

@@ -131,6 +131,11 @@ impl Answer {
         }
     }
 
+    /// With what its run means in front of how it was found.
+    pub(crate) fn meaning(self, meaning: &str) -> Self {
+        Self { explanation: format!("{meaning}; {}", self.explanation), ..self }
+    }
+
     /// The plain firing rule disagrees with a method.
     pub(crate) fn unconfirmed() -> Self {
         Self::unknown("the run that was found does not replay".into())

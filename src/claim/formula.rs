@@ -1,6 +1,6 @@
 //! Statements about one marking. Every query comes down to whether one of them can be reached.
 
-use crate::net::{ArcKind, Game, Marking, Net, PlaceId, TransitionId};
+use crate::net::{ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
@@ -136,6 +136,16 @@ impl Formula {
         let empty = net.place_ids().filter(|&place| marking.tokens(place) == 0).map(|place| (place, 1));
         let mut parts = vec![Self::covers(marking), Self::AtMost(empty.collect(), 0)];
         parts.extend(marking.marked().map(|place| Self::AtMost(vec![(place, 1)], marking.tokens(place) as i64)));
+        Self::All(parts)
+    }
+
+    /// That `run` can fire.
+    pub fn can_fire(net: &Net, run: &[TransitionId]) -> Self {
+        let mut parts = Vec::new();
+        for (place, bounds) in Footprint::of(net, run).0 {
+            parts.extend((bounds.least > 0).then(|| Self::at_least(place, bounds.least)));
+            parts.extend(bounds.most.map(|most| Self::AtMost(vec![(place, 1)], most)));
+        }
         Self::All(parts)
     }
 

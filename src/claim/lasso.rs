@@ -68,19 +68,10 @@ impl Lasso {
     fn with_shorter_stem(&self, net: &Net, limits: &Limits) -> Option<Self> {
         let entries = if self.cycle.len() <= LONGEST_LOOP_TO_SEARCH { self.cycle.len() } else { 1 };
         let rotations: Vec<_> = (0..entries).map(|at| [&self.cycle[at..], &self.cycle[..at]].concat()).collect();
-        let can_enter = Formula::Any(rotations.iter().map(|cycle| can_fire(net, cycle)).collect());
+        let can_enter = Formula::Any(rotations.iter().map(|cycle| Formula::can_fire(net, cycle)).collect());
         let stem = shorten(net, &can_enter, &self.stem, limits);
         let end = net.replay(&stem).ok()?;
         let cycle = rotations.into_iter().find(|cycle| net.repeats_for_ever(&end, cycle))?;
         Some(Self { stem, cycle })
     }
-}
-
-fn can_fire(net: &Net, run: &[TransitionId]) -> Formula {
-    let mut parts = Vec::new();
-    for (place, bounds) in Footprint::of(net, run).0 {
-        parts.extend((bounds.least > 0).then(|| Formula::at_least(place, bounds.least)));
-        parts.extend(bounds.most.map(|most| Formula::AtMost(vec![(place, 1)], most)));
-    }
-    Formula::All(parts)
 }

@@ -5,6 +5,7 @@ pub(crate) mod contest;
 mod dummies;
 mod error;
 mod expression;
+mod focus;
 mod formula;
 mod lasso;
 mod linear;

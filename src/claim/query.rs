@@ -46,6 +46,27 @@ pub(crate) enum Claim {
     },
 }
 
+impl Claim {
+    /// Whether it is a predicate that needs a prefix in which no dummy is a cut-off.
+    pub fn looks_through_dummies(&self) -> bool {
+        matches!(self, Self::Configuration { enabledness: Enabledness::ThroughDummies, .. })
+    }
+
+    /// Whether it is asked of the prefix with the signals' values, or needs their initial values from it.
+    pub fn needs_codes(&self, net: &Net) -> bool {
+        use SignalProperty::{Consistency, Csc, MutexProtocol, Normalcy, Usc};
+        match self {
+            Self::Signals(Consistency | MutexProtocol | Csc | Usc | Normalcy) | Self::Configuration { .. } => true,
+            Self::Reach(formula)
+            | Self::Never(formula)
+            | Self::Home(formula)
+            | Self::DeadlockFree(formula)
+            | Self::Progress(_, formula) => formula.names_observables(net),
+            _ => false,
+        }
+    }
+}
+
 /// The language of an expression.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Syntax {

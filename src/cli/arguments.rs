@@ -9,9 +9,10 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::bnn::Rate;
 use crate::bnn::chain::Since;
-use crate::check::Method;
+use crate::check::{Method, Wanted};
 use crate::claim::Syntax;
 use crate::prefix::Order;
+use crate::report::answers::Asked;
 use crate::report::chain::Detail;
 
 const EXAMPLES: &str = "\
@@ -39,6 +40,8 @@ pub(super) struct Arguments {
     pub source: Option<Source>,
     #[command(flatten)]
     pub queries: Queries,
+    #[command(flatten)]
+    pub witnesses: Witnesses,
     #[command(flatten)]
     pub unfolding: Unfolding,
     /// Save the prefix as .mci, .json, .dot or .svg
@@ -183,6 +186,27 @@ pub(super) struct Queries {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Witnesses")]
+pub(super) struct Witnesses {
+    /// Give a witness with the fewest firings
+    #[arg(long)]
+    pub shortest: bool,
+    /// Give runs to so many different markings
+    #[arg(long = "witnesses", value_name = "N|all", value_parser = count)]
+    pub count: Option<NonZeroUsize>,
+}
+
+impl Witnesses {
+    pub fn asked(&self) -> Asked {
+        Asked { shortest: self.shortest, list: self.count.is_some() }
+    }
+
+    pub fn wanted(&self) -> Wanted {
+        Wanted { shortest: self.shortest, count: self.count.unwrap_or(NonZeroUsize::MIN) }
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Unfolding")]
 pub(super) struct Unfolding {
     /// Build the textbook prefix: no folding or other method, and read arcs as loops
@@ -322,6 +346,14 @@ pub(super) struct Convert {
 fn weights(text: &str) -> Result<Weights, String> {
     let number = |weight: &str| weight.trim().parse().map_err(|_| format!("`{weight}` is not a number"));
     text.split(',').map(number).collect::<Result<_, _>>().map(Weights)
+}
+
+fn count(text: &str) -> Result<NonZeroUsize, String> {
+    if text == "all" {
+        Ok(NonZeroUsize::MAX)
+    } else {
+        text.parse().map_err(|_| "expected a number from 1, or `all`".into())
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

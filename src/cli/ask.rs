@@ -10,10 +10,10 @@ use super::contracts::{self, ByContracts};
 use super::requests::{Request, in_given_order};
 use super::source::Subject;
 use super::status::{Failure, Status};
-use crate::check::{Query, check, check_and_unfold};
+use crate::check::{Query, check, check_and_unfold, witnesses};
 use crate::format::{self, trace};
 use crate::limits::Stop;
-use crate::report::answers::{self, Findings};
+use crate::report::answers::{self, Finding, Findings};
 use crate::report::prefix::{self, PrefixFormat};
 
 pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Failure> {
@@ -88,18 +88,22 @@ fn ask_net(
     if let Some((request, answer)) = origins.iter().zip(&analysis.answers).find(|(_, answer)| answer.is_malformed) {
         return Err(request.fault(&answer.explanation).into());
     }
-    let mut findings = Findings {
-        net: &net,
-        scope,
-        prefix: analysis.prefix,
-        incomplete: None,
-        results: queries.iter().zip(&analysis.answers).collect(),
+    let asked = arguments.witnesses.asked();
+    let found = if asked.is_any() {
+        witnesses(&net, &queries, &analysis.answers, arguments.witnesses.wanted(), &options)
+    } else {
+        vec![None; queries.len()]
     };
+    let mut results = Vec::new();
+    for ((query, answer), witnesses) in queries.iter().zip(&analysis.answers).zip(&found) {
+        let witnesses = witnesses.as_ref();
+        results.push(Finding { query, answer: witnesses.map_or(answer, |found| &found.answers[0]), witnesses });
+    }
+    let mut findings = Findings { net: &net, scope, prefix: analysis.prefix, incomplete: None, results, asked };
     let mut verdicts: Vec<_> = analysis.answers.iter().map(|answer| answer.holds).collect();
-    let mut witness = analysis
-        .answers
-        .iter()
-        .find_map(|answer| Some((answer.trace.as_deref()?, answer.cycle.as_deref().unwrap_or_default())));
+    let mut witness = findings.results.iter().find_map(|Finding { answer, .. }| {
+        Some((answer.trace.as_deref()?, answer.cycle.as_deref().unwrap_or_default()))
+    });
     let mut saved = Ok(());
     if let Some(whole) = &whole {
         findings.prefix = whole.size;
@@ -118,7 +122,7 @@ fn ask_net(
             saved = bytes.map_err(Failure::from).and_then(|bytes| Ok(format::save(path, &bytes)?));
         }
     }
-    context.print(&findings.report())?;
+    context.print(&findings.report(context.form))?;
     if let Some(path) = &arguments.save_trace {
         save_witness(context, witness.map(|(run, cycle)| trace::write(&net, run, cycle)), path)?;
     }

@@ -18,6 +18,7 @@ use crate::format::trace;
 use crate::net::{NameError, Net};
 use crate::prefix::Size;
 use crate::report::Report;
+use crate::report::answers::Asked;
 use crate::report::contracts::{Answered, findings};
 
 /// Where the net can be built, a claim about the inside of some parts gets only so long without it.
@@ -31,6 +32,9 @@ pub(super) struct ByContracts {
     results: Vec<Answered>,
     /// The net may be built for the rest.
     may_build: bool,
+    asked: Asked,
+    /// Something is asked of the witnesses that only the built net can give.
+    wants_net_for_runs: bool,
 }
 
 /// Why a question could not be put.
@@ -110,12 +114,16 @@ impl ByContracts {
             [] => prover.step().map(|step| step.size()).map_err(|obstacle| Some(obstacle.to_string())),
             _ => prover.prefix().ok_or(None),
         };
-        Ok(Self { hierarchy, prefix, results, may_build })
+        let asked = arguments.witnesses.asked();
+        Ok(Self { hierarchy, prefix, results, may_build, asked, wants_net_for_runs: asked.is_any() })
     }
 
-    /// Whether building the net could settle more.
+    /// Whether building the net could settle or show more.
     pub fn leaves_work(&self) -> bool {
-        self.may_build && self.results.iter().any(|result| result.verdict.holds.is_none())
+        let has_work = |Answered { verdict, .. }: &Answered| {
+            verdict.holds.is_none() || self.wants_net_for_runs && verdict.run.is_some()
+        };
+        self.may_build && self.results.iter().any(has_work)
     }
 
     /// The answer to the query at `position`, on the net that has been built since.
@@ -132,7 +140,7 @@ impl ByContracts {
     }
 
     pub fn report(&self, context: &Context) -> Report {
-        findings(&self.hierarchy, self.prefix.clone(), &self.results, context.form)
+        findings(&self.hierarchy, self.prefix.clone(), &self.results, self.asked, context.form)
     }
 
     pub fn witness(&self) -> Option<String> {

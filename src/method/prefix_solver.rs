@@ -7,7 +7,7 @@ use crate::fold::Folding;
 use crate::hash::{Map, Set};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::prefix::Prefix;
 use crate::sat::{Configurations, Lit};
 use crate::words::counted;
@@ -100,6 +100,14 @@ impl MarkingEncoding {
         let Formula::All(parts) = formula else { return Ok(dead) };
         let rest = self.implying_by_places(unfolded, &Formula::All(parts[1..].to_vec()), limits)?;
         Ok(self.configurations.sat.and(dead, rest))
+    }
+
+    /// On an exact prefix, rules out the configurations that have `marking`.
+    pub fn exclude(&mut self, net: &Net, marking: &Marking, limits: &Limits) -> Result<(), Stop> {
+        self.encode_places(net.place_ids(), None, limits)?;
+        let differs = self.marked.iter().map(|(place, marked)| marked.signed(marking.tokens(place) == 0));
+        self.configurations.sat.clause(differs);
+        Ok(())
     }
 
     fn encode_places(

@@ -35,6 +35,14 @@ pub(crate) struct Unfolding {
 }
 
 impl PrefixSize {
+    /// The word for the net that is unfolded.
+    pub(crate) fn kind(&self) -> &'static str {
+        match (self.folded, self.binary) {
+            (true, _) => "folded",
+            (_, true) => "binary",
+            _ => "exact",
+        }
+    }
     pub(crate) fn of(size: Size, stand_in: Option<StandIn>) -> Self {
         Self { size, folded: stand_in == Some(StandIn::Folded), binary: stand_in == Some(StandIn::Binary) }
     }

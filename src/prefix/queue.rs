@@ -122,6 +122,10 @@ pub(super) struct Queue {
 }
 
 impl Queue {
+    /// The size of the local configurations of the next slice.
+    pub fn least_size(&self) -> Option<u32> {
+        self.slices.keys().next().copied()
+    }
     pub fn len(&self) -> usize {
         self.len
     }

@@ -115,6 +115,14 @@ impl Unfolder {
         &self.prefix
     }
 
+    /// The prefix has the marking of every run with fewer firings than this, in a configuration that is no larger, and
+    /// those runs are safe. It is not known in the middle of a slice, or after a second token or a stop for good.
+    pub fn horizon(&self) -> Option<usize> {
+        let is_between_slices = self.in_hand.unentered.is_none() && self.in_hand.unsearched.is_empty();
+        let is_whole = is_between_slices && matches!(self.ended, None | Some(Outcome::Complete));
+        is_whole.then(|| self.queue.least_size().map_or(usize::MAX, |size| size as usize))
+    }
+
     pub fn into_prefix(self) -> Prefix {
         self.prefix
     }
@@ -154,7 +162,7 @@ impl Unfolder {
         }
     }
 
-    /// Makes events of the extensions of the least size. Only a stop for good can break this off.
+    /// Makes events of the extensions of the least size. The turn can end only once they are in the prefix.
     fn add_slice(&mut self, limits: &Limits) -> Result<(), Stop> {
         let Some((size, batches)) = self.queue.pop_slice() else {
             self.ended = Some(Outcome::Complete);

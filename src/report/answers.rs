@@ -4,17 +4,15 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::{
-    Report, firing, marking_json, marking_text, merged, names_json, net_json, net_line, run_text, transition_shown,
-    verdict,
-};
-use crate::check::{Answer, Bound, Method, PrefixSize, Query, Unsoundness};
+use super::{Form, Report, firing, marking_json, merged, names_json, net_json, net_line, verdict, witness};
+use crate::check::{Answer, Bound, Method, PrefixSize, Query, Witnesses};
 use crate::limits::Stop;
 use crate::net::{Marking, Net};
 use crate::prefix::Size;
-use crate::words::{counted, listed};
+use crate::words::{counted, grouped};
 
-pub(super) const MOST_NAMES: usize = 16;
+/// The text has so many witnesses of a claim.
+const MOST_WITNESSES: usize = 10;
 
 pub(crate) struct Findings<'a> {
     pub net: &'a Net,
@@ -23,34 +21,152 @@ pub(crate) struct Findings<'a> {
     pub prefix: PrefixSize,
     /// Why the prefix that was asked for is incomplete.
     pub incomplete: Option<String>,
-    pub results: Vec<(&'a Query, &'a Answer)>,
+    pub results: Vec<Finding<'a>>,
+    pub asked: Asked,
+}
+
+/// Which of `--shortest` and `--witnesses` were given.
+#[derive(Clone, Copy)]
+pub(crate) struct Asked {
+    pub shortest: bool,
+    pub list: bool,
+}
+
+pub(crate) struct Finding<'a> {
+    pub query: &'a Query,
+    /// It is the first of the `witnesses`, if those were looked for.
+    pub answer: &'a Answer,
+    pub witnesses: Option<&'a Witnesses>,
+}
+
+impl Finding<'_> {
+    /// One for each witness, or the only one.
+    pub(super) fn answers(&self) -> &[Answer] {
+        self.witnesses.map_or(std::slice::from_ref(self.answer), |witnesses| &witnesses.answers)
+    }
+
+    /// What is said of the claim, between its verdict and its first witness.
+    pub(super) fn lines(&self, net: &Net) -> Vec<String> {
+        let mut lines = Vec::new();
+        lines.extend(self.answer.bound.map(|bound| match bound {
+            Bound::Tokens(tokens) => format!("bound: {}", counted(tokens, "token")),
+            Bound::Unbounded => "bound: unbounded".into(),
+        }));
+        let source = self.answer.source.map(|source| &net.place(source).name);
+        lines.extend(source.map(|source| format!("the net has no tokens, so it starts from --mark {source}")));
+        lines.extend(self.witnesses.map(|witnesses| witnesses.explanation.clone()).filter(|line| !line.is_empty()));
+        lines
+    }
+
+    /// What is said after its witnesses.
+    pub(super) fn last_lines(&self, net: &Net) -> impl Iterator<Item = String> {
+        let open = self.answer.open_transitions.as_ref().map(|_| firing::summary(net, self.answer));
+        self.advice(net).into_iter().chain(open)
+    }
+
+    fn advice(&self, net: &Net) -> Option<String> {
+        let end = net.replay(self.answer.trace.as_ref().filter(|_| self.query.forbids_deadlock())?).ok()?;
+        advice_on_ending(net, &end).filter(|_| net.is_dead(&end))
+    }
+
+    fn text(&self, net: &Net) -> String {
+        let mut lines = self.lines(net);
+        let started = net.starting_at(self.answer.source);
+        let answers = self.answers();
+        for (number, answer) in (1..).zip(answers).take(MOST_WITNESSES) {
+            let own = witness::lines(&started, self.query, answer);
+            if answers.len() == 1 {
+                lines.extend(own);
+                continue;
+            }
+            let is_explained = number == 1 || answer.explanation == self.answer.explanation;
+            lines.push(format!(
+                "witness {number}:{}",
+                if is_explained { String::new() } else { format!(" {}", answer.explanation) }
+            ));
+            lines.extend(own.iter().map(|line| format!("  {line}")));
+        }
+        if answers.len() > MOST_WITNESSES {
+            lines.push(format!("and {} more; --json lists them all", grouped(answers.len() - MOST_WITNESSES)));
+        }
+        lines.into_iter().chain(self.last_lines(net)).map(|line| format!("  {line}\n")).collect()
+    }
+
+    fn json(&self, net: &Net, asked: Asked) -> Value {
+        let answer = self.answer;
+        let mut json = json!({});
+        match answer.bound {
+            None => {}
+            Some(Bound::Tokens(tokens)) => json["bound"] = json!(tokens),
+            Some(Bound::Unbounded) => json["bound"] = json!("unbounded"),
+        }
+        let started = net.starting_at(answer.source);
+        if answer.source.is_some() {
+            json["initial_marking"] = marking_json(net, &started.initial_marking());
+        }
+        json = merged(json, witness::json(&started, answer));
+        if let Some(advice) = self.advice(net) {
+            json["advice"] = json!(advice);
+        }
+        if let Some(open) = &answer.open_transitions {
+            json["open"] = names_json(net, open);
+        }
+        let Some(witnesses) = self.witnesses else { return merged(json, asked.without_run(answer.holds)) };
+        let list = || witnesses.answers.iter().map(|answer| witness::json(&started, answer)).collect();
+        merged(json, asked.fields(witnesses.is_shortest, list, witnesses.are_all, &witnesses.explanation))
+    }
+}
+
+impl Asked {
+    pub fn is_any(self) -> bool {
+        self.shortest || self.list
+    }
+
+    /// The JSON for a claim that has a run.
+    pub(super) fn fields(
+        self,
+        is_shortest: bool,
+        list: impl FnOnce() -> Value,
+        are_all: bool,
+        explanation: &str,
+    ) -> Value {
+        let mut json = json!({});
+        if self.shortest {
+            json["shortest"] = json!(is_shortest);
+        }
+        if self.list {
+            json["witnesses"] = list();
+            json["all_witnesses"] = json!(are_all);
+        }
+        if !explanation.is_empty() {
+            json["witness_search"] = json!(explanation);
+        }
+        json
+    }
+
+    pub(super) fn without_run(self, holds: Option<bool>) -> Value {
+        if self.list { json!({ "witnesses": [], "all_witnesses": holds.is_some() }) } else { json!({}) }
+    }
 }
 
 impl Findings<'_> {
-    pub fn report(&self) -> Report {
-        let PrefixSize { size, folded, binary } = self.prefix;
-        let mut text = net_line(self.net) + "\n";
-        if let Some(scope) = &self.scope {
-            _ = writeln!(text, "covers: {scope}");
-        }
-        if size.conditions + size.events > 0 || self.results.is_empty() {
-            let kind = match (folded, binary) {
-                (true, _) => "folded",
-                (_, true) => "binary",
-                _ => "exact",
-            };
-            text += &prefix_line(kind, size, self.incomplete.as_deref());
-            if binary && self.results.is_empty() {
-                text += "the net is bounded but not 1-safe, so this unfolds a safe net that counts each place's tokens in binary\n";
+    pub fn report(&self, form: Form) -> Report {
+        let mut text = self.heading();
+        let mut results = Vec::new();
+        for finding @ Finding { query, answer, .. } in &self.results {
+            let claim = [query.property(), query.arguments()];
+            let json = verdict_of(claim, answer.holds, answer.method, &answer.explanation, &mut text);
+            match form {
+                Form::Text => text += &finding.text(self.net),
+                Form::Json => results.push(merged(json, finding.json(self.net, self.asked))),
             }
         }
-        let results: Vec<_> =
-            self.results.iter().map(|(query, answer)| self.result(query, answer, &mut text)).collect();
         let mut prefix = json!(self.prefix);
         if let Some(why) = &self.incomplete {
             prefix["reason"] = json!(why);
         }
-        let mut fields = json!({ "net": net_json(self.net), "prefix": prefix, "results": results });
+        let mut fields = json!({ "net": net_json(self.net), "prefix": prefix });
+        fields["results"] = results.into();
         if let Some(scope) = &self.scope {
             fields["scope"] = json!(scope);
         }
@@ -61,96 +177,26 @@ impl Findings<'_> {
         Report::new(text, fields)
     }
 
-    fn result(&self, query: &Query, answer: &Answer, text: &mut String) -> Value {
-        let net = self.net;
-        let mut json =
-            verdict_of([query.property(), query.arguments()], answer.holds, answer.method, &answer.explanation, text);
-        if let Some(bound) = answer.bound {
-            let (shown, value) = match bound {
-                Bound::Tokens(tokens) => (counted(tokens, "token"), json!(tokens)),
-                Bound::Unbounded => ("unbounded".into(), json!("unbounded")),
-            };
-            _ = writeln!(text, "  bound: {shown}");
-            json["bound"] = value;
+    /// The lines about the net and its prefix.
+    pub(super) fn heading(&self) -> String {
+        let size = self.prefix.size;
+        let mut text = net_line(self.net) + "\n";
+        if let Some(scope) = &self.scope {
+            _ = writeln!(text, "covers: {scope}");
         }
-        let started = net.starting_at(answer.source);
-        if let Some(source) = answer.source {
-            _ = writeln!(text, "  the net has no tokens, so it starts from --mark {}", net.place(source).name);
-            json["initial_marking"] = marking_json(net, &started.initial_marking());
-        }
-        if let Some((run, Ok(marking))) = answer.trace.as_ref().map(|run| (run, started.replay(run))) {
-            let is_dead = net.is_dead(&marking);
-            let kind = if is_dead { "dead marking" } else { "marking" };
-            _ = writeln!(text, "  run: {}\n  {kind}: {}", run_text(net, run), marking_text(net, &marking, MOST_NAMES));
-            if let Some(place) = marking.overfull().filter(|_| answer.bound.is_none()) {
-                _ = writeln!(text, "  {} holds {}", net.place(place).name, counted(marking.tokens(place), "token"));
-            }
-            json = merged(json, json!({ "trace": names_json(net, run), "marking": marking_json(net, &marking) }));
-            if let Some(advice) = advice_on_ending(net, &marking).filter(|_| is_dead && query.forbids_deadlock()) {
-                _ = writeln!(text, "  {advice}");
-                json["advice"] = json!(advice);
+        if size.conditions + size.events > 0 || self.results.is_empty() {
+            text += &prefix_line(self.prefix.kind(), size, self.incomplete.as_deref());
+            if self.prefix.binary && self.results.is_empty() {
+                text += "the net is bounded but not 1-safe, so this unfolds a safe net that counts each place's tokens in binary\n";
             }
         }
-        json = merged(json, self.signals(answer, text));
-        if let Some(cycle) = &answer.cycle {
-            _ = writeln!(text, "  loop: {}", run_text(net, cycle));
-            json["loop"] = names_json(net, cycle);
-        }
-        match &answer.unsoundness {
-            None => {}
-            Some(Unsoundness::NoOptionToComplete) => json["condition"] = json!("option-to-complete"),
-            Some(Unsoundness::DeadTransitions) => json["condition"] = json!("no-dead-transitions"),
-            Some(Unsoundness::ImproperCompletion(spare)) => {
-                _ = writeln!(text, "  spare tokens: {}", marking_text(net, spare, MOST_NAMES));
-                json = merged(json, json!({ "condition": "proper-completion", "spare": marking_json(net, spare) }));
-            }
-        }
-        if !answer.dead_transitions.is_empty() {
-            let dead = answer.dead_transitions.iter().map(|&id| transition_shown(net, id));
-            let is_after_run = answer.unsoundness.is_none() && answer.trace.as_ref().is_some_and(|run| !run.is_empty());
-            _ = writeln!(
-                text,
-                "  never fire{}: {}",
-                if is_after_run { " again" } else { "" },
-                listed(dead, MOST_NAMES)
-            );
-            json["dead"] = names_json(net, &answer.dead_transitions);
-        }
-        if let Some(open) = &answer.open_transitions {
-            _ = writeln!(text, "  {}", firing::summary(net, answer));
-            json["open"] = names_json(net, open);
-        }
-        json
-    }
-
-    /// What an answer about an STG has beside its first run.
-    fn signals(&self, answer: &Answer, text: &mut String) -> Value {
-        let net = self.net;
-        let mut json = json!({});
-        let mut add_code = |at: usize, field: &str, text: &mut String| {
-            let Some(code) = answer.codes.get(at) else { return };
-            let values = code.iter().map(|(name, value)| format!("{name}={}", u8::from(*value)));
-            _ = writeln!(text, "  {}: {}", field.replace('_', " "), listed(values, MOST_NAMES));
-            json[field] = code.iter().map(|(name, value)| (name.clone(), u8::from(*value))).collect();
-        };
-        add_code(0, "code", text);
-        if let Some((run, Ok(marking))) = answer.other_trace.as_ref().map(|run| (run, net.replay(run))) {
-            let shown = marking_text(net, &marking, MOST_NAMES);
-            _ = writeln!(text, "  other run: {}\n  other marking: {shown}", run_text(net, run));
-            add_code(1, "other_code", text);
-            json["other_trace"] = names_json(net, run);
-            json["other_marking"] = marking_json(net, &marking);
-        }
-        if !answer.signals.is_empty() {
-            json["signals"] = json!(answer.signals);
-        }
-        json
+        text
     }
 
     /// Soundness finds a start for itself. Every other answer is about the empty marking.
-    fn advice_on_marking(&self) -> Option<String> {
+    pub(super) fn advice_on_marking(&self) -> Option<String> {
         let net = self.net;
-        let chose_start = !self.results.is_empty() && self.results.iter().all(|(_, answer)| answer.source.is_some());
+        let chose_start = !self.results.is_empty() && self.results.iter().all(|result| result.answer.source.is_some());
         if net.has_tokens() || net.places().len() == 0 || chose_start {
             return None;
         }

@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::answers::{MOST_NAMES, prefix_line, verdict_of};
+use super::answers::{Asked, prefix_line, verdict_of};
 use super::position::Position;
-use super::{Form, Report, merged, net_json, net_line, run_text_by};
+use super::{Form, MOST_NAMES, Report, merged, net_json, net_line, run_text_by};
 use crate::bnn::contracts::Verdict;
 use crate::bnn::hierarchy::{Game, Hierarchy};
 use crate::check::Method;
@@ -23,6 +23,7 @@ pub(crate) fn findings(
     hierarchy: &Hierarchy,
     prefix: Result<Size, Option<String>>,
     results: &[Answered],
+    asked: Asked,
     form: Form,
 ) -> Report {
     let spec = &hierarchy.spec;
@@ -38,17 +39,22 @@ pub(crate) fn findings(
             merged(json!(Size::default()), json!({ "skeleton": true, "reason": reason }))
         }
     };
-    let results: Value = results.iter().map(|answered| result(hierarchy, answered, &mut text, form)).collect();
+    let results: Value = results.iter().map(|answered| result(hierarchy, answered, asked, &mut text, form)).collect();
     let mut fields = json!({ "net": net_json(spec), "prefix": prefix });
     fields["results"] = results;
     fields["scope"] = json!(spec.scope());
     Report::new(text, fields)
 }
 
-fn result(hierarchy: &Hierarchy, answered: &Answered, text: &mut String, form: Form) -> Value {
+fn result(hierarchy: &Hierarchy, answered: &Answered, asked: Asked, text: &mut String, form: Form) -> Value {
     let Answered { property, arguments, verdict: Verdict { holds, explanation, run, cycle } } = answered;
-    let mut json = verdict_of([property, arguments], *holds, holds.map(|_| Method::Contracts), explanation, text);
-    let Some(run) = run else { return json };
+    let json = verdict_of([property, arguments], *holds, holds.map(|_| Method::Contracts), explanation, text);
+    let Some(run) = run else { return merged(json, asked.without_run(*holds)) };
+    let note = if asked.is_any() { "the net is not built, so no shorter or other run is looked for" } else { "" };
+    if asked.is_any() {
+        _ = writeln!(text, "  {note}");
+    }
+    let mut witness = json!({});
     let mut end = Game::new(hierarchy);
     end.replay(run);
     let kind = if end.is_dead() { "dead marking" } else { "marking" };
@@ -62,12 +68,13 @@ fn result(hierarchy: &Hierarchy, answered: &Answered, text: &mut String, form: F
         _ = writeln!(text, "  {} holds 2 tokens", hierarchy.place_name(place));
     }
     if form == Form::Json {
-        json["trace"] = end.names_json(run);
-        json["marking"] = end.marking_json();
+        witness["trace"] = end.names_json(run);
+        witness["marking"] = end.marking_json();
     }
     if let Some(cycle) = cycle {
         _ = writeln!(text, "  loop: {}", run_text_by(cycle, |fired| end.name(fired)));
-        json["loop"] = end.names_json(cycle);
+        witness["loop"] = end.names_json(cycle);
     }
-    json
+    let fields = asked.fields(false, || json!([witness]), false, note);
+    merged(merged(json, witness), fields)
 }

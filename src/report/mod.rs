@@ -5,6 +5,7 @@ pub(crate) mod chain;
 pub(crate) mod chain_file;
 pub(crate) mod contracts;
 mod drawing;
+mod ending;
 pub(crate) mod firing;
 pub(crate) mod mpsat;
 mod page;
@@ -13,15 +14,18 @@ pub(crate) mod position;
 pub(crate) mod prefix;
 pub(crate) mod runs;
 pub(crate) mod tables;
+mod witness;
 
 use serde_json::{Value, json};
 
 use crate::bnn::{Size, Spec};
-use crate::net::{Marking, Net, TransitionId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::words::{counted, listed};
 
 /// The version of every JSON document that is printed or saved.
 const SCHEMA: u32 = 1;
+const MOST_NAMES: usize = 16;
+const NO_FIRINGS: &str = "no firings: this is the initial marking";
 
 /// Which form of a report is wanted. Lists that can run to millions are made only for JSON.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,6 +112,10 @@ fn shown(name: &str, label: &Option<String>) -> String {
     label.as_ref().map_or_else(|| name.to_owned(), |label| format!("{name} ({label})"))
 }
 
+fn place_shown(net: &Net, id: PlaceId) -> String {
+    shown(&net.place(id).name, &net.place(id).label)
+}
+
 fn transition_shown(net: &Net, id: TransitionId) -> String {
     shown(&net.transition(id).name, &net.transition(id).label)
 }
@@ -117,15 +125,11 @@ fn names_json(net: &Net, transitions: &[TransitionId]) -> Value {
 }
 
 /// A short run whole, and a long one by its two ends.
-fn run_text(net: &Net, run: &[TransitionId]) -> String {
-    run_text_by(run, |id| transition_shown(net, id))
-}
-
 fn run_text_by<T: Copy>(run: &[T], shown: impl Fn(T) -> String) -> String {
     const AT_EACH_END: usize = 8;
     let names = |part: &[T]| part.iter().map(|&step| shown(step)).collect::<Vec<_>>().join(", ");
     match run.len() {
-        0 => "no firings: this is the initial marking".into(),
+        0 => NO_FIRINGS.into(),
         length if length <= 3 * AT_EACH_END => names(run),
         length => {
             let (first, last) = (names(&run[..AT_EACH_END]), names(&run[length - AT_EACH_END..]));
@@ -134,12 +138,16 @@ fn run_text_by<T: Copy>(run: &[T], shown: impl Fn(T) -> String) -> String {
     }
 }
 
+fn tokens_text(net: &Net, marking: &Marking, place: PlaceId) -> String {
+    match marking.tokens(place) {
+        1 => place_shown(net, place),
+        tokens => format!("{} ({tokens} tokens)", place_shown(net, place)),
+    }
+}
+
 fn marking_text(net: &Net, marking: &Marking, most: usize) -> String {
-    let entry = |id| match (shown(&net.place(id).name, &net.place(id).label), marking.tokens(id)) {
-        (name, 1) => name,
-        (name, tokens) => format!("{name} ({tokens} tokens)"),
-    };
-    if marking.marked().next().is_none() { "no tokens".into() } else { listed(marking.marked().map(entry), most) }
+    let entries = marking.marked().map(|place| tokens_text(net, marking, place));
+    if marking.marked().next().is_none() { "no tokens".into() } else { listed(entries, most) }
 }
 
 fn marking_json(net: &Net, marking: &Marking) -> Value {

@@ -91,8 +91,17 @@ impl Configurations {
 
     /// A firing sequence of a configuration in which `goals` hold, if there is one.
     pub fn find(&mut self, prefix: &Prefix, goals: &[Lit], limits: &Limits) -> Result<Option<Vec<TransitionId>>, Stop> {
-        let occurring = |sat: &Sat| prefix.events().filter(|&event| sat.value(self.occurs[event])).collect::<Vec<_>>();
-        Ok(self.sat.solve(goals, limits)?.then(|| prefix.run_to(occurring(&self.sat))))
+        Ok(self.sat.solve(goals, limits)?.then(|| self.run(prefix)))
+    }
+
+    /// A firing sequence of the configuration in the model just found.
+    pub fn run(&self, prefix: &Prefix) -> Vec<TransitionId> {
+        prefix.run_to(prefix.events().filter(|&event| self.sat.value(self.occurs[event])))
+    }
+
+    /// One of these is true exactly if `event` is no last event of the configuration.
+    pub fn is_not_last(&self, prefix: &Prefix, event: EventId) -> Vec<Lit> {
+        prefix.postset(event).map(|output| self.consumed(output)).chain([!self.occurs[event]]).collect()
     }
 
     /// Whether probing shows that `goal` holds in no configuration. If it does not, it may hold in one.

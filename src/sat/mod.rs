@@ -7,8 +7,9 @@ mod constraints;
 mod counting;
 mod diagram;
 mod formula;
-
+mod minimiser;
 mod probing;
+mod totalizer;
 mod tseitin;
 
 use std::collections::VecDeque;
@@ -19,7 +20,7 @@ pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
 pub(crate) use constraints::Constraints;
 pub(crate) use diagram::{Satisfiability, decide_by_diagram};
-
+pub(crate) use minimiser::Minimiser;
 pub(crate) use tseitin::CircuitSolver;
 
 /// CaDiCaL looks at no limit while one conflict follows another, which on a large formula can last for minutes.

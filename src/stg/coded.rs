@@ -42,6 +42,11 @@ impl CodedNet {
         Self { net: builder.build_as_named(), origins, finds_high }
     }
 
+    /// The places of its signals then say whether they have flipped.
+    pub fn starting_low(stg: &Net) -> Self {
+        Self::new(stg, &IdVec::filled(false, stg.signals().all.len()))
+    }
+
     /// The copy of the same edge that starts from the other value.
     pub(super) fn other_copy(&self, copy: TransitionId) -> TransitionId {
         TransitionId::new(if self.finds_high[copy] { copy.index() - 1 } else { copy.index() + 1 })

@@ -79,8 +79,13 @@ impl InitialValues {
 
 /// Whether some edge of `signal` in `run` implies that it starts at `value`.
 fn implies(stg: &Net, run: &[TransitionId], signal: SignalId, value: bool) -> bool {
-    let edges = run.iter().filter_map(|&id| stg.transition(id).edge).filter(|edge| edge.signal == signal);
-    edges.enumerate().any(|(earlier, edge)| implied_by(edge.direction, earlier % 2 == 1) == Some(value))
+    implied_values(stg, run, signal).any(|implied| implied == value)
+}
+
+/// The initial value that each rise and fall of `signal` in `run` implies.
+fn implied_values(stg: &Net, run: &[TransitionId], signal: SignalId) -> impl Iterator<Item = bool> {
+    let edges = run.iter().filter_map(|&id| stg.transition(id).edge).filter(move |edge| edge.signal == signal);
+    edges.enumerate().filter_map(|(earlier, edge)| implied_by(edge.direction, earlier % 2 == 1))
 }
 
 impl Inconsistency {
@@ -93,6 +98,34 @@ impl Inconsistency {
             Clash::OtherRun(other) => says(other, value),
         };
         [false, true].into_iter().any(|value| says(&self.run, value) && is_contradicted(!value))
+    }
+
+    /// The transitions of `coded`, in which all signals start low, that imply the value that the last edge does.
+    pub fn like_last_edge(&self, coded: &CodedNet, stg: &Net) -> Vec<TransitionId> {
+        let is_alike = |&copy: &TransitionId| {
+            let edge = coded.net.transition(copy).edge.filter(|edge| edge.signal == self.signal);
+            edge.is_some_and(|edge| implied_by(edge.direction, coded.finds_high[copy]) == self.last_value(stg))
+        };
+        coded.net.transition_ids().filter(is_alike).collect()
+    }
+
+    /// The same fault, shown by another run that ends with such an edge.
+    pub fn shown_by(&self, stg: &Net, run: Vec<TransitionId>) -> Self {
+        let other_value = self.last_value(stg) == Some(false);
+        let contradicts = |run: &[TransitionId]| implies(stg, run, self.signal, other_value);
+        let clash = match &self.clash {
+            _ if contradicts(&run) => Clash::EarlierEdge,
+            Clash::EarlierEdge => {
+                let mut starts = (0..self.run.len()).map(|length| &self.run[..length]);
+                Clash::OtherRun(starts.find(|start| contradicts(start)).unwrap_or_default().to_vec())
+            }
+            clash => clash.clone(),
+        };
+        Self { signal: self.signal, run, clash }
+    }
+
+    fn last_value(&self, stg: &Net) -> Option<bool> {
+        implied_values(stg, &self.run, self.signal).last()
     }
 
     pub fn answer(&self, stg: &Net) -> Answer {

@@ -56,10 +56,12 @@ pub(crate) struct Search {
     goals: Vec<Vec<Lit>>,
     /// The cases before this have no solution left.
     next: usize,
+    /// Implies that the first configuration ends in no marking that has been excluded.
+    is_new: Option<Lit>,
 }
 
 impl Solution {
-    fn length(&self) -> usize {
+    pub fn length(&self) -> usize {
         self.ends[0].iter().map(|end| end.run.len()).sum()
     }
 }
@@ -69,7 +71,7 @@ impl Search {
         let formulas = cases.iter().flat_map(|case| &case.demands).flatten();
         let last_named = formulas.filter_map(|formula| formula.support(coded.net).pop()).max();
         let (sat, side) = Side::new(Sat::new(), coded, last_named, limits)?;
-        Ok(Self { sat, sides: vec![side], codes: None, cases, filter: None, goals: Vec::new(), next: 0 })
+        Ok(Self { sat, sides: vec![side], codes: None, cases, filter: None, goals: Vec::new(), next: 0, is_new: None })
     }
 
     pub(super) fn for_two(coded: CodedPrefix, codes: Codes, cases: Vec<Case>, limits: &Limits) -> Result<Self, Stop> {
@@ -84,6 +86,7 @@ impl Search {
             filter: Filter::new(coded, codes),
             goals: Vec::new(),
             next: 0,
+            is_new: None,
         })
     }
 
@@ -112,6 +115,14 @@ impl Search {
             differs.extend(side.holds.values().zip(values).map(|(literal, value)| literal.signed(!value)));
         }
         self.sat.clause(differs);
+    }
+
+    /// The first run of no later solution ends in the same marking.
+    pub fn exclude_marking(&mut self, coded: CodedPrefix, solution: &Solution) {
+        let is_new = *self.is_new.get_or_insert_with(|| self.sat.fresh());
+        let marking = &solution.ends[0][0].marking;
+        let differs = coded.net.place_ids().map(|place| self.sides[0].holds[place].signed(marking.tokens(place) == 0));
+        self.sat.clause(differs.chain([!is_new]));
     }
 
     /// Replaces `best`, which [`Self::find`] gave, by ever shorter solutions. If it succeeds, no solution has fewer
@@ -160,9 +171,9 @@ impl Search {
         }
         let mut ends = Vec::new();
         for (&goal, demand) in self.goals[case].iter().zip(&self.cases[case].demands) {
-            if goal == Lit::FALSE
-                || !self.sat.solve(&[goal, if ends.is_empty() { bound } else { Lit::TRUE }], limits)?
-            {
+            let assumptions =
+                if ends.is_empty() { &[goal, bound, self.is_new.unwrap_or(Lit::TRUE)][..] } else { &[goal] };
+            if goal == Lit::FALSE || !self.sat.solve(assumptions, limits)? {
                 return Ok(None);
             }
             let found = self.sides.iter().zip(demand).map(|(side, formula)| side.replayed(&self.sat, coded, formula));

@@ -32,7 +32,7 @@ pub(crate) struct CodedUnfolding<'a> {
 impl<'a> CodedUnfolding<'a> {
     /// If `looks_through_dummies`, no dummy is made a cut-off, unless dummies may loop.
     pub fn new(stg: &'a Net, looks_through_dummies: bool, options: &prefix::Options) -> Self {
-        let coded = CodedNet::new(stg, &IdVec::filled(false, stg.signals().all.len()));
+        let coded = CodedNet::starting_low(stg);
         let spares_dummies = looks_through_dummies && !may_loop_in_dummies(stg);
         let mut unfolder = Unfolder::new(&coded.net, options);
         if spares_dummies {

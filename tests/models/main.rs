@@ -13,3 +13,4 @@ mod signals;
 mod stg;
 mod tokens;
 mod values;
+mod witnesses;

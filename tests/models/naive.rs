@@ -1,6 +1,6 @@
 //! The firing rule and a state search, written with no thought for speed and no code from the library.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 
@@ -45,6 +45,20 @@ pub fn search<S: Ord + Clone>(start: S, next: impl Fn(&S) -> Vec<S>) -> (BTreeSe
         queue.extend(next(&state).into_iter().filter(|state| seen.insert(state.clone())));
     }
     (seen, true)
+}
+
+/// The fewest moves to each state that at most `most` moves reach.
+pub fn distances<S: Ord + Clone>(start: S, most: usize, next: impl Fn(&S) -> Vec<S>) -> BTreeMap<S, usize> {
+    let mut distances = BTreeMap::new();
+    let mut level = vec![start];
+    for distance in 0..=most {
+        level.retain(|state| *distances.entry(state.clone()).or_insert(distance) == distance);
+        level = Vec::from_iter(BTreeSet::from_iter(level.iter().flat_map(&next)));
+        if level.is_empty() {
+            break;
+        }
+    }
+    distances
 }
 
 pub fn reachable_from(net: &Net, start: State) -> (BTreeSet<State>, bool) {

@@ -15,7 +15,7 @@ use crate::random;
 const MOST_STATES: usize = 150;
 
 /// Rings that synchronise and take short cuts. Unlike most random nets, many of these never stop.
-fn rings(rng: &mut Rng) -> Net {
+pub fn rings(rng: &mut Rng) -> Net {
     let mut builder = NetBuilder::new("rings");
     let mut numbers = 0..;
     let mut ring = |length| (0..length).map(|_| builder.place(&format!("p{}", numbers.next().unwrap()))).collect();
@@ -49,7 +49,7 @@ fn rings(rng: &mut Rng) -> Net {
 }
 
 /// Gates that switch on the values of others. Their loops hang together by read and inhibitor arcs alone.
-fn circuit(rng: &mut Rng) -> Net {
+pub fn circuit(rng: &mut Rng) -> Net {
     let mut builder = NetBuilder::new("circuit");
     let signals: Vec<_> =
         (0..rng.usize(2..7)).map(|at| [0, 1].map(|value| builder.place(&format!("p{}", 2 * at + value)))).collect();
@@ -74,7 +74,7 @@ fn circuit(rng: &mut Rng) -> Net {
 }
 
 /// A workflow of nested blocks from `p0` to `p1`, which is sound until a stray arc is added.
-fn workflow(rng: &mut Rng) -> Net {
+pub fn workflow(rng: &mut Rng) -> Net {
     let mut builder = NetBuilder::new("workflow");
     let mut places: Vec<_> = ["p0", "p1"].map(|name| builder.place(name)).into();
     let mut transitions = Vec::new();
@@ -169,7 +169,7 @@ fn live<'a>(model: &'a Model) -> Case<'a> {
 }
 
 /// An expression about two places, and its meaning.
-fn expression(net: &Net, rng: &mut Rng) -> (String, impl Fn(&State) -> bool + Copy + use<>) {
+pub fn expression(net: &Net, rng: &mut Rng) -> (String, impl Fn(&State) -> bool + Copy + use<>) {
     let [p, q] = [(); 2].map(|()| rng.usize(..net.places().len()));
     let kind = rng.usize(..5);
     let texts = [

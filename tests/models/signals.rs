@@ -13,6 +13,7 @@ use petri_unfold::net::Net;
 use crate::naive::{self, State};
 use crate::random;
 use crate::stg::{Coded, Edge, Kind, Stg, code};
+use crate::witnesses::{Lengths, assert_agrees, find};
 
 const PROPERTIES: [SignalProperty; 10] = [
     Consistency,
@@ -293,4 +294,104 @@ fn a_signals_name_in_an_expression_means_that_it_is_high() {
         }
     });
     assert_eq!(verdicts.len(), 6);
+}
+
+impl Model<'_> {
+    /// The fewest firings to each marking whose state passes `test`, and so many more as it gives.
+    fn lengths(&self, test: impl Fn(&Coded, &BTreeMap<Coded, usize>) -> Option<usize>) -> Lengths {
+        let next = |state: &Coded| self.stg.moves(state).into_iter().map(|(_, next)| next).collect();
+        let distances = naive::distances(self.stg.start(), usize::MAX, next);
+        let mut lengths = Lengths::new();
+        for (state, distance) in &distances {
+            if let Some(more) = test(state, &distances) {
+                let least = lengths.entry(state.0.clone()).or_insert(usize::MAX);
+                *least = (distance + more).min(*least);
+            }
+        }
+        lengths
+    }
+
+    /// Whether the states make a conflict of which `first` is the first.
+    fn is_first_of_conflict(&self, property: SignalProperty, first: &Coded, second: &Coded) -> bool {
+        let changes = |state: &Coded, signal| self.next_values(state)[signal] != self.code(state)[signal];
+        first.1 == second.1
+            && match property {
+                Usc => first.0.iter().zip(&second.0).any(|(own, other)| own > other),
+                _ => (0..4).any(|signal| self.is_local(signal) && changes(first, signal) && !changes(second, signal)),
+            }
+    }
+
+    /// The fewest firings within which some signal is seen to need both initial values.
+    fn first_inconsistency(&self) -> usize {
+        let needs = |signal: usize, initial: bool| {
+            let implies = |state: &Coded, _: &_| {
+                let sign = if initial ^ state.1[signal] { '-' } else { '+' };
+                self.stg.moves(state).iter().any(|&(id, _)| self.stg.edge(id) == Some((signal, sign))).then_some(1)
+            };
+            if self.stg.declared[signal] == Some(initial) { Some(0) } else { self.lengths(implies).into_values().min() }
+        };
+        (0..4).filter_map(|signal| Some(needs(signal, false)?.max(needs(signal, true)?))).min().unwrap()
+    }
+}
+
+#[test]
+fn shortest_and_all_witnesses_agree_with_the_search() {
+    let mut compared = BTreeSet::new();
+    for_each_model(400, |seed, model, is_safe| {
+        let net = &model.stg.net;
+        let options = Options::default();
+        let context = format!("seed {seed}\n{}", model.stg.text);
+        let is_small = is_safe && model.states.len() < 60;
+        for (property, answer) in PROPERTIES.into_iter().zip(answers(net, &PROPERTIES, &options)) {
+            if answer.trace.is_none() || !is_small {
+                continue;
+            }
+            let query = Query::signals(net, property).unwrap();
+            let length = |answer: &Answer| {
+                assert!(model.confirms(property, answer), "{context}: {answer:?}");
+                answer.trace.iter().chain(&answer.other_trace).map(Vec::len).sum::<usize>()
+            };
+            compared.insert(format!("{property:?}"));
+            let expected = match property {
+                Csc | Usc => model.lengths(|first, all| {
+                    let seconds = all.iter().filter(|(second, _)| model.is_first_of_conflict(property, first, second));
+                    seconds.map(|(_, &distance)| distance).min()
+                }),
+                MutexProtocol => {
+                    model.lengths(|state, _| model.breaks_protocol(model.stg.mutex.unwrap(), state).then_some(0))
+                }
+                Consistency | OutputDeterminacy | Normalcy => {
+                    let found = find(net, &query, &answer, true, usize::MAX, &options);
+                    let lengths: Vec<_> = found.answers.iter().map(length).collect();
+                    let first = found.answers[0].trace.as_ref().unwrap().len();
+                    assert!(found.is_shortest && found.are_all, "{context}: {found:?}");
+                    assert!(property != Consistency || first == model.first_inconsistency(), "{context}: {found:?}");
+                    assert!(property != Normalcy || lengths.is_sorted(), "{context}: {found:?}");
+                    continue;
+                }
+                _ => model.lengths(|(marking, _), _| model.has_bad_step(property, marking).then_some(0)),
+            };
+            assert_agrees(net, (&query, &answer), &expected, length, &options, &context);
+        }
+        if !is_small || model.initial.is_none() {
+            return;
+        }
+        let holds = |state: &Coded| matches!(model.code(state)[..], [true, false, _, _]);
+        let is_lost = |state: &Coded| !model.stg.states_from(state.clone()).0.iter().any(holds);
+        let cases = [
+            (Query::reach(net, "s0 & !s1"), &holds as &dyn Fn(&Coded) -> bool),
+            (Query::home(net, "s0 & !s1"), &is_lost),
+        ];
+        for (query, shows) in cases {
+            let query = query.unwrap();
+            let answer = check(net, std::slice::from_ref(&query), &options).answers.remove(0);
+            if answer.trace.is_some() {
+                let expected = model.lengths(|state, _| shows(state).then_some(0));
+                let length = |answer: &Answer| answer.trace.as_ref().unwrap().len();
+                assert_agrees(net, (&query, &answer), &expected, length, &options, &context);
+                compared.insert(query.property().to_owned());
+            }
+        }
+    });
+    assert_eq!(compared.len(), PROPERTIES.len() + 2, "{compared:?}");
 }

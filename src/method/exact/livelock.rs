@@ -105,9 +105,8 @@ impl Group {
         );
         configurations.sat.clause([!is_candidate, can_start]);
         for event in prefix.events().filter(|&event| members.binary_search(&prefix.transition(event)).is_ok()) {
-            let mut has_effect: Vec<_> = prefix.postset(event).map(|output| configurations.consumed(output)).collect();
-            has_effect.extend([!is_candidate, !configurations.occurs(event)]);
-            configurations.sat.clause(has_effect);
+            let is_not_last = configurations.is_not_last(prefix, event);
+            configurations.sat.clause(is_not_last.into_iter().chain([!is_candidate]));
         }
         Self { members, net: builder.build_as_named(), is_candidate, candidate: None }
     }

@@ -1,10 +1,12 @@
 //! Visiting every reachable marking. This is what decides bounded nets that are not safe.
 
+mod breadth_first;
 mod graph;
 mod guided;
 mod planned;
 mod relaxation;
 mod round_robin;
+mod shortest_loop;
 mod state_space;
 mod store;
 mod stubborn;
@@ -16,9 +18,11 @@ use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::words::counted;
+pub(crate) use breadth_first::BreadthFirst;
 use graph::ReachabilityGraph;
 pub(crate) use guided::GuidedSearches;
 pub(crate) use planned::PlannedRuns;
+pub(crate) use shortest_loop::{LoopSearch, ShortestLoop};
 use state_space::StateSpace;
 
 pub(crate) struct StateSearch {

@@ -1,0 +1,192 @@
+//! Fills a shortlist: the prefix and a search take turns to propose markings, and each proposal is judged.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::family::{Condition, Family, Found};
+use super::shortlist::Shortlist;
+use crate::check::Options;
+use crate::claim::Method;
+use crate::limits::{Limits, Stop};
+use crate::method::{BreadthFirst, Detour, Enumeration, PrefixEnumeration, ShortestLoop, Sought};
+use crate::net::TransitionId;
+use crate::words::counted;
+
+/// Long enough that a small net goes straight to its prefix, and gets the same witnesses on every run.
+const FIRST_TURN: Duration = Duration::from_millis(300);
+
+/// The work on one family.
+struct Candidates<'a> {
+    family: Family<'a>,
+    proposers: Vec<Proposer>,
+    /// Used only if one shortest witness is all that is wanted.
+    detours: Option<Vec<Detour>>,
+    /// A witness with so many firings may have been missed, as a proposal could not be judged.
+    doubt: usize,
+}
+
+struct Proposer {
+    enumeration: Box<dyn Enumeration>,
+    /// A run whose judgement the end of a turn broke off.
+    unjudged: Option<Vec<TransitionId>>,
+    is_finished: bool,
+}
+
+pub(super) fn search(families: Vec<Family>, list: &mut Shortlist, options: &Options) -> Result<(), Stop> {
+    let limits = &options.unfolding.limits;
+    let mut all: Vec<_> = families.into_iter().map(|family| Candidates::new(family, list, options)).collect();
+    let mut length = FIRST_TURN;
+    loop {
+        for at in 0..all.len() {
+            for proposer in 0..all[at].proposers.len() {
+                limits.progress(|| format!("looking for witnesses: {} so far", counted(list.len(), "marking")));
+                let outcome = all[at].turn(proposer, list, &limits.turn(length));
+                let floor = all.iter().map(Candidates::floor).min().unwrap_or(0);
+                list.raise_floor(floor, || proof(&all));
+                match outcome {
+                    _ if list.is_settled() => return Ok(()),
+                    Ok(()) | Err(Stop::Turn) => limits.check()?,
+                    Err(stop) => return Err(stop),
+                }
+            }
+        }
+        if !all.iter().any(|candidates| candidates.has_work(list)) {
+            return Ok(());
+        }
+        length = length.saturating_mul(2);
+    }
+}
+
+/// It is empty if the floor needs no proof.
+fn proof(all: &[Candidates]) -> String {
+    let furthest = all.iter().filter_map(Candidates::furthest).filter(|best| best.floor() > 0);
+    let mut ways: Vec<_> = furthest.map(|best| best.enumeration.evidence().how).collect();
+    ways.dedup();
+    ways.join(" and ")
+}
+
+impl Proposer {
+    fn floor(&self) -> usize {
+        self.unjudged.as_ref().map_or(usize::MAX, Vec::len).min(self.enumeration.floor())
+    }
+}
+
+impl<'a> Candidates<'a> {
+    fn new(family: Family<'a>, list: &Shortlist, options: &Options) -> Self {
+        let net = &*family.net;
+        let shortest = list.wanted.shortest;
+        let methods = options.methods_for(net);
+        let mut enumerations: Vec<Box<dyn Enumeration>> = Vec::new();
+        if methods.contains(&Method::Prefix) {
+            enumerations.push(Box::new(PrefixEnumeration::exact(net, shortest, &options.unfolding)));
+        }
+        if methods.contains(&Method::FoldedPrefix) && shortest && !net.variables().is_empty() {
+            enumerations.push(Box::new(PrefixEnumeration::folded(net, &options.unfolding)));
+        }
+        if methods.contains(&Method::GuidedSearch) || methods.contains(&Method::StateSearch) {
+            enumerations.push(Box::new(BreadthFirst::new(net, &family.formula)));
+        }
+        let proposer = |enumeration| Proposer { enumeration, unjudged: None, is_finished: false };
+        let detours = (list.wanted.count == NonZeroUsize::MIN).then(|| match &family.condition {
+            Condition::Loop(search) => search.detours(net),
+            _ => Vec::new(),
+        });
+        Self { proposers: enumerations.into_iter().map(proposer).collect(), detours, doubt: usize::MAX, family }
+    }
+
+    fn furthest(&self) -> Option<&Proposer> {
+        self.proposers.iter().rev().max_by_key(|proposer| proposer.floor())
+    }
+
+    /// Every witness of the family with fewer firings than this has been proposed.
+    fn proposed_below(&self) -> usize {
+        self.furthest().map_or(0, |best| best.floor().saturating_add(self.family.least_extra()))
+    }
+
+    fn floor(&self) -> usize {
+        self.proposed_below().min(self.doubt)
+    }
+
+    fn has_work(&self, list: &Shortlist) -> bool {
+        self.proposed_below() < list.below()
+            && !list.is_too_large()
+            && self.proposers.iter().any(|proposer| !proposer.is_finished)
+    }
+
+    fn turn(&mut self, at: usize, list: &mut Shortlist, limits: &Limits) -> Result<(), Stop> {
+        while !self.proposers[at].is_finished && self.has_work(list) {
+            let proposer = &mut self.proposers[at];
+            let below = Some(list.below()).filter(|&below| below < usize::MAX);
+            let sought = Sought {
+                net: &self.family.net,
+                formula: &self.family.formula,
+                below: below.map_or(usize::MAX, |below| below - self.family.least_extra()),
+                detours: self.detours.as_deref().unwrap_or_default(),
+            };
+            let run = match proposer.unjudged.take() {
+                Some(run) => Some(run),
+                None => proposer.enumeration.next(sought, limits)?,
+            };
+            proposer.is_finished = run.is_none();
+            if let Some(run) = run
+                && let Err(stop) = self.judge(at, &run, list, limits)
+            {
+                self.proposers[at].unjudged = Some(run);
+                return Err(stop);
+            }
+            limits.check()?;
+        }
+        Ok(())
+    }
+
+    /// Offers the witnesses that `run` makes, if any.
+    fn judge(&mut self, at: usize, run: &[TransitionId], list: &mut Shortlist, limits: &Limits) -> Result<(), Stop> {
+        let Family { net, formula, condition, explain } = &mut self.family;
+        // Unless the shortest are wanted, the run says nothing of how soon its marking is reached.
+        let length = if list.wanted.shortest { run.len() } else { 0 };
+        let Some(end) = net.replay(run).ok().filter(|end| formula.holds(net, end)) else {
+            self.doubt = self.doubt.min(length);
+            return Ok(());
+        };
+        let is_detour = |detour: &Detour| run.last() == Some(&detour.last) && detour.end.holds(net, &end);
+        if self.detours.iter().flatten().any(is_detour) {
+            return Ok(());
+        }
+        let evidence = self.proposers[at].enumeration.evidence();
+        let evidence = evidence.method.by(format!("found {}", evidence.how));
+        let mut found = Found { run: run.to_vec(), cycle: None, dead: Vec::new(), evidence };
+        match condition {
+            Condition::Nothing | Condition::LastStep => {}
+            Condition::Loop(search) => match search.shortest(net, &end, list.below().saturating_sub(length), limits)? {
+                ShortestLoop::Found(cycle) => found.cycle = Some(cycle),
+                ShortestLoop::None => return Ok(()),
+                ShortestLoop::AtLeast(least) => {
+                    self.doubt = self.doubt.min(length + least);
+                    return Ok(());
+                }
+            },
+            Condition::Future(future) => {
+                if let Some(detours) = &mut self.detours
+                    && let Some(detour) = future.detour(net, run, &end, limits)
+                {
+                    detours.push(detour);
+                    return Ok(());
+                }
+                let answer = future.answer(&end, limits)?;
+                if answer.holds.is_none() {
+                    self.doubt = self.doubt.min(length);
+                }
+                if answer.holds != Some(false) {
+                    return Ok(());
+                }
+                found.dead = answer.dead_transitions;
+            }
+        }
+        for answer in explain(net, found) {
+            if !list.offer(answer) {
+                self.doubt = self.doubt.min(length);
+            }
+        }
+        Ok(())
+    }
+}

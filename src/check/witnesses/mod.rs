@@ -1,0 +1,122 @@
+//! Shortest witnesses, and runs to several markings. They are looked for once the verdicts are in, and change none.
+
+mod candidates;
+mod coded;
+mod family;
+mod future;
+mod plain;
+mod shortlist;
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::options::Options;
+use crate::claim::{Answer, Query};
+use crate::limits::Stop;
+use crate::net::Net;
+use crate::stg::CodedUnfolding;
+use crate::words::{counted, grouped};
+use shortlist::Shortlist;
+
+/// Without a timeout, each claim gets so long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// Which witnesses of a claim to look for.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Wanted {
+    /// Those with the fewest firings. The firings of a loop count, and so do those of a conflict's second run.
+    pub shortest: bool,
+    /// Runs to so many different markings. [`NonZeroUsize::MAX`] asks for all.
+    pub count: NonZeroUsize,
+}
+
+impl Default for Wanted {
+    fn default() -> Self {
+        Self { shortest: false, count: NonZeroUsize::MIN }
+    }
+}
+
+/// The witnesses of one claim.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Witnesses {
+    /// The answer with each witness, of which there is at least one. Their traces end in different markings.
+    pub answers: Vec<Answer>,
+    /// Whether it is proved that no witness is shorter than the first.
+    pub is_shortest: bool,
+    /// Whether it is proved that no witness ends in any other marking.
+    pub are_all: bool,
+    /// In plain words: what was proved and how, or why the search ended early.
+    pub explanation: String,
+}
+
+/// For each of the `answers` that [`super::check`] gave to `queries`, its witnesses if it has a run.
+///
+/// The claims share the time that is left. Without a timeout, each gets 30 seconds.
+pub fn witnesses(
+    net: &Net,
+    queries: &[Query],
+    answers: &[Answer],
+    wanted: Wanted,
+    options: &Options,
+) -> Vec<Option<Witnesses>> {
+    let limits = &options.unfolding.limits;
+    let looks_through_dummies = queries.iter().any(|query| query.claim.looks_through_dummies());
+    let mut unfolding = None;
+    let mut claims_left = answers.iter().filter(|answer| answer.trace.is_some()).count() as u32;
+    let mut found = Vec::new();
+    for (Query { claim, .. }, answer) in queries.iter().zip(answers) {
+        let net_at_start = net.starting_at(answer.source);
+        let Some(mut list) = Shortlist::new(&net_at_start, claim, answer, wanted) else {
+            found.push(None);
+            continue;
+        };
+        let mut options = options.clone();
+        options.unfolding.limits = limits.turn(limits.time_left().map_or(PATIENCE, |left| left / claims_left));
+        claims_left -= 1;
+        let outcome = if list.is_settled() {
+            Ok(())
+        } else if claim.needs_codes(net) {
+            let unfolding =
+                unfolding.get_or_insert_with(|| CodedUnfolding::new(net, looks_through_dummies, &options.unfolding));
+            coded::search(net, claim, answer, unfolding, &mut list, &options)
+        } else {
+            candidates::search(plain::families(&net_at_start, claim, answer, wanted, &options), &mut list, &options)
+        };
+        let ending = match outcome {
+            Ok(()) if list.is_too_large() => "the list has grown too large".into(),
+            Ok(()) if options.is_restricted() => "the methods that were chosen can do no more".into(),
+            Ok(()) => "no method could do more".into(),
+            Err(Stop::Turn) => match limits.time_left() {
+                Some(_) => "its share of --timeout ran out".into(),
+                None => format!("stopped after {} s; --timeout gives it longer", PATIENCE.as_secs()),
+            },
+            Err(stop) => stop.to_string(),
+        };
+        found.push(Some(summed_up(list, wanted, &ending)));
+    }
+    found
+}
+
+/// `ending` says why the search ended, if that was early.
+fn summed_up(list: Shortlist, wanted: Wanted, ending: &str) -> Witnesses {
+    let is_shortest = list.is_shortest();
+    let are_all = list.are_all();
+    let mut parts = Vec::new();
+    if wanted.count > NonZeroUsize::MIN {
+        let rest = if are_all { "and there is no other" } else { "and there may be more" };
+        parts.push(format!("runs to {}, {rest}", counted(list.len(), "marking")));
+    }
+    if wanted.shortest {
+        let firings = counted(list.least_length(), "firing");
+        parts.push(match list.floor() {
+            _ if is_shortest => format!("the shortest has {firings}"),
+            0 => format!("the shortest so far has {firings}"),
+            floor => format!("the shortest so far has {firings}, and none has fewer than {}", grouped(floor)),
+        });
+    }
+    parts.extend(list.proof().filter(|_| wanted.shortest || are_all).map(|how| format!("proved {how}")));
+    parts.extend((!list.is_settled()).then(|| ending.to_owned()));
+    Witnesses { answers: list.into_answers(), is_shortest, are_all, explanation: parts.join("; ") }
+}

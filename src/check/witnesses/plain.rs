@@ -1,0 +1,144 @@
+//! The families of witnesses of each claim that needs no values of signals.
+
+use std::borrow::Cow;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::Wanted;
+use super::family::{Condition, Family, Found};
+use super::future::Future;
+use crate::check::question::{ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
+use crate::check::{Options, check};
+use crate::claim::{Answer, Bound, Claim, Formula, Monitor, Query, SignalProperty, Unsoundness, breaks_order};
+use crate::method::LoopSearch;
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+use crate::stg::{Product, Violations};
+
+/// Progress has failed in one way. So long may go to a proof that it does not fail in the other.
+const TIME_TO_EXCLUDE: Duration = Duration::from_secs(2);
+
+/// Together they have every witness of the verdict in `answer`. There are none if that cannot be said of any.
+pub(super) fn families<'a>(
+    net: &'a Net,
+    claim: &Claim,
+    answer: &'a Answer,
+    wanted: Wanted,
+    options: &Options,
+) -> Vec<Family<'a>> {
+    let reaching = |formula| Family::reaching(Cow::Borrowed(net), formula, |found| found.in_place_of(answer));
+    let far_from = |home: Formula| {
+        reaching(!home.clone()).only_with(Condition::Future(Future::new(net, Claim::Reach(home), options)))
+    };
+    let pumping = |places: Vec<PlaceId>| {
+        let search = LoopSearch::new(net, net.per_transition(true), places);
+        reaching(search.can_start()).only_with(Condition::Loop(Box::new(search)))
+    };
+    let family = match (claim, answer.bound, &answer.unsoundness) {
+        (Claim::Never(Formula::Overfull), ..) if wanted.count == NonZeroUsize::MIN => second_token(net, answer),
+        (Claim::Reach(formula) | Claim::Never(formula), ..) => reaching(formula.clone()),
+        (Claim::DeadlockFree(end), ..) => reaching(Formula::deadlock_unless(end)),
+        (Claim::Bound(places), Some(Bound::Tokens(most)), _) => reaching(Formula::total_at_least(places, most)),
+        (Claim::Bound(places), ..) => pumping(places.clone()),
+        (Claim::Bounded, ..) => pumping(net.place_ids().collect()),
+        (Claim::Reversible, ..) => far_from(Formula::exactly(net, &net.initial_marking())),
+        (Claim::Home(home), ..) => far_from(home.clone()),
+        (Claim::Live, ..) => {
+            Family::reaching(Cow::Borrowed(net), Formula::TRUE, |found| found.into_answer().meaning(NOT_LIVE))
+                .only_with(Condition::Future(Future::new(net, Claim::NoDeadTransitions, options)))
+        }
+        (Claim::Sound(workflow), _, Some(Unsoundness::NoOptionToComplete)) => far_from(workflow.completion(net)),
+        (Claim::Sound(workflow), ..) => {
+            let workflow = workflow.clone();
+            Family::reaching(Cow::Borrowed(net), workflow.improper_completion(net), move |found| {
+                let spare = net.replay(&found.run).ok().map(|end| workflow.spare_tokens(net, &end));
+                Answer { unsoundness: spare.map(Unsoundness::ImproperCompletion), ..found.in_place_of(answer) }
+            })
+        }
+        (Claim::Progress(watched, end), ..) => return lack_of_progress(net, watched, end, answer, options),
+        (Claim::Precedes(a, b), ..) => broken_order(net, a.clone(), b.clone(), answer),
+        (Claim::Signals(property), ..) => return Vec::from_iter(bad_edges(net, *property)),
+        (Claim::NoDeadTransitions | Claim::Configuration { .. }, ..) => return Vec::new(),
+    };
+    vec![family]
+}
+
+/// The runs that end with their first second token. Before it they are runs of a safe net, which has a prefix: the
+/// one in which those firings are inhibited.
+fn second_token<'a>(net: &'a Net, answer: &'a Answer) -> Family<'a> {
+    let mut builder = NetBuilder::with_places_of(net);
+    let mut overfills = Vec::new();
+    for (id, transition) in net.transitions() {
+        let copy = builder.copy(transition);
+        let mut ways = Vec::new();
+        for effect in transition.effects().filter(|effect| effect.change() > 0) {
+            builder.arc(copy, ArcKind::Inhibit, effect.place, 1);
+            if effect.post > 1 {
+                builder.arc(copy, ArcKind::Read, effect.place, 1);
+            }
+            ways.push(if effect.post > 1 { Formula::TRUE } else { Formula::Marked(effect.place) });
+        }
+        overfills.push(Formula::All(
+            Formula::Enabled(id).over_places(net).into_iter().chain([Formula::Any(ways)]).collect(),
+        ));
+    }
+    let explain = move |_: &Net, found: Found| {
+        let mut runs = found.continued(net, net.transition_ids());
+        runs.retain(|run| net.replay(run).is_ok_and(|end| end.overfull().is_some()));
+        runs.into_iter().map(|run| Answer { trace: Some(run), ..answer.clone() }).collect()
+    };
+    Family {
+        net: Cow::Owned(builder.build_as_named()),
+        formula: Formula::Any(overfills),
+        condition: Condition::LastStep,
+        explain: Box::new(explain),
+    }
+}
+
+fn lack_of_progress<'a>(
+    net: &'a Net,
+    watched: &[TransitionId],
+    end: &Formula,
+    answer: &Answer,
+    options: &Options,
+) -> Vec<Family<'a>> {
+    let idle = net.transition_ids().map(|id| watched.binary_search(&id).is_err()).collect();
+    let search = LoopSearch::new(net, idle, Vec::new());
+    let family = |formula, meaning: &'static str| {
+        Family::reaching(Cow::Borrowed(net), formula, move |found| found.into_answer().meaning(meaning))
+    };
+    let livelocks = family(search.can_start(), ENDS_IN_LIVELOCK).only_with(Condition::Loop(Box::new(search)));
+    let deadlocks = family(Formula::deadlock_unless(end), ENDS_IN_DEADLOCK);
+    let (seen, other, absence) = match answer.cycle {
+        Some(_) => (livelocks, deadlocks, Claim::DeadlockFree(end.clone())),
+        None => (deadlocks, livelocks, Claim::Progress(watched.to_vec(), Formula::Deadlock)),
+    };
+    let mut briefly = options.clone();
+    briefly.unfolding.limits = options.unfolding.limits.turn(TIME_TO_EXCLUDE);
+    let is_absent = check(net, &[Query::new("", "", absence)], &briefly).answers[0].holds == Some(true);
+    if is_absent { vec![seen] } else { vec![seen, other] }
+}
+
+/// The runs that end with the first `b` that is out of order.
+fn broken_order<'a>(net: &Net, a: Vec<TransitionId>, b: Vec<TransitionId>, answer: &'a Answer) -> Family<'a> {
+    let (monitor, monitored) = Monitor::order(net, &a, &b);
+    let raises_alarm =
+        |id: &TransitionId| monitored.transition(*id).postset().any(|place| Formula::Marked(place) == monitor.alarm);
+    let last = monitored.transition_ids().filter(raises_alarm).collect();
+    Family::ending_with(monitored, last, move |run| {
+        let run = monitor.project(run);
+        Answer { trace: breaks_order(&run, &a, &b).then_some(run), ..answer.clone() }
+    })
+}
+
+fn bad_edges(stg: &Net, property: SignalProperty) -> Option<Family<'_>> {
+    if property == SignalProperty::OutputDeterminacy {
+        let (product, paired) = Product::new(stg).ok()?;
+        let goal = product.goal.clone();
+        return Some(Family::reaching(Cow::Owned(paired), goal, move |found| {
+            product.explained(stg, found.into_answer())
+        }));
+    }
+    let violations = Violations::of(stg, property).ok()?;
+    let formula = violations.formula();
+    Some(Family::reaching(Cow::Borrowed(stg), formula, move |found| violations.explained(stg, found.into_answer())))
+}

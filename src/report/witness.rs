@@ -1,0 +1,114 @@
+//! One witness, as lines of text and as JSON.
+
+use serde_json::{Value, json};
+
+use super::ending::Ending;
+use super::{MOST_NAMES, NO_FIRINGS, marking_json, marking_text, names_json, transition_shown};
+use crate::causal::PartialOrder;
+use crate::check::{Answer, Query, Unsoundness};
+use crate::net::{Marking, Net, TransitionId};
+use crate::words::{counted, listed};
+
+/// A run whose text is longer gets a line for each step.
+const LONGEST_LINE: usize = 100;
+/// A run of more steps is shown by its two ends.
+const MOST_STEPS: usize = 16;
+const STEPS_AT_EACH_END: usize = 6;
+const MOST_IN_STEP: usize = 6;
+const MOST_NEARLY_ENABLED: usize = 6;
+
+/// What `answer` has beside its verdict. `net` has the marking from which its runs start.
+pub(super) fn lines(net: &Net, query: &Query, answer: &Answer) -> Vec<String> {
+    let mut lines = Vec::new();
+    let order = |start: &Marking, run| PartialOrder::of(net, start, run, |id| query.watches(net, answer, id));
+    for (at, (other, run)) in [("", &answer.trace), ("other ", &answer.other_trace)].into_iter().enumerate() {
+        let Some((run, Some(end))) = run.as_ref().map(|run| (run, Ending::of(net, query, answer, run))) else {
+            continue;
+        };
+        lines.extend(run_lines(net, &format!("{other}run"), &order(&net.initial_marking(), run)));
+        lines.push(format!("{other}{}marking: {}", if end.is_dead { "dead " } else { "" }, end.marking_text()));
+        if let Some(place) = end.marking.overfull().filter(|_| query.property() == Query::safe().property()) {
+            lines.push(format!("{} holds {}", net.place(place).name, counted(end.marking.tokens(place), "token")));
+        }
+        if !end.nearly_enabled.is_empty() {
+            lines.push(format!("nearly enabled: {}", end.lacks_text(MOST_NEARLY_ENABLED)));
+        }
+        if let Some(code) = answer.codes.get(at) {
+            let values = code.iter().map(|(name, value)| format!("{name}={}", u8::from(*value)));
+            lines.push(format!("{other}code: {}", listed(values, MOST_NAMES)));
+        }
+        if let Some(cycle) = &answer.cycle {
+            lines.extend(run_lines(net, "loop", &order(&end.marking, cycle)));
+        }
+    }
+    if let Some(Unsoundness::ImproperCompletion(spare)) = &answer.unsoundness {
+        lines.push(format!("spare tokens: {}", marking_text(net, spare, MOST_NAMES)));
+    }
+    if !answer.dead_transitions.is_empty() {
+        let dead = answer.dead_transitions.iter().map(|&id| transition_shown(net, id));
+        let is_after_run = answer.unsoundness.is_none() && answer.trace.as_ref().is_some_and(|run| !run.is_empty());
+        lines.push(format!("never fire{}: {}", if is_after_run { " again" } else { "" }, listed(dead, MOST_NAMES)));
+    }
+    lines
+}
+
+/// On one line, firings that are concurrent stand together in braces.
+fn run_lines(net: &Net, title: &str, order: &PartialOrder) -> Vec<String> {
+    let steps = order.steps();
+    let names = |step: &[TransitionId], most| listed(step.iter().map(|&id| transition_shown(net, id)), most);
+    let braced =
+        |step: &Vec<_>| if step.len() > 1 { format!("{{{}}}", names(step, LONGEST_LINE)) } else { names(step, 1) };
+    let line = if steps.is_empty() {
+        NO_FIRINGS.into()
+    } else {
+        listed(steps.iter().take(LONGEST_LINE).map(braced), usize::MAX)
+    };
+    if line.chars().count() <= LONGEST_LINE {
+        return vec![format!("{title}: {line}")];
+    }
+    let firings = counted(steps.iter().map(Vec::len).sum::<usize>(), "firing");
+    let is_cut = steps.len() > MOST_STEPS || steps.iter().any(|step| step.len() > MOST_IN_STEP);
+    let advice = if is_cut { "; --json lists them all" } else { "" };
+    let mut lines = vec![format!("{title}: {firings} in {}{advice}", counted(steps.len(), "step"))];
+    let width = steps.len().to_string().len();
+    for (at, step) in steps.iter().enumerate() {
+        if steps.len() <= MOST_STEPS || at < STEPS_AT_EACH_END || at + STEPS_AT_EACH_END >= steps.len() {
+            lines.push(format!("  {:>width$}  {}", at + 1, names(step, MOST_IN_STEP)));
+        } else if at == STEPS_AT_EACH_END {
+            lines.push("  ...".into());
+        }
+    }
+    lines
+}
+
+/// The same as [`lines`], whole.
+pub(super) fn json(net: &Net, answer: &Answer) -> Value {
+    let mut json = json!({});
+    for (at, (other, run)) in [("", &answer.trace), ("other_", &answer.other_trace)].into_iter().enumerate() {
+        let Some((run, Ok(marking))) = run.as_ref().map(|run| (run, net.replay(run))) else { continue };
+        json[format!("{other}trace")] = names_json(net, run);
+        json[format!("{other}marking")] = marking_json(net, &marking);
+        if let Some(code) = answer.codes.get(at) {
+            json[format!("{other}code")] = code.iter().map(|(name, value)| (name.clone(), u8::from(*value))).collect();
+        }
+    }
+    if !answer.signals.is_empty() {
+        json["signals"] = json!(answer.signals);
+    }
+    if let Some(cycle) = &answer.cycle {
+        json["loop"] = names_json(net, cycle);
+    }
+    match &answer.unsoundness {
+        None => {}
+        Some(Unsoundness::NoOptionToComplete) => json["condition"] = json!("option-to-complete"),
+        Some(Unsoundness::DeadTransitions) => json["condition"] = json!("no-dead-transitions"),
+        Some(Unsoundness::ImproperCompletion(spare)) => {
+            json["condition"] = json!("proper-completion");
+            json["spare"] = marking_json(net, spare);
+        }
+    }
+    if !answer.dead_transitions.is_empty() {
+        json["dead"] = names_json(net, &answer.dead_transitions);
+    }
+    json
+}
