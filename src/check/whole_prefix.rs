@@ -3,15 +3,15 @@
 use super::options::Options;
 use crate::claim::Answer;
 use crate::fold::Folding;
-use crate::method::{PrefixSize, StandIn, Unfolding, unfold_in_binary};
+use crate::method::{PrefixSize, StandInNet, Unfolding, unfold_in_binary};
 use crate::net::{Net, TransitionId};
-use crate::prefix::{Outcome, Prefix, Unfolder};
+use crate::prefix::{Configuration, Outcome, Prefix, Unfolder};
 
 pub(crate) struct WholePrefix {
     pub prefix: Prefix,
     pub size: PrefixSize,
     /// The net that it unfolds, if that is not the user's.
-    pub stand_in: Option<Net>,
+    pub stand_in: Option<StandInNet>,
     /// Why it is not complete.
     pub incomplete: Option<String>,
     /// A run to a second token, if the net was seen not to be safe.
@@ -29,21 +29,29 @@ impl WholePrefix {
             let outcome = unfolding.unfolder.advance(&options.unfolding.limits);
             Self::of(unfolding, outcome)
         };
-        let start = |folded: Option<Net>| Unfolding {
-            unfolder: Unfolder::new(folded.as_ref().unwrap_or(net), &options.unfolding),
-            stand_in: folded.map(|net| (StandIn::Folded, net)),
+        let start = |folded: Option<Folding>| Unfolding {
+            unfolder: Unfolder::new(folded.as_ref().map_or(net, |folded| &folded.net), &options.unfolding),
+            stand_in: folded.map(StandInNet::from),
         };
         if let Some(complete) = take(|prefix| prefix.size.complete) {
             return finish(complete);
         }
         if options.folds(net) && !net.variables().is_empty() {
-            let declared = || start(Some(Folding::new(net, net.variables()).net));
+            let declared = || start(Some(Folding::new(net, net.variables())));
             let whole = finish(take(|prefix| prefix.folded).unwrap_or_else(declared));
             if whole.second_token.is_none() {
                 return whole;
             }
         }
         finish(take(|prefix| !prefix.folded).unwrap_or_else(|| start(None)))
+    }
+
+    /// The configuration that stands for a run of the user's net, if the prefix has one.
+    pub fn configuration_of(&self, run: &[TransitionId]) -> Option<Configuration> {
+        match &self.stand_in {
+            Some(stand_in) => self.prefix.configuration_of(&stand_in.run_for(run)?),
+            None => self.prefix.configuration_of(run),
+        }
     }
 
     fn of(unfolding: Unfolding, outcome: Outcome) -> Self {
@@ -55,13 +63,7 @@ impl WholePrefix {
             }
         };
         let size = unfolding.size();
-        Self {
-            prefix: unfolding.unfolder.into_prefix(),
-            size,
-            stand_in: unfolding.stand_in.map(|(_, net)| net),
-            incomplete,
-            second_token,
-        }
+        Self { prefix: unfolding.unfolder.into_prefix(), size, stand_in: unfolding.stand_in, incomplete, second_token }
     }
 
     /// In place of a prefix that met a second token, that of the net in binary if the net is `bounded`.

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::bnn::Rate;
 use crate::bnn::chain::Since;
@@ -18,18 +18,14 @@ use crate::report::chain::Detail;
 const EXAMPLES: &str = "\
 Examples:
   unfold --net full_xor --check deadlock
-  unfold --net model.work --check deadlock --check safe --mutex cs1,cs2 --json
-  unfold --net model.pnml --never 'count(eat*) > 2' --save-trace witness.txt
-  unfold --net order.pnml --check sound
-  unfold --net vme.g --check stg --check csc
+  unfold --net model.work --check deadlock --mutex cs1,cs2 --shortest --report model.html
+  unfold --net model.pnml --never 'count(eat*) > 2' --json
   unfold --net model.ll_net --plain --save-prefix model.mci
   unfold chain --net full_xor --weight h0.w0 --out chain.html
-  unfold convert --net full_xor --out full_xor.work
 
-Exit status: 0 every claim holds; 1 one fails; 2 bad input or usage; 3 one is unknown,
-or the prefix that was asked for is incomplete.";
+Exit status: 0 every claim holds, 1 one fails, 2 bad input, 3 unknown or incomplete.";
 
-/// Unfolds a Petri net and answers deadlock, reachability, liveness and causal-order queries on its prefix.
+/// Unfolds a Petri net, and answers deadlock, reachability, liveness and causal-order queries.
 #[derive(Parser)]
 #[command(name = "unfold", version, after_help = EXAMPLES, max_term_width = 110)]
 #[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
@@ -44,6 +40,9 @@ pub(super) struct Arguments {
     pub witnesses: Witnesses,
     #[command(flatten)]
     pub unfolding: Unfolding,
+    /// Draw the answers and their witnesses, as .html or .svg
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub report: Option<PathBuf>,
     /// Save the prefix as .mci, .json, .dot or .svg
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub save_prefix: Option<PathBuf>,
@@ -56,7 +55,7 @@ pub(super) struct Arguments {
 
 #[derive(Args, Clone)]
 pub(super) struct Source {
-    /// A built-in net (see `unfold list`), a net file, a BNN's .toml, or - for standard input
+    /// A built-in net, a net file, a BNN's .toml, or - for standard input
     #[arg(long, value_name = "NET", value_hint = ValueHint::FilePath)]
     pub net: PathBuf,
     /// Which net of a PNML file that has several
@@ -65,7 +64,7 @@ pub(super) struct Source {
     /// This initial marking, in place of the file's
     #[arg(long, value_name = "P,Q:2,...")]
     pub mark: Vec<String>,
-    /// Read the net without its times and priorities; the answers are then about the untimed net
+    /// Read the net without its times and priorities
     #[arg(long)]
     pub ignore_timing: bool,
     /// Pin a BNN's initial weights
@@ -90,10 +89,10 @@ pub(super) struct Common {
     /// Stop when a prefix has this many events
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
     pub max_events: Option<usize>,
-    /// Stop at this much memory, such as 500M or 8G [default: 3/4 of what the machine or cgroup has]
+    /// Stop at this much memory, such as 8G [default: 3/4 of all]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     pub max_memory: Option<u64>,
-    /// Threads; the prefix and the answers are the same for any number [default: all cores]
+    /// The verdicts are the same for any number [default: all cores]
     #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
     pub threads: Option<NonZeroUsize>,
 }
@@ -141,8 +140,10 @@ pub(super) enum Check {
 #[derive(Args)]
 #[command(next_help_heading = "Queries (they repeat and mix; names may be * patterns)")]
 pub(super) struct Queries {
-    /// A standard claim
-    #[arg(long, value_name = "CLAIM", value_delimiter = ',')]
+    /// deadlock, safe, bounded, dead-transitions, reversible, live, sound; of an STG: stg (its essentials), csc, usc,
+    /// normalcy, consistency, output-persistency, output-determinacy, input-properness, mutex-protocol,
+    /// self-triggering, di-interface
+    #[arg(long, value_name = "CLAIM", value_delimiter = ',', hide_possible_values = true)]
     pub check: Vec<Check>,
     /// Some reachable marking has all these places marked
     #[arg(long, value_name = "P,Q,...")]
@@ -159,19 +160,19 @@ pub(super) struct Queries {
     /// No reachable marking satisfies EXPR
     #[arg(long, value_name = "EXPR")]
     pub never: Vec<String>,
-    /// In every run, an A fires before the first B and between any two Bs
+    /// An A always fires before the first B, and between any two
     #[arg(long, num_args = 2, value_names = ["A", "B"], allow_negative_numbers = true)]
     pub precedes: Vec<String>,
-    /// Some reachable marking enables an A and a B, neither taking a token that the other needs
+    /// Some reachable marking lets an A and a B fire side by side
     #[arg(long, num_args = 2, value_names = ["A", "B"], allow_negative_numbers = true)]
     pub concurrent: Vec<String>,
-    /// From every reachable marking, one that satisfies EXPR can be reached
+    /// A marking that satisfies EXPR always stays reachable
     #[arg(long, value_name = "EXPR")]
     pub home: Vec<String>,
-    /// Every run fires one of T again and again: no deadlock, and no livelock
+    /// Every run fires one of T again and again
     #[arg(long, value_name = "T,...")]
     pub progress: Vec<String>,
-    /// A dead marking that satisfies EXPR is a proper end, for deadlock and --progress
+    /// A dead marking that satisfies EXPR is a proper end
     #[arg(long = "final", value_name = "EXPR")]
     pub proper_end: Option<String>,
     /// Model Checking Contest formulas about reachability or bounds
@@ -180,8 +181,8 @@ pub(super) struct Queries {
     /// No reachable state satisfies the REACH predicate in FILE
     #[arg(long, value_name = "FILE")]
     pub predicate: Vec<PathBuf>,
-    /// The language of every EXPR
-    #[arg(long, value_enum, default_value_t)]
+    /// The language of every EXPR: plain or reach
+    #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
     pub syntax: Syntax,
 }
 
@@ -209,14 +210,14 @@ impl Witnesses {
 #[derive(Args)]
 #[command(next_help_heading = "Unfolding")]
 pub(super) struct Unfolding {
-    /// Build the textbook prefix: no folding or other method, and read arcs as loops
+    /// Build the textbook prefix, and use no other method
     #[arg(long)]
     pub plain: bool,
-    /// The adequate order
-    #[arg(long, value_enum, default_value_t)]
+    /// The adequate order: erv or mcmillan
+    #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
     pub order: Order,
-    /// Use only these methods, in this order
-    #[arg(long, value_name = "M,M,...", value_delimiter = ',', conflicts_with = "plain")]
+    /// Use only these methods, such as prefix or state-search
+    #[arg(long, value_name = "M,M,...", value_delimiter = ',', conflicts_with = "plain", hide_possible_values = true)]
     pub method: Vec<Method>,
 }
 
@@ -236,8 +237,10 @@ pub(super) enum Command {
     Size(Size),
     /// Fire a saved trace and show where it ends
     Replay(Replay),
-    /// Write a net in another format
+    /// Write a net in another format, or draw it
     Convert(Convert),
+    /// Compare the sizes of nets and their prefixes with those in a file
+    Snapshot(Snapshot),
     /// Take MPSat's command line, as Workcraft's back end
     #[command(disable_help_flag = true)]
     Mpsat {
@@ -338,9 +341,28 @@ pub(super) struct Replay {
 pub(super) struct Convert {
     #[command(flatten)]
     pub source: Source,
-    /// A .pnml, .ll_net, .g, .work, .net, .lola or .dot file
+    /// A .pnml, .ll_net, .g, .work, .net, .lola or .dot file, or an .svg picture
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
+}
+
+#[derive(Args)]
+#[command(mut_arg("net", |net| net.num_args(1..).action(ArgAction::Append).help("Built-in nets, or files")))]
+pub(super) struct Snapshot {
+    #[command(flatten)]
+    pub source: Source,
+    /// The file that holds the sizes
+    #[arg(long, value_name = "FILE")]
+    pub file: PathBuf,
+    /// Record the sizes that have changed, and make the file if there is none
+    #[arg(long)]
+    pub update: bool,
+    /// Measure the textbook prefix
+    #[arg(long)]
+    pub plain: bool,
+    /// The adequate order
+    #[arg(long, value_enum, default_value_t)]
+    pub order: Order,
 }
 
 fn weights(text: &str) -> Result<Weights, String> {

@@ -1,26 +1,29 @@
 //! The main command: queries about a net, or its prefix.
 
-use std::path::Path;
-
 use clap::ArgMatches;
 
 use super::arguments::{Arguments, Source};
 use super::context::Context;
 use super::contracts::{self, ByContracts};
+use super::outputs::Outputs;
 use super::requests::{Request, in_given_order};
 use super::source::Subject;
 use super::status::{Failure, Status};
-use crate::check::{Query, check, check_and_unfold, witnesses};
-use crate::format::{self, trace};
+use crate::check::{Query, WholePrefix, check, check_and_unfold, witnesses};
+use crate::format::trace;
 use crate::limits::Stop;
-use crate::report::answers::{self, Finding, Findings};
-use crate::report::prefix::{self, PrefixFormat};
+use crate::net::Net;
+use crate::report::answers::{Finding, Findings};
+use crate::report::prefix;
+use crate::report::unread::Unread;
 
 pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Failure> {
     let source = arguments.source.as_ref().ok_or("name a net with --net".to_owned())?;
-    let prefix_file =
-        arguments.save_prefix.as_deref().map(|path| PrefixFormat::of(path).map(|format| (path, format))).transpose()?;
+    let outputs = Outputs::of(arguments)?;
     let requests = in_given_order(&arguments.queries, matches);
+    if requests.is_empty() && arguments.witnesses.asked().is_any() {
+        context.warn("warning", "--shortest and --witnesses bear only on queries, and none is given");
+    }
     let mut by_contracts = None;
     let subject = source.load(context).and_then(|loaded| {
         if let Some(spec) = contracts::subject(&loaded, arguments, !requests.is_empty(), context)?
@@ -32,16 +35,15 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     });
     match (subject, by_contracts) {
         (Ok(Some(subject)), by_contracts) => {
-            ask_net(context, arguments, subject, requests, prefix_file, by_contracts.as_ref())
+            ask_net(context, arguments, subject, requests, &outputs, by_contracts.as_ref())
         }
         (Ok(None) | Err(Failure::Stopped(_)), Some(by_contracts)) => {
-            context.print(&by_contracts.report(context))?;
-            if let Some(path) = &arguments.save_trace {
-                save_witness(context, by_contracts.witness(), path)?;
-            }
+            context.print(&by_contracts.findings().report(context.form))?;
+            let trace = outputs.save_trace(context, || by_contracts.witness());
+            outputs.save_report(|format| by_contracts.findings().write(format)).and(trace)?;
             Ok(by_contracts.status())
         }
-        (Err(Failure::Stopped(stop)), None) => report_unread(context, source, &requests, stop),
+        (Err(Failure::Stopped(stop)), None) => report_unread(context, source, &requests, &outputs, stop),
         (Err(failure), _) => Err(failure),
         (Ok(None), None) => unreachable!("only the contracts make the net needless"),
     }
@@ -53,23 +55,10 @@ fn ask_net(
     arguments: &Arguments,
     Subject { net, scope, mut options }: Subject,
     requests: Vec<Request>,
-    prefix_file: Option<(&Path, PrefixFormat)>,
+    outputs: &Outputs,
     by_contracts: Option<&ByContracts>,
 ) -> Result<Status, Failure> {
-    let mut queries = Vec::new();
-    let mut origins = Vec::new();
-    let syntax = arguments.queries.syntax;
-    for request in requests {
-        queries.extend(request.queries(&net, syntax, context)?);
-        origins.resize(queries.len(), request);
-    }
-    if let Some(end) = &arguments.queries.proper_end {
-        let ending = queries.into_iter().map(|query| query.ending_in(syntax, &net, end)).collect::<Result<_, _>>();
-        queries = ending.map_err(|error| format!("--final: {error}"))?;
-        if !queries.iter().any(Query::forbids_deadlock) {
-            context.warn("warning", "--final bears only on --check deadlock and --progress");
-        }
-    }
+    let (queries, origins) = queries(context, arguments, &net, requests)?;
     options.unfolding.plain = arguments.unfolding.plain;
     options.unfolding.order = arguments.unfolding.order;
     options.methods.clone_from(&arguments.unfolding.method);
@@ -77,72 +66,102 @@ fn ask_net(
     let settled: Vec<_> = (0..queries.len()).map(|position| by_contracts?.answer(position, &net)).collect();
     let open: Vec<_> =
         queries.iter().zip(&settled).filter(|(_, answer)| answer.is_none()).map(|(query, _)| query.clone()).collect();
-    let (mut analysis, whole) = if queries.is_empty() || prefix_file.is_some() {
+    let (analysis, whole) = if queries.is_empty() || outputs.wants_prefix() {
         let (analysis, whole) = check_and_unfold(&net, &open, &options);
         (analysis, Some(whole))
     } else {
         (check(&net, &open, &options), None)
     };
     let mut found = analysis.answers.into_iter();
-    analysis.answers = settled.into_iter().filter_map(|answer| answer.or_else(|| found.next())).collect();
-    if let Some((request, answer)) = origins.iter().zip(&analysis.answers).find(|(_, answer)| answer.is_malformed) {
+    let answers: Vec<_> = settled.into_iter().filter_map(|answer| answer.or_else(|| found.next())).collect();
+    if let Some((request, answer)) = origins.iter().zip(&answers).find(|(_, answer)| answer.is_malformed) {
         return Err(request.fault(&answer.explanation).into());
     }
     let asked = arguments.witnesses.asked();
-    let found = if asked.is_any() {
-        witnesses(&net, &queries, &analysis.answers, arguments.witnesses.wanted(), &options)
+    let lists = if asked.is_any() {
+        witnesses(&net, &queries, &answers, arguments.witnesses.wanted(), &options)
     } else {
         vec![None; queries.len()]
     };
     let mut results = Vec::new();
-    for ((query, answer), witnesses) in queries.iter().zip(&analysis.answers).zip(&found) {
+    for ((query, answer), witnesses) in queries.iter().zip(&answers).zip(&lists) {
         let witnesses = witnesses.as_ref();
-        results.push(Finding { query, answer: witnesses.map_or(answer, |found| &found.answers[0]), witnesses });
+        results.push(Finding { query, answer: witnesses.map_or(answer, |list| &list.answers[0]), witnesses });
     }
-    let mut findings = Findings { net: &net, scope, prefix: analysis.prefix, incomplete: None, results, asked };
-    let mut verdicts: Vec<_> = analysis.answers.iter().map(|answer| answer.holds).collect();
-    let mut witness = findings.results.iter().find_map(|Finding { answer, .. }| {
-        Some((answer.trace.as_deref()?, answer.cycle.as_deref().unwrap_or_default()))
-    });
-    let mut saved = Ok(());
-    if let Some(whole) = &whole {
-        findings.prefix = whole.size;
-        findings.incomplete.clone_from(&whole.incomplete);
-        witness =
-            witness.or(whole.second_token.as_deref().filter(|run| net.replay(run).is_ok()).map(|run| (run, &[][..])));
-        verdicts.push(whole.prefix.size().complete.then_some(true));
-        if let Some((path, format)) = prefix_file {
-            let bytes = prefix::write(whole.stand_in.as_ref().unwrap_or(&net), &whole.prefix, whole.size, format);
-            if whole.size.folded && net.variables().is_empty() {
-                context.warn(
-                    "note",
-                    "the folded prefix answered the queries and is saved; --method prefix saves the net's own",
-                );
-            }
-            saved = bytes.map_err(Failure::from).and_then(|bytes| Ok(format::save(path, &bytes)?));
-        }
-    }
-    context.print(&findings.report(context.form))?;
-    if let Some(path) = &arguments.save_trace {
-        save_witness(context, witness.map(|(run, cycle)| trace::write(&net, run, cycle)), path)?;
-    }
-    saved.map(|()| Status::of(verdicts))
+    let prefix = whole.as_ref().map_or(analysis.prefix, |whole| whole.size);
+    let incomplete = whole.as_ref().and_then(|whole| whole.incomplete.clone());
+    let findings = Findings { net: &net, scope, prefix, incomplete, results, asked };
+    report(context, &findings, whole.as_ref(), outputs)?;
+    let is_complete = whole.map(|whole| whole.prefix.size().complete.then_some(true));
+    Ok(Status::of(answers.iter().map(|answer| answer.holds).chain(is_complete)))
 }
 
-fn save_witness(context: &Context, witness: Option<String>, path: &Path) -> Result<(), Failure> {
-    match witness {
-        Some(trace) => format::save(path, trace.as_bytes())?,
-        None => context.warn("warning", &format!("no answer has a witness, so {} is not written", path.display())),
+/// The queries, and the request that each comes from.
+fn queries<'a>(
+    context: &Context,
+    arguments: &Arguments,
+    net: &Net,
+    requests: Vec<Request<'a>>,
+) -> Result<(Vec<Query>, Vec<Request<'a>>), Failure> {
+    let mut queries = Vec::new();
+    let mut origins = Vec::new();
+    let syntax = arguments.queries.syntax;
+    for request in requests {
+        queries.extend(request.queries(net, syntax, context)?);
+        origins.resize(queries.len(), request);
     }
-    Ok(())
+    if let Some(end) = &arguments.queries.proper_end {
+        let ending = queries.into_iter().map(|query| query.ending_in(syntax, net, end)).collect::<Result<_, _>>();
+        queries = ending.map_err(|error| format!("--final: {error}"))?;
+        if !queries.iter().any(Query::forbids_deadlock) {
+            context.warn("warning", "--final bears only on --check deadlock and --progress");
+        }
+    }
+    Ok((queries, origins))
+}
+
+/// A file that cannot be written keeps neither the answers nor the other files back.
+fn report(
+    context: &Context,
+    findings: &Findings,
+    whole: Option<&WholePrefix>,
+    outputs: &Outputs,
+) -> Result<(), Failure> {
+    let net = findings.net;
+    let mut answers = findings.results.iter().map(|finding| finding.answer);
+    let witness =
+        answers.find_map(|answer| Some((answer.trace.as_deref()?, answer.cycle.as_deref().unwrap_or_default())));
+    let second_token = whole.and_then(|whole| whole.second_token.as_deref()).filter(|run| net.replay(run).is_ok());
+    let witness = witness.or(second_token.map(|run| (run, &[][..])));
+    let mut prefix = Ok(());
+    if let Some(whole) = whole {
+        if outputs.wants_prefix() && whole.size.folded && net.variables().is_empty() {
+            context.warn(
+                "note",
+                "the folded prefix answered the queries and is saved; --method prefix saves the net's own",
+            );
+        }
+        prefix = outputs.save_prefix(|format| prefix::write(net, whole, witness.map(|(run, _)| run), format));
+    }
+    context.print(&findings.report(context.form))?;
+    let trace = outputs.save_trace(context, || witness.map(|(run, cycle)| trace::write(net, run, cycle)));
+    outputs.save_report(|format| format.write(findings)).and(trace).and(prefix)
 }
 
 /// Reports every claim as unknown.
-fn report_unread(context: &Context, source: &Source, requests: &[Request], stop: Stop) -> Result<Status, Failure> {
+fn report_unread(
+    context: &Context,
+    source: &Source,
+    requests: &[Request],
+    outputs: &Outputs,
+    stop: Stop,
+) -> Result<Status, Failure> {
     let mut properties = Vec::new();
     for request in requests {
         properties.extend(request.properties(context)?);
     }
-    context.print(&answers::unread(&source.net.to_string_lossy(), &properties, stop))?;
+    let unread = Unread { name: &source.net.to_string_lossy(), properties, stop };
+    context.print(&unread.report())?;
+    outputs.save_report(|format| unread.write(format))?;
     Ok(Status::Unknown)
 }

@@ -11,8 +11,8 @@ use super::source::{Loaded, Subject};
 use super::status::{Failure, Status};
 use crate::bnn::Spec;
 use crate::check::{Query, check};
-use crate::format::{self, Format};
-use crate::report::{Report, firing, tables};
+use crate::format::{self, Format, Written};
+use crate::report::{Report, firing, picture, tables};
 
 pub(super) fn list(context: &Context) -> Result<Status, Failure> {
     context.print(&tables::list(Builtin::all().map(|builtin| (builtin.name(), builtin.summary()))))?;
@@ -54,10 +54,20 @@ pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failur
 pub(super) fn convert(context: &Context, arguments: &Convert) -> Result<Status, Failure> {
     let file = arguments.out.display();
     let target = Format::of_path(&arguments.out);
-    let target =
-        target.ok_or_else(|| format!("{file}: a net is written as .pnml, .ll_net, .g, .work, .net, .lola or .dot"))?;
+    if target.is_none() && format::extension(&arguments.out) != "svg" {
+        return Err(format!(
+            "{file}: a net is written as .pnml, .ll_net, .g, .work, .net, .lola or .dot, or drawn as .svg"
+        )
+        .into());
+    }
     let net = arguments.source.subject(context)?.net;
-    let written = format::write(&net, target).map_err(|error| format!("{file}: {error}"))?;
+    let written = match target {
+        Some(target) => format::write(&net, target).map_err(|error| format!("{file}: {error}"))?,
+        None => {
+            let (svg, left_out) = picture::net_svg(&net);
+            Written { bytes: svg.into_bytes(), notes: Vec::from_iter(left_out) }
+        }
+    };
     format::save(&arguments.out, &written.bytes)?;
     for note in written.notes.iter() {
         context.warn("note", note);

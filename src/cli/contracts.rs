@@ -17,9 +17,9 @@ use crate::claim::{Mentions, Syntax};
 use crate::format::trace;
 use crate::net::{NameError, Net};
 use crate::prefix::Size;
-use crate::report::Report;
+
 use crate::report::answers::Asked;
-use crate::report::contracts::{Answered, findings};
+use crate::report::contracts::{Answered, ContractFindings};
 
 /// Where the net can be built, a claim about the inside of some parts gets only so long without it.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -115,7 +115,14 @@ impl ByContracts {
             _ => prover.prefix().ok_or(None),
         };
         let asked = arguments.witnesses.asked();
-        Ok(Self { hierarchy, prefix, results, may_build, asked, wants_net_for_runs: asked.is_any() })
+        Ok(Self {
+            hierarchy,
+            prefix,
+            results,
+            may_build,
+            asked,
+            wants_net_for_runs: asked.is_any() || arguments.report.is_some(),
+        })
     }
 
     /// Whether building the net could settle or show more.
@@ -139,8 +146,8 @@ impl ByContracts {
         Some(answer)
     }
 
-    pub fn report(&self, context: &Context) -> Report {
-        findings(&self.hierarchy, self.prefix.clone(), &self.results, self.asked, context.form)
+    pub fn findings(&self) -> ContractFindings<'_> {
+        ContractFindings { hierarchy: &self.hierarchy, prefix: &self.prefix, results: &self.results, asked: self.asked }
     }
 
     pub fn witness(&self) -> Option<String> {

@@ -10,10 +10,12 @@ mod explain;
 mod lists;
 mod memory;
 mod mpsat;
+mod outputs;
 mod play;
 mod requests;
 mod room;
 mod signals;
+mod snapshot;
 mod source;
 mod status;
 
@@ -43,6 +45,9 @@ pub fn main() -> ExitCode {
         Some(Command::Size(size)) => commands::size(&context, size),
         Some(Command::Replay(replay)) => play::replay(&context, replay),
         Some(Command::Convert(convert)) => commands::convert(&context, convert),
+        Some(Command::Snapshot(arguments)) => {
+            snapshot::snapshot(&context, arguments, matches.subcommand_matches("snapshot").unwrap_or(&matches))
+        }
         Some(Command::Completions { shell }) => commands::completions(&context, *shell),
     };
     let status = outcome.unwrap_or_else(|failure| {

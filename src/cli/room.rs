@@ -5,7 +5,8 @@ use crate::bnn::hierarchy::Hierarchy;
 use crate::bnn::kind::Kind;
 use crate::bnn::{Model, Spec};
 use crate::limits::Limits;
-use crate::words::{bytes, counted};
+use crate::report::size_text;
+use crate::words::bytes;
 
 /// What composing a net and proving it takes for each element, at the least.
 const BYTES_PER_ELEMENT: u64 = 100;
@@ -20,12 +21,11 @@ fn room(spec: &Spec, needed: u128, limits: &Limits, advice: &str) -> Result<Limi
         return Ok(Limits::default());
     }
     let Some(limit) = limits.memory_limit().filter(|&limit| needed > limit.into()) else { return Ok(limits.clone()) };
-    let size = spec.size();
-    let counts = [(size.places, "place"), (size.transitions, "transition"), (size.arcs, "arc")];
+
     Err(Failure::from(format!(
         "{} is too large: its {} need about {} of memory, and --max-memory is {}; {advice}",
         spec.name,
-        counts.map(|(count, noun)| counted(count, noun)).join(", "),
+        size_text(spec.size()),
         bytes(needed),
         bytes(limit.into())
     )))

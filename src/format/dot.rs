@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::legal::Names;
-use crate::net::{ArcKind, Net};
+use crate::net::{ArcKind, Net, Point};
 
 /// `text` as a DOT string that shows exactly that text, with `\n` for a line break.
 pub(crate) fn quoted(text: &str) -> String {
@@ -13,6 +13,9 @@ pub(crate) fn quoted(text: &str) -> String {
 
 pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
     let mut text = format!("digraph {} {{\n", quoted(&names.net));
+    // Graphviz counts upward.
+    let position =
+        |centre: Option<Point>| centre.map(|(x, y)| format!(", pos=\"{x},{}\"", 0.0 - y)).unwrap_or_default();
     for (id, place) in net.places() {
         let tokens = match place.tokens {
             0 => String::new(),
@@ -21,14 +24,20 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<u8> {
         };
         _ = writeln!(
             text,
-            "  p{} [shape=circle, label=\"{tokens}\", xlabel={}];",
+            "  p{} [shape=circle, label=\"{tokens}\", xlabel={}{}];",
             id.index(),
-            quoted(&names.places[id])
+            quoted(&names.places[id]),
+            position(net.coordinates().place(id))
         );
     }
     for (id, transition) in net.transitions() {
         let t = id.index();
-        _ = writeln!(text, "  t{t} [shape=box, label={}];", quoted(&names.transitions[id]));
+        _ = writeln!(
+            text,
+            "  t{t} [shape=box, label={}{}];",
+            quoted(&names.transitions[id]),
+            position(net.coordinates().transition(id))
+        );
         for arc in transition.arcs() {
             let p = arc.place.index();
             let weight = if arc.weight > 1 { arc.weight.to_string() } else { String::new() };

@@ -15,6 +15,7 @@ mod pnml;
 mod read;
 mod reading;
 mod save;
+pub(crate) mod snapshot;
 mod stg_notes;
 mod tina;
 pub(crate) mod trace;

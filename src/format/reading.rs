@@ -84,7 +84,8 @@ impl<'a> Reading<'a> {
         Ok(())
     }
 
-    pub fn finish(self, net: Net, path: &Path) -> Parsed {
+    pub fn finish(self, mut net: Net, path: &Path) -> Parsed {
+        net.forget_placeholder_coordinates();
         let notes = self.notes.into_iter().map(|note| note.in_file(path).to_string()).collect();
         Parsed { net, notes, timing_ignored: self.timing_ignored }
     }

@@ -89,6 +89,10 @@ fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
             "the signals are left out; .g, .work and .pnml keep them",
         ),
         (
+            matches!(format, Format::Petrify | Format::Tina | Format::Lola) && !net.coordinates().is_empty(),
+            "the coordinates are left out; .pnml, .work, .ll_net and .dot keep them",
+        ),
+        (
             format != Format::Pnml && !net.final_markings().is_empty(),
             "the final marking is left out; only .pnml keeps it",
         ),

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use petgraph::unionfind::UnionFind;
 use rust_sugiyama::configure::{Config, RankingType};
 
+use crate::net::Point;
+
 const GAP: f64 = 18.0;
 const LAYER_GAP: f64 = 30.0;
 const MARGIN: f64 = 16.0;
 /// Swapping neighbours removes crossings, but is slow on more points than this.
 const MOST_POINTS_TO_POLISH: usize = 600;
-
-pub(crate) type Point = (f64, f64);
 
 pub(crate) struct Layered {
     pub centres: Vec<Point>,

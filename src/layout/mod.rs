@@ -1,7 +1,13 @@
-//! Where the nodes of a picture go.
+//! Where the nodes and labels of a picture go.
 
+mod flow;
+mod labels;
 mod layered;
 mod net;
+mod rectangle;
 
-pub(crate) use layered::{Layered, Point, layered};
+pub(crate) use flow::{Edge, flow};
+pub(crate) use labels::place_labels;
+pub(crate) use layered::{Layered, layered};
 pub(crate) use net::NetLayout;
+pub(crate) use rectangle::Rectangle;

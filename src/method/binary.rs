@@ -75,7 +75,7 @@ pub(crate) fn unfold_in_binary(net: &Net, options: &prefix::Options) -> Option<(
                     continue 'widening;
                 }
                 Outcome::Stopped(Stop::Turn) => {}
-                _ => return Some((Unfolding { unfolder, stand_in: Some((StandIn::Binary, digits.net)) }, outcome)),
+                _ => return Some((Unfolding { unfolder, stand_in: Some(digits.into()) }, outcome)),
             }
         }
     }

@@ -49,4 +49,4 @@ pub(crate) use strategy::{Finished, Strategy};
 pub(crate) use symbolic::{Obstacle, Program, SymbolicRun};
 pub(crate) use targets::{GoalId, MaximumId, RecurrenceId, Status, Target, Targets};
 pub use unfolding::PrefixSize;
-pub(crate) use unfolding::{StandIn, Unfolding};
+pub(crate) use unfolding::{StandInNet, Unfolding};

@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Arc, ArcKind, Effect, Net, Place, PlaceId, SegmentId, Signals, Transition, TransitionId, Variable};
+use super::{
+    Arc, ArcKind, Coordinates, Effect, Net, Place, PlaceId, SegmentId, Signals, Transition, TransitionId, Variable,
+};
 use crate::hash::NameMap;
 
 /// Builds a [`Net`].
@@ -176,6 +178,10 @@ impl NetBuilder {
 
     pub(crate) fn signals_mut(&mut self) -> &mut Signals {
         &mut self.net.signals
+    }
+
+    pub(crate) fn coordinates_mut(&mut self) -> &mut Coordinates {
+        &mut self.net.coordinates
     }
 
     pub(crate) fn find_place(&self, name: &str) -> Option<PlaceId> {

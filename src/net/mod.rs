@@ -1,6 +1,7 @@
 //! Place/transition nets with weighted, read and inhibitor arcs, and their token game.
 
 mod builder;
+mod coordinates;
 mod flows;
 mod footprint;
 mod game;
@@ -19,6 +20,7 @@ use smallvec::SmallVec;
 use crate::id::{IdVec, Lists, id_type};
 use crate::words::grouped;
 pub use builder::NetBuilder;
+pub(crate) use coordinates::{ArcKey, Coordinates, Point};
 pub(crate) use flows::{Flow, Flows, gcd};
 pub(crate) use footprint::Footprint;
 pub use game::Game;
@@ -52,6 +54,7 @@ pub struct Net {
     final_markings: Vec<Marking>,
     segments: IdVec<SegmentId, String>,
     signals: Signals,
+    coordinates: Coordinates,
     names: OnceLock<names::Names>,
 }
 

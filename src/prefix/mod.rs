@@ -5,6 +5,7 @@
 
 mod append;
 mod causes;
+mod configuration;
 mod cut;
 mod cutoffs;
 mod extensions;
@@ -12,7 +13,6 @@ mod markings;
 mod new_events;
 mod order;
 mod parallel;
-
 mod queue;
 mod replicas;
 mod safe_net;
@@ -28,6 +28,7 @@ use crate::hash::Set;
 use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
+pub(crate) use configuration::Configuration;
 pub(crate) use safe_net::Role;
 use safe_net::SafeNet;
 pub(crate) use unfolder::Unfolder;
@@ -227,6 +228,11 @@ impl Prefix {
 
     /// A firing sequence of `events` and all their causes.
     pub(crate) fn run_to(&self, events: impl IntoIterator<Item = EventId>) -> Vec<TransitionId> {
+        self.with_causes(events).into_iter().map(|event| self.transition(event)).collect()
+    }
+
+    /// `events` and all their causes, in order.
+    fn with_causes(&self, events: impl IntoIterator<Item = EventId>) -> Vec<EventId> {
         let mut needed = IdVec::filled(false, self.events.len());
         for event in events {
             needed[event] = true;
@@ -234,7 +240,7 @@ impl Prefix {
         let mut run = Vec::new();
         for event in self.events().rev() {
             if needed[event] {
-                run.push(self.transition(event));
+                run.push(event);
                 for &input in self.preset(event).iter() {
                     needed[self.conditions[input].producer] = true;
                 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Form, Report, firing, marking_json, merged, names_json, net_json, net_line, verdict, witness};
 use crate::check::{Answer, Bound, Method, PrefixSize, Query, Witnesses};
-use crate::limits::Stop;
+
 use crate::net::{Marking, Net};
 use crate::prefix::Size;
 use crate::words::{counted, grouped};
@@ -244,18 +244,4 @@ fn advice_on_ending(net: &Net, dead: &Marking) -> Option<String> {
         _ => "EXPR",
     };
     Some(format!("the net stops at {end}; if it is meant to, ask --check sound, or add --final {expression}"))
-}
-
-/// The report on a net that was not read or composed to its end.
-pub(crate) fn unread(name: &str, properties: &[String], stop: Stop) -> Report {
-    let reason = format!("{stop} while the net was being loaded");
-    let mut text = format!("{name}: {reason}\n");
-    let mut results = Vec::new();
-    for property in properties {
-        _ = writeln!(text, "\n{property}: {}\n  {reason}", verdict(None));
-        results.push(json!({ "property": property, "holds": null, "reason": reason }));
-    }
-    let net = json!({ "name": name, "places": null, "transitions": null, "arcs": null });
-    let prefix = merged(json!(PrefixSize::default()), json!({ "reason": reason }));
-    Report::new(text, json!({ "net": net, "prefix": prefix, "results": results }))
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde_json::{Value, json};
 
-use super::drawing::{Drawing, Node, Shape};
+use super::picture::{Drawing, Link, Node, Shape};
 use super::{Heading, Report, columns, merged, net_json, transition_shown};
 use crate::bnn::chain::{Chain, Unchanged};
 use crate::bnn::number::bit_pattern;
@@ -188,16 +188,16 @@ impl<'a> Explanation<'a> {
                 ([only], None) => (self.caption)(self.past.graph[*only]),
                 (_, None) => Some(counted(events.len(), "event")),
             };
-            Node { shape: if is_target { Shape::Target } else { Shape::Event }, name: name.clone(), note }
+            Node::new(if is_target { Shape::Target } else { Shape::Event }, name.clone(), note)
         };
-        Drawing { title: self.title.clone(), graph: groups.map(node, |_, ()| ()) }
+        Drawing { title: self.title.clone(), graph: groups.map(node, |_, ()| Link::Cause) }
     }
 
     pub(super) fn event_drawing(&self) -> Drawing {
         let node = |event: NodeIndex, &id: &TransitionId| {
             let shape = if event.index() + 1 == self.past.events().len() { Shape::Target } else { Shape::Event };
-            Node { shape, name: transition_shown(self.net, id), note: None }
+            Node::new(shape, transition_shown(self.net, id), None)
         };
-        Drawing { title: self.title.clone(), graph: self.past.graph.map(node, |_, ()| ()) }
+        Drawing { title: self.title.clone(), graph: self.past.graph.map(node, |_, ()| Link::Cause) }
     }
 }

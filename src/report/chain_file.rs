@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::chain::{Detail, Explanation};
-use super::page;
+use super::chain_page;
 use crate::format::extension;
 
 const MOST_EVENTS_IN_SVG: usize = 1_000;
@@ -47,7 +47,7 @@ impl Explanation<'_> {
             }
             (ChainFormat::Svg, Detail::Events) => self.event_drawing().svg(),
             (ChainFormat::Svg, Detail::Summary) => self.group_drawing(&self.groups()).svg(),
-            (ChainFormat::Html, _) => page::page(self),
+            (ChainFormat::Html, _) => chain_page::page(self),
         })
     }
 }

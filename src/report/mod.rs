@@ -3,17 +3,23 @@
 pub(crate) mod answers;
 pub(crate) mod chain;
 pub(crate) mod chain_file;
+mod chain_page;
 pub(crate) mod contracts;
-mod drawing;
+
 mod ending;
+pub(crate) mod findings_file;
+mod findings_page;
 pub(crate) mod firing;
 pub(crate) mod mpsat;
-mod page;
+mod outline;
+pub(crate) mod picture;
 pub(crate) mod plot;
 pub(crate) mod position;
 pub(crate) mod prefix;
 pub(crate) mod runs;
+pub(crate) mod snapshot;
 pub(crate) mod tables;
+pub(crate) mod unread;
 mod witness;
 
 use serde_json::{Value, json};
@@ -72,6 +78,11 @@ fn merged(mut object: Value, more: Value) -> Value {
     object
 }
 
+/// With no `<` in it, no name can end the script element or open a comment.
+fn json_in_page(data: &Value) -> String {
+    data.to_string().replace('<', "\\u003c")
+}
+
 /// `text` without the control characters that a terminal would obey.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
@@ -103,8 +114,12 @@ fn net_json<'a>(net: impl Into<Heading<'a>>) -> Value {
 
 fn net_line<'a>(net: impl Into<Heading<'a>>) -> String {
     let Heading { name, size } = net.into();
+    format!("{name}: {}", size_text(size))
+}
+
+pub(crate) fn size_text(size: Size) -> String {
     let counts = [(size.places, "place"), (size.transitions, "transition"), (size.arcs, "arc")];
-    format!("{name}: {}", counts.map(|(count, noun)| counted(count, noun)).join(", "))
+    counts.map(|(count, noun)| counted(count, noun)).join(", ")
 }
 
 /// A name, with the display name if there is one.

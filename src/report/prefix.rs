@@ -5,13 +5,13 @@ use std::path::Path;
 use petgraph::graph::DiGraph;
 use serde_json::{Value, json};
 
-use super::drawing::{Drawing, Node, Shape};
+use super::picture::{Drawing, Figure, Link, Node, Shape};
 use super::{Report, net_json};
-use crate::check::PrefixSize;
+use crate::check::{PrefixSize, WholePrefix};
 use crate::format::extension;
 use crate::id::IdVec;
-use crate::net::{Net, PlaceId};
-use crate::prefix::{ConditionId, EventId, Prefix, Role};
+use crate::net::{Net, PlaceId, TransitionId};
+use crate::prefix::{ConditionId, Configuration, EventId, Prefix, Role};
 use crate::words::{counted, grouped};
 
 const MOST_NODES_IN_SVG: usize = 1_000;
@@ -37,13 +37,23 @@ impl PrefixFormat {
     }
 }
 
-/// `net` is the one that was unfolded, of the kind that `kind` tells.
-pub(crate) fn write(net: &Net, prefix: &Prefix, kind: PrefixSize, format: PrefixFormat) -> Result<Vec<u8>, String> {
+/// A picture shows where `witness`, which is a run of `net`, ends.
+pub(crate) fn write(
+    net: &Net,
+    whole: &WholePrefix,
+    witness: Option<&[TransitionId]>,
+    format: PrefixFormat,
+) -> Result<Vec<u8>, String> {
+    let WholePrefix { prefix, size: kind, stand_in, .. } = whole;
+    let net = stand_in.as_ref().map_or(net, |stand_in| &stand_in.net);
+    let lit = || witness.map(|run| whole.configuration_of(run));
     let size = prefix.size();
     let most = if format == PrefixFormat::Svg { MOST_NODES_IN_SVG } else { MOST_NODES_IN_DOT };
     Ok(match format {
         PrefixFormat::Mci => mci(net, prefix),
-        PrefixFormat::Json => format!("{}\n", Report::new(String::new(), as_json(net, prefix, kind)).json).into_bytes(),
+        PrefixFormat::Json => {
+            format!("{}\n", Report::new(String::new(), as_json(net, prefix, *kind)).json).into_bytes()
+        }
         _ if size.events + size.conditions > most => {
             return Err(format!(
                 "a prefix of {} and {} is too large to draw (the limit is {} in all); save it as .mci or .json, \
@@ -53,8 +63,20 @@ pub(crate) fn write(net: &Net, prefix: &Prefix, kind: PrefixSize, format: Prefix
                 grouped(most)
             ));
         }
-        PrefixFormat::Dot => drawing(net, prefix).dot(&[]).into_bytes(),
-        PrefixFormat::Svg => drawing(net, prefix).svg().into_bytes(),
+        PrefixFormat::Dot => drawing(net, prefix, lit().flatten().as_ref()).dot(&[]).into_bytes(),
+        PrefixFormat::Svg => {
+            let lit = lit();
+            let drawing = drawing(net, prefix, lit.as_ref().and_then(Option::as_ref));
+            let caption = match lit {
+                None => return Ok(drawing.svg().into_bytes()),
+                Some(None) => "This prefix does not reach the end of the witness.",
+                Some(Some(Configuration { is_shifted: false, .. })) => "Shaded: the configuration of the witness.",
+                Some(Some(_)) => {
+                    "Shaded: a configuration that ends as the witness does. The witness itself goes on beyond a cut-off."
+                }
+            };
+            Figure { picture: drawing.picture(), caption: caption.into() }.captioned().svg(&drawing.title).into_bytes()
+        }
     })
 }
 
@@ -120,11 +142,16 @@ fn as_json(net: &Net, prefix: &Prefix, kind: PrefixSize) -> Value {
     json
 }
 
-fn drawing(net: &Net, prefix: &Prefix) -> Drawing {
+fn drawing(net: &Net, prefix: &Prefix, lit: Option<&Configuration>) -> Drawing {
+    let is_lit = |event: Option<EventId>| lit.is_some_and(|lit| event.is_none_or(|event| lit.events.contains(&event)));
     let places = place_names(net, prefix);
     let (mut graph, mut nodes) = (DiGraph::new(), IdVec::<ConditionId, _>::default());
-    let circle =
-        |condition| Node { shape: Shape::Condition, name: places[prefix.role_of(condition)].clone(), note: None };
+    let circle = |condition| Node {
+        shape: Shape::Condition,
+        name: places[prefix.role_of(condition)].clone(),
+        note: None,
+        is_lit: is_lit(prefix.producer(condition)),
+    };
     prefix.postset(EventId::INITIAL).for_each(|initial| _ = nodes.push(graph.add_node(circle(initial))));
     for event in prefix.events() {
         let (shape, note) = match prefix.corresponding(event) {
@@ -136,11 +163,12 @@ fn drawing(net: &Net, prefix: &Prefix) -> Drawing {
             shape,
             name: net.transition(prefix.transition(event)).name.clone(),
             note: Some(note),
+            is_lit: is_lit(Some(event)),
         });
-        prefix.preset(event).iter().for_each(|&input| _ = graph.add_edge(nodes[input], node, ()));
+        prefix.preset(event).iter().for_each(|&input| _ = graph.add_edge(nodes[input], node, Link::Cause));
         for output in prefix.postset(event) {
             nodes.push(graph.add_node(circle(output)));
-            graph.add_edge(node, nodes[output], ());
+            graph.add_edge(node, nodes[output], Link::Cause);
         }
     }
     Drawing { title: format!("The prefix of {}", net.name()), graph }

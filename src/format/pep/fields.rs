@@ -3,6 +3,7 @@
 use crate::format::count::count;
 use crate::format::error::clipped;
 use crate::format::reading::{COLOURS, unsupported};
+use crate::net::Point;
 
 /// What a line describes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,6 +16,7 @@ pub(super) enum Item {
 #[derive(Default)]
 pub(super) struct Fields<'a> {
     pub name: Option<&'a str>,
+    pub centre: Option<Point>,
     /// A place's initial tokens, or an arc's weight.
     pub count: Option<u32>,
     /// An attribute that PEP does not define for this item.
@@ -42,7 +44,9 @@ impl<'a> Fields<'a> {
             match (letter, value) {
                 (Some(letter), value) => fields.attribute(item, letter, value)?,
                 (None, Value::Quoted(name)) if item != Item::Arc && fields.name.is_none() => fields.name = Some(name),
-                (None, Value::Numeric(position)) if item != Item::Arc && position.contains('@') => {}
+                (None, Value::Numeric(position)) if item != Item::Arc && position.contains('@') => {
+                    fields.centre = position.split_once('@').and_then(|(x, y)| x.parse().ok().zip(y.parse().ok()));
+                }
                 (None, _) => return Err(format!("`{}` is not understood here", clipped(rest))),
             }
             rest = after.trim_start();

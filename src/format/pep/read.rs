@@ -147,10 +147,13 @@ impl Parser<'_, '_> {
         let fields = self.fields(rest.unwrap_or(line), item)?;
         let name = fields.name.ok_or_else(|| format!("expected a quoted name in `{}`", clipped(line)))?;
         if item == Item::Transition {
-            return self.transitions.insert(number, self.builder.transition(name));
+            let transition = self.builder.transition(name);
+            self.builder.coordinates_mut().set_transition(transition, fields.centre);
+            return self.transitions.insert(number, transition);
         }
         let place = self.builder.new_place(name);
         self.builder.mark(place, fields.count.unwrap_or(self.default_tokens));
+        self.builder.coordinates_mut().set_place(place, fields.centre);
         self.places.insert(number, place)
     }
 

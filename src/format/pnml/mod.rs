@@ -1,6 +1,7 @@
 //! PNML: the standard's place/transition nets, and the dialects of the common editors.
 
 mod final_markings;
+mod graphics;
 mod inscription;
 mod label;
 mod nets;

@@ -1,5 +1,6 @@
 //! Reading the pages, nodes and arcs of PNML.
 
+use super::graphics::Shift;
 use super::inscription::{Counts, Inscription};
 use super::label::name_of;
 use super::timing::{self, Precedence};
@@ -10,7 +11,7 @@ use crate::format::error::{Fault, clipped};
 use crate::format::reading::Reading;
 use crate::format::xml::{Document, Element};
 use crate::hash::{NameMap, NameSet};
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, Point, TransitionId};
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -32,7 +33,9 @@ struct Reader<'a, 'r> {
     /// Among several components, the one in hand, whose name goes before those of its own nodes.
     component: Option<&'a str>,
     nodes: NameMap<&'a str, Node<'a>>,
-    arcs: Vec<Element<'a>>,
+    arcs: Vec<(Element<'a>, Shift)>,
+    /// The greatest coordinate of a node so far.
+    rightmost: Option<f64>,
     /// The nets of subprocesses, which wait until the places on their borders are known.
     nested: Vec<Element<'a>>,
 }
@@ -57,6 +60,7 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
         component: None,
         nodes: NameMap::new(),
         arcs: Vec::new(),
+        rightmost: None,
         nested: Vec::new(),
     };
     reader.check(root, Kind::Root)?;
@@ -80,8 +84,8 @@ impl<'a> Reader<'a, '_> {
                 self.page(subprocess, true)?;
             }
         }
-        for arc in std::mem::take(&mut self.arcs) {
-            self.arc(arc)?;
+        for (arc, shift) in std::mem::take(&mut self.arcs) {
+            self.arc(arc, shift)?;
         }
         let place = |id: &str| if let Node::Place(place) = *self.nodes.get(id)? { Some(place) } else { None };
         let transition = |id: &str| if let Node::Transition(own) = *self.nodes.get(id)? { Some(own) } else { None };
@@ -95,6 +99,7 @@ impl<'a> Reader<'a, '_> {
         let has_steps = |inner: &Element| inner.child("net").is_some_and(|net| net.child("transition").is_some());
         let subprocesses: NameSet<_> =
             page.children_named("page").filter(has_steps).filter_map(|p| p.attribute("id")).collect();
+        let shift = Shift::beyond(self.rightmost);
         for child in page.children() {
             let node = match child.name() {
                 "net" => {
@@ -106,13 +111,13 @@ impl<'a> Reader<'a, '_> {
                     continue;
                 }
                 name if is_arc(name) => {
-                    self.arcs.push(child);
+                    self.arcs.push((child, shift));
                     continue;
                 }
                 // A subprocess repeats the places on its border.
                 "place" if in_subprocess && self.nodes.contains_key(child.required("id")?) => continue,
                 "transition" if subprocesses.contains(child.required("id")?) => Node::Subprocess,
-                "place" | "transition" => self.node(child)?,
+                "place" | "transition" => self.node(child).inspect(|&node| self.put_at(node, shift.centre(child)))?,
                 "referencePlace" | "referenceTransition" => {
                     self.check(child, Kind::Reference)?;
                     Node::Reference(child.required("ref")?)
@@ -140,6 +145,15 @@ impl<'a> Reader<'a, '_> {
             }
             (None, Some(component)) => self.add_node(element, format!("{component}.{id}"), shown),
             (None, None) => self.add_node(element, id.to_owned(), shown),
+        }
+    }
+
+    fn put_at(&mut self, node: Node, centre: Option<Point>) {
+        self.rightmost = self.rightmost.into_iter().chain(centre.map(|(x, _)| x)).reduce(f64::max);
+        match node {
+            Node::Place(id) => self.builder.coordinates_mut().set_place(id, centre),
+            Node::Transition(id) => self.builder.coordinates_mut().set_transition(id, centre),
+            Node::Reference(_) | Node::Subprocess => {}
         }
     }
 
@@ -179,7 +193,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn arc(&mut self, arc: Element<'a>) -> Result<(), Fault> {
+    fn arc(&mut self, arc: Element<'a>, shift: Shift) -> Result<(), Fault> {
         self.check(arc, Kind::Arc)?;
         let inscription = self.counts.inscription(arc, self.reading)?;
         let source = self.resolve(arc, arc.required("source")?)?;
@@ -188,14 +202,21 @@ impl<'a> Reader<'a, '_> {
         match arc.attribute("transition") {
             Some(id) => {
                 let transition = self.resolve(arc, id)?;
-                self.connect(arc, source, transition, &inscription)?;
-                self.connect(arc, transition, target, &inscription)
+                self.connect(arc, source, transition, &inscription, Vec::new())?;
+                self.connect(arc, transition, target, &inscription, Vec::new())
             }
-            None => self.connect(arc, source, target, &inscription),
+            None => self.connect(arc, source, target, &inscription, shift.bends(arc)),
         }
     }
 
-    fn connect(&mut self, arc: Element, source: Node, target: Node, inscription: &Inscription) -> Result<(), Fault> {
+    fn connect(
+        &mut self,
+        arc: Element,
+        source: Node,
+        target: Node,
+        inscription: &Inscription,
+        bends: Vec<Point>,
+    ) -> Result<(), Fault> {
         let (transition, place, plain) = match (source, target) {
             (Node::Place(place), Node::Transition(transition)) => (transition, place, ArcKind::Consume),
             (Node::Transition(_), Node::Place(_)) if inscription.only_from_place => {
@@ -205,7 +226,9 @@ impl<'a> Reader<'a, '_> {
             (Node::Subprocess, _) | (_, Node::Subprocess) => return Ok(()),
             _ => return Err(arc.fault("an arc must join a place and a transition")),
         };
-        self.builder.arc(transition, inscription.test.unwrap_or(plain), place, inscription.weight);
+        let kind = inscription.test.unwrap_or(plain);
+        self.builder.arc(transition, kind, place, inscription.weight);
+        self.builder.coordinates_mut().set_bends((transition, kind, place), bends);
         Ok(())
     }
 }

@@ -2,17 +2,17 @@
 
 use std::fmt::Write;
 
-use super::{final_markings, notes};
+use super::{final_markings, graphics, notes};
 use crate::format::legal::Names;
 use crate::format::xml::escaped;
-
-use crate::net::Net;
+use crate::net::{ArcKind, Net};
 
 fn label(element: &str, text: &str) -> String {
     format!("<{element}><text>{}</text></{element}>", escaped(text))
 }
 
 pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
+    let coordinates = net.coordinates();
     let prefix = names.unused_prefix();
     let mut text = format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
@@ -26,28 +26,37 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
     for (id, place) in net.places() {
         let name = label("name", place.label.as_ref().unwrap_or(&place.name));
         let tokens = if place.tokens > 0 { label("initialMarking", &place.tokens.to_string()) } else { String::new() };
-        _ = writeln!(text, r#"<place id="{}">{name}{tokens}</place>"#, names.places[id]);
+        let graphics = graphics::write(coordinates.place(id).as_slice());
+        _ = writeln!(text, r#"<place id="{}">{name}{graphics}{tokens}</place>"#, names.places[id]);
     }
     for (id, transition) in net.transitions() {
         let name = label("name", transition.label.as_ref().unwrap_or(&transition.name));
-        _ = writeln!(text, r#"<transition id="{}">{name}</transition>"#, names.transitions[id]);
+        let graphics = graphics::write(coordinates.transition(id).as_slice());
+        _ = writeln!(text, r#"<transition id="{}">{name}{graphics}</transition>"#, names.transitions[id]);
     }
     let mut arcs = 0;
     for (id, transition) in net.transitions() {
         for effect in transition.effects() {
             let t = &names.transitions[id];
             let p = &names.places[effect.place];
-            let kinds =
-                [(p, t, effect.pre, false), (t, p, effect.post, false), (p, t, effect.inhibitor.unwrap_or(0), true)];
-            for (from, to, weight, inhibits) in kinds.into_iter().filter(|&(_, _, weight, _)| weight > 0) {
+            let kinds = [
+                (p, t, effect.pre, ArcKind::Read),
+                (t, p, effect.post, ArcKind::Produce),
+                (p, t, effect.inhibitor.unwrap_or(0), ArcKind::Inhibit),
+            ];
+            for (from, to, weight, kind) in kinds.into_iter().filter(|&(_, _, weight, _)| weight > 0) {
                 arcs += 1;
+                let graphics = graphics::write(coordinates.bends((id, kind, effect.place)));
                 let weight = if weight > 1 { label("inscription", &weight.to_string()) } else { String::new() };
-                let kind = if inhibits {
+                let kind = if kind == ArcKind::Inhibit {
                     format!(r#" type="inhibitor">{}"#, label("arctype", "inhibitor"))
                 } else {
                     ">".into()
                 };
-                _ = writeln!(text, r#"<arc id="{prefix}{arcs}" source="{from}" target="{to}"{kind}{weight}</arc>"#);
+                _ = writeln!(
+                    text,
+                    r#"<arc id="{prefix}{arcs}" source="{from}" target="{to}"{kind}{graphics}{weight}</arc>"#
+                );
             }
         }
     }

@@ -6,7 +6,7 @@ use crate::format::error::{Fault, clipped};
 use crate::format::node::Node;
 use crate::format::reading::{Reading, Timing};
 use crate::hash::NameMap;
-use crate::net::{ArcKind, Net, NetBuilder};
+use crate::net::{ArcKind, Net, NetBuilder, Point};
 
 const ANCHORS: [&str; 9] = ["n", "ne", "e", "se", "s", "sw", "w", "nw", "c"];
 
@@ -78,9 +78,10 @@ impl<'a> Parser<'a, '_> {
         self.field("a compass point", |field| ANCHORS.contains(&field)).map(drop)
     }
 
-    fn coordinates(&mut self) -> Result<(), Fault> {
-        self.field("a coordinate", is_coordinate)?;
-        self.field("a coordinate", is_coordinate).map(drop)
+    fn coordinates(&mut self) -> Result<Option<Point>, Fault> {
+        let x = self.field("a coordinate", is_coordinate)?;
+        let y = self.field("a coordinate", is_coordinate)?;
+        Ok(x.parse().ok().zip(y.parse().ok()))
     }
 
     /// Passes over the rest of the line, whose braces may hold line ends, and gives the number of its fields.
@@ -110,19 +111,20 @@ impl<'a> Parser<'a, '_> {
         Ok(Some(label).filter(|label| !label.is_empty()))
     }
 
-    fn declare(&mut self, name: String, node: Node) -> Result<(), Fault> {
+    fn declare(&mut self, name: String, node: Node, centre: Option<Point>) -> Result<(), Fault> {
         if self.nodes.contains_key(&name) {
             return Err(self.scanner.fault(format!("two nodes are named `{}`", clipped(&name))));
         }
         self.nodes.insert(name, node);
+        node.put_at(centre, &mut self.builder);
         Ok(())
     }
 
     fn place(&mut self) -> Result<(), Fault> {
-        self.coordinates()?;
+        let centre = self.coordinates()?;
         let name = self.name()?;
         let id = self.builder.new_place(&name);
-        self.declare(name, Node::Place(id))?;
+        self.declare(name, Node::Place(id), centre)?;
         let tokens = self.more("a number of tokens")?.number()?;
         self.builder.mark(id, tokens);
         self.anchor()?;
@@ -131,10 +133,10 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn transition(&mut self) -> Result<(), Fault> {
-        self.coordinates()?;
+        let centre = self.coordinates()?;
         let name = self.name()?;
         let id = self.builder.transition(&name);
-        self.declare(name, Node::Transition(id))?;
+        self.declare(name, Node::Transition(id), centre)?;
         if self.more("a time")?.peek().is_some_and(char::is_alphabetic) {
             self.anchor()?;
         }

@@ -1,5 +1,6 @@
 //! Workcraft's `.work` archives that hold a Petri net or a signal transition graph.
 
+mod drawing;
 mod read;
 mod resources;
 mod write;
@@ -11,3 +12,6 @@ use crate::net::Direction;
 
 const DIRECTIONS: [(Direction, &str); 3] =
     [(Direction::Rise, "PLUS"), (Direction::Fall, "MINUS"), (Direction::Toggle, "TOGGLE")];
+
+/// Workcraft's unit of length is the width of a place.
+const PIXELS_PER_UNIT: f64 = 32.0;

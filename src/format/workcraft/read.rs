@@ -4,6 +4,7 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
+use super::drawing::Drawing;
 use super::{DIRECTIONS, resources};
 use crate::format::count::count;
 use crate::format::decode::decode;
@@ -12,7 +13,7 @@ use crate::format::load::read_limited;
 use crate::format::reading::Reading;
 use crate::format::stg_notes;
 use crate::format::xml::{Document, Element};
-use crate::hash::{NameMap, NameSet};
+use crate::hash::NameMap;
 use crate::net::{ArcKind, Direction, Edge, Net, NetBuilder, Protocol, Signal, SignalId, SignalKind};
 use crate::words::meaning;
 
@@ -66,14 +67,11 @@ pub(in crate::format) fn read(bytes: &[u8], reading: &mut Reading) -> Result<Net
         Ok((entry("math").unwrap_or("model.xml".into()), entry("visual")))
     })?;
     // Only the drawing tells a read arc from a loop, and it may be missing.
-    let mut read_arcs = NameSet::new();
-    if let Some(visual) = visual.filter(|visual| archive.0.index_for_name(visual).is_some()) {
-        archive.with_entry(&visual, |drawing| {
-            read_arcs.extend(drawing.descendants().filter_map(|arc| arc.attribute("refCon1")).map(str::to_owned));
-            Ok(())
-        })?;
-    }
-    let mut builder = archive.with_entry(&math, |model| read_model(model, reading.name, &read_arcs))?;
+    let drawing = match visual.filter(|visual| archive.0.index_for_name(visual).is_some()) {
+        Some(visual) => archive.with_entry(&visual, |model| Ok(Drawing::of(model)))?,
+        None => Drawing::default(),
+    };
+    let mut builder = archive.with_entry(&math, |model| read_model(model, reading.name, drawing))?;
     let waivers = resources::WAIVERS.map(|(check, entry)| (Some(check), entry));
     for (check, entry) in waivers.into_iter().chain([(None, resources::INITIAL_VALUES)]) {
         if archive.0.index_for_name(entry).is_some() {
@@ -125,7 +123,7 @@ fn path(reference: &str) -> String {
     reference.char_indices().map(|(at, c)| if c == '/' && is_level(at) { '.' } else { c }).collect()
 }
 
-fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result<NetBuilder, Fault> {
+fn read_model(model: Element, name: &str, mut drawing: Drawing) -> Result<NetBuilder, Fault> {
     let title = property(model, "title").and_then(|title| title.attribute("value"));
     let mut builder = NetBuilder::new(title.filter(|title| !title.is_empty()).unwrap_or(name));
     let root = model.child("root").ok_or_else(|| model.fault("there is no <root>"))?;
@@ -138,7 +136,9 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
             "PageNode" | "MathGroup" | "CommentNode" => {}
             kind => {
                 check_properties(node)?;
-                let name = path(node.required("ref")?);
+                let reference = node.required("ref")?;
+                let name = path(reference);
+                let centre = drawing.centres.get(reference).copied();
                 if builder.find_place(&name).is_some() || transitions.contains_key(&name) {
                     return Err(node.fault(format!("two nodes are named `{name}`")));
                 }
@@ -148,6 +148,7 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
                         let tokens = count(tokens).map_err(|cause| node.fault(cause))?;
                         let place = builder.place(&name);
                         builder.mark(place, tokens);
+                        builder.coordinates_mut().set_place(place, centre);
                         if choice(node, "mutex", &[(true, "true"), (false, "false")])? == Some(true) {
                             let protocol = choice(node, "mutexProtocol", &Protocol::NAMES)?.unwrap_or(Protocol::Early);
                             builder.signals_mut().mutexes.push((place, protocol));
@@ -155,6 +156,7 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
                     }
                     "Transition" | "DummyTransition" | "SignalTransition" => {
                         let id = builder.transition(&name);
+                        builder.coordinates_mut().set_transition(id, centre);
                         if kind == "SignalTransition" {
                             builder.transition_mut(id).edge = Some(edge(node, &name, &mut builder, &mut signals)?);
                         }
@@ -179,7 +181,11 @@ fn read_model(model: Element, name: &str, read_arcs: &NameSet<String>) -> Result
             _ => return Err(ends.fault(format!("`{from}` and `{to}` are not a place and a transition"))),
         };
         builder.arc(transition, kind, place, 1);
-        if node.attribute("ref").is_some_and(|id| read_arcs.contains(id)) {
+        let Some(reference) = node.attribute("ref") else { continue };
+        builder
+            .coordinates_mut()
+            .set_bends((transition, kind, place), drawing.bends.remove(reference).unwrap_or_default());
+        if drawing.read_arcs.contains(reference) {
             drawn_as_read.push((transition, place));
         }
     }

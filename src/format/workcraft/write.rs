@@ -3,11 +3,11 @@
 use std::fmt::Write as _;
 use std::io::{Cursor, Write};
 
-use super::{DIRECTIONS, resources};
+use super::{DIRECTIONS, PIXELS_PER_UNIT, resources};
 use crate::format::legal::Names;
 use crate::format::xml::escaped;
-use crate::layout::{NetLayout, Point};
-use crate::net::{ArcKind, Net, PlaceId, Protocol, SignalKind, TransitionId};
+use crate::layout::NetLayout;
+use crate::net::{ArcKind, Net, PlaceId, Point, Protocol, SignalKind, TransitionId};
 use crate::words::word_for;
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>"#;
@@ -28,13 +28,7 @@ struct Models<'a> {
 }
 
 pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
-    let shown =
-        |label: &Option<String>, name: &String| label.as_ref().map_or(0, |label| label.chars().count()).max(name.len());
-    let layout = NetLayout::new(
-        net,
-        |id| shown(&net.place(id).label, &names.places[id]),
-        |id| shown(&net.transition(id).label, &names.transitions[id]),
-    );
+    let layout = NetLayout::of_file(net).map_or_else(|| laid_out(net, names), |own| own.scaled(1.0 / PIXELS_PER_UNIT));
     let (package, kind) = if net.has_signals() { (STG, "Stg") } else { (PETRI, "Petri") };
     let mut models =
         Models { names, package, layout, math: String::new(), visual: String::new(), connections: 0, last_number: 0 };
@@ -75,6 +69,20 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
     let visual = model(&format!("Visual{kind}"), "visual.VisualGroup", "0", &models.visual);
     let entries = [("meta", meta), ("model.xml", math), ("visualModel.xml", visual)];
     pack(entries.into_iter().chain(resources::write(net, names))).expect("writing to memory cannot fail")
+}
+
+/// For a net with no coordinates of its own, with room for the name beside each node.
+fn laid_out(net: &Net, names: &Names) -> NetLayout {
+    const UNIT: f64 = 24.0;
+    const LETTER: f64 = 8.0;
+    const MOST_LETTERS: usize = 40;
+    let size = |label: &Option<String>, name: &String| {
+        let letters = label.as_ref().map_or(0, |label| label.chars().count()).max(name.len());
+        ((letters.min(MOST_LETTERS) as f64 * LETTER).max(UNIT), 1.5 * UNIT)
+    };
+    let places = net.places().map(|(id, place)| size(&place.label, &names.places[id]));
+    let transitions = net.transitions().map(|(id, transition)| size(&transition.label, &names.transitions[id]));
+    NetLayout::downward(net, places.chain(transitions).collect()).scaled(1.0 / UNIT)
 }
 
 fn pack(entries: impl Iterator<Item = (&'static str, String)>) -> zip::result::ZipResult<Vec<u8>> {
@@ -193,7 +201,7 @@ impl Models<'_> {
         } else {
             _ = write!(self.visual, r#"<node class="{DOM}.visual.connections.VisualConnection" ref="{number}">"#);
         }
-        self.line(&ends, &connection, self.layout.bends(transition, kind, place).to_vec());
+        self.line(&ends, &connection, self.layout.bends((transition, kind, place)).to_vec());
     }
 
     /// One arrow stands for the place and its two arcs.
@@ -208,8 +216,8 @@ impl Models<'_> {
             r#"<node class="{STG}.VisualImplicitPlaceArc" ref="{number}"><VisualImplicitPlaceArc {ends} refCon1="{producing}" refCon2="{consuming}" refPlace="{}"/>"#,
             escaped(&names.places[place])
         );
-        let before = self.layout.bends(from, ArcKind::Produce, place);
-        let after = self.layout.bends(to, ArcKind::Consume, place);
+        let before = self.layout.bends((from, ArcKind::Produce, place));
+        let after = self.layout.bends((to, ArcKind::Consume, place));
         self.line(&ends, "", [before, &[self.layout.places[place]], after].concat());
     }
 
@@ -251,7 +259,7 @@ fn position((x, y): Point) -> String {
     )
 }
 
-/// A hexadecimal float of Java's, to the nearest quarter.
+/// A hexadecimal float of Java's, to the nearest 1/1024.
 fn hexadecimal(number: f64) -> String {
-    format!("{}0x{:x}p-2", if number < 0.0 { "-" } else { "" }, (4.0 * number.abs()).round() as u64)
+    format!("{}0x{:x}p-10", if number < 0.0 { "-" } else { "" }, (1024.0 * number.abs()).round() as u64)
 }

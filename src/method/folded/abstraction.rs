@@ -33,7 +33,7 @@ impl Abstraction {
     }
 
     pub fn into_unfolding(self) -> Unfolding {
-        Unfolding { unfolder: self.unfolder, stand_in: Some((StandIn::Folded, self.folding.net)) }
+        Unfolding { unfolder: self.unfolder, stand_in: Some(self.folding.into()) }
     }
 
     fn proof(&self) -> Evidence {

@@ -4,46 +4,54 @@ use std::fmt::Write;
 
 use petgraph::graph::DiGraph;
 
+use super::Picture;
+use super::label::{CHARACTER, LINE, letters};
 use crate::causal::longest_paths;
 use crate::format::dot_quoted;
 use crate::format::xml::escaped;
-use crate::layout::{Layered, Point, layered};
+use crate::layout::{Layered, layered};
+use crate::net::Point;
 
-/// The width of a character and the height of a line, in the monospaced font of the labels.
-const CHARACTER: f64 = 7.3;
-const LINE: f64 = 15.0;
 const RADIUS: f64 = 9.0;
 /// Longer labels are cut short in SVG, and shown whole on hover.
 const LONGEST_LABEL: usize = 44;
 
-const STYLE: &str = "text{font:12px 'DejaVu Sans Mono',Menlo,Consolas,monospace;fill:#1c2430;text-anchor:middle}\
-.edge{fill:none;stroke:#7b8698;stroke-width:1.2}.node rect,.node circle{fill:#eef3fb;stroke:#47608a;stroke-width:1.2}\
-.node circle{fill:#fff}.condition text{text-anchor:start}.note{fill:#4a5568}\
-.cutoff rect{fill:#e3e3e3;stroke:#555;stroke-dasharray:5 3}.target rect{fill:#ffe9b8;stroke:#a86a00;stroke-width:2}";
-
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(in crate::report) enum Shape {
     Event,
     Cutoff,
     /// The event or group that the picture is about.
     Target,
+    /// An event of a loop.
+    Loop,
     Condition,
 }
 
-pub(super) struct Node {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::report) enum Link {
+    Cause,
+    /// One comes before the other, and is no cause of it.
+    Order,
+}
+
+pub(in crate::report) struct Node {
     pub shape: Shape,
     pub name: String,
     /// A second line.
     pub note: Option<String>,
+    pub is_lit: bool,
 }
 
 /// Edges lead to higher indices.
-pub(super) struct Drawing {
+pub(in crate::report) struct Drawing {
     pub title: String,
-    pub graph: DiGraph<Node, ()>,
+    pub graph: DiGraph<Node, Link>,
 }
 
 impl Node {
+    pub fn new(shape: Shape, name: String, note: Option<String>) -> Self {
+        Self { shape, name, note, is_lit: false }
+    }
     fn lines(&self) -> impl Iterator<Item = String> {
         let clipped = |line: &String| match line.chars().nth(LONGEST_LABEL) {
             Some(_) => line.chars().take(LONGEST_LABEL - 1).chain(['…']).collect(),
@@ -53,7 +61,7 @@ impl Node {
     }
 
     fn size(&self) -> Point {
-        let text = CHARACTER * self.lines().map(|line| line.chars().count()).max().unwrap_or(0) as f64;
+        let text = CHARACTER * self.lines().map(|line| letters(&line)).max().unwrap_or(0) as f64;
         match self.shape {
             // The name stands to the right, and the circle must stay in the middle.
             Shape::Condition => (2.0 * (RADIUS + text), 2.0 * RADIUS),
@@ -70,6 +78,7 @@ impl Node {
             Shape::Event => ("event", frame, 0.0),
             Shape::Cutoff => ("cutoff", frame, 0.0),
             Shape::Target => ("target", frame, 0.0),
+            Shape::Loop => ("event loop", frame, 0.0),
         };
         let first_line = 4.0 - LINE * (self.lines().count() - 1) as f64 / 2.0;
         for (at, line) in self.lines().enumerate() {
@@ -77,26 +86,22 @@ impl Node {
             _ = write!(body, r#"<text x="{indent}" y="{y:.1}"{class}>{}</text>"#, escaped(&line));
         }
         let title = escaped(&self.name);
+        let lit = if self.is_lit { " lit" } else { "" };
         format!(
-            r#"<g class="node {class}" data-node="{number}" transform="translate({x:.1} {y:.1})"><title>{title}</title>{body}</g>"#
+            r#"<g class="node {class}{lit}" data-node="{number}" transform="translate({x:.1} {y:.1})"><title>{title}</title>{body}</g>"#
         )
     }
 }
 
 impl Drawing {
     pub fn svg(&self) -> String {
-        let layout = layout(&self.graph.map(|_, node| node.size(), |_, ()| ()));
-        let (width, height) = (layout.size.0.ceil(), layout.size.1.ceil());
-        let mut svg = format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
-<title>{}</title>
-<style>{STYLE}</style>
-<defs><marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="6" markerHeight="6" orient="90"><path d="M0 0L8 4L0 8z" fill="#7b8698"/></marker></defs>
-<rect width="100%" height="100%" fill="#fff"/>
-"##,
-            escaped(&self.title)
-        );
-        for route in &layout.routes {
+        self.picture().svg(&self.title)
+    }
+
+    pub fn picture(&self) -> Picture {
+        let layout = layout(&self.graph.map(|_, node| node.size(), |_, _| ()));
+        let mut svg = String::new();
+        for (route, edge) in layout.routes.iter().zip(self.graph.raw_edges()) {
             let mut path = format!("M{:.1} {:.1}", route[0].0, route[0].1);
             for (at, pair) in route.windows(2).enumerate() {
                 let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);
@@ -106,12 +111,18 @@ impl Drawing {
                     _ => write!(path, "C{x0:.1} {middle:.1} {x1:.1} {middle:.1} {x1:.1} {:.1}V{y1:.1}", y1 - 6.0),
                 };
             }
-            _ = writeln!(svg, r#"<path class="edge" d="{path}" marker-end="url(#arrow)"/>"#);
+            let lit = if self.graph[edge.source()].is_lit && self.graph[edge.target()].is_lit { " lit" } else { "" };
+            let order = if edge.weight == Link::Order { " order" } else { "" };
+            let (x, y) = route[route.len() - 1];
+            _ = writeln!(
+                svg,
+                r#"<path class="edge{lit}{order}" d="{path}"/><path class="head{lit}" d="M{x:.1} {y:.1}l-3.5 -7h7z"/>"#
+            );
         }
         for (number, (node, &centre)) in self.graph.node_weights().zip(&layout.centres).enumerate() {
             _ = writeln!(svg, "{}", node.svg(number, centre));
         }
-        svg + "</svg>\n"
+        Picture { size: layout.size, body: svg }
     }
 
     /// `clusters` are named lists of node numbers.
@@ -121,9 +132,11 @@ impl Drawing {
             let label =
                 dot_quoted(&node.note.as_ref().map_or(node.name.clone(), |note| format!("{}\n{note}", node.name)));
             let look = match node.shape {
-                Shape::Event => "shape=box",
+                Shape::Condition if node.is_lit => "shape=ellipse, style=filled, fillcolor=\"#ffe9b8\"",
+                Shape::Cutoff if node.is_lit => "shape=box, style=\"dashed,filled\", fillcolor=\"#ffe9b8\"",
+                Shape::Event | Shape::Loop if !node.is_lit => "shape=box",
                 Shape::Cutoff => "shape=box, style=\"dashed,filled\"",
-                Shape::Target => "shape=box, style=filled, fillcolor=\"#ffe9b8\"",
+                Shape::Event | Shape::Loop | Shape::Target => "shape=box, style=filled, fillcolor=\"#ffe9b8\"",
                 Shape::Condition => "shape=ellipse",
             };
             _ = writeln!(dot, "  n{number} [label={label}, {look}];");

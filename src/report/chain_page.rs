@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::chain::Explanation;
-use super::transition_shown;
+use super::{json_in_page, transition_shown};
 use crate::causal::Group;
 use crate::format::xml::escaped;
 
@@ -19,12 +19,11 @@ pub(super) fn page(explanation: &Explanation) -> String {
         "edges": past.edges().collect::<Vec<_>>(),
         "groups": groups.node_weights().map(group).collect::<Vec<_>>(),
     });
-    // With no `<` in it, no name can end the script element or open a comment.
-    let data = data.to_string().replace('<', "\\u003c");
+
     let lines: String =
         story.iter().map(|line| format!("<dt>{}</dt><dd>{}</dd>", line.topic, escaped(&line.text))).collect();
     format!(
-        include_str!("page/page.html"),
+        include_str!("page/chain.html"),
         title = escaped(title),
         summary = explanation.summary(),
         story = if lines.is_empty() {
@@ -33,8 +32,8 @@ pub(super) fn page(explanation: &Explanation) -> String {
             format!("<details><summary>The story</summary><dl>{lines}</dl></details>")
         },
         graph = explanation.group_drawing(&groups).svg(),
-        style = include_str!("page/page.css"),
-        script = include_str!("page/page.js"),
-        data = data,
+        style = include_str!("page/chain.css"),
+        script = include_str!("page/chain.js"),
+        data = json_in_page(&data),
     )
 }

@@ -1,0 +1,111 @@
+//! The answers as one HTML file that needs no network.
+
+use std::fmt::Write;
+
+use serde_json::json;
+
+use super::outline::{Entry, Outline, Shown};
+use super::picture::{Figure, Firing, STYLE, Scene};
+use super::{json_in_page, verdict};
+use crate::format::xml::escaped;
+
+/// A picture shrinks to fit its pane, but no further than this, so that its text stays legible. It then scrolls.
+const LEAST_SCALE: f64 = 0.7;
+
+pub(super) fn page(outline: &Outline) -> String {
+    let mut contents = String::new();
+    let mut sections = String::new();
+    for (number, entry) in (1..).zip(&outline.entries) {
+        let Entry { claim, holds, lines, witnesses } = entry;
+        let word = verdict(*holds);
+        let title =
+            format!(r#"<span class="verdict {}">{word}</span> <code>{}</code>"#, word.to_lowercase(), escaped(claim));
+        if outline.entries.len() > 1 {
+            _ = write!(contents, r##"<li><a href="#claim-{number}">{title}</a></li>"##);
+        }
+        _ = write!(
+            sections,
+            "<section id=\"claim-{number}\">\n<h2>{title}</h2>\n{}{}</section>\n",
+            paragraphs(lines),
+            witness_list(witnesses)
+        );
+    }
+    if let Some(net) = &outline.net {
+        _ = write!(sections, "<section>\n<h2>The net</h2>\n{}</section>\n", figure(net, "", false));
+    }
+    format!(
+        include_str!("page/findings.html"),
+        name = escaped(&outline.name),
+        heading = paragraphs(&outline.heading),
+        contents = contents,
+        sections = sections,
+        picture_style = STYLE,
+        style = include_str!("page/findings.css"),
+        script = include_str!("page/findings.js"),
+    )
+}
+
+fn paragraphs(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("<p>{}</p>\n", escaped(line))).collect()
+}
+
+fn witness_list(witnesses: &[Shown]) -> String {
+    let mut html = String::new();
+    if witnesses.len() > 1 {
+        let options: String = (1..=witnesses.len()).map(|number| format!("<option>{number}</option>")).collect();
+        _ = writeln!(html, "<label>Witness <select>{options}</select></label>");
+    }
+    for (at, Shown { lines, scenes, net }) in witnesses.iter().enumerate() {
+        _ = writeln!(
+            html,
+            "<div class=\"witness\"{}>\n<div class=\"facts\">{}</div>",
+            if at > 0 { " hidden" } else { "" },
+            paragraphs(lines)
+        );
+        html.extend(scenes.iter().map(player).chain(net.iter().map(|net| figure(net, "", false))));
+        html += "</div>\n";
+    }
+    html
+}
+
+fn figure(Figure { picture, caption }: &Figure, class: &str, is_hidden: bool) -> String {
+    let (width, height) = picture.size;
+    let style = format!(r#" style="min-width:{:.0}px;min-height:{:.0}px""#, LEAST_SCALE * width, LEAST_SCALE * height);
+    format!(
+        "<figure class=\"{class}\"{}><div class=\"pane\">{}</div><figcaption>{}</figcaption></figure>\n",
+        if is_hidden { " hidden" } else { "" },
+        picture.element(&style, ""),
+        escaped(caption)
+    )
+}
+
+fn player(scene: &Scene) -> String {
+    let Scene { title, firings, end, skipped, repeats, start, sheets, order, waves, key } = scene;
+    let firing = |(at, firing): (usize, &Firing)| {
+        let changes: Vec<_> = firing.changes.iter().map(|&(place, change)| (place.index(), change)).collect();
+        let node = order.as_ref().map(|(_, nodes)| nodes[at]);
+        json!({ "name": firing.name, "transition": firing.transition.index(), "changes": changes, "node": node })
+    };
+    let data = json!({
+        "firings": firings.iter().enumerate().map(firing).collect::<Vec<_>>(),
+        "end": end,
+        "skipped": skipped,
+        "repeats": repeats,
+        "start": start.iter().map(|&(place, tokens)| (place.index(), tokens)).collect::<Vec<_>>(),
+        "sheets": sheets.iter().map(|&(until, _)| until).collect::<Vec<_>>(),
+    });
+    let last = sheets.iter().position(|(until, _)| until >= end);
+    format!(
+        include_str!("page/player.html"),
+        title = if title.is_empty() { String::new() } else { format!("<h3>{title}</h3>") },
+        sheets = sheets
+            .iter()
+            .enumerate()
+            .map(|(at, (_, sheet))| figure(sheet, "sheet", Some(at) != last))
+            .collect::<String>(),
+        key = key,
+        order = order.iter().map(|(order, _)| figure(order, "order", false)).collect::<String>(),
+        waves = waves.iter().map(|waves| figure(waves, "signals", false)).collect::<String>(),
+        data = json_in_page(&data),
+    )
+}

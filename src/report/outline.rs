@@ -1,0 +1,69 @@
+//! What a report file says and shows, whatever its format.
+
+use super::answers::{Finding, Findings};
+use super::picture::{Figure, Scene, Stage};
+use super::witness;
+use crate::words::counted;
+
+/// A page draws so many witnesses of a claim, and only the first once its pictures have so many bytes.
+const MOST_WITNESSES: usize = 20;
+const MOST_BYTES: usize = 3_000_000;
+
+pub(super) struct Outline {
+    pub name: String,
+    pub heading: Vec<String>,
+    pub entries: Vec<Entry>,
+    /// The net, if no entry shows it.
+    pub net: Option<Figure>,
+}
+
+pub(super) struct Entry {
+    pub claim: String,
+    pub holds: Option<bool>,
+    pub lines: Vec<String>,
+    pub witnesses: Vec<Shown>,
+}
+
+/// A witness, or the dead transitions on the net.
+pub(super) struct Shown {
+    pub lines: Vec<String>,
+    pub scenes: Vec<Scene>,
+    pub net: Option<Figure>,
+}
+
+impl Outline {
+    /// One that is not `interactive` has the first witness of each claim, where that ends.
+    pub fn of(findings: &Findings, interactive: bool) -> Self {
+        let net = findings.net;
+        let stage = Stage::new(net);
+        let mut bytes = 0;
+        let mut entries = Vec::new();
+        for finding @ Finding { query, answer: first, .. } in &findings.results {
+            let started = net.starting_at(first.source);
+            let mut witnesses = Vec::new();
+            for answer in finding.answers().iter().take(if interactive { MOST_WITNESSES } else { 1 }) {
+                let mut lines = witness::lines(&started, query, answer);
+                if lines.is_empty() || !witnesses.is_empty() && bytes > MOST_BYTES {
+                    break;
+                }
+                if answer.explanation != first.explanation {
+                    lines.insert(0, answer.explanation.clone());
+                }
+                let scenes = stage.scenes(query, answer, interactive);
+                bytes += scenes.iter().map(Scene::bytes).sum::<usize>();
+                let net = scenes.is_empty().then(|| stage.overview(answer));
+                witnesses.push(Shown { lines, scenes, net });
+            }
+            let mut lines = vec![first.explanation.clone()];
+            lines.extend(finding.lines(net).into_iter().chain(finding.last_lines(net)));
+            if let left_out @ 1.. = finding.answers().len() - witnesses.len().max(1) {
+                lines.push(format!("not drawn: the last {}; --json lists them all", counted(left_out, "run")));
+            }
+            let claim = format!("{} {}", query.property(), query.arguments()).trim_end().to_owned();
+            entries.push(Entry { claim, holds: first.holds, lines, witnesses });
+        }
+        let heading = findings.heading().lines().map(str::to_owned).chain(findings.advice_on_marking()).collect();
+        let is_shown = entries.iter().any(|entry| !entry.witnesses.is_empty());
+        Self { name: net.name().to_owned(), heading, entries, net: (!is_shown).then(|| stage.plain_overview()) }
+    }
+}
