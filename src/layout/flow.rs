@@ -12,6 +12,8 @@ const MOST_NODES_IN_LAYERS: usize = 5_000;
 const MOST_EDGES_IN_LAYERS: usize = 30_000;
 /// A routed edge needs a point in each layer that it crosses. Past this many, the longest edges are left straight.
 const MOST_ROUTE_POINTS: usize = 3_000;
+/// Up to so many nodes, one that no edge leads down to goes as low as it can. That keeps edges short, and costs time.
+const MOST_NODES_TO_TIGHTEN: usize = 150;
 const GRID_GAP: f64 = 24.0;
 
 pub(crate) struct Edge {
@@ -76,8 +78,14 @@ fn in_layers(sizes: Vec<Point>, order: &[usize], edges: &[Edge]) -> (Vec<Point>,
     let mut by_position: Vec<_> = edges.iter().map(downward).collect();
     by_position.sort_by_key(|&(upper, _)| position[upper]);
     let mut layers = vec![0usize; order.len()];
-    for (upper, lower) in by_position {
+    for &(upper, lower) in &by_position {
         layers[lower] = layers[lower].max(layers[upper] + 1);
+    }
+    if order.len() <= MOST_NODES_TO_TIGHTEN {
+        for node in 0..order.len() {
+            let next = by_position.iter().filter(|&&(upper, _)| upper == node).map(|&(_, lower)| layers[lower]).min();
+            layers[node] = next.filter(|_| layers[node] == 0).map_or(layers[node], |next| next - 1);
+        }
     }
 
     let crossed = |edge: &Edge| layers[edge.from].abs_diff(layers[edge.to]) - 1;

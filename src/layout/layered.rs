@@ -85,9 +85,11 @@ fn spread(sizes: &[Point], layers: &[usize], paths: &[Vec<usize>]) -> Vec<f64> {
     }
     let mut xs = vec![0.0; sizes.len()];
     let mut left = MARGIN;
-    let layouts =
-        parts.values().flat_map(|(points, edges)| rust_sugiyama::from_vertices_and_edges(points, edges, &config));
-    for (mut points, ..) in layouts {
+    for (members, edges) in parts.values() {
+        // The crate names each point by its position in the list that it was given.
+        let layouts = rust_sugiyama::from_vertices_and_edges(members, edges, &config);
+        let found = layouts.into_iter().flat_map(|(points, ..)| points);
+        let mut points: Vec<_> = found.map(|(at, position)| (members[at].0 as usize, position)).collect();
         let least = points.iter().map(|&(point, (x, _))| x - sizes[point].0 / 2.0).fold(f64::INFINITY, f64::min);
         points.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
         // The crate averages four layouts, which can leave wide neighbours touching.
@@ -99,4 +101,20 @@ fn spread(sizes: &[Point], layers: &[usize], paths: &[Vec<usize>]) -> Vec<f64> {
         left = free_from.into_iter().fold(left, f64::max) + GAP;
     }
     xs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layout::Rectangle;
+
+    #[test]
+    fn parts_that_are_not_connected_do_not_overlap() {
+        let size = (60.0, 20.0);
+        let layout = layered(vec![size; 6], vec![0, 0, 0, 1, 1, 0], &[(1, 3), (2, 4)]);
+        let boxes: Vec<_> = layout.centres.iter().map(|&centre| Rectangle { centre, size }).collect();
+        for (at, one) in boxes.iter().enumerate() {
+            assert!(one.top_left().0 >= 0.0 && boxes[..at].iter().all(|other| !one.overlaps(*other)), "{at}");
+        }
+    }
 }

@@ -5,6 +5,7 @@ mod labels;
 mod layered;
 mod net;
 mod rectangle;
+mod stress;
 
 pub(crate) use flow::{Edge, flow};
 pub(crate) use labels::place_labels;

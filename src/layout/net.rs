@@ -1,6 +1,7 @@
-//! A position for every node of a net: its file's own, or in layers from the initial marking on.
+//! A position for every node of a net: its file's own, in layers from the initial marking on, or with no direction.
 
 use super::flow::{Edge, flow};
+use super::stress::{middle, stress};
 use crate::hash::{Map, Set};
 use crate::id::IdVec;
 use crate::net::{ArcKey, ArcKind, Net, PlaceId, Point, TransitionId};
@@ -9,6 +10,8 @@ use crate::net::{ArcKey, ArcKind, Net, PlaceId, Point, TransitionId};
 const NODES_PER_MISFIT: usize = 4;
 /// How far such a node is put from its neighbours, and how far a second arc between two nodes bends aside.
 const ASIDE: f64 = 12.0;
+/// The length of a horizontal and of a vertical arc, in a layout with no direction.
+const ARC_SIZE: Point = (90.0, 60.0);
 
 #[derive(Clone)]
 pub(crate) struct NetLayout {
@@ -29,6 +32,13 @@ impl NetLayout {
     pub fn rightward(net: &Net, sizes: Vec<Point>) -> Self {
         let turn = |(x, y): Point| (y, x);
         Self::downward(net, sizes.into_iter().map(turn).collect()).mapped(turn)
+    }
+
+    /// With no direction. Each `seed` gives another. It is stretched sideways, as names are wider than they are high.
+    pub fn undirected(net: &Net, seed: u64) -> Self {
+        let nodes = net.places().len() + net.transitions().len();
+        let centres = stress(nodes, edges(net).map(|(_, edge)| (edge.from, edge.to)), seed);
+        Self::new(net, centres.into_iter().map(|(x, y)| (x * ARC_SIZE.0, y * ARC_SIZE.1)).collect(), Map::default())
     }
 
     /// None if the file has no coordinates that are of use.
@@ -105,11 +115,6 @@ fn edges(net: &Net) -> impl Iterator<Item = (ArcKey, Edge)> {
             ((id, arc.kind, arc.place), Edge { from, to, is_parallel, closes_cycle })
         })
     })
-}
-
-fn middle(points: &[Point]) -> Point {
-    let count = points.len().max(1) as f64;
-    points.iter().fold((0.0, 0.0), |(x, y), point| (x + point.0 / count, y + point.1 / count))
 }
 
 fn beside_the_middle(from: Point, to: Point) -> Point {

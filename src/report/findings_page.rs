@@ -9,9 +9,6 @@ use super::picture::{Figure, Firing, STYLE, Scene};
 use super::{json_in_page, verdict};
 use crate::format::xml::escaped;
 
-/// A picture shrinks to fit its pane, but no further than this, so that its text stays legible. It then scrolls.
-const LEAST_SCALE: f64 = 0.7;
-
 pub(super) fn page(outline: &Outline) -> String {
     let mut contents = String::new();
     let mut sections = String::new();
@@ -70,11 +67,10 @@ fn witness_list(witnesses: &[Shown]) -> String {
 
 fn figure(Figure { picture, caption }: &Figure, class: &str, is_hidden: bool) -> String {
     let (width, height) = picture.size;
-    let style = format!(r#" style="min-width:{:.0}px;min-height:{:.0}px""#, LEAST_SCALE * width, LEAST_SCALE * height);
     format!(
-        "<figure class=\"{class}\"{}><div class=\"pane\">{}</div><figcaption>{}</figcaption></figure>\n",
+        "<figure class=\"{class}\" style=\"--width:{width:.0}px;--height:{height:.0}px\"{}><div class=\"pane\">{}</div><figcaption>{}</figcaption></figure>\n",
         if is_hidden { " hidden" } else { "" },
-        picture.element(&style, ""),
+        picture.element(""),
         escaped(caption)
     )
 }
@@ -104,6 +100,7 @@ fn player(scene: &Scene) -> String {
             .map(|(at, (_, sheet))| figure(sheet, "sheet", Some(at) != last))
             .collect::<String>(),
         key = key,
+        width = sheets.iter().map(|(_, sheet)| sheet.picture.size.0).fold(0.0, f64::max),
         order = order.iter().map(|(order, _)| figure(order, "order", false)).collect::<String>(),
         waves = waves.iter().map(|waves| figure(waves, "signals", false)).collect::<String>(),
         data = json_in_page(&data),

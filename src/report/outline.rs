@@ -35,16 +35,22 @@ impl Outline {
     /// One that is not `interactive` has the first witness of each claim, where that ends.
     pub fn of(findings: &Findings, interactive: bool) -> Self {
         let net = findings.net;
-        let stage = Stage::new(net);
+        let most = if interactive { MOST_WITNESSES } else { 1 };
+        let drawn = findings.results.iter().flat_map(|finding| finding.answers().iter().take(most));
+        let stage = Stage::new(net, drawn.filter(|answer| answer.trace.is_some()).count());
         let mut bytes = 0;
         let mut entries = Vec::new();
         for finding @ Finding { query, answer: first, .. } in &findings.results {
             let started = net.starting_at(first.source);
             let mut witnesses = Vec::new();
-            for answer in finding.answers().iter().take(if interactive { MOST_WITNESSES } else { 1 }) {
+            for answer in finding.answers().iter().take(most) {
                 let mut lines = witness::lines(&started, query, answer);
                 if lines.is_empty() || !witnesses.is_empty() && bytes > MOST_BYTES {
                     break;
+                }
+                if interactive {
+                    // The steps of a long run have lines of their own, which the player makes needless.
+                    lines.retain(|line| !line.starts_with(' '));
                 }
                 if answer.explanation != first.explanation {
                     lines.insert(0, answer.explanation.clone());

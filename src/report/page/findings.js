@@ -47,7 +47,7 @@ class Player {
     while (this.fired !== target) {
       const sign = Math.sign(target - this.fired);
       const { changes } = this.run.firings[this.position(sign > 0 ? this.fired : this.fired - 1)];
-      for (const [place, change] of changes) this.tokens.set(place, (this.tokens.get(place) ?? 0) + sign * change);
+      for (const [place, change] of changes) this.tokens.set(place, this.tokens.get(place) + sign * change);
       this.fired += sign;
     }
     this.show();
@@ -82,7 +82,8 @@ class Player {
     for (const other of sheets) other.hidden = other !== sheet;
     sheet.querySelector(".net").classList.toggle("end", isAtEnd);
     for (const place of sheet.querySelectorAll(".place")) {
-      const tokens = this.tokens.get(Number(place.dataset.place)) ?? 0;
+      const tokens = this.tokens.get(Number(place.dataset.place));
+      if (tokens === undefined) continue;
       place.classList.toggle("one", tokens === 1);
       place.querySelector(".count").textContent = tokens > MOST_TOKENS ? `${MOST_TOKENS}+` : tokens > 1 ? tokens : "";
     }

@@ -61,6 +61,13 @@ impl Arrow {
         self.0.windows(2).map(|pair| (pair[0], pair[1]))
     }
 
+    pub fn crosses(&self, other: &Self) -> bool {
+        let side =
+            |(from, to): (Point, Point), (x, y): Point| (to.0 - from.0) * (y - from.1) - (to.1 - from.1) * (x - from.0);
+        let straddles = |line, (from, to)| side(line, from) * side(line, to) < 0.0;
+        self.stretches().any(|own| other.stretches().any(|theirs| straddles(own, theirs) && straddles(theirs, own)))
+    }
+
     pub fn middle(&self) -> Point {
         let [before, after] = [(self.0.len() - 1) / 2, self.0.len() / 2].map(|at| self.0[at]);
         (before.0.midpoint(after.0), before.1.midpoint(after.1))

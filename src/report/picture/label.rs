@@ -12,6 +12,7 @@ pub(super) const LINE: f64 = 15.0;
 const LETTERS_IN_NAME: usize = 16;
 const LINES_IN_NAME: usize = 4;
 
+#[derive(Clone)]
 pub(super) struct Label {
     pub lines: Vec<String>,
 }

@@ -1,5 +1,6 @@
 //! Pictures as SVG, and how they are put together.
 
+mod arrange;
 mod arrow;
 mod drawing;
 mod excerpt;
@@ -43,14 +44,14 @@ impl Picture {
     /// A whole file.
     pub fn svg(&self, title: &str) -> String {
         let head = format!("<title>{}</title>\n<style>\n{STYLE}</style>\n", escaped(title));
-        self.element("", &format!("{head}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n")) + "\n"
+        self.element(&format!("{head}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n")) + "\n"
     }
 
-    /// An element for a page that has the [`STYLE`].
-    pub fn element(&self, attributes: &str, head: &str) -> String {
+    /// With no `head`, an element for a page that has the [`STYLE`].
+    pub fn element(&self, head: &str) -> String {
         let (width, height) = (self.size.0.ceil(), self.size.1.ceil());
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\"{attributes}>\n{head}{}</svg>",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n{head}{}</svg>",
             self.body
         )
     }

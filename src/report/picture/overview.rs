@@ -3,21 +3,23 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::arrange::box_size;
 use super::arrow::{Arrow, Head, Outline};
 use super::excerpt::Excerpt;
 use super::label::Label;
-use super::sheet::{Highlights, Sheet, box_size, frame};
+use super::sheet::{Highlights, Sheet, frame};
 use super::{Figure, Picture};
 use crate::format::xml::escaped;
 use crate::id::IdVec;
 use crate::layout::{Edge, Rectangle, flow};
-use crate::net::Net;
+use crate::net::{Game, Net};
 use crate::report::net_line;
 use crate::words::{counted, grouped};
 
 /// The most nodes in a picture that has a file to itself.
 const MOST_NODES: usize = 700;
 const MOST_SEGMENTS: usize = 300;
+const SAMPLE_STEPS: usize = 100_000;
 const NODES_IN_EXCERPT: usize = 100;
 
 /// The file, and what it leaves out.
@@ -69,8 +71,12 @@ fn by_segment(net: &Net) -> Figure {
         links.extend(from.iter().flat_map(|from| to.iter().map(move |to| (from.index(), to.index()))));
     }
     links.retain(|(from, to)| from != to);
-    let is_first = |&&(from, to): &&(usize, usize)| from < to || !links.contains(&(to, from));
-    let edge = |&(from, to): &(usize, usize)| Edge { from, to, is_parallel: false, closes_cycle: false };
+    let turns = first_turns(net);
+    let is_first =
+        |&&(from, to): &&(usize, usize)| (turns[from], from) < (turns[to], to) || !links.contains(&(to, from));
+
+    let edge =
+        |&(from, to): &(usize, usize)| Edge { from, to, is_parallel: false, closes_cycle: turns[from] > turns[to] };
     let edges: Vec<_> = links.iter().filter(is_first).map(edge).collect();
 
     let label = |(segment, name): (_, &String)| {
@@ -79,7 +85,7 @@ fn by_segment(net: &Net) -> Figure {
         label
     };
     let labels: Vec<_> = net.segments().iter().map(label).collect();
-    let (centres, bends) = flow(labels.iter().map(box_size).collect(), &edges, &[0]);
+    let (centres, bends) = flow(labels.iter().map(box_size).collect(), &edges, &[]);
     let boxes: Vec<_> =
         centres.into_iter().zip(&labels).map(|(centre, label)| Rectangle { centre, size: box_size(label) }).collect();
     let mut body = String::new();
@@ -106,4 +112,17 @@ fn by_segment(net: &Net) -> Figure {
         counted(labels.len(), "segment")
     );
     Figure { picture: Picture::within(bounds, "net", &body), caption }
+}
+
+/// For each segment, when it first fires in one run. Drawn in that order, most arrows lead down.
+fn first_turns(net: &Net) -> Vec<usize> {
+    let mut turns = vec![SAMPLE_STEPS; net.segments().len()];
+    let mut game = Game::new(net);
+    let mut rng = fastrand::Rng::with_seed(0);
+    for (step, fired) in std::iter::from_fn(|| game.fire_any(&mut rng)).take(SAMPLE_STEPS).enumerate() {
+        if let Some(segment) = net.transition(fired).segment {
+            turns[segment.index()] = turns[segment.index()].min(step);
+        }
+    }
+    turns
 }

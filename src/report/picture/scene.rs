@@ -1,6 +1,7 @@
 //! One run of a witness in pictures: on the net, as a partial order, and as waveforms.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::time::Duration;
 
@@ -23,13 +24,15 @@ use crate::words::{counted, grouped};
 
 /// A larger net is drawn around the run, on sheets of so many nodes.
 const MOST_NODES: usize = 200;
-const NODES_ON_SHEET: usize = 44;
+const NODES_ON_SHEET: usize = 24;
 /// So many of those on the last sheet go to the places at issue, and then to the nearly enabled transitions.
-const NODES_AT_ISSUE: usize = 12;
-const NODES_AT_END: usize = 28;
+const NODES_AT_ISSUE: usize = 10;
+const NODES_AT_END: usize = 18;
 /// Of a longer run and loop, the firings nearest to the end of the run are drawn.
-const MOST_FIRINGS: usize = 200;
-const MOST_FIRINGS_BY_SEGMENT: usize = 1_200;
+const MOST_FIRINGS: usize = 300;
+/// The runs of a large net share these, but each gets the fewest. Drawn by segment, one may have them all.
+const FIRINGS_ON_ALL_SHEETS: usize = 1_200;
+const FEWEST_FIRINGS: usize = 40;
 /// More events are drawn by segment, if the net has those.
 const MOST_EVENTS_ONE_BY_ONE: usize = 40;
 /// So long may go to the initial values of signals that a run leaves alone.
@@ -39,6 +42,7 @@ const TIME_TO_FIND_VALUES: Duration = Duration::from_millis(500);
 pub(in crate::report) struct Stage<'a> {
     net: &'a Net,
     whole: Option<Sheet>,
+    most_firings: usize,
     initial_values: OnceCell<Option<Values>>,
 }
 
@@ -51,7 +55,7 @@ pub(in crate::report) struct Scene {
     pub skipped: usize,
     /// Whether they hold a whole loop.
     pub repeats: bool,
-    /// The tokens before the first of them.
+    /// The tokens before the first of them, on the places that they change.
     pub start: Vec<(PlaceId, u64)>,
     /// The net at the end of the run, on one sheet or several. Each has the number of firings up to its last.
     pub sheets: Vec<(usize, Figure)>,
@@ -76,8 +80,16 @@ struct Script {
 }
 
 impl<'a> Stage<'a> {
-    pub fn new(net: &'a Net) -> Self {
-        Self { net, whole: Sheet::whole(net, MOST_NODES), initial_values: OnceCell::new() }
+    /// So many `runs` are to be drawn.
+    pub fn new(net: &'a Net, runs: usize) -> Self {
+        let whole = Sheet::whole(net, MOST_NODES);
+        let share = (FIRINGS_ON_ALL_SHEETS / runs.max(1)).max(FEWEST_FIRINGS);
+        let most_firings = match (&whole, net.segments().len()) {
+            (Some(_), _) => MOST_FIRINGS,
+            (None, ..=1) => share.min(MOST_FIRINGS),
+            (None, _) => share,
+        };
+        Self { net, whole, most_firings, initial_values: OnceCell::new() }
     }
 
     /// The net at its initial marking.
@@ -108,7 +120,7 @@ impl<'a> Stage<'a> {
                 continue;
             };
             let cycle = answer.cycle.as_deref().unwrap_or_default();
-            let mut script = Script::new(&net, run, cycle);
+            let mut script = Script::new(run, cycle, self.most_firings);
             let order = script.order(&net, |id| query.watches(&net, answer, id));
             let highlights = Highlights {
                 at_issue: &ending.at_issue,
@@ -117,13 +129,16 @@ impl<'a> Stage<'a> {
                 dead: if ending.is_dead { &[] } else { &answer.dead_transitions },
             };
             let start = net.replay(&script.firings[..script.shown.start]).unwrap_or_else(|stuck| stuck.marking);
+            let shown = &script.firings[script.shown.clone()];
+            let changed: BTreeSet<_> =
+                shown.iter().flat_map(|&id| net.transition(id).changes()).map(|(place, _)| place).collect();
             let mut scene = Scene {
                 title,
-                firings: script.firings[script.shown.clone()].iter().map(firing).collect(),
+                firings: shown.iter().map(firing).collect(),
                 end: script.end - script.shown.start,
                 skipped: script.shown.start,
                 repeats: !cycle.is_empty() && script.shown.end == script.firings.len(),
-                start: start.marked().map(|place| (place, start.tokens(place))).collect(),
+                start: changed.into_iter().map(|place| (place, start.tokens(place))).collect(),
                 sheets: Vec::new(),
                 order,
                 key: highlights.key(),
@@ -245,8 +260,7 @@ impl Scene {
 }
 
 impl Script {
-    fn new(net: &Net, run: &[TransitionId], cycle: &[TransitionId]) -> Self {
-        let most = if net.segments().len() > 1 { MOST_FIRINGS_BY_SEGMENT } else { MOST_FIRINGS };
+    fn new(run: &[TransitionId], cycle: &[TransitionId], most: usize) -> Self {
         let of_run = run.len().min(most - cycle.len().min(most / 2));
         let shown = run.len() - of_run..run.len() + cycle.len().min(most - of_run);
         Self { firings: [run, cycle].concat(), end: run.len(), shown }

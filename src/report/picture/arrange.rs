@@ -1,0 +1,207 @@
+//! Making a sheet: the sizes of the nodes, and the tidiest of several layouts for them.
+
+use super::arrow::{Arrow, Outline};
+use super::excerpt::Excerpt;
+use super::label::Label;
+use super::sheet::Sheet;
+use crate::id::IdVec;
+use crate::layout::{NetLayout, Rectangle, place_labels};
+use crate::net::{Arc, ArcKind, Marking, Net, PlaceId, Point, TransitionId};
+
+const PLACE: f64 = 26.0;
+/// The unnamed place on an arc of an STG.
+const IMPLICIT_PLACE: f64 = 13.0;
+/// Around the name in a transition's box, and around every node in layers.
+const PADDING: f64 = 6.0;
+/// The space that a drawing with no layers must leave between two nodes.
+const CLEARANCE: f64 = 14.0;
+/// That drawing is first scaled so that most nodes are so far from the nearest, and then grown until nothing overlaps.
+const FIRST_SPACING: f64 = 40.0;
+const GROWTH: f64 = 1.1;
+const MOST_GROWTH_STEPS: usize = 16;
+/// Up to so many nodes, more layouts are tried.
+const MOST_NODES_TO_TRY_ALL: usize = 150;
+const SEEDS: u64 = 3;
+/// The width of a screen to its height. So many pixels more of it are as bad as two arcs that cross.
+const PROPORTIONS: f64 = 1.4;
+const PIXELS_PER_CROSSING: f64 = 100.0;
+/// In crossings: the harm of an arc through a node, and the worth of layers, which show the way that the net runs.
+const HARM_OF_COLLISION: f64 = 3.0;
+const WORTH_OF_LAYERS: f64 = 3.0;
+
+/// The nodes of the net that is laid out, before they have positions.
+struct Nodes<'a> {
+    net: &'a Net,
+    /// Their ids in the whole net, and their labels.
+    places: IdVec<PlaceId, (PlaceId, Option<Label>)>,
+    transitions: IdVec<TransitionId, (TransitionId, Label)>,
+}
+
+impl Sheet {
+    /// None if the net has more nodes than `most`, or three times as many if its file says where they go.
+    pub fn whole(net: &Net, most: usize) -> Option<Self> {
+        let fits = |most| net.places().len() + net.transitions().len() <= most && net.arc_count() <= 3 * most;
+        let nodes = || Nodes::new(net, net, net.place_ids().collect(), net.transition_ids().collect());
+        if let Some(own) = fits(3 * most).then(|| NetLayout::of_file(net)).flatten() {
+            let nodes = nodes();
+            let layout = nodes.spread(own);
+            return Some(Self { has_own_coordinates: true, ..nodes.placed(&layout) });
+        }
+        fits(most).then(|| nodes().laid_out())
+    }
+
+    /// It is laid out to flow from `marking`.
+    pub fn of_excerpt(whole: &Net, excerpt: &Excerpt, marking: &Marking) -> Self {
+        let (places, transitions) = excerpt.origins();
+        Nodes::new(&excerpt.net(whole, marking), whole, places, transitions).laid_out()
+    }
+}
+
+/// The size of the box around a label.
+pub(super) fn box_size(label: &Label) -> Point {
+    Rectangle { centre: (0.0, 0.0), size: label.size() }.padded(PADDING).size
+}
+
+impl<'a> Nodes<'a> {
+    fn new(
+        net: &'a Net,
+        whole: &Net,
+        places: IdVec<PlaceId, PlaceId>,
+        transitions: IdVec<TransitionId, TransitionId>,
+    ) -> Self {
+        let place = |id| {
+            let name = whole.place(id).label.as_ref().unwrap_or(&whole.place(id).name);
+            let is_implicit = whole.has_signals() && name.starts_with('<') && name.ends_with('>');
+            (id, (!is_implicit).then(|| Label::name(name)))
+        };
+        let transition =
+            |id| (id, Label::name(whole.transition(id).label.as_ref().unwrap_or(&whole.transition(id).name)));
+        Self {
+            net,
+            places: places.into_iter().map(place).collect(),
+            transitions: transitions.into_iter().map(transition).collect(),
+        }
+    }
+
+    /// Those of the places, and then of the transitions.
+    fn sizes(&self) -> impl Iterator<Item = Point> {
+        let diameters = self.places.values().map(|(_, label)| if label.is_some() { PLACE } else { IMPLICIT_PLACE });
+        diameters
+            .map(|diameter| (diameter, diameter))
+            .chain(self.transitions.values().map(|(_, label)| box_size(label)))
+    }
+
+    fn boxes(&self, layout: &NetLayout) -> Vec<Rectangle> {
+        layout.centres().zip(self.sizes()).map(|(centre, size)| Rectangle { centre, size }).collect()
+    }
+
+    /// The position of each place that has a label, and the size of that.
+    fn labels(&self) -> Vec<(usize, Point)> {
+        self.places.iter().filter_map(|(id, (_, label))| Some((id.index(), label.as_ref()?.size()))).collect()
+    }
+
+    /// In layers, each place gets room for its label across the flow.
+    fn laid_out(&self) -> Sheet {
+        let rooms = |with_label: fn(Point) -> Point| {
+            let mut rooms: Vec<_> = self.sizes().collect();
+            for (at, size) in self.labels() {
+                rooms[at] = with_label(size);
+            }
+            rooms.into_iter().map(|(width, height)| (width + PADDING, height + PADDING)).collect()
+        };
+        let is_small = self.places.len() + self.transitions.len() <= MOST_NODES_TO_TRY_ALL;
+        let beside = rooms(|(width, height)| (PLACE + 1.5 * width, height.max(PLACE)));
+        let mut layouts = vec![(NetLayout::downward(self.net, beside), WORTH_OF_LAYERS)];
+        if is_small {
+            let below = rooms(|(width, height)| (width.max(PLACE), PLACE + 1.5 * height));
+            layouts.push((NetLayout::rightward(self.net, below), WORTH_OF_LAYERS));
+        }
+        for seed in 0..if is_small { SEEDS } else { 1 } {
+            layouts.push((self.spread(NetLayout::undirected(self.net, seed)), 0.0));
+        }
+        let sheets = layouts.iter().map(|(layout, worth)| (self.placed(layout), worth));
+        let judged = sheets.map(|(sheet, worth)| (untidiness(&sheet) - worth, sheet));
+        judged.min_by(|one, other| one.0.total_cmp(&other.0)).expect("there is a layout").1
+    }
+
+    /// A drawing at the least size at which our boxes and labels fit into it.
+    fn spread(&self, own: NetLayout) -> NetLayout {
+        let centres: Vec<_> = own.centres().collect();
+        let to_nearest = |&(x, y): &Point| {
+            centres
+                .iter()
+                .map(|other| (other.0 - x).hypot(other.1 - y))
+                .filter(|&distance| distance > 0.0)
+                .reduce(f64::min)
+        };
+        let mut spacings: Vec<_> = centres.iter().filter_map(to_nearest).collect();
+        spacings.sort_by(f64::total_cmp);
+        let mut layout = own.scaled(spacings.get(spacings.len() / 2).map_or(1.0, |median| FIRST_SPACING / median));
+        let mut best = (usize::MAX, layout.clone());
+        for _ in 0..MOST_GROWTH_STEPS {
+            let boxes = self.boxes(&layout);
+            let is_crowded = |&at: &usize| boxes[..at].iter().any(|other| other.padded(CLEARANCE).overlaps(boxes[at]));
+            let clashes = (0..boxes.len()).filter(is_crowded).count() + place_labels(&boxes, &self.labels(), &[]).1;
+            if clashes < best.0 {
+                best = (clashes, layout.clone());
+            }
+            if clashes == 0 {
+                break;
+            }
+            layout = layout.scaled(GROWTH);
+        }
+        best.1
+    }
+
+    fn placed(&self, layout: &NetLayout) -> Sheet {
+        let boxes = self.boxes(layout);
+        let place = |id: PlaceId| Outline { bounds: boxes[id.index()], is_round: true };
+        let first_transition = self.places.len();
+        let transition = |id: TransitionId| Outline { bounds: boxes[first_transition + id.index()], is_round: false };
+        let mut arcs = Vec::new();
+        for (id, own) in self.net.transitions() {
+            for &arc in own.arcs() {
+                let bends = layout.bends((id, arc.kind, arc.place));
+                let arrow = match arc.kind {
+                    ArcKind::Produce => Arrow::between(transition(id), bends, place(arc.place)),
+                    _ => Arrow::between(place(arc.place), bends, transition(id)),
+                };
+                arcs.push((self.transitions[id].0, Arc { place: self.places[arc.place].0, ..arc }, arrow));
+            }
+        }
+        let lines: Vec<_> = arcs.iter().flat_map(|(.., arrow)| arrow.stretches()).collect();
+        let mut rooms = place_labels(&boxes, &self.labels(), &lines).0.into_iter();
+        let labelled = |label: &Option<Label>| Some((label.clone()?, rooms.next()?));
+        let labels: Vec<_> = self.places.values().map(|(_, label)| label).map(labelled).collect();
+        Sheet {
+            places: self
+                .places
+                .iter()
+                .zip(labels)
+                .map(|((id, &(origin, _)), label)| (origin, place(id), label))
+                .collect(),
+            transitions: self
+                .transitions
+                .iter()
+                .map(|(id, (origin, label))| (*origin, transition(id), label.clone()))
+                .collect(),
+            arcs,
+            has_own_coordinates: false,
+        }
+    }
+}
+
+/// In crossings of arcs.
+fn untidiness(sheet: &Sheet) -> f64 {
+    let mut crossings = 0;
+    let mut collisions = 0;
+    for (at, (transition, arc, arrow)) in sheet.arcs.iter().enumerate() {
+        crossings += sheet.arcs[..at].iter().filter(|(.., other)| arrow.crosses(other)).count();
+        let places = sheet.places.iter().filter(|(id, ..)| *id != arc.place).map(|(_, outline, _)| outline);
+        let transitions = sheet.transitions.iter().filter(|(id, ..)| id != transition).map(|(_, outline, _)| outline);
+        let is_hit = |node: &&Outline| arrow.stretches().any(|(from, to)| node.bounds.is_crossed(from, to));
+        collisions += places.chain(transitions).filter(is_hit).count();
+    }
+    let (width, height) = sheet.bounds().size;
+    crossings as f64 + HARM_OF_COLLISION * collisions as f64 + width.max(PROPORTIONS * height) / PIXELS_PER_CROSSING
+}
