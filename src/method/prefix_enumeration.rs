@@ -13,8 +13,10 @@ use crate::net::{Marking, Net, TransitionId};
 use crate::prefix::{self, EventId, Outcome, Unfolder};
 use crate::sat::Minimiser;
 
-/// The prefix is searched at this many events, and then whenever it has grown by the factor.
+/// The prefix is searched at this many events, and then whenever it has grown by a factor.
 const FIRST_LOOK: usize = 2_000;
+/// With no bound on the runs to stop at, a look at an unfinished prefix is mostly in vain, so the first comes later.
+const FIRST_LOOK_FOR_ANY: usize = 100_000;
 const GROWTH_BETWEEN_LOOKS: usize = 4;
 /// Past this, the solver would need more memory than a witness is worth.
 const MOST_EVENTS: usize = 2_000_000;
@@ -43,7 +45,8 @@ struct Look {
 impl PrefixEnumeration {
     pub fn exact(net: &Net, smallest_first: bool, options: &prefix::Options) -> Self {
         let unfolder = Unfolder::new(net, options);
-        Self { unfolder, folding: None, smallest_first, next_look: FIRST_LOOK, look: None, floor: 0 }
+        let next_look = if smallest_first { FIRST_LOOK } else { FIRST_LOOK_FOR_ANY };
+        Self { unfolder, folding: None, smallest_first, next_look, look: None, floor: 0 }
     }
 
     /// With the variables that `net` declares.

@@ -74,10 +74,12 @@ impl Net {
         &self.coordinates
     }
 
-    /// Programs that generate nets give every node one and the same position.
+    /// Programs that generate nets give all places one position, and all transitions one.
     pub(crate) fn forget_placeholder_coordinates(&mut self) {
-        let first = self.coordinates.centres().next();
-        if self.coordinates.centres().all(|centre| Some(centre) == first) {
+        let Coordinates { places, transitions, .. } = &self.coordinates;
+        let are_alike = |centres: &[Option<Point>]| centres.iter().all(|centre| *centre == centres[0]);
+        let are_placeholders = are_alike(places.values().as_slice()) && are_alike(transitions.values().as_slice());
+        if are_placeholders && places.len().max(transitions.len()) > 1 {
             self.coordinates = Coordinates::default();
         }
     }

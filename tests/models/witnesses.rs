@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use fastrand::Rng;
+use petri_unfold::Limits;
 use petri_unfold::check::{Answer, Bound, Method, Options, Query, Unsoundness, Wanted, Witnesses, check, witnesses};
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 
@@ -240,6 +242,30 @@ fn the_search_alone_on_bounded_nets() {
     compare(250, |_| true, |options| options.methods = vec![Method::StateSearch]);
 }
 
+/// Neither the prefix nor the search is among these methods, so the list comes from asking them again.
+#[test]
+fn the_other_methods_list_markings_too() {
+    let mut options = Options::default();
+    options.methods = vec![Method::Coverability, Method::StateEquation, Method::Reduction];
+    let mut whole_lists = 0;
+    for seed in random::seeds(150) {
+        let net = random::net_of_many_tokens(seed);
+        let (states, is_whole) = naive::reachable_from(&net, naive::initial(&net));
+        let dead: BTreeSet<_> = states.into_iter().filter(|state| naive::moves(&net, state).is_empty()).collect();
+        if is_whole && (2..8).contains(&dead.len()) {
+            let query = Query::deadlock_free();
+            let answer = check(&net, std::slice::from_ref(&query), &Options::default()).answers.remove(0);
+            options.unfolding.limits = Limits::default().timeout(Duration::from_secs(1));
+            let found = find(&net, &query, &answer, false, usize::MAX, &options);
+            let ends =
+                BTreeSet::from_iter(found.answers.iter().map(|each| naive::replay(&net, each.trace.as_ref().unwrap())));
+            assert!(ends.is_subset(&dead) && (ends == dead || !found.are_all), "seed {seed}: {found:?}");
+            whole_lists += usize::from(found.are_all);
+        }
+    }
+    assert!(whole_lists > 5, "{whole_lists}");
+}
+
 /// These nets may be unbounded, so the model looks only as far as the first witness is long.
 #[test]
 fn the_shortest_run_to_a_second_token_or_a_pump_on_any_net() {
@@ -248,7 +274,7 @@ fn the_shortest_run_to_a_second_token_or_a_pump_on_any_net() {
         let net = if seed % 2 == 0 { random::net(3 * seed / 2) } else { random::net_of_many_tokens(3 * (seed / 2)) };
         let queries = [Query::safe(), Query::bounded(), Query::bound(&net, &["p0"]).unwrap()];
         let mut options = Options::default();
-        options.unfolding.limits = petri_unfold::Limits::default().timeout(std::time::Duration::from_millis(200));
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(200));
         let answers = check(&net, &queries, &options).answers;
         let length = |answer: &Answer| answer.trace.iter().chain(&answer.cycle).map(Vec::len).sum::<usize>();
         for (kind, (query, answer)) in queries.iter().zip(&answers).enumerate() {

@@ -1,8 +1,9 @@
-//! Fills a shortlist: the prefix and a search take turns to propose markings, and each proposal is judged.
+//! Fills a shortlist: the prefix, a search and the other methods take turns to propose markings, and each proposal is judged.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use super::asking_again::AskingAgain;
 use super::family::{Condition, Family, Found};
 use super::shortlist::Shortlist;
 use crate::check::Options;
@@ -40,7 +41,8 @@ pub(super) fn search(families: Vec<Family>, list: &mut Shortlist, options: &Opti
         for at in 0..all.len() {
             for proposer in 0..all[at].proposers.len() {
                 limits.progress(|| format!("looking for witnesses: {} so far", counted(list.len(), "marking")));
-                let outcome = all[at].turn(proposer, list, &limits.turn(length));
+                let weight = all[at].proposers[proposer].enumeration.weight();
+                let outcome = all[at].turn(proposer, list, &limits.turn(length.saturating_mul(weight)));
                 let floor = all.iter().map(Candidates::floor).min().unwrap_or(0);
                 list.raise_floor(floor, || proof(&all));
                 match outcome {
@@ -85,6 +87,9 @@ impl<'a> Candidates<'a> {
         }
         if methods.contains(&Method::GuidedSearch) || methods.contains(&Method::StateSearch) {
             enumerations.push(Box::new(BreadthFirst::new(net, &family.formula)));
+        }
+        if list.wanted.count > NonZeroUsize::MIN {
+            enumerations.push(Box::new(AskingAgain::new(shortest, options)));
         }
         let proposer = |enumeration| Proposer { enumeration, unjudged: None, is_finished: false };
         let detours = (list.wanted.count == NonZeroUsize::MIN).then(|| match &family.condition {

@@ -1,5 +1,6 @@
 //! Shortest witnesses, and runs to several markings. They are looked for once the verdicts are in, and change none.
 
+mod asking_again;
 mod candidates;
 mod coded;
 mod family;

@@ -19,6 +19,8 @@ const CLEARANCE: f64 = 14.0;
 const FIRST_SPACING: f64 = 40.0;
 const GROWTH: f64 = 1.1;
 const MOST_GROWTH_STEPS: usize = 16;
+/// Coordinates that lead each arc through more nodes were made by a program, and not to be looked at.
+const MOST_COLLISIONS_PER_ARC: usize = 2;
 /// Up to so many nodes, more layouts are tried.
 const MOST_NODES_TO_TRY_ALL: usize = 150;
 const SEEDS: u64 = 3;
@@ -45,7 +47,10 @@ impl Sheet {
         if let Some(own) = fits(3 * most).then(|| NetLayout::of_file(net)).flatten() {
             let nodes = nodes();
             let layout = nodes.spread(own);
-            return Some(Self { has_own_coordinates: true, ..nodes.placed(&layout) });
+            let sheet = Self { has_own_coordinates: true, ..nodes.placed(&layout) };
+            if collisions(&sheet) <= MOST_COLLISIONS_PER_ARC * sheet.arcs.len() {
+                return Some(sheet);
+            }
         }
         fits(most).then(|| nodes().laid_out())
     }
@@ -194,14 +199,23 @@ impl<'a> Nodes<'a> {
 /// In crossings of arcs.
 fn untidiness(sheet: &Sheet) -> f64 {
     let mut crossings = 0;
-    let mut collisions = 0;
-    for (at, (transition, arc, arrow)) in sheet.arcs.iter().enumerate() {
+    for (at, (.., arrow)) in sheet.arcs.iter().enumerate() {
         crossings += sheet.arcs[..at].iter().filter(|(.., other)| arrow.crosses(other)).count();
+    }
+    let (width, height) = sheet.bounds().size;
+    crossings as f64
+        + HARM_OF_COLLISION * collisions(sheet) as f64
+        + width.max(PROPORTIONS * height) / PIXELS_PER_CROSSING
+}
+
+/// How often an arc passes through a node.
+fn collisions(sheet: &Sheet) -> usize {
+    let mut collisions = 0;
+    for (transition, arc, arrow) in &sheet.arcs {
         let places = sheet.places.iter().filter(|(id, ..)| *id != arc.place).map(|(_, outline, _)| outline);
         let transitions = sheet.transitions.iter().filter(|(id, ..)| id != transition).map(|(_, outline, _)| outline);
         let is_hit = |node: &&Outline| arrow.stretches().any(|(from, to)| node.bounds.is_crossed(from, to));
         collisions += places.chain(transitions).filter(is_hit).count();
     }
-    let (width, height) = sheet.bounds().size;
-    crossings as f64 + HARM_OF_COLLISION * collisions as f64 + width.max(PROPORTIONS * height) / PIXELS_PER_CROSSING
+    collisions
 }

@@ -51,7 +51,7 @@ pub(super) fn overview(net: &Net, whole: Option<&Sheet>, highlights: Highlights)
 
 pub(super) fn about_coordinates(net: &Net, whole: &Sheet) -> &'static str {
     let are_unused = !whole.has_own_coordinates && !net.coordinates().is_empty();
-    if are_unused { "The file's coordinates are not used: too many are missing or the same." } else { "" }
+    if are_unused { "The file's coordinates are not used, as they make no legible drawing." } else { "" }
 }
 
 fn by_segment(net: &Net) -> Figure {

@@ -150,7 +150,7 @@ impl<'a> Stage<'a> {
             };
             match &self.whole {
                 Some(sheet) => {
-                    let caption = format!("The net. {}", about_coordinates(&net, sheet));
+                    let caption = format!("The net and its tokens. {}", about_coordinates(&net, sheet));
                     scene.add(&net, sheet, scene.firings.len(), caption, &ending, highlights);
                 }
                 None => scene.add_excerpts(&net, start, &ending, highlights, every_sheet),

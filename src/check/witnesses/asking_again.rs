@@ -1,0 +1,70 @@
+//! Further markings by every method: the claim is asked again, with the markings so far ruled out.
+
+use crate::check::{Options, check};
+use crate::claim::{Claim, Evidence, Formula, Method, Query};
+use crate::limits::{Limits, Stop};
+use crate::method::{Enumeration, Sought};
+use crate::net::TransitionId;
+
+/// Each marking makes the question larger, so it gives up after so many.
+const MOST_MARKINGS: usize = 100;
+/// Its turn is shared by many methods, whose work is lost when that ends.
+const WEIGHT: u32 = 6;
+
+pub(super) struct AskingAgain {
+    options: Options,
+    /// That the marking is none that has been given.
+    unlike: Vec<Formula>,
+    /// How the last question was settled.
+    evidence: Evidence,
+    /// Unless this is so, it says nothing of the markings that are left, as its runs need not be short.
+    may_prove_all: bool,
+    has_given_all: bool,
+}
+
+impl AskingAgain {
+    pub fn new(shortest: bool, options: &Options) -> Self {
+        Self {
+            options: options.clone(),
+            unlike: Vec::new(),
+            evidence: Method::Prefix.by(""),
+            may_prove_all: !shortest,
+            has_given_all: false,
+        }
+    }
+}
+
+impl Enumeration for AskingAgain {
+    fn next(
+        &mut self,
+        Sought { net, formula, .. }: Sought,
+        limits: &Limits,
+    ) -> Result<Option<Vec<TransitionId>>, Stop> {
+        if self.unlike.len() == MOST_MARKINGS {
+            return Ok(None);
+        }
+        let mut parts = if let Formula::All(parts) = formula { parts.clone() } else { vec![formula.clone()] };
+        parts.extend(self.unlike.iter().cloned());
+        self.options.unfolding.limits = limits.clone();
+        let answer =
+            check(net, &[Query::new("", "", Claim::Reach(Formula::All(parts)))], &self.options).answers.remove(0);
+        let Some(method) = answer.method else { return limits.check().map(|()| None) };
+        self.evidence = method.by(format!("by asking again, with the method {}", method.name()));
+        self.has_given_all = answer.holds == Some(false);
+        let end = answer.trace.as_ref().and_then(|run| net.replay(run).ok());
+        self.unlike.extend(end.map(|end| !Formula::exactly(net, &end)));
+        Ok(answer.trace)
+    }
+
+    fn floor(&self) -> usize {
+        if self.may_prove_all && self.has_given_all { usize::MAX } else { 0 }
+    }
+
+    fn weight(&self) -> u32 {
+        WEIGHT
+    }
+
+    fn evidence(&self) -> Evidence {
+        self.evidence.clone()
+    }
+}
