@@ -143,6 +143,7 @@ fn cases() -> Vec<Case> {
         case("values: a rare pair", "--net full_xor --cover h0.w0.shifts=20,out.w1.shifts=21", "5 s"),
         case("values: a proof", "--net full_xor --never h0.w0.shifts=27&h0.w0.operation=0", "5 s"),
         case("values: what can fire", "size --net full_xor --can-fire", ""),
+        case("values: a witness with its page", "--net full_xor --reach h0.w0.shifts=27 --report r.html", "2 s"),
         case("sound: 40 parallel branches", "--net input --check sound", "1 s").on(|| workflow(40)),
         case("live: 100 ordered philosophers", "--net input --check live", "1 s").on(|| ordered_philosophers(100)),
         case("STG: 30 concurrent handshakes", "--net input --check stg --check csc", "2 s")

@@ -61,3 +61,65 @@ impl<'a> PartialOrder<'a> {
         causes[step].iter().chain(&outlasts[step]).copied().chain(self.watched_before[step])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::{ArcKind, Game, NetBuilder};
+
+    fn random_net(rng: &mut fastrand::Rng) -> Net {
+        let mut builder = NetBuilder::new("random");
+        let places: Vec<_> = (0..5).map(|at| builder.place(&format!("p{at}"))).collect();
+        for &place in &places {
+            builder.mark(place, rng.u32(..5));
+        }
+        for _ in 0..6 {
+            let transition = builder.transition("t");
+            for (kind, odds) in
+                [(ArcKind::Consume, 1), (ArcKind::Produce, 1), (ArcKind::Read, 2), (ArcKind::Inhibit, 8)]
+            {
+                if rng.u8(..odds) == 0 {
+                    builder.arc(transition, kind, places[rng.usize(..5)], rng.u32(1..3));
+                }
+            }
+        }
+        builder.build()
+    }
+
+    #[test]
+    fn the_firings_of_a_step_can_come_in_any_order() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        let mut reordered = 0;
+        for _ in 0..2_000 {
+            let net = random_net(&mut rng);
+            let mut game = Game::new(&net);
+            let run: Vec<_> = std::iter::from_fn(|| game.fire_any(&mut rng)).take(20).collect();
+            let is_watched = |id: TransitionId| id.index() < 2;
+            let mut steps = PartialOrder::of(&net, &net.initial_marking(), &run, is_watched).steps();
+            for step in &mut steps {
+                rng.shuffle(step);
+            }
+            let other = steps.concat();
+            let watched = |run: &[TransitionId]| Vec::from_iter(run.iter().copied().filter(|&id| is_watched(id)));
+            assert_eq!((net.replay(&other), watched(&other)), (net.replay(&run), watched(&run)));
+            reordered += usize::from(other != run);
+        }
+        assert!(reordered > 500, "{reordered}");
+    }
+
+    #[test]
+    fn a_reader_comes_before_only_the_takers_of_its_own_tokens() {
+        let mut builder = NetBuilder::new("stock");
+        let stock = builder.place("stock");
+        builder.mark(stock, 3);
+        let take = builder.rule("take", &[stock], &[]);
+        let look = builder.transition("look");
+        builder.arc(look, ArcKind::Read, stock, 1);
+        let net = builder.build();
+        let run = [look, take, take];
+        assert_eq!(
+            PartialOrder::of(&net, &net.initial_marking(), &run, |_| false).steps(),
+            [vec![look, take], vec![take]]
+        );
+    }
+}

@@ -31,7 +31,7 @@ impl WholePrefix {
         };
         let start = |folded: Option<Folding>| Unfolding {
             unfolder: Unfolder::new(folded.as_ref().map_or(net, |folded| &folded.net), &options.unfolding),
-            stand_in: folded.map(StandInNet::from),
+            stand_in: folded.map(Box::new).map(StandInNet::Folded),
         };
         if let Some(complete) = take(|prefix| prefix.size.complete) {
             return finish(complete);
@@ -46,10 +46,11 @@ impl WholePrefix {
         finish(take(|prefix| !prefix.folded).unwrap_or_else(|| start(None)))
     }
 
-    /// The configuration that stands for a run of the user's net, if the prefix has one.
+    /// The configuration that stands for a run of the user's net, if the prefix has one. That in binary answers no query.
     pub fn configuration_of(&self, run: &[TransitionId]) -> Option<Configuration> {
         match &self.stand_in {
-            Some(stand_in) => self.prefix.configuration_of(&stand_in.run_for(run)?),
+            Some(StandInNet::Folded(folding)) => self.prefix.configuration_of(&folding.image_of(run)),
+            Some(StandInNet::Binary(_)) => None,
             None => self.prefix.configuration_of(run),
         }
     }

@@ -82,6 +82,14 @@ impl Folding {
         Self { net: folded, image, values, members }
     }
 
+    /// The run of the folded net that stands for one of the net.
+    pub fn image_of(&self, run: &[TransitionId]) -> Vec<TransitionId> {
+        let pairs =
+            self.net.transition_ids().flat_map(|image| self.members[image].iter().map(move |&member| (member, image)));
+        let images: Map<_, _> = pairs.collect();
+        run.iter().map(|member| images[member]).collect()
+    }
+
     /// Whether a folded place stands for more than one place.
     pub fn is_variable(&self, folded: PlaceId) -> bool {
         self.values[folded].len() > 1

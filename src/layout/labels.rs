@@ -8,8 +8,8 @@ const GAP: f64 = 3.0;
 const SIDES: [Point; 8] =
     [(1.0, 0.0), (0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (1.0, -1.0), (1.0, 1.0), (-1.0, -1.0), (-1.0, 1.0)];
 
-/// Each of `labels` is the position of its node among `nodes`, and its size. Gives where each goes, and how many of them
-/// lie on a node or on another. They keep off `lines` where they can.
+/// Each of `labels` is the position of its node among `nodes`, and its size. Gives where each goes, and how many
+/// of them lie on a node or on another. They keep off `lines` where they can.
 pub(crate) fn place_labels(
     nodes: &[Rectangle],
     labels: &[(usize, Point)],

@@ -9,7 +9,7 @@ use super::invariants::Invariants;
 use super::recurrence::{Counterexample, Recurrence, Verdict};
 use super::strategy::{Finished, Strategy};
 use super::targets::{GoalId, RecurrenceId, Status, Target, Targets};
-use super::unfolding::{PrefixSize, StandIn, Unfolding};
+use super::unfolding::{PrefixSize, StandIn, StandInNet, Unfolding};
 use crate::claim::{Evidence, Formula, Lasso, Method};
 use crate::fold::Digits;
 use crate::hash::Map;
@@ -75,7 +75,12 @@ pub(crate) fn unfold_in_binary(net: &Net, options: &prefix::Options) -> Option<(
                     continue 'widening;
                 }
                 Outcome::Stopped(Stop::Turn) => {}
-                _ => return Some((Unfolding { unfolder, stand_in: Some(digits.into()) }, outcome)),
+                _ => {
+                    return Some((
+                        Unfolding { unfolder, stand_in: Some(StandInNet::Binary(Box::new(digits.net))) },
+                        outcome,
+                    ));
+                }
             }
         }
     }

@@ -2,9 +2,8 @@
 
 use serde::Serialize;
 
-use crate::fold::{Digits, Folding};
-use crate::id::Lists;
-use crate::net::{Game, Net, TransitionId};
+use crate::fold::Folding;
+use crate::net::Net;
 use crate::prefix::{Size, Unfolder};
 
 /// The size of the prefix that was built on the way to an answer.
@@ -36,36 +35,24 @@ pub(crate) struct Unfolding {
     pub stand_in: Option<StandInNet>,
 }
 
-pub(crate) struct StandInNet {
-    pub kind: StandIn,
-    pub net: Net,
-    /// The user's transitions that each of its own stands for.
-    origins: Lists<TransitionId, TransitionId>,
-}
-
-impl From<Folding> for StandInNet {
-    fn from(folding: Folding) -> Self {
-        Self { kind: StandIn::Folded, net: folding.net, origins: folding.members }
-    }
-}
-
-impl From<Digits> for StandInNet {
-    fn from(digits: Digits) -> Self {
-        let origins = Lists::grouped(digits.origins.len(), digits.origins.iter().map(|(own, &origin)| (own, origin)));
-        Self { kind: StandIn::Binary, net: digits.net, origins }
-    }
+pub(crate) enum StandInNet {
+    Folded(Box<Folding>),
+    Binary(Box<Net>),
 }
 
 impl StandInNet {
-    /// Its own run for one of the user's net.
-    pub fn run_for(&self, run: &[TransitionId]) -> Option<Vec<TransitionId>> {
-        let mut game = Game::new(&self.net);
-        let step = |origin| {
-            let own = *game.enabled().iter().find(|&&own| self.origins[own].contains(origin))?;
-            game.fire(own);
-            Some(own)
-        };
-        run.iter().map(step).collect()
+    pub fn net(&self) -> &Net {
+        match self {
+            Self::Folded(folding) => &folding.net,
+            Self::Binary(net) => net,
+        }
+    }
+
+    fn kind(&self) -> StandIn {
+        match self {
+            Self::Folded(_) => StandIn::Folded,
+            Self::Binary(_) => StandIn::Binary,
+        }
     }
 }
 
@@ -85,6 +72,6 @@ impl PrefixSize {
 
 impl Unfolding {
     pub fn size(&self) -> PrefixSize {
-        PrefixSize::of(self.unfolder.prefix().size(), self.stand_in.as_ref().map(|stand_in| stand_in.kind))
+        PrefixSize::of(self.unfolder.prefix().size(), self.stand_in.as_ref().map(StandInNet::kind))
     }
 }

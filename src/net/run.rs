@@ -1,6 +1,6 @@
 //! The causal structure of one firing sequence.
 //!
-//! Tokens are taken oldest first. On a place that inhibits, all changes are kept in their order.
+//! Tokens are read and taken oldest first. On a place that inhibits, all changes are kept in their order.
 
 use std::collections::VecDeque;
 
@@ -25,7 +25,8 @@ pub(crate) struct Dependencies {
 struct History {
     /// Runs of tokens, each with its producer unless it is initial.
     tokens: VecDeque<(Option<StepId>, u64)>,
-    tested_by: Vec<StepId>,
+    /// Each with the number of the oldest tokens that it tested and that are still there.
+    tested_by: Vec<(StepId, u64)>,
     last_change: Option<StepId>,
     inhibits: bool,
 }
@@ -56,16 +57,16 @@ impl Dependencies {
                     ArcKind::Inhibit => {}
                 }
                 if matches!(arc.kind, ArcKind::Read | ArcKind::Inhibit) {
-                    history.tested_by.push(step);
+                    history.tested_by.push((step, weight));
                     continue;
                 }
                 history.last_change = Some(step);
                 if arc.kind == ArcKind::Consume || history.inhibits {
-                    outlasts.extend(history.tested_by.iter().copied());
-                    // Tokens that are left may still have readers.
-                    if history.tokens.is_empty() || history.inhibits {
-                        history.tested_by.clear();
+                    outlasts.extend(history.tested_by.iter().map(|&(tester, _)| tester));
+                    for (_, tested) in &mut history.tested_by {
+                        *tested = if history.inhibits { 0 } else { tested.saturating_sub(weight) };
                     }
+                    history.tested_by.retain(|&(_, tested)| tested > 0);
                 }
             }
             for (mut steps, lists) in [(causes, &mut found.causes), (outlasts, &mut found.outlasts)] {

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::answers::Findings;
 use super::findings_page;
 use super::outline::{Entry, Outline};
-use super::picture::{Figure, Picture, Scene};
+use super::picture::{Figure, Picture, RunPictures};
 use super::verdict;
 use crate::format::extension;
 
@@ -50,7 +50,7 @@ fn still(outline: Outline) -> String {
         parts.extend(lines.iter().map(line));
         for witness in witnesses {
             parts.extend(witness.lines.iter().map(line));
-            parts.extend(witness.scenes.into_iter().map(still_scene));
+            parts.extend(witness.runs.into_iter().map(still_run));
             parts.extend(witness.net.map(Figure::captioned));
         }
     }
@@ -59,9 +59,9 @@ fn still(outline: Outline) -> String {
     Picture::stacked(parts).svg(&outline.name)
 }
 
-fn still_scene(Scene { title, sheets, order, waves, key, .. }: Scene) -> Picture {
-    let with_key = |(_, sheet): (_, Figure)| Figure { caption: format!("{} {key}", sheet.caption), ..sheet };
-    let figures = sheets.into_iter().map(with_key).chain(order.map(|(figure, _)| figure));
+fn still_run(RunPictures { title, sheets, order, waves, key, .. }: RunPictures) -> Picture {
+    let with_key = |(_, sheet): (_, Figure)| Figure { caption: format!("{} {key}", sheet.caption.trim_end()), ..sheet };
+    let figures = sheets.into_iter().map(with_key).chain(order.map(|order| order.figure));
     let figures: Vec<_> = figures.map(Figure::captioned).collect();
     let is_narrow = figures.iter().map(|figure| figure.size.0).sum::<f64>() <= WIDEST_BESIDE;
     let main = if is_narrow { Picture::side_by_side(figures) } else { Picture::stacked(figures) };

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::json;
 
 use super::outline::{Entry, Outline, Shown};
-use super::picture::{Figure, Firing, STYLE, Scene};
+use super::picture::{Figure, Firing, RunPictures, STYLE};
 use super::{json_in_page, verdict};
 use crate::format::xml::escaped;
 
@@ -52,14 +52,14 @@ fn witness_list(witnesses: &[Shown]) -> String {
         let options: String = (1..=witnesses.len()).map(|number| format!("<option>{number}</option>")).collect();
         _ = writeln!(html, "<label>Witness <select>{options}</select></label>");
     }
-    for (at, Shown { lines, scenes, net }) in witnesses.iter().enumerate() {
+    for (at, Shown { lines, runs, net }) in witnesses.iter().enumerate() {
         _ = writeln!(
             html,
             "<div class=\"witness\"{}>\n<div class=\"facts\">{}</div>",
             if at > 0 { " hidden" } else { "" },
             paragraphs(lines)
         );
-        html.extend(scenes.iter().map(player).chain(net.iter().map(|net| figure(net, "", false))));
+        html.extend(runs.iter().map(player).chain(net.iter().map(|net| figure(net, "", false))));
         html += "</div>\n";
     }
     html
@@ -75,11 +75,11 @@ fn figure(Figure { picture, caption }: &Figure, class: &str, is_hidden: bool) ->
     )
 }
 
-fn player(scene: &Scene) -> String {
-    let Scene { title, firings, end, skipped, repeats, start, sheets, order, waves, key } = scene;
+fn player(run: &RunPictures) -> String {
+    let RunPictures { title, firings, end, skipped, repeats, start, sheets, order, waves, key } = run;
     let firing = |(at, firing): (usize, &Firing)| {
         let changes: Vec<_> = firing.changes.iter().map(|&(place, change)| (place.index(), change)).collect();
-        let node = order.as_ref().map(|(_, nodes)| nodes[at]);
+        let node = order.as_ref().map(|order| order.nodes[at]);
         json!({ "name": firing.name, "transition": firing.transition.index(), "changes": changes, "node": node })
     };
     let data = json!({
@@ -90,18 +90,15 @@ fn player(scene: &Scene) -> String {
         "start": start.iter().map(|&(place, tokens)| (place.index(), tokens)).collect::<Vec<_>>(),
         "sheets": sheets.iter().map(|&(until, _)| until).collect::<Vec<_>>(),
     });
-    let last = sheets.iter().position(|(until, _)| until >= end);
+    let last = sheets.iter().rposition(|(until, _)| until == end).unwrap_or(0);
     format!(
         include_str!("page/player.html"),
         title = if title.is_empty() { String::new() } else { format!("<h3>{title}</h3>") },
-        sheets = sheets
-            .iter()
-            .enumerate()
-            .map(|(at, (_, sheet))| figure(sheet, "sheet", Some(at) != last))
-            .collect::<String>(),
+        sheets =
+            sheets.iter().enumerate().map(|(at, (_, sheet))| figure(sheet, "sheet", at != last)).collect::<String>(),
         key = key,
         width = sheets.iter().map(|(_, sheet)| sheet.picture.size.0).fold(0.0, f64::max),
-        order = order.iter().map(|(order, _)| figure(order, "order", false)).collect::<String>(),
+        order = order.iter().map(|order| figure(&order.figure, "order", false)).collect::<String>(),
         waves = waves.iter().map(|waves| figure(waves, "signals", false)).collect::<String>(),
         data = json_in_page(&data),
     )

@@ -1,7 +1,7 @@
 //! What a report file says and shows, whatever its format.
 
 use super::answers::{Finding, Findings};
-use super::picture::{Figure, Scene, Stage};
+use super::picture::{Figure, NetPictures, RunPictures};
 use super::witness;
 use crate::words::counted;
 
@@ -27,7 +27,7 @@ pub(super) struct Entry {
 /// A witness, or the dead transitions on the net.
 pub(super) struct Shown {
     pub lines: Vec<String>,
-    pub scenes: Vec<Scene>,
+    pub runs: Vec<RunPictures>,
     pub net: Option<Figure>,
 }
 
@@ -37,7 +37,7 @@ impl Outline {
         let net = findings.net;
         let most = if interactive { MOST_WITNESSES } else { 1 };
         let drawn = findings.results.iter().flat_map(|finding| finding.answers().iter().take(most));
-        let stage = Stage::new(net, drawn.filter(|answer| answer.trace.is_some()).count());
+        let pictures = NetPictures::new(net, drawn.filter(|answer| answer.trace.is_some()).count());
         let mut bytes = 0;
         let mut entries = Vec::new();
         for finding @ Finding { query, answer: first, .. } in &findings.results {
@@ -55,10 +55,10 @@ impl Outline {
                 if answer.explanation != first.explanation {
                     lines.insert(0, answer.explanation.clone());
                 }
-                let scenes = stage.scenes(query, answer, interactive);
-                bytes += scenes.iter().map(Scene::bytes).sum::<usize>();
-                let net = scenes.is_empty().then(|| stage.overview(answer));
-                witnesses.push(Shown { lines, scenes, net });
+                let runs = pictures.runs(query, answer, interactive);
+                bytes += runs.iter().map(RunPictures::bytes).sum::<usize>();
+                let net = runs.is_empty().then(|| pictures.overview(answer));
+                witnesses.push(Shown { lines, runs, net });
             }
             let mut lines = vec![first.explanation.clone()];
             lines.extend(finding.lines(net).into_iter().chain(finding.last_lines(net)));
@@ -70,6 +70,6 @@ impl Outline {
         }
         let heading = findings.heading().lines().map(str::to_owned).chain(findings.advice_on_marking()).collect();
         let is_shown = entries.iter().any(|entry| !entry.witnesses.is_empty());
-        Self { name: net.name().to_owned(), heading, entries, net: (!is_shown).then(|| stage.plain_overview()) }
+        Self { name: net.name().to_owned(), heading, entries, net: (!is_shown).then(|| pictures.plain_overview()) }
     }
 }

@@ -45,8 +45,8 @@ pub(crate) fn write(
     format: PrefixFormat,
 ) -> Result<Vec<u8>, String> {
     let WholePrefix { prefix, size: kind, stand_in, .. } = whole;
-    let net = stand_in.as_ref().map_or(net, |stand_in| &stand_in.net);
-    let lit = || witness.map(|run| whole.configuration_of(run));
+    let net = stand_in.as_ref().map_or(net, |stand_in| stand_in.net());
+    let lit = || witness.filter(|_| !kind.binary).map(|run| whole.configuration_of(run));
     let size = prefix.size();
     let most = if format == PrefixFormat::Svg { MOST_NODES_IN_SVG } else { MOST_NODES_IN_DOT };
     Ok(match format {

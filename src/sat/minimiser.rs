@@ -1,4 +1,4 @@
-//! Models in which the fewest of some literals are true, by unsatisfiable cores (OLL: Andres, Kaufmann, Matheis, Schaub).
+//! Models in which the fewest of some literals are true, by unsatisfiable cores (the OLL algorithm).
 //!
 //! All the literals are assumed false. Each core raises the lower bound by one, and gives way to the assumption that
 //! only one of its members is true. Concurrent parts of a prefix thus add up, and are never counted together.

@@ -107,3 +107,14 @@ fn verification_passes_without_the_net() {
     let results = &folder().json("verify --net my.toml", 0)["results"];
     assert_eq!(results.as_array().unwrap().len(), 103);
 }
+
+#[test]
+fn a_witness_of_a_net_that_is_not_built_is_not_called_shortest_and_is_not_drawn() {
+    let folder = folder();
+    let claim = "--net my.toml --max-memory 400M --precedes 'out1.loss.*' 'h3.sum.*'";
+    let result = &folder.json(&format!("{claim} --shortest --witnesses 2 --report r.html"), 1)["results"][0];
+    assert_eq!([&result["shortest"], &result["all_witnesses"]], [false, false]);
+    assert_eq!(each(&result["witnesses"], "trace"), json!([result["trace"]]));
+    assert!(folder.read("r.html").contains("FAILS") && folder.read("r.html").contains("is not drawn"));
+    assert_eq!(folder.json("snapshot --net my.toml --file s --update", 0)["nets"][0]["sizes"]["prefix"], "skeleton");
+}

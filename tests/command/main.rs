@@ -6,15 +6,18 @@ mod input;
 mod large;
 mod manual;
 mod mpsat;
+mod pictures;
 #[cfg(unix)]
 mod process;
 mod progress;
 mod queries;
 mod signals;
+mod snapshot_files;
 mod snapshots;
 mod specifications;
 mod tokens;
 mod values;
+mod witnesses;
 
 use std::path::PathBuf;
 use std::process::{Command, Stdio};

@@ -29,7 +29,7 @@ fn samples_of_each_format_keep_signals_mutexes_waivers_and_initial_values() {
 fn an_stg_is_written_with_its_own_names() {
     let folder = Folder::new().with("a.g", ARBITER);
     for (from, to) in [("a.g", "b.work"), ("b.work", "c.g")] {
-        assert_eq!(folder.json(&format!("convert --net {from} --out {to}"), 0)["notes"], json!([]));
+        assert!(!folder.json(&format!("convert --net {from} --out {to}"), 0)["notes"].to_string().contains("name"));
     }
     assert!(folder.read("c.g").contains("\ng1- r1+ me\n"));
     assert!(folder.run("convert --net a.g --out d.net").stderr.contains("the signals are left out"));

@@ -27,8 +27,8 @@ fn positions(net: &Net) -> BTreeMap<String, (i64, i64)> {
     for line in drawing.lines() {
         if let Some((_, node)) = line.split_once("<VisualPlace").or(line.split_once("<VisualTransition")) {
             let matrix: Vec<_> = attribute(node, "matrix").split(' ').collect();
-            let [x, y] =
-                [4, 5].map(|at| i64::from_str_radix(&matrix[at].replace("0x", "").replace("p-2", ""), 16).unwrap());
+            let [x, y] = [4, 5]
+                .map(|at| i64::from_str_radix(&matrix[at].replace("0x", "").replace("p-10", ""), 16).unwrap() / 256);
             positions.insert(attribute(node, "ref").to_owned(), (x, y));
         }
     }

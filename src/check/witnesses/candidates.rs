@@ -1,4 +1,4 @@
-//! Fills a shortlist: the prefix, a search and the other methods take turns to propose markings, and each proposal is judged.
+//! Fills a shortlist: the prefix and the other methods take turns to propose markings, and each proposal is judged.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;

@@ -8,7 +8,7 @@ use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::method::prefix_solver::{PrefixSolver, Unfolded, described};
 use crate::method::targets::{OVERFULL, Target, Targets};
-use crate::method::unfolding::{PrefixSize, StandIn, Unfolding};
+use crate::method::unfolding::{PrefixSize, StandIn, StandInNet, Unfolding};
 use crate::net::{Net, TransitionId, Variable};
 use crate::prefix::{self, Outcome, Unfolder};
 use crate::words::counted;
@@ -33,7 +33,7 @@ impl Abstraction {
     }
 
     pub fn into_unfolding(self) -> Unfolding {
-        Unfolding { unfolder: self.unfolder, stand_in: Some(self.folding.into()) }
+        Unfolding { unfolder: self.unfolder, stand_in: Some(StandInNet::Folded(Box::new(self.folding))) }
     }
 
     fn proof(&self) -> Evidence {

@@ -3,7 +3,7 @@
 use super::arrow::{Arrow, Outline};
 use super::excerpt::Excerpt;
 use super::label::Label;
-use super::sheet::Sheet;
+use super::sheet::{DrawnArc, DrawnPlace, DrawnTransition, Sheet};
 use crate::id::IdVec;
 use crate::layout::{NetLayout, Rectangle, place_labels};
 use crate::net::{Arc, ArcKind, Marking, Net, PlaceId, Point, TransitionId};
@@ -171,36 +171,29 @@ impl<'a> Nodes<'a> {
                     ArcKind::Produce => Arrow::between(transition(id), bends, place(arc.place)),
                     _ => Arrow::between(place(arc.place), bends, transition(id)),
                 };
-                arcs.push((self.transitions[id].0, Arc { place: self.places[arc.place].0, ..arc }, arrow));
+                let arc = Arc { place: self.places[arc.place].0, ..arc };
+                arcs.push(DrawnArc { transition: self.transitions[id].0, arc, arrow });
             }
         }
-        let lines: Vec<_> = arcs.iter().flat_map(|(.., arrow)| arrow.stretches()).collect();
+        let lines: Vec<_> = arcs.iter().flat_map(|drawn| drawn.arrow.stretches()).collect();
         let mut rooms = place_labels(&boxes, &self.labels(), &lines).0.into_iter();
-        let labelled = |label: &Option<Label>| Some((label.clone()?, rooms.next()?));
-        let labels: Vec<_> = self.places.values().map(|(_, label)| label).map(labelled).collect();
-        Sheet {
-            places: self
-                .places
-                .iter()
-                .zip(labels)
-                .map(|((id, &(origin, _)), label)| (origin, place(id), label))
-                .collect(),
-            transitions: self
-                .transitions
-                .iter()
-                .map(|(id, (origin, label))| (*origin, transition(id), label.clone()))
-                .collect(),
-            arcs,
-            has_own_coordinates: false,
+        let mut sheet = Sheet { places: Vec::new(), transitions: Vec::new(), arcs, has_own_coordinates: false };
+        for (own, (id, label)) in self.places.iter() {
+            let label = label.clone().and_then(|label| Some((label, rooms.next()?)));
+            sheet.places.push(DrawnPlace { id: *id, bounds: place(own).bounds, label });
         }
+        for (own, (id, label)) in self.transitions.iter() {
+            sheet.transitions.push(DrawnTransition { id: *id, bounds: transition(own).bounds, label: label.clone() });
+        }
+        sheet
     }
 }
 
 /// In crossings of arcs.
 fn untidiness(sheet: &Sheet) -> f64 {
     let mut crossings = 0;
-    for (at, (.., arrow)) in sheet.arcs.iter().enumerate() {
-        crossings += sheet.arcs[..at].iter().filter(|(.., other)| arrow.crosses(other)).count();
+    for (at, drawn) in sheet.arcs.iter().enumerate() {
+        crossings += sheet.arcs[..at].iter().filter(|other| drawn.arrow.crosses(&other.arrow)).count();
     }
     let (width, height) = sheet.bounds().size;
     crossings as f64
@@ -211,10 +204,10 @@ fn untidiness(sheet: &Sheet) -> f64 {
 /// How often an arc passes through a node.
 fn collisions(sheet: &Sheet) -> usize {
     let mut collisions = 0;
-    for (transition, arc, arrow) in &sheet.arcs {
-        let places = sheet.places.iter().filter(|(id, ..)| *id != arc.place).map(|(_, outline, _)| outline);
-        let transitions = sheet.transitions.iter().filter(|(id, ..)| id != transition).map(|(_, outline, _)| outline);
-        let is_hit = |node: &&Outline| arrow.stretches().any(|(from, to)| node.bounds.is_crossed(from, to));
+    for DrawnArc { transition, arc, arrow } in &sheet.arcs {
+        let places = sheet.places.iter().filter(|other| other.id != arc.place).map(|other| other.bounds);
+        let transitions = sheet.transitions.iter().filter(|other| other.id != *transition).map(|other| other.bounds);
+        let is_hit = |node: &Rectangle| arrow.stretches().any(|(from, to)| node.is_crossed(from, to));
         collisions += places.chain(transitions).filter(is_hit).count();
     }
     collisions

@@ -1,14 +1,17 @@
 //! Pictures as SVG, and how they are put together.
 
+mod along_run;
 mod arrange;
 mod arrow;
 mod drawing;
 mod excerpt;
 mod label;
+mod order;
 mod overview;
-mod scene;
+mod run;
 mod sheet;
 mod waveform;
+mod window;
 
 use std::fmt::Write;
 
@@ -18,7 +21,7 @@ use crate::net::Point;
 pub(super) use drawing::{Drawing, Link, Node, Shape};
 use label::{CHARACTER, LINE, Label};
 pub(crate) use overview::net_svg;
-pub(super) use scene::{Firing, Scene, Stage};
+pub(super) use run::{Firing, NetPictures, RunPictures};
 
 pub(super) const STYLE: &str = include_str!("picture.css");
 const MARGIN: f64 = 16.0;

@@ -1,9 +1,7 @@
 //! A net, or an excerpt of one, laid out once and then drawn at any marking.
 
-use std::fmt::Write;
-
 use super::Picture;
-use super::arrow::{Arrow, Head, Outline};
+use super::arrow::{Arrow, Head};
 use super::label::Label;
 use crate::format::xml::escaped;
 use crate::layout::Rectangle;
@@ -13,6 +11,7 @@ use crate::words::word_for;
 
 /// A place with more tokens says only that.
 const MOST_TOKENS: u64 = 999;
+const TOKEN_RADIUS: f64 = 4.5;
 
 /// What stands out in a picture.
 #[derive(Clone, Copy, Default)]
@@ -37,83 +36,122 @@ impl Highlights<'_> {
 }
 
 pub(super) struct Sheet {
-    /// Each node with its id in the whole net. A place has its label, and where that goes.
-    pub places: Vec<(PlaceId, Outline, Option<(Label, Rectangle)>)>,
-    pub transitions: Vec<(TransitionId, Outline, Label)>,
-    pub arcs: Vec<(TransitionId, Arc, Arrow)>,
+    pub places: Vec<DrawnPlace>,
+    pub transitions: Vec<DrawnTransition>,
+    pub arcs: Vec<DrawnArc>,
     pub has_own_coordinates: bool,
+}
+
+/// Its id, like all on a sheet, is that in the whole net.
+pub(super) struct DrawnPlace {
+    pub id: PlaceId,
+    pub bounds: Rectangle,
+    /// With where it goes.
+    pub label: Option<(Label, Rectangle)>,
+}
+
+pub(super) struct DrawnTransition {
+    pub id: TransitionId,
+    pub bounds: Rectangle,
+    pub label: Label,
+}
+
+pub(super) struct DrawnArc {
+    pub transition: TransitionId,
+    pub arc: Arc,
+    pub arrow: Arrow,
 }
 
 impl Sheet {
     pub fn picture(&self, net: &Net, marking: &Marking, highlights: Highlights) -> Picture {
-        let is_lacking = |transition: TransitionId, arc: &Arc| {
-            !arc.allows(marking.tokens(arc.place)) && highlights.nearly_enabled.contains(&transition)
-        };
-        let class = |applies: bool, name: &str| if applies { format!(" {name}") } else { String::new() };
         let mut lacking = Vec::new();
         let mut body = String::new();
-        for (transition, arc, arrow) in &self.arcs {
-            let head = match arc.kind {
-                ArcKind::Consume | ArcKind::Produce => Head::Arrow,
-                ArcKind::Inhibit => Head::Circle,
-                ArcKind::Read => Head::None,
-            };
-            let weight =
-                if arc.weight > 1 { Label::name(&arc.weight.to_string()).svg(arrow.middle()) } else { String::new() };
-            let lacks = is_lacking(*transition, arc);
+        for drawn @ DrawnArc { transition, arc, .. } in &self.arcs {
+            let lacks = !arc.allows(marking.tokens(arc.place)) && highlights.nearly_enabled.contains(transition);
             lacking.extend(lacks.then_some(arc.place));
-            _ = writeln!(body, r#"<g class="arc{}">{}{weight}</g>"#, class(lacks, "lacks"), arrow.svg(head));
+            body += &drawn.svg(&classes(&[(lacks, "lacks")]));
         }
-        for (id, Outline { bounds, .. }, label) in &self.transitions {
+        for drawn @ DrawnTransition { id, .. } in &self.transitions {
             let kind = net.transition(*id).edge.map(|edge| word_for(&SignalKind::NAMES, net.signal(edge.signal).kind));
-            let classes = [
-                class(kind.is_some(), kind.unwrap_or_default()),
-                class(highlights.nearly_enabled.contains(id), "waiting"),
-                class(highlights.looping.contains(id), "loop"),
-                class(highlights.dead.contains(id), "dead"),
-            ];
-            _ = writeln!(
-                body,
-                r#"<g class="transition{}" data-transition="{}"><title>{}</title>{}{}</g>"#,
-                classes.concat(),
-                id.index(),
-                escaped(&transition_shown(net, *id)),
-                frame(*bounds),
-                label.svg(bounds.centre)
-            );
+            let classes = classes(&[
+                (kind.is_some(), kind.unwrap_or_default()),
+                (highlights.nearly_enabled.contains(id), "waiting"),
+                (highlights.looping.contains(id), "loop"),
+                (highlights.dead.contains(id), "dead"),
+            ]);
+            body += &drawn.svg(net, &classes);
         }
-        for (id, Outline { bounds, .. }, label) in &self.places {
+        for drawn @ DrawnPlace { id, .. } in &self.places {
             let tokens = marking.tokens(*id);
-            let classes = [
-                class(tokens == 1, "one"),
-                class(highlights.at_issue.contains(id), "issue"),
-                class(lacking.contains(id), "lacks"),
-            ];
-            let count = match tokens {
-                0 | 1 => String::new(),
-                2..=MOST_TOKENS => tokens.to_string(),
-                _ => format!("{MOST_TOKENS}+"),
-            };
-            let ((x, y), radius) = (bounds.centre, bounds.size.0 / 2.0);
-            _ = writeln!(
-                body,
-                r#"<g class="place{}" data-place="{}"><title>{}</title><circle class="rim" cx="{x:.1}" cy="{y:.1}" r="{radius}"/><circle class="token" cx="{x:.1}" cy="{y:.1}" r="4.5"/><text class="count" x="{x:.1}" y="{:.1}">{count}</text><g class="label">{}</g></g>"#,
-                classes.concat(),
-                id.index(),
-                escaped(&place_shown(net, *id)),
-                y + 4.0,
-                label.as_ref().map(|(label, room)| label.svg(room.centre)).unwrap_or_default()
-            );
+            let classes = classes(&[
+                (tokens == 1, "one"),
+                (highlights.at_issue.contains(id), "issue"),
+                (lacking.contains(id), "lacks"),
+            ]);
+            body += &drawn.svg(net, tokens, &classes);
         }
         Picture::within(self.bounds(), "net end", &body)
     }
 
     pub fn bounds(&self) -> Rectangle {
-        let places =
-            self.places.iter().flat_map(|(_, own, label)| label.iter().map(|&(_, room)| room).chain([own.bounds]));
-        let transitions = self.transitions.iter().map(|(_, own, _)| own.bounds);
-        let bends = self.arcs.iter().flat_map(|(.., arrow)| &arrow.0).copied().map(Rectangle::at);
-        Rectangle::around(places.chain(transitions).chain(bends))
+        let mut parts: Vec<_> = self.transitions.iter().map(|transition| transition.bounds).collect();
+        for DrawnPlace { bounds, label, .. } in &self.places {
+            parts.push(*bounds);
+            parts.extend(label.as_ref().map(|&(_, room)| room));
+        }
+        parts.extend(self.arcs.iter().flat_map(|drawn| &drawn.arrow.0).copied().map(Rectangle::at));
+        Rectangle::around(parts)
+    }
+}
+
+/// Those that apply, each after a blank.
+fn classes(all: &[(bool, &str)]) -> String {
+    all.iter().filter(|(applies, _)| *applies).map(|(_, name)| format!(" {name}")).collect()
+}
+
+impl DrawnArc {
+    fn svg(&self, classes: &str) -> String {
+        let head = match self.arc.kind {
+            ArcKind::Consume | ArcKind::Produce => Head::Arrow,
+            ArcKind::Inhibit => Head::Circle,
+            ArcKind::Read => Head::None,
+        };
+        let weight = (self.arc.weight > 1).then(|| Label::name(&self.arc.weight.to_string()).svg(self.arrow.middle()));
+        format!("<g class=\"arc{classes}\">{}{}</g>\n", self.arrow.svg(head), weight.unwrap_or_default())
+    }
+}
+
+impl DrawnTransition {
+    fn svg(&self, net: &Net, classes: &str) -> String {
+        format!(
+            "<g class=\"transition{classes}\" data-transition=\"{}\"><title>{}</title>{}{}</g>\n",
+            self.id.index(),
+            escaped(&transition_shown(net, self.id)),
+            frame(self.bounds),
+            self.label.svg(self.bounds.centre)
+        )
+    }
+}
+
+impl DrawnPlace {
+    fn svg(&self, net: &Net, tokens: u64, classes: &str) -> String {
+        let count = match tokens {
+            0 | 1 => String::new(),
+            2..=MOST_TOKENS => tokens.to_string(),
+            _ => format!("{MOST_TOKENS}+"),
+        };
+        let (x, y) = self.bounds.centre;
+        let circle = |class, radius: f64| format!(r#"<circle class="{class}" cx="{x:.1}" cy="{y:.1}" r="{radius}"/>"#);
+        let label = self.label.as_ref().map(|(label, room)| label.svg(room.centre)).unwrap_or_default();
+        format!(
+            "<g class=\"place{classes}\" data-place=\"{}\"><title>{}</title>{}{}\
+             <text class=\"count\" x=\"{x:.1}\" y=\"{:.1}\">{count}</text><g class=\"label\">{label}</g></g>\n",
+            self.id.index(),
+            escaped(&place_shown(net, self.id)),
+            circle("rim", self.bounds.size.0 / 2.0),
+            circle("token", TOKEN_RADIUS),
+            y + 4.0,
+        )
     }
 }
 

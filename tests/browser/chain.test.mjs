@@ -1,32 +1,11 @@
-// Drives the page of `unfold chain` in Chromium. UNFOLD and CHROMIUM name the two programs.
+// The page of `unfold chain`.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { test } from "node:test";
+import { fileWith, openOutput, press } from "./open.mjs";
 
 const PAPER = "--net full_xor --weights 0.23,0.92,0.44,0.11,-0.54,-0.19 --lr 0.6".split(" ");
-const folder = mkdtempSync(join(tmpdir(), "unfold-"));
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-quic"] });
-after(() => browser.close().then(() => rmSync(folder, { recursive: true })));
 
-// Opens a chain offline. `troubles` collects errors, dialogs and requests for anything else.
-async function open(name, ...flags) {
-  const file = join(folder, name);
-  execFileSync(process.env.UNFOLD, ["chain", ...flags, "--out", file]);
-  const page = await browser.newPage({ offline: true, viewport: { width: 1400, height: 900 } });
-  const troubles = [];
-  page.on("pageerror", (error) => troubles.push(error));
-  page.on("dialog", (dialog) => (troubles.push(dialog.message()), dialog.dismiss()));
-  page.on("console", (message) => message.type() === "error" && troubles.push(message.text()));
-  page.on("request", (request) => request.url().endsWith(name) || troubles.push(request.url()));
-  await page.goto(pathToFileURL(file).href);
-  return { page, troubles };
-}
-
+const open = (name, ...flags) => openOutput(name, ["chain", ...flags, "--out"]);
 const lit = (page, role) => page.locator(`#graph .node.${role} title`).allTextContents();
 
 test("a click opens a segment, and an event lights up its causes and effects", async () => {
@@ -44,27 +23,23 @@ test("a click opens a segment, and an event lights up its causes and effects", a
 
 test("the keyboard alone opens, moves, searches and clears", async () => {
   const { page, troubles } = await open("keys.html", ...PAPER, "--weight", "h0.w0");
-  const press = async (...keys) => {
-    for (const key of keys) await page.keyboard.press(key);
-  };
-  await press("Tab", "Tab", "ArrowDown", "Enter");
+  await press(page, "Tab", "Tab", "ArrowDown", "Enter");
   assert.deepEqual(await lit(page, "selected"), ["a0.fork"]);
-  await press("ArrowLeft");
+  await press(page, "ArrowLeft");
   assert.deepEqual(await lit(page, "selected"), ["load"]);
-  await press("/");
+  await press(page, "/");
   await page.keyboard.type("ROUND.write");
   assert.equal(await page.textContent("#heading"), "Found: 23 events");
-  await press("Enter", "End");
+  await press(page, "Enter", "End");
   assert.match(await page.textContent(".row.selected"), /round\.write1\./);
-  await press("Escape");
+  await press(page, "Escape");
   assert.deepEqual(await lit(page, "selected"), []);
   assert.deepEqual(troubles, []);
 });
 
 test("names stay text in the page and in the picture", async () => {
   const names = ["</script><script>alert(1)</script>", `"><img src=x onerror='alert(2)'>`, "<!-- a &amp; b & c"];
-  const net = join(folder, "names.net");
-  writeFileSync(net, `net {${names[0]}} pl p0 (1)\n` + names.map((name, at) => `tr {${name}} p${at} -> p${at + 1}\n`).join(""));
+  const net = fileWith("names.net", `net {${names[0]}} pl p0 (1)\n` + names.map((name, at) => `tr {${name}} p${at} -> p${at + 1}\n`).join(""));
   for (const file of ["names.html", "names.svg"]) {
     const { page, troubles } = await open(file, "--net", net, "--event", names[2]);
     assert.deepEqual(await page.locator(".node title").allTextContents(), names);

@@ -1,0 +1,195 @@
+//! One run of a witness in pictures: on the net, as a partial order, and as waveforms.
+
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::Figure;
+use super::along_run::excerpts;
+use super::order::OrderPicture;
+use super::overview::{about_coordinates, overview};
+use super::sheet::{Highlights, Sheet};
+use super::waveform::{Values, implied_values, waveforms};
+use super::window::Window;
+use crate::check::{Answer, Query};
+use crate::net::{Net, PlaceId, TransitionId};
+use crate::prefix;
+use crate::report::ending::Ending;
+use crate::report::transition_shown;
+use crate::stg::CodedUnfolding;
+use crate::words::grouped;
+
+/// A larger net is drawn around the run.
+const MOST_NODES: usize = 200;
+/// Of a longer run and loop, the firings nearest to the end of the run are drawn.
+const MOST_FIRINGS: usize = 300;
+/// The runs of a large net share these, but each gets the fewest. Drawn by segment, one may have them all.
+const FIRINGS_ON_ALL_SHEETS: usize = 1_200;
+const FEWEST_FIRINGS: usize = 40;
+/// So long may go to the initial values of signals that a run leaves alone.
+const TIME_TO_FIND_VALUES: Duration = Duration::from_millis(500);
+
+/// What the pictures of one net share.
+pub(in crate::report) struct NetPictures<'a> {
+    net: &'a Net,
+    whole: Option<Sheet>,
+    most_firings: usize,
+    initial_values: OnceCell<Option<Values>>,
+}
+
+pub(in crate::report) struct RunPictures {
+    pub title: &'static str,
+    /// The firings that are drawn, with the position among them at which the run ends and its loop begins.
+    pub firings: Vec<Firing>,
+    pub end: usize,
+    /// How many firings come before those.
+    pub skipped: usize,
+    /// Whether they hold a whole loop.
+    pub repeats: bool,
+    /// The tokens before the first of them, on the places that they change.
+    pub start: Vec<(PlaceId, u64)>,
+    /// The net at the end of the run, on one sheet or several. Each has the number of firings up to its last.
+    pub sheets: Vec<(usize, Figure)>,
+    pub order: Option<OrderPicture>,
+    pub waves: Option<Figure>,
+    /// What the colours on the net mean.
+    pub key: String,
+}
+
+pub(in crate::report) struct Firing {
+    pub transition: TransitionId,
+    pub name: String,
+    pub changes: Vec<(PlaceId, i64)>,
+}
+
+impl<'a> NetPictures<'a> {
+    /// So many `runs` are to be drawn.
+    pub fn new(net: &'a Net, runs: usize) -> Self {
+        let whole = Sheet::whole(net, MOST_NODES);
+        let share = (FIRINGS_ON_ALL_SHEETS / runs.max(1)).max(FEWEST_FIRINGS);
+        let most_firings = match (&whole, net.segments().len()) {
+            (Some(_), _) => MOST_FIRINGS,
+            (None, ..=1) => share.min(MOST_FIRINGS),
+            (None, _) => share,
+        };
+        Self { net, whole, most_firings, initial_values: OnceCell::new() }
+    }
+
+    /// The net at its initial marking.
+    pub fn plain_overview(&self) -> Figure {
+        overview(self.net, self.whole.as_ref(), Highlights::default())
+    }
+
+    /// The same, with the dead transitions of an answer that has no run.
+    pub fn overview(&self, answer: &Answer) -> Figure {
+        let highlights = Highlights { dead: &answer.dead_transitions, ..Highlights::default() };
+        let Figure { picture, caption } =
+            overview(&self.net.starting_at(answer.source), self.whole.as_ref(), highlights);
+        Figure { picture, caption: format!("{} {caption}", highlights.key()) }
+    }
+
+    /// One for each run of `answer`. Unless `every_sheet` is wanted, each has only that on which its run ends.
+    pub fn runs(&self, query: &Query, answer: &Answer, every_sheet: bool) -> Vec<RunPictures> {
+        let first = if answer.other_trace.is_some() { "The first run" } else { "" };
+        let mut runs = Vec::new();
+        for (title, run) in [(first, &answer.trace), ("The other run", &answer.other_trace)] {
+            runs.extend(run.as_ref().and_then(|run| self.run(title, query, answer, run, every_sheet)));
+        }
+        runs
+    }
+
+    fn run(
+        &self,
+        title: &'static str,
+        query: &Query,
+        answer: &Answer,
+        run: &[TransitionId],
+        every_sheet: bool,
+    ) -> Option<RunPictures> {
+        let net = &*self.net.starting_at(answer.source);
+        let ending = Ending::of(net, query, answer, run)?;
+        let cycle = answer.cycle.as_deref().unwrap_or_default();
+        let mut window = Window::new(run, cycle, self.most_firings);
+        let order = OrderPicture::new(net, &mut window, |id| query.watches(net, answer, id));
+        let highlights = Highlights {
+            at_issue: &ending.at_issue,
+            nearly_enabled: &ending.nearly_enabled,
+            looping: cycle,
+            dead: if ending.is_dead { &[] } else { &answer.dead_transitions },
+        };
+        let firing = |&transition: &TransitionId| Firing {
+            transition,
+            name: transition_shown(net, transition),
+            changes: net.transition(transition).changes().collect(),
+        };
+        let firings: Vec<_> = window.shown_firings().iter().map(firing).collect();
+        let changed: BTreeSet<_> = firings.iter().flat_map(|firing| &firing.changes).map(|&(place, _)| place).collect();
+        let skipped = window.shown.start;
+        let mut marking = net.replay(&window.firings[..skipped]).ok()?;
+        let start = changed.into_iter().map(|place| (place, marking.tokens(place))).collect();
+
+        let figure =
+            |sheet: &Sheet, caption| Figure { picture: sheet.picture(net, &ending.marking, highlights), caption };
+        let mut sheets = Vec::new();
+        if let Some(whole) = &self.whole {
+            sheets.push((
+                firings.len(),
+                figure(whole, format!("The net and its tokens. {}", about_coordinates(net, whole))),
+            ));
+        } else {
+            for (positions, excerpt) in excerpts(net, &window, &ending) {
+                let part = match positions.len() {
+                    0 => "where the run ends".into(),
+                    _ => format!("around firings {} to {}", grouped(positions.start + 1), grouped(positions.end)),
+                };
+                if positions.end == window.end && !every_sheet {
+                    sheets.clear();
+                }
+                if positions.end == window.end || every_sheet {
+                    let caption = format!("The net {part}: {}", excerpt.left_out(net));
+                    sheets
+                        .push((positions.end - skipped, figure(&Sheet::of_excerpt(net, &excerpt, &marking), caption)));
+                }
+                for &fired in &window.firings[positions] {
+                    _ = net.fire(&mut marking, fired);
+                }
+            }
+        }
+        let waves = net.has_signals().then(|| {
+            let initial = self.initial_values().cloned().unwrap_or_else(|| implied_values(net, &window.firings));
+            waveforms(net, &initial, &window, &answer.signals)
+        });
+        let repeats = !cycle.is_empty() && window.shown.end == window.firings.len();
+        let key = highlights.key();
+        Some(RunPictures {
+            title,
+            firings,
+            end: window.end - skipped,
+            skipped,
+            repeats,
+            start,
+            sheets,
+            order,
+            waves,
+            key,
+        })
+    }
+
+    /// None unless the STG is quickly seen to be consistent.
+    fn initial_values(&self) -> Option<&Values> {
+        let find = || {
+            let options = prefix::Options::default();
+            let mut unfolding = CodedUnfolding::new(self.net, false, &options);
+            let coded = unfolding.finish(&options.limits.turn(TIME_TO_FIND_VALUES)).ok()?.ok()?;
+            Some(coded.initial.values().copied().map(Some).collect())
+        };
+        self.initial_values.get_or_init(find).as_ref()
+    }
+}
+
+impl RunPictures {
+    /// The size of its pictures of the net.
+    pub fn bytes(&self) -> usize {
+        self.sheets.iter().map(|(_, sheet)| sheet.picture.body.len()).sum()
+    }
+}
