@@ -28,6 +28,7 @@ pub(super) fn snapshot(
     let old = match file.try_exists() {
         Ok(false) if arguments.update => Snapshot::default(),
         Ok(false) => return Err(format!("{}: there is no such snapshot; --update makes it", file.display()).into()),
+        _ if arguments.update && file.metadata().is_ok_and(|own| own.len() == 0) => Snapshot::default(),
         _ => Snapshot::parse(&context.read_text(file)?, file)?,
     };
     let mut comparisons: Vec<Comparison> = Vec::new();

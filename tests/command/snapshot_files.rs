@@ -9,7 +9,11 @@ const RING: &str = "pl p (1)\ntr a p -> q\ntr b q -> p";
 
 #[test]
 fn the_sample_of_version_1_is_read_and_is_what_is_written() {
-    let folder = Folder::new().with("old.toml", SAMPLE).with("ring.net", RING).with("two.net", RING.replace('1', "2"));
+    let folder = Folder::new()
+        .with("old.toml", SAMPLE)
+        .with("new.toml", "")
+        .with("ring.net", RING)
+        .with("two.net", RING.replace('1', "2"));
     for nets in ["two.net mutex --net ./ring.net full_xor mutex", "ring.net --plain --order mcmillan"] {
         folder.json(&format!("snapshot --file old.toml --net {nets}"), 0);
         folder.json(&format!("snapshot --file new.toml --update --net {nets}"), 0);
