@@ -95,28 +95,37 @@ impl Model<'_> {
         })
     }
 
+    /// Whether `first` enables a local edge, with no dummy before it, of which `second` offers no like one.
     fn offers_more(&self, first: &State, second: &State) -> bool {
         let theirs = self.stg.enabled_edges(second);
         let is_missing = |edge: Edge| self.is_local(edge.0) && !theirs.iter().any(|&other| are_alike(edge, other));
-        self.stg.enabled_edges(first).into_iter().any(is_missing)
+        naive::moves(&self.stg.net, first).into_iter().filter_map(|(id, _)| self.stg.edge(id)).any(is_missing)
+    }
+
+    /// Two copies fire like edges together, and dummies apart.
+    fn pair_moves(&self, (first, second): &(State, State)) -> Vec<(State, State)> {
+        let net = &self.stg.net;
+        let dummies = naive::moves(net, second).into_iter().filter(|&(id, _)| self.stg.edge(id).is_none());
+        let mut next: Vec<_> = dummies.map(|(_, moved)| (first.clone(), moved)).collect();
+        for (one, moved) in naive::moves(net, first) {
+            let Some(edge) = self.stg.edge(one) else {
+                next.push((moved, second.clone()));
+                continue;
+            };
+            let matching = naive::moves(net, second).into_iter();
+            let matching =
+                matching.filter(|&(other, _)| self.stg.edge(other).is_some_and(|other| are_alike(edge, other)));
+            next.extend(matching.map(|(_, other)| (moved.clone(), other)));
+        }
+        next
+    }
+
+    fn first_pair(&self) -> (State, State) {
+        (self.stg.start().0, self.stg.start().0)
     }
 
     fn is_determinate(&self) -> Option<bool> {
-        let net = &self.stg.net;
-        let (pairs, is_whole) = naive::search((naive::initial(net), naive::initial(net)), |(first, second)| {
-            let mut next = Vec::new();
-            for (one, moved) in naive::moves(net, first) {
-                let Some(edge) = self.stg.edge(one) else {
-                    next.extend([(moved.clone(), second.clone()), (second.clone(), moved)]);
-                    continue;
-                };
-                let matching = naive::moves(net, second).into_iter();
-                let matching =
-                    matching.filter(|&(other, _)| self.stg.edge(other).is_some_and(|other| are_alike(edge, other)));
-                next.extend(matching.map(|(_, other)| (moved.clone(), other)));
-            }
-            next
-        });
+        let (pairs, is_whole) = naive::search(self.first_pair(), |pair| self.pair_moves(pair));
         is_whole.then(|| !pairs.iter().any(|(first, second)| self.offers_more(first, second)))
     }
 
@@ -140,15 +149,15 @@ impl Model<'_> {
         first.1 == second.1 && if property == Usc { first.0 != second.0 } else { (0..4).any(differs) }
     }
 
-    fn is_normal(&self) -> bool {
+    fn is_normal_in(&self, signal: usize) -> bool {
         let table: BTreeSet<_> = self.states.iter().map(|state| (self.code(state), self.next_values(state))).collect();
-        let is_monotone = |signal: usize, is_rising: bool| {
+        let is_monotone = |is_rising: bool| {
             table.iter().all(|(lower, from)| {
                 let higher = table.iter().filter(|(code, _)| lower.iter().zip(code).all(|(a, b)| a <= b));
                 higher.into_iter().all(|(_, to)| from[signal] == to[signal] || to[signal] == is_rising)
             })
         };
-        (0..4).all(|signal| !self.is_local(signal) || is_monotone(signal, true) || is_monotone(signal, false))
+        !self.is_local(signal) || is_monotone(true) || is_monotone(false)
     }
 
     /// None where the property is not defined.
@@ -164,7 +173,7 @@ impl Model<'_> {
             MutexProtocol if self.stg.mutex.is_none() => Some(true),
             _ if self.initial.is_none() => None,
             MutexProtocol => Some(!states.any(|state| self.breaks_protocol(self.stg.mutex.unwrap(), state))),
-            Normalcy => Some(self.is_normal()),
+            Normalcy => Some((0..4).all(|signal| self.is_normal_in(signal))),
             _ => Some(!states.any(|first| self.states.iter().any(|second| self.is_conflict(property, first, second)))),
         }
     }
@@ -321,6 +330,19 @@ impl Model<'_> {
             }
     }
 
+    /// The fewest firings to a state with a code above that of `first`, at which the next value of a signal that is not
+    /// normal has fallen.
+    fn nearest_fall(&self, first: &Coded, all: &BTreeMap<Coded, usize>) -> Option<usize> {
+        let mut least = None;
+        for signal in (0..4).filter(|&signal| self.next_values(first)[signal] && !self.is_normal_in(signal)) {
+            let is_above =
+                |state: &Coded| self.code(first).iter().zip(self.code(state)).all(|(own, other)| *own <= other);
+            let falls = all.iter().filter(|(state, _)| is_above(state) && !self.next_values(state)[signal]);
+            least = falls.map(|(_, &distance)| distance).chain(least).min();
+        }
+        least
+    }
+
     /// The fewest firings within which some signal is seen to need both initial values.
     fn first_inconsistency(&self) -> usize {
         let needs = |signal: usize, initial: bool| {
@@ -349,7 +371,12 @@ fn shortest_and_all_witnesses_agree_with_the_search() {
             let query = Query::signals(net, property).unwrap();
             let length = |answer: &Answer| {
                 assert!(model.confirms(property, answer), "{context}: {answer:?}");
-                answer.trace.iter().chain(&answer.other_trace).map(Vec::len).sum::<usize>()
+                let counts = |id: &&_| match property {
+                    Consistency => false,
+                    OutputDeterminacy => model.stg.edge(**id).is_none(),
+                    _ => true,
+                };
+                answer.trace.as_ref().unwrap().len() + answer.other_trace.iter().flatten().filter(counts).count()
             };
             compared.insert(format!("{property:?}"));
             let expected = match property {
@@ -360,13 +387,18 @@ fn shortest_and_all_witnesses_agree_with_the_search() {
                 MutexProtocol => {
                     model.lengths(|state, _| model.breaks_protocol(model.stg.mutex.unwrap(), state).then_some(0))
                 }
-                Consistency | OutputDeterminacy | Normalcy => {
+                Normalcy => model.lengths(|first, all| model.nearest_fall(first, all)),
+                OutputDeterminacy => {
+                    let pairs = naive::distances(model.first_pair(), usize::MAX, |pair| model.pair_moves(pair));
+                    let mut faults =
+                        Vec::from_iter(pairs.into_iter().filter(|((one, other), _)| model.offers_more(one, other)));
+                    faults.sort_by_key(|&(_, distance)| std::cmp::Reverse(distance));
+                    faults.into_iter().map(|((first, _), distance)| (first, distance)).collect()
+                }
+                Consistency => {
                     let found = find(net, &query, &answer, true, usize::MAX, &options);
-                    let lengths: Vec<_> = found.answers.iter().map(length).collect();
-                    let first = found.answers[0].trace.as_ref().unwrap().len();
                     assert!(found.is_shortest && found.are_all, "{context}: {found:?}");
-                    assert!(property != Consistency || first == model.first_inconsistency(), "{context}: {found:?}");
-                    assert!(property != Normalcy || lengths.is_sorted(), "{context}: {found:?}");
+                    assert_eq!(found.answers.iter().map(length).min(), Some(model.first_inconsistency()), "{context}");
                     continue;
                 }
                 _ => model.lengths(|(marking, _), _| model.has_bad_step(property, marking).then_some(0)),

@@ -7,6 +7,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use petri_unfold::Limits;
 use petri_unfold::check::{Answer, Bound, Method, Options, Query, Unsoundness, Wanted, Witnesses, check, witnesses};
+use petri_unfold::format::{self, Format};
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 
 use crate::naive::{self, State};
@@ -240,6 +241,34 @@ fn the_textbook_prefix_under_mcmillans_order() {
 #[test]
 fn the_search_alone_on_bounded_nets() {
     compare(250, |_| true, |options| options.methods = vec![Method::StateSearch]);
+}
+
+/// Twelve transitions that share a token make thousands of events within a few firings. So the prefix is searched
+/// several times, and before it is deep enough for a proof.
+#[test]
+fn the_shortest_run_beside_a_wide_prefix() {
+    let noise: String = (0..12).map(|at| format!("pl a{at} (1)\ntr n{at} a{at} shared -> shared\n")).collect();
+    let mut options = Options::default();
+    options.unfolding.plain = true;
+    let mut long_runs = 0;
+    for seed in random::seeds(40) {
+        let small = rings(&mut Rng::with_seed(seed));
+        let distances = naive::distances(naive::initial(&small), 12, |state| successors(&small, state));
+        let (far, &distance) = distances.iter().max_by_key(|&(_, distance)| distance).unwrap();
+        if distance > 8 || !distances.keys().all(naive::is_safe) {
+            continue;
+        }
+        let text = String::from_utf8(format::write(&small, Format::Tina).unwrap().bytes).unwrap();
+        let net = format::parse(format!("{text}pl shared (1)\n{noise}").as_bytes(), "wide.net", None).unwrap();
+        let tokens = Vec::from_iter(far.iter().enumerate().map(|(at, tokens)| format!("count(p{at}) = {tokens}")));
+        let query = Query::reach(&net, &tokens.join(" & ")).unwrap();
+        let answer = check(&net, std::slice::from_ref(&query), &options).answers.remove(0);
+        let found = find(&net, &query, &answer, true, 14, &options);
+        let lengths = Vec::from_iter(found.answers.iter().map(|each| each.trace.as_ref().unwrap().len() - distance));
+        assert!(found.is_shortest && lengths == [&[0][..], &[1; 12], &[2]].concat(), "seed {seed}: {lengths:?}");
+        long_runs += usize::from(distance > 4);
+    }
+    assert!(long_runs > 2, "{long_runs}");
 }
 
 /// Neither the prefix nor the search is among these methods, so the list comes from asking them again.
