@@ -28,9 +28,9 @@ fn samples_of_each_format_keep_signals_mutexes_waivers_and_initial_values() {
 #[test]
 fn an_stg_is_written_with_its_own_names() {
     let folder = Folder::new().with("a.g", ARBITER);
-    for (from, to) in [("a.g", "b.work"), ("b.work", "c.g")] {
-        assert!(!folder.json(&format!("convert --net {from} --out {to}"), 0)["notes"].to_string().contains("name"));
-    }
+    assert_eq!(folder.json("convert --net a.g --out b.work", 0)["notes"], json!([]));
+    let only_note = "the coordinates are left out; .pnml, .work, .ll_net and .dot keep them";
+    assert_eq!(folder.json("convert --net b.work --out c.g", 0)["notes"], json!([only_note]));
     assert!(folder.read("c.g").contains("\ng1- r1+ me\n"));
     assert!(folder.run("convert --net a.g --out d.net").stderr.contains("the signals are left out"));
 }
