@@ -62,6 +62,11 @@ pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
     answer(net, queries, &mut Schedule::new(Cow::Borrowed(net), options), options)
 }
 
+/// The answer to a claim that is no user's query.
+pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer {
+    check(net, &[Query::new("", "", claim)], options).answers.remove(0)
+}
+
 /// As [`check`], and also gives the prefix that answered the queries, completed as far as the limits allow.
 pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) -> (Analysis, WholePrefix) {
     let mut shared = Schedule::new(Cow::Borrowed(net), options).keeping_prefixes();
@@ -70,8 +75,7 @@ pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) 
     if !queries.is_empty() || options.unfolding.plain || whole.second_token.is_none() {
         return (analysis, whole);
     }
-    let bounded =
-        check(net, &[Query::bounded()], &Options { methods: Vec::new(), ..options.clone() }).answers.remove(0);
+    let bounded = check_claim(net, Claim::Bounded, &Options { methods: Vec::new(), ..options.clone() });
     (analysis, whole.in_binary(net, &bounded, options))
 }
 
@@ -125,8 +129,7 @@ fn finish_list(shared: &mut Schedule, limits: &Limits) -> Result<(), Stop> {
 /// Looks for a run that ends with the `count`th firing of one of `watched`. It holds if there is one.
 pub(crate) fn occurrence(net: &Net, watched: &[TransitionId], count: usize, options: &Options) -> Answer {
     let (monitor, monitored) = Monitor::counter(net, watched, count);
-    let query = Query::new("occurs", "", Claim::Reach(monitor.alarm.clone()));
-    let mut answer = check(&monitored, &[query], options).answers.remove(0);
+    let mut answer = check_claim(&monitored, Claim::Reach(monitor.alarm.clone()), options);
     answer.trace = answer.trace.map(|run| {
         let mut run = monitor.project(&run);
         run.truncate(run.iter().rposition(|fired| watched.contains(fired)).map_or(0, |last| last + 1));

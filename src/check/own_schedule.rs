@@ -18,7 +18,7 @@ const METHODS_FOR_REVERSIBILITY: [Method; 3] = [Method::Prefix, Method::Invarian
 
 pub(super) struct OwnSchedule<'a> {
     schedule: Schedule<'a>,
-    question: Question<'a>,
+    question: Question,
     derivation: Derivation,
 }
 
@@ -59,15 +59,8 @@ impl<'a> OwnSchedule<'a> {
     pub fn on_coded_net(claim: &Claim, stg: &Net, initial: &IdVec<SignalId, bool>, options: &Options) -> Self {
         let coded = CodedNet::new(stg, initial);
         let mut schedule = Schedule::new(Cow::Owned(coded.net.clone()), options);
-        let targets = &mut schedule.targets;
-        let question = match claim {
-            Claim::Home(home) => Question::home(coded.translated(stg, home), targets),
-            Claim::DeadlockFree(end) => Question::deadlock_free(&coded.translated(stg, end), targets),
-            Claim::Progress(watched, end) => {
-                Question::progress(coded.origins.values().copied(), watched, &coded.translated(stg, end), targets)
-            }
-            _ => unreachable!("the coded prefix answers the other claims"),
-        };
+        let restated = coded.restated(stg, claim).expect("the coded prefix answers the other claims");
+        let question = Question::ask(&restated, &coded.net, &mut schedule.targets).expect("it needs no other net");
         Self { schedule, question, derivation: Derivation::Coded(coded.origins) }
     }
 

@@ -13,8 +13,8 @@ pub(super) const ENDS_IN_DEADLOCK: &str = "this run ends in a deadlock";
 pub(super) const ENDS_IN_LIVELOCK: &str = "after this run the loop can repeat for ever, and fires none of them";
 pub(super) const NOT_LIVE: &str = "after this run some transitions never fire again";
 
-#[derive(Clone, Copy)]
-pub(super) enum Question<'a> {
+#[derive(Clone)]
+pub(super) enum Question {
     /// A goal, and whether reaching it makes the claim hold.
     Goal(GoalId, bool),
     EveryTransition,
@@ -22,19 +22,19 @@ pub(super) enum Question<'a> {
     /// With what a run to a marking that refutes it means.
     Recurrence(RecurrenceId, &'static str),
     Soundness {
-        workflow: &'a Workflow,
+        workflow: Workflow,
         improper: GoalId,
         completion: RecurrenceId,
     },
 }
 
-impl<'a> Question<'a> {
+impl Question {
     /// None for a claim that needs another net: one with a monitor, or with places for the signals.
-    pub fn ask(claim: &'a Claim, net: &Net, targets: &mut Targets) -> Option<Self> {
+    pub fn ask(claim: &Claim, net: &Net, targets: &mut Targets) -> Option<Self> {
         Some(match claim {
             Claim::Reach(formula) => Self::Goal(targets.ask(formula), true),
             Claim::Never(formula) => Self::Goal(targets.ask(formula), false),
-            Claim::DeadlockFree(end) => Self::deadlock_free(end, targets),
+            Claim::DeadlockFree(end) => Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false),
             Claim::NoDeadTransitions => {
                 targets.ask_every_transition();
                 targets.lists_dead = true;
@@ -46,39 +46,26 @@ impl<'a> Question<'a> {
                 ask_home(Formula::exactly(net, &net.initial_marking()), targets),
                 "after this run the initial marking cannot return",
             ),
-            Claim::Home(formula) => Self::home(formula.clone(), targets),
+            Claim::Home(formula) => {
+                Self::Recurrence(ask_home(formula.clone(), targets), "after this run no such marking can be reached")
+            }
             Claim::Live => {
                 let stuck = if net.transitions().len() > 0 { Formula::Deadlock } else { Formula::FALSE };
                 Self::Recurrence(targets.ask_recurrence(Recurrence::Live, &stuck), NOT_LIVE)
             }
-            Claim::Progress(watched, end) => Self::progress(net.transition_ids(), watched, end, targets),
+            Claim::Progress(watched, end) => {
+                let idle = net.transition_ids().map(|id| watched.binary_search(&id).is_err()).collect();
+                let id = targets.ask_recurrence(Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
+                Self::Recurrence(id, ENDS_IN_DEADLOCK)
+            }
             Claim::Sound(workflow) => {
                 let completion = ask_home(workflow.completion(net), targets);
                 targets.ask_every_transition();
-                Self::Soundness { workflow, improper: targets.ask(&workflow.improper_completion(net)), completion }
+                let improper = targets.ask(&workflow.improper_completion(net));
+                Self::Soundness { workflow: workflow.clone(), improper, completion }
             }
             Claim::Precedes(..) | Claim::Signals(_) | Claim::Configuration { .. } => return None,
         })
-    }
-
-    pub fn deadlock_free(end: &Formula, targets: &mut Targets) -> Self {
-        Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false)
-    }
-
-    pub fn home(formula: Formula, targets: &mut Targets) -> Self {
-        Self::Recurrence(ask_home(formula, targets), "after this run no such marking can be reached")
-    }
-
-    /// `origins` has the transition of the user's net for each of the net that is asked about.
-    pub fn progress(
-        origins: impl Iterator<Item = TransitionId>,
-        watched: &[TransitionId],
-        end: &Formula,
-        targets: &mut Targets,
-    ) -> Self {
-        let idle = origins.map(|id| watched.binary_search(&id).is_err()).collect();
-        let id = targets.ask_recurrence(Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
-        Self::Recurrence(id, ENDS_IN_DEADLOCK)
     }
 
     /// Takes back the other conditions of soundness once one has failed, and says whether it did.
@@ -109,7 +96,7 @@ impl<'a> Question<'a> {
                     (_, Some(_)) => answer.meaning(ENDS_IN_LIVELOCK),
                 })
             }
-            Self::Soundness { workflow, improper, completion } => answers.soundness(workflow, improper, completion),
+            Self::Soundness { ref workflow, improper, completion } => answers.soundness(workflow, improper, completion),
         };
         let mut answer = answer.unwrap_or_else(|| {
             Answer::unknown(schedule.reason_for_unknown(stop) + &self.proved_part(&schedule.targets))

@@ -12,11 +12,11 @@ use crate::net::Net;
 use crate::stg::{CodedUnfolding, Violations, nondeterminism};
 
 pub(super) enum Task<'a> {
-    Shared(Question<'a>),
+    Shared(Question),
     /// Nothing that is still open on the shared schedule can change its answer.
-    Withdrawn(Question<'a>),
+    Withdrawn(Question),
     /// The goal of these violations is on the shared schedule.
-    Edges(Question<'a>, Violations),
+    Edges(Question, Violations),
     /// It holds if this goal of the shared schedule is excluded, and else needs a schedule of its own.
     Deterministic(&'a Claim, GoalId),
     /// It needs another net, marking or choice of methods. Its schedule is made at its first turn.
@@ -67,7 +67,7 @@ impl<'a> Task<'a> {
         let limits = &options.unfolding.limits;
         match (&mut *self, coded) {
             (Self::Shared(question), _) if question.withdraw_if_refuted(&mut shared.targets) => {
-                *self = Self::Withdrawn(*question)
+                *self = Self::Withdrawn(question.clone())
             }
             (&mut Self::Deterministic(claim, goal), _) => match shared.targets.status(goal) {
                 Status::Open if !shared.is_over() => {}

@@ -4,7 +4,7 @@
 //! not complete has those of all runs up to its [horizon](Unfolder::horizon), and that can be enough for a proof.
 
 use super::enumeration::{Detour, Enumeration, Sought};
-use super::prefix_solver::{MarkingEncoding, Unfolded, described};
+use super::prefix_solver::{MOST_EVENTS_TO_LOOK_AT, MarkingEncoding, Unfolded, described};
 use crate::claim::{Evidence, Method};
 use crate::fold::Folding;
 use crate::id::Lists;
@@ -18,8 +18,6 @@ const FIRST_LOOK: usize = 2_000;
 /// With no bound on the runs to stop at, a look at an unfinished prefix is mostly in vain, so the first comes later.
 const FIRST_LOOK_FOR_ANY: usize = 100_000;
 const GROWTH_BETWEEN_LOOKS: usize = 4;
-/// Past this, the solver would need more memory than a witness is worth.
-const MOST_EVENTS: usize = 2_000_000;
 
 pub(crate) struct PrefixEnumeration {
     unfolder: Unfolder,
@@ -66,7 +64,7 @@ impl PrefixEnumeration {
                         && horizon < usize::MAX
                         && (horizon >= below || size.events >= self.next_look)
             };
-            if size.events > MOST_EVENTS {
+            if size.events > MOST_EVENTS_TO_LOOK_AT {
                 return Ok(None);
             }
             if let Some(horizon) = self.unfolder.horizon().filter(is_enough) {

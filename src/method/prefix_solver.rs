@@ -12,6 +12,8 @@ use crate::prefix::Prefix;
 use crate::sat::{Configurations, Lit};
 use crate::words::counted;
 
+/// Past this, the solver would need more memory than a witness is worth.
+pub(super) const MOST_EVENTS_TO_LOOK_AT: usize = 2_000_000;
 /// Up to this size the solver is quick on a folded prefix by itself.
 const MOST_EVENTS_WITHOUT_PROBING: usize = 5_000;
 

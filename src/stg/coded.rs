@@ -2,7 +2,7 @@
 //!
 //! Every edge flips its signal from either value, so the runs are those of the STG even if it is inconsistent.
 
-use crate::claim::Formula;
+use crate::claim::{Claim, Formula};
 use crate::id::{Id, IdVec, Lists};
 use crate::net::{ArcKind, Net, NetBuilder, SignalId, TransitionId};
 
@@ -52,8 +52,20 @@ impl CodedNet {
         TransitionId::new(if self.finds_high[copy] { copy.index() - 1 } else { copy.index() + 1 })
     }
 
-    /// The same statement about this net.
-    pub fn translated(&self, stg: &Net, formula: &Formula) -> Formula {
+    /// The same claim about this net. None for those that the coded prefix answers.
+    pub fn restated(&self, stg: &Net, claim: &Claim) -> Option<Claim> {
+        match claim {
+            Claim::Home(home) => Some(Claim::Home(self.translated(stg, home))),
+            Claim::DeadlockFree(end) => Some(Claim::DeadlockFree(self.translated(stg, end))),
+            Claim::Progress(watched, end) => {
+                let copies = self.origins.ids().filter(|&copy| watched.binary_search(&self.origins[copy]).is_ok());
+                Some(Claim::Progress(copies.collect(), self.translated(stg, end)))
+            }
+            _ => None,
+        }
+    }
+
+    fn translated(&self, stg: &Net, formula: &Formula) -> Formula {
         let copies = Lists::grouped(stg.transitions().len(), self.origins.iter().map(|(copy, &origin)| (origin, copy)));
         formula.with_enabledness(&|id| Formula::Any(copies[id].iter().copied().map(Formula::Enabled).collect()))
     }

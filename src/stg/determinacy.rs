@@ -75,16 +75,9 @@ impl Product {
         };
         let edge = stg.transition(edge);
         let [trace, other_trace] = runs.map(Some);
-        Answer {
-            explanation: format!(
-                "the two runs have the same visible edges, and only the first enables {}; {}",
-                edge.name, answer.explanation
-            ),
-            signals: edge.edge.iter().map(|edge| stg.signal(edge.signal).name.clone()).collect(),
-            trace,
-            other_trace,
-            ..answer
-        }
+        let signals = edge.edge.iter().map(|edge| stg.signal(edge.signal).name.clone()).collect();
+        let meaning = format!("the two runs have the same visible edges, and only the first enables {}", edge.name);
+        Answer { signals, trace, other_trace, ..answer }.meaning(&meaning)
     }
 }
 

@@ -61,8 +61,7 @@ impl Violations {
             [first.edge, second.edge].iter().flatten().map(|edge| stg.signal(edge.signal).name.clone()).collect();
         signals.dedup();
         let verb = if effect == Effect::Triggers { "triggers" } else { "disables" };
-        let explanation = format!("after this run {} {verb} {}; {}", first.name, second.name, answer.explanation);
-        Answer { explanation, signals, ..answer }
+        Answer { signals, ..answer }.meaning(&format!("after this run {} {verb} {}", first.name, second.name))
     }
 }
 

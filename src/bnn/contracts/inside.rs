@@ -9,7 +9,7 @@ use super::run::{ATTEMPTS, Choices, MOST_FIRINGS, Run, frozen};
 use super::skeleton::Step;
 use super::verdict::Verdict;
 use crate::bnn::hierarchy::{FlatPlace, FlatTransition, InstanceId};
-use crate::check::{Answer, Query, check};
+use crate::check::{Answer, check_claim};
 use crate::claim::{Claim, Formula, breaks_order};
 use crate::hash::Map;
 use crate::id::IdVec;
@@ -34,7 +34,7 @@ impl Prover<'_> {
         if let Some(patience) = self.patience {
             options.unfolding.limits = self.limits().within(patience);
         }
-        let ask = |view: &View| check(&view.net, &[Query::new("", "", claim.clone())], &options).answers.remove(0);
+        let ask = |view: &View| check_claim(&view.net, claim.clone(), &options);
         let parts = counted(expansion.parts.len(), "part");
         let free = expansion.view(hierarchy, step, None);
         let mut candidate = match ask(&free) {

@@ -1,7 +1,7 @@
 //! Further markings by every method: the claim is asked again, with the markings so far ruled out.
 
-use crate::check::{Options, check};
-use crate::claim::{Claim, Evidence, Formula, Method, Query};
+use crate::check::{Options, check_claim};
+use crate::claim::{Claim, Evidence, Formula, Method};
 use crate::limits::{Limits, Stop};
 use crate::method::{Enumeration, Sought};
 use crate::net::TransitionId;
@@ -46,8 +46,7 @@ impl Enumeration for AskingAgain {
         let mut parts = if let Formula::All(parts) = formula { parts.clone() } else { vec![formula.clone()] };
         parts.extend(self.unlike.iter().cloned());
         self.options.unfolding.limits = limits.clone();
-        let answer =
-            check(net, &[Query::new("", "", Claim::Reach(Formula::All(parts)))], &self.options).answers.remove(0);
+        let answer = check_claim(net, Claim::Reach(Formula::All(parts)), &self.options);
         let Some(method) = answer.method else { return limits.check().map(|()| None) };
         self.evidence = method.by(format!("by asking again, with the method {}", method.name()));
         self.has_given_all = answer.holds == Some(false);

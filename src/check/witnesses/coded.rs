@@ -29,19 +29,11 @@ pub(super) fn search(
         Err(Defect::Unsafe(_)) => return Ok(()),
     };
     let coded = CodedNet::new(stg, prefix.initial);
-    let restated = match claim {
-        Claim::Home(home) => Claim::Home(coded.translated(stg, home)),
-        Claim::DeadlockFree(end) => Claim::DeadlockFree(coded.translated(stg, end)),
-        Claim::Progress(watched, end) => {
-            let copies = coded.origins.ids().filter(|&copy| watched.binary_search(&coded.origins[copy]).is_ok());
-            Claim::Progress(copies.collect(), coded.translated(stg, end))
-        }
-        _ => {
-            return match on_prefix(claim, prefix, list, limits) {
-                Err(Failure::Stopped(stop)) => Err(stop),
-                Ok(()) | Err(Failure::Unconfirmed) => Ok(()),
-            };
-        }
+    let Some(restated) = coded.restated(stg, claim) else {
+        return match on_prefix(claim, prefix, list, limits) {
+            Err(Failure::Stopped(stop)) => Err(stop),
+            Ok(()) | Err(Failure::Unconfirmed) => Ok(()),
+        };
     };
     let families = plain::families(&coded.net, &restated, answer, list.wanted, options);
     candidates::search(families.into_iter().map(|family| on_stg(family, &coded)).collect(), list, options)

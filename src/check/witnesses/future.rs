@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::check::{Options, check};
-use crate::claim::{Answer, Claim, Formula, Query};
+use crate::check::{Options, check_claim};
+use crate::claim::{Answer, Claim, Formula};
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
 use crate::method::Detour;
@@ -55,6 +55,6 @@ impl Future {
         };
         self.moved.set_initial_marking(tokens);
         self.options.unfolding.limits = limits.clone();
-        check(&self.moved, &[Query::new("", "", claim)], &self.options).answers.remove(0)
+        check_claim(&self.moved, claim, &self.options)
     }
 }

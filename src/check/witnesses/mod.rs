@@ -95,13 +95,14 @@ pub fn witnesses(
             },
             Err(stop) => stop.to_string(),
         };
-        found.push(Some(summed_up(list, wanted, &ending)));
+        found.push(Some(summed_up(list, &ending)));
     }
     found
 }
 
 /// `ending` says why the search ended, if that was early.
-fn summed_up(list: Shortlist, wanted: Wanted, ending: &str) -> Witnesses {
+fn summed_up(list: Shortlist, ending: &str) -> Witnesses {
+    let wanted = list.wanted;
     let is_shortest = list.is_shortest();
     let are_all = list.are_all();
     let mut parts = Vec::new();

@@ -8,8 +8,8 @@ use super::Wanted;
 use super::family::{Condition, Family, Found};
 use super::future::Future;
 use crate::check::question::{ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
-use crate::check::{Options, check};
-use crate::claim::{Answer, Bound, Claim, Formula, Monitor, Query, SignalProperty, Unsoundness, breaks_order};
+use crate::check::{Options, check_claim};
+use crate::claim::{Answer, Bound, Claim, Formula, Monitor, SignalProperty, Unsoundness, breaks_order};
 use crate::method::LoopSearch;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 use crate::stg::{Product, Violations};
@@ -114,7 +114,7 @@ fn lack_of_progress<'a>(
     };
     let mut briefly = options.clone();
     briefly.unfolding.limits = options.unfolding.limits.turn(TIME_TO_EXCLUDE);
-    let is_absent = check(net, &[Query::new("", "", absence)], &briefly).answers[0].holds == Some(true);
+    let is_absent = check_claim(net, absence, &briefly).holds == Some(true);
     if is_absent { vec![seen] } else { vec![seen, other] }
 }
 

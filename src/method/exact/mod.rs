@@ -6,7 +6,7 @@ mod order;
 
 use std::time::{Duration, Instant};
 
-use super::prefix_solver::{PrefixSolver, Unfolded, described};
+use super::prefix_solver::{MOST_EVENTS_TO_LOOK_AT, PrefixSolver, Unfolded, described};
 use super::recurrence::Recurrence;
 use super::strategy::{Finished, Strategy, in_fair_shares};
 use super::targets::{OVERFULL, RecurrenceId, Target, Targets};
@@ -32,9 +32,6 @@ const ENCODING_PER_EVENT: Duration = Duration::from_micros(4);
 const SHARE_OF_TIME_LEFT: u32 = 8;
 /// A complete prefix settles everything, given time.
 const WEIGHT_WHEN_COMPLETE: u32 = 6;
-
-/// Past this, the solver would need more memory than a witness is worth.
-const MOST_EVENTS_TO_LOOK_AT: usize = 2_000_000;
 
 pub(crate) struct ExactPrefix {
     unfolder: Unfolder,
