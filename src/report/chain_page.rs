@@ -23,7 +23,7 @@ pub(super) fn page(explanation: &Explanation) -> String {
     let lines: String =
         story.iter().map(|line| format!("<dt>{}</dt><dd>{}</dd>", line.topic, escaped(&line.text))).collect();
     format!(
-        include_str!("page/chain.html"),
+        concat!(include_str!("page/head.html"), include_str!("page/chain.html")),
         title = escaped(title),
         summary = explanation.summary(),
         story = if lines.is_empty() {

@@ -31,13 +31,12 @@ pub(super) fn page(outline: &Outline) -> String {
         _ = write!(sections, "<section>\n<h2>The net</h2>\n{}</section>\n", figure(net, "", false));
     }
     format!(
-        include_str!("page/findings.html"),
-        name = escaped(&outline.name),
+        concat!(include_str!("page/head.html"), include_str!("page/findings.html")),
+        title = escaped(&outline.name),
         heading = paragraphs(&outline.heading),
         contents = contents,
         sections = sections,
-        picture_style = STYLE,
-        style = include_str!("page/findings.css"),
+        style = [STYLE, include_str!("page/findings.css")].concat(),
         script = include_str!("page/findings.js"),
     )
 }
