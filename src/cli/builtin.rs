@@ -1,5 +1,7 @@
 //! The nets that are embedded in the binary.
 
+use std::path::Path;
+
 use crate::bnn::kind::{Component, Kind};
 use crate::bnn::unit::Unit;
 
@@ -33,6 +35,11 @@ impl Builtin {
             .chain([Self::Instrumented])
             .chain(Component::ALL.map(Unit::Component).map(Self::Unit))
             .chain(Kind::SEGMENTS.map(Unit::Segment).map(Self::Unit))
+    }
+
+    /// The one that `--net` means by `name`. That goes before any file.
+    pub fn named(name: &Path) -> Option<Self> {
+        Self::all().find(|builtin| name.as_os_str() == builtin.name())
     }
 
     pub fn name(self) -> &'static str {

@@ -93,7 +93,7 @@ fn sizes(net: Size, kind: PrefixKind, prefix: prefix::Size) -> Sizes {
 
 /// The net, and the options that bear on its figures.
 fn entry_name(source: &Source, arguments: &arguments::Snapshot) -> String {
-    let is_no_file = |name: &Path| name == "-" || Builtin::all().any(|builtin| name.as_os_str() == builtin.name());
+    let is_no_file = |name: &Path| name == "-" || Builtin::named(name).is_some();
     let mut name = match seen_from(&arguments.file, &source.net) {
         _ if is_no_file(&source.net) => source.net.to_string_lossy().into_owned(),
         path if is_no_file(Path::new(&path)) => format!("./{path}"),

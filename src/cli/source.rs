@@ -44,7 +44,7 @@ pub(super) struct Subject {
 
 impl Source {
     pub fn load(&self, context: &Context) -> Result<Loaded, Failure> {
-        let loaded = match Builtin::all().find(|builtin| Path::new(builtin.name()).as_os_str() == self.net) {
+        let loaded = match Builtin::named(&self.net) {
             Some(Builtin::File { name, text }) => self.parse(text.as_bytes(), Path::new(name))?,
             Some(Builtin::Unit(unit)) => {
                 let model = compose(paper(unit.facts().name)?, &Limits::default())?;

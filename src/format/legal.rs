@@ -104,7 +104,7 @@ impl Names {
         let mut taken = Set::default();
         for (id, transition) in net.transitions() {
             let Some(edge) = transition.edge else { continue };
-            let shown = transition.label.as_ref().unwrap_or(&transition.name);
+            let shown = transition.display_name();
             let mut instance =
                 shown.rsplit_once('/').and_then(|(_, number)| number.parse::<u16>().ok()).map_or(0, u32::from);
             while !taken.insert((edge, instance)) {
@@ -123,7 +123,7 @@ impl Names {
         let mut taken = Set::default();
         for (id, place) in net.places() {
             if let (&[from], &[to]) = (&producers[id], &consumers[id])
-                && place.label.as_ref().unwrap_or(&place.name).starts_with('<')
+                && place.display_name().starts_with('<')
                 && net.signals().mutexes.iter().all(|&(mutex, _)| mutex != id)
                 && from != to
                 && taken.insert([from, to])

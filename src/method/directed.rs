@@ -104,8 +104,7 @@ impl DirectedRuns {
                 if self.game.enables(transition) {
                     return Some(transition);
                 }
-                let arcs = net.transition(transition).arcs().iter();
-                let blocking = arcs.filter(|arc| !arc.allows(self.game.marking().tokens(arc.place)));
+                let blocking = net.blocking_arcs(self.game.marking(), transition);
                 queue.extend(blocking.map(|arc| Subgoal { place: arc.place, more: arc.kind != ArcKind::Inhibit }));
             }
         }

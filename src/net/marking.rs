@@ -1,6 +1,6 @@
 //! Markings and the firing rule, written plainly: this is the code that checks every witness.
 
-use super::{ArcKind, Net, PlaceId, TransitionId};
+use super::{Arc, ArcKind, Net, PlaceId, TransitionId};
 use crate::id::IdVec;
 
 /// The number of tokens on each place.
@@ -79,6 +79,11 @@ impl Net {
     /// Whether `transition` can fire at `marking`.
     pub fn enables(&self, marking: &Marking, transition: TransitionId) -> bool {
         self.transition(transition).arcs().iter().all(|arc| arc.allows(marking.tokens(arc.place)))
+    }
+
+    /// The arcs that keep `transition` from firing at `marking`.
+    pub(crate) fn blocking_arcs(&self, marking: &Marking, transition: TransitionId) -> impl Iterator<Item = &Arc> {
+        self.transition(transition).arcs().iter().filter(|arc| !arc.allows(marking.tokens(arc.place)))
     }
 
     /// Whether no transition can fire at `marking`.

@@ -158,7 +158,17 @@ impl Arc {
     }
 }
 
+impl Place {
+    pub(crate) fn display_name(&self) -> &str {
+        self.label.as_ref().unwrap_or(&self.name)
+    }
+}
+
 impl Transition {
+    pub(crate) fn display_name(&self) -> &str {
+        self.label.as_ref().unwrap_or(&self.name)
+    }
+
     /// The arcs, sorted by place, with at most one of each kind for a place.
     pub fn arcs(&self) -> &[Arc] {
         &self.arcs

@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 
 use super::{Form, Report, firing, marking_json, merged, names_json, net_json, net_line, verdict, witness};
 use crate::check::{Answer, Bound, Method, PrefixSize, Query, Witnesses};
-
 use crate::net::{Marking, Net};
 use crate::prefix::Size;
 use crate::words::{counted, grouped};
@@ -79,7 +78,7 @@ impl Finding<'_> {
                 lines.extend(own);
                 continue;
             }
-            let is_explained = number == 1 || answer.explanation == self.answer.explanation;
+            let is_explained = answer.explanation == self.answer.explanation;
             lines.push(format!(
                 "witness {number}:{}",
                 if is_explained { String::new() } else { format!(" {}", answer.explanation) }
@@ -213,6 +212,10 @@ pub(super) fn prefix_line(kind: &str, size: Size, why_incomplete: Option<&str>) 
     format!("{kind} prefix: {counts}, {state}{why}\n")
 }
 
+pub(super) fn claim_title(property: &str, arguments: &str) -> String {
+    format!("{property} {arguments}").trim_end().to_owned()
+}
+
 /// Adds the lines that every result opens with to `text`, and gives the same as JSON.
 pub(super) fn verdict_of(
     [property, arguments]: [&str; 2],
@@ -221,8 +224,7 @@ pub(super) fn verdict_of(
     explanation: &str,
     text: &mut String,
 ) -> Value {
-    let claim = format!("{property} {arguments}");
-    _ = writeln!(text, "\n{}: {}\n  {explanation}", claim.trim_end(), verdict(holds));
+    _ = writeln!(text, "\n{}: {}\n  {explanation}", claim_title(property, arguments), verdict(holds));
     let mut json = json!({ "property": property, "holds": holds });
     if !arguments.is_empty() {
         json["arguments"] = json!(arguments);

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::answers::{Asked, prefix_line, verdict_of};
+use super::answers::{Asked, claim_title, prefix_line, verdict_of};
 use super::findings_file::FindingsFormat;
 use super::outline::{Entry, Outline};
 use super::position::Position;
@@ -55,7 +55,7 @@ impl ContractFindings<'_> {
 
     pub fn write(&self, format: FindingsFormat) -> String {
         let entry = |Answered { property, arguments, verdict }: &Answered| Entry {
-            claim: format!("{property} {arguments}").trim_end().to_owned(),
+            claim: claim_title(property, arguments),
             holds: verdict.holds,
             lines: [verdict.explanation.clone()].into_iter().chain(self.lines(verdict)).collect(),
             witnesses: Vec::new(),

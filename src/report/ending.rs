@@ -56,7 +56,7 @@ impl<'a> Ending<'a> {
 
     /// The arcs that keep `transition` from firing.
     pub fn lacks(&self, transition: TransitionId) -> impl Iterator<Item = &Arc> {
-        self.net.transition(transition).arcs().iter().filter(|arc| !arc.allows(self.marking.tokens(arc.place)))
+        self.net.blocking_arcs(&self.marking, transition)
     }
 
     /// The arcs of `transition` on whose places there are tokens that it needs, or that hold it back.

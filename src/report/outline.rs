@@ -1,6 +1,6 @@
 //! What a report file says and shows, whatever its format.
 
-use super::answers::{Finding, Findings};
+use super::answers::{Finding, Findings, claim_title};
 use super::picture::{Figure, NetPictures, RunPictures};
 use super::witness;
 use crate::words::counted;
@@ -65,7 +65,7 @@ impl Outline {
             if let left_out @ 1.. = finding.answers().len() - witnesses.len().max(1) {
                 lines.push(format!("not drawn: the last {}; --json lists them all", counted(left_out, "run")));
             }
-            let claim = format!("{} {}", query.property(), query.arguments()).trim_end().to_owned();
+            let claim = claim_title(query.property(), query.arguments());
             entries.push(Entry { claim, holds: first.holds, lines, witnesses });
         }
         let heading = findings.heading().lines().map(str::to_owned).chain(findings.advice_on_marking()).collect();

@@ -42,8 +42,7 @@ impl Position for (&Net, &Marking) {
 
     fn blockers(&self, transition: TransitionId) -> Vec<(String, Arc)> {
         let (net, marking) = *self;
-        let blocking = net.transition(transition).arcs().iter().filter(|arc| !arc.allows(marking.tokens(arc.place)));
-        blocking.map(|&arc| (net.place(arc.place).name.clone(), arc)).collect()
+        net.blocking_arcs(marking, transition).map(|&arc| (net.place(arc.place).name.clone(), arc)).collect()
     }
 
     fn is_dead(&self) -> bool {

@@ -1,12 +1,11 @@
 //! The report on a net that was not read or composed to its end.
 
-use std::fmt::Write;
-
 use serde_json::json;
 
+use super::answers::verdict_of;
 use super::findings_file::FindingsFormat;
 use super::outline::{Entry, Outline};
-use super::{Report, merged, verdict};
+use super::{Report, merged};
 use crate::check::PrefixSize;
 use crate::limits::Stop;
 
@@ -26,8 +25,7 @@ impl Unread<'_> {
         let mut text = format!("{}: {reason}\n", self.name);
         let mut results = Vec::new();
         for property in &self.properties {
-            _ = writeln!(text, "\n{property}: {}\n  {reason}", verdict(None));
-            results.push(json!({ "property": property, "holds": null, "reason": reason }));
+            results.push(verdict_of([property, ""], None, None, &reason, &mut text));
         }
         let net = json!({ "name": self.name, "places": null, "transitions": null, "arcs": null });
         let prefix = merged(json!(PrefixSize::default()), json!({ "reason": reason }));

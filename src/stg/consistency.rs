@@ -83,7 +83,7 @@ fn implies(stg: &Net, run: &[TransitionId], signal: SignalId, value: bool) -> bo
 }
 
 /// The initial value that each rise and fall of `signal` in `run` implies.
-fn implied_values(stg: &Net, run: &[TransitionId], signal: SignalId) -> impl Iterator<Item = bool> {
+pub(crate) fn implied_values(stg: &Net, run: &[TransitionId], signal: SignalId) -> impl Iterator<Item = bool> {
     let edges = run.iter().filter_map(|&id| stg.transition(id).edge).filter(move |edge| edge.signal == signal);
     edges.enumerate().filter_map(|(earlier, edge)| implied_by(edge.direction, earlier % 2 == 1))
 }
@@ -102,9 +102,10 @@ impl Inconsistency {
 
     /// The transitions of `coded`, in which all signals start low, that imply the value that the last edge does.
     pub fn like_last_edge(&self, coded: &CodedNet, stg: &Net) -> Vec<TransitionId> {
+        let last_value = self.last_value(stg);
         let is_alike = |&copy: &TransitionId| {
             let edge = coded.net.transition(copy).edge.filter(|edge| edge.signal == self.signal);
-            edge.is_some_and(|edge| implied_by(edge.direction, coded.finds_high[copy]) == self.last_value(stg))
+            edge.is_some_and(|edge| implied_by(edge.direction, coded.finds_high[copy]) == last_value)
         };
         coded.net.transition_ids().filter(is_alike).collect()
     }

@@ -17,7 +17,7 @@ mod unfolding;
 pub(crate) use case::Case;
 pub(crate) use coded::CodedNet;
 pub(crate) use coding::{Coding, explain};
-pub(crate) use consistency::{Clash, Inconsistency};
+pub(crate) use consistency::{Clash, Inconsistency, implied_values};
 pub(crate) use determinacy::{Product, nondeterminism};
 pub(crate) use mutex::protocol_breaches;
 pub(crate) use search::{Failure, Search, Solution};

@@ -24,13 +24,13 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
         label("name", net.name())
     );
     for (id, place) in net.places() {
-        let name = label("name", place.label.as_ref().unwrap_or(&place.name));
+        let name = label("name", place.display_name());
         let tokens = if place.tokens > 0 { label("initialMarking", &place.tokens.to_string()) } else { String::new() };
         let graphics = graphics::write(coordinates.place(id).as_slice());
         _ = writeln!(text, r#"<place id="{}">{name}{graphics}{tokens}</place>"#, names.places[id]);
     }
     for (id, transition) in net.transitions() {
-        let name = label("name", transition.label.as_ref().unwrap_or(&transition.name));
+        let name = label("name", transition.display_name());
         let graphics = graphics::write(coordinates.transition(id).as_slice());
         _ = writeln!(text, r#"<transition id="{}">{name}{graphics}</transition>"#, names.transitions[id]);
     }

@@ -74,8 +74,8 @@ impl StubbornSets {
         self.round += 1;
         self.add_needed_for(goal, marking);
         while let Some(id) = self.waiting.pop() {
-            let blocking = net.transition(id).arcs().iter().filter(|arc| !arc.allows(marking.tokens(arc.place)));
-            let remedies = blocking
+            let remedies = net
+                .blocking_arcs(marking, id)
                 .map(|arc| (arc.place, if arc.kind == ArcKind::Inhibit { Relation::Lowers } else { Relation::Raises }));
             if let Some((place, relation)) = remedies.min_by_key(|&(place, relation)| self.cost(place, relation)) {
                 self.add(place, relation);

@@ -75,12 +75,11 @@ impl<'a> Nodes<'a> {
         transitions: IdVec<TransitionId, TransitionId>,
     ) -> Self {
         let place = |id| {
-            let name = whole.place(id).label.as_ref().unwrap_or(&whole.place(id).name);
+            let name = whole.place(id).display_name();
             let is_implicit = whole.has_signals() && name.starts_with('<') && name.ends_with('>');
             (id, (!is_implicit).then(|| Label::name(name)))
         };
-        let transition =
-            |id| (id, Label::name(whole.transition(id).label.as_ref().unwrap_or(&whole.transition(id).name)));
+        let transition = |id| (id, Label::name(whole.transition(id).display_name()));
         Self {
             net,
             places: places.into_iter().map(place).collect(),
@@ -142,11 +141,12 @@ impl<'a> Nodes<'a> {
         let mut spacings: Vec<_> = centres.iter().filter_map(to_nearest).collect();
         spacings.sort_by(f64::total_cmp);
         let mut layout = own.scaled(spacings.get(spacings.len() / 2).map_or(1.0, |median| FIRST_SPACING / median));
+        let labels = self.labels();
         let mut best = (usize::MAX, layout.clone());
         for _ in 0..MOST_GROWTH_STEPS {
             let boxes = self.boxes(&layout);
             let is_crowded = |&at: &usize| boxes[..at].iter().any(|other| other.padded(CLEARANCE).overlaps(boxes[at]));
-            let clashes = (0..boxes.len()).filter(is_crowded).count() + place_labels(&boxes, &self.labels(), &[]).1;
+            let clashes = (0..boxes.len()).filter(is_crowded).count() + place_labels(&boxes, &labels, &[]).1;
             if clashes < best.0 {
                 best = (clashes, layout.clone());
             }

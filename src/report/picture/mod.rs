@@ -29,7 +29,7 @@ const MARGIN: f64 = 16.0;
 const NARROWEST_TEXT: f64 = 340.0;
 const WIDEST_TEXT: f64 = 900.0;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Picture {
     pub size: Point,
     /// SVG elements, with the top left corner at the origin.
@@ -37,7 +37,6 @@ pub(super) struct Picture {
 }
 
 /// A picture, and what it shows and leaves out.
-#[derive(Clone)]
 pub(super) struct Figure {
     pub picture: Picture,
     pub caption: String,

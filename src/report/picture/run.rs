@@ -9,7 +9,7 @@ use super::along_run::excerpts;
 use super::order::OrderPicture;
 use super::overview::{about_coordinates, overview};
 use super::sheet::{Highlights, Sheet};
-use super::waveform::{Values, implied_values, waveforms};
+use super::waveform::{Values, values_before, waveforms};
 use super::window::Window;
 use crate::check::{Answer, Query};
 use crate::net::{Net, PlaceId, TransitionId};
@@ -156,7 +156,7 @@ impl<'a> NetPictures<'a> {
             }
         }
         let waves = net.has_signals().then(|| {
-            let initial = self.initial_values().cloned().unwrap_or_else(|| implied_values(net, &window.firings));
+            let initial = self.initial_values().cloned().unwrap_or_else(|| values_before(net, &window.firings));
             waveforms(net, &initial, &window, &answer.signals)
         });
         let repeats = !cycle.is_empty() && window.shown.end == window.firings.len();

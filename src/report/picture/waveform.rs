@@ -9,6 +9,7 @@ use crate::format::xml::escaped;
 use crate::id::IdVec;
 use crate::layout::Rectangle;
 use crate::net::{Direction, Net, Signal, SignalId, SignalKind, TransitionId};
+use crate::stg::implied_values;
 use crate::words::{counted, word_for};
 
 const ROW: f64 = 28.0;
@@ -22,15 +23,9 @@ const MOST_SIGNALS: usize = 24;
 pub(super) type Values = IdVec<SignalId, Option<bool>>;
 
 /// What the file declares, or else what the first rise or fall in `run` needs.
-pub(super) fn implied_values(stg: &Net, run: &[TransitionId]) -> Values {
-    let mut values = Values::filled(None, stg.signals().all.len());
-    for edge in run.iter().rev().filter_map(|&id| stg.transition(id).edge) {
-        values[edge.signal] = match edge.direction {
-            Direction::Toggle => values[edge.signal].map(|later| !later),
-            direction => Some(direction == Direction::Fall),
-        };
-    }
-    values.iter().map(|(signal, &implied)| stg.signal(signal).initial.or(implied)).collect()
+pub(super) fn values_before(stg: &Net, run: &[TransitionId]) -> Values {
+    let value = |signal| stg.signal(signal).initial.or_else(|| implied_values(stg, run, signal).next());
+    stg.signals().all.ids().map(value).collect()
 }
 
 fn after(value: Option<bool>, direction: Direction) -> Option<bool> {
@@ -59,7 +54,7 @@ pub(super) fn waveforms(stg: &Net, initial: &Values, window: &Window, at_fault: 
     let left_out = signals.split_off(MOST_SIGNALS.min(signals.len())).len();
     signals.sort_unstable();
 
-    let name = |&id: &TransitionId| Label::name(stg.transition(id).label.as_ref().unwrap_or(&stg.transition(id).name));
+    let name = |&id: &TransitionId| Label::name(stg.transition(id).display_name());
     let names: Vec<_> = shown.iter().map(name).collect();
     let column = names.iter().map(|name| name.size().0 + CHARACTER).fold(NARROWEST_COLUMN, f64::max);
     let longest = signals.iter().map(|&signal| letters(&stg.signal(signal).name)).max().unwrap_or(0);
