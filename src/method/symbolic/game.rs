@@ -30,10 +30,12 @@ pub(crate) struct State {
 
 type Values = SmallVec<[(PlaceId, Bit); 4]>;
 
-/// One firing of a table, or any number of firings of a toggle.
+/// One firing of a table, or the firings by which a toggle gives its variable another value.
 pub(super) struct Event {
     pub table: TableId,
-    /// The inputs for which it is part of the run.
+    /// The inputs for which the run comes to it, and its table has a row for the values.
+    pub is_enabled: Bit,
+    /// Those for which it is part of the run. A toggle that keeps its value does not fire, so nothing waits for it.
     pub occurs: Bit,
     /// The values that the rows are chosen by. For a toggle, those that it ends with.
     pub inputs: Values,
@@ -228,7 +230,7 @@ impl<'a> Game<'a> {
         for &(place, bit) in &outputs {
             state.marking[place] = bit;
         }
-        self.record(Event { table: id, occurs: state.guard, inputs, outputs });
+        self.record(Event { table: id, is_enabled: state.guard, occurs: state.guard, inputs, outputs });
     }
 
     fn toggle(&mut self, folded: TransitionId, state: &mut State) {
@@ -237,11 +239,15 @@ impl<'a> Game<'a> {
         let Some(variable) = self.tables.toggled[folded].filter(|_| is_allowed != Bit::FALSE) else { return };
         let values = &self.folding.values[variable];
         let outputs: Values = values.iter().copied().zip(self.circuit.one_of(values.len())).collect();
+        let mut keeps_value = Bit::FALSE;
         for &(place, bit) in &outputs {
+            let stays = self.circuit.and(bit, state.marking[place]);
+            keeps_value = self.circuit.or(keeps_value, stays);
             state.marking[place] = self.circuit.select(is_allowed, bit, state.marking[place]);
         }
-        let occurs = self.circuit.and(state.guard, is_allowed);
-        self.record(Event { table, occurs, inputs: self.inputs(table, state), outputs });
+        let is_enabled = self.circuit.and(state.guard, is_allowed);
+        let occurs = self.circuit.and(is_enabled, !keeps_value);
+        self.record(Event { table, is_enabled, occurs, inputs: self.inputs(table, state), outputs });
     }
 
     fn inputs(&self, table: TableId, state: &State) -> Values {

@@ -132,7 +132,7 @@ impl Questions {
     }
 }
 
-/// For each open transition, whether it is enabled at an event of its table that occurs in `round`.
+/// For each open transition, whether it is enabled at an event of its table in `round`.
 fn occurrences(
     net: &Net,
     program: &Program,
@@ -148,7 +148,7 @@ fn occurrences(
         let values: Map<_, _> = event.inputs.iter().copied().collect();
         for &row in rows.iter().filter(|&&row| targets.is_open(Target::Fires(row))) {
             let fits = circuit.all(net.transition(row).preset().filter_map(|place| values.get(&place).copied()));
-            let here = circuit.and(event.occurs, fits);
+            let here = circuit.and(event.is_enabled, fits);
             occurs[row] = circuit.or(occurs[row], here);
         }
     }
