@@ -50,13 +50,15 @@ pub(super) struct Reading<'a> {
     /// The name of the net, unless the file gives one.
     pub name: &'a str,
     pub options: &'a Options,
+    /// Whether the format can hold several nets.
+    pub has_net_ids: bool,
     notes: Vec<Fault>,
     timing_ignored: bool,
 }
 
 impl<'a> Reading<'a> {
     pub fn new(name: &'a str, options: &'a Options) -> Self {
-        Self { name, options, notes: Vec::new(), timing_ignored: false }
+        Self { name, options, has_net_ids: false, notes: Vec::new(), timing_ignored: false }
     }
 
     /// Each text is noted once, at its first line.
@@ -84,8 +86,11 @@ impl<'a> Reading<'a> {
         Ok(())
     }
 
-    pub fn finish(self, mut net: Net, path: &Path) -> Parsed {
+    pub fn finish(mut self, mut net: Net, path: &Path) -> Parsed {
         net.forget_placeholder_coordinates();
+        if self.options.net_id.is_some() && !self.has_net_ids {
+            self.notes.push(Fault::new("--net-id has no effect: only a PNML file can have several nets"));
+        }
         let notes = self.notes.into_iter().map(|note| note.in_file(path).to_string()).collect();
         Parsed { net, notes, timing_ignored: self.timing_ignored }
     }

@@ -75,9 +75,14 @@ pub(super) fn passed_over(name: &str) -> String {
     format!("the STG has no `{}`, so what is declared of it is passed over", clipped(name))
 }
 
-/// The words after `initial`, if any signal has a declared value.
-pub(super) fn initial_values(net: &Net, names: &Names) -> Option<String> {
-    let declared = net.signals().all.iter().filter_map(|(id, signal)| Some((&names.signals[id], signal.initial?)));
+/// The words after `initial`, if any signal that `is_written` has a declared value.
+pub(super) fn initial_values(net: &Net, names: &Names, is_written: impl Fn(SignalId) -> bool) -> Option<String> {
+    let declared = net
+        .signals()
+        .all
+        .iter()
+        .filter(|&(id, _)| is_written(id))
+        .filter_map(|(id, signal)| Some((&names.signals[id], signal.initial?)));
     let words: Vec<_> = declared.map(|(name, is_high)| format!("{}{name}", if is_high { "" } else { "!" })).collect();
     (!words.is_empty()).then(|| words.join(" "))
 }

@@ -59,10 +59,15 @@ fn check_fits(net: &Net, format: Format) -> Result<(), Unwritable> {
 fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
     let has = |test: fn(&Arc) -> bool| net.transitions().any(|(_, transition)| transition.arcs().iter().any(test));
     let has_read_arcs = has(|arc| arc.kind == ArcKind::Read);
+    let edges = net.edges_by_signal();
     let losses = [
         (
             matches!(format, Format::Petrify | Format::Lola) && has_read_arcs,
-            "read arcs are written as consume/produce loops",
+            "read arcs are written as consume/produce loops, so --concurrent no longer holds of two readers of a token",
+        ),
+        (
+            format == Format::Workcraft && net.signals().all.ids().any(|signal| edges[signal].is_empty()),
+            "the signals that have no edge are left out; .g and .pnml keep them",
         ),
         (
             format == Format::Pep && has_read_arcs,

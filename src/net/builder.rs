@@ -142,19 +142,22 @@ impl NetBuilder {
         }
     }
 
-    /// Makes a consume/produce loop a read arc, which leaves the firing sequences as they are.
-    pub(crate) fn loop_to_read_arc(&mut self, transition: TransitionId, place: PlaceId) {
+    /// Makes a read arc of `tokens` that go round a consume/produce loop, or of the whole loop if it gives back what
+    /// it takes. That leaves the firing sequences as they are.
+    pub(crate) fn loop_to_read_arc(&mut self, transition: TransitionId, place: PlaceId, tokens: Option<u32>) {
         let arcs = &mut self.net.transitions[transition].arcs;
-        let total =
-            |kind| arcs.iter().filter(|a| (a.place, a.kind) == (place, kind)).map(|a| u64::from(a.weight)).sum();
-        let taken: u64 = total(ArcKind::Consume);
-        let given: u64 = total(ArcKind::Produce);
-        if taken == given
-            && let Ok(weight) = u32::try_from(taken)
-        {
-            arcs.retain(|arc| arc.place != place || matches!(arc.kind, ArcKind::Read | ArcKind::Inhibit));
-            self.arc(transition, ArcKind::Read, place, weight);
-        }
+        let total = |kind| {
+            let mut weights = arcs.iter().filter(|arc| (arc.place, arc.kind) == (place, kind)).map(|arc| arc.weight);
+            weights.try_fold(0, u32::checked_add)
+        };
+        let (Some(taken), Some(given)) = (total(ArcKind::Consume), total(ArcKind::Produce)) else { return };
+        let Some(read) = tokens.or((taken == given).then_some(taken)).filter(|&read| read <= taken.min(given)) else {
+            return;
+        };
+        arcs.retain(|arc| arc.place != place || matches!(arc.kind, ArcKind::Read | ArcKind::Inhibit));
+        self.arc(transition, ArcKind::Read, place, taken);
+        self.arc(transition, ArcKind::Consume, place, taken - read);
+        self.arc(transition, ArcKind::Produce, place, given - read);
     }
 
     /// Adds the arcs that give a transition this effect.

@@ -67,7 +67,15 @@ impl SignalKind {
     }
 }
 
+impl Edge {
+    /// Whether the two can be the same change of one signal.
+    pub fn is_like(self, other: Self) -> bool {
+        self == other || self.signal == other.signal && [self.direction, other.direction].contains(&Direction::Toggle)
+    }
+}
+
 impl Direction {
+    pub const ALL: [Self; 3] = [Self::Rise, Self::Fall, Self::Toggle];
     pub const SIGNS: [(Self, &str); 3] = [(Self::Rise, "+"), (Self::Fall, "-"), (Self::Toggle, "~")];
 }
 
@@ -122,9 +130,8 @@ impl Net {
         edges: &Lists<SignalId, TransitionId>,
         edge: Edge,
     ) -> impl Iterator<Item = TransitionId> {
-        let is_alike =
-            move |other: Edge| other == edge || [other.direction, edge.direction].contains(&Direction::Toggle);
-        edges[edge.signal].iter().copied().filter(move |&id| self.transition(id).edge.is_some_and(is_alike))
+        let is_alike = move |&id: &TransitionId| self.transition(id).edge.is_some_and(|other| other.is_like(edge));
+        edges[edge.signal].iter().copied().filter(is_alike)
     }
 
     /// The value of each signal after `run`.

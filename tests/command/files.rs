@@ -116,3 +116,14 @@ fn samples_of_version_1_of_each_format_still_hold() {
         assert_eq!(folder.read(file), sample);
     }
 }
+
+#[test]
+fn the_sample_of_version_3_of_the_notes_keeps_read_arcs_beside_other_arcs() {
+    let sample = include_str!("../samples/notes-3.pnml");
+    let folder = Folder::new().with("stock.pnml", sample);
+    folder.json("--net stock.pnml --concurrent use look --reach 'count(used) = 2' --never 'count(used) = 3'", 0);
+    folder.json("convert --net stock.pnml --out stock.net", 0);
+    assert!(folder.read("stock.net").contains("tr use stock stock?2 -> used"), "{}", folder.read("stock.net"));
+    folder.json("convert --net stock.net --out again.pnml", 0);
+    assert_eq!(folder.read("again.pnml"), sample);
+}

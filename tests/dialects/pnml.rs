@@ -47,6 +47,12 @@ fn snakes_markings_and_arcs_of_black_tokens_are_read() {
     reads(&inscribed(&format!("<test>{two}</test>")), "pl p; tr t p?2 ->");
     reads(&inhibitor(TOKEN, "True"), "pl p; tr t p?-1 ->");
     reads(&inhibitor(&two, "True"), "pl p; tr t p?-2 ->");
+    reads(&inhibitor("<variable>x</variable>", "True"), "pl p; tr t p?-1 ->");
+    reads(
+        &inhibitor("<multiarc><variable>x</variable><variable>y</variable></multiarc>", "True"),
+        "pl p; tr t p?-2 ->",
+    );
+    refuses(&inhibitor("<variable>x</variable>", "x == 1"), "file:2: conditions on inhibitor arcs");
     refuses(&inhibitor(TOKEN, "False"), "file:2: conditions on inhibitor arcs");
     refuses(&inscribed("<flush>x</flush>"), "file:2: flush (reset) arcs");
     refuses(&inscribed("<variable>x</variable>"), "file:2: coloured");

@@ -97,3 +97,11 @@ fn lolas_lists_may_end_in_a_comma() {
     reads("PLACE a, b,; MARKING a: 2,; TRANSITION t CONSUME a,; PRODUCE b: 3, ;", "pl a (2); pl b; tr t a -> b*3");
     refuses("PLACE a,, b; MARKING;", "file:1: expected a name, not `,`");
 }
+
+#[test]
+fn tinas_last_label_counts_and_one_that_names_a_place_is_noted() {
+    reads("lb t first\ntr t : second p ->", "pl p; tr t : second p ->");
+    reads("tr t : first p ->\nlb t second", "pl p; tr t : second p ->");
+    reads("pl p : stock\ntr t : first p ->\nlb t {}\npl p : {}", "pl p; tr t p ->");
+    reads_with_note("tr t: p q ->\npl p", "pl q; pl p; tr t : p q ->", "file:1: the colon makes `p` the label of `t`");
+}

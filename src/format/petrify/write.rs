@@ -55,7 +55,7 @@ fn header(net: &Net, names: &Names) -> String {
         declare(keyword, signals.map(|(id, _)| names.signals[id].as_str()).collect());
     }
     declare(".dummy", net.dummies().map(|id| names.transitions[id].as_str()).collect());
-    if let Some(values) = stg_notes::initial_values(net, names) {
+    if let Some(values) = stg_notes::initial_values(net, names, |_| true) {
         _ = writeln!(text, ".initial state {values}");
     }
     for line in stg_notes::lines(net, names) {

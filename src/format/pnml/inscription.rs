@@ -168,7 +168,17 @@ fn snakes_inscription(annotation: Element) -> Result<Inscription, Fault> {
         "flush" => return Err(refusal(annotation, "flush (reset) arcs")),
         _ => (None, annotation),
     };
-    Ok(Inscription { test, weight: black_tokens(tokens)?, only_from_place: test.is_some() })
+    let weight = if test == Some(ArcKind::Inhibit) { inhibiting_tokens(tokens)? } else { black_tokens(tokens)? };
+    Ok(Inscription { test, weight, only_from_place: test.is_some() })
+}
+
+/// A variable stands for any token, and all are black in a net that is read at all.
+fn inhibiting_tokens(element: Element) -> Result<u32, Fault> {
+    match element.name() {
+        "variable" if element.children().next().is_none() => Ok(1),
+        "multiarc" => element.children().map(inhibiting_tokens).sum(),
+        _ => black_tokens(element),
+    }
 }
 
 /// The tokens in a `value` or a `multiarc` of values.

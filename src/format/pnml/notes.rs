@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::format::count::count;
 use crate::format::error::{Fault, clipped};
 use crate::format::legal::Names;
 use crate::format::stg_notes;
@@ -14,6 +15,8 @@ pub(super) const TOOL: &str = "unfold";
 const VERSION: &str = "1";
 /// It adds signals, and is written only for a net that has them.
 const VERSION_WITH_SIGNALS: &str = "2";
+/// It adds read arcs beside other arcs on their place, and is written only for a net that has one.
+const VERSION_WITH_PARTIAL_READS: &str = "3";
 const EDGES: [(Direction, &str); 3] =
     [(Direction::Rise, "rises"), (Direction::Fall, "falls"), (Direction::Toggle, "toggles")];
 
@@ -26,7 +29,7 @@ pub(super) fn read(
 ) -> Result<(), Fault> {
     for notes in net.children_named("toolspecific").filter(|notes| notes.attribute("tool") == Some(TOOL)) {
         let version = notes.required("version")?;
-        if ![VERSION, VERSION_WITH_SIGNALS].contains(&version) {
+        if ![VERSION, VERSION_WITH_SIGNALS, VERSION_WITH_PARTIAL_READS].contains(&version) {
             return Err(notes.fault(format!("version {} of unfold's notes needs a newer unfold", clipped(version))));
         }
         for note in notes.children() {
@@ -35,9 +38,10 @@ pub(super) fn read(
             match note.name() {
                 "variable" => builder.variable(note.required("name")?, places),
                 "reads" => {
+                    let tokens = note.attribute("tokens").map(count).transpose().map_err(|cause| note.fault(cause))?;
                     if let Some(reader) = transition(note.required("by")?) {
                         for place in places {
-                            builder.loop_to_read_arc(reader, place);
+                            builder.loop_to_read_arc(reader, place, tokens);
                         }
                     }
                 }
@@ -97,7 +101,7 @@ fn write_signals(net: &Net, names: &Names, notes: &mut String) {
         }
         notes.push_str("/>\n");
     }
-    let initial = stg_notes::initial_values(net, names).map(|values| format!("initial {values}"));
+    let initial = stg_notes::initial_values(net, names, |_| true).map(|values| format!("initial {values}"));
     for line in initial.into_iter().chain(stg_notes::lines(net, names)) {
         _ = writeln!(notes, "<stg>{}</stg>", escaped(&line));
     }
@@ -108,8 +112,21 @@ pub(super) fn write(net: &Net, names: &Names) -> String {
     let ids =
         |places: &[PlaceId]| places.iter().map(|&place| names.places[place].as_str()).collect::<Vec<_>>().join(" ");
     let mut notes = String::new();
+    let mut version = if net.has_signals() { VERSION_WITH_SIGNALS } else { VERSION };
     for (id, transition) in net.transitions() {
-        let read: Vec<_> = transition.arcs_of(ArcKind::Read).map(|arc| arc.place).collect();
+        let mut read = Vec::new();
+        for arcs in transition.arcs().chunk_by(|a, b| a.place == b.place) {
+            let weight = |kind| arcs.iter().find(|arc| arc.kind == kind).map_or(0, |arc| arc.weight);
+            match (weight(ArcKind::Read).saturating_sub(weight(ArcKind::Consume)), arcs[0].place) {
+                (0, _) => {}
+                (_, place) if weight(ArcKind::Consume) == 0 && weight(ArcKind::Produce) == 0 => read.push(place),
+                (tokens, place) => {
+                    let by = &names.transitions[id];
+                    _ = writeln!(notes, r#"<reads by="{by}" tokens="{tokens}">{}</reads>"#, names.places[place]);
+                    version = VERSION_WITH_PARTIAL_READS;
+                }
+            }
+        }
         if !read.is_empty() {
             _ = writeln!(notes, r#"<reads by="{}">{}</reads>"#, names.transitions[id], ids(&read));
         }
@@ -128,7 +145,6 @@ pub(super) fn write(net: &Net, names: &Names) -> String {
         _ = writeln!(notes, r#"<segment name="{}">{}</segment>"#, escaped(name), members[id].join(" "));
     }
     write_signals(net, names, &mut notes);
-    let version = if net.has_signals() { VERSION_WITH_SIGNALS } else { VERSION };
     if notes.is_empty() {
         notes
     } else {

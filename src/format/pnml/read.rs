@@ -43,6 +43,7 @@ struct Reader<'a, 'r> {
 pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
     let document = Document::parse(text)?;
     let root = document.root();
+    reading.has_net_ids = true;
     let nets = nets::choose(root, reading.options.net_id.as_deref())?;
     let title = name_of(nets[0]).filter(|_| nets.len() == 1);
     let feature = |name| root.child("feature").and_then(|feature| feature.attribute(name));

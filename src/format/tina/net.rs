@@ -2,7 +2,7 @@
 
 use super::scanner::{ArcSymbol, Scanner, TEST_INTO_PLACE};
 use crate::format::count::{checked, within_limit};
-use crate::format::error::Fault;
+use crate::format::error::{Fault, clipped};
 use crate::format::node::Node;
 use crate::format::reading::{Reading, Timing};
 use crate::hash::NameMap;
@@ -13,8 +13,21 @@ struct Parser<'a, 'r> {
     reading: &'a mut Reading<'r>,
     builder: NetBuilder,
     transitions: NameMap<String, TransitionId>,
-    /// From `lb`, which may come before its node.
-    labels: Vec<(String, String)>,
+    /// In the order of the file, as the last one of a node counts.
+    labels: Vec<Label<'a>>,
+}
+
+struct Label<'a> {
+    bearer: Bearer,
+    text: String,
+    /// Where it stands.
+    scanner: Scanner<'a>,
+}
+
+enum Bearer {
+    Declared(Node),
+    /// By `lb`, which may come before the node.
+    Named(String),
 }
 
 pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
@@ -24,18 +37,53 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
     while parser.scanner.peek().is_some() {
         parser.declaration()?;
     }
-    let Parser { mut builder, transitions, labels, .. } = parser;
-    for (node, label) in labels {
-        if let Some(&transition) = transitions.get(&node) {
-            builder.transition_mut(transition).label = Some(label);
-        } else if let Some(place) = builder.find_place(&node) {
-            builder.place_mut(place).label = Some(label);
-        }
+    for label in std::mem::take(&mut parser.labels) {
+        parser.attach(label);
     }
-    checked(builder.build())
+    checked(parser.builder.build())
 }
 
 impl Parser<'_, '_> {
+    fn label(&mut self, bearer: Bearer) -> Result<(), Fault> {
+        let text = self.scanner.name()?;
+        self.labels.push(Label { bearer, text, scanner: self.scanner });
+        Ok(())
+    }
+
+    fn attach(&mut self, Label { bearer, text, scanner }: Label) {
+        let node = match bearer {
+            Bearer::Declared(node) => {
+                if let Some(note) = self.doubt_about(node, &text) {
+                    self.reading.note(note, || scanner.line());
+                }
+                Some(node)
+            }
+            Bearer::Named(name) => {
+                let transition = self.transitions.get(&name).copied().map(Node::Transition);
+                transition.or_else(|| self.builder.find_place(&name).map(Node::Place))
+            }
+        };
+        let text = Some(text).filter(|text| !text.is_empty());
+        match node {
+            Some(Node::Transition(id)) => self.builder.transition_mut(id).label = text,
+            Some(Node::Place(id)) => self.builder.place_mut(id).label = text,
+            None => {}
+        }
+    }
+
+    /// In `tr t: p q -> r`, the colon makes a label of `p`, though an arc from that place was probably meant.
+    fn doubt_about(&self, node: Node, label: &str) -> Option<String> {
+        let net = self.builder.so_far();
+        let (noun, name) = match node {
+            Node::Transition(id) => ("place", self.builder.find_place(label).map(|_| &net.transition(id).name)?),
+            Node::Place(id) => ("transition", self.transitions.get(label).map(|_| &net.place(id).name)?),
+        };
+        let [label, name] = [label, name].map(clipped);
+        Some(format!(
+            "the colon makes `{label}` the label of `{name}`, though a {noun} has that name; for an arc from it, leave out the colon"
+        ))
+    }
+
     fn transition(&mut self, name: String) -> TransitionId {
         *self.transitions.entry(name).or_insert_with_key(|name| self.builder.transition(name))
     }
@@ -51,7 +99,7 @@ impl Parser<'_, '_> {
                 let name = self.scanner.name()?;
                 let id = self.transition(name);
                 if self.scanner.eat(":") {
-                    self.builder.transition_mut(id).label = Some(self.scanner.name()?);
+                    self.label(Bearer::Declared(Node::Transition(id)))?;
                 }
                 self.interval()?;
                 self.arcs(Node::Transition(id))?;
@@ -59,12 +107,15 @@ impl Parser<'_, '_> {
             "pl" => {
                 let id = self.builder.place(&self.scanner.name()?);
                 if self.scanner.eat(":") {
-                    self.builder.place_mut(id).label = Some(self.scanner.name()?);
+                    self.label(Bearer::Declared(Node::Place(id)))?;
                 }
                 self.marking(id)?;
                 self.arcs(Node::Place(id))?;
             }
-            "lb" => self.labels.push((self.scanner.name()?, self.scanner.name()?)),
+            "lb" => {
+                let name = self.scanner.name()?;
+                self.label(Bearer::Named(name))?;
+            }
             "nt" => {
                 // Its name, 0 or 1, and its text.
                 for _ in 0..3 {

@@ -190,7 +190,7 @@ fn read_model(model: Element, name: &str, mut drawing: Drawing) -> Result<NetBui
         }
     }
     for (transition, place) in drawn_as_read {
-        builder.loop_to_read_arc(transition, place);
+        builder.loop_to_read_arc(transition, place, None);
     }
     Ok(builder)
 }

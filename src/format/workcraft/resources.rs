@@ -35,8 +35,14 @@ pub(super) fn read_initial_values(root: Element, builder: &mut NetBuilder) -> Re
 
 /// Each entry's name and content.
 pub(super) fn write(net: &Net, names: &Names) -> Vec<(&'static str, String)> {
+    // The file has only the signals that have an edge, and a set that names another would excuse none.
+    let edges = net.edges_by_signal();
     let items = |signals: &[SignalId]| -> String {
-        signals.iter().map(|&signal| format!("<item>{}</item>", names.signals[signal])).collect()
+        signals
+            .iter()
+            .filter(|&&signal| !edges[signal].is_empty())
+            .map(|&signal| format!("<item>{}</item>", names.signals[signal]))
+            .collect()
     };
     let mut entries = Vec::new();
     for (check, entry) in WAIVERS {
@@ -49,7 +55,7 @@ pub(super) fn write(net: &Net, names: &Names) -> Vec<(&'static str, String)> {
             entries.push((entry, format!("<root>{content}</root>\n")));
         }
     }
-    if let Some(values) = stg_notes::initial_values(net, names) {
+    if let Some(values) = stg_notes::initial_values(net, names, |signal| !edges[signal].is_empty()) {
         entries.push((INITIAL_VALUES, format!("<root version=\"{}\">{values}</root>\n", stg_notes::VERSION)));
     }
     entries
