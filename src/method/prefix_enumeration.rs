@@ -43,7 +43,9 @@ struct Look {
 impl PrefixEnumeration {
     pub fn exact(net: &Net, smallest_first: bool, options: &prefix::Options) -> Self {
         let unfolder = Unfolder::new(net, options);
-        let next_look = if smallest_first { FIRST_LOOK } else { FIRST_LOOK_FOR_ANY };
+        let first_look = if smallest_first { FIRST_LOOK } else { FIRST_LOOK_FOR_ANY };
+        // A prefix that is no larger than its net is likely to be complete soon.
+        let next_look = first_look.max(2 * net.transitions().len());
         Self { unfolder, folding: None, smallest_first, next_look, look: None, floor: 0 }
     }
 
@@ -94,7 +96,7 @@ impl Enumeration for PrefixEnumeration {
             let unhurried = limits.without_turn();
             let look = match &mut self.look {
                 Some(look) => look,
-                empty => empty.insert(Look::new(unfolded, sought, horizon, &unhurried)?),
+                empty => empty.insert(Look::new(unfolded, sought, self.smallest_first, horizon, &unhurried)?),
             };
             look.catch_up(unfolded, sought, &unhurried)?;
             let found = look.solve(self.smallest_first, sought.below, limits);
@@ -132,14 +134,22 @@ impl Enumeration for PrefixEnumeration {
 }
 
 impl Look {
-    fn new(unfolded: Unfolded, sought: Sought, horizon: usize, limits: &Limits) -> Result<Self, Stop> {
+    fn new(
+        unfolded: Unfolded,
+        sought: Sought,
+        smallest_first: bool,
+        horizon: usize,
+        limits: &Limits,
+    ) -> Result<Self, Stop> {
         let prefix = unfolded.prefix;
         let mut encoding = MarkingEncoding::new(unfolded, limits)?;
         let goal = encoding.implying(unfolded, sought.formula, limits)?;
         encoding.configurations.sat.clause([goal]);
         let labelled = prefix.events().map(|event| (prefix.transition(event), event));
+        let configurations = &mut encoding.configurations;
+        let costs = if smallest_first { configurations.occurrences_by_neighbourhood(prefix) } else { Vec::new() };
         Ok(Self {
-            minimiser: Minimiser::new(prefix.events().map(|event| encoding.configurations.occurs(event))),
+            minimiser: Minimiser::new(&mut configurations.sat, costs, limits)?,
             encoding,
             events: Lists::grouped(sought.net.transitions().len(), labelled),
             horizon,

@@ -55,6 +55,28 @@ impl Configurations {
         self.occurs[event]
     }
 
+    /// That each event occurs. Those that take the same conditions come together, and then those near them.
+    pub fn occurrences_by_neighbourhood(&self, prefix: &Prefix) -> Vec<Lit> {
+        let mut is_listed = IdVec::filled(false, self.occurs.len());
+        let mut is_visited = IdVec::filled(false, self.conditions.len());
+        let mut pending: Vec<_> = prefix.conditions().collect();
+        pending.reverse();
+        let mut literals = Vec::new();
+        while let Some(condition) = pending.pop() {
+            if std::mem::replace(&mut is_visited[condition], true) {
+                continue;
+            }
+            for &event in self.consumers[condition].iter().filter(|&&event| !prefix.is_cutoff(event)) {
+                if !std::mem::replace(&mut is_listed[event], true) {
+                    literals.push(self.occurs[event]);
+                    pending.extend(prefix.preset(event).iter().copied().chain(prefix.postset(event)));
+                }
+            }
+        }
+        literals.extend(prefix.events().filter(|&event| !is_listed[event]).map(|event| self.occurs[event]));
+        literals
+    }
+
     pub fn produced(&self, condition: ConditionId) -> Lit {
         self.conditions[condition].0
     }

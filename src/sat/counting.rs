@@ -24,6 +24,13 @@ impl Sat {
         match bound {
             ..0 => Lit::FALSE,
             _ if bound >= total => Lit::TRUE,
+            // In a counter, a long clause or conjunction would be a chain that each conflict walks anew.
+            _ if open.iter().all(|&(_, weight)| total - weight <= bound) => {
+                self.or(&Vec::from_iter(open.iter().map(|&(literal, _)| !literal)))
+            }
+            _ if open.iter().all(|&(_, weight)| weight > bound) => {
+                !self.or(&Vec::from_iter(open.iter().map(|&(literal, _)| literal)))
+            }
             _ if bound.min(total - bound) < 3 || bound.min(total - bound) * open.len() as i128 <= LARGEST_COUNTER => {
                 self.counter(&open, total, bound)
             }

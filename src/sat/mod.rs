@@ -9,6 +9,7 @@ mod diagram;
 mod formula;
 mod minimiser;
 mod probing;
+mod propagator;
 mod totalizer;
 mod tseitin;
 
@@ -186,9 +187,14 @@ impl Sat {
         probes: impl Iterator<Item = Lit>,
         limits: &Limits,
     ) -> Result<bool, Stop> {
+        let variables = self.variables as usize;
+        probing::refutes(self.pending_clauses().chain([vec![assumption]]), variables, probes, limits)
+    }
+
+    /// Those that the solver has not yet seen.
+    fn pending_clauses(&mut self) -> impl Iterator<Item = Vec<Lit>> {
         let ended = self.pending.make_contiguous().split_inclusive(Option::is_none);
-        let clauses = ended.map(|clause| clause.iter().flatten().copied().collect());
-        probing::refutes(clauses.chain([vec![assumption]]), self.variables as usize, probes, limits)
+        ended.map(|clause| clause.iter().flatten().copied().collect())
     }
 
     /// The value of `literal` in the model just found.
