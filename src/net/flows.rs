@@ -103,3 +103,23 @@ impl Flows {
 pub(crate) fn gcd(a: i128, b: i128) -> i128 {
     if b == 0 { a.abs() } else { gcd(b, a % b) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::{ArcKind, NetBuilder};
+
+    #[test]
+    fn weights_that_grow_too_large_lose_an_invariant_and_make_no_false_one() {
+        for (length, invariants) in [(3, 1), (6, 0)] {
+            let mut builder = NetBuilder::new("multipliers");
+            let places: Vec<_> = (0..length).map(|at| builder.place(&format!("p{at}"))).collect();
+            for pair in places.windows(2) {
+                let transition = builder.rule("t", &pair[..1], &[]);
+                builder.arc(transition, ArcKind::Produce, pair[1], 1000);
+            }
+            let net = builder.build();
+            assert_eq!(Flows::new(&net).finish(&net, &Limits::default()).unwrap().len(), invariants);
+        }
+    }
+}

@@ -3,6 +3,8 @@
 //! Each template is proved to behave as one transition would. With each part replaced by that transition, the net is
 //! a skeleton, which is unfolded. `docs/contracts.md` gives the argument, and each condition is checked here.
 
+#[cfg(test)]
+mod breaches;
 mod causality;
 mod contract;
 mod counterexample;

@@ -27,6 +27,8 @@ pub(crate) use excerpt::Excerpt;
 pub(crate) use game::Game;
 pub(crate) use names::Selection;
 pub(crate) use player::{Order, Player};
+#[cfg(test)]
+pub(crate) use template::Port;
 pub(crate) use template::{Content, PortId, Role, Source, Stage, Template};
 use template::{Signature, wires_of};
 

@@ -199,3 +199,28 @@ impl Atoms {
         self.sat.clause(atoms.map(|atom| !atom.literal));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn a_bound_is_rounded_down_and_a_huge_one_stays_out_of_the_pool() {
+        let mut builder = NetBuilder::new("source");
+        let [a, b] = ["a", "b"].map(|name| builder.place(name));
+        builder.rule("t", &[], &[a]);
+        builder.rule("u", &[], &[b]);
+        let net = builder.build();
+        let system = System::new(&net, &net.per_transition(true));
+        let mut pool = Pool::new(&net);
+        let mut atoms = Atoms::new();
+        let doubled = |bound| Inequality { terms: vec![(a, 2), (b, -2)].into(), bound };
+        let Node::Atom(atom) = atoms.atom(&doubled(-1), &system, &pool) else { panic!("both sides are possible") };
+        assert_eq!(atoms.inequality(atom).bound, -1);
+
+        pool.add(&doubled(i128::MAX));
+        pool.add(&doubled(7));
+        assert_eq!(pool.len(), 1);
+    }
+}
