@@ -51,7 +51,8 @@ struct Reader<'a> {
     negative: Option<f64>,
 }
 
-pub(super) fn rows(table: &Table, shape: &Shape, layout: &Layout) -> Result<Vec<Row>, Fault> {
+/// Adds to `doubts` what can be read as it stands, but was probably not meant.
+pub(super) fn rows(table: &Table, shape: &Shape, layout: &Layout, doubts: &mut Vec<Fault>) -> Result<Vec<Row>, Fault> {
     let named = layout.classes.iter().chain(&layout.ignored).find_map(|column| match column {
         Column::Header(header) => Some(header.as_str()),
         Column::Number(_) => None,
@@ -66,9 +67,29 @@ pub(super) fn rows(table: &Table, shape: &Shape, layout: &Layout) -> Result<Vec<
             return Err(Fault::new(format!("column {} holds the classes, so it cannot be ignored", column + 1)));
         }
         classes = Some(Classes::of(lines, column, shape)?);
+        doubts.extend(stray_class(lines, column));
     }
     let mut reader = Reader { shape, threshold: layout.threshold, classes, skipped, margin, negative: None };
-    lines.iter().map(|line| reader.row(line)).collect()
+    let rows: Vec<_> = lines.iter().map(|line| reader.row(line)).collect::<Result<_, _>>()?;
+    if let Some(threshold) = layout.threshold {
+        for (input, how_many) in [(0, "no"), (1, "every")] {
+            if rows.iter().flat_map(|row| &row.inputs).all(|&each| each == input) {
+                doubts.push(Fault::new(format!(
+                    "{how_many} value reaches the threshold {threshold}, so every input is {input}"
+                )));
+            }
+        }
+    }
+    Ok(rows)
+}
+
+/// The first class that is no number among others that are, or that a spreadsheet writes for a missing value.
+fn stray_class(lines: &[Line], column: usize) -> Option<Fault> {
+    let has_numbers = lines.iter().any(|line| finite(line.cell(column)).is_some());
+    let is_stray = |cell: &str| finite(cell).is_none() && (has_numbers || cell == "#N/A");
+    let line = lines.iter().find(|line| is_stray(line.cell(column)))?;
+    let order = if has_numbers { ", and the numbers are then sorted as text" } else { "" };
+    Some(line.fault(column, format!("this is taken for a class of its own{order}")))
 }
 
 /// The position of `column`, from 0.

@@ -36,6 +36,7 @@ use blueprint::Draft;
 pub use number::Rate;
 use plan::Part;
 pub use size::Size;
+pub(crate) use spec::Provenance;
 pub use spec::Spec;
 
 impl Spec {

@@ -1,6 +1,6 @@
 //! The specification of a BNN: a short TOML file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use toml::{Spanned, Value};
@@ -25,6 +25,15 @@ pub struct Spec {
     pub(crate) mantissa: Mantissa,
     pub(crate) weights: Option<Vec<f32>>,
     pub(crate) rate: Option<Rate>,
+}
+
+/// What reading a specification tells besides.
+#[derive(Default)]
+pub(crate) struct Provenance {
+    /// The CSV file that the rows come from.
+    pub data_file: Option<PathBuf>,
+    /// What was probably not meant, each with its file and line.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -57,7 +66,10 @@ impl Spec {
 
     /// Reads the specification `text`, as if it were the file `path`.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
+        Self::parse_with_provenance(text, path.as_ref()).map(|(spec, _)| spec)
+    }
+
+    pub(crate) fn parse_with_provenance(text: &str, path: &Path) -> Result<(Self, Provenance), Error> {
         let line = |offset: usize| format::line_at(text, offset);
         let at = |span: std::ops::Range<usize>, cause: String| Error::new(path, Some(line(span.start)), cause);
         let malformed =
@@ -79,16 +91,20 @@ impl Spec {
         }
         let shape = Shape { layers: layers.clone(), bias: file.bias };
         let layout = file.layout().map_err(|(span, cause)| at(span, cause.into()))?;
-        let rows_of = |table: Table| data::rows(&table, &shape, &layout);
-        let rows = match file.data.get_ref() {
+        let (table, data_file) = match file.data.get_ref() {
             Value::String(name) if !name.contains('\n') => {
                 let csv = path.parent().unwrap_or(Path::new("")).join(name);
-                Table::from_csv(&format::load_text(&csv)?).and_then(rows_of).map_err(|fault| fault.in_file(&csv))?
+                (Table::from_csv(&format::load_text(&csv)?), Some(csv))
             }
-            inline => inline_table(inline)
-                .and_then(rows_of)
-                .map_err(|fault| at(file.data.span(), fault.in_file(path).cause))?,
+            inline => (inline_table(inline), None),
         };
+        let located = |fault: Fault| match &data_file {
+            Some(csv) => fault.in_file(csv),
+            None => at(file.data.span(), fault.in_file(path).cause),
+        };
+        let mut doubts = Vec::new();
+        let rows = table.and_then(|table| data::rows(&table, &shape, &layout, &mut doubts)).map_err(located)?;
+        let warnings = doubts.into_iter().map(|doubt| located(doubt).to_string()).collect();
         let mantissa = file.mantissa.map_or(Ok(Mantissa::FULL), |width| {
             Mantissa::new(*width.get_ref())
                 .ok_or_else(|| at(width.span(), "`mantissa` is a width from 3 to 23 bits".into()))
@@ -101,7 +117,7 @@ impl Spec {
         if let Some(rate) = file.rate {
             spec.rate = Some(rate.get_ref().to_string().parse().map_err(|cause| at(rate.span(), cause))?);
         }
-        Ok(spec)
+        Ok((spec, Provenance { data_file, warnings }))
     }
 
     /// Pins the initial weights, which are rounded to the width of the mantissa.

@@ -1,7 +1,5 @@
 //! A whole run as a partial order. Its events can fire in every sequence that the order allows, and end alike.
 
-use std::ops::Range;
-
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::reduction::transitive_reduction;
@@ -39,13 +37,13 @@ impl<'a> PartialOrder<'a> {
         steps
     }
 
-    /// The firings at these positions, numbered from the first. The edges are transitively reduced.
-    pub fn graph(&self, positions: Range<usize>) -> DiGraph<TransitionId, ()> {
+    /// The firings, numbered by their positions. The edges are transitively reduced.
+    pub fn graph(&self) -> DiGraph<TransitionId, ()> {
         let mut graph = DiGraph::new();
-        for at in positions.clone() {
-            let node = graph.add_node(self.run[at]);
-            for earlier in self.before(StepId::new(at)).filter_map(|step| step.index().checked_sub(positions.start)) {
-                graph.update_edge(NodeIndex::new(earlier), node, ());
+        for (at, &transition) in self.run.iter().enumerate() {
+            let node = graph.add_node(transition);
+            for earlier in self.before(StepId::new(at)) {
+                graph.update_edge(NodeIndex::new(earlier.index()), node, ());
             }
         }
         transitive_reduction(graph)

@@ -20,6 +20,8 @@
 //! # Ok::<(), petri_unfold::check::QueryError>(())
 //! ```
 
+mod continuations;
+mod interim;
 mod options;
 mod own_schedule;
 mod question;
@@ -37,8 +39,11 @@ pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty,
 use crate::claim::{Claim, Monitor};
 use crate::limits::{Limits, Stop};
 pub use crate::method::PrefixSize;
+use crate::method::Targets;
 use crate::net::{Net, TransitionId};
 use crate::stg::CodedUnfolding;
+pub(crate) use continuations::continuations;
+pub(crate) use interim::{Interim, Known};
 pub use options::Options;
 use schedule::Schedule;
 use task::Task;
@@ -59,7 +64,12 @@ pub struct Analysis {
 
 /// Answers `queries`, which must have been made for `net`. They share one prefix and one solver.
 pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
-    answer(net, queries, &mut Schedule::new(Cow::Borrowed(net), options), options)
+    answer(net, queries, &mut Schedule::new(Cow::Borrowed(net), options), options, None)
+}
+
+/// As [`check`], and tells `interim` of each answer as it comes.
+pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options, interim: &Interim) -> Analysis {
+    answer(net, queries, &mut Schedule::new(Cow::Borrowed(net), options), options, Some(interim))
 }
 
 /// The answer to a claim that is no user's query.
@@ -67,10 +77,15 @@ pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer 
     check(net, &[Query::new("", "", claim)], options).answers.remove(0)
 }
 
-/// As [`check`], and also gives the prefix that answered the queries, completed as far as the limits allow.
-pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) -> (Analysis, WholePrefix) {
+/// The same, and also gives the prefix that answered the queries, completed as far as the limits allow.
+pub(crate) fn check_and_unfold(
+    net: &Net,
+    queries: &[Query],
+    options: &Options,
+    interim: &Interim,
+) -> (Analysis, WholePrefix) {
     let mut shared = Schedule::new(Cow::Borrowed(net), options).keeping_prefixes();
-    let analysis = answer(net, queries, &mut shared, options);
+    let analysis = answer(net, queries, &mut shared, options, Some(interim));
     let whole = WholePrefix::new(net, shared.into_unfoldings(), options);
     if !queries.is_empty() || options.unfolding.plain || whole.second_token.is_none() {
         return (analysis, whole);
@@ -79,7 +94,13 @@ pub(crate) fn check_and_unfold(net: &Net, queries: &[Query], options: &Options) 
     (analysis, whole.in_binary(net, &bounded, options))
 }
 
-fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options) -> Analysis {
+fn answer(
+    net: &Net,
+    queries: &[Query],
+    shared: &mut Schedule,
+    options: &Options,
+    interim: Option<&Interim>,
+) -> Analysis {
     if let Some(cause) = net.saturated_arc() {
         return Analysis { answers: vec![Answer::unknown(cause); queries.len()], prefix: PrefixSize::default() };
     }
@@ -88,10 +109,13 @@ fn answer(net: &Net, queries: &[Query], shared: &mut Schedule, options: &Options
     let looks_through_dummies = queries.iter().any(|query| query.claim.looks_through_dummies());
     let needs_codes = tasks.iter().any(|task| matches!(task, Task::Signals(_)));
     let mut coded = needs_codes.then(|| CodedUnfolding::new(net, looks_through_dummies, &options.unfolding));
-    let stop = work(net, shared, coded.as_mut(), &mut tasks, options).err();
+    let stop = work(net, shared, coded.as_mut(), &mut tasks, options, interim).err();
     let coded = coded.map(|coded| PrefixSize::of(coded.size(), None));
     let prefix = shared.targets.prefix.or(coded).or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
-    let answers = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
+    let answers: Vec<_> = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
+    if let Some(interim) = interim {
+        *interim.known() = Known { answers: answers.iter().cloned().map(Some).collect(), prefix };
+    }
     Analysis { answers, prefix }
 }
 
@@ -101,17 +125,42 @@ fn work<'a>(
     mut coded: Option<&mut CodedUnfolding>,
     tasks: &mut [Task<'a>],
     options: &Options,
+    interim: Option<&Interim>,
 ) -> Result<(), Stop> {
     let limits = &options.unfolding.limits;
+    let questions: Vec<_> = tasks.iter().map(|task| task.shared_question().cloned()).collect();
+    let after_turn = |targets: &Targets| {
+        let Some(interim) = interim else { return };
+        interim.known().prefix = targets.prefix.unwrap_or_default();
+        for (position, question) in questions.iter().enumerate() {
+            interim.offer(position, || question.as_ref()?.answer_so_far(net, targets));
+        }
+    };
+    let after_task = |position, task: &Task| {
+        if let (Some(interim), Task::Answered(answer, _)) = (interim, task) {
+            interim.offer(position, || Some((**answer).clone()));
+        }
+    };
+    for (position, task) in tasks.iter().enumerate() {
+        after_task(position, task);
+    }
     while !shared.is_over() || !tasks.iter().all(Task::is_over) {
         if shared.targets.awaits_only_the_list() && tasks.iter().all(Task::is_over) {
             return finish_list(shared, limits);
         }
+        // A prefix that is full ends the work of its own schedule, and of no other.
         if !shared.is_over() {
-            shared.round(limits)?;
+            match shared.round_watched(limits, &after_turn) {
+                Err(full @ Stop::Events(_)) => shared.give_up(full),
+                outcome => outcome?,
+            }
         }
-        for task in tasks.iter_mut() {
-            task.round(net, shared, coded.as_deref_mut(), options)?;
+        for (position, task) in tasks.iter_mut().enumerate() {
+            match task.round(net, shared, coded.as_deref_mut(), options) {
+                Err(full @ Stop::Events(_)) => task.give_up(shared, full, limits),
+                outcome => outcome?,
+            }
+            after_task(position, task);
         }
     }
     Ok(())

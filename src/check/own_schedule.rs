@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::options::Options;
 use super::question::Question;
 use super::schedule::Schedule;
-use crate::claim::{Answer, Claim, Method, Monitor, breaks_order};
+use crate::claim::{Answer, Claim, Method, Monitor, Undecided, breaks_order};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::method::PrefixSize;
@@ -14,7 +14,8 @@ use crate::net::{Net, SignalId, TransitionId};
 use crate::stg::{CodedNet, Product};
 
 /// `--check reversible` is not bound by the user's choice of methods.
-const METHODS_FOR_REVERSIBILITY: [Method; 3] = [Method::Prefix, Method::Invariants, Method::StateSearch];
+const METHODS_FOR_REVERSIBILITY: [Method; 4] =
+    [Method::Prefix, Method::Ranking, Method::Invariants, Method::StateSearch];
 
 pub(super) struct OwnSchedule<'a> {
     schedule: Schedule<'a>,
@@ -32,8 +33,8 @@ enum Derivation {
 }
 
 impl<'a> OwnSchedule<'a> {
-    /// Fails with the reason if the claim is not decided.
-    pub fn new(claim: &'a Claim, net: &'a Net, options: &Options) -> Result<Self, String> {
+    /// `limits` are those for making its net.
+    pub fn new(claim: &'a Claim, net: &'a Net, options: &Options, limits: &Limits) -> Result<Self, Undecided> {
         let mut schedule = match claim {
             Claim::Precedes(a, b) => {
                 let (monitor, monitored) = Monitor::order(net, a, b);
@@ -43,7 +44,7 @@ impl<'a> OwnSchedule<'a> {
                 return Ok(Self { schedule, question, derivation: Derivation::Monitored(monitor) });
             }
             Claim::Signals(_) => {
-                let (product, paired) = Product::new(net)?;
+                let (product, paired) = Product::new(net, limits)?;
                 let mut schedule = Schedule::new(Cow::Owned(paired), options);
                 let question = Question::Goal(schedule.targets.ask(&product.goal), false);
                 return Ok(Self { schedule, question, derivation: Derivation::Product(product) });

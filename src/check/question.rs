@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 
 use super::schedule::Schedule;
-use crate::claim::{Answer, Bound, Claim, Evidence, Formula, Method, Unsoundness, Workflow, shorten};
+use crate::claim::{Answer, Bound, Claim, Evidence, Formula, Lasso, Method, Unsoundness, Workflow, shorten};
 use crate::limits::{Limits, Stop};
 use crate::method::{Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
 use crate::net::{Net, TransitionId};
@@ -84,7 +84,19 @@ impl Question {
     }
 
     pub fn answer(&self, schedule: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
-        let answers = Answers { net: &schedule.net, targets: &schedule.targets, limits };
+        let Schedule { net, targets, .. } = schedule;
+        self.settled(Answers { net, targets, limits: Some(limits) }).unwrap_or_else(|| {
+            let reason = schedule.reason_for_unknown(stop) + &self.proved_part(targets);
+            self.with_open_transitions(Answer::unknown(reason), targets)
+        })
+    }
+
+    /// The answer if there is one, with its witness as it was found.
+    pub fn answer_so_far(&self, net: &Net, targets: &Targets) -> Option<Answer> {
+        self.settled(Answers { net, targets, limits: None })
+    }
+
+    fn settled(&self, answers: Answers) -> Option<Answer> {
         let answer = match *self {
             Self::Goal(goal, holds_if_reached) => answers.goal(goal, holds_if_reached),
             Self::EveryTransition => answers.every_transition(),
@@ -98,11 +110,12 @@ impl Question {
             }
             Self::Soundness { ref workflow, improper, completion } => answers.soundness(workflow, improper, completion),
         };
-        let mut answer = answer.unwrap_or_else(|| {
-            Answer::unknown(schedule.reason_for_unknown(stop) + &self.proved_part(&schedule.targets))
-        });
+        Some(self.with_open_transitions(answer?, answers.targets))
+    }
+
+    fn with_open_transitions(&self, mut answer: Answer, targets: &Targets) -> Answer {
         if matches!(self, Self::EveryTransition) && answer.holds != Some(true) {
-            answer.open_transitions = Some(schedule.targets.unfired().collect());
+            answer.open_transitions = Some(targets.unfired().collect());
         }
         answer
     }
@@ -147,7 +160,8 @@ fn ask_home(home: Formula, targets: &mut Targets) -> RecurrenceId {
 struct Answers<'a> {
     net: &'a Net,
     targets: &'a Targets,
-    limits: &'a Limits,
+    /// Those for shortening witnesses. Without any, they stay as they are.
+    limits: Option<&'a Limits>,
 }
 
 impl Answers<'_> {
@@ -167,7 +181,7 @@ impl Answers<'_> {
         if let Some((pump, evidence)) = &maximum.unbounded {
             let mut answer = Answer::settled(false, evidence, None);
             if let Some(pump) = pump {
-                let short = pump.shortened_while(self.net, self.limits, |lasso| maximum.is_pumped_by(self.net, lasso));
+                let short = self.shortened_lasso(pump, |lasso| maximum.is_pumped_by(self.net, lasso));
                 answer = answer.meaning("after this run the loop can repeat for ever, and gains tokens each time");
                 answer.trace = Some(short.stem);
                 answer.cycle = Some(short.cycle);
@@ -186,12 +200,13 @@ impl Answers<'_> {
     }
 
     fn shortened(&self, formula: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
-        let short = shorten(self.net, formula, run, self.limits);
-        if self.net.replay(&short).is_ok_and(|marking| formula.holds(self.net, &marking)) {
-            short
-        } else {
-            run.to_vec()
-        }
+        let short = self.limits.map(|limits| shorten(self.net, formula, run, limits));
+        let serves = |short: &Vec<_>| self.net.replay(short).is_ok_and(|marking| formula.holds(self.net, &marking));
+        short.filter(serves).unwrap_or_else(|| run.to_vec())
+    }
+
+    fn shortened_lasso(&self, lasso: &Lasso, serves: impl Fn(&Lasso) -> bool) -> Lasso {
+        self.limits.map_or_else(|| lasso.clone(), |limits| lasso.shortened_while(self.net, limits, serves))
     }
 
     fn every_transition(&self) -> Option<Answer> {
@@ -246,7 +261,7 @@ impl Answers<'_> {
             Counterexample::NoWayHome(run) => after(run),
             Counterexample::NotLive { run, dead } => Answer { dead_transitions: dead.clone(), ..after(run) },
             Counterexample::Livelock(lasso) => {
-                let lasso = lasso.shortened_while(self.net, self.limits, |lasso| lasso.replays(self.net));
+                let lasso = self.shortened_lasso(lasso, |lasso| lasso.replays(self.net));
                 Answer { cycle: Some(lasso.cycle.clone()), ..after(&lasso.stem) }
             }
         }

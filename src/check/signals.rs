@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::claim::{Answer, Claim, CodedPrefix, Halt, Method, SignalProperty, Subject};
+use crate::claim::{Answer, Claim, CodedPrefix, Halt, Method, SignalProperty, Subject, Undecided};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, SignalId};
@@ -83,7 +83,7 @@ impl<'a> SignalTask<'a> {
         };
         let mut search = match self.search.take() {
             Some(search) => search,
-            None => match self.start_search(coded, &limits.without_turn())? {
+            None => match self.start_search(coded, limits)? {
                 Ok(search) => search,
                 Err(answer) => return Ok(Outcome::Answered(answer)),
             },
@@ -103,30 +103,37 @@ impl<'a> SignalTask<'a> {
 
     /// Gives the answer if there is nothing to search.
     pub fn start_search(&mut self, coded: CodedPrefix, limits: &Limits) -> Result<Result<Search, Box<Answer>>, Stop> {
-        Ok(match (self.cases(coded), coding(self.claim)) {
-            (Err(answer), _) => Err(answer),
-            (Ok(cases), Some(coding)) => Ok(coding.search(coded, cases, limits)?),
-            (Ok(cases), None) => Ok(Search::for_one(coded, cases, limits)?),
-        })
+        let cases = match self.cases(coded, limits) {
+            Ok(cases) => cases,
+            Err(Halt::Undecided(Undecided::Stopped(stop))) => return Err(stop),
+            Err(Halt::Undecided(Undecided::Because(reason))) => return Ok(Err(Box::new(Answer::unknown(reason)))),
+            Err(Halt::Error(error) | Halt::Failed(error)) => {
+                let Claim::Configuration { predicate, .. } = self.claim else { unreachable!("only it has a text") };
+                return Ok(Err(Box::new(Answer {
+                    is_malformed: true,
+                    ..Answer::unknown(error.shown(&predicate.text))
+                })));
+            }
+            Err(Halt::NeedsPrefix) => unreachable!("it has one"),
+        };
+        // Encoding is linear and cannot be resumed, so it may overrun a turn.
+        let unhurried = limits.without_turn();
+        Ok(Ok(match coding(self.claim) {
+            Some(coding) => coding.search(coded, cases, &unhurried)?,
+            None => Search::for_one(coded, cases, &unhurried)?,
+        }))
     }
-    fn cases(&mut self, coded: CodedPrefix) -> Result<Vec<Case>, Box<Answer>> {
-        let unknown = |reason| Box::new(Answer::unknown(reason));
+
+    fn cases(&mut self, coded: CodedPrefix, limits: &Limits) -> Result<Vec<Case>, Halt> {
         match (self.claim, coding(self.claim)) {
-            (_, Some(coding)) => coding.cases(coded.net).map_err(unknown),
+            (_, Some(coding)) => Ok(coding.cases(coded, limits)?),
             (Claim::Reach(formula) | Claim::Never(formula), _) => Ok(Case::only(formula.clone())),
             (Claim::Configuration { predicate, enabledness, .. }, _) => {
-                match predicate.expand(Subject { net: coded.net, enabledness: *enabledness, prefix: Some(coded) }) {
-                    Ok(formula) => Ok(Case::only(formula)),
-                    Err(Halt::Error(error) | Halt::Failed(error)) => {
-                        let shown = error.shown(&predicate.text);
-                        Err(Box::new(Answer { is_malformed: true, ..Answer::unknown(shown) }))
-                    }
-                    Err(Halt::NeedsPrefix) => unreachable!("it has one"),
-                }
+                let subject = Subject { net: coded.net, enabledness: *enabledness, prefix: Some(coded) };
+                predicate.expand(subject, limits).map(Case::only)
             }
             _ => {
-                let (cases, meanings) =
-                    protocol_breaches(coded.net, coded.initial).map_err(unknown)?.into_iter().unzip();
+                let (cases, meanings) = protocol_breaches(coded, limits)?.into_iter().unzip();
                 self.meanings = meanings;
                 Ok(cases)
             }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::limits::Stop;
 use crate::net::{Marking, PlaceId, TransitionId};
 
 /// A way to settle a claim. `docs/methods.md` says what each can prove, and why.
@@ -53,6 +54,20 @@ impl Method {
 pub(crate) struct Evidence {
     pub method: Method,
     pub how: String,
+}
+
+/// Why a claim could not be put to the methods.
+#[derive(Clone, Debug)]
+pub(crate) enum Undecided {
+    Stopped(Stop),
+    /// More time would not help. The text is the reason for an unknown answer.
+    Because(String),
+}
+
+impl From<Stop> for Undecided {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
 }
 
 /// The answer to one query.

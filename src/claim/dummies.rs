@@ -1,70 +1,256 @@
-//! When a transition of a safe net is enabled through dummies: a search backward from its inputs.
+//! When a transition is enabled through dummies: a fixed point backward from its inputs, as a decision diagram.
+//!
+//! Dummies that join n branches can enable a transition in 2^n ways, where the diagram has a few nodes for each branch.
+//! It has one bit for each place. So it is exact in a safe net, and in any other it also holds wherever the dummies on
+//! the way can make a second token. At a safe marking, it therefore fails only if the transition cannot be enabled.
 
+use biodivine_lib_bdd::{Bdd, BddPartialValuation, BddVariable, BddVariableSet, op_function};
+
+use super::answer::Undecided;
 use super::formula::Formula;
-use crate::net::{ArcKind, Net, PlaceId, TransitionId};
+use super::logic::{Logic, Truth};
+use crate::hash::{Map, Set};
+use crate::id::Lists;
+use crate::limits::Limits;
+use crate::net::{Effect, Net, PlaceId, TransitionId};
+use crate::words::grouped;
 
-/// Dummies that join n branches give 2^n ways.
-const MOST_WAYS: usize = 2_000;
+/// One operation on a diagram of this size takes about a tenth of a second, and cannot be stopped.
+const MOST_NODES: usize = 500_000;
+/// The diagrams number their variables in 16 bits.
+const MOST_PLACES: usize = 60_000;
 
-/// Where `needs` are marked, `run` can fire. It is some dummies, and then the transition.
-pub(crate) struct Way {
-    needs: Vec<PlaceId>,
-    pub run: Vec<TransitionId>,
+/// The dummies of an STG, by what they do to each place.
+pub(crate) struct Dummies<'a> {
+    stg: &'a Net,
+    fillers: Lists<PlaceId, TransitionId>,
+    emptiers: Lists<PlaceId, TransitionId>,
 }
 
-impl Way {
-    pub fn formula(&self) -> Formula {
-        match self.run[..] {
-            [only] => Formula::Enabled(only),
-            _ => Formula::All(self.needs.iter().copied().map(Formula::Marked).collect()),
+/// What a transition asks of one place.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Need {
+    Tokens(PlaceId),
+    Room(PlaceId),
+}
+
+/// The dummies that can help to enable some transitions, and the places that those and the transitions test.
+#[derive(Default)]
+struct Cone {
+    dummies: Vec<TransitionId>,
+    /// In the order of the diagram's variables.
+    places: Vec<PlaceId>,
+    positions: Map<PlaceId, usize>,
+}
+
+impl<'a> Dummies<'a> {
+    pub fn of(stg: &'a Net) -> Self {
+        let changing = |sign: i64| {
+            let arcs = stg.transitions().filter(|(_, transition)| transition.edge.is_none());
+            let effects = arcs.flat_map(|(id, transition)| transition.effects().map(move |effect| (effect, id)));
+            let changes = effects.filter(move |(effect, _)| effect.change().signum() == sign);
+            Lists::grouped(stg.places().len(), changes.map(|(effect, id)| (effect.place, id)))
+        };
+        Self { stg, fillers: changing(1), emptiers: changing(-1) }
+    }
+
+    /// That one of `transitions` is enabled, now or after some dummies.
+    pub fn enabling(&self, transitions: &[TransitionId], limits: &Limits) -> Result<Formula, Undecided> {
+        self.enabling_within(MOST_NODES, transitions, limits)
+    }
+
+    /// The same, if a diagram of so many nodes can say it.
+    pub fn enabling_within(
+        &self,
+        most_nodes: usize,
+        transitions: &[TransitionId],
+        limits: &Limits,
+    ) -> Result<Formula, Undecided> {
+        let cone = self.cone(transitions);
+        if cone.dummies.is_empty() {
+            return Ok(Formula::Any(transitions.iter().copied().map(Formula::Enabled).collect()));
         }
+        let too_many = |most: usize, what: &str| {
+            let name = &self.stg.transition(transitions[0]).name;
+            Undecided::Because(format!("when dummies enable {name} takes more than {} {what} to say", grouped(most)))
+        };
+        if cone.places.len() > MOST_PLACES {
+            return Err(too_many(MOST_PLACES, "places"));
+        }
+        let variables = BddVariableSet::new_anonymous(cone.places.len() as u16);
+        let mut markings = variables.mk_false();
+        let add = |markings: &mut Bdd, more: &Bdd| {
+            limits.check()?;
+            let union = Bdd::binary_op_with_limit(most_nodes, markings, more, op_function::or);
+            let union = union.ok_or_else(|| too_many(most_nodes, "decisions"))?;
+            Ok::<_, Undecided>(std::mem::replace(markings, union) != *markings)
+        };
+        for &transition in transitions {
+            add(&mut markings, &cone.enabled(self.stg, transition, &variables))?;
+        }
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for &dummy in &cone.dummies {
+                let before = cone.before(self.stg, dummy, &markings, &variables);
+                has_grown |= add(&mut markings, &before)?;
+            }
+        }
+        Ok(cone.formula(&markings))
     }
-}
 
-/// The least sets of places from which dummies alone lead to a marking that enables `transition`, shortest run first.
-pub(crate) fn ways_to_enable(net: &Net, transition: TransitionId) -> Result<Vec<Way>, String> {
-    let name = &net.transition(transition).name;
-    let dummies: Vec<_> = net.dummies().filter(|&dummy| net.transition(dummy).fits_safe_marking()).collect();
-    let is_inhibited = |id: TransitionId| net.transition(id).arcs_of(ArcKind::Inhibit).next().is_some();
-    if !dummies.is_empty() && dummies.iter().copied().chain([transition]).any(is_inhibited) {
-        return Err(format!("whether dummies enable `{name}` is not decided where there are inhibitor arcs"));
-    }
-    let mut ways = vec![Way { needs: net.transition(transition).preset().collect(), run: vec![transition] }];
-    let mut next = usize::from(!net.transition(transition).fits_safe_marking());
-    while next < ways.len() {
-        for &dummy in &dummies {
-            let Some(needs) = needed_before(net, dummy, &ways[next].needs) else { continue };
-            if ways.iter().any(|known| known.needs.iter().all(|place| needs.binary_search(place).is_ok())) {
+    /// Depth first, and the places that a dummy takes from before those that it reads, so that places which decide
+    /// together lie together. Any other dummy can only hinder.
+    fn cone(&self, transitions: &[TransitionId]) -> Cone {
+        let mut cone = Cone::default();
+        let mut pending = Vec::new();
+        for &transition in transitions.iter().rev() {
+            self.push_needs(transition, &mut pending);
+        }
+        let mut met = Set::default();
+        let mut helpers = Set::default();
+        while let Some(need) = pending.pop() {
+            if !met.insert(need) {
                 continue;
             }
-            ways.push(Way { needs, run: [&[dummy], &ways[next].run[..]].concat() });
-            if ways.len() > MOST_WAYS {
-                return Err(format!("dummies can enable `{name}` in more ways than the limit of {MOST_WAYS}"));
+            let (place, changers) = match need {
+                Need::Tokens(place) => (place, &self.fillers[place]),
+                Need::Room(place) => (place, &self.emptiers[place]),
+            };
+            cone.positions.entry(place).or_insert_with(|| {
+                cone.places.push(place);
+                cone.places.len() - 1
+            });
+            for &dummy in changers.iter().filter(|&&dummy| helpers.insert(dummy)) {
+                cone.dummies.push(dummy);
+                self.push_needs(dummy, &mut pending);
             }
         }
-        next += 1;
+        cone
     }
-    Ok(ways)
+
+    fn push_needs(&self, transition: TransitionId, pending: &mut Vec<Need>) {
+        let mut effects: Vec<_> = self.stg.transition(transition).effects().collect();
+        effects.sort_by_key(|effect| effect.change() >= 0);
+        for effect in effects.into_iter().rev() {
+            pending.extend(effect.inhibitor.map(|_| Need::Room(effect.place)));
+            pending.extend((effect.pre > 0).then_some(Need::Tokens(effect.place)));
+        }
+    }
 }
 
-/// What must be marked for `dummy` to fire and leave `after` marked, if it is of use and one token each will do.
-fn needed_before(net: &Net, dummy: TransitionId, after: &[PlaceId]) -> Option<Vec<PlaceId>> {
-    let dummy = net.transition(dummy);
-    let changes = |sign: i64| dummy.changes().any(|(place, change)| change * sign > 0 && after.contains(&place));
-    if !changes(1) || changes(-1) {
-        return None;
+impl Cone {
+    fn variable(&self, effect: Effect) -> Option<BddVariable> {
+        self.positions.get(&effect.place).map(|&position| BddVariable::from_index(position))
     }
-    let others = after.iter().copied().filter(|&place| dummy.postset().all(|output| output != place));
-    let mut needs: Vec<_> = others.chain(dummy.preset()).collect();
-    needs.sort_unstable();
-    Some(needs)
+
+    /// The safe markings that enable `transition`.
+    fn enabled(&self, stg: &Net, transition: TransitionId, variables: &BddVariableSet) -> Bdd {
+        let transition = stg.transition(transition);
+        if !transition.fits_safe_marking() {
+            return variables.mk_false();
+        }
+        let mut guards = BddPartialValuation::empty();
+        for effect in transition.effects().filter(|effect| effect.pre > 0 || effect.needs_empty()) {
+            guards.set_value(self.variable(effect).expect("the cone has what its members test"), effect.pre > 0);
+        }
+        variables.mk_conjunctive_clause(&guards)
+    }
+
+    /// The safe markings from which `dummy` leads into `markings`, or puts a second token on a place of the cone.
+    fn before(&self, stg: &Net, dummy: TransitionId, markings: &Bdd, variables: &BddVariableSet) -> Bdd {
+        let enabled = self.enabled(stg, dummy, variables);
+        let mut afterwards = Vec::new();
+        let mut already_marked = BddPartialValuation::empty();
+        for effect in stg.transition(dummy).effects() {
+            let Some(variable) = self.variable(effect) else { continue };
+            if effect.post > 1 {
+                return enabled;
+            }
+            if effect.pre + effect.post > 0 {
+                afterwards.push((variable, effect.post > 0));
+            }
+            if effect.change() > 0 {
+                already_marked.set_value(variable, true);
+            }
+        }
+        markings.restrict(&afterwards).or(&variables.mk_disjunctive_clause(&already_marked)).and(&enabled)
+    }
+
+    fn formula(&self, markings: &Bdd) -> Formula {
+        let mut logic = Logic::default();
+        let marked: Vec<_> = self.places.iter().map(|&place| logic.atom(Formula::Marked(place))).collect();
+        let empty: Vec<_> = marked.iter().map(|&marked| logic.not(marked)).collect();
+        // A node comes after its two successors, and the first two nodes are the constants.
+        let mut truths = vec![Truth::Constant(false), Truth::Constant(true)];
+        for node in markings.pointers().skip(2) {
+            let position = markings.var_of(node).to_index();
+            let if_marked = logic.all(&[marked[position], truths[markings.high_link_of(node).to_index()]]);
+            let if_empty = logic.all(&[empty[position], truths[markings.low_link_of(node).to_index()]]);
+            truths.push(logic.any(&[if_marked, if_empty]));
+        }
+        logic.shared_formula(truths[markings.root_pointer().to_index()])
+    }
 }
 
-/// That one of `transitions` is enabled, now or after some dummies.
-pub(crate) fn enabled_through_dummies(net: &Net, transitions: &[TransitionId]) -> Result<Formula, String> {
-    let mut formulas = Vec::new();
-    for &transition in transitions {
-        formulas.extend(ways_to_enable(net, transition)?.iter().map(Way::formula));
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::{ArcKind, Marking, NetBuilder};
+
+    /// Whether some run of at most `depth` firings from `marking` enables `target`, and whether one makes a second token.
+    fn search(net: &Net, marking: &Marking, target: TransitionId, depth: usize) -> (bool, bool) {
+        let mut level = vec![marking.clone()];
+        let mut seen = Vec::new();
+        for _ in 0..depth {
+            let mut next = Vec::new();
+            for marking in level {
+                if !seen.contains(&marking) {
+                    let mut moved = net.clone();
+                    moved.start_from(&marking);
+                    next.extend(net.transition_ids().filter_map(|id| moved.replay(&[id]).ok()));
+                    seen.push(marking);
+                }
+            }
+            level = next;
+        }
+        (seen.iter().any(|each| net.enables(each, target)), seen.iter().any(|each| each.overfull().is_some()))
     }
-    Ok(Formula::Any(formulas))
+
+    #[test]
+    fn a_way_that_needs_a_second_token_is_not_missed() {
+        let text = b"pl s (1) pl p (1) tr add s -> p x tr move p x -> q tr target p q ->";
+        let net = crate::format::parse(text, "second.net", None).unwrap();
+        let formula = Dummies::of(&net).enabling(&[net.transition_named("target").unwrap()], &Limits::default());
+        assert!(formula.is_ok_and(|formula| formula.holds(&net, &net.initial_marking())));
+    }
+
+    /// In a net without signals, every transition is a dummy.
+    #[test]
+    fn the_diagram_misses_no_way_and_is_exact_where_the_dummies_stay_safe() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..400 {
+            let mut builder = NetBuilder::new("random");
+            let places = ["a", "b", "c", "d"].map(|name| builder.place(name));
+            let mut target = None;
+            for _ in 0..4 {
+                let inputs = rng.usize(1..3);
+                let [inputs, outputs] = [inputs, rng.usize(..=inputs)].map(|count| rng.choose_multiple(places, count));
+                let transition = *target.insert(builder.rule("t", &inputs, &outputs));
+                if rng.u8(..3) == 0 {
+                    builder.arc(transition, ArcKind::Inhibit, places[rng.usize(..4)], 1);
+                }
+            }
+            let (net, target) = (builder.build(), target.unwrap());
+            let Ok(formula) = Dummies::of(&net).enabling(&[target], &Limits::default()) else { panic!("it is small") };
+            for bits in 0..16 {
+                let mut marking = net.initial_marking();
+                for (at, place) in places.into_iter().enumerate() {
+                    marking.set(place, bits >> at & 1);
+                }
+                let (is_enabled, overflows) = search(&net, &marking, target, 17);
+                let holds = formula.holds(&net, &marking);
+                assert!(holds == is_enabled || holds && overflows, "{net:?} at {bits:04b}");
+            }
+        }
+    }
 }

@@ -3,7 +3,8 @@
 //! ```text
 //! any   = all { "|" all }
 //! all   = atom { "&" atom }
-//! atom  = "!" atom | "(" any ")" | "deadlock" | "enabled(" names ")" | "count(" names ")" relation number | name
+//! atom  = "!" atom | "(" any ")" | "deadlock" | "enabled(" names ")" | count relation (number | count) | name
+//! count = "count(" names ")"
 //! ```
 
 use super::error::{QueryError, with_caret};
@@ -116,24 +117,32 @@ impl<'a> Parser<'a> {
             return self.expect(")").map(|()| inner);
         }
         let word = self.word();
-        let is_call = self.rest[word.len()..].trim_start().starts_with('(');
         match word {
             "deadlock" if self.eat(word) => Ok(Formula::Deadlock),
-            "enabled" if is_call && self.eat(word) => {
+            _ if self.eat_call("enabled") => {
                 Ok(Formula::Any(self.arguments(TRANSITIONS)?.into_iter().map(Formula::Enabled).collect()))
             }
-            "count" if is_call && self.eat(word) => self.count(),
+            _ if self.eat_call("count") => self.count(),
             _ => Ok(Formula::Any(self.name(PLACES)?.into_iter().map(Formula::Marked).collect())),
         }
     }
 
+    /// Passes over `function` if a parenthesis follows it. Without one, it is a name.
+    fn eat_call(&mut self, function: &str) -> bool {
+        self.word() == function && self.rest[function.len()..].trim_start().starts_with('(') && self.eat(function)
+    }
+
     fn count(&mut self) -> Result<Formula, QueryError> {
-        let terms: Vec<_> = self.arguments(PLACES)?.into_iter().map(|place| (place, 1)).collect();
+        let mut terms: Vec<_> = self.arguments(PLACES)?.into_iter().map(|place| (place, 1)).collect();
         let relation = RELATIONS.into_iter().find(|(symbol, _)| self.eat(symbol));
         let (_, relation) = relation.ok_or_else(|| self.fault("expected `<`, `<=`, `=`, `!=`, `>=` or `>`"))?;
+        if self.eat_call("count") {
+            terms.extend(self.arguments(PLACES)?.into_iter().map(|place| (place, -1)));
+            return Ok(Formula::compare(terms, relation, 0));
+        }
         let word = self.word();
         let number = word.parse().ok().filter(|number| (0..1 << 60).contains(number));
-        let number = number.ok_or_else(|| self.fault("expected a number of tokens"))?;
+        let number = number.ok_or_else(|| self.fault("expected a number of tokens, or another `count`"))?;
         self.eat(word);
         Ok(Formula::compare(terms, relation, number))
     }

@@ -1,5 +1,8 @@
 //! Statements about one marking. Every query comes down to whether one of them can be reached.
 
+use std::sync::Arc;
+
+use super::terms::{Term, Terms};
 use crate::net::{ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +25,8 @@ pub(crate) enum Formula {
     AtLeast(usize, Vec<Formula>),
     /// An odd number of them hold.
     Odd(Vec<Formula>),
+    /// A formula that would be too large if each part were written out wherever it is used.
+    Shared(Arc<Terms<Formula>>),
 }
 
 #[derive(Clone, Copy)]
@@ -189,6 +194,12 @@ impl Formula {
             Self::Any(parts) => parts.iter().any(|part| part.holds(net, state)),
             Self::AtLeast(least, parts) => parts.iter().filter(|part| part.holds(net, state)).count() >= *least,
             Self::Odd(parts) => parts.iter().filter(|part| part.holds(net, state)).count() % 2 == 1,
+            Self::Shared(terms) => terms.evaluate(|term, values| match term {
+                Term::Atom(atom) => atom.holds(net, state),
+                Term::Compound(connective, parts) => {
+                    connective.holds(parts.iter().filter(|&&part| values[part]).count(), parts.len())
+                }
+            }),
         }
     }
 
@@ -201,16 +212,26 @@ impl Formula {
         places
     }
 
-    /// The transitions of its `Enabled` atoms, with repeats.
-    pub fn transitions(&self) -> Vec<TransitionId> {
-        match self {
-            Self::Enabled(transition) => vec![*transition],
-            Self::Not(inner) => inner.transitions(),
-            Self::All(parts) | Self::Any(parts) | Self::AtLeast(_, parts) | Self::Odd(parts) => {
-                parts.iter().flat_map(Self::transitions).collect()
+    /// The parts that have no parts, with repeats.
+    pub fn atoms(&self) -> Vec<&Self> {
+        let mut atoms = Vec::new();
+        let mut pending = vec![self];
+        while let Some(formula) = pending.pop() {
+            match formula {
+                Self::Not(inner) => pending.push(inner),
+                Self::All(parts) | Self::Any(parts) | Self::AtLeast(_, parts) | Self::Odd(parts) => {
+                    pending.extend(parts.iter().rev())
+                }
+                Self::Shared(terms) => pending.extend(terms.atoms()),
+                atom => atoms.push(atom),
             }
-            _ => Vec::new(),
         }
+        atoms
+    }
+
+    /// The transitions of its `Enabled` atoms, with repeats.
+    pub fn transitions(&self) -> impl Iterator<Item = TransitionId> {
+        self.atoms().into_iter().filter_map(|atom| if let Self::Enabled(id) = *atom { Some(id) } else { None })
     }
 
     /// Places that the formula plainly asks to be marked. It is a hint, and need not have them all.
@@ -225,7 +246,7 @@ impl Formula {
                 Self::AtMost(..) => inner.support(net),
                 _ => Vec::new(),
             },
-            Self::Deadlock | Self::Overfull | Self::AtMost(..) | Self::Odd(_) => Vec::new(),
+            Self::Deadlock | Self::Overfull | Self::AtMost(..) | Self::Odd(_) | Self::Shared(_) => Vec::new(),
         }
     }
 
@@ -255,6 +276,11 @@ impl Formula {
                 None => places.extend(left.iter().chain(right).copied().flat_map(guards)),
             },
             (Self::Not(inner), _) => inner.collect_places(net, at, places),
+            (Self::Shared(terms), _) => {
+                for atom in terms.atoms() {
+                    atom.collect_places(net, at, places);
+                }
+            }
             (Self::AtLeast(_, parts) | Self::Odd(parts), _) => {
                 for part in parts {
                     part.collect_places(net, at, places);
@@ -293,7 +319,28 @@ impl Formula {
             Self::Any(parts) => Self::Any(each(parts)?),
             Self::AtLeast(least, parts) => Self::AtLeast(*least, each(parts)?),
             Self::Odd(parts) => Self::Odd(each(parts)?),
+            Self::Shared(terms) => Self::Shared(Arc::new(terms.with_atoms(|atom| atom.over_places(net))?)),
         })
+    }
+
+    /// That it would hold once the tokens of each place have had their `change`. That is exact wherever the changes
+    /// leave no place with less than nothing. There is none for what is not about tokens and enabled transitions.
+    pub fn after(&self, net: &Net, change: &impl Fn(PlaceId) -> i64) -> Option<Self> {
+        let all_disabled = || Self::All(net.transition_ids().map(|id| !Self::Enabled(id)).collect());
+        let at_least = |place, tokens: i64| match tokens - change(place) {
+            ..=0 => Self::TRUE,
+            needed => Self::at_least(place, needed),
+        };
+        let spelled_out = self.with_atoms(&|atom| if *atom == Self::Deadlock { all_disabled() } else { atom.clone() });
+        Some(spelled_out.over_places(net)?.with_atoms(&|atom| match atom {
+            Self::Marked(place) => at_least(*place, 1),
+            Self::TwoMarked(places) => Self::AtLeast(2, places.iter().map(|&place| at_least(place, 1)).collect()),
+            Self::AtMost(terms, bound) => {
+                let gain: i64 = terms.iter().map(|&(place, weight)| weight * change(place)).sum();
+                Self::AtMost(terms.clone(), bound - gain)
+            }
+            _ => unreachable!("a formula over places has no other atoms"),
+        }))
     }
 
     /// With another formula in place of each [`Self::Enabled`].
@@ -322,6 +369,10 @@ impl Formula {
             Self::Any(parts) => Self::Any(each(parts)),
             Self::AtLeast(least, parts) => Self::AtLeast(*least, each(parts)),
             Self::Odd(parts) => Self::Odd(each(parts)),
+            Self::Shared(terms) => {
+                let replaced = terms.with_atoms(|atom| Some(atom.with_atoms(replacement)));
+                Self::Shared(Arc::new(replaced.expect("each atom has a replacement")))
+            }
             atom => replacement(atom),
         }
     }

@@ -1,6 +1,6 @@
 //! A formula as inequalities on the tokens, with no negation.
 //!
-//! It holds wherever the formula does. For concurrency, parity and thresholds it may hold elsewhere too.
+//! It holds wherever the formula does. For concurrency, parity, thresholds and shared parts it may hold elsewhere too.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -69,7 +69,11 @@ impl Linear {
             Formula::TwoMarked(places) if positive => Self::two_marked(places),
             Formula::Concurrent(left, right) if positive => Self::All(vec![any_enabled(left), any_enabled(right)]),
             Formula::AtLeast(1.., parts) | Formula::Odd(parts) if positive => Self::join(each(parts), false),
-            Formula::TwoMarked(_) | Formula::Concurrent(..) | Formula::AtLeast(..) | Formula::Odd(_) => Self::TRUE,
+            Formula::TwoMarked(_)
+            | Formula::Concurrent(..)
+            | Formula::AtLeast(..)
+            | Formula::Odd(_)
+            | Formula::Shared(_) => Self::TRUE,
         }
     }
 

@@ -2,7 +2,7 @@
 //! occurred and conditions in the cut. Each is a place of its own, numbered after those of the net.
 
 use super::formula::Formula;
-use crate::id::{Id, IdVec};
+use crate::id::{Id, IdVec, Lists};
 use crate::net::{Net, PlaceId, SignalId, TransitionId};
 use crate::prefix::{ConditionId, EventId, Prefix, Role};
 
@@ -63,13 +63,27 @@ pub(crate) struct CodedPrefix<'a> {
     /// The transition of `net` for each of the net that was unfolded.
     pub origins: &'a IdVec<TransitionId, TransitionId>,
     pub initial: &'a IdVec<SignalId, bool>,
-    /// No dummy is a cut-off or corresponds to one.
+    /// No dummy is a cut-off.
     pub spares_dummies: bool,
 }
 
 impl CodedPrefix<'_> {
     pub fn transition(self, event: EventId) -> TransitionId {
         self.origins[self.prefix.transition(event)]
+    }
+
+    pub fn events_by_transition(self) -> Lists<TransitionId, EventId> {
+        let events = self.prefix.events().map(move |event| (self.transition(event), event));
+        Lists::grouped(self.net.transitions().len(), events)
+    }
+
+    /// The signals of which no edge ever fires.
+    pub fn dead_signals(self) -> Vec<SignalId> {
+        let mut changes = IdVec::filled(false, self.initial.len());
+        for edge in self.prefix.events().filter_map(|event| self.net.transition(self.transition(event)).edge) {
+            changes[edge.signal] = true;
+        }
+        changes.ids().filter(|&signal| !changes[signal]).collect()
     }
 
     /// That each dummy in a configuration has an event after it.

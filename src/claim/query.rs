@@ -8,6 +8,7 @@ use super::formula::Formula;
 use super::reach::{Enabledness, Halt, Predicate, Subject};
 use super::signal_property::SignalProperty;
 use super::workflow::Workflow;
+use crate::limits::Limits;
 use crate::net::{NameError, Net, PlaceId, TransitionId};
 
 /// A claim about one net, which holds, fails or stays unknown.
@@ -47,9 +48,14 @@ pub(crate) enum Claim {
 }
 
 impl Claim {
-    /// Whether it is a predicate that needs a prefix in which no dummy is a cut-off.
+    /// Whether it is asked of the prefix with the signals' values, and about what dummies can enable.
     pub fn looks_through_dummies(&self) -> bool {
-        matches!(self, Self::Configuration { enabledness: Enabledness::ThroughDummies, .. })
+        use SignalProperty::{Csc, MutexProtocol, Normalcy};
+        matches!(
+            self,
+            Self::Configuration { enabledness: Enabledness::ThroughDummies, .. }
+                | Self::Signals(Csc | MutexProtocol | Normalcy)
+        )
     }
 
     /// Whether it is asked of the prefix with the signals' values, or needs their initial values from it.
@@ -84,10 +90,11 @@ impl Syntax {
             return expression::parse(net, text).map(Ok);
         }
         let predicate = Predicate::parse(text).map_err(|error| QueryError(error.shown(text)))?;
-        match predicate.expand(Subject { net, enabledness: enabledness_in(net), prefix: None }) {
+        match predicate.expand(Subject { net, enabledness: enabledness_in(net), prefix: None }, &Limits::default()) {
             Ok(formula) => Ok(Ok(formula)),
             Err(Halt::NeedsPrefix) => Ok(Err(predicate)),
             Err(Halt::Error(error) | Halt::Failed(error)) => Err(QueryError(error.shown(text))),
+            Err(Halt::Undecided(_)) => unreachable!("it has neither limits nor a prefix"),
         }
     }
 

@@ -10,10 +10,15 @@ use crate::net::{Dependencies, Game, Net, PlaceId, StepId, TransitionId};
 const THINNING_BUDGET: usize = 3_000_000;
 /// The goal is evaluated after every step only of a shorter run.
 const LONGEST_RUN_TO_WATCH: usize = 10_000;
+/// A pass over a longer one would take seconds and hundreds of megabytes, and nobody reads it.
+const LONGEST_RUN_TO_SHORTEN: usize = 1_500_000;
 
 /// A run that is no longer than `run`, and also ends in a marking that satisfies `goal`.
 pub(crate) fn shorten(net: &Net, goal: &Formula, run: &[TransitionId], limits: &Limits) -> Vec<TransitionId> {
     let mut run = run.to_vec();
+    if run.len() > LONGEST_RUN_TO_SHORTEN {
+        return run;
+    }
     let mut budget = THINNING_BUDGET;
     loop {
         let before = run.len();

@@ -193,7 +193,7 @@ pub(super) struct Witnesses {
     #[arg(long)]
     pub shortest: bool,
     /// Give runs to so many different markings
-    #[arg(long = "witnesses", value_name = "N|all", value_parser = count)]
+    #[arg(long = "witnesses", id = "witnesses", value_name = "N|all", value_parser = count)]
     pub count: Option<NonZeroUsize>,
 }
 

@@ -2,14 +2,18 @@
 
 use clap::ArgMatches;
 
-use super::arguments::{Arguments, Source};
+use super::arguments::Arguments;
 use super::context::Context;
 use super::contracts::{self, ByContracts};
+use super::idle_flags::no_effect;
 use super::outputs::Outputs;
 use super::requests::{Request, in_given_order};
 use super::source::Subject;
 use super::status::{Failure, Status};
-use crate::check::{Query, WholePrefix, check, check_and_unfold, witnesses};
+use super::watchdog;
+use crate::check::{
+    Analysis, Answer, Interim, Known, Query, WholePrefix, Witnesses, check_and_unfold, check_with_interim, witnesses,
+};
 use crate::format::trace;
 use crate::limits::Stop;
 use crate::net::Net;
@@ -21,9 +25,6 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
     let source = arguments.source.as_ref().ok_or("name a net with --net".to_owned())?;
     let outputs = Outputs::of(arguments)?;
     let requests = in_given_order(&arguments.queries, matches);
-    if requests.is_empty() && arguments.witnesses.asked().is_any() {
-        context.warn("warning", "--shortest and --witnesses bear only on queries, and none is given");
-    }
     let mut by_contracts = None;
     let subject = source.load(context).and_then(|loaded| {
         if let Some(spec) = contracts::subject(&loaded, arguments, !requests.is_empty(), context)?
@@ -43,7 +44,9 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
             outputs.save_report(|format| by_contracts.findings().write(format)).and(trace)?;
             Ok(by_contracts.status())
         }
-        (Err(Failure::Stopped(stop)), None) => report_unread(context, source, &requests, &outputs, stop),
+        (Err(Failure::Stopped(stop)), None) => {
+            report_unread(context, &source.net.to_string_lossy(), &requests, &outputs, stop)
+        }
         (Err(failure), _) => Err(failure),
         (Ok(None), None) => unreachable!("only the contracts make the net needless"),
     }
@@ -58,7 +61,11 @@ fn ask_net(
     outputs: &Outputs,
     by_contracts: Option<&ByContracts>,
 ) -> Result<Status, Failure> {
-    let (queries, origins) = queries(context, arguments, &net, requests)?;
+    let report_unread = |stop| report_unread(context, net.name(), &requests, outputs, stop);
+    let on_overrun = |stop| report_unread(stop).unwrap_or_else(|failure| context.fail(failure));
+    let (queries, origins) = watchdog::within_limits(context.limits(), watchdog::GRACE, on_overrun, || {
+        queries(context, arguments, &net, &requests)
+    })?;
     options.unfolding.plain = arguments.unfolding.plain;
     options.unfolding.order = arguments.unfolding.order;
     options.methods.clone_from(&arguments.unfolding.method);
@@ -66,34 +73,64 @@ fn ask_net(
     let settled: Vec<_> = (0..queries.len()).map(|position| by_contracts?.answer(position, &net)).collect();
     let open: Vec<_> =
         queries.iter().zip(&settled).filter(|(_, answer)| answer.is_none()).map(|(query, _)| query.clone()).collect();
-    let (analysis, whole) = if queries.is_empty() || outputs.wants_prefix() {
-        let (analysis, whole) = check_and_unfold(&net, &open, &options);
-        (analysis, Some(whole))
-    } else {
-        (check(&net, &open, &options), None)
+    let with_settled = |found: Vec<Answer>| -> Vec<_> {
+        let mut found = found.into_iter();
+        settled.iter().filter_map(|answer| answer.clone().or_else(|| found.next())).collect()
     };
-    let mut found = analysis.answers.into_iter();
-    let answers: Vec<_> = settled.into_iter().filter_map(|answer| answer.or_else(|| found.next())).collect();
-    if let Some((request, answer)) = origins.iter().zip(&answers).find(|(_, answer)| answer.is_malformed) {
-        return Err(request.fault(&answer.explanation).into());
-    }
     let asked = arguments.witnesses.asked();
-    let lists = if asked.is_any() {
-        witnesses(&net, &queries, &answers, arguments.witnesses.wanted(), &options)
-    } else {
-        vec![None; queries.len()]
+    let wants_prefix = queries.is_empty() || outputs.wants_prefix();
+    let deliver = |Outcome { analysis, lists, incomplete, whole }| {
+        if let Some((request, answer)) = origins.iter().zip(&analysis.answers).find(|(_, answer)| answer.is_malformed) {
+            return Err(Failure::from(request.fault(&answer.explanation)));
+        }
+        let mut results = Vec::new();
+        for (at, (query, answer)) in queries.iter().zip(&analysis.answers).enumerate() {
+            let witnesses = lists.get(at).and_then(Option::as_ref);
+            results.push(Finding { query, answer: witnesses.map_or(answer, |list| &list.answers[0]), witnesses });
+        }
+        let is_complete = incomplete.is_none().then_some(true);
+        let findings =
+            Findings { net: &net, scope: scope.clone(), prefix: analysis.prefix, incomplete, results, asked };
+        report(context, &findings, whole.as_ref(), outputs)?;
+        Ok(Status::of(analysis.answers.iter().map(|answer| answer.holds).chain([is_complete])))
     };
-    let mut results = Vec::new();
-    for ((query, answer), witnesses) in queries.iter().zip(&answers).zip(&lists) {
-        let witnesses = witnesses.as_ref();
-        results.push(Finding { query, answer: witnesses.map_or(answer, |list| &list.answers[0]), witnesses });
-    }
-    let prefix = whole.as_ref().map_or(analysis.prefix, |whole| whole.size);
-    let incomplete = whole.as_ref().and_then(|whole| whole.incomplete.clone());
-    let findings = Findings { net: &net, scope, prefix, incomplete, results, asked };
-    report(context, &findings, whole.as_ref(), outputs)?;
-    let is_complete = whole.map(|whole| whole.prefix.size().complete.then_some(true));
-    Ok(Status::of(answers.iter().map(|answer| answer.holds).chain(is_complete)))
+
+    let interim = Interim::new(open.len());
+    let on_overrun = |stop: Stop| {
+        let Known { answers, prefix } = interim.known().clone();
+        let unknown = || Answer::unknown(format!("{stop} in the middle of a long step"));
+        let answers = with_settled(answers.into_iter().map(|answer| answer.unwrap_or_else(unknown)).collect());
+        let lists = answers.iter().filter(|_| asked.is_any()).map(|answer| Witnesses::only(answer, stop)).collect();
+        outputs.warn_of_no_prefix(context);
+        let incomplete = wants_prefix.then(|| stop.to_string());
+        deliver(Outcome { analysis: Analysis { answers, prefix }, lists, incomplete, whole: None })
+            .unwrap_or_else(|failure| context.fail(failure))
+    };
+    let grace = if outputs.wants_prefix() { watchdog::LONG_GRACE } else { watchdog::GRACE };
+    deliver(watchdog::within_limits(context.limits(), grace, on_overrun, || {
+        let (mut analysis, whole) = if wants_prefix {
+            let (analysis, whole) = check_and_unfold(&net, &open, &options, &interim);
+            (Analysis { prefix: whole.size, ..analysis }, Some(whole))
+        } else {
+            (check_with_interim(&net, &open, &options, &interim), None)
+        };
+        analysis.answers = with_settled(analysis.answers);
+        let mut lists = Vec::new();
+        if asked.is_any() && !analysis.answers.iter().any(|answer| answer.is_malformed) {
+            lists = witnesses(&net, &queries, &analysis.answers, arguments.witnesses.wanted(), &options);
+        }
+        Outcome { analysis, lists, incomplete: whole.as_ref().and_then(|whole| whole.incomplete.clone()), whole }
+    }))
+}
+
+/// What the work on a net has given.
+struct Outcome {
+    analysis: Analysis,
+    /// For each query, or else for none.
+    lists: Vec<Option<Witnesses>>,
+    /// Why the prefix that was asked for is not complete.
+    incomplete: Option<String>,
+    whole: Option<WholePrefix>,
 }
 
 /// The queries, and the request that each comes from.
@@ -101,12 +138,12 @@ fn queries<'a>(
     context: &Context,
     arguments: &Arguments,
     net: &Net,
-    requests: Vec<Request<'a>>,
+    requests: &[Request<'a>],
 ) -> Result<(Vec<Query>, Vec<Request<'a>>), Failure> {
     let mut queries = Vec::new();
     let mut origins = Vec::new();
     let syntax = arguments.queries.syntax;
-    for request in requests {
+    for &request in requests {
         queries.extend(request.queries(net, syntax, context)?);
         origins.resize(queries.len(), request);
     }
@@ -114,7 +151,7 @@ fn queries<'a>(
         let ending = queries.into_iter().map(|query| query.ending_in(syntax, net, end)).collect::<Result<_, _>>();
         queries = ending.map_err(|error| format!("--final: {error}"))?;
         if !queries.iter().any(Query::forbids_deadlock) {
-            context.warn("warning", "--final bears only on --check deadlock and --progress");
+            context.warn("warning", &no_effect("--final", "it bears only on --check deadlock and --progress"));
         }
     }
     Ok((queries, origins))
@@ -151,7 +188,7 @@ fn report(
 /// Reports every claim as unknown.
 fn report_unread(
     context: &Context,
-    source: &Source,
+    name: &str,
     requests: &[Request],
     outputs: &Outputs,
     stop: Stop,
@@ -160,7 +197,7 @@ fn report_unread(
     for request in requests {
         properties.extend(request.properties(context)?);
     }
-    let unread = Unread { name: &source.net.to_string_lossy(), properties, stop };
+    let unread = Unread { name, properties, stop };
     context.print(&unread.report())?;
     outputs.save_report(|format| unread.write(format))?;
     Ok(Status::Unknown)

@@ -39,7 +39,8 @@ pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failur
         if arguments.can_fire {
             let kinds = if let Loaded::Bnn(spec) = &loaded { Some(spec.kinds_of_segments()) } else { None };
             let Subject { net, options, .. } = source.subject_of(loaded, context)?;
-            let answer = check(&net, &[Query::no_dead_transitions()], &options).answers.remove(0);
+            let answer =
+                context.within_limits(|| check(&net, &[Query::no_dead_transitions()], &options).answers.remove(0));
             is_settled = answer.open_transitions.as_ref().is_none_or(Vec::is_empty);
             reports.push(firing::by_segment(&net, &answer, kinds.as_ref()));
         }
@@ -61,13 +62,13 @@ pub(super) fn convert(context: &Context, arguments: &Convert) -> Result<Status, 
         .into());
     }
     let net = arguments.source.subject(context)?.net;
-    let written = match target {
-        Some(target) => format::write(&net, target).map_err(|error| format!("{file}: {error}"))?,
+    let written = context.within_limits(|| match target {
+        Some(target) => format::write(&net, target).map_err(|error| format!("{file}: {error}")),
         None => {
             let (svg, left_out) = picture::net_svg(&net);
-            Written { bytes: svg.into_bytes(), notes: Vec::from_iter(left_out) }
+            Ok(Written { bytes: svg.into_bytes(), notes: Vec::from_iter(left_out) })
         }
-    };
+    })?;
     format::save(&arguments.out, &written.bytes)?;
     for note in written.notes.iter() {
         context.warn("note", note);

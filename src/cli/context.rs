@@ -1,6 +1,6 @@
 //! What every command works with: its limits, its input and its output.
 
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -8,8 +8,9 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Common;
-use super::status::Failure;
-use super::{memory, signals};
+use super::files::Files;
+use super::status::{Failure, Status};
+use super::{memory, signals, watchdog};
 use crate::check::Options;
 use crate::format;
 use crate::limits::Limits;
@@ -24,6 +25,7 @@ const READER_STACK_BYTES: usize = 8 << 20;
 pub(super) struct Context {
     pub options: Options,
     pub form: Form,
+    pub files: Files,
     progress: Option<ProgressBar>,
 }
 
@@ -33,7 +35,7 @@ impl Context {
         limits = common.timeout.into_iter().fold(limits, Limits::timeout);
         limits = common.max_events.into_iter().fold(limits, Limits::max_events);
         limits = common.max_memory.or_else(memory::default_limit).into_iter().fold(limits, Limits::max_memory);
-        let progress = std::io::stderr().is_terminal().then(spinner);
+        let progress = io::stderr().is_terminal().then(spinner);
         if let Some(bar) = progress.clone() {
             limits = limits.on_progress(move |line| bar.set_message(printable(line)));
         }
@@ -41,7 +43,7 @@ impl Context {
         let mut options = Options::default();
         options.unfolding.threads = common.threads.unwrap_or(options.unfolding.threads);
         options.unfolding.limits = limits;
-        Self { options, form: if common.json { Form::Json } else { Form::Text }, progress }
+        Self { options, form: if common.json { Form::Json } else { Form::Text }, files: Files::default(), progress }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -72,20 +74,40 @@ impl Context {
         }
     }
 
+    /// For work that has nothing to report unless it ends. If it overruns a limit, so does the process.
+    pub fn within_limits<T>(&self, work: impl FnOnce() -> T) -> T {
+        watchdog::within_limits(self.limits(), watchdog::GRACE, |stop| self.fail(stop.into()), work)
+    }
+
+    /// Prints the error.
+    pub fn fail(&self, failure: Failure) -> Status {
+        let (status, message) = failure.ending();
+        self.warn("error", &message);
+        status
+    }
+
     pub fn read_text(&self, path: &Path) -> Result<String, Failure> {
         self.read_within_limits(path, |path| Ok(format::load_text(path)?))
     }
 
     pub fn print(&self, report: &Report) -> Result<(), Failure> {
-        self.write(&if self.form == Form::Json { report.json_text() } else { printable(&report.text) })
+        match self.form {
+            Form::Json => self.write_with(|out| report.write_json(out)),
+            Form::Text => self.write(&printable(&report.text)),
+        }
+    }
+
+    pub fn write(&self, text: &str) -> Result<(), Failure> {
+        self.write_with(|out| out.write_all(text.as_bytes()))
     }
 
     /// A reader that has gone away is no error.
-    pub fn write(&self, text: &str) -> Result<(), Failure> {
+    fn write_with(&self, write: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Result<(), Failure> {
         if let Some(bar) = &self.progress {
             bar.finish_and_clear();
         }
-        match std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+        let mut out = BufWriter::new(io::stdout().lock());
+        match write(&mut out).and_then(|()| out.flush()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
                 Err(format!("cannot write the report: {error}").into())
             }
@@ -94,7 +116,7 @@ impl Context {
     }
 
     pub fn warn(&self, kind: &str, message: &str) {
-        let print = || _ = writeln!(std::io::stderr(), "{kind}: {}", printable(message));
+        let print = || _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
         match &self.progress {
             Some(bar) => bar.suspend(print),
             None => print(),

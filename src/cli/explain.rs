@@ -38,7 +38,8 @@ fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Statu
 fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status, Failure> {
     let Subject { net, options, .. } = arguments.source.subject(context)?;
     let count = arguments.occurrence.unwrap_or(1) as usize;
-    let answer = occurrence(&net, &net.transitions_matching(event)?, count, &options);
+    let watched = net.transitions_matching(event)?;
+    let answer = context.within_limits(|| occurrence(&net, &watched, count, &options));
     let Some(run) = answer.trace.filter(|run| !run.is_empty() && net.replay(run).is_ok()) else {
         return Err(match answer.holds {
             Some(false) => Failure::NotFound(

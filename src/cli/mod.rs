@@ -7,6 +7,8 @@ mod commands;
 mod context;
 mod contracts;
 mod explain;
+mod files;
+mod idle_flags;
 mod lists;
 mod memory;
 mod mpsat;
@@ -18,13 +20,16 @@ mod signals;
 mod snapshot;
 mod source;
 mod status;
+mod watchdog;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
 use arguments::{Arguments, Command};
 use context::Context;
+use files::Files;
+use status::{Failure, Status};
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
@@ -33,29 +38,34 @@ pub fn main() -> ExitCode {
     if let Some(Command::Mpsat { .. }) = arguments.command {
         return ExitCode::from(mpsat::run(std::env::args_os().skip(2)) as u8);
     }
-    let context = Context::new(&arguments.common);
-    let outcome = match &arguments.command {
-        None => ask::ask(&context, &arguments, &matches),
-        Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
-        Some(Command::List) => commands::list(&context),
-        Some(Command::Chain(chain)) => explain::chain(&context, chain),
-        Some(Command::Verify(source)) => commands::verify(&context, source),
-        Some(Command::Simulate(simulate)) => play::simulate(&context, simulate),
-        Some(Command::Validate(validate)) => play::validate(&context, validate),
-        Some(Command::Size(size)) => commands::size(&context, size),
-        Some(Command::Replay(replay)) => play::replay(&context, replay),
-        Some(Command::Convert(convert)) => commands::convert(&context, convert),
-        Some(Command::Snapshot(arguments)) => {
-            snapshot::snapshot(&context, arguments, matches.subcommand_matches("snapshot").unwrap_or(&matches))
-        }
-        Some(Command::Completions { shell }) => commands::completions(&context, *shell),
-    };
-    let status = outcome.unwrap_or_else(|failure| {
-        let (status, message) = failure.ending();
-        context.warn("error", &message);
-        status
+    let mut context = Context::new(&arguments.common);
+    let outcome = Files::of(&arguments, &matches).and_then(|files| {
+        context.files = files;
+        run(&context, &arguments, &matches)
     });
-    ExitCode::from(status as u8)
+    ExitCode::from(outcome.unwrap_or_else(|failure| context.fail(failure)) as u8)
+}
+
+fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Failure> {
+    for warning in idle_flags::warnings(arguments, matches) {
+        context.warn("warning", &warning);
+    }
+    match &arguments.command {
+        None => ask::ask(context, arguments, matches),
+        Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
+        Some(Command::List) => commands::list(context),
+        Some(Command::Chain(chain)) => explain::chain(context, chain),
+        Some(Command::Verify(source)) => commands::verify(context, source),
+        Some(Command::Simulate(simulate)) => play::simulate(context, simulate),
+        Some(Command::Validate(validate)) => play::validate(context, validate),
+        Some(Command::Size(size)) => commands::size(context, size),
+        Some(Command::Replay(replay)) => play::replay(context, replay),
+        Some(Command::Convert(convert)) => commands::convert(context, convert),
+        Some(Command::Snapshot(arguments)) => {
+            snapshot::snapshot(context, arguments, matches.subcommand_matches("snapshot").unwrap_or(matches))
+        }
+        Some(Command::Completions { shell }) => commands::completions(context, *shell),
+    }
 }
 
 /// Runs the command line of this process as that of MPSat.

@@ -31,6 +31,12 @@ impl<'a> Outputs<'a> {
         self.prefix.is_some()
     }
 
+    pub fn warn_of_no_prefix(&self, context: &Context) {
+        if let Some((path, _)) = self.prefix {
+            context.warn("warning", &format!("the work did not stop in time, so {} is not written", path.display()));
+        }
+    }
+
     pub fn save_prefix(&self, write: impl FnOnce(PrefixFormat) -> Result<Vec<u8>, String>) -> Result<(), Failure> {
         let Some((path, format)) = self.prefix else { return Ok(()) };
         Ok(format::save(path, &write(format)?)?)

@@ -130,6 +130,11 @@ impl Request<'_> {
         matches!(self, Self::Check(check) if matches!(standard(check), Standard::Signals(_)))
     }
 
+    /// Whether it may get a prefix whatever `--method` says.
+    pub fn may_unfold_by_any_method(self) -> bool {
+        self.is_about_signals() || matches!(self, Self::Check(Check::Reversible) | Self::Predicate(_))
+    }
+
     fn flag(self) -> &'static str {
         match self {
             Self::Check(_) => "check",

@@ -12,7 +12,7 @@ use super::source::{Loaded, Subject};
 use super::status::{Failure, Status};
 use crate::bnn::Size;
 use crate::bnn::contracts::Prover;
-use crate::check::{PrefixSize, check_and_unfold};
+use crate::check::{Interim, PrefixSize, check_and_unfold};
 use crate::format;
 use crate::format::snapshot::{PrefixKind, Sizes, Snapshot};
 use crate::prefix::{self, Order};
@@ -76,7 +76,7 @@ fn measure(
     let Subject { net, mut options, .. } = source.subject_of(loaded, context)?;
     options.unfolding.plain = arguments.plain;
     options.unfolding.order = arguments.order;
-    let (_, whole) = check_and_unfold(&net, &[], &options);
+    let (_, whole) = check_and_unfold(&net, &[], &options, &Interim::new(0));
     let kind = match whole.size {
         PrefixSize { folded: true, .. } => PrefixKind::Folded,
         PrefixSize { binary: true, .. } => PrefixKind::Binary,

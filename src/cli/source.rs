@@ -5,12 +5,13 @@ use std::path::Path;
 use super::arguments::Source;
 use super::builtin::Builtin;
 use super::context::Context;
+use super::idle_flags::no_effect;
 use super::lists;
 use super::room::{compose, hierarchy};
 use super::status::Failure;
 use crate::bnn::hierarchy::Hierarchy;
 use crate::bnn::validate::Instrumented;
-use crate::bnn::{Model, Spec};
+use crate::bnn::{Model, Provenance, Spec};
 use crate::check::Options;
 use crate::format::{self, Parsed};
 use crate::limits::Limits;
@@ -44,15 +45,16 @@ pub(super) struct Subject {
 
 impl Source {
     pub fn load(&self, context: &Context) -> Result<Loaded, Failure> {
-        let loaded = match Builtin::named(&self.net) {
+        let (loaded, provenance) = match Builtin::named(&self.net) {
             Some(Builtin::File { name, text }) => self.parse(text.as_bytes(), Path::new(name))?,
             Some(Builtin::Unit(unit)) => {
                 let model = compose(paper(unit.facts().name)?, &Limits::default())?;
-                model.closed(&model.instances(unit)[0]).into()
+                (model.closed(&model.instances(unit)[0]).into(), Provenance::default())
             }
-            Some(whole @ Builtin::Instrumented) => {
-                Instrumented::new(paper(whole.name())?, None, &Limits::default())?.model.net.into()
-            }
+            Some(whole @ Builtin::Instrumented) => (
+                Instrumented::new(paper(whole.name())?, None, &Limits::default())?.model.net.into(),
+                Provenance::default(),
+            ),
             None if self.net == Path::new("-") => {
                 let source = self.clone();
                 context.read_within_limits(Path::new("standard input"), move |name| {
@@ -69,6 +71,12 @@ impl Source {
                 context.read_within_limits(&self.net, move |path| source.parse(&format::load(path)?, path))?
             }
         };
+        if let Some(path) = &provenance.data_file {
+            context.files.protect(("the training data", path))?;
+        }
+        for warning in provenance.warnings.into_iter().chain(self.idle_flags(&loaded)) {
+            context.warn("warning", &warning);
+        }
         match loaded {
             Loaded::Bnn(mut spec) => {
                 if let Some(weights) = &self.weights {
@@ -90,16 +98,29 @@ impl Source {
         }
     }
 
-    fn parse(&self, bytes: &[u8], path: &Path) -> Result<Loaded, Failure> {
+    /// The warnings about flags that the net gives no use.
+    fn idle_flags(&self, loaded: &Loaded) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.net_id.is_some() && matches!(loaded, Loaded::Bnn(_)) {
+            warnings.push(no_effect("--net-id", "a specification has one net"));
+        }
+        if self.ignore_timing && !matches!(loaded, Loaded::Net(parsed) if parsed.timing_ignored) {
+            warnings.push(no_effect("--ignore-timing", "the net has no times or priorities"));
+        }
+        warnings
+    }
+
+    fn parse(&self, bytes: &[u8], path: &Path) -> Result<(Loaded, Provenance), Failure> {
         let options = format::Options { net_id: self.net_id.clone(), ignore_timing: self.ignore_timing };
         let error = match format::parse_with(bytes, path, &options) {
-            Ok(parsed) => return Ok(Loaded::Net(Box::new(parsed))),
+            Ok(parsed) => return Ok((Loaded::Net(Box::new(parsed)), Provenance::default())),
             Err(error) => error,
         };
         let sets_layers = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "layers");
         match format::decode(bytes) {
             Ok(text) if format::extension(path) == "toml" || text.lines().any(sets_layers) => {
-                Ok(Loaded::Bnn(Spec::parse(&text, path)?))
+                let (spec, provenance) = Spec::parse_with_provenance(&text, path)?;
+                Ok((Loaded::Bnn(spec), provenance))
             }
             _ => Err(error.into()),
         }

@@ -33,7 +33,7 @@ pub(crate) use error::{Fault, clipped, line_at};
 pub(crate) use load::{load, load_text, read_limited};
 pub use read::{parse, parse_with, read, read_with};
 pub use reading::{Options, Parsed};
-pub(crate) use save::{save, save_with};
+pub(crate) use save::{FileIdentity, check_writable, is_stream, save, save_with};
 pub use write::{Unwritable, Written, write};
 
 /// A file format for nets.

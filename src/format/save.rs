@@ -7,10 +7,68 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use super::error::Error;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
+
+/// What is equal for all the paths to one file.
+#[derive(PartialEq, Eq)]
+pub(crate) enum FileIdentity {
+    /// Its device and its number there.
+    #[cfg(unix)]
+    Existing(u64, u64),
+    /// Where it is or would be made, with no link on the way.
+    At(PathBuf),
+}
+
+impl FileIdentity {
+    /// There is none for a pipe or a device, which keep nothing that could be lost, or where no file can be.
+    pub fn of(path: &Path) -> Option<Self> {
+        match fs::metadata(path) {
+            Ok(file) if !file.is_file() => None,
+            #[cfg(unix)]
+            Ok(file) => {
+                use std::os::unix::fs::MetadataExt;
+                Some(Self::Existing(file.dev(), file.ino()))
+            }
+            #[cfg(not(unix))]
+            Ok(_) => fs::canonicalize(path).ok().map(Self::At),
+            Err(_) => {
+                let target = follow_links(path).ok()?;
+                Some(Self::At(fs::canonicalize(folder_of(&target)).ok()?.join(target.file_name()?)))
+            }
+        }
+    }
+}
+
+/// Whether [`save`] adds to what is at `path`, and does not replace it.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|old| {
+        !old.is_file() || standard_stream(&old).is_some() || follow_links(path).is_ok_and(|end| is_descriptor(&end))
+    })
+}
+
+/// Fails where [`save`] is sure to. It changes no file, and opens no stream, whose reader would take that for the end.
+pub(crate) fn check_writable(path: &Path) -> Result<(), Error> {
+    let check = || {
+        let old = fs::metadata(path).ok();
+        if old.as_ref().and_then(standard_stream).is_some() {
+            return Ok(());
+        }
+        let target = writable_target(path)?;
+        if is_stream(path) && !target.is_dir() {
+            return Ok(());
+        }
+        if old.is_some() || target.as_os_str().to_string_lossy().ends_with(std::path::is_separator) {
+            File::options().append(true).open(&target)?;
+        }
+        temporary_beside(&target).map(drop)
+    };
+    check().map_err(|error| cannot_write(path, &error))
+}
 
 /// Writes `bytes` to `path`. A failure leaves the old content of a file whole.
 pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
@@ -21,11 +79,26 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
 pub(crate) fn save_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), Error> {
     match write(path, fill) {
         // A reader that has gone away is no error.
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::new(path, None, format!("cannot write: {error}")))
-        }
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(cannot_write(path, &error)),
         _ => Ok(()),
     }
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> Error {
+    Error::new(path, None, format!("cannot write: {error}"))
+}
+
+fn writable_target(path: &Path) -> io::Result<PathBuf> {
+    let target = follow_links(path)?;
+    // The link of a descriptor has the permissions that it was opened with.
+    if fs::symlink_metadata(&target).is_ok_and(|own| !own.is_dir() && own.permissions().readonly()) {
+        return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    Ok(target)
+}
+
+fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".unfold").make_in(folder_of(target), |name| File::create_new(name))
 }
 
 fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
@@ -33,11 +106,7 @@ fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Res
     if let Some(mut stream) = old.as_ref().and_then(standard_stream) {
         return fill(&mut stream);
     }
-    let target = follow_links(path)?;
-    // The link of a descriptor has the permissions that it was opened with.
-    if fs::symlink_metadata(&target).is_ok_and(|own| !own.is_dir() && own.permissions().readonly()) {
-        return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
-    }
+    let target = writable_target(path)?;
     let Some(old) = old else { return replace(&target, None, fill) };
     // Replacing asks only for the right to change the folder, so this also tests the right to change the file.
     let mut opened = File::options().append(true).open(&target)?;
@@ -49,8 +118,7 @@ fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Res
 }
 
 fn replace(target: &Path, old: Option<&Metadata>, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
-    let mut file =
-        tempfile::Builder::new().prefix(".unfold").make_in(folder_of(target), |name| File::create_new(name))?;
+    let mut file = temporary_beside(target)?;
     if let Some(old) = old {
         #[cfg(unix)]
         {

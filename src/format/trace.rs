@@ -26,7 +26,13 @@ pub(crate) fn write(net: &Net, run: &[TransitionId], cycle: &[TransitionId]) -> 
 
 /// The same for any transitions that have a `name`.
 pub(crate) fn write_by<T: Copy>(run: &[T], cycle: &[T], name: impl Fn(T) -> String) -> String {
-    let names = |steps: &[T], comma| steps.iter().map(|&step| spelled(name(step))).collect::<Vec<_>>().join(comma);
+    let names = |steps: &[T], comma| {
+        let mut text = String::new();
+        for (at, &step) in steps.iter().enumerate() {
+            text.extend([if at == 0 { "" } else { comma }, &spelled(name(step))]);
+        }
+        text
+    };
     match (run, cycle) {
         ([], []) => String::new(),
         (_, []) => format!("{}\n", names(run, ",")),

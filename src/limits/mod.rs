@@ -11,7 +11,7 @@ use crate::words;
 pub(crate) use lendable::Lendable;
 
 /// Asking the system for the memory in use costs microseconds, so it is not asked every time.
-const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 20;
+const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 4;
 
 type Listener = dyn Fn(&str) + Send + Sync;
 
@@ -168,11 +168,15 @@ impl Limits {
         let now = elapsed.as_millis() as u64;
         if now >= next_memory_check.load(Relaxed) {
             next_memory_check.store(now + MILLISECONDS_BETWEEN_MEMORY_CHECKS, Relaxed);
-            let used = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
-            out_of_memory.fetch_or(used > bytes, Relaxed);
+            out_of_memory.fetch_or(memory_in_use() > bytes, Relaxed);
         }
         out_of_memory.load(Relaxed)
     }
+}
+
+/// The bytes that this process has in memory, or 0 where the system does not tell.
+pub(crate) fn memory_in_use() -> u64 {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 
 impl fmt::Debug for Limits {

@@ -300,5 +300,25 @@ fn restated(formula: &Formula, net: &Net, digits: &Digits) -> Option<Formula> {
         Formula::Any(parts) => Formula::Any(each(parts)?),
         Formula::AtLeast(least, parts) => Formula::AtLeast(*least, each(parts)?),
         Formula::Odd(parts) => Formula::Odd(each(parts)?),
+        Formula::Shared(terms) => Formula::Shared(terms.with_atoms(|atom| restated(atom, net, digits))?.into()),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_that_overflow_prove_nothing() {
+        let net = crate::format::parse(b"pl a (1) tr burst a -> p*9", "burst.net", None).unwrap();
+        let mut targets = Targets::new(&net);
+        let goal = targets.ask(&Formula::Marked(net.place_named("p").unwrap()));
+        let digits = Widths(net.per_place(1)).digits(&net, MOST_VARIANTS).unwrap();
+        let mut attempt = Attempt::new(&net, digits, &targets, &prefix::Options::default());
+        attempt.restate_goals(&net, &targets);
+        attempt.turn(&Limits::default()).unwrap();
+        attempt.carry_back(&net, &mut targets);
+        assert!(matches!(attempt.targets.status(attempt.goals[&Target::Goal(goal)]), Status::Excluded(_)));
+        assert!(targets.is_open(Target::Goal(goal)));
+    }
 }

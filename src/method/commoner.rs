@@ -1,16 +1,17 @@
 //! Liveness by Commoner's theorem, for any number of tokens: an asymmetric-choice net is live if
-//! every siphon holds a marked trap.
+//! every siphon holds a marked trap. In a live net, what holds before or after each firing of some transition can always
+//! be reached.
 //!
 //! SAT proposes a siphon. If a marked trap lies in it, every siphon that holds that trap is ruled out.
 
 use super::recurrence::Recurrence;
 use super::strategy::{Finished, Strategy};
 use super::targets::Targets;
-use crate::claim::Method;
+use crate::claim::{Formula, Method};
 use crate::hash::Set;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::net::{Closure, Net, PlaceId};
+use crate::net::{Closure, Net, PlaceId, TransitionId};
 use crate::sat::{Lit, Sat};
 
 pub(crate) struct Commoner {
@@ -19,6 +20,8 @@ pub(crate) struct Commoner {
     traps: Closure,
     applies: bool,
 }
+
+const PROOF: &str = "proved by Commoner's theorem: the net is asymmetric-choice, and every siphon holds a marked trap";
 
 impl Commoner {
     pub fn new(net: &Net) -> Self {
@@ -45,6 +48,25 @@ impl Strategy for Commoner {
         if !self.applies {
             return Finished::because("needs an asymmetric-choice net");
         }
+        let mut implied = Vec::new();
+        for (id, claim) in targets.open_recurrences() {
+            match &*claim {
+                Recurrence::Live => implied.push((id, PROOF.to_owned())),
+                Recurrence::Home(home) => implied.extend(bringer(net, home).map(|transition| {
+                    (
+                        id,
+                        format!(
+                            "{} is live, and its firing brings such a marking; {PROOF}",
+                            net.transition(transition).name
+                        ),
+                    )
+                })),
+                Recurrence::NoLivelock(_) => {}
+            }
+        }
+        if implied.is_empty() {
+            return Finished::because("found no claim that liveness would settle");
+        }
         while self.sat.solve(&[], limits)? {
             let trap = self.traps.largest(self.in_siphon.values().map(|&place| self.sat.value(place)).collect());
             let Some((seed, _)) = net.places().find(|&(id, place)| trap[id] && place.tokens > 0) else {
@@ -52,12 +74,23 @@ impl Strategy for Commoner {
             };
             self.sat.clause(self.traps.around(net, seed, &trap).into_iter().map(|place| !self.in_siphon[place]));
         }
-        let evidence = Method::Invariants
-            .by("proved by Commoner's theorem: the net is asymmetric-choice, and every siphon holds a marked trap");
-        for (id, _) in targets.open_recurrences().into_iter().filter(|(_, claim)| **claim == Recurrence::Live) {
-            targets.prove(id, evidence.clone());
+        for (id, how) in implied {
+            targets.prove(id, Method::Invariants.by(how));
         }
         Finished::settled()
+    }
+}
+
+/// A transition just before or after whose firing `home` plainly holds. The net has no inhibitor arcs.
+fn bringer(net: &Net, home: &Formula) -> Option<TransitionId> {
+    match home {
+        Formula::Enabled(transition) => Some(*transition),
+        Formula::Marked(place) => {
+            let has_token = |&id: &TransitionId| net.transition(id).arcs().iter().any(|arc| arc.place == *place);
+            net.transition_ids().find(has_token)
+        }
+        Formula::Any(parts) => parts.iter().find_map(|part| bringer(net, part)),
+        _ => None,
     }
 }
 
@@ -79,4 +112,27 @@ fn is_asymmetric_choice(net: &Net) -> bool {
         }
     }
     true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn only_a_marked_trap_keeps_a_siphon_from_running_dry() {
+        for is_trap_marked in [false, true] {
+            let mut builder = NetBuilder::new("leak");
+            let [loose, trap] = ["loose", "trap"].map(|name| builder.place(name));
+            builder.mark(if is_trap_marked { trap } else { loose }, 1);
+            builder.rule("enter", &[loose], &[trap]);
+            builder.rule("leak", &[loose], &[]);
+            builder.rule("spawn", &[trap], &[trap, loose]);
+            let net = builder.build();
+            let mut targets = Targets::new(&net);
+            let live = targets.ask_recurrence(Recurrence::Live, &Formula::Deadlock);
+            Commoner::new(&net).turn(&net, &mut targets, &Limits::default()).unwrap();
+            assert_eq!(targets.is_recurrence_open(live), !is_trap_marked);
+        }
+    }
 }

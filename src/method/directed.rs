@@ -157,7 +157,7 @@ impl Subgoals {
                     self.collect(net, game, &Formula::Enabled(transition), false, branches);
                 }
             }
-            Formula::Deadlock | Formula::Overfull => {}
+            Formula::Deadlock | Formula::Overfull | Formula::Shared(_) => {}
             Formula::Concurrent(left, right) => {
                 for &transition in [rng.choice(left), rng.choice(right)].into_iter().flatten() {
                     self.collect(net, game, &Formula::Enabled(transition), true, branches);

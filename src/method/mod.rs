@@ -27,6 +27,7 @@ mod symbolic;
 mod targets;
 mod unfolding;
 mod variables;
+mod ways_home;
 
 pub(crate) use binary::{BinaryPrefix, unfold_in_binary};
 pub(crate) use commoner::Commoner;
@@ -50,3 +51,4 @@ pub(crate) use symbolic::{Obstacle, Program, SymbolicRun};
 pub(crate) use targets::{GoalId, MaximumId, RecurrenceId, Status, Target, Targets};
 pub use unfolding::PrefixSize;
 pub(crate) use unfolding::{StandInNet, Unfolding};
+pub(crate) use ways_home::WaysHome;

@@ -139,7 +139,7 @@ impl MarkingEncoding {
     /// solver would take long to learn it.
     fn tie_to_events(&mut self, Unfolded { net, prefix, .. }: Unfolded, formula: &Formula) {
         let mut events = Map::<TransitionId, Vec<Lit>>::default();
-        for transition in formula.transitions().into_iter().filter(|&transition| self.tied.insert(transition)) {
+        for transition in formula.transitions().filter(|&transition| self.tied.insert(transition)) {
             let disabled = self.configurations.sat.implying(&!Formula::Enabled(transition), net, &self.marked);
             events.insert(transition, vec![disabled]);
         }

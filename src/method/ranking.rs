@@ -206,7 +206,8 @@ fn keeping(net: &Net, home: &Formula) -> IdVec<TransitionId, bool> {
             | Formula::Deadlock
             | Formula::Overfull
             | Formula::Concurrent(..)
-            | Formula::Odd(_) => {}
+            | Formula::Odd(_)
+            | Formula::Shared(_) => {}
         }
     }
     net.transitions()

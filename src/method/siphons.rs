@@ -206,6 +206,7 @@ fn may_be(formula: &Formula, value: bool, net: &Net, is_empty: &dyn Fn(PlaceId) 
         | Formula::Overfull
         | Formula::Concurrent(..)
         | Formula::AtLeast(..)
-        | Formula::Odd(_) => true,
+        | Formula::Odd(_)
+        | Formula::Shared(_) => true,
     }
 }

@@ -51,6 +51,11 @@ impl Marking {
     }
 }
 
+/// The tokens on `place`, from a sorted list of the places that have some.
+pub(crate) fn tokens_on(tokens: &[(PlaceId, u64)], place: PlaceId) -> u64 {
+    tokens.binary_search_by_key(&place, |&(marked, _)| marked).map_or(0, |at| tokens[at].1)
+}
+
 impl Net {
     /// The initial marking.
     pub fn initial_marking(&self) -> Marking {
@@ -65,6 +70,12 @@ impl Net {
         for (place, tokens) in tokens {
             self.places[place].tokens = tokens;
         }
+    }
+
+    /// Makes `marking` the initial one, unless a place has too many tokens for that. Says whether it did.
+    pub(crate) fn start_from(&mut self, marking: &Marking) -> bool {
+        let tokens = marking.marked().map(|place| Some((place, u32::try_from(marking.tokens(place)).ok()?)));
+        tokens.collect::<Option<Vec<_>>>().map(|tokens| self.set_initial_marking(tokens)).is_some()
     }
 
     /// The marking with these tokens, and no others.

@@ -24,6 +24,7 @@ pub(crate) use coordinates::{ArcKey, Coordinates, Point};
 pub(crate) use flows::{Flow, Flows, gcd};
 pub(crate) use footprint::Footprint;
 pub use game::Game;
+pub(crate) use marking::tokens_on;
 pub use marking::{Marking, Stuck};
 pub use names::NameError;
 pub(crate) use names::{matches, nearest};
@@ -292,6 +293,12 @@ impl Net {
 
     pub(crate) fn per_transition<T: Clone>(&self, value: T) -> IdVec<TransitionId, T> {
         IdVec::filled(value, self.transitions.len())
+    }
+
+    /// The places that have an inhibitor arc.
+    pub(crate) fn inhibiting_places(&self) -> Vec<PlaceId> {
+        let inhibited = self.adjacent(|effect| effect.inhibitor.is_some());
+        self.place_ids().filter(|&place| !inhibited[place].is_empty()).collect()
     }
 
     /// For each place, the transitions whose effect on it passes `test`.

@@ -48,20 +48,22 @@ impl Pairs {
             grown: VecDeque::new(),
             is_grown: net.per_place(false),
         };
-        let mut initial = vec![0; words];
-        for place in net.initial_marking().marked() {
-            put(&mut initial, place, true);
-        }
-        for place in members(&initial) {
-            pairs.relate(place, &initial);
-        }
-        // What needs no token can put one beside anything.
-        let everything: Vec<u64> =
-            (0..words).map(|at| u64::MAX >> (64 * (at + 1)).saturating_sub(net.places().len())).collect();
-        for (_, source) in net.transitions().filter(|(_, transition)| transition.preset().next().is_none()) {
-            for place in source.postset() {
-                pairs.relate(place, &everything);
+        let row_of = |places: &mut dyn Iterator<Item = PlaceId>| {
+            let mut row = vec![0; words];
+            for place in places {
+                put(&mut row, place, true);
             }
+            row
+        };
+        let initial = row_of(&mut net.initial_marking().marked());
+        pairs.relate_all(&initial, &initial);
+        // What needs no token can put one beside anything.
+        let sources = net.transitions().filter(|(_, transition)| transition.preset().next().is_none());
+        let fed = row_of(&mut sources.flat_map(|(_, source)| source.postset()));
+        if members(&fed).next().is_some() {
+            let everything = row_of(&mut net.place_ids());
+            pairs.relate_all(&fed, &everything);
+            pairs.relate_all(&everything, &fed);
         }
         Some(pairs)
     }
@@ -90,6 +92,8 @@ impl Pairs {
                         put(&mut beside, e.place, e.post > 0);
                     }
                     for output in transition.postset() {
+                        // A transition may have thousands of outputs. If it is broken off, it is tried again.
+                        limits.check().inspect_err(|_| self.mark_grown(place))?;
                         self.relate(output, &beside);
                     }
                 }
@@ -132,6 +136,22 @@ impl Pairs {
         set
     }
 
+    /// Adds `others` to the row of each of `places`. The caller keeps the relation symmetric.
+    fn relate_all(&mut self, places: &[u64], others: &[u64]) {
+        for place in members(places) {
+            for (word, more) in self.rows[place].iter_mut().zip(others) {
+                *word |= more;
+            }
+            self.mark_grown(place);
+        }
+    }
+
+    /// Following one process to its end first spares the others a try after each of its steps.
+    fn mark_grown(&mut self, place: PlaceId) {
+        self.is_grown[place] = true;
+        self.grown.push_front(place);
+    }
+
     fn relate(&mut self, place: PlaceId, others: &[u64]) {
         if others.iter().zip(&self.rows[place]).all(|(other, known)| other & !known == 0) {
             return;
@@ -144,8 +164,6 @@ impl Pairs {
                 self.grown.push_back(other);
             }
         }
-        // Following one process to its end first spares the others a try after each of its steps.
-        self.is_grown[place] = true;
-        self.grown.push_front(place);
+        self.mark_grown(place);
     }
 }

@@ -73,9 +73,6 @@ impl CutoffTest<'_> {
         let mut statuses = vec![CutoffStatus::NotCutoff; part.entries.len()];
         let mut contenders = Vec::with_capacity(part.entries.len());
         for (at, entry) in part.entries.iter().enumerate() {
-            if self.prefix.net.is_spared[entry.transition] {
-                continue;
-            }
             match self.older(part.extension(entry), &mut scratch.difference) {
                 Some(event) => statuses[at] = CutoffStatus::OfEvent(event),
                 None => contenders.push(Contender { hash: entry.hash, part: number as u32, entry: at as u32 }),
@@ -88,7 +85,7 @@ impl CutoffTest<'_> {
     fn older(&self, extension: Extension, difference: &mut Difference) -> Option<EventId> {
         let Scope::AnySize = self.scope else { return None };
         for (marking, event) in self.markings.with_hash(extension.hash) {
-            if !self.prefix.net.is_spared[self.prefix.events[event].transition]
+            if self.prefix.net.are_partners(extension.transition, self.prefix.events[event].transition)
                 && self.reaches(extension, marking, None, difference)
             {
                 return Some(event);
@@ -136,9 +133,10 @@ impl CutoffTest<'_> {
         // For each marking, the least extension so far that reaches it, and the others.
         let mut markings = SmallVec::<[((u32, Extension), SmallVec<[u32; 8]>); 1]>::new();
         for (position, extension) in extensions {
-            let known = markings
-                .iter_mut()
-                .find(|((_, least), _)| self.reaches(extension, least.parent.marking, Some(*least), difference));
+            let known = markings.iter_mut().find(|((_, least), _)| {
+                self.prefix.net.are_partners(extension.transition, least.transition)
+                    && self.reaches(extension, least.parent.marking, Some(*least), difference)
+            });
             if let Some((least, others)) = known {
                 let is_smaller = comparison.compare(self.prefix, self.successors, &extension, &least.1).is_lt();
                 others.push(if is_smaller { std::mem::replace(least, (position, extension)).0 } else { position });

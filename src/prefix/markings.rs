@@ -138,21 +138,24 @@ impl Markings {
         flip(words, indices);
     }
 
-    pub fn store(&mut self, records: &Records) {
+    /// `are_partners` says whether one event can be a cut-off for another with its marking.
+    pub fn store(&mut self, records: &Records, are_partners: impl Fn(EventId, EventId) -> bool) {
         let mut start = 0;
         for &(header, hash, end) in &records.headers {
             self.headers.push(header);
             let id = self.data.push(records.data[start..end].iter().copied());
-            self.index(id, hash);
+            if are_partners(header.event, header.event) {
+                self.index(id, hash, |known| are_partners(header.event, known));
+            }
             start = end;
         }
     }
 
-    fn index(&mut self, id: MarkingId, mut hash: u64) {
+    fn index(&mut self, id: MarkingId, mut hash: u64, is_partner: impl Fn(EventId) -> bool) {
         loop {
-            // Under McMillan's order many events have one marking, and the first stands for them all.
+            // Under McMillan's order many events have one marking, and the first stands for all its partners.
             let known = *self.by_hash.entry(hash).or_insert(id);
-            if known == id || self.are_equal(known, id) {
+            if known == id || is_partner(self.headers[known].event) && self.are_equal(known, id) {
                 return;
             }
             hash = hash.wrapping_add(1);
@@ -232,7 +235,7 @@ mod tests {
                 parent.map(MarkingId::new),
                 [&[place][..]].into_iter(),
             );
-            markings.store(&records);
+            markings.store(&records, |_, _| true);
         }
         assert_eq!(markings.with_hash(7).count(), BTreeSet::from_iter(&plain).len());
         assert!((5..60).contains(&markings.headers.values().filter(|header| header.parent.is_none()).count()));

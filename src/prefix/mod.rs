@@ -29,8 +29,8 @@ use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
 pub(crate) use configuration::Configuration;
-pub(crate) use safe_net::Role;
 use safe_net::SafeNet;
+pub(crate) use safe_net::{Partners, Role};
 pub(crate) use unfolder::Unfolder;
 
 id_type!(

@@ -21,6 +21,16 @@ pub(crate) enum Role {
     Complement(PlaceId),
 }
 
+/// The events that those of one transition can be paired with, as a cut-off and its corresponding event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Partners {
+    /// All that have no restriction either.
+    Any,
+    OwnTransition,
+    /// The prefix is then finite only if such transitions cannot fire for ever among themselves.
+    None,
+}
+
 /// A transition that takes from some place.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Consumer {
@@ -40,8 +50,7 @@ pub(super) struct SafeNet {
     pub hashes: IdVec<TransitionId, u64>,
     /// Firing puts a second token on a place, whatever the marking.
     pub overflows: IdVec<TransitionId, bool>,
-    /// No event of it is a cut-off, or corresponds to one.
-    pub is_spared: IdVec<TransitionId, bool>,
+    pub partners: IdVec<TransitionId, Partners>,
     pub consumers: Lists<PlaceId, Consumer>,
     /// Transitions that need no token.
     pub sources: Vec<TransitionId>,
@@ -70,7 +79,7 @@ impl SafeNet {
             flips: Lists::default(),
             hashes: IdVec::default(),
             overflows: IdVec::default(),
-            is_spared: IdVec::default(),
+            partners: IdVec::default(),
             consumers: Lists::default(),
             sources: Vec::new(),
             start: TransitionId::new(0),
@@ -112,6 +121,16 @@ impl SafeNet {
         self.origins[transition]
     }
 
+    /// Whether an event of one may be a cut-off that corresponds to an event of the other.
+    #[inline]
+    pub fn are_partners(&self, one: TransitionId, other: TransitionId) -> bool {
+        match self.partners[one] {
+            Partners::Any => self.partners[other] == Partners::Any,
+            Partners::OwnTransition => one == other,
+            Partners::None => false,
+        }
+    }
+
     pub fn transitions(&self) -> usize {
         self.origins.len()
     }
@@ -150,7 +169,7 @@ impl SafeNet {
         self.pre.push(pre.iter().copied());
         self.post.push(post.iter().copied());
         self.overflows.push(overflows);
-        self.is_spared.push(false);
+        self.partners.push(Partners::Any);
         self.origins.push(origin)
     }
 }

@@ -14,7 +14,7 @@ use super::markings::{Markings, Records};
 use super::new_events::NewEvents;
 use super::parallel::WorkerPool;
 use super::queue::{ExtensionBatch, Parents, Queue, drop_in_background};
-use super::safe_net::SafeNet;
+use super::safe_net::{Partners, SafeNet};
 use super::slice::Part;
 use super::successors::Successors;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
@@ -103,11 +103,10 @@ impl Unfolder {
         Self { order: Order::Erv, scope: Scope::EqualSize, ..Self::new(net, options) }
     }
 
-    /// Before the first step: no event of `transitions` is to be a cut-off, or to correspond to one. The prefix is
-    /// finite only if they cannot fire for ever among themselves.
-    pub fn spare(&mut self, transitions: impl Iterator<Item = TransitionId>) {
+    /// Before the first step: says which events those of `transitions` may be cut-offs of, or correspond to.
+    pub fn restrict_cutoffs(&mut self, transitions: impl Iterator<Item = TransitionId>, partners: Partners) {
         for transition in transitions {
-            self.prefix.net.is_spared[transition] = true;
+            self.prefix.net.partners[transition] = partners;
         }
     }
 
@@ -293,9 +292,12 @@ impl Unfolder {
         let shared = Shared { prefix, successors, trees, limits, waiting: &AtomicUsize::new(queue.len()) };
         let chunks = unsearched.len().div_ceil(MOST_PARENTS / GROUP).next_multiple_of(pool.threads());
         let length = unsearched.len().div_ceil(chunks);
+        let are_partners = |one: EventId, other: EventId| {
+            prefix.net.are_partners(prefix.events[one].transition, prefix.events[other].transition)
+        };
         let store = || {
             for records in unstored.drain(..) {
-                markings.store(&records);
+                markings.store(&records, are_partners);
             }
         };
         let results = pool.map_beside(store, unsearched.chunks_mut(length), |worker, groups| {
@@ -341,4 +343,25 @@ fn stretches(mut batches: &mut [ExtensionBatch]) -> Vec<(usize, &mut [ExtensionB
         start += extensions;
     }
     stretches
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn markings_that_share_a_hash_make_no_cut_off() {
+        let mut builder = NetBuilder::new("two ways");
+        let [start, left, right, end] = ["start", "left", "right", "end"].map(|name| builder.place(name));
+        builder.mark(start, 1);
+        for (from, to) in [(start, left), (start, right), (left, end), (right, end), (end, start)] {
+            builder.rule("t", &[from], &[to]);
+        }
+        let mut unfolder = Unfolder::new(&builder.build(), &Options::default());
+        unfolder.prefix.net.hashes = unfolder.prefix.net.hashes.ids().map(|_| 0).collect();
+        unfolder.advance(&Limits::default());
+        let size = unfolder.prefix.size();
+        assert_eq!((size.events, size.cutoffs, size.complete), (5, 2, true));
+    }
 }

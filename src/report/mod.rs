@@ -10,6 +10,7 @@ mod ending;
 pub(crate) mod findings_file;
 mod findings_page;
 pub(crate) mod firing;
+mod long_lists;
 pub(crate) mod mpsat;
 mod outline;
 pub(crate) mod picture;
@@ -22,8 +23,11 @@ pub(crate) mod tables;
 pub(crate) mod unread;
 mod witness;
 
+use std::io::{self, Write};
+
 use serde_json::{Value, json};
 
+use self::long_lists::Unpacked;
 use crate::bnn::{Size, Spec};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::words::{counted, listed};
@@ -43,7 +47,7 @@ pub(crate) enum Form {
 /// One result, in the two forms in which it can be printed.
 pub(crate) struct Report {
     pub text: String,
-    pub json: Value,
+    json: Value,
 }
 
 impl Report {
@@ -62,8 +66,13 @@ impl Report {
         Self { text: format!("{}\n{}", self.text, other.text), json: merged(self.json, other.json) }
     }
 
-    pub fn json_text(&self) -> String {
-        format!("{:#}\n", self.json)
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        serde_json::to_writer_pretty(&mut out, &Unpacked(&self.json))?;
+        writeln!(out)
+    }
+
+    fn json_text(&self) -> String {
+        serde_json::to_string_pretty(&Unpacked(&self.json)).expect("its keys are text") + "\n"
     }
 }
 
@@ -136,7 +145,7 @@ fn transition_shown(net: &Net, id: TransitionId) -> String {
 }
 
 fn names_json(net: &Net, transitions: &[TransitionId]) -> Value {
-    transitions.iter().map(|&id| net.transition(id).name.as_str()).collect()
+    long_lists::list(transitions.iter().map(|&id| net.transition(id).name.clone()))
 }
 
 /// A short run whole, and a long one by its two ends.

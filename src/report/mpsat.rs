@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::check::PredicateError;
 use crate::format::xml::escaped;
-use crate::net::{Net, TransitionId};
+use crate::net::{Net, SignalId, TransitionId};
 use crate::stg::{Clash, Defect, Inconsistency};
 
 /// One solution.
@@ -57,6 +57,11 @@ pub(crate) fn defect(net: &Net, defect: &Defect) -> String {
             format!("the STG is inconsistent, signal {}; {cause}\n{}", net.signal(*signal).name, names(net, run))
         }
     }
+}
+
+/// As it reads after `Warning: `.
+pub(crate) fn dead_signal(net: &Net, signal: SignalId) -> String {
+    format!("signal {} is dead", net.signal(signal).name)
 }
 
 pub(crate) fn empty_presets(net: &Net, transitions: &[TransitionId]) -> String {

@@ -21,7 +21,7 @@ pub(crate) trait Position {
     fn marking_json(&self) -> Value;
 
     fn names_json(&self, run: &[Self::Transition]) -> Value {
-        run.iter().map(|&fired| self.name(fired)).collect()
+        super::long_lists::list(run.iter().map(|&fired| self.name(fired)))
     }
 }
 

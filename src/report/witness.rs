@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::ending::Ending;
-use super::{MOST_NAMES, NO_FIRINGS, marking_json, marking_text, names_json, transition_shown};
+use super::{MOST_NAMES, NO_FIRINGS, marking_json, marking_text, names_json, run_text_by, transition_shown};
 use crate::causal::PartialOrder;
 use crate::check::{Answer, Query, Unsoundness};
 use crate::net::{Marking, Net, TransitionId};
@@ -15,17 +15,24 @@ const LONGEST_LINE: usize = 100;
 const MOST_STEPS: usize = 16;
 const STEPS_AT_EACH_END: usize = 6;
 const MOST_IN_STEP: usize = 6;
+/// A longer run is not put in steps, which would take some 50 bytes for each firing.
+const MOST_FIRINGS_IN_STEPS: usize = 200_000;
 const MOST_NEARLY_ENABLED: usize = 6;
 
 /// What `answer` has beside its verdict. `net` has the marking from which its runs start.
 pub(super) fn lines(net: &Net, query: &Query, answer: &Answer) -> Vec<String> {
     let mut lines = Vec::new();
-    let order = |start: &Marking, run| PartialOrder::of(net, start, run, |id| query.watches(net, answer, id));
+    let shown = |title: &str, start: &Marking, run: &[TransitionId]| {
+        if run.len() > MOST_FIRINGS_IN_STEPS {
+            return vec![format!("{title}: {}", run_text_by(run, |id| transition_shown(net, id)))];
+        }
+        run_lines(net, title, &PartialOrder::of(net, start, run, |id| query.watches(net, answer, id)))
+    };
     for (at, (other, run)) in [("", &answer.trace), ("other ", &answer.other_trace)].into_iter().enumerate() {
         let Some((run, Some(end))) = run.as_ref().map(|run| (run, Ending::of(net, query, answer, run))) else {
             continue;
         };
-        lines.extend(run_lines(net, &format!("{other}run"), &order(&net.initial_marking(), run)));
+        lines.extend(shown(&format!("{other}run"), &net.initial_marking(), run));
         lines.push(format!("{other}{}marking: {}", if end.is_dead { "dead " } else { "" }, end.marking_text()));
         if let Some(place) = end.marking.overfull().filter(|_| query.property() == Query::safe().property()) {
             lines.push(format!("{} holds {}", net.place(place).name, counted(end.marking.tokens(place), "token")));
@@ -38,7 +45,7 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer) -> Vec<String> {
             lines.push(format!("{other}code: {}", listed(values, MOST_NAMES)));
         }
         if let Some(cycle) = &answer.cycle {
-            lines.extend(run_lines(net, "loop", &order(&end.marking, cycle)));
+            lines.extend(shown("loop", &end.marking, cycle));
         }
     }
     if let Some(Unsoundness::ImproperCompletion(spare)) = &answer.unsoundness {

@@ -1,7 +1,7 @@
 //! Formulas over a safe marking that is given as one literal for each place.
 
 use super::{Lit, Sat};
-use crate::claim::Formula;
+use crate::claim::{Connective, Formula, Term};
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::net::{ArcKind, Net, PlaceId, TransitionId};
@@ -56,20 +56,56 @@ impl Encoder<'_> {
                 self.join(parts, matches!(formula, Formula::All(_)) == positive)
             }
             Formula::AtLeast(least, parts) => {
-                let needed = if positive { *least as i64 } else { parts.len() as i64 - *least as i64 + 1 };
                 let parts: Vec<_> = parts.iter().map(|part| self.encode(part, positive)).collect();
-                self.sat.at_most(parts.into_iter().map(|part| (part, -1)), -needed)
+                self.at_least(*least, parts, positive)
             }
             Formula::Odd(parts) => {
-                let mut odd = Lit::FALSE;
-                for part in parts {
-                    let [holds, fails] = [true, false].map(|positive| self.encode(part, positive));
-                    self.sat.clause([holds, fails]);
-                    odd = self.sat.half_adder(odd, holds).0;
-                }
-                odd.signed(positive)
+                let parts = parts.iter().map(|part| self.equivalent(part)).collect();
+                self.connect(Connective::Odd, parts).signed(positive)
+            }
+            Formula::Shared(terms) => {
+                let whole = terms.evaluate(|term, literals| match term {
+                    Term::Atom(atom) => self.equivalent(atom),
+                    Term::Compound(connective, parts) => {
+                        self.connect(*connective, parts.iter().map(|&part| literals[part]).collect())
+                    }
+                });
+                whole.signed(positive)
             }
         }
+    }
+
+    /// A literal that is true exactly if `formula` is.
+    fn equivalent(&mut self, formula: &Formula) -> Lit {
+        let [holds, fails] = [true, false].map(|positive| self.encode(formula, positive));
+        if holds != !fails {
+            self.sat.clause([holds, fails]);
+        }
+        holds
+    }
+
+    /// A literal that is true exactly if `connective` holds of `parts`.
+    fn connect(&mut self, connective: Connective, parts: Vec<Lit>) -> Lit {
+        let negated = || Vec::from_iter(parts.iter().map(|&part| !part));
+        match connective {
+            Connective::Not => !parts[0],
+            Connective::All => !self.sat.or(&negated()),
+            Connective::Any => self.sat.or(&parts),
+            Connective::Odd => parts.into_iter().fold(Lit::FALSE, |odd, part| self.sat.half_adder(odd, part).0),
+            Connective::AtLeast(least) => {
+                let fails = self.at_least(least, negated(), false);
+                let holds = self.at_least(least, parts, true);
+                self.sat.clause([holds, fails]);
+                holds
+            }
+        }
+    }
+
+    /// A literal that implies that at least so many parts hold, from `literals` that imply that each does. If it is
+    /// not `positive`, it implies that fewer do, and the literals that each fails.
+    fn at_least(&mut self, least: usize, literals: Vec<Lit>, positive: bool) -> Lit {
+        let needed = if positive { least as i64 } else { literals.len() as i64 - least as i64 + 1 };
+        self.sat.at_most(literals.into_iter().map(|literal| (literal, -1)), -needed)
     }
 
     /// A literal that implies all of `parts`, or else one of them.

@@ -38,6 +38,11 @@ impl Case {
         vec![Self { signals: Vec::new(), demands: vec![vec![formula]] }]
     }
 
+    /// The last of the places and observables that it names.
+    pub(super) fn last_named(&self, stg: &Net) -> Option<PlaceId> {
+        self.demands.iter().flatten().filter_map(|formula| formula.support(stg).pop()).max()
+    }
+
     /// A literal that implies each demand. `sides` has the literals of each configuration's places and observables.
     pub(super) fn goals(&self, stg: &Net, sides: &[&IdVec<PlaceId, Lit>], sat: &mut Sat) -> Vec<Lit> {
         let mut goals = Vec::new();

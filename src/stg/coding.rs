@@ -1,10 +1,11 @@
 //! USC, CSC and normalcy, as questions about two configurations.
 
 use super::case::{Case, Codes};
+use super::next_values::NextValues;
 use super::search::{End, Search, Solution};
-use crate::claim::{Answer, CodedPrefix, Evidence, Formula, Observables, enabled_through_dummies};
+use crate::claim::{Answer, CodedPrefix, Evidence, Formula, Undecided};
 use crate::limits::{Limits, Stop};
-use crate::net::{Net, SignalId};
+use crate::net::Net;
 use crate::words::listed;
 
 const MOST_NAMES: usize = 16;
@@ -16,34 +17,29 @@ pub(crate) enum Coding {
     Normal,
 }
 
-/// That an edge of `signal` is enabled, perhaps through dummies, and that its next value is 1.
-pub(super) fn change_and_next_value(stg: &Net, signal: SignalId) -> Result<(Formula, Formula), String> {
-    let edges = stg.transitions().filter(|(_, transition)| transition.edge.is_some_and(|edge| edge.signal == signal));
-    let changes = enabled_through_dummies(stg, &edges.map(|(id, _)| id).collect::<Vec<_>>())?;
-    let next = Formula::Odd(vec![Formula::Marked(Observables::of(stg).high(signal)), changes.clone()]);
-    Ok((changes, next))
-}
-
 impl Coding {
-    /// The ways to break it, or why it is not decided.
-    pub fn cases(self, stg: &Net) -> Result<Vec<Case>, String> {
+    /// The ways to break it.
+    pub fn cases(self, coded: CodedPrefix, limits: &Limits) -> Result<Vec<Case>, Undecided> {
+        let stg = coded.net;
         let only_first = |formula: &Formula| vec![formula.clone(), !formula.clone()];
         if self == Self::Unique {
             if let Some(dummy) = stg.dummies().next() {
                 let name = &stg.transition(dummy).name;
-                return Err(format!(
+                return Err(Undecided::Because(format!(
                     "USC is not defined with dummies such as {name}, which change the marking and not the code"
-                ));
+                )));
             }
             let case = |place| Case { signals: Vec::new(), demands: vec![only_first(&Formula::Marked(place))] };
             return Ok(stg.place_ids().map(case).collect());
         }
+        let mut next_values = NextValues::of(coded);
         let mut cases = Vec::new();
         for (signal, _) in stg.signals().all.iter().filter(|(_, signal)| signal.kind.is_local()) {
-            let (changes, next) = change_and_next_value(stg, signal)?;
-            let demands = match self {
-                Self::Normal => vec![only_first(&next), only_first(&!next)],
-                Self::Unique | Self::Complete => vec![only_first(&changes)],
+            let demands = if self == Self::Normal {
+                let next = next_values.is_high(signal, limits)?;
+                vec![only_first(&next), only_first(&!next)]
+            } else {
+                vec![only_first(&next_values.changes(signal, limits)?)]
             };
             cases.push(Case { signals: vec![signal], demands });
         }

@@ -2,54 +2,77 @@
 //!
 //! The runs of that product are the pairs of runs with the same visible edges (Khomenko, Schaefer and Vogler).
 
-use crate::claim::{Answer, Formula, enabled_through_dummies};
+use crate::claim::{Answer, Dummies, Formula, Undecided};
+use crate::hash::Set;
 use crate::id::{Id, IdVec};
+use crate::limits::Limits;
 use crate::net::{Direction, Edge, Net, NetBuilder, PlaceId, TransitionId};
+use crate::words::grouped;
+
+/// Each pair of like edges is a transition of the product. With more arcs than this, no method could start in good time.
+const MOST_ARCS: usize = 2_000_000;
 
 pub(crate) struct Product {
     /// The transition of each copy that a transition of the product fires.
     origins: IdVec<TransitionId, [Option<TransitionId>; 2]>,
-    /// Each local edge, with the formula that a like one is enabled, perhaps through dummies.
-    offers: Vec<(TransitionId, Formula)>,
+    /// The transitions of each local edge, with the formula that a like one is enabled, perhaps through dummies.
+    offers: Vec<(Vec<TransitionId>, Formula)>,
     /// That the first copy enables a local edge and the second no like one. With dummies that is exact only while
     /// the net is safe, so a second token counts too.
     pub goal: Formula,
 }
 
 impl Product {
-    /// Fails with the reason if it is not decided.
-    pub fn new(stg: &Net) -> Result<(Self, Net), String> {
+    pub fn new(stg: &Net, limits: &Limits) -> Result<(Self, Net), Undecided> {
         let on_side = |side: usize, place: PlaceId| PlaceId::new(side * stg.places().len() + place.index());
+        let in_copy = |side, formula: Formula| {
+            formula.over_places(stg).expect("it is about arcs").with_places(&|place| on_side(side, place))
+        };
+        // A transition with the edge and the arcs of another leads to no other marking.
+        let mut seen = Set::default();
+        let is_first: IdVec<TransitionId, _> =
+            stg.transitions().map(|(_, transition)| seen.insert((transition.edge, transition.arcs()))).collect();
+        let edges = stg.edges_by_signal();
+        let dummies = Dummies::of(stg);
+        let mut origins = IdVec::default();
+        for dummy in stg.dummies() {
+            origins.push([Some(dummy), None]);
+            origins.push([None, Some(dummy)]);
+        }
+        let mut offers = Vec::new();
+        let mut mismatches = Vec::from_iter(stg.dummies().next().map(|_| Formula::Overfull));
+        let mut arcs = 0;
+        for edge in
+            stg.signals().all.ids().flat_map(|signal| Direction::ALL.map(|direction| Edge { signal, direction }))
+        {
+            let alike: Vec<_> = stg.like_edges(&edges, edge).filter(|&id| is_first[id]).collect();
+            let own: Vec<_> = alike.iter().copied().filter(|&id| stg.transition(id).edge == Some(edge)).collect();
+            let arcs_of =
+                |list: &[TransitionId]| list.iter().map(|&id| 1 + stg.transition(id).arcs().len()).sum::<usize>();
+            arcs += own.len() * arcs_of(&alike) + alike.len() * arcs_of(&own);
+            if arcs > MOST_ARCS {
+                let most = grouped(MOST_ARCS);
+                return Err(Undecided::Because(format!("its like edges would take over {most} arcs to fire in pairs")));
+            }
+            for &first in &own {
+                for &second in &alike {
+                    origins.push([Some(first), Some(second)]);
+                }
+            }
+            if stg.signal(edge.signal).kind.is_local() && !own.is_empty() {
+                let offer = dummies.enabling(&alike, limits)?;
+                let is_enabled = Formula::Any(own.iter().copied().map(Formula::Enabled).collect());
+                mismatches.push(Formula::All(vec![in_copy(0, is_enabled), in_copy(1, !offer.clone())]));
+                offers.push((own, offer));
+            }
+        }
         let mut builder = NetBuilder::new(stg.name());
         for (_, place) in stg.places().chain(stg.places()) {
             let copy = builder.new_place(&place.name);
             builder.mark(copy, place.tokens);
         }
-        let edges = stg.edges_by_signal();
-        let mut origins = IdVec::default();
-        let mut offers = Vec::new();
-        let mut mismatches = Vec::from_iter(stg.dummies().next().map(|_| Formula::Overfull));
-        for (id, transition) in stg.transitions() {
-            let Some(edge) = transition.edge else {
-                origins.push([Some(id), None]);
-                origins.push([None, Some(id)]);
-                continue;
-            };
-            let alike: Vec<_> = stg.like_edges(&edges, edge).collect();
-            for &other in &alike {
-                origins.push([Some(id), Some(other)]);
-            }
-            if stg.signal(edge.signal).kind.is_local() {
-                let offer = enabled_through_dummies(stg, &alike)?;
-                let in_copy = |side, formula: &Formula| {
-                    formula.over_places(stg).map(|formula| formula.with_places(&|place| on_side(side, place)))
-                };
-                let sides = [in_copy(0, &Formula::Enabled(id)), in_copy(1, &!offer.clone())];
-                mismatches.push(Formula::All(sides.into_iter().flatten().collect()));
-                offers.push((id, offer));
-            }
-        }
         for pair in origins.values() {
+            limits.check()?;
             let joint = builder.transition("joint");
             for (side, origin) in pair.iter().enumerate() {
                 for arc in origin.iter().flat_map(|&origin| stg.transition(origin).arcs()) {
@@ -68,9 +91,8 @@ impl Product {
             return Answer::unconfirmed();
         };
         let is_decided = stg.dummies().next().is_none() || second.overfull().is_none();
-        let differs =
-            |(edge, offer): &&(TransitionId, Formula)| stg.enables(&first, *edge) && !offer.holds(stg, &second);
-        let Some(&(edge, _)) = self.offers.iter().find(differs).filter(|_| is_decided) else {
+        let refused = self.offers.iter().filter(|(_, offer)| is_decided && !offer.holds(stg, &second));
+        let Some(&edge) = refused.flat_map(|(edges, _)| edges).filter(|&&edge| stg.enables(&first, edge)).min() else {
             return Answer::unknown("the net is not 1-safe, so what its dummies enable is not decided".into());
         };
         let edge = stg.transition(edge);

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::case::{Case, Codes};
 use super::coded::CodedNet;
-use crate::claim::CodedPrefix;
+use crate::claim::{CodedPrefix, Observable, Observables};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, NetBuilder};
 use crate::sat::Constraints;
@@ -47,6 +47,11 @@ impl Filter {
     pub fn excludes(&mut self, stg: &Net, case: &Case, limits: &Limits) -> Result<bool, Stop> {
         let Some(constraints) = &mut self.constraints else { return Ok(false) };
         limits.check()?;
+        // The invariants say nothing of conditions, whose numbers would be taken for those of the signals' low places.
+        let meaning = case.last_named(stg).map(|last| Observables::of(stg).meaning(last));
+        if matches!(meaning, Some(Observable::Occurs(_) | Observable::InCut(_))) {
+            return Ok(false);
+        }
         let limits = limits.without_turn().turn(PATIENCE);
         let goals = case.goals(stg, &Vec::from_iter(&constraints.markings), &mut constraints.sat);
         for goal in goals {

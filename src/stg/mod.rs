@@ -10,6 +10,7 @@ mod consistency;
 mod determinacy;
 mod filter;
 mod mutex;
+mod next_values;
 mod search;
 mod triggers;
 mod unfolding;

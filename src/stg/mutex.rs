@@ -1,9 +1,9 @@
 //! Mutex places: their grants and requests, and the ways to break their protocol.
 
 use super::case::Case;
-use super::coding::change_and_next_value;
-use crate::claim::{Formula, Observables};
-use crate::id::IdVec;
+use super::next_values::NextValues;
+use crate::claim::{CodedPrefix, Formula, Observables, Undecided};
+use crate::limits::Limits;
 use crate::net::{Direction, Net, PlaceId, Protocol, SignalId, TransitionId};
 
 fn rise_of(stg: &Net, transition: TransitionId) -> Option<SignalId> {
@@ -37,18 +37,21 @@ fn request(stg: &Net, mutex: PlaceId, grant: SignalId, grants: [SignalId; 2]) ->
     if let [only] = requests[..] { Some(only) } else { None }
 }
 
-/// The ways to break the protocol of some mutex, each with its words, or why that is not decided.
-pub(crate) fn protocol_breaches(stg: &Net, initial: &IdVec<SignalId, bool>) -> Result<Vec<(Case, String)>, String> {
+/// The ways to break the protocol of some mutex, each with its words.
+pub(crate) fn protocol_breaches(coded: CodedPrefix, limits: &Limits) -> Result<Vec<(Case, String)>, Undecided> {
+    let CodedPrefix { net: stg, initial, .. } = coded;
+    let mut next_values = NextValues::of(coded);
     let high = |signal| Formula::Marked(Observables::of(stg).high(signal));
     let name = |signal| &stg.signal(signal).name;
     let mut breaches = Vec::new();
     for &(place, protocol) in &stg.signals().mutexes {
+        limits.check()?;
         let mutex = &stg.place(place).name;
         let malformed = || {
-            format!(
+            Undecided::Because(format!(
                 "the mutex {mutex} has no protocol: its consumers must be rises of two output or internal signals, \
                  each triggered by the rises of one request"
-            )
+            ))
         };
         let [g1, g2] = grants(stg, place).ok_or_else(malformed)?;
         let r1 = request(stg, place, g1, [g1, g2]).ok_or_else(malformed)?;
@@ -63,7 +66,7 @@ pub(crate) fn protocol_breaches(stg: &Net, initial: &IdVec<SignalId, bool>) -> R
             add(Formula::TRUE, "each grant must start equal to its request, and not both high".into());
         }
         for (request, grant, other_request, other_grant) in [(r1, g1, r2, g2), (r2, g2, r1, g1)] {
-            let (_, next) = change_and_next_value(stg, grant)?;
+            let next = next_values.is_high(grant, limits)?;
             let other_holds = Formula::All(vec![high(other_request), high(other_grant)]);
             let is_free = if protocol == Protocol::Early { !other_holds.clone() } else { !high(other_grant) };
             let is_refused = Formula::Any(vec![!high(request), other_holds]);

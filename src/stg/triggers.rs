@@ -1,11 +1,20 @@
 //! The properties about one edge enabling or disabling another. Each is a formula about a marking, for any method.
+//!
+//! An STG may have thousands of edges of one signal, so no part of the formula is made for each pair of transitions.
+//! Firings that do the same to the places of a signal are taken together. Its edges are tested in halves, and a half
+//! is shared by all the firings that do the same to its places.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::mutex::grants;
-use crate::claim::{Answer, Formula, SignalProperty};
+use crate::claim::{Answer, Formula, Logic, SignalProperty, Truth, Undecided};
+use crate::hash::{Map, Set};
 use crate::id::Lists;
-use crate::net::{ArcKind, Edge, Net, PlaceId, SignalId, SignalKind, TransitionId, Waivable};
+use crate::limits::Limits;
+use crate::net::{ArcKind, Direction, Edge, Game, Net, PlaceId, SignalId, SignalKind, TransitionId, Waivable};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Effect {
     /// The second was not enabled before the first fired, and is after. If it is of another signal, no like edge was.
     Triggers,
@@ -13,145 +22,262 @@ enum Effect {
     Disables,
 }
 
-struct Violation {
-    first: TransitionId,
+/// Sorted by place.
+type Changes = Vec<(PlaceId, i64)>;
+
+/// What some firings may do to the edges of `signal`, though the property forbids it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Threat {
+    signal: SignalId,
     effect: Effect,
-    second: TransitionId,
-    formula: Formula,
+    is_from_own_signal: bool,
+    /// What they do to the places that its edges test.
+    changes: Changes,
 }
 
-pub(crate) struct Violations(Vec<Violation>);
+/// What one property forbids in one STG.
+pub(crate) struct Violations {
+    property: SignalProperty,
+    /// The grants of each mutex, which may disable each other.
+    mutexes: Set<[SignalId; 2]>,
+}
+
+/// What is asked of the transitions of a signal, about the marking that some changes would make.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Test {
+    /// It is like this edge, and is enabled then.
+    LikeEnabled(Edge),
+    /// It is this edge, and is enabled only then, or only now.
+    Flips(Edge, Effect),
+}
+
+/// The formula while it is made, with the parts that it may use again.
+struct Encoding<'a> {
+    stg: &'a Net,
+    edges: Lists<SignalId, TransitionId>,
+    /// For each place, the edges of each signal that test it.
+    testers: Map<PlaceId, BTreeMap<SignalId, Vec<TransitionId>>>,
+    logic: Logic,
+    /// That a test holds of some transition in a stretch of those of its signal, for changes that these all feel.
+    known: Map<(Test, Range<usize>, Changes), Truth>,
+}
 
 impl Violations {
-    /// Fails with the reason if the property is not defined.
-    pub fn of(stg: &Net, property: SignalProperty) -> Result<Self, String> {
+    pub fn of(stg: &Net, property: SignalProperty) -> Self {
+        Self { property, mutexes: stg.signals().mutexes.iter().filter_map(|&(place, _)| grants(stg, place)).collect() }
+    }
+
+    /// That the marking enables a firing which the property forbids.
+    pub fn formula(&self, stg: &Net, limits: &Limits) -> Result<Formula, Undecided> {
         if let Some(dummy) = stg.dummies().next() {
-            return Err(format!(
+            return Err(Undecided::Because(format!(
                 "it is not defined with dummies such as {}: what a dummy enables or disables is no signal's doing",
                 stg.transition(dummy).name
-            ));
+            )));
         }
-        let edges = stg.edges_by_signal();
-        let mutexes: Vec<_> = stg.signals().mutexes.iter().filter_map(|&(place, _)| grants(stg, place)).collect();
-        let watchers = stg.adjacent(|effect| effect.pre > 0 || effect.inhibitor.is_some());
-        let mut violations = Vec::new();
+        let mut encoding = Encoding::new(stg);
+        let mut threats = BTreeMap::<Threat, Vec<Truth>>::new();
         for (first, transition) in stg.transitions() {
-            for (effect, second) in affected(stg, &watchers, first) {
-                let (Some(cause), Some(edge)) = (transition.edge, stg.transition(second).edge) else { continue };
-                if is_forbidden(stg, property, &mutexes, cause.signal, effect, edge.signal) {
-                    let formula = formula(stg, &edges, first, effect, second, edge);
-                    violations.push(Violation { first, effect, second, formula });
+            limits.check()?;
+            let cause = edge_of(stg, first).signal;
+            let is_enabled = encoding.logic.atom(Formula::Enabled(first));
+            for (signal, changes) in encoding.changes_by_signal(transition.changes()) {
+                for effect in [Effect::Triggers, Effect::Disables] {
+                    if self.forbids(stg, cause, effect, signal) {
+                        let threat =
+                            Threat { signal, effect, is_from_own_signal: cause == signal, changes: changes.clone() };
+                        threats.entry(threat).or_default().push(is_enabled);
+                    }
                 }
             }
         }
-        Ok(Self(violations))
+        let mut violations = Vec::new();
+        for (threat, firings) in threats {
+            limits.check()?;
+            let parts = [encoding.logic.any(&firings), encoding.comes_true(&threat)];
+            violations.push(encoding.logic.all(&parts));
+        }
+        let some_violation = encoding.logic.any(&violations);
+        Ok(encoding.logic.formula(some_violation))
     }
 
-    pub fn formula(&self) -> Formula {
-        Formula::Any(self.0.iter().map(|violation| violation.formula.clone()).collect())
-    }
-
-    /// Adds to a failed claim's answer which edges are at fault where its run ends.
+    /// Adds to a failed claim's answer which edges are at fault where its run ends, as firing them shows.
     pub fn explained(&self, stg: &Net, answer: Answer) -> Answer {
-        let end = answer.trace.as_ref().and_then(|run| stg.replay(run).ok());
-        let found = end.and_then(|end| self.0.iter().find(|violation| violation.formula.holds(stg, &end)));
-        let Some(&Violation { first, effect, second, .. }) = found else { return answer };
-        let [first, second] = [first, second].map(|id| stg.transition(id));
-        let mut signals: Vec<_> =
-            [first.edge, second.edge].iter().flatten().map(|edge| stg.signal(edge.signal).name.clone()).collect();
+        let Some(run) = &answer.trace else { return answer };
+        let Some((first, effect, second)) = self.first_after(stg, run) else { return Answer::unconfirmed() };
+        let mut signals = Vec::from([first, second].map(|id| stg.signal(edge_of(stg, id).signal).name.clone()));
         signals.dedup();
+        let [first, second] = [first, second].map(|id| &stg.transition(id).name);
         let verb = if effect == Effect::Triggers { "triggers" } else { "disables" };
-        Answer { signals, ..answer }.meaning(&format!("after this run {} {verb} {}", first.name, second.name))
+        Answer { signals, ..answer }.meaning(&format!("after this run {first} {verb} {second}"))
     }
-}
 
-/// The other transitions that firing `first` may bring nearer to being enabled, or take further from it.
-fn affected(stg: &Net, watchers: &Lists<PlaceId, TransitionId>, first: TransitionId) -> Vec<(Effect, TransitionId)> {
-    let mut affected = Vec::new();
-    for (place, change) in stg.transition(first).changes() {
-        for &second in watchers[place].iter().filter(|&&second| second != first) {
-            let guards =
-                stg.transition(second).arcs().iter().filter(|arc| arc.place == place && arc.kind != ArcKind::Produce);
-            for guard in guards {
-                let helps = (change > 0) != (guard.kind == ArcKind::Inhibit);
-                affected.push((if helps { Effect::Triggers } else { Effect::Disables }, second));
+    fn first_after(&self, stg: &Net, run: &[TransitionId]) -> Option<(TransitionId, Effect, TransitionId)> {
+        let end = stg.replay(run).ok()?;
+        let mut game = Game::new(stg);
+        game.reset(&end);
+        let before = Enabled::of(stg, &game);
+        for &first in &before.transitions {
+            game.fire(first);
+            let after = Enabled::of(stg, &game);
+            let cause = edge_of(stg, first).signal;
+            let is_triggered = |&second: &TransitionId| match edge_of(stg, second) {
+                edge if edge.signal == cause => before.transitions.binary_search(&second).is_err(),
+                edge => !before.has_like(edge),
+            };
+            let is_disabled = |&second: &TransitionId| !after.has_like(edge_of(stg, second));
+            let triggered = after.transitions.iter().copied().filter(is_triggered).map(|id| (id, Effect::Triggers));
+            let disabled = before.transitions.iter().copied().filter(is_disabled).map(|id| (id, Effect::Disables));
+            let is_forbidden = |&(second, effect): &_| self.forbids(stg, cause, effect, edge_of(stg, second).signal);
+            if let Some((second, effect)) = triggered.chain(disabled).filter(is_forbidden).min() {
+                return Some((first, effect, second));
+            }
+            for (place, _) in stg.transition(first).changes() {
+                game.set(place, end.tokens(place));
             }
         }
+        None
     }
-    affected.sort_by_key(|&(effect, second)| (second, effect == Effect::Disables));
-    affected.dedup();
-    affected
-}
 
-fn is_forbidden(
-    stg: &Net,
-    property: SignalProperty,
-    mutexes: &[[SignalId; 2]],
-    cause: SignalId,
-    effect: Effect,
-    signal: SignalId,
-) -> bool {
-    let [cause_kind, kind] = [cause, signal].map(|id| stg.signal(id).kind);
-    let is_waived = |check| stg.signals().waives(check, &[signal]);
-    match (property, effect) {
-        (SignalProperty::OutputPersistency, Effect::Disables) => {
-            kind.is_local() && cause != signal && !mutexes.contains(&[cause.min(signal), cause.max(signal)])
+    fn forbids(&self, stg: &Net, cause: SignalId, effect: Effect, signal: SignalId) -> bool {
+        let [cause_kind, kind] = [cause, signal].map(|id| stg.signal(id).kind);
+        let waives = |check, signals: &[SignalId]| stg.signals().waives(check, signals);
+        match (self.property, effect) {
+            (SignalProperty::OutputPersistency, Effect::Disables) => {
+                kind.is_local() && cause != signal && !self.mutexes.contains(&[cause.min(signal), cause.max(signal)])
+            }
+            (SignalProperty::InputProperness, _) => {
+                let is_improper =
+                    if effect == Effect::Triggers { cause_kind == SignalKind::Internal } else { cause_kind.is_local() };
+                is_improper && !kind.is_local() && !waives(Waivable::InputProperness, &[signal])
+            }
+            (SignalProperty::SelfTriggering, Effect::Triggers) => {
+                kind.is_local() && cause == signal && !waives(Waivable::SelfTriggering, &[signal])
+            }
+            (SignalProperty::DiInterface, Effect::Triggers) => {
+                !kind.is_local() && !cause_kind.is_local() && !waives(Waivable::DiInterface, &[cause, signal])
+            }
+            _ => false,
         }
-        (SignalProperty::InputProperness, _) => {
-            let is_improper =
-                if effect == Effect::Triggers { cause_kind == SignalKind::Internal } else { cause_kind.is_local() };
-            is_improper && !kind.is_local() && !is_waived(Waivable::InputProperness)
-        }
-        (SignalProperty::SelfTriggering, Effect::Triggers) => {
-            kind.is_local() && cause == signal && !is_waived(Waivable::SelfTriggering)
-        }
-        (SignalProperty::DiInterface, Effect::Triggers) => {
-            !kind.is_local() && !cause_kind.is_local() && !stg.signals().waives(Waivable::DiInterface, &[cause, signal])
-        }
-        _ => false,
     }
 }
 
-/// `edge` is that of `second`.
-fn formula(
-    stg: &Net,
-    edges: &Lists<SignalId, TransitionId>,
-    first: TransitionId,
-    effect: Effect,
-    second: TransitionId,
-    edge: Edge,
-) -> Formula {
-    let own = &edges[edge.signal];
-    let alike = stg.like_edges(edges, edge);
-    let mut parts = vec![Formula::Enabled(first)];
-    match effect {
-        Effect::Triggers if own.contains(&first) => {
-            parts.extend([enabled_after(stg, first, second), !Formula::Enabled(second)])
-        }
-        Effect::Triggers => {
-            parts.push(enabled_after(stg, first, second));
-            parts.extend(alike.map(|id| !Formula::Enabled(id)));
-        }
-        Effect::Disables => {
-            parts.push(Formula::Enabled(second));
-            parts.extend(alike.map(|id| !enabled_after(stg, first, id)));
-        }
-    }
-    Formula::All(parts)
+fn edge_of(stg: &Net, transition: TransitionId) -> Edge {
+    stg.transition(transition).edge.expect("the STG has no dummies")
 }
 
-/// That `second` would be enabled once `first` has fired.
-fn enabled_after(stg: &Net, first: TransitionId, second: TransitionId) -> Formula {
-    let mut parts = Vec::new();
-    for arc in stg.transition(second).arcs() {
-        let change =
-            stg.transition(first).changes().find(|&(place, _)| place == arc.place).map_or(0, |(_, change)| change);
-        let threshold = i64::from(arc.weight) - change;
-        match arc.kind {
-            ArcKind::Consume | ArcKind::Read if threshold > 0 => parts.push(Formula::at_least(arc.place, threshold)),
-            ArcKind::Inhibit => parts.push(Formula::AtMost(vec![(arc.place, 1)], threshold - 1)),
-            _ => {}
+fn change_of(changes: &[(PlaceId, i64)], place: PlaceId) -> i64 {
+    changes.binary_search_by_key(&place, |&(changed, _)| changed).map_or(0, |at| changes[at].1)
+}
+
+/// What one marking enables.
+struct Enabled {
+    /// Sorted.
+    transitions: Vec<TransitionId>,
+    edges: Set<Edge>,
+}
+
+impl Enabled {
+    fn of(stg: &Net, game: &Game) -> Self {
+        let mut transitions = game.enabled().to_vec();
+        transitions.sort_unstable();
+        Self { edges: transitions.iter().map(|&id| edge_of(stg, id)).collect(), transitions }
+    }
+
+    fn has_like(&self, edge: Edge) -> bool {
+        let edges = Direction::ALL.map(|direction| Edge { direction, ..edge });
+        edges.iter().any(|other| other.is_like(edge) && self.edges.contains(other))
+    }
+}
+
+impl<'a> Encoding<'a> {
+    fn new(stg: &'a Net) -> Self {
+        let mut testers = Map::<_, BTreeMap<_, Vec<_>>>::default();
+        for (id, transition) in stg.transitions() {
+            for effect in transition.effects().filter(|effect| effect.pre > 0 || effect.inhibitor.is_some()) {
+                testers.entry(effect.place).or_default().entry(edge_of(stg, id).signal).or_default().push(id);
+            }
+        }
+        Self { stg, edges: stg.edges_by_signal(), testers, logic: Logic::default(), known: Map::default() }
+    }
+
+    /// For each signal, those of `changes` that are to places which its edges test.
+    fn changes_by_signal(&self, changes: impl Iterator<Item = (PlaceId, i64)>) -> BTreeMap<SignalId, Changes> {
+        let mut by_signal = BTreeMap::<_, Changes>::new();
+        for (place, change) in changes {
+            for &signal in self.testers.get(&place).into_iter().flat_map(BTreeMap::keys) {
+                by_signal.entry(signal).or_default().push((place, change));
+            }
+        }
+        by_signal
+    }
+
+    /// That the changes of `threat` would have its effect on some edge of its signal.
+    fn comes_true(&mut self, threat: &Threat) -> Truth {
+        let Threat { signal, effect, changes, .. } = threat;
+        let all = 0..self.edges[*signal].len();
+        let mut ways = Vec::new();
+        for edge in Direction::ALL.map(|direction| Edge { signal: *signal, direction }) {
+            let flips = self.some(Test::Flips(edge, *effect), all.clone(), changes);
+            let like_edge = match effect {
+                _ if flips == Truth::Constant(false) => continue,
+                Effect::Triggers if threat.is_from_own_signal => Truth::Constant(false),
+                Effect::Triggers => self.some(Test::LikeEnabled(edge), all.clone(), &[]),
+                Effect::Disables => self.some(Test::LikeEnabled(edge), all.clone(), changes),
+            };
+            let no_like_edge = self.logic.not(like_edge);
+            ways.push(self.logic.all(&[flips, no_like_edge]));
+        }
+        self.logic.any(&ways)
+    }
+
+    /// That `test` holds of one of the transitions that stand in `stretch` among those of its signal.
+    fn some(&mut self, test: Test, stretch: Range<usize>, changes: &[(PlaceId, i64)]) -> Truth {
+        let (Test::LikeEnabled(Edge { signal, .. }) | Test::Flips(Edge { signal, .. }, _)) = test;
+        let [first, last] = [stretch.start, stretch.end - 1].map(|at| self.edges[signal][at]);
+        let is_felt = |(place, _): &(PlaceId, i64)| {
+            let testers = &self.testers[place][&signal];
+            testers.get(testers.partition_point(|&tester| tester < first)).is_some_and(|&tester| tester <= last)
+        };
+        let key = (test, stretch.clone(), Changes::from_iter(changes.iter().copied().filter(is_felt)));
+        let felt = &key.2;
+        if felt.is_empty() && matches!(test, Test::Flips(..)) {
+            return Truth::Constant(false);
+        }
+        if let Some(&known) = self.known.get(&key) {
+            return known;
+        }
+        let truth = if first == last {
+            self.test(test, first, felt).map_or(Truth::Constant(false), |formula| self.logic.atom(formula))
+        } else {
+            let middle = stretch.start.midpoint(stretch.end);
+            let halves = [stretch.start..middle, middle..stretch.end].map(|half| self.some(test, half, felt));
+            self.logic.any(&halves)
+        };
+        self.known.insert(key, truth);
+        truth
+    }
+
+    /// None if it plainly never holds of `transition`.
+    fn test(&self, test: Test, transition: TransitionId, changes: &[(PlaceId, i64)]) -> Option<Formula> {
+        let own = edge_of(self.stg, transition);
+        let now = Formula::Enabled(transition);
+        let then = match changes {
+            [] => now.clone(),
+            _ => now.after(self.stg, &|place| change_of(changes, place)).expect("it is about arcs"),
+        };
+        let some_guard = |is_helped: bool| {
+            let mut guards = self.stg.transition(transition).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
+            guards.any(|guard| {
+                let change = change_of(changes, guard.place);
+                change != 0 && ((change > 0) != (guard.kind == ArcKind::Inhibit)) == is_helped
+            })
+        };
+        match test {
+            Test::LikeEnabled(edge) => own.is_like(edge).then_some(then),
+            Test::Flips(edge, _) if edge != own => None,
+            Test::Flips(_, Effect::Triggers) => some_guard(true).then(|| Formula::All(vec![then, !now])),
+            Test::Flips(_, Effect::Disables) => some_guard(false).then(|| Formula::All(vec![now, !then])),
         }
     }
-    Formula::All(parts)
 }

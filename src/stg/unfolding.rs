@@ -5,11 +5,15 @@ use super::consistency::{Inconsistency, InitialValues};
 use crate::claim::CodedPrefix;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::net::{Net, SignalId, TransitionId, remove_one_way};
-use crate::prefix::{self, Outcome, Size, Unfolder};
+use crate::net::{Net, SignalId, TransitionId};
+use crate::prefix::{self, Outcome, Partners, Size, Unfolder};
 
 /// An inconsistent STG can have far more codes than markings, so the events are scanned as they come.
 const EVENTS_BEFORE_FIRST_SCAN: usize = 500;
+/// With no dummy for a cut-off, a prefix never ends if dummies can loop. It may be so many times as large as the one
+/// that has such cut-offs, and have so many events more.
+const MOST_GROWTH_BY_SPARING: usize = 8;
+const EVENTS_TO_SPARE: usize = 5_000;
 
 /// Why the signals have no values.
 #[derive(Clone)]
@@ -24,21 +28,31 @@ pub(crate) struct CodedUnfolding<'a> {
     /// All its signals start low, so their places say whether they have flipped.
     coded: CodedNet,
     unfolder: Unfolder,
-    spares_dummies: bool,
+    /// The try at a prefix in which no dummy is a cut-off, until it has ended or is not needed.
+    sparing: Option<Unfolder>,
     implied: InitialValues,
     outcome: Option<Result<IdVec<SignalId, bool>, Defect>>,
 }
 
 impl<'a> CodedUnfolding<'a> {
-    /// If `looks_through_dummies`, no dummy is made a cut-off, unless dummies may loop.
+    /// If `looks_through_dummies`, a dummy is the cut-off only of another event of its own transition. So a marking that
+    /// can be reached with no dummy last is so reached in the prefix. If it can be had, no dummy is a cut-off at all.
     pub fn new(stg: &'a Net, looks_through_dummies: bool, options: &prefix::Options) -> Self {
         let coded = CodedNet::starting_low(stg);
-        let spares_dummies = looks_through_dummies && !may_loop_in_dummies(stg);
-        let mut unfolder = Unfolder::new(&coded.net, options);
-        if spares_dummies {
-            unfolder.spare(coded.net.dummies());
+        let unfolder = |partners| {
+            let mut unfolder = Unfolder::new(&coded.net, options);
+            unfolder.restrict_cutoffs(coded.net.dummies(), partners);
+            unfolder
+        };
+        let restricts = looks_through_dummies && stg.dummies().next().is_some();
+        Self {
+            stg,
+            unfolder: unfolder(if restricts { Partners::OwnTransition } else { Partners::Any }),
+            sparing: restricts.then(|| unfolder(Partners::None)),
+            coded,
+            implied: InitialValues::new(stg),
+            outcome: None,
         }
-        Self { stg, coded, unfolder, spares_dummies, implied: InitialValues::new(stg), outcome: None }
     }
 
     pub fn size(&self) -> Size {
@@ -50,7 +64,8 @@ impl<'a> CodedUnfolding<'a> {
         while self.outcome.is_none() {
             self.advance(limits)?;
         }
-        let Self { stg, coded, unfolder, spares_dummies, outcome, .. } = &*self;
+        self.spare_dummies(limits)?;
+        let Self { stg, coded, unfolder, outcome, .. } = &*self;
         let initial = outcome.as_ref().expect("the loop has ended").as_ref();
         let prefix = unfolder.prefix();
         Ok(initial.map(|initial| CodedPrefix {
@@ -58,8 +73,32 @@ impl<'a> CodedUnfolding<'a> {
             prefix,
             origins: &coded.origins,
             initial,
-            spares_dummies: *spares_dummies,
+            spares_dummies: !self.has_dummy_cutoff(),
         }))
+    }
+
+    fn has_dummy_cutoff(&self) -> bool {
+        let prefix = self.unfolder.prefix();
+        let is_dummy = |event| self.coded.net.transition(prefix.transition(event)).edge.is_none();
+        prefix.events().any(|event| prefix.is_cutoff(event) && is_dummy(event))
+    }
+
+    /// Replaces a complete prefix by the one in which no dummy is a cut-off, unless that is too large.
+    fn spare_dummies(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let most_events = EVENTS_TO_SPARE + MOST_GROWTH_BY_SPARING * self.size().events;
+        let Some(mut sparing) = self.sparing.take() else { return Ok(()) };
+        if !matches!(self.outcome, Some(Ok(_))) || !self.has_dummy_cutoff() {
+            return Ok(());
+        }
+        match sparing.advance_to(most_events, limits) {
+            Outcome::Complete => self.unfolder = sparing,
+            Outcome::Stopped(Stop::Turn) if sparing.prefix().size().events < most_events => {
+                self.sparing = Some(sparing);
+                return Err(Stop::Turn);
+            }
+            Outcome::Stopped(_) | Outcome::SecondToken(_) => {}
+        }
+        Ok(())
     }
 
     fn advance(&mut self, limits: &Limits) -> Result<(), Stop> {
@@ -78,13 +117,6 @@ impl<'a> CodedUnfolding<'a> {
         };
         Ok(())
     }
-}
-
-/// Whether the structure leaves room for an endless run of dummies in a safe net.
-fn may_loop_in_dummies(stg: &Net) -> bool {
-    let mut kept: IdVec<TransitionId, _> = stg.transitions().map(|(_, transition)| transition.edge.is_none()).collect();
-    while remove_one_way(stg, &mut kept, -1) + remove_one_way(stg, &mut kept, 1) > 0 {}
-    kept.values().any(|&is_kept| is_kept)
 }
 
 impl Defect {

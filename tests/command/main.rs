@@ -1,11 +1,13 @@
 //! The binary, as its users drive it.
 
 mod chain;
+mod dummies;
 mod files;
 mod input;
 mod large;
 mod manual;
 mod mpsat;
+mod outputs;
 mod pictures;
 #[cfg(unix)]
 mod process;

@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::signals::ARBITER;
 use crate::{Folder, Output};
 
-fn mpsat(folder: &Folder, arguments: &str) -> Output {
+pub fn mpsat(folder: &Folder, arguments: &str) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_unfold-mpsat"));
     command.args(arguments.split(' ')).current_dir(folder.0.path()).output().unwrap().into()
 }
@@ -103,4 +103,12 @@ fn a_net_with_no_finite_prefix_in_reach_is_answered_by_the_other_methods() {
     folder.json("convert --net full_xor --out net.g", 0);
     assert_eq!(mpsat(&folder, "-D -f net.g").status, 0);
     assert_eq!(mpsat(&folder, "-F=set net.g").status, 1);
+}
+
+#[test]
+fn a_signal_that_never_changes_is_called_dead() {
+    let stg = |marking| format!(".inputs a\n.outputs b\n.graph\np a+\nq b+\n.marking {{{marking}}}\n.end");
+    let folder = Folder::new().with("dead.g", stg("p")).with("alive.g", stg("p q"));
+    assert_eq!(mpsat(&folder, "-Up dead.g out").stderr, "Warning: signal b is dead\n");
+    assert_eq!(mpsat(&folder, "-Up alive.g out").stderr, "");
 }

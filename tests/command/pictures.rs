@@ -136,11 +136,9 @@ fn the_still_picture_shows_where_each_witness_ends() {
 #[test]
 fn a_file_that_cannot_be_written_keeps_no_other_back() {
     let folder = Folder::new();
-    let output = folder.run("--net philosophers --check deadlock --save-trace no/t --report a.html");
-    assert!(
-        output.status == 2 && output.stdout.contains("FAILS") && folder.read("a.html").contains("first0"),
-        "{output:?}"
-    );
+    let output = folder.run("--net full_xor --mutex h0.w0.ste=0,h0.w1.ste=0 --save-prefix p.svg --save-trace t");
+    assert!(output.status == 2 && output.stderr.contains("too large to draw"), "{output:?}");
+    assert!(output.stdout.contains("FAILS") && folder.read("t").contains("h0.w0"), "{output:?}");
 }
 
 #[test]

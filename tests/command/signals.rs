@@ -102,13 +102,16 @@ fn faults_in_a_predicate_have_their_line_and_column() {
         ("~".repeat(100_000), "nested deeper than the limit of 100"),
         (doubling("1", &|at| format!("(x{at}, x{at})"), 60, "true"), "more parts than the limit"),
         (doubling("\"ab\"", &|at| format!("x{at} + x{at}"), 60, "true"), "more steps than the limit"),
-        (doubling("$P 0", &|at| format!("x{at} & ~x{at}"), 60, "x60"), "more operators than the limit"),
-        (doubling("$P 0", &|at| format!("~x{at}"), 5000, "x5000"), "expansion is nested deeper"),
         (format!("exists {}z in PLACES {{ false }}", "x in PLACES, ".repeat(20)), "more steps than the limit"),
     ];
     for (predicate, message) in cases {
         Folder::new().with("a.g", ARBITER).with("p", predicate).refuses("--net a.g --predicate p", message);
     }
+    // Written out, the first has 2^60 operators, and the second is 5,000 deep.
+    let doubled = doubling("$S\"g1\"", &|at| format!("x{at} & $S\"r1\" | x{at} & $S\"r2\""), 60, "x60 & $S\"g2\"");
+    let deep = doubling("$S\"g1\"", &|at| format!("~(x{at} & $S\"r1\")"), 5000, "x5000 & $S\"r1\" & $S\"g2\"");
+    let folder = Folder::new().with("a.g", ARBITER).with("doubled", doubled).with("deep", deep);
+    folder.json("--net a.g --predicate doubled --predicate deep", 0);
     let long = format!("let unused = fail \"never\" {{ {}false }}", "$S\"g1\" & $S\"g2\" | ".repeat(20_000));
     let folder = Folder::new().with("a.g", ARBITER).with("p", long);
     folder.json("--net a.g --predicate p", 0);

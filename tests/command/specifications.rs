@@ -105,3 +105,19 @@ fn faults_in_thresholds_classes_and_ignored_columns_are_named() {
         with_rows(rows).with("my.toml", format!("{SPEC}{keys}")).refuses("--net my.toml", message);
     }
 }
+
+#[test]
+fn data_that_was_probably_not_meant_gets_a_warning() {
+    let cases = [
+        ("classes = 3", "0,0,1\n0,1,#N/A", "rows.csv:2: row 2, column 3: `#N/A`: this is taken for a class of its own"),
+        ("classes = 3", "0,0,a\n0,1,b", ""),
+        ("classes = 3\nthreshold = 128", "0,0.5,1\n1,1,2", "no value reaches the threshold 128, so every input is 0"),
+        ("classes = 3\nthreshold = 0", "0,0.5,1\n1,1,2", "every value reaches the threshold 0, so every input is 1"),
+        ("classes = 3\nthreshold = 1", "0,0.5,1\n1,1,2", ""),
+    ];
+    for (keys, rows, warning) in cases {
+        let output = with_rows(rows).with("my.toml", SPEC.replace("[2, 1]", "[2, 2]") + keys).run("size --net my.toml");
+        let is_expected = output.stderr.contains(warning) && output.stderr.is_empty() == warning.is_empty();
+        assert!(output.status == 0 && is_expected, "{keys}: {output:?}");
+    }
+}

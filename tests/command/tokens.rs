@@ -69,3 +69,47 @@ fn counts_past_32_bits_are_exact_or_unknown() {
     assert!(reason.contains("and at most 4,000,000,000"), "{reason}");
     folder.refuses("--net over.net", "`t` moves more than the limit of 4,294,967,294 tokens");
 }
+
+#[test]
+fn home_markings_of_unbounded_nets_are_proved_and_refuted() {
+    let desks = "pl desk (2) tr come -> waiting tr serve waiting desk -> served tr leave served -> desk";
+    let folder = Folder::new()
+        .with("desks.net", desks)
+        .with("closing.net", format!("{desks} tr close desk -> closed"))
+        .with("triples.net", "tr make -> a*2 b tr use a*2 b ->");
+    folder.json("--net desks.net --check reversible --home '!waiting' --home 'count(served) = 2'", 0);
+    folder.json("--net triples.net --check reversible --home 'count(a) = 4'", 0);
+    folder.json("--net triples.net --home 'count(a) = 3'", 1);
+    let lost = &folder.json("--net closing.net --home '!waiting'", 1)["results"][0]["marking"];
+    assert!(lost["closed"] == 2 && lost["waiting"].as_u64() > Some(0), "{lost}");
+}
+
+#[test]
+fn a_deadlock_after_millions_of_firings_is_found() {
+    let folder = Folder::new().with("a.net", "pl sand (3300000) tr fall sand*2 -> heap");
+    let output = folder.run("--net a.net --check deadlock --save-trace t");
+    assert!(output.status == 1 && output.stdout.contains("1,650,000"), "{output:?}");
+}
+
+#[test]
+fn a_long_run_is_listed_whole_in_json() {
+    let folder = Folder::new().with("a.net", "pl sand (15000) pl a (1) tr tick a sand -> b tr tock b -> a");
+    let trace = &folder.json("--net a.net --check deadlock", 1)["results"][0]["trace"];
+    assert_eq!(*trace, json!(["tick", "tock"].repeat(15_000)));
+}
+
+#[test]
+fn counts_are_compared_with_each_other() {
+    let claims = "--never 'count(full) = count(free)' --reach 'count(full) > count(free)' --shortest";
+    let results = &folder().json(&format!("--net buffer.net {claims}"), 0)["results"];
+    assert_eq!(results[1]["marking"], json!({ "free": 2, "full": 3 }));
+}
+
+#[test]
+fn a_query_that_stays_unknown_costs_the_others_nothing() {
+    // The run to the deadlock is too long to be replayed.
+    let folder = Folder::new().with("slow.net", "pl a (4000000000) pl x (1) tr move a -> b tr step x -> y");
+    let claims = "--check deadlock --check reversible --reach y --never 'x & y' --bound x --check safe";
+    let results = &folder.json(&format!("--net slow.net {claims} --timeout 3"), 1)["results"];
+    assert_eq!(each(results, "holds"), json!([null, false, true, true, true, false]));
+}

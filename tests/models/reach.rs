@@ -123,15 +123,11 @@ fn a_predicate_about_signals_events_and_conditions_agrees_with_the_states() {
         let (text, holds) = predicate(&|rng| about_state(stg, initial, true, rng), &mut Rng::with_seed(!seed), 2);
         let answer =
             check(&stg.net, &[Query::predicate(&stg.net, &text).unwrap()], &Options::default()).answers.remove(0);
-        let is_refused = answer.holds.is_none() && answer.explanation.contains("dummies that may loop");
-        assert!(is_refused || answer.holds == Some(!states.iter().any(&holds)), "seed {seed}: {text}: {answer:?}");
+        assert_eq!(answer.holds, Some(!states.iter().any(&holds)), "seed {seed}: {text}: {answer:?}\n{}", stg.text);
         assert!(answer.trace.iter().all(|run| holds(&stg.replay(run))), "seed {seed}: {text}");
         *verdicts.entry(answer.holds).or_default() += 1;
     });
-    assert!(
-        verdicts[&Some(true)] > 50 && verdicts[&Some(false)] > 50 && verdicts.get(&None) < Some(&20),
-        "{verdicts:?}"
-    );
+    assert!(verdicts[&Some(true)] > 50 && verdicts[&Some(false)] > 50, "{verdicts:?}");
 }
 
 /// The first run of each solution.

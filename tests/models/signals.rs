@@ -278,6 +278,16 @@ fn conversion_keeps_every_verdict() {
 }
 
 #[test]
+fn a_waiver_that_names_a_signal_without_an_edge_survives_conversion() {
+    let text = ".inputs x y idle\n#unfold 1 waive di-interface x y idle\n.graph\nx+ y+\ny+ x-\nx- y-\ny- x+\n.marking {<y-,x+>}\n.end";
+    let net = format::parse(text.as_bytes(), "waived.g", None).unwrap();
+    for format in [Format::Workcraft, Format::Pnml, Format::Petrify] {
+        let converted = format::parse(&format::write(&net, format).unwrap().bytes, "converted", None).unwrap();
+        assert_eq!(answers(&converted, &[DiInterface], &Options::default())[0].holds, Some(true), "{format:?}");
+    }
+}
+
+#[test]
 fn a_signals_name_in_an_expression_means_that_it_is_high() {
     let mut verdicts = BTreeSet::new();
     for_each_model(600, |seed, model, is_safe| {

@@ -94,6 +94,32 @@ impl Draft {
         }
     }
 
+    /// Adds dummies at some place: a way back to it, a fork and a join, or a way to any other place.
+    fn hide_steps(&mut self, rng: &mut Rng) {
+        let [place, other] = [(); 2].map(|()| rng.usize(..self.marked.len()));
+        match rng.u8(..4) {
+            0 => _ = self.transition("d", place, other),
+            1 => {
+                let [left, left_end, right] = [(); 3].map(|()| self.place(false));
+                let fork = self.transition("d", place, left);
+                self.transition("d", left, left_end);
+                let join = self.transition("d", left_end, if rng.u8(..3) == 0 { other } else { place });
+                self.transitions[fork].2.push(right);
+                self.transitions[join].1.push(right);
+            }
+            _ => {
+                let aside = self.place(false);
+                self.transition("d", place, aside);
+                self.transition("d", aside, place);
+                // An edge may then be left to the far side of the loop.
+                let taker = self.transitions.iter_mut().find(|(_, inputs, _)| inputs[0] == place);
+                if let Some((_, inputs, _)) = taker.filter(|_| rng.bool()) {
+                    inputs[0] = aside;
+                }
+            }
+        }
+    }
+
     /// Two handshakes whose grants share a place, which is given back when the request or the grant falls.
     fn arbiter(&mut self, rng: &mut Rng) -> usize {
         let mutex = self.place(true);
@@ -170,6 +196,9 @@ impl Stg {
         } else {
             for signals in [0, 1, 2, 3][..rng.usize(1..5)].chunks(rng.usize(1..4)) {
                 draft.process(signals, seed.is_multiple_of(5), &mut rng);
+            }
+            for _ in 0..if seed.is_multiple_of(10) { rng.usize(..3) } else { 0 } {
+                draft.hide_steps(&mut rng);
             }
             free.extend(0..draft.transitions.len());
         }

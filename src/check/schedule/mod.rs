@@ -25,8 +25,10 @@ use step::Step;
 
 const FIRST_TURN: Duration = Duration::from_millis(10);
 const HEAD_START: Duration = Duration::from_millis(400);
-/// More head start for a net that was made to be unfolded: one with variables, or a pinned BNN.
-const HEAD_START_PER_ARC: Duration = Duration::from_micros(100);
+/// More head start for a large net, on which every other method takes about this long just to set up.
+const HEAD_START_PER_ARC: Duration = Duration::from_micros(8);
+/// The same for a net that was made to be unfolded: one with variables, or a pinned BNN.
+const HEAD_START_PER_ARC_WITH_VARIABLES: Duration = Duration::from_micros(100);
 /// So much time goes to one turn at a time.
 const SEQUENTIAL_TIME: Duration = Duration::from_millis(150);
 
@@ -40,7 +42,12 @@ pub(super) struct Schedule<'a> {
     head_start: Option<Duration>,
     /// How much longer the turns are taken one at a time.
     sequential_time: Duration,
+    /// The limit that has ended it, where other schedules go on.
+    given_up: Option<Stop>,
 }
+
+/// What is called with the targets after each turn.
+pub(super) type Watcher<'a> = &'a (dyn Fn(&Targets) + Sync);
 
 impl<'a> Schedule<'a> {
     pub fn new(net: Cow<'a, Net>, options: &Options) -> Self {
@@ -48,7 +55,7 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn of(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
-        let per_arc = if net.variables().is_empty() { Duration::ZERO } else { HEAD_START_PER_ARC };
+        let per_arc = if net.variables().is_empty() { HEAD_START_PER_ARC } else { HEAD_START_PER_ARC_WITH_VARIABLES };
         let head_start = HEAD_START + per_arc.saturating_mul(net.arc_count().try_into().unwrap_or(u32::MAX));
         Self { head_start: Some(head_start), ..Self::with_steps(methods, !options.unfolding.plain, net, options) }
     }
@@ -71,6 +78,7 @@ impl<'a> Schedule<'a> {
             turn: FIRST_TURN,
             head_start: None,
             sequential_time: SEQUENTIAL_TIME,
+            given_up: None,
         }
     }
 
@@ -90,15 +98,23 @@ impl<'a> Schedule<'a> {
 
     /// Whether everything is settled, or no method can do more.
     pub fn is_over(&self) -> bool {
-        !self.slots.iter().any(|slot| slot.is_worth_waiting_for(&self.targets))
+        self.given_up.is_some() || !self.slots.iter().any(|slot| slot.is_worth_waiting_for(&self.targets))
+    }
+
+    pub fn give_up(&mut self, stop: Stop) {
+        self.given_up = Some(stop);
     }
 
     /// Gives each method a turn. If `limits` end the round early, the next call goes on from there.
     pub fn round(&mut self, limits: &Limits) -> Result<(), Stop> {
+        self.round_watched(limits, &|_| {})
+    }
+
+    pub fn round_watched(&mut self, limits: &Limits, after_turn: Watcher) -> Result<(), Stop> {
         let Self { net, targets, options, slots, .. } = self;
         let share = limits.time_left().map_or(Duration::MAX, |left| (left / 12).max(FIRST_TURN));
 
-        let round = Round { net, unit: self.turn.min(share), options };
+        let round = Round { net, unit: self.turn.min(share), options, after_turn };
         let threads = options.unfolding.threads.get();
         while self.next < slots.len() && !targets.is_done() {
             limits.check()?;
@@ -114,6 +130,7 @@ impl<'a> Schedule<'a> {
             if let Some(length) = slot.prepare(net, targets, round.unit, options) {
                 let head_start = self.head_start.take().map(|head_start| head_start.min(share.saturating_mul(6)));
                 slot.turn(net, targets, head_start.unwrap_or(length), limits)?;
+                after_turn(targets);
             }
             self.sequential_time = self.sequential_time.saturating_sub(began.elapsed());
         }
@@ -124,12 +141,13 @@ impl<'a> Schedule<'a> {
 
     /// Why something is still open, what was tried, and what the user could do.
     pub fn reason_for_unknown(&self, stop: Option<Stop>) -> String {
+        let stop = self.given_up.or(stop);
         let events = counted(self.targets.prefix.map_or(0, |prefix| prefix.size.events), "event");
         let is_unsafe = self.targets.is_safe() == Some(false);
         let cause = match (stop, is_unsafe) {
             (Some(stop), false) => format!("{stop} after {events}"),
             (Some(stop), true) => format!("the net is not 1-safe, and the search was {stop}"),
-            (None, true) => "the net is not 1-safe".into(),
+            (None, true) => "the net is not 1-safe, and no method could settle it".into(),
             (None, false) => "no method could settle it".into(),
         };
         let mut tried: Vec<_> =
@@ -139,10 +157,11 @@ impl<'a> Schedule<'a> {
         let tried = Some(listed(tried, usize::MAX)).filter(|tried| !tried.is_empty()).unwrap_or("nothing yet".into());
         let advice = match stop {
             _ if self.options.unfolding.plain => "without --plain, more methods are tried",
-            None if is_unsafe => "--check safe shows the run to a second token",
             Some(Stop::Interrupted) => "let it run longer",
             Some(_) => "raise the limit, or ask fewer questions at once",
-            None => "allow more methods",
+            None if is_unsafe => "--check safe shows the run to a second token",
+            None if self.options.is_restricted() => "allow more methods",
+            None => "a question about fewer places may be easier",
         };
         format!("{cause}; tried {tried}; {advice}")
     }

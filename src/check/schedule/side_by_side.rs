@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::Watcher;
 use super::slot::Slot;
 use crate::check::options::Options;
 use crate::limits::{Limits, Stop};
@@ -23,6 +24,7 @@ pub(super) struct Round<'a> {
     /// The length of a turn of weight 1.
     pub unit: Duration,
     pub options: &'a Options,
+    pub after_turn: Watcher<'a>,
 }
 
 struct Progress<'a> {
@@ -124,6 +126,7 @@ impl<'a> Workers<'a> {
     fn hand_back(&self, slot: &Slot, copy: Targets, outcome: Result<(), Stop>) -> MutexGuard<'_, Progress<'a>> {
         let mut progress = self.progress();
         progress.targets.merge(copy, slot.step.method());
+        (self.round.after_turn)(progress.targets);
         progress.stop = progress.stop.or(outcome.err());
         if progress.stop.is_some() || progress.targets.is_done() {
             self.recall.store(true, Relaxed);

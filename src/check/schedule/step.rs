@@ -1,6 +1,6 @@
 //! The strategies that the methods consist of, and when each is of use.
 
-use super::nested::{RankingSchedules, ReducedSchedules};
+use super::nested::{RankingSchedules, ReducedSchedules, WaysHomeSchedules};
 use crate::check::options::Options;
 use crate::claim::Method;
 use crate::method::{
@@ -19,13 +19,22 @@ pub(super) enum Step {
     PlannedRuns,
     SiphonRuns,
     Commoner,
+    WaysHome,
 }
 
 impl Step {
     pub fn all_of(method: Method) -> impl Iterator<Item = Self> {
-        [Self::Main(method), Self::BinaryPrefix, Self::LoopRuns, Self::PlannedRuns, Self::SiphonRuns, Self::Commoner]
-            .into_iter()
-            .filter(move |step| step.method() == method)
+        [
+            Self::Main(method),
+            Self::BinaryPrefix,
+            Self::LoopRuns,
+            Self::PlannedRuns,
+            Self::SiphonRuns,
+            Self::Commoner,
+            Self::WaysHome,
+        ]
+        .into_iter()
+        .filter(move |step| step.method() == method)
     }
 
     pub fn method(self) -> Method {
@@ -35,6 +44,7 @@ impl Step {
             Self::LoopRuns => Method::RandomRun,
             Self::PlannedRuns => Method::DirectedRun,
             Self::SiphonRuns | Self::Commoner => Method::Invariants,
+            Self::WaysHome => Method::Ranking,
         }
     }
 
@@ -47,9 +57,9 @@ impl Step {
             Self::BinaryPrefix => !targets.is_done() && targets.is_safe() != Some(true),
             Self::Main(Method::Coverability) => targets.awaits_reachability() && targets.is_safe() != Some(true),
             Self::Main(_) | Self::PlannedRuns => targets.awaits_reachability(),
-            Self::Commoner => is_open(|claim| *claim == Recurrence::Live),
+            Self::WaysHome => targets.is_safe() != Some(true) && is_open(|claim| matches!(claim, Recurrence::Home(_))),
             Self::LoopRuns => targets.awaits_pumps() || is_open(|claim| matches!(claim, Recurrence::NoLivelock(_))),
-            Self::SiphonRuns => is_open(|claim| !matches!(claim, Recurrence::NoLivelock(_))),
+            Self::SiphonRuns | Self::Commoner => is_open(|claim| !matches!(claim, Recurrence::NoLivelock(_))),
         }
     }
 
@@ -70,6 +80,7 @@ impl Step {
             Self::Main(Method::Coverability) => Box::new(Coverability::new(net, targets)),
             Self::BinaryPrefix => Box::new(BinaryPrefix::new(&options.unfolding)),
             Self::Commoner => Box::new(Commoner::new(net)),
+            Self::WaysHome => Box::new(WaysHomeSchedules::new(net, targets, options)),
             Self::LoopRuns => Box::new(LoopRuns::new(net)),
             Self::PlannedRuns => Box::new(PlannedRuns::new(net, targets)),
             Self::SiphonRuns => Box::new(SiphonRuns::new(net, targets)),

@@ -60,7 +60,7 @@ fn the_answers_are_those_of_a_state_search_for_any_number_of_threads() {
         let mut methods = Options::default().methods_for(&net);
         rng.shuffle(&mut methods);
         let options = options(methods, rng.usize(2..6));
-        let answers = answer(&net, &queries, &mut side_by_side(&net, &options), &options).answers;
+        let answers = answer(&net, &queries, &mut side_by_side(&net, &options), &options, None).answers;
         for (got, expected) in answers.iter().zip(&expected) {
             assert!(expected.holds.is_some(), "seed {seed}");
             assert_eq!((got.holds, got.bound), (expected.holds, expected.bound), "seed {seed}");
@@ -77,7 +77,7 @@ fn a_proof_on_one_thread_ends_an_endless_turn_on_the_other() {
     let net = ring(2);
     let options = options(vec![Method::RandomRun, Method::StateSearch], 2);
     let mut schedule = Schedule { turn: Duration::MAX, ..side_by_side(&net, &options) };
-    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options).answers;
+    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options, None).answers;
     assert_eq!((answers[0].holds, answers[0].method), (Some(true), Some(Method::StateSearch)));
 }
 
@@ -87,6 +87,6 @@ fn a_stop_for_good_ends_the_turns_of_all_threads() {
     let mut options = options(vec![Method::RandomRun, Method::Prefix], 2);
     options.unfolding.limits = Limits::default().max_events(1);
     let mut schedule = Schedule { turn: Duration::MAX, ..side_by_side(&net, &options) };
-    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options).answers;
+    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options, None).answers;
     assert!(answers[0].holds.is_none() && answers[0].explanation.contains("--max-events 1"), "{answers:?}");
 }

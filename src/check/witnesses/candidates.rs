@@ -195,3 +195,26 @@ impl<'a> Candidates<'a> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::borrow::Cow;
+
+    use super::*;
+    use crate::check::{Answer, Query, Wanted, check};
+    use crate::claim::{Claim, Formula};
+
+    #[test]
+    fn a_proposal_that_is_not_confirmed_keeps_a_longer_witness_from_being_called_shortest() {
+        let net = crate::format::parse(b"pl a (1) tr first a -> b tr second b -> c", "chain.net", None).unwrap();
+        let options = Options::default();
+        let longer = check(&net, &[Query::reach(&net, "c").unwrap()], &options).answers.remove(0);
+        let formula = !Formula::Marked(net.place_named("a").unwrap());
+        let claim = Claim::Reach(formula.clone());
+        let mut list = Shortlist::new(&net, &claim, &longer, Wanted { shortest: true, ..Wanted::default() }).unwrap();
+        let explain = Box::new(|_: &_, _| vec![Answer::unconfirmed()]);
+        let family = Family { net: Cow::Borrowed(&net), formula, condition: Condition::Nothing, explain };
+        search(vec![family], &mut list, &options).unwrap();
+        assert!(!list.is_settled());
+    }
+}

@@ -49,11 +49,9 @@ impl Future {
     }
 
     fn ask(&mut self, marking: &Marking, claim: Claim, limits: &Limits) -> Answer {
-        let tokens = marking.marked().map(|place| Some((place, u32::try_from(marking.tokens(place)).ok()?)));
-        let Some(tokens) = tokens.collect::<Option<Vec<_>>>() else {
+        if !self.moved.start_from(marking) {
             return Answer::unknown("a place has too many tokens to start from".into());
-        };
-        self.moved.set_initial_marking(tokens);
+        }
         self.options.unfolding.limits = limits.clone();
         check_claim(&self.moved, claim, &self.options)
     }

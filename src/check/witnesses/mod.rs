@@ -52,6 +52,14 @@ pub struct Witnesses {
     pub explanation: String,
 }
 
+impl Witnesses {
+    /// The one that `answer` has, if any, where the search for others was given up.
+    pub(crate) fn only(answer: &Answer, stop: Stop) -> Option<Self> {
+        let answers = answer.trace.as_ref().map(|_| vec![answer.clone()])?;
+        Some(Self { answers, is_shortest: false, are_all: false, explanation: stop.to_string() })
+    }
+}
+
 /// For each of the `answers` that [`super::check`] gave to `queries`, its witnesses if it has a run.
 ///
 /// The claims share the time that is left. Without a timeout, each gets 30 seconds.

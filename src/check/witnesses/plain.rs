@@ -10,6 +10,7 @@ use super::future::Future;
 use crate::check::question::{ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
 use crate::check::{Options, check_claim};
 use crate::claim::{Answer, Bound, Claim, Formula, Monitor, SignalProperty, Unsoundness, breaks_order};
+use crate::limits::Limits;
 use crate::method::LoopSearch;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 use crate::stg::{Product, Violations};
@@ -56,7 +57,7 @@ pub(super) fn families<'a>(
         }
         (Claim::Progress(watched, end), ..) => return lack_of_progress(net, watched, end, answer, options),
         (Claim::Precedes(a, b), ..) => broken_order(net, a.clone(), b.clone(), answer),
-        (Claim::Signals(property), ..) => return Vec::from_iter(bad_edges(net, *property)),
+        (Claim::Signals(property), ..) => return Vec::from_iter(bad_edges(net, *property, &options.unfolding.limits)),
         (Claim::NoDeadTransitions | Claim::Configuration { .. }, ..) => return Vec::new(),
     };
     vec![family]
@@ -130,15 +131,15 @@ fn broken_order<'a>(net: &Net, a: Vec<TransitionId>, b: Vec<TransitionId>, answe
     })
 }
 
-fn bad_edges(stg: &Net, property: SignalProperty) -> Option<Family<'_>> {
+fn bad_edges<'a>(stg: &'a Net, property: SignalProperty, limits: &Limits) -> Option<Family<'a>> {
     if property == SignalProperty::OutputDeterminacy {
-        let (product, paired) = Product::new(stg).ok()?;
+        let (product, paired) = Product::new(stg, limits).ok()?;
         let goal = product.goal.clone();
         return Some(Family::reaching(Cow::Owned(paired), goal, move |found| {
             product.explained(stg, found.into_answer())
         }));
     }
-    let violations = Violations::of(stg, property).ok()?;
-    let formula = violations.formula();
+    let violations = Violations::of(stg, property);
+    let formula = violations.formula(stg, limits).ok()?;
     Some(Family::reaching(Cow::Borrowed(stg), formula, move |found| violations.explained(stg, found.into_answer())))
 }

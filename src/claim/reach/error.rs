@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::claim::answer::Undecided;
 use crate::claim::error::with_caret;
 use crate::format::line_at;
 
@@ -22,6 +23,14 @@ pub(crate) enum Halt {
     Failed(Error),
     /// It is about events, conditions or initial values, or looks through dummies.
     NeedsPrefix,
+    /// It is well formed, but a limit has come.
+    Undecided(Undecided),
+}
+
+impl From<Undecided> for Halt {
+    fn from(undecided: Undecided) -> Self {
+        Self::Undecided(undecided)
+    }
 }
 
 impl From<Error> for Halt {

@@ -1,27 +1,37 @@
 //! Evaluating a well-typed predicate. All is computed but what depends on the configuration, which becomes a formula.
 
 use super::error::{Error, Halt, Span};
-use super::logic::{Logic, Truth};
 use super::nodes::{Nodes, Subject};
 use super::operators::Operators;
 use super::syntax::{Binary, Expression, Form, Iteration, Pattern, Quantifier, Range};
 use super::value::{DEPENDS_ON_STATE, Value, apply};
+use crate::claim::answer::Undecided;
 use crate::claim::formula::Formula;
+use crate::claim::logic::{Logic, Truth};
+use crate::limits::Limits;
 
 /// About a second, and at most a gigabyte.
 const MOST_STEPS: usize = 40_000_000;
 const STEPS_PER_TERM: usize = 3;
+const STEPS_BETWEEN_LIMIT_CHECKS: usize = 1 << 14;
 
 struct Expansion<'a> {
     operators: Operators<'a>,
     /// A `fail` that is bound to a name fails where the name is used.
     scope: Vec<Result<Value, Halt>>,
+    has_prefix: bool,
+    next_limit_check: usize,
 }
 
-pub(super) fn expand(predicate: &Expression, subject: Subject) -> Result<Formula, Halt> {
-    let mut expansion = Expansion { operators: Operators::new(subject, Nodes::new(subject)), scope: Vec::new() };
+pub(super) fn expand(predicate: &Expression, subject: Subject, limits: &Limits) -> Result<Formula, Halt> {
+    let mut expansion = Expansion {
+        operators: Operators::new(subject, Nodes::new(subject), limits),
+        scope: Vec::new(),
+        has_prefix: subject.prefix.is_some(),
+        next_limit_check: 0,
+    };
     let truth = expansion.truth(predicate)?;
-    Ok(expansion.operators.logic.formula(truth).map_err(|cause| Error::at(&predicate.span, cause))?)
+    Ok(expansion.operators.logic.formula(truth))
 }
 
 impl Expansion<'_> {
@@ -29,11 +39,17 @@ impl Expansion<'_> {
         &mut self.operators.logic
     }
 
-    fn spend(&mut self, steps: usize, span: &Span) -> Result<(), Error> {
+    fn spend(&mut self, steps: usize, span: &Span) -> Result<(), Halt> {
         self.operators.steps += steps;
-        if self.operators.steps + STEPS_PER_TERM * self.operators.logic.len() > MOST_STEPS {
-            let millions = MOST_STEPS / 1_000_000;
-            return Err(Error::at(span, format!("expanding it takes more steps than the limit of {millions} million")));
+        let spent = self.operators.steps + STEPS_PER_TERM * self.operators.logic.len();
+        if spent > MOST_STEPS {
+            let cause = format!("expanding it takes more steps than the limit of {} million", MOST_STEPS / 1_000_000);
+            // The size of a prefix is no fault of the predicate.
+            return Err(if self.has_prefix { Undecided::Because(cause).into() } else { Error::at(span, cause).into() });
+        }
+        if spent >= self.next_limit_check {
+            self.next_limit_check = spent + STEPS_BETWEEN_LIMIT_CHECKS;
+            self.operators.limits.check().map_err(Undecided::Stopped)?;
         }
         Ok(())
     }

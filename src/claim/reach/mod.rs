@@ -4,7 +4,6 @@
 mod assertion;
 mod error;
 mod expand;
-mod logic;
 mod nodes;
 mod operators;
 mod parser;
@@ -18,6 +17,7 @@ pub(crate) use error::{Error, Halt};
 pub(crate) use nodes::{Enabledness, Subject};
 
 use super::formula::Formula;
+use crate::limits::Limits;
 use syntax::Expression;
 
 /// A well-typed Boolean expression.
@@ -40,7 +40,7 @@ impl Predicate {
     }
 
     /// The formula may name [`super::Observables`].
-    pub fn expand(&self, subject: Subject) -> Result<Formula, Halt> {
-        expand::expand(&self.expression, subject)
+    pub fn expand(&self, subject: Subject, limits: &Limits) -> Result<Formula, Halt> {
+        expand::expand(&self.expression, subject, limits)
     }
 }

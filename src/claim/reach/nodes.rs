@@ -69,11 +69,10 @@ impl<'a> Nodes<'a> {
             label_of.push(own);
         }
         let occurrences = prefix.map(|coded| {
-            let events = coded.prefix.events().map(move |event| (coded.transition(event), event));
             let conditions = coded.prefix.conditions().filter_map(move |id| Some((coded.place(id)?, id)));
             Occurrences {
                 coded,
-                events: Lists::grouped(net.transitions().len(), events),
+                events: coded.events_by_transition(),
                 conditions: Lists::grouped(net.places().len(), conditions),
                 consumers: coded.prefix.consumers(),
             }

@@ -1,14 +1,16 @@
 //! The prefix operators, on operands of the types that they take.
 
 use super::error::{Error, Halt, Span};
-use super::logic::{Logic, Truth};
 use super::nodes::{Enabledness, Nodes, Subject};
 use super::syntax::{Binary, Collection, Sort, Unary};
 use super::value::{DEPENDS_ON_STATE, Value, apply};
-use crate::claim::dummies::ways_to_enable;
+use crate::claim::dummies::Dummies;
+use crate::claim::extensions::Extensions;
 use crate::claim::formula::Formula;
+use crate::claim::logic::{Logic, Truth};
 use crate::claim::observables::Observables;
 use crate::hash::Map;
+use crate::limits::Limits;
 use crate::net::{Direction, Net, TransitionId};
 use crate::prefix::EventId;
 
@@ -18,27 +20,34 @@ const STEPS_PER_PATTERN_CHARACTER: usize = 50;
 pub(super) struct Operators<'a> {
     net: &'a Net,
     nodes: Nodes<'a>,
-    looks_through_dummies: bool,
+    /// There are none unless `@` looks through some.
+    dummies: Option<Dummies<'a>>,
+    pub limits: &'a Limits,
     pub logic: Logic,
     /// The work so far, beside making terms.
     pub steps: usize,
     collections: Vec<(Collection, Value)>,
     enabled: Map<TransitionId, Truth>,
-    /// What `@` means for each event, from the first, as far as it is known.
-    extends: Vec<Truth>,
+    /// There are some if there is a prefix.
+    extensions: Option<Extensions<'a>>,
+    /// That a transition is enabled only by way of a cut-off, so that none of its events extends the configuration.
+    enabled_beyond_prefix: Map<TransitionId, Truth>,
 }
 
 impl<'a> Operators<'a> {
-    pub fn new(Subject { net, enabledness, .. }: Subject<'a>, nodes: Nodes<'a>) -> Self {
+    pub fn new(Subject { net, enabledness, prefix }: Subject<'a>, nodes: Nodes<'a>, limits: &'a Limits) -> Self {
+        let looks_through_dummies = enabledness == Enabledness::ThroughDummies && net.dummies().next().is_some();
         Self {
             net,
             nodes,
-            looks_through_dummies: enabledness == Enabledness::ThroughDummies && net.dummies().next().is_some(),
+            dummies: looks_through_dummies.then(|| Dummies::of(net)),
+            limits,
             logic: Logic::default(),
             steps: 0,
             collections: Vec::new(),
             enabled: Map::default(),
-            extends: Vec::new(),
+            extensions: prefix.map(|coded| Extensions::new(coded, looks_through_dummies)),
+            enabled_beyond_prefix: Map::default(),
         }
     }
 
@@ -73,9 +82,9 @@ impl<'a> Operators<'a> {
             (Unary::Post, _) => self.nodes.postset(operand)?,
             (Unary::Triggers, _) => self.triggers(operand)?,
             (Unary::Holds, _) => Value::Boolean(self.holds(operand)),
-            (Unary::Enabled, _) => Value::Boolean(self.is_enabled(operand, span)?),
+            (Unary::Enabled, _) => Value::Boolean(self.is_enabled(operand)?),
             (Unary::Next, _) => {
-                let value_and_change = [self.holds(operand), self.is_enabled(operand, span)?];
+                let value_and_change = [self.holds(operand), self.is_enabled(operand)?];
                 Value::Boolean(self.logic.odd(&value_and_change))
             }
             (Unary::Not, &Value::Boolean(truth)) => Value::Boolean(self.logic.not(truth)),
@@ -134,47 +143,50 @@ impl<'a> Operators<'a> {
         place.map_or(Truth::Constant(false), |place| self.logic.atom(Formula::Marked(place)))
     }
 
-    fn is_enabled(&mut self, node: &Value, span: &Span) -> Result<Truth, Halt> {
+    fn is_enabled(&mut self, node: &Value) -> Result<Truth, Halt> {
         if let Value::Event(event) = *node {
-            return self.extends(event, span);
+            return self.event_is_enabled(event);
         }
         let mut ways = Vec::new();
         for transition in self.nodes.transitions(node)? {
-            self.steps += 1;
-            if !self.enabled.contains_key(&transition) {
-                let formula = if self.looks_through_dummies {
-                    // The ways are those of a safe net, which a complete prefix shows it to be.
-                    self.nodes.coded()?;
-                    let ways = ways_to_enable(self.net, transition).map_err(|cause| Error::at(span, cause))?;
-                    Formula::Any(ways.iter().map(|way| way.formula()).collect())
-                } else {
-                    Formula::Enabled(transition)
-                };
-                let truth = self.logic.atom(formula);
-                self.enabled.insert(transition, truth);
-            }
-            ways.push(self.enabled[&transition]);
+            ways.push(self.transition_is_enabled(transition)?);
         }
         Ok(self.logic.any(&ways))
     }
 
-    /// Each input of `event` is in the cut, or comes from a dummy of which the same is true.
-    fn extends(&mut self, event: EventId, span: &Span) -> Result<Truth, Halt> {
+    fn transition_is_enabled(&mut self, transition: TransitionId) -> Result<Truth, Halt> {
+        self.steps += 1;
+        if let Some(&known) = self.enabled.get(&transition) {
+            return Ok(known);
+        }
+        let truth = match &self.dummies {
+            None => self.logic.atom(Formula::Enabled(transition)),
+            Some(_) if self.nodes.coded()?.spares_dummies => self.some_event_extends(transition)?,
+            // That there is a complete prefix shows the net to be safe.
+            Some(dummies) => self.logic.atom(dummies.enabling(&[transition], self.limits)?),
+        };
+        self.enabled.insert(transition, truth);
+        Ok(truth)
+    }
+
+    /// Where some dummies are cut-offs, the way to a transition can pass a cut-off. The event that would occur is then not in
+    /// the prefix, and all that are stand in for it.
+    fn event_is_enabled(&mut self, event: EventId) -> Result<Truth, Halt> {
         let coded = self.nodes.coded()?;
-        if self.looks_through_dummies && !coded.spares_dummies {
-            return Err(Error::at(span, "`@` of an event cannot look through dummies that may loop").into());
+        let extends = self.extensions.as_mut().ok_or(Halt::NeedsPrefix)?.by_event(event, &mut self.logic);
+        if self.dummies.is_none() || coded.spares_dummies {
+            return Ok(extends);
         }
-        for next in coded.prefix.events().take(event.index()).skip(self.extends.len()) {
-            let mut inputs = Vec::new();
-            for &input in coded.prefix.preset(next) {
-                let is_dummy = |&producer: &EventId| self.net.transition(coded.transition(producer)).edge.is_none();
-                let dummy = coded.prefix.producer(input).filter(is_dummy).filter(|_| self.looks_through_dummies);
-                let after_dummy = dummy.map_or(Truth::Constant(false), |dummy| self.extends[dummy.index() - 1]);
-                let in_cut = self.holds(&Value::Condition(input));
-                inputs.push(self.logic.any(&[in_cut, after_dummy]));
-            }
-            self.extends.push(self.logic.all(&inputs));
+        let transition = coded.transition(event);
+        if !self.enabled_beyond_prefix.contains_key(&transition) {
+            let within_prefix = self.some_event_extends(transition)?;
+            let parts = [self.transition_is_enabled(transition)?, self.logic.not(within_prefix)];
+            self.enabled_beyond_prefix.insert(transition, self.logic.all(&parts));
         }
-        Ok(self.extends[event.index() - 1])
+        Ok(self.logic.any(&[extends, self.enabled_beyond_prefix[&transition]]))
+    }
+
+    fn some_event_extends(&mut self, transition: TransitionId) -> Result<Truth, Halt> {
+        Ok(self.extensions.as_mut().ok_or(Halt::NeedsPrefix)?.by_transition(transition, &mut self.logic))
     }
 }

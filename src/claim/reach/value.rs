@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::logic::Truth;
 use super::syntax::Binary;
+use crate::claim::logic::Truth;
 use crate::id::id_type;
 use crate::net::{PlaceId, TransitionId};
 use crate::prefix::{ConditionId, EventId};

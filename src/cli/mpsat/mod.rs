@@ -8,7 +8,9 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use super::context::Context;
+use super::files::Files;
 use super::status::{Failure, Status};
+use super::watchdog;
 use crate::format;
 use crate::report::{mpsat, printable};
 use call::{Call, Mode};
@@ -18,14 +20,21 @@ use solve::{Question, solve};
 pub(super) fn run(arguments: impl Iterator<Item = OsString>) -> Status {
     let outcome =
         Call::parse(arguments).map_err(Failure::from).and_then(|call| answer(&Context::new(&call.common), &call));
-    outcome.unwrap_or_else(|failure| {
-        let (status, message) = failure.ending();
-        _ = writeln!(std::io::stderr(), "Error: {}", printable(&message));
-        status
-    })
+    outcome.unwrap_or_else(fail)
+}
+
+fn fail(failure: Failure) -> Status {
+    let (status, message) = failure.ending();
+    _ = writeln!(std::io::stderr(), "Error: {}", printable(&message));
+    status
 }
 
 fn answer(context: &Context, call: &Call) -> Result<Status, Failure> {
+    let mut inputs = Vec::from_iter(call.input.as_deref().map(|path| ("the net", path)));
+    if let Mode::Predicate(_, path) = &call.mode {
+        inputs.push(("the predicate", path));
+    }
+    Files::new(&inputs, call.output.as_deref().map(|path| ("the output", path)).as_slice())?;
     let question = Question::of(&call.mode, context)?;
     let path = match &call.input {
         None if call.only_syntax => return Ok(Status::Holds),
@@ -41,7 +50,12 @@ fn answer(context: &Context, call: &Call) -> Result<Status, Failure> {
     if !sources.is_empty() {
         return Err(mpsat::empty_presets(net, &sources).into());
     }
-    let solutions = solve(context, net, &question, call)?;
+    let solutions = watchdog::within_limits(
+        context.limits(),
+        watchdog::GRACE,
+        |stop| fail(stop.into()),
+        || solve(context, net, &question, call),
+    )?;
     if call.only_syntax {
         return Ok(Status::Holds);
     }

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::call::{Call, Language, Mode, Wanted};
-use crate::check::{Answer, Query, check};
-use crate::claim::{Claim, CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, ways_to_enable};
+use crate::check::{self, Answer, Query, check};
+use crate::claim::{Claim, CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, Undecided};
 use crate::cli::context::Context;
 use crate::cli::status::{Failure, Status};
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
 use crate::net::{Net, TransitionId};
 use crate::report::mpsat::{self, Found};
 use crate::stg::{self, Case, CodedUnfolding, Coding, Defect, Search, Solution};
@@ -16,6 +16,8 @@ use crate::stg::{self, Case, CodedUnfolding, Coding, Defect, Search, Solution};
 const TIME_TO_UNFOLD: Duration = Duration::from_secs(3);
 /// How long a solution is shortened. Workcraft asks for the shortest by default.
 const TIME_TO_SHORTEN: Duration = Duration::from_secs(10);
+/// How long the dummies are followed from the end of one solution.
+const TIME_FOR_CONTINUATIONS: Duration = Duration::from_secs(5);
 
 pub(super) enum Question {
     /// Only whether the net unfolds.
@@ -50,15 +52,16 @@ impl Question {
     }
 
     /// None if it needs a prefix and has none, or is about two configurations.
-    fn formula(&self, net: &Net, prefix: Option<CodedPrefix>) -> Result<Option<Formula>, Failure> {
+    fn formula(&self, net: &Net, prefix: Option<CodedPrefix>, limits: &Limits) -> Result<Option<Formula>, Failure> {
         match self {
             Self::Nothing => Ok(Some(Formula::FALSE)),
             Self::Deadlock => Ok(Some(Formula::Deadlock)),
             Self::Coding(_) => Ok(None),
             Self::Predicate(predicate, _) => {
-                match predicate.expand(Subject { net, enabledness: self.enabledness(), prefix }) {
+                match predicate.expand(Subject { net, enabledness: self.enabledness(), prefix }, limits) {
                     Ok(formula) => Ok(Some(formula)),
                     Err(Halt::NeedsPrefix) => Ok(None),
+                    Err(Halt::Undecided(undecided)) => Err(undecided.into()),
                     Err(Halt::Failed(error)) => Err(error.cause.into()),
                     Err(Halt::Error(error)) => Err(mpsat::syntax_error(&error, &predicate.text).into()),
                 }
@@ -76,6 +79,15 @@ impl From<stg::Failure> for Failure {
     }
 }
 
+impl From<Undecided> for Failure {
+    fn from(undecided: Undecided) -> Self {
+        match undecided {
+            Undecided::Stopped(stop) => stop.into(),
+            Undecided::Because(reason) => unknown(reason),
+        }
+    }
+}
+
 fn unknown(reason: String) -> Failure {
     Failure::NotFound(Status::Unknown, format!("the answer is unknown: {reason}"))
 }
@@ -83,36 +95,35 @@ fn unknown(reason: String) -> Failure {
 pub(super) fn solve(context: &Context, net: &Net, question: &Question, call: &Call) -> Result<Vec<Found>, Failure> {
     let limits = context.limits();
     let through_dummies = question.enabledness() == Enabledness::ThroughDummies;
-    let mut unfolding = CodedUnfolding::new(net, through_dummies, &context.options.unfolding);
+    let mut unfolding = CodedUnfolding::new(
+        net,
+        through_dummies || matches!(question, Question::Coding(_)),
+        &context.options.unfolding,
+    );
     if !net.has_signals()
         && !through_dummies
         && !call.only_syntax
-        && let Some(formula) = question.formula(net, None)?
+        && let Some(formula) = question.formula(net, None, limits)?
         && unfolding.finish(&limits.turn(TIME_TO_UNFOLD)).err() == Some(Stop::Turn)
     {
         drop(unfolding);
         return by_other_methods(context, net, formula, call.wanted);
     }
     let coded = unfolding.finish(limits)?.map_err(|defect| mpsat::defect(net, defect))?;
-    let formula = question.formula(net, Some(coded))?;
+    for signal in coded.dead_signals() {
+        context.warn("Warning", &mpsat::dead_signal(net, signal));
+    }
+    let formula = question.formula(net, Some(coded), limits)?;
     if call.only_syntax || matches!(question, Question::Nothing) {
         return Ok(Vec::new());
     }
     let solutions = match (question, formula) {
         (Question::Coding(coding), _) => {
-            wanted_of(context, coded, coding.search(coded, coding.cases(net).map_err(unknown)?, limits)?, call.wanted)?
+            wanted_of(context, coded, coding.search(coded, coding.cases(coded, limits)?, limits)?, call.wanted)?
         }
         (Question::Predicate(_, Language::ReachWithoutLastDummies), Some(formula)) => {
-            let restricted = Formula::All(vec![formula.clone(), coded.no_dummy_is_last()]);
-            let solutions =
-                wanted_of(context, coded, Search::for_one(coded, Case::only(restricted), limits)?, call.wanted)?;
-            if solutions.is_empty()
-                && !coded.spares_dummies
-                && Search::for_one(coded, Case::only(formula), limits)?.find(coded, limits)?.is_some()
-            {
-                return Err(unknown("the dummies may loop, and each solution in the prefix ends in one".into()));
-            }
-            solutions
+            let restricted = Formula::All(vec![formula, coded.no_dummy_is_last()]);
+            wanted_of(context, coded, Search::for_one(coded, Case::only(restricted), limits)?, call.wanted)?
         }
         (_, formula) => {
             let formula = formula.expect("it has a prefix");
@@ -127,7 +138,7 @@ pub(super) fn solve(context: &Context, net: &Net, question: &Question, call: &Ca
             Question::Coding(Coding::Complete) => (format!("CSC conflict for signal {name}"), Vec::new()),
             Question::Coding(Coding::Normal) => (format!("Normalcy violation for signal {name}"), Vec::new()),
             Question::Coding(Coding::Unique) => ("USC conflict".into(), Vec::new()),
-            _ => (String::new(), continuations(net, &runs[0], through_dummies)?),
+            _ => (String::new(), continuations(context, net, &runs[0], through_dummies)?),
         };
         found.push(Found { message, runs, continuations });
     }
@@ -175,22 +186,28 @@ fn by_other_methods(context: &Context, net: &Net, formula: Formula, wanted: Want
     if wanted != Wanted::UpTo(1) {
         context.warn("Warning", "the prefix is too large, so there is one solution, which need not be a shortest one");
     }
-    Ok(vec![Found { message: String::new(), continuations: continuations(net, &run, false)?, runs: vec![run] }])
+    Ok(vec![Found {
+        message: String::new(),
+        continuations: continuations(context, net, &run, false)?,
+        runs: vec![run],
+    }])
 }
 
 /// Each transition that is enabled after `run`, with the dummies that lead to it if those are looked through.
-fn continuations(net: &Net, run: &[TransitionId], through_dummies: bool) -> Result<Vec<Vec<TransitionId>>, Failure> {
+fn continuations(
+    context: &Context,
+    net: &Net,
+    run: &[TransitionId],
+    through_dummies: bool,
+) -> Result<Vec<Vec<TransitionId>>, Failure> {
     let end = net.replay(run).map_err(|_| stg::Failure::Unconfirmed)?;
     if !through_dummies {
         return Ok(net.transition_ids().filter(|&id| net.enables(&end, id)).map(|id| vec![id]).collect());
     }
     let mut continuations = Vec::new();
-    for id in net.transition_ids().filter(|&id| net.transition(id).edge.is_some()) {
-        let mut runs = ways_to_enable(net, id).map_err(unknown)?.into_iter().map(|way| way.run);
-        continuations.extend(runs.find(|run| {
-            let mut marking = end.clone();
-            run.iter().all(|&step| net.fire(&mut marking, step))
-        }));
+    let limits = context.limits().turn(TIME_FOR_CONTINUATIONS);
+    if check::continuations(net, &end, &limits, &mut continuations).is_err() {
+        context.warn("Warning", "not all that dummies can enable at the end of a solution is listed");
     }
     Ok(continuations)
 }

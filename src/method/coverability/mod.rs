@@ -2,6 +2,7 @@
 
 mod tree;
 
+use super::search::is_too_wide;
 use super::strategy::{Finished, Strategy};
 use super::targets::{MaximumId, Target, Targets};
 use crate::claim::{Linear, Method};
@@ -94,7 +95,12 @@ impl Strategy for Coverability {
         while let Some(node) = self.tree.next() {
             let marking = self.tree.marking(net, node);
             self.inspect(net, targets, node, &marking);
-            for transition in net.transition_ids().filter(|&id| net.enables(&marking, id)) {
+            let enabled: Vec<_> = net.transition_ids().filter(|&id| net.enables(&marking, id)).collect();
+            if is_too_wide(marking.marked().count(), enabled.len()) {
+                self.report_unbounded(targets);
+                return Finished::because("found a node with too many children");
+            }
+            for transition in enabled {
                 targets.saw_enabled(transition, Method::Coverability);
                 for lasso in self.tree.grow(net, node, transition) {
                     targets.offer_pump(net, &lasso, &Method::Coverability.by("found in the coverability tree"));

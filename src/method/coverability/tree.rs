@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::claim::Lasso;
 use crate::hash::Set;
 use crate::id::{Id, IdVec, id_type};
-use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId};
+use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId, tokens_on};
 
 id_type!(pub(super) NodeId);
 
@@ -45,14 +45,8 @@ pub(super) struct Tree {
     inhibiting: Vec<PlaceId>,
 }
 
-fn tokens_on(tokens: &[(PlaceId, u64)], place: PlaceId) -> u64 {
-    tokens.binary_search_by_key(&place, |&(marked, _)| marked).map_or(0, |at| tokens[at].1)
-}
-
 impl Tree {
     pub fn new(net: &Net) -> Self {
-        let effects = net.transitions().flat_map(|(_, transition)| transition.effects());
-        let inhibiting = Set::from_iter(effects.filter(|effect| effect.inhibitor.is_some()).map(|effect| effect.place));
         let start = net.initial_marking();
         let tokens: Sparse = start.marked().map(|place| (place, start.tokens(place))).collect();
         Self {
@@ -60,7 +54,7 @@ impl Tree {
             nodes: vec![Node { tokens, arrival: None, accelerations: Vec::new() }].into(),
             limits: Vec::new(),
             frontier: [(0, Reverse(NodeId::new(0)))].into(),
-            inhibiting: inhibiting.into_iter().collect(),
+            inhibiting: net.inhibiting_places(),
         }
     }
 

@@ -17,8 +17,9 @@ use crate::claim::{Evidence, Linear, Method};
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
 use crate::net::{Flows, Net, TransitionId, may_fire};
+use crate::words::grouped;
 use prover::{Attempt, Progress, Prover};
-use runs::SolutionRuns;
+use runs::{LONGEST_RUN, SolutionRuns};
 
 /// A programme cannot be taken up again, so each job has its own allowance, which may outlast a turn, and grows.
 const FIRST_ALLOWANCE: Duration = Duration::from_millis(10);
@@ -170,10 +171,13 @@ impl StateEquation {
             limits.check()?;
             if self.queues.iter().all(VecDeque::is_empty) {
                 // Another method may yet raise a maximum, and so ask for a new level.
-                return if targets.open_maxima().is_empty() {
-                    Finished::because("has solutions that no run follows")
-                } else {
-                    Err(Stop::Turn)
+                return match (targets.open_maxima().is_empty(), self.runs.has_passed_over) {
+                    (false, _) => Err(Stop::Turn),
+                    (_, false) => Finished::because("found no proof, and no run to a solution"),
+                    (_, true) => Ok(Finished(format!(
+                        "has a solution of over {} firings, too many to list",
+                        grouped(LONGEST_RUN)
+                    ))),
                 };
             }
             for queue in 0..self.queues.len() {

@@ -246,3 +246,17 @@ impl Prover {
         Ok(ceiling.map(|ceiling| ceiling.try_into().unwrap_or(u64::MAX)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_split_keeps_the_nearest_count_that_firings_give() {
+        let net = crate::format::parse(b"pl a (3) tr pair a*2 ->", "pairs.net", None).unwrap();
+        let mut prover = Prover::new(&net, &net.per_transition(true), &[]);
+        let mut attempt = prover.begin(&Linear::All(Vec::new()));
+        assert!(prover.split(&mut attempt, &Solution { firings: IdVec::default(), tokens: net.per_place(0.0) }));
+        assert!(attempt.facts == [Inequality::at_least(&Vec::from_iter(net.place_ids()), 1)]);
+    }
+}

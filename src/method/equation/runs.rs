@@ -8,7 +8,7 @@ use crate::method::detector::TargetDetector;
 use crate::method::targets::{Target, Targets};
 use crate::net::{Game, Net, TransitionId};
 
-const LONGEST_RUN: f64 = 1e6;
+pub(super) const LONGEST_RUN: u64 = 10_000_000;
 /// The attempts for one solution, and the firings that they may take together.
 const ATTEMPTS: usize = 24;
 const FIRINGS_FOR_ALL_ATTEMPTS: usize = 100_000;
@@ -17,12 +17,14 @@ pub(super) struct SolutionRuns {
     game: Game,
     detector: TargetDetector,
     rng: fastrand::Rng,
+    /// Whether some solution had too many firings to follow.
+    pub has_passed_over: bool,
 }
 
 impl SolutionRuns {
     pub fn new(net: &Net, targets: &Targets) -> Self {
         let detector = TargetDetector::new(net, targets, Method::StateEquation, HOW);
-        Self { game: Game::new(net), detector, rng: fastrand::Rng::with_seed(0) }
+        Self { game: Game::new(net), detector, rng: fastrand::Rng::with_seed(0), has_passed_over: false }
     }
 
     pub fn follow(
@@ -34,7 +36,8 @@ impl SolutionRuns {
         targets: &mut Targets,
         limits: &Limits,
     ) {
-        if solution.firings.values().sum::<f64>() > LONGEST_RUN {
+        if solution.firings.values().sum::<f64>() > LONGEST_RUN as f64 {
+            self.has_passed_over = true;
             return;
         }
         self.detector.refresh(targets);

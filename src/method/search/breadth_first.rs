@@ -2,7 +2,7 @@
 //!
 //! A stubborn set only reorders a run to the formula, so the search keeps every such marking, and its distance.
 
-use super::store::{Sparse, StateId, Store, change, sparse};
+use super::store::{Sparse, StateId, Store, change, is_too_wide, sparse};
 use super::stubborn::StubbornSets;
 use crate::claim::{Evidence, Formula, Linear, Method};
 use crate::id::Id;
@@ -42,12 +42,16 @@ impl BreadthFirst {
         }
     }
 
-    fn visit(&mut self, net: &Net, enabled: &mut Vec<TransitionId>) -> StateId {
+    /// None if the next marking has too many successors.
+    fn visit(&mut self, net: &Net, enabled: &mut Vec<TransitionId>) -> Option<StateId> {
         let state = StateId::new(self.visited);
         let next = self.store.unpack(state);
         change(&self.current, &next, |place, tokens| self.marking.set(place, tokens));
         self.current = next;
         self.sets.enabled(net, &self.goal, &self.marking, enabled);
+        if is_too_wide(self.current.len(), enabled.len()) {
+            return None;
+        }
         for &transition in enabled.iter() {
             self.store.enter(&self.current, &self.sets.changes[transition], Some((state, transition)));
         }
@@ -56,7 +60,7 @@ impl BreadthFirst {
             self.first_further = self.store.len();
             self.distance = if self.visited == self.store.len() { usize::MAX } else { self.distance + 1 };
         }
-        state
+        Some(state)
     }
 }
 
@@ -64,10 +68,8 @@ impl Enumeration for BreadthFirst {
     fn next(&mut self, sought: Sought, limits: &Limits) -> Result<Option<Vec<TransitionId>>, Stop> {
         let mut enabled = Vec::new();
         while self.distance < sought.below && self.store.len() <= MOST_STATES {
-            if self.visited.is_multiple_of(8) {
-                limits.check()?;
-            }
-            let state = self.visit(sought.net, &mut enabled);
+            limits.check()?;
+            let Some(state) = self.visit(sought.net, &mut enabled) else { break };
             if sought.formula.holds(sought.net, &self.marking) {
                 return Ok(Some(self.store.run_to(state)));
             }

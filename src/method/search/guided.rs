@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::round_robin::{RoundRobin, Searcher};
-use super::store::{Sparse, StateId, Store, change, sparse};
+use super::store::{Sparse, StateId, Store, change, is_too_wide, sparse};
 use super::stubborn::StubbornSets;
 use crate::claim::{Formula, Linear, Method};
 
@@ -118,6 +118,9 @@ impl Searcher for Guide {
                 return Ok(());
             }
             self.sets.enabled(net, &search.goal, &self.marking, &mut self.enabled);
+            if is_too_wide(self.current.len(), self.enabled.len()) {
+                return Ok(());
+            }
             for at in 0..self.enabled.len() {
                 let transition = self.enabled[at];
                 targets.saw_enabled(transition, Method::GuidedSearch);
@@ -133,9 +136,7 @@ impl Searcher for Guide {
             if search.store.len() > MOST_STATES {
                 return Ok(());
             }
-            if search.visits.is_multiple_of(8) {
-                limits.check()?;
-            }
+            limits.check()?;
         }
         let markings = counted(search.store.len(), "marking");
         targets.exclude(
@@ -169,5 +170,19 @@ impl Strategy for GuidedSearches {
 
     fn is_worth_waiting_for(&self) -> bool {
         self.0.searcher.visits < VISITS_WORTH_WAITING_FOR
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_that_gives_up_proves_nothing() {
+        let net = crate::format::parse(b"pl a (4000000000) tr take a ->", "long.net", None).unwrap();
+        let mut targets = Targets::new(&net);
+        let goal = targets.ask(&Formula::Deadlock);
+        GuidedSearches::new(&net).turn(&net, &mut targets, &Limits::default()).unwrap();
+        assert!(targets.is_open(Target::Goal(goal)));
     }
 }

@@ -24,6 +24,7 @@ pub(crate) use guided::GuidedSearches;
 pub(crate) use planned::PlannedRuns;
 pub(crate) use shortest_loop::{LoopSearch, ShortestLoop};
 use state_space::StateSpace;
+pub(super) use store::is_too_wide;
 
 pub(crate) struct StateSearch {
     space: StateSpace,
@@ -50,6 +51,9 @@ impl Strategy for StateSearch {
         limits.progress(|| format!("searching: {}", counted(space.len(), "marking")));
         while let Some(state) = space.visit() {
             detector.inspect(net, targets, &space.game, None, || space.run_to(state));
+            if let Some(obstacle) = space.obstacle() {
+                return Ok(Finished(obstacle));
+            }
             graph.take_if(|graph| graph.is_full() || !targets.awaits_recurrences());
             if let Some(graph) = graph {
                 graph.add(net, space, state);
@@ -63,12 +67,7 @@ impl Strategy for StateSearch {
             if graph.is_none() && !targets.awaits_reachability() {
                 return Finished::because("found too many firings to keep");
             }
-            if let Some(obstacle) = space.obstacle() {
-                return Ok(Finished(obstacle));
-            }
-            if state.index().is_multiple_of(16) {
-                limits.check()?;
-            }
+            limits.check()?;
         }
         let evidence =
             Method::StateSearch.by(format!("proved by visiting all {}", counted(space.len(), "reachable marking")));

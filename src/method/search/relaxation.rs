@@ -2,6 +2,7 @@
 //!
 //! Inhibitor arcs and weights play no part. A plan is a hint, and proves nothing.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -42,6 +43,8 @@ pub(super) struct Relaxation {
     progress: IdVec<TransitionId, Progress>,
     /// The cheapest way to add a token to each place, marked or not.
     producers: IdVec<PlaceId, Option<(Cost, TransitionId)>>,
+    /// The cheapest way to take one, once it has been asked for. A formula may name a place many times.
+    takers: IdVec<PlaceId, OnceCell<Option<(Cost, TransitionId)>>>,
     /// Ties are broken at random, so that plans differ.
     frontier: BinaryHeap<(Reverse<Cost>, u32, PlaceId)>,
     rng: fastrand::Rng,
@@ -68,6 +71,7 @@ impl Relaxation {
             progress: at_start.clone(),
             at_start,
             producers: net.per_place(None),
+            takers: net.per_place(OnceCell::new()),
             frontier: BinaryHeap::new(),
             rng: fastrand::Rng::with_seed(0),
             is_planned: net.per_transition(false),
@@ -95,8 +99,9 @@ impl Relaxation {
     /// Finds the cost of every place and transition, the cheapest first.
     fn spread(&mut self, marking: &Marking) {
         self.progress.clone_from(&self.at_start);
-        for producer in self.producers.values_mut() {
+        for (producer, taker) in self.producers.values_mut().zip(self.takers.values_mut()) {
             *producer = None;
+            taker.take();
         }
         self.frontier.extend(marking.marked().map(|place| (Reverse(0), self.rng.u32(..), place)));
         for at in 0..self.sources.len() {
@@ -163,7 +168,8 @@ impl Relaxation {
                 ways.extend(self.producers[place].map(|(cost, producer)| (is_marked, cost, producer)));
             } else if is_marked {
                 let enabled = self.consumers[place].iter().filter(|&&id| self.progress[id].missing_inputs == 0);
-                ways.extend(enabled.map(|&id| (false, self.progress[id].cost, id)).min());
+                let cheapest = self.takers[place].get_or_init(|| enabled.map(|&id| (self.progress[id].cost, id)).min());
+                ways.extend(cheapest.map(|(cost, taker)| (false, cost, taker)));
             }
         }
         ways.sort_unstable();

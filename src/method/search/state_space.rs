@@ -1,8 +1,8 @@
 //! The reachable markings of any net, breadth first.
 
-use super::store::{Sparse, StateId, Store, change, sparse};
+use super::store::{Sparse, StateId, Store, change, is_too_wide, sparse};
 use crate::id::Id;
-use crate::net::{ArcKind, Game, Net, TransitionId};
+use crate::net::{Game, Net, PlaceId, TransitionId, tokens_on};
 use crate::words::counted;
 
 /// The search gives up here.
@@ -19,8 +19,11 @@ pub(super) struct StateSpace {
     visited: usize,
     current: Sparse,
 
-    is_monotone: bool,
+    /// The places that inhibit.
+    inhibiting: Vec<PlaceId>,
     is_unbounded: bool,
+    /// The last marking had too many successors to store.
+    is_too_wide: bool,
 }
 
 impl StateSpace {
@@ -32,8 +35,9 @@ impl StateSpace {
             successors: Vec::new(),
             store: Store::new(net),
             visited: 0,
-            is_monotone: net.transitions().all(|(_, transition)| transition.arcs_of(ArcKind::Inhibit).next().is_none()),
+            inhibiting: net.inhibiting_places(),
             is_unbounded: false,
+            is_too_wide: false,
         }
     }
 
@@ -43,6 +47,9 @@ impl StateSpace {
 
     /// Why the search should not go on, if it should not.
     pub fn obstacle(&self) -> Option<String> {
+        if self.is_too_wide {
+            return Some("found a marking with too many successors".into());
+        }
         if self.is_unbounded && self.len() > MOST_STATES_IF_UNBOUNDED {
             return Some("found that the net is unbounded".into());
         }
@@ -57,10 +64,11 @@ impl StateSpace {
         change(&self.current, &next, |place, tokens| self.game.set(place, tokens));
         self.current = next;
         if self.visited.is_multiple_of(1024) && self.visited <= MOST_STATES_IF_UNBOUNDED {
-            self.is_unbounded |= self.is_monotone && !self.game.is_safe() && self.covers_an_ancestor(state);
+            self.is_unbounded |= !self.game.is_safe() && self.covers_an_ancestor(state);
         }
         self.successors.clear();
-        for &transition in self.game.enabled() {
+        self.is_too_wide = is_too_wide(self.current.len(), self.game.enabled().len());
+        for &transition in self.game.enabled().iter().filter(|_| !self.is_too_wide) {
             self.successors.push(self.store.enter(
                 &self.current,
                 self.game.changes(transition),
@@ -77,7 +85,10 @@ impl StateSpace {
 
     fn covers_an_ancestor(&self, state: StateId) -> bool {
         let covers = |earlier| {
-            self.store.unpack(earlier).iter().all(|&(place, tokens)| self.game.marking().tokens(place) >= tokens)
+            let earlier = self.store.unpack(earlier);
+            let now = self.game.marking();
+            earlier.iter().all(|&(place, tokens)| now.tokens(place) >= tokens)
+                && self.inhibiting.iter().all(|&place| now.tokens(place) == tokens_on(&earlier, place))
         };
         self.store.path(state).take(4096).any(|(earlier, _)| covers(earlier))
     }

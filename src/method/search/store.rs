@@ -9,6 +9,9 @@ id_type!(pub(super) StateId);
 /// The marked places in order, with their tokens.
 pub(super) type Sparse = Vec<(PlaceId, u64)>;
 
+/// All the successors of a marking are stored in one go, so there is a limit on their marked places together.
+const MOST_PLACES_IN_A_VISIT: usize = 4_000_000;
+
 pub(super) struct Store {
     packed: Lists<StateId, u8>,
     /// Different markings with one hash take consecutive keys.
@@ -20,6 +23,11 @@ pub(super) struct Store {
 
 pub(super) fn sparse(marking: &Marking) -> Sparse {
     marking.marked().map(|place| (place, marking.tokens(place))).collect()
+}
+
+/// Whether so many successors, of so many marked places each, would take too long and too much room for one step.
+pub(crate) fn is_too_wide(marked_places: usize, successors: usize) -> bool {
+    marked_places * successors > MOST_PLACES_IN_A_VISIT
 }
 
 /// Calls `set` on the places that may differ between two markings.
@@ -134,4 +142,21 @@ fn pack(mut number: u64, bytes: &mut Vec<u8>) {
         number >>= 7;
     }
     bytes.push(number as u8);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn markings_that_share_a_hash_stay_apart() {
+        let mut builder = NetBuilder::new("one place");
+        let place = builder.place("p");
+        let net = builder.build();
+        let mut store = Store::new(&net);
+        store.keys = net.per_place(0);
+        let states = [1, 2, 1, 3].map(|tokens| store.enter(&vec![(place, tokens)], &[], None).index());
+        assert_eq!(states, [1, 2, 1, 3]);
+    }
 }

@@ -39,7 +39,9 @@ pub(crate) struct Program {
 }
 
 enum Stage {
-    Relating(Option<Pairs>),
+    /// It has no tables.
+    TooLarge,
+    Relating(Pairs),
     /// The order is there once the graph is finished, and every loop in it can be unrolled.
     Related(Conflicts, Option<Vec<Element>>),
 }
@@ -47,10 +49,14 @@ enum Stage {
 impl Program {
     pub fn new(net: &Net, variables: &[Variable]) -> Self {
         let folding = Folding::new(net, variables);
+        let (tables, stage) = match Pairs::new(&folding.net).filter(|_| Tables::are_small(&folding)) {
+            Some(pairs) => (Tables::new(net, &folding), Stage::Relating(pairs)),
+            None => (Tables::default(), Stage::TooLarge),
+        };
         Self {
-            tables: Tables::new(net, &folding),
+            tables,
             graph: Graph::new(&folding),
-            stage: Stage::Relating(Pairs::new(&folding.net)),
+            stage,
             folding,
             allowance: WORK_TO_SPARE + WORK_PER_ARC * net.arc_count(),
         }
@@ -61,15 +67,19 @@ impl Program {
         loop {
             let folded = &self.folding.net;
             match &mut self.stage {
+                Stage::TooLarge => {
+                    return Err(Obstacle::Unsuited(
+                        "the folded net has too many places, or too many on one transition",
+                    ));
+                }
                 Stage::Relating(pairs) => {
-                    if let Some(pairs) = pairs {
-                        pairs.finish(folded, limits)?;
-                    }
-                    let pairs = pairs.take().ok_or(Obstacle::Unsuited("the folded net has too many places"))?;
+                    pairs.finish(folded, limits)?;
                     if !pairs.proves_safe(folded) {
                         return Err(Obstacle::Unsuited("could not show that the folded net is safe"));
                     }
-                    self.stage = Stage::Related(Conflicts::new(folded, pairs), None);
+                    if let Stage::Relating(pairs) = std::mem::replace(&mut self.stage, Stage::TooLarge) {
+                        self.stage = Stage::Related(Conflicts::new(folded, pairs), None);
+                    }
                 }
                 Stage::Related(_, Some(_)) => return Ok(()),
                 Stage::Related(conflicts, order) => {
@@ -131,5 +141,30 @@ impl Program {
             states.push(State { node, guard, marking });
         }
         states
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A counter of three bits needs seven passes, and a loop over variables of two values is unrolled four times.
+    #[test]
+    fn a_run_that_outlasts_the_unrolling_escapes() {
+        for (last, escapes) in [(2, Bit::FALSE), (7, Bit::TRUE)] {
+            let values = |count: u32| (0..3).map(|bit| format!(" b{bit}_{}", count >> bit & 1)).collect::<String>();
+            let mut text = "pl b0_0 (1) pl b0_1 pl b1_0 (1) pl b1_1 pl b2_0 (1) pl b2_1 pl run (1)".to_owned();
+            for count in 0..8 {
+                let next = if count == last { "done" } else { "run" };
+                text += &format!(" tr add{count} run{} -> {next}{}", values(count), values((count + 1) % 8));
+            }
+            let net = crate::format::parse(text.as_bytes(), "counter.net", None).unwrap();
+            let places = Vec::from_iter(net.place_ids().take(6));
+            let variables = places.chunks(2).map(|values| Variable { name: "bit".into(), places: values.to_vec() });
+            let mut program = Program::new(&net, &Vec::from_iter(variables));
+            program.prepare(&Limits::default()).unwrap();
+            let round = program.play(&mut Circuit::new(), vec![Program::initial_state(&net)]).unwrap();
+            assert!(round.escapes == escapes, "{last}");
+        }
     }
 }

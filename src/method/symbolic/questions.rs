@@ -69,7 +69,7 @@ impl Questions {
     pub fn assume_first_time(&mut self, net: &Net, rounds: &[Round], targets: &Targets, circuit: &mut Circuit) {
         let [(goal @ (Target::Goal(_) | Target::Level(..)), _)] = self.open[..] else { return };
         let formula = targets.formula(goal).into_owned();
-        if matches!(formula, Formula::Concurrent(..)) {
+        if formula.atoms().iter().any(|atom| matches!(atom, Formula::Concurrent(..))) {
             return;
         }
         let outside = !formula;

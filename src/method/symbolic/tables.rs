@@ -15,6 +15,9 @@ id_type!(pub(super) TableId);
 /// the circuit is only larger.
 const MOST_COMPARISONS: usize = 1_000_000;
 
+/// Making one table takes about as many steps as it has rows, times its arcs, times the square of its columns.
+const MOST_STEPS_FOR_A_TABLE: usize = 100_000_000;
+
 /// Values that hold together, as places of the net itself. No two are of one variable.
 pub(super) type Cube = SmallVec<[PlaceId; 4]>;
 
@@ -38,6 +41,7 @@ pub(super) struct Table {
     pub outputs: Vec<(PlaceId, Output)>,
 }
 
+#[derive(Default)]
 pub(super) struct Tables {
     pub all: IdVec<TableId, Table>,
     /// A folded transition that has a free choice has several tables.
@@ -50,13 +54,17 @@ pub(super) struct Tables {
 }
 
 impl Tables {
+    /// Whether each can be made in a moment.
+    pub fn are_small(folding: &Folding) -> bool {
+        folding.net.transitions().all(|(folded, transition)| {
+            let columns = transition.preset().filter(|&place| folding.is_variable(place)).count();
+            let cells = folding.members[folded].len() * columns;
+            cells.saturating_mul(columns * transition.arcs().len()) <= MOST_STEPS_FOR_A_TABLE
+        })
+    }
+
     pub fn new(net: &Net, folding: &Folding) -> Self {
-        let mut tables = Self {
-            all: IdVec::default(),
-            of_folded: Lists::default(),
-            written: Lists::default(),
-            toggled: IdVec::default(),
-        };
+        let mut tables = Self::default();
         for (folded, transition) in folding.net.transitions() {
             let members = if transition.fits_safe_marking() { &folding.members[folded] } else { &[] };
             let changes = members.iter().flat_map(|&member| net.transition(member).changes());

@@ -23,8 +23,9 @@ impl OrderPicture {
     /// None if nothing fires. If it is by segment, the firings of each node are brought together in `window`.
     pub(super) fn new(net: &Net, window: &mut Window, watched: impl Fn(TransitionId) -> bool) -> Option<Self> {
         let shown = Some(window.shown.clone()).filter(|shown| !shown.is_empty())?;
-        let order = PartialOrder::of(net, &net.initial_marking(), &window.firings[..shown.end], watched);
-        let events = order.graph(shown.clone());
+        let start = net.replay(&window.firings[..shown.start]).ok()?;
+        let order = PartialOrder::of(net, &start, window.shown_firings(), watched);
+        let events = order.graph();
         let first_of_loop = NodeIndex::new(window.end - shown.start);
         let mut nodes: Vec<_> = (0..shown.len()).collect();
         let mut caption = "The run as a partial order".to_owned();
@@ -40,7 +41,7 @@ impl OrderPicture {
             let node = |event, &id: &_| Node::new(shape(event, first_of_loop), transition_shown(net, id), None);
             let mut graph = events.map(node, |_, ()| Link::Cause);
             for (link, edge) in graph.edge_weights_mut().zip(events.raw_edges()) {
-                if !order.is_cause(shown.start + edge.source().index(), shown.start + edge.target().index()) {
+                if !order.is_cause(edge.source().index(), edge.target().index()) {
                     *link = Link::Order;
                 }
             }

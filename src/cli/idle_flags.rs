@@ -1,0 +1,79 @@
+//! Warnings about flags that are given where they have no effect.
+
+use clap::ArgMatches;
+use clap::parser::ValueSource;
+
+use super::arguments::{Arguments, Command};
+use super::requests::in_given_order;
+use crate::check::Method;
+
+/// Some flags by their ids, whether they are idle on this command line, and why.
+type Rule = (&'static [&'static str], bool, &'static str);
+
+const SEARCH_LIMITS: &[&str] = &["max_events", "threads"];
+const ALL_LIMITS: &[&str] = &["timeout", "max_events", "max_memory", "threads"];
+const UNFOLDS_NOTHING: &str = "this command builds no prefix";
+
+/// Those that the command line alone shows to be idle. `matches` are those of all of it.
+pub(super) fn warnings(arguments: &Arguments, matches: &ArgMatches) -> Vec<String> {
+    let own = matches.subcommand().map_or(matches, |(_, own)| own);
+    let mut warnings = Vec::new();
+    for (flags, _, why) in rules(arguments, matches).into_iter().filter(|&(_, is_idle, _)| is_idle) {
+        for &flag in flags.iter().filter(|&&flag| own.value_source(flag) == Some(ValueSource::CommandLine)) {
+            warnings.push(no_effect(&format!("--{}", flag.replace('_', "-")), why));
+        }
+    }
+    warnings
+}
+
+pub(super) fn no_effect(flag: &str, why: &str) -> String {
+    format!("{flag} has no effect: {why}")
+}
+
+fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
+    match &arguments.command {
+        None => rules_for_queries(arguments, matches),
+        Some(Command::List) => vec![(ALL_LIMITS, true, "this command reads no net")],
+        Some(Command::Completions { .. }) => {
+            vec![(ALL_LIMITS, true, "this command reads no net"), (&["json"], true, "a script is no JSON")]
+        }
+        Some(Command::Chain(chain)) => vec![
+            (&["since", "seed"], chain.event.is_some(), "it bears only on --weight"),
+            (&["seed"], chain.source.weights.is_some() && chain.source.lr.is_some(), "weights and rate are pinned"),
+            (&["detail"], arguments.common.json && chain.out.is_none(), "JSON has every event"),
+            (SEARCH_LIMITS, chain.weight.is_some(), "a weight's chain needs no prefix"),
+        ],
+        Some(Command::Verify(_)) => vec![(&["weights", "lr"], true, "verify covers all weights and rates")],
+        Some(Command::Size(size)) => vec![
+            (&["mark"], !size.can_fire, "tokens bear only on --can-fire"),
+            (SEARCH_LIMITS, !size.can_fire, "only --can-fire builds a prefix"),
+        ],
+        Some(Command::Simulate(_) | Command::Validate(_) | Command::Replay(_) | Command::Convert(_)) => {
+            vec![(SEARCH_LIMITS, true, UNFOLDS_NOTHING)]
+        }
+        Some(Command::Snapshot(_) | Command::Mpsat { .. }) => Vec::new(),
+    }
+}
+
+fn rules_for_queries(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
+    use Method::{
+        Coverability, DirectedRun, GuidedSearch, Invariants, RandomRun, StateEquation, StateSearch, SymbolicRun,
+    };
+
+    let Arguments { queries, unfolding, .. } = arguments;
+    let requests = in_given_order(queries, matches);
+    let has_expression = [&queries.reach, &queries.never, &queries.home].iter().any(|texts| !texts.is_empty())
+        || queries.proper_end.is_some();
+    let without_prefix =
+        [Coverability, DirectedRun, GuidedSearch, Invariants, RandomRun, StateEquation, StateSearch, SymbolicRun];
+    let unfolds = unfolding.method.is_empty()
+        || unfolding.method.iter().any(|method| !without_prefix.contains(method))
+        || requests.is_empty()
+        || requests.iter().any(|request| request.may_unfold_by_any_method())
+        || arguments.save_prefix.is_some();
+    vec![
+        (&["shortest", "witnesses"], requests.is_empty(), "it bears only on queries, and none is given"),
+        (&["syntax"], !has_expression, "it bears only on --reach, --never, --home and --final"),
+        (&["order", "max_events"], !unfolds, "none of these methods builds a prefix"),
+    ]
+}
