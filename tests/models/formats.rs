@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
+use petri_unfold::check::{Method, Options, Query, check};
 use petri_unfold::format::{self, Format};
 use petri_unfold::net::{ArcKind, Net};
 
-use crate::{naive, random};
+use crate::{naive, random, shapes};
 
 const FORMATS: [(Format, &str); 6] = [
     (Format::Pnml, "a.pnml"),
@@ -81,6 +82,55 @@ fn every_writer_round_trips_awkward_names_with_the_same_behaviour() {
         }
         assert!(written > 100, "{file}");
     }
+}
+
+/// The verdict and the bound of each claim that needs no signals. Those about concurrency are second.
+fn verdicts(net: &Net) -> [Vec<String>; 2] {
+    let places: Vec<_> = (0..net.places().len()).map(|at| format!("p{at}")).collect();
+    let transitions: Vec<_> = net.transitions().take(4).map(|(_, transition)| transition.name.clone()).collect();
+    let mut claims =
+        vec![Query::deadlock_free(), Query::safe(), Query::no_dead_transitions(), Query::live(), Query::reversible()];
+    claims.push(Query::bounded());
+    for (place, last) in places.iter().take(2).zip(places.iter().rev()) {
+        let both = [place.as_str(), last];
+        let about_places = [Query::bound(net, &both), Query::cover(net, &both), Query::home(net, place)];
+        claims.extend(about_places.map(Result::unwrap));
+    }
+    let mut concurrency = Vec::new();
+    for a in &transitions {
+        claims.push(Query::progress(net, &[a]).unwrap());
+        claims.extend(transitions.iter().filter_map(|b| Query::precedes(net, a, b).ok()));
+        concurrency.extend(transitions.iter().map(|b| Query::concurrent(net, a, b).unwrap()));
+    }
+    let mut options = Options::default();
+    options.methods = vec![Method::StateSearch];
+    [claims, concurrency].map(|claims| {
+        let answers = check(net, &claims, &options).answers;
+        Vec::from_iter(answers.iter().map(|answer| format!("{:?} {:?}", answer.holds, answer.bound)))
+    })
+}
+
+#[test]
+fn a_conversion_keeps_every_verdict_or_says_which_may_change() {
+    let mut announced = 0;
+    for seed in random::seeds(400) {
+        let net = if seed % 2 == 0 { random::net_of_many_tokens(seed / 2) } else { shapes::any(seed / 2) };
+        if naive::reachable_from(&net, naive::initial(&net)).0.len() > 100 {
+            continue;
+        }
+        let [expected, concurrency] = verdicts(&net);
+        for (format, file) in FORMATS {
+            let Ok(output) = format::write(&net, format) else { continue };
+            let converted = verdicts(&format::parse(&output.bytes, file, None).unwrap());
+            assert_eq!(converted[0], expected, "{file}, seed {seed}");
+            if converted[1] != concurrency {
+                assert!(output.notes.iter().any(|note| note.contains("--concurrent")), "{file}, seed {seed}");
+                assert!(![Format::Pnml, Format::Tina].contains(&format), "{file}, seed {seed}");
+                announced += 1;
+            }
+        }
+    }
+    assert!(announced > 0);
 }
 
 #[test]

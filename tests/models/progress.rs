@@ -338,6 +338,39 @@ fn rankings_prove_progress_and_home_markings() {
     without_promise(&[Method::Ranking, Method::StateSearch], 2000, &[("progress", true)]);
 }
 
+/// No search sees all of such a net, so this one keeps to ten tokens on a place. After a proof it must find a way home
+/// from each marking near the start, and after a refutation none from the end of the run.
+#[test]
+fn home_markings_of_unbounded_nets_agree_with_what_a_search_sees() {
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    for seed in random::seeds(250) {
+        let mut rng = Rng::with_seed(seed);
+        let net = crate::shapes::queues(&mut rng);
+        let start = naive::initial(&net);
+        let next = |state: &State| {
+            let successors = naive::moves(&net, state).into_iter().map(|(_, next)| next);
+            successors.filter(|next| next.iter().all(|&tokens| tokens <= 10)).collect()
+        };
+        let (text, test) = expression(&net, &mut rng);
+        let is_start = |state: &State| *state == start;
+        let cases =
+            [(Query::home(&net, &text).unwrap(), &test as &dyn Fn(&State) -> bool), (Query::reversible(), &is_start)];
+        let mut options = Options::default();
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(60));
+        let (query, is_home) = &cases[seed as usize % 2];
+        let answer = check(&net, std::slice::from_ref(query), &options).answers.remove(0);
+        let finds_home = |from: State| naive::search(from, next).0.iter().any(is_home);
+        let agrees = match answer.holds {
+            Some(true) => naive::distances(start.clone(), 3, next).into_keys().all(finds_home),
+            Some(false) => !finds_home(naive::replay(&net, answer.trace.as_ref().unwrap())),
+            None => true,
+        };
+        assert!(agrees, "seed {seed}: {text}: {answer:?}\n{net:?}");
+        *verdicts.entry((answer.method == Some(Method::Ranking), answer.holds)).or_default() += 1;
+    }
+    assert!(verdicts[&(true, Some(true))] > 10 && verdicts[&(true, Some(false))] > 0, "{verdicts:?}");
+}
+
 #[test]
 fn random_runs_find_livelocks() {
     without_promise(&[Method::RandomRun], 150, &[("progress", false), ("live", false)]);

@@ -1,0 +1,171 @@
+//! Nets of shapes that no method was designed for. Places are named `p0`, `p1`, ... and transitions `t0`, `t1`, ...
+
+use fastrand::Rng;
+use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId};
+
+use crate::{progress, random, values};
+
+const KINDS: [ArcKind; 4] = [ArcKind::Consume, ArcKind::Produce, ArcKind::Read, ArcKind::Inhibit];
+
+/// One of every kind that the tests have, and half of them damaged.
+pub fn any(seed: u64) -> Net {
+    let mut rng = Rng::with_seed(!seed);
+    let net = match seed % 8 {
+        0 => random::net(seed / 8),
+        1 => random::net_of_many_tokens(seed / 8),
+        2 => progress::rings(&mut rng),
+        3 => progress::circuit(&mut rng),
+        4 => progress::workflow(&mut rng),
+        5 => chains(&mut rng),
+        6 => values::net(seed / 8),
+        _ => toggles(seed / 8),
+    };
+    if rng.bool() { damaged(&net, &mut rng) } else { net }
+}
+
+/// Short processes beside variables that toggle. Any place may guard a toggle or a step, whenever it is marked.
+pub fn toggles(seed: u64) -> Net {
+    let mut rng = Rng::with_seed(seed);
+    let mut builder = NetBuilder::new("toggles");
+    let mut numbers = 0..;
+    let mut machine = |length: usize| {
+        let places: Vec<_> = (0..length).map(|_| builder.place(&format!("p{}", numbers.next().unwrap()))).collect();
+        builder.mark(places[0], 1);
+        places
+    };
+    let processes: Vec<_> = (0..rng.usize(1..4)).map(|_| machine(rng.usize(2..4))).collect();
+    let variables: Vec<_> = (0..rng.usize(1..4)).map(|_| machine(rng.usize(2..4))).collect();
+    let [controls, values] = [processes.concat(), variables.concat()];
+    let everywhere = [&controls[..], &values].concat();
+    let mut numbers = 0..;
+    let mut rule = |takes: &[PlaceId], guards: &[(ArcKind, PlaceId)], gives: &[PlaceId]| {
+        let transition = builder.rule(format!("t{}", numbers.next().unwrap()), takes, gives);
+        for &(kind, place) in guards {
+            builder.arc(transition, kind, place, 1);
+        }
+    };
+    let guard = |rng: &mut Rng, among: &[PlaceId]| {
+        (if rng.u8(..8) == 0 { ArcKind::Inhibit } else { ArcKind::Read }, *rng.choice(among).unwrap())
+    };
+    for process in &processes {
+        for at in 0..process.len() - usize::from(rng.u8(..3) > 0) {
+            let (from, to) = (process[at], process[(at + 1) % process.len()]);
+            let variable = rng.choice(&variables).unwrap();
+            match rng.u8(..6) {
+                0 | 1 => rule(&[from], &[], &[to]),
+                2 | 3 => rule(&[from], &[guard(&mut rng, &values)], &[to]),
+                4 => rule(&[from], &[guard(&mut rng, &everywhere)], &[to]),
+                _ => {
+                    for &value in variable {
+                        rule(&[from, value], &[], &[to, *rng.choice(variable).unwrap()]);
+                    }
+                }
+            }
+        }
+    }
+    for variable in &variables {
+        for _ in 0..[0, 1, 1, 1, 2][rng.usize(..5)] {
+            let mut guards = Vec::from_iter((rng.u8(..6) > 0).then(|| guard(&mut rng, &controls)));
+            let mode = rng.choice(&variables).filter(|&mode| mode != variable && rng.u8(..3) == 0);
+            let has_one_mode = rng.bool();
+            guards.extend(mode.map(|mode| guard(&mut rng, mode)));
+            // One in eight also moves a process on, and so is no toggle.
+            let moved = rng.choice(&processes).filter(|_| rng.u8(..8) == 0).map_or(&[][..], |process| &process[..2]);
+            for at in usize::from(rng.u8(..8) == 0)..variable.len() {
+                if let Some((mode, (_, read))) = mode.zip(guards.last_mut()).filter(|_| !has_one_mode) {
+                    *read = *rng.choice(mode).unwrap();
+                }
+                let takes = Vec::from_iter([variable[at]].into_iter().chain(moved.first().copied()));
+                let gives =
+                    Vec::from_iter([variable[(at + 1) % variable.len()]].into_iter().chain(moved.last().copied()));
+                rule(&takes, &guards, &gives);
+            }
+        }
+    }
+    for variable in variables {
+        builder.variable("variable", variable);
+    }
+    builder.build()
+}
+
+/// Transitions with few arcs, which mostly lead on to later places. Reductions find much to fuse in them.
+pub fn chains(rng: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("chains");
+    let places: Vec<_> = (0..rng.usize(3..9)).map(|at| builder.place(&format!("p{at}"))).collect();
+    for (at, &place) in places.iter().enumerate() {
+        builder.mark(place, if at == 0 { rng.u32(1..3) } else { [0, 0, 0, 0, 1, 2][rng.usize(..6)] });
+    }
+    for number in 0..rng.usize(2..places.len() + 2) {
+        let from = if rng.u8(..4) == 0 { rng.usize(..places.len()) } else { number % places.len() };
+        let transition = builder.rule(format!("t{number}"), &[places[from]], &[]);
+        let to = if rng.u8(..5) == 0 { rng.choice(&places) } else { places.get(from + rng.usize(1..3)) };
+        if let Some(&to) = to {
+            builder.arc(transition, ArcKind::Produce, to, 1);
+        }
+        if rng.u8(..3) == 0 {
+            builder.arc(transition, KINDS[rng.usize(..4)], *rng.choice(&places).unwrap(), [1, 1, 2][rng.usize(..3)]);
+        }
+    }
+    builder.build()
+}
+
+/// A few places that a source or a loop fills without end, and transitions that mostly drain them.
+pub fn queues(rng: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("queues");
+    let places: Vec<_> = (0..rng.usize(2..4)).map(|at| builder.place(&format!("p{at}"))).collect();
+    for &place in &places {
+        builder.mark(place, [0, 0, 1, 2][rng.usize(..4)]);
+    }
+    builder.rule("t0", &[], &places[..rng.usize(1..3)]);
+    for number in 1..=rng.usize(places.len()..places.len() + 2) {
+        let at = (number - 1) % places.len();
+        let drain =
+            builder.rule(format!("t{number}"), &places[at..=at], &places[at + 1..][..rng.usize(..places.len() - at)]);
+        if rng.u8(..3) == 0 {
+            builder.arc(drain, KINDS[rng.usize(..4)], *rng.choice(&places).unwrap(), rng.u32(1..3));
+        }
+    }
+    builder.build()
+}
+
+/// `net` with one to three of its arcs or tokens changed. Its variables stay, and may no longer be true.
+pub fn damaged(net: &Net, rng: &mut Rng) -> Net {
+    let places: Vec<_> = net.places().map(|(id, _)| id).collect();
+    let mut tokens: Vec<_> = net.places().map(|(_, place)| place.tokens).collect();
+    let mut arcs: Vec<Vec<_>> = Vec::new();
+    for (_, transition) in net.transitions() {
+        arcs.push(transition.arcs().iter().map(|arc| (arc.kind, arc.place, arc.weight)).collect());
+    }
+    for _ in 0..rng.usize(1..4) {
+        let place = *rng.choice(&places).unwrap();
+        let Some(own) = rng.choice(0..arcs.len()).map(|at| &mut arcs[at]) else { break };
+        match (rng.u8(..8), rng.choice(0..own.len())) {
+            (0, _) => tokens[place.index()] = rng.u32(..3),
+            (1, Some(at)) => _ = own.remove(at),
+            (2, Some(at)) => own[at].0 = KINDS[rng.usize(..4)],
+            (3, Some(at)) => own[at].1 = place,
+            (4, Some(at)) => own[at].2 = 2,
+            (5, _) => {
+                let copy = own.clone();
+                own.push((ArcKind::Read, place, 1));
+                arcs.push(copy);
+            }
+            _ => own.push((KINDS[rng.usize(..4)], place, [1, 1, 2][rng.usize(..3)])),
+        }
+    }
+    let mut builder = NetBuilder::new("damaged");
+    for (at, tokens) in tokens.into_iter().enumerate() {
+        let place = builder.place(&format!("p{at}"));
+        builder.mark(place, tokens);
+    }
+    for (number, own) in arcs.into_iter().enumerate() {
+        let transition = builder.transition(format!("t{number}"));
+        for (kind, place, weight) in own {
+            builder.arc(transition, kind, place, weight);
+        }
+    }
+    for variable in net.variables() {
+        builder.variable("variable", variable.places.clone());
+    }
+    builder.build()
+}
