@@ -108,6 +108,18 @@ fn ordered_philosophers(count: usize) -> String {
     net
 }
 
+/// Philosophers who each take the left fork first, and so can all starve.
+fn greedy_philosophers(count: usize) -> String {
+    let mut net = String::new();
+    for at in 0..count {
+        let right = (at + 1) % count;
+        _ = writeln!(net, "pl fork{at} (1)\npl think{at} (1)\ntr first{at} think{at} fork{at} -> hold{at}");
+        _ = writeln!(net, "tr second{at} hold{at} fork{right} -> eat{at}");
+        _ = writeln!(net, "tr release{at} eat{at} -> think{at} fork{at} fork{right}");
+    }
+    net
+}
+
 /// An STG with a four-phase handshake between each pair of signals. A signal that answers none is an input. Where
 /// each answer is the next request, that is Muller's pipeline.
 fn handshakes(pairs: impl Iterator<Item = [usize; 2]>) -> String {
@@ -172,6 +184,12 @@ fn cases() -> Vec<Case> {
         case("MNIST's size: a chain", "chain --net input --weight h0.w400 --step 2 --out c.html", "30 s")
             .on(|| network(MNIST)),
     ];
+    for (size, goal) in [(1_000, ""), (10_000, "20 times that of 1000")] {
+        let sound = case(&format!("scale: sound, {size} branches"), "--net input --check sound", goal);
+        let shortest =
+            case(&format!("scale: shortest, {size} diners"), "--net input --reach deadlock --shortest", goal);
+        cases.extend([sound.on(move || workflow(size)), shortest.on(move || greedy_philosophers(size))]);
+    }
     for layers in [[4, 3, 1], [16, 8, 2], [78, 12, 10], [248, 40, 10], MNIST] {
         let name = format!("prove {layers:?}, {} weights", layers[1] * (layers[0] + layers[2]));
         cases.push(case(&name, "--net input --check deadlock --check safe", "60 s, 4 GB").on(move || network(layers)));
