@@ -12,10 +12,13 @@ pub(super) type Sparse = Vec<(PlaceId, u64)>;
 /// All the successors of a marking are stored in one go, so there is a limit on their marked places together.
 const MOST_PLACES_IN_A_VISIT: usize = 4_000_000;
 
+/// A table that grows needs three times its room at once. So many small ones stay within the memory limit.
+const TABLES: usize = 64;
+
 pub(super) struct Store {
     packed: Lists<StateId, u8>,
     /// Different markings with one hash take consecutive keys.
-    by_hash: Map<u64, StateId>,
+    by_hash: Vec<Map<u64, StateId>>,
     keys: IdVec<PlaceId, u64>,
     arrivals: IdVec<StateId, Option<(StateId, TransitionId)>>,
     bytes: Vec<u8>,
@@ -51,7 +54,7 @@ impl Store {
         let keys = net.place_ids().map(|_| rng.u64(..)).collect();
         let mut store = Self {
             packed: Lists::default(),
-            by_hash: Map::default(),
+            by_hash: vec![Map::default(); TABLES],
             keys,
             arrivals: IdVec::default(),
             bytes: Vec::new(),
@@ -109,7 +112,7 @@ impl Store {
             put(new, change as u64);
         }
         loop {
-            let state = *self.by_hash.entry(hash).or_insert_with(|| {
+            let state = *self.by_hash[(hash >> 32) as usize % TABLES].entry(hash).or_insert_with(|| {
                 self.packed.push(self.bytes.iter().copied());
                 self.arrivals.push(arrival)
             });
