@@ -97,7 +97,7 @@ fn what_is_not_modelled_is_refused_by_name_with_its_line() {
         ),
         (pnml("<place id='p'><capacity><value>1</value></capacity></place>"), "file:2: blocking capacities"),
         (pnml("<place id='p' initialMarking='9999999999'/>"), "file:2: more than the limit of 4,294,967,295 tokens"),
-        (pnml("<toolspecific tool='unfold' version='3'/>"), "file:2: version 3 of unfold's notes needs a newer unfold"),
+        (pnml("<toolspecific tool='unfold' version='4'/>"), "file:2: version 4 of unfold's notes needs a newer unfold"),
         (pnml(&"<page>".repeat(100_000)), "file:2: elements are nested deeper"),
         ("<pnml><net type='grammar/symmetricnet'/></pnml>".into(), "file:1: coloured"),
         (
