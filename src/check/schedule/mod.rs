@@ -25,10 +25,10 @@ use step::Step;
 
 const FIRST_TURN: Duration = Duration::from_millis(10);
 const HEAD_START: Duration = Duration::from_millis(400);
-/// More head start for a large net, on which every other method takes about this long just to set up.
-const HEAD_START_PER_ARC: Duration = Duration::from_micros(8);
-/// The same for a net that was made to be unfolded: one with variables, or a pinned BNN.
-const HEAD_START_PER_ARC_WITH_VARIABLES: Duration = Duration::from_micros(100);
+/// More head start for a wide net, whose prefix may be large only because the net is.
+const HEAD_START_PER_PLACE: Duration = Duration::from_micros(25);
+/// More head start for a net that was made to be unfolded: one with variables, or a pinned BNN.
+const HEAD_START_PER_ARC: Duration = Duration::from_micros(100);
 /// So much time goes to one turn at a time.
 const SEQUENTIAL_TIME: Duration = Duration::from_millis(150);
 
@@ -55,8 +55,11 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn of(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
-        let per_arc = if net.variables().is_empty() { HEAD_START_PER_ARC } else { HEAD_START_PER_ARC_WITH_VARIABLES };
-        let head_start = HEAD_START + per_arc.saturating_mul(net.arc_count().try_into().unwrap_or(u32::MAX));
+        let (extra, count) = match net.variables() {
+            [] => (HEAD_START_PER_PLACE, net.places().len()),
+            _ => (HEAD_START_PER_ARC, net.arc_count()),
+        };
+        let head_start = HEAD_START + extra.saturating_mul(count.try_into().unwrap_or(u32::MAX));
         Self { head_start: Some(head_start), ..Self::with_steps(methods, !options.unfolding.plain, net, options) }
     }
 
