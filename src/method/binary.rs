@@ -7,6 +7,7 @@
 use super::exact::ExactPrefix;
 use super::invariants::Invariants;
 use super::recurrence::{Counterexample, Recurrence, Verdict};
+use super::sample::most_tokens_in_a_run;
 use super::strategy::{Finished, Strategy};
 use super::targets::{GoalId, RecurrenceId, Status, Target, Targets};
 use super::unfolding::{PrefixSize, StandIn, StandInNet, Unfolding};
@@ -15,7 +16,7 @@ use crate::fold::Digits;
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::net::{Game, Net, PlaceId, TransitionId};
+use crate::net::{Net, PlaceId, TransitionId};
 use crate::prefix::{self, Outcome, Prefix, Unfolder};
 
 /// The safe net has at most so many transitions, as one method among others and when its prefix is asked for.
@@ -25,8 +26,6 @@ const MOST_VARIANTS_ALONE: usize = 2_000_000;
 const EVENTS_WORTH_WAITING_FOR: usize = 100_000;
 const MOST_EVENTS: usize = 3_000_000;
 const MOST_DIGITS: u32 = 40;
-/// A random run of this length gives the first guess at the digits.
-const SAMPLE_STEPS: usize = 2_000;
 
 const TOO_LARGE: &str = "would need too large a safe net to count the tokens";
 
@@ -35,16 +34,8 @@ struct Widths(IdVec<PlaceId, u32>);
 
 impl Widths {
     fn sampled(net: &Net) -> Self {
-        let mut game = Game::new(net);
-        let mut most: IdVec<PlaceId, u64> = net.place_ids().map(|place| game.marking().tokens(place)).collect();
-        let mut rng = fastrand::Rng::with_seed(0);
-        for _ in 0..SAMPLE_STEPS {
-            let Some(fired) = game.fire_any(&mut rng) else { break };
-            for &(place, _) in game.changes(fired) {
-                most[place] = most[place].max(game.marking().tokens(place));
-            }
-        }
-        Self(most.values().map(|&tokens| Digits::width_of(tokens.max(1))).collect())
+        let most = most_tokens_in_a_run(net);
+        Self(net.places().map(|(id, place)| Digits::width_of(most[id].max(place.tokens.into()).max(1))).collect())
     }
 
     fn digits(&self, net: &Net, most_variants: usize) -> Option<Digits> {

@@ -20,6 +20,7 @@ mod random;
 mod ranking;
 mod recurrence;
 mod reduction;
+mod sample;
 mod search;
 mod siphons;
 mod strategy;

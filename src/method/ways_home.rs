@@ -6,19 +6,18 @@
 //! home from there then gives a sequence to add, and the lack of one refutes the claim.
 
 use super::recurrence::Counterexample;
+use super::sample::most_tokens_in_a_run;
 use super::targets::{RecurrenceId, Status, Targets};
 use crate::claim::{Evidence, Formula, Method, shorten};
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::Limits;
-use crate::net::{Game, Marking, Net, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::words::counted;
 
 /// Where the way home differs for every marking, this would go on for ever.
 const MOST_WAYS: usize = 400;
 const WAYS_WORTH_WAITING_FOR: usize = 60;
-/// The places that get the most tokens in a random run of this length are the most significant.
-const SAMPLE_STEPS: usize = 2_000;
 
 /// The work on one claim. It asks one question at a time: whether a goal can be reached in a net.
 pub(crate) struct WaysHome {
@@ -35,15 +34,8 @@ pub(crate) struct WaysHome {
 
 impl WaysHome {
     pub fn new(net: &Net, claim: RecurrenceId, home: &Formula) -> Self {
-        let mut most = net.per_place(0);
-        let mut game = Game::new(net);
-        let mut rng = fastrand::Rng::with_seed(0);
-        for _ in 0..SAMPLE_STEPS {
-            let Some(fired) = game.fire_any(&mut rng) else { break };
-            for &(place, _) in game.changes(fired) {
-                most[place] = game.marking().tokens(place).max(most[place]);
-            }
-        }
+        // The places that get the most tokens are the most significant.
+        let most = most_tokens_in_a_run(net);
         let mut places: Vec<_> = net.place_ids().collect();
         places.sort_by_key(|&place| (std::cmp::Reverse(most[place]), net.place(place).tokens));
         let mut significance = net.per_place(0);
@@ -66,10 +58,14 @@ impl WaysHome {
     pub fn question(&self, net: &Net) -> Option<(Net, Formula)> {
         let mut asked = net.clone();
         let Some((marking, _)) = &self.stranded else {
-            let is_stranded = !Formula::Any([&self.home].into_iter().chain(&self.ways).cloned().collect());
-            return (self.ways.len() <= MOST_WAYS).then_some((asked, is_stranded));
+            return (self.ways.len() <= MOST_WAYS).then(|| (asked, self.is_stranded()));
         };
         asked.start_from(marking).then(|| (asked, self.home.clone()))
+    }
+
+    /// That a marking is not at home, and has no known way.
+    fn is_stranded(&self) -> Formula {
+        !Formula::Any([&self.home].into_iter().chain(&self.ways).cloned().collect())
     }
 
     /// Takes the answer to its question, and says whether it has another.
@@ -78,8 +74,7 @@ impl WaysHome {
             (_, Status::Open) => return false,
             (None, Status::Excluded(evidence)) => targets.prove(self.claim, self.proof(evidence)),
             (None, Status::Reached(run, _)) => {
-                let (_, is_stranded) = self.question(net).expect("it has just been asked");
-                let run = shorten(net, &is_stranded, run, limits);
+                let run = shorten(net, &self.is_stranded(), run, limits);
                 self.stranded = net.replay(&run).ok().map(|marking| (marking, run));
             }
             (Some((_, run)), Status::Excluded(evidence)) => {

@@ -56,6 +56,13 @@ pub(crate) fn tokens_on(tokens: &[(PlaceId, u64)], place: PlaceId) -> u64 {
     tokens.binary_search_by_key(&place, |&(marked, _)| marked).map_or(0, |at| tokens[at].1)
 }
 
+/// Whether `larger` has all the tokens of `smaller`, and no more on the `inhibiting` places. Both are such lists.
+pub(crate) fn covers(larger: &[(PlaceId, u64)], smaller: &[(PlaceId, u64)], inhibiting: &[PlaceId]) -> bool {
+    larger.len() >= smaller.len()
+        && smaller.iter().all(|&(place, tokens)| tokens_on(larger, place) >= tokens)
+        && inhibiting.iter().all(|&place| tokens_on(larger, place) == tokens_on(smaller, place))
+}
+
 impl Net {
     /// The initial marking.
     pub fn initial_marking(&self) -> Marking {

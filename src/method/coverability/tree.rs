@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::claim::Lasso;
 use crate::hash::Set;
 use crate::id::{Id, IdVec, id_type};
-use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId, tokens_on};
+use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId, covers, tokens_on};
 
 id_type!(pub(super) NodeId);
 
@@ -81,9 +81,7 @@ impl Tree {
     }
 
     fn covers(&self, larger: &[(PlaceId, u64)], smaller: &[(PlaceId, u64)]) -> bool {
-        larger.len() >= smaller.len()
-            && smaller.iter().all(|&(place, tokens)| tokens_on(larger, place) >= tokens)
-            && self.inhibiting.iter().all(|&place| tokens_on(larger, place) == tokens_on(smaller, place))
+        covers(larger, smaller, &self.inhibiting)
     }
 
     fn ancestors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {

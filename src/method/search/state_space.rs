@@ -2,7 +2,7 @@
 
 use super::store::{Sparse, StateId, Store, change, is_too_wide, sparse};
 use crate::id::Id;
-use crate::net::{Game, Net, PlaceId, TransitionId, tokens_on};
+use crate::net::{Game, Net, PlaceId, TransitionId, covers};
 use crate::words::counted;
 
 /// The search gives up here.
@@ -84,12 +84,7 @@ impl StateSpace {
     }
 
     fn covers_an_ancestor(&self, state: StateId) -> bool {
-        let covers = |earlier| {
-            let earlier = self.store.unpack(earlier);
-            let now = self.game.marking();
-            earlier.iter().all(|&(place, tokens)| now.tokens(place) >= tokens)
-                && self.inhibiting.iter().all(|&place| now.tokens(place) == tokens_on(&earlier, place))
-        };
-        self.store.path(state).take(4096).any(|(earlier, _)| covers(earlier))
+        let mut ancestors = self.store.path(state).take(4096);
+        ancestors.any(|(earlier, _)| covers(&self.current, &self.store.unpack(earlier), &self.inhibiting))
     }
 }
