@@ -190,3 +190,45 @@ impl<I: Id, T> Index<I> for Lists<I, T> {
         &self.items[self.bounds[id.to_index()]..self.bounds[id.to_index() + 1]]
     }
 }
+
+/// A set of ids that knows its size.
+#[derive(Clone, Debug)]
+pub(crate) struct IdSet<I> {
+    members: IdVec<I, bool>,
+    len: usize,
+}
+
+impl<I: Id> IdSet<I> {
+    pub fn empty() -> Self {
+        Self { members: IdVec::default(), len: 0 }
+    }
+
+    /// The first `len` ids.
+    pub fn full(len: usize) -> Self {
+        Self { members: IdVec::filled(true, len), len }
+    }
+
+    #[inline]
+    pub fn contains(&self, id: I) -> bool {
+        self.members.items.get(id.to_index()) == Some(&true)
+    }
+
+    /// Puts `id` in or takes it out.
+    pub fn set(&mut self, id: I, is_member: bool) {
+        self.members.grow(id.to_index() + 1, false);
+        let was_member = std::mem::replace(&mut self.members[id], is_member);
+        self.len = self.len + usize::from(is_member) - usize::from(was_member);
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = I> {
+        self.members.ids().filter(|&id| self.members[id])
+    }
+}

@@ -24,6 +24,7 @@ pub mod prefix;
 mod report;
 mod sat;
 mod stg;
+mod target;
 mod words;
 
 pub use limits::{Limits, Stop};

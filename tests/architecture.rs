@@ -3,17 +3,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
+use petri_unfold::check::Method;
+
 /// Any folder may use these, and they use none but `net`.
 const UTILITIES: [&str; 5] = ["hash", "id", "layout", "limits", "words"];
 
 fn may_use(folder: &str) -> &'static [&'static str] {
     match folder {
         "net" => &[],
+        "format" => &["net", "prefix"],
         "claim" => &["net", "format", "prefix"],
+        "target" => &["net", "prefix", "fold", "claim"],
         "sat" => &["net", "prefix", "claim"],
-        "method" => &["net", "prefix", "fold", "claim", "sat"],
+        "method" => &["net", "prefix", "fold", "claim", "sat", "target"],
         "stg" => &["net", "prefix", "claim", "sat"],
-        "check" => &["net", "prefix", "fold", "claim", "method", "stg"],
+        "check" => &["net", "prefix", "fold", "claim", "target", "method", "stg"],
         "bnn" => &["net", "format", "prefix", "claim", "sat", "method", "check", "causal"],
         "report" => &["net", "format", "prefix", "stg", "check", "causal", "bnn"],
         "cli" => &["net", "format", "prefix", "claim", "stg", "check", "causal", "bnn", "report"],
@@ -74,4 +79,14 @@ fn data_flows_one_way_and_no_two_files_import_each_other() {
         }
     }
     assert!(pairs > 300, "{pairs}");
+}
+
+/// `contracts` is the exception, since only `bnn` may know what a BNN is.
+#[test]
+fn each_method_has_a_folder_under_its_own_name() {
+    let entries = std::fs::read_dir("src/method").unwrap().map(|entry| entry.unwrap().file_name());
+    let found: BTreeSet<_> = entries.map(|name| name.into_string().unwrap()).collect();
+    let methods = Method::value_variants().iter().filter(|&&method| method != Method::Contracts);
+    let names = methods.map(|method| method.name().replace('-', "_"));
+    assert_eq!(found, names.chain(["mod.rs".into(), "tools".into()]).collect());
 }

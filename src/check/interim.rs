@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::claim::Answer;
-use crate::method::PrefixSize;
+use crate::target::PrefixSize;
 
 #[derive(Clone, Default)]
 pub(crate) struct Known {

@@ -38,15 +38,16 @@ pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
 use crate::claim::{Claim, Monitor};
 use crate::limits::{Limits, Stop};
-pub use crate::method::PrefixSize;
-use crate::method::Targets;
 use crate::net::{Net, TransitionId};
+use crate::prefix::PrefixKind;
 use crate::stg::CodedUnfolding;
+pub use crate::target::PrefixSize;
+use crate::target::Targets;
 pub(crate) use continuations::continuations;
 pub(crate) use interim::{Interim, Known};
 pub use options::Options;
 use schedule::Schedule;
-use task::Task;
+use task::{Stage, Task};
 pub(crate) use whole_prefix::WholePrefix;
 pub use witnesses::{Wanted, Witnesses, witnesses};
 
@@ -64,12 +65,12 @@ pub struct Analysis {
 
 /// Answers `queries`, which must have been made for `net`. They share one prefix and one solver.
 pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
-    answer(net, queries, &mut Schedule::new(Cow::Borrowed(net), options), options, None)
+    answer(net, queries, &mut shared_schedule(net, options), options, None)
 }
 
 /// As [`check`], and tells `interim` of each answer as it comes.
 pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options, interim: &Interim) -> Analysis {
-    answer(net, queries, &mut Schedule::new(Cow::Borrowed(net), options), options, Some(interim))
+    answer(net, queries, &mut shared_schedule(net, options), options, Some(interim))
 }
 
 /// The answer to a claim that is no user's query.
@@ -84,7 +85,7 @@ pub(crate) fn check_and_unfold(
     options: &Options,
     interim: &Interim,
 ) -> (Analysis, WholePrefix) {
-    let mut shared = Schedule::new(Cow::Borrowed(net), options).keeping_prefixes();
+    let mut shared = shared_schedule(net, options).keeping_prefixes();
     let analysis = answer(net, queries, &mut shared, options, Some(interim));
     let whole = WholePrefix::new(net, shared.into_unfoldings(), options);
     if !queries.is_empty() || options.unfolding.plain || whole.second_token.is_none() {
@@ -92,6 +93,10 @@ pub(crate) fn check_and_unfold(
     }
     let bounded = check_claim(net, Claim::Bounded, &Options { methods: Vec::new(), ..options.clone() });
     (analysis, whole.in_binary(net, &bounded, options))
+}
+
+fn shared_schedule<'a>(net: &'a Net, options: &Options) -> Schedule<'a> {
+    Schedule::new(&options.methods_for(net), Cow::Borrowed(net), options, own_schedule::setting(options))
 }
 
 fn answer(
@@ -107,10 +112,10 @@ fn answer(
     let mut tasks: Vec<_> =
         queries.iter().map(|query| Task::new(&query.claim, net, &mut shared.targets, options)).collect();
     let looks_through_dummies = queries.iter().any(|query| query.claim.looks_through_dummies());
-    let needs_codes = tasks.iter().any(|task| matches!(task, Task::Signals(_)));
+    let needs_codes = tasks.iter().any(|task| matches!(task.stage, Stage::Signals(_)));
     let mut coded = needs_codes.then(|| CodedUnfolding::new(net, looks_through_dummies, &options.unfolding));
     let stop = work(net, shared, coded.as_mut(), &mut tasks, options, interim).err();
-    let coded = coded.map(|coded| PrefixSize::of(coded.size(), None));
+    let coded = coded.map(|coded| PrefixSize::of(coded.size(), PrefixKind::Exact));
     let prefix = shared.targets.prefix.or(coded).or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
     let answers: Vec<_> = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
     if let Some(interim) = interim {
@@ -128,16 +133,21 @@ fn work<'a>(
     interim: Option<&Interim>,
 ) -> Result<(), Stop> {
     let limits = &options.unfolding.limits;
-    let questions: Vec<_> = tasks.iter().map(|task| task.shared_question().cloned()).collect();
+    let mut questions = Vec::new();
+    for (position, task) in tasks.iter().enumerate() {
+        if let Stage::Shared(question, way_back) = &task.stage {
+            questions.push((position, question.clone(), way_back.clone()));
+        }
+    }
     let after_turn = |targets: &Targets| {
         let Some(interim) = interim else { return };
         interim.known().prefix = targets.prefix.unwrap_or_default();
-        for (position, question) in questions.iter().enumerate() {
-            interim.offer(position, || question.as_ref()?.answer_so_far(net, targets));
+        for (position, question, way_back) in &questions {
+            interim.offer(*position, || Some(way_back.answer(net, question.answer_so_far(net, targets)?)));
         }
     };
     let after_task = |position, task: &Task| {
-        if let (Some(interim), Task::Answered(answer, _)) = (interim, task) {
+        if let (Some(interim), Stage::Answered(answer, _)) = (interim, &task.stage) {
             interim.offer(position, || Some((**answer).clone()));
         }
     };
@@ -157,7 +167,7 @@ fn work<'a>(
         }
         for (position, task) in tasks.iter_mut().enumerate() {
             match task.round(net, shared, coded.as_deref_mut(), options) {
-                Err(full @ Stop::Events(_)) => task.give_up(shared, full, limits),
+                Err(full @ Stop::Events(_)) => task.finish(shared, Some(full), limits),
                 outcome => outcome?,
             }
             after_task(position, task);
@@ -177,12 +187,6 @@ fn finish_list(shared: &mut Schedule, limits: &Limits) -> Result<(), Stop> {
 
 /// Looks for a run that ends with the `count`th firing of one of `watched`. It holds if there is one.
 pub(crate) fn occurrence(net: &Net, watched: &[TransitionId], count: usize, options: &Options) -> Answer {
-    let (monitor, monitored) = Monitor::counter(net, watched, count);
-    let mut answer = check_claim(&monitored, Claim::Reach(monitor.alarm.clone()), options);
-    answer.trace = answer.trace.map(|run| {
-        let mut run = monitor.project(&run);
-        run.truncate(run.iter().rposition(|fired| watched.contains(fired)).map_or(0, |last| last + 1));
-        run
-    });
-    answer
+    let counter = Monitor::counter(net, watched, count);
+    counter.way_back.answer(net, check_claim(&counter.net, counter.claim, options))
 }

@@ -1,8 +1,19 @@
 //! Which methods to use, and in what order.
 
 use crate::claim::Method;
+use crate::method::METHODS;
 use crate::net::Net;
 use crate::prefix;
+
+/// On a net that declares variables, these go before the other methods.
+const FIRST_WITH_VARIABLES: [Method; 6] = [
+    Method::FoldedPrefix,
+    Method::Ranking,
+    Method::RandomRun,
+    Method::SymbolicRun,
+    Method::Prefix,
+    Method::DirectedRun,
+];
 
 /// How to go about the queries.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +30,7 @@ pub struct Options {
 impl Options {
     /// Whether the first prefix to build is that of the folded net.
     pub(super) fn folds(&self, net: &Net) -> bool {
-        self.methods_for(net).first() == Some(&Method::FoldedPrefix)
+        self.methods_for(net).into_iter().find(|&method| method != Method::Contracts) == Some(Method::FoldedPrefix)
     }
 
     /// Whether the user has chosen the methods.
@@ -28,42 +39,15 @@ impl Options {
     }
 
     pub(super) fn methods_for(&self, net: &Net) -> Vec<Method> {
-        use Method::*;
+        let all = METHODS.iter().map(|&(method, _)| method);
         match (self.unfolding.plain, &self.methods[..]) {
-            (true, _) => vec![Prefix],
-            (_, []) if self.exact_first || net.variables().is_empty() => {
-                vec![
-                    Prefix,
-                    Ranking,
-                    RandomRun,
-                    Invariants,
-                    StateEquation,
-                    DirectedRun,
-                    FoldedPrefix,
-                    SymbolicRun,
-                    GuidedSearch,
-                    Reduction,
-                    Coverability,
-                    StateSearch,
-                ]
-            }
-            (_, []) => {
-                vec![
-                    FoldedPrefix,
-                    Ranking,
-                    RandomRun,
-                    SymbolicRun,
-                    Prefix,
-                    DirectedRun,
-                    Invariants,
-                    StateEquation,
-                    GuidedSearch,
-                    Reduction,
-                    Coverability,
-                    StateSearch,
-                ]
-            }
-            (_, chosen) => chosen.iter().copied().filter(|&method| method != Contracts).collect(),
+            (true, _) => vec![Method::Prefix],
+            (_, []) if self.exact_first || net.variables().is_empty() => all.collect(),
+            (_, []) => FIRST_WITH_VARIABLES
+                .into_iter()
+                .chain(all.filter(|method| !FIRST_WITH_VARIABLES.contains(method)))
+                .collect(),
+            (_, chosen) => chosen.to_vec(),
         }
     }
 }

@@ -5,8 +5,8 @@ use clap::ValueEnum;
 use super::schedule::Schedule;
 use crate::claim::{Answer, Bound, Claim, Evidence, Formula, Lasso, Method, Unsoundness, Workflow, shorten};
 use crate::limits::{Limits, Stop};
-use crate::method::{Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
 use crate::net::{Net, TransitionId};
+use crate::target::{Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
 use crate::words::grouped;
 
 pub(super) const ENDS_IN_DEADLOCK: &str = "this run ends in a deadlock";
@@ -25,6 +25,8 @@ pub(super) enum Question {
         workflow: Workflow,
         improper: GoalId,
         completion: RecurrenceId,
+        /// One condition has failed, and the others are no longer asked.
+        is_withdrawn: bool,
     },
 }
 
@@ -36,51 +38,51 @@ impl Question {
             Claim::Never(formula) => Self::Goal(targets.ask(formula), false),
             Claim::DeadlockFree(end) => Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false),
             Claim::NoDeadTransitions => {
-                targets.ask_every_transition();
-                targets.lists_dead = true;
+                targets.transitions.ask(net);
+                targets.transitions.lists_dead = true;
                 Self::EveryTransition
             }
             Claim::Bounded => Self::Maximum(targets.ask_maximum(net, net.place_ids().collect(), false)),
             Claim::Bound(places) => Self::Maximum(targets.ask_maximum(net, places.clone(), true)),
             Claim::Reversible => Self::Recurrence(
-                ask_home(Formula::exactly(net, &net.initial_marking()), targets),
+                ask_home(net, Formula::exactly(net, &net.initial_marking()), targets),
                 "after this run the initial marking cannot return",
             ),
-            Claim::Home(formula) => {
-                Self::Recurrence(ask_home(formula.clone(), targets), "after this run no such marking can be reached")
-            }
+            Claim::Home(formula) => Self::Recurrence(
+                ask_home(net, formula.clone(), targets),
+                "after this run no such marking can be reached",
+            ),
             Claim::Live => {
                 let stuck = if net.transitions().len() > 0 { Formula::Deadlock } else { Formula::FALSE };
-                Self::Recurrence(targets.ask_recurrence(Recurrence::Live, &stuck), NOT_LIVE)
+                Self::Recurrence(targets.ask_recurrence(net, Recurrence::Live, &stuck), NOT_LIVE)
             }
             Claim::Progress(watched, end) => {
                 let idle = net.transition_ids().map(|id| watched.binary_search(&id).is_err()).collect();
-                let id = targets.ask_recurrence(Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
+                let id = targets.ask_recurrence(net, Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
                 Self::Recurrence(id, ENDS_IN_DEADLOCK)
             }
             Claim::Sound(workflow) => {
-                let completion = ask_home(workflow.completion(net), targets);
-                targets.ask_every_transition();
+                let completion = ask_home(net, workflow.completion(net), targets);
+                targets.transitions.ask(net);
                 let improper = targets.ask(&workflow.improper_completion(net));
-                Self::Soundness { workflow: workflow.clone(), improper, completion }
+                Self::Soundness { workflow: workflow.clone(), improper, completion, is_withdrawn: false }
             }
             Claim::Precedes(..) | Claim::Signals(_) | Claim::Configuration { .. } => return None,
         })
     }
 
-    /// Takes back the other conditions of soundness once one has failed, and says whether it did.
+    /// Takes back the other conditions of soundness once one has failed.
     /// That waits for the end of a round, so that a small net gets the same explanation every time.
-    pub fn withdraw_if_refuted(&self, targets: &mut Targets) -> bool {
-        let &Self::Soundness { improper, completion, .. } = self else { return false };
-        let is_refuted = !targets.dead.is_empty()
+    pub fn withdraw_if_refuted(&mut self, targets: &mut Targets) {
+        let Self::Soundness { improper, completion, ref mut is_withdrawn, .. } = *self else { return };
+        let is_refuted = !targets.transitions.dead.is_empty()
             || matches!(targets.verdict(completion), Verdict::Fails(..) | Verdict::Withdrawn)
             || matches!(targets.status(improper), Status::Reached(..));
-        if is_refuted {
+        if is_refuted && !std::mem::replace(is_withdrawn, true) {
             targets.withdraw(improper);
-            targets.withdraw_every_transition();
+            targets.transitions.withdraw();
             targets.withdraw_recurrence(completion);
         }
-        is_refuted
     }
 
     pub fn answer(&self, schedule: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
@@ -108,14 +110,16 @@ impl Question {
                     (_, Some(_)) => answer.meaning(ENDS_IN_LIVELOCK),
                 })
             }
-            Self::Soundness { ref workflow, improper, completion } => answers.soundness(workflow, improper, completion),
+            Self::Soundness { ref workflow, improper, completion, .. } => {
+                answers.soundness(workflow, improper, completion)
+            }
         };
         Some(self.with_open_transitions(answer?, answers.targets))
     }
 
     fn with_open_transitions(&self, mut answer: Answer, targets: &Targets) -> Answer {
         if matches!(self, Self::EveryTransition) && answer.holds != Some(true) {
-            answer.open_transitions = Some(targets.unfired().collect());
+            answer.open_transitions = Some(targets.transitions.undecided.iter().collect());
         }
         answer
     }
@@ -136,13 +140,13 @@ impl Question {
                 };
                 return format!("; proved so far: at least {}{most}", grouped(maximum.best));
             }
-            Self::Recurrence(id, _) if matches!(targets.recurrence(id), Recurrence::NoLivelock(_)) => {
+            Self::Recurrence(id, _) if targets.recurrence(id).is_about_livelocks() => {
                 vec![(is_excluded(targets.stuck_goal(id)), "no deadlock"), (holds(id), "no livelock")]
             }
             Self::Soundness { improper, completion, .. } => vec![
                 (is_excluded(improper), "proper completion"),
                 (holds(completion), "the option to complete"),
-                (targets.firing_evidence.is_some(), "no dead transitions"),
+                (targets.transitions.evidence.is_some(), "no dead transitions"),
             ],
             _ => Vec::new(),
         };
@@ -151,9 +155,9 @@ impl Question {
     }
 }
 
-fn ask_home(home: Formula, targets: &mut Targets) -> RecurrenceId {
+fn ask_home(net: &Net, home: Formula, targets: &mut Targets) -> RecurrenceId {
     let stuck = Formula::deadlock_unless(&home);
-    targets.ask_recurrence(Recurrence::Home(home), &stuck)
+    targets.ask_recurrence(net, Recurrence::Home(home), &stuck)
 }
 
 /// Each function gives none for what is still open.
@@ -166,14 +170,9 @@ struct Answers<'a> {
 
 impl Answers<'_> {
     fn goal(&self, goal: GoalId, holds_if_reached: bool) -> Option<Answer> {
-        match self.targets.status(goal) {
-            Status::Open => None,
-            Status::Excluded(evidence) => Some(Answer::settled(!holds_if_reached, evidence, None)),
-            Status::Reached(run, evidence) => {
-                let formula = self.targets.formula(Target::Goal(goal));
-                Some(Answer::settled(holds_if_reached, evidence, Some(self.shortened(&formula, run))))
-            }
-        }
+        let mut answer = self.targets.status(goal).answer(holds_if_reached)?;
+        answer.trace = answer.trace.map(|run| self.shortened(&self.targets.formula(Target::Goal(goal)), &run));
+        Some(answer)
     }
 
     fn maximum(&self, id: MaximumId) -> Option<Answer> {
@@ -210,8 +209,8 @@ impl Answers<'_> {
     }
 
     fn every_transition(&self) -> Option<Answer> {
-        let dead = &self.targets.dead;
-        let first = self.targets.firing_evidence.as_ref()?;
+        let dead = &self.targets.transitions.dead;
+        let first = self.targets.transitions.evidence.as_ref()?;
         let mut answer = Answer::settled(dead.is_empty(), first, None);
         let by = |method| dead.iter().filter(|&&(_, prover)| prover == method).count();
         for &method in Method::value_variants().iter().filter(|&&method| method != first.method && by(method) > 0) {
@@ -221,7 +220,7 @@ impl Answers<'_> {
     }
 
     fn dead_transitions(&self) -> Vec<TransitionId> {
-        let mut dead: Vec<_> = self.targets.dead.iter().map(|&(transition, _)| transition).collect();
+        let mut dead: Vec<_> = self.targets.transitions.dead.iter().map(|&(transition, _)| transition).collect();
         dead.sort_unstable();
         dead
     }
@@ -242,7 +241,7 @@ impl Answers<'_> {
                 Some(answer)
             }
             (Verdict::Holds(evidence), _) => Some(Answer::settled(true, evidence, None)),
-            (Verdict::Withdrawn, Recurrence::Live) if !self.targets.dead.is_empty() => {
+            (Verdict::Withdrawn, Recurrence::Live) if !self.targets.transitions.dead.is_empty() => {
                 Some(Answer { trace: Some(Vec::new()), ..self.every_transition()? })
             }
             (Verdict::Withdrawn, _) => {

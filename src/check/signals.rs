@@ -48,10 +48,6 @@ impl<'a> SignalTask<'a> {
         Self { claim, search: None, meanings: Vec::new(), turn: FIRST_TURN }
     }
 
-    pub fn claim(&self) -> &'a Claim {
-        self.claim
-    }
-
     /// None if its turn ends first.
     pub fn round(
         &mut self,

@@ -1,5 +1,6 @@
 //! One query on its way to an answer: on the shared schedule, on one of its own, or on the coded prefix.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use super::options::Options;
@@ -7,84 +8,106 @@ use super::own_schedule::OwnSchedule;
 use super::question::Question;
 use super::schedule::Schedule;
 use super::signals::{Outcome, SignalTask};
-use crate::claim::{Answer, Claim, Method, SignalProperty, Undecided, Workflow};
+use crate::claim::{Answer, Claim, Derived, Method, Monitor, SignalProperty, Undecided, WayBack, Workflow};
 use crate::limits::{Limits, Stop};
-use crate::method::{GoalId, PrefixSize, Status, Targets};
 use crate::net::Net;
-use crate::stg::{CodedUnfolding, Violations, nondeterminism};
+use crate::stg::{CodedNet, CodedUnfolding, about_edges, nondeterminism};
+use crate::target::{GoalId, Inquiry, PrefixSize, Status, Targets};
 
 /// The first try at making a net for one claim gets so long, and each later one twice as long as the last.
 const FIRST_ALLOWANCE: Duration = Duration::from_millis(400);
+/// `--check reversible` is not bound by the user's choice of methods.
+const METHODS_FOR_REVERSIBILITY: [Method; 4] =
+    [Method::Prefix, Method::Ranking, Method::Invariants, Method::StateSearch];
 
-pub(super) enum Task<'a> {
-    Shared(Question),
-    /// Nothing that is still open on the shared schedule can change its answer.
-    Withdrawn(Question),
-    /// The goal of these violations is on the shared schedule.
-    Edges(Question, Violations),
-    /// It holds if this goal of the shared schedule is excluded, and else needs a schedule of its own.
-    Deterministic(&'a Claim, GoalId),
-    /// It needs another net, marking or choice of methods. Its next turn may take so long to make a schedule for that.
-    Waiting(&'a Claim, Duration),
-    Own(&'a Claim, Box<OwnSchedule<'a>>),
+pub(super) struct Task<'a> {
+    claim: &'a Claim,
+    pub stage: Stage<'a>,
+}
+
+pub(super) enum Stage<'a> {
+    Shared(Question, WayBack),
+    /// It holds if this goal of the shared schedule is excluded, and else needs a derived net.
+    Deterministic(GoalId),
+    /// Its next turn may take so long to derive a net.
+    Deriving(Duration),
+    Own(Box<OwnSchedule<'a>>),
     Signals(Box<SignalTask<'a>>),
     /// Finished, with its memory given back.
     Answered(Box<Answer>, Option<PrefixSize>),
+}
+
+impl Stage<'_> {
+    fn answered(answer: Answer) -> Self {
+        Self::Answered(Box::new(answer), None)
+    }
+
+    fn unknown(reason: String) -> Self {
+        Self::answered(Answer::unknown(reason))
+    }
 }
 
 impl<'a> Task<'a> {
     pub fn new(claim: &'a Claim, net: &Net, shared: &mut Targets, options: &Options) -> Self {
         use SignalProperty::{DiInterface, InputProperness, OutputDeterminacy, OutputPersistency, SelfTriggering};
 
-        match claim {
-            Claim::Sound(Workflow { source: Some(_), .. }) => Self::waiting(claim),
+        let mut ask = |claim: &Claim, way_back| match Question::ask(claim, net, shared) {
+            Some(question) => Stage::Shared(question, way_back),
+            None => Stage::Deriving(FIRST_ALLOWANCE),
+        };
+        let stage = match claim {
+            Claim::Sound(Workflow { source: Some(_), .. }) => Stage::Deriving(FIRST_ALLOWANCE),
+            Claim::Reversible if options.is_restricted() => Stage::Deriving(FIRST_ALLOWANCE),
             Claim::Signals(OutputDeterminacy) => match nondeterminism(net) {
-                Some(formula) => Self::Deterministic(claim, shared.ask(&formula)),
-                None => Self::waiting(claim),
+                Some(formula) => Stage::Deterministic(shared.ask(&formula)),
+                None => Stage::Deriving(FIRST_ALLOWANCE),
             },
-            Claim::Reversible if options.is_restricted() => Self::waiting(claim),
             Claim::Signals(property @ (OutputPersistency | InputProperness | SelfTriggering | DiInterface)) => {
-                let violations = Violations::of(net, *property);
                 // The other claims wait for this formula, so it leaves them half the time.
                 let limits = &options.unfolding.limits;
-                match violations.formula(net, &limits.turn(limits.time_left().map_or(Duration::MAX, |left| left / 2))) {
-                    Ok(formula) => Self::Edges(Question::Goal(shared.ask(&formula), false), violations),
-                    Err(Undecided::Because(reason)) => Self::unknown(reason),
-                    Err(Undecided::Stopped(Stop::Turn)) => Self::unknown("its share of --timeout ran out".into()),
-                    Err(Undecided::Stopped(stop)) => Self::unknown(format!("{stop} before its turn came")),
+                let half = limits.turn(limits.time_left().map_or(Duration::MAX, |left| left / 2));
+                match about_edges(net, *property, &half) {
+                    Ok(on_same_net) => ask(&on_same_net.claim, on_same_net.way_back),
+                    Err(Undecided::Because(reason)) => Stage::unknown(reason),
+                    Err(Undecided::Stopped(Stop::Turn)) => Stage::unknown("its share of --timeout ran out".into()),
+                    Err(Undecided::Stopped(stop)) => Stage::unknown(format!("{stop} before its turn came")),
                 }
             }
             Claim::Signals(SignalProperty::MutexProtocol) if net.signals().mutexes.is_empty() => {
-                Self::Answered(Box::new(Answer::settled(true, &Method::Prefix.by("the STG has no mutex"), None)), None)
+                Stage::answered(Answer::settled(true, &Method::Prefix.by("the STG has no mutex"), None))
             }
-            _ if claim.needs_codes(net) => Self::Signals(Box::new(SignalTask::new(claim))),
-            _ => Question::ask(claim, net, shared).map_or(Self::waiting(claim), Self::Shared),
-        }
+            _ if claim.needs_codes(net) => Stage::Signals(Box::new(SignalTask::new(claim))),
+            _ => ask(claim, WayBack::default()),
+        };
+        Self { claim, stage }
     }
 
-    fn waiting(claim: &'a Claim) -> Self {
-        Self::Waiting(claim, FIRST_ALLOWANCE)
+    /// `limits` are those for making its net.
+    fn own_schedule(&self, net: &'a Net, options: &Options, limits: &Limits) -> Result<OwnSchedule<'a>, Undecided> {
+        let as_it_is = |net, way_back| Derived { net, claim: self.claim.clone(), way_back };
+        Ok(match self.claim {
+            Claim::Precedes(a, b) => {
+                let (monitor, derived) = Monitor::order(net, a, b);
+                let mut own = OwnSchedule::new(derived, options);
+                own.schedule.targets.watch(monitor);
+                own
+            }
+            Claim::Signals(property) => OwnSchedule::new(about_edges(net, *property, limits)?, options),
+            &Claim::Sound(Workflow { source, .. }) => {
+                let way_back = WayBack::default().explained(move |_, answer| Answer { source, ..answer });
+                OwnSchedule::new(as_it_is(net.starting_at(source), way_back), options)
+            }
+            _ => OwnSchedule::of(&METHODS_FOR_REVERSIBILITY, as_it_is(Cow::Borrowed(net), WayBack::default()), options),
+        })
     }
 
-    fn unknown(reason: String) -> Self {
-        Self::Answered(Box::new(Answer::unknown(reason)), None)
-    }
-
-    /// What the shared schedule has to settle, if that is all.
-    pub fn shared_question(&self) -> Option<&Question> {
-        match self {
-            Self::Shared(question) | Self::Edges(question, _) => Some(question),
-            _ => None,
-        }
-    }
-
-    pub fn give_up(&mut self, shared: &Schedule, stop: Stop, limits: &Limits) {
-        *self = Self::Answered(Box::new(self.answer(shared, Some(stop), limits)), self.prefix());
+    pub fn finish(&mut self, shared: &Schedule, stop: Option<Stop>, limits: &Limits) {
+        self.stage = Stage::Answered(Box::new(self.answer(shared, stop, limits)), self.prefix());
     }
 
     /// Whether it needs no more turns of its own.
     pub fn is_over(&self) -> bool {
-        !matches!(self, Self::Deterministic(..) | Self::Waiting(..) | Self::Own(..) | Self::Signals(_))
+        matches!(self.stage, Stage::Shared(..) | Stage::Answered(..))
     }
 
     /// What it does after each round of the shared schedule. There is a coded prefix if it needs one.
@@ -96,56 +119,52 @@ impl<'a> Task<'a> {
         options: &Options,
     ) -> Result<(), Stop> {
         let limits = &options.unfolding.limits;
-        match (&mut *self, coded) {
-            (Self::Shared(question), _) if question.withdraw_if_refuted(&mut shared.targets) => {
-                *self = Self::Withdrawn(question.clone())
-            }
-            (&mut Self::Deterministic(claim, goal), _) => match shared.targets.status(goal) {
+        match (&mut self.stage, coded) {
+            (Stage::Shared(question, _), _) => question.withdraw_if_refuted(&mut shared.targets),
+            (Stage::Deterministic(goal), _) => match shared.targets.status(*goal) {
                 Status::Open if !shared.is_over() => {}
                 Status::Excluded(evidence) => {
-                    let evidence =
-                        evidence.method.by(format!("no two like edges are ever enabled together: {}", evidence.how));
-                    *self = Self::Answered(Box::new(Answer::settled(true, &evidence, None)), None);
+                    let how = format!("no two like edges are ever enabled together: {}", evidence.how);
+                    self.stage = Stage::answered(Answer::settled(true, &evidence.method.by(how), None));
                 }
-                Status::Open | Status::Reached(..) => *self = Self::waiting(claim),
+                Status::Open | Status::Reached(..) => self.stage = Stage::Deriving(FIRST_ALLOWANCE),
             },
-            (&mut Self::Waiting(claim, allowance), _) => {
-                match OwnSchedule::new(claim, net, options, &limits.turn(allowance)) {
-                    Ok(schedule) => {
-                        *self = Self::Own(claim, Box::new(schedule));
-                        self.round(net, shared, None, options)?;
-                    }
-                    Err(Undecided::Stopped(Stop::Turn)) => {
-                        limits.check()?;
-                        *self = Self::Waiting(claim, allowance.saturating_mul(2));
-                    }
-                    Err(Undecided::Stopped(stop)) => return Err(stop),
-                    Err(Undecided::Because(reason)) => *self = Self::unknown(reason),
+            (&mut Stage::Deriving(allowance), _) => match self.own_schedule(net, options, &limits.turn(allowance)) {
+                Ok(own) => {
+                    self.stage = Stage::Own(Box::new(own));
+                    self.round(net, shared, None, options)?;
                 }
-            }
-            (Self::Own(claim, own), _) => {
+                Err(Undecided::Stopped(Stop::Turn)) => {
+                    limits.check()?;
+                    self.stage = Stage::Deriving(allowance.saturating_mul(2));
+                }
+                Err(Undecided::Stopped(stop)) => return Err(stop),
+                Err(Undecided::Because(reason)) => self.stage = Stage::unknown(reason),
+            },
+            (Stage::Own(own), _) => {
                 own.round(limits)?;
                 if own.is_over() {
-                    *self = Self::Answered(Box::new(own.answer(claim, net, None, limits)), own.prefix());
+                    self.finish(shared, None, limits);
                 }
             }
-            (Self::Signals(task), Some(coded)) => match task.round(net, coded, limits)? {
+            (Stage::Signals(task), Some(coded)) => match task.round(net, coded, limits)? {
                 None => {}
-                Some(Outcome::Answered(answer)) => *self = Self::Answered(answer, None),
+                Some(Outcome::Answered(answer)) => self.stage = Stage::Answered(answer, None),
                 Some(Outcome::Coded(initial)) => {
-                    let claim = task.claim();
-                    *self = Self::Own(claim, Box::new(OwnSchedule::on_coded_net(claim, net, &initial, options)));
+                    let derived = CodedNet::new(net, &initial).restated(net, self.claim);
+                    let derived = derived.expect("the coded prefix answers the other claims");
+                    self.stage = Stage::Own(Box::new(OwnSchedule::new(derived, options)));
                 }
             },
-            _ => {}
+            (Stage::Signals(_), None) | (Stage::Answered(..), _) => {}
         }
         Ok(())
     }
 
     pub fn prefix(&self) -> Option<PrefixSize> {
-        match self {
-            Self::Own(_, own) => own.prefix(),
-            Self::Answered(_, prefix) => *prefix,
+        match &self.stage {
+            Stage::Own(own) => own.schedule.targets.prefix,
+            Stage::Answered(_, prefix) => *prefix,
             _ => None,
         }
     }
@@ -153,16 +172,13 @@ impl<'a> Task<'a> {
     pub fn answer(&self, shared: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
         let stopped =
             |when| Answer::unknown(format!("{} {when}", stop.map(|stop| stop.to_string()).unwrap_or_default()));
-        match self {
-            Self::Shared(question) | Self::Withdrawn(question) => question.answer(shared, stop, limits),
-            Self::Edges(question, violations) => {
-                violations.explained(&shared.net, question.answer(shared, stop, limits))
-            }
-            Self::Own(claim, own) => own.answer(claim, &shared.net, stop, limits),
-            Self::Deterministic(..) => Answer::unknown(shared.reason_for_unknown(stop)),
-            Self::Waiting(..) => stopped("before its turn came"),
-            Self::Signals(_) => stopped("before the prefix with the signals' values was built and searched"),
-            Self::Answered(answer, _) => (**answer).clone(),
+        match &self.stage {
+            Stage::Shared(question, way_back) => way_back.answer(&shared.net, question.answer(shared, stop, limits)),
+            Stage::Own(own) => own.answer(&shared.net, stop, limits),
+            Stage::Deterministic(_) => Answer::unknown(shared.reason_for_unknown(stop)),
+            Stage::Deriving(_) => stopped("before its turn came"),
+            Stage::Signals(_) => stopped("before the prefix with the signals' values was built and searched"),
+            Stage::Answered(answer, _) => (**answer).clone(),
         }
     }
 }

@@ -3,9 +3,10 @@
 use super::options::Options;
 use crate::claim::Answer;
 use crate::fold::Folding;
-use crate::method::{PrefixSize, StandInNet, Unfolding, unfold_in_binary};
+use crate::method::unfold_in_binary;
 use crate::net::{Net, TransitionId};
 use crate::prefix::{Configuration, Outcome, Prefix, Unfolder};
+use crate::target::{PrefixSize, StandInNet, Unfolding};
 
 pub(crate) struct WholePrefix {
     pub prefix: Prefix,

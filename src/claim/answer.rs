@@ -146,6 +146,11 @@ impl Answer {
         }
     }
 
+    /// How it was settled, if it was.
+    pub(crate) fn evidence(&self) -> Option<Evidence> {
+        Some(self.method?.by(&self.explanation))
+    }
+
     /// With what its run means in front of how it was found.
     pub(crate) fn meaning(self, meaning: &str) -> Self {
         Self { explanation: format!("{meaning}; {}", self.explanation), ..self }

@@ -2,6 +2,7 @@
 
 mod answer;
 pub(crate) mod contest;
+mod derived;
 mod dummies;
 mod error;
 mod expression;
@@ -22,6 +23,7 @@ mod workflow;
 
 pub use answer::{Answer, Bound, Method, Unsoundness};
 pub(crate) use answer::{Evidence, Undecided};
+pub(crate) use derived::{Derived, WayBack};
 pub(crate) use dummies::Dummies;
 pub use error::QueryError;
 pub(crate) use expression::Mentions;

@@ -2,35 +2,51 @@
 //!
 //! A monitor is safe, and never blocks a transition before its alarm place is marked.
 
+use std::borrow::Cow;
+
+use super::answer::Answer;
+use super::derived::{Derived, WayBack};
 use super::formula::Formula;
+use super::query::Claim;
 use crate::id::IdVec;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
+#[derive(Clone)]
 pub(crate) struct Monitor {
-    /// That the alarm place is marked.
-    pub alarm: Formula,
     /// Its own places, of which the last is the alarm. Before it, an order has one for waiting for an `a`, and one for
     /// being ready for a `b`.
     pub places: Vec<PlaceId>,
-    origins: IdVec<TransitionId, TransitionId>,
 }
 
 /// The monitor's places that one copy of a transition takes from and gives to, by number.
 type Move = (Vec<usize>, Vec<usize>);
 
 impl Monitor {
-    /// The alarm is raised by a `b` with no `a` since the last `b`. A transition in both lists is a `b`.
-    pub fn order(net: &Net, a: &[TransitionId], b: &[TransitionId]) -> (Self, Net) {
+    /// That the alarm place is marked.
+    pub fn alarm(&self) -> Formula {
+        Formula::Marked(self.places[self.places.len() - 1])
+    }
+
+    /// The claim that the alarm is never raised, which takes a `b` with no `a` since the last `b`. A transition in both
+    /// lists is a `b`.
+    pub fn order(net: &Net, a: &[TransitionId], b: &[TransitionId]) -> (Self, Derived<'static>) {
         let waiting = 0;
         let ready = 1;
         let alarm = 2;
         let [on_a, on_b] = [[(waiting, ready), (ready, ready)], [(ready, waiting), (waiting, alarm)]]
             .map(|moves| moves.map(|(from, to)| (vec![from], vec![to])));
-        Self::new(net, &[true, false, false], &[(b, &on_b), (a, &on_a)])
+        let (monitor, net, way_back) = Self::new(net, &[true, false, false], &[(b, &on_b), (a, &on_a)]);
+        let (a, b) = (a.to_vec(), b.to_vec());
+        let way_back = way_back.explained(move |_, answer| match &answer.trace {
+            Some(run) if !breaks_order(run, &a, &b) => Answer::unconfirmed(),
+            _ => answer,
+        });
+        let claim = Claim::Never(monitor.alarm());
+        (monitor, Derived { net: Cow::Owned(net), claim, way_back })
     }
 
-    /// The alarm is raised when one of `watched` fires for the `count`th time, which is at least the first.
-    pub fn counter(net: &Net, watched: &[TransitionId], count: usize) -> (Self, Net) {
+    /// The claim that one of `watched` can fire for the `count`th time, which is at least the first. Its run ends there.
+    pub fn counter(net: &Net, watched: &[TransitionId], count: usize) -> Derived<'static> {
         // A binary counter runs down from `count - 1`, and the firing after 0 raises the alarm.
         let bits = (usize::BITS - count.leading_zeros()) as usize;
         let place = |bit: usize, value: usize| 2 * bit + value;
@@ -40,12 +56,20 @@ impl Monitor {
         let moves: Vec<Move> =
             (0..bits).map(borrow).chain([(below(bits, 0).collect(), vec![place(bits, 0)])]).collect();
         let marked: Vec<_> = (0..=2 * bits).map(|at| at < 2 * bits && (count - 1) >> (at / 2) & 1 == at % 2).collect();
-        Self::new(net, &marked, &[(watched, &moves)])
+        let (monitor, net, way_back) = Self::new(net, &marked, &[(watched, &moves)]);
+        let watched = watched.to_vec();
+        let way_back = way_back.explained(move |_, mut answer| {
+            if let Some(run) = &mut answer.trace {
+                run.truncate(run.iter().rposition(|fired| watched.contains(fired)).map_or(0, |last| last + 1));
+            }
+            answer
+        });
+        Derived { net: Cow::Owned(net), claim: Claim::Reach(monitor.alarm()), way_back }
     }
 
     /// `marked` lists the monitor's places, of which the last is the alarm. A transition gets a copy
     /// for each move of the first sorted list that it is in.
-    fn new(net: &Net, marked: &[bool], roles: &[(&[TransitionId], &[Move])]) -> (Self, Net) {
+    fn new(net: &Net, marked: &[bool], roles: &[(&[TransitionId], &[Move])]) -> (Self, Net, WayBack) {
         let mut builder = NetBuilder::with_places_of(net);
         let places: Vec<PlaceId> = marked.iter().map(|_| builder.new_place("monitor")).collect();
         for (&place, &marked) in places.iter().zip(marked) {
@@ -62,12 +86,7 @@ impl Monitor {
                 builder.arcs(copy, ArcKind::Produce, given.iter().map(|&at| places[at]));
             }
         }
-        (Self { alarm: Formula::Marked(places[places.len() - 1]), places, origins }, builder.build_as_named())
-    }
-
-    /// The run of the user's net that a run of the monitored net stands for.
-    pub fn project(&self, run: &[TransitionId]) -> Vec<TransitionId> {
-        run.iter().map(|&transition| self.origins[transition]).collect()
+        (Self { places }, builder.build_as_named(), WayBack::by_origins(&origins))
     }
 }
 

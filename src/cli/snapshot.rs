@@ -12,10 +12,10 @@ use super::source::{Loaded, Subject};
 use super::status::{Failure, Status};
 use crate::bnn::Size;
 use crate::bnn::contracts::Prover;
-use crate::check::{Interim, PrefixSize, check_and_unfold};
+use crate::check::{Interim, check_and_unfold};
 use crate::format;
-use crate::format::snapshot::{PrefixKind, Sizes, Snapshot};
-use crate::prefix::{self, Order};
+use crate::format::snapshot::{Sizes, Snapshot};
+use crate::prefix::{self, Order, PrefixKind};
 use crate::report::snapshot::{Comparison, report};
 
 /// `matches` are those of the subcommand, which takes several nets.
@@ -77,12 +77,7 @@ fn measure(
     options.unfolding.plain = arguments.plain;
     options.unfolding.order = arguments.order;
     let (_, whole) = check_and_unfold(&net, &[], &options, &Interim::new(0));
-    let kind = match whole.size {
-        PrefixSize { folded: true, .. } => PrefixKind::Folded,
-        PrefixSize { binary: true, .. } => PrefixKind::Binary,
-        _ => PrefixKind::Exact,
-    };
-    Ok(whole.incomplete.map_or(Ok(sizes(Size::of(&net), kind, whole.size.size)), Err))
+    Ok(whole.incomplete.map_or(Ok(sizes(Size::of(&net), whole.size.kind(), whole.size.size)), Err))
 }
 
 fn sizes(net: Size, kind: PrefixKind, prefix: prefix::Size) -> Sizes {

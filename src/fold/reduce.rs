@@ -24,7 +24,9 @@ pub(crate) enum Keep {
 
 pub(crate) struct Reduction {
     pub net: Net,
-    sequences: IdVec<TransitionId, Vec<TransitionId>>,
+    /// The firings that each transition stands for. After a run to a deadlock, the net itself may still have to fire the
+    /// transitions that pre-agglomeration has put off.
+    pub sequences: Lists<TransitionId, TransitionId>,
 }
 
 #[derive(Clone)]
@@ -63,12 +65,6 @@ impl Reduction {
                 return Ok(reducer.finish());
             }
         }
-    }
-
-    /// The run of the net that a run of the reduced net stands for. If that one ends in a deadlock,
-    /// this one may still have to fire the transitions that pre-agglomeration has put off.
-    pub fn expand(&self, run: &[TransitionId]) -> Vec<TransitionId> {
-        run.iter().flat_map(|&transition| &self.sequences[transition]).copied().collect()
     }
 }
 
@@ -196,16 +192,15 @@ impl Reducer<'_> {
         for place in self.net.place_ids().filter(|&place| touching[place].is_empty() && !self.visible[place]) {
             builder.mark(place, 0);
         }
+        let mut sequences = Lists::default();
         for rule in &self.rules {
+            sequences.push(rule.sequence.iter().copied());
             let id = builder.transition("");
             for &effect in rule.effects.iter() {
                 builder.effect(id, effect);
             }
         }
-        Reduction {
-            net: builder.build_as_named(),
-            sequences: self.rules.into_iter().map(|rule| rule.sequence).collect(),
-        }
+        Reduction { net: builder.build_as_named(), sequences }
     }
 }
 

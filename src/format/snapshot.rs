@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, line_at};
+use crate::prefix::PrefixKind;
 
 const VERSION: u32 = 1;
 const HEADER: &str = "# Sizes of nets and their complete prefixes. `unfold snapshot --update` rewrites this file.\n";
@@ -28,16 +29,6 @@ pub(crate) struct Sizes {
     pub events: u64,
     pub conditions: u64,
     pub cutoffs: u64,
-}
-
-/// The net that a prefix unfolds: the user's, or one that stands for it.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum PrefixKind {
-    Exact,
-    Folded,
-    Binary,
-    Skeleton,
 }
 
 impl Default for Snapshot {

@@ -1,55 +1,42 @@
-//! The ways to settle a claim. Each works in turns and takes up where it left off. None knows the schedule.
+//! The ways to settle a claim: a folder for each value of `--method`, and `tools` for what several of them use.
+//!
+//! Each method works in turns, takes up where it left off, and writes what it learns to the `Targets`. None knows the
+//! schedule. To add one, give it a name in [`Method`], a folder with its `STEPS`, and a line in [`METHODS`].
+//! `contracts` is in `bnn`, because it works on a specification and not on a net.
 
-mod binary;
-mod commoner;
 mod coverability;
-mod decisions;
-mod detector;
-mod directed;
-mod enumeration;
-mod equation;
-mod exact;
-mod folded;
+mod directed_run;
+mod folded_prefix;
+mod guided_search;
 mod invariants;
-mod loops;
-mod maximum;
-mod prefix_enumeration;
-mod prefix_solver;
-mod programme;
-mod random;
+mod prefix;
+mod random_run;
 mod ranking;
-mod recurrence;
 mod reduction;
-mod sample;
-mod search;
-mod siphons;
-mod strategy;
-mod symbolic;
-mod targets;
-mod unfolding;
-mod variables;
-mod ways_home;
+mod state_equation;
+mod state_search;
+mod symbolic_run;
+mod tools;
 
-pub(crate) use binary::{BinaryPrefix, unfold_in_binary};
-pub(crate) use commoner::Commoner;
-pub(crate) use coverability::Coverability;
-pub(crate) use directed::DirectedRuns;
-pub(crate) use enumeration::{Detour, Enumeration, Sought};
-pub(crate) use equation::StateEquation;
-pub(crate) use exact::ExactPrefix;
-pub(crate) use folded::FoldedPrefix;
-pub(crate) use invariants::Invariants;
-pub(crate) use loops::LoopRuns;
-pub(crate) use prefix_enumeration::PrefixEnumeration;
-pub(crate) use random::RandomRuns;
-pub(crate) use ranking::{HomeCondition, Rankings};
-pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
-pub(crate) use reduction::ReducedTarget;
-pub(crate) use search::{BreadthFirst, GuidedSearches, LoopSearch, PlannedRuns, ShortestLoop, StateSearch};
-pub(crate) use siphons::SiphonRuns;
-pub(crate) use strategy::{Finished, Strategy};
-pub(crate) use symbolic::{Obstacle, Program, SymbolicRun};
-pub(crate) use targets::{GoalId, MaximumId, RecurrenceId, Status, Target, Targets};
-pub use unfolding::PrefixSize;
-pub(crate) use unfolding::{StandInNet, Unfolding};
-pub(crate) use ways_home::WaysHome;
+use crate::claim::Method;
+use crate::target::Step;
+pub(crate) use prefix::{PrefixEnumeration, unfold_in_binary};
+pub(crate) use state_search::{BreadthFirst, LoopSearch, ShortestLoop};
+pub(crate) use symbolic_run::{Obstacle, Program};
+pub(crate) use tools::{Detour, Enumeration, Sought};
+
+/// Every method with its strategies, in the order in which they take turns.
+pub(crate) const METHODS: &[(Method, &[Step])] = &[
+    (Method::Prefix, prefix::STEPS),
+    (Method::Ranking, ranking::STEPS),
+    (Method::RandomRun, random_run::STEPS),
+    (Method::Invariants, invariants::STEPS),
+    (Method::StateEquation, state_equation::STEPS),
+    (Method::DirectedRun, directed_run::STEPS),
+    (Method::FoldedPrefix, folded_prefix::STEPS),
+    (Method::SymbolicRun, symbolic_run::STEPS),
+    (Method::GuidedSearch, guided_search::STEPS),
+    (Method::Reduction, reduction::STEPS),
+    (Method::Coverability, coverability::STEPS),
+    (Method::StateSearch, state_search::STEPS),
+];

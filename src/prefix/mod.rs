@@ -22,7 +22,7 @@ mod unfolder;
 
 use std::num::NonZeroUsize;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::hash::Set;
 use crate::id::{Id, IdVec, Lists, id_type};
@@ -102,6 +102,16 @@ pub struct Size {
     pub cutoffs: usize,
     /// Whether every reachable marking is represented.
     pub complete: bool,
+}
+
+/// The net that a prefix unfolds: the user's, or one that stands for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum PrefixKind {
+    Exact,
+    Folded,
+    Binary,
+    Skeleton,
 }
 
 /// Builds a complete finite prefix of the unfolding of `net`, or as much as the limits allow.

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Form, Report, firing, marking_json, merged, names_json, net_json, net_line, verdict, witness};
 use crate::check::{Answer, Bound, Method, PrefixSize, Query, Witnesses};
 use crate::net::{Marking, Net};
-use crate::prefix::Size;
+use crate::prefix::{PrefixKind, Size};
 use crate::words::{counted, grouped};
 
 /// The text has so many witnesses of a claim.
@@ -204,7 +204,8 @@ impl Findings<'_> {
     }
 }
 
-pub(super) fn prefix_line(kind: &str, size: Size, why_incomplete: Option<&str>) -> String {
+pub(super) fn prefix_line(kind: PrefixKind, size: Size, why_incomplete: Option<&str>) -> String {
+    let kind = format!("{kind:?}").to_lowercase();
     let counts = [(size.events, "event"), (size.conditions, "condition"), (size.cutoffs, "cut-off")];
     let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
     let state = if size.complete { "complete" } else { "incomplete" };

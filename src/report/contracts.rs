@@ -10,7 +10,7 @@ use super::{Form, MOST_NAMES, Report, merged, net_json, net_line, run_text_by};
 use crate::bnn::contracts::Verdict;
 use crate::bnn::hierarchy::{FlatTransition, Game, Hierarchy};
 use crate::check::Method;
-use crate::prefix::Size;
+use crate::prefix::{PrefixKind, Size};
 
 const NO_SEARCH: &str = "the net is not built, so no shorter or other run is looked for";
 
@@ -76,9 +76,9 @@ impl ContractFindings<'_> {
     fn heading(&self) -> String {
         let spec = &self.hierarchy.spec;
         let prefix = match self.prefix {
-            Ok(size) => prefix_line("skeleton", *size, None),
+            Ok(size) => prefix_line(PrefixKind::Skeleton, *size, None),
             Err(None) => String::new(),
-            Err(Some(reason)) => prefix_line("skeleton", Size::default(), Some(reason)),
+            Err(Some(reason)) => prefix_line(PrefixKind::Skeleton, Size::default(), Some(reason)),
         };
         format!("{}\ncovers: {}\n{prefix}", net_line(spec), spec.scope())
     }

@@ -2,7 +2,9 @@
 //!
 //! Every edge flips its signal from either value, so the runs are those of the STG even if it is inconsistent.
 
-use crate::claim::{Claim, Formula};
+use std::borrow::Cow;
+
+use crate::claim::{Claim, Derived, Formula, WayBack};
 use crate::id::{Id, IdVec, Lists};
 use crate::net::{ArcKind, Net, NetBuilder, SignalId, TransitionId};
 
@@ -53,16 +55,17 @@ impl CodedNet {
     }
 
     /// The same claim about this net. None for those that the coded prefix answers.
-    pub fn restated(&self, stg: &Net, claim: &Claim) -> Option<Claim> {
-        match claim {
-            Claim::Home(home) => Some(Claim::Home(self.translated(stg, home))),
-            Claim::DeadlockFree(end) => Some(Claim::DeadlockFree(self.translated(stg, end))),
+    pub fn restated(self, stg: &Net, claim: &Claim) -> Option<Derived<'static>> {
+        let claim = match claim {
+            Claim::Home(home) => Claim::Home(self.translated(stg, home)),
+            Claim::DeadlockFree(end) => Claim::DeadlockFree(self.translated(stg, end)),
             Claim::Progress(watched, end) => {
                 let copies = self.origins.ids().filter(|&copy| watched.binary_search(&self.origins[copy]).is_ok());
-                Some(Claim::Progress(copies.collect(), self.translated(stg, end)))
+                Claim::Progress(copies.collect(), self.translated(stg, end))
             }
-            _ => None,
-        }
+            _ => return None,
+        };
+        Some(Derived { net: Cow::Owned(self.net), claim, way_back: WayBack::by_origins(&self.origins) })
     }
 
     fn translated(&self, stg: &Net, formula: &Formula) -> Formula {

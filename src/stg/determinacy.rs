@@ -2,7 +2,9 @@
 //!
 //! The runs of that product are the pairs of runs with the same visible edges (Khomenko, Schaefer and Vogler).
 
-use crate::claim::{Answer, Dummies, Formula, Undecided};
+use std::borrow::Cow;
+
+use crate::claim::{Answer, Claim, Derived, Dummies, Formula, Undecided, WayBack};
 use crate::hash::Set;
 use crate::id::{Id, IdVec};
 use crate::limits::Limits;
@@ -12,18 +14,17 @@ use crate::words::grouped;
 /// Each pair of like edges is a transition of the product. With more arcs than this, no method could start in good time.
 const MOST_ARCS: usize = 2_000_000;
 
-pub(crate) struct Product {
+pub(super) struct Product {
     /// The transition of each copy that a transition of the product fires.
     origins: IdVec<TransitionId, [Option<TransitionId>; 2]>,
     /// The transitions of each local edge, with the formula that a like one is enabled, perhaps through dummies.
     offers: Vec<(Vec<TransitionId>, Formula)>,
-    /// That the first copy enables a local edge and the second no like one. With dummies that is exact only while
-    /// the net is safe, so a second token counts too.
-    pub goal: Formula,
 }
 
 impl Product {
-    pub fn new(stg: &Net, limits: &Limits) -> Result<(Self, Net), Undecided> {
+    /// The claim that the first copy never enables a local edge while the second enables no like one. With dummies that
+    /// is exact only while the net is safe, so a second token counts against it too.
+    pub fn claim(stg: &Net, limits: &Limits) -> Result<Derived<'static>, Undecided> {
         let on_side = |side: usize, place: PlaceId| PlaceId::new(side * stg.places().len() + place.index());
         let in_copy = |side, formula: Formula| {
             formula.over_places(stg).expect("it is about arcs").with_places(&|place| on_side(side, place))
@@ -80,11 +81,16 @@ impl Product {
                 }
             }
         }
-        Ok((Self { origins, offers, goal: Formula::Any(mismatches) }, builder.build_as_named()))
+        let product = Self { origins, offers };
+        Ok(Derived {
+            net: Cow::Owned(builder.build_as_named()),
+            claim: Claim::Never(Formula::Any(mismatches)),
+            way_back: WayBack::default().explained(move |stg, answer| product.explained(stg, answer)),
+        })
     }
 
     /// Turns the answer about the product into one about `stg`.
-    pub fn explained(&self, stg: &Net, answer: Answer) -> Answer {
+    fn explained(&self, stg: &Net, answer: Answer) -> Answer {
         let Some(run) = &answer.trace else { return answer };
         let runs = [0, 1].map(|side| run.iter().filter_map(|&joint| self.origins[joint][side]).collect::<Vec<_>>());
         let (Ok(first), Ok(second)) = (stg.replay(&runs[0]), stg.replay(&runs[1])) else {

@@ -15,12 +15,26 @@ mod search;
 mod triggers;
 mod unfolding;
 
+use crate::claim::{Derived, SignalProperty, Undecided};
+use crate::limits::Limits;
+use crate::net::Net;
 pub(crate) use case::Case;
 pub(crate) use coded::CodedNet;
 pub(crate) use coding::{Coding, explain};
 pub(crate) use consistency::{Clash, Inconsistency, implied_values};
-pub(crate) use determinacy::{Product, nondeterminism};
+pub(crate) use determinacy::nondeterminism;
 pub(crate) use mutex::protocol_breaches;
 pub(crate) use search::{Failure, Search, Solution};
-pub(crate) use triggers::Violations;
 pub(crate) use unfolding::{CodedUnfolding, Defect};
+
+/// A property about which edges are enabled, as the claim that a formula is never reached. It needs no codes.
+pub(crate) fn about_edges<'a>(
+    stg: &'a Net,
+    property: SignalProperty,
+    limits: &Limits,
+) -> Result<Derived<'a>, Undecided> {
+    match property {
+        SignalProperty::OutputDeterminacy => determinacy::Product::claim(stg, limits),
+        _ => triggers::Violations::claim(stg, property, limits),
+    }
+}

@@ -4,11 +4,12 @@
 //! Firings that do the same to the places of a signal are taken together. Its edges are tested in halves, and a half
 //! is shared by all the firings that do the same to its places.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::mutex::grants;
-use crate::claim::{Answer, Formula, Logic, SignalProperty, Truth, Undecided};
+use crate::claim::{Answer, Claim, Derived, Formula, Logic, SignalProperty, Truth, Undecided, WayBack};
 use crate::hash::{Map, Set};
 use crate::id::Lists;
 use crate::limits::Limits;
@@ -36,7 +37,7 @@ struct Threat {
 }
 
 /// What one property forbids in one STG.
-pub(crate) struct Violations {
+pub(super) struct Violations {
     property: SignalProperty,
     /// The grants of each mutex, which may disable each other.
     mutexes: Set<[SignalId; 2]>,
@@ -63,12 +64,17 @@ struct Encoding<'a> {
 }
 
 impl Violations {
-    pub fn of(stg: &Net, property: SignalProperty) -> Self {
-        Self { property, mutexes: stg.signals().mutexes.iter().filter_map(|&(place, _)| grants(stg, place)).collect() }
+    /// The claim that there is none, on the STG itself.
+    pub fn claim<'a>(stg: &'a Net, property: SignalProperty, limits: &Limits) -> Result<Derived<'a>, Undecided> {
+        let mutexes = stg.signals().mutexes.iter().filter_map(|&(place, _)| grants(stg, place)).collect();
+        let violations = Self { property, mutexes };
+        let claim = Claim::Never(violations.formula(stg, limits)?);
+        let way_back = WayBack::default().explained(move |stg, answer| violations.explained(stg, answer));
+        Ok(Derived { net: Cow::Borrowed(stg), claim, way_back })
     }
 
     /// That the marking enables a firing which the property forbids.
-    pub fn formula(&self, stg: &Net, limits: &Limits) -> Result<Formula, Undecided> {
+    fn formula(&self, stg: &Net, limits: &Limits) -> Result<Formula, Undecided> {
         if let Some(dummy) = stg.dummies().next() {
             return Err(Undecided::Because(format!(
                 "it is not defined with dummies such as {}: what a dummy enables or disables is no signal's doing",
@@ -102,7 +108,7 @@ impl Violations {
     }
 
     /// Adds to a failed claim's answer which edges are at fault where its run ends, as firing them shows.
-    pub fn explained(&self, stg: &Net, answer: Answer) -> Answer {
+    fn explained(&self, stg: &Net, answer: Answer) -> Answer {
         let Some(run) = &answer.trace else { return answer };
         let Some((first, effect, second)) = self.first_after(stg, run) else { return Answer::unconfirmed() };
         let mut signals = Vec::from([first, second].map(|id| stg.signal(edge_of(stg, id).signal).name.clone()));

@@ -3,10 +3,8 @@
 //! The first method, an unfolding, starts with a long turn, so small nets go straight to their prefix. The first turns
 //! are taken one at a time, so an easy question gets the same witness on every run. Later ones go side by side.
 
-mod nested;
 mod side_by_side;
 mod slot;
-mod step;
 #[cfg(test)]
 mod tests;
 
@@ -16,12 +14,12 @@ use std::time::{Duration, Instant};
 use super::options::Options;
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
-use crate::method::{Targets, Unfolding};
+use crate::method::METHODS;
 use crate::net::Net;
+use crate::target::{Setting, Targets, Unfolding};
 use crate::words::{counted, listed};
 use side_by_side::Round;
 use slot::Slot;
-use step::Step;
 
 const FIRST_TURN: Duration = Duration::from_millis(10);
 const HEAD_START: Duration = Duration::from_millis(400);
@@ -35,7 +33,9 @@ const SEQUENTIAL_TIME: Duration = Duration::from_millis(150);
 pub(super) struct Schedule<'a> {
     pub net: Cow<'a, Net>,
     pub targets: Targets,
-    options: Options,
+    setting: Setting,
+    /// Whether the user has chosen the methods.
+    is_restricted: bool,
     slots: Vec<Slot>,
     next: usize,
     turn: Duration,
@@ -50,39 +50,37 @@ pub(super) struct Schedule<'a> {
 pub(super) type Watcher<'a> = &'a (dyn Fn(&Targets) + Sync);
 
 impl<'a> Schedule<'a> {
-    pub fn new(net: Cow<'a, Net>, options: &Options) -> Self {
-        Self::of(&options.methods_for(&net), net, options)
-    }
-
-    pub fn of(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
+    pub fn new(methods: &[Method], net: Cow<'a, Net>, options: &Options, setting: Setting) -> Self {
         let (extra, count) = match net.variables() {
             [] => (HEAD_START_PER_PLACE, net.places().len()),
             _ => (HEAD_START_PER_ARC, net.arc_count()),
         };
-        let head_start = HEAD_START + extra.saturating_mul(count.try_into().unwrap_or(u32::MAX));
-        Self { head_start: Some(head_start), ..Self::with_steps(methods, !options.unfolding.plain, net, options) }
-    }
-
-    /// For the small nets that another method hands back. A search does better on those than counting in binary.
-    fn without_head_start(methods: &[Method], net: Cow<'a, Net>, options: &Options) -> Self {
-        Self { sequential_time: Duration::MAX, ..Self::with_steps(methods, false, net, options) }
-    }
-
-    fn with_steps(methods: &[Method], counts_in_binary: bool, net: Cow<'a, Net>, options: &Options) -> Self {
-        let steps = methods.iter().flat_map(|&method| Step::all_of(method));
-        let steps = steps.filter(|step| counts_in_binary || !matches!(step, Step::BinaryPrefix));
-        let slots = steps.map(Slot::new).collect();
+        let mut slots = Vec::new();
+        for &(method, steps) in
+            methods.iter().filter_map(|&chosen| METHODS.iter().find(|&&(method, _)| method == chosen))
+        {
+            let steps = steps.iter().filter(|step| !(step.is_extra && options.unfolding.plain));
+            slots.extend(steps.map(|&step| Slot::new(method, step)));
+        }
         Self {
-            targets: Targets::new(&net),
             net,
-            options: options.clone(),
+            targets: Targets::default(),
+            setting,
+            is_restricted: options.is_restricted(),
             slots,
             next: 0,
             turn: FIRST_TURN,
-            head_start: None,
+            head_start: Some(HEAD_START + extra.saturating_mul(count.try_into().unwrap_or(u32::MAX))),
             sequential_time: SEQUENTIAL_TIME,
             given_up: None,
         }
+    }
+
+    /// Fits it for a claim that a method has handed back. It shares that method's turn and thread.
+    pub fn nest(&mut self) {
+        self.slots.retain(|slot| !slot.step.is_extra);
+        self.head_start = None;
+        self.sequential_time = Duration::MAX;
     }
 
     pub fn keeping_prefixes(mut self) -> Self {
@@ -114,11 +112,11 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn round_watched(&mut self, limits: &Limits, after_turn: Watcher) -> Result<(), Stop> {
-        let Self { net, targets, options, slots, .. } = self;
+        let Self { net, targets, setting, slots, .. } = self;
         let share = limits.time_left().map_or(Duration::MAX, |left| (left / 12).max(FIRST_TURN));
 
-        let round = Round { net, unit: self.turn.min(share), options, after_turn };
-        let threads = options.unfolding.threads.get();
+        let round = Round { net, unit: self.turn.min(share), setting, after_turn };
+        let threads = setting.unfolding.threads.get();
         while self.next < slots.len() && !targets.is_done() {
             limits.check()?;
             let workers = threads.min(slots.iter().filter(|slot| slot.has_work(targets)).count());
@@ -130,7 +128,7 @@ impl<'a> Schedule<'a> {
             let began = Instant::now();
             let slot = &mut slots[self.next];
             self.next += 1;
-            if let Some(length) = slot.prepare(net, targets, round.unit, options) {
+            if let Some(length) = slot.prepare(net, targets, round.unit, setting) {
                 let head_start = self.head_start.take().map(|head_start| head_start.min(share.saturating_mul(6)));
                 slot.turn(net, targets, head_start.unwrap_or(length), limits)?;
                 after_turn(targets);
@@ -153,17 +151,16 @@ impl<'a> Schedule<'a> {
             (None, true) => "the net is not 1-safe, and no method could settle it".into(),
             (None, false) => "no method could settle it".into(),
         };
-        let mut tried: Vec<_> =
-            self.slots.iter().filter_map(|slot| Some((slot.step.method(), slot.account()?))).collect();
+        let mut tried: Vec<_> = self.slots.iter().filter_map(|slot| Some((slot.method, slot.account()?))).collect();
         tried.dedup_by_key(|&mut (method, _)| method);
         let tried = tried.into_iter().map(|(_, account)| account);
         let tried = Some(listed(tried, usize::MAX)).filter(|tried| !tried.is_empty()).unwrap_or("nothing yet".into());
         let advice = match stop {
-            _ if self.options.unfolding.plain => "without --plain, more methods are tried",
+            _ if self.setting.unfolding.plain => "without --plain, more methods are tried",
             Some(Stop::Interrupted) => "let it run longer",
             Some(_) => "raise the limit, or ask fewer questions at once",
             None if is_unsafe => "--check safe shows the run to a second token",
-            None if self.options.is_restricted() => "allow more methods",
+            None if self.is_restricted => "allow more methods",
             None => "a question about fewer places may be easier",
         };
         format!("{cause}; tried {tried}; {advice}")

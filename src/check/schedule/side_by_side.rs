@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 
 use super::Watcher;
 use super::slot::Slot;
-use crate::check::options::Options;
 use crate::limits::{Limits, Stop};
-use crate::method::Targets;
 use crate::net::Net;
+use crate::target::{Setting, Targets};
 
 /// As much as the main thread usually has, since formulas are walked by recursion.
 const STACK_BYTES: usize = 8 << 20;
@@ -23,7 +22,7 @@ pub(super) struct Round<'a> {
     pub net: &'a Net,
     /// The length of a turn of weight 1.
     pub unit: Duration,
-    pub options: &'a Options,
+    pub setting: &'a Setting,
     pub after_turn: Watcher<'a>,
 }
 
@@ -90,7 +89,7 @@ impl<'a> Workers<'a> {
         let mut copy = progress.targets.copy_for_turn();
         progress.running += 1;
         drop(progress);
-        let length = slot.prepare(self.round.net, &copy, self.round.unit, self.round.options);
+        let length = slot.prepare(self.round.net, &copy, self.round.unit, self.round.setting);
         let mut outcome = Ok(());
         if let Some(length) = length {
             let mut progress = self.progress();
@@ -125,7 +124,7 @@ impl<'a> Workers<'a> {
 
     fn hand_back(&self, slot: &Slot, copy: Targets, outcome: Result<(), Stop>) -> MutexGuard<'_, Progress<'a>> {
         let mut progress = self.progress();
-        progress.targets.merge(copy, slot.step.method());
+        progress.targets.merge(copy, slot.method);
         (self.round.after_turn)(progress.targets);
         progress.stop = progress.stop.or(outcome.err());
         if progress.stop.is_some() || progress.targets.is_done() {

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use super::step::Step;
-use crate::check::options::Options;
+use crate::claim::Method;
 use crate::limits::{Limits, Stop};
-use crate::method::{Finished, Strategy, Targets, Unfolding};
 use crate::net::Net;
+use crate::target::{Finished, Setting, Step, Strategy, Targets, Unfolding};
 
 /// A strategy that settled something in its last turn gets so many at once.
 const WEIGHT_WHILE_SETTLING: u32 = 3;
@@ -20,6 +19,7 @@ enum State {
 }
 
 pub(super) struct Slot {
+    pub method: Method,
     pub step: Step,
     state: State,
     pub is_settling: bool,
@@ -30,12 +30,12 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    pub fn new(step: Step) -> Self {
-        Self { step, state: State::Waiting, is_settling: false, keeps_prefix: false, kept: None }
+    pub fn new(method: Method, step: Step) -> Self {
+        Self { method, step, state: State::Waiting, is_settling: false, keeps_prefix: false, kept: None }
     }
 
     pub fn has_work(&self, targets: &Targets) -> bool {
-        matches!(self.state, State::Waiting | State::Working(_)) && self.step.is_needed(targets)
+        matches!(self.state, State::Waiting | State::Working(_)) && (self.step.is_of_use)(targets)
     }
 
     pub fn is_worth_waiting_for(&self, targets: &Targets) -> bool {
@@ -43,11 +43,11 @@ impl Slot {
     }
 
     /// Starts the strategy, or ends it if it is not needed. Gives the length of its turn if others' are `unit` long.
-    pub fn prepare(&mut self, net: &Net, targets: &Targets, unit: Duration, options: &Options) -> Option<Duration> {
-        if !self.step.is_needed(targets) {
+    pub fn prepare(&mut self, net: &Net, targets: &Targets, unit: Duration, setting: &Setting) -> Option<Duration> {
+        if !(self.step.is_of_use)(targets) {
             self.end(State::Unneeded);
         } else if matches!(self.state, State::Waiting) {
-            self.state = State::Working(self.step.start(net, targets, options));
+            self.state = State::Working((self.step.start)(net, targets, setting));
         }
         let State::Working(strategy) = &self.state else { return None };
         let weight = strategy.weight(net).max(if self.is_settling { WEIGHT_WHILE_SETTLING } else { 1 });
@@ -72,8 +72,8 @@ impl Slot {
     /// Its method and what came of it, if it has been tried.
     pub fn account(&self) -> Option<String> {
         match &self.state {
-            State::Working(_) => Some(self.step.method().name()),
-            State::Finished(reason) => Some(format!("{} ({reason})", self.step.method().name())),
+            State::Working(_) => Some(self.method.name()),
+            State::Finished(reason) => Some(format!("{} ({reason})", self.method.name())),
             State::Waiting | State::Unneeded => None,
         }
     }

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use super::*;
-use crate::check::{Query, answer, check};
+use crate::check::{Query, answer, check, shared_schedule};
 use crate::net::NetBuilder;
 
 /// No firing adds to the tokens. Half of these nets start with two on a place.
@@ -37,7 +37,7 @@ fn options(methods: Vec<Method>, threads: usize) -> Options {
 }
 
 fn side_by_side<'a>(net: &'a Net, options: &Options) -> Schedule<'a> {
-    Schedule { sequential_time: Duration::ZERO, ..Schedule::new(Cow::Borrowed(net), options) }
+    Schedule { sequential_time: Duration::ZERO, ..shared_schedule(net, options) }
 }
 
 #[test]

@@ -1,12 +1,11 @@
 //! The witnesses of the claims that need the values of signals, or name events.
 
-use super::candidates;
 use super::family::Family;
-use super::plain;
 use super::shortlist::Shortlist;
+use super::{candidates, plain};
 use crate::check::Options;
 use crate::check::signals::SignalTask;
-use crate::claim::{Answer, Claim, CodedPrefix};
+use crate::claim::{Answer, Claim, CodedPrefix, WayBack};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::stg::{CodedNet, CodedUnfolding, Defect, Failure, Inconsistency};
@@ -28,25 +27,23 @@ pub(super) fn search(
         }
         Err(Defect::Unsafe(_)) => return Ok(()),
     };
-    let coded = CodedNet::new(stg, prefix.initial);
-    let Some(restated) = coded.restated(stg, claim) else {
+    let Some(coded) = CodedNet::new(stg, prefix.initial).restated(stg, claim) else {
         return match on_prefix(claim, prefix, list, limits) {
             Err(Failure::Stopped(stop)) => Err(stop),
             Ok(()) | Err(Failure::Unconfirmed) => Ok(()),
         };
     };
-    let families = plain::families(&coded.net, &restated, answer, list.wanted, options);
-    candidates::search(families.into_iter().map(|family| on_stg(family, &coded)).collect(), list, options)
+    let families = plain::families(&coded.net, &coded.claim, answer, list.wanted, options);
+    candidates::search(families.into_iter().map(|family| on_stg(family, &coded.way_back)).collect(), list, options)
 }
 
 /// A family on the coded net, whose answers have the transitions of the STG.
-fn on_stg<'a>(family: Family<'a>, coded: &'a CodedNet) -> Family<'a> {
+fn on_stg<'a>(family: Family<'a>, way_back: &'a WayBack) -> Family<'a> {
     let on_coded_net = family.explain;
     Family {
         explain: Box::new(move |net, mut found| {
-            for step in found.run.iter_mut().chain(found.cycle.iter_mut().flatten()) {
-                *step = coded.origins[*step];
-            }
+            found.run = way_back.run(&found.run);
+            found.cycle = found.cycle.map(|cycle| way_back.run(&cycle));
             on_coded_net(net, found)
         }),
         ..family

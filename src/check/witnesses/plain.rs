@@ -9,11 +9,11 @@ use super::family::{Condition, Family, Found};
 use super::future::Future;
 use crate::check::question::{ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
 use crate::check::{Options, check_claim};
-use crate::claim::{Answer, Bound, Claim, Formula, Monitor, SignalProperty, Unsoundness, breaks_order};
+use crate::claim::{Answer, Bound, Claim, Derived, Formula, Monitor, SignalProperty, Unsoundness};
 use crate::limits::Limits;
 use crate::method::LoopSearch;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
-use crate::stg::{Product, Violations};
+use crate::stg::about_edges;
 
 /// Progress has failed in one way. So long may go to a proof that it does not fail in the other.
 const TIME_TO_EXCLUDE: Duration = Duration::from_secs(2);
@@ -56,7 +56,7 @@ pub(super) fn families<'a>(
             })
         }
         (Claim::Progress(watched, end), ..) => return lack_of_progress(net, watched, end, answer, options),
-        (Claim::Precedes(a, b), ..) => broken_order(net, a.clone(), b.clone(), answer),
+        (Claim::Precedes(a, b), ..) => broken_order(net, a, b, answer),
         (Claim::Signals(property), ..) => return Vec::from_iter(bad_edges(net, *property, &options.unfolding.limits)),
         (Claim::NoDeadTransitions | Claim::Configuration { .. }, ..) => return Vec::new(),
     };
@@ -120,26 +120,19 @@ fn lack_of_progress<'a>(
 }
 
 /// The runs that end with the first `b` that is out of order.
-fn broken_order<'a>(net: &Net, a: Vec<TransitionId>, b: Vec<TransitionId>, answer: &'a Answer) -> Family<'a> {
-    let (monitor, monitored) = Monitor::order(net, &a, &b);
+fn broken_order<'a>(net: &'a Net, a: &[TransitionId], b: &[TransitionId], answer: &'a Answer) -> Family<'a> {
+    let (monitor, Derived { net: monitored, way_back, .. }) = Monitor::order(net, a, b);
     let raises_alarm =
-        |id: &TransitionId| monitored.transition(*id).postset().any(|place| Formula::Marked(place) == monitor.alarm);
+        |id: &TransitionId| monitored.transition(*id).postset().any(|place| Formula::Marked(place) == monitor.alarm());
     let last = monitored.transition_ids().filter(raises_alarm).collect();
-    Family::ending_with(monitored, last, move |run| {
-        let run = monitor.project(run);
-        Answer { trace: breaks_order(&run, &a, &b).then_some(run), ..answer.clone() }
+    Family::ending_with(monitored.into_owned(), last, move |run| {
+        way_back.answer(net, Answer { trace: Some(run.to_vec()), ..answer.clone() })
     })
 }
 
 fn bad_edges<'a>(stg: &'a Net, property: SignalProperty, limits: &Limits) -> Option<Family<'a>> {
-    if property == SignalProperty::OutputDeterminacy {
-        let (product, paired) = Product::new(stg, limits).ok()?;
-        let goal = product.goal.clone();
-        return Some(Family::reaching(Cow::Owned(paired), goal, move |found| {
-            product.explained(stg, found.into_answer())
-        }));
-    }
-    let violations = Violations::of(stg, property);
-    let formula = violations.formula(stg, limits).ok()?;
-    Some(Family::reaching(Cow::Borrowed(stg), formula, move |found| violations.explained(stg, found.into_answer())))
+    let Ok(Derived { net, claim: Claim::Never(formula), way_back }) = about_edges(stg, property, limits) else {
+        return None;
+    };
+    Some(Family::reaching(net, formula, move |found| way_back.answer(stg, found.into_answer())))
 }

@@ -1,16 +1,33 @@
-//! What the coverability tree tells of a net that has no bound: what can be covered, and which places grow for ever.
+//! `coverability`: what can be covered in a net that has no bound, and which places grow for ever.
+//!
+//! **Idea.** A search of the markings puts ω, for "as many as one likes", on the places where a node has more than an
+//! ancestor that it covers. That keeps the tree finite. A run to a node is made backward, and repeats each loop as often as
+//! what follows needs.
+//!
+//! **Paper.** Karp and Miller, "Parallel program schemata" (1969).
+//!
+//! **Why a proof counts.** Every reachable marking is covered by a node of the whole tree, and every node is a limit of
+//! reachable markings. So the whole tree gives every bound and every dead transition, and excludes a target that no node can
+//! satisfy with its tokens or fewer. A place that inhibits never gets ω, since a loop that fills it may not fire again.
+//!
+//! **Price.** It cannot exclude a target that asks for few tokens on a place with ω. The tree can be vast, and is given up at
+//! 300,000 nodes, or at 3,000 if none has an ω.
 
 mod tree;
 
-use super::search::is_too_wide;
-use super::strategy::{Finished, Strategy};
-use super::targets::{MaximumId, Target, Targets};
+use super::tools::is_too_wide;
 use crate::claim::{Linear, Method};
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net};
+use crate::target::{Finished, MaximumId, Step, Strategy, Target, Targets};
 use crate::words::counted;
 use tree::{NodeId, OMEGA, Tree};
+
+pub(super) const STEPS: &[Step] = &[Step::new(
+    |targets| targets.awaits_reachability() && targets.is_safe() != Some(true),
+    |net, targets, _| Box::new(Coverability::new(net, targets)),
+)];
 
 /// The tree is given up at this size, and sooner if it has met no loop that gains: a plain search is then faster.
 const MOST_NODES: usize = 300_000;
@@ -19,7 +36,7 @@ const NODES_WORTH_WAITING_FOR: usize = 20_000;
 /// So many nodes with ω are turned into runs for one goal.
 const ATTEMPTS: usize = 8;
 
-pub(crate) struct Coverability {
+struct Coverability {
     tree: Tree,
     /// The goals that no node so far can satisfy with its tokens or fewer.
     uncovered: Vec<(Target, Linear)>,
@@ -101,7 +118,7 @@ impl Strategy for Coverability {
                 return Finished::because("found a node with too many children");
             }
             for transition in enabled {
-                targets.saw_enabled(transition, Method::Coverability);
+                targets.transitions.saw_enabled(transition, Method::Coverability);
                 for lasso in self.tree.grow(net, node, transition) {
                     targets.offer_pump(net, &lasso, &Method::Coverability.by("found in the coverability tree"));
                 }

@@ -1,0 +1,139 @@
+//! `folded-prefix`: unfold the control of a net, and leave its data free.
+//!
+//! **Idea.** A *variable* is a set of places of which at most one is marked. Folding merges each variable into one place,
+//! and then merges the transitions that have become equal. The folded net's prefix has one event where the net's own has one
+//! for every combination of values. A marking that is found there is only a candidate, and SAT tries to choose a real
+//! transition for each folded firing. If it cannot, its refutation names the variables to blame. Those are taken apart, and
+//! that target is tried again on a folding of its own. Variables are declared by the net, or found by `fold/discover.rs`.
+//!
+//! **Paper.** The loop is that of Clarke, Grumberg, Jha, Lu and Veith, "Counterexample-guided abstraction refinement" (2000).
+//!
+//! **Why a proof counts.** Every run of the net is a run of the folded net, whatever the variables are. So if the folded net
+//! is safe, the net is safe, and each variable's places do exclude each other: a wrong variable can cost a proof, but cannot
+//! give one. If no marking of the complete folded prefix satisfies the target, with any choice of a value for each marked
+//! variable, then the net has none. The target is always judged on the net's own places and transitions.
+//!
+//! **Price.** It proves only what holds whatever the values are. Each variable that is taken apart multiplies the prefix.
+
+mod abstraction;
+mod concretise;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use crate::hash::Set;
+use crate::limits::{Limits, Stop};
+use crate::net::Net;
+use crate::prefix;
+use crate::target::{Finished, Step, Strategy, Target, Targets, Unfolding, in_fair_shares};
+use abstraction::Abstraction;
+
+pub(super) const STEPS: &[Step] =
+    &[Step::new(Targets::awaits_reachability, |net, _, setting| Box::new(FoldedPrefix::new(net, &setting.unfolding)))];
+
+struct FoldedPrefix {
+    options: prefix::Options,
+    /// The folding that all targets start from, once there are variables.
+    shared: Option<Abstraction>,
+    /// Set once the shared folding has excluded what it can.
+    refinements: Option<Refinements>,
+}
+
+#[derive(Default)]
+struct Refinements {
+    /// Each target with a folding of its own, or with none while the shared one serves.
+    queue: VecDeque<(Target, Option<Abstraction>)>,
+    tried: Set<Target>,
+}
+
+impl FoldedPrefix {
+    pub fn new(net: &Net, options: &prefix::Options) -> Self {
+        let shared = (!net.variables().is_empty()).then(|| Abstraction::new(net, net.variables(), options));
+        Self { options: options.clone(), shared, refinements: None }
+    }
+}
+
+impl Strategy for FoldedPrefix {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        while targets.awaits_reachability() && targets.is_safe() != Some(false) {
+            let Some(shared) = &mut self.shared else {
+                let variables = targets.variables.of(net, limits)?;
+                if variables.is_empty() {
+                    return Finished::because("found no variables");
+                }
+                self.shared = Some(Abstraction::new(net, &variables, &self.options));
+                continue;
+            };
+            if let Some(refinements) = &mut self.refinements {
+                return refinements.turn(net, targets, shared, &self.options, limits);
+            }
+            match shared.unfold(net, targets, limits)? {
+                Some(finer) if finer.is_empty() => {
+                    return Finished::because("found no variables that keep the net safe");
+                }
+                Some(finer) => *shared = Abstraction::new(net, &finer, &self.options),
+                None => {
+                    in_fair_shares(targets, deadlocks_first, limits, |targets, goal, limits| {
+                        shared.ask(net, targets, goal, limits)
+                    })?;
+                    self.refinements = Some(Refinements::default());
+                    // Runs find most real witnesses sooner than refinement would, so they go first.
+                    return Err(Stop::Turn);
+                }
+            }
+        }
+        Finished::because("needs a safe net")
+    }
+
+    fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
+        self.shared.map(Abstraction::into_unfolding)
+    }
+}
+
+/// Probing sees only the clauses that the solver has not yet taken.
+fn deadlocks_first(targets: &Targets) -> Vec<Target> {
+    let mut goals = targets.goal_targets();
+    goals.sort_by_key(|&goal| !targets.formula(goal).implies_deadlock());
+    goals
+}
+
+impl Refinements {
+    /// Gives each goal a share of the turn, and takes up the next transition when they are through.
+    fn turn(
+        &mut self,
+        net: &Net,
+        targets: &mut Targets,
+        shared: &mut Abstraction,
+        options: &prefix::Options,
+        limits: &Limits,
+    ) -> Result<Finished, Stop> {
+        for goal in targets.goal_targets() {
+            if self.tried.insert(goal) {
+                self.queue.push_back((goal, None));
+            }
+        }
+        let mut share = Duration::from_millis(20);
+        loop {
+            if self.queue.is_empty() {
+                let Some(target) = targets.open_targets().find(|&target| self.tried.insert(target)) else {
+                    return Finished::because("split all its variables");
+                };
+                self.queue.push_back((target, None));
+            }
+            for _ in 0..self.queue.len() {
+                limits.check()?;
+                let Some((target, mut own)) = self.queue.pop_front() else { break };
+                if !targets.is_open(target) {
+                    continue;
+                }
+                match own.as_mut().unwrap_or(shared).settle_or_refine(net, targets, target, &limits.turn(share)) {
+                    Ok(Some(finer)) => self.queue.push_back((target, Some(Abstraction::new(net, &finer, options)))),
+                    Ok(None) => {}
+                    Err(Stop::Turn) => self.queue.push_back((target, own)),
+                    Err(stop) => return Err(stop),
+                }
+            }
+            share = share.saturating_mul(2);
+        }
+    }
+}

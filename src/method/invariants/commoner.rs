@@ -1,0 +1,136 @@
+//! Liveness by Commoner's theorem, for any number of tokens: an asymmetric-choice net is live if
+//! every siphon holds a marked trap. In a live net, what holds before or after each firing of some transition can always
+//! be reached.
+//!
+//! SAT proposes a siphon. If a marked trap lies in it, every siphon that holds that trap is ruled out.
+
+use crate::claim::{Formula, Method};
+use crate::hash::Set;
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::net::{Closure, Net, PlaceId, TransitionId};
+use crate::sat::{Lit, Sat};
+use crate::target::{Finished, Recurrence, Strategy, Targets};
+
+pub(super) struct Commoner {
+    sat: Sat,
+    in_siphon: IdVec<PlaceId, Lit>,
+    traps: Closure,
+    applies: bool,
+}
+
+const PROOF: &str = "proved by Commoner's theorem: the net is asymmetric-choice, and every siphon holds a marked trap";
+
+impl Commoner {
+    pub fn new(net: &Net) -> Self {
+        let mut sat = Sat::new();
+        let in_siphon: IdVec<_, _> = net.place_ids().map(|_| sat.fresh()).collect();
+        let applies = is_asymmetric_choice(net);
+        let mut needed = Vec::new();
+        for (_, transition) in net.transitions().filter(|_| applies) {
+            let inputs: Vec<_> = transition.preset().map(|place| in_siphon[place]).collect();
+            let takes = sat.or(&inputs);
+            needed.push(takes);
+            for output in transition.postset() {
+                sat.clause([!in_siphon[output], takes]);
+            }
+        }
+        // A siphon that no transition needs may as well be empty.
+        sat.clause(needed);
+        Self { sat, in_siphon, traps: Closure::traps(net), applies }
+    }
+}
+
+impl Strategy for Commoner {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        if !self.applies {
+            return Finished::because("needs an asymmetric-choice net");
+        }
+        let mut implied = Vec::new();
+        for (id, claim) in targets.open_recurrences() {
+            match &*claim {
+                Recurrence::Live => implied.push((id, PROOF.to_owned())),
+                Recurrence::Home(home) => implied.extend(bringer(net, home).map(|transition| {
+                    (
+                        id,
+                        format!(
+                            "{} is live, and its firing brings such a marking; {PROOF}",
+                            net.transition(transition).name
+                        ),
+                    )
+                })),
+                Recurrence::NoLivelock(_) => {}
+            }
+        }
+        if implied.is_empty() {
+            return Finished::because("found no claim that liveness would settle");
+        }
+        while self.sat.solve(&[], limits)? {
+            let trap = self.traps.largest(self.in_siphon.values().map(|&place| self.sat.value(place)).collect());
+            let Some((seed, _)) = net.places().find(|&(id, place)| trap[id] && place.tokens > 0) else {
+                return Finished::because("found a siphon with no marked trap");
+            };
+            self.sat.clause(self.traps.around(net, seed, &trap).into_iter().map(|place| !self.in_siphon[place]));
+        }
+        for (id, how) in implied {
+            targets.prove(id, Method::Invariants.by(how));
+        }
+        Finished::settled()
+    }
+}
+
+/// A transition just before or after whose firing `home` plainly holds. The net has no inhibitor arcs.
+fn bringer(net: &Net, home: &Formula) -> Option<TransitionId> {
+    match home {
+        Formula::Enabled(transition) => Some(*transition),
+        Formula::Marked(place) => {
+            let has_token = |&id: &TransitionId| net.transition(id).arcs().iter().any(|arc| arc.place == *place);
+            net.transition_ids().find(has_token)
+        }
+        Formula::Any(parts) => parts.iter().find_map(|part| bringer(net, part)),
+        _ => None,
+    }
+}
+
+/// Whether every transition needs one token on each input and nothing else, and the sets of consumers of
+/// its inputs form a chain.
+fn is_asymmetric_choice(net: &Net) -> bool {
+    let consumers = net.adjacent(|effect| effect.pre > 0);
+    let mut nested = Set::default();
+    for (_, transition) in net.transitions() {
+        if transition.effects().any(|effect| effect.pre > 1 || effect.inhibitor.is_some()) {
+            return false;
+        }
+        let mut inputs: Vec<_> = transition.preset().collect();
+        inputs.sort_by_key(|&place| consumers[place].len());
+        for pair in inputs.windows(2).filter(|pair| nested.insert((pair[0], pair[1]))) {
+            if consumers[pair[0]].iter().any(|consumer| consumers[pair[1]].binary_search(consumer).is_err()) {
+                return false;
+            }
+        }
+    }
+    true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn only_a_marked_trap_keeps_a_siphon_from_running_dry() {
+        for is_trap_marked in [false, true] {
+            let mut builder = NetBuilder::new("leak");
+            let [loose, trap] = ["loose", "trap"].map(|name| builder.place(name));
+            builder.mark(if is_trap_marked { trap } else { loose }, 1);
+            builder.rule("enter", &[loose], &[trap]);
+            builder.rule("leak", &[loose], &[]);
+            builder.rule("spawn", &[trap], &[trap, loose]);
+            let net = builder.build();
+            let mut targets = Targets::default();
+            let live = targets.ask_recurrence(&net, Recurrence::Live, &Formula::Deadlock);
+            Commoner::new(&net).turn(&net, &mut targets, &Limits::default()).unwrap();
+            assert_eq!(targets.is_recurrence_open(live), !is_trap_marked);
+        }
+    }
+}

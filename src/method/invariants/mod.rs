@@ -1,0 +1,99 @@
+//! `invariants`: proofs from the structure of the net alone.
+//!
+//! **Idea.** SAT proposes a safe marking that satisfies the target. If that breaks one of these constraints, the constraint
+//! is added and SAT tries again. A *siphon* that is empty at the start stays empty. A *trap* that is marked at the start
+//! stays marked. No transition changes the weighted sum of a *place invariant*. Two places can be marked together only if they
+//! are in the least relation that holds the initial pairs and is closed under firing. Siphons and traps also refute home
+//! markings and liveness (`siphons.rs`), and prove liveness (`commoner.rs`), for any number of tokens.
+//!
+//! **Papers.** Esparza and Melzer, "Verification of safety properties using integer programming: beyond the state equation"
+//! (2000); Kovalyov and Esparza (1996) for the pairs; Commoner, "Deadlocks in Petri nets" (1972).
+//!
+//! **Why a proof counts.** The constraints hold up to the first second token. So if no marking that meets them enables a
+//! firing that makes one, the net is safe. Other proofs count only once safety is known, by this method or another. Inhibitor
+//! arcs only forbid firings, so the constraints hold with them too.
+//!
+//! **Price.** An unreachable marking may meet every constraint, and then nothing is proved. The pairs take a bit for each two
+//! places, and are computed for nets of up to 30,000.
+
+mod commoner;
+mod siphons;
+
+use crate::claim::Method;
+use crate::hash::{Map, Set};
+use crate::limits::{Limits, Stop};
+use crate::net::Net;
+use crate::sat::{Constraints, Lit};
+use crate::target::{Finished, OVERFULL, Step, Strategy, Target, Targets, in_fair_shares};
+use commoner::Commoner;
+use siphons::SiphonRuns;
+
+pub(super) const STEPS: &[Step] = &[
+    Step::new(Targets::awaits_reachability, |net, _, _| Box::new(Invariants::new(net))),
+    Step::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets))),
+    Step::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net))),
+];
+
+fn awaits_home_or_liveness(targets: &Targets) -> bool {
+    targets.awaits_recurrence(|claim| !claim.is_about_livelocks())
+}
+
+pub(super) struct Invariants {
+    constraints: Constraints,
+    encoded: Map<Target, Lit>,
+    /// Targets that the constraints do not exclude.
+    unrefuted: Set<Target>,
+}
+
+impl Invariants {
+    pub fn new(net: &Net) -> Self {
+        Self { constraints: Constraints::new(net, 1), encoded: Map::default(), unrefuted: Set::default() }
+    }
+
+    fn attempt(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
+        if !targets.is_open(target) || self.unrefuted.contains(&target) {
+            return Ok(());
+        }
+        let constraints = &mut self.constraints;
+        let goal = *self.encoded.entry(target).or_insert_with(|| {
+            let formula =
+                if target == OVERFULL { constraints.overflow(net) } else { targets.formula(target).into_owned() };
+            constraints.sat.implying(&formula, net, &constraints.markings[0])
+        });
+        if constraints.solve(net, &[goal], limits)? {
+            self.unrefuted.insert(target);
+        } else {
+            targets.exclude(
+                target,
+                &Method::Invariants.by("proved by exclusive places, place invariants, traps and siphons"),
+            );
+        }
+        Ok(())
+    }
+}
+
+impl Strategy for Invariants {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        if targets.is_safe() == Some(false) || net.initial_marking().overfull().is_some() {
+            return Finished::because("needs a safe net");
+        }
+        limits.progress(|| "looking for invariants".into());
+        self.constraints.prepare(net, limits)?;
+        self.attempt(net, targets, OVERFULL, limits)?;
+        if targets.is_safe() == Some(true) {
+            in_fair_shares(
+                targets,
+                |targets| targets.open_targets().collect(),
+                limits,
+                |targets, target, limits| self.attempt(net, targets, target, limits),
+            )?;
+            return Finished::because("found no invariant that settles it");
+        }
+        // Another method may yet prove the net safe.
+        Err(Stop::Turn)
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        !self.unrefuted.contains(&OVERFULL) || self.encoded.len() > 1
+    }
+}

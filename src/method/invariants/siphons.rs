@@ -1,0 +1,210 @@
+//! Random runs that end in a point of no return: a siphon that they have emptied, or a trap that they have marked.
+//!
+//! Whatever needs a token from an empty siphon never fires again, and no marking that has a marked
+//! trap empty comes again. Inhibitor arcs only forbid firings, so both hold on any net.
+
+use crate::claim::{Formula, Method, shorten};
+use crate::hash::Map;
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::net::{Closure, Game, Marking, Net, PlaceId, TransitionId};
+use crate::target::{Counterexample, Finished, Recurrence, RecurrenceId, Strategy, Targets};
+use crate::words::listed;
+
+/// The runs of one series grow from 16 steps to 65,536.
+const RUNS_IN_A_SERIES: usize = 64;
+/// The smallest set makes the plainest reason, so this many more runs are tried after the first find.
+const RUNS_AFTER_A_FIND: usize = 16;
+
+pub(super) struct SiphonRuns {
+    siphons: Closure,
+    traps: Closure,
+    game: Game,
+    start: Marking,
+    rng: fastrand::Rng,
+    runs: usize,
+    /// For each home claim, the largest trap among the places that its formula needs empty.
+    forbidden: Map<RecurrenceId, IdVec<PlaceId, bool>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    EmptySiphon,
+    MarkedTrap,
+}
+
+struct Find {
+    kind: Kind,
+    places: Vec<PlaceId>,
+    run: Vec<TransitionId>,
+}
+
+impl SiphonRuns {
+    pub fn new(net: &Net, targets: &Targets) -> Self {
+        let traps = Closure::traps(net);
+        let mut forbidden = Map::default();
+        for (id, claim) in targets.open_recurrences() {
+            if let Recurrence::Home(home) = &*claim {
+                let mut empty = net.per_place(false);
+                needs_empty(home, &mut empty);
+                forbidden.insert(id, traps.largest(empty));
+            }
+        }
+
+        Self {
+            siphons: Closure::siphons(net),
+            traps,
+            game: Game::new(net),
+            start: net.initial_marking(),
+            rng: fastrand::Rng::with_seed(0),
+            runs: 0,
+            forbidden,
+        }
+    }
+
+    fn empty_siphon(&self, net: &Net, marking: &Marking) -> IdVec<PlaceId, bool> {
+        self.siphons.largest(net.place_ids().map(|place| marking.tokens(place) == 0).collect())
+    }
+
+    /// A run that ends early if the turn does.
+    fn random_run(&mut self, limits: &Limits) -> Vec<TransitionId> {
+        let length = 16 << (self.runs % RUNS_IN_A_SERIES / 5);
+        self.runs += 1;
+        self.game.reset(&self.start);
+        let mut run = Vec::new();
+        while run.len() < length && (run.len() % 256 < 255 || limits.check().is_ok()) {
+            let Some(transition) = self.game.fire_any(&mut self.rng) else { break };
+            run.push(transition);
+        }
+        run
+    }
+
+    /// A small set of places that shows that `claim` fails from the game's marking.
+    fn point_of_no_return(
+        &self,
+        net: &Net,
+        id: RecurrenceId,
+        claim: &Recurrence,
+        empty: &IdVec<PlaceId, bool>,
+    ) -> Option<(Kind, Vec<PlaceId>)> {
+        let Recurrence::Home(home) = claim else {
+            let seed = net.transitions().flat_map(|(_, transition)| transition.preset()).find(|&place| empty[place])?;
+            return Some((Kind::EmptySiphon, self.siphons.around(net, seed, empty)));
+        };
+        if !may_be(home, true, net, &|place| empty[place]) {
+            let seed = home
+                .support(net)
+                .into_iter()
+                .find(|&seed| empty[seed] && !may_be(home, true, net, &|place| place == seed));
+            let all = || empty.ids().filter(|&place| empty[place]).collect();
+            return Some((Kind::EmptySiphon, seed.map_or_else(all, |seed| self.siphons.around(net, seed, empty))));
+        }
+        let trap = &self.forbidden[&id];
+        let seed = self.game.marking().marked().find(|&place| trap[place])?;
+        Some((Kind::MarkedTrap, self.traps.around(net, seed, trap)))
+    }
+
+    fn report(&self, net: &Net, targets: &mut Targets, id: RecurrenceId, find: Find, limits: &Limits) {
+        let names = listed(find.places.iter().map(|&place| &net.place(place).name), 6);
+        let marked = Formula::Any(find.places.into_iter().map(Formula::Marked).collect());
+        let (goal, why) = match find.kind {
+            Kind::MarkedTrap => {
+                (marked, format!("it marks the trap {{{names}}}, which no transition can ever empty again"))
+            }
+            Kind::EmptySiphon => {
+                (!marked, format!("it empties the siphon {{{names}}}, which no transition can ever refill"))
+            }
+        };
+        let run = shorten(net, &goal, &find.run, &limits.without_turn());
+        let Some(end) = net.replay(&run).ok().filter(|end| goal.holds(net, end)) else { return };
+        let counterexample = if *targets.recurrence(id) == Recurrence::Live {
+            let empty = self.empty_siphon(net, &end);
+            let dead = net.transition_ids().filter(|&id| net.transition(id).preset().any(|place| empty[place]));
+            Counterexample::NotLive { dead: dead.collect(), run }
+        } else {
+            Counterexample::NoWayHome(run)
+        };
+        targets.refute(net, id, counterexample, Method::Invariants.by(why));
+    }
+}
+
+impl Strategy for SiphonRuns {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        limits.progress(|| "looking for siphons and traps".into());
+        let mut claims = targets.open_recurrences();
+        claims.retain(|(_, claim)| !matches!(**claim, Recurrence::NoLivelock(_)));
+        let mut finds = Map::<RecurrenceId, Find>::default();
+        let mut runs_left = RUNS_AFTER_A_FIND;
+        while runs_left > 0 {
+            let run = self.random_run(limits);
+            let empty = self.empty_siphon(net, self.game.marking());
+            for (id, claim) in &claims {
+                if let Some((kind, places)) = self.point_of_no_return(net, *id, claim, &empty)
+                    && finds.get(id).is_none_or(|best| places.len() < best.places.len())
+                {
+                    finds.insert(*id, Find { kind, places, run: run.clone() });
+                }
+            }
+            runs_left -= usize::from(!finds.is_empty());
+            if limits.check().is_err() {
+                break;
+            }
+        }
+        for (id, find) in finds {
+            self.report(net, targets, id, find, limits);
+        }
+        limits.check().and(Err(Stop::Turn))
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        self.runs < RUNS_IN_A_SERIES
+    }
+}
+
+/// Marks places that are empty wherever `formula` holds.
+fn needs_empty(formula: &Formula, empty: &mut IdVec<PlaceId, bool>) {
+    match formula {
+        Formula::All(parts) => {
+            for part in parts {
+                needs_empty(part, empty);
+            }
+        }
+        Formula::AtMost(terms, 0) if terms.iter().all(|&(_, weight)| weight > 0) => {
+            for &(place, _) in terms {
+                empty[place] = true;
+            }
+        }
+        Formula::Not(inner) => {
+            let parts = if let Formula::Any(parts) = &**inner { parts } else { std::slice::from_ref(&**inner) };
+            for part in parts {
+                if let Formula::Marked(place) = *part {
+                    empty[place] = true;
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Whether `formula` may have this `value` at a marking of which only the empty places are known.
+fn may_be(formula: &Formula, value: bool, net: &Net, is_empty: &dyn Fn(PlaceId) -> bool) -> bool {
+    match formula {
+        Formula::Marked(place) => !value || !is_empty(*place),
+        Formula::Enabled(transition) => !value || !net.transition(*transition).preset().any(is_empty),
+        Formula::AtMost(terms, bound) => {
+            (*bound >= 0) == value || terms.iter().any(|&(place, weight)| (weight < 0) == value && !is_empty(place))
+        }
+        Formula::Not(inner) => may_be(inner, !value, net, is_empty),
+        Formula::All(parts) | Formula::Any(parts) => {
+            let mut parts = parts.iter().map(|part| may_be(part, value, net, is_empty));
+            if matches!(formula, Formula::All(_)) == value { parts.all(|may| may) } else { parts.any(|may| may) }
+        }
+        Formula::TwoMarked(_)
+        | Formula::Deadlock
+        | Formula::Overfull
+        | Formula::Concurrent(..)
+        | Formula::AtLeast(..)
+        | Formula::Odd(_)
+        | Formula::Shared(_) => true,
+    }
+}

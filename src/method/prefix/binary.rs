@@ -1,0 +1,317 @@
+//! The prefix of a net that is not safe, by way of the safe net that counts its tokens in binary.
+//!
+//! No bound has to be known. A place gets a digit more whenever the prefix overflows it, and a complete prefix with no
+//! overflow proves that the digits are enough. So can the invariants of the safe net, which take every other turn: they
+//! see digits, and so know more than any weighted sum of tokens. `fold/digits.rs` says why the two nets have the same runs.
+
+use super::exact::ExactPrefix;
+use crate::claim::{Answer, Evidence, Formula, Lasso, Method, WayBack};
+use crate::fold::Digits;
+use crate::hash::Map;
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::method::invariants::Invariants;
+use crate::method::tools::most_tokens_in_a_run;
+use crate::net::{Net, PlaceId};
+use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
+use crate::target::{
+    Counterexample, Finished, GoalId, PrefixSize, Recurrence, RecurrenceId, StandInNet, Status, Strategy, Target,
+    Targets, Unfolding, Verdict,
+};
+
+/// The safe net has at most so many transitions, as one method among others and when its prefix is asked for.
+const MOST_VARIANTS: usize = 50_000;
+const MOST_VARIANTS_ALONE: usize = 2_000_000;
+/// The net may be unbounded, so the prefix is not waited for beyond the first, and is given up at the second.
+const EVENTS_WORTH_WAITING_FOR: usize = 100_000;
+const MOST_EVENTS: usize = 3_000_000;
+const MOST_DIGITS: u32 = 40;
+
+const TOO_LARGE: &str = "would need too large a safe net to count the tokens";
+
+/// How many digits each place is given.
+struct Widths(IdVec<PlaceId, u32>);
+
+impl Widths {
+    fn sampled(net: &Net) -> Self {
+        let most = most_tokens_in_a_run(net);
+        Self(net.places().map(|(id, place)| Digits::width_of(most[id].max(place.tokens.into()).max(1))).collect())
+    }
+
+    fn digits(&self, net: &Net, most_variants: usize) -> Option<Digits> {
+        self.0.values().all(|&width| width <= MOST_DIGITS).then(|| Digits::new(net, &self.0, most_variants))?
+    }
+
+    /// Gives a digit more to each place that an event overflows, and says whether any did.
+    fn widen(&mut self, digits: &Digits, prefix: &Prefix) -> bool {
+        let mut any = false;
+        for &place in prefix.events().flat_map(|event| &digits.overflows[prefix.transition(event)]) {
+            self.0[place] = digits.digits[place].len() as u32 + 1;
+            any = true;
+        }
+        any
+    }
+}
+
+/// The prefix for a net that is known to be bounded, as far as the limits allow. None if the safe net is too large.
+pub(crate) fn unfold_in_binary(net: &Net, options: &prefix::Options) -> Option<(Unfolding, Outcome)> {
+    let mut widths = Widths::sampled(net);
+    'widening: loop {
+        let digits = widths.digits(net, MOST_VARIANTS_ALONE)?;
+        let mut unfolder = Unfolder::new(&digits.net, options);
+        loop {
+            let outcome = unfolder.advance_to(1_000 + 2 * unfolder.prefix().size().events, &options.limits);
+            match outcome {
+                Outcome::Complete | Outcome::Stopped(Stop::Turn) if widths.widen(&digits, unfolder.prefix()) => {
+                    continue 'widening;
+                }
+                Outcome::Stopped(Stop::Turn) => {}
+                _ => {
+                    return Some((
+                        Unfolding { unfolder, stand_in: Some(StandInNet::Binary(Box::new(digits.net))) },
+                        outcome,
+                    ));
+                }
+            }
+        }
+    }
+}
+
+pub(super) struct BinaryPrefix {
+    options: prefix::Options,
+    widths: Option<Widths>,
+    attempt: Option<Attempt>,
+    /// The events of the attempts that overflowed.
+    discarded: usize,
+}
+
+/// The safe net for one choice of widths, with the claims restated on it.
+struct Attempt {
+    digits: Digits,
+    way_back: WayBack,
+    prefix: ExactPrefix,
+    /// Until it has finished.
+    invariants: Option<Invariants>,
+    turns: usize,
+    targets: Targets,
+    /// That a variant which overflows is enabled. No proof counts until this is excluded.
+    overflow: GoalId,
+    goals: Map<Target, GoalId>,
+    recurrences: Vec<(RecurrenceId, RecurrenceId)>,
+}
+
+impl BinaryPrefix {
+    pub fn new(options: &prefix::Options) -> Self {
+        Self { options: options.clone(), widths: None, attempt: None, discarded: 0 }
+    }
+
+    fn events(&self) -> usize {
+        self.discarded + self.attempt.as_ref().map_or(0, |attempt| attempt.prefix.prefix().size().events)
+    }
+}
+
+impl Strategy for BinaryPrefix {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        if targets.is_safe() != Some(false) {
+            return Err(Stop::Turn);
+        }
+        if self.events() > MOST_EVENTS {
+            return Finished::because("found too many events with the tokens counted in binary");
+        }
+        let widths = self.widths.get_or_insert_with(|| Widths::sampled(net));
+        loop {
+            limits.check()?;
+            let attempt = match &mut self.attempt {
+                Some(attempt) => attempt,
+                none => {
+                    let Some(digits) = widths.digits(net, MOST_VARIANTS) else { return Finished::because(TOO_LARGE) };
+                    none.insert(Attempt::new(net, digits, targets, &self.options))
+                }
+            };
+            attempt.restate_goals(net, targets);
+            let turn = attempt.turn(limits);
+            if widths.widen(&attempt.digits, attempt.prefix.prefix()) {
+                self.discarded += attempt.prefix.prefix().size().events;
+                self.attempt = None;
+                continue;
+            }
+            attempt.carry_back(net, targets);
+            turn?;
+            if !attempt.restate_goals(net, targets) {
+                return Finished::settled();
+            }
+        }
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        self.widths.is_some() && self.events() < EVENTS_WORTH_WAITING_FOR
+    }
+
+    /// It takes over the head start of the prefix that met a second token.
+    fn weight(&self, _: &Net) -> u32 {
+        if self.widths.is_none() { 5 } else { 1 }
+    }
+}
+
+impl Attempt {
+    fn new(net: &Net, digits: Digits, outer: &Targets, options: &prefix::Options) -> Self {
+        let mut targets = Targets::default();
+        let overflowing = digits.overflows.iter().filter(|(_, places)| !places.is_empty());
+        let overflow = targets.ask(&Formula::Any(overflowing.map(|(variant, _)| Formula::Enabled(variant)).collect()));
+        if outer.transitions.are_awaited() {
+            targets.transitions.ask(&digits.net);
+            targets.transitions.lists_dead = true;
+        }
+        let mut recurrences = Vec::new();
+        for (id, claim) in outer.open_recurrences() {
+            let restated = match &*claim {
+                Recurrence::Home(home) => restated(home, net, &digits).map(Recurrence::Home),
+                Recurrence::NoLivelock(idle) => {
+                    Some(Recurrence::NoLivelock(digits.origins.values().map(|&origin| idle[origin]).collect()))
+                }
+                // A transition can be live though some of its variants are not.
+                Recurrence::Live => None,
+            };
+            recurrences.extend(restated.map(|claim| (id, targets.ask_recurrence(&digits.net, claim, &Formula::FALSE))));
+        }
+        Self {
+            // Runs on the net itself find witnesses sooner than a solver on part of this prefix.
+            prefix: ExactPrefix::new(&digits.net, options).without_looks(),
+            invariants: Some(Invariants::new(&digits.net)),
+            turns: 0,
+            way_back: WayBack::by_origins(&digits.origins)
+                .explained(|_, answer| Answer { explanation: with_digits(&answer.explanation), ..answer }),
+            digits,
+            targets,
+            overflow,
+            goals: Map::default(),
+            recurrences,
+        }
+    }
+
+    /// Ends without a stop once the prefix can do no more.
+    fn turn(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let Self { digits, prefix, invariants, turns, targets, .. } = self;
+        *turns += 1;
+        if let Some(working) = invariants.as_mut().filter(|_| turns.is_multiple_of(2)) {
+            working.turn(&digits.net, targets, limits)?;
+            if !matches!(targets.status(self.overflow), Status::Excluded(_)) {
+                *invariants = None;
+            }
+        }
+        prefix.turn(&digits.net, targets, limits).map(drop)
+    }
+
+    /// Asks the goals that are new, and says whether there were any.
+    fn restate_goals(&mut self, net: &Net, outer: &Targets) -> bool {
+        let before = self.goals.len();
+        for target in outer.goal_targets() {
+            if !self.goals.contains_key(&target)
+                && let Some(formula) = restated(&outer.formula(target), net, &self.digits)
+            {
+                self.goals.insert(target, self.targets.ask(&formula));
+            }
+        }
+        self.goals.len() > before
+    }
+
+    fn carry_back(&self, net: &Net, outer: &mut Targets) {
+        let Self { digits, targets, way_back, .. } = self;
+        let prefix = self.prefix.prefix();
+        let in_binary = |evidence: &Evidence| evidence.method.by(with_digits(&evidence.how));
+        outer.note_prefix(PrefixSize::of(prefix.size(), PrefixKind::Binary));
+        for event in prefix.events() {
+            outer.transitions.saw_enabled(digits.origins[prefix.transition(event)], Method::Prefix);
+        }
+        let is_exact = matches!(targets.status(self.overflow), Status::Excluded(_));
+        for (&target, &goal) in &self.goals {
+            let counts = outer.is_open(target) && (is_exact || matches!(targets.status(goal), Status::Reached(..)));
+            if counts && let Some(answer) = targets.status(goal).answer(true) {
+                outer.accept(net, target, &way_back.answer(net, answer));
+            }
+        }
+        let Status::Excluded(enough) = targets.status(self.overflow) else { return };
+        for &(id, restated) in &self.recurrences {
+            match targets.verdict(restated) {
+                Verdict::Holds(evidence) => outer.prove(id, in_binary(evidence)),
+                Verdict::Fails(Counterexample::NoWayHome(run), evidence) => {
+                    outer.refute(net, id, Counterexample::NoWayHome(way_back.run(run)), in_binary(evidence));
+                }
+                Verdict::Fails(Counterexample::Livelock(Lasso { stem, cycle }), evidence) => {
+                    let lasso = Lasso { stem: way_back.run(stem), cycle: way_back.run(cycle) };
+                    outer.refute(net, id, Counterexample::Livelock(lasso), in_binary(evidence));
+                }
+                Verdict::Open | Verdict::Withdrawn | Verdict::Fails(Counterexample::NotLive { .. }, _) => {}
+            }
+        }
+        let mut variants_left = net.per_transition(0usize);
+        for &origin in digits.origins.values() {
+            variants_left[origin] += 1;
+        }
+        for &(variant, _) in &targets.transitions.dead {
+            variants_left[digits.origins[variant]] -= 1;
+        }
+        outer.exclude_transitions(&in_binary(targets.transitions.evidence.as_ref().unwrap_or(enough)), |transition| {
+            variants_left[transition] == 0
+        });
+        for id in outer.open_maxima() {
+            let capacities = outer.maximum(id).places.iter().map(|&place| (1 << digits.digits[place].len()) - 1);
+            outer.cap(id, capacities.fold(0, u64::saturating_add), &in_binary(enough));
+        }
+    }
+}
+
+fn with_digits(how: &str) -> String {
+    format!("{how}, with the tokens counted in binary")
+}
+
+/// The same statement about the digits. There is none for concurrency, which counting does not keep.
+fn restated(formula: &Formula, net: &Net, digits: &Digits) -> Option<Formula> {
+    let each = |parts: &[Formula]| parts.iter().map(|part| restated(part, net, digits)).collect::<Option<Vec<_>>>();
+    let marked =
+        |place: PlaceId| Formula::Any(digits.digits[place].iter().map(|&[_, one]| Formula::Marked(one)).collect());
+    Some(match formula {
+        Formula::Marked(place) => marked(*place),
+        Formula::TwoMarked(places) => Formula::AtLeast(2, places.iter().copied().map(marked).collect()),
+        Formula::Enabled(_) => restated(&formula.over_places(net)?, net, digits)?,
+        Formula::Deadlock => Formula::Deadlock,
+        Formula::AtMost(terms, bound) => {
+            let mut weighted = Vec::new();
+            for &(place, weight) in terms {
+                for (at, &[_, one]) in digits.digits[place].iter().enumerate() {
+                    weighted.push((one, weight.checked_mul(1 << at)?));
+                }
+            }
+            Formula::AtMost(weighted, *bound)
+        }
+        Formula::Overfull => Formula::Any(
+            digits.digits.values().flat_map(|place| &place[1..]).map(|&[_, one]| Formula::Marked(one)).collect(),
+        ),
+        Formula::Concurrent(..) => return None,
+        Formula::Not(inner) => !restated(inner, net, digits)?,
+        Formula::All(parts) => Formula::All(each(parts)?),
+        Formula::Any(parts) => Formula::Any(each(parts)?),
+        Formula::AtLeast(least, parts) => Formula::AtLeast(*least, each(parts)?),
+        Formula::Odd(parts) => Formula::Odd(each(parts)?),
+        Formula::Shared(terms) => Formula::Shared(terms.with_atoms(|atom| restated(atom, net, digits))?.into()),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_that_overflow_prove_nothing() {
+        let net = crate::format::parse(b"pl a (1) tr burst a -> p*9", "burst.net", None).unwrap();
+        let mut targets = Targets::default();
+        let goal = targets.ask(&Formula::Marked(net.place_named("p").unwrap()));
+        let digits = Widths(net.per_place(1)).digits(&net, MOST_VARIANTS).unwrap();
+        let mut attempt = Attempt::new(&net, digits, &targets, &prefix::Options::default());
+        attempt.restate_goals(&net, &targets);
+        attempt.turn(&Limits::default()).unwrap();
+        attempt.carry_back(&net, &mut targets);
+        assert!(matches!(attempt.targets.status(attempt.goals[&Target::Goal(goal)]), Status::Excluded(_)));
+        assert!(targets.is_open(Target::Goal(goal)));
+    }
+}

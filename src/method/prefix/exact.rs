@@ -1,0 +1,198 @@
+//! The net's own prefix, with SAT on it as it grows and once it is complete.
+
+use std::time::{Duration, Instant};
+
+use super::home::HomeSearch;
+use super::livelock::LivelockSearch;
+use crate::claim::{Evidence, Method};
+use crate::hash::Map;
+use crate::limits::{Limits, Stop};
+use crate::method::tools::{MOST_EVENTS_TO_LOOK_AT, PrefixSolver, Unfolded, described};
+use crate::net::Net;
+use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
+use crate::target::{
+    Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Strategy, Target, Targets, Unfolding, in_fair_shares,
+};
+
+/// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
+const FIRST_LOOK: usize = 2_000;
+const GROWTH_BETWEEN_LOOKS: usize = 8;
+/// A look at an unfinished prefix may take so long for each target, and so much more for each event.
+const SHORTEST_LOOK: Duration = Duration::from_millis(50);
+const LOOK_PER_EVENT: Duration = Duration::from_micros(2);
+/// While the prefix can grow, a look ends when the time of so many targets has passed in vain.
+const PATIENCE: u32 = 2;
+/// To encode an event takes about this long. A look is left out if that would take much of the time that is left.
+const ENCODING_PER_EVENT: Duration = Duration::from_micros(4);
+const SHARE_OF_TIME_LEFT: u32 = 8;
+/// A complete prefix settles everything, given time.
+const WEIGHT_WHEN_COMPLETE: u32 = 6;
+
+pub(super) struct ExactPrefix {
+    unfolder: Unfolder,
+    next_look: usize,
+    most_events_to_look_at: usize,
+    events_seen: usize,
+    solver: PrefixSolver,
+    options: prefix::Options,
+    /// It serves liveness and every home claim, which share what it learns.
+    home: Option<HomeSearch>,
+    livelocks: Map<RecurrenceId, LivelockSearch>,
+}
+
+impl ExactPrefix {
+    pub fn new(net: &Net, options: &prefix::Options) -> Self {
+        Self {
+            unfolder: Unfolder::new(net, options),
+            next_look: FIRST_LOOK,
+            most_events_to_look_at: MOST_EVENTS_TO_LOOK_AT,
+            events_seen: 0,
+            solver: PrefixSolver::default(),
+            options: options.clone(),
+            home: None,
+            livelocks: Map::default(),
+        }
+    }
+
+    /// Asks the prefix nothing until it is complete.
+    pub(super) fn without_looks(self) -> Self {
+        Self { most_events_to_look_at: 0, ..self }
+    }
+
+    pub(crate) fn prefix(&self) -> &Prefix {
+        self.unfolder.prefix()
+    }
+
+    fn ask(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
+        if !targets.is_open(target) {
+            return Ok(());
+        }
+        let prefix = self.unfolder.prefix();
+        let unfolded = Unfolded { net, folding: None, prefix };
+        match self.solver.ask(unfolded, targets, target, limits)? {
+            Some(run) => {
+                let evidence = Method::Prefix.by(format!("found on a prefix of {}", described(prefix)));
+                targets.offer(net, target, &run, evidence);
+            }
+            None if prefix.size().complete => targets.exclude(target, &proof(prefix)),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Settles a recurrence on the complete prefix.
+    fn decide(&mut self, net: &Net, targets: &mut Targets, id: RecurrenceId, limits: &Limits) -> Result<(), Stop> {
+        let prefix = self.unfolder.prefix();
+        let claim = targets.recurrence(id);
+        let counterexample = match claim {
+            Recurrence::NoLivelock(idle) => self
+                .livelocks
+                .entry(id)
+                .or_insert_with(|| LivelockSearch::new(net, prefix, idle, &self.options))
+                .run(net, prefix, limits)?,
+            Recurrence::Home(_) | Recurrence::Live => {
+                let search = match &mut self.home {
+                    Some(search) => search,
+                    empty => empty.insert(HomeSearch::new(net, prefix, &self.options, &limits.without_turn())?),
+                };
+                search.run(net, prefix, id, claim, limits)?
+            }
+        };
+        match counterexample {
+            None => targets.prove(id, proof(prefix)),
+            Some(counterexample) => {
+                let evidence = Method::Prefix.by(format!(
+                    "found on the complete prefix of {}, and by unfolding on from there",
+                    described(prefix)
+                ));
+                targets.refute(net, id, counterexample, evidence);
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks an unfinished prefix for witnesses, briefly. It gives up when the time of so many targets as its `patience`
+    /// has passed in vain.
+    fn look(&mut self, net: &Net, targets: &mut Targets, patience: u32, limits: &Limits) -> Result<(), Stop> {
+        let events = self.unfolder.prefix().size().events;
+        if events > self.most_events_to_look_at {
+            return Ok(());
+        }
+        let allowance = SHORTEST_LOOK + LOOK_PER_EVENT * events as u32;
+        let mut goals = targets.goal_targets();
+        fastrand::Rng::with_seed(events as u64).shuffle(&mut goals);
+        let mut in_vain = Duration::ZERO;
+        for target in goals {
+            let start = Instant::now();
+            match self.ask(net, targets, target, &limits.without_turn().turn(allowance)) {
+                Ok(()) | Err(Stop::Turn) => {}
+                Err(stop) => return Err(stop),
+            }
+            in_vain = if targets.is_open(target) { in_vain + start.elapsed() } else { Duration::ZERO };
+            if in_vain > allowance.saturating_mul(patience) {
+                break;
+            }
+        }
+        self.solver = PrefixSolver::default();
+        Ok(())
+    }
+}
+
+fn proof(prefix: &Prefix) -> Evidence {
+    Method::Prefix.by(format!("proved on the exact complete prefix of {}", described(prefix)))
+}
+
+impl Strategy for ExactPrefix {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        while !targets.is_done() {
+            let outcome = self.unfolder.advance_to(self.next_look, limits);
+            let prefix = self.unfolder.prefix();
+            let events = prefix.size().events;
+            targets.note_prefix(PrefixSize::of(prefix.size(), PrefixKind::Exact));
+            for event in prefix.events().skip(std::mem::replace(&mut self.events_seen, events)) {
+                targets.transitions.saw_enabled(prefix.transition(event), Method::Prefix);
+            }
+            match outcome {
+                Outcome::Complete => {
+                    targets.exclude(OVERFULL, &proof(prefix));
+                    targets.exclude_transitions(&proof(prefix), |_| true);
+                    limits.progress(|| format!("solving on {}", described(prefix)));
+                    in_fair_shares(targets, Targets::goal_targets, limits, |targets, target, limits| {
+                        self.ask(net, targets, target, limits)
+                    })?;
+                    let recurrences =
+                        |targets: &Targets| targets.open_recurrences().iter().map(|&(id, _)| id).collect();
+                    in_fair_shares(targets, recurrences, limits, |targets, id, limits| {
+                        self.decide(net, targets, id, limits)
+                    })?;
+                    break;
+                }
+                Outcome::SecondToken(run) => {
+                    targets.offer(net, OVERFULL, &run, Method::Prefix.by("found while unfolding"));
+                    self.look(net, targets, u32::MAX, limits)?;
+                    return Finished::because("stopped at a second token");
+                }
+                Outcome::Stopped(Stop::Turn) if events >= self.next_look => {
+                    self.next_look = events * GROWTH_BETWEEN_LOOKS;
+                    let encoding = ENCODING_PER_EVENT.saturating_mul(events as u32);
+                    if limits.time_left().is_none_or(|left| encoding < left / SHARE_OF_TIME_LEFT) {
+                        self.look(net, targets, PATIENCE, limits)?;
+                    }
+                }
+                Outcome::Stopped(stop @ Stop::Events(_)) => {
+                    return self.look(net, targets, u32::MAX, limits).and(Err(stop));
+                }
+                Outcome::Stopped(stop) => return Err(stop),
+            }
+        }
+        Finished::settled()
+    }
+
+    fn weight(&self, _: &Net) -> u32 {
+        if self.prefix().size().complete { WEIGHT_WHEN_COMPLETE } else { 1 }
+    }
+
+    fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
+        Some(Unfolding { unfolder: self.unfolder, stand_in: None })
+    }
+}

@@ -1,0 +1,155 @@
+//! `random-run`: fire at random, and watch for the targets.
+//!
+//! **Idea.** The runs are seeded, have many lengths, and pick transitions by several policies. Conditions that are
+//! concurrent in a run's occurrence net are seldom marked together in the run itself. So half the runs leave the tokens
+//! that a goal wants where they are, for as long as anything else can fire. Other runs look for loops (`loops.rs`).
+//!
+//! **Paper.** West, "Protocol validation by random state exploration" (1986).
+//!
+//! **Why a proof counts.** It proves nothing. Its runs and loops are replayed like any other.
+//!
+//! **Price.** It needs next to no memory, and seldom finds a marking that takes many right choices in a row.
+
+mod loops;
+
+use super::tools::TargetDetector;
+use crate::claim::Method;
+use crate::hash::Set;
+use crate::id::{IdVec, Lists};
+use crate::limits::{Limits, Stop};
+use crate::net::{Game, Marking, Net, PlaceId, TransitionId};
+use crate::target::{Finished, Recurrence, Step, Strategy, Targets};
+use loops::LoopRuns;
+
+pub(super) const STEPS: &[Step] = &[
+    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(RandomRuns::new(net, targets))),
+    Step::new(
+        |targets| targets.awaits_pumps() || targets.awaits_recurrence(Recurrence::is_about_livelocks),
+        |net, _, _| Box::new(LoopRuns::new(net)),
+    ),
+];
+
+const LONGEST_RUN: usize = 1 << 20;
+
+/// How a run picks among a few enabled transitions drawn at random.
+#[derive(Clone, Copy)]
+enum Policy {
+    Uniform,
+    /// The one fired least often so far, which leads to corners of the net.
+    LeastFired,
+    /// By a ranking that lasts the whole run, which starves some processes and rushes others.
+    FixedPriority(u64),
+    /// The one enabled last, which follows one process for as long as it goes.
+    LastEnabled,
+}
+
+struct RandomRuns {
+    game: Game,
+    start: Marking,
+    detector: TargetDetector,
+    rng: fastrand::Rng,
+    firings: IdVec<TransitionId, u64>,
+    run: Vec<TransitionId>,
+    length: usize,
+    policy: Policy,
+    draws: usize,
+    consumers: Lists<PlaceId, TransitionId>,
+    /// The transitions that take a token which this run holds on to.
+    put_off: Set<TransitionId>,
+    runs: usize,
+    steps: usize,
+}
+
+impl RandomRuns {
+    pub fn new(net: &Net, targets: &Targets) -> Self {
+        Self {
+            game: Game::new(net),
+            start: net.initial_marking(),
+            detector: TargetDetector::new(net, targets, Method::RandomRun, "found by a random run"),
+            rng: fastrand::Rng::with_seed(0),
+            firings: net.per_transition(0),
+            run: Vec::new(),
+            length: 0,
+            policy: Policy::Uniform,
+            draws: 1,
+            consumers: net.adjacent(|effect| effect.change() < 0),
+            put_off: Set::default(),
+            runs: 0,
+            steps: 0,
+        }
+    }
+
+    /// Each length gets the same share of the steps: a run twice as long is made half as often.
+    fn restart(&mut self, net: &Net, targets: &Targets) {
+        self.runs += 1;
+        self.length = ((32 + net.places().len() / 2) << self.runs.trailing_zeros().min(20)).min(LONGEST_RUN);
+        self.policy = match self.rng.u8(..6) {
+            0 | 1 => Policy::Uniform,
+            2 => Policy::LeastFired,
+            3 => Policy::LastEnabled,
+            _ => Policy::FixedPriority(self.rng.u64(..) | 1),
+        };
+        self.draws = 2 << self.rng.u8(..4);
+        self.put_off.clear();
+        if let Some(goal) = self.rng.choice(targets.goal_targets()).filter(|_| self.rng.bool()) {
+            let wanted = targets.formula(goal).wanted_places(net);
+            if wanted.len() > 1 {
+                self.put_off.extend(wanted.into_iter().flat_map(|place| &self.consumers[place]));
+            }
+        }
+        self.run.clear();
+        self.game.reset(&self.start);
+    }
+
+    fn pick(&mut self) -> Option<TransitionId> {
+        let picked = self.pick_by_policy()?;
+        if !self.put_off.contains(&picked) {
+            return Some(picked);
+        }
+        let (before, after) = self.game.enabled().split_at(self.rng.usize(..self.game.enabled().len()));
+        Some(after.iter().chain(before).copied().find(|other| !self.put_off.contains(other)).unwrap_or(picked))
+    }
+
+    fn pick_by_policy(&mut self) -> Option<TransitionId> {
+        let enabled = self.game.enabled();
+        if enabled.len() < 2 || matches!(self.policy, Policy::Uniform) {
+            return self.rng.choice(enabled).copied();
+        }
+        let rank = |&at: &usize| match self.policy {
+            Policy::LeastFired => self.firings[enabled[at]],
+            Policy::FixedPriority(key) => {
+                (enabled[at].index() as u64 ^ key).wrapping_mul(key).swap_bytes().wrapping_mul(key)
+            }
+            Policy::Uniform | Policy::LastEnabled => !at as u64,
+        };
+        (0..self.draws).map(|_| self.rng.usize(..enabled.len())).min_by_key(rank).map(|at| enabled[at])
+    }
+}
+
+impl Strategy for RandomRuns {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        self.detector.refresh(targets);
+        limits.progress(|| "trying random runs".into());
+        while targets.awaits_reachability() {
+            self.steps += 1;
+            if self.steps.is_multiple_of(32) {
+                limits.check()?;
+            }
+            let next = if self.run.len() < self.length { self.pick() } else { None };
+            match next {
+                None => self.restart(net, targets),
+                Some(transition) => {
+                    self.game.fire(transition);
+                    self.firings[transition] += 1;
+                    self.run.push(transition);
+                }
+            }
+            self.detector.inspect(net, targets, &self.game, next, || self.run.clone());
+        }
+        Finished::settled()
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        self.steps < 50_000 + 2_000 * self.firings.len()
+    }
+}

@@ -1,0 +1,256 @@
+//! Rankings by the net's structure.
+//!
+//! A transition that drains a place which none of the others fills fires only so often, and is set
+//! aside. That is a lexicographic ranking by single places. For the rest, a linear programme looks
+//! for weights on the places, none negative, whose sum each of them lowers. The solver works in
+//! floating point, so its weights are rounded, and count only for what they then prove in integers.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+
+use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
+
+use crate::claim::{Answer, Claim, Derived, Formula, Method, WayBack};
+use crate::hash::Map;
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::method::tools::Simplex;
+use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
+use crate::target::{Finished, Inquiry, Recurrence, RecurrenceId, Setting, Strategy, Targets};
+use crate::words::counted;
+
+/// An exact prefix or a state search that could exclude the goal settles the claim itself.
+const METHODS_ON_HOME_CONDITIONS: [Method; 3] = [Method::FoldedPrefix, Method::RandomRun, Method::Invariants];
+
+/// The changes that a transition makes.
+type Changes = Vec<(PlaceId, i64)>;
+
+/// The search for a ranking of as many of some transitions as can have one.
+struct Ranking {
+    /// The transitions that were to be ranked, and those of them that are not yet.
+    asked: IdVec<TransitionId, bool>,
+    unranked: IdVec<TransitionId, bool>,
+    drained: usize,
+    weighted: usize,
+    programme: Option<Weighting>,
+}
+
+/// The search for weights, with the variable of each place.
+struct Weighting {
+    weights: Map<PlaceId, Variable>,
+    programme: Simplex,
+}
+
+impl Ranking {
+    fn new(net: &Net, asked: IdVec<TransitionId, bool>) -> Self {
+        let never_marked = Closure::never_marked(net);
+        let may_fire = |id| !net.transition(id).preset().any(|place| never_marked[place]);
+        let mut unranked: IdVec<_, _> = net.transition_ids().map(|id| asked[id] && may_fire(id)).collect();
+        remove_one_way(net, &mut unranked, -1);
+        let drained = asked.ids().filter(|&id| asked[id] && !unranked[id]).count();
+        Self { asked, unranked, drained, weighted: 0, programme: None }
+    }
+
+    fn unranked(&self) -> impl Iterator<Item = TransitionId> {
+        self.unranked.ids().filter(|&id| self.unranked[id])
+    }
+
+    fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
+        if self.programme.is_none() && self.unranked().next().is_some() {
+            self.programme =
+                Some(Weighting::start(self.unranked().map(|id| net.transition(id).changes().collect()).collect()));
+        }
+        let Some(Weighting { weights, programme }) = &mut self.programme else { return Ok(()) };
+        if let Ok(solution) = programme.finish(limits)? {
+            let weights = weights.iter().map(|(&place, &weight)| (place, solution.var_value(weight))).collect();
+            self.accept(net, &weights);
+        }
+        self.programme = None;
+        Ok(())
+    }
+
+    /// Ranks the transitions that lower the sum by these weights, in exact integers.
+    fn accept(&mut self, net: &Net, weights: &Map<PlaceId, f64>) {
+        // Rounding moves a transition's sum by at most half of this, and scaling makes the sum at least this.
+        let widest =
+            self.unranked().map(|id| net.transition(id).changes().map(|(_, change)| change.abs()).sum::<i64>()).max();
+        let scale = widest.unwrap_or(0) as f64 + 1.0;
+        let whole = |place| i128::from((weights[&place] * scale).round() as u64);
+        for id in Vec::from_iter(self.unranked()) {
+            let weighted = net.transition(id).changes().map(|(place, change)| whole(place) * i128::from(change));
+            if weighted.sum::<i128>() < 0 {
+                self.unranked[id] = false;
+                self.weighted += 1;
+            }
+        }
+    }
+
+    /// How it shows that its transitions stop.
+    fn described(&self) -> String {
+        let drained = format!("{} in turn use up tokens that none gives back", counted(self.drained, "transition"));
+        let weighted =
+            format!("{} lower a weighted sum of tokens, as checked in integers", counted(self.weighted, "transition"));
+        let how = match (self.drained, self.weighted) {
+            (0, 0) => "no other transition is left".into(),
+            (_, 0) => drained,
+            (0, _) => weighted,
+            _ => format!("{drained}, and then {weighted}"),
+        };
+        format!("proved by a ranking: {how}")
+    }
+
+    /// The claim that a ranked transition is enabled wherever `home` does not hold. If so, firing them leads home.
+    fn leads_to(&self, net: &Net, home: &Formula) -> Derived<'static> {
+        let ranked = self.asked.ids().filter(|&id| self.asked[id] && !self.unranked[id]);
+        let stops_short = Formula::All(ranked.map(|id| !Formula::Enabled(id)).chain([!home.clone()]).collect());
+        let ranking = self.described();
+        let way_back = WayBack::default().explained(move |_, answer| Answer {
+            explanation: format!(
+                "{ranking}; that one of them is enabled until the goal holds is {}",
+                answer.explanation
+            ),
+            ..answer
+        });
+        Derived { net: Cow::Owned(net.clone()), claim: Claim::Never(stops_short), way_back }
+    }
+}
+
+impl Weighting {
+    /// No row may raise the sum, and as many as can are to lower it by 1.
+    fn start(mut rows: Vec<Changes>) -> Self {
+        rows.sort_unstable();
+        rows.dedup();
+        let mut problem = Problem::new(OptimizationDirection::Maximize);
+        let entries = rows.iter().map(|row| row.len()).sum();
+        let mut weights = Map::default();
+        for row in rows {
+            let mut terms = vec![(problem.add_var(1.0, (0.0, 1.0)), 1.0)];
+            for (place, change) in row {
+                terms.push((
+                    *weights.entry(place).or_insert_with(|| problem.add_var(0.0, (0.0, f64::INFINITY))),
+                    change as f64,
+                ));
+            }
+            problem.add_constraint(terms, ComparisonOp::Le, 0.0);
+        }
+        Self { weights, programme: Simplex::of(problem, entries) }
+    }
+}
+
+/// A ranking for each claim that one can help.
+pub(super) struct Rankings {
+    setting: Setting,
+    pending: Vec<(RecurrenceId, Ranking)>,
+    /// For each home claim, the inquiry into what its ranking leaves to be shown.
+    conditions: VecDeque<(RecurrenceId, Box<dyn Inquiry>)>,
+}
+
+impl Rankings {
+    pub fn new(net: &Net, targets: &Targets, setting: &Setting) -> Self {
+        let mut pending = Vec::new();
+        for (id, claim) in targets.open_recurrences() {
+            match &*claim {
+                Recurrence::NoLivelock(idle) => pending.push((id, Ranking::new(net, idle.clone()))),
+                Recurrence::Home(home) => pending.push((id, Ranking::new(net, keeping(net, home)))),
+                Recurrence::Live => {}
+            }
+        }
+        Self { setting: setting.clone(), pending, conditions: VecDeque::new() }
+    }
+
+    /// Finishes one ranking. That settles a livelock claim if it can, and opens an inquiry for a home claim.
+    fn finish_one(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+        self.pending.retain(|&(id, _)| targets.is_recurrence_open(id));
+        // One that is stopped lets the others go first next time.
+        let last = self.pending.len().saturating_sub(1);
+        self.pending.rotate_left(last);
+        let Some((_, ranking)) = self.pending.last_mut() else { return Ok(()) };
+        limits.progress(|| "looking for a ranking".into());
+        ranking.finish(net, limits)?;
+        let Some((claim, ranking)) = self.pending.pop() else { return Ok(()) };
+        if let Recurrence::Home(home) = targets.recurrence(claim) {
+            let inquiry = self.setting.inquire(&METHODS_ON_HOME_CONDITIONS, ranking.leads_to(net, home));
+            self.conditions.push_back((claim, inquiry));
+        } else if ranking.unranked().next().is_none() {
+            targets.prove(claim, Method::Ranking.by(ranking.described()));
+        }
+        Ok(())
+    }
+}
+
+impl Strategy for Rankings {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        while !self.pending.is_empty() {
+            self.finish_one(net, targets, limits)?;
+        }
+        while let Some((claim, mut inquiry)) = self.conditions.pop_front() {
+            if !targets.is_recurrence_open(claim) {
+                continue;
+            }
+            let round = inquiry.round(limits);
+            if let Some(proof) = inquiry.answer_so_far(net).filter(|answer| answer.holds == Some(true)) {
+                targets.prove(claim, Method::Ranking.by(proof.explanation));
+            }
+            if !inquiry.is_over() {
+                self.conditions.push_back((claim, inquiry));
+            }
+            round?;
+        }
+        Finished::because(super::NO_RANKING)
+    }
+}
+
+/// The transitions that take no token which `home` asks for. The others close the loops that lead away from it.
+fn keeping(net: &Net, home: &Formula) -> IdVec<TransitionId, bool> {
+    let mut is_wanted = net.per_place(false);
+    let mut pending = vec![(home, true)];
+    while let Some((formula, positive)) = pending.pop() {
+        match formula {
+            Formula::Marked(place) => is_wanted[*place] |= positive,
+            Formula::Enabled(transition) => {
+                for place in net.transition(*transition).preset() {
+                    is_wanted[place] |= positive;
+                }
+            }
+            Formula::AtMost(terms, _) => {
+                for &(place, weight) in terms {
+                    is_wanted[place] |= (weight < 0) == positive;
+                }
+            }
+            Formula::Not(inner) => pending.push((inner, !positive)),
+            Formula::All(parts) | Formula::Any(parts) | Formula::AtLeast(_, parts) => {
+                pending.extend(parts.iter().map(|part| (part, positive)))
+            }
+            Formula::TwoMarked(_)
+            | Formula::Deadlock
+            | Formula::Overfull
+            | Formula::Concurrent(..)
+            | Formula::Odd(_)
+            | Formula::Shared(_) => {}
+        }
+    }
+    net.transitions()
+        .map(|(_, transition)| transition.effects().all(|effect| effect.change() >= 0 || !is_wanted[effect.place]))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn weights_count_only_for_what_they_prove_in_integers() {
+        let mut builder = NetBuilder::new("swing");
+        let [a, b] = ["a", "b"].map(|name| builder.place(name));
+        builder.mark(a, 1);
+        builder.rule("there", &[a], &[b]);
+        let back = builder.rule("back", &[b], &[a]);
+        let net = builder.build();
+        for (weights, unranked) in [([1e-7, 0.0], 2), ([f64::NAN, -3.0], 2), ([1.0, 1.0], 2), ([1.0, 0.0], 1)] {
+            let mut ranking = Ranking::new(&net, net.per_transition(true));
+            ranking.accept(&net, &[a, b].into_iter().zip(weights).collect());
+            assert!(ranking.unranked().count() == unranked && ranking.unranked[back], "{weights:?}");
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! `state-equation`: a reachable marking is the initial one plus the changes of some firings.
+//!
+//! **Idea.** The target becomes clauses over linear inequalities, and SAT picks inequalities that would satisfy it. A linear
+//! programme looks for a weighted sum of tokens that no firing raises, and that those inequalities would force above its
+//! first value. That choice is then ruled out, and the sum is kept to rule out others with no solver. If the equation has a
+//! solution instead, a trap that it leaves empty becomes one more inequality, runs try to fire each transition as often as
+//! it says, and a place on which it has an impossible count is split on. The first value of such a sum is also a ceiling for
+//! a maximum, if it weighs each of its places at least 1.
+//!
+//! **Papers.** Esparza and Melzer, "Verification of safety properties using integer programming: beyond the state equation"
+//! (2000); Wimmel and Wolf, "Applying CEGAR to the Petri net state equation" (2011).
+//!
+//! **Why a proof counts.** The programme is solved in floating point. Its weights are turned into integers, and count only if
+//! both facts then hold exactly, in checked arithmetic. The solver's own "infeasible" is never used. A sum that every firing
+//! changes by a multiple of k keeps its remainder, so each bound may be rounded to a value that the sum can have.
+//! Transitions that can never get enough tokens are left out, and inhibitor arcs only forbid firings.
+//!
+//! **Price.** The equation forgets the order of firings, so an unreachable marking may solve it. The programme has a
+//! variable for each place, unless `classes.rs` finds places that can share one.
+
+mod atoms;
+mod certificate;
+mod classes;
+mod pool;
+mod prover;
+mod runs;
+mod system;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use crate::claim::{Evidence, Linear, Method};
+use crate::hash::Set;
+use crate::limits::{Limits, Stop};
+use crate::net::{Flows, Net, TransitionId, may_fire};
+use crate::target::{Finished, MaximumId, Step, Strategy, Target, Targets};
+use crate::words::grouped;
+use prover::{Attempt, Progress, Prover};
+use runs::{LONGEST_RUN, SolutionRuns};
+
+pub(super) const STEPS: &[Step] =
+    &[Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(StateEquation::new(net, targets)))];
+
+/// A programme cannot be taken up again, so each job has its own allowance, which may outlast a turn, and grows.
+const FIRST_ALLOWANCE: Duration = Duration::from_millis(10);
+const GROWTH: u32 = 3;
+const ALLOWANCE_WORTH_WAITING_FOR: Duration = Duration::from_secs(5);
+/// Place invariants only speed things up, so they get only so many turns.
+const TURNS_FOR_INVARIANTS: usize = 4;
+/// On a net that is not safe, this is the one method that proves much.
+const WEIGHT_ON_UNSAFE_NETS: u32 = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Aim {
+    Ceiling(MaximumId),
+    Exclude(Target),
+}
+
+struct Job {
+    aim: Aim,
+    attempt: Option<Attempt>,
+    allowance: Duration,
+}
+
+struct StateEquation {
+    /// The place invariants while they are being computed, and the turns that they have had.
+    flows: Option<(Flows, usize)>,
+    prover: Option<Prover>,
+    runs: SolutionRuns,
+    /// For the goals, and for the transitions. They take turns.
+    queues: [VecDeque<Job>; 2],
+    begun: Set<Aim>,
+    /// The size of the pool when it was last tried on every transition.
+    swept: usize,
+    /// The transitions that the first invariants have shown to be dead.
+    dead: Vec<TransitionId>,
+
+    is_unsafe: bool,
+}
+
+fn proof() -> Evidence {
+    Method::StateEquation.by("proved by the state equation and traps, with each step checked in integers")
+}
+
+impl StateEquation {
+    pub fn new(net: &Net, targets: &Targets) -> Self {
+        Self {
+            flows: None,
+            prover: None,
+            runs: SolutionRuns::new(net, targets),
+            queues: Default::default(),
+            begun: Set::default(),
+            swept: 0,
+            dead: Vec::new(),
+            is_unsafe: targets.is_safe() == Some(false),
+        }
+    }
+
+    /// Leaves out transitions that are plainly dead. That can bring new invariants, and they more dead transitions.
+    fn prepare(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Prover, Stop> {
+        loop {
+            let may_fire = may_fire(net, self.dead.iter().copied());
+            targets.exclude_transitions(&proof(), |transition| !may_fire[transition]);
+            let live = net.transition_ids().filter(|&id| may_fire[id]);
+            let (flows, turns) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), 0));
+            *turns += 1;
+            let flows = match flows.finish(net, limits) {
+                Err(Stop::Turn) if *turns >= TURNS_FOR_INVARIANTS => Vec::new(),
+                flows => flows?,
+            };
+            self.flows = None;
+            let prover = Prover::new(net, &may_fire, &flows);
+            let before = self.dead.len();
+            self.dead.extend(live.filter(|&id| prover.disables(net, id)));
+            if self.dead.len() == before {
+                self.swept = prover.pool.len();
+                return Ok(prover);
+            }
+        }
+    }
+
+    fn enlist(&mut self, targets: &Targets) {
+        let ceilings = targets.open_maxima().into_iter().map(Aim::Ceiling);
+        // A few transitions at a time, as runs may yet show the others to fire.
+        let room = 4usize.saturating_sub(self.queues[1].iter().filter(|job| job.allowance == FIRST_ALLOWANCE).count());
+        let fresh = |target: &Target| !self.begun.contains(&Aim::Exclude(*target));
+        let goals = targets.asked_targets().take_while(Target::is_goal).filter(fresh);
+        let transitions = targets.open_targets().filter(|target| !target.is_goal()).filter(fresh).take(room);
+        for aim in Vec::from_iter(ceilings.chain(goals.chain(transitions).map(Aim::Exclude))) {
+            if self.begun.insert(aim) {
+                let queue = usize::from(matches!(aim, Aim::Exclude(Target::Fires(_))));
+                self.queues[queue].push_back(Job { aim, attempt: None, allowance: FIRST_ALLOWANCE });
+            }
+        }
+    }
+
+    fn work(
+        &mut self,
+        net: &Net,
+        prover: &mut Prover,
+        job: &mut Job,
+        targets: &mut Targets,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let target = match job.aim {
+            Aim::Exclude(target) => target,
+            Aim::Ceiling(id) => {
+                let maximum = targets.maximum(id);
+                let enough = if maximum.wants_value { maximum.best } else { u64::MAX };
+                if maximum.is_open()
+                    && let Some(ceiling) = prover.ceiling(&maximum.places, enough, limits)?
+                {
+                    targets.cap(
+                        id,
+                        ceiling,
+                        &Method::StateEquation
+                            .by("proved by weights on the places whose sum no firing raises, as checked in integers"),
+                    );
+                }
+                return Ok(());
+            }
+        };
+        while targets.is_open(target) {
+            let attempt = job.attempt.get_or_insert_with(|| prover.begin(&Linear::of(&targets.formula(target), net)));
+            match prover.advance(net, attempt, limits)? {
+                Progress::Refuted => targets.exclude(target, &proof()),
+                Progress::Failed => break,
+                Progress::Solved(solution) => {
+                    self.runs.follow(net, &prover.system, &solution, target, targets, &limits.without_turn());
+                    if !prover.split(attempt, &solution) {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn work_through(
+        &mut self,
+        net: &Net,
+        prover: &mut Prover,
+        targets: &mut Targets,
+        limits: &Limits,
+    ) -> Result<Finished, Stop> {
+        if std::mem::replace(&mut self.swept, prover.pool.len()) < prover.pool.len() {
+            targets.exclude_transitions(&proof(), |transition| prover.disables(net, transition));
+        }
+        while targets.awaits_reachability() {
+            self.enlist(targets);
+            limits.check()?;
+            if self.queues.iter().all(VecDeque::is_empty) {
+                // Another method may yet raise a maximum, and so ask for a new level.
+                return match (targets.open_maxima().is_empty(), self.runs.has_passed_over) {
+                    (false, _) => Err(Stop::Turn),
+                    (_, false) => Finished::because("found no proof, and no run to a solution"),
+                    (_, true) => Ok(Finished(format!(
+                        "has a solution of over {} firings, too many to list",
+                        grouped(LONGEST_RUN)
+                    ))),
+                };
+            }
+            for queue in 0..self.queues.len() {
+                let least = (0..self.queues[queue].len()).min_by_key(|&at| self.queues[queue][at].allowance);
+                let Some(mut job) = least.and_then(|at| self.queues[queue].remove(at)) else { continue };
+                let allowed = limits.without_turn().turn(job.allowance);
+                match self.work(net, prover, &mut job, targets, &allowed) {
+                    Ok(()) => {}
+                    Err(Stop::Turn) => self.queues[queue].push_back(Job { allowance: job.allowance * GROWTH, ..job }),
+                    Err(stop) => return Err(stop),
+                }
+            }
+        }
+        Finished::settled()
+    }
+}
+
+impl Strategy for StateEquation {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        limits.progress(|| "solving the state equation".into());
+        self.is_unsafe = targets.is_safe() == Some(false);
+        let mut prover = self.prover.take().map_or_else(|| self.prepare(net, targets, limits), Ok)?;
+        let outcome = self.work_through(net, &mut prover, targets, limits);
+        self.prover = Some(prover);
+        outcome
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        let is_promising = |job: &Job| job.allowance < ALLOWANCE_WORTH_WAITING_FOR;
+        self.prover.is_none() || self.queues.iter().flatten().any(is_promising)
+    }
+
+    fn weight(&self, _: &Net) -> u32 {
+        if self.is_unsafe { WEIGHT_ON_UNSAFE_NETS } else { 1 }
+    }
+}

@@ -1,0 +1,94 @@
+//! `state-search`: visit every reachable marking, breadth first.
+//!
+//! **Idea.** This is the definition of each claim, carried out. For recurrences it keeps the firings too, and finds the
+//! strongly connected components of the graph (`graph.rs`). `breadth_first.rs` and `shortest_loop.rs` serve the search for
+//! shortest witnesses.
+//!
+//! **Paper.** Murata, "Petri nets: properties, analysis and applications" (1989).
+//!
+//! **Why a proof counts.** Markings are compared exactly, never by a hash alone, and a proof waits until all are visited.
+//! Before that, only a part of the graph that is closed, or has a loop, refutes a claim.
+//!
+//! **Price.** Concurrent processes multiply their markings. It gives up at 50 million markings or 30 million firings, and at
+//! 200,000 markings once the net is seen to be unbounded.
+
+mod breadth_first;
+mod graph;
+mod shortest_loop;
+mod state_space;
+
+use super::tools::TargetDetector;
+use crate::claim::Method;
+use crate::limits::{Limits, Stop};
+use crate::net::Net;
+use crate::target::{Finished, Step, Strategy, Target, Targets};
+use crate::words::counted;
+pub(crate) use breadth_first::BreadthFirst;
+use graph::ReachabilityGraph;
+pub(crate) use shortest_loop::{LoopSearch, ShortestLoop};
+use state_space::StateSpace;
+
+pub(super) const STEPS: &[Step] =
+    &[Step::new(|targets| !targets.is_done(), |net, targets, _| Box::new(StateSearch::new(net, targets)))];
+
+struct StateSearch {
+    space: StateSpace,
+    detector: TargetDetector,
+    /// Kept only while a recurrence needs it.
+    graph: Option<ReachabilityGraph>,
+}
+
+impl StateSearch {
+    pub fn new(net: &Net, targets: &Targets) -> Self {
+        Self {
+            space: StateSpace::new(net),
+            detector: TargetDetector::new(net, targets, Method::StateSearch, "found by a search of the markings")
+                .exact(),
+            graph: Some(ReachabilityGraph::new(targets)),
+        }
+    }
+}
+
+impl Strategy for StateSearch {
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        let Self { space, detector, graph } = self;
+        detector.refresh(targets);
+        limits.progress(|| format!("searching: {}", counted(space.len(), "marking")));
+        while let Some(state) = space.visit() {
+            detector.inspect(net, targets, &space.game, None, || space.run_to(state));
+            if let Some(obstacle) = space.obstacle() {
+                return Ok(Finished(obstacle));
+            }
+            graph.take_if(|graph| graph.is_full() || !targets.awaits_recurrences());
+            if let Some(graph) = graph {
+                graph.add(net, space, state);
+                if graph.is_worth_a_look() {
+                    graph.refute(net, space, targets);
+                }
+            }
+            if targets.is_done() {
+                return Finished::settled();
+            }
+            if graph.is_none() && !targets.awaits_reachability() {
+                return Finished::because("found too many firings to keep");
+            }
+            limits.check()?;
+        }
+        let evidence =
+            Method::StateSearch.by(format!("proved by visiting all {}", counted(space.len(), "reachable marking")));
+        for goal in targets.open_goals() {
+            targets.exclude(Target::Goal(goal), &evidence);
+        }
+        for id in targets.open_maxima() {
+            let maximum = targets.maximum(id);
+            targets.cap(id, if maximum.wants_value { maximum.best } else { u64::MAX }, &evidence);
+        }
+        targets.exclude_transitions(&evidence, |_| true);
+        if let Some(graph) = graph {
+            for id in graph.refute(net, space, targets) {
+                targets.prove(id, evidence.clone());
+            }
+        }
+        Finished::settled()
+    }
+}

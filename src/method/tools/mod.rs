@@ -1,0 +1,22 @@
+//! What several methods use.
+
+mod decisions;
+mod detector;
+mod enumeration;
+mod prefix_solver;
+mod programme;
+mod round_robin;
+mod sample;
+mod store;
+mod stubborn;
+
+pub(crate) use detector::TargetDetector;
+pub(crate) use enumeration::{Detour, Enumeration, Sought};
+pub(crate) use prefix_solver::{
+    MOST_EVENTS_TO_LOOK_AT, MarkingEncoding, PrefixSolver, Unfolded, WholeMarking, described,
+};
+pub(crate) use programme::Simplex;
+pub(crate) use round_robin::{RoundRobin, Searcher};
+pub(crate) use sample::most_tokens_in_a_run;
+pub(crate) use store::{Sparse, StateId, Store, change, is_too_wide, sparse};
+pub(crate) use stubborn::StubbornSets;

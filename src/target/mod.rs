@@ -1,0 +1,327 @@
+//! What is asked about one net and what is known so far. Every method reads and writes here.
+//!
+//! A claim comes down to four kinds of question. A *goal* is a formula, to be reached or excluded. A *maximum* is the most
+//! tokens that some places hold together. Each *transition* may be asked to fire. A *recurrence* says that something keeps
+//! happening. Runs are replayed here before they count, so a method is trusted only for what it proves.
+
+mod copies;
+mod maximum;
+mod recurrence;
+mod strategy;
+mod transitions;
+mod unfolding;
+mod variables;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::claim::{Answer, Evidence, Formula, Lasso, Monitor};
+use crate::id::{IdSet, IdVec, id_type};
+use crate::net::{Net, PlaceId, TransitionId};
+use maximum::Maximum;
+use recurrence::AskedRecurrence;
+pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
+pub(crate) use strategy::{Finished, Inquiry, Setting, Step, Strategy, in_fair_shares};
+use transitions::Transitions;
+pub use unfolding::PrefixSize;
+pub(crate) use unfolding::{StandInNet, Unfolding};
+use variables::Variables;
+
+id_type!(pub(crate) GoalId);
+id_type!(pub(crate) RecurrenceId);
+id_type!(pub(crate) MaximumId);
+
+impl GoalId {
+    /// A second token. Proofs need it excluded, so it is always a goal, asked for or not.
+    pub const OVERFULL: Self = Self(0);
+}
+
+/// Something to reach or to exclude.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Target {
+    Goal(GoalId),
+    /// At least so many tokens on the places of a maximum.
+    Level(MaximumId, u64),
+    Fires(TransitionId),
+}
+
+impl Target {
+    /// Whether it is a formula that was asked by itself, and not one of the many transitions.
+    pub fn is_goal(&self) -> bool {
+        !matches!(self, Self::Fires(_))
+    }
+}
+
+pub(crate) const OVERFULL: Target = Target::Goal(GoalId::OVERFULL);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Status {
+    Open,
+    Reached(Vec<TransitionId>, Evidence),
+    Excluded(Evidence),
+}
+
+impl Status {
+    /// The answer to a claim that holds if the goal is reached, or else to one that holds if it is not.
+    pub fn answer(&self, holds_if_reached: bool) -> Option<Answer> {
+        match self {
+            Self::Open => None,
+            Self::Reached(run, evidence) => Some(Answer::settled(holds_if_reached, evidence, Some(run.clone()))),
+            Self::Excluded(evidence) => Some(Answer::settled(!holds_if_reached, evidence, None)),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Goal {
+    formula: Arc<Formula>,
+    /// How many claims have asked for it, and not withdrawn.
+    askers: usize,
+    status: Status,
+}
+
+/// The targets of one net, each with its status.
+#[derive(Clone)]
+pub(crate) struct Targets {
+    goals: IdVec<GoalId, Goal>,
+    /// The goals that are open and have an asker. Only [`Self::change_goal`] writes it.
+    awaited: IdSet<GoalId>,
+    maxima: IdVec<MaximumId, Maximum>,
+    pub transitions: Transitions,
+    recurrences: IdVec<RecurrenceId, AskedRecurrence>,
+    /// The monitor of an order, if this net has one, and the goal of its alarm.
+    pub monitor: Option<(Monitor, GoalId)>,
+    pub variables: Variables,
+    /// The prefix to report: the first that was complete, or else the latest.
+    pub prefix: Option<PrefixSize>,
+}
+
+impl Default for Targets {
+    fn default() -> Self {
+        Self {
+            goals: vec![Goal { formula: Formula::Overfull.into(), askers: 0, status: Status::Open }].into(),
+            awaited: IdSet::empty(),
+            maxima: IdVec::default(),
+            transitions: Transitions::new(),
+            recurrences: IdVec::default(),
+            monitor: None,
+            variables: Variables::default(),
+            prefix: None,
+        }
+    }
+}
+
+impl Targets {
+    pub fn ask(&mut self, formula: &Formula) -> GoalId {
+        let known = self.goals.iter().find(|(_, goal)| *goal.formula == *formula).map(|(id, _)| id);
+        let id = known.unwrap_or_else(|| {
+            self.goals.push(Goal { formula: formula.clone().into(), askers: 0, status: Status::Open })
+        });
+        self.change_goal(id, |goal| goal.askers += 1);
+        id
+    }
+
+    /// Tells the methods that a goal is the alarm of `monitor`.
+    pub fn watch(&mut self, monitor: Monitor) {
+        let alarm = self.ask(&monitor.alarm());
+        self.monitor = Some((monitor, alarm));
+    }
+
+    /// Takes back one [`Self::ask`].
+    pub fn withdraw(&mut self, id: GoalId) {
+        self.change_goal(id, |goal| goal.askers -= 1);
+    }
+
+    fn change_goal(&mut self, id: GoalId, change: impl FnOnce(&mut Goal)) {
+        let goal = &mut self.goals[id];
+        change(goal);
+        self.awaited.set(id, goal.askers > 0 && matches!(goal.status, Status::Open));
+    }
+
+    pub fn ask_maximum(&mut self, net: &Net, places: Vec<PlaceId>, wants_value: bool) -> MaximumId {
+        let known = self.maxima.iter().find(|(_, known)| (&known.places, known.wants_value) == (&places, wants_value));
+        known.map(|(id, _)| id).unwrap_or_else(|| self.maxima.push(Maximum::new(net, places, wants_value)))
+    }
+
+    pub fn maximum(&self, id: MaximumId) -> &Maximum {
+        &self.maxima[id]
+    }
+
+    pub fn open_maxima(&self) -> Vec<MaximumId> {
+        self.maxima.ids().filter(|&id| self.maxima[id].is_open()).collect()
+    }
+
+    /// Whether a maximum is open that may not exist.
+    pub fn awaits_pumps(&self) -> bool {
+        self.maxima.values().any(|maximum| maximum.is_open() && maximum.ceiling.is_none())
+    }
+
+    /// No run puts more than `ceiling` tokens on its places.
+    pub fn cap(&mut self, id: MaximumId, ceiling: u64, evidence: &Evidence) {
+        self.maxima[id].cap(ceiling, evidence);
+    }
+
+    /// Takes `run` if it replays on `net` and puts more tokens there than any before.
+    pub fn raise(&mut self, net: &Net, id: MaximumId, run: &[TransitionId]) {
+        self.maxima[id].raise(net, run);
+    }
+
+    /// Takes `lasso` for every maximum that it shows not to exist.
+    pub fn offer_pump(&mut self, net: &Net, lasso: &Lasso, evidence: &Evidence) {
+        for maximum in self.maxima.values_mut().filter(|maximum| maximum.is_open() && maximum.is_pumped_by(net, lasso))
+        {
+            maximum.unbounded = Some((Some(lasso.clone()), evidence.clone()));
+        }
+    }
+
+    /// A proof that the maximum does not exist, where no one loop is known to show it.
+    pub fn prove_unbounded(&mut self, id: MaximumId, evidence: Evidence) {
+        self.maxima[id].unbounded.get_or_insert((None, evidence));
+    }
+
+    pub fn is_done(&self) -> bool {
+        !self.awaits_reachability() && !self.awaits_recurrences()
+    }
+
+    /// How many goals, maxima and recurrences are open. The transitions count as the digits of their number.
+    pub fn open_count(&self) -> usize {
+        let digits = if self.transitions.are_awaited() { self.transitions.undecided.len().ilog2() + 1 } else { 0 };
+        self.awaited.len() + self.open_recurrences().len() + self.open_maxima().len() + digits as usize
+    }
+
+    /// Whether a goal, a maximum or a transition is still open.
+    pub fn awaits_reachability(&self) -> bool {
+        self.awaits_goals() || self.transitions.are_awaited()
+    }
+
+    fn awaits_goals(&self) -> bool {
+        !self.awaited.is_empty() || self.maxima.values().any(Maximum::is_open)
+    }
+
+    /// Whether every claim has its verdict, and only the list of dead transitions is unfinished.
+    pub fn awaits_only_the_list(&self) -> bool {
+        let is_listing = self.transitions.are_awaited() && !self.transitions.dead.is_empty();
+        is_listing && !self.awaits_goals() && !self.awaits_recurrences()
+    }
+
+    pub fn is_open(&self, target: Target) -> bool {
+        match target {
+            OVERFULL => self.is_safe().is_none(),
+            Target::Goal(id) => self.awaited.contains(id),
+            Target::Level(id, tokens) => self.maxima[id].is_level_open(tokens),
+            Target::Fires(transition) => {
+                self.transitions.undecided.contains(transition) && self.transitions.are_awaited()
+            }
+        }
+    }
+
+    /// The open goals, the second token among them.
+    pub fn open_goals(&self) -> Vec<GoalId> {
+        self.goals.ids().filter(|&id| self.is_open(Target::Goal(id))).collect()
+    }
+
+    /// What is open besides the second token: goals, levels, then transitions.
+    pub fn open_targets(&self) -> impl Iterator<Item = Target> {
+        let goals = self.goals.ids().skip(1).map(Target::Goal);
+        let transitions = self.transitions.are_awaited().then(|| self.transitions.undecided.iter().map(Target::Fires));
+        let levels =
+            self.maxima.iter().flat_map(|(id, maximum)| maximum.levels().map(move |tokens| Target::Level(id, tokens)));
+        goals.chain(levels).chain(transitions.into_iter().flatten()).filter(|&target| self.is_open(target))
+    }
+
+    /// The same, with the second token first if some claim is about it.
+    pub fn asked_targets(&self) -> impl Iterator<Item = Target> {
+        self.awaited.contains(GoalId::OVERFULL).then_some(OVERFULL).into_iter().chain(self.open_targets())
+    }
+
+    /// The open targets that are goals.
+    pub fn goal_targets(&self) -> Vec<Target> {
+        self.open_targets().take_while(Target::is_goal).collect()
+    }
+
+    pub fn formula(&self, target: Target) -> Cow<'_, Formula> {
+        match target {
+            Target::Goal(id) => Cow::Borrowed(&*self.goals[id].formula),
+            Target::Level(id, tokens) => Cow::Owned(Formula::total_at_least(&self.maxima[id].places, tokens)),
+            Target::Fires(transition) => Cow::Owned(Formula::Enabled(transition)),
+        }
+    }
+
+    pub fn status(&self, goal: GoalId) -> &Status {
+        &self.goals[goal].status
+    }
+
+    /// Whether the net is 1-safe, if that is known.
+    pub fn is_safe(&self) -> Option<bool> {
+        match self.status(GoalId::OVERFULL) {
+            Status::Open => None,
+            Status::Reached(..) => Some(false),
+            Status::Excluded(_) => Some(true),
+        }
+    }
+
+    /// Takes `run` as a witness if it replays on `net` and ends in the target, and says whether it did.
+    pub fn offer(&mut self, net: &Net, target: Target, run: &[TransitionId], evidence: Evidence) -> bool {
+        let is_witness = net.replay(run).is_ok_and(|marking| self.formula(target).holds(net, &marking));
+        match target {
+            _ if !is_witness => {}
+            Target::Goal(id) => self.settle(id, Status::Reached(run.to_vec(), evidence)),
+            Target::Level(id, _) => self.raise(net, id, run),
+            Target::Fires(transition) => self.transitions.saw_enabled(transition, evidence.method),
+        }
+        is_witness
+    }
+
+    pub fn exclude(&mut self, target: Target, evidence: &Evidence) {
+        match target {
+            Target::Goal(id) => self.settle(id, Status::Excluded(evidence.clone())),
+            Target::Level(id, tokens) => self.cap(id, tokens - 1, evidence),
+            Target::Fires(transition) if self.transitions.undecided.contains(transition) => {
+                self.transitions.prove_dead(transition, evidence);
+                self.withdraw_refuted(|asked| *asked.claim == Recurrence::Live);
+            }
+            Target::Fires(_) => {}
+        }
+    }
+
+    /// Takes the answer to the claim that `target` can be reached.
+    pub fn accept(&mut self, net: &Net, target: Target, answer: &Answer) {
+        match (answer.holds, answer.evidence(), &answer.trace) {
+            (Some(true), Some(evidence), Some(run)) => _ = self.offer(net, target, run, evidence),
+            (Some(false), Some(evidence), _) => self.exclude(target, &evidence),
+            _ => {}
+        }
+    }
+
+    /// Excludes the undecided transitions that pass `is_dead`.
+    pub fn exclude_transitions(&mut self, evidence: &Evidence, is_dead: impl Fn(TransitionId) -> bool) {
+        if self.transitions.are_awaited() {
+            let dead: Vec<_> = self.transitions.undecided.iter().filter(|&transition| is_dead(transition)).collect();
+            for transition in dead {
+                self.exclude(Target::Fires(transition), evidence);
+            }
+        }
+    }
+
+    pub fn note_prefix(&mut self, prefix: PrefixSize) {
+        if !self.prefix.is_some_and(|known| known.size.complete) {
+            self.prefix = Some(prefix);
+        }
+    }
+
+    fn settle(&mut self, id: GoalId, status: Status) {
+        if self.is_open(Target::Goal(id)) {
+            let is_reached = matches!(status, Status::Reached(..));
+            if let (GoalId::OVERFULL, Status::Excluded(evidence)) = (id, &status) {
+                let evidence = evidence.method.by(format!("the net is 1-safe: {}", evidence.how));
+                for maximum in self.maxima.values_mut() {
+                    maximum.cap(maximum.places.len() as u64, &evidence);
+                }
+            }
+            self.change_goal(id, |goal| goal.status = status);
+            if is_reached {
+                self.withdraw_refuted(|asked| asked.stuck == id);
+            }
+        }
+    }
+}

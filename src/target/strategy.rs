@@ -1,0 +1,124 @@
+//! What every method offers the schedule, and what the schedule offers a method.
+
+use std::hash::Hash;
+use std::time::Duration;
+
+use super::Targets;
+use super::unfolding::Unfolding;
+use crate::claim::{Answer, Derived, Method};
+use crate::hash::Set;
+use crate::limits::{Limits, Stop};
+use crate::net::Net;
+use crate::prefix;
+
+const FIRST_ALLOWANCE: Duration = Duration::from_millis(20);
+
+/// One of the strategies that a method consists of: when it is of use, and how it starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    /// Once this is false it stays so, as nothing is asked after the first turn.
+    pub is_of_use: fn(&Targets) -> bool,
+    pub start: fn(&Net, &Targets, &Setting) -> Box<dyn Strategy>,
+    /// It is left out by `--plain`, and where another method has handed a claim back.
+    pub is_extra: bool,
+}
+
+impl Step {
+    pub const fn new(
+        is_of_use: fn(&Targets) -> bool,
+        start: fn(&Net, &Targets, &Setting) -> Box<dyn Strategy>,
+    ) -> Self {
+        Self { is_of_use, start, is_extra: false }
+    }
+}
+
+/// What a strategy gets from the schedule.
+#[derive(Clone)]
+pub(crate) struct Setting {
+    pub unfolding: prefix::Options,
+    pub start_inquiry: fn(&[Method], Derived<'static>, &prefix::Options) -> Box<dyn Inquiry>,
+}
+
+impl Setting {
+    /// Hands a claim back to the schedule, to be asked of `methods`. They work only when the inquiry is given a round.
+    pub fn inquire(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
+        (self.start_inquiry)(methods, derived, &self.unfolding)
+    }
+}
+
+/// Some methods at work on one derived claim.
+pub(crate) trait Inquiry: Send {
+    /// Gives each of them a turn. If `limits` end the round early, the next call goes on from there.
+    fn round(&mut self, limits: &Limits) -> Result<(), Stop>;
+
+    /// Whether the claim is settled, or none of them can do more.
+    fn is_over(&self) -> bool;
+
+    /// The answer if there is one, carried back to the `net` that the claim came from.
+    fn answer_so_far(&self, net: &Net) -> Option<Answer>;
+}
+
+/// A method can do no more. The text says why, as it reads after the method's name.
+pub(crate) struct Finished(pub String);
+
+impl Finished {
+    pub fn because(reason: &str) -> Result<Self, Stop> {
+        Ok(Self(reason.to_owned()))
+    }
+
+    pub fn settled() -> Result<Self, Stop> {
+        Self::because("settled all that it could")
+    }
+}
+
+/// A method at work on one net.
+pub(crate) trait Strategy: Send {
+    /// Works on the open targets until it is finished, none is left, or `limits` say stop.
+    fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop>;
+
+    /// Whether to go on for this method's sake alone. One that only hunts for witnesses never ends by itself.
+    fn is_worth_waiting_for(&self) -> bool {
+        true
+    }
+
+    /// How many turns it takes at once. That is more than one only on the kind of net that it is made for.
+    fn weight(&self, _: &Net) -> u32 {
+        1
+    }
+
+    /// The prefix that it has built so far, if it builds one.
+    fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
+        None
+    }
+}
+
+/// Calls `settle` on all that `open` lists, with a growing allowance of time, so that a hard one holds up no other.
+/// `open` is asked again after each pass, as one level of a maximum leads to the next.
+pub(crate) fn in_fair_shares<T: Copy + Eq + Hash>(
+    targets: &mut Targets,
+    open: fn(&Targets) -> Vec<T>,
+    limits: &Limits,
+    mut settle: impl FnMut(&mut Targets, T, &Limits) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let mut allowance = FIRST_ALLOWANCE;
+    let mut tried = Set::default();
+    loop {
+        let mut pass = open(targets);
+        pass.retain(|target| !tried.contains(target));
+        let expected = tried.len() + pass.len();
+        if pass.is_empty() {
+            return Ok(());
+        }
+        for target in pass {
+            limits.check()?;
+            match settle(targets, target, &limits.turn(allowance)) {
+                Ok(()) => _ = tried.insert(target),
+                Err(Stop::Turn) => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        if tried.len() < expected {
+            allowance = allowance.saturating_mul(4);
+        }
+    }
+}
