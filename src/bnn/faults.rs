@@ -1,9 +1,8 @@
 //! Faults to plant, for the tests: in one transition of a net or a template, and in the wiring of a plan.
 
+use super::Spec;
 use super::hierarchy::{Hierarchy, Template};
-use super::plan::Part;
-use super::wire::{Domain, Wire};
-use super::{Model, Spec};
+use super::model::{Domain, Model, Part, Wire};
 use crate::limits::Limits;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 

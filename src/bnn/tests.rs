@@ -1,11 +1,10 @@
 //! The model against its reference, and every check against a planted fault.
 
-use super::chain::Since;
+use super::explain::Since;
 use super::faults::Fault;
-use super::kind::Kind;
-use super::number::Rate;
-use super::reference::Trainer;
-use super::validate::Instrumented;
+use super::model::{Kind, Rate};
+use super::train::Instrumented;
+use super::train::reference::Trainer;
 use super::{Size, Spec};
 use crate::causal::CausalPast;
 use crate::check::{Answer, Method, Options, Query, check};

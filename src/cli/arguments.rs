@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::bnn::Rate;
-use crate::bnn::chain::Since;
+use crate::bnn::explain::Since;
 use crate::check::{Method, Wanted};
 use crate::claim::Syntax;
 use crate::prefix::Order;

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use crate::bnn::kind::{Component, Kind};
-use crate::bnn::unit::Unit;
+use crate::bnn::model::{Component, Kind, Unit};
 
 /// Each file opens with a comment that sums it up.
 const FILES: [(&str, &str); 9] = [

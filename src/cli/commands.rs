@@ -45,7 +45,7 @@ pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failur
             reports.push(firing::by_segment(&net, &answer, kinds.as_ref()));
         }
     }
-    reports.extend(arguments.estimate.then(|| tables::estimates(&crate::bnn::size::estimates())));
+    reports.extend(arguments.estimate.then(|| tables::estimates(&crate::bnn::model::estimates())));
     if let Some(report) = reports.into_iter().reduce(Report::and) {
         context.print(&report)?;
     }

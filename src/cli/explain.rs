@@ -5,7 +5,7 @@ use super::context::Context;
 use super::room::hierarchy;
 use super::source::Subject;
 use super::status::{Failure, Status};
-use crate::bnn::chain::ChainError;
+use crate::bnn::explain::ChainError;
 use crate::causal::CausalPast;
 use crate::check::occurrence;
 use crate::format;

@@ -6,7 +6,7 @@ use super::room::hierarchy;
 use super::source::Playable;
 use super::status::{Failure, Status};
 use crate::bnn::hierarchy::{self, Order, Player};
-use crate::bnn::validate::{Instrumented, Sink, Validation};
+use crate::bnn::train::{Instrumented, Sink, Validation};
 use crate::format;
 use crate::format::trace::{self, Trace};
 use crate::limits::Limits;

@@ -1,9 +1,9 @@
 //! Whether a BNN fits in memory, built in full or as templates.
 
 use super::status::Failure;
+use crate::bnn::Spec;
 use crate::bnn::hierarchy::Hierarchy;
-use crate::bnn::kind::Kind;
-use crate::bnn::{Model, Spec};
+use crate::bnn::model::{Kind, Model};
 use crate::limits::Limits;
 use crate::report::size_text;
 use crate::words::bytes;

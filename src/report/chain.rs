@@ -7,9 +7,8 @@ use serde_json::{Value, json};
 
 use super::picture::{Drawing, Link, Node, Shape};
 use super::{Heading, Report, columns, merged, net_json, transition_shown};
-use crate::bnn::chain::{Chain, Unchanged};
-use crate::bnn::number::bit_pattern;
-use crate::bnn::story::Line;
+use crate::bnn::explain::{Chain, Line, Unchanged};
+use crate::bnn::model::bit_pattern;
 use crate::causal::{CausalPast, Group};
 use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};

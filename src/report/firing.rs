@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Report, cells, columns};
-use crate::bnn::kind::Kind;
+use crate::bnn::model::Kind;
 use crate::check::Answer;
 use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};

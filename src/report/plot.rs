@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use crate::bnn::validate::Validation;
+use crate::bnn::train::Validation;
 
 pub(crate) fn running_loss(result: &Validation) -> String {
     let mut svg = String::new();

@@ -5,9 +5,8 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::{Heading, Report, cells, columns, merged, net_json, net_line, verdict};
-use crate::bnn::kind::{Component, PAPER_MODEL};
-use crate::bnn::size::Estimate;
-use crate::bnn::validate::Validation;
+use crate::bnn::model::{Component, Estimate, PAPER_MODEL};
+use crate::bnn::train::Validation;
 use crate::bnn::verify::Row;
 use crate::bnn::{Size, Spec};
 use crate::id::IdVec;

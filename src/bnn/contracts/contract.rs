@@ -7,8 +7,7 @@ use std::time::Duration;
 
 use super::obstacle::{Clause, Hint, Obstacle};
 use crate::bnn::hierarchy::{Content, Role, Source, Template};
-use crate::bnn::number::{EXPONENT_BITS, Mantissa};
-use crate::bnn::wire::Domain;
+use crate::bnn::model::{Domain, EXPONENT_BITS, Mantissa};
 use crate::check::{Answer, Options, Query, check};
 use crate::claim::{Claim, Formula};
 use crate::id::IdVec;

@@ -6,7 +6,7 @@
 use super::obstacle::Hint;
 use super::run::{Choices, MOST_FIRINGS, Run, frozen, generator};
 use crate::bnn::hierarchy::{FlatPlace, FlatTransition, Game, Hierarchy, InstanceId, Order, Player};
-use crate::bnn::kind::Kind;
+use crate::bnn::model::Kind;
 use crate::limits::{Limits, Stop};
 use crate::words::counted;
 

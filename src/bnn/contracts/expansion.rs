@@ -8,8 +8,7 @@ use super::skeleton::Step;
 use crate::bnn::hierarchy::{
     Content, Excerpt, FlatPlace, FlatTransition, Game, Hierarchy, InstanceId, Role, Source, Stage, WireId,
 };
-use crate::bnn::kind::Kind;
-use crate::bnn::wire::Domain;
+use crate::bnn::model::{Domain, Kind};
 use crate::hash::{Map, NameSet, Set};
 use crate::id::IdVec;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};

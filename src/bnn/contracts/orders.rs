@@ -11,7 +11,7 @@ use super::skeleton::Step;
 use super::verdict::Verdict;
 use super::wiring::check_wires;
 use crate::bnn::hierarchy::{FlatTransition, Hierarchy, InstanceId, Selection, Stage};
-use crate::bnn::kind::Kind;
+use crate::bnn::model::Kind;
 use crate::claim::{Claim, Formula};
 use crate::limits::Stop;
 use crate::net::{ArcKind, TransitionId};

@@ -1,8 +1,7 @@
 //! A run of the flat net that is made part by part.
 
 use crate::bnn::hierarchy::{Content, FlatTransition, Game, Hierarchy, InstanceId};
-use crate::bnn::shape::WeightId;
-use crate::bnn::wire::Domain;
+use crate::bnn::model::{Domain, WeightId};
 use crate::net::{PlaceId, TransitionId};
 
 /// No witness is longer than this.

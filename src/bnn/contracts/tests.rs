@@ -242,7 +242,8 @@ fn a_broken_condition_that_no_run_shows_leaves_the_claims_unknown() {
     let mut no_barrier = spec.miswired_parts(&no_barrier);
     no_barrier.iter_mut().find(|part| part.name == "h0.w0.update").unwrap().outputs[0].name = "h0.w0.arb".into();
     let mut misfit = spec.miswired_parts(&[]);
-    misfit.iter_mut().find(|part| part.name == "h0.w0.mult").unwrap().inputs[0].domain = crate::bnn::wire::Domain::SIGN;
+    misfit.iter_mut().find(|part| part.name == "h0.w0.mult").unwrap().inputs[0].domain =
+        crate::bnn::model::Domain::SIGN;
     let compose = |parts: Vec<_>| Hierarchy::compose(spec.clone(), parts.into_iter(), &Limits::default()).unwrap();
     let cases = [
         (never_met, "it can get stuck"),

@@ -2,7 +2,7 @@
 
 use super::template::Location;
 use super::{Content, FlatPlace, FlatTransition, Hierarchy, InstanceId, WireId};
-use crate::bnn::shape::WeightId;
+use crate::bnn::model::WeightId;
 use crate::net::{Arc, ArcKind, TransitionId};
 
 /// The game ends with the firing that puts a second token on a place.

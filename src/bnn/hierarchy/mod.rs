@@ -15,9 +15,7 @@ use std::sync::OnceLock;
 use smallvec::SmallVec;
 
 use super::Spec;
-use super::kind::Kind;
-use super::plan::{Part, Quantity};
-use super::shape::WeightId;
+use super::model::{Kind, Part, Quantity, WeightId};
 use crate::hash::{Map, NameMap};
 use crate::id::{IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};

@@ -7,9 +7,7 @@ use std::mem::Discriminant;
 use std::sync::OnceLock;
 
 use crate::bnn::Spec;
-use crate::bnn::blueprint::Draft;
-use crate::bnn::plan::{Blueprint, Operation, Part};
-use crate::bnn::wire::{Domain, Wire};
+use crate::bnn::model::{Blueprint, Domain, Draft, Operation, Part, Wire};
 use crate::id::{IdVec, Lists, id_type};
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 

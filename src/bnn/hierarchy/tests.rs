@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Excerpt, FlatTransition, Game, Hierarchy, Order, Player};
 use crate::bnn::Spec;
 use crate::bnn::faults::Fault;
-use crate::bnn::validate::{Instrumented, Sink, Validation};
+use crate::bnn::train::{Instrumented, Sink, Validation};
 use crate::limits::Limits;
 use crate::net::{self, Net};
 

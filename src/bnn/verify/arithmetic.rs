@@ -6,9 +6,7 @@
 use super::binary32::{Binary32, constant, difference, is_at_most_one_in_magnitude, is_negative};
 use super::finding::Finding;
 use super::propagation::Bench;
-use crate::bnn::Model;
-use crate::bnn::number::Mantissa;
-use crate::bnn::plan::{Blueprint, Part};
+use crate::bnn::model::{Blueprint, Mantissa, Model, Part};
 use crate::hash::Set;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};

@@ -105,8 +105,8 @@ fn sum(circuit: &mut Circuit, a: &[Bit], b: &[Bit], mut carry: Bit) -> Vec<Bit> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bnn::number::Mantissa;
-    use crate::bnn::reference::{sign, ste, updated};
+    use crate::bnn::model::Mantissa;
+    use crate::bnn::train::reference::{sign, ste, updated};
     use crate::hash::Map;
 
     /// A weight of any exponent, often a near one. Runs of zeros at the low end make ties, and runs of ones long carries.

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::finding::Finding;
+use crate::bnn::Spec;
 use crate::bnn::contracts::Prover;
 use crate::bnn::hierarchy::{Excerpt, Game, Hierarchy, TemplateId};
-use crate::bnn::plan::Blueprint;
-use crate::bnn::{Model, Spec};
+use crate::bnn::model::{Blueprint, Model};
 use crate::check::{Options, Query};
 use crate::claim::{Claim, Formula};
 use crate::net::{Net, TransitionId};

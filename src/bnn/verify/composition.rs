@@ -1,9 +1,7 @@
 //! That the parts fit: each input port has exactly one producer, with the same values.
 
 use super::finding::Finding;
-use crate::bnn::Model;
-use crate::bnn::plan::Part;
-use crate::bnn::wire::Wire;
+use crate::bnn::model::{Model, Part, Wire};
 use crate::hash::NameMap;
 
 pub(super) fn ports(model: &Model, parts: &[&Part]) -> Finding {

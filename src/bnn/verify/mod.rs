@@ -16,10 +16,8 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::Model;
 use super::hierarchy::Hierarchy;
-use super::kind::{Component, Kind};
-use super::unit::Unit;
+use super::model::{Component, Kind, Model, Unit};
 use crate::check::Options;
 use crate::limits::Limits;
 pub(crate) use check::{Check, Level, Verifier};

@@ -3,8 +3,7 @@
 use super::finding::Finding;
 use crate::bnn::contracts::Prover;
 use crate::bnn::hierarchy::{FlatTransition, Hierarchy, InstanceId};
-use crate::bnn::kind::Kind;
-use crate::bnn::plan::Quantity;
+use crate::bnn::model::{Kind, Quantity};
 use crate::hash::{NameMap, Set};
 
 type Pairs = Vec<(InstanceId, InstanceId)>;

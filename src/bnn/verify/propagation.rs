@@ -2,12 +2,10 @@
 //! gives, and leaves nothing else behind.
 
 use super::finding::Finding;
-use crate::bnn::Model;
-use crate::bnn::number::{Rate, bit_pattern};
-use crate::bnn::plan::{Blueprint, Operation, Part};
-use crate::bnn::reference::{hardtanh, sign, ste, updated};
-use crate::bnn::spec::Spec;
-use crate::bnn::wire::{Domain, Port, Register, Wire, combinations};
+use crate::bnn::model::{
+    Blueprint, Domain, Model, Operation, Part, Port, Rate, Register, Spec, Wire, bit_pattern, combinations,
+};
+use crate::bnn::train::reference::{hardtanh, sign, ste, updated};
 use crate::limits::Limits;
 use crate::net::{Game, Net, PlaceId};
 use crate::words::listed;

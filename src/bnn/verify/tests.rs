@@ -2,14 +2,11 @@
 
 use super::propagation::Bench;
 use super::{Finding, Level, Verifier};
+use crate::bnn::Spec;
 use crate::bnn::faults::{Fault, Miswiring};
 use crate::bnn::hierarchy::Hierarchy;
-use crate::bnn::kind::{Component, Kind};
-use crate::bnn::plan::Part;
-use crate::bnn::reference::updated;
-use crate::bnn::unit::Unit;
-use crate::bnn::wire::Register;
-use crate::bnn::{Model, Spec};
+use crate::bnn::model::{Component, Kind, Model, Part, Register, Unit};
+use crate::bnn::train::reference::updated;
 use crate::check::Options;
 use crate::limits::Limits;
 use crate::net::{ArcKind, Game, NetBuilder, PlaceId};

@@ -4,9 +4,8 @@
 //! equivalent ones. The token game leads to the start of the step, and the step's occurrence net is
 //! read off its run. So any step can be explained, however early the prefix is cut off.
 
-use super::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy, InstanceId, Order, Player, Role};
-use super::kind::Kind;
-use super::shape::WeightId;
+use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy, InstanceId, Order, Player, Role};
+use crate::bnn::model::{Kind, WeightId};
 use crate::causal::CausalPast;
 use crate::hash::Map;
 use crate::id::{Id, IdVec};
@@ -45,17 +44,17 @@ pub(crate) enum Unchanged {
 pub(crate) struct Chain<'a> {
     pub hierarchy: &'a Hierarchy,
     pub weight: String,
-    pub(super) id: WeightId,
+    pub(crate) id: WeightId,
     /// Counts rows from 1.
     pub step: u64,
     pub before: f32,
     pub after: f32,
     /// The transitions of the past as a net, and what each is in the flat net.
     pub net: Net,
-    pub(super) transitions: IdVec<TransitionId, FlatTransition>,
+    pub(crate) transitions: IdVec<TransitionId, FlatTransition>,
     pub past: CausalPast,
     /// The events of this step that are in the past, and those that are not.
-    pub(super) causes: Vec<FlatTransition>,
+    pub(crate) causes: Vec<FlatTransition>,
     pub(super) bystanders: Vec<FlatTransition>,
     /// Set if no step was asked for, and none was found that changes the weight.
     pub unchanged: Option<Unchanged>,

@@ -2,9 +2,8 @@
 
 use super::chain::Chain;
 use super::fact::Fact;
-use super::hierarchy::Instance;
-use super::kind::Kind;
-use super::plan::Quantity;
+use crate::bnn::hierarchy::Instance;
+use crate::bnn::model::{Kind, Quantity};
 use crate::hash::NameMap;
 use crate::net::TransitionId;
 use crate::words::{counted, grouped, listed};
@@ -84,7 +83,7 @@ impl Chain<'_> {
     }
 
     /// The row, what bears on the update, each layer, and the sums that came closest to the other sign.
-    pub(super) fn summary(&self, facts: &[Fact]) -> Vec<(String, String)> {
+    pub(crate) fn summary(&self, facts: &[Fact]) -> Vec<(String, String)> {
         let is = |test: fn(Quantity) -> bool| facts.iter().filter(move |fact| test(fact.quantity));
         let (inputs, labels) = self.row();
         let ones = grouped(inputs.iter().filter(|input| input.number == 1).count());

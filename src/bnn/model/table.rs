@@ -5,13 +5,13 @@ use crate::format::{Fault, clipped};
 /// The lines that are neither blank nor a comment.
 pub(super) struct Table(Vec<Line>);
 
-pub(super) struct Line {
+pub(crate) struct Line {
     /// Counted from 1, as in the file.
     pub number: usize,
     pub cells: Vec<String>,
 }
 
-pub(super) fn number(cell: &str) -> Option<f64> {
+pub(crate) fn number(cell: &str) -> Option<f64> {
     cell.parse().ok().or_else(|| match cell.trim().to_lowercase().replace('−', "-").replace(',', ".").as_str() {
         "true" => Some(1.0),
         "false" => Some(0.0),

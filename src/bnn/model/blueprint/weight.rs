@@ -4,9 +4,9 @@
 //! an arbitration token lets only one of them fire.
 
 use super::{Draft, Places, all_at};
-use crate::bnn::number::EXPONENT_BITS;
-use crate::bnn::plan::Part;
-use crate::bnn::wire::{Register, Wire};
+use crate::bnn::model::number::EXPONENT_BITS;
+use crate::bnn::model::plan::Part;
+use crate::bnn::model::wire::{Register, Wire};
 
 impl Draft<'_> {
     pub(super) fn weight(&mut self, part: &Part, initial: Option<f32>, ready: &Wire) {

@@ -11,7 +11,7 @@ use crate::hash::NameSet;
 use crate::net::{Net, NetBuilder};
 
 /// The segment of the transitions that close a net.
-pub(super) const ENVIRONMENT: &str = "environment";
+pub(crate) const ENVIRONMENT: &str = "environment";
 
 impl Model {
     /// The parts of each instance of a segment or component.
@@ -20,7 +20,7 @@ impl Model {
     }
 
     /// The transitions that `parts` have in the composed net, with their places and all their wires.
-    pub(super) fn cut_out(&self, parts: &[&Part]) -> Draft<'_> {
+    pub(crate) fn cut_out(&self, parts: &[&Part]) -> Draft<'_> {
         let mut draft = Draft::new(NetBuilder::new(&self.spec.name), &self.spec);
         for part in parts {
             draft.builder.segment(&part.name);

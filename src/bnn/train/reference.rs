@@ -1,10 +1,6 @@
 //! The reference trainer: the equations in plain `f32`. It shares no arithmetic with the net.
 
-use super::data::Row;
-use super::number::{Mantissa, Rate};
-use super::plan::Quantity;
-use super::shape::{Neuron, NeuronId, Shape, WeightId};
-use super::spec::Spec;
+use crate::bnn::model::{Mantissa, Neuron, NeuronId, Quantity, Rate, Row, Shape, Spec, WeightId};
 use crate::id::IdVec;
 
 pub(crate) fn sign(value: f32) -> f32 {

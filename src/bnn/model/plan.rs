@@ -196,7 +196,7 @@ impl Spec {
     }
 
     /// The plan without the wires of the weights' bits, made one neuron at a time.
-    pub(super) fn parts(&self) -> impl Iterator<Item = Part> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Part> {
         let forks = (0..self.shape.inputs()).map(|position| self.fork(position));
         let neurons = self.shape.neurons().flat_map(|neuron| self.neuron(neuron));
         let last = std::iter::once_with(|| self.next_vector());
@@ -216,7 +216,7 @@ impl Spec {
         Part { holds: vec![Wire::named("row", Domain::range(1, self.rows.len() as i32))], ..part }
     }
 
-    pub(super) fn fork(&self, position: usize) -> Part {
+    pub(crate) fn fork(&self, position: usize) -> Part {
         let copies = self.shape.layer(1).flat_map(|neuron| operands(neuron, position)).collect();
         Part::gate("", &format!("a{position}.fork"), Kind::Inputs, Operation::Sum, vec![input(position)], copies)
     }
@@ -229,7 +229,7 @@ impl Spec {
     }
 
     /// All the parts that belong to one neuron and its weights.
-    pub(super) fn neuron(&self, neuron: Neuron) -> Vec<Part> {
+    pub(crate) fn neuron(&self, neuron: Neuron) -> Vec<Part> {
         let mut all = Vec::new();
         let parts = &mut all;
         let products = (0..neuron.fan_in()).map(|at| self.forward(neuron, at, parts)).collect();

@@ -6,10 +6,10 @@ use super::spec::Spec;
 use super::wire::{Domain, Wire};
 
 /// Fires when a step's record is whole, just before the flush.
-pub(super) const RECORD_IS_WHOLE: &str = "instrument.whole";
+pub(crate) const RECORD_IS_WHOLE: &str = "instrument.whole";
 
 /// The wires of the record.
-pub(super) struct Record {
+pub(crate) struct RecordWires {
     pub row: Wire,
     pub rate: Wire,
     pub labels: Vec<Wire>,
@@ -17,7 +17,7 @@ pub(super) struct Record {
 }
 
 /// The name of the register that records a weight before or after a step.
-pub(super) fn recorded(weight: &str, moment: &str) -> String {
+pub(crate) fn recorded(weight: &str, moment: &str) -> String {
     format!("record.{weight}.{moment}")
 }
 
@@ -51,9 +51,9 @@ impl Sequence<'_> {
 }
 
 /// Composes the instrument onto a plan. With `epochs`, the net stops after so many, and is not safe.
-pub(super) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) -> Record {
+pub(crate) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) -> RecordWires {
     let outputs = spec.shape.layer(spec.shape.layers.len() - 1);
-    let mut record = Record {
+    let mut record = RecordWires {
         row: Wire::named("record.row", Domain::range(1, spec.rows.len() as i32)),
         rate: Wire::named("record.lr", Domain::RATE),
         labels: outputs.map(|output| Wire::new("record", format_args!("{}.y", output.name()), Domain::SIGN)).collect(),
@@ -101,7 +101,7 @@ pub(super) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) ->
 }
 
 /// The name of a part's value: that of its wire, unless the wire is named after its consumer.
-pub(super) fn column(quantity: Quantity, owner: &str, wire: &str) -> String {
+pub(crate) fn column(quantity: Quantity, owner: &str, wire: &str) -> String {
     match quantity {
         Quantity::Activation(_) => format!("{owner}.x"),
         Quantity::Derivative(_) => format!("{owner}.derivative"),

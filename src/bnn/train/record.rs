@@ -1,7 +1,6 @@
 //! What is read off the net in one training step.
 
-use crate::bnn::plan::Quantity;
-use crate::bnn::wire::Domain;
+use crate::bnn::model::{Domain, Quantity};
 use crate::limits::{Limits, Stop};
 
 /// A step that takes this many firings for each transition is taken to be going in circles.

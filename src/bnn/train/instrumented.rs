@@ -1,17 +1,15 @@
 //! Records from the metric instrument, on a net that is built in full.
 
 use super::record::{Columns, PATIENCE, Record, Recorder};
-use crate::bnn::blueprint::EPOCH_COUNTER;
-use crate::bnn::instrument::{self, RECORD_IS_WHOLE, recorded};
-use crate::bnn::wire::{Port, Register, Wire};
-use crate::bnn::{Model, Spec};
+use crate::bnn::Spec;
+use crate::bnn::model::{EPOCH_COUNTER, Model, Port, RECORD_IS_WHOLE, RecordWires, Register, Wire, attach, recorded};
 use crate::limits::{Limits, Stop};
 use crate::net::{Game, NameError, PlaceId, TransitionId};
 
 /// The model with the metric instrument, and where in it each value is recorded.
 pub(crate) struct Instrumented {
     pub model: Model,
-    record: instrument::Record,
+    record: RecordWires,
 }
 
 pub(super) struct Probes {
@@ -32,7 +30,7 @@ impl Instrumented {
     /// With `epochs`, the net has the paper's epoch budget and counter, and is not safe.
     pub fn new(spec: Spec, epochs: Option<u32>, limits: &Limits) -> Result<Self, Stop> {
         let mut parts = spec.plan();
-        let record = instrument::attach(&spec, &mut parts, epochs);
+        let record = attach(&spec, &mut parts, epochs);
         Ok(Self { model: Model::compose(spec, parts, limits)?, record })
     }
 

@@ -4,10 +4,8 @@ use serde::Serialize;
 
 use super::chain::Chain;
 use super::fact::Fact;
-use super::hierarchy::Role;
-use super::kind::Kind;
-use super::number::bit_pattern;
-use super::plan::Quantity;
+use crate::bnn::hierarchy::Role;
+use crate::bnn::model::{Kind, Quantity, bit_pattern};
 use crate::net::TransitionId;
 use crate::words::{counted, listed};
 

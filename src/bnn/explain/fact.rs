@@ -1,12 +1,11 @@
 //! The values that a chain's events produce.
 
 use super::chain::Chain;
-use super::hierarchy::{Content, FlatTransition, Instance, Role};
-use super::plan::{Blueprint, Quantity};
-use super::wire::Domain;
+use crate::bnn::hierarchy::{Content, FlatTransition, Instance, Role};
+use crate::bnn::model::{Blueprint, Domain, Quantity};
 
 #[derive(Clone, Copy)]
-pub(super) struct Value {
+pub(crate) struct Value {
     pub number: i32,
     domain: Domain,
 }
@@ -44,7 +43,7 @@ impl Chain<'_> {
         })
     }
 
-    pub(super) fn facts(&self) -> Vec<Fact<'_>> {
+    pub(crate) fn facts(&self) -> Vec<Fact<'_>> {
         let fact = |&event: &FlatTransition| {
             let part = &self.hierarchy.instances[event.instance];
             Some(Fact { event, part, quantity: part.quantity?, value: self.produced(event, Role::Output).next()? })
@@ -53,7 +52,7 @@ impl Chain<'_> {
     }
 
     /// The inputs and the labels of the step's row.
-    pub(super) fn row(&self) -> (Vec<Value>, Vec<Value>) {
+    pub(crate) fn row(&self) -> (Vec<Value>, Vec<Value>) {
         let load = self.causes.iter().find(|&&event| self.loads_row(event));
         let mut inputs: Vec<_> = load.into_iter().flat_map(|&load| self.produced(load, Role::Output)).collect();
         let labels = inputs.split_off(self.hierarchy.spec.shape.inputs().min(inputs.len()));

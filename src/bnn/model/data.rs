@@ -52,7 +52,7 @@ struct Reader<'a> {
 }
 
 /// Adds to `doubts` what can be read as it stands, but was probably not meant.
-pub(super) fn rows(table: &Table, shape: &Shape, layout: &Layout, doubts: &mut Vec<Fault>) -> Result<Vec<Row>, Fault> {
+pub(crate) fn rows(table: &Table, shape: &Shape, layout: &Layout, doubts: &mut Vec<Fault>) -> Result<Vec<Row>, Fault> {
     let named = layout.classes.iter().chain(&layout.ignored).find_map(|column| match column {
         Column::Header(header) => Some(header.as_str()),
         Column::Number(_) => None,

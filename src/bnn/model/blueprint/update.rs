@@ -8,9 +8,9 @@
 use smallvec::smallvec;
 
 use super::{Draft, Places, all_at};
-use crate::bnn::number::EXPONENT_BITS;
-use crate::bnn::plan::Part;
-use crate::bnn::wire::{Domain, Port, Register, Wire};
+use crate::bnn::model::number::EXPONENT_BITS;
+use crate::bnn::model::plan::Part;
+use crate::bnn::model::wire::{Domain, Port, Register, Wire};
 
 /// The positions below the mantissa.
 const EXTRA: usize = 6;

@@ -19,7 +19,7 @@ impl Unit {
     }
 
     /// The members of each instance. `parts` come with their kinds and owners.
-    pub(super) fn instances<'a, P: Copy>(
+    pub(crate) fn instances<'a, P: Copy>(
         self,
         shape: &Shape,
         parts: impl Iterator<Item = (P, Kind, &'a str)>,

@@ -3,9 +3,7 @@
 
 use super::record::{Columns, PATIENCE, Record, Recorder};
 use crate::bnn::hierarchy::{Content, Game, Hierarchy, InstanceId, Order, Player, Role, WireId};
-use crate::bnn::instrument::column;
-use crate::bnn::kind::Kind;
-use crate::bnn::wire::Domain;
+use crate::bnn::model::{Domain, Kind, column};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 

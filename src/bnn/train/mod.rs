@@ -2,6 +2,7 @@
 
 mod instrumented;
 mod record;
+pub(super) mod reference;
 mod tapped;
 
 use std::fmt;
@@ -10,16 +11,13 @@ use serde::Serialize;
 
 use super::Spec;
 use super::hierarchy::Hierarchy;
-use super::number::{Rate, bit_pattern};
-use super::plan::Quantity;
-use super::reference::{Step, Trainer};
-use super::shape::WeightId;
-use super::wire::Domain;
+use super::model::{Domain, Quantity, Rate, WeightId, bit_pattern};
 use crate::id::Id;
 use crate::limits::Limits;
 use crate::words::{bar, grouped};
 pub(crate) use instrumented::Instrumented;
 use record::{Columns, Record, Recorder};
+use reference::{Step, Trainer};
 use tapped::Taps;
 
 /// Takes the names of the recorded values, and then a row of them for each step.

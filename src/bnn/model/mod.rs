@@ -1,0 +1,89 @@
+//! From a specification to a net.
+//!
+//! `spec.rs` and `data.rs` read the network and its rows. `plan.rs` lists its parts and the wires between them. Each part
+//! is made of places and transitions by a `blueprint`, and parts join by the names of their wires' places.
+
+mod blueprint;
+mod closed;
+mod data;
+mod instrument;
+mod kind;
+mod number;
+mod plan;
+mod shape;
+mod size;
+mod spec;
+mod table;
+mod unit;
+mod wire;
+
+use crate::hash::NameMap;
+use crate::limits::{Limits, Stop};
+use crate::net::{Net, NetBuilder, TransitionId};
+pub(crate) use blueprint::{Draft, EPOCH_COUNTER};
+pub(crate) use closed::ENVIRONMENT;
+pub(crate) use data::Row;
+pub(crate) use instrument::{RECORD_IS_WHOLE, RecordWires, attach, column, recorded};
+pub(crate) use kind::{Component, Kind, PAPER_MODEL};
+pub use number::Rate;
+pub(crate) use number::{EXPONENT_BITS, Mantissa, bit_pattern};
+pub(crate) use plan::{Blueprint, NEXT_VECTOR, Operation, Part, Quantity};
+pub(crate) use shape::{Neuron, NeuronId, Shape, WeightId};
+pub use size::Size;
+pub(crate) use size::{Estimate, estimates};
+pub(crate) use spec::Provenance;
+pub use spec::Spec;
+pub(crate) use unit::Unit;
+pub(crate) use wire::{Domain, Port, Register, Wire, combinations};
+
+impl Spec {
+    /// Composes the net. Ask for its [`size`](Self::size) first if it may be huge.
+    pub fn build(&self) -> Net {
+        Model::new(self.clone(), &Limits::default()).expect("there are no limits to reach").net
+    }
+
+    /// Whether composing the net takes over a second or so. It is then fired from templates, and proved by contracts.
+    pub(crate) fn is_large(&self) -> bool {
+        self.size().elements() > 3_000_000
+    }
+}
+
+/// A composed net, with the plan that tells what its nodes mean.
+pub(crate) struct Model {
+    pub spec: Spec,
+    pub net: Net,
+    pub(super) parts: Vec<Part>,
+    members: NameMap<String, Vec<TransitionId>>,
+}
+
+impl Model {
+    pub fn new(spec: Spec, limits: &Limits) -> Result<Self, Stop> {
+        let parts = spec.plan();
+        Self::compose(spec, parts, limits)
+    }
+
+    pub(super) fn compose(spec: Spec, parts: Vec<Part>, limits: &Limits) -> Result<Self, Stop> {
+        let mut draft = Draft::new(NetBuilder::new(&spec.name), &spec);
+        for part in &parts {
+            limits.check()?;
+            limits.progress(|| format!("composing {}", part.name));
+            draft.add(part);
+        }
+        let net = draft.builder.build_as_named();
+        Ok(Self::of(spec, parts, net))
+    }
+
+    pub(super) fn of(spec: Spec, parts: Vec<Part>, net: Net) -> Self {
+        let mut members: NameMap<_, _> = parts.iter().map(|part| (part.name.clone(), Vec::new())).collect();
+        for id in net.transition_ids() {
+            if let Some(list) = net.segment_of(id).and_then(|segment| members.get_mut(segment)) {
+                list.push(id);
+            }
+        }
+        Self { spec, net, parts, members }
+    }
+
+    pub(super) fn transitions_of(&self, part: &Part) -> &[TransitionId] {
+        &self.members[&part.name]
+    }
+}
