@@ -2,6 +2,7 @@
 
 use super::skeleton::Step;
 use crate::bnn::hierarchy::InstanceId;
+use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::prefix::EventId;
@@ -43,6 +44,20 @@ impl Step {
             marks[self.event(part)] |= 1 << at;
         }
         marks
+    }
+
+    /// For each of up to [`MOST_MARKED`] `parts`, those of them that cause it with no other of them in between.
+    pub(super) fn direct_causes_among(&self, parts: &[InstanceId]) -> Map<InstanceId, Vec<InstanceId>> {
+        let marks = self.marks_before(parts);
+        let is_cause =
+            |cause: usize, effect: usize| cause != effect && marks[self.event(parts[effect])] >> cause & 1 == 1;
+        let mut direct = Map::default();
+        for (effect, &part) in parts.iter().enumerate() {
+            let causes: Vec<_> = (0..parts.len()).filter(|&cause| is_cause(cause, effect)).collect();
+            let is_direct = |&&cause: &&usize| !causes.iter().any(|&between| is_cause(cause, between));
+            direct.insert(part, causes.iter().filter(is_direct).map(|&cause| parts[cause]).collect());
+        }
+        direct
     }
 
     /// One of `left` and one of `right`, of which neither causes the other.

@@ -122,15 +122,13 @@ impl Expansion {
             place
         };
         let recurring: Vec<_> = self.parts.iter().copied().filter(|&part| step.has(part)).collect();
-        let marks = step.marks_before(&recurring);
-        let causes = |part: InstanceId| step.causes(step.event(part)).fold(0, |all, cause| all | marks[cause]);
-        let among =
-            |marks| recurring.iter().enumerate().filter(move |(at, _)| marks >> at & 1 == 1u128).map(|(_, &part)| part);
+        let direct_causes = step.direct_causes_among(&recurring);
         let mut arrivals = Vec::new();
         for border in &self.borders {
-            let indirect = among(causes(border.part)).fold(0, |all, cause| all | causes(cause));
+            // Its inputs come once the expanded parts before it have finished. If there are none, they come once in
+            // each step.
             let mut waits = Vec::new();
-            for cause in among(causes(border.part) & !indirect) {
+            for &cause in direct_causes.get(&border.part).into_iter().flatten() {
                 waits.push(join(&mut builder, cause, |stage| stage.is_finish, ArcKind::Produce));
             }
             if let Some(last) = step.last_part().filter(|_| waits.is_empty()) {

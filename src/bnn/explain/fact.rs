@@ -43,7 +43,7 @@ impl Chain<'_> {
         })
     }
 
-    pub(crate) fn facts(&self) -> Vec<Fact<'_>> {
+    pub(super) fn facts(&self) -> Vec<Fact<'_>> {
         let fact = |&event: &FlatTransition| {
             let part = &self.hierarchy.instances[event.instance];
             Some(Fact { event, part, quantity: part.quantity?, value: self.produced(event, Role::Output).next()? })

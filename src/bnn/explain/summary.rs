@@ -83,7 +83,7 @@ impl Chain<'_> {
     }
 
     /// The row, what bears on the update, each layer, and the sums that came closest to the other sign.
-    pub(crate) fn summary(&self, facts: &[Fact]) -> Vec<(String, String)> {
+    pub(super) fn summary(&self, facts: &[Fact]) -> Vec<(String, String)> {
         let is = |test: fn(Quantity) -> bool| facts.iter().filter(move |fact| test(fact.quantity));
         let (inputs, labels) = self.row();
         let ones = grouped(inputs.iter().filter(|input| input.number == 1).count());

@@ -118,6 +118,11 @@ impl Port {
         self.places[if self.domain == Domain::Signal { 0 } else { ((value - low) / stride) as usize }]
     }
 
+    /// The one place of a signal.
+    pub fn token(&self) -> PlaceId {
+        self.places[0]
+    }
+
     /// The value on the wire, if it holds exactly one token.
     pub fn value(&self, marking: &Marking) -> Option<i32> {
         let mut marked = self.domain.values().zip(&self.places).filter(|&(_, &place)| marking.tokens(place) > 0);

@@ -1,5 +1,8 @@
 //! The rows of the system level.
 
+use std::cell::LazyCell;
+use std::rc::Rc;
+
 use super::check::{Check, Level, Verifier, progress};
 use super::composition;
 use super::finding::Finding;
@@ -85,8 +88,10 @@ impl Verifier<'_> {
             ("safe with the instrument", Query::safe()),
             ("deadlock-free with the instrument", Query::deadlock_free()),
         ];
+        let composed = Rc::new(LazyCell::new(|| Instrumented::new(spec.clone(), None, &options.unfolding.limits)));
         for (property, query) in instrumented.into_iter().filter(|_| !spec.is_large()) {
-            let run = move || match Instrumented::new(spec.clone(), None, &options.unfolding.limits) {
+            let composed = Rc::clone(&composed);
+            let run = move || match &**composed {
                 Ok(instrumented) => ask(&instrumented.model, query.clone(), options),
                 Err(stop) => Finding::unknown(stop),
             };

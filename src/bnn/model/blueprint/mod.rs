@@ -94,7 +94,7 @@ impl<'a> Draft<'a> {
 
     fn rows(&mut self, part: &Part, epochs: Option<u32>) {
         let (start, turn, outputs) =
-            (self.port(&part.inputs[0]).at(0), self.port(&part.holds[0]), self.ports(&part.outputs));
+            (self.port(&part.inputs[0]).token(), self.port(&part.holds[0]), self.ports(&part.outputs));
         self.builder.mark(start, 1);
         self.builder.mark(turn.at(1), 1);
         for (row, number) in self.spec.rows.iter().zip(1..) {

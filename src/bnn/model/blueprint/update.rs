@@ -5,6 +5,9 @@
 //! That is enough. J is at least 2^-4. If |w| is at least 2^-5, nothing falls off. If not, the result
 //! is at least 2^-4, so its last digit, its guard bit and the sticky bit have positions of their own.
 
+use std::array::from_fn;
+use std::cmp::Ordering;
+
 use smallvec::smallvec;
 
 use super::{Draft, Places, all_at};
@@ -17,7 +20,7 @@ const EXTRA: usize = 6;
 /// The exponent field of 1.0.
 const BIAS: i32 = 127;
 
-/// What to do with the magnitudes. The control token of the adder carries it, with the carry.
+/// What to do with the magnitudes.
 #[derive(Clone, Copy)]
 enum Arithmetic {
     Add,
@@ -27,7 +30,52 @@ enum Arithmetic {
     Reverse,
 }
 
-const ARITHMETIC: [Arithmetic; 3] = [Arithmetic::Add, Arithmetic::Subtract, Arithmetic::Reverse];
+impl Arithmetic {
+    const DOMAIN: Domain = Domain::range(0, 2);
+
+    fn of(value: i32) -> Self {
+        [Self::Add, Self::Subtract, Self::Reverse][value as usize]
+    }
+
+    fn value(self) -> i32 {
+        self as i32
+    }
+}
+
+/// What the adder's control token carries from one position to the next.
+#[derive(Clone, Copy)]
+struct Adder {
+    arithmetic: Arithmetic,
+    /// The carry of a sum, or the borrow of a difference: 0 or 1.
+    carry: i32,
+}
+
+impl Adder {
+    const DOMAIN: Domain = Domain::range(0, 5);
+
+    fn of(value: i32) -> Self {
+        Self { arithmetic: Arithmetic::of(value / 2), carry: value % 2 }
+    }
+
+    fn value(self) -> i32 {
+        2 * self.arithmetic.value() + self.carry
+    }
+
+    /// The digit of the result for these digits of |w| and |J|, and what goes on to the next position.
+    fn step(self, w: i32, j: i32) -> (i32, Self) {
+        let total = match self.arithmetic {
+            Arithmetic::Add => w + j + self.carry,
+            Arithmetic::Subtract => w - j - self.carry,
+            Arithmetic::Reverse => j - w - self.carry,
+        };
+        (total & 1, Self { carry: i32::from(!(0..=1).contains(&total)), ..self })
+    }
+}
+
+/// The greatest value of the wire `shifts` is no count, and says that the result is zero.
+fn zero_result(shifts: &Port) -> i32 {
+    shifts.domain.bounds().1
+}
 
 /// The bits of a binary32, each field lowest first.
 struct Float {
@@ -70,17 +118,16 @@ impl Draft<'_> {
             ["compare", "align_w", "align_j", "arithmetic", "normalise"].map(|stage| unit.port(stage, Domain::Signal));
         for tenths in step.domain.values() {
             let (name, gives): (_, Places) = match tenths {
-                0 => ("bypass".into(), smallvec![done.at(0)]),
+                0 => ("bypass".into(), smallvec![done.token()]),
                 _ => (
                     step.domain.text(tenths),
-                    j_register.holding(mantissa.step(tenths)).chain([compare.at(0)]).collect(),
+                    j_register.holding(mantissa.step(tenths)).chain([compare.token()]).collect(),
                 ),
             };
             unit.draft.rule(format!("{}.{name}", part.name), &[step.at(tenths)], &[], &gives);
         }
         let order = unit.compare(compare, &w, &j);
-        let operation = unit.port("operation", Domain::range(0, 2));
-        // The count of normalising shifts. The value past the greatest count stands for a zero result.
+        let operation = unit.port("operation", Arithmetic::DOMAIN);
         let shifts = unit.port("shifts", Domain::range(0, unit.width as i32 + 5));
         unit.new_sign([&order, &w.sign, &j.sign], &operation, &shifts, &align_w);
         let a = unit.align("align_w", &w, &align_w, &align_j);
@@ -101,8 +148,16 @@ impl Unit<'_, '_> {
         (0..=self.width + EXTRA).map(|at| self.port(format_args!("{name}{at}"), domain)).collect()
     }
 
-    fn table(&mut self, name: &str, takes: &[&Port], reads: &[&Port], gives: impl Fn(&[i32]) -> Places) {
-        self.draft.table(&format!("{}.{name}", self.owner), takes, reads, gives);
+    /// A transition for each combination of values. `gives` gets those that are taken, and then those that are read.
+    fn table<const T: usize, const R: usize>(
+        &mut self,
+        name: &str,
+        takes: [&Port; T],
+        reads: [&Port; R],
+        gives: impl Fn([i32; T], [i32; R]) -> Places,
+    ) {
+        let row = |values: &[i32]| gives(from_fn(|at| values[at]), from_fn(|at| values[T + at]));
+        self.draft.table(&format!("{}.{name}", self.owner), &takes, &reads, row);
     }
 
     /// Gives the wire of the sign of |w| - |J|.
@@ -113,25 +168,24 @@ impl Unit<'_, '_> {
             let is_last = bits.clone().next_back() == Some(bit);
             let next =
                 if is_last { order.clone() } else { self.port(format_args!("compare{}", bit - 1), Domain::Signal) };
-            self.table(&format!("compare.b{bit}"), &[&control], &[w_bit, j_bit], |v| {
-                smallvec![if v[1] == v[2] { next.at(0) } else { order.at(v[1] - v[2]) }]
+            self.table(&format!("compare.b{bit}"), [&control], [w_bit, j_bit], |_, [w_bit, j_bit]| {
+                // After the last bit, `next` is `order`, whose value 0 says that the two are equal.
+                smallvec![if w_bit == j_bit { next.at(0) } else { order.at(w_bit - j_bit) }]
             });
             control = next;
         }
         order
     }
 
-    fn new_sign(&mut self, takes: [&Port; 3], operation: &Port, shifts: &Port, next: &Port) {
-        let zero = shifts.domain.bounds().1;
-        self.table("new_sign", &takes, &[], |v| {
-            let (order, w_sign, j_sign) = (v[0], v[1], v[2]);
-            let (arithmetic, sign, count) = match order {
+    fn new_sign(&mut self, [order, sign, j_sign]: [&Port; 3], operation: &Port, shifts: &Port, next: &Port) {
+        self.table("new_sign", [order, sign, j_sign], [], |[order, w_sign, j_sign], []| {
+            let (arithmetic, new_sign, count) = match order.cmp(&0) {
                 _ if w_sign != j_sign => (Arithmetic::Add, w_sign, 0),
-                1 => (Arithmetic::Subtract, w_sign, 0),
-                -1 => (Arithmetic::Reverse, 1 - w_sign, 0),
-                _ => (Arithmetic::Subtract, 0, zero),
+                Ordering::Greater => (Arithmetic::Subtract, w_sign, 0),
+                Ordering::Less => (Arithmetic::Reverse, 1 - w_sign, 0),
+                Ordering::Equal => (Arithmetic::Subtract, 0, zero_result(shifts)),
             };
-            smallvec![takes[1].at(sign), operation.at(arithmetic as i32), shifts.at(count), next.at(0)]
+            smallvec![sign.at(new_sign), operation.at(arithmetic.value()), shifts.at(count), next.token()]
         });
     }
 
@@ -145,31 +199,28 @@ impl Unit<'_, '_> {
             (0..=width).map(|at| self.port(format_args!("{stage}.loaded{at}"), Domain::Signal)).collect();
 
         let takes: Vec<_> = [start].into_iter().chain(number.exponent.iter().rev()).collect();
-        self.table(&format!("{stage}.exponent"), &takes, &[], |v| {
-            let exponent = v.iter().fold(0, |high, bit| 2 * high + bit);
+        self.draft.table(&format!("{}.{stage}.exponent", self.owner), &takes, &[], |values| {
+            let exponent = values[1..].iter().fold(0, |higher, bit| 2 * higher + bit);
+            let leading_bit = i32::from(exponent > 0);
             let mut gives = all_at(&register[width + 1..], 0);
-            gives.extend([
-                register[0].at(exponent.min(1)),
-                queue.at((BIAS - exponent).min(last as i32)),
-                loads[0].at(0),
-            ]);
+            gives.extend([register[0].at(leading_bit), queue.at((BIAS - exponent).min(last as i32)), loads[0].token()]);
             gives
         });
         for (at, bit) in (1..).zip(number.mantissa.iter().rev()) {
-            self.table(&format!("{stage}.load{at}"), &[&loads[at - 1], bit], &[], |v| {
-                smallvec![register[at].at(v[1]), loads[at].at(0)]
+            self.table(&format!("{stage}.load{at}"), [&loads[at - 1], bit], [], |[_, bit], []| {
+                smallvec![register[at].at(bit), loads[at].token()]
             });
         }
         let idle = &loads[width];
-        self.table(&format!("{stage}.is"), &[idle, &queue], &[], |v| match v[1] {
-            0 => smallvec![next.at(0)],
-            left => smallvec![queue.at(left - 1), carries[0].at(0)],
+        self.table(&format!("{stage}.is"), [idle, &queue], [], |[_, shifts_left], []| match shifts_left {
+            0 => smallvec![next.token()],
+            _ => smallvec![queue.at(shifts_left - 1), carries[0].at(0)],
         });
         for at in 0..=last {
-            self.table(&format!("{stage}.shift{at}"), &[&carries[at], &register[at]], &[], |v| {
+            self.table(&format!("{stage}.shift{at}"), [&carries[at], &register[at]], [], |[from_above, own], []| {
                 match carries.get(at + 1) {
-                    Some(onward) => smallvec![register[at].at(v[0]), onward.at(v[1])],
-                    None => smallvec![register[at].at(v[0] | v[1]), idle.at(0)],
+                    Some(onward) => smallvec![register[at].at(from_above), onward.at(own)],
+                    None => smallvec![register[at].at(from_above | own), idle.token()],
                 }
             });
         }
@@ -179,19 +230,17 @@ impl Unit<'_, '_> {
     /// Adds or subtracts from the lowest position up, and gives the register of the result.
     fn arithmetic(&mut self, start: [&Port; 2], w: &[Port], j: &[Port], next: &Port) -> Vec<Port> {
         let result = self.register("result", Domain::BIT);
-        let controls = self.register("carry", Domain::range(0, 5));
-        self.table("arithmetic.start", &start, &[], |v| smallvec![controls[controls.len() - 1].at(2 * v[1])]);
+        let controls = self.register("carry", Adder::DOMAIN);
+        self.table("arithmetic.start", start, [], |[_, operation], []| {
+            let adder = Adder { arithmetic: Arithmetic::of(operation), carry: 0 };
+            smallvec![controls[controls.len() - 1].at(adder.value())]
+        });
         for at in (0..result.len()).rev() {
             // No weight that the STE lets through can carry out of position 0.
             let onward = at.checked_sub(1).map_or(next, |higher| &controls[higher]);
-            self.table(&format!("arithmetic.digit{at}"), &[&controls[at], &w[at], &j[at]], &[], |v| {
-                let (operation, carry) = (v[0] / 2, v[0] % 2);
-                let total = match ARITHMETIC[operation as usize] {
-                    Arithmetic::Add => v[1] + v[2] + carry,
-                    Arithmetic::Subtract => v[1] - v[2] - carry,
-                    Arithmetic::Reverse => v[2] - v[1] - carry,
-                };
-                smallvec![result[at].at(total & 1), onward.at(2 * operation + (total >> 1 & 1))]
+            self.table(&format!("arithmetic.digit{at}"), [&controls[at], &w[at], &j[at]], [], |[adder, w, j], []| {
+                let (digit, adder) = Adder::of(adder).step(w, j);
+                smallvec![result[at].at(digit), onward.at(adder.value())]
             });
         }
         result
@@ -199,17 +248,20 @@ impl Unit<'_, '_> {
 
     /// Shifts up until position 0 holds a 1. Gives the control wire of the rounding.
     fn normalise(&mut self, idle: &Port, shifts: &Port, result: &[Port]) -> Port {
-        let (zero, last) = (shifts.domain.bounds().1, result.len() - 1);
+        let last = result.len() - 1;
         let carries = self.register("normalise.cont", Domain::BIT);
         let sticky = self.port(format_args!("sticky{last}"), Domain::BIT);
-        self.table("normalise.test", &[idle, shifts], &[&result[0]], |v| match (v[1], v[2]) {
-            (count, 0) if count < zero => smallvec![shifts.at(count + 1), carries[last].at(0)],
-            (count, _) => smallvec![shifts.at(count), sticky.at(0)],
+        self.table("normalise.test", [idle, shifts], [&result[0]], |[_, count], [leading_bit]| {
+            if leading_bit == 0 && count != zero_result(shifts) {
+                smallvec![shifts.at(count + 1), carries[last].at(0)]
+            } else {
+                smallvec![shifts.at(count), sticky.at(0)]
+            }
         });
         for at in (0..=last).rev() {
             let onward = at.checked_sub(1).map_or(idle, |higher| &carries[higher]);
-            self.table(&format!("normalise.shift{at}"), &[&carries[at], &result[at]], &[], |v| {
-                smallvec![result[at].at(v[0]), onward.at(v[1])]
+            self.table(&format!("normalise.shift{at}"), [&carries[at], &result[at]], [], |[from_below, own], []| {
+                smallvec![result[at].at(from_below), onward.at(own)]
             });
         }
         sticky
@@ -220,17 +272,19 @@ impl Unit<'_, '_> {
         let guard = self.width + 1;
         for at in (guard + 1..result.len()).rev() {
             let next = self.port(format_args!("sticky{}", at - 1), Domain::BIT);
-            self.table(&format!("round.sticky{at}"), &[&sticky, &result[at]], &[], |v| smallvec![next.at(v[0] | v[1])]);
+            self.table(&format!("round.sticky{at}"), [&sticky, &result[at]], [], |[any_below, own], []| {
+                smallvec![next.at(any_below | own)]
+            });
             sticky = next;
         }
         let mut carry = self.port(format_args!("increment{}", guard - 1), Domain::BIT);
-        self.table("round.decide", &[&sticky, &result[guard]], &[&result[guard - 1]], |v| {
-            smallvec![carry.at(v[1] & (v[0] | v[2]))]
+        self.table("round.decide", [&sticky, &result[guard]], [&result[guard - 1]], |[any_below, half], [is_odd]| {
+            smallvec![carry.at(half & (any_below | is_odd))]
         });
         for (at, bit) in (1..guard).rev().zip(&w.mantissa) {
             let next = self.port(format_args!("increment{}", at - 1), Domain::BIT);
-            self.table(&format!("round.write{at}"), &[&carry, &result[at]], &[], |v| {
-                smallvec![bit.at(v[0] ^ v[1]), next.at(v[0] & v[1])]
+            self.table(&format!("round.write{at}"), [&carry, &result[at]], [], |[increment, digit], []| {
+                smallvec![bit.at(increment ^ digit), next.at(increment & digit)]
             });
             carry = next;
         }
@@ -238,10 +292,9 @@ impl Unit<'_, '_> {
     }
 
     fn new_exponent(&mut self, takes: [&Port; 3], w: &Float, done: &Port) {
-        self.table("new_exponent", &takes, &[], |v| {
-            let (carry, leading_bit, shifts) = (v[0], v[1], v[2]);
+        self.table("new_exponent", takes, [], |[carry, leading_bit, shifts], []| {
             let exponent = leading_bit * (BIAS - shifts + carry).min(BIAS);
-            w.exponent.iter().zip(0..).map(|(port, bit)| port.at(exponent >> bit & 1)).chain([done.at(0)]).collect()
+            w.exponent.iter().zip(0..).map(|(port, bit)| port.at(exponent >> bit & 1)).chain([done.token()]).collect()
         });
     }
 }

@@ -10,7 +10,7 @@ use crate::bnn::model::wire::{Register, Wire};
 
 impl Draft<'_> {
     pub(super) fn weight(&mut self, part: &Part, initial: Option<f32>, ready: &Wire) {
-        let (ports, ready) = (self.ports(&part.holds), self.port(ready).at(0));
+        let (ports, ready) = (self.ports(&part.holds), self.port(ready).token());
         let register = Register { bits: self.spec.mantissa.weight_bits().zip(ports.iter().cloned()).collect() };
         register.holding(initial.unwrap_or(0.0)).for_each(|place| self.builder.mark(place, 1));
         if initial.is_some() {
@@ -31,7 +31,7 @@ impl Draft<'_> {
             self.rule(format!("{}.set_weights", part.owner), &[unset], &[], &[ready]);
         }
 
-        let (arb, outputs) = (self.port(&part.inputs[0]).at(0), self.ports(&part.outputs));
+        let (arb, outputs) = (self.port(&part.inputs[0]).token(), self.ports(&part.outputs));
         let (magnitude, sign) = (&ports[..ports.len() - 1], &ports[ports.len() - 1]);
         let mut decide = |name: &str, reads: &[_], value| {
             self.rule(format!("{}.{name}", part.name), &[arb], reads, &all_at(&outputs, value));
@@ -45,7 +45,7 @@ impl Draft<'_> {
 
     pub(super) fn ste(&mut self, part: &Part) {
         let (arb, ports, outputs) =
-            (self.port(&part.inputs[0]).at(0), self.ports(&part.reads), self.ports(&part.outputs));
+            (self.port(&part.inputs[0]).token(), self.ports(&part.reads), self.ports(&part.outputs));
         let bits = self.spec.mantissa.bits();
         let (mantissa, exponent) = ports[..ports.len() - 1].split_at(bits.len());
         let at_least_one: Places = all_at(exponent, 1);
