@@ -115,6 +115,21 @@ impl Query {
         Self { property: property.to_owned(), arguments: arguments.to_owned(), claim }
     }
 
+    pub(crate) fn excluding(formula: Formula) -> Self {
+        Self::new("never", "", Claim::Never(formula))
+    }
+
+    /// No variable of `net` ever has two values.
+    pub(crate) fn one_value_each(net: &Net) -> Self {
+        let variables = net.variables().iter();
+        Self::excluding(Formula::Any(variables.map(|variable| Formula::TwoMarked(variable.places.clone())).collect()))
+    }
+
+    /// Whether it is [`Self::safe`].
+    pub(crate) fn is_about_safety(&self) -> bool {
+        matches!(self.claim, Claim::Never(Formula::Overfull))
+    }
+
     /// Every reachable marking enables a transition.
     pub fn deadlock_free() -> Self {
         Self::new("deadlock-free", "", Claim::DeadlockFree(Formula::FALSE))

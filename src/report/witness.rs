@@ -34,7 +34,7 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer) -> Vec<String> {
         };
         lines.extend(shown(&format!("{other}run"), &net.initial_marking(), run));
         lines.push(format!("{other}{}marking: {}", if end.is_dead { "dead " } else { "" }, end.marking_text()));
-        if let Some(place) = end.marking.overfull().filter(|_| query.property() == Query::safe().property()) {
+        if let Some(place) = end.marking.overfull().filter(|_| query.is_about_safety()) {
             lines.push(format!("{} holds {}", net.place(place).name, counted(end.marking.tokens(place), "token")));
         }
         if !end.nearly_enabled.is_empty() {

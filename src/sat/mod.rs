@@ -16,7 +16,9 @@ mod tseitin;
 use std::collections::VecDeque;
 use std::num::NonZeroI32;
 
+use crate::id::IdVec;
 use crate::limits::{Lendable, Limits, Stop};
+use crate::net::{Marking, Net, PlaceId};
 pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
 pub(crate) use constraints::Constraints;
@@ -59,6 +61,11 @@ impl std::ops::Not for Lit {
     fn not(self) -> Self {
         Self(-self.0)
     }
+}
+
+/// The clause that says that the safe marking of `net` is not `marking`. `marked` has a literal for each place.
+pub(crate) fn other_than(net: &Net, marking: &Marking, marked: &IdVec<PlaceId, Lit>) -> Vec<Lit> {
+    net.place_ids().map(|place| marked[place].signed(marking.tokens(place) == 0)).collect()
 }
 
 struct StopAtLimits(Limits);

@@ -7,7 +7,7 @@ use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, PlaceId, SignalId, TransitionId};
 use crate::prefix::EventId;
-use crate::sat::{Configurations, Lit, Sat};
+use crate::sat::{Configurations, Lit, Sat, other_than};
 
 /// A run that has been replayed on the STG, and where it ends.
 #[derive(Clone)]
@@ -120,9 +120,8 @@ impl Search {
     /// The first run of no later solution ends in the same marking.
     pub fn exclude_marking(&mut self, coded: CodedPrefix, solution: &Solution) {
         let is_new = *self.is_new.get_or_insert_with(|| self.sat.fresh());
-        let marking = &solution.ends[0][0].marking;
-        let differs = coded.net.place_ids().map(|place| self.sides[0].holds[place].signed(marking.tokens(place) == 0));
-        self.sat.clause(differs.chain([!is_new]));
+        let differs = other_than(coded.net, &solution.ends[0][0].marking, &self.sides[0].holds);
+        self.sat.clause(differs.into_iter().chain([!is_new]));
     }
 
     /// Replaces `best`, which [`Self::find`] gave, by ever shorter solutions. If it succeeds, no solution has fewer

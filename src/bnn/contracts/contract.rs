@@ -139,7 +139,6 @@ impl Phase<'_> {
     fn check_runs(&self, has_right_arcs: bool, mantissa: Mantissa, options: &Options) -> Result<usize, Obstacle> {
         let template = self.template;
         let closed = self.closed(None);
-        let never = |formula| Query::new("never", "", Claim::Never(formula));
         let mut claims = vec![(Clause::Safe, "can put a second token on a place", Query::safe())];
         claims.push((Clause::DeadlockFree, "can get stuck", Query::deadlock_free()));
         // In a truth table every transition is a whole round, and its arcs tell the rest.
@@ -148,9 +147,8 @@ impl Phase<'_> {
             template.ports.values().any(|port| matches!(port.role, Role::State | Role::Own) && port.is_changed);
         let is_table = has_right_arcs && !keeps_state && self.transitions.iter().all(is_whole_round);
         if !is_table {
-            let variables = template.net.variables().iter().map(|variable| Formula::TwoMarked(variable.places.clone()));
-            claims.push((Clause::Safe, "can give a variable two values", never(Formula::Any(variables.collect()))));
-            claims.push((Clause::Composition, "can leave a token behind", never(self.leftovers(&closed))));
+            claims.push((Clause::Safe, "can give a variable two values", Query::one_value_each(&template.net)));
+            claims.push((Clause::Composition, "can leave a token behind", Query::excluding(self.leftovers(&closed))));
             if !self.is_set_up {
                 let watched = closed.environment.iter().map(|&(id, _)| id).collect();
                 claims.push((

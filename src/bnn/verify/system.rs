@@ -12,7 +12,7 @@ use crate::bnn::hierarchy::Role;
 use crate::bnn::model::{Blueprint, Model, NEXT_VECTOR};
 use crate::bnn::train::Instrumented;
 use crate::check::{Options, Query};
-use crate::claim::{Claim, Formula};
+use crate::claim::Formula;
 use crate::net::{ArcKind, NetBuilder, PlaceId};
 
 /// How a row is checked on the net that is built in full, and how without it.
@@ -40,11 +40,11 @@ const OF_THE_WHOLE: [(&str, Ways); 6] = [
     ),
     (
         "no token is left behind after a step",
-        (|model, options| ask(model, never(leftovers(model)), options), |verifier| verifier.implied()),
+        (|model, options| ask(model, Query::excluding(leftovers(model)), options), |verifier| verifier.implied()),
     ),
     (
         "mutual exclusion of each variable's values",
-        (|model, options| ask(model, never(two_values(model)), options), |verifier| verifier.implied()),
+        (|model, options| ask(model, Query::one_value_each(&model.net), options), |verifier| verifier.implied()),
     ),
 ];
 
@@ -135,14 +135,6 @@ fn ask(model: &Model, query: Query, options: &Options) -> Finding {
     Finding::by_query(&model.net, query, "the net", options)
 }
 
-fn never(formula: Formula) -> Query {
-    Query::new("never", "", Claim::Never(formula))
-}
-
-fn two_values(model: &Model) -> Formula {
-    Formula::Any(model.net.variables().iter().map(|variable| Formula::TwoMarked(variable.places.clone())).collect())
-}
-
 /// That a step can end while a place is marked that is neither a `done` nor lasting state.
 fn leftovers(model: &Model) -> Formula {
     let net = &model.net;
@@ -192,7 +184,7 @@ fn rows_in_cycle(model: &Model, is_whole: bool, options: &Options) -> Finding {
         options.exact_first = true;
         Finding::by_query(
             &builder.build_as_named(),
-            never(Formula::Any(out_of_turn)),
+            Query::excluding(Formula::Any(out_of_turn)),
             "a row out of its turn",
             &options,
         )

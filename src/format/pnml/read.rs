@@ -8,15 +8,16 @@ use super::vocabulary::{Kind, Vocabulary, is_arc};
 use super::{final_markings, nets, notes};
 use crate::format::count::checked;
 use crate::format::error::{Fault, clipped};
+use crate::format::node::Node;
 use crate::format::reading::Reading;
 use crate::format::xml::{Document, Element};
 use crate::hash::{NameMap, NameSet};
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, Point, TransitionId};
+use crate::net::{ArcKind, Net, NetBuilder, Point};
 
+/// What an id stands for.
 #[derive(Clone, Copy)]
-enum Node<'a> {
-    Place(PlaceId),
-    Transition(TransitionId),
+enum Named<'a> {
+    Node(Node),
     Reference(&'a str),
     /// A WoPeD transition for which its page stands in.
     Subprocess,
@@ -29,10 +30,10 @@ struct Reader<'a, 'r> {
     precedence: Precedence,
     builder: NetBuilder,
     /// The nodes that TAPAAL's components share, by name: the declaration, and the node once a component has it.
-    shared: NameMap<&'a str, (Element<'a>, Option<Node<'a>>)>,
+    shared: NameMap<&'a str, (Element<'a>, Option<Node>)>,
     /// Among several components, the one in hand, whose name goes before those of its own nodes.
     component: Option<&'a str>,
-    nodes: NameMap<&'a str, Node<'a>>,
+    nodes: NameMap<&'a str, Named<'a>>,
     arcs: Vec<(Element<'a>, Shift)>,
     /// The greatest coordinate of a node so far.
     rightmost: Option<f64>,
@@ -88,8 +89,10 @@ impl<'a> Reader<'a, '_> {
         for (arc, shift) in std::mem::take(&mut self.arcs) {
             self.arc(arc, shift)?;
         }
-        let place = |id: &str| if let Node::Place(place) = *self.nodes.get(id)? { Some(place) } else { None };
-        let transition = |id: &str| if let Node::Transition(own) = *self.nodes.get(id)? { Some(own) } else { None };
+        let place =
+            |id: &str| if let Named::Node(Node::Place(place)) = *self.nodes.get(id)? { Some(place) } else { None };
+        let transition =
+            |id: &str| if let Named::Node(Node::Transition(own)) = *self.nodes.get(id)? { Some(own) } else { None };
         final_markings::read(net, &mut self.builder, place, self.reading);
         notes::read(net, &mut self.builder, place, transition)
     }
@@ -117,11 +120,16 @@ impl<'a> Reader<'a, '_> {
                 }
                 // A subprocess repeats the places on its border.
                 "place" if in_subprocess && self.nodes.contains_key(child.required("id")?) => continue,
-                "transition" if subprocesses.contains(child.required("id")?) => Node::Subprocess,
-                "place" | "transition" => self.node(child).inspect(|&node| self.put_at(node, shift.centre(child)))?,
+                "transition" if subprocesses.contains(child.required("id")?) => Named::Subprocess,
+                "place" | "transition" => {
+                    let (node, centre) = (self.node(child)?, shift.centre(child));
+                    self.rightmost = self.rightmost.into_iter().chain(centre.map(|(x, _)| x)).reduce(f64::max);
+                    node.put_at(centre, &mut self.builder);
+                    Named::Node(node)
+                }
                 "referencePlace" | "referenceTransition" => {
                     self.check(child, Kind::Reference)?;
-                    Node::Reference(child.required("ref")?)
+                    Named::Reference(child.required("ref")?)
                 }
                 _ => continue,
             };
@@ -133,7 +141,7 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn node(&mut self, element: Element<'a>) -> Result<Node<'a>, Fault> {
+    fn node(&mut self, element: Element<'a>) -> Result<Node, Fault> {
         let id = element.required("id")?;
         let shown = name_of(element).unwrap_or(id);
         let shared = self.shared.get(shown).filter(|(declaration, _)| declaration.name().ends_with(element.name()));
@@ -149,16 +157,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn put_at(&mut self, node: Node, centre: Option<Point>) {
-        self.rightmost = self.rightmost.into_iter().chain(centre.map(|(x, _)| x)).reduce(f64::max);
-        match node {
-            Node::Place(id) => self.builder.coordinates_mut().set_place(id, centre),
-            Node::Transition(id) => self.builder.coordinates_mut().set_transition(id, centre),
-            Node::Reference(_) | Node::Subprocess => {}
-        }
-    }
-
-    fn add_node(&mut self, element: Element<'a>, name: String, shown: &str) -> Result<Node<'a>, Fault> {
+    fn add_node(&mut self, element: Element<'a>, name: String, shown: &str) -> Result<Node, Fault> {
         let label = (shown != name).then(|| shown.to_owned());
         if element.name().ends_with("place") {
             self.check(element, Kind::Place)?;
@@ -176,16 +175,16 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn resolve(&mut self, element: Element, id: &'a str) -> Result<Node<'a>, Fault> {
+    fn resolve(&mut self, element: Element, id: &'a str) -> Result<Named<'a>, Fault> {
         let mut chain = vec![];
         let mut current = id;
         loop {
             match self.nodes.get(current).copied() {
                 None => return Err(element.fault(format!("no node has the id `{}`", clipped(current)))),
-                Some(Node::Reference(_)) if chain.len() > self.nodes.len() => {
+                Some(Named::Reference(_)) if chain.len() > self.nodes.len() => {
                     return Err(element.fault(format!("the references from `{}` form a cycle", clipped(id))));
                 }
-                Some(Node::Reference(next)) => chain.push(std::mem::replace(&mut current, next)),
+                Some(Named::Reference(next)) => chain.push(std::mem::replace(&mut current, next)),
                 Some(node) => {
                     self.nodes.extend(chain.into_iter().map(|reference| (reference, node)));
                     return Ok(node);
@@ -213,18 +212,21 @@ impl<'a> Reader<'a, '_> {
     fn connect(
         &mut self,
         arc: Element,
-        source: Node,
-        target: Node,
+        source: Named,
+        target: Named,
         inscription: &Inscription,
         bends: Vec<Point>,
     ) -> Result<(), Fault> {
+        let (Named::Node(source), Named::Node(target)) = (source, target) else {
+            // The arcs of a subprocess are repeated on its page.
+            return Ok(());
+        };
         let (transition, place, plain) = match (source, target) {
             (Node::Place(place), Node::Transition(transition)) => (transition, place, ArcKind::Consume),
             (Node::Transition(_), Node::Place(_)) if inscription.only_from_place => {
                 return Err(arc.fault("a test or inhibitor inscription belongs on an arc from a place"));
             }
             (Node::Transition(transition), Node::Place(place)) => (transition, place, ArcKind::Produce),
-            (Node::Subprocess, _) | (_, Node::Subprocess) => return Ok(()),
             _ => return Err(arc.fault("an arc must join a place and a transition")),
         };
         let kind = inscription.test.unwrap_or(plain);

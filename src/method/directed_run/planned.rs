@@ -11,7 +11,7 @@ use crate::claim::{Linear, Method};
 use crate::hash::Set;
 use crate::id::{Id, IdVec, Lists};
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{RoundRobin, Searcher, Sparse, StateId, Store, TargetDetector, change, sparse};
+use crate::method::tools::{RoundRobin, Searcher, StateId, Store, TargetDetector, change, sparse};
 use crate::net::{Game, Net, PlaceId, TransitionId};
 use crate::target::{Finished, Strategy, Target, Targets};
 
@@ -87,12 +87,12 @@ impl Planner {
         Some(*state)
     }
 
-    fn go_to(&mut self, tokens: &Sparse) {
-        change(&sparse(self.game.marking()), tokens, |place, tokens| self.game.set(place, tokens));
+    fn go_to(&mut self, search: &Search, state: StateId) {
+        change(&sparse(self.game.marking()), &search.store.unpack(state), |place, tokens| self.game.set(place, tokens));
     }
 
     fn run_from(&mut self, net: &Net, search: &Search, start: StateId, targets: &mut Targets) -> Vec<TransitionId> {
-        self.go_to(&search.store.unpack(start));
+        self.go_to(search, start);
         let mut plan = search.plans[start].to_vec();
         let longest = 1 << self.rng.u32(..POWERS_OF_LENGTH);
         let percent_planned = [0, 70, 100, 100][self.rng.usize(..4)];
@@ -144,14 +144,14 @@ impl Searcher for Planner {
             seen: Set::default(),
             runs: 0,
         };
-        self.go_to(&search.store.unpack(StateId::new(0)));
+        self.game.reset(&net.initial_marking());
         self.rank(&mut search, None, Vec::new());
         search
     }
 
     fn advance(&mut self, net: &Net, search: &mut Search, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         if search.runs == 0 {
-            self.go_to(&search.store.unpack(StateId::new(0)));
+            self.game.reset(&net.initial_marking());
             self.detector.inspect(net, targets, &self.game, None, Vec::new);
         }
         while targets.is_open(search.target) {

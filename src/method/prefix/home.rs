@@ -15,7 +15,7 @@ use crate::limits::{Limits, Stop};
 use crate::method::tools::{MarkingEncoding, Unfolded, WholeMarking};
 use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId};
 use crate::prefix::{self, EventId, Prefix, Unfolder};
-use crate::sat::{Configurations, Lit};
+use crate::sat::{Configurations, Lit, other_than};
 use crate::target::{Counterexample, Recurrence, RecurrenceId};
 use crate::words::counted;
 
@@ -278,8 +278,9 @@ impl HomeSearch {
         if !dead.is_empty() {
             return Some(Counterexample::NotLive { run: candidate.run.clone(), dead });
         }
-        let differs = self.marked.iter().map(|(place, marked)| marked.signed(candidate.marking.tokens(place) == 0));
-        self.configurations.sat.clause(differs.chain([!is_undecided]));
+        self.configurations
+            .sat
+            .clause(other_than(net, &candidate.marking, &self.marked).into_iter().chain([!is_undecided]));
         None
     }
 }

@@ -8,7 +8,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::prefix::Prefix;
-use crate::sat::{Configurations, Lit};
+use crate::sat::{Configurations, Lit, other_than};
 use crate::target::{Target, Targets};
 use crate::words::counted;
 
@@ -107,8 +107,7 @@ impl MarkingEncoding {
     /// On an exact prefix, rules out the configurations that have `marking`.
     pub fn exclude(&mut self, net: &Net, marking: &Marking, limits: &Limits) -> Result<(), Stop> {
         self.encode_places(net.place_ids(), None, limits)?;
-        let differs = self.marked.iter().map(|(place, marked)| marked.signed(marking.tokens(place) == 0));
-        self.configurations.sat.clause(differs);
+        self.configurations.sat.clause(other_than(net, marking, &self.marked));
         Ok(())
     }
 

@@ -93,6 +93,12 @@ impl Candidates {
         self.spans[place].round == self.round
     }
 
+    /// Whether a listed place has older conditions to choose from, and not an output of the focus.
+    #[inline]
+    pub fn is_open(&self, focus: &Focus, place: PlaceId) -> bool {
+        focus.follows(self.conditions[self.spans[place].start as usize])
+    }
+
     /// Where those of a listed place lie in [`Self::conditions`].
     #[inline]
     pub fn span(&self, place: PlaceId) -> Range<usize> {

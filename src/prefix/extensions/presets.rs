@@ -79,9 +79,9 @@ impl Presets {
         let mut longest = 0;
         for &transition in transitions {
             let (mut ways, mut open) = (1usize, 0);
-            for span in net.pre[transition].iter().map(|&place| candidates.span(place)) {
-                ways = ways.saturating_mul(span.len());
-                open += usize::from(focus.follows(candidates.conditions[span.start]));
+            for &place in &net.pre[transition] {
+                ways = ways.saturating_mul(candidates.span(place).len());
+                open += usize::from(candidates.is_open(focus, place));
             }
             choices = choices.saturating_add(if open > 1 { ways } else { 1 });
             longest = longest.max(open);
@@ -123,9 +123,8 @@ impl Backtracking {
         self.open.clear();
         for (position, &place) in focus.prefix.net.pre[transition].iter().enumerate() {
             let span = candidates.span(place);
-            let first = candidates.conditions[span.start];
-            self.preset.push(first);
-            if focus.follows(first) {
+            self.preset.push(candidates.conditions[span.start]);
+            if candidates.is_open(focus, place) {
                 self.open.push(OpenInput { position, place, candidates: span, looks_ahead: false });
             }
         }

@@ -137,15 +137,14 @@ impl<'a> NetPictures<'a> {
                 figure(whole, format!("The net and its tokens. {}", about_coordinates(net, whole))),
             ));
         } else {
-            for (positions, excerpt) in excerpts(net, &window, &ending) {
+            let excerpts = excerpts(net, &window, &ending);
+            let at_end = excerpts.iter().rposition(|(positions, _)| positions.end == window.end);
+            for (at, (positions, excerpt)) in excerpts.into_iter().enumerate() {
                 let part = match positions.len() {
                     0 => "where the run ends".into(),
                     _ => format!("around firings {} to {}", grouped(positions.start + 1), grouped(positions.end)),
                 };
-                if positions.end == window.end && !every_sheet {
-                    sheets.clear();
-                }
-                if positions.end == window.end || every_sheet {
+                if every_sheet || Some(at) == at_end {
                     let caption = format!("The net {part}: {}", excerpt.left_out(net));
                     sheets
                         .push((positions.end - skipped, figure(&Sheet::of_excerpt(net, &excerpt, &marking), caption)));
