@@ -13,7 +13,7 @@ use crate::check::{Method, Wanted};
 use crate::claim::Syntax;
 use crate::prefix::Order;
 use crate::report::answers::Asked;
-use crate::report::chain::Detail;
+use crate::report::chains::Detail;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -17,9 +17,8 @@ use crate::check::{
 use crate::format::trace;
 use crate::limits::Stop;
 use crate::net::Net;
-use crate::report::answers::{Finding, Findings};
-use crate::report::prefix;
-use crate::report::unread::Unread;
+use crate::report::answers::{Finding, Findings, Unread};
+use crate::report::prefixes;
 
 pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Failure> {
     let source = arguments.source.as_ref().ok_or("name a net with --net".to_owned())?;
@@ -39,7 +38,7 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
             ask_net(context, arguments, subject, requests, &outputs, by_contracts.as_ref())
         }
         (Ok(None) | Err(Failure::Stopped(_)), Some(by_contracts)) => {
-            context.print(&by_contracts.findings().report(context.form))?;
+            context.print(&by_contracts.findings())?;
             let trace = outputs.save_trace(context, || by_contracts.witness());
             outputs.save_report(|format| by_contracts.findings().write(format)).and(trace)?;
             Ok(by_contracts.status())
@@ -178,9 +177,9 @@ fn report(
                 "the folded prefix answered the queries and is saved; --method prefix saves the net's own",
             );
         }
-        prefix = outputs.save_prefix(|format| prefix::write(net, whole, witness.map(|(run, _)| run), format));
+        prefix = outputs.save_prefix(|format| prefixes::write(net, whole, witness.map(|(run, _)| run), format));
     }
-    context.print(&findings.report(context.form))?;
+    context.print(findings)?;
     let trace = outputs.save_trace(context, || witness.map(|(run, cycle)| trace::write(net, run, cycle)));
     outputs.save_report(|format| format.write(findings)).and(trace).and(prefix)
 }
@@ -197,8 +196,8 @@ fn report_unread(
     for request in requests {
         properties.extend(request.properties(context)?);
     }
-    let unread = Unread { name, properties, stop };
-    context.print(&unread.report())?;
+    let unread = Unread::new(name, properties, stop);
+    context.print(&unread)?;
     outputs.save_report(|format| unread.write(format))?;
     Ok(Status::Unknown)
 }

@@ -1,7 +1,6 @@
 //! The smaller subcommands.
 
 use clap::CommandFactory;
-use serde_json::json;
 
 use super::arguments::{Arguments, Convert, Size, Source};
 use super::builtin::Builtin;
@@ -12,10 +11,11 @@ use super::status::{Failure, Status};
 use crate::bnn::Spec;
 use crate::check::{Query, check};
 use crate::format::{self, Format, Written};
-use crate::report::{Report, firing, picture, tables};
+use crate::report::picture;
+use crate::report::tables::{self, SizeReport};
 
 pub(super) fn list(context: &Context) -> Result<Status, Failure> {
-    context.print(&tables::list(Builtin::all().map(|builtin| (builtin.name(), builtin.summary()))))?;
+    context.print(&tables::builtin_nets(Builtin::all().map(|builtin| (builtin.name(), builtin.summary()))))?;
     Ok(Status::Holds)
 }
 
@@ -28,27 +28,25 @@ pub(super) fn verify(context: &Context, source: &Source) -> Result<Status, Failu
 }
 
 pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failure> {
-    let mut reports = Vec::new();
+    let loaded = arguments.source.as_ref().map(|source| source.load(context)).transpose()?;
+    let mut report = SizeReport::default();
     let mut is_settled = true;
-    if let Some(source) = &arguments.source {
-        let loaded = source.load(context)?;
-        reports.push(match &loaded {
-            Loaded::Bnn(spec) => tables::bnn_size(spec),
-            Loaded::Net(parsed) => tables::net_size(&parsed.net),
-        });
+    if let Some((source, loaded)) = arguments.source.as_ref().zip(loaded.as_ref()) {
+        let (segments, kinds) = match loaded {
+            Loaded::Bnn(spec) => (tables::bnn_size(spec), arguments.can_fire.then(|| spec.kinds_of_segments())),
+            Loaded::Net(parsed) => (tables::net_size(&parsed.net), None),
+        };
+        report.segments = Some(segments);
         if arguments.can_fire {
-            let kinds = if let Loaded::Bnn(spec) = &loaded { Some(spec.kinds_of_segments()) } else { None };
-            let Subject { net, options, .. } = source.subject_of(loaded, context)?;
+            let Subject { net, options, .. } = source.subject_of(loaded.clone(), context)?;
             let answer =
                 context.within_limits(|| check(&net, &[Query::no_dead_transitions()], &options).answers.remove(0));
             is_settled = answer.open_transitions.as_ref().is_none_or(Vec::is_empty);
-            reports.push(firing::by_segment(&net, &answer, kinds.as_ref()));
+            report.firing = Some(tables::firing_by_segment(&net, &answer, kinds.as_ref()));
         }
     }
-    reports.extend(arguments.estimate.then(|| tables::estimates(&crate::bnn::model::estimates())));
-    if let Some(report) = reports.into_iter().reduce(Report::and) {
-        context.print(&report)?;
-    }
+    report.estimates = arguments.estimate.then(|| tables::estimates(crate::bnn::model::estimates()));
+    context.print(&report)?;
     Ok(Status::of([is_settled.then_some(true)]))
 }
 
@@ -73,11 +71,7 @@ pub(super) fn convert(context: &Context, arguments: &Convert) -> Result<Status, 
     for note in written.notes.iter() {
         context.warn("note", note);
     }
-    context.print(&Report::about(
-        &net,
-        &format!("written to {file}"),
-        json!({ "out": file.to_string(), "notes": written.notes }),
-    ))?;
+    context.print(&tables::conversion(&net, &arguments.out, &written.notes))?;
     Ok(Status::Holds)
 }
 

@@ -14,7 +14,7 @@ use super::{memory, signals, watchdog};
 use crate::check::Options;
 use crate::format;
 use crate::limits::Limits;
-use crate::report::{Form, Report, printable};
+use crate::report::{Report, printable};
 
 /// A file that is read within this time is read whatever the limits, so that it gets a full report.
 const READING_WORTH_WAITING_FOR: Duration = Duration::from_millis(200);
@@ -24,7 +24,7 @@ const READER_STACK_BYTES: usize = 8 << 20;
 
 pub(super) struct Context {
     pub options: Options,
-    pub form: Form,
+    prints_json: bool,
     pub files: Files,
     progress: Option<ProgressBar>,
 }
@@ -43,7 +43,7 @@ impl Context {
         let mut options = Options::default();
         options.unfolding.threads = common.threads.unwrap_or(options.unfolding.threads);
         options.unfolding.limits = limits;
-        Self { options, form: if common.json { Form::Json } else { Form::Text }, files: Files::default(), progress }
+        Self { options, prints_json: common.json, files: Files::default(), progress }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -90,10 +90,11 @@ impl Context {
         self.read_within_limits(path, |path| Ok(format::load_text(path)?))
     }
 
-    pub fn print(&self, report: &Report) -> Result<(), Failure> {
-        match self.form {
-            Form::Json => self.write_with(|out| report.write_json(out)),
-            Form::Text => self.write(&printable(&report.text)),
+    pub fn print(&self, report: &impl Report) -> Result<(), Failure> {
+        if self.prints_json {
+            self.write_with(|out| report.write_json(out))
+        } else {
+            self.write(&printable(&report.text()))
         }
     }
 

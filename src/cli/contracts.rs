@@ -17,9 +17,7 @@ use crate::claim::{Mentions, Syntax};
 use crate::format::trace;
 use crate::net::{NameError, Net};
 use crate::prefix::Size;
-
-use crate::report::answers::Asked;
-use crate::report::contracts::{Answered, ContractFindings};
+use crate::report::answers::{Answered, Asked, ContractFindings};
 
 /// Where the net can be built, a claim about the inside of some parts gets only so long without it.
 const PATIENCE: Duration = Duration::from_secs(10);

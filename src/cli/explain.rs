@@ -9,9 +9,7 @@ use crate::bnn::explain::ChainError;
 use crate::causal::CausalPast;
 use crate::check::occurrence;
 use crate::format;
-use crate::report::chain::Explanation;
-use crate::report::chain_file::ChainFormat;
-use crate::report::{Form, Report};
+use crate::report::chains::{ChainFormat, Explanation};
 
 pub(super) fn chain(context: &Context, arguments: &Chain) -> Result<Status, Failure> {
     if let Some(path) = &arguments.out {
@@ -32,7 +30,7 @@ fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Statu
             ChainError::Stopped(stop) => Failure::from(stop),
             ChainError::Refused(cause) => cause.into(),
         })?;
-    deliver(context, arguments, &Explanation::of_weight(&chain, seed))
+    deliver(context, arguments, &Explanation::of_weight(&chain, seed, arguments.detail))
 }
 
 fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status, Failure> {
@@ -53,16 +51,13 @@ fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status,
         });
     };
     let past = CausalPast::of(&net, &net.initial_marking(), &run, run.len() - 1);
-    deliver(context, arguments, &Explanation::of_event(&net, &past, event, count))
+    deliver(context, arguments, &Explanation::of_event(&net, &past, event, count, arguments.detail))
 }
 
 fn deliver(context: &Context, arguments: &Chain, explanation: &Explanation) -> Result<Status, Failure> {
     if let Some(path) = &arguments.out {
-        format::save(path, explanation.write(ChainFormat::of(path)?, arguments.detail)?.as_bytes())?;
+        format::save(path, explanation.write(ChainFormat::of(path)?)?.as_bytes())?;
     }
-    context.print(&match context.form {
-        Form::Json => explanation.json(),
-        Form::Text => Report::new(explanation.text(arguments.detail), serde_json::Value::Null),
-    })?;
+    context.print(explanation)?;
     Ok(Status::Holds)
 }

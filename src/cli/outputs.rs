@@ -6,8 +6,8 @@ use super::arguments::Arguments;
 use super::context::Context;
 use super::status::Failure;
 use crate::format;
-use crate::report::findings_file::FindingsFormat;
-use crate::report::prefix::PrefixFormat;
+use crate::report::answers::FindingsFormat;
+use crate::report::prefixes::PrefixFormat;
 
 /// Their formats are settled before any work is done.
 pub(super) struct Outputs<'a> {

@@ -13,7 +13,7 @@ use crate::limits::Limits;
 use crate::net::{Game, NameError};
 use crate::report::position::Position;
 use crate::report::runs::{self, Repetition, Simulation};
-use crate::report::{Heading, plot, tables};
+use crate::report::{Heading, tables};
 use crate::words::{bar, counted};
 
 /// A longer simulation keeps its run only if that is to be saved.
@@ -72,7 +72,7 @@ fn deliver<T: Copy>(
         format::save(path, write(run).as_bytes())?;
     }
     simulation.run.take_if(|_| simulation.fired > LONGEST_RUN_KEPT);
-    context.print(&simulation.report(end, context.form))?;
+    context.print(&simulation.report(end))?;
     Ok(Status::of([simulation.stop.is_none().then_some(true)]))
 }
 
@@ -90,7 +90,7 @@ pub(super) fn replay(context: &Context, arguments: &Replay) -> Result<Status, Fa
                     false => Repetition::Fails,
                 })
             });
-            context.print(&runs::Replay { trace: &trace, fired, repetition }.report(&(&*net, &end), context.form))?;
+            context.print(&runs::Replay { trace: &trace, fired, repetition }.report(&(&*net, &end)))?;
             Ok(Status::of([Some(fired == trace.run.len())]))
         }
         Playable::Templates(net) => {
@@ -113,7 +113,7 @@ pub(super) fn replay(context: &Context, arguments: &Replay) -> Result<Status, Fa
             }
             let repetition =
                 before_loop.map(|before| if before == game { Repetition::Returns } else { Repetition::Fails });
-            context.print(&runs::Replay { trace: &trace, fired, repetition }.report(&game, context.form))?;
+            context.print(&runs::Replay { trace: &trace, fired, repetition }.report(&game))?;
             Ok(Status::of([Some(fired == trace.run.len())]))
         }
     }
@@ -172,7 +172,7 @@ fn train(
     context.print(&tables::validation(net, how, &result))?;
     saved.transpose()?;
     if let Some(path) = &arguments.plot {
-        format::save(path, plot::running_loss(&result).as_bytes())?;
+        format::save(path, tables::running_loss(&result).as_bytes())?;
     }
     Ok(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]))
 }

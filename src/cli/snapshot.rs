@@ -16,7 +16,7 @@ use crate::check::{Interim, check_and_unfold};
 use crate::format;
 use crate::format::snapshot::{Sizes, Snapshot};
 use crate::prefix::{self, Order, PrefixKind};
-use crate::report::snapshot::{Comparison, report};
+use crate::report::tables::snapshot::{Comparison, report};
 
 /// `matches` are those of the subcommand, which takes several nets.
 pub(super) fn snapshot(

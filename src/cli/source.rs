@@ -18,6 +18,7 @@ use crate::format::{self, Parsed};
 use crate::limits::Limits;
 use crate::net::{Net, nearest};
 
+#[derive(Clone)]
 pub(super) enum Loaded {
     Net(Box<Parsed>),
     Bnn(Spec),

@@ -1,95 +1,38 @@
 //! Text, JSON and pictures.
 
 pub(crate) mod answers;
-pub(crate) mod chain;
-pub(crate) mod chain_file;
-mod chain_page;
-pub(crate) mod contracts;
-
+pub(crate) mod chains;
 mod ending;
-pub(crate) mod findings_file;
-mod findings_page;
-pub(crate) mod firing;
-mod long_lists;
-pub(crate) mod mpsat;
-mod outline;
+mod json;
 pub(crate) mod picture;
-pub(crate) mod plot;
 pub(crate) mod position;
-pub(crate) mod prefix;
+pub(crate) mod prefixes;
 pub(crate) mod runs;
-pub(crate) mod snapshot;
 pub(crate) mod tables;
-pub(crate) mod unread;
-mod witness;
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use self::long_lists::Unpacked;
 use crate::bnn::{Size, Spec};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::words::{counted, listed};
+use json::Document;
 
-/// The version of every JSON document that is printed or saved.
-const SCHEMA: u32 = 1;
 const MOST_NAMES: usize = 16;
 const NO_FIRINGS: &str = "no firings: this is the initial marking";
 
-/// Which form of a report is wanted. Lists that can run to millions are made only for JSON.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    Text,
-    Json,
-}
+/// One result, in the two forms in which it can be printed. Only the form that is wanted is made.
+pub(crate) trait Report {
+    fn text(&self) -> String;
 
-/// One result, in the two forms in which it can be printed.
-pub(crate) struct Report {
-    pub text: String,
-    json: Value,
-}
+    /// The fields of its JSON document, which follow the version of the schema.
+    fn json(&self) -> impl Serialize;
 
-impl Report {
-    /// `fields` must be a JSON object. The schema's version goes in front of them.
-    pub fn new(text: String, fields: Value) -> Self {
-        Self { text, json: merged(json!({ "schema": SCHEMA }), fields) }
-    }
-
-    /// A report that opens with the size of `net`.
-    pub fn about<'a>(net: impl Into<Heading<'a>>, text: &str, fields: Value) -> Self {
-        let net = net.into();
-        Self::new(format!("{}\n{text}\n", net_line(net)), merged(json!({ "net": net_json(net) }), fields))
-    }
-
-    pub fn and(self, other: Self) -> Self {
-        Self { text: format!("{}\n{}", self.text, other.text), json: merged(self.json, other.json) }
-    }
-
-    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
-        serde_json::to_writer_pretty(&mut out, &Unpacked(&self.json))?;
+    fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        serde_json::to_writer_pretty(&mut out, &Document::of(self.json()))?;
         writeln!(out)
     }
-
-    fn json_text(&self) -> String {
-        serde_json::to_string_pretty(&Unpacked(&self.json)).expect("its keys are text") + "\n"
-    }
-}
-
-fn cells<const N: usize>(cells: [&str; N]) -> Vec<String> {
-    cells.map(str::to_owned).into()
-}
-
-fn merged(mut object: Value, more: Value) -> Value {
-    if let (Value::Object(object), Value::Object(more)) = (&mut object, more) {
-        object.extend(more);
-    }
-    object
-}
-
-/// With no `<` in it, no name can end the script element or open a comment.
-fn json_in_page(data: &Value) -> String {
-    data.to_string().replace('<', "\\u003c")
 }
 
 /// `text` without the control characters that a terminal would obey.
@@ -98,9 +41,10 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 /// The name and size of a net, which need not be built.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize)]
 pub(crate) struct Heading<'a> {
     name: &'a str,
+    #[serde(flatten)]
     size: Size,
 }
 
@@ -114,11 +58,6 @@ impl<'a> From<&'a Spec> for Heading<'a> {
     fn from(spec: &'a Spec) -> Self {
         Self { name: &spec.name, size: spec.size() }
     }
-}
-
-fn net_json<'a>(net: impl Into<Heading<'a>>) -> Value {
-    let Heading { name, size } = net.into();
-    merged(json!({ "name": name }), json!(size))
 }
 
 fn net_line<'a>(net: impl Into<Heading<'a>>) -> String {
@@ -142,10 +81,6 @@ fn place_shown(net: &Net, id: PlaceId) -> String {
 
 fn transition_shown(net: &Net, id: TransitionId) -> String {
     shown(&net.transition(id).name, &net.transition(id).label)
-}
-
-fn names_json(net: &Net, transitions: &[TransitionId]) -> Value {
-    long_lists::list(transitions.iter().map(|&id| net.transition(id).name.clone()))
 }
 
 /// A short run whole, and a long one by its two ends.
@@ -172,10 +107,6 @@ fn tokens_text(net: &Net, marking: &Marking, place: PlaceId) -> String {
 fn marking_text(net: &Net, marking: &Marking, most: usize) -> String {
     let entries = marking.marked().map(|place| tokens_text(net, marking, place));
     if marking.marked().next().is_none() { "no tokens".into() } else { listed(entries, most) }
-}
-
-fn marking_json(net: &Net, marking: &Marking) -> Value {
-    marking.marked().map(|id| (net.place(id).name.clone(), marking.tokens(id))).collect()
 }
 
 /// Rows of cells in columns. A column whose heading starts with a blank is aligned to the right.

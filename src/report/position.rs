@@ -1,8 +1,7 @@
 //! A net at a marking, as a report needs it, whether the net is built or is fired from templates.
 
-use serde_json::Value;
-
-use super::{Heading, marking_json, marking_text, transition_shown};
+use super::json::Numbers;
+use super::{Heading, marking_text, transition_shown};
 use crate::bnn::hierarchy::{FlatTransition, Game};
 use crate::net::{Arc, Marking, Net, TransitionId};
 use crate::words::listed;
@@ -18,11 +17,7 @@ pub(crate) trait Position {
     fn blockers(&self, transition: Self::Transition) -> Vec<(String, Arc)>;
     fn is_dead(&self) -> bool;
     fn marking_text(&self, most: usize) -> String;
-    fn marking_json(&self) -> Value;
-
-    fn names_json(&self, run: &[Self::Transition]) -> Value {
-        super::long_lists::list(run.iter().map(|&fired| self.name(fired)))
-    }
+    fn tokens(&self) -> Numbers;
 }
 
 impl Position for (&Net, &Marking) {
@@ -53,8 +48,8 @@ impl Position for (&Net, &Marking) {
         marking_text(self.0, self.1, most)
     }
 
-    fn marking_json(&self) -> Value {
-        marking_json(self.0, self.1)
+    fn tokens(&self) -> Numbers {
+        Numbers::of_marking(self.0, self.1)
     }
 }
 
@@ -85,9 +80,8 @@ impl Position for Game<'_> {
         listed(self.marked().map(|place| self.hierarchy.place_name(place)), most)
     }
 
-    fn marking_json(&self) -> Value {
-        self.marked()
-            .map(|place| (self.hierarchy.place_name(place), 1 + u64::from(self.overfull() == Some(place))))
-            .collect()
+    fn tokens(&self) -> Numbers {
+        let tokens = |place| 1 + u64::from(self.overfull() == Some(place));
+        Numbers(self.marked().map(|place| (self.hierarchy.place_name(place), tokens(place))).collect())
     }
 }

@@ -1,9 +1,11 @@
 //! Simulated and replayed runs.
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_with::skip_serializing_none;
 
+use super::json::{List, Names, Numbers};
 use super::position::Position;
-use super::{Form, Report, merged, run_text_by};
+use super::{Heading, Report, net_line, run_text_by};
 use crate::format::trace::Trace;
 use crate::limits::Stop;
 use crate::net::ArcKind;
@@ -11,15 +13,40 @@ use crate::words::{counted, listed};
 
 const MOST_PLACES: usize = 60;
 
-fn ending(end: &impl Position, text: &str, fields: Value, form: Form) -> Report {
-    let dead = end.is_dead();
-    let kind = if dead { "dead marking" } else { "marking" };
-    let text = format!("{text}\n{kind}: {}", end.marking_text(MOST_PLACES));
-    let mut fields = merged(fields, json!({ "dead": dead }));
-    if form == Form::Json {
-        fields["marking"] = end.marking_json();
+/// What is said of a run, and where it ends.
+struct RunReport<'a, P, J> {
+    end: &'a P,
+    text: String,
+    json: J,
+    /// For a trace with a branch, the steps that its two lines share.
+    branch_start: Option<usize>,
+}
+
+impl<P: Position, J: Serialize> Report for RunReport<'_, P, J> {
+    fn text(&self) -> String {
+        let Self { end, text, .. } = self;
+        let kind = if end.is_dead() { "dead marking" } else { "marking" };
+        let mut text = format!("{}\n{text}\n{kind}: {}\n", net_line(end.heading()), end.marking_text(MOST_PLACES));
+        if let Some(shared) = self.branch_start {
+            text += &format!("the second line is a branch, which leaves the first after {}\n", counted(shared, "step"));
+        }
+        text
     }
-    Report::about(end.heading(), &text, fields)
+
+    fn json(&self) -> impl Serialize {
+        #[skip_serializing_none]
+        #[derive(Serialize)]
+        struct Json<'a, J> {
+            net: Heading<'a>,
+            #[serde(flatten)]
+            run: &'a J,
+            dead: bool,
+            marking: Numbers,
+            branch_start: Option<usize>,
+        }
+        let Self { end, ref json, branch_start, .. } = *self;
+        Json { net: end.heading(), run: json, dead: end.is_dead(), marking: end.tokens(), branch_start }
+    }
 }
 
 pub(crate) struct Simulation<T> {
@@ -30,19 +57,24 @@ pub(crate) struct Simulation<T> {
     pub stop: Option<Stop>,
 }
 
+#[skip_serializing_none]
+#[derive(Serialize)]
+struct SimulationJson<'a> {
+    seed: u64,
+    steps: u64,
+    stopped: Option<String>,
+    trace: Option<Names<'a>>,
+}
+
 impl<T: Copy> Simulation<T> {
-    pub fn report(&self, end: &impl Position<Transition = T>, form: Form) -> Report {
+    pub fn report<'a>(&'a self, end: &'a impl Position<Transition = T>) -> impl Report {
         let mut text = format!("{} with seed {}", counted(self.fired, "firing"), self.seed);
-        let mut fields = json!({ "seed": self.seed, "steps": self.fired });
-        if let Some(stop) = self.stop {
-            text += &format!(", then {stop}");
-            fields["stopped"] = json!(stop.to_string());
-        }
-        if let Some(run) = &self.run {
-            text += &format!("\nrun: {}", run_text_by(run, |fired| end.shown(fired)));
-            fields["trace"] = end.names_json(run);
-        }
-        ending(end, &text, fields, form)
+        text.extend(self.stop.map(|stop| format!(", then {stop}")));
+        text.extend(self.run.as_ref().map(|run| format!("\nrun: {}", run_text_by(run, |fired| end.shown(fired)))));
+        let trace = self.run.as_ref().map(|run| List::of(move || run.iter().map(|&fired| end.name(fired).into())));
+        let stopped = self.stop.map(|stop| stop.to_string());
+        let json = SimulationJson { seed: self.seed, steps: self.fired, stopped, trace };
+        RunReport { end, text, json, branch_start: None }
     }
 }
 
@@ -62,46 +94,50 @@ pub(crate) struct Replay<'a, T> {
     pub repetition: Option<Repetition>,
 }
 
-impl<T: Copy> Replay<'_, T> {
-    pub fn report(&self, end: &impl Position<Transition = T>, form: Form) -> Report {
-        let (text, fields) = match self.trace.run.get(self.fired) {
-            None => self.all_fired(),
-            Some(&stuck) => self.broken_off(end, stuck),
-        };
-        let mut report = ending(end, &text, fields, form);
-        if let Some(shared) = self.trace.branch_start {
-            report.text +=
-                &format!("the second line is a branch, which leaves the first after {}\n", counted(shared, "step"));
-            report.json["branch_start"] = json!(shared);
-        }
-        report
-    }
+#[derive(Serialize)]
+struct ReplayJson {
+    steps: usize,
+    fired: usize,
+    stuck: Option<Stuck>,
+    #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
+    cycle: Option<Loop>,
+}
 
-    fn all_fired(&self) -> (String, Value) {
-        let steps = self.fired;
+#[derive(Serialize)]
+struct Stuck {
+    step: usize,
+    transition: String,
+    reason: String,
+}
+
+#[derive(Serialize)]
+struct Loop {
+    start: usize,
+    repeats: bool,
+}
+
+impl<T: Copy> Replay<'_, T> {
+    pub fn report(&self, end: &impl Position<Transition = T>) -> impl Report {
+        let steps = self.trace.run.len();
+        let mut json = ReplayJson { steps, fired: self.fired, stuck: None, cycle: None };
         let mut text = format!("all {} fired", counted(steps, "step"));
-        let mut fields = json!({ "steps": steps, "fired": steps, "stuck": null });
-        if let Some((start, repetition)) = self.trace.loop_start.zip(self.repetition) {
+        if let Some(&stuck) = self.trace.run.get(self.fired) {
+            let reasons = end.blockers(stuck).into_iter().map(|(place, arc)| match arc.kind {
+                ArcKind::Inhibit => format!("{place} inhibits it"),
+                _ => format!("it needs {} on {place}", counted(arc.weight, "token")),
+            });
+            let (step, reason) = (self.fired + 1, listed(reasons, 8));
+            text = format!("step {step}, {}, cannot fire: {reason}", end.shown(stuck));
+            json.stuck = Some(Stuck { step, transition: end.name(stuck), reason });
+        } else if let Some((start, repetition)) = self.trace.loop_start.zip(self.repetition) {
             let outcome = match repetition {
                 Repetition::Returns => "comes back to its marking",
                 Repetition::Gains => "comes back with more tokens, and can repeat for ever",
                 Repetition::Fails => "cannot repeat for ever",
             };
             text += &format!("\nthe loop of {} {outcome}", counted(steps - start, "step"));
-            fields["loop"] = json!({ "start": start, "repeats": repetition != Repetition::Fails });
+            json.cycle = Some(Loop { start, repeats: repetition != Repetition::Fails });
         }
-        (text, fields)
-    }
-
-    fn broken_off(&self, end: &impl Position<Transition = T>, stuck: T) -> (String, Value) {
-        let step = self.fired + 1;
-        let reasons = end.blockers(stuck).into_iter().map(|(place, arc)| match arc.kind {
-            ArcKind::Inhibit => format!("{place} inhibits it"),
-            _ => format!("it needs {} on {place}", counted(arc.weight, "token")),
-        });
-        let reason = listed(reasons, 8);
-        let text = format!("step {step}, {}, cannot fire: {reason}", end.shown(stuck));
-        let details = json!({ "step": step, "transition": end.name(stuck), "reason": reason });
-        (text, json!({ "steps": self.trace.run.len(), "fired": self.fired, "stuck": details }))
+        RunReport { end, text, json, branch_start: self.trace.branch_start }
     }
 }

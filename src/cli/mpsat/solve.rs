@@ -9,7 +9,7 @@ use crate::cli::context::Context;
 use crate::cli::status::{Failure, Status};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, TransitionId};
-use crate::report::mpsat::{self, Found};
+use crate::report::answers::mpsat::{self, Found};
 use crate::stg::{self, Case, CodedUnfolding, Coding, Defect, Search, Solution};
 
 /// How long a net with no signals is unfolded before the other methods get their turn.

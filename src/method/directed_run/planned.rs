@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use super::relaxation::Relaxation;
 use crate::claim::{Linear, Method};
 use crate::hash::Set;
-use crate::id::{Id, IdVec, Lists};
+use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop};
 use crate::method::tools::{RoundRobin, Searcher, StateId, Store, TargetDetector, change, sparse};
 use crate::net::{Game, Net, PlaceId, TransitionId};

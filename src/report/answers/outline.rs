@@ -1,8 +1,9 @@
 //! What a report file says and shows, whatever its format.
 
-use super::answers::{Finding, Findings, claim_title};
-use super::picture::{Figure, NetPictures, RunPictures};
-use super::witness;
+use super::Opening;
+use super::findings::{Finding, Findings};
+use super::witness::Steps;
+use crate::report::picture::{Figure, NetPictures, RunPictures};
 use crate::words::counted;
 
 /// A page draws so many witnesses of a claim, and only the first once its pictures have so many bytes.
@@ -31,26 +32,29 @@ pub(super) struct Shown {
     pub net: Option<Figure>,
 }
 
+impl Entry {
+    /// With no picture yet. `lines` follow the explanation.
+    pub fn new(opening: Opening, mut lines: Vec<String>) -> Self {
+        lines.insert(0, opening.explanation.into());
+        Self { claim: opening.title(), holds: opening.holds, lines, witnesses: Vec::new() }
+    }
+}
+
 impl Outline {
     /// One that is not `interactive` has the first witness of each claim, where that ends.
     pub fn of(findings: &Findings, interactive: bool) -> Self {
         let net = findings.net;
-        let most = if interactive { MOST_WITNESSES } else { 1 };
+        let (most, steps) = if interactive { (MOST_WITNESSES, Steps::Counted) } else { (1, Steps::Listed) };
         let drawn = findings.results.iter().flat_map(|finding| finding.answers().iter().take(most));
         let pictures = NetPictures::new(net, drawn.filter(|answer| answer.trace.is_some()).count());
         let mut bytes = 0;
         let mut entries = Vec::new();
         for finding @ Finding { query, answer: first, .. } in &findings.results {
-            let started = net.starting_at(first.source);
             let mut witnesses = Vec::new();
             for answer in finding.answers().iter().take(most) {
-                let mut lines = witness::lines(&started, query, answer);
+                let mut lines = findings.witness_lines(query, answer, steps);
                 if lines.is_empty() || !witnesses.is_empty() && bytes > MOST_BYTES {
                     break;
-                }
-                if interactive {
-                    // The steps of a long run have lines of their own, which the player makes needless.
-                    lines.retain(|line| !line.starts_with(' '));
                 }
                 if answer.explanation != first.explanation {
                     lines.insert(0, answer.explanation.clone());
@@ -60,13 +64,12 @@ impl Outline {
                 let net = runs.is_empty().then(|| pictures.overview(answer));
                 witnesses.push(Shown { lines, runs, net });
             }
-            let mut lines = vec![first.explanation.clone()];
-            lines.extend(finding.lines(net).into_iter().chain(finding.last_lines(net)));
+            let mut lines = findings.first_lines(finding);
+            lines.extend(findings.last_lines(finding));
             if let left_out @ 1.. = finding.answers().len() - witnesses.len().max(1) {
                 lines.push(format!("not drawn: the last {}; --json lists them all", counted(left_out, "run")));
             }
-            let claim = claim_title(query.property(), query.arguments());
-            entries.push(Entry { claim, holds: first.holds, lines, witnesses });
+            entries.push(Entry { witnesses, ..Entry::new(finding.opening(), lines) });
         }
         let heading = findings.heading().lines().map(str::to_owned).chain(findings.advice_on_marking()).collect();
         let is_shown = entries.iter().any(|entry| !entry.witnesses.is_empty());

@@ -5,9 +5,9 @@ use std::fmt::Write;
 use serde_json::json;
 
 use super::outline::{Entry, Outline, Shown};
-use super::picture::{Figure, Firing, RunPictures, STYLE};
-use super::{json_in_page, verdict};
 use crate::format::xml::escaped;
+use crate::report::picture::{Figure, Firing, RunPictures, STYLE};
+use crate::report::{json, verdict};
 
 pub(super) fn page(outline: &Outline) -> String {
     let mut contents = String::new();
@@ -31,13 +31,13 @@ pub(super) fn page(outline: &Outline) -> String {
         _ = write!(sections, "<section>\n<h2>The net</h2>\n{}</section>\n", figure(net, "", false));
     }
     format!(
-        concat!(include_str!("page/head.html"), include_str!("page/findings.html")),
+        concat!(include_str!("../page/head.html"), include_str!("../page/findings.html")),
         title = escaped(&outline.name),
         heading = paragraphs(&outline.heading),
         contents = contents,
         sections = sections,
-        style = [STYLE, include_str!("page/findings.css")].concat(),
-        script = include_str!("page/findings.js"),
+        style = [STYLE, include_str!("../page/findings.css")].concat(),
+        script = include_str!("../page/findings.js"),
     )
 }
 
@@ -91,7 +91,7 @@ fn player(run: &RunPictures) -> String {
     });
     let last = sheets.iter().rposition(|(until, _)| until == end).unwrap_or(0);
     format!(
-        include_str!("page/player.html"),
+        include_str!("../page/player.html"),
         title = if title.is_empty() { String::new() } else { format!("<h3>{title}</h3>") },
         sheets =
             sheets.iter().enumerate().map(|(at, (_, sheet))| figure(sheet, "sheet", at != last)).collect::<String>(),
@@ -99,6 +99,6 @@ fn player(run: &RunPictures) -> String {
         width = sheets.iter().map(|(_, sheet)| sheet.picture.size.0).fold(0.0, f64::max),
         order = order.iter().map(|order| figure(&order.figure, "order", false)).collect::<String>(),
         waves = waves.iter().map(|waves| figure(waves, "signals", false)).collect::<String>(),
-        data = json_in_page(&data),
+        data = json::in_page(&data),
     )
 }

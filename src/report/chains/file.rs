@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use super::chain::{Detail, Explanation};
-use super::chain_page;
+use super::explanation::{Detail, Explanation};
+use super::page;
 use crate::format::extension;
+use crate::report::Report;
+use crate::report::json::Document;
 
 const MOST_EVENTS_IN_SVG: usize = 1_000;
 
@@ -29,9 +31,11 @@ impl ChainFormat {
 }
 
 impl Explanation<'_> {
-    pub fn write(&self, format: ChainFormat, detail: Detail) -> Result<String, String> {
-        Ok(match (format, detail) {
-            (ChainFormat::Json, _) => self.json().json_text(),
+    pub fn write(&self, format: ChainFormat) -> Result<String, String> {
+        Ok(match (format, self.detail) {
+            (ChainFormat::Json, _) => {
+                serde_json::to_string_pretty(&Document::of(self.json())).expect("its keys are text") + "\n"
+            }
             (ChainFormat::Dot, _) => {
                 let segments = self.by_segment();
                 let clusters = segments.node_weights().filter(|group| group.events.len() > 1);
@@ -47,7 +51,7 @@ impl Explanation<'_> {
             }
             (ChainFormat::Svg, Detail::Events) => self.event_drawing().svg(),
             (ChainFormat::Svg, Detail::Summary) => self.group_drawing(&self.groups()).svg(),
-            (ChainFormat::Html, _) => chain_page::page(self),
+            (ChainFormat::Html, _) => page::page(self),
         })
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::answers::Findings;
-use super::findings_page;
+use super::findings::Findings;
 use super::outline::{Entry, Outline};
-use super::picture::{Figure, Picture, RunPictures};
-use super::verdict;
+use super::page;
 use crate::format::extension;
+use crate::report::picture::{Figure, Picture, RunPictures};
+use crate::report::verdict;
 
 /// The text of a still picture is at least this wide, and a wider net has its partial order under it.
 const WIDTH_OF_TEXT: f64 = 640.0;
@@ -34,7 +34,7 @@ impl FindingsFormat {
 
     pub(super) fn write_outline(self, outline: Outline) -> String {
         match self {
-            Self::Html => findings_page::page(&outline),
+            Self::Html => page::page(&outline),
             Self::Svg => still(outline),
         }
     }

@@ -1,12 +1,10 @@
-//! One witness, as lines of text and as JSON.
+//! One witness, as lines of text.
 
-use serde_json::{Value, json};
-
-use super::ending::Ending;
-use super::{MOST_NAMES, NO_FIRINGS, marking_json, marking_text, names_json, run_text_by, transition_shown};
 use crate::causal::PartialOrder;
 use crate::check::{Answer, Query, Unsoundness};
 use crate::net::{Marking, Net, TransitionId};
+use crate::report::ending::Ending;
+use crate::report::{MOST_NAMES, NO_FIRINGS, marking_text, run_text_by, transition_shown};
 use crate::words::{counted, listed};
 
 /// A run whose text is longer gets a line for each step.
@@ -19,14 +17,25 @@ const MOST_IN_STEP: usize = 6;
 const MOST_FIRINGS_IN_STEPS: usize = 200_000;
 const MOST_NEARLY_ENABLED: usize = 6;
 
+/// Whether a long run gets a line for each step. A page has a player in their place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Steps {
+    Listed,
+    Counted,
+}
+
 /// What `answer` has beside its verdict. `net` has the marking from which its runs start.
-pub(super) fn lines(net: &Net, query: &Query, answer: &Answer) -> Vec<String> {
+pub(super) fn lines(net: &Net, query: &Query, answer: &Answer, steps: Steps) -> Vec<String> {
     let mut lines = Vec::new();
     let shown = |title: &str, start: &Marking, run: &[TransitionId]| {
         if run.len() > MOST_FIRINGS_IN_STEPS {
             return vec![format!("{title}: {}", run_text_by(run, |id| transition_shown(net, id)))];
         }
-        run_lines(net, title, &PartialOrder::of(net, start, run, |id| query.watches(net, answer, id)))
+        let mut lines = run_lines(net, title, &PartialOrder::of(net, start, run, |id| query.watches(net, answer, id)));
+        if steps == Steps::Counted {
+            lines.truncate(1);
+        }
+        lines
     };
     for (at, (other, run)) in [("", &answer.trace), ("other ", &answer.other_trace)].into_iter().enumerate() {
         let Some((run, Some(end))) = run.as_ref().map(|run| (run, Ending::of(net, query, answer, run))) else {
@@ -86,36 +95,4 @@ fn run_lines(net: &Net, title: &str, order: &PartialOrder) -> Vec<String> {
         }
     }
     lines
-}
-
-/// The same as [`lines`], whole.
-pub(super) fn json(net: &Net, answer: &Answer) -> Value {
-    let mut json = json!({});
-    for (at, (other, run)) in [("", &answer.trace), ("other_", &answer.other_trace)].into_iter().enumerate() {
-        let Some((run, Ok(marking))) = run.as_ref().map(|run| (run, net.replay(run))) else { continue };
-        json[format!("{other}trace")] = names_json(net, run);
-        json[format!("{other}marking")] = marking_json(net, &marking);
-        if let Some(code) = answer.codes.get(at) {
-            json[format!("{other}code")] = code.iter().map(|(name, value)| (name.clone(), u8::from(*value))).collect();
-        }
-    }
-    if !answer.signals.is_empty() {
-        json["signals"] = json!(answer.signals);
-    }
-    if let Some(cycle) = &answer.cycle {
-        json["loop"] = names_json(net, cycle);
-    }
-    match &answer.unsoundness {
-        None => {}
-        Some(Unsoundness::NoOptionToComplete) => json["condition"] = json!("option-to-complete"),
-        Some(Unsoundness::DeadTransitions) => json["condition"] = json!("no-dead-transitions"),
-        Some(Unsoundness::ImproperCompletion(spare)) => {
-            json["condition"] = json!("proper-completion");
-            json["spare"] = marking_json(net, spare);
-        }
-    }
-    if !answer.dead_transitions.is_empty() {
-        json["dead"] = names_json(net, &answer.dead_transitions);
-    }
-    json
 }

@@ -3,39 +3,51 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use serde_json::json;
 
-use super::{Report, cells, columns};
+use super::{Table, cells};
 use crate::bnn::model::Kind;
 use crate::check::Answer;
 use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};
+use crate::report::columns;
 use crate::words::grouped;
 
 #[derive(Serialize)]
-struct Counts<'a> {
-    name: &'a str,
+pub(crate) struct Firing {
+    net: Counts,
+    segments: Vec<Counts>,
+}
+
+#[derive(Serialize)]
+struct Counts {
+    name: String,
     transitions: usize,
     can_fire: usize,
     dead: usize,
     open: usize,
 }
 
-impl<'a> Counts<'a> {
-    fn of(name: &'a str, transitions: &[TransitionId], answer: &Answer) -> Self {
+impl Counts {
+    fn of(name: &str, transitions: &[TransitionId], answer: &Answer) -> Self {
         let among = |sorted: &[TransitionId]| transitions.iter().filter(|id| sorted.binary_search(id).is_ok()).count();
         let dead = among(&answer.dead_transitions);
         let open = among(answer.open_transitions.as_deref().unwrap_or_default());
-        Self { name, transitions: transitions.len(), can_fire: transitions.len() - dead - open, dead, open }
+        Self {
+            name: name.into(),
+            transitions: transitions.len(),
+            can_fire: transitions.len() - dead - open,
+            dead,
+            open,
+        }
     }
 
-    fn of_net(net: &'a Net, answer: &Answer) -> Self {
+    fn of_net(net: &Net, answer: &Answer) -> Self {
         Self::of(net.name(), &Vec::from_iter(net.transition_ids()), answer)
     }
 }
 
 /// Whether the list of dead transitions is whole.
-pub(super) fn summary(net: &Net, answer: &Answer) -> String {
+pub(in crate::report) fn firing_summary(net: &Net, answer: &Answer) -> String {
     let Counts { can_fire, dead, open, .. } = Counts::of_net(net, answer);
     let counts = format!("{} dead, {} seen to fire", grouped(dead), grouped(can_fire));
     match open {
@@ -45,7 +57,7 @@ pub(super) fn summary(net: &Net, answer: &Answer) -> String {
 }
 
 /// A row for each segment, or for each of a BNN's `kinds` of segment, and one for the net.
-pub(crate) fn by_segment(net: &Net, answer: &Answer, kinds: Option<&NameMap<String, Kind>>) -> Report {
+pub(crate) fn firing_by_segment(net: &Net, answer: &Answer, kinds: Option<&NameMap<String, Kind>>) -> Table<Firing> {
     let mut members = BTreeMap::<_, Vec<_>>::new();
     for (id, transition) in net.transitions() {
         let Some(segment) = transition.segment else { continue };
@@ -59,10 +71,10 @@ pub(crate) fn by_segment(net: &Net, answer: &Answer, kinds: Option<&NameMap<Stri
     let segments: Vec<_> = members.iter().map(|(&(_, name), members)| Counts::of(name, members, answer)).collect();
     let whole = Counts::of_net(net, answer);
     let mut table = vec![cells(["segment", " transitions", " can fire", " dead", " open", " share"])];
-    for &Counts { name, transitions, can_fire, dead, open } in segments.iter().chain([&whole]) {
+    for &Counts { ref name, transitions, can_fire, dead, open } in segments.iter().chain([&whole]) {
         let share = (100 * can_fire).checked_div(transitions).map_or("-".into(), |share| format!("{share}%"));
         table.push([&[name.to_owned()][..], &[transitions, can_fire, dead, open].map(grouped), &[share]].concat());
     }
-    let text = format!("{}\n{}\n", columns(&table), summary(net, answer));
-    Report::new(text, json!({ "firing": { "net": whole, "segments": segments } }))
+    let text = format!("{}\n{}\n", columns(&table), firing_summary(net, answer));
+    Table { text, json: Firing { net: whole, segments } }
 }

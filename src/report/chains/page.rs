@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use super::chain::Explanation;
-use super::{json_in_page, transition_shown};
+use super::explanation::Explanation;
 use crate::causal::Group;
 use crate::format::xml::escaped;
+use crate::report::{json, transition_shown};
 
 pub(super) fn page(explanation: &Explanation) -> String {
     let Explanation { net, past, title, story, .. } = explanation;
@@ -23,7 +23,7 @@ pub(super) fn page(explanation: &Explanation) -> String {
     let lines: String =
         story.iter().map(|line| format!("<dt>{}</dt><dd>{}</dd>", line.topic, escaped(&line.text))).collect();
     format!(
-        concat!(include_str!("page/head.html"), include_str!("page/chain.html")),
+        concat!(include_str!("../page/head.html"), include_str!("../page/chain.html")),
         title = escaped(title),
         summary = explanation.summary(),
         story = if lines.is_empty() {
@@ -32,8 +32,8 @@ pub(super) fn page(explanation: &Explanation) -> String {
             format!("<details><summary>The story</summary><dl>{lines}</dl></details>")
         },
         graph = explanation.group_drawing(&groups).svg(),
-        style = include_str!("page/chain.css"),
-        script = include_str!("page/chain.js"),
-        data = json_in_page(&data),
+        style = include_str!("../page/chain.css"),
+        script = include_str!("../page/chain.js"),
+        data = json::in_page(&data),
     )
 }

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use petgraph::graph::DiGraph;
-use serde_json::{Value, json};
+use serde::Serialize;
 
+use super::Heading;
+use super::json::{Document, List};
 use super::picture::{Drawing, Figure, Link, Node, Shape};
-use super::{Report, net_json};
 use crate::check::{PrefixSize, WholePrefix};
 use crate::format::extension;
 use crate::id::IdVec;
@@ -52,7 +53,9 @@ pub(crate) fn write(
     Ok(match format {
         PrefixFormat::Mci => mci(net, prefix),
         PrefixFormat::Json => {
-            format!("{}\n", Report::new(String::new(), as_json(net, prefix, *kind)).json).into_bytes()
+            let places = place_names(net, prefix);
+            let json = Document::of(PrefixJson::of(net, prefix, *kind, &places));
+            (serde_json::to_string(&json).expect("its keys are text") + "\n").into_bytes()
         }
         _ if size.events + size.conditions > most => {
             return Err(format!(
@@ -114,32 +117,60 @@ fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
     bytes
 }
 
-fn as_json(net: &Net, prefix: &Prefix, kind: PrefixSize) -> Value {
-    let places = place_names(net, prefix);
-    let number = |condition: ConditionId| condition.index() + 1;
-    let condition = |id| {
-        let producer = prefix.producer(id).map(EventId::index);
-        json!({ "id": number(id), "place": places[prefix.role_of(id)], "producer": producer })
-    };
-    let event = |id: EventId| {
-        json!({
-            "id": id.index(),
-            "transition": net.transition(prefix.transition(id)).name,
-            "preset": prefix.preset(id).iter().copied().map(number).collect::<Value>(),
-            "postset": prefix.postset(id).map(number).collect::<Value>(),
-            "cutoff": prefix.is_cutoff(id),
-            "corresponding": prefix.is_cutoff(id).then(|| prefix.corresponding(id).index()),
-        })
-    };
-    let mut json = json!({ "net": net_json(net), "complete": prefix.size().complete,
-        "folded": kind.folded,
-        "conditions": prefix.conditions().map(condition).collect::<Value>(),
-        "events": prefix.events().map(event).collect::<Value>(),
-    });
-    if kind.binary {
-        json["binary"] = json!(true);
+/// Conditions and events count from 1.
+#[derive(Serialize)]
+struct PrefixJson<'a> {
+    net: Heading<'a>,
+    complete: bool,
+    folded: bool,
+    conditions: List<'a, ConditionJson<'a>>,
+    events: List<'a, EventJson<'a>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    binary: bool,
+}
+
+#[derive(Serialize)]
+struct ConditionJson<'a> {
+    id: usize,
+    place: &'a str,
+    producer: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct EventJson<'a> {
+    id: usize,
+    transition: &'a str,
+    preset: Vec<usize>,
+    postset: Vec<usize>,
+    cutoff: bool,
+    corresponding: Option<usize>,
+}
+
+impl<'a> PrefixJson<'a> {
+    fn of(net: &'a Net, prefix: &'a Prefix, kind: PrefixSize, places: &'a IdVec<PlaceId, String>) -> Self {
+        let number = |condition: ConditionId| condition.index() + 1;
+        let condition = move |id| ConditionJson {
+            id: number(id),
+            place: &places[prefix.role_of(id)],
+            producer: prefix.producer(id).map(EventId::index),
+        };
+        let event = move |id: EventId| EventJson {
+            id: id.index(),
+            transition: &net.transition(prefix.transition(id)).name,
+            preset: prefix.preset(id).iter().copied().map(number).collect(),
+            postset: prefix.postset(id).map(number).collect(),
+            cutoff: prefix.is_cutoff(id),
+            corresponding: prefix.is_cutoff(id).then(|| prefix.corresponding(id).index()),
+        };
+        Self {
+            net: net.into(),
+            complete: prefix.size().complete,
+            folded: kind.folded,
+            conditions: List::of(move || prefix.conditions().map(condition)),
+            events: List::of(move || prefix.events().map(event)),
+            binary: kind.binary,
+        }
     }
-    json
 }
 
 fn drawing(net: &Net, prefix: &Prefix, lit: Option<&Configuration>) -> Drawing {

@@ -2,10 +2,13 @@
 
 use std::fmt::Write;
 
+use serde::Serialize;
 use serde_json::{Value, json};
+use serde_with::skip_serializing_none;
 
-use super::{Report, merged};
+use super::Table;
 use crate::format::snapshot::Sizes;
+use crate::report::Report;
 use crate::words::{counted, grouped};
 
 pub(crate) struct Comparison {
@@ -15,26 +18,49 @@ pub(crate) struct Comparison {
     pub measured: Result<Sizes, String>,
 }
 
+#[derive(Serialize)]
+struct Json<'a> {
+    file: &'a str,
+    updated: bool,
+    nets: Vec<NetJson<'a>>,
+}
+
+#[skip_serializing_none]
+#[derive(Serialize)]
+struct NetJson<'a> {
+    net: &'a str,
+    state: &'static str,
+    differences: Vec<Difference>,
+    sizes: Option<&'a Sizes>,
+    reason: Option<&'a String>,
+}
+
+#[derive(Serialize)]
+struct Difference {
+    figure: String,
+    old: Value,
+    new: Value,
+}
+
 impl Comparison {
     /// None if that is not known.
     pub fn is_unchanged(&self) -> Option<bool> {
         self.measured.as_ref().ok().map(|&sizes| self.recorded == Some(sizes))
     }
 
-    /// The name of each figure that differs, with its old and new value.
-    fn differences(&self) -> Vec<(String, Value, Value)> {
+    fn differences(&self) -> Vec<Difference> {
         let (Some(old), Ok(Value::Object(new))) = (self.recorded, self.measured.as_ref().map(|sizes| json!(sizes)))
         else {
             return Vec::new();
         };
         let old = json!(old);
-        let all = new.into_iter().map(|(figure, new)| (figure.clone(), old[figure].clone(), new));
-        all.filter(|(_, old, new)| old != new).collect()
+        let all = new.into_iter().map(|(figure, new)| Difference { old: old[&figure].clone(), figure, new });
+        all.filter(|each| each.old != each.new).collect()
     }
 }
 
 /// `others` counts the nets in `file` that were not asked about.
-pub(crate) fn report(file: &str, comparisons: &[Comparison], others: usize, is_update: bool) -> Report {
+pub(crate) fn report<'a>(file: &'a str, comparisons: &'a [Comparison], others: usize, is_update: bool) -> impl Report {
     let shown = |value: &Value| value.as_str().map_or_else(|| grouped(value), str::to_owned);
     let mut text = String::new();
     let mut nets = Vec::new();
@@ -49,14 +75,10 @@ pub(crate) fn report(file: &str, comparisons: &[Comparison], others: usize, is_u
             _ => ("changed", "CHANGED".into()),
         };
         _ = writeln!(text, "{net}: {line}");
-        for (figure, old, new) in &differences {
+        for Difference { figure, old, new } in &differences {
             _ = writeln!(text, "  {figure}: {} -> {}", shown(old), shown(new));
         }
-        let differences =
-            differences.iter().map(|(figure, old, new)| json!({ "figure": figure, "old": old, "new": new }));
-        let rest =
-            measured.as_ref().map_or_else(|reason| json!({ "reason": reason }), |sizes| json!({ "sizes": sizes }));
-        nets.push(merged(json!({ "net": net, "state": state, "differences": differences.collect::<Value>() }), rest));
+        nets.push(NetJson { net, state, differences, sizes: measured.as_ref().ok(), reason: measured.as_ref().err() });
     }
     let changed = comparisons.iter().filter(|comparison| comparison.is_unchanged() == Some(false)).count();
     if others > 0 {
@@ -67,5 +89,5 @@ pub(crate) fn report(file: &str, comparisons: &[Comparison], others: usize, is_u
         (_, true) => _ = writeln!(text, "{} recorded in {file}", counted(changed, "net")),
         (_, false) => _ = writeln!(text, "if that is meant, add --update"),
     }
-    Report::new(text, json!({ "file": file, "updated": is_update && changed > 0, "nets": nets }))
+    Table { text, json: Json { file, updated: is_update && changed > 0, nets } }
 }

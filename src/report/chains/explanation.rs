@@ -3,15 +3,16 @@
 use std::fmt::Write;
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::picture::{Drawing, Link, Node, Shape};
-use super::{Heading, Report, columns, merged, net_json, transition_shown};
 use crate::bnn::explain::{Chain, Line, Unchanged};
-use crate::bnn::model::bit_pattern;
+use crate::bnn::model::{Rate, bit_pattern};
 use crate::causal::{CausalPast, Group};
 use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};
+use crate::report::json::List;
+use crate::report::picture::{Drawing, Link, Node, Shape};
+use crate::report::{Heading, Report, columns, transition_shown};
 use crate::words::{counted, grouped, listed};
 
 /// With more groups than this, a picture shows stretches of events instead.
@@ -33,6 +34,43 @@ pub(crate) enum Detail {
     Events,
 }
 
+/// What a causal past is of, as its JSON says it.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Subject<'a> {
+    Weight {
+        weight: &'a str,
+        step: u64,
+        before: String,
+        after: String,
+        initial_weights: Vec<String>,
+        rate: Option<f32>,
+    },
+    Event {
+        event: &'a str,
+        occurrence: usize,
+    },
+}
+
+#[derive(Serialize)]
+struct ChainJson<'a> {
+    net: Heading<'a>,
+    #[serde(flatten)]
+    subject: &'a Subject<'a>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    story: &'a [Line],
+    depth: usize,
+    events: List<'a, EventJson<'a>>,
+    edges: List<'a, (usize, usize)>,
+}
+
+#[derive(Serialize)]
+struct EventJson<'a> {
+    id: usize,
+    transition: &'a str,
+    segment: Option<&'a str>,
+}
+
 /// A causal past, and what is to be said about it.
 pub(crate) struct Explanation<'a> {
     pub(super) net: &'a Net,
@@ -41,7 +79,8 @@ pub(crate) struct Explanation<'a> {
     pub(super) past: &'a CausalPast,
     pub(super) title: String,
     pub(super) story: Vec<Line>,
-    fields: Value,
+    subject: Subject<'a>,
+    pub(super) detail: Detail,
     caption: Box<dyn Fn(TransitionId) -> Option<String> + 'a>,
     /// The group of an event's transition, where the segments are too many.
     group: Option<Box<dyn Fn(TransitionId) -> String + 'a>>,
@@ -52,7 +91,7 @@ pub(crate) struct Explanation<'a> {
 
 impl<'a> Explanation<'a> {
     /// `seed` is that from which the weights were drawn, if they were.
-    pub fn of_weight(chain: &'a Chain, seed: Option<u64>) -> Self {
+    pub fn of_weight(chain: &'a Chain, seed: Option<u64>, detail: Detail) -> Self {
         let Chain { weight, step, before, after, net, past, .. } = chain;
         let spec = &chain.hierarchy.spec;
         let verb = if before.to_bits() == after.to_bits() { "stays" } else { "becomes" };
@@ -73,22 +112,22 @@ impl<'a> Explanation<'a> {
         };
         let mut story = vec![Line { topic: "trained from".into(), text: format!("{start} --lr {rate}") }];
         story.extend(chain.story());
-        let fields = json!({
-            "weight": weight,
-            "step": step,
-            "before": bit_pattern(*before),
-            "after": bit_pattern(*after),
-            "initial_weights": weights.iter().map(|&weight| bit_pattern(weight)).collect::<Value>(),
-            "rate": rate.parse::<f64>().ok(),
-            "story": story,
-        });
+        let subject = Subject::Weight {
+            weight,
+            step: *step,
+            before: bit_pattern(*before),
+            after: bit_pattern(*after),
+            initial_weights: weights.iter().copied().map(bit_pattern).collect(),
+            rate: spec.rate.map(Rate::value),
+        };
         Self {
             net,
             heading: spec.into(),
             past,
             title,
             story,
-            fields,
+            subject,
+            detail,
             caption: Box::new(|transition| chain.caption(transition)),
             group: chain.is_wide().then(|| Box::new(chain.groups()) as _),
             // A longer history has each group once in every step, with other values.
@@ -97,16 +136,16 @@ impl<'a> Explanation<'a> {
         }
     }
 
-    pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &str, occurrence: usize) -> Self {
+    pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &'a str, occurrence: usize, detail: Detail) -> Self {
         let title = format!("The causal past of occurrence {} of {event} in {}", grouped(occurrence), net.name());
-        let fields = json!({ "event": event, "occurrence": occurrence });
         Self {
             net,
             heading: net.into(),
             past,
             title,
             story: Vec::new(),
-            fields,
+            subject: Subject::Event { event, occurrence },
+            detail,
             caption: Box::new(|_| None),
             group: None,
             notes: NameMap::new(),
@@ -116,44 +155,6 @@ impl<'a> Explanation<'a> {
 
     pub(super) fn summary(&self) -> String {
         format!("{}, causal depth {}", counted(self.past.events().len(), "event"), grouped(self.past.depth()))
-    }
-
-    pub fn text(&self, detail: Detail) -> String {
-        let mut text = format!("{}\n\n", self.title);
-        self.story.iter().for_each(|Line { topic, text: line }| _ = writeln!(text, "  {topic:16} {line}"));
-        let count = self.past.events().len();
-        let listed_from = match detail {
-            Detail::Events => 0,
-            Detail::Summary if self.story.is_empty() => count.saturating_sub(MOST_LISTED),
-            Detail::Summary => count,
-        };
-        if listed_from < count {
-            let row = |(event, id): (NodeIndex, _)| {
-                let causes = listed(self.past.causes(event).iter().map(|cause| cause.index().to_string()), 12);
-                vec![event.index().to_string(), transition_shown(self.net, id), causes]
-            };
-            let headings = [" event", "transition", "directly after"].map(str::to_owned).into();
-            let rows: Vec<_> = [headings].into_iter().chain(self.past.events().skip(listed_from).map(row)).collect();
-            _ = write!(text, "{}{}", if self.story.is_empty() { "" } else { "\n" }, columns(&rows));
-        }
-        text + &format!(
-            "\n{}{}\n",
-            self.summary(),
-            if listed_from > 0 { "; --detail events lists them all" } else { "" }
-        )
-    }
-
-    pub fn json(&self) -> Report {
-        let net = self.net;
-        let event = |(event, id): (NodeIndex, _)| {
-            let name = &net.transition(id).name;
-            json!({ "id": event.index(), "transition": name, "segment": net.segment_of(id) })
-        };
-        let events: Value = self.past.events().map(event).collect();
-        let mut graph = json!({ "depth": self.past.depth() });
-        graph["events"] = events;
-        graph["edges"] = self.past.edges().map(|edge| json!(edge)).collect();
-        Report::new(String::new(), merged(merged(json!({ "net": net_json(self.heading) }), self.fields.clone()), graph))
     }
 
     pub(super) fn by_segment(&self) -> DiGraph<Group, ()> {
@@ -198,5 +199,49 @@ impl<'a> Explanation<'a> {
             Node::new(shape, transition_shown(self.net, id), None)
         };
         Drawing { title: self.title.clone(), graph: self.past.graph.map(node, |_, ()| Link::Cause) }
+    }
+}
+
+impl Report for Explanation<'_> {
+    fn text(&self) -> String {
+        let mut text = format!("{}\n\n", self.title);
+        self.story.iter().for_each(|Line { topic, text: line }| _ = writeln!(text, "  {topic:16} {line}"));
+        let count = self.past.events().len();
+        let listed_from = match self.detail {
+            Detail::Events => 0,
+            Detail::Summary if self.story.is_empty() => count.saturating_sub(MOST_LISTED),
+            Detail::Summary => count,
+        };
+        if listed_from < count {
+            let row = |(event, id): (NodeIndex, _)| {
+                let causes = listed(self.past.causes(event).iter().map(|cause| cause.index().to_string()), 12);
+                vec![event.index().to_string(), transition_shown(self.net, id), causes]
+            };
+            let headings = [" event", "transition", "directly after"].map(str::to_owned).into();
+            let rows: Vec<_> = [headings].into_iter().chain(self.past.events().skip(listed_from).map(row)).collect();
+            _ = write!(text, "{}{}", if self.story.is_empty() { "" } else { "\n" }, columns(&rows));
+        }
+        text + &format!(
+            "\n{}{}\n",
+            self.summary(),
+            if listed_from > 0 { "; --detail events lists them all" } else { "" }
+        )
+    }
+
+    fn json(&self) -> impl Serialize {
+        let Self { net, past, .. } = *self;
+        let event = move |(event, id): (NodeIndex, _)| EventJson {
+            id: event.index(),
+            transition: &net.transition(id).name,
+            segment: net.segment_of(id),
+        };
+        ChainJson {
+            net: self.heading,
+            subject: &self.subject,
+            story: &self.story,
+            depth: past.depth(),
+            events: List::of(move || past.events().map(event)),
+            edges: List::of(move || past.edges()),
+        }
     }
 }

@@ -1,0 +1,27 @@
+//! What to ask next, where an answer is true but is probably not the one that was wanted.
+
+use crate::check::{Answer, Query};
+use crate::net::Net;
+
+/// About a deadlock that looks like the net's intended end.
+pub(super) fn on_ending(net: &Net, query: &Query, answer: &Answer) -> Option<String> {
+    let end = net.replay(answer.trace.as_ref().filter(|_| query.forbids_deadlock())?).ok()?;
+    net.ends().ok().filter(|ends| ends.contains(&end) && net.is_dead(&end))?;
+    let kind = if net.final_markings().is_empty() { "its only sink" } else { "its final marking" };
+    let places: Vec<_> = end.marked().map(|place| net.place(place).name.as_str()).collect();
+    let is_plain = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
+    let expression = match places[..] {
+        [only] if is_plain(only) => only,
+        _ => "EXPR",
+    };
+    Some(format!("the net stops at {kind}; if it is meant to, ask --check sound, or add --final {expression}"))
+}
+
+/// About a net with no tokens.
+pub(super) fn on_marking(net: &Net) -> Option<String> {
+    if net.has_tokens() || net.places().len() == 0 {
+        return None;
+    }
+    let example = net.sources().first().map_or("P,Q:2", |&source| &net.place(source).name);
+    Some(format!("the net has no tokens; to give it some, use --mark, as in --mark {example}"))
+}

@@ -1,0 +1,64 @@
+//! The parts that JSON documents share. A run can have millions of firings, so lists are written as they are made.
+
+use std::borrow::Cow;
+
+use serde::{Serialize, Serializer};
+
+use crate::net::{Marking, Net, TransitionId};
+
+/// The version of every JSON document that is printed or saved.
+const SCHEMA: u32 = 1;
+
+#[derive(Serialize)]
+pub(super) struct Document<T> {
+    schema: u32,
+    #[serde(flatten)]
+    fields: T,
+}
+
+impl<T> Document<T> {
+    pub fn of(fields: T) -> Self {
+        Self { schema: SCHEMA, fields }
+    }
+}
+
+/// A list whose items are made only while it is written.
+pub(crate) struct List<'a, T>(Box<dyn Fn() -> Box<dyn Iterator<Item = T> + 'a> + 'a>);
+
+impl<'a, T> List<'a, T> {
+    pub(super) fn of<I: Iterator<Item = T> + 'a>(items: impl Fn() -> I + 'a) -> Self {
+        Self(Box::new(move || Box::new(items())))
+    }
+}
+
+impl<T: Serialize> Serialize for List<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
+pub(crate) type Names<'a> = List<'a, Cow<'a, str>>;
+
+pub(super) fn names<'a>(net: &'a Net, transitions: &'a [TransitionId]) -> Names<'a> {
+    List::of(move || transitions.iter().map(|&id| Cow::from(&net.transition(id).name)))
+}
+
+/// An object with a number for each name, such as a marking.
+pub(crate) struct Numbers(pub Vec<(String, u64)>);
+
+impl Numbers {
+    pub(super) fn of_marking(net: &Net, marking: &Marking) -> Self {
+        Self(marking.marked().map(|id| (net.place(id).name.clone(), marking.tokens(id))).collect())
+    }
+}
+
+impl Serialize for Numbers {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, number)| (name, number)))
+    }
+}
+
+/// With no `<` in it, no name can end the script element or open a comment.
+pub(super) fn in_page(data: &serde_json::Value) -> String {
+    data.to_string().replace('<', "\\u003c")
+}

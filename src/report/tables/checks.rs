@@ -1,0 +1,80 @@
+//! The tables of `verify` and `validate`.
+
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use super::{Table, cells};
+use crate::bnn::Spec;
+use crate::bnn::train::Validation;
+use crate::bnn::verify::Row;
+use crate::report::{Heading, Report, columns, net_line, verdict};
+use crate::words::{counted, grouped, listed};
+
+pub(crate) fn verification<'a>(spec: &'a Spec, rows: &'a [Row]) -> impl Report {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        net: Heading<'a>,
+        scope: String,
+        results: &'a [Row],
+    }
+    let net = Heading::from(spec);
+    let scope = spec.scope();
+    let mut table = vec![cells(["level", "subject", "property", "verdict", " events", " seconds", "method"])];
+    let mut faults = String::new();
+    for Row { level, subject, property, finding, seconds } in rows {
+        let (level, events) = (format!("{level:?}").to_lowercase(), finding.events.map_or("-".into(), grouped));
+        table.push(cells([
+            &level,
+            subject,
+            property,
+            verdict(finding.holds),
+            &events,
+            &format!("{seconds:.2}"),
+            &finding.method,
+        ]));
+        if let Some(reason) = &finding.reason {
+            _ = writeln!(faults, "{subject}, {property}: {reason}");
+        }
+    }
+    let holding = rows.iter().filter(|row| row.finding.holds == Some(true)).count();
+    let summary = format!("{holding} of {} are as the paper claims", counted(rows.len(), "check"));
+    let text = format!("{}\ncovers: {scope}\n\n{}\n{faults}{summary}\n", net_line(net), columns(&table));
+    Table { text, json: Json { net, scope, results: rows } }
+}
+
+/// `how` says how the values were read off `net`.
+pub(crate) fn validation<'a>(net: Heading<'a>, how: &str, result: &'a Validation) -> impl Report {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        net: Heading<'a>,
+        running_error_rate: Option<f64>,
+        #[serde(flatten)]
+        result: &'a Validation,
+    }
+    let decimal = |bits: &String| match u32::from_str_radix(&bits[2..], 16).map_or(f32::NAN, f32::from_bits) {
+        tiny if tiny != 0.0 && tiny.abs() < 1e-4 => format!("{tiny:e}"),
+        weight => weight.to_string(),
+    };
+    let running_rate = result.running_rate(&result.errors_per_epoch).last().copied();
+    let trained = format!("{} in {}", counted(result.steps, "step"), counted(result.firings, "firing"));
+    let mut rows = vec![
+        cells(["trained", &result.stopped.as_ref().map_or(trained.clone(), |stop| format!("{trained}, then {stop}"))]),
+        cells(["learning rate", &result.rate.map(|rate| rate.to_string()).unwrap_or_default()]),
+        cells(["initial weights", &listed(result.initial_weights.iter().map(decimal), 12)]),
+        cells(["final weights", &listed(result.weights.iter().map(decimal), 12)]),
+        cells(["wrong rows by epoch", &listed(result.errors_per_epoch.iter().map(u64::to_string), 20)]),
+        cells(["running error rate", &running_rate.map(|rate| format!("{rate:.4}")).unwrap_or_default()]),
+        cells([
+            "mismatches",
+            &format!(
+                "{} in {} compared with the reference",
+                grouped(result.mismatches),
+                counted(result.compared, "value")
+            ),
+        ]),
+    ];
+    rows.extend(result.first_mismatch.as_ref().map(|first| cells(["first mismatch", first])));
+    let text = format!("{}, {how}\n{}", net_line(net), columns(&rows));
+    Table { text, json: Json { net, running_error_rate: running_rate, result } }
+}

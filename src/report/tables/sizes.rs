@@ -1,0 +1,157 @@
+//! The tables of `size`.
+
+use serde::Serialize;
+use serde_with::skip_serializing_none;
+
+use super::firing::Firing;
+use super::{Table, cells};
+use crate::bnn::model::{Component, Estimate, PAPER_MODEL};
+use crate::bnn::{Size, Spec};
+use crate::id::IdVec;
+use crate::net::Net;
+use crate::report::{Heading, Report, columns};
+use crate::words::grouped;
+
+/// The tables that were asked for, as one report.
+#[derive(Default)]
+pub(crate) struct SizeReport<'a> {
+    pub segments: Option<Table<Segments<'a>>>,
+    pub firing: Option<Table<Firing>>,
+    pub estimates: Option<Table<Vec<Estimate>>>,
+}
+
+#[skip_serializing_none]
+#[derive(Serialize)]
+pub(crate) struct Segments<'a> {
+    net: Heading<'a>,
+    segments: Vec<Segment<'a>>,
+    components: Option<Vec<Segment<'a>>>,
+    paper: Option<Size>,
+}
+
+/// Only a BNN's has `instances`, and `paper`, which is null where the paper gives no figures.
+#[skip_serializing_none]
+#[derive(Serialize)]
+struct Segment<'a> {
+    name: &'a str,
+    instances: Option<u64>,
+    #[serde(flatten)]
+    size: Size,
+    paper: Option<Option<Size>>,
+}
+
+impl Report for SizeReport<'_> {
+    fn text(&self) -> String {
+        let Self { segments, firing, estimates } = self;
+        let texts =
+            [segments.as_ref().map(Table::text), firing.as_ref().map(Table::text), estimates.as_ref().map(Table::text)];
+        Vec::from_iter(texts.into_iter().flatten()).join("\n")
+    }
+
+    fn json(&self) -> impl Serialize {
+        #[skip_serializing_none]
+        #[derive(Serialize)]
+        struct Json<S, F, E> {
+            #[serde(flatten)]
+            segments: Option<S>,
+            firing: Option<F>,
+            estimates: Option<E>,
+        }
+        Json {
+            segments: self.segments.as_ref().map(Table::json),
+            firing: self.firing.as_ref().map(Table::json),
+            estimates: self.estimates.as_ref().map(Table::json),
+        }
+    }
+}
+
+fn size_cells(size: Size) -> [String; 4] {
+    [size.places, size.transitions, size.arcs, size.elements()].map(grouped)
+}
+
+/// A BNN's segments, with the paper's figures for one instance beside ours for all.
+pub(crate) fn bnn_size(spec: &Spec) -> Table<Segments<'_>> {
+    let headings = [
+        "segment",
+        " instances",
+        " places",
+        " transitions",
+        " arcs",
+        " total",
+        " each",
+        " paper's places",
+        " transitions",
+        " arcs",
+        " total",
+    ];
+    let (mut table, mut segments) = (vec![cells(headings)], Vec::new());
+    let mut row = |name, instances: u64, size: Size, paper: Option<Size>| {
+        let ours = [String::from(name), grouped(instances)].into_iter().chain(size_cells(size));
+        table.push(
+            ours.chain([grouped(size.elements() / instances)])
+                .chain(paper.map(size_cells).into_iter().flatten())
+                .collect(),
+        );
+        Segment { name, instances: Some(instances), size, paper: Some(paper) }
+    };
+    for (kind, tally) in spec.tallies() {
+        segments.push(row(kind.facts().name, tally.instances, tally.all, kind.facts().paper.map(Size::from)));
+    }
+    let neuron = Component::HiddenNeuron.facts();
+    let components =
+        Vec::from_iter(spec.hidden_neuron_size().map(|size| row(neuron.name, 1, size, neuron.paper.map(Size::from))));
+    row(&spec.name, 1, spec.size(), Some(PAPER_MODEL.into()));
+    let note = "The paper's figures are for one instance of each segment, in its 2-2-1 network.\n\
+                A hidden neuron is made of segments above it, and adds nothing to the total.";
+    let json = Segments { net: spec.into(), segments, components: Some(components), paper: Some(PAPER_MODEL.into()) };
+    Table { text: format!("{}\n{note}\n", columns(&table)), json }
+}
+
+/// Any net's segments. Nodes that have none are only in the total.
+pub(crate) fn net_size(net: &Net) -> Table<Segments<'_>> {
+    let mut sizes = IdVec::filled(Size::default(), net.segments().len());
+    net.places().filter_map(|(_, place)| place.segment).for_each(|segment| sizes[segment].places += 1);
+    for (segment, transition) in net.transitions().filter_map(|(_, transition)| Some((transition.segment?, transition)))
+    {
+        sizes[segment].add([0, 1, transition.arcs().len() as u64].into(), 1);
+    }
+    let segments = net.segments().iter().map(|(id, name)| (name.as_str(), sizes[id]));
+    let mut table = vec![cells(["segment", " places", " transitions", " arcs", " total"])];
+    let rows = segments.clone().chain([(net.name(), Size::of(net))]);
+    table.extend(rows.map(|(name, size)| [name.to_owned()].into_iter().chain(size_cells(size)).collect()));
+    let segments = segments.map(|(name, size)| Segment { name, instances: None, size, paper: None }).collect();
+    Table { text: columns(&table), json: Segments { net: net.into(), segments, components: None, paper: None } }
+}
+
+pub(crate) fn estimates(estimates: Vec<Estimate>) -> Table<Vec<Estimate>> {
+    let headings = [
+        "dataset",
+        "layers",
+        " weights",
+        " paper's places",
+        " transitions",
+        " arcs",
+        " total",
+        " our places",
+        " transitions",
+        " arcs",
+        " total",
+    ];
+    let billions = |size: Size| {
+        [size.places, size.transitions, size.arcs, size.elements()].map(|count| format!("{:.3}", count as f64 / 1e9))
+    };
+    let mut table = vec![cells(headings)];
+    for Estimate { dataset, layers, weights, paper, ours } in &estimates {
+        let layers = layers.iter().map(usize::to_string).collect::<Vec<_>>().join("-");
+        table.push(
+            [dataset.to_string(), layers, grouped(weights)]
+                .into_iter()
+                .chain(billions(*paper))
+                .chain(billions(*ours))
+                .collect(),
+        );
+    }
+    let note =
+        "In billions. The paper counts a quarter of its XOR net for each weight. Ours are exact, with one row of data.";
+    Table { text: format!("{}\n{note}\n", columns(&table)), json: estimates }
+}
