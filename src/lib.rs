@@ -1,14 +1,14 @@
 //! A Petri net unfolder and concurrency analyzer.
 //!
 //! Build a [`net::Net`] or [read](format::read) one, [unfold](prefix::unfold) it into a complete
-//! finite prefix, or [check](check::check) claims about it. [`bnn`] composes the net of a binary
-//! neural network. The [`check`] module has an example.
+//! finite prefix, [check](check::check) claims about it, or find the [causal] past of a firing. [`bnn`] composes the
+//! net of a binary neural network. The modules [`check`] and [`causal`] have examples.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 pub mod bnn;
-mod causal;
+pub mod causal;
 pub mod check;
 mod claim;
 pub mod cli;

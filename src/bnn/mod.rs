@@ -13,4 +13,5 @@ mod tests;
 pub(crate) mod train;
 pub(crate) mod verify;
 
+pub use explain::{ChainError, WeightChain};
 pub use model::{Rate, Size, Spec};

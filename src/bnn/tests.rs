@@ -244,11 +244,11 @@ fn chains_agree_with_the_reference_and_are_those_of_the_net_built_in_full() {
 
 fn fired_in_any_causal_order(net: &Net, mut marking: Marking, past: &CausalPast, rng: &mut fastrand::Rng) -> Marking {
     let mut waiting: Vec<_> = past.events().map(|(event, _)| past.causes(event).len()).collect();
-    let mut ready: Vec<_> = past.graph.externals(petgraph::Incoming).collect();
+    let mut ready: Vec<_> = past.events().map(|(event, _)| event).filter(|event| waiting[event.index()] == 0).collect();
     while !ready.is_empty() {
         let event = ready.swap_remove(rng.usize(..ready.len()));
-        assert!(net.fire(&mut marking, past.graph[event]));
-        for effect in past.graph.neighbors(event) {
+        assert!(net.fire(&mut marking, past.transition(event)));
+        for effect in past.effects(event) {
             waiting[effect.index()] -= 1;
             ready.extend((waiting[effect.index()] == 0).then_some(effect));
         }

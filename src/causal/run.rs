@@ -39,11 +39,26 @@ impl<'a> PartialOrder<'a> {
 
     /// The firings, numbered by their positions. The edges are transitively reduced.
     pub fn graph(&self) -> DiGraph<TransitionId, ()> {
+        self.graph_of(|_| true)
+    }
+
+    /// The same for the last firing and those that must come before it, numbered in their order.
+    pub(super) fn past_of_last(&self) -> DiGraph<TransitionId, ()> {
+        let is_needed = self.dependencies.past(self.run.len(), [StepId::new(self.run.len() - 1)]);
+        self.graph_of(|step| is_needed[step])
+    }
+
+    fn graph_of(&self, is_kept: impl Fn(StepId) -> bool) -> DiGraph<TransitionId, ()> {
         let mut graph = DiGraph::new();
-        for (at, &transition) in self.run.iter().enumerate() {
-            let node = graph.add_node(transition);
-            for earlier in self.before(StepId::new(at)) {
-                graph.update_edge(NodeIndex::new(earlier.index()), node, ());
+        let mut nodes = IdVec::<StepId, Option<NodeIndex>>::default();
+        for step in self.watched_before.ids() {
+            nodes.push(is_kept(step).then(|| graph.add_node(self.run[step.index()])));
+            let Some(node) = nodes[step] else { continue };
+            let mut causes: Vec<_> = self.before(step).filter_map(|earlier| nodes[earlier]).collect();
+            causes.sort_unstable();
+            causes.dedup();
+            for cause in causes {
+                graph.add_edge(cause, node, ());
             }
         }
         transitive_reduction(graph)

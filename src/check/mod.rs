@@ -32,6 +32,7 @@ mod whole_prefix;
 mod witnesses;
 
 use std::borrow::Cow;
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 pub(crate) use crate::claim::PredicateError;
@@ -185,8 +186,11 @@ fn finish_list(shared: &mut Schedule, limits: &Limits) -> Result<(), Stop> {
     Ok(())
 }
 
-/// Looks for a run that ends with the `count`th firing of one of `watched`. It holds if there is one.
-pub(crate) fn occurrence(net: &Net, watched: &[TransitionId], count: usize, options: &Options) -> Answer {
-    let counter = Monitor::counter(net, watched, count);
+/// Looks for a run that ends with the `count`th firing of one of `watched`. The answer holds if there is one, and its
+/// trace is that run, ready for [`CausalPast::of_run`](crate::causal::CausalPast::of_run).
+pub fn occurrence(net: &Net, watched: &[TransitionId], count: NonZeroU32, options: &Options) -> Answer {
+    let mut watched = watched.to_vec();
+    watched.sort_unstable();
+    let counter = Monitor::counter(net, &watched, count.get() as usize);
     counter.way_back.answer(net, check_claim(&counter.net, counter.claim, options))
 }

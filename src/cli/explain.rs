@@ -1,5 +1,7 @@
 //! `unfold chain`.
 
+use std::num::NonZeroU32;
+
 use super::arguments::Chain;
 use super::context::Context;
 use super::room::hierarchy;
@@ -35,10 +37,10 @@ fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Statu
 
 fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status, Failure> {
     let Subject { net, options, .. } = arguments.source.subject(context)?;
-    let count = arguments.occurrence.unwrap_or(1) as usize;
+    let count = arguments.occurrence.and_then(NonZeroU32::new).unwrap_or(NonZeroU32::MIN);
     let watched = net.transitions_matching(event)?;
     let answer = context.within_limits(|| occurrence(&net, &watched, count, &options));
-    let Some(run) = answer.trace.filter(|run| !run.is_empty() && net.replay(run).is_ok()) else {
+    let Some(past) = answer.trace.and_then(|run| CausalPast::of_run(&net, &run)) else {
         return Err(match answer.holds {
             Some(false) => Failure::NotFound(
                 Status::Fails,
@@ -50,8 +52,7 @@ fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status,
             ),
         });
     };
-    let past = CausalPast::of(&net, &net.initial_marking(), &run, run.len() - 1);
-    deliver(context, arguments, &Explanation::of_event(&net, &past, event, count, arguments.detail))
+    deliver(context, arguments, &Explanation::of_event(&net, &past, event, count.get(), arguments.detail))
 }
 
 fn deliver(context: &Context, arguments: &Chain, explanation: &Explanation) -> Result<Status, Failure> {

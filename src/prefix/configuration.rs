@@ -35,7 +35,7 @@ impl Prefix {
             let past: Set<_> = self.with_causes([cutoff]).into_iter().collect();
             let beyond = configuration.events.iter().rev().filter(|event| !past.contains(event));
             to_fire.extend(beyond.map(|&event| self.transition(event)));
-            to_fire.extend(self.run_to([self.corresponding(cutoff)]).into_iter().rev());
+            to_fire.extend(self.run_to([self.partner(cutoff)]).into_iter().rev());
             configuration = Configuration { events: BTreeSet::new(), is_shifted: true };
             cut = self.postset(EventId::INITIAL).collect();
         }

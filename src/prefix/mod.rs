@@ -19,8 +19,10 @@ mod safe_net;
 mod slice;
 mod successors;
 mod unfolder;
+mod walk;
 
 use std::num::NonZeroUsize;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +34,7 @@ pub(crate) use configuration::Configuration;
 use safe_net::SafeNet;
 pub(crate) use safe_net::{Partners, Role};
 pub(crate) use unfolder::Unfolder;
+pub use walk::Corresponding;
 
 id_type!(
     /// An event of one prefix.
@@ -149,6 +152,8 @@ pub struct Prefix {
     conditions: IdVec<ConditionId, Condition>,
     cutoffs: usize,
     complete: bool,
+    /// Made when a caller of the library first asks, and so only once the prefix has stopped growing.
+    consumers: OnceLock<Lists<ConditionId, EventId>>,
 }
 
 impl Prefix {
@@ -218,7 +223,7 @@ impl Prefix {
     }
 
     /// The events that consume each condition, cut-offs included.
-    pub(crate) fn consumers(&self) -> Lists<ConditionId, EventId> {
+    pub(crate) fn all_consumers(&self) -> Lists<ConditionId, EventId> {
         let inputs = self.events().flat_map(|event| self.preset(event).iter().map(move |&input| (input, event)));
         Lists::grouped(self.conditions.len(), inputs)
     }
@@ -232,7 +237,8 @@ impl Prefix {
         occurs
     }
 
-    pub(crate) fn corresponding(&self, cutoff: EventId) -> EventId {
+    /// The event that corresponds to `cutoff`, which may be [`EventId::INITIAL`].
+    pub(crate) fn partner(&self, cutoff: EventId) -> EventId {
         self.corresponding[cutoff]
     }
 
@@ -260,9 +266,10 @@ impl Prefix {
         run
     }
 
-    /// A firing sequence of the local configuration of `event`. Each event directly follows
-    /// the past of its deepest cause and what it needs besides, so the order passes through that past's marking.
-    pub(crate) fn local_run(&self, event: EventId) -> Vec<TransitionId> {
+    /// A firing sequence of the causes of `event`, and then of `event` itself.
+    pub fn local_run(&self, event: EventId) -> Vec<TransitionId> {
+        // Each event directly follows the past of its deepest cause and what it needs besides, so the order passes
+        // through that past's marking.
         let mut visited = Set::default();
         let mut order = Vec::new();
         let mut stack = vec![(event, false)];
@@ -306,6 +313,7 @@ impl Prefix {
                 .collect(),
             cutoffs: 0,
             complete: false,
+            consumers: OnceLock::new(),
             net,
         }
     }

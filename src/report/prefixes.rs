@@ -95,7 +95,7 @@ fn place_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
 fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
     let places = place_names(net, prefix);
     let transitions: Vec<_> = net.transitions().map(|(_, transition)| transition.name.clone()).collect();
-    let consumers = prefix.consumers();
+    let consumers = prefix.all_consumers();
     let mut bytes = Vec::new();
     let mut put = |numbers: &[usize]| bytes.extend(numbers.iter().flat_map(|&number| (number as u32).to_le_bytes()));
     put(&[prefix.size().conditions, prefix.size().events]);
@@ -106,7 +106,7 @@ fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
         put(&[0]);
     }
     for cutoff in prefix.events().filter(|&event| prefix.is_cutoff(event)) {
-        put(&[cutoff.index(), prefix.corresponding(cutoff).index()]);
+        put(&[cutoff.index(), prefix.partner(cutoff).index()]);
     }
     let longest = places.values().chain(&transitions).map(String::len).max().unwrap_or(0);
     put(&[0, 0, places.len(), transitions.len(), longest]);
@@ -160,7 +160,7 @@ impl<'a> PrefixJson<'a> {
             preset: prefix.preset(id).iter().copied().map(number).collect(),
             postset: prefix.postset(id).map(number).collect(),
             cutoff: prefix.is_cutoff(id),
-            corresponding: prefix.is_cutoff(id).then(|| prefix.corresponding(id).index()),
+            corresponding: prefix.is_cutoff(id).then(|| prefix.partner(id).index()),
         };
         Self {
             net: net.into(),
@@ -185,7 +185,7 @@ fn drawing(net: &Net, prefix: &Prefix, lit: Option<&Configuration>) -> Drawing {
     };
     prefix.postset(EventId::INITIAL).for_each(|initial| _ = nodes.push(graph.add_node(circle(initial))));
     for event in prefix.events() {
-        let (shape, note) = match prefix.corresponding(event) {
+        let (shape, note) = match prefix.partner(event) {
             _ if !prefix.is_cutoff(event) => (Shape::Event, format!("e{}", event.index())),
             EventId::INITIAL => (Shape::Cutoff, format!("e{} cut-off: initial", event.index())),
             same => (Shape::Cutoff, format!("e{} cut-off: e{}", event.index(), same.index())),

@@ -30,7 +30,7 @@ impl Configurations {
     pub fn within(mut sat: Sat, prefix: &Prefix, limits: &Limits) -> Result<Self, Stop> {
         let occurs = prefix.events().map(|event| if prefix.is_cutoff(event) { Lit::FALSE } else { sat.fresh() });
         let occurs: IdVec<EventId, Lit> = [Lit::TRUE].into_iter().chain(occurs).collect();
-        let consumers = prefix.consumers();
+        let consumers = prefix.all_consumers();
         let mut conditions = IdVec::default();
         let mut takers = Lists::default();
         for condition in prefix.conditions() {

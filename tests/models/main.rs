@@ -16,4 +16,5 @@ mod signals;
 mod stg;
 mod tokens;
 mod values;
+mod walking;
 mod witnesses;

@@ -85,7 +85,7 @@ impl Step {
         }
         let events =
             prefix.events().filter_map(|event| Some((*parts.get(prefix.transition(event).index())?, event))).collect();
-        let step = Self { consumers: prefix.consumers(), prefix, parts, events };
+        let step = Self { consumers: prefix.all_consumers(), prefix, parts, events };
         if let Some(&starved) = step.parts.iter().find(|&&part| !step.has(part)) {
             return Err(Obstacle::broken(Clause::DeadlockFree, step.cycle_before(hierarchy, starved)));
         }
@@ -104,7 +104,7 @@ impl Step {
         let initial = prefix.conditions().take_while(|&condition| prefix.producer(condition).is_none()).count();
         prefix.size().events == transitions
             && prefix.is_cutoff(last)
-            && prefix.corresponding(last) == EventId::INITIAL
+            && prefix.partner(last) == EventId::INITIAL
             && prefix.postset(last).count() == initial
             && prefix.events().all(|event| event == last || self.effects(event).next().is_some())
     }

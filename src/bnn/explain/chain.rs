@@ -28,9 +28,15 @@ pub(crate) enum Since {
     Start,
 }
 
-#[derive(Debug)]
-pub(crate) enum ChainError {
+/// Why there is no chain.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ChainError {
+    /// The request makes no sense for this network, and the text says why.
+    #[error("{0}")]
     Refused(String),
+    /// A limit came first.
+    #[error("{0}")]
     Stopped(Stop),
 }
 
@@ -138,8 +144,7 @@ fn past_of(
     let mut excerpt = Excerpt::new(start);
     let run: Vec<_> = run[..=last].iter().map(|&fired| excerpt.transition(fired)).collect();
     let net = excerpt.builder.build_as_named();
-    net.replay(&run).map_err(|_| stuck())?;
-    let past = CausalPast::of(&net, &net.initial_marking(), &run, last);
+    let past = CausalPast::of_run(&net, &run).ok_or_else(stuck)?;
     Ok((net, excerpt.transitions, past))
 }
 

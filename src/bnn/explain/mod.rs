@@ -4,6 +4,9 @@ mod chain;
 mod fact;
 mod story;
 mod summary;
+mod weight_chain;
 
-pub(crate) use chain::{Chain, ChainError, Since, Unchanged};
+pub use chain::ChainError;
+pub(crate) use chain::{Chain, Since, Unchanged};
 pub(crate) use story::Line;
+pub use weight_chain::WeightChain;

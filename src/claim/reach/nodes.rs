@@ -74,7 +74,7 @@ impl<'a> Nodes<'a> {
                 coded,
                 events: coded.events_by_transition(),
                 conditions: Lists::grouped(net.places().len(), conditions),
-                consumers: coded.prefix.consumers(),
+                consumers: coded.prefix.all_consumers(),
             }
         });
         let producers = net.adjacent(|effect| effect.post > 0);

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::bnn::explain::{Chain, Line, Unchanged};
 use crate::bnn::model::{Rate, bit_pattern};
-use crate::causal::{CausalPast, Group};
+use crate::causal::{CausalPast, FiringId, Group};
 use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};
 use crate::report::json::List;
@@ -48,7 +48,7 @@ enum Subject<'a> {
     },
     Event {
         event: &'a str,
-        occurrence: usize,
+        occurrence: u32,
     },
 }
 
@@ -136,7 +136,7 @@ impl<'a> Explanation<'a> {
         }
     }
 
-    pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &'a str, occurrence: usize, detail: Detail) -> Self {
+    pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &'a str, occurrence: u32, detail: Detail) -> Self {
         let title = format!("The causal past of occurrence {} of {event} in {}", grouped(occurrence), net.name());
         Self {
             net,
@@ -159,7 +159,7 @@ impl<'a> Explanation<'a> {
 
     pub(super) fn by_segment(&self) -> DiGraph<Group, ()> {
         self.past.grouped(|event| {
-            let id = self.past.graph[event];
+            let id = self.past.transition(event);
             match (&self.group, self.net.segment_of(id)) {
                 (Some(group), _) => group(id),
                 (None, Some(segment)) => segment.to_owned(),
@@ -179,13 +179,13 @@ impl<'a> Explanation<'a> {
     }
 
     pub(super) fn group_drawing(&self, groups: &DiGraph<Group, ()>) -> Drawing {
-        let last = self.past.graph.node_indices().next_back();
+        let last = Some(self.past.last());
         let node = |_, Group { name, events }: &Group| {
             let is_target = events.last().copied() == last;
             let note = match (&events[..], self.outcome.as_ref().filter(|_| is_target)) {
                 (_, Some(outcome)) => Some(format!("{outcome}, {}", counted(events.len(), "event"))),
                 (_, None) if self.notes.contains_key(name) => self.notes.get(name).cloned(),
-                ([only], None) => (self.caption)(self.past.graph[*only]),
+                ([only], None) => (self.caption)(self.past.transition(*only)),
                 (_, None) => Some(counted(events.len(), "event")),
             };
             Node::new(if is_target { Shape::Target } else { Shape::Event }, name.clone(), note)
@@ -213,7 +213,7 @@ impl Report for Explanation<'_> {
             Detail::Summary => count,
         };
         if listed_from < count {
-            let row = |(event, id): (NodeIndex, _)| {
+            let row = |(event, id): (FiringId, _)| {
                 let causes = listed(self.past.causes(event).iter().map(|cause| cause.index().to_string()), 12);
                 vec![event.index().to_string(), transition_shown(self.net, id), causes]
             };
@@ -230,7 +230,7 @@ impl Report for Explanation<'_> {
 
     fn json(&self) -> impl Serialize {
         let Self { net, past, .. } = *self;
-        let event = move |(event, id): (NodeIndex, _)| EventJson {
+        let event = move |(event, id): (FiringId, _)| EventJson {
             id: event.index(),
             transition: &net.transition(id).name,
             segment: net.segment_of(id),

@@ -72,16 +72,16 @@ fn by_segment(
 ) -> (DiGraph<Node, Link>, Vec<(usize, TransitionId)>) {
     let events = CausalPast { graph };
     let groups = transitive_reduction(events.grouped(|event| {
-        let id = events.graph[event];
+        let id = events.transition(event);
         let segment = net.segment_of(id).unwrap_or(&net.transition(id).name);
-        format!("{segment}{}", if event >= first_of_loop { ", in the loop" } else { "" })
+        format!("{segment}{}", if event.index() >= first_of_loop.index() { ", in the loop" } else { "" })
     }));
     let mut regrouped = Vec::new();
     let graph = groups.map(
         |node, group| {
-            regrouped.extend(group.events.iter().map(|&event| (node.index(), events.graph[event])));
+            regrouped.extend(group.events.iter().map(|&event| (node.index(), events.transition(event))));
             let note = counted(group.events.len(), "firing");
-            Node::new(shape(group.events[0], first_of_loop), group.name.clone(), Some(note))
+            Node::new(shape(NodeIndex::new(group.events[0].index()), first_of_loop), group.name.clone(), Some(note))
         },
         |_, ()| Link::Cause,
     );
