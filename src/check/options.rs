@@ -39,7 +39,7 @@ impl Options {
     }
 
     pub(super) fn methods_for(&self, net: &Net) -> Vec<Method> {
-        let all = METHODS.iter().map(|&(method, _)| method);
+        let all = METHODS.iter().map(|&(method, ..)| method);
         match (self.unfolding.plain, &self.methods[..]) {
             (true, _) => vec![Method::Prefix],
             (_, []) if self.exact_first || net.variables().is_empty() => all.collect(),

@@ -123,8 +123,22 @@ impl<'a> Parser<'a> {
                 Ok(Formula::Any(self.arguments(TRANSITIONS)?.into_iter().map(Formula::Enabled).collect()))
             }
             _ if self.eat_call("count") => self.count(),
-            _ => Ok(Formula::Any(self.name(PLACES)?.into_iter().map(Formula::Marked).collect())),
+            _ => self.marked(),
         }
+    }
+
+    fn marked(&mut self) -> Result<Formula, QueryError> {
+        let start = self.rest;
+        let places = self.name(PLACES)?;
+        let name = start[..start.len() - self.rest.len()].trim_end();
+        if let Some((symbol, _)) = RELATIONS.into_iter().find(|(symbol, _)| self.rest.starts_with(symbol)) {
+            let digits = self.rest[symbol.len()..].trim_start().split(|c: char| !c.is_ascii_digit()).next();
+            let number = digits.filter(|digits| !digits.is_empty()).unwrap_or("N");
+            return Err(self.fault(format_args!(
+                "a name alone says that its place is marked; to compare tokens, write count({name}) {symbol} {number}"
+            )));
+        }
+        Ok(Formula::Any(places.into_iter().map(Formula::Marked).collect()))
     }
 
     /// Passes over `function` if a parenthesis follows it. Without one, it is a name.

@@ -5,10 +5,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Arg, ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::bnn::Rate;
 use crate::bnn::explain::Since;
+use crate::bnn::model::weight_of_pattern;
 use crate::check::{Method, Wanted};
 use crate::claim::Syntax;
 use crate::prefix::Order;
@@ -21,6 +22,7 @@ Examples:
   unfold --net model.work --check deadlock --mutex cs1,cs2 --shortest --report model.html
   unfold --net model.pnml --never 'count(eat*) > 2' --json
   unfold --net model.ll_net --plain --save-prefix model.mci
+  unfold list --net model.pnml
   unfold chain --net full_xor --weight h0.w0 --out chain.html
 
 Exit status: 0 every claim holds, 1 one fails, 2 bad input, 3 unknown or incomplete.";
@@ -73,6 +75,9 @@ pub(super) struct Source {
     /// Pin a BNN's learning rate: 0.1, 0.2, ..., 0.9
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     pub lr: Option<Rate>,
+    /// The user has not typed it: a snapshot file names it.
+    #[arg(skip)]
+    pub is_from_snapshot: bool,
 }
 
 #[derive(Clone)]
@@ -216,15 +221,15 @@ pub(super) struct Unfolding {
     /// The adequate order: erv or mcmillan
     #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
     pub order: Order,
-    /// Use only these methods, such as prefix or state-search
+    /// Choose the methods, such as prefix or state-search
     #[arg(long, value_name = "M,M,...", value_delimiter = ',', conflicts_with = "plain", hide_possible_values = true)]
     pub method: Vec<Method>,
 }
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// List the built-in nets
-    List,
+    /// List the built-in nets, or the places and transitions of one net
+    List(List),
     /// Explain one weight update, or any event, by its causal past
     Chain(Chain),
     /// Check a BNN at segment, component and system level
@@ -249,6 +254,16 @@ pub(super) enum Command {
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(mut_args(with_optional_net))]
+pub(super) struct List {
+    #[command(flatten)]
+    pub source: Option<Source>,
+    /// Only the names that match this * pattern, or else those that have it in them
+    #[arg(requires = "net")]
+    pub pattern: Option<String>,
 }
 
 #[derive(Args)]
@@ -347,10 +362,11 @@ pub(super) struct Convert {
 }
 
 #[derive(Args)]
-#[command(mut_arg("net", |net| net.num_args(1..).action(ArgAction::Append).help("Built-in nets, or files")))]
+#[command(mut_arg("net", |net| net.num_args(1..).action(ArgAction::Append).help("Built-in nets, or files [default: all that FILE names]")))]
+#[command(mut_args(with_optional_net))]
 pub(super) struct Snapshot {
     #[command(flatten)]
-    pub source: Source,
+    pub source: Option<Source>,
     /// The file that holds the sizes
     #[arg(long, value_name = "FILE")]
     pub file: PathBuf,
@@ -358,15 +374,27 @@ pub(super) struct Snapshot {
     #[arg(long)]
     pub update: bool,
     /// Measure the textbook prefix
-    #[arg(long)]
+    #[arg(long, requires = "net")]
     pub plain: bool,
     /// The adequate order
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, requires = "net")]
     pub order: Order,
 }
 
-fn weights(text: &str) -> Result<Weights, String> {
-    let number = |weight: &str| weight.trim().parse().map_err(|_| format!("`{weight}` is not a number"));
+/// For a command that works without `--net` too. The flags that are about a net then have none.
+fn with_optional_net(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "net" => flag.required(false),
+        "net_id" | "mark" | "ignore_timing" | "weights" | "lr" => flag.requires("net"),
+        _ => flag,
+    }
+}
+
+/// Each is a decimal number, or a bit pattern as JSON has it.
+pub(super) fn weights(text: &str) -> Result<Weights, String> {
+    let number = |weight: &str| {
+        weight_of_pattern(weight.trim()).or(weight.trim().parse().ok()).ok_or(format!("`{weight}` is not a number"))
+    };
     text.split(',').map(number).collect::<Result<_, _>>().map(Weights)
 }
 

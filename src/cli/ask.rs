@@ -55,7 +55,7 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
 fn ask_net(
     context: &Context,
     arguments: &Arguments,
-    Subject { net, scope, mut options }: Subject,
+    Subject { net, spec, scope, mut options }: Subject,
     requests: Vec<Request>,
     outputs: &Outputs,
     by_contracts: Option<&ByContracts>,
@@ -88,8 +88,15 @@ fn ask_net(
             results.push(Finding { query, answer: witnesses.map_or(answer, |list| &list.answers[0]), witnesses });
         }
         let is_complete = incomplete.is_none().then_some(true);
-        let findings =
-            Findings { net: &net, scope: scope.clone(), prefix: analysis.prefix, incomplete, results, asked };
+        let findings = Findings {
+            net: &net,
+            spec: spec.as_ref(),
+            scope: scope.clone(),
+            prefix: analysis.prefix,
+            incomplete,
+            results,
+            asked,
+        };
         report(context, &findings, whole.as_ref(), outputs)?;
         Ok(Status::of(analysis.answers.iter().map(|answer| answer.holds).chain([is_complete])))
     };

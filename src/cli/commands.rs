@@ -3,7 +3,6 @@
 use clap::CommandFactory;
 
 use super::arguments::{Arguments, Convert, Size, Source};
-use super::builtin::Builtin;
 use super::context::Context;
 use super::room::hierarchy;
 use super::source::{Loaded, Subject};
@@ -13,11 +12,6 @@ use crate::check::{Query, check};
 use crate::format::{self, Format, Written};
 use crate::report::picture;
 use crate::report::tables::{self, SizeReport};
-
-pub(super) fn list(context: &Context) -> Result<Status, Failure> {
-    context.print(&tables::builtin_nets(Builtin::all().map(|builtin| (builtin.name(), builtin.summary()))))?;
-    Ok(Status::Holds)
-}
 
 pub(super) fn verify(context: &Context, source: &Source) -> Result<Status, Failure> {
     // What holds for all weights and rates holds for pinned ones.

@@ -65,7 +65,7 @@ impl Files {
             Some(Command::Convert(convert)) => vec![("--out", Some(convert.out.as_path()))],
             Some(Command::Snapshot(snapshot)) => vec![("--file", snapshot.update.then_some(snapshot.file.as_path()))],
             Some(
-                Command::List
+                Command::List(_)
                 | Command::Verify(_)
                 | Command::Size(_)
                 | Command::Replay(_)

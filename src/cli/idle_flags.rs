@@ -33,7 +33,10 @@ pub(super) fn no_effect(flag: &str, why: &str) -> String {
 fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
     match &arguments.command {
         None => rules_for_queries(arguments, matches),
-        Some(Command::List) => vec![(ALL_LIMITS, true, "this command reads no net")],
+        Some(Command::List(list)) => vec![
+            (ALL_LIMITS, list.source.is_none(), "this command reads no net"),
+            (SEARCH_LIMITS, list.source.is_some(), UNFOLDS_NOTHING),
+        ],
         Some(Command::Completions { .. }) => {
             vec![(ALL_LIMITS, true, "this command reads no net"), (&["json"], true, "a script is no JSON")]
         }

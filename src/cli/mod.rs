@@ -9,6 +9,7 @@ mod contracts;
 mod explain;
 mod files;
 mod idle_flags;
+mod list;
 mod lists;
 mod memory;
 mod mpsat;
@@ -17,6 +18,7 @@ mod play;
 mod requests;
 mod room;
 mod signals;
+mod slips;
 mod snapshot;
 mod source;
 mod status;
@@ -26,6 +28,7 @@ use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
+use crate::report::printable;
 use arguments::{Arguments, Command};
 use context::Context;
 use files::Files;
@@ -33,7 +36,13 @@ use status::{Failure, Status};
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let matches = Arguments::command().get_matches();
+    let matches = Arguments::command().try_get_matches().unwrap_or_else(|error| {
+        let words: Vec<_> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+        match slips::advice(Arguments::command(), error.kind(), &words) {
+            Some(advice) => clap::Error::raw(error.kind(), printable(&advice) + "\n").exit(),
+            None => error.exit(),
+        }
+    });
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(Command::Mpsat { .. }) = arguments.command {
         return ExitCode::from(mpsat::run(std::env::args_os().skip(2)) as u8);
@@ -53,7 +62,7 @@ fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result
     match &arguments.command {
         None => ask::ask(context, arguments, matches),
         Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
-        Some(Command::List) => commands::list(context),
+        Some(Command::List(arguments)) => list::list(context, arguments),
         Some(Command::Chain(chain)) => explain::chain(context, chain),
         Some(Command::Verify(source)) => commands::verify(context, source),
         Some(Command::Simulate(simulate)) => play::simulate(context, simulate),

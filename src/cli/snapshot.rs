@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use clap::{ArgMatches, ValueEnum};
 
-use super::arguments::{self, Source};
+use super::arguments::{self, Source, Weights};
 use super::builtin::Builtin;
 use super::context::Context;
 use super::room::hierarchy;
@@ -18,6 +18,13 @@ use crate::format::snapshot::{Sizes, Snapshot};
 use crate::prefix::{self, Order, PrefixKind};
 use crate::report::tables::snapshot::{Comparison, report};
 
+/// One net, and the way in which it is unfolded.
+struct Entry {
+    source: Source,
+    plain: bool,
+    order: Order,
+}
+
 /// `matches` are those of the subcommand, which takes several nets.
 pub(super) fn snapshot(
     context: &Context,
@@ -26,19 +33,31 @@ pub(super) fn snapshot(
 ) -> Result<Status, Failure> {
     let file = &arguments.file;
     let old = match file.try_exists() {
+        Ok(false) if arguments.source.is_none() => {
+            return Err(format!("{}: there is no such snapshot; --update makes it, given --net", file.display()).into());
+        }
         Ok(false) if arguments.update => Snapshot::default(),
         Ok(false) => return Err(format!("{}: there is no such snapshot; --update makes it", file.display()).into()),
         _ if arguments.update && file.metadata().is_ok_and(|own| own.len() == 0) => Snapshot::default(),
         _ => Snapshot::parse(&context.read_text(file)?, file)?,
     };
     let mut comparisons: Vec<Comparison> = Vec::new();
-    for net in matches.get_many::<PathBuf>("net").into_iter().flatten() {
-        let source = Source { net: net.clone(), ..arguments.source.clone() };
-        let net = entry_name(&source, arguments);
+    let entries = match &arguments.source {
+        Some(source) => {
+            let entry = |net: &PathBuf| {
+                let source = Source { net: net.clone(), ..source.clone() };
+                let entry = Entry { source, plain: arguments.plain, order: arguments.order };
+                (entry.name(file), entry)
+            };
+            matches.get_many("net").into_iter().flatten().map(entry).collect()
+        }
+        None => recorded_entries(context, &old, file)?,
+    };
+    for (net, entry) in entries {
         if comparisons.iter().any(|earlier| earlier.net == net) {
             continue;
         }
-        let measured = match measure(context, &source, arguments) {
+        let measured = match measure(context, &entry) {
             Err(Failure::Stopped(stop)) => Err(stop.to_string()),
             other => other?,
         };
@@ -54,28 +73,51 @@ pub(super) fn snapshot(
     Ok(Status::of(comparisons.iter().map(|each| Some(each.is_unchanged()? || arguments.update))))
 }
 
+/// Every net that `snapshot` names, but one that was read from standard input.
+fn recorded_entries(context: &Context, snapshot: &Snapshot, file: &Path) -> Result<Vec<(String, Entry)>, Failure> {
+    let mut entries = Vec::new();
+    for name in snapshot.nets.keys() {
+        let fault = |cause: String| format!("{}: `{name}`: {cause}", file.display());
+        let entry = Entry::named(name, file).map_err(fault)?;
+        let net = &entry.source.net;
+        if net == "-" {
+            context.warn("warning", &fault("it was read from standard input, so only --net - checks it".into()));
+            continue;
+        }
+        if Builtin::named(net).is_none() {
+            if !net.exists() {
+                return Err(
+                    fault(format!("there is no file {}; if it is gone, remove its table", net.display())).into()
+                );
+            }
+            context.files.protect(("the net", net))?;
+        }
+        entries.push((name.clone(), entry));
+    }
+    if entries.is_empty() {
+        return Err(format!("{}: it names no net to check; name some with --net", file.display()).into());
+    }
+    Ok(entries)
+}
+
 /// The figures, or why the prefix is incomplete. A large BNN is never built, so they do not depend on the memory.
-fn measure(
-    context: &Context,
-    source: &Source,
-    arguments: &arguments::Snapshot,
-) -> Result<Result<Sizes, String>, Failure> {
+fn measure(context: &Context, Entry { source, plain, order }: &Entry) -> Result<Result<Sizes, String>, Failure> {
     let loaded = source.load(context)?;
     if let Loaded::Bnn(spec) = &loaded
         && spec.is_large()
-        && !arguments.plain
+        && !plain
         && source.mark.is_empty()
     {
         let hierarchy = hierarchy(spec.clone(), context.limits())?;
         let mut options = context.options.clone();
-        options.unfolding.order = arguments.order;
+        options.unfolding.order = *order;
         let step =
             Prover::new(&hierarchy, &options).step().map(|step| step.size()).map_err(|obstacle| obstacle.to_string());
         return Ok(step.map(|prefix| sizes(spec.size(), PrefixKind::Skeleton, prefix)));
     }
     let Subject { net, mut options, .. } = source.subject_of(loaded, context)?;
-    options.unfolding.plain = arguments.plain;
-    options.unfolding.order = arguments.order;
+    options.unfolding.plain = *plain;
+    options.unfolding.order = *order;
     let (_, whole) = check_and_unfold(&net, &[], &options, &Interim::new(0));
     Ok(whole.incomplete.map_or(Ok(sizes(Size::of(&net), whole.size.kind(), whole.size.size)), Err))
 }
@@ -86,28 +128,55 @@ fn sizes(net: Size, kind: PrefixKind, prefix: prefix::Size) -> Sizes {
     Sizes { places, transitions, arcs, prefix: kind, events, conditions, cutoffs }
 }
 
-/// The net, and the options that bear on its figures.
-fn entry_name(source: &Source, arguments: &arguments::Snapshot) -> String {
-    let is_no_file = |name: &Path| name == "-" || Builtin::named(name).is_some();
-    let mut name = match seen_from(&arguments.file, &source.net) {
-        _ if is_no_file(&source.net) => source.net.to_string_lossy().into_owned(),
-        path if is_no_file(Path::new(&path)) => format!("./{path}"),
-        path => path,
-    };
-    let order = arguments.order.to_possible_value().filter(|_| arguments.order != Order::default());
-    let options = [
-        source.net_id.as_ref().map(|id| format!("--net-id {id}")),
-        (!source.mark.is_empty()).then(|| format!("--mark {}", source.mark.join(","))),
-        source
-            .weights
-            .as_ref()
-            .map(|all| format!("--weights {}", Vec::from_iter(all.0.iter().map(f32::to_string)).join(","))),
-        source.lr.map(|rate| format!("--lr {}", rate.value())),
-        arguments.plain.then(|| "--plain".to_owned()),
-        order.map(|order| format!("--order {}", order.get_name())),
-    ];
-    name.extend(options.into_iter().flatten().map(|option| format!(" {option}")));
-    name
+impl Entry {
+    /// Its name in `file`: the net, and the options that bear on its figures.
+    fn name(&self, file: &Path) -> String {
+        let source = &self.source;
+        let mut name = match seen_from(file, &source.net) {
+            _ if is_no_file(&source.net) => source.net.to_string_lossy().into_owned(),
+            path if is_no_file(Path::new(&path)) => format!("./{path}"),
+            path => path,
+        };
+        let weights = |all: &Weights| Vec::from_iter(all.0.iter().map(f32::to_string)).join(",");
+        let order = self.order.to_possible_value().filter(|_| self.order != Order::default());
+        let options = [
+            source.net_id.as_ref().map(|id| format!("--net-id {id}")),
+            (!source.mark.is_empty()).then(|| format!("--mark {}", source.mark.join(","))),
+            source.weights.as_ref().map(|all| format!("--weights {}", weights(all))),
+            source.lr.map(|rate| format!("--lr {}", rate.value())),
+            self.plain.then(|| "--plain".to_owned()),
+            order.map(|order| format!("--order {}", order.get_name())),
+        ];
+        name.extend(options.into_iter().flatten().map(|option| format!(" {option}")));
+        name
+    }
+
+    /// The reverse of [`Self::name`]. A path may have blanks, so the options are taken off its end. Times and priorities
+    /// are ignored, since a net that has them can only have been recorded so.
+    fn named(mut name: &str, file: &Path) -> Result<Self, String> {
+        let mut take = |flag: &str| {
+            let (rest, value) = name.rsplit_once(flag)?;
+            name = rest;
+            Some(value)
+        };
+        let order = take(" --order ").map(|order| Order::from_str(order, false)).transpose()?.unwrap_or_default();
+        let plain = match take(" --plain") {
+            None => false,
+            Some("") => true,
+            Some(rest) => return Err(format!("`{}` cannot follow --plain", rest.trim())),
+        };
+        let lr = take(" --lr ").map(str::parse).transpose()?;
+        let weights = take(" --weights ").map(arguments::weights).transpose()?;
+        let mark = Vec::from_iter(take(" --mark ").map(str::to_owned));
+        let net_id = take(" --net-id ").map(str::to_owned);
+        let net = if is_no_file(Path::new(name)) { name.into() } else { file.with_file_name(name) };
+        let source = Source { net, net_id, mark, ignore_timing: true, weights, lr, is_from_snapshot: true };
+        Ok(Self { source, plain, order })
+    }
+}
+
+fn is_no_file(net: &Path) -> bool {
+    net == "-" || Builtin::named(net).is_some()
 }
 
 /// The way from the folder of `file` to `net`. It is the same from any working folder, and in any checkout.

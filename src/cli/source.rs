@@ -39,6 +39,8 @@ pub(super) enum Playable {
 /// The net that a command works on.
 pub(super) struct Subject {
     pub net: Net,
+    /// The BNN that it is composed from, unless `--mark` has changed its marking.
+    pub spec: Option<Spec>,
     /// Which runs it has, if that needs saying.
     pub scope: Option<String>,
     /// The command's options, suited to this net.
@@ -106,7 +108,10 @@ impl Source {
         if self.net_id.is_some() && matches!(loaded, Loaded::Bnn(_)) {
             warnings.push(no_effect("--net-id", "a specification has one net"));
         }
-        if self.ignore_timing && !matches!(loaded, Loaded::Net(parsed) if parsed.timing_ignored) {
+        if self.ignore_timing
+            && !self.is_from_snapshot
+            && !matches!(loaded, Loaded::Net(parsed) if parsed.timing_ignored)
+        {
             warnings.push(no_effect("--ignore-timing", "the net has no times or priorities"));
         }
         warnings
@@ -135,21 +140,24 @@ impl Source {
 
     pub fn subject_of(&self, loaded: Loaded, context: &Context) -> Result<Subject, Failure> {
         let mut options = context.options.clone();
-        let (mut net, scope) = match loaded {
+        let (mut net, spec, scope) = match loaded {
             Loaded::Net(parsed) => {
-                (parsed.net, parsed.timing_ignored.then(|| "the untimed net, with times and priorities ignored".into()))
+                let scope = parsed.timing_ignored.then(|| "the untimed net, with times and priorities ignored".into());
+                (parsed.net, None, scope)
             }
             Loaded::Bnn(spec) => {
                 options.exact_first = spec.is_pinned();
                 let Model { net, spec, .. } = compose(spec, context.limits())?;
-                (net, self.mark.is_empty().then(|| spec.scope()))
+                let spec = self.mark.is_empty().then_some(spec);
+                let scope = spec.as_ref().map(Spec::scope);
+                (net, spec, scope)
             }
         };
         if !self.mark.is_empty() {
             let marking = lists::marking(&net, &self.mark.join(",")).map_err(|cause| format!("--mark: {cause}"))?;
             net.set_initial_marking(marking);
         }
-        Ok(Subject { net, scope, options })
+        Ok(Subject { net, spec, scope, options })
     }
 
     /// The templates of a large BNN, or else the net.

@@ -25,18 +25,30 @@ pub(crate) use state_search::{BreadthFirst, LoopSearch, ShortestLoop};
 pub(crate) use symbolic_run::{Obstacle, Program};
 pub(crate) use tools::{Detour, Enumeration, Sought};
 
-/// Every method with its strategies, in the order in which they take turns.
-pub(crate) const METHODS: &[(Method, &[Step])] = &[
-    (Method::Prefix, prefix::STEPS),
-    (Method::Ranking, ranking::STEPS),
-    (Method::RandomRun, random_run::STEPS),
-    (Method::Invariants, invariants::STEPS),
-    (Method::StateEquation, state_equation::STEPS),
-    (Method::DirectedRun, directed_run::STEPS),
-    (Method::FoldedPrefix, folded_prefix::STEPS),
-    (Method::SymbolicRun, symbolic_run::STEPS),
-    (Method::GuidedSearch, guided_search::STEPS),
-    (Method::Reduction, reduction::STEPS),
-    (Method::Coverability, coverability::STEPS),
-    (Method::StateSearch, state_search::STEPS),
+/// What a method can prove. Any may still refute a claim by a run that it meets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// Nothing: it only finds runs.
+    Runs,
+    /// Claims about which markings are reachable.
+    Reachability,
+    /// Claims that something keeps happening.
+    Recurrences,
+    Everything,
+}
+
+/// Every method with its scope and its strategies, in the order in which they take turns.
+pub(crate) const METHODS: &[(Method, Scope, &[Step])] = &[
+    (Method::Prefix, Scope::Everything, prefix::STEPS),
+    (Method::Ranking, Scope::Recurrences, ranking::STEPS),
+    (Method::RandomRun, Scope::Runs, random_run::STEPS),
+    (Method::Invariants, Scope::Everything, invariants::STEPS),
+    (Method::StateEquation, Scope::Reachability, state_equation::STEPS),
+    (Method::DirectedRun, Scope::Runs, directed_run::STEPS),
+    (Method::FoldedPrefix, Scope::Reachability, folded_prefix::STEPS),
+    (Method::SymbolicRun, Scope::Reachability, symbolic_run::STEPS),
+    (Method::GuidedSearch, Scope::Reachability, guided_search::STEPS),
+    (Method::Reduction, Scope::Reachability, reduction::STEPS),
+    (Method::Coverability, Scope::Reachability, coverability::STEPS),
+    (Method::StateSearch, Scope::Everything, state_search::STEPS),
 ];

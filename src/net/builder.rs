@@ -85,6 +85,10 @@ impl NetBuilder {
         self.net.variables.push(Variable { name: name.into(), places: places.into_iter().collect() });
     }
 
+    pub(crate) fn alias(&mut self, place: PlaceId, alias: String) {
+        self.net.aliases.insert(place, alias);
+    }
+
     /// Adds a marking at which the net is meant to end. Places that are not listed are empty in it.
     pub fn final_marking(&mut self, tokens: impl IntoIterator<Item = (PlaceId, u32)>) {
         self.final_markings.push(tokens.into_iter().collect());

@@ -13,6 +13,7 @@ mod signals;
 mod structure;
 mod workflow;
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use smallvec::SmallVec;
@@ -52,6 +53,8 @@ pub struct Net {
     places: IdVec<PlaceId, Place>,
     transitions: IdVec<TransitionId, Transition>,
     variables: Vec<Variable>,
+    /// A second name that some places have in queries, where no node has it. No file keeps it.
+    aliases: BTreeMap<PlaceId, String>,
     final_markings: Vec<Marking>,
     segments: IdVec<SegmentId, String>,
     signals: Signals,

@@ -4,15 +4,42 @@ use super::{Net, PlaceId, TransitionId};
 use crate::hash::NameMap;
 use crate::words::listed;
 
+const MOST_VALUES: usize = 40;
+
 /// A name or pattern that selects nothing, or a display name that several nodes share.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct NameError(String);
 
 impl NameError {
-    /// Suggests the nearest of the `known` names.
-    pub(crate) fn unknown<'a>(noun: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
-        Self(format!("no {noun} matches `{name}`{}", nearest(name, known)))
+    /// Suggests the nearest of the `known` names, and lists the values of the variable that `name` is about.
+    pub(crate) fn unknown<'a>(noun: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let (stem, value) = name.split_once('=').unwrap_or((name, ""));
+        if let Ok(tokens) = value.trim_start_matches('=').parse::<u64>()
+            && noun == "place"
+            && known.clone().any(|other| other == stem)
+        {
+            return Self(format!("no place matches `{name}`; to compare tokens, write count({stem}) = {tokens}"));
+        }
+        let mut message = format!("no {noun} matches `{name}`{}", nearest(name, known.clone()));
+        let mut values: Vec<_> = known.filter_map(|other| other.strip_prefix(stem)?.strip_prefix('=')).collect();
+        let number = |value: &str| value.parse::<f64>().unwrap_or(f64::INFINITY);
+        values.sort_by(|one, other| number(one).total_cmp(&number(other)).then(one.cmp(other)));
+        values.dedup();
+        if !values.is_empty() {
+            message += &format!(" The values of {stem} are {}", listed(values, MOST_VALUES));
+        }
+        Self(message)
+    }
+
+    pub(crate) fn no_place_but_transition(name: &str) -> Self {
+        Self(format!(
+            "no place matches `{name}`, but a transition does; in an expression, enabled({name}) says that it can fire"
+        ))
+    }
+
+    pub(crate) fn no_transition_but_place(name: &str) -> Self {
+        Self(format!("no transition matches `{name}`, but a place does; `unfold list --net` shows the transitions"))
     }
 }
 
@@ -27,18 +54,27 @@ struct Index<I> {
     noun: &'static str,
     names: NameMap<String, I>,
     labels: NameMap<String, Vec<(I, String)>>,
+    aliases: Vec<(I, String)>,
 }
 
 impl Net {
     /// The places that `pattern` selects: the one of that name, else the one with that display
     /// name, else all whose name or display name matches it, with `*` for any text.
     pub fn places_matching(&self, pattern: &str) -> Result<Vec<PlaceId>, NameError> {
-        self.names().places.matching(pattern)
+        let Names { places, transitions } = self.names();
+        places.matching(pattern)?.ok_or_else(|| match transitions.matching(pattern) {
+            Ok(None) => places.unknown(pattern),
+            _ => NameError::no_place_but_transition(pattern),
+        })
     }
 
     /// The transitions that `pattern` selects, as in [`Self::places_matching`].
     pub fn transitions_matching(&self, pattern: &str) -> Result<Vec<TransitionId>, NameError> {
-        self.names().transitions.matching(pattern)
+        let Names { places, transitions } = self.names();
+        transitions.matching(pattern)?.ok_or_else(|| match places.matching(pattern) {
+            Ok(None) => transitions.unknown(pattern),
+            _ => NameError::no_transition_but_place(pattern),
+        })
     }
 
     /// The place with this name or display name.
@@ -51,6 +87,10 @@ impl Net {
         self.names().transitions.named(name)
     }
 
+    pub(crate) fn alias(&self, place: PlaceId) -> Option<&str> {
+        self.aliases.get(&place).map(String::as_str)
+    }
+
     pub(crate) fn has_place(&self, name: &str) -> bool {
         self.names().places.exact(name).is_ok_and(|place| place.is_some())
     }
@@ -61,7 +101,10 @@ impl Net {
 
     fn names(&self) -> &Names {
         self.names.get_or_init(|| Names {
-            places: Index::new("place", self.places().map(|(id, p)| (id, &p.name, &p.label))),
+            places: Index {
+                aliases: self.aliases.clone().into_iter().collect(),
+                ..Index::new("place", self.places().map(|(id, p)| (id, &p.name, &p.label)))
+            },
             transitions: Index::new("transition", self.transitions().map(|(id, t)| (id, &t.name, &t.label))),
         })
     }
@@ -69,7 +112,7 @@ impl Net {
 
 impl<I: Copy + Ord> Index<I> {
     fn new<'a>(noun: &'static str, nodes: impl Iterator<Item = (I, &'a String, &'a Option<String>)>) -> Self {
-        let mut index = Self { noun, names: NameMap::new(), labels: NameMap::new() };
+        let mut index = Self { noun, names: NameMap::new(), labels: NameMap::new(), aliases: Vec::new() };
         for (id, name, label) in nodes {
             index.names.insert(name.clone(), id);
             if let Some(label) = label {
@@ -95,20 +138,25 @@ impl<I: Copy + Ord> Index<I> {
         self.exact(name)?.ok_or_else(|| self.unknown(name))
     }
 
-    fn matching(&self, pattern: &str) -> Result<Vec<I>, NameError> {
+    /// None if nothing matches. Aliases count only where no name does, so they change the meaning of no pattern.
+    fn matching(&self, pattern: &str) -> Result<Option<Vec<I>>, NameError> {
         if let Some(id) = self.exact(pattern)? {
-            return Ok(vec![id]);
+            return Ok(Some(vec![id]));
         }
         let labels = self.labels.iter().flat_map(|(label, bearers)| bearers.iter().map(move |(id, _)| (label, id)));
         let nodes = self.names.iter().chain(labels);
         let mut ids: Vec<I> = nodes.filter(|(name, _)| matches(pattern, name)).map(|(_, &id)| id).collect();
+        if ids.is_empty() {
+            ids.extend(self.aliases.iter().filter(|(_, alias)| matches(pattern, alias)).map(|&(id, _)| id));
+        }
         ids.sort_unstable();
         ids.dedup();
-        if ids.is_empty() { Err(self.unknown(pattern)) } else { Ok(ids) }
+        Ok((!ids.is_empty()).then_some(ids))
     }
 
     fn unknown(&self, name: &str) -> NameError {
-        let known = self.names.keys().chain(self.labels.keys()).map(String::as_str);
+        let known = self.names.keys().chain(self.labels.keys()).chain(self.aliases.iter().map(|(_, alias)| alias));
+        let known = known.map(String::as_str);
         NameError::unknown(self.noun, name, known)
     }
 }

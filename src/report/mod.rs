@@ -14,6 +14,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::bnn::model::decimal;
 use crate::bnn::{Size, Spec};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::words::{counted, listed};
@@ -81,6 +82,13 @@ fn place_shown(net: &Net, id: PlaceId) -> String {
 
 fn transition_shown(net: &Net, id: TransitionId) -> String {
     shown(&net.transition(id).name, &net.transition(id).label)
+}
+
+/// `--weights W,W,...`, unless they are too many to spell out.
+fn weights_flag(weights: &[f32]) -> Option<String> {
+    const MOST_WEIGHTS: usize = 200;
+    let spelled = || format!("--weights {}", Vec::from_iter(weights.iter().copied().map(decimal)).join(","));
+    (weights.len() <= MOST_WEIGHTS).then(spelled)
 }
 
 /// A short run whole, and a long one by its two ends.

@@ -1,13 +1,14 @@
 //! The values that a chain's events produce.
 
 use super::chain::Chain;
-use crate::bnn::hierarchy::{Content, FlatTransition, Instance, Role};
+use crate::bnn::hierarchy::{Content, FlatPlace, FlatTransition, Instance, Role};
 use crate::bnn::model::{Blueprint, Domain, Quantity};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Value {
     pub number: i32,
     domain: Domain,
+    place: FlatPlace,
 }
 
 /// A value that has a name in the equations.
@@ -20,11 +21,7 @@ pub(super) struct Fact<'a> {
 
 impl Value {
     pub fn shown(self) -> String {
-        format!(
-            "{}{}",
-            if self.number > 0 && self.domain == Domain::SIGN { "+" } else { "" },
-            self.domain.text(self.number)
-        )
+        self.domain.text(self.number)
     }
 }
 
@@ -33,14 +30,21 @@ impl Chain<'_> {
     pub(super) fn produced(&self, event: FlatTransition, role: Role) -> impl Iterator<Item = Value> {
         let template = self.hierarchy.template_of(event.instance);
         let places = template.net.transition(event.transition).postset();
-        places.filter(move |&place| template.port_of(place).role == role).filter_map(|place| {
+        places.filter(move |&place| template.port_of(place).role == role).filter_map(move |place| {
             match template.port_of(place).content {
-                Content::Value(domain) if domain != Domain::Signal => {
-                    Some(Value { number: template.value_of(place)?, domain })
-                }
+                Content::Value(domain) if domain != Domain::Signal => Some(Value {
+                    number: template.value_of(place)?,
+                    domain,
+                    place: self.hierarchy.place(event.instance, place),
+                }),
                 _ => None,
             }
         })
+    }
+
+    /// `value` as a query has it, such as `out.z=-2`.
+    pub(super) fn term(&self, value: Value) -> String {
+        self.hierarchy.place_alias(value.place).unwrap_or_else(|| self.hierarchy.place_name(value.place))
     }
 
     pub(super) fn facts(&self) -> Vec<Fact<'_>> {

@@ -44,14 +44,16 @@ impl Chain<'_> {
         let facts = self.facts();
         let all = |test: fn(Quantity) -> bool| {
             let values = facts.iter().filter(|fact| test(fact.quantity));
-            listed(values.map(|fact| format!("{} = {}", fact.part.owner(), fact.value.shown())), MOST_VALUES)
+            listed(values.map(|fact| self.term(fact.value)), MOST_VALUES)
         };
         let own = |quantity: Quantity| facts.iter().find(|fact| fact.quantity == quantity);
-        let own_text = |quantity| own(quantity).map(|fact| fact.value.shown()).unwrap_or_default();
+        let own_text = |quantity| own(quantity).map(|fact| self.term(fact.value)).unwrap_or_default();
+        let is_zero = |quantity| own(quantity).is_some_and(|fact| fact.value.number == 0);
         let rate = own(Quantity::Step(self.id)).and_then(|step| self.produced(step.event, Role::State).next());
         let real = own_text(Quantity::RealGradient(self.id));
         let step = own_text(Quantity::Step(self.id));
         let ste = own_text(Quantity::Ste(self.id));
+        let size = if is_zero(Quantity::Ste(self.id)) { "above" } else { "at most" };
 
         let mut summary = Vec::new();
         let mut lines = Vec::new();
@@ -59,8 +61,8 @@ impl Chain<'_> {
             summary = self.summary(&facts);
         } else {
             let (inputs, labels) = self.row();
-            let [inputs, labels] = [(inputs, 24), (labels, 12)]
-                .map(|(values, most)| listed(values.iter().map(|value| value.shown()), most));
+            let [inputs, labels] = [(inputs, 12), (labels, MOST_VALUES)]
+                .map(|(values, most)| listed(values.iter().map(|&value| self.term(value)), most));
             lines.extend([
                 ("row", format!("inputs {inputs}; label {labels}")),
                 ("binary weights", all(|quantity| matches!(quantity, Quantity::Binary(_)))),
@@ -75,11 +77,11 @@ impl Chain<'_> {
             ("hinge loss", all(|quantity| matches!(quantity, Quantity::Loss(_)))),
             ("loss derivative", all(|quantity| matches!(quantity, Quantity::Derivative(_)))),
             ("passed back to", all(|quantity| matches!(quantity, Quantity::Delta(_)))),
-            ("STE", format!("{ste}, because |{}| is {} 1", self.before, if ste == "1" { "at most" } else { "above" })),
+            ("STE", format!("{ste}, because |{}| is {size} 1", self.before)),
             ("gradient", format!("{} for the binary weight, times STE: {real}", own_text(Quantity::Gradient(self.id)))),
-            ("J", format!("rate {} times gradient {real}: {step}", rate.map(|rate| rate.shown()).unwrap_or_default())),
+            ("J", format!("{} times that gradient: {step}", rate.map(|rate| self.term(rate)).unwrap_or_default())),
         ]);
-        if step == "0" {
+        if is_zero(Quantity::Step(self.id)) {
             lines.push(("bypassed", self.why_bypassed(&facts)));
         } else {
             let stages = self.stages();

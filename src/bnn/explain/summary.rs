@@ -21,17 +21,17 @@ impl Layers {
     }
 }
 
-/// The few of `sums` that are nearest to the change of sign between -1 and 0, and all that are as near.
-fn closest_to_flipping<'a>(sums: impl Iterator<Item = &'a Fact<'a>>) -> Vec<String> {
-    let distance = |fact: &&Fact| (2 * fact.value.number + 1).abs();
-    let mut sums: Vec<_> = sums.collect();
-    sums.sort_by_key(distance);
-    let farthest = sums.iter().take(CLOSEST_SUMS).map(distance).max();
-    let closest = sums.iter().take_while(|fact| Some(distance(fact)) <= farthest);
-    closest.map(|fact| format!("{} = {}", fact.part.owner(), fact.value.number)).collect()
-}
-
 impl Chain<'_> {
+    /// The few of `sums` that are nearest to the change of sign between -1 and 0, and all that are as near.
+    fn closest_to_flipping<'a>(&self, sums: impl Iterator<Item = &'a Fact<'a>>) -> Vec<String> {
+        let distance = |fact: &&Fact| (2 * fact.value.number + 1).abs();
+        let mut sums: Vec<_> = sums.collect();
+        sums.sort_by_key(distance);
+        let farthest = sums.iter().take(CLOSEST_SUMS).map(distance).max();
+        let closest = sums.iter().take_while(|fact| Some(distance(fact)) <= farthest);
+        closest.map(|fact| self.term(fact.value)).collect()
+    }
+
     pub fn is_wide(&self) -> bool {
         self.causes.chunk_by(|a, b| a.instance == b.instance).count() > MOST_PARTS
     }
@@ -75,7 +75,7 @@ impl Chain<'_> {
                 format!("layer {layer}: sum"),
                 format!(
                     "nearest to flip: {}",
-                    closest_to_flipping(sums).into_iter().take(2).collect::<Vec<_>>().join(", ")
+                    self.closest_to_flipping(sums).into_iter().take(2).collect::<Vec<_>>().join(", ")
                 ),
             );
         }
@@ -116,7 +116,7 @@ impl Chain<'_> {
             ));
         }
 
-        let closest = closest_to_flipping(sums);
+        let closest = self.closest_to_flipping(sums);
         lines.push((
             "nearest to flip".into(),
             format!("{} (the sign changes between -1 and 0)", listed(closest, CLOSEST_SUMS)),

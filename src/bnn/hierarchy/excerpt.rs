@@ -1,10 +1,11 @@
 //! Some of the flat net's transitions as an ordinary net, under their real names.
 
 use super::template::after_wire;
-use super::{FlatPlace, FlatTransition, Game, InstanceId, WireId};
+use super::{FlatPlace, FlatTransition, Game, Hierarchy, InstanceId, WireId};
+use crate::bnn::Size;
 use crate::hash::Map;
 use crate::id::IdVec;
-use crate::net::{NetBuilder, PlaceId, TransitionId};
+use crate::net::{Net, NetBuilder, PlaceId, TransitionId};
 
 /// Its places are marked as in a game.
 pub(crate) struct Excerpt<'a> {
@@ -64,8 +65,34 @@ impl<'a> Excerpt<'a> {
         let copy = self.builder.place(&self.game.hierarchy.place_name(flat));
         if copy.index() == self.places.len() {
             self.places.push(flat);
+            if let Some(alias) = self.game.hierarchy.place_alias(flat) {
+                self.builder.alias(copy, alias);
+            }
             self.builder.mark(copy, self.game.is_marked(flat).into());
         }
         copy
+    }
+}
+
+impl Hierarchy {
+    /// The parts that have a node which matches one of `patterns`. None if they have more than `most` elements.
+    pub fn parts_named(&self, patterns: &[&str], most: usize) -> Option<Net> {
+        let mut parts = Vec::new();
+        for &pattern in patterns {
+            parts.extend(self.select_transitions(&[pattern]).iter().flat_map(|found| found.instances(|_, _| true)));
+            parts.extend(self.select_wires(pattern).into_iter().map(|wire| self.users[wire][0].instance));
+        }
+        parts.sort_unstable();
+        parts.dedup();
+        let sizes: IdVec<_, _> = self.templates.values().map(|template| Size::of(&template.net).elements()).collect();
+        if parts.iter().map(|&part| sizes[self.instances[part].template]).sum::<u64>() > most as u64 {
+            return None;
+        }
+        let start = Game::new(self);
+        let mut excerpt = Excerpt::new(&start);
+        for part in parts {
+            excerpt.instance(part, |_| true);
+        }
+        Some(excerpt.builder.build_as_named())
     }
 }

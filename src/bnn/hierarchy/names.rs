@@ -8,7 +8,7 @@ use std::rc::Rc;
 use smallvec::{SmallVec, smallvec};
 
 use super::template::after_wire;
-use super::{FlatPlace, FlatTransition, Hierarchy, InstanceId, User, WireId};
+use super::{FlatPlace, FlatTransition, Hierarchy, InstanceId, Role, User, WireId};
 use crate::hash::{Map, NameMap};
 use crate::id::IdVec;
 use crate::net::{NameError, TransitionId, matches};
@@ -86,9 +86,27 @@ impl Hierarchy {
     }
 
     pub fn place_name(&self, place: FlatPlace) -> String {
+        [&self.wire_names[place.wire], self.after_wire(place)].concat()
+    }
+
+    pub fn place_alias(&self, place: FlatPlace) -> Option<String> {
+        Some(self.wire_alias(place.wire)? + self.after_wire(place))
+    }
+
+    fn after_wire(&self, place: FlatPlace) -> &str {
         let user = self.users[place.wire][0];
         let own = self.port(user).places[place.offset as usize];
-        [&self.wire_names[place.wire], after_wire(&self.template_of(user.instance).net.place(own).name)].concat()
+        after_wire(&self.template_of(user.instance).net.place(own).name)
+    }
+
+    fn wire_alias(&self, wire: WireId) -> Option<String> {
+        let producer = self.users_as(wire, Role::Output).next()?;
+        let part = &self.instances[producer];
+        part.quantity?.alias(part.owner()).filter(|_| self.side(producer, Role::Output).next() == Some(wire))
+    }
+
+    fn places_of(&self, wire: WireId) -> impl Iterator<Item = FlatPlace> {
+        (0..self.port(self.users[wire][0]).places.len() as u32).map(move |offset| FlatPlace { wire, offset })
     }
 
     pub fn transition_named(&self, name: &str) -> Result<FlatTransition, NameError> {
@@ -112,6 +130,14 @@ impl Hierarchy {
 
     /// The transitions that match any of `patterns`. It is an error if one of them matches none.
     pub fn transitions_matching(&self, patterns: &[&str]) -> Result<Selection, NameError> {
+        self.select_transitions(patterns).map_err(|pattern| match self.select_wires(pattern)[..] {
+            [] => self.no_transition(pattern),
+            _ => NameError::no_transition_but_place(pattern),
+        })
+    }
+
+    /// The error is a pattern that matches none.
+    pub(super) fn select_transitions<'a>(&self, patterns: &[&'a str]) -> Result<Selection, &'a str> {
         let mut is_matched = vec![false; patterns.len()];
         let mut known = Map::default();
         let mut selected = IdVec::default();
@@ -136,13 +162,22 @@ impl Hierarchy {
             selected.push(list.clone());
         }
         match is_matched.iter().position(|is_matched| !is_matched) {
-            Some(number) => Err(self.no_transition(patterns[number])),
+            Some(number) => Err(patterns[number]),
             None => Ok(Selection(selected)),
         }
     }
 
     /// The wires that have a place which matches `pattern`.
     pub fn wires_matching(&self, pattern: &str) -> Result<Vec<WireId>, NameError> {
+        match self.select_wires(pattern) {
+            wires if !wires.is_empty() => Ok(wires),
+            _ if self.select_transitions(&[pattern]).is_ok() => Err(NameError::no_place_but_transition(pattern)),
+            _ => Err(self.no_place(pattern)),
+        }
+    }
+
+    /// As in a built net, aliases count only where no name matches.
+    pub(super) fn select_wires(&self, pattern: &str) -> Vec<WireId> {
         let mut known = Map::default();
         let mut wires = Vec::new();
         for (wire, name) in self.wire_names.iter() {
@@ -159,7 +194,18 @@ impl Hierarchy {
                 wires.push(wire);
             }
         }
-        if wires.is_empty() { Err(self.no_place(pattern)) } else { Ok(wires) }
+        if wires.is_empty() {
+            wires.extend(self.aliases().filter(|(_, alias)| matches(pattern, alias)).map(|(wire, _)| wire));
+            wires.dedup();
+        }
+        wires
+    }
+
+    /// The alias of each place that has one, with its wire.
+    fn aliases(&self) -> impl Iterator<Item = (WireId, String)> {
+        let places =
+            self.wire_names.ids().filter(|&wire| self.wire_alias(wire).is_some()).flat_map(|wire| self.places_of(wire));
+        places.filter_map(|place| Some((place.wire, self.place_alias(place)?)))
     }
 
     fn no_transition(&self, name: &str) -> NameError {
@@ -172,10 +218,9 @@ impl Hierarchy {
     }
 
     fn no_place(&self, name: &str) -> NameError {
-        let mut known = Vec::new();
+        let mut known: Vec<_> = self.aliases().map(|(_, alias)| alias).collect();
         for wire in closest(name, self.wire_names.iter().map(|(id, name)| (id, name.as_str()))) {
-            let offsets = 0..self.port(self.users[wire][0]).places.len() as u32;
-            known.extend(offsets.map(|offset| self.place_name(FlatPlace { wire, offset })));
+            known.extend(self.places_of(wire).map(|place| self.place_name(place)));
         }
         NameError::unknown("place", name, known.iter().map(String::as_str))
     }

@@ -73,7 +73,7 @@ pub(crate) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) ->
             _ => {}
         }
         if let Some(quantity) = part.quantity {
-            let tap = Wire::new("record", column(quantity, &part.owner, &part.outputs[0].name), part.outputs[0].domain);
+            let tap = Wire::new("record", quantity.name(&part.owner, &part.outputs[0].name), part.outputs[0].domain);
             part.outputs.push(tap.clone());
             record.values.push((quantity, tap));
         }
@@ -98,14 +98,4 @@ pub(crate) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) ->
         spec.shape.weight_names().map(|weight| ready(&weight)).chain([data_vec()]).collect(),
     );
     record
-}
-
-/// The name of a part's value: that of its wire, unless the wire is named after its consumer.
-pub(crate) fn column(quantity: Quantity, owner: &str, wire: &str) -> String {
-    match quantity {
-        Quantity::Activation(_) => format!("{owner}.x"),
-        Quantity::Derivative(_) => format!("{owner}.derivative"),
-        Quantity::Delta(_) => format!("{owner}.delta"),
-        _ => wire.to_owned(),
-    }
 }

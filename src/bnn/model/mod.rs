@@ -20,14 +20,14 @@ mod wire;
 use crate::hash::NameMap;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, NetBuilder, TransitionId};
-pub(crate) use blueprint::{Draft, EPOCH_COUNTER};
+pub(crate) use blueprint::{Draft, EPOCH_COUNTER, toggled_bit};
 pub(crate) use closed::ENVIRONMENT;
 pub(crate) use data::Row;
-pub(crate) use instrument::{RECORD_IS_WHOLE, RecordWires, attach, column, recorded};
+pub(crate) use instrument::{RECORD_IS_WHOLE, RecordWires, attach, recorded};
 pub(crate) use kind::{Component, Kind, PAPER_MODEL};
 pub use number::Rate;
-pub(crate) use number::{EXPONENT_BITS, Mantissa, bit_pattern};
-pub(crate) use plan::{Blueprint, NEXT_VECTOR, Operation, Part, Quantity};
+pub(crate) use number::{EXPONENT_BITS, Mantissa, bit_pattern, decimal, weight_of_pattern};
+pub(crate) use plan::{Blueprint, LOAD, NEXT_VECTOR, Operation, PICK_RATE, Part, Quantity};
 pub(crate) use shape::{Neuron, NeuronId, Shape, WeightId};
 pub use size::Size;
 pub(crate) use size::{Estimate, estimates};
@@ -68,6 +68,12 @@ impl Model {
             limits.check()?;
             limits.progress(|| format!("composing {}", part.name));
             draft.add(part);
+            if let Some(alias) = part.quantity.and_then(|quantity| quantity.alias(&part.owner)) {
+                let Port { domain, places } = draft.port(&part.outputs[0]);
+                for (place, value) in places.into_iter().zip(domain.values()) {
+                    draft.builder.alias(place, format!("{alias}={}", domain.text(value)));
+                }
+            }
         }
         let net = draft.builder.build_as_named();
         Ok(Self::of(spec, parts, net))

@@ -79,7 +79,17 @@ impl Mantissa {
     }
 }
 
+/// The fewest digits that read back as `weight`.
+pub(crate) fn decimal(weight: f32) -> String {
+    if weight != 0.0 && weight.abs() < 1e-4 { format!("{weight:e}") } else { weight.to_string() }
+}
+
 /// `0x3e6b851f`.
 pub(crate) fn bit_pattern(weight: f32) -> String {
     format!("{:#010x}", weight.to_bits())
+}
+
+/// The reverse of [`bit_pattern`].
+pub(crate) fn weight_of_pattern(text: &str) -> Option<f32> {
+    u32::from_str_radix(text.strip_prefix("0x")?, 16).ok().map(f32::from_bits)
 }

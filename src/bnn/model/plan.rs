@@ -63,6 +63,22 @@ pub(crate) enum Quantity {
     Step(WeightId),
 }
 
+impl Quantity {
+    /// A name of its own, if the wire that carries it is named after its consumer. Queries take that name too.
+    pub fn alias(self, owner: &str) -> Option<String> {
+        match self {
+            Self::Activation(_) => Some(format!("{owner}.x")),
+            Self::Derivative(_) => Some(format!("{owner}.derivative")),
+            Self::Delta(_) => Some(format!("{owner}.delta")),
+            _ => None,
+        }
+    }
+
+    pub fn name(self, owner: &str, wire: &str) -> String {
+        self.alias(owner).unwrap_or_else(|| wire.to_owned())
+    }
+}
+
 /// One instance of a blueprint. It is one segment of the net, under its name.
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
@@ -159,6 +175,8 @@ pub(crate) fn done(weight: &str) -> Wire {
     Wire::new(weight, "done", Domain::Signal)
 }
 
+pub(crate) const LOAD: &str = "load";
+pub(crate) const PICK_RATE: &str = "pick_lr";
 pub(crate) const NEXT_VECTOR: &str = "next_vector";
 
 fn input(position: usize) -> Wire {
@@ -212,7 +230,7 @@ impl Spec {
     pub(super) fn rows_part(&self) -> Part {
         let labels = self.shape.layer(self.shape.layers.len() - 1).flat_map(|output| labels(&output.name()));
         let outputs = (0..self.shape.inputs()).map(input).chain(labels).collect();
-        let part = Part::new("", "load", Kind::Inputs, Blueprint::Rows { epochs: None }, vec![data_vec()], outputs);
+        let part = Part::new("", LOAD, Kind::Inputs, Blueprint::Rows { epochs: None }, vec![data_vec()], outputs);
         Part { holds: vec![Wire::named("row", Domain::range(1, self.rows.len() as i32))], ..part }
     }
 
@@ -224,7 +242,7 @@ impl Spec {
     pub(super) fn rate_part(&self) -> Part {
         Part {
             holds: vec![rate_wire()],
-            ..Part::new("", "pick_lr", Kind::LearningRate, Blueprint::Rate, vec![], vec![])
+            ..Part::new("", PICK_RATE, Kind::LearningRate, Blueprint::Rate, vec![], vec![])
         }
     }
 

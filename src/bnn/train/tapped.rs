@@ -3,7 +3,7 @@
 
 use super::record::{Columns, PATIENCE, Record, Recorder};
 use crate::bnn::hierarchy::{Content, Game, Hierarchy, InstanceId, Order, Player, Role, WireId};
-use crate::bnn::model::{Domain, Kind, column};
+use crate::bnn::model::{Domain, Kind};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 
@@ -27,11 +27,7 @@ impl<'a> Taps<'a> {
         for (id, instance) in hierarchy.instances.iter() {
             let tap = instance.quantity.zip(hierarchy.side(id, Role::Output).next()).map(|(quantity, wire)| {
                 let domain = if let Content::Value(domain) = hierarchy.content(wire) { domain } else { Domain::Signal };
-                columns.values.push((
-                    quantity,
-                    column(quantity, instance.owner(), &hierarchy.wire_names[wire]),
-                    domain,
-                ));
+                columns.values.push((quantity, quantity.name(instance.owner(), &hierarchy.wire_names[wire]), domain));
                 (wire, columns.values.len() - 1)
             });
             values.push(tap);

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use super::options::Options;
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
-use crate::method::METHODS;
+use crate::method::{METHODS, Scope};
 use crate::net::Net;
 use crate::target::{Setting, Targets, Unfolding};
 use crate::words::{counted, listed};
@@ -34,8 +34,8 @@ pub(super) struct Schedule<'a> {
     pub net: Cow<'a, Net>,
     pub targets: Targets,
     setting: Setting,
-    /// Whether the user has chosen the methods.
-    is_restricted: bool,
+    /// The methods that the user has chosen, if any, each with what it can prove.
+    chosen: Vec<(Method, Scope)>,
     slots: Vec<Slot>,
     next: usize,
     turn: Duration,
@@ -56,9 +56,9 @@ impl<'a> Schedule<'a> {
             _ => (HEAD_START_PER_ARC, net.arc_count()),
         };
         let mut slots = Vec::new();
-        for &(method, steps) in
-            methods.iter().filter_map(|&chosen| METHODS.iter().find(|&&(method, _)| method == chosen))
-        {
+        let chosen: Vec<_> =
+            methods.iter().filter_map(|method| METHODS.iter().find(|(own, ..)| own == method)).collect();
+        for &&(method, _, steps) in &chosen {
             let steps = steps.iter().filter(|step| !(step.is_extra && options.unfolding.plain));
             slots.extend(steps.map(|&step| Slot::new(method, step)));
         }
@@ -66,7 +66,11 @@ impl<'a> Schedule<'a> {
             net,
             targets: Targets::default(),
             setting,
-            is_restricted: options.is_restricted(),
+            chosen: chosen
+                .iter()
+                .filter(|_| options.is_restricted())
+                .map(|&&(method, scope, _)| (method, scope))
+                .collect(),
             slots,
             next: 0,
             turn: FIRST_TURN,
@@ -153,16 +157,38 @@ impl<'a> Schedule<'a> {
         };
         let mut tried: Vec<_> = self.slots.iter().filter_map(|slot| Some((slot.method, slot.account()?))).collect();
         tried.dedup_by_key(|&mut (method, _)| method);
-        let tried = tried.into_iter().map(|(_, account)| account);
-        let tried = Some(listed(tried, usize::MAX)).filter(|tried| !tried.is_empty()).unwrap_or("nothing yet".into());
-        let advice = match stop {
-            _ if self.setting.unfolding.plain => "without --plain, more methods are tried",
-            Some(Stop::Interrupted) => "let it run longer",
-            Some(_) => "raise the limit, or ask fewer questions at once",
-            None if is_unsafe => "--check safe shows the run to a second token",
-            None if self.is_restricted => "allow more methods",
-            None => "a question about fewer places may be easier",
+        let tried = listed(tried.into_iter().map(|(_, account)| account), usize::MAX);
+        let tried = match (tried.is_empty(), stop) {
+            (false, _) => format!("; tried {tried}"),
+            (true, Some(_)) => "; tried nothing yet".into(),
+            (true, None) => String::new(),
         };
-        format!("{cause}; tried {tried}; {advice}")
+        let advice = match (stop, self.why_chosen_methods_cannot()) {
+            _ if self.setting.unfolding.plain => "without --plain, more methods are tried",
+            (_, Some(why)) => &format!("{why}, so leave out --method, or add prefix or state-search to it"),
+            (Some(Stop::Interrupted), _) => "let it run longer",
+            (Some(_), _) => "raise the limit, or ask fewer questions at once",
+            (None, _) if !self.chosen.is_empty() => "leave out --method, and all methods are tried",
+            (None, _) if is_unsafe => "--check safe shows the run to a second token",
+            (None, _) => "a question about fewer places may be easier",
+        };
+        format!("{cause}{tried}; {advice}")
+    }
+
+    /// None unless the user has chosen methods of which none proves the kind of claim that is open.
+    fn why_chosen_methods_cannot(&self) -> Option<String> {
+        let needed = if self.targets.awaits_recurrences() { Scope::Recurrences } else { Scope::Reachability };
+        let mut limits = Vec::new();
+        for &(method, scope) in &self.chosen {
+            let limit = match scope {
+                _ if scope == needed => return None,
+                Scope::Everything => return None,
+                Scope::Runs => "finds runs and proves nothing",
+                Scope::Reachability => "cannot prove home markings, liveness or progress",
+                Scope::Recurrences => "is only for home markings and livelocks",
+            };
+            limits.push(format!("{} {limit}", method.name()));
+        }
+        (!limits.is_empty()).then(|| limits.join(", and "))
     }
 }

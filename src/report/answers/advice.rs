@@ -1,5 +1,6 @@
 //! What to ask next, where an answer is true but is probably not the one that was wanted.
 
+use crate::bnn::model::toggled_bit;
 use crate::check::{Answer, Query};
 use crate::net::Net;
 
@@ -15,6 +16,13 @@ pub(super) fn on_ending(net: &Net, query: &Query, answer: &Answer) -> Option<Str
         _ => "EXPR",
     };
     Some(format!("the net stops at {kind}; if it is meant to, ask --check sound, or add --final {expression}"))
+}
+
+/// About a livelock of a BNN in which only the free weights toggle. `cycle` has the names of its transitions.
+pub(super) fn on_toggles(property: &str, mut cycle: impl Iterator<Item = impl AsRef<str>>) -> Option<String> {
+    let advice = "this loop only toggles a weight that is not yet set; to ask about training alone, add '*.toggle.*' to \
+                  the list of --progress, or pin the weights with --weights";
+    (property == "progress" && cycle.all(|name| toggled_bit(name.as_ref()).is_some())).then(|| advice.into())
 }
 
 /// About a net with no tokens.

@@ -5,8 +5,9 @@ use serde::Serialize;
 use super::file::FindingsFormat;
 use super::json::{AnswersJson, PrefixJson, ResultJson, SearchJson, WitnessJson};
 use super::outline::{Entry, Outline};
-use super::{Asked, Opening, prefix_line};
+use super::{Asked, Opening, advice, choices, prefix_line};
 use crate::bnn::contracts::Verdict;
+use crate::bnn::explain::Choices;
 use crate::bnn::hierarchy::{FlatTransition, Game, Hierarchy};
 use crate::check::{Method, PrefixSize};
 use crate::prefix::{PrefixKind, Size};
@@ -44,7 +45,7 @@ impl<'a> ContractFindings<'a> {
         format.write_outline(Outline {
             name: self.hierarchy.spec.name.clone(),
             heading: heading.lines().map(str::to_owned).collect(),
-            entries: self.results.iter().map(|each| Entry::new(each.opening(), self.lines(&each.verdict))).collect(),
+            entries: self.results.iter().map(|each| Entry::new(each.opening(), self.lines(each))).collect(),
             net: None,
         })
     }
@@ -65,7 +66,16 @@ impl<'a> ContractFindings<'a> {
         end
     }
 
-    fn lines(&self, Verdict { run, cycle, .. }: &Verdict) -> Vec<String> {
+    fn choices(&self, run: &[FlatTransition]) -> Option<Choices> {
+        self.hierarchy.spec.choices(run.iter().map(|&fired| self.hierarchy.transition_name(fired)))
+    }
+
+    fn advice(&self, Answered { property, verdict, .. }: &Answered) -> Option<String> {
+        advice::on_toggles(property, verdict.cycle.as_ref()?.iter().map(|&fired| self.hierarchy.transition_name(fired)))
+    }
+
+    fn lines(&self, answered: &Answered) -> Vec<String> {
+        let Verdict { run, cycle, .. } = &answered.verdict;
         let Some(run) = run else { return Vec::new() };
         let end = self.end_of(run);
         let text = |run: &[FlatTransition]| run_text_by(run, |fired| end.name(fired));
@@ -74,6 +84,8 @@ impl<'a> ContractFindings<'a> {
         lines.push(format!("{}marking: {}", if end.is_dead() { "dead " } else { "" }, end.marking_text(MOST_NAMES)));
         lines.extend(end.overfull().map(|place| format!("{} holds 2 tokens", self.hierarchy.place_name(place))));
         lines.extend(cycle.as_ref().map(|cycle| format!("loop: {}", text(cycle))));
+        lines.extend(self.choices(run).into_iter().flat_map(choices::lines));
+        lines.extend(self.advice(answered));
         lines
     }
 
@@ -91,16 +103,17 @@ impl<'a> ContractFindings<'a> {
             trace: Some(self.names(run)),
             marking: Some(self.end_of(run).tokens()),
             cycle: cycle.as_ref().map(|cycle| self.names(cycle)),
+            choices: self.choices(run).map(Into::into),
             ..WitnessJson::default()
         };
         let search = SearchJson::of(self.asked, false, std::iter::once_with(witness), false, NO_SEARCH);
-        ResultJson { witness: witness(), search, ..answered.opening().into() }
+        ResultJson { witness: witness(), advice: self.advice(answered), search, ..answered.opening().into() }
     }
 }
 
 impl Report for ContractFindings<'_> {
     fn text(&self) -> String {
-        let results = self.results.iter().map(|each| each.opening().text(&self.lines(&each.verdict)));
+        let results = self.results.iter().map(|each| each.opening().text(&self.lines(each)));
         self.heading() + &results.collect::<String>()
     }
 

@@ -4,7 +4,9 @@ use serde::Serialize;
 
 use super::json::{AnswersJson, PrefixJson, ResultJson, SearchJson, WitnessJson};
 use super::witness::{self, Steps};
-use super::{Asked, Opening, advice, prefix_line};
+use super::{Asked, Opening, advice, choices, prefix_line};
+use crate::bnn::Spec;
+use crate::bnn::explain::Choices;
 use crate::check::{Answer, Bound, PrefixSize, Query, Witnesses};
 use crate::net::Net;
 use crate::report::json::{Numbers, names};
@@ -17,6 +19,8 @@ const MOST_WITNESSES: usize = 10;
 
 pub(crate) struct Findings<'a> {
     pub net: &'a Net,
+    /// The BNN that it is composed from, if it starts from that one's own marking.
+    pub spec: Option<&'a Spec>,
     /// Which runs the net has, for a BNN or a net whose timing is ignored.
     pub scope: Option<String>,
     pub prefix: PrefixSize,
@@ -67,7 +71,15 @@ impl Findings<'_> {
     }
 
     fn advice_on(&self, finding: &Finding) -> Option<String> {
-        advice::on_ending(self.net, finding.query, finding.answer)
+        let Finding { query, answer, .. } = finding;
+        match answer.cycle.as_ref().filter(|_| self.spec.is_some()) {
+            Some(cycle) => advice::on_toggles(query.property(), cycle.iter().map(|&id| &self.net.transition(id).name)),
+            None => advice::on_ending(self.net, query, answer),
+        }
+    }
+
+    fn choices(&self, answer: &Answer) -> Option<Choices> {
+        self.spec?.choices(answer.trace.as_ref()?.iter().map(|&id| &self.net.transition(id).name))
     }
 
     /// What is said of a claim between its verdict and its first witness.
@@ -84,7 +96,9 @@ impl Findings<'_> {
     }
 
     pub(super) fn witness_lines(&self, query: &Query, answer: &Answer, steps: Steps) -> Vec<String> {
-        witness::lines(&self.net.starting_at(answer.source), query, answer, steps)
+        let mut lines = witness::lines(&self.net.starting_at(answer.source), query, answer, steps);
+        lines.extend(self.choices(answer).into_iter().flat_map(choices::lines));
+        lines
     }
 
     /// What is said of a claim after its witnesses.
@@ -116,7 +130,8 @@ impl Findings<'_> {
 
     fn result_json<'a>(&'a self, finding: &Finding<'a>) -> ResultJson<'a> {
         let (net, answer) = (self.net, finding.answer);
-        let witness = |answer| WitnessJson::of(net, answer);
+        let witness =
+            |answer| WitnessJson { choices: self.choices(answer).map(Into::into), ..WitnessJson::of(net, answer) };
         let search = match finding.witnesses {
             Some(Witnesses { answers, is_shortest, are_all, explanation }) => {
                 SearchJson::of(self.asked, *is_shortest, answers.iter().map(witness), *are_all, explanation)

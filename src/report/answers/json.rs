@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
+use super::choices::ChoicesJson;
 use super::{Asked, Opening};
 use crate::check::{Answer, Bound, Method, PrefixSize, Unsoundness};
 use crate::net::Net;
@@ -73,6 +74,8 @@ pub(super) struct WitnessJson<'a> {
     pub condition: Option<Condition>,
     pub spare: Option<Numbers>,
     pub dead: Option<Names<'a>>,
+    #[serde(flatten)]
+    pub choices: Option<ChoicesJson>,
 }
 
 /// The condition of soundness that fails.
@@ -145,6 +148,7 @@ impl<'a> WitnessJson<'a> {
             cycle: answer.cycle.as_ref().map(|cycle| names(net, cycle)),
             condition,
             spare: spare.map(|spare| Numbers::of_marking(net, spare)),
+            choices: None,
             dead: (!answer.dead_transitions.is_empty()).then(|| names(net, &answer.dead_transitions)),
         }
     }

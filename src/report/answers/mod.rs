@@ -1,6 +1,7 @@
 //! The answers to queries: as text, as JSON, as a page or picture, and as MPSat's XML.
 
 mod advice;
+mod choices;
 mod contracts;
 mod file;
 mod findings;

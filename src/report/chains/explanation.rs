@@ -12,15 +12,12 @@ use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};
 use crate::report::json::List;
 use crate::report::picture::{Drawing, Link, Node, Shape};
-use crate::report::{Heading, Report, columns, transition_shown};
+use crate::report::{Heading, Report, columns, transition_shown, weights_flag};
 use crate::words::{counted, grouped, listed};
 
 /// With more groups than this, a picture shows stretches of events instead.
 const MOST_GROUPS: usize = 200;
 const STRETCHES: usize = 40;
-
-/// More initial weights than this are not spelled out in the story.
-const MOST_WEIGHTS: usize = 200;
 
 /// A past with no story lists its last events, up to this many.
 const MOST_LISTED: usize = 16;
@@ -103,13 +100,10 @@ impl<'a> Explanation<'a> {
         }
         let weights = spec.weights.as_deref().unwrap_or_default();
         let rate = spec.rate.map(|rate| rate.value().to_string()).unwrap_or_default();
-        let start = match seed {
-            _ if weights.len() <= MOST_WEIGHTS => {
-                format!("--weights {}", Vec::from_iter(weights.iter().map(f32::to_string)).join(","))
-            }
+        let start = weights_flag(weights).unwrap_or_else(|| match seed {
             Some(seed) => format!("--seed {seed}"),
             None => format!("the {} given, and", counted(weights.len(), "weight")),
-        };
+        });
         let mut story = vec![Line { topic: "trained from".into(), text: format!("{start} --lr {rate}") }];
         story.extend(chain.story());
         let subject = Subject::Weight {

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{Table, cells};
 use crate::bnn::Spec;
+use crate::bnn::model::{decimal, weight_of_pattern};
 use crate::bnn::train::Validation;
 use crate::bnn::verify::Row;
 use crate::report::{Heading, Report, columns, net_line, verdict};
@@ -52,10 +53,7 @@ pub(crate) fn validation<'a>(net: Heading<'a>, how: &str, result: &'a Validation
         #[serde(flatten)]
         result: &'a Validation,
     }
-    let decimal = |bits: &String| match u32::from_str_radix(&bits[2..], 16).map_or(f32::NAN, f32::from_bits) {
-        tiny if tiny != 0.0 && tiny.abs() < 1e-4 => format!("{tiny:e}"),
-        weight => weight.to_string(),
-    };
+    let decimal = |bits: &String| decimal(weight_of_pattern(bits).unwrap_or(f32::NAN));
     let running_rate = result.running_rate(&result.errors_per_epoch).last().copied();
     let trained = format!("{} in {}", counted(result.steps, "step"), counted(result.firings, "firing"));
     let mut rows = vec![

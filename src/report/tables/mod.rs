@@ -2,6 +2,7 @@
 
 mod checks;
 mod firing;
+mod nodes;
 mod plot;
 mod sizes;
 pub(crate) mod snapshot;
@@ -15,6 +16,7 @@ use crate::net::Net;
 pub(crate) use checks::{validation, verification};
 pub(crate) use firing::firing_by_segment;
 pub(super) use firing::firing_summary;
+pub(crate) use nodes::Nodes;
 pub(crate) use plot::running_loss;
 pub(crate) use sizes::{SizeReport, bnn_size, estimates, net_size};
 

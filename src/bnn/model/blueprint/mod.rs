@@ -13,6 +13,8 @@ use super::spec::Spec;
 use super::wire::{Domain, Port, Wire, combinations};
 use crate::net::{ArcKind, NetBuilder, PlaceId};
 
+pub(crate) use weight::toggled_bit;
+
 pub(crate) const EPOCH_BUDGET: &str = "epoch.budget";
 pub(crate) const EPOCH_COUNTER: &str = "epoch.count";
 

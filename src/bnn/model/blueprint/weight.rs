@@ -8,6 +8,12 @@ use crate::bnn::model::number::EXPONENT_BITS;
 use crate::bnn::model::plan::Part;
 use crate::bnn::model::wire::{Register, Wire};
 
+/// The weight and the bit that the transition of this name toggles, if it is a toggle.
+pub(crate) fn toggled_bit(transition: &str) -> Option<(&str, u32)> {
+    let (weight, toggle) = transition.split_once(".toggle.")?;
+    Some((weight, toggle.trim_start_matches(char::is_alphabetic).parse().ok()?))
+}
+
 impl Draft<'_> {
     pub(super) fn weight(&mut self, part: &Part, initial: Option<f32>, ready: &Wire) {
         let (ports, ready) = (self.ports(&part.holds), self.port(ready).token());

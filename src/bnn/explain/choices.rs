@@ -1,0 +1,36 @@
+//! What a run of a net with free weights or a free rate has chosen. With those pinned, the net trains as that run does.
+
+use crate::bnn::model::{LOAD, PICK_RATE, Rate, Spec, toggled_bit};
+use crate::hash::NameMap;
+
+pub(crate) struct Choices {
+    /// The initial weights. One that the run has not yet set has the bits that it has toggled so far.
+    pub weights: Vec<f32>,
+    /// None if the run ends before it picks one.
+    pub rate: Option<Rate>,
+    /// How many data rows it has loaded.
+    pub step: u64,
+}
+
+impl Spec {
+    /// `run` has the names of its transitions, so the net need not be built. None if there was nothing to choose.
+    pub(crate) fn choices(&self, run: impl Iterator<Item = impl AsRef<str>>) -> Option<Choices> {
+        if self.is_pinned() {
+            return None;
+        }
+        let mut toggled = NameMap::<String, u32>::new();
+        let mut rate = self.rate;
+        let mut step = 0;
+        for name in run {
+            match (toggled_bit(name.as_ref()), name.as_ref().split_once('.')) {
+                (Some((weight, bit)), _) => *toggled.entry(weight.to_owned()).or_default() ^= 1 << bit,
+                (_, Some((PICK_RATE, picked))) => rate = picked.parse().ok(),
+                (_, Some((LOAD, _))) => step += 1,
+                _ => {}
+            }
+        }
+        let weight = |name| f32::from_bits(toggled.get(&name).copied().unwrap_or(0));
+        let weights = self.weights.clone().unwrap_or_else(|| self.shape.weight_names().map(weight).collect());
+        Some(Choices { weights, rate, step })
+    }
+}
