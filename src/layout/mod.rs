@@ -1,5 +1,6 @@
 //! Where the nodes and labels of a picture go.
 
+mod detour;
 mod flow;
 mod labels;
 mod layered;
@@ -7,6 +8,7 @@ mod net;
 mod rectangle;
 mod stress;
 
+pub(crate) use detour::Detours;
 pub(crate) use flow::{Edge, flow};
 pub(crate) use labels::place_labels;
 pub(crate) use layered::{Layered, layered};

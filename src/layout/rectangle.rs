@@ -27,6 +27,11 @@ impl Rectangle {
         self.corner(-1.0)
     }
 
+    pub(super) fn corners(self) -> [Point; 4] {
+        let ((left, top), (right, bottom)) = (self.corner(-1.0), self.corner(1.0));
+        [(left, top), (right, top), (right, bottom), (left, bottom)]
+    }
+
     fn corner(self, sign: f64) -> Point {
         (self.centre.0 + sign * self.size.0 / 2.0, self.centre.1 + sign * self.size.1 / 2.0)
     }

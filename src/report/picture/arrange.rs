@@ -5,7 +5,7 @@ use super::excerpt::Excerpt;
 use super::label::Label;
 use super::sheet::{DrawnArc, DrawnPlace, DrawnTransition, Sheet};
 use crate::id::IdVec;
-use crate::layout::{NetLayout, Rectangle, place_labels};
+use crate::layout::{Detours, NetLayout, Rectangle, place_labels};
 use crate::net::{Arc, ArcKind, Marking, Net, PlaceId, Point, TransitionId};
 
 const PLACE: f64 = 26.0;
@@ -20,7 +20,7 @@ const FIRST_SPACING: f64 = 40.0;
 const GROWTH: f64 = 1.1;
 const MOST_GROWTH_STEPS: usize = 16;
 /// Coordinates that lead each arc through more nodes were made by a program, and not to be looked at.
-const MOST_COLLISIONS_PER_ARC: usize = 2;
+const MOST_COLLISIONS_PER_ARC: usize = 1;
 /// Up to so many nodes, more layouts are tried.
 const MOST_NODES_TO_TRY_ALL: usize = 150;
 const SEEDS: u64 = 3;
@@ -39,6 +39,13 @@ struct Nodes<'a> {
     transitions: IdVec<TransitionId, (TransitionId, Label)>,
 }
 
+/// Layouts are judged with their arcs as they come, and the one that is drawn has them led around other nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Arcs {
+    AsLaidOut,
+    AroundNodes,
+}
+
 impl Sheet {
     /// None if the net has more nodes than `most`, or three times as many if its file says where they go.
     pub fn whole(net: &Net, most: usize) -> Option<Self> {
@@ -47,9 +54,8 @@ impl Sheet {
         if let Some(own) = fits(3 * most).then(|| NetLayout::of_file(net)).flatten() {
             let nodes = nodes();
             let layout = nodes.spread(own);
-            let sheet = Self { has_own_coordinates: true, ..nodes.placed(&layout) };
-            if collisions(&sheet) <= MOST_COLLISIONS_PER_ARC * sheet.arcs.len() {
-                return Some(sheet);
+            if collisions(&nodes.placed(&layout, Arcs::AsLaidOut)) <= MOST_COLLISIONS_PER_ARC * net.arc_count() {
+                return Some(Self { has_own_coordinates: true, ..nodes.placed(&layout, Arcs::AroundNodes) });
             }
         }
         fits(most).then(|| nodes().laid_out())
@@ -123,9 +129,10 @@ impl<'a> Nodes<'a> {
         for seed in 0..if is_small { SEEDS } else { 1 } {
             layouts.push((self.spread(NetLayout::undirected(self.net, seed)), 0.0));
         }
-        let sheets = layouts.iter().map(|(layout, worth)| (self.placed(layout), worth));
-        let judged = sheets.map(|(sheet, worth)| (untidiness(&sheet) - worth, sheet));
-        judged.min_by(|one, other| one.0.total_cmp(&other.0)).expect("there is a layout").1
+        let judged =
+            layouts.iter().map(|(layout, worth)| (untidiness(&self.placed(layout, Arcs::AsLaidOut)) - worth, layout));
+        let (_, tidiest) = judged.min_by(|one, other| one.0.total_cmp(&other.0)).expect("there is a layout");
+        self.placed(tidiest, Arcs::AroundNodes)
     }
 
     /// A drawing at the least size at which our boxes and labels fit into it.
@@ -158,19 +165,24 @@ impl<'a> Nodes<'a> {
         best.1
     }
 
-    fn placed(&self, layout: &NetLayout) -> Sheet {
+    fn placed(&self, layout: &NetLayout, routing: Arcs) -> Sheet {
         let boxes = self.boxes(layout);
         let place = |id: PlaceId| Outline { bounds: boxes[id.index()], is_round: true };
         let first_transition = self.places.len();
         let transition = |id: TransitionId| Outline { bounds: boxes[first_transition + id.index()], is_round: false };
+        let mut detours = Detours::around(&boxes);
         let mut arcs = Vec::new();
         for (id, own) in self.net.transitions() {
             for &arc in own.arcs() {
-                let bends = layout.bends((id, arc.kind, arc.place));
-                let arrow = match arc.kind {
-                    ArcKind::Produce => Arrow::between(transition(id), bends, place(arc.place)),
-                    _ => Arrow::between(place(arc.place), bends, transition(id)),
-                };
+                let mut ends = [(arc.place.index(), place(arc.place)), (first_transition + id.index(), transition(id))];
+                if arc.kind == ArcKind::Produce {
+                    ends.reverse();
+                }
+                let mut bends = layout.bends((id, arc.kind, arc.place)).to_vec();
+                if routing == Arcs::AroundNodes {
+                    bends = detours.bends(ends.map(|(at, _)| at), &bends);
+                }
+                let arrow = Arrow::between(ends[0].1, &bends, ends[1].1);
                 let arc = Arc { place: self.places[arc.place].0, ..arc };
                 arcs.push(DrawnArc { transition: self.transitions[id].0, arc, arrow });
             }

@@ -8,8 +8,12 @@ use crate::net::Point;
 /// The width of a character, and the height of a line.
 pub(super) const CHARACTER: f64 = 7.3;
 pub(super) const LINE: f64 = 15.0;
-/// A name is broken into lines of so many letters. One that needs more lines is cut short, and shown whole on hover.
+/// A name is broken between words, into lines of so many letters. One that needs more lines is cut short, and shown whole
+/// on hover.
 const LETTERS_IN_NAME: usize = 16;
+/// A longer word is broken after an underscore, and only one that is longer still is broken anywhere.
+const LONGEST_WORD_WITH_UNDERSCORES: usize = 24;
+const LONGEST_WORD: usize = 44;
 const LINES_IN_NAME: usize = 4;
 
 #[derive(Clone)]
@@ -24,7 +28,12 @@ pub(super) fn letters(text: &str) -> usize {
 
 impl Label {
     pub fn name(name: &str) -> Self {
-        let mut lines = broken(name, LETTERS_IN_NAME, &[' ', '.', '_', ',']);
+        let name = name.replace(char::is_control, " ");
+        let words = name.split_inclusive([' ', '.', ',']).flat_map(|word| {
+            let is_long = letters(word) > LONGEST_WORD_WITH_UNDERSCORES;
+            word.split_inclusive(move |letter| is_long && letter == '_')
+        });
+        let mut lines = broken(words, LETTERS_IN_NAME, LONGEST_WORD);
         if lines.len() > LINES_IN_NAME {
             lines.truncate(LINES_IN_NAME);
             lines[LINES_IN_NAME - 1].push('…');
@@ -33,7 +42,7 @@ impl Label {
     }
 
     pub fn paragraph(text: &str, width: usize) -> Self {
-        Self { lines: broken(text, width, &[' ']) }
+        Self { lines: broken(text.replace(char::is_control, " ").split_inclusive(' '), width, width) }
     }
 
     pub fn size(&self) -> Point {
@@ -51,16 +60,16 @@ impl Label {
     }
 }
 
-/// Lines of at most `width` letters, which end after one of `breaks` where they can.
-fn broken(text: &str, width: usize, breaks: &[char]) -> Vec<String> {
+/// Lines of whole words, and of `width` letters unless one word has more. That is broken only past `most` letters.
+fn broken<'a>(words: impl Iterator<Item = &'a str>, width: usize, most: usize) -> Vec<String> {
     let mut lines = Vec::new();
     let mut line = String::new();
-    for word in text.replace(char::is_control, " ").split_inclusive(breaks) {
+    for word in words {
         if !line.is_empty() && letters(&line) + letters(word.trim_end()) > width {
             lines.push(std::mem::take(&mut line));
         }
         for letter in word.chars() {
-            if letters(&line) >= width && letter != ' ' {
+            if letters(&line) >= most && letter != ' ' {
                 lines.push(std::mem::take(&mut line));
             }
             line.push(letter);

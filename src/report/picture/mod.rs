@@ -9,6 +9,7 @@ mod label;
 mod order;
 mod overview;
 mod run;
+mod segments;
 mod sheet;
 mod waveform;
 mod window;
