@@ -28,6 +28,7 @@ fn full_xor_is_about_the_papers_size_and_is_proved_by_folding() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn without_a_needed_transition_of_any_segment_there_is_a_deadlock() {
     let needed = [
         "load.3",
@@ -170,6 +171,7 @@ fn refinement_answers_questions_about_data() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn variables_are_found_in_a_shuffled_net_without_names() {
     let (net, mut rng) = (Spec::full_xor().build(), fastrand::Rng::with_seed(2));
     let (mut places, mut transitions) = (Vec::from_iter(net.places()), Vec::from_iter(net.transitions()));

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::limits::Stop;
 use crate::net::{Marking, PlaceId, TransitionId};
 
-/// A way to settle a claim. `docs/methods.md` says what each can prove, and why.
+/// A way to settle a claim. `docs/methods.md` says what each can prove, and when it helps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

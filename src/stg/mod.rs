@@ -2,6 +2,10 @@
 //!
 //! What depends on markings alone becomes a formula for any method. What depends on codes is asked of a prefix
 //! whose cut-offs keep the code, about one configuration or two (Khomenko, Koutny and Yakovlev).
+//!
+//! Each signal gets two places, which every edge flips, so a cut-off must have the code of its corresponding event as well
+//! as its marking. USC, CSC and normalcy put two copies of that prefix's configurations in one solver, and compare their
+//! codes. Each call is first tried on two markings that meet the invariants: if no such pair exists, no reachable one does.
 
 mod case;
 mod coded;

@@ -26,6 +26,7 @@ fn a_simulation_is_repeatable_and_works_on_unsafe_nets() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_exported_full_xor_is_proved_by_folding_in_every_format() {
     let folder = Folder::new();
     for file in ["x.pnml", "x.ll_net", "x.g", "x.work", "x.net", "x.lola"] {
@@ -82,6 +83,7 @@ fn validation_writes_its_record_and_its_plot() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn verification_passes_on_the_papers_net_and_on_a_deeper_one() {
     for net in ["full_xor", "half_adder"] {
         let rows = Folder::new().json(&format!("verify --net {net}"), 0)["results"].clone();

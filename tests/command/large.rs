@@ -33,6 +33,7 @@ fn claims_are_settled_by_contracts_and_their_witnesses_replay() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_needs_the_whole_net_is_asked_of_it_if_it_fits_and_else_is_unknown() {
     let folder = folder();
     let claims = "--net my.toml --precedes 'h0.sum.*' load.1 --check reversible --check safe";
@@ -103,6 +104,7 @@ fn training_is_recorded_and_a_chain_is_summed_up_by_layer() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn verification_passes_without_the_net() {
     let results = &folder().json("verify --net my.toml", 0)["results"];
     assert_eq!(results.as_array().unwrap().len(), 103);

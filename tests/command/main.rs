@@ -7,6 +7,7 @@ mod input;
 mod large;
 mod manual;
 mod mpsat;
+mod orientation;
 mod outputs;
 mod pictures;
 #[cfg(unix)]

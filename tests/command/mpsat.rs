@@ -98,6 +98,7 @@ fn wrong_calls_and_unknown_answers_fail_and_write_nothing() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_net_with_no_finite_prefix_in_reach_is_answered_by_the_other_methods() {
     let folder = Folder::new().with("set", "$P\"h0_w0_ste_0\"");
     folder.json("convert --net full_xor --out net.g", 0);

@@ -169,3 +169,50 @@ fn the_waveform_of_an_inconsistent_stg_marks_the_edge_at_fault() {
     assert!(rows[0].matches("clash").count() == 1 && rows[0].ends_with(">1</text></g>"), "{rows:?}");
     assert!(!rows[1].contains("clash") && rows[1].ends_with(">?</text></g>"), "{rows:?}");
 }
+
+/// How often a straight stretch of an arc passes through the box of a transition.
+fn arcs_under_boxes(svg: &str) -> usize {
+    let numbers = |text: &str| Vec::from_iter(text.split([' ', '"']).filter_map(|word| word.parse::<f64>().ok()));
+    let boxes = svg.lines().filter(|line| line.starts_with("<g class=\"transition"));
+    let boxes: Vec<_> = boxes.map(|line| numbers(between(line, "<rect ", "rx="))).collect();
+    let mut count = 0;
+    for arc in svg.lines().filter(|line| line.starts_with("<g class=\"arc")) {
+        for stretch in between(arc, " d=\"M", "\"").split('Q') {
+            let [.., x0, y0, x1, y1] = numbers(&stretch.replace('L', " "))[..] else { panic!("{arc}") };
+            let points = (0..=200).map(|at| f64::from(at) / 200.0).map(|at| (x0 + at * (x1 - x0), y0 + at * (y1 - y0)));
+            let is_hit = |own: &&Vec<f64>| {
+                let is_within = |value: f64, at: usize| own[at] + 1.0 < value && value < own[at] + own[at + 2] - 1.0;
+                points.clone().any(|(x, y)| is_within(x, 0) && is_within(y, 1))
+            };
+            count += boxes.iter().filter(is_hit).count();
+        }
+    }
+    count
+}
+
+#[test]
+fn no_arc_passes_under_a_transition() {
+    let in_line =
+        DRAWN.replace(r#"source="u" target="c"/>"#, r#"source="u" target="c"/><arc id="5" source="b" target="v"/>"#);
+    let beyond = r#"<transition id="v"><graphics><position x="448" y="288"/></graphics></transition><arc id="1""#;
+    let folder = Folder::new().with("line.pnml", in_line.replace("<arc id=\"1\"", beyond));
+    for net in ["line.pnml", "hinge_loss", "full_xor"] {
+        folder.json(&format!("convert --net {net} --out net.svg"), 0);
+        assert_eq!(arcs_under_boxes(&folder.read("net.svg")), 0, "{net}");
+    }
+    let svg = folder.read("net.svg");
+    assert!(between(&svg, "width=\"", "\"").parse::<u32>().unwrap() < 2_200 && svg.contains("long arrows"));
+    let crossed = "<g class=\"arc\"><path d=\"M0 5L40 5\"/>\n<g class=\"transition\"><rect x=\"9\" y=\"0\" width=\"9\" height=\"9\" rx=";
+    assert_eq!(arcs_under_boxes(crossed), 1);
+}
+
+#[test]
+fn a_name_is_broken_only_between_words() {
+    let net = "pl {Auftragsbestaetigung senden} (1) tr {out.w0.real_gradient} {Auftragsbestaetigung senden} ->";
+    let folder = Folder::new().with("words.net", net);
+    folder.json("convert --net words.net --out net.svg", 0);
+    let svg = folder.read("net.svg");
+    for line in ["Auftragsbestaetigung", "senden", "out.w0.", "real_gradient"] {
+        assert!(svg.contains(&format!(">{line}</text>")), "{line}");
+    }
+}

@@ -72,3 +72,35 @@ fn a_file_that_is_no_snapshot_is_refused_and_kept() {
     folder.refuses("snapshot --net mutex missing.net --file s.toml --update", "missing.net");
     assert!(!folder.path("s.toml").exists());
 }
+
+#[test]
+fn with_no_net_every_entry_is_measured_as_it_was_recorded() {
+    let folder =
+        Folder::new().with("my ring.net", RING).with("mutex", RING).with("timed.net", "pl p (1) tr t [1,2] p ->");
+    std::fs::create_dir(folder.path("ci")).unwrap();
+    let ways = [
+        "mutex ./mutex",
+        "'my ring.net' --mark p,q --order mcmillan",
+        "'my ring.net' --mark q --plain",
+        "timed.net --ignore-timing",
+        "full_xor --weights -1.5,-0,1e-9,1.5,1.5,1.5 --lr 0.3",
+    ];
+    for way in ways {
+        folder.json(&format!("snapshot --file ci/s.toml --update --net {way}"), 0);
+    }
+    let output = folder.run("snapshot --file ci/s.toml");
+    assert!(output.stdout.matches(": unchanged").count() == 6 && !output.stderr.contains("warning"), "{output:?}");
+
+    let folder = folder.with("mutex", format!("{RING} pl idle"));
+    assert_eq!(
+        each(&folder.json("snapshot --file ci/s.toml", 1)["nets"], "state").to_string().matches("\"changed").count(),
+        1
+    );
+    folder.json("snapshot --file ci/s.toml --update", 0);
+    folder.json("snapshot --file ci/s.toml", 0);
+    folder.refuses("snapshot --file ci/s.toml --plain", "--net");
+    std::fs::remove_file(folder.path("timed.net")).unwrap();
+    folder.refuses("snapshot --file ci/s.toml --update", "ci/s.toml: `../timed.net`: there is no file");
+    folder.refuses("snapshot --file new.toml --update", "given --net");
+    folder.with("s.toml", "version = 1").refuses("snapshot --file s.toml", "names no net");
+}

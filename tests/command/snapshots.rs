@@ -8,24 +8,30 @@ fn assert_snapshot(name: &str, text: &str) {
     });
 }
 
+fn sizes(source: &str) -> String {
+    let [erv, mcmillan] =
+        ["erv", "mcmillan --max-events 20000"].map(|order| Folder::new().run(&format!("{source} --order {order}")));
+    assert_eq!(erv.status, 0, "{source}");
+    let mcmillan = if mcmillan.status == 0 { mcmillan.stdout.lines().last().unwrap() } else { "over 20,000 events" };
+    format!("{}under McMillan's order: {mcmillan}", erv.stdout)
+}
+
 #[test]
 fn the_net_and_prefix_sizes_of_every_built_in_net() {
-    let folder = Folder::new();
-    let sizes = |source: &str| {
-        let [erv, mcmillan] =
-            ["erv", "mcmillan --max-events 20000"].map(|order| folder.run(&format!("{source} --order {order}")));
-        assert_eq!(erv.status, 0, "{source}");
-        let mcmillan =
-            if mcmillan.status == 0 { mcmillan.stdout.lines().last().unwrap() } else { "over 20,000 events" };
-        format!("{}under McMillan's order: {mcmillan}", erv.stdout)
-    };
-    for name in each(&folder.json("list", 0)["nets"], "name").as_array().unwrap() {
+    for name in each(&Folder::new().json("list", 0)["nets"], "name").as_array().unwrap() {
         let name = name.as_str().unwrap();
-        let source = format!("--net {name}");
-        // A skeleton has no choices, so its prefix is the same under either order.
-        assert_snapshot(name, &if name == "mnist_size" { folder.run(&source).stdout } else { sizes(&source) });
+        if name != "mnist_size" {
+            assert_snapshot(name, &sizes(&format!("--net {name}")));
+        }
     }
     assert_snapshot("full_xor_pinned", &sizes(PAPER));
+}
+
+/// A skeleton has no choices, so its prefix is the same under either order.
+#[test]
+#[ignore = "slow"]
+fn the_sizes_of_the_largest_built_in_net() {
+    assert_snapshot("mnist_size", &Folder::new().run("--net mnist_size").stdout);
 }
 
 #[test]

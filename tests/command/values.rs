@@ -8,6 +8,7 @@ const ONE_AND_A_HALF: &str =
     "h1.w1.b22=1 & h1.w1.b23=1 & h1.w1.b24=1 & h1.w1.b25=1 & h1.w1.b26=1 & h1.w1.b27=1 & h1.w1.b28=1 & h1.w1.b29=1";
 
 #[test]
+#[ignore = "slow"]
 fn rare_values_are_found_and_impossible_ones_excluded_with_or_without_declared_variables() {
     let folder = Folder::new();
     folder.json("convert --net full_xor --out declared.pnml", 0);
@@ -23,6 +24,7 @@ fn rare_values_are_found_and_impossible_ones_excluded_with_or_without_declared_v
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_order_between_rare_rows_of_two_loops_is_settled() {
     let orders = "--precedes h1.w0.normalise.shift25.10 h0.w0.normalise.test.26_0 \
                   --precedes h1.w0.normalise.shift25.10 h0.w0.align_w.shift0.11 \

@@ -120,5 +120,5 @@ fn the_events_are_the_co_sets_that_enable_a_transition() {
         assert!(prefix.events().map(|event| naive::search(event, causes).0.len()).is_sorted(), "seed {seed}");
         events += found.len();
     }
-    assert!(events > 100_000 && second_tokens > 50, "{events} events, {second_tokens} second tokens");
+    assert_covered!(events > 100_000 && second_tokens > 50, "{events} events, {second_tokens} second tokens");
 }

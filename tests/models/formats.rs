@@ -80,7 +80,7 @@ fn every_writer_round_trips_awkward_names_with_the_same_behaviour() {
             assert_eq!((structure(&net), language(&net)), (structure(&copy), language(&copy)), "{file}, seed {seed}");
             written += 1;
         }
-        assert!(written > 100, "{file}");
+        assert_covered!(written > 100, "{file}");
     }
 }
 
@@ -130,7 +130,7 @@ fn a_conversion_keeps_every_verdict_or_says_which_may_change() {
             }
         }
     }
-    assert!(announced > 0);
+    assert_covered!(announced > 0);
 }
 
 #[test]
@@ -213,6 +213,6 @@ fn damaged_files_end_in_an_error_or_a_net_and_never_in_a_panic() {
             assert!(error.file == file && !error.cause.is_empty());
             errors += 1;
         }
-        assert!(errors > 500, "{file}: {errors}");
+        assert_covered!(errors > 500, "{file}: {errors}");
     }
 }

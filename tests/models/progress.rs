@@ -298,14 +298,17 @@ fn compare(nets: u64, must_decide: fn(bool) -> bool, adjust: impl Fn(&mut Option
 
 #[track_caller]
 fn assert_all_ways(settled: &BTreeMap<(String, bool), usize>) {
-    assert!(settled.len() == 10 && settled.values().all(|&count| count >= 50), "{settled:?}");
+    assert_covered!(settled.len() == 10 && settled.values().all(|&count| count >= 50), "{settled:?}");
 }
 
 #[track_caller]
 fn without_promise(methods: &[Method], nets: u64, must_settle: &[(&str, bool)]) {
     let settled = compare(nets, |_| false, |options| options.methods = methods.to_vec());
     for &(property, holds) in must_settle {
-        assert!(settled.contains_key(&(property.to_owned(), holds)), "{property} is never {holds}: {settled:?}");
+        assert_covered!(
+            settled.contains_key(&(property.to_owned(), holds)),
+            "{property} is never {holds}: {settled:?}"
+        );
     }
 }
 
@@ -324,7 +327,7 @@ fn the_prefix_alone_decides_safe_nets() {
 fn mcmillans_order_gives_the_same_verdicts() {
     let settled =
         compare(500, |is_safe| is_safe, |options| options.unfolding.order = petri_unfold::prefix::Order::Mcmillan);
-    assert_eq!(settled.len(), 10);
+    assert_covered!(settled.len() == 10);
 }
 
 #[test]
@@ -368,7 +371,7 @@ fn home_markings_of_unbounded_nets_agree_with_what_a_search_sees() {
         assert!(agrees, "seed {seed}: {text}: {answer:?}\n{net:?}");
         *verdicts.entry((answer.method == Some(Method::Ranking), answer.holds)).or_default() += 1;
     }
-    assert!(verdicts[&(true, Some(true))] > 10 && verdicts[&(true, Some(false))] > 0, "{verdicts:?}");
+    assert_covered!(verdicts[&(true, Some(true))] > 10 && verdicts[&(true, Some(false))] > 0, "{verdicts:?}");
 }
 
 #[test]

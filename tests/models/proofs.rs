@@ -76,18 +76,18 @@ fn never_denies_what_was_seen(method: Method, random_net: fn(u64) -> Net, nets: 
 }
 
 fn on_any_net(method: Method) {
-    assert!(never_denies_what_was_seen(method, shapes::any, 1200) > 300);
+    assert_covered!(never_denies_what_was_seen(method, shapes::any, 1200) > 300);
 }
 
 #[test]
 fn the_symbolic_run_with_toggles_that_any_place_guards() {
-    assert!(never_denies_what_was_seen(Method::SymbolicRun, shapes::toggles, 2000) > 5000);
+    assert_covered!(never_denies_what_was_seen(Method::SymbolicRun, shapes::toggles, 2000) > 5000);
 }
 
 #[test]
 fn the_reduction_of_chains() {
     let chains = |seed| shapes::chains(&mut Rng::with_seed(seed));
-    assert!(never_denies_what_was_seen(Method::Reduction, chains, 3000) > 5000);
+    assert_covered!(never_denies_what_was_seen(Method::Reduction, chains, 3000) > 5000);
 }
 
 #[test]

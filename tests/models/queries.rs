@@ -184,24 +184,27 @@ fn compare_on(
 fn alone(method: Method, nets: u64, decides: Decides, must_settle: &[(&str, bool)]) {
     let settled = compare(nets, decides, |options| options.methods = vec![method]);
     for &(property, holds) in must_settle {
-        assert!(settled.contains_key(&(property.to_owned(), holds)), "{property} is never {holds}: {settled:?}");
+        assert_covered!(
+            settled.contains_key(&(property.to_owned(), holds)),
+            "{property} is never {holds}: {settled:?}"
+        );
     }
 }
 
 #[test]
 fn the_default_schedule_decides_every_query_both_ways() {
     let settled = compare(2000, Decides::Bounded, |_| {});
-    assert!(settled.len() == 20 && settled.values().all(|&count| count >= 50), "{settled:?}");
+    assert_covered!(settled.len() == 20 && settled.values().all(|&count| count >= 50), "{settled:?}");
 }
 
 #[test]
 fn the_textbook_prefix_decides_safe_nets() {
-    assert_eq!(compare(2000, Decides::Safe, |options| options.unfolding.plain = true).len(), 20);
+    assert_covered!(compare(2000, Decides::Safe, |options| options.unfolding.plain = true).len() == 20);
 }
 
 #[test]
 fn mcmillans_order_gives_the_same_verdicts() {
-    assert_eq!(compare(400, Decides::Safe, |options| options.unfolding.order = Order::Mcmillan).len(), 20);
+    assert_covered!(compare(400, Decides::Safe, |options| options.unfolding.order = Order::Mcmillan).len() == 20);
 }
 
 #[test]
@@ -258,7 +261,7 @@ fn the_methods_for_many_tokens_alone_on_any_net() {
 
 #[test]
 fn the_default_schedule_on_nets_of_many_tokens() {
-    assert_eq!(compare_on(random::net_of_many_tokens, 600, Decides::Bounded, |_| {}).len(), 20);
+    assert_covered!(compare_on(random::net_of_many_tokens, 600, Decides::Bounded, |_| {}).len() == 20);
 }
 
 #[test]
@@ -271,7 +274,7 @@ fn each_method_alone_on_nets_of_many_tokens() {
             .into_iter()
             .flat_map(|name| [(name.to_owned(), true), (name.to_owned(), false)])
         {
-            assert!(settled.contains_key(&verdict), "{method:?}: {verdict:?}: {settled:?}");
+            assert_covered!(settled.contains_key(&verdict), "{method:?}: {verdict:?}: {settled:?}");
         }
     }
 }
@@ -305,12 +308,12 @@ fn the_symbolic_run_alone_on_nets_of_values() {
         options.unfolding.limits = Limits::default().timeout(Duration::from_millis(200));
     });
     // It proves no net unsafe, and these are all safe.
-    assert!(settled.len() == 19 && settled.values().all(|&count| count >= 10), "{settled:?}");
+    assert_covered!(settled.len() == 19 && settled.values().all(|&count| count >= 10), "{settled:?}");
 }
 
 #[test]
 fn the_default_schedule_on_nets_of_values() {
-    assert_eq!(compare_on(values::net, 300, Decides::Bounded, |_| {}).len(), 19);
+    assert_covered!(compare_on(values::net, 300, Decides::Bounded, |_| {}).len() == 19);
 }
 
 /// Two places in every combination bring out a missing interleaving far more surely than a random expression.
@@ -332,5 +335,5 @@ fn the_symbolic_run_knows_which_places_are_marked_together() {
             *verdicts.entry(answer.holds).or_default() += 1;
         }
     }
-    assert!(verdicts[&Some(true)] > 1000 && verdicts[&Some(false)] > 1000, "{verdicts:?}");
+    assert_covered!(verdicts[&Some(true)] > 1000 && verdicts[&Some(false)] > 1000, "{verdicts:?}");
 }

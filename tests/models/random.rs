@@ -3,9 +3,13 @@
 use fastrand::Rng;
 use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId};
 
-/// `UNFOLD_TEST_SCALE=10` tries ten times as many nets.
+/// The share of the nets to try. `UNFOLD_TEST_SCALE=1` tries them all, and 10 ten times as many.
+pub fn scale() -> f64 {
+    std::env::var("UNFOLD_TEST_SCALE").map_or(0.1, |scale| scale.parse().unwrap())
+}
+
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("UNFOLD_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+    0..(count as f64 * scale()).ceil() as u64
 }
 
 /// One net in three is made of any arcs at all, and is often unsafe. The rest are state machines

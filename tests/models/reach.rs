@@ -99,7 +99,7 @@ fn a_predicate_about_markings_is_answered_by_every_method() {
         }
         settled.extend(answer.method.map(Method::name));
     }
-    assert_eq!(settled.len(), 8, "{settled:?}");
+    assert_covered!(settled.len() == 8, "{settled:?}");
 }
 
 /// The safe and consistent STGs, each with its states and initial values.
@@ -127,7 +127,7 @@ fn a_predicate_about_signals_events_and_conditions_agrees_with_the_states() {
         assert!(answer.trace.iter().all(|run| holds(&stg.replay(run))), "seed {seed}: {text}");
         *verdicts.entry(answer.holds).or_default() += 1;
     });
-    assert!(verdicts[&Some(true)] > 50 && verdicts[&Some(false)] > 50, "{verdicts:?}");
+    assert_covered!(verdicts[&Some(true)] > 50 && verdicts[&Some(false)] > 50, "{verdicts:?}");
 }
 
 /// The first run of each solution.
@@ -168,7 +168,7 @@ fn mpsats_shortest_and_all_solutions_are_those_of_a_search() {
         assert_eq!(shortest, distances.values().copied().min(), "seed {seed}: {text}");
         longest = longest.max(shortest.unwrap_or(0));
     });
-    assert!(longest > 4);
+    assert_covered!(longest > 4);
 }
 
 #[test]
@@ -201,7 +201,7 @@ fn without_last_dummies_the_states_are_those_that_visible_edges_need() {
             fewer += usize::from(found.len() < states.len());
         }
     });
-    assert!(fewer > 10);
+    assert_covered!(fewer > 10);
 }
 
 const TOUR: &str = r#"
@@ -246,5 +246,5 @@ fn mangled_predicates_are_answered_or_refused_with_a_position() {
             assert!(position[0] <= text.split('\n').count() && position[1] > 0, "{text}: {fault}");
         }
     }
-    assert!(accepted > 200, "{accepted}");
+    assert_covered!(accepted > 200, "{accepted}");
 }

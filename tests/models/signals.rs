@@ -232,7 +232,7 @@ fn each_property_agrees_with_a_search_of_markings_and_codes() {
     });
     for property in PROPERTIES {
         for holds in [true, false] {
-            assert!(verdicts.get(&(format!("{property:?}"), Some(holds))) >= Some(&20), "{verdicts:?}");
+            assert_covered!(verdicts.get(&(format!("{property:?}"), Some(holds))) >= Some(&20), "{verdicts:?}");
         }
     }
 }
@@ -258,7 +258,7 @@ fn coding_verdicts_stay_beside_a_deep_pipeline() {
             by_invariants += usize::from(answer.explanation.contains("invariants"));
         }
     });
-    assert!(by_invariants > 20, "{by_invariants}");
+    assert_covered!(by_invariants > 20, "{by_invariants}");
 }
 
 #[test]
@@ -312,7 +312,7 @@ fn a_signals_name_in_an_expression_means_that_it_is_high() {
             verdicts.insert((at, answer.holds));
         }
     });
-    assert_eq!(verdicts.len(), 6);
+    assert_covered!(verdicts.len() == 6);
 }
 
 impl Model<'_> {
@@ -435,5 +435,5 @@ fn shortest_and_all_witnesses_agree_with_the_search() {
             }
         }
     });
-    assert_eq!(compared.len(), PROPERTIES.len() + 2, "{compared:?}");
+    assert_covered!(compared.len() == PROPERTIES.len() + 2, "{compared:?}");
 }

@@ -138,7 +138,10 @@ fn compare(nets: u64, methods: &[Method]) -> BTreeMap<&'static str, usize> {
 #[test]
 fn the_default_schedule_decides_bounds_and_coverability() {
     let tally = compare(1500, &[]);
-    assert!(["bound", "bounded", "pump", "covered", "not covered"].iter().all(|kind| tally[kind] > 100), "{tally:?}");
+    assert_covered!(
+        ["bound", "bounded", "pump", "covered", "not covered"].iter().all(|kind| tally[kind] > 100),
+        "{tally:?}"
+    );
 }
 
 #[test]
@@ -156,10 +159,10 @@ fn each_method_alone_on_bounds_and_coverability() {
     ];
     for (method, kinds) in gives {
         let tally = compare(400, &[method]);
-        assert!(kinds.iter().all(|kind| tally.contains_key(kind)), "{method:?}: {tally:?}");
+        assert_covered!(kinds.iter().all(|kind| tally.contains_key(kind)), "{method:?}: {tally:?}");
     }
     // The first method has the head start, which would leave the hunt for loops no time.
-    assert!(compare(100, &[Method::Invariants, Method::RandomRun]).contains_key("pump"));
+    assert_covered!(compare(100, &[Method::Invariants, Method::RandomRun]).contains_key("pump"));
 }
 
 fn answer(text: &str, method: Method, query: impl Fn(&Net) -> Query) -> Answer {

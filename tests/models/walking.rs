@@ -44,7 +44,7 @@ fn cuts_consumers_and_cutoffs_agree_with_firing() {
             cutoffs += 1;
         }
     }
-    assert!(cutoffs > 200, "{cutoffs}");
+    assert_covered!(cutoffs > 200, "{cutoffs}");
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn a_past_fires_in_every_order_that_it_allows_and_has_nothing_else() {
         assert_eq!((shuffled.len(), shuffled.last()), (past.events().len(), run.last()), "seed {seed}");
         left_out += run.len() - shuffled.len();
     }
-    assert!(left_out > 200, "{left_out}");
+    assert_covered!(left_out > 200, "{left_out}");
 }
 
 #[test]

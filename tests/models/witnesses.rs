@@ -213,7 +213,7 @@ fn compare(nets: u64, suits: fn(bool) -> bool, adjust: impl Fn(&mut Options)) {
             }
         }
     }
-    assert!(improved.len() >= 10 && improved.values().filter(|&&count| count > 0).count() >= 5, "{improved:?}");
+    assert_covered!(improved.len() >= 10 && improved.values().filter(|&&count| count > 0).count() >= 5, "{improved:?}");
 }
 
 #[test]
@@ -268,7 +268,7 @@ fn the_shortest_run_beside_a_wide_prefix() {
         assert!(found.is_shortest && lengths == [&[0][..], &[1; 12], &[2]].concat(), "seed {seed}: {lengths:?}");
         long_runs += usize::from(distance > 4);
     }
-    assert!(long_runs > 2, "{long_runs}");
+    assert_covered!(long_runs > 2, "{long_runs}");
 }
 
 /// Neither the prefix nor the search is among these methods, so the list comes from asking them again.
@@ -292,7 +292,7 @@ fn the_other_methods_list_markings_too() {
             whole_lists += usize::from(found.are_all);
         }
     }
-    assert!(whole_lists > 5, "{whole_lists}");
+    assert_covered!(whole_lists > 5, "{whole_lists}");
 }
 
 /// These nets may be unbounded, so the model looks only as far as the first witness is long.
@@ -332,7 +332,7 @@ fn the_shortest_run_to_a_second_token_or_a_pump_on_any_net() {
             compared[kind] += 1;
         }
     }
-    assert!(compared.iter().all(|&count| count > 20), "{compared:?}");
+    assert_covered!(compared.iter().all(|&count| count > 20), "{compared:?}");
 }
 
 /// A folded prefix proposes nothing, and so can only confirm the run that it is given.
@@ -360,5 +360,5 @@ fn the_folded_prefix_calls_only_a_shortest_run_shortest() {
             *outcomes.entry((is_shortest, found.is_shortest)).or_default() += 1;
         }
     }
-    assert!(outcomes.len() == 3 && outcomes[&(true, true)] > 50, "{outcomes:?}");
+    assert_covered!(outcomes.len() == 3 && outcomes[&(true, true)] > 50, "{outcomes:?}");
 }

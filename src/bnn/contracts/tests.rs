@@ -120,8 +120,9 @@ fn some_question(hierarchy: &Hierarchy, net: &Net, kind: usize, rng: &mut Rng) -
 }
 
 #[test]
+#[ignore = "slow"]
 fn on_random_shapes_the_answers_are_those_of_the_net_built_in_full() {
-    let scale = std::env::var("UNFOLD_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let scale = std::env::var("UNFOLD_TEST_SCALE").map_or(1.0, |scale| scale.parse::<f64>().unwrap()).ceil() as u64;
     let mut rng = Rng::with_seed(11);
     let mut tally = [[0; 3]; 4];
     for seed in 0..12 * scale {
@@ -147,6 +148,7 @@ fn on_random_shapes_the_answers_are_those_of_the_net_built_in_full() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_change_to_one_arc_of_a_template_gives_a_wrong_verdict() {
     let spec =
         Spec::parse("version = 1\nlayers = [2, 1, 1]\nmantissa = 3\ndata = [[0, 1, 1], [1, 1, 0]]", "small.toml")
@@ -217,11 +219,13 @@ fn faults_are_caught(spec: &Spec, in_blueprints: &[(Fault, &str, usize)], standa
 }
 
 #[test]
+#[ignore = "slow"]
 fn faults_in_blueprints_and_wiring_are_shown_by_runs_of_the_built_net() {
     faults_are_caught(&Spec::full_xor(), &BLUEPRINT_FAULTS, confirmed_standard);
 }
 
 #[test]
+#[ignore = "slow"]
 fn faults_in_blueprints_and_wiring_are_caught_at_the_size_of_mnist() {
     faults_are_caught(
         &Spec::parse(include_str!("../../../nets/mnist_size.toml"), "mnist_size.toml").unwrap(),

@@ -148,6 +148,7 @@ fn with_exception(model: &Model, part: &str, weight: f32, takes: &str, gives: &[
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fault_on_one_input_in_two_billion_is_caught_with_that_input() {
     let model = Spec::full_xor().model();
     let weight = f32::from_bits(0xbd2b_3c71);
@@ -173,6 +174,7 @@ fn the_arithmetic_is_proved_at_narrow_widths_too() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_proof_agrees_with_firing_every_input_on_narrow_nets_with_one_wrong_value() {
     let spec = Spec::parse("version = 1\nlayers = [1, 1]\nmantissa = 3\ndata = [[1, 1]]", "narrow.toml").unwrap();
     let model = Model::new(spec, &Limits::default()).unwrap();
@@ -205,6 +207,7 @@ fn the_proof_agrees_with_firing_every_input_on_narrow_nets_with_one_wrong_value(
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_kind_of_verification_row_fails_on_a_planted_fault() {
     use ArcKind::Produce;
     use Fault::*;

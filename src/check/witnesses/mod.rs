@@ -1,4 +1,15 @@
 //! Shortest witnesses, and runs to several markings. They are looked for once the verdicts are in, and change none.
+//!
+//! Each claim has one or two families of witnesses (`family.rs`), and three ways propose their markings by turns.
+//!
+//! - The prefix gives configurations in order of size. Both adequate orders compare sizes first, so the smallest
+//!   configuration with each marking has no cut-off. A prefix that has all events whose local configurations are smaller
+//!   than k has every run of fewer than k firings, so it need not be complete. A folded one gives a lower bound alone.
+//! - A breadth-first search with stubborn sets, which only reorder a run, needs no safe net.
+//! - Every method is asked again, with the markings so far ruled out. That proves nothing about lengths.
+//!
+//! For a home marking or liveness, the net is started from each proposal and asked by every method. For a loop, a
+//! breadth-first search runs from each proposal. Conflicts of an STG are minimised on the prefix with its codes.
 
 mod asking_again;
 mod candidates;
