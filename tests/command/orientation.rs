@@ -84,7 +84,11 @@ fn only_a_livelock_of_toggles_says_how_to_ask_about_training() {
         assert!(result["advice"].as_str().unwrap().contains("'*.toggle.*'"), "{result}");
         assert_eq!(result["weights"].as_array().unwrap().len(), 6);
     }
-    assert!(folder.json(&format!("{PAPER} --progress h0.w0.update.0.9"), 1)["results"][0].get("advice").is_none());
+    assert!(
+        folder.json(&format!("{PAPER} --progress h0.w0.update.0.9 --method random-run"), 1)["results"][0]
+            .get("advice")
+            .is_none()
+    );
 }
 
 #[test]

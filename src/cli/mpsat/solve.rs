@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::call::{Call, Language, Mode, Wanted};
 use crate::check::{self, Answer, Query, check};
-use crate::claim::{Claim, CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, Undecided};
+use crate::claim::{CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, Undecided};
 use crate::cli::context::Context;
 use crate::cli::status::{Failure, Status};
 use crate::limits::{Limits, Stop};
@@ -170,11 +170,7 @@ fn wanted_of(
 }
 
 fn by_other_methods(context: &Context, net: &Net, formula: Formula, wanted: Wanted) -> Result<Vec<Found>, Failure> {
-    let claim = if formula == Formula::Deadlock {
-        Query::deadlock_free()
-    } else {
-        Query::new("never", "", Claim::Never(formula))
-    };
+    let claim = if formula == Formula::Deadlock { Query::deadlock_free() } else { Query::excluding(formula) };
     let mut answers = check(net, &[Query::safe(), claim], &context.options).answers;
     if let Some(run) = answers[0].trace.take() {
         return Err(mpsat::defect(net, &Defect::Unsafe(run)).into());
