@@ -59,6 +59,11 @@ impl<I: Id, T> IdVec<I, T> {
         I::new(self.items.len() - 1)
     }
 
+    /// For an id that comes from a file.
+    pub fn get(&self, id: I) -> Option<&T> {
+        self.items.get(id.to_index())
+    }
+
     pub fn grow(&mut self, len: usize, value: T)
     where
         T: Clone,

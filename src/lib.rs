@@ -2,7 +2,8 @@
 //!
 //! Build a [`net::Net`] or [read](format::read) one, [unfold](prefix::unfold) it into a complete
 //! finite prefix, [check](check::check) claims about it, or find the [causal] past of a firing. [`bnn`] composes the
-//! net of a binary neural network. The modules [`check`] and [`causal`] have examples.
+//! net of a binary neural network, and [`checker`] confirms an answer from its certificate. The modules [`check`],
+//! [`checker`] and [`causal`] have examples.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -10,6 +11,7 @@
 pub mod bnn;
 pub mod causal;
 pub mod check;
+pub mod checker;
 mod claim;
 pub mod cli;
 mod fold;

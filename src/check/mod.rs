@@ -20,6 +20,7 @@
 //! # Ok::<(), petri_unfold::check::QueryError>(())
 //! ```
 
+mod certify;
 mod continuations;
 mod interim;
 mod options;
@@ -27,6 +28,7 @@ mod own_schedule;
 mod question;
 mod schedule;
 mod signals;
+mod statement;
 mod task;
 mod whole_prefix;
 mod witnesses;
@@ -35,6 +37,7 @@ use std::borrow::Cow;
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use crate::checker::Certificate;
 pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
 use crate::claim::{Claim, Monitor};
@@ -44,6 +47,7 @@ use crate::prefix::PrefixKind;
 use crate::stg::CodedUnfolding;
 pub use crate::target::PrefixSize;
 use crate::target::Targets;
+use certify::Certifying;
 pub(crate) use continuations::continuations;
 pub(crate) use interim::{Interim, Known};
 pub use options::Options;
@@ -62,21 +66,33 @@ pub struct Analysis {
     pub answers: Vec<Answer>,
     /// The first prefix that was complete, or else the latest. It is empty if none was needed.
     pub prefix: PrefixSize,
+    /// With [`Options::certify`], the claims that were settled and their evidence.
+    pub certificate: Option<Certificate>,
+    /// The checker has rejected the work of a method. Every answer is then unknown, with this for its reason.
+    pub(crate) rejection: Option<String>,
+}
+
+impl Analysis {
+    pub(crate) fn new(answers: Vec<Answer>, prefix: PrefixSize) -> Self {
+        Self { answers, prefix, certificate: None, rejection: None }
+    }
 }
 
 /// Answers `queries`, which must have been made for `net`. They share one prefix and one solver.
 pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
+    let options = &options.for_one_analysis();
     answer(net, queries, &mut shared_schedule(net, options), options, None)
 }
 
 /// As [`check`], and tells `interim` of each answer as it comes.
 pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options, interim: &Interim) -> Analysis {
+    let options = &options.for_one_analysis();
     answer(net, queries, &mut shared_schedule(net, options), options, Some(interim))
 }
 
 /// The answer to a claim that is no user's query.
 pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer {
-    check(net, &[Query::new("", "", claim)], options).answers.remove(0)
+    check(net, &[Query::new("", "", claim)], &options.uncertified()).answers.remove(0)
 }
 
 /// The same, and also gives the prefix that answered the queries, completed as far as the limits allow.
@@ -86,6 +102,7 @@ pub(crate) fn check_and_unfold(
     options: &Options,
     interim: &Interim,
 ) -> (Analysis, WholePrefix) {
+    let options = &options.for_one_analysis();
     let mut shared = shared_schedule(net, options).keeping_prefixes();
     let analysis = answer(net, queries, &mut shared, options, Some(interim));
     let whole = WholePrefix::new(net, shared.into_unfoldings(), options);
@@ -100,6 +117,7 @@ fn shared_schedule<'a>(net: &'a Net, options: &Options) -> Schedule<'a> {
     Schedule::new(&options.methods_for(net), Cow::Borrowed(net), options, own_schedule::setting(options))
 }
 
+/// The answers as they count: with a ledger, only those that the checker accepts.
 fn answer(
     net: &Net,
     queries: &[Query],
@@ -108,8 +126,45 @@ fn answer(
     interim: Option<&Interim>,
 ) -> Analysis {
     if let Some(cause) = net.saturated_arc() {
-        return Analysis { answers: vec![Answer::unknown(cause); queries.len()], prefix: PrefixSize::default() };
+        let mut analysis = Analysis::new(vec![Answer::unknown(cause); queries.len()], PrefixSize::default());
+        analysis.certificate = options.ledger.as_ref().map(|ledger| certify::certificate(ledger, Vec::new()));
+        return analysis;
     }
+    let certifier = shared.targets.certifier.clone();
+    let certifying = certifier.as_ref().map(|it| Certifying { ledger: &it.ledger, subject: &it.subject });
+    let offer = |position: usize, answer: &dyn Fn() -> Option<Answer>| {
+        let Some(interim) = interim else { return };
+        interim.offer(position, || match certifying {
+            None => answer(),
+            Some(certifying) => Some(certifying.certify(&queries[position], answer()?, &|_, _| {}).0),
+        });
+    };
+    let mut analysis = settle(net, queries, shared, options, interim.map(|interim| (interim, &offer as Offer)));
+    if let Some(certifying) = certifying {
+        let any_method = &Options { methods: Vec::new(), ..options.clone() };
+        let ask = |net: &Net, claim| {
+            settle(net, &[Query::new("", "", claim)], &mut shared_schedule(net, any_method), any_method, None);
+        };
+        certifying.certify_all(queries, &mut analysis, &ask);
+    }
+    if let Some(interim) = interim {
+        *interim.known() =
+            Known { answers: analysis.answers.iter().cloned().map(Some).collect(), prefix: analysis.prefix };
+    }
+    analysis
+}
+
+/// Takes what is known of the query at a position, if an answer to that is still wanted.
+type Offer<'a> = &'a (dyn Fn(usize, &dyn Fn() -> Option<Answer>) + Sync);
+
+/// The answers as the methods give them.
+fn settle(
+    net: &Net,
+    queries: &[Query],
+    shared: &mut Schedule,
+    options: &Options,
+    interim: Option<(&Interim, Offer)>,
+) -> Analysis {
     let mut tasks: Vec<_> =
         queries.iter().map(|query| Task::new(&query.claim, net, &mut shared.targets, options)).collect();
     let looks_through_dummies = queries.iter().any(|query| query.claim.looks_through_dummies());
@@ -118,11 +173,7 @@ fn answer(
     let stop = work(net, shared, coded.as_mut(), &mut tasks, options, interim).err();
     let coded = coded.map(|coded| PrefixSize::of(coded.size(), PrefixKind::Exact));
     let prefix = shared.targets.prefix.or(coded).or(tasks.iter().find_map(Task::prefix)).unwrap_or_default();
-    let answers: Vec<_> = tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect();
-    if let Some(interim) = interim {
-        *interim.known() = Known { answers: answers.iter().cloned().map(Some).collect(), prefix };
-    }
-    Analysis { answers, prefix }
+    Analysis::new(tasks.iter().map(|task| task.answer(shared, stop, &options.unfolding.limits)).collect(), prefix)
 }
 
 fn work<'a>(
@@ -131,7 +182,7 @@ fn work<'a>(
     mut coded: Option<&mut CodedUnfolding>,
     tasks: &mut [Task<'a>],
     options: &Options,
-    interim: Option<&Interim>,
+    interim: Option<(&Interim, Offer)>,
 ) -> Result<(), Stop> {
     let limits = &options.unfolding.limits;
     let mut questions = Vec::new();
@@ -141,15 +192,15 @@ fn work<'a>(
         }
     }
     let after_turn = |targets: &Targets| {
-        let Some(interim) = interim else { return };
+        let Some((interim, offer)) = interim else { return };
         interim.known().prefix = targets.prefix.unwrap_or_default();
         for (position, question, way_back) in &questions {
-            interim.offer(*position, || Some(way_back.answer(net, question.answer_so_far(net, targets)?)));
+            offer(*position, &|| Some(way_back.answer(net, question.answer_so_far(net, targets)?)));
         }
     };
     let after_task = |position, task: &Task| {
-        if let (Some(interim), Stage::Answered(answer, _)) = (interim, &task.stage) {
-            interim.offer(position, || Some((**answer).clone()));
+        if let (Some((_, offer)), Stage::Answered(answer, _)) = (interim, &task.stage) {
+            offer(position, &|| Some((**answer).clone()));
         }
     };
     for (position, task) in tasks.iter().enumerate() {

@@ -4,6 +4,7 @@ use crate::claim::Method;
 use crate::method::METHODS;
 use crate::net::Net;
 use crate::prefix;
+use crate::target::Ledger;
 
 /// On a net that declares variables, these go before the other methods.
 const FIRST_WITH_VARIABLES: [Method; 6] = [
@@ -25,9 +26,23 @@ pub struct Options {
     pub methods: Vec<Method>,
     /// Build the net's own prefix before the folded one, even if it declares variables.
     pub exact_first: bool,
+    /// An answer counts only once the [checker](crate::checker) has accepted its evidence, and the analysis gets a
+    /// certificate. An answer with no such evidence is unknown.
+    pub certify: bool,
+    /// Where the evidence is kept while an analysis is certified.
+    pub(crate) ledger: Option<Ledger>,
 }
 
 impl Options {
+    /// With a new ledger if evidence is wanted.
+    pub(super) fn for_one_analysis(&self) -> Self {
+        Self { ledger: self.certify.then(Ledger::default), ..self.clone() }
+    }
+
+    pub(crate) fn uncertified(&self) -> Self {
+        Self { certify: false, ledger: None, ..self.clone() }
+    }
+
     /// Whether the first prefix to build is that of the folded net.
     pub(super) fn folds(&self, net: &Net) -> bool {
         self.methods_for(net).into_iter().find(|&method| method != Method::Contracts) == Some(Method::FoldedPrefix)

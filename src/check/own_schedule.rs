@@ -6,7 +6,6 @@ use super::schedule::Schedule;
 use crate::claim::{Answer, Derived, Method, WayBack};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use crate::prefix;
 use crate::target::{Inquiry, Setting};
 
 pub(super) struct OwnSchedule<'a> {
@@ -50,12 +49,13 @@ impl Inquiry for OwnSchedule<'_> {
 }
 
 pub(super) fn setting(options: &Options) -> Setting {
-    Setting { unfolding: options.unfolding.clone(), start_inquiry: inquire }
+    Setting { unfolding: options.unfolding.clone(), ledger: options.ledger.clone(), start_inquiry: inquire }
 }
 
 /// The schedule for a claim that a method hands back.
-fn inquire(methods: &[Method], derived: Derived<'static>, unfolding: &prefix::Options) -> Box<dyn Inquiry> {
-    let mut own = OwnSchedule::of(methods, derived, &Options { unfolding: unfolding.clone(), ..Options::default() });
+fn inquire(methods: &[Method], derived: Derived<'static>, setting: &Setting) -> Box<dyn Inquiry> {
+    let Setting { unfolding, ledger, .. } = setting.clone();
+    let mut own = OwnSchedule::of(methods, derived, &Options { unfolding, ledger, ..Options::default() });
     own.schedule.nest();
     Box::new(own)
 }

@@ -6,7 +6,9 @@ use super::schedule::Schedule;
 use crate::claim::{Answer, Bound, Claim, Evidence, Formula, Lasso, Method, Unsoundness, Workflow, shorten};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, TransitionId};
-use crate::target::{Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Status, Target, Targets, Verdict};
+use crate::target::{
+    Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Status, Target, Targets, Topic, Verdict,
+};
 use crate::words::grouped;
 
 pub(super) const ENDS_IN_DEADLOCK: &str = "this run ends in a deadlock";
@@ -88,7 +90,7 @@ impl Question {
     pub fn answer(&self, schedule: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
         let Schedule { net, targets, .. } = schedule;
         self.settled(Answers { net, targets, limits: Some(limits) }).unwrap_or_else(|| {
-            let reason = schedule.reason_for_unknown(stop) + &self.proved_part(targets);
+            let reason = self.unconfirmed(targets) + &schedule.reason_for_unknown(stop) + &self.proved_part(targets);
             self.with_open_transitions(Answer::unknown(reason), targets)
         })
     }
@@ -122,6 +124,29 @@ impl Question {
             answer.open_transitions = Some(targets.transitions.undecided.iter().collect());
         }
         answer
+    }
+
+    /// Names the method that would have settled it, or a part of it, without `--certify`.
+    fn unconfirmed(&self, targets: &Targets) -> String {
+        let of_recurrence = |id| vec![Topic::Recurrence(id), Topic::Goal(targets.stuck_goal(id))];
+        let topics = match *self {
+            Self::Goal(id, _) => vec![Topic::Goal(id)],
+            Self::EveryTransition => vec![Topic::Transitions],
+            Self::Maximum(id) if targets.maximum(id).wants_value => vec![Topic::Maximum(id)],
+            Self::Maximum(id) => vec![Topic::Maximum(id), Topic::Goal(GoalId::OVERFULL)],
+            Self::Recurrence(id, _) if targets.recurrence(id).is_about_livelocks() => of_recurrence(id),
+            Self::Recurrence(id, _) if *targets.recurrence(id) == Recurrence::Live => {
+                vec![Topic::Recurrence(id), Topic::Transitions]
+            }
+            Self::Recurrence(id, _) => vec![Topic::Recurrence(id)],
+            Self::Soundness { improper, completion, .. } => {
+                vec![Topic::Recurrence(completion), Topic::Goal(improper), Topic::Transitions]
+            }
+        };
+        match topics.into_iter().find_map(|topic| targets.certifier.as_ref()?.unconfirmed(topic)) {
+            Some(method) => format!("{} found a proof, but has no evidence of it for the checker; ", method.name()),
+            None => String::new(),
+        }
     }
 
     /// What is known all the same of a claim that has several parts.

@@ -45,7 +45,7 @@ impl Method {
     }
 
     pub(crate) fn by(self, how: impl Into<String>) -> Evidence {
-        Evidence { method: self, how: how.into() }
+        Evidence { method: self, how: how.into(), is_confirmed: false }
     }
 }
 
@@ -54,6 +54,8 @@ impl Method {
 pub(crate) struct Evidence {
     pub method: Method,
     pub how: String,
+    /// The checker has accepted the proof.
+    pub is_confirmed: bool,
 }
 
 /// Why a claim could not be put to the methods.
@@ -101,6 +103,8 @@ pub struct Answer {
     pub codes: Vec<Vec<(String, bool)>>,
     /// The answer to [`super::Query::bound`].
     pub bound: Option<Bound>,
+    /// The [checker](crate::checker) has accepted the evidence for `holds`. See [`super::Options::certify`].
+    pub certified: bool,
     /// The query itself is at fault, and `explanation` says where.
     pub(crate) is_malformed: bool,
 }
@@ -142,8 +146,15 @@ impl Answer {
             signals: Vec::new(),
             codes: Vec::new(),
             bound: None,
+            certified: false,
             is_malformed: false,
         }
+    }
+
+    /// What `method` has found does not count under `--certify`, and `why` is the reason.
+    pub(crate) fn uncertified(method: Method, holds: bool, why: &str) -> Self {
+        let verdict = if holds { "holds" } else { "fails" };
+        Self::unknown(format!("{} found that it {verdict}, but {why}; without --certify that counts", method.name()))
     }
 
     /// How it was settled, if it was.

@@ -104,6 +104,15 @@ impl Formula {
         }
     }
 
+    pub fn any_enabled(transitions: &[TransitionId]) -> Self {
+        Self::Any(transitions.iter().copied().map(Self::Enabled).collect())
+    }
+
+    /// A marking that enables none of `transitions`, and does not satisfy `allowed`.
+    pub fn none_enabled_unless(transitions: &[TransitionId], allowed: &Self) -> Self {
+        Self::All(transitions.iter().map(|&id| !Self::Enabled(id)).chain([!allowed.clone()]).collect())
+    }
+
     /// Whether it is [`Self::Deadlock`], or was made by [`Self::deadlock_unless`].
     pub fn implies_deadlock(&self) -> bool {
         match self {

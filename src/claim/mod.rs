@@ -38,6 +38,6 @@ pub use query::Query;
 pub(crate) use query::{Claim, Syntax};
 pub(crate) use reach::{Enabledness, Error as PredicateError, Halt, Predicate, Subject};
 pub use signal_property::SignalProperty;
-pub(crate) use terms::{Connective, Term};
+pub(crate) use terms::{Connective, Term, Terms};
 pub(crate) use witness::shorten;
 pub(crate) use workflow::Workflow;

@@ -48,6 +48,11 @@ pub(crate) enum Claim {
 }
 
 impl Claim {
+    /// Those that make a workflow sound: proper completion, the option to complete, and no dead transitions.
+    pub fn of_soundness(workflow: &Workflow, net: &Net) -> [Self; 3] {
+        [Self::Never(workflow.improper_completion(net)), Self::Home(workflow.completion(net)), Self::NoDeadTransitions]
+    }
+
     /// Whether it is asked of the prefix with the signals' values, and about what dummies can enable.
     pub fn looks_through_dummies(&self) -> bool {
         use SignalProperty::{Csc, MutexProtocol, Normalcy};

@@ -51,6 +51,15 @@ impl<Atom> Term<Atom> {
 }
 
 impl<Atom> Terms<Atom> {
+    /// There must be a term, and each must come after its parts.
+    pub fn new(terms: Vec<Term<Atom>>) -> Self {
+        Self(terms.into())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Term<Atom>> {
+        self.0.values()
+    }
+
     /// Gives each term a value, from the term and the values of the older ones. The last is that of the formula.
     pub fn evaluate<V: Copy>(&self, mut value: impl FnMut(&Term<Atom>, &IdVec<TermId, V>) -> V) -> V {
         let mut values = IdVec::from(Vec::with_capacity(self.0.len()));

@@ -22,6 +22,8 @@ Examples:
   unfold --net model.work --check deadlock --mutex cs1,cs2 --shortest --report model.html
   unfold --net model.pnml --never 'count(eat*) > 2' --json
   unfold --net model.ll_net --plain --save-prefix model.mci
+  unfold --net model.pnml --check safe --save-certificate c.json
+  unfold recheck --net model.pnml --certificate c.json
   unfold list --net model.pnml
   unfold chain --net full_xor --weight h0.w0 --out chain.html
 
@@ -42,6 +44,12 @@ pub(super) struct Arguments {
     pub witnesses: Witnesses,
     #[command(flatten)]
     pub unfolding: Unfolding,
+    /// Count an answer only once a small, separate checker has accepted its evidence
+    #[arg(long, help_heading = "Certificates")]
+    pub certify: bool,
+    /// The same, and save the claims with their evidence, for `unfold recheck`
+    #[arg(long, value_name = "FILE", help_heading = "Certificates")]
+    pub save_certificate: Option<PathBuf>,
     /// Draw the answers and their witnesses, as .html or .svg
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub report: Option<PathBuf>,
@@ -53,6 +61,12 @@ pub(super) struct Arguments {
     pub save_trace: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
+}
+
+impl Arguments {
+    pub fn certifies(&self) -> bool {
+        self.certify || self.save_certificate.is_some()
+    }
 }
 
 #[derive(Args, Clone)]
@@ -233,7 +247,9 @@ pub(super) enum Command {
     /// Explain one weight update, or any event, by its causal past
     Chain(Chain),
     /// Check a BNN at segment, component and system level
-    Verify(Source),
+    Verify(Verify),
+    /// Check a certificate against a net, with the checker alone
+    Recheck(Recheck),
     /// Play the token game on any net
     Simulate(Simulate),
     /// Train a BNN by firing its net, beside the reference trainer
@@ -295,6 +311,27 @@ pub(super) struct Chain {
     /// Also write it as .json, .dot, .svg or .html
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Verify {
+    #[command(flatten)]
+    pub source: Source,
+    /// Have the checker confirm each row whose method gives evidence, and mark the others
+    #[arg(long)]
+    pub certify: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Recheck {
+    #[command(flatten)]
+    pub source: Source,
+    /// A certificate, as --save-certificate writes it
+    #[arg(long, value_name = "FILE")]
+    pub certificate: PathBuf,
+    /// Also write each formula that must be unsatisfiable there, as DIMACS
+    #[arg(long, value_name = "FOLDER")]
+    pub cnf: Option<PathBuf>,
 }
 
 #[derive(Args)]

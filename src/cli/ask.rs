@@ -41,6 +41,7 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
             context.print(&by_contracts.findings())?;
             let trace = outputs.save_trace(context, || by_contracts.witness());
             outputs.save_report(|format| by_contracts.findings().write(format)).and(trace)?;
+            outputs.save_certificate(context, None)?;
             Ok(by_contracts.status())
         }
         (Err(Failure::Stopped(stop)), None) => {
@@ -68,6 +69,7 @@ fn ask_net(
     options.unfolding.plain = arguments.unfolding.plain;
     options.unfolding.order = arguments.unfolding.order;
     options.methods.clone_from(&arguments.unfolding.method);
+    options.certify = arguments.certifies();
 
     let settled: Vec<_> = (0..queries.len()).map(|position| by_contracts?.answer(position, &net)).collect();
     let open: Vec<_> =
@@ -97,7 +99,12 @@ fn ask_net(
             results,
             asked,
         };
-        report(context, &findings, whole.as_ref(), outputs)?;
+        if let Some(rejection) = &analysis.rejection {
+            context.warn("error", rejection);
+        }
+        let certificate =
+            analysis.certificate.as_ref().map_or(Ok(()), |it| outputs.save_certificate(context, Some(it)));
+        report(context, &findings, whole.as_ref(), outputs).and(certificate)?;
         Ok(Status::of(analysis.answers.iter().map(|answer| answer.holds).chain([is_complete])))
     };
 
@@ -107,12 +114,12 @@ fn ask_net(
         let unknown = || Answer::unknown(format!("{stop} in the middle of a long step"));
         let answers = with_settled(answers.into_iter().map(|answer| answer.unwrap_or_else(unknown)).collect());
         let lists = answers.iter().filter(|_| asked.is_any()).map(|answer| Witnesses::only(answer, stop)).collect();
-        outputs.warn_of_no_prefix(context);
+        outputs.warn_of_overrun(context);
         let incomplete = wants_prefix.then(|| stop.to_string());
-        deliver(Outcome { analysis: Analysis { answers, prefix }, lists, incomplete, whole: None })
+        deliver(Outcome { analysis: Analysis::new(answers, prefix), lists, incomplete, whole: None })
             .unwrap_or_else(|failure| context.fail(failure))
     };
-    let grace = if outputs.wants_prefix() { watchdog::LONG_GRACE } else { watchdog::GRACE };
+    let grace = if outputs.waits_for_the_work() { watchdog::LONG_GRACE } else { watchdog::GRACE };
     deliver(watchdog::within_limits(context.limits(), grace, on_overrun, || {
         let (mut analysis, whole) = if wants_prefix {
             let (analysis, whole) = check_and_unfold(&net, &open, &options, &interim);
@@ -206,5 +213,6 @@ fn report_unread(
     let unread = Unread::new(name, properties, stop);
     context.print(&unread)?;
     outputs.save_report(|format| unread.write(format))?;
+    outputs.save_certificate(context, None)?;
     Ok(Status::Unknown)
 }

@@ -2,7 +2,7 @@
 
 use clap::CommandFactory;
 
-use super::arguments::{Arguments, Convert, Size, Source};
+use super::arguments::{Arguments, Convert, Size, Verify};
 use super::context::Context;
 use super::room::hierarchy;
 use super::source::{Loaded, Subject};
@@ -13,10 +13,12 @@ use crate::format::{self, Format, Written};
 use crate::report::picture;
 use crate::report::tables::{self, SizeReport};
 
-pub(super) fn verify(context: &Context, source: &Source) -> Result<Status, Failure> {
+pub(super) fn verify(context: &Context, Verify { source, certify }: &Verify) -> Result<Status, Failure> {
     // What holds for all weights and rates holds for pinned ones.
     let net = hierarchy(Spec { weights: None, rate: None, ..source.spec(context, "verify")? }, context.limits())?;
-    let rows = net.verify(&context.options);
+    let mut options = context.options.clone();
+    options.certify = *certify;
+    let rows = net.verify(&options);
     context.print(&tables::verification(&net.spec, &rows))?;
     Ok(Status::of(rows.iter().map(|row| row.finding.holds)))
 }

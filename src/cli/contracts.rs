@@ -10,7 +10,7 @@ use super::room::{hierarchy, room_to_build};
 use super::source::Loaded;
 use super::status::{Failure, Status};
 use crate::bnn::Spec;
-use crate::bnn::contracts::{Prover, Question};
+use crate::bnn::contracts::{Prover, Question, Verdict};
 use crate::bnn::hierarchy::{FlatTransition, Hierarchy};
 use crate::check::{Answer, Method, Query};
 use crate::claim::{Mentions, Syntax};
@@ -100,7 +100,12 @@ impl ByContracts {
             Prover::new(&hierarchy, &options).with_patience(may_build.then(|| share.unwrap_or(PATIENCE).min(PATIENCE)));
         let mut results = Vec::new();
         for (request, question) in requests.iter().zip(&questions) {
-            let verdict = prover.answer(question);
+            let mut verdict = prover.answer(question);
+            if let Some(holds) = verdict.holds.filter(|_| arguments.certifies()) {
+                let explanation =
+                    Answer::uncertified(Method::Contracts, holds, "has no evidence for the checker").explanation;
+                verdict = Verdict { holds: None, explanation, run: None, cycle: None };
+            }
             let mut arguments = request.arguments();
             if let (Some(end), Question::DeadlockFree { .. } | Question::Progress { .. }) = (end, question) {
                 arguments = format!("{arguments} --final {end}").trim_start().to_owned();

@@ -56,6 +56,7 @@ impl Files {
                 ("--save-prefix", arguments.save_prefix.as_deref()),
                 ("--save-trace", arguments.save_trace.as_deref()),
                 ("--report", arguments.report.as_deref()),
+                ("--save-certificate", arguments.save_certificate.as_deref()),
             ],
             Some(Command::Chain(chain)) => vec![("--out", chain.out.as_deref())],
             Some(Command::Simulate(simulate)) => vec![("--save-trace", simulate.save_trace.as_deref())],
@@ -67,6 +68,7 @@ impl Files {
             Some(
                 Command::List(_)
                 | Command::Verify(_)
+                | Command::Recheck(_)
                 | Command::Size(_)
                 | Command::Replay(_)
                 | Command::Mpsat { .. }

@@ -51,7 +51,13 @@ fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
             (&["mark"], !size.can_fire, "tokens bear only on --can-fire"),
             (SEARCH_LIMITS, !size.can_fire, "only --can-fire builds a prefix"),
         ],
-        Some(Command::Simulate(_) | Command::Validate(_) | Command::Replay(_) | Command::Convert(_)) => {
+        Some(
+            Command::Simulate(_)
+            | Command::Validate(_)
+            | Command::Replay(_)
+            | Command::Convert(_)
+            | Command::Recheck(_),
+        ) => {
             vec![(SEARCH_LIMITS, true, UNFOLDS_NOTHING)]
         }
         Some(Command::Snapshot(_) | Command::Mpsat { .. }) => Vec::new(),
@@ -75,7 +81,7 @@ fn rules_for_queries(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
         || requests.iter().any(|request| request.may_unfold_by_any_method())
         || arguments.save_prefix.is_some();
     vec![
-        (&["shortest", "witnesses"], requests.is_empty(), "it bears only on queries, and none is given"),
+        (&["shortest", "witnesses", "certify"], requests.is_empty(), "it bears only on queries, and none is given"),
         (&["syntax"], !has_expression, "it bears only on --reach, --never, --home and --final"),
         (&["order", "max_events"], !unfolds, "none of these methods builds a prefix"),
     ]

@@ -15,6 +15,7 @@ mod memory;
 mod mpsat;
 mod outputs;
 mod play;
+mod recheck;
 mod requests;
 mod room;
 mod signals;
@@ -64,7 +65,8 @@ fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result
         Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
         Some(Command::List(arguments)) => list::list(context, arguments),
         Some(Command::Chain(chain)) => explain::chain(context, chain),
-        Some(Command::Verify(source)) => commands::verify(context, source),
+        Some(Command::Verify(verify)) => commands::verify(context, verify),
+        Some(Command::Recheck(arguments)) => recheck::recheck(context, arguments),
         Some(Command::Simulate(simulate)) => play::simulate(context, simulate),
         Some(Command::Validate(validate)) => play::validate(context, validate),
         Some(Command::Size(size)) => commands::size(context, size),

@@ -8,7 +8,7 @@ use super::error::{Error, Fault};
 use crate::words;
 
 /// The most bytes in a file, or in an entry of an archive once it is unpacked.
-const MOST_BYTES: u64 = 1 << 30;
+pub(crate) const MOST_BYTES: u64 = 1 << 30;
 
 /// The bytes of a file, up to the size limit.
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>, Error> {

@@ -96,10 +96,7 @@ impl NetBuilder {
 
     /// The finished net.
     pub fn build(self) -> Net {
-        let mut net = self.build_as_named();
-        number_repeats(net.places.values_mut().map(|place| &mut place.name).collect());
-        number_repeats(net.transitions.values_mut().map(|transition| &mut transition.name).collect());
-        net
+        self.build_as_named().with_distinct_names()
     }
 
     /// Finishes a net whose names are known to be unique, or are never looked up.
@@ -198,6 +195,15 @@ impl NetBuilder {
     /// The net so far, in which parallel arcs are not yet merged.
     pub(crate) fn so_far(&self) -> &Net {
         &self.net
+    }
+}
+
+impl Net {
+    /// A repeated name becomes `name#2`, `name#3` and so on.
+    pub(crate) fn with_distinct_names(mut self) -> Self {
+        number_repeats(self.places.values_mut().map(|place| &mut place.name).collect());
+        number_repeats(self.transitions.values_mut().map(|transition| &mut transition.name).collect());
+        Self { names: Default::default(), ..self }
     }
 }
 

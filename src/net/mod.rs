@@ -273,6 +273,10 @@ impl Net {
         Some(format!("`{}` moves more than the limit of {} tokens", transition.name, grouped(u32::MAX - 1)))
     }
 
+    pub(crate) fn transition_names(&self, transitions: &[TransitionId]) -> Vec<String> {
+        transitions.iter().map(|&id| self.transitions[id].name.clone()).collect()
+    }
+
     /// The segment that a transition belongs to, if the net has segments.
     pub fn segment_of(&self, id: TransitionId) -> Option<&str> {
         self.transitions[id].segment.map(|segment| self.segments[segment].as_str())

@@ -115,8 +115,9 @@ pub(crate) fn may_fire(net: &Net, known_dead: impl Iterator<Item = TransitionId>
 /// Takes out of `kept` the transitions that change a place one way while none that is kept changes it back.
 ///
 /// With `sign` -1 those are the ones that drain a place, and no run of kept transitions fires them
-/// endlessly. With `sign` 1 they fill a place, and the same holds if the net is bounded. Gives their number.
-pub(crate) fn remove_one_way(net: &Net, kept: &mut IdVec<TransitionId, bool>, sign: i64) -> usize {
+/// endlessly. With `sign` 1 they fill a place, and the same holds if the net is bounded. Gives the places for which
+/// some were taken out, in that order.
+pub(crate) fn remove_one_way(net: &Net, kept: &mut IdVec<TransitionId, bool>, sign: i64) -> Vec<PlaceId> {
     let one_way = net.adjacent(move |effect| effect.change().signum() == sign);
     let changed_back = |id| net.transition(id).effects().filter(move |effect| effect.change().signum() == -sign);
     let mut ways_back = net.per_place(0u32);
@@ -124,11 +125,11 @@ pub(crate) fn remove_one_way(net: &Net, kept: &mut IdVec<TransitionId, bool>, si
         ways_back[effect.place] += 1;
     }
     let mut pending: Vec<_> = net.place_ids().filter(|&place| ways_back[place] == 0).collect();
-    let mut removed = 0;
+    let mut places = Vec::new();
     while let Some(place) = pending.pop() {
         for &id in &one_way[place] {
             if std::mem::take(&mut kept[id]) {
-                removed += 1;
+                places.extend((places.last() != Some(&place)).then_some(place));
                 for effect in changed_back(id) {
                     ways_back[effect.place] -= 1;
                     pending.extend((ways_back[effect.place] == 0).then_some(effect.place));
@@ -136,7 +137,7 @@ pub(crate) fn remove_one_way(net: &Net, kept: &mut IdVec<TransitionId, bool>, si
             }
         }
     }
-    removed
+    places
 }
 
 /// `transitions` in groups, each in their order, whose members influence each other, directly or through others.

@@ -222,6 +222,18 @@ impl Prefix {
         self.conditions[condition].place
     }
 
+    /// The transitions of the safe net, in the order that decides cut-offs. Each is the transition that it stands for,
+    /// and the indices into [`Self::roles`] that it takes and gives.
+    pub(crate) fn variants(&self) -> impl Iterator<Item = (TransitionId, &[PlaceId], &[PlaceId])> {
+        let net = &self.net;
+        (0..net.start.index()).map(TransitionId::new).map(|id| (net.origin(id), &net.pre[id], &net.post[id]))
+    }
+
+    /// An index into [`Self::variants`].
+    pub(crate) fn variant(&self, event: EventId) -> TransitionId {
+        self.events[event].transition
+    }
+
     /// The events that consume each condition, cut-offs included.
     pub(crate) fn all_consumers(&self) -> Lists<ConditionId, EventId> {
         let inputs = self.events().flat_map(|event| self.preset(event).iter().map(move |&input| (input, event)));

@@ -12,11 +12,20 @@ use crate::net::{Closure, Flow, Flows, Net, Pairs, PlaceId};
 /// Invariants are added a few at a time, the smallest first.
 const FLOWS_PER_ROUND: usize = 4;
 
+/// One that has been added.
+pub(crate) enum Constraint {
+    Exclusive(Vec<PlaceId>),
+    Trap(Vec<PlaceId>),
+    Flow(Flow),
+}
+
 /// A solver over some safe markings, and the constraints that can be added to it. Each is added to all of them.
 pub(crate) struct Constraints {
     pub sat: Sat,
     pub markings: Vec<IdVec<PlaceId, Lit>>,
-    pairs: Option<Pairs>,
+    pub pairs: Option<Pairs>,
+    /// If there is a list, each constraint is put on it as it is added.
+    pub added: Option<Vec<Constraint>>,
     elimination: Option<Flows>,
     flows: Vec<Flow>,
     traps: Closure,
@@ -33,6 +42,7 @@ impl Constraints {
             sat,
             markings,
             pairs: Pairs::new(net),
+            added: None,
             elimination: Some(Flows::new(net)),
             flows: Vec::new(),
             traps: Closure::traps(net),
@@ -97,6 +107,7 @@ impl Constraints {
                     self.sat.at_most_one(&set.iter().map(|&place| marked[place]).collect::<Vec<_>>());
                 }
                 tokens.retain(|place| !set.contains(place));
+                note(&mut self.added, || Constraint::Exclusive(set));
                 added = true;
             }
         }
@@ -112,6 +123,7 @@ impl Constraints {
             for marked in &self.markings {
                 self.sat.clause(trap.iter().map(|&place| marked[place]));
             }
+            note(&mut self.added, || Constraint::Trap(trap));
         }
         !seeds.is_empty()
     }
@@ -130,6 +142,15 @@ impl Constraints {
                 self.sat.clause([kept]);
             }
         }
+        for &flow in &broken {
+            note(&mut self.added, || Constraint::Flow(flow.clone()));
+        }
         !broken.is_empty()
+    }
+}
+
+fn note(added: &mut Option<Vec<Constraint>>, constraint: impl FnOnce() -> Constraint) {
+    if let Some(added) = added {
+        added.push(constraint());
     }
 }

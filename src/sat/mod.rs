@@ -21,7 +21,7 @@ use crate::limits::{Lendable, Limits, Stop};
 use crate::net::{Marking, Net, PlaceId};
 pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
-pub(crate) use constraints::Constraints;
+pub(crate) use constraints::{Constraint, Constraints};
 pub(crate) use diagram::{Satisfiability, decide_by_diagram};
 pub(crate) use minimiser::Minimiser;
 pub(crate) use tseitin::CircuitSolver;

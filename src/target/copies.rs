@@ -2,7 +2,7 @@
 
 use super::recurrence::Verdict;
 use super::{Status, Target, Targets};
-use crate::claim::Method;
+use crate::claim::{Evidence, Method};
 
 impl Targets {
     pub fn copy_for_turn(&self) -> Self {
@@ -21,7 +21,7 @@ impl Targets {
         }
         if let Some(first) = &copy.transitions.evidence {
             for &(transition, prover) in &copy.transitions.dead {
-                self.exclude(Target::Fires(transition), &prover.by(first.how.clone()));
+                self.exclude(Target::Fires(transition), &Evidence { method: prover, ..first.clone() });
             }
         }
         let seen = self.transitions.undecided.iter().filter(|&id| !copy.transitions.undecided.contains(id));

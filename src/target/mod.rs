@@ -5,9 +5,11 @@
 //! happening. Runs are replayed here before they count, so a method is trusted only for what it proves.
 
 mod copies;
+mod ledger;
 mod maximum;
 mod recurrence;
 mod strategy;
+mod submission;
 mod transitions;
 mod unfolding;
 mod variables;
@@ -15,13 +17,15 @@ mod variables;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::claim::{Answer, Evidence, Formula, Lasso, Monitor};
+use crate::claim::{Answer, Evidence, Formula, Lasso, Method, Monitor};
 use crate::id::{IdSet, IdVec, id_type};
 use crate::net::{Net, PlaceId, TransitionId};
+pub(crate) use ledger::{Certifier, Ledger, Topic};
 use maximum::Maximum;
 use recurrence::AskedRecurrence;
 pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
 pub(crate) use strategy::{Finished, Inquiry, Setting, Step, Strategy, in_fair_shares};
+pub(crate) use submission::Submission;
 use transitions::Transitions;
 pub use unfolding::PrefixSize;
 pub(crate) use unfolding::{StandInNet, Unfolding};
@@ -94,6 +98,8 @@ pub(crate) struct Targets {
     pub variables: Variables,
     /// The prefix to report: the first that was complete, or else the latest.
     pub prefix: Option<PrefixSize>,
+    /// If there is one, a proof counts only once the checker has confirmed it.
+    pub certifier: Option<Certifier>,
 }
 
 impl Default for Targets {
@@ -107,6 +113,7 @@ impl Default for Targets {
             monitor: None,
             variables: Variables::default(),
             prefix: None,
+            certifier: None,
         }
     }
 }
@@ -158,7 +165,36 @@ impl Targets {
 
     /// No run puts more than `ceiling` tokens on its places.
     pub fn cap(&mut self, id: MaximumId, ceiling: u64, evidence: &Evidence) {
-        self.maxima[id].cap(ceiling, evidence);
+        let maximum = &self.maxima[id];
+        let would_settle = !maximum.wants_value || ceiling <= maximum.best;
+        if self.counts(would_settle.then_some(Topic::Maximum(id)), evidence) {
+            self.maxima[id].cap(ceiling, evidence);
+        }
+    }
+
+    /// Whether a proof counts. If it does not, its method is noted for the `topic` that it would have settled.
+    fn counts(&self, topic: Option<Topic>, evidence: &Evidence) -> bool {
+        let Some(certifier) = self.certifier.as_ref().filter(|_| !evidence.is_confirmed) else { return true };
+        if let Some(topic) = topic {
+            certifier.note_unconfirmed(topic, evidence.method);
+        }
+        false
+    }
+
+    /// `run` gives one along which `transition` is enabled. It is called only if that is wanted as evidence.
+    #[inline]
+    pub fn saw_enabled(
+        &mut self,
+        transition: TransitionId,
+        method: Method,
+        run: impl FnOnce() -> Option<Vec<TransitionId>>,
+    ) {
+        if self.transitions.undecided.contains(transition) {
+            if let Some(certifier) = self.certifier.as_ref().filter(|_| self.transitions.dead.is_empty()) {
+                certifier.keep_run(transition, run);
+            }
+            self.transitions.saw_enabled(transition, method);
+        }
     }
 
     /// Takes `run` if it replays on `net` and puts more tokens there than any before.
@@ -176,7 +212,9 @@ impl Targets {
 
     /// A proof that the maximum does not exist, where no one loop is known to show it.
     pub fn prove_unbounded(&mut self, id: MaximumId, evidence: Evidence) {
-        self.maxima[id].unbounded.get_or_insert((None, evidence));
+        if self.counts(Some(Topic::Maximum(id)), &evidence) {
+            self.maxima[id].unbounded.get_or_insert((None, evidence));
+        }
     }
 
     pub fn is_done(&self) -> bool {
@@ -267,20 +305,25 @@ impl Targets {
             _ if !is_witness => {}
             Target::Goal(id) => self.settle(id, Status::Reached(run.to_vec(), evidence)),
             Target::Level(id, _) => self.raise(net, id, run),
-            Target::Fires(transition) => self.transitions.saw_enabled(transition, evidence.method),
+            Target::Fires(transition) => self.saw_enabled(transition, evidence.method, || Some(run.to_vec())),
         }
         is_witness
     }
 
     pub fn exclude(&mut self, target: Target, evidence: &Evidence) {
         match target {
-            Target::Goal(id) => self.settle(id, Status::Excluded(evidence.clone())),
+            Target::Goal(id) if self.counts(Some(Topic::Goal(id)), evidence) => {
+                self.settle(id, Status::Excluded(evidence.clone()))
+            }
             Target::Level(id, tokens) => self.cap(id, tokens - 1, evidence),
-            Target::Fires(transition) if self.transitions.undecided.contains(transition) => {
+            Target::Fires(transition)
+                if self.transitions.undecided.contains(transition)
+                    && self.counts(Some(Topic::Transitions), evidence) =>
+            {
                 self.transitions.prove_dead(transition, evidence);
                 self.withdraw_refuted(|asked| *asked.claim == Recurrence::Live);
             }
-            Target::Fires(_) => {}
+            Target::Goal(_) | Target::Fires(_) => {}
         }
     }
 
@@ -314,7 +357,9 @@ impl Targets {
             let is_reached = matches!(status, Status::Reached(..));
             if let (GoalId::OVERFULL, Status::Excluded(evidence)) = (id, &status) {
                 let evidence = evidence.method.by(format!("the net is 1-safe: {}", evidence.how));
-                for maximum in self.maxima.values_mut() {
+                // The checker takes safety for a proof that the net is bounded, but for none of a number.
+                let is_plain = self.certifier.is_none();
+                for maximum in self.maxima.values_mut().filter(|maximum| is_plain || !maximum.wants_value) {
                     maximum.cap(maximum.places.len() as u64, &evidence);
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{GoalId, RecurrenceId, Targets};
+use super::{GoalId, RecurrenceId, Targets, Topic};
 use crate::claim::{Evidence, Formula, Lasso};
 use crate::id::IdVec;
 use crate::net::{Net, TransitionId};
@@ -114,7 +114,9 @@ impl Targets {
     }
 
     pub fn prove(&mut self, id: RecurrenceId, evidence: Evidence) {
-        self.close(id, Verdict::Holds(evidence));
+        if self.counts(Some(Topic::Recurrence(id)), &evidence) {
+            self.close(id, Verdict::Holds(evidence));
+        }
     }
 
     /// Takes `counterexample` if it replays on `net`.

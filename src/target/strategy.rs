@@ -3,8 +3,8 @@
 use std::hash::Hash;
 use std::time::Duration;
 
-use super::Targets;
 use super::unfolding::Unfolding;
+use super::{Ledger, Targets};
 use crate::claim::{Answer, Derived, Method};
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
@@ -36,13 +36,19 @@ impl Step {
 #[derive(Clone)]
 pub(crate) struct Setting {
     pub unfolding: prefix::Options,
-    pub start_inquiry: fn(&[Method], Derived<'static>, &prefix::Options) -> Box<dyn Inquiry>,
+    pub ledger: Option<Ledger>,
+    pub start_inquiry: fn(&[Method], Derived<'static>, &Setting) -> Box<dyn Inquiry>,
 }
 
 impl Setting {
     /// Hands a claim back to the schedule, to be asked of `methods`. They work only when the inquiry is given a round.
     pub fn inquire(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
-        (self.start_inquiry)(methods, derived, &self.unfolding)
+        (self.start_inquiry)(methods, derived, &Self { ledger: None, ..self.clone() })
+    }
+
+    /// The same for a claim whose proof is a part of the method's own evidence, if that is wanted.
+    pub fn inquire_with_evidence(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
+        (self.start_inquiry)(methods, derived, self)
     }
 }
 

@@ -38,8 +38,7 @@ impl Transitions {
         self.askers > 0 && !self.undecided.is_empty() && (self.dead.is_empty() || self.lists_dead)
     }
 
-    #[inline]
-    pub fn saw_enabled(&mut self, transition: TransitionId, method: Method) {
+    pub(super) fn saw_enabled(&mut self, transition: TransitionId, method: Method) {
         if self.undecided.contains(transition) {
             self.undecided.set(transition, false);
             if self.undecided.is_empty() && self.dead.is_empty() {

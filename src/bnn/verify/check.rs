@@ -37,7 +37,7 @@ pub(crate) struct Verifier<'a> {
 impl<'a> Verifier<'a> {
     /// `model` must come from the same plan. The weights and the rate must be free.
     pub fn new(hierarchy: &'a Hierarchy, model: Option<&'a Model>, options: &'a Options) -> Self {
-        Self { prover: Prover::new(hierarchy, options), model, options, start: Game::new(hierarchy) }
+        Self { prover: Prover::new(hierarchy, &options.uncertified()), model, options, start: Game::new(hierarchy) }
     }
 
     /// The first instance of a template, as a model of one part.

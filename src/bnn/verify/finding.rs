@@ -1,5 +1,7 @@
 //! What a row of the table has found.
 
+use std::time::Duration;
+
 use serde::Serialize;
 
 use crate::bnn::contracts::{Clause, Obstacle, Prover, Verdict};
@@ -7,11 +9,16 @@ use crate::bnn::hierarchy::FlatTransition;
 use crate::check::{Analysis, Answer, Method, Options, Query, check};
 use crate::net::{Net, TransitionId};
 
+const TIME_TO_CERTIFY: Duration = Duration::from_secs(60);
+
 /// What is known of one property over all the instances that it is claimed for.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Finding {
     pub holds: Option<bool>,
     pub method: String,
+    /// Under `--certify`, whether the checker has accepted the evidence for each instance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified: Option<bool>,
     /// The events of the largest prefix that was built.
     pub events: Option<usize>,
     /// What went wrong, or stayed unknown.
@@ -30,6 +37,7 @@ impl Finding {
         Self {
             holds: Some(fault.is_none()),
             method: method.into(),
+            certified: None,
             events: None,
             reason: fault,
             trace: None,
@@ -41,14 +49,26 @@ impl Finding {
         Self { holds: None, ..Self::of("", Some(reason.to_string())) }
     }
 
-    /// Checks `query`, where `about` says which instance it concerns.
+    /// Checks `query`, where `about` says which instance it concerns. An answer that gets no evidence in good time
+    /// stands, and is marked.
     pub(super) fn by_query(net: &Net, query: Query, about: &str, options: &Options) -> Self {
-        let Analysis { mut answers, prefix, .. } = check(net, &[query], options);
-        let Answer { holds, method, explanation, trace, cycle, .. } = answers.remove(0);
+        let queries = [query];
+        let mut analysis = check(net, &queries, &options.uncertified());
+        if options.certify && analysis.answers[0].holds.is_some() {
+            let mut briefly = options.clone();
+            briefly.unfolding.limits = options.unfolding.limits.within(TIME_TO_CERTIFY);
+            let certified = check(net, &queries, &briefly);
+            if certified.answers[0].certified || certified.rejection.is_some() {
+                analysis = certified;
+            }
+        }
+        let Analysis { mut answers, prefix, .. } = analysis;
+        let Answer { holds, method, certified, explanation, trace, cycle, .. } = answers.remove(0);
         let names = |run: Vec<TransitionId>| run.iter().map(|&id| net.transition(id).name.clone()).collect();
         Self {
             holds,
             method: method.map(|method| method.name()).unwrap_or_default(),
+            certified: Some(certified).filter(|_| options.certify),
             events: Some(prefix.size.events).filter(|&events| events > 0),
             reason: (holds != Some(true)).then(|| format!("{about}: {explanation}")),
             trace: trace.map(names),
@@ -63,6 +83,7 @@ impl Finding {
         Self {
             holds: verdict.holds,
             method: verdict.holds.map(|_| Method::Contracts.name()).unwrap_or_default(),
+            certified: None,
             events: prover.prefix().map(|size| size.events),
             reason: Some(verdict.explanation).filter(|_| verdict.holds != Some(true)),
             trace: verdict.run.map(names),
@@ -85,16 +106,17 @@ impl Finding {
 
     /// The first that does not hold, or else one that stands for them all.
     pub(super) fn all(findings: impl Iterator<Item = Self>) -> Self {
-        let (mut methods, mut events) = (Vec::new(), None);
+        let (mut methods, mut events, mut certified) = (Vec::new(), None, Some(true));
         for finding in findings {
             if finding.holds != Some(true) {
                 return finding;
             }
             events = events.max(finding.events);
+            certified = certified.min(finding.certified);
             if !methods.contains(&finding.method) {
                 methods.push(finding.method);
             }
         }
-        Self { events, ..Self::of(methods.join(", "), None) }
+        Self { events, certified: certified.filter(|_| !methods.is_empty()), ..Self::of(methods.join(", "), None) }
     }
 }

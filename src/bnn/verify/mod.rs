@@ -45,7 +45,8 @@ impl Hierarchy {
         let row = |Check { level, subject, property, run }| {
             limits.progress(|| format!("verifying {subject}: {property}"));
             let start = Instant::now();
-            let finding = limits.check().map_or_else(Finding::unknown, |()| run());
+            let mut finding = limits.check().map_or_else(Finding::unknown, |()| run());
+            finding.certified = options.certify.then_some(finding.certified == Some(true));
             Row { level, subject, property, finding, seconds: start.elapsed().as_secs_f64() }
         };
         Verifier::new(self, model.as_ref(), options).checks().into_iter().map(row).collect()

@@ -201,7 +201,10 @@ fn rows_in_cycle(model: &Model, is_whole: bool, options: &Options) -> Finding {
 fn irreversible(model: &Model, options: &Options) -> Finding {
     let reversible = Finding::by_query(&model.net, Query::reversible(), "the initial marking", options);
     match reversible.holds {
-        Some(holds) => Finding::of(reversible.method, holds.then(|| "the initial marking stays reachable".into())),
+        Some(holds) => {
+            let fault = holds.then(|| "the initial marking stays reachable".into());
+            Finding { certified: reversible.certified, ..Finding::of(reversible.method, fault) }
+        }
         None => reversible,
     }
 }

@@ -16,7 +16,7 @@ use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 use crate::method::{METHODS, Scope};
 use crate::net::Net;
-use crate::target::{Setting, Targets, Unfolding};
+use crate::target::{Certifier, Setting, Targets, Unfolding};
 use crate::words::{counted, listed};
 use side_by_side::Round;
 use slot::Slot;
@@ -62,9 +62,11 @@ impl<'a> Schedule<'a> {
             let steps = steps.iter().filter(|step| !(step.is_extra && options.unfolding.plain));
             slots.extend(steps.map(|&step| Slot::new(method, step)));
         }
+        let mut targets = Targets::default();
+        targets.certifier = setting.ledger.as_ref().and_then(|ledger| Certifier::new(ledger, &net));
         Self {
             net,
-            targets: Targets::default(),
+            targets,
             setting,
             chosen: chosen
                 .iter()
@@ -103,7 +105,10 @@ impl<'a> Schedule<'a> {
 
     /// Whether everything is settled, or no method can do more.
     pub fn is_over(&self) -> bool {
-        self.given_up.is_some() || !self.slots.iter().any(|slot| slot.is_worth_waiting_for(&self.targets))
+        let is_rejected = self.setting.ledger.as_ref().is_some_and(|ledger| ledger.entries().rejection.is_some());
+        self.given_up.is_some()
+            || is_rejected
+            || !self.slots.iter().any(|slot| slot.is_worth_waiting_for(&self.targets))
     }
 
     pub fn give_up(&mut self, stop: Stop) {

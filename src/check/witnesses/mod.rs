@@ -92,7 +92,7 @@ pub fn witnesses(
             found.push(None);
             continue;
         };
-        let mut options = options.clone();
+        let mut options = options.uncertified();
         options.unfolding.limits = limits.turn(limits.time_left().map_or(PATIENCE, |left| left / claims_left));
         claims_left -= 1;
         let outcome = if list.is_settled() {
@@ -114,7 +114,11 @@ pub fn witnesses(
             },
             Err(stop) => stop.to_string(),
         };
-        found.push(Some(summed_up(list, &ending)));
+        let mut witnesses = summed_up(list, &ending);
+        for witness in &mut witnesses.answers {
+            witness.certified = answer.certified;
+        }
+        found.push(Some(witnesses));
     }
     found
 }

@@ -15,12 +15,12 @@
 
 mod tree;
 
-use super::tools::is_too_wide;
+use super::tools::{is_too_wide, markings_proof};
 use crate::claim::{Linear, Method};
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net};
-use crate::target::{Finished, MaximumId, Step, Strategy, Target, Targets};
+use crate::target::{Finished, MaximumId, Step, Strategy, Submission, Target, Targets};
 use crate::words::counted;
 use tree::{NodeId, OMEGA, Tree};
 
@@ -118,7 +118,8 @@ impl Strategy for Coverability {
                 return Finished::because("found a node with too many children");
             }
             for transition in enabled {
-                targets.transitions.saw_enabled(transition, Method::Coverability);
+                let needs = net.transition(transition).effects().map(|effect| (effect.place, effect.pre.into()));
+                targets.saw_enabled(transition, Method::Coverability, || self.tree.run_to(net, node, needs));
                 for lasso in self.tree.grow(net, node, transition) {
                     targets.offer_pump(net, &lasso, &Method::Coverability.by("found in the coverability tree"));
                 }
@@ -144,13 +145,16 @@ impl Strategy for Coverability {
         self.report_unbounded(targets);
         let evidence = Method::Coverability
             .by(format!("proved on the whole coverability tree of {}", counted(self.tree.len(), "node")));
+        let mut submission = Submission::default();
+        submission.write(targets, |subject| markings_proof(subject, true, self.tree.covering_set()));
+        let limits = &limits.without_turn();
         for (&id, &most) in self.highest.iter().filter(|&(_, &most)| most < OMEGA) {
-            targets.cap(id, most, &evidence);
+            submission.cap(targets, (id, most), &evidence, limits)?;
         }
         for &(goal, _) in &self.uncovered {
-            targets.exclude(goal, &evidence);
+            submission.exclude(targets, goal, &evidence, limits)?;
         }
-        targets.exclude_transitions(&evidence, |_| true);
+        submission.exclude_transitions(targets, |_| true, &evidence, limits)?;
         Finished::because("tells only what can be covered")
     }
 

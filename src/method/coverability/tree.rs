@@ -80,6 +80,13 @@ impl Tree {
         marking
     }
 
+    /// The nodes with no ω, and those with one that no other covers. Their tokens are none for ω.
+    pub fn covering_set(&self) -> impl Iterator<Item = impl Iterator<Item = (PlaceId, Option<u64>)>> {
+        let finite = self.nodes.values().filter(|node| node.tokens.iter().all(|&(_, tokens)| tokens != OMEGA));
+        let nodes = finite.chain(self.limits.iter().map(|&limit| &self.nodes[limit]));
+        nodes.map(|node| node.tokens.iter().map(|&(place, tokens)| (place, (tokens != OMEGA).then_some(tokens))))
+    }
+
     fn covers(&self, larger: &[(PlaceId, u64)], smaller: &[(PlaceId, u64)]) -> bool {
         covers(larger, smaller, &self.inhibiting)
     }

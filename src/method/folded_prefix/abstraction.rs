@@ -6,16 +6,17 @@ use crate::claim::{Evidence, Formula, Method, shorten};
 use crate::fold::Folding;
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{PrefixSolver, Unfolded, described};
+use crate::method::tools::{Origin, PrefixSolver, Unfolded, described, prefix_proof};
 use crate::net::{Net, TransitionId, Variable};
 use crate::prefix::{self, Outcome, PrefixKind, Unfolder};
-use crate::target::{OVERFULL, PrefixSize, StandInNet, Target, Targets, Unfolding};
+use crate::target::{OVERFULL, PrefixSize, StandInNet, Submission, Target, Targets, Unfolding};
 use crate::words::counted;
 
 pub(super) struct Abstraction {
     folding: Folding,
     unfolder: Unfolder,
     solver: PrefixSolver,
+    submission: Submission,
     /// Runs of the folded net that reach a target, and wait to be confirmed.
     candidates: Map<Target, Vec<TransitionId>>,
 }
@@ -27,6 +28,7 @@ impl Abstraction {
             unfolder: Unfolder::new(&folding.net, options),
             folding,
             solver: PrefixSolver::default(),
+            submission: Submission::default(),
             candidates: Map::default(),
         }
     }
@@ -41,6 +43,12 @@ impl Abstraction {
         let prefix = described(self.unfolder.prefix());
         Method::FoldedPrefix
             .by(format!("proved for every value of {variables}, on the complete folded prefix of {prefix}"))
+    }
+
+    /// For the complete prefix.
+    fn submission(&mut self, targets: &Targets) -> &mut Submission {
+        let Self { folding, unfolder, submission, .. } = self;
+        submission.write(targets, |subject| Some(prefix_proof(subject, unfolder.prefix(), Origin::Folded(folding))))
     }
 
     /// Completes the prefix. If the folded net is not safe, gives the variables to try instead.
@@ -61,8 +69,9 @@ impl Abstraction {
                 {
                     may_fire[member] = true;
                 }
-                targets.exclude(OVERFULL, &self.proof());
-                targets.exclude_transitions(&self.proof(), |transition| !may_fire[transition]);
+                let evidence = self.proof();
+                self.submission(targets).exclude(targets, OVERFULL, &evidence, limits)?;
+                self.submission.exclude_transitions(targets, |transition| !may_fire[transition], &evidence, limits)?;
                 Ok(None)
             }
         }
@@ -77,7 +86,10 @@ impl Abstraction {
                 Some(run) => {
                     _ = self.candidates.insert(target, self.trimmed(net, &targets.formula(target), run, limits))
                 }
-                None => targets.exclude(target, &self.proof()),
+                None => {
+                    let evidence = self.proof();
+                    self.submission(targets).exclude(targets, target, &evidence, limits)?;
+                }
             }
         }
         Ok(())

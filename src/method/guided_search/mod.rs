@@ -134,7 +134,7 @@ impl Searcher for Guide {
             }
             for at in 0..self.enabled.len() {
                 let transition = self.enabled[at];
-                targets.transitions.saw_enabled(transition, Method::GuidedSearch);
+                targets.saw_enabled(transition, Method::GuidedSearch, || Some(search.store.run_to(state)));
                 let successor =
                     search.store.enter(&self.current, &self.sets.changes[transition], Some((state, transition)));
                 if successor.index() == search.is_visited.len() {

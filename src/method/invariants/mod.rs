@@ -17,19 +17,22 @@
 //! places, and are computed for nets of up to 30,000.
 
 mod commoner;
+mod evidence;
 mod siphons;
 
+use crate::checker::Goal;
+use crate::checker::certificate::{self, Proof};
 use crate::claim::Method;
 use crate::hash::{Map, Set};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::sat::{Constraints, Lit};
-use crate::target::{Finished, OVERFULL, Step, Strategy, Target, Targets, in_fair_shares};
+use crate::target::{Certifier, Finished, OVERFULL, Step, Strategy, Submission, Target, Targets, in_fair_shares};
 use commoner::Commoner;
 use siphons::SiphonRuns;
 
 pub(super) const STEPS: &[Step] = &[
-    Step::new(Targets::awaits_reachability, |net, _, _| Box::new(Invariants::new(net))),
+    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(Invariants::new(net, targets))),
     Step::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets))),
     Step::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net))),
 ];
@@ -43,11 +46,34 @@ pub(super) struct Invariants {
     encoded: Map<Target, Lit>,
     /// Targets that the constraints do not exclude.
     unrefuted: Set<Target>,
+    submission: Submission,
+    /// Whether the submission has its first steps, and the one that shows the net to be safe.
+    is_begun: bool,
 }
 
 impl Invariants {
-    pub fn new(net: &Net) -> Self {
-        Self { constraints: Constraints::new(net, 1), encoded: Map::default(), unrefuted: Set::default() }
+    pub fn new(net: &Net, targets: &Targets) -> Self {
+        let mut constraints = Constraints::new(net, 1);
+        constraints.added = targets.certifier.as_ref().map(|_| Vec::new());
+        let (encoded, unrefuted) = Default::default();
+        Self { constraints, encoded, unrefuted, submission: Submission::default(), is_begun: false }
+    }
+
+    /// Adds the constraints that are new to the submission. The first proof is of safety, unless another method's is.
+    fn update_submission(&mut self, targets: &Targets, proved: Target) {
+        let Self { constraints, submission, is_begun, .. } = self;
+        let Some(Certifier { ledger, subject, .. }) = &targets.certifier else { return };
+        submission.write(targets, |_| Some(Proof::Invariants(Vec::new())));
+        if !*is_begun {
+            evidence::first_steps(subject, constraints.pairs.as_ref()).for_each(|step| submission.add(step));
+        }
+        for constraint in constraints.added.iter_mut().flat_map(std::mem::take) {
+            evidence::steps(subject, constraint).into_iter().for_each(|step| submission.add(step));
+        }
+        if !std::mem::replace(is_begun, true) {
+            let other = ledger.proof_of(subject, &Goal::SAFE).filter(|_| proved != OVERFULL);
+            submission.add(other.map_or(certificate::Step::Safe, |(proof, _)| certificate::Step::SafeBy(proof)));
+        }
     }
 
     fn attempt(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
@@ -63,10 +89,9 @@ impl Invariants {
         if constraints.solve(net, &[goal], limits)? {
             self.unrefuted.insert(target);
         } else {
-            targets.exclude(
-                target,
-                &Method::Invariants.by("proved by exclusive places, place invariants, traps and siphons"),
-            );
+            self.update_submission(targets, target);
+            let evidence = Method::Invariants.by("proved by exclusive places, place invariants, traps and siphons");
+            self.submission.exclude(targets, target, &evidence, limits)?;
         }
         Ok(())
     }

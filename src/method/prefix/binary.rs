@@ -5,18 +5,18 @@
 //! see digits, and so know more than any weighted sum of tokens. `fold/digits.rs` says why the two nets have the same runs.
 
 use super::exact::ExactPrefix;
-use crate::claim::{Answer, Evidence, Formula, Lasso, Method, WayBack};
+use crate::claim::{Evidence, Formula, Lasso, Method, WayBack};
 use crate::fold::Digits;
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::method::invariants::Invariants;
-use crate::method::tools::most_tokens_in_a_run;
+use crate::method::tools::{Origin, most_tokens_in_a_run, prefix_proof};
 use crate::net::{Net, PlaceId};
 use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
 use crate::target::{
-    Counterexample, Finished, GoalId, PrefixSize, Recurrence, RecurrenceId, StandInNet, Status, Strategy, Target,
-    Targets, Unfolding, Verdict,
+    Counterexample, Finished, GoalId, PrefixSize, Recurrence, RecurrenceId, StandInNet, Status, Strategy, Submission,
+    Target, Targets, Unfolding, Verdict,
 };
 
 /// The safe net has at most so many transitions, as one method among others and when its prefix is asked for.
@@ -98,6 +98,7 @@ struct Attempt {
     overflow: GoalId,
     goals: Map<Target, GoalId>,
     recurrences: Vec<(RecurrenceId, RecurrenceId)>,
+    submission: Submission,
 }
 
 impl BinaryPrefix {
@@ -135,7 +136,7 @@ impl Strategy for BinaryPrefix {
                 self.attempt = None;
                 continue;
             }
-            attempt.carry_back(net, targets);
+            attempt.carry_back(net, targets, limits)?;
             turn?;
             if !attempt.restate_goals(net, targets) {
                 return Finished::settled();
@@ -177,15 +178,16 @@ impl Attempt {
         Self {
             // Runs on the net itself find witnesses sooner than a solver on part of this prefix.
             prefix: ExactPrefix::new(&digits.net, options).without_looks(),
-            invariants: Some(Invariants::new(&digits.net)),
+            // The checker knows digits only from a prefix.
+            invariants: outer.certifier.is_none().then(|| Invariants::new(&digits.net, &targets)),
             turns: 0,
-            way_back: WayBack::by_origins(&digits.origins)
-                .explained(|_, answer| Answer { explanation: with_digits(&answer.explanation), ..answer }),
+            way_back: WayBack::by_origins(&digits.origins),
             digits,
             targets,
             overflow,
             goals: Map::default(),
             recurrences,
+            submission: Submission::default(),
         }
     }
 
@@ -215,22 +217,28 @@ impl Attempt {
         self.goals.len() > before
     }
 
-    fn carry_back(&self, net: &Net, outer: &mut Targets) {
-        let Self { digits, targets, way_back, .. } = self;
+    fn carry_back(&mut self, net: &Net, outer: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+        let Self { digits, targets, way_back, submission, .. } = self;
         let prefix = self.prefix.prefix();
-        let in_binary = |evidence: &Evidence| evidence.method.by(with_digits(&evidence.how));
+        let in_binary =
+            |evidence: &Evidence| evidence.method.by(format!("{}, with the tokens counted in binary", evidence.how));
         outer.note_prefix(PrefixSize::of(prefix.size(), PrefixKind::Binary));
-        for event in prefix.events() {
-            outer.transitions.saw_enabled(digits.origins[prefix.transition(event)], Method::Prefix);
+        for event in prefix.events().rev() {
+            let run = || Some(way_back.run(&prefix.local_run(event)));
+            outer.saw_enabled(digits.origins[prefix.transition(event)], Method::Prefix, run);
         }
-        let is_exact = matches!(targets.status(self.overflow), Status::Excluded(_));
         for (&target, &goal) in &self.goals {
-            let counts = outer.is_open(target) && (is_exact || matches!(targets.status(goal), Status::Reached(..)));
-            if counts && let Some(answer) = targets.status(goal).answer(true) {
-                outer.accept(net, target, &way_back.answer(net, answer));
+            if let (Status::Reached(run, evidence), true) = (targets.status(goal), outer.is_open(target)) {
+                outer.offer(net, target, &way_back.run(run), in_binary(evidence));
             }
         }
-        let Status::Excluded(enough) = targets.status(self.overflow) else { return };
+        let Status::Excluded(enough) = targets.status(self.overflow) else { return Ok(()) };
+        submission.write(outer, |subject| Some(prefix_proof(subject, prefix, Origin::Binary(digits))));
+        for (&target, &goal) in &self.goals {
+            if let (Status::Excluded(evidence), true) = (targets.status(goal), outer.is_open(target)) {
+                submission.exclude(outer, target, &in_binary(evidence), limits)?;
+            }
+        }
         for &(id, restated) in &self.recurrences {
             match targets.verdict(restated) {
                 Verdict::Holds(evidence) => outer.prove(id, in_binary(evidence)),
@@ -251,18 +259,15 @@ impl Attempt {
         for &(variant, _) in &targets.transitions.dead {
             variants_left[digits.origins[variant]] -= 1;
         }
-        outer.exclude_transitions(&in_binary(targets.transitions.evidence.as_ref().unwrap_or(enough)), |transition| {
-            variants_left[transition] == 0
-        });
+        let evidence = in_binary(targets.transitions.evidence.as_ref().unwrap_or(enough));
+        submission.exclude_transitions(outer, |transition| variants_left[transition] == 0, &evidence, limits)?;
         for id in outer.open_maxima() {
             let capacities = outer.maximum(id).places.iter().map(|&place| (1 << digits.digits[place].len()) - 1);
-            outer.cap(id, capacities.fold(0, u64::saturating_add), &in_binary(enough));
+            let ceiling = capacities.fold(0, u64::saturating_add);
+            submission.cap(outer, (id, ceiling), &in_binary(enough), limits)?;
         }
+        Ok(())
     }
-}
-
-fn with_digits(how: &str) -> String {
-    format!("{how}, with the tokens counted in binary")
 }
 
 /// The same statement about the digits. There is none for concurrency, which counting does not keep.
@@ -310,7 +315,7 @@ mod tests {
         let mut attempt = Attempt::new(&net, digits, &targets, &prefix::Options::default());
         attempt.restate_goals(&net, &targets);
         attempt.turn(&Limits::default()).unwrap();
-        attempt.carry_back(&net, &mut targets);
+        attempt.carry_back(&net, &mut targets, &Limits::default()).unwrap();
         assert!(matches!(attempt.targets.status(attempt.goals[&Target::Goal(goal)]), Status::Excluded(_)));
         assert!(targets.is_open(Target::Goal(goal)));
     }

@@ -7,11 +7,12 @@ use super::livelock::LivelockSearch;
 use crate::claim::{Evidence, Method};
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{MOST_EVENTS_TO_LOOK_AT, PrefixSolver, Unfolded, described};
+use crate::method::tools::{MOST_EVENTS_TO_LOOK_AT, Origin, PrefixSolver, Unfolded, described, prefix_proof};
 use crate::net::Net;
 use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
 use crate::target::{
-    Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Strategy, Target, Targets, Unfolding, in_fair_shares,
+    Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Strategy, Submission, Target, Targets, Unfolding,
+    in_fair_shares,
 };
 
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
@@ -34,6 +35,7 @@ pub(super) struct ExactPrefix {
     most_events_to_look_at: usize,
     events_seen: usize,
     solver: PrefixSolver,
+    submission: Submission,
     options: prefix::Options,
     /// It serves liveness and every home claim, which share what it learns.
     home: Option<HomeSearch>,
@@ -48,6 +50,7 @@ impl ExactPrefix {
             most_events_to_look_at: MOST_EVENTS_TO_LOOK_AT,
             events_seen: 0,
             solver: PrefixSolver::default(),
+            submission: Submission::default(),
             options: options.clone(),
             home: None,
             livelocks: Map::default(),
@@ -74,10 +77,25 @@ impl ExactPrefix {
                 let evidence = Method::Prefix.by(format!("found on a prefix of {}", described(prefix)));
                 targets.offer(net, target, &run, evidence);
             }
-            None if prefix.size().complete => targets.exclude(target, &proof(prefix)),
+            None if prefix.size().complete => {
+                let evidence = proof(prefix);
+                self.submission(targets).exclude(targets, target, &evidence, limits)?;
+            }
             None => {}
         }
         Ok(())
+    }
+
+    /// For the complete prefix.
+    fn submission(&mut self, targets: &Targets) -> &mut Submission {
+        self.submission.write(targets, |subject| Some(prefix_proof(subject, self.unfolder.prefix(), Origin::Itself)))
+    }
+
+    /// Excludes a second token, and the transitions that have no event in the complete prefix.
+    fn exclude_what_is_absent(&mut self, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+        let evidence = proof(self.prefix());
+        self.submission(targets).exclude(targets, OVERFULL, &evidence, limits)?;
+        self.submission.exclude_transitions(targets, |_| true, &evidence, limits)
     }
 
     /// Settles a recurrence on the complete prefix.
@@ -149,17 +167,19 @@ impl Strategy for ExactPrefix {
             let prefix = self.unfolder.prefix();
             let events = prefix.size().events;
             targets.note_prefix(PrefixSize::of(prefix.size(), PrefixKind::Exact));
-            for event in prefix.events().skip(std::mem::replace(&mut self.events_seen, events)) {
-                targets.transitions.saw_enabled(prefix.transition(event), Method::Prefix);
+            // The last go first, as the run to one fires many others.
+            for event in prefix.events().rev().take(events - std::mem::replace(&mut self.events_seen, events)) {
+                targets.saw_enabled(prefix.transition(event), Method::Prefix, || Some(prefix.local_run(event)));
             }
             match outcome {
                 Outcome::Complete => {
-                    targets.exclude(OVERFULL, &proof(prefix));
-                    targets.exclude_transitions(&proof(prefix), |_| true);
                     limits.progress(|| format!("solving on {}", described(prefix)));
+                    // The checker can take much longer than the solver, so runs are not kept waiting for it.
+                    let first_try = self.exclude_what_is_absent(targets, &limits.turn(SHORTEST_LOOK));
                     in_fair_shares(targets, Targets::goal_targets, limits, |targets, target, limits| {
                         self.ask(net, targets, target, limits)
                     })?;
+                    first_try.or_else(|_| self.exclude_what_is_absent(targets, limits))?;
                     let recurrences =
                         |targets: &Targets| targets.open_recurrences().iter().map(|&(id, _)| id).collect();
                     in_fair_shares(targets, recurrences, limits, |targets, id, limits| {

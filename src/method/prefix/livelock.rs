@@ -48,7 +48,7 @@ impl LivelockSearch {
     pub fn new(net: &Net, prefix: &Prefix, idle: &IdVec<TransitionId, bool>, options: &prefix::Options) -> Self {
         let occurs = prefix.occurring(net);
         let mut may_loop: IdVec<_, _> = net.transition_ids().map(|id| idle[id] && occurs[id]).collect();
-        while remove_one_way(net, &mut may_loop, -1) + remove_one_way(net, &mut may_loop, 1) > 0 {}
+        while [-1, 1].into_iter().any(|sign| !remove_one_way(net, &mut may_loop, sign).is_empty()) {}
         let mut groups = influence_groups(net, &Vec::from_iter(may_loop.ids().filter(|&id| may_loop[id])));
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
         Self { options: options.clone(), groups, encoding: None, group: None }

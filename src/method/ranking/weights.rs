@@ -10,13 +10,15 @@ use std::collections::VecDeque;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
-use crate::claim::{Answer, Claim, Derived, Formula, Method, WayBack};
+use crate::checker::certificate::Proof;
+use crate::checker::{Goal, Subject};
+use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Method, WayBack};
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::Simplex;
+use crate::method::tools::{Simplex, place_names};
 use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
-use crate::target::{Finished, Inquiry, Recurrence, RecurrenceId, Setting, Strategy, Targets};
+use crate::target::{Finished, Inquiry, Recurrence, RecurrenceId, Setting, Strategy, Submission, Targets};
 use crate::words::counted;
 
 /// An exact prefix or a state search that could exclude the goal settles the claim itself.
@@ -32,6 +34,9 @@ struct Ranking {
     unranked: IdVec<TransitionId, bool>,
     drained: usize,
     weighted: usize,
+    /// The places that are drained, in their order, and the weights for the rest.
+    drained_places: Vec<PlaceId>,
+    weights: Vec<(PlaceId, u64)>,
     programme: Option<Weighting>,
 }
 
@@ -46,13 +51,31 @@ impl Ranking {
         let never_marked = Closure::never_marked(net);
         let may_fire = |id| !net.transition(id).preset().any(|place| never_marked[place]);
         let mut unranked: IdVec<_, _> = net.transition_ids().map(|id| asked[id] && may_fire(id)).collect();
-        remove_one_way(net, &mut unranked, -1);
+        let drained_places = remove_one_way(net, &mut unranked, -1);
         let drained = asked.ids().filter(|&id| asked[id] && !unranked[id]).count();
-        Self { asked, unranked, drained, weighted: 0, programme: None }
+        Self { asked, unranked, drained, weighted: 0, drained_places, weights: Vec::new(), programme: None }
     }
 
     fn unranked(&self) -> impl Iterator<Item = TransitionId> {
         self.unranked.ids().filter(|&id| self.unranked[id])
+    }
+
+    fn ranked(&self) -> Vec<TransitionId> {
+        self.asked.ids().filter(|&id| self.asked[id] && !self.unranked[id]).collect()
+    }
+
+    /// `evidence`, confirmed if that is wanted and the checker agrees that the ranked transitions stop.
+    fn confirmed(&self, targets: &Targets, evidence: &Evidence, limits: &Limits) -> Result<Evidence, Stop> {
+        let proof = |subject: &Subject| {
+            let net = &subject.net;
+            let never_marked = Closure::never_marked(net);
+            let siphon = place_names(subject, net.place_ids().filter(|&place| never_marked[place]));
+            let named = |&(place, weight): &(PlaceId, u64)| (net.place(place).name.clone(), weight);
+            let drains = self.drained_places.iter().map(|&place| vec![named(&(place, 1))]);
+            Some(Proof::Ranking { siphon, rounds: drains.chain([self.weights.iter().map(named).collect()]).collect() })
+        };
+        let goal = || Some(Goal::Stop(self.ranked()));
+        Submission::default().write(targets, proof).confirm(targets, goal, evidence, &limits.without_turn_or_recall())
     }
 
     fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
@@ -75,7 +98,9 @@ impl Ranking {
         let widest =
             self.unranked().map(|id| net.transition(id).changes().map(|(_, change)| change.abs()).sum::<i64>()).max();
         let scale = widest.unwrap_or(0) as f64 + 1.0;
-        let whole = |place| i128::from((weights[&place] * scale).round() as u64);
+        let rounded = |place| (weights[&place] * scale).round() as u64;
+        let whole = |place| i128::from(rounded(place));
+        self.weights = weights.keys().map(|&place| (place, rounded(place))).filter(|&(_, weight)| weight > 0).collect();
         for id in Vec::from_iter(self.unranked()) {
             let weighted = net.transition(id).changes().map(|(place, change)| whole(place) * i128::from(change));
             if weighted.sum::<i128>() < 0 {
@@ -101,8 +126,7 @@ impl Ranking {
 
     /// The claim that a ranked transition is enabled wherever `home` does not hold. If so, firing them leads home.
     fn leads_to(&self, net: &Net, home: &Formula) -> Derived<'static> {
-        let ranked = self.asked.ids().filter(|&id| self.asked[id] && !self.unranked[id]);
-        let stops_short = Formula::All(ranked.map(|id| !Formula::Enabled(id)).chain([!home.clone()]).collect());
+        let stops_short = Formula::none_enabled_unless(&self.ranked(), home);
         let ranking = self.described();
         let way_back = WayBack::default().explained(move |_, answer| Answer {
             explanation: format!(
@@ -142,7 +166,7 @@ pub(super) struct Rankings {
     setting: Setting,
     pending: Vec<(RecurrenceId, Ranking)>,
     /// For each home claim, the inquiry into what its ranking leaves to be shown.
-    conditions: VecDeque<(RecurrenceId, Box<dyn Inquiry>)>,
+    conditions: VecDeque<(RecurrenceId, Ranking, Box<dyn Inquiry>)>,
 }
 
 impl Rankings {
@@ -169,10 +193,10 @@ impl Rankings {
         ranking.finish(net, limits)?;
         let Some((claim, ranking)) = self.pending.pop() else { return Ok(()) };
         if let Recurrence::Home(home) = targets.recurrence(claim) {
-            let inquiry = self.setting.inquire(&METHODS_ON_HOME_CONDITIONS, ranking.leads_to(net, home));
-            self.conditions.push_back((claim, inquiry));
+            let inquiry = self.setting.inquire_with_evidence(&METHODS_ON_HOME_CONDITIONS, ranking.leads_to(net, home));
+            self.conditions.push_back((claim, ranking, inquiry));
         } else if ranking.unranked().next().is_none() {
-            targets.prove(claim, Method::Ranking.by(ranking.described()));
+            targets.prove(claim, ranking.confirmed(targets, &Method::Ranking.by(ranking.described()), limits)?);
         }
         Ok(())
     }
@@ -183,16 +207,19 @@ impl Strategy for Rankings {
         while !self.pending.is_empty() {
             self.finish_one(net, targets, limits)?;
         }
-        while let Some((claim, mut inquiry)) = self.conditions.pop_front() {
+        while let Some((claim, ranking, mut inquiry)) = self.conditions.pop_front() {
             if !targets.is_recurrence_open(claim) {
                 continue;
             }
             let round = inquiry.round(limits);
             if let Some(proof) = inquiry.answer_so_far(net).filter(|answer| answer.holds == Some(true)) {
-                targets.prove(claim, Method::Ranking.by(proof.explanation));
+                if let Some(ledger) = &self.setting.ledger {
+                    ledger.entries().ways_home.push(ranking.ranked());
+                }
+                targets.prove(claim, ranking.confirmed(targets, &Method::Ranking.by(proof.explanation), limits)?);
             }
             if !inquiry.is_over() {
-                self.conditions.push_back((claim, inquiry));
+                self.conditions.push_back((claim, ranking, inquiry));
             }
             round?;
         }

@@ -81,7 +81,7 @@ impl Atoms {
         Self { sat: Sat::new(), sums: IdVec::default(), known: Map::default() }
     }
 
-    pub fn encode(&mut self, formula: &Linear, system: &System, pool: &Pool) -> Node {
+    pub fn encode(&mut self, formula: &Linear, system: &System, pool: &mut Pool) -> Node {
         let (parts, all) = match formula {
             Linear::Atom(inequality) => return self.atom(inequality, system, pool),
             Linear::All(parts) => (parts, true),
@@ -110,7 +110,7 @@ impl Atoms {
         }
     }
 
-    pub fn atom(&mut self, inequality: &Inequality, system: &System, pool: &Pool) -> Node {
+    pub fn atom(&mut self, inequality: &Inequality, system: &System, pool: &mut Pool) -> Node {
         let Some(&(_, first_weight)) = inequality.terms.first() else { return Node::Constant(inequality.bound >= 0) };
         if first_weight < 0 {
             return match self.atom(&inequality.negated(), system, pool) {
@@ -126,6 +126,9 @@ impl Atoms {
         });
         let sum = &mut self.sums[id];
         let bound = inequality.bound.div_euclid(divisor);
+        if sum.stride != 1 {
+            pool.log.modulus(&sum.terms, bound);
+        }
         if sum.stride == 0 {
             return Node::Constant(sum.first <= bound);
         }
@@ -137,6 +140,9 @@ impl Atoms {
                 .try_fold(0i128, |total, term| total.checked_add(term?))
         };
         if extreme(-1).is_some_and(|least| bound < least) || extreme(1).is_some_and(|most| most < bound + sum.stride) {
+            let at_most = |bound| Inequality { terms: sum.terms.clone(), bound };
+            let never = if sum.first <= bound { at_most(bound + sum.stride - 1).negated() } else { at_most(bound) };
+            pool.log.farkas(None, [(1, &never)]);
             return Node::Constant(sum.first <= bound);
         }
         let literal = sum.bounds.get(&bound).copied().unwrap_or_else(|| {
@@ -213,10 +219,10 @@ mod tests {
         builder.rule("u", &[], &[b]);
         let net = builder.build();
         let system = System::new(&net, &net.per_transition(true));
-        let mut pool = Pool::new(&net);
+        let mut pool = Pool::new(&net, Default::default());
         let mut atoms = Atoms::new();
         let doubled = |bound| Inequality { terms: vec![(a, 2), (b, -2)].into(), bound };
-        let Node::Atom(atom) = atoms.atom(&doubled(-1), &system, &pool) else { panic!("both sides are possible") };
+        let Node::Atom(atom) = atoms.atom(&doubled(-1), &system, &mut pool) else { panic!("both sides are possible") };
         assert_eq!(atoms.inequality(atom).bound, -1);
 
         pool.add(&doubled(i128::MAX));

@@ -21,6 +21,7 @@
 mod atoms;
 mod certificate;
 mod classes;
+mod log;
 mod pool;
 mod prover;
 mod runs;
@@ -35,6 +36,7 @@ use crate::limits::{Limits, Stop};
 use crate::net::{Flows, Net, TransitionId, may_fire};
 use crate::target::{Finished, MaximumId, Step, Strategy, Target, Targets};
 use crate::words::grouped;
+use log::Log;
 use prover::{Attempt, Progress, Prover};
 use runs::{LONGEST_RUN, SolutionRuns};
 
@@ -66,6 +68,8 @@ struct StateEquation {
     /// The place invariants while they are being computed, and the turns that they have had.
     flows: Option<(Flows, usize)>,
     prover: Option<Prover>,
+    /// Until there is a prover, which takes it over.
+    log: Log,
     runs: SolutionRuns,
     /// For the goals, and for the transitions. They take turns.
     queues: [VecDeque<Job>; 2],
@@ -87,6 +91,7 @@ impl StateEquation {
         Self {
             flows: None,
             prover: None,
+            log: Log::new(targets),
             runs: SolutionRuns::new(net, targets),
             queues: Default::default(),
             begun: Set::default(),
@@ -100,7 +105,8 @@ impl StateEquation {
     fn prepare(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Prover, Stop> {
         loop {
             let may_fire = may_fire(net, self.dead.iter().copied());
-            targets.exclude_transitions(&proof(), |transition| !may_fire[transition]);
+            self.log.siphon(&may_fire);
+            self.log.submission.exclude_transitions(targets, |transition| !may_fire[transition], &proof(), limits)?;
             let live = net.transition_ids().filter(|&id| may_fire[id]);
             let (flows, turns) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), 0));
             *turns += 1;
@@ -109,13 +115,15 @@ impl StateEquation {
                 flows => flows?,
             };
             self.flows = None;
-            let prover = Prover::new(net, &may_fire, &flows);
+            let mut prover = Prover::new(net, &may_fire, &flows, std::mem::take(&mut self.log));
             let before = self.dead.len();
             self.dead.extend(live.filter(|&id| prover.disables(net, id)));
             if self.dead.len() == before {
                 self.swept = prover.pool.len();
                 return Ok(prover);
             }
+            self.log = prover.pool.log;
+            self.log.dead(&self.dead[before..]);
         }
     }
 
@@ -150,12 +158,8 @@ impl StateEquation {
                 if maximum.is_open()
                     && let Some(ceiling) = prover.ceiling(&maximum.places, enough, limits)?
                 {
-                    targets.cap(
-                        id,
-                        ceiling,
-                        &Method::StateEquation
-                            .by("proved by weights on the places whose sum no firing raises, as checked in integers"),
-                    );
+                    let how = "proved by weights on the places whose sum no firing raises, as checked in integers";
+                    prover.pool.log.submission.cap(targets, (id, ceiling), &Method::StateEquation.by(how), limits)?;
                 }
                 return Ok(());
             }
@@ -163,7 +167,7 @@ impl StateEquation {
         while targets.is_open(target) {
             let attempt = job.attempt.get_or_insert_with(|| prover.begin(&Linear::of(&targets.formula(target), net)));
             match prover.advance(net, attempt, limits)? {
-                Progress::Refuted => targets.exclude(target, &proof()),
+                Progress::Refuted => return prover.pool.log.submission.exclude(targets, target, &proof(), limits),
                 Progress::Failed => break,
                 Progress::Solved(solution) => {
                     self.runs.follow(net, &prover.system, &solution, target, targets, &limits.without_turn());
@@ -183,8 +187,10 @@ impl StateEquation {
         targets: &mut Targets,
         limits: &Limits,
     ) -> Result<Finished, Stop> {
-        if std::mem::replace(&mut self.swept, prover.pool.len()) < prover.pool.len() {
-            targets.exclude_transitions(&proof(), |transition| prover.disables(net, transition));
+        if self.swept < prover.pool.len() && targets.transitions.are_awaited() {
+            let dead: Set<_> = targets.transitions.undecided.iter().filter(|&id| prover.disables(net, id)).collect();
+            prover.pool.log.submission.exclude_transitions(targets, |id| dead.contains(&id), &proof(), limits)?;
+            self.swept = prover.pool.len();
         }
         while targets.awaits_reachability() {
             self.enlist(targets);

@@ -1,5 +1,6 @@
 //! The inequalities that are known to hold in every reachable marking, and what they refute with no solver.
 
+use super::log::Log;
 use crate::claim::Inequality;
 use crate::hash::{Map, Set};
 use crate::id::{IdVec, id_type};
@@ -16,6 +17,8 @@ struct Invariant {
     slack: i128,
     /// The places of negative weight that have no ceiling.
     unlimited: usize,
+    /// Kept only for the log.
+    inequality: Option<Box<Inequality>>,
 }
 
 #[derive(Clone, Copy)]
@@ -40,11 +43,13 @@ pub(super) struct Pool {
     known: Set<Inequality>,
     /// No reachable marking has more tokens.
     pub ceilings: IdVec<PlaceId, Option<i128>>,
+    pub log: Log,
 }
 
 impl Pool {
-    pub fn new(net: &Net) -> Self {
+    pub fn new(net: &Net, log: Log) -> Self {
         Self {
+            log,
             invariants: IdVec::default(),
             terms: net.per_place(Vec::new()),
             known: Set::default(),
@@ -67,11 +72,14 @@ impl Pool {
             negative.clone().filter_map(|&(place, weight)| Some(self.ceilings[place]? * i128::from(weight))).sum();
         let unlimited = negative.filter(|&&(place, _)| self.ceilings[place].is_none()).count();
         let slack = inequality.bound - least;
-        let invariant = self.invariants.push(Invariant { slack, unlimited });
+        let kept = self.log.is_kept().then(|| Box::new(inequality.clone()));
+        let invariant = self.invariants.push(Invariant { slack, unlimited, inequality: kept });
+        let mut lowers_a_ceiling = false;
         for &(place, weight) in &inequality.terms {
             let ceiling = &mut self.ceilings[place];
             self.terms[place].push(Term { invariant, weight, ceiling: *ceiling });
             if weight > 0 && unlimited == 0 {
+                lowers_a_ceiling |= ceiling.is_none_or(|known| slack / i128::from(weight) < known);
                 *ceiling = ceiling
                     .iter()
                     .copied()
@@ -80,11 +88,14 @@ impl Pool {
                     .filter(|&most| most <= LARGEST_COUNT);
             }
         }
+        if lowers_a_ceiling {
+            self.log.invariant(inequality);
+        }
     }
 
     /// The positions of a few of `constraints` that one invariant refutes. Only those on one place with weight 1 or -1
     /// are looked at, of which there must be at most one for each place and sign.
-    pub fn conflict(&self, constraints: &[Inequality]) -> Option<Vec<usize>> {
+    pub fn conflict(&mut self, constraints: &[Inequality]) -> Option<Vec<usize>> {
         let mut pressures = Map::<InvariantId, Pressure>::default();
         for (at, constraint) in
             constraints.iter().enumerate().filter(|(_, constraint)| constraint.bound.abs() <= LARGEST_COUNT)
@@ -99,7 +110,16 @@ impl Pool {
                 }
             }
         }
-        pressures.into_iter().filter_map(|(id, pressure)| pressure.core(&self.invariants[id])).min_by_key(Vec::len)
+        let cores = pressures.into_iter().filter_map(|(id, pressure)| Some((id, pressure.core(&self.invariants[id])?)));
+        let (id, core) = cores.min_by_key(|(_, core)| core.len())?;
+        if let Some(invariant) = self.invariants[id].inequality.as_deref() {
+            let weight_of = |case: &Inequality| {
+                let at = invariant.terms.partition_point(|&(place, _)| place < case.terms[0].0);
+                i128::from(invariant.terms[at].1.abs())
+            };
+            self.log.farkas(Some(invariant), core.iter().map(|&at| (weight_of(&constraints[at]), &constraints[at])));
+        }
+        Some(core)
     }
 }
 

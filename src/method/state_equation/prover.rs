@@ -5,6 +5,7 @@
 use super::atoms::{Atom, Atoms, Node};
 use super::certificate::{Certificate, is_whole};
 use super::classes::{Classes, alike, singly};
+use super::log::Log;
 use super::pool::Pool;
 use super::system::{Outcome, Solution, System};
 use crate::claim::{Inequality, Linear};
@@ -54,9 +55,9 @@ pub(super) enum Progress {
 }
 
 impl Prover {
-    pub fn new(net: &Net, may_fire: &IdVec<TransitionId, bool>, flows: &[Flow]) -> Self {
+    pub fn new(net: &Net, may_fire: &IdVec<TransitionId, bool>, flows: &[Flow], log: Log) -> Self {
         let system = System::new(net, may_fire);
-        let mut pool = Pool::new(net);
+        let mut pool = Pool::new(net, log);
         let at_most_first = |terms: &[(PlaceId, i64)], sign: i64| {
             let mut inequality =
                 Inequality { terms: terms.iter().map(|&(place, weight)| (place, sign * weight)).collect(), bound: 0 };
@@ -89,7 +90,7 @@ impl Prover {
     }
 
     /// Whether one known invariant is enough to keep `transition` from ever firing.
-    pub fn disables(&self, net: &Net, transition: TransitionId) -> bool {
+    pub fn disables(&mut self, net: &Net, transition: TransitionId) -> bool {
         let needs = net.transition(transition).effects().filter(|effect| effect.pre > 0);
         self.pool
             .conflict(&Vec::from_iter(needs.map(|effect| Inequality::at_least(&[effect.place], effect.pre.into()))))
@@ -97,7 +98,11 @@ impl Prover {
     }
 
     pub fn begin(&mut self, formula: &Linear) -> Attempt {
-        Attempt { root: self.atoms.encode(formula, &self.system, &self.pool), facts: Vec::new(), splits: Vec::new() }
+        Attempt {
+            root: self.atoms.encode(formula, &self.system, &mut self.pool),
+            facts: Vec::new(),
+            splits: Vec::new(),
+        }
     }
 
     pub fn advance(&mut self, net: &Net, attempt: &mut Attempt, limits: &Limits) -> Result<Progress, Stop> {
@@ -111,13 +116,18 @@ impl Prover {
             match self.decide(&constraints, limits)? {
                 Decision::Refuted(certificate) => {
                     self.pool.add(&certificate.invariant);
+                    let multiples = certificate.multipliers.iter().copied().zip(&constraints);
+                    self.pool.log.farkas(Some(&certificate.invariant), multiples);
                     let used = chosen.iter().zip(&certificate.multipliers).filter(|&(_, &multiplier)| multiplier > 0);
                     self.atoms.forbid(used.map(|(&atom, _)| atom));
                 }
                 Decision::Failed => return Ok(Progress::Failed),
                 Decision::Solved(solution) => {
                     match self.empty_trap(net, &solution).filter(|_| attempt.facts.len() < MOST_FACTS) {
-                        Some(trap) => self.pool.add(attempt.facts.push_mut(trap)),
+                        Some(trap) => {
+                            self.pool.log.trap(&trap);
+                            self.pool.add(attempt.facts.push_mut(trap));
+                        }
                         None => return Ok(Progress::Solved(solution)),
                     }
                 }
@@ -207,7 +217,7 @@ impl Prover {
             }
             let below = first + i128::from(steps.floor() as i64) * stride;
             let at_most = |bound| Inequality { terms: terms.into(), bound };
-            match self.atoms.atom(&at_most(below), &self.system, &self.pool) {
+            match self.atoms.atom(&at_most(below), &self.system, &mut self.pool) {
                 Node::Atom(atom) if attempt.splits.iter().all(|known| known.literal != atom.literal) => {
                     attempt.splits.push(atom);
                     return attempt.splits.len() <= MOST_SPLITS;
@@ -231,6 +241,9 @@ impl Prover {
         }
         let constraints = [Inequality::at_least(places, self.system.start.total(places).into())];
         let mut ceiling = places.iter().map(|&place| self.pool.ceilings[place]).sum::<Option<i128>>();
+        if let Some(ceiling) = ceiling {
+            self.pool.log.farkas(None, [(1, &Inequality::at_least(places, ceiling + 1))]);
+        }
         let (cheap, whole) = self.supports(&constraints);
         for within in cheap.iter().chain(&whole) {
             if ceiling.is_some_and(|ceiling| ceiling <= enough.into()) {
@@ -239,8 +252,10 @@ impl Prover {
             if let Some(Certificate { invariant, multipliers }) =
                 Certificate::find(&self.system, &constraints, within, &mut self.simplex, limits)?
             {
-                ceiling = ceiling.into_iter().chain([invariant.bound / multipliers[0]]).min();
+                let most = invariant.bound / multipliers[0];
+                ceiling = ceiling.into_iter().chain([most]).min();
                 self.pool.add(&invariant);
+                self.pool.log.farkas(Some(&invariant), [(multipliers[0], &Inequality::at_least(places, most + 1))]);
             }
         }
         Ok(ceiling.map(|ceiling| ceiling.try_into().unwrap_or(u64::MAX)))
@@ -254,7 +269,7 @@ mod tests {
     #[test]
     fn a_split_keeps_the_nearest_count_that_firings_give() {
         let net = crate::format::parse(b"pl a (3) tr pair a*2 ->", "pairs.net", None).unwrap();
-        let mut prover = Prover::new(&net, &net.per_transition(true), &[]);
+        let mut prover = Prover::new(&net, &net.per_transition(true), &[], Log::default());
         let mut attempt = prover.begin(&Linear::All(Vec::new()));
         assert!(prover.split(&mut attempt, &Solution { firings: IdVec::default(), tokens: net.per_place(0.0) }));
         assert!(attempt.facts == [Inequality::at_least(&Vec::from_iter(net.place_ids()), 1)]);

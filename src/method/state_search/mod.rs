@@ -17,11 +17,11 @@ mod graph;
 mod shortest_loop;
 mod state_space;
 
-use super::tools::TargetDetector;
+use super::tools::{Sparse, TargetDetector, markings_proof};
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use crate::target::{Finished, Step, Strategy, Target, Targets};
+use crate::target::{Finished, Step, Strategy, Submission, Target, Targets};
 use crate::words::counted;
 pub(crate) use breadth_first::BreadthFirst;
 use graph::ReachabilityGraph;
@@ -76,17 +76,26 @@ impl Strategy for StateSearch {
         }
         let evidence =
             Method::StateSearch.by(format!("proved by visiting all {}", counted(space.len(), "reachable marking")));
+        let mut submission = Submission::default();
+        let counted_out = |marking: Sparse| marking.into_iter().map(|(place, tokens)| (place, Some(tokens)));
+        submission.write(targets, |subject| markings_proof(subject, false, space.markings().map(counted_out)));
+        let limits = &limits.without_turn();
         for goal in targets.open_goals() {
-            targets.exclude(Target::Goal(goal), &evidence);
+            submission.exclude(targets, Target::Goal(goal), &evidence, limits)?;
         }
         for id in targets.open_maxima() {
             let maximum = targets.maximum(id);
-            targets.cap(id, if maximum.wants_value { maximum.best } else { u64::MAX }, &evidence);
+            submission.cap(
+                targets,
+                (id, if maximum.wants_value { maximum.best } else { u64::MAX }),
+                &evidence,
+                limits,
+            )?;
         }
-        targets.exclude_transitions(&evidence, |_| true);
+        submission.exclude_transitions(targets, |_| true, &evidence, limits)?;
         if let Some(graph) = graph {
             for id in graph.refute(net, space, targets) {
-                targets.prove(id, evidence.clone());
+                submission.prove(targets, id, &evidence, limits)?;
             }
         }
         Finished::settled()

@@ -78,6 +78,10 @@ impl StateSpace {
         Some(state)
     }
 
+    pub fn markings(&self) -> impl Iterator<Item = Sparse> {
+        (0..self.len()).map(|state| self.store.unpack(StateId::new(state)))
+    }
+
     /// A shortest run to `state`.
     pub fn run_to(&self, state: StateId) -> Vec<TransitionId> {
         self.store.run_to(state)

@@ -168,7 +168,7 @@ fn note_enabled(net: &Net, run: &[TransitionId], targets: &mut Targets) {
         let mut game = Game::new(net);
         for at in 0..=run.len() {
             for &enabled in game.enabled() {
-                targets.transitions.saw_enabled(enabled, Method::SymbolicRun);
+                targets.saw_enabled(enabled, Method::SymbolicRun, || Some(run.to_vec()));
             }
             if let Some(&next) = run.get(at) {
                 game.fire(next);

@@ -74,7 +74,7 @@ impl TargetDetector {
             // New arrivals are near the end of the list, and the others had their chance then.
             let recent = if last.is_some() { game.enabled().len().saturating_sub(32) } else { 0 };
             for &enabled in game.enabled()[recent..].iter().chain(&last) {
-                targets.transitions.saw_enabled(enabled, self.method);
+                targets.saw_enabled(enabled, self.method, || Some(run()));
             }
         }
         let affected = last.map_or(u64::MAX, |transition| self.affects[transition]);

@@ -3,6 +3,7 @@
 mod decisions;
 mod detector;
 mod enumeration;
+mod evidence;
 mod prefix_solver;
 mod programme;
 mod round_robin;
@@ -12,6 +13,7 @@ mod stubborn;
 
 pub(crate) use detector::TargetDetector;
 pub(crate) use enumeration::{Detour, Enumeration, Sought};
+pub(crate) use evidence::{Origin, markings_proof, named_weights, place_names, prefix_proof};
 pub(crate) use prefix_solver::{
     MOST_EVENTS_TO_LOOK_AT, MarkingEncoding, PrefixSolver, Unfolded, WholeMarking, described,
 };

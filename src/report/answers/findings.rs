@@ -85,6 +85,7 @@ impl Findings<'_> {
     /// What is said of a claim between its verdict and its first witness.
     pub(super) fn first_lines(&self, finding: &Finding) -> Vec<String> {
         let mut lines = Vec::new();
+        lines.extend(finding.answer.certified.then(|| "certified: the checker has accepted the evidence".into()));
         lines.extend(finding.answer.bound.map(|bound| match bound {
             Bound::Tokens(tokens) => format!("bound: {}", counted(tokens, "token")),
             Bound::Unbounded => "bound: unbounded".into(),
@@ -139,6 +140,7 @@ impl Findings<'_> {
             None => SearchJson::without_run(self.asked, answer.holds),
         };
         ResultJson {
+            certified: answer.certified,
             bound: answer.bound.map(Into::into),
             initial_marking: answer.source.map(|source| Numbers(vec![(net.place(source).name.clone(), 1)])),
             witness: witness(answer),

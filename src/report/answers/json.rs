@@ -39,6 +39,8 @@ pub(super) struct ResultJson<'a> {
     #[serde(skip_serializing_if = "str::is_empty")]
     pub arguments: &'a str,
     pub method: Option<Method>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub certified: bool,
     pub explanation: Option<&'a str>,
     pub reason: Option<&'a str>,
     pub bound: Option<BoundJson>,

@@ -22,10 +22,14 @@ pub(crate) fn verification<'a>(spec: &'a Spec, rows: &'a [Row]) -> impl Report {
     let net = Heading::from(spec);
     let scope = spec.scope();
     let mut table = vec![cells(["level", "subject", "property", "verdict", " events", " seconds", "method"])];
+    let certified = rows.iter().filter_map(|row| row.finding.certified).map(usize::from).reduce(|sum, one| sum + one);
+    if certified.is_some() {
+        table[0].insert(4, "certified".into());
+    }
     let mut faults = String::new();
     for Row { level, subject, property, finding, seconds } in rows {
         let (level, events) = (format!("{level:?}").to_lowercase(), finding.events.map_or("-".into(), grouped));
-        table.push(cells([
+        let row = table.push_mut(cells([
             &level,
             subject,
             property,
@@ -34,12 +38,16 @@ pub(crate) fn verification<'a>(spec: &'a Spec, rows: &'a [Row]) -> impl Report {
             &format!("{seconds:.2}"),
             &finding.method,
         ]));
+        if let Some(is_certified) = finding.certified {
+            row.insert(4, if is_certified { "yes" } else { "no" }.into());
+        }
         if let Some(reason) = &finding.reason {
             _ = writeln!(faults, "{subject}, {property}: {reason}");
         }
     }
     let holding = rows.iter().filter(|row| row.finding.holds == Some(true)).count();
-    let summary = format!("{holding} of {} are as the paper claims", counted(rows.len(), "check"));
+    let mut summary = format!("{holding} of {} are as the paper claims", counted(rows.len(), "check"));
+    summary.extend(certified.map(|count| format!(", and {count} are certified")));
     let text = format!("{}\ncovers: {scope}\n\n{}\n{faults}{summary}\n", net_line(net), columns(&table));
     Table { text, json: Json { net, scope, results: rows } }
 }

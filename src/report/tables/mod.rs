@@ -4,6 +4,7 @@ mod checks;
 mod firing;
 mod nodes;
 mod plot;
+mod recheck;
 mod sizes;
 pub(crate) mod snapshot;
 
@@ -18,6 +19,7 @@ pub(crate) use firing::firing_by_segment;
 pub(super) use firing::firing_summary;
 pub(crate) use nodes::Nodes;
 pub(crate) use plot::running_loss;
+pub(crate) use recheck::recheck;
 pub(crate) use sizes::{SizeReport, bnn_size, estimates, net_size};
 
 /// A report that is small enough to be made in both forms at once.

@@ -1,0 +1,90 @@
+//! A query as a certificate states it, with every pattern spelled out. The checker trusts none of this: it prints
+//! the statement that it reads, for the reader to agree with.
+
+use crate::checker::certificate::{Statement, Term, TermNumber, Terms};
+use crate::claim::{self, Claim, Connective, Formula, Query};
+use crate::id::IdVec;
+use crate::net::{Net, PlaceId};
+
+/// None for a claim of a kind that the checker does not know.
+pub(super) fn statement(net: &Net, query: &Query) -> Option<Statement> {
+    if query.claim.needs_codes(net) {
+        return None;
+    }
+    let proper_end = |end: &Formula| if *end == Formula::FALSE { Some(None) } else { terms(net, end).map(Some) };
+    let transitions = |list| net.transition_names(list);
+    Some(match (&query.claim, query.property()) {
+        (Claim::Never(Formula::Overfull), "safe") => Statement::Safe,
+        (Claim::Never(Formula::TwoMarked(places)), "mutex") => Statement::Mutex(names(net, places)),
+        (Claim::Reach(Formula::Concurrent(a, b)), _) => Statement::Concurrent(transitions(a), transitions(b)),
+        (Claim::Reach(all @ Formula::All(parts)), "cover")
+            if parts.iter().all(|it| matches!(it, Formula::Marked(_))) =>
+        {
+            Statement::Cover(names(net, &all.support(net)))
+        }
+        (Claim::Reach(formula), _) => Statement::Reach(terms(net, formula)?),
+        (Claim::Never(formula), _) => Statement::Never(terms(net, formula)?),
+        (Claim::DeadlockFree(end), _) => Statement::DeadlockFree { end: proper_end(end)? },
+        (Claim::NoDeadTransitions, _) => Statement::NoDeadTransitions,
+        (Claim::Reversible, _) => Statement::Reversible,
+        (Claim::Live, _) => Statement::Live,
+        (Claim::Bounded, _) => Statement::Bounded,
+        (Claim::Bound(places), _) => Statement::Bound(names(net, places)),
+        (Claim::Home(formula), _) => Statement::Home(terms(net, formula)?),
+        (Claim::Progress(watched, end), _) => {
+            Statement::Progress { transitions: transitions(watched), end: proper_end(end)? }
+        }
+        (Claim::Sound(_), _) => Statement::Sound,
+        (Claim::Precedes(a, b), _) => Statement::Precedes(transitions(a), transitions(b)),
+        (Claim::Signals(_) | Claim::Configuration { .. }, _) => return None,
+    })
+}
+
+fn names(net: &Net, places: &[PlaceId]) -> Vec<String> {
+    places.iter().map(|&place| net.place(place).name.clone()).collect()
+}
+
+fn terms(net: &Net, formula: &Formula) -> Option<Terms> {
+    let mut terms = IdVec::default();
+    append(net, formula, &mut terms)?;
+    Some(terms.into_iter().collect())
+}
+
+/// Appends the terms of `formula`, and gives the last.
+fn append(net: &Net, formula: &Formula, terms: &mut IdVec<TermNumber, Term>) -> Option<TermNumber> {
+    let mut each = |parts: &[Formula]| parts.iter().map(|part| append(net, part, terms)).collect::<Option<Vec<_>>>();
+    let term = match formula {
+        Formula::Marked(place) => Term::Marked(net.place(*place).name.clone()),
+        Formula::TwoMarked(places) => Term::TwoMarked(names(net, places)),
+        Formula::Enabled(transition) => Term::Enabled(net.transition(*transition).name.clone()),
+        Formula::Deadlock => Term::Deadlock,
+        Formula::Overfull => Term::Overfull,
+        Formula::AtMost(weights, bound) => {
+            let named = |&(place, weight)| Some((net.place(place).name.clone(), i32::try_from(weight).ok()?));
+            Term::AtMost(weights.iter().map(named).collect::<Option<_>>()?, *bound)
+        }
+        Formula::Concurrent(..) => return None,
+        Formula::Not(inner) => Term::Not(append(net, inner, terms)?),
+        Formula::All(parts) => Term::All(each(parts)?),
+        Formula::Any(parts) => Term::Any(each(parts)?),
+        Formula::AtLeast(least, parts) => Term::AtLeast((*least).try_into().ok()?, each(parts)?),
+        Formula::Odd(parts) => Term::Odd(each(parts)?),
+        Formula::Shared(shared) => {
+            return shared.evaluate(|term, numbers| {
+                let (connective, parts) = match term {
+                    claim::Term::Atom(atom) => return append(net, atom, terms),
+                    claim::Term::Compound(connective, parts) => (*connective, parts),
+                };
+                let parts: Vec<_> = parts.iter().map(|&part| numbers[part]).collect::<Option<_>>()?;
+                Some(terms.push(match connective {
+                    Connective::Not => Term::Not(parts[0]),
+                    Connective::All => Term::All(parts),
+                    Connective::Any => Term::Any(parts),
+                    Connective::Odd => Term::Odd(parts),
+                    Connective::AtLeast(least) => Term::AtLeast(least.try_into().ok()?, parts),
+                }))
+            });
+        }
+    };
+    Some(terms.push(term))
+}

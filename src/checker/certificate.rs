@@ -1,0 +1,276 @@
+//! The file. `docs/certificates.md` describes it, and its names are released. Nothing here has been checked yet.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::format::{self, Error};
+use crate::id::id_type;
+
+const VERSION: u32 = 1;
+
+id_type!(
+    #[derive(Serialize, Deserialize)]
+    pub(crate) ProofId
+);
+id_type!(
+    /// A position in the list of places that a proof has.
+    #[derive(Serialize, Deserialize)]
+    pub(crate) PlaceNumber
+);
+id_type!(
+    /// A position in the list of transitions that a prefix has.
+    #[derive(Serialize, Deserialize)]
+    pub(crate) TransitionNumber
+);
+id_type!(
+    /// A position in the list of events, from 1. Event 0 gives the initial marking.
+    #[derive(Serialize, Deserialize)]
+    pub(crate) EventNumber
+);
+id_type!(
+    #[derive(Serialize, Deserialize)]
+    pub(crate) CounterNumber
+);
+id_type!(
+    #[derive(Serialize, Deserialize)]
+    pub(crate) StepNumber
+);
+id_type!(
+    #[derive(Serialize, Deserialize)]
+    pub(crate) TermNumber
+);
+
+/// The names of places, or of transitions.
+pub(crate) type Names = Vec<String>;
+/// A weighted sum of tokens.
+pub(crate) type Weights = Vec<(String, i64)>;
+
+/// Claims about a net, each with its answer and the evidence for that. [`super::recheck`] checks them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    certificate: u32,
+    pub(crate) claims: Vec<Claimed>,
+    pub(crate) proofs: BTreeMap<ProofId, Proof>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Claimed {
+    /// What a contest formula is called.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub id: Option<String>,
+    pub statement: Statement,
+    pub holds: bool,
+    pub evidence: Evidence,
+    /// One for each goal that the evidence leaves, in their order.
+    pub proofs: Vec<ProofId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) enum Statement {
+    DeadlockFree { end: Option<Terms> },
+    Safe,
+    Bounded,
+    Bound(Names),
+    NoDeadTransitions,
+    Cover(Names),
+    Mutex(Names),
+    Reach(Terms),
+    Never(Terms),
+    Precedes(Names, Names),
+    Concurrent(Names, Names),
+    Progress { transitions: Names, end: Option<Terms> },
+    Home(Terms),
+    Reversible,
+    Live,
+    Sound,
+}
+
+/// A formula about one marking. Each term has earlier ones for its parts, and the last is the whole.
+pub(crate) type Terms = Vec<Term>;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Term {
+    Marked(String),
+    TwoMarked(Names),
+    Enabled(String),
+    Deadlock,
+    Overfull,
+    AtMost(Vec<(String, i32)>, i64),
+    Not(TermNumber),
+    All(Vec<TermNumber>),
+    Any(Vec<TermNumber>),
+    AtLeast(u32, Vec<TermNumber>),
+    Odd(Vec<TermNumber>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) enum Evidence {
+    /// The proofs need nothing beside them.
+    Proofs,
+    Run(Names),
+    /// A run, and a loop that can follow it for ever.
+    Lasso(Names, Names),
+    /// Each transition is enabled somewhere along one of these runs.
+    Runs(Vec<Names>),
+    Bound {
+        tokens: u64,
+        run: Names,
+    },
+    /// After the run these transitions never fire. Each group has a proof.
+    Dead {
+        after: Names,
+        groups: Vec<Names>,
+    },
+    NoWayHome {
+        after: Names,
+    },
+    /// These transitions cannot fire for ever, and one of them is enabled until home is reached.
+    WayHome(Names),
+    /// For each of the three conditions of soundness, or else for one that fails.
+    Conditions(Box<[Option<Evidence>; 3]>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) enum Proof {
+    Prefix(Unfolded),
+    Invariants(Vec<Step>),
+    StateEquation(Vec<Step>),
+    /// A count of none stands for ω. Only a list that `covers` may have it.
+    Markings {
+        covers: bool,
+        places: Names,
+        markings: Vec<Vec<(PlaceNumber, Option<u64>)>>,
+    },
+    Ranking {
+        siphon: Names,
+        rounds: Vec<Vec<(String, u64)>>,
+    },
+}
+
+/// A safe net that stands for the user's, and a prefix of its unfolding.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Unfolded {
+    /// A counter holds the tokens of some of the user's places together.
+    pub counters: Vec<Names>,
+    pub places: Vec<Digit>,
+    pub transitions: Vec<Variant>,
+    pub events: Vec<Event>,
+}
+
+/// A place that is marked if this binary digit of a counter has this value.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Digit {
+    pub counter: CounterNumber,
+    pub digit: u8,
+    pub value: bool,
+}
+
+/// A transition of the safe net, which is one way to fire each of the user's that it is a variant `of`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Variant {
+    pub takes: Vec<PlaceNumber>,
+    pub gives: Vec<PlaceNumber>,
+    pub of: Names,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Event {
+    pub transition: TransitionNumber,
+    /// For each place that its transition takes, the event that gave the token.
+    pub causes: Vec<EventNumber>,
+    /// Only a cut-off has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub corresponding: Option<EventNumber>,
+}
+
+/// A weighted sum of tokens is at most this number.
+pub(crate) type AtMost = (Weights, i128);
+
+/// One fact about all reachable markings. It may rest on the steps before it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) enum Step {
+    /// None of these places ever has more tokens than at the start.
+    Siphon(Names),
+    /// One of these places is always marked.
+    Trap(Names),
+    /// This sum is never more than at the start.
+    Invariant(Weights),
+    /// This sum keeps its remainder, so its bound may be rounded.
+    Modulus(AtMost),
+    /// These inequalities never hold together, as their multiples and the inequality of an earlier step show.
+    Farkas {
+        step: Option<StepNumber>,
+        cases: Vec<(u128, AtMost)>,
+    },
+    /// These transitions never fire.
+    Dead(Names),
+    /// For each of the places, the first and last of each stretch of places that are never marked with it.
+    Pairs {
+        places: Names,
+        excluded: Vec<Vec<(PlaceNumber, PlaceNumber)>>,
+    },
+    /// The pairs have these places exclude each other.
+    Exclusive(Names),
+    /// The facts so far keep the net safe.
+    Safe,
+    SafeBy(ProofId),
+}
+
+impl Proof {
+    pub(crate) fn steps(&self) -> &[Step] {
+        match self {
+            Self::Invariants(steps) | Self::StateEquation(steps) => steps,
+            _ => &[],
+        }
+    }
+}
+
+impl Certificate {
+    pub(crate) fn new(claims: Vec<Claimed>, proofs: BTreeMap<ProofId, Proof>) -> Self {
+        Self { certificate: VERSION, claims, proofs }
+    }
+
+    /// Reads a file that [`Self::write`] or `--save-certificate` wrote.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::parse(&format::load(path.as_ref())?, path)
+    }
+
+    /// `file` is the name to give in an error.
+    pub fn parse(json: &[u8], file: impl AsRef<Path>) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Head {
+            certificate: u32,
+        }
+        let fault = |error: serde_json::Error| {
+            Error::new(file.as_ref(), Some(error.line().max(1)), format!("not a well-formed certificate: {error}"))
+        };
+        let Head { certificate: version } = serde_json::from_slice(json).map_err(fault)?;
+        if version != VERSION {
+            let cause = format!("this certificate has version {version}, and this release reads version {VERSION}");
+            return Err(Error::new(file.as_ref(), None, cause));
+        }
+        serde_json::from_slice(json).map_err(fault)
+    }
+
+    /// Writes it as JSON.
+    pub fn write(&self, out: impl Write) -> io::Result<()> {
+        let mut out = io::BufWriter::new(out);
+        serde_json::to_writer(&mut out, self)?;
+        writeln!(out)?;
+        out.flush()
+    }
+}
