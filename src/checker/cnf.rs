@@ -9,6 +9,9 @@ use super::inequality::add_product;
 /// A sum is counted in unary if that takes at most so many gates, and else in binary.
 const MOST_UNARY_GATES: i128 = 200_000;
 
+/// The solver is slow to simplify a formula that has very long clauses.
+const WIDEST_GATE: usize = 32;
+
 /// A variable or its negation, as DIMACS numbers them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Lit(pub i64);
@@ -52,6 +55,10 @@ impl Cnf {
             [] => FALSE,
             [only] => only,
             _ if open.contains(&TRUE) => TRUE,
+            _ if open.len() > WIDEST_GATE => {
+                let parts: Vec<_> = open.chunks(WIDEST_GATE).map(|part| self.any(part)).collect();
+                self.any(&parts)
+            }
             _ => {
                 let any = self.fresh();
                 for &literal in &open {

@@ -32,7 +32,7 @@ pub(super) struct Encoding {
     tokens: Tokens,
     /// For each sum whose weights have no common divisor and start with a positive one, a literal for each bound.
     sums: NameMap<Vec<(PlaceId, i128)>, BTreeMap<i128, Lit>>,
-    enabled: BTreeMap<TransitionId, Lit>,
+    pub enabled: BTreeMap<TransitionId, Lit>,
 }
 
 impl Encoding {

@@ -6,14 +6,13 @@
 use std::sync::Arc;
 
 use super::certificate::{Proof, Step};
-use super::encoding::Encoding;
 use super::facts::Facts;
 use super::failure::{Failure, reject, require};
 use super::markings::Markings;
-use super::prefix::PrefixCheck;
+use super::prefix::{Configurations, PrefixCheck};
 use super::record::{Goal, Record};
 use super::recurrence::{self, Ranking};
-use super::solver::{Options, Solver};
+use super::solver::Options;
 use super::subject::Subject;
 use crate::claim::Formula;
 
@@ -25,7 +24,7 @@ pub(crate) struct ProofChecker {
 enum State {
     Prefix(Box<PrefixCheck>),
     /// The configurations of a prefix that has met all its conditions.
-    Configurations(Box<Encoding>, Solver),
+    Configurations(Box<Configurations>),
     Facts(Box<Facts>),
     Markings(Box<Markings>),
     Ranking(Ranking),
@@ -84,9 +83,9 @@ impl ProofChecker {
                 if let State::Markings(markings) = state {
                     markings.check_next()?;
                 } else if let State::Prefix(prefix) = state
-                    && let Some(encoding) = prefix.check_next(&options.limits)?
+                    && let Some(configurations) = prefix.check_next(&options.limits)?
                 {
-                    *state = State::Configurations(Box::new(encoding), Solver::new());
+                    *state = State::Configurations(Box::new(configurations));
                 }
                 Ok(())
             })?;
@@ -123,10 +122,7 @@ impl ProofChecker {
 impl State {
     fn exclude(&mut self, formula: &Formula, options: &Options) -> Result<(), Failure> {
         let is_excluded = match self {
-            Self::Configurations(encoding, solver) => {
-                let literal = encoding.formula(formula, &options.limits)?;
-                solver.refutes(&encoding.cnf, literal, options)?
-            }
+            Self::Configurations(configurations) => configurations.exclude(formula, options)?,
             Self::Facts(facts) => facts.exclude(formula, options)?,
             Self::Markings(markings) => markings.exclude(formula, &options.limits)?,
             Self::Prefix(_) | Self::Ranking(_) => false,

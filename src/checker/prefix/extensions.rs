@@ -62,6 +62,7 @@ impl Extensions {
         variants.sort_unstable();
         variants.dedup();
 
+        let outputs = self.concurrent.len() as u32..(self.concurrent.len() + event.outputs.len()) as u32;
         let mut rows = event.inputs.iter().map(|&input| &self.concurrent[input]);
         let mut common = rows.next().cloned().unwrap_or_default();
         for row in rows {
@@ -69,9 +70,9 @@ impl Extensions {
         }
         for other in common.iter().map(|bit| ConditionId::new(bit as usize)) {
             self.beside[place(other)].push(other);
-            self.concurrent[other].extend(event.outputs.iter().copied().map(bit));
+            self.concurrent[other].insert_range(outputs.clone());
         }
-        common.extend(event.outputs.iter().copied().map(bit));
+        common.insert_range(outputs);
         for &output in &event.outputs {
             limits.check()?;
             require!(self.beside[place(output)].is_empty(), "a second token comes with event {}", number.index());

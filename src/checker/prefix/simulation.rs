@@ -22,13 +22,15 @@ type Guards = BTreeMap<CounterNumber, Range<u128>>;
 /// The values of some digits.
 type Case = BTreeMap<(CounterNumber, u8), bool>;
 
-/// Gives the transitions of which no variant `occurs`.
+/// For each transition, its variants. A variant is *sure* if the transition is enabled wherever the variant is.
+pub(super) type Variants = IdVec<TransitionId, Option<Vec<(TransitionNumber, bool)>>>;
+
 pub(super) fn check(
     subject: &Subject,
     net: &SafeNet,
     occurs: &IdVec<TransitionNumber, bool>,
     limits: &Limits,
-) -> Result<Vec<TransitionId>, Failure> {
+) -> Result<Variants, Failure> {
     let mut variants = subject.net.per_transition(Vec::new());
     let mut changes = IdVec::<TransitionNumber, _>::default();
     for (number, variant) in net.transitions.iter() {
@@ -38,18 +40,28 @@ pub(super) fn check(
         }
         changes.push(if occurs[number] { Some(changes_of(net, variant)?) } else { None });
     }
-    let mut dead = Vec::new();
+    let mut checked = Variants::default();
     for (id, transition) in subject.net.transitions() {
         let (guards, own) = on_counters(net, transition);
-        let mut occurring = variants[id].iter().filter_map(|&variant| changes[variant].as_ref()).peekable();
-        if occurring.peek().is_none() {
-            dead.push(id);
-        }
+        let mut occurring = variants[id].iter().filter_map(|&variant| changes[variant].as_ref());
         require!(occurring.all(|change| *change == own), "a variant does not do the same as {:?}", transition.name);
         let is_covered = covers(net, &guards, &variants[id], limits)?;
         require!(is_covered, "some marking enables no variant of {:?}, but enables that", transition.name);
+        let with_sureness = |&variant| (variant, is_sure(net, transition, &net.transitions[variant]));
+        checked.push(Some(variants[id].iter().map(with_sureness).collect()));
     }
-    Ok(dead)
+    Ok(checked)
+}
+
+/// Each place that the transition tests must be a counter by itself, of which the variant takes enough digits to tell.
+fn is_sure(net: &SafeNet, transition: &Transition, variant: &Variant) -> bool {
+    let needs = variant.takes.iter().map(|&place| net.places[place]);
+    let case: Case = needs.map(|need| ((need.counter, need.digit), need.value)).collect();
+    transition.effects().filter(|effect| effect.pre > 0 || effect.inhibitor.is_some()).all(|effect| {
+        let counter = net.counter_of[effect.place].expect("each place with arcs has a counter");
+        let disabling = [0..effect.pre.into(), effect.inhibitor.map_or(u128::MAX, u128::from)..u128::MAX];
+        net.counters[counter].places.len() == 1 && !disabling.iter().any(|range| allows(net, &case, counter, range))
+    })
 }
 
 /// A variant must give back what it takes of a digit, or else swap all the places of one value for those of the other.
@@ -93,12 +105,7 @@ fn on_counters(net: &SafeNet, transition: &Transition) -> (Guards, Changes) {
 
 /// Whether all digits that meet `guards` enable one of `variants`. It splits on the digits that those need.
 fn covers(net: &SafeNet, guards: &Guards, variants: &[TransitionNumber], limits: &Limits) -> Result<bool, Failure> {
-    let is_possible = |case: &Case, counter: CounterNumber| {
-        let digits = net.counters[counter].digits.len() as u8;
-        guards
-            .get(&counter)
-            .is_none_or(|guard| can_be_in(guard, 0, digits, &|digit| case.get(&(counter, digit)).copied()))
-    };
+    let is_possible = |case: &Case, counter| guards.get(&counter).is_none_or(|guard| allows(net, case, counter, guard));
     if guards.keys().any(|&counter| !is_possible(&Case::new(), counter)) {
         return Ok(true);
     }
@@ -123,6 +130,11 @@ fn covers(net: &SafeNet, guards: &Guards, variants: &[TransitionNumber], limits:
         }
     }
     Ok(true)
+}
+
+/// Whether a counter with the digits of `case` can have a value in `range`.
+fn allows(net: &SafeNet, case: &Case, counter: CounterNumber, range: &Range<u128>) -> bool {
+    can_be_in(range, 0, net.counters[counter].digits.len() as u8, &|digit| case.get(&(counter, digit)).copied())
 }
 
 /// Whether `range` has a number that is `high` but for its lowest `digits`, and agrees with those that are `known`.
