@@ -16,6 +16,9 @@ const ENOUGH_SECONDS: f64 = 40.0;
 const MNIST: [usize; 3] = [784, 128, 10];
 const PAPER: &str = "--net full_xor --weights 0.23,0.92,0.44,0.11,-0.54,-0.19 --lr 0.6";
 
+const CERTIFIED: &str =
+    "--net full_xor --check deadlock --check safe --progress next_vector,*.toggle.* --save-certificate";
+
 struct Case {
     name: String,
     arguments: Vec<String>,
@@ -147,9 +150,17 @@ fn network(layers: [usize; 3]) -> String {
     format!("version = 1\nlayers = {layers:?}\nclasses = 1\ndata = {:?}", Vec::from_iter((0..20).map(row)))
 }
 
+fn certificate() -> String {
+    let folder = tempfile::tempdir().expect("a folder can be made");
+    measure(&case("", &format!("{CERTIFIED} c.json"), ""), folder.path()).expect("the command runs");
+    std::fs::read_to_string(folder.path().join("c.json")).expect("it has saved a certificate")
+}
+
 fn cases() -> Vec<Case> {
     let mut cases = vec![
         case("main job", "--net full_xor --check deadlock --check safe", "2 s, 500 MB"),
+        case("certificate: save", &format!("{CERTIFIED} c.json"), "10 s"),
+        case("certificate: recheck", "recheck --net full_xor --certificate input", "10 s").on(certificate),
         case("progress of full_xor", "--net full_xor --progress next_vector,*.toggle.*", "3 s"),
         case("a home marking of full_xor", "--net full_xor --home enabled(next_vector)", ""),
         case("values: a rare pair", "--net full_xor --cover h0.w0.shifts=20,out.w1.shifts=21", "5 s"),

@@ -14,14 +14,15 @@ fn may_use(folder: &str) -> &'static [&'static str] {
         "net" => &[],
         "format" => &["net", "prefix"],
         "claim" => &["net", "format", "prefix"],
-        "target" => &["net", "prefix", "fold", "claim"],
+        "checker" => &["net", "format", "claim"],
+        "target" => &["net", "prefix", "fold", "claim", "checker"],
         "sat" => &["net", "prefix", "claim"],
-        "method" => &["net", "prefix", "fold", "claim", "sat", "target"],
+        "method" => &["net", "prefix", "fold", "claim", "checker", "sat", "target"],
         "stg" => &["net", "prefix", "claim", "sat"],
-        "check" => &["net", "prefix", "fold", "claim", "target", "method", "stg"],
+        "check" => &["net", "prefix", "fold", "claim", "checker", "target", "method", "stg"],
         "bnn" => &["net", "format", "prefix", "claim", "sat", "method", "check", "causal"],
-        "report" => &["net", "format", "prefix", "stg", "check", "causal", "bnn"],
-        "cli" => &["net", "format", "prefix", "claim", "stg", "check", "causal", "bnn", "report"],
+        "report" => &["net", "format", "prefix", "checker", "stg", "check", "causal", "bnn"],
+        "cli" => &["net", "format", "prefix", "claim", "checker", "stg", "check", "causal", "bnn", "report"],
         _ => &["net"],
     }
 }
@@ -79,6 +80,23 @@ fn data_flows_one_way_and_no_two_files_import_each_other() {
         }
     }
     assert!(pairs > 300, "{pairs}");
+}
+
+/// `net` and `claim` also have analyses that the methods use, and the checker must not rest on those.
+#[test]
+fn the_checker_takes_only_the_plain_net_and_the_parsed_claim() {
+    let allowed = "net::Net net::Marking net::PlaceId net::TransitionId net::Transition net::Arc net::ArcKind net::Effect \
+                   net::covers net::gcd claim::self claim::Claim claim::Query claim::Formula claim::Term claim::Connective \
+                   claim::Monitor claim::Workflow claim::breaks_order format::self format::Error";
+    let mut files = BTreeMap::new();
+    sources(Path::new("src/checker"), &mut files);
+    files.retain(|module, _| module.last().unwrap() != "tests");
+    for (module, text) in &files {
+        for path in imports(module, text).iter().filter(|path| may_use("checker").contains(&&*path[0])) {
+            assert!(allowed.split(' ').any(|item| item == path.join("::")), "{module:?} uses {path:?}");
+        }
+    }
+    assert!(files.len() > 20);
 }
 
 /// `contracts` is the exception, since only `bnn` may know what a BNN is.

@@ -171,3 +171,27 @@ pub(super) fn certificate(ledger: &Ledger, claims: Vec<Claimed>) -> Certificate 
     }
     Certificate::new(claims, proofs)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::check::{Method, Options, Query, check};
+    use crate::prefix::Fault;
+
+    #[test]
+    fn a_fault_in_the_unfolder_gives_a_false_proof_that_the_checker_rejects() {
+        let net =
+            crate::format::parse(b"pl a (1) tr one a -> b tr two b -> c tr three c -> d", "line.net", None).unwrap();
+        let queries = [Query::never(&net, "d").unwrap()];
+        let faults = [(Fault::LostExtensions(2), "lacks an event"), (Fault::FalseCutoffs(2), "another marking")];
+        for (fault, reason) in faults {
+            Fault::PLANTED.set(Some(fault));
+            let options = Options { methods: vec![Method::Prefix], ..Options::default() };
+            assert_eq!(check(&net, &queries, &options).answers[0].holds, Some(true));
+            let analysis = check(&net, &queries, &Options { certify: true, ..options });
+            let answer = &analysis.answers[0];
+            assert_eq!((answer.holds, answer.certified), (None, false));
+            assert!(answer.explanation.starts_with("THE CHECKER REJECTS WHAT prefix FOUND"), "{answer:?}");
+            assert!(answer.explanation.contains(reason) && analysis.certificate.unwrap().claims.is_empty());
+        }
+    }
+}

@@ -8,10 +8,11 @@ use super::subject::Subject;
 use crate::claim::{self, Claim, Connective, Formula, Query};
 use crate::id::Id;
 
-/// Whether `name` is the `property` of some statement.
+/// Whether unfold has a kind of claim by this name. No other claim may pass for one of those.
 pub(crate) fn is_property(name: &str) -> bool {
     let names = "deadlock-free safe bounded bound no-dead-transitions cover mutex reach never precedes concurrent \
-                 progress home reversible live sound";
+                 progress home reversible live sound consistency output-persistency output-determinacy \
+                 input-properness mutex-protocol self-triggering di-interface csc usc normalcy";
     names.split(' ').any(|property| property == name)
 }
 

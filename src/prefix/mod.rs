@@ -33,6 +33,8 @@ use crate::net::{Net, PlaceId, TransitionId};
 pub(crate) use configuration::Configuration;
 use safe_net::SafeNet;
 pub(crate) use safe_net::{Partners, Role};
+#[cfg(test)]
+pub(crate) use unfolder::Fault;
 pub(crate) use unfolder::Unfolder;
 pub use walk::Corresponding;
 

@@ -29,6 +29,19 @@ const PART: usize = 128;
 /// Work on a slice of more events than this takes long enough to watch the limits.
 const LARGE_SLICE: usize = 1024;
 
+/// What a test can make go wrong with the extensions of one size, on its own thread.
+#[cfg(test)]
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fault {
+    LostExtensions(u32),
+    FalseCutoffs(u32),
+}
+
+#[cfg(test)]
+impl Fault {
+    thread_local!(pub(crate) static PLANTED: std::cell::Cell<Option<Fault>> = const { std::cell::Cell::new(None) });
+}
+
 #[derive(Default)]
 struct Worker {
     search: Search,
@@ -168,11 +181,20 @@ impl Unfolder {
             self.prefix.complete = true;
             return Ok(());
         };
+        #[cfg(test)]
+        if Fault::PLANTED.get() == Some(Fault::LostExtensions(size)) {
+            return Ok(());
+        }
         let count = batches.iter().map(|batch| batch.extensions.len()).sum();
         let final_limits = (count > LARGE_SLICE).then(|| limits.without_turn_or_recall());
         let check = || final_limits.as_ref().map_or(Ok(()), Limits::check);
         self.pool.plan(count, limits.thread_share());
         let (parts, statuses) = self.decide(size, batches, count, &check)?;
+        #[cfg(test)]
+        let statuses = match Fault::PLANTED.get() {
+            Some(Fault::FalseCutoffs(at)) if at == size => vec![CutoffStatus::OfEvent(EventId::INITIAL); count],
+            _ => statuses,
+        };
 
         let Self { prefix, pool, .. } = self;
         let first = EventId::new(prefix.events.len());

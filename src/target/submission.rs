@@ -90,6 +90,7 @@ impl Submission {
     ) -> Result<(), Stop> {
         let maximum = targets.maximum(id);
         let goal = || match ceiling {
+            _ if !maximum.is_open() => None,
             _ if !maximum.wants_value => Some(Goal::Bounded),
             ..HUGE => Some(Goal::Never(Formula::total_at_least(&maximum.places, ceiling + 1))),
             _ => None,

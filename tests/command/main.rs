@@ -1,5 +1,6 @@
 //! The binary, as its users drive it.
 
+mod certificates;
 mod chain;
 mod dummies;
 mod files;

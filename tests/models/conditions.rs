@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use petri_unfold::Limits;
 use petri_unfold::check::Method::{self, *};
-use petri_unfold::check::{Answer, Bound, Options, Query, SignalProperty, check};
+use petri_unfold::check::{Answer, Bound, Options, Query, SignalProperty};
 use petri_unfold::net::{Net, NetBuilder};
 
+use crate::certified::check;
 use crate::naive;
 use crate::witnesses::find;
 

@@ -7,6 +7,8 @@ macro_rules! assert_covered {
     };
 }
 
+mod certificates;
+mod certified;
 mod conditions;
 mod extensions;
 mod formats;

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use petri_unfold::Limits;
-use petri_unfold::check::{Answer, Method, Options, Query, Unsoundness, check};
+use petri_unfold::check::{Answer, Method, Options, Query, Unsoundness};
 use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
+use crate::certified::check;
 use crate::naive::{self, State};
 use crate::random;
 

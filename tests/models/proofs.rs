@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use petri_unfold::Limits;
-use petri_unfold::check::{Bound, Method, Options, Query, check};
+use petri_unfold::check::{Bound, Method, Options, Query};
 use petri_unfold::net::Net;
 
+use crate::certified::check;
 use crate::naive::{self, State};
 use crate::{random, shapes};
 

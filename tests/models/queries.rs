@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use petri_unfold::Limits;
-use petri_unfold::check::{Method, Options, Query, check};
+use petri_unfold::check::{Method, Options, Query};
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 use petri_unfold::prefix::Order;
 
+use crate::certified::check;
 use crate::naive::{self, State};
 use crate::{random, values};
 
@@ -50,7 +51,7 @@ fn expression<'a>(net: &'a Net, rng: &mut Rng, depth: u32) -> (String, Test<'a, 
     }
 }
 
-fn are_concurrent(net: &Net, state: &State, a: TransitionId, b: TransitionId) -> bool {
+pub fn are_concurrent(net: &Net, state: &State, a: TransitionId, b: TransitionId) -> bool {
     let survives = |taker: TransitionId, other: TransitionId| {
         let mut rest = state.clone();
         let taken = net.transition(taker).arcs().iter().filter(|arc| arc.kind == ArcKind::Consume);
@@ -58,6 +59,10 @@ fn are_concurrent(net: &Net, state: &State, a: TransitionId, b: TransitionId) ->
         naive::fire(net, state, other).is_some() && naive::fire(net, &rest, other).is_some()
     };
     survives(a, b) && survives(b, a)
+}
+
+pub fn of_every_kind(net: &Net, seed: u64) -> Vec<Query> {
+    cases(net, seed).into_iter().map(|case| case.query).collect()
 }
 
 fn cases(net: &Net, seed: u64) -> Vec<Case<'_>> {

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use petri_unfold::Limits;
-use petri_unfold::check::{Answer, Bound, Method, Options, Query, check};
+use petri_unfold::check::{Answer, Bound, Method, Options, Query};
 use petri_unfold::net::{ArcKind, Net, NetBuilder};
 
+use crate::certified::check;
 use crate::naive::{self, State};
 use crate::random;
 

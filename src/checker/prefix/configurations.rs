@@ -69,6 +69,9 @@ impl Configurations {
             cnf.clause([is_marked, !own[0]]);
             for (&place, value) in counter.places.iter().zip(values) {
                 digits[place] = vec![value];
+                if !subject.has_arcs[place] {
+                    cnf.clause([if subject.tokens_at_start(place) > 0 { value } else { !value }]);
+                }
             }
         }
         let encoding = Encoding::new(subject, cnf, Tokens::Digits(digits));

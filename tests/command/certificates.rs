@@ -1,0 +1,141 @@
+//! `--certify`, `--save-certificate`, `recheck` and `verify --certify`.
+
+use serde_json::json;
+
+use crate::{Folder, each};
+
+const SHOP: &str = include_str!("../samples/certificate-1/shop.net");
+const SAVE: &str = "--net mutex --check deadlock --mutex 'cs*' --cover cs1,wait2 --save-certificate c.json";
+const RECHECK: &str = "recheck --net mutex --certificate c.json";
+
+fn with_certificate() -> Folder {
+    let folder = Folder::new();
+    assert_eq!(each(&folder.json(SAVE, 0)["results"], "certified"), json!([true, true, true]));
+    folder
+}
+
+#[test]
+fn a_certificate_is_accepted_for_its_net_and_rejected_for_a_broken_one() {
+    let mutex = include_str!("../../nets/mutex.net");
+    let folder = with_certificate()
+        .with("same.net", format!("# A comment.\npl spare (3)\n{mutex}"))
+        .with("broken.net", mutex.replace("wait2 lock -> cs2", "wait2 -> cs2"));
+    let results = &folder.json("recheck --net same.net --certificate c.json", 0)["results"];
+    assert_eq!(each(results, "property"), json!(["deadlock-free", "mutex", "cover"]));
+    assert_eq!(results[1]["claim"], "no reachable marking has two of {cs1, cs2} marked");
+
+    let results = &folder.json("recheck --net broken.net --certificate c.json", 1)["results"];
+    assert_eq!(each(results, "accepted"), json!([false, false, true]));
+    assert_eq!(results[1]["reason"], "a variant does not do the same as \"enter2\"");
+    assert!(folder.json("--net mutex --check deadlock", 0)["results"][0].get("certified").is_none());
+}
+
+#[test]
+fn a_claim_that_fails_is_certified_too_and_each_formula_is_printed_in_full() {
+    let formulas = "<property-set><property><id>one\nsafe: holds</id><formula><exists-path><finally><integer-le>\
+        <integer-constant>2</integer-constant><tokens-count><place>cs1</place><place>cs2</place></tokens-count>\
+        </integer-le></finally></exists-path></formula></property></property-set>";
+    let folder = Folder::new().with("f.xml", formulas);
+    folder.json(
+        "--net mutex --never 'cs1 & !enabled(enter2)' --properties f.xml --bound 'wait*' --save-certificate c.json",
+        1,
+    );
+    let results = &folder.json(RECHECK, 0)["results"];
+    assert_eq!((each(results, "holds"), &results[2]["bound"]), (json!([false, false, true]), &json!(2)));
+    assert_eq!(results[0]["claim"], "no reachable marking satisfies (cs1 & !enabled(enter2))");
+    assert_eq!(results[1]["claim"], "some reachable marking satisfies (- count(cs1) - count(cs2) <= -2)");
+    assert!(!folder.run(RECHECK).stdout.contains("\nsafe: holds"));
+}
+
+#[test]
+fn a_proof_with_no_evidence_is_unknown_and_names_its_method() {
+    let folder = Folder::new().with("arbiter.g", crate::signals::ARBITER);
+    for (arguments, reason) in [
+        ("--net mutex --mutex 'cs*' --method guided-search", "guided-search found a proof, but has no evidence"),
+        ("--net mutex --check live --method prefix", "prefix found a proof, but has no evidence"),
+        ("--net full_xor --check safe --method contracts", "contracts found that it holds, but has no evidence"),
+        (
+            "--net arbiter.g --check consistency",
+            "prefix found that it holds, but the checker knows no claims about signals",
+        ),
+    ] {
+        let result = &folder.json(&format!("{arguments} --certify"), 3)["results"][0];
+        assert!(
+            result["reason"].as_str().unwrap().starts_with(reason) && result.get("certified").is_none(),
+            "{result}"
+        );
+    }
+    let output = folder.run("--net mutex --mutex 'cs*' --method guided-search --save-certificate c.json");
+    assert!(output.stderr.contains("no answer is certified") && !folder.path("c.json").exists());
+    let result = &folder.json("--net mutex --mutex 'cs*' --method guided-search,invariants --certify", 0)["results"][0];
+    assert_eq!((&result["method"], &result["certified"]), (&json!("invariants"), &json!(true)));
+}
+
+#[test]
+fn a_file_that_is_no_certificate_is_refused_with_its_line() {
+    let sound = with_certificate().read("c.json");
+    for (text, message) in [
+        (sound[..sound.len() / 2].to_owned(), "c.json:1: not a well-formed certificate: EOF"),
+        (sound.replace("\"certificate\":1", "\"certificate\":2"), "this certificate has version 2"),
+        (
+            sound.replacen("\"holds\"", "\n\n\"hold\"", 1),
+            "c.json:3: not a well-formed certificate: unknown field `hold`",
+        ),
+        (sound.replacen("\"proofs\",", &"{\"conditions\":[".repeat(100_000), 1), "not a well-formed certificate"),
+        (r#"{"certificate":1,"claims":[],"proofs":{}}"#.to_owned(), "this certificate has no claims"),
+        (String::new(), "not a well-formed certificate"),
+    ] {
+        Folder::new().with("c.json", text).refuses(RECHECK, message);
+    }
+}
+
+#[test]
+fn a_limit_is_no_rejection_and_no_output_replaces_an_input() {
+    let folder = with_certificate().with("shop.net", SHOP);
+    let results = &folder.json(&format!("{RECHECK} --timeout 0"), 3)["results"];
+    assert_eq!((&results[0]["accepted"], &results[0]["reason"]), (&json!(false), &json!("stopped by --timeout 0")));
+    folder.refuses("--net shop.net --check bounded --save-certificate shop.net", "which is an input");
+    std::fs::copy(folder.path("c.json"), folder.path("1.cnf")).unwrap();
+    folder.refuses("recheck --net mutex --certificate 1.cnf --cnf .", "which is an input");
+    assert_eq!((folder.read("shop.net"), folder.read("1.cnf")), (SHOP.to_owned(), folder.read("c.json")));
+}
+
+#[test]
+fn each_formula_that_is_written_is_unsatisfiable() {
+    let folder = with_certificate();
+    let files = folder.json(&format!("{RECHECK} --cnf out/cnf"), 0)["cnf"].as_array().unwrap().clone();
+    assert_eq!(files.len(), 2);
+    for file in files {
+        let mut solver = <cadical::Solver>::new();
+        solver.read_dimacs(&folder.path(file.as_str().unwrap())).unwrap();
+        assert_eq!(solver.solve(), Some(false));
+    }
+}
+
+#[test]
+fn the_samples_of_version_1_are_accepted() {
+    let samples = std::path::absolute("tests/samples/certificate-1").unwrap();
+    let mut count = 0;
+    for file in std::fs::read_dir(&samples).unwrap().map(|entry| entry.unwrap().path()) {
+        if file.extension().unwrap() == "json" {
+            let net =
+                if file.file_name().unwrap().to_str().unwrap().starts_with("shop") { "shop.net" } else { "mutex" };
+            let folder = Folder::new().with("shop.net", SHOP).with("c.json", std::fs::read(&file).unwrap());
+            folder.json(&format!("recheck --net {net} --certificate c.json"), 0);
+            count += 1;
+        }
+    }
+    assert_eq!(count, 8);
+}
+
+#[test]
+#[ignore = "slow"]
+fn verify_certifies_the_rows_of_the_methods_with_evidence_and_marks_the_others() {
+    let folder = Folder::new().with("one.toml", "layers = [1, 1, 1]\nmantissa = 3\ndata = [[0, 0], [1, 1]]");
+    let json = folder.json("verify --net one.toml --certify", 0);
+    for row in json["results"].as_array().unwrap() {
+        let is_query = ["safe", "deadlock-free", "irreversible"].contains(&row["property"].as_str().unwrap());
+        let is_other = row["method"] == "contracts" || row["property"] == "token propagation";
+        assert!(row["certified"].is_boolean() && (!is_query && !is_other || row["certified"] == is_query), "{row}");
+    }
+}

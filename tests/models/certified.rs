@@ -1,0 +1,55 @@
+//! The other tests ask through this, so that they also run with certificates on.
+
+use std::cell::Cell;
+use std::time::Duration;
+
+use petri_unfold::Limits;
+use petri_unfold::check::{self, Analysis, Options, Query};
+use petri_unfold::checker::{self, Certificate, recheck};
+use petri_unfold::net::Net;
+
+/// One call in so many is repeated with certificates, and each call at a scale above 1.
+const PERIOD: usize = 5;
+
+pub fn written(certificate: &Certificate) -> Vec<u8> {
+    let mut json = Vec::new();
+    certificate.write(&mut json).unwrap();
+    json
+}
+
+/// With certificates on. No work of a method may be rejected, and the saved certificate must be accepted whole.
+pub fn certify(net: &Net, queries: &[Query], options: &Options) -> Analysis {
+    let mut options = options.clone();
+    options.certify = true;
+    let analysis = check::check(net, queries, &options);
+    let context =
+        || String::from_utf8(petri_unfold::format::write(net, petri_unfold::format::Format::Tina).unwrap().bytes);
+    for answer in &analysis.answers {
+        assert!(!answer.explanation.contains("REJECTS"), "{answer:?}\n{}", context().unwrap());
+        assert_eq!(answer.certified, answer.holds.is_some());
+    }
+    let saved = Certificate::parse(&written(analysis.certificate.as_ref().unwrap()), "saved.json").unwrap();
+    let verdicts = recheck(net, &saved, &checker::Options::default());
+    assert!(verdicts.iter().all(|verdict| verdict.outcome.is_ok()), "{verdicts:?}\n{}", context().unwrap());
+    let settled = queries.iter().zip(&analysis.answers).filter_map(|(query, it)| Some((query.property(), it.holds?)));
+    assert!(settled.eq(verdicts.iter().map(|verdict| (&verdict.property[..], verdict.holds))), "{verdicts:?}");
+    analysis
+}
+
+/// The answers without certificates, for the caller to judge. Those with certificates must not differ from them.
+pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
+    thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
+    let analysis = check::check(net, queries, options);
+    if CALLS.replace(CALLS.get() + 1).is_multiple_of(PERIOD) || crate::random::scale() > 1.0 {
+        let mut briefly = options.clone();
+        briefly.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+        for (plain, certified) in analysis.answers.iter().zip(certify(net, queries, &briefly).answers) {
+            let are_known = plain.holds.is_some() && certified.holds.is_some();
+            assert!(
+                !are_known || (plain.holds, plain.bound) == (certified.holds, certified.bound),
+                "{plain:?} {certified:?}"
+            );
+        }
+    }
+    analysis
+}
