@@ -118,9 +118,15 @@ fn the_samples_of_version_1_are_accepted() {
     let mut count = 0;
     for file in std::fs::read_dir(&samples).unwrap().map(|entry| entry.unwrap().path()) {
         if file.extension().unwrap() == "json" {
-            let net =
-                if file.file_name().unwrap().to_str().unwrap().starts_with("shop") { "shop.net" } else { "mutex" };
-            let folder = Folder::new().with("shop.net", SHOP).with("c.json", std::fs::read(&file).unwrap());
+            let net = match file.file_name().unwrap().to_str().unwrap().split('-').next() {
+                Some("shop") => "shop.net",
+                Some("notes") => "notes.pnml",
+                _ => "mutex",
+            };
+            let folder = Folder::new()
+                .with("shop.net", SHOP)
+                .with("notes.pnml", include_str!("../samples/notes-1.pnml"))
+                .with("c.json", std::fs::read(&file).unwrap());
             folder.json(&format!("recheck --net {net} --certificate c.json"), 0);
             count += 1;
         }
@@ -131,10 +137,12 @@ fn the_samples_of_version_1_are_accepted() {
 #[test]
 #[ignore = "slow"]
 fn verify_certifies_the_rows_of_the_methods_with_evidence_and_marks_the_others() {
-    let folder = Folder::new().with("one.toml", "layers = [1, 1, 1]\nmantissa = 3\ndata = [[0, 0], [1, 1]]");
+    let folder =
+        Folder::new().with("one.toml", "version = 1\nlayers = [1, 1, 1]\nmantissa = 3\ndata = [[0, 0], [1, 1]]");
     let json = folder.json("verify --net one.toml --certify", 0);
     for row in json["results"].as_array().unwrap() {
-        let is_query = ["safe", "deadlock-free", "irreversible"].contains(&row["property"].as_str().unwrap());
+        let is_query = ["safe", "deadlock-free", "irreversible", "the rows come in their cycle"]
+            .contains(&row["property"].as_str().unwrap());
         let is_other = row["method"] == "contracts" || row["property"] == "token propagation";
         assert!(row["certified"].is_boolean() && (!is_query && !is_other || row["certified"] == is_query), "{row}");
     }

@@ -183,7 +183,7 @@ fn rows_in_cycle(model: &Model, is_whole: bool, options: &Options) -> Finding {
         let mut options = options.clone();
         options.exact_first = true;
         Finding::by_query(
-            &builder.build_as_named(),
+            &builder.build(),
             Query::excluding(Formula::Any(out_of_turn)),
             "a row out of its turn",
             &options,
