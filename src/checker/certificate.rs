@@ -258,12 +258,13 @@ impl Certificate {
         let fault = |error: serde_json::Error| {
             Error::new(file.as_ref(), Some(error.line().max(1)), format!("not a well-formed certificate: {error}"))
         };
-        let Head { certificate: version } = serde_json::from_slice(json).map_err(fault)?;
+        let text = format::decode(json).map_err(|fault| fault.in_file(file.as_ref()))?;
+        let Head { certificate: version } = serde_json::from_str(&text).map_err(fault)?;
         if version != VERSION {
             let cause = format!("this certificate has version {version}, and this release reads version {VERSION}");
             return Err(Error::new(file.as_ref(), None, cause));
         }
-        serde_json::from_slice(json).map_err(fault)
+        serde_json::from_str(&text).map_err(fault)
     }
 
     /// Writes it as JSON.

@@ -24,6 +24,9 @@ fn a_certificate_is_accepted_for_its_net_and_rejected_for_a_broken_one() {
     assert_eq!(each(results, "property"), json!(["deadlock-free", "mutex", "cover"]));
     assert_eq!(results[1]["claim"], "no reachable marking has two of {cs1, cs2} marked");
 
+    let saved_by_an_editor = Folder::new().with("c.json", format!("\u{feff}{}\r\n", folder.read("c.json")));
+    saved_by_an_editor.json(RECHECK, 0);
+
     let results = &folder.json("recheck --net broken.net --certificate c.json", 1)["results"];
     assert_eq!(each(results, "accepted"), json!([false, false, true]));
     assert_eq!(results[1]["reason"], "a variant does not do the same as \"enter2\"");
