@@ -82,6 +82,11 @@ pub(crate) trait Strategy: Send {
     /// Works on the open targets until it is finished, none is left, or `limits` say stop.
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop>;
 
+    /// Unfolds a fixed, small number of events, and says whether that has brought the prefix to its end.
+    fn has_small_prefix(&mut self, _: &Net, _: &mut Targets, _: &Limits) -> bool {
+        false
+    }
+
     /// Whether to go on for this method's sake alone. One that only hunts for witnesses never ends by itself.
     fn is_worth_waiting_for(&self) -> bool {
         true

@@ -1,8 +1,9 @@
 //! The one schedule: the methods take turns of equal length, which double from round to round.
 //!
-//! The first method, an unfolding, starts with a long turn, so small nets go straight to their prefix. The first turns
-//! are taken one at a time, so an easy question gets the same witness on every run. Later ones go side by side.
+//! After an opening of very short turns (`opening.rs`), the first method, an unfolding, gets a long one. The first turns
+//! are taken one at a time, and later ones side by side.
 
+mod opening;
 mod side_by_side;
 mod slot;
 #[cfg(test)]
@@ -39,6 +40,8 @@ pub(super) struct Schedule<'a> {
     slots: Vec<Slot>,
     next: usize,
     turn: Duration,
+    is_opened: bool,
+    /// What is left of it.
     head_start: Option<Duration>,
     /// How much longer the turns are taken one at a time.
     sequential_time: Duration,
@@ -76,6 +79,7 @@ impl<'a> Schedule<'a> {
             slots,
             next: 0,
             turn: FIRST_TURN,
+            is_opened: false,
             head_start: Some(HEAD_START + extra.saturating_mul(count.try_into().unwrap_or(u32::MAX))),
             sequential_time: SEQUENTIAL_TIME,
             given_up: None,
@@ -85,6 +89,7 @@ impl<'a> Schedule<'a> {
     /// Fits it for a claim that a method has handed back. It shares that method's turn and thread.
     pub fn nest(&mut self) {
         self.slots.retain(|slot| !slot.step.is_extra);
+        self.is_opened = true;
         self.head_start = None;
         self.sequential_time = Duration::MAX;
     }
@@ -121,8 +126,12 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn round_watched(&mut self, limits: &Limits, after_turn: Watcher) -> Result<(), Stop> {
-        let Self { net, targets, setting, slots, .. } = self;
         let share = limits.time_left().map_or(Duration::MAX, |left| (left / 12).max(FIRST_TURN));
+        if !std::mem::replace(&mut self.is_opened, true) {
+            self.head_start = self.head_start.map(|head_start| head_start.min(share.saturating_mul(6)));
+            self.open(limits, after_turn)?;
+        }
+        let Self { net, targets, setting, slots, .. } = self;
 
         let round = Round { net, unit: self.turn.min(share), setting, after_turn };
         let threads = setting.unfolding.threads.get();
@@ -138,8 +147,8 @@ impl<'a> Schedule<'a> {
             let slot = &mut slots[self.next];
             self.next += 1;
             if let Some(length) = slot.prepare(net, targets, round.unit, setting) {
-                let head_start = self.head_start.take().map(|head_start| head_start.min(share.saturating_mul(6)));
-                slot.turn(net, targets, head_start.unwrap_or(length), limits)?;
+                let head_start = self.head_start.take().unwrap_or_default();
+                slot.turn(net, targets, length.max(head_start), limits)?;
                 after_turn(targets);
             }
             self.sequential_time = self.sequential_time.saturating_sub(began.elapsed());

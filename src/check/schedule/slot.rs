@@ -54,6 +54,11 @@ impl Slot {
         Some(unit.saturating_mul(weight))
     }
 
+    pub fn has_small_prefix(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> bool {
+        let State::Working(strategy) = &mut self.state else { return false };
+        strategy.has_small_prefix(net, targets, limits)
+    }
+
     /// Fails only at a stop for good.
     pub fn turn(&mut self, net: &Net, targets: &mut Targets, length: Duration, limits: &Limits) -> Result<(), Stop> {
         let State::Working(strategy) = &mut self.state else { return Ok(()) };

@@ -37,7 +37,7 @@ fn options(methods: Vec<Method>, threads: usize) -> Options {
 }
 
 fn side_by_side<'a>(net: &'a Net, options: &Options) -> Schedule<'a> {
-    Schedule { sequential_time: Duration::ZERO, ..shared_schedule(net, options) }
+    Schedule { is_opened: true, sequential_time: Duration::ZERO, ..shared_schedule(net, options) }
 }
 
 #[test]
@@ -70,6 +70,28 @@ fn the_answers_are_those_of_a_state_search_for_any_number_of_threads() {
         assert_eq!(answers[2].dead_transitions, expected[2].dead_transitions, "seed {seed}");
     }
     assert!(winners.len() > 5, "{winners:?}");
+}
+
+#[test]
+fn the_opening_answers_an_easy_question_on_a_large_net_before_it_is_unfolded() {
+    let net = ring(1_000);
+    let analysis = check(&net, &[Query::cover(&net, &["p1"]).unwrap()], &Options::default());
+    assert_eq!((analysis.answers[0].method, analysis.prefix.size.events), (Some(Method::RandomRun), 0));
+    let chosen = options(vec![Method::Prefix, Method::RandomRun], 1);
+    let analysis = check(&net, &[Query::cover(&net, &["p1"]).unwrap()], &chosen);
+    assert_eq!(analysis.answers[0].method, Some(Method::Prefix));
+}
+
+#[test]
+fn a_small_net_is_answered_on_its_prefix_with_one_token_or_several() {
+    for tokens in [1, 3] {
+        let mut net = ring(3);
+        net.set_initial_marking([(net.place_named("p0").unwrap(), tokens)]);
+        let analysis =
+            check(&net, &[Query::deadlock_free(), Query::cover(&net, &["p1"]).unwrap()], &Options::default());
+        assert!(analysis.answers.iter().all(|answer| answer.method == Some(Method::Prefix)), "{analysis:?}");
+        assert_eq!((analysis.prefix.size.complete, analysis.prefix.binary), (true, tokens > 1));
+    }
 }
 
 #[test]

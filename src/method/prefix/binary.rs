@@ -25,6 +25,8 @@ const MOST_VARIANTS_ALONE: usize = 2_000_000;
 /// The net may be unbounded, so the prefix is not waited for beyond the first, and is given up at the second.
 const EVENTS_WORTH_WAITING_FOR: usize = 100_000;
 const MOST_EVENTS: usize = 3_000_000;
+/// In the opening of the schedule it has at most so many.
+const FEW_VARIANTS: usize = 200;
 const MOST_DIGITS: u32 = 40;
 
 const TOO_LARGE: &str = "would need too large a safe net to count the tokens";
@@ -142,6 +144,22 @@ impl Strategy for BinaryPrefix {
                 return Finished::settled();
             }
         }
+    }
+
+    /// Only a very small safe net is tried. An attempt that is not soon complete is dropped.
+    fn has_small_prefix(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> bool {
+        if targets.is_safe() != Some(false) {
+            return false;
+        }
+        let mut widths = Widths::sampled(net);
+        let Some(digits) = widths.digits(net, FEW_VARIANTS) else { return false };
+        let mut attempt = Attempt::new(net, digits, targets, &self.options);
+        let is_ready = attempt.prefix.has_small_prefix(&attempt.digits.net, &mut attempt.targets, limits)
+            && !widths.widen(&attempt.digits, attempt.prefix.prefix());
+        if is_ready {
+            (self.widths, self.attempt) = (Some(widths), Some(attempt));
+        }
+        is_ready
     }
 
     fn is_worth_waiting_for(&self) -> bool {

@@ -28,7 +28,7 @@ mod runs;
 mod system;
 
 use std::collections::VecDeque;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::claim::{Evidence, Linear, Method};
 use crate::hash::Set;
@@ -47,8 +47,8 @@ pub(super) const STEPS: &[Step] =
 const FIRST_ALLOWANCE: Duration = Duration::from_millis(10);
 const GROWTH: u32 = 3;
 const ALLOWANCE_WORTH_WAITING_FOR: Duration = Duration::from_secs(5);
-/// Place invariants only speed things up, so they get only so many turns.
-const TURNS_FOR_INVARIANTS: usize = 4;
+/// Place invariants only speed things up, so they get no new turn once they have had so long.
+const TIME_FOR_INVARIANTS: Duration = Duration::from_millis(150);
 /// On a net that is not safe, this is the one method that proves much.
 const WEIGHT_ON_UNSAFE_NETS: u32 = 4;
 
@@ -65,8 +65,8 @@ struct Job {
 }
 
 struct StateEquation {
-    /// The place invariants while they are being computed, and the turns that they have had.
-    flows: Option<(Flows, usize)>,
+    /// The place invariants while they are being computed, and the time that they have had.
+    flows: Option<(Flows, Duration)>,
     prover: Option<Prover>,
     /// Until there is a prover, which takes it over.
     log: Log,
@@ -108,10 +108,12 @@ impl StateEquation {
             self.log.siphon(&may_fire);
             self.log.submission.exclude_transitions(targets, |transition| !may_fire[transition], &proof(), limits)?;
             let live = net.transition_ids().filter(|&id| may_fire[id]);
-            let (flows, turns) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), 0));
-            *turns += 1;
-            let flows = match flows.finish(net, limits) {
-                Err(Stop::Turn) if *turns >= TURNS_FOR_INVARIANTS => Vec::new(),
+            let (flows, spent) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), Duration::ZERO));
+            let began = Instant::now();
+            let outcome = flows.finish(net, limits);
+            *spent += began.elapsed();
+            let flows = match outcome {
+                Err(Stop::Turn) if *spent >= TIME_FOR_INVARIANTS => Vec::new(),
                 flows => flows?,
             };
             self.flows = None;
@@ -137,7 +139,9 @@ impl StateEquation {
         for aim in Vec::from_iter(ceilings.chain(goals.chain(transitions).map(Aim::Exclude))) {
             if self.begun.insert(aim) {
                 let queue = usize::from(matches!(aim, Aim::Exclude(Target::Fires(_))));
-                self.queues[queue].push_back(Job { aim, attempt: None, allowance: FIRST_ALLOWANCE });
+                // A goal may be the one question, and then others that would settle it at once are waiting.
+                let allowance = if queue == 0 { FIRST_ALLOWANCE / GROWTH } else { FIRST_ALLOWANCE };
+                self.queues[queue].push_back(Job { aim, attempt: None, allowance });
             }
         }
     }
