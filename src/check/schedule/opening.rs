@@ -10,11 +10,13 @@ use super::{Schedule, Watcher};
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 
-const MOST_ARCS_OF_A_SMALL_NET: usize = 500;
+const MOST_ARCS_OF_A_SMALL_NET: usize = 10_000;
 const FIRST_UNIT: Duration = Duration::from_micros(250);
 /// Setting a method up takes about so long, and a much shorter turn would be wasted on it.
 const UNIT_PER_ARC: Duration = Duration::from_nanos(50);
 const ROUNDS: u32 = 9;
+/// A complete prefix is sure to settle everything, so its time counts so many times less.
+const WEIGHT_OF_A_COMPLETE_PREFIX: u32 = 4;
 
 /// The methods in their order, each with the round in which it joins and the units of its share.
 const SHARES: [(Method, u32, u32); 6] = [
@@ -48,11 +50,13 @@ impl Schedule<'_> {
                 if round < first_round || share <= *spent {
                     continue;
                 }
+                let is_complete = self.targets.prefix.is_some_and(|prefix| prefix.size.complete);
+                let weight = if method == Method::Prefix && is_complete { WEIGHT_OF_A_COMPLETE_PREFIX } else { 1 };
                 let (began, length) = (Instant::now(), share - *spent);
                 if let Some(first) = self.slots.iter().position(|slot| slot.method == method) {
-                    self.take_turn(first, length, limits, after_turn)?;
+                    self.take_turn(first, length.saturating_mul(weight), limits, after_turn)?;
                 }
-                *spent += began.elapsed();
+                *spent += began.elapsed() / weight;
                 if method == Method::Prefix {
                     // The head start is not passed on from a prefix that has met a second token.
                     self.head_start = head_start.checked_sub(*spent).filter(|_| self.targets.is_safe() != Some(false));

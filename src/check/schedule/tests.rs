@@ -74,7 +74,7 @@ fn the_answers_are_those_of_a_state_search_for_any_number_of_threads() {
 
 #[test]
 fn the_opening_answers_an_easy_question_on_a_large_net_before_it_is_unfolded() {
-    let net = ring(1_000);
+    let net = ring(6_000);
     let analysis = check(&net, &[Query::cover(&net, &["p1"]).unwrap()], &Options::default());
     assert_eq!((analysis.answers[0].method, analysis.prefix.size.events), (Some(Method::RandomRun), 0));
     let chosen = options(vec![Method::Prefix, Method::RandomRun], 1);

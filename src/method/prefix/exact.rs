@@ -15,8 +15,6 @@ use crate::target::{
     in_fair_shares,
 };
 
-/// A prefix of so many events takes about a millisecond.
-const SMALL_PREFIX: usize = 1_000;
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
 const FIRST_LOOK: usize = 2_000;
 const GROWTH_BETWEEN_LOOKS: usize = 8;
@@ -211,7 +209,7 @@ impl Strategy for ExactPrefix {
     }
 
     fn has_small_prefix(&mut self, _: &Net, targets: &mut Targets, limits: &Limits) -> bool {
-        let outcome = self.unfolder.advance_to(SMALL_PREFIX, limits);
+        let outcome = self.unfolder.advance_to(FIRST_LOOK, limits);
         targets.note_prefix(PrefixSize::of(self.prefix().size(), PrefixKind::Exact));
         outcome != Outcome::Stopped(Stop::Turn)
     }
