@@ -82,15 +82,23 @@ impl Constraints {
 
     /// That some transition can put a second token on a place.
     pub fn overflow(&self, net: &Net) -> Formula {
-        let together = |one, other| self.pairs.as_ref().is_none_or(|pairs| pairs.together(one, other));
         let mut ways = Vec::new();
         for (id, transition) in net.transitions() {
+            let may_be_marked = |place| match &self.pairs {
+                Some(pairs) => transition.preset().all(|input| pairs.together(input, place)),
+                None => true,
+            };
+            let mut second_tokens = Vec::new();
             for effect in transition.effects().filter(|effect| effect.change() > 0) {
                 if effect.post > 1 {
-                    ways.push(Formula::Enabled(id));
-                } else if transition.preset().all(|input| together(input, effect.place)) {
-                    ways.push(Formula::All(vec![Formula::Enabled(id), Formula::Marked(effect.place)]));
+                    second_tokens.push(Formula::TRUE);
+                } else if may_be_marked(effect.place) {
+                    second_tokens.push(Formula::Marked(effect.place));
                 }
+            }
+            // The transition is named once, so the formula is no larger than the net however many outputs it has.
+            if !second_tokens.is_empty() {
+                ways.push(Formula::All(vec![Formula::Enabled(id), Formula::Any(second_tokens)]));
             }
         }
         Formula::Any(ways)
@@ -152,5 +160,25 @@ impl Constraints {
 fn note(added: &mut Option<Vec<Constraint>>, constraint: impl FnOnce() -> Constraint) {
     if let Some(added) = added {
         added.push(constraint());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::NetBuilder;
+
+    #[test]
+    fn the_formula_for_a_second_token_names_a_wide_transition_once() {
+        let mut builder = NetBuilder::new("wide");
+        let places: Vec<_> = (0..200).map(|_| builder.new_place("p")).collect();
+        for &place in &places {
+            builder.mark(place, 1);
+        }
+        builder.rule("t", &places[..100], &places[100..]);
+        let net = builder.build();
+        let overflow = Constraints::new(&net, 1).overflow(&net);
+        assert!(overflow.holds(&net, &net.initial_marking()));
+        assert_eq!(overflow.transitions().count(), 1);
     }
 }

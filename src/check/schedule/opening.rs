@@ -10,7 +10,9 @@ use super::{Schedule, Watcher};
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 
+/// A net is small if it has few arcs, or few transitions however wide they are.
 const MOST_ARCS_OF_A_SMALL_NET: usize = 10_000;
+const MOST_TRANSITIONS_OF_A_WIDE_NET: usize = 100;
 const FIRST_UNIT: Duration = Duration::from_micros(250);
 /// Setting a method up takes about so long, and a much shorter turn would be wasted on it.
 const UNIT_PER_ARC: Duration = Duration::from_nanos(50);
@@ -36,7 +38,8 @@ impl Schedule<'_> {
         }
         let head_start = self.head_start.unwrap_or_default();
         let arcs = self.net.arc_count();
-        if arcs <= MOST_ARCS_OF_A_SMALL_NET || limits.event_limit().is_some() {
+        let is_small = arcs <= MOST_ARCS_OF_A_SMALL_NET || self.net.transitions().len() <= MOST_TRANSITIONS_OF_A_WIDE_NET;
+        if is_small || limits.event_limit().is_some() {
             self.try_small_prefixes(head_start, limits, after_turn)?;
         }
         let mut unit = FIRST_UNIT + UNIT_PER_ARC.saturating_mul(arcs.try_into().unwrap_or(u32::MAX));
