@@ -37,7 +37,7 @@ pub(super) struct Encoding {
 
 impl Encoding {
     pub fn new(subject: &Arc<Subject>, cnf: Cnf, tokens: Tokens) -> Self {
-        Self { cnf, subject: Arc::clone(subject), tokens, sums: NameMap::new(), enabled: BTreeMap::new() }
+        Self { cnf, subject: Arc::clone(subject), tokens, sums: NameMap::default(), enabled: BTreeMap::new() }
     }
 
     pub fn formula(&mut self, formula: &Formula, limits: &Limits) -> Result<Lit, Failure> {

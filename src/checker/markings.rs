@@ -58,7 +58,7 @@ impl Markings {
             subject: Arc::clone(subject),
             covers,
             entries: IdVec::default(),
-            ids: NameMap::new(),
+            ids: NameMap::default(),
             with_omega: Vec::new(),
             unchecked: Vec::new(),
             inhibiting: net.inhibiting_places(),

@@ -63,9 +63,12 @@ fn ask_net(
 ) -> Result<Status, Failure> {
     let report_unread = |stop| report_unread(context, net.name(), &requests, outputs, stop);
     let on_overrun = |stop| report_unread(stop).unwrap_or_else(|failure| context.fail(failure));
-    let (queries, origins) = watchdog::within_limits(context.limits(), watchdog::GRACE, on_overrun, || {
-        queries(context, arguments, &net, &requests)
-    })?;
+    let make_queries = || queries(context, arguments, &net, &requests);
+    let needs_no_guard = arguments.queries.proper_end.is_none() && requests.iter().all(|it| it.is_quickly_made());
+    let (queries, origins) = match needs_no_guard {
+        true => make_queries()?,
+        false => watchdog::within_limits(context.limits(), watchdog::GRACE, on_overrun, make_queries)?,
+    };
     options.unfolding.plain = arguments.unfolding.plain;
     options.unfolding.order = arguments.unfolding.order;
     options.methods.clone_from(&arguments.unfolding.method);

@@ -1,6 +1,7 @@
 //! What every command works with: its limits, its input and its output.
 
-use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -18,6 +19,8 @@ use crate::report::{Report, printable};
 
 /// A file that is read within this time is read whatever the limits, so that it gets a full report.
 const READING_WORTH_WAITING_FOR: Duration = Duration::from_millis(200);
+/// A file of so many bytes is read in a few milliseconds, which a thread would add to noticeably.
+const MOST_BYTES_OF_A_SMALL_FILE: u64 = 256 << 10;
 const BETWEEN_LIMIT_CHECKS: Duration = Duration::from_millis(20);
 /// That of the main thread, for which the limits on nesting were chosen.
 const READER_STACK_BYTES: usize = 8 << 20;
@@ -87,7 +90,8 @@ impl Context {
     }
 
     pub fn read_text(&self, path: &Path) -> Result<String, Failure> {
-        self.read_within_limits(path, |path| Ok(format::load_text(path)?))
+        let read = |path: &Path| Ok(format::load_text(path)?);
+        if is_small_file(path) { read(path) } else { self.read_within_limits(path, read) }
     }
 
     pub fn print(&self, report: &impl Report) -> Result<(), Failure> {
@@ -131,6 +135,13 @@ impl Drop for Context {
             bar.finish_and_clear();
         }
     }
+}
+
+/// An archive is never small, as it may unpack to any size.
+pub(super) fn is_small_file(path: &Path) -> bool {
+    let is_short = path.metadata().is_ok_and(|it| it.is_file() && it.len() <= MOST_BYTES_OF_A_SMALL_FILE);
+    let mut start = [0; 2];
+    is_short && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start != *b"PK"
 }
 
 fn spinner() -> ProgressBar {

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ArgMatches;
 
 use super::arguments::{Check, Queries};
-use super::context::Context;
+use super::context::{Context, is_small_file};
 use super::lists::split_names;
 use super::status::Failure;
 use crate::check::{Query, QueryError, SignalProperty};
@@ -123,6 +123,15 @@ impl Request<'_> {
             Self::Reach(text) | Self::Never(text) | Self::Home(text) => text.to_owned(),
             Self::Precedes(a, b) | Self::Concurrent(a, b) => format!("{a} {b}"),
             Self::Predicate(path) => path.display().to_string(),
+        }
+    }
+
+    /// Whether its queries are sure to be made at once. Patterns and REACH may take any time to expand.
+    pub fn is_quickly_made(self) -> bool {
+        match self {
+            Self::Check(check) => matches!(standard(check), Standard::Fixed(_)),
+            Self::Properties(path) => is_small_file(path),
+            _ => false,
         }
     }
 

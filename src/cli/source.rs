@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::arguments::Source;
 use super::builtin::Builtin;
-use super::context::Context;
+use super::context::{Context, is_small_file};
 use super::idle_flags::no_effect;
 use super::lists;
 use super::room::{compose, hierarchy};
@@ -70,6 +70,12 @@ impl Source {
                 let hint = nearest(&name, Builtin::all().map(Builtin::name));
                 return Err(format!("`{name}` is neither a file nor a built-in net (see `unfold list`){hint}").into());
             }
+            // A specification goes on to the next arm, as the data that it names may be of any size.
+            None if is_small_file(&self.net)
+                && let Ok(parsed) = self.parse_net(&format::load(&self.net)?, &self.net) =>
+            {
+                (parsed, Provenance::default())
+            }
             None => {
                 let source = self.clone();
                 context.read_within_limits(&self.net, move |path| source.parse(&format::load(path)?, path))?
@@ -117,10 +123,14 @@ impl Source {
         warnings
     }
 
-    fn parse(&self, bytes: &[u8], path: &Path) -> Result<(Loaded, Provenance), Failure> {
+    fn parse_net(&self, bytes: &[u8], path: &Path) -> Result<Loaded, format::Error> {
         let options = format::Options { net_id: self.net_id.clone(), ignore_timing: self.ignore_timing };
-        let error = match format::parse_with(bytes, path, &options) {
-            Ok(parsed) => return Ok((Loaded::Net(Box::new(parsed)), Provenance::default())),
+        Ok(Loaded::Net(Box::new(format::parse_with(bytes, path, &options)?)))
+    }
+
+    fn parse(&self, bytes: &[u8], path: &Path) -> Result<(Loaded, Provenance), Failure> {
+        let error = match self.parse_net(bytes, path) {
+            Ok(net) => return Ok((net, Provenance::default())),
             Err(error) => error,
         };
         let sets_layers = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "layers");

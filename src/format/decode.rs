@@ -26,7 +26,7 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if Encoding::utf8_valid_up_to(bytes) == bytes.len() => UTF_8,
         _ => declared(bytes).filter(|encoding| encoding.output_encoding() != UTF_8).unwrap_or(WINDOWS_1252),
     }
 }

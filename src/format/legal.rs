@@ -152,7 +152,7 @@ impl Names {
 /// A name that is legal already is kept, and the others give way to it.
 fn unique(originals: &[&str], spelling: Spelling) -> Vec<String> {
     let mut names: Vec<String> = originals.iter().map(|name| spelling.legal(name)).collect();
-    let mut copies: NameMap<String, usize> = NameMap::new();
+    let mut copies: NameMap<String, usize> = NameMap::default();
     let mut keeps = |at: usize| names[at] == originals[at] && copies.insert(names[at].clone(), 1).is_none();
     let others: Vec<usize> = (0..names.len()).filter(|&at| !keeps(at)).collect();
     for at in others {

@@ -29,6 +29,8 @@ pub(crate) fn load_text(path: &Path) -> Result<String, Error> {
 pub(crate) fn read_limited(source: impl Read, size: u64) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
     if size <= MOST_BYTES {
+        // Without the room, reading grows the buffer as it goes.
+        _ = bytes.try_reserve_exact(size as usize);
         source.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(Fault::new)?;
     }
     if size.max(bytes.len() as u64) > MOST_BYTES {

@@ -123,7 +123,7 @@ pub(super) fn read(text: &str, name: &str) -> Result<Net, Fault> {
         builder.mark(place, total.map_err(|cause| Fault::at(tokens.line, cause))?);
         Ok(())
     })?;
-    let mut transitions = NameMap::new();
+    let mut transitions = NameMap::default();
     while transitions.is_empty() || !tokens.token.is_empty() {
         tokens.expect("TRANSITION")?;
         let line = tokens.line;

@@ -14,12 +14,21 @@ const MOST_NESTING: usize = 500;
 pub(crate) struct Document<'a> {
     source: &'a str,
     nodes: Vec<Node>,
-    attributes: Vec<(Symbol, Box<str>)>,
+    attributes: Vec<(Symbol, Span)>,
     names: Vec<String>,
+    /// All texts and values, one after the other, so that none needs an allocation of its own.
+    strings: String,
 }
 
 #[derive(Clone, Copy)]
 struct Symbol(u32);
+
+/// The start and the end of a part of [`Document::strings`].
+#[derive(Clone, Copy, Default)]
+struct Span(u32, u32);
+
+/// The symbol of each name, and the last element that had an attribute of that name.
+type Symbols = NameMap<String, (Symbol, Option<usize>)>;
 
 struct Node {
     name: Symbol,
@@ -27,7 +36,7 @@ struct Node {
     first_attribute: u32,
     /// The position after the last descendant.
     end: u32,
-    text: String,
+    text: Span,
 }
 
 #[derive(Clone, Copy)]
@@ -45,11 +54,14 @@ impl PartialEq for Element<'_> {
 
 impl<'a> Document<'a> {
     pub fn parse(source: &'a str) -> Result<Self, Fault> {
-        let mut document = Self { source, nodes: Vec::new(), attributes: Vec::new(), names: Vec::new() };
-        let mut symbols = NameMap::new();
+        let (nodes, attributes, names, strings) = Default::default();
+        let mut document = Self { source, nodes, attributes, names, strings };
+        let mut symbols = Symbols::default();
         let mut reader = Reader::from_str(source);
         reader.config_mut().expand_empty_elements = true;
-        let mut open: Vec<usize> = Vec::new();
+        // The open elements, each with the place in `texts` where its own text begins.
+        let mut open: Vec<(usize, usize)> = Vec::new();
+        let mut texts = String::new();
         loop {
             let offset = reader.buffer_position() as usize;
             let fault = |cause: String| Fault::at(line_at(source, offset), cause);
@@ -61,13 +73,15 @@ impl<'a> Document<'a> {
                     return Err(fault("malformed XML: a second root element".into()));
                 }
                 Event::Start(start) => {
-                    open.push(document.nodes.len());
+                    open.push((document.nodes.len(), texts.len()));
                     document.push(&start, offset, &mut symbols).map_err(fault)?;
                     continue;
                 }
                 Event::End(_) => {
-                    if let Some(at) = open.pop() {
+                    if let Some((at, start)) = open.pop() {
                         document.nodes[at].end = document.nodes.len() as u32;
+                        document.nodes[at].text = document.keep(texts[start..].trim_end());
+                        texts.truncate(start);
                     }
                     continue;
                 }
@@ -79,9 +93,8 @@ impl<'a> Document<'a> {
                 Event::Eof => return Ok(document),
                 _ => continue,
             };
-            if let Some(&at) = open.last() {
-                let content = &mut document.nodes[at].text;
-                content.push_str(if content.is_empty() { text.trim_start() } else { &text });
+            if let Some(&(_, start)) = open.last() {
+                texts.push_str(if texts.len() == start { text.trim_start() } else { &text });
             }
         }
     }
@@ -90,24 +103,51 @@ impl<'a> Document<'a> {
         Element { document: self, at: 0 }
     }
 
-    fn push(&mut self, start: &BytesStart, offset: usize, symbols: &mut NameMap<String, Symbol>) -> Result<(), String> {
-        let mut intern = |name: &str| {
-            symbols.get(name).copied().unwrap_or_else(|| {
-                self.names.push(name.to_owned());
-                *symbols.entry(name.to_owned()).or_insert(Symbol(self.names.len() as u32 - 1))
-            })
-        };
-        let name = intern(start.local_name().into_inner());
+    fn push(&mut self, start: &BytesStart, offset: usize, symbols: &mut Symbols) -> Result<(), String> {
+        let (name, _) = self.intern(start.local_name().into_inner(), None, symbols);
         let first_attribute = self.attributes.len() as u32;
-        for attribute in start.attributes() {
+        let element = Some(self.nodes.len());
+        for attribute in start.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| format!("malformed XML: {error}"))?;
             let value = attribute.normalized_value(XmlVersion::Implicit1_0);
             let value =
                 value.map_err(|error| format!("malformed XML, or an entity, which is never expanded: {error}"))?;
-            self.attributes.push((intern(attribute.key.into_inner()), value.into()));
+            let (key, last_bearer) = self.intern(attribute.key.into_inner(), element, symbols);
+            if last_bearer == element {
+                return Err(format!("malformed XML: the attribute `{}` is given twice", clipped(self.name(key))));
+            }
+            let value = self.keep(&value);
+            self.attributes.push((key, value));
         }
-        self.nodes.push(Node { name, offset: offset as u32, first_attribute, end: 0, text: String::new() });
+        self.nodes.push(Node { name, offset: offset as u32, first_attribute, end: 0, text: Span::default() });
         Ok(())
+    }
+
+    /// Gives the entry of `name` as it was, and notes the element whose attribute it now is, if any.
+    fn intern(&mut self, name: &str, bearer: Option<usize>, symbols: &mut Symbols) -> (Symbol, Option<usize>) {
+        if let Some((symbol, last_bearer)) = symbols.get_mut(name) {
+            return (*symbol, std::mem::replace(last_bearer, bearer));
+        }
+        let symbol = Symbol(self.names.len() as u32);
+        self.names.push(name.to_owned());
+        symbols.insert(name.to_owned(), (symbol, bearer));
+        (symbol, None)
+    }
+
+    fn keep(&mut self, text: &str) -> Span {
+        let start = self.strings.len() as u32;
+        self.strings.push_str(text);
+        Span(start, self.strings.len() as u32)
+    }
+
+    #[inline]
+    fn name(&self, symbol: Symbol) -> &str {
+        &self.names[symbol.0 as usize]
+    }
+
+    #[inline]
+    fn string(&self, Span(start, end): Span) -> &str {
+        &self.strings[start as usize..end as usize]
     }
 }
 
@@ -126,24 +166,31 @@ impl<'a> Element<'a> {
     }
 
     /// The name without its namespace prefix.
+    #[inline]
     pub fn name(self) -> &'a str {
-        &self.document.names[self.node().name.0 as usize]
+        self.document.name(self.node().name)
     }
 
     pub fn text(self) -> &'a str {
-        self.node().text.trim_end()
+        self.document.string(self.node().text)
+    }
+
+    #[inline]
+    fn own_attributes(self) -> &'a [(Symbol, Span)] {
+        let Document { nodes, attributes, .. } = self.document;
+        let end = nodes.get(self.at + 1).map_or(attributes.len(), |next| next.first_attribute as usize);
+        &attributes[self.node().first_attribute as usize..end]
     }
 
     /// The names and values of the attributes.
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        let Document { nodes, attributes, names, .. } = self.document;
-        let end = nodes.get(self.at + 1).map_or(attributes.len(), |next| next.first_attribute as usize);
-        let own = &attributes[self.node().first_attribute as usize..end];
-        own.iter().map(|(key, value)| (names[key.0 as usize].as_str(), &**value))
+        self.own_attributes().iter().map(move |&(key, value)| (self.document.name(key), self.document.string(value)))
     }
 
+    #[inline]
     pub fn attribute(self, name: &str) -> Option<&'a str> {
-        self.attributes().find(|&(key, _)| key == name).map(|(_, value)| value)
+        let &(_, value) = self.own_attributes().iter().find(|&&(key, _)| self.document.name(key) == name)?;
+        Some(self.document.string(value))
     }
 
     pub fn required(self, name: &str) -> Result<&'a str, Fault> {

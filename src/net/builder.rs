@@ -224,7 +224,7 @@ fn merge_parallel(arcs: &mut SmallVec<[Arc; 4]>) {
 
 /// Renames the second and later bearers of a name to `name#2`, `name#3`, skipping names in use.
 fn number_repeats(mut names: Vec<&mut String>) {
-    let mut copies: NameMap<&str, usize> = NameMap::with_capacity(names.len());
+    let mut copies: NameMap<&str, usize> = NameMap::with_capacity_and_hasher(names.len(), Default::default());
     let repeats: Vec<usize> = (0..names.len()).filter(|&at| copies.insert(names[at], 1).is_some()).collect();
     let mut renamed = Vec::new();
     for at in repeats {

@@ -112,7 +112,7 @@ impl Net {
 
 impl<I: Copy + Ord> Index<I> {
     fn new<'a>(noun: &'static str, nodes: impl Iterator<Item = (I, &'a String, &'a Option<String>)>) -> Self {
-        let mut index = Self { noun, names: NameMap::new(), labels: NameMap::new(), aliases: Vec::new() };
+        let mut index = Self { noun, names: NameMap::default(), labels: NameMap::default(), aliases: Vec::new() };
         for (id, name, label) in nodes {
             index.names.insert(name.clone(), id);
             if let Some(label) = label {

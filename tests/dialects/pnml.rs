@@ -72,6 +72,7 @@ fn content_that_is_not_understood_never_gets_a_default() {
     refuses(&place("<marking><text>1</text></marking>"), "file:2: <marking> in <place> is not understood");
     refuses(&place("<capacity><limit>1</limit></capacity>"), "file:2: <limit> in <capacity>");
     refuses(&net("<place id='p' tokens='1'/>"), "file:2: the attribute `tokens` of <place>");
+    refuses(&net("<place id='p' id='q'/>"), "file:2: malformed XML: the attribute `id` is given twice");
     refuses(&inscribed("<text>1</text><structure/>"), "file:2: <structure> in <inscription>");
     refuses(&arc("<type><inhibitor/></type>"), "file:2: <inhibitor> in <type>");
     refuses(&arc("<inhibitor/>"), "file:2: <inhibitor> in <arc>");

@@ -18,7 +18,7 @@ impl Spec {
         if self.is_pinned() {
             return None;
         }
-        let mut toggled = NameMap::<String, u32>::new();
+        let mut toggled = NameMap::<String, u32>::default();
         let mut rate = self.rate;
         let mut step = 0;
         for name in run {

@@ -65,7 +65,8 @@ impl Chain<'_> {
     pub fn notes(&self) -> NameMap<String, String> {
         let layers = self.layers();
         let facts = self.facts();
-        let mut notes = NameMap::from([("inputs: fork".into(), counted(self.hierarchy.spec.shape.inputs(), "input"))]);
+        let mut notes =
+            NameMap::from_iter([("inputs: fork".into(), counted(self.hierarchy.spec.shape.inputs(), "input"))]);
         for layer in 1..self.hierarchy.spec.shape.layers.len() {
             let own = facts.iter().filter(|fact| layers.of(fact.part) == Some(layer));
             let weights = own.clone().filter(|fact| matches!(fact.quantity, Quantity::Binary(_))).count();

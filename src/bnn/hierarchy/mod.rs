@@ -137,7 +137,7 @@ impl Hierarchy {
                 by_stem: OnceLock::new(),
             },
             templates: Map::default(),
-            wires: NameMap::new(),
+            wires: NameMap::default(),
             ends: IdVec::default(),
         };
         let weights = composer.hierarchy.spec.shape.weight_count();

@@ -111,7 +111,8 @@ impl Hierarchy {
 
     pub fn transition_named(&self, name: &str) -> Result<FlatTransition, NameError> {
         let by_stem = self.by_stem.get_or_init(|| {
-            let mut by_stem = NameMap::<_, SmallVec<_>>::with_capacity(self.instances.len());
+            let mut by_stem =
+                NameMap::<_, SmallVec<_>>::with_capacity_and_hasher(self.instances.len(), Default::default());
             for (id, instance) in self.instances.iter() {
                 by_stem.entry(instance.stem().to_owned()).or_default().push(id);
             }

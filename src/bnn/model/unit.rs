@@ -27,7 +27,7 @@ impl Unit {
         match self {
             Self::Segment(own) => {
                 let mut instances = Vec::<Vec<_>>::new();
-                let mut positions = NameMap::new();
+                let mut positions = NameMap::default();
                 for (part, _, owner) in parts.filter(|&(_, kind, _)| kind == own) {
                     let position = *positions.entry(owner).or_insert(instances.len());
                     instances.resize(instances.len().max(position + 1), Vec::new());
@@ -38,7 +38,7 @@ impl Unit {
             Self::Component(Component::HiddenNeuron) => {
                 let mut instances = Vec::new();
                 // A weight between two hidden neurons belongs to both.
-                let mut positions = NameMap::<String, Vec<usize>>::new();
+                let mut positions = NameMap::<String, Vec<usize>>::default();
                 for neuron in shape.neurons().filter(|neuron| !neuron.is_output()) {
                     let incoming = (0..neuron.fan_in()).map(|at| neuron.weight_name(at));
                     let outgoing = shape.layer(neuron.layer + 1).map(|next| next.weight_name(neuron.position));

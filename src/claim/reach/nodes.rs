@@ -56,7 +56,7 @@ impl<'a> Nodes<'a> {
         let label = |name| Label { name, transitions: Vec::new() };
         let mut labels: IdVec<LabelId, _> = net.signals().all.values().map(|signal| label(&signal.name)).collect();
         let mut labels_by_name: NameMap<_, _> = labels.iter().map(|(id, label)| (label.name, id)).collect();
-        let mut dummies = NameMap::new();
+        let mut dummies = NameMap::default();
         let mut label_of = IdVec::default();
         for (id, transition) in net.transitions() {
             let name = transition.name.split('/').next().unwrap_or_default();

@@ -29,8 +29,8 @@ struct Parser<'a> {
 pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
     let mut parser = Parser {
         builder: NetBuilder::new(reading.name),
-        declared: NameMap::new(),
-        transitions: NameMap::new(),
+        declared: NameMap::default(),
+        transitions: NameMap::default(),
         arcs: ArcSet::default(),
         in_graph: false,
     };

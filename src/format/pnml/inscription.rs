@@ -99,7 +99,8 @@ fn stated_kind(arc: Element) -> Result<Option<ArcKind>, Fault> {
         types.add_label(label)?;
     }
     let mut test = None;
-    for stated in [Some(arc.name()), arc.attribute("type"), types.0, label(arc, "arctype")?].into_iter().flatten() {
+    let own_name = Some(arc.name()).filter(|&name| name != "arc");
+    for stated in [own_name, arc.attribute("type"), types.0, label(arc, "arctype")?].into_iter().flatten() {
         let kind = match stated.trim().to_lowercase().trim_end_matches("arc") {
             // A transport arc keeps a token's age, which matters only to intervals and invariants.
             "" | "normal" | "regular" | "timed" | "input" | "output" | "transport" => continue,

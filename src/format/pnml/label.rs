@@ -94,7 +94,9 @@ impl<'a> Stated<'a> {
 /// The value of the label `name`, as a child of `node` or as its attribute.
 pub(super) fn label<'a>(node: Element<'a>, name: &'static str) -> Result<Option<&'a str>, Fault> {
     let mut stated = Stated::default();
-    stated.add(node.attribute(name).unwrap_or_default(), name, node)?;
+    if let Some(text) = node.attribute(name) {
+        stated.add(text, name, node)?;
+    }
     for label in node.children_named(name) {
         stated.add_label(label)?;
     }

@@ -48,7 +48,7 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
     let nets = nets::choose(root, reading.options.net_id.as_deref())?;
     let title = name_of(nets[0]).filter(|_| nets.len() == 1);
     let feature = |name| root.child("feature").and_then(|feature| feature.attribute(name));
-    let mut shared = NameMap::new();
+    let mut shared = NameMap::default();
     for declaration in root.children_named("shared-place").chain(root.children_named("shared-transition")) {
         shared.insert(declaration.required("name")?, (declaration, None));
     }
@@ -60,7 +60,7 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
         precedence: Precedence::new(feature("isStochastic") != Some("false")),
         shared,
         component: None,
-        nodes: NameMap::new(),
+        nodes: NameMap::default(),
         arcs: Vec::new(),
         rightmost: None,
         nested: Vec::new(),
@@ -185,6 +185,7 @@ impl<'a> Reader<'a, '_> {
                     return Err(element.fault(format!("the references from `{}` form a cycle", clipped(id))));
                 }
                 Some(Named::Reference(next)) => chain.push(std::mem::replace(&mut current, next)),
+                Some(node) if chain.is_empty() => return Ok(node),
                 Some(node) => {
                     self.nodes.extend(chain.into_iter().map(|reference| (reference, node)));
                     return Ok(node);

@@ -28,7 +28,7 @@ fn is_coordinate(field: &str) -> bool {
 
 pub(in crate::format) fn read_ndr(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
     let builder = NetBuilder::new(reading.name);
-    let mut parser = Parser { scanner: Scanner::new(text), reading, builder, nodes: NameMap::new() };
+    let mut parser = Parser { scanner: Scanner::new(text), reading, builder, nodes: NameMap::default() };
     let mut has_last_line = false;
     while parser.scanner.peek().is_some() {
         match parser.scanner.field() {

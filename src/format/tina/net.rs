@@ -33,7 +33,7 @@ enum Bearer {
 pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
     let builder = NetBuilder::new(reading.name);
     let mut parser =
-        Parser { scanner: Scanner::new(text), reading, builder, transitions: NameMap::new(), labels: Vec::new() };
+        Parser { scanner: Scanner::new(text), reading, builder, transitions: NameMap::default(), labels: Vec::new() };
     while parser.scanner.peek().is_some() {
         parser.declaration()?;
     }

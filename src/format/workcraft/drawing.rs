@@ -25,7 +25,7 @@ impl Drawing {
     pub fn of(model: Element) -> Self {
         let mut drawing = Self::default();
         drawing.read_arcs.extend(model.descendants().filter_map(|arc| arc.attribute("refCon1")).map(str::to_owned));
-        let mut by_number = NameMap::new();
+        let mut by_number = NameMap::default();
         let mut lines = Vec::new();
         let mut groups = Vec::from_iter(model.child("root").map(|root| (root, (0.0, 0.0))));
         while let Some((group, origin)) = groups.pop() {

@@ -127,8 +127,8 @@ fn read_model(model: Element, name: &str, mut drawing: Drawing) -> Result<NetBui
     let title = property(model, "title").and_then(|title| title.attribute("value"));
     let mut builder = NetBuilder::new(title.filter(|title| !title.is_empty()).unwrap_or(name));
     let root = model.child("root").ok_or_else(|| model.fault("there is no <root>"))?;
-    let mut transitions = NameMap::new();
-    let mut signals = NameMap::new();
+    let mut transitions = NameMap::default();
+    let mut signals = NameMap::default();
     let mut connections = Vec::new();
     for node in root.descendants().filter(|element| element.name() == "node") {
         match class(node)? {

@@ -125,7 +125,7 @@ impl<'a> Explanation<'a> {
             caption: Box::new(|transition| chain.caption(transition)),
             group: chain.is_wide().then(|| Box::new(chain.groups()) as _),
             // A longer history has each group once in every step, with other values.
-            notes: if chain.is_wide() && chain.is_one_step() { chain.notes() } else { NameMap::new() },
+            notes: if chain.is_wide() && chain.is_one_step() { chain.notes() } else { NameMap::default() },
             outcome: Some(format!("{before} -> {after}")),
         }
     }
@@ -142,7 +142,7 @@ impl<'a> Explanation<'a> {
             detail,
             caption: Box::new(|_| None),
             group: None,
-            notes: NameMap::new(),
+            notes: NameMap::default(),
             outcome: None,
         }
     }
