@@ -11,18 +11,20 @@ use super::{Condition, ConditionId, EventId, Prefix};
 use crate::id::IdVec;
 use crate::net::TransitionId;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Occurrence {
     level: u32,
     transition: TransitionId,
 }
 
-/// One thread's scratch space. Between comparisons, nothing is `settled`.
+/// One thread's scratch space. Between comparisons, nothing is `settled`, and there is no `surplus`.
 #[derive(Default)]
 pub(super) struct Comparison {
     settled: IdVec<EventId, bool>,
     visited: Vec<EventId>,
     sides: [Vec<Occurrence>; 2],
+    /// How many more occurrences the first side has than the second.
+    surplus: IdVec<TransitionId, i32>,
 }
 
 impl Comparison {
@@ -31,7 +33,8 @@ impl Comparison {
         self.difference(prefix, successors, a, b, 0);
         self.difference(prefix, successors, b, a, 1);
         let [left, right] = &mut self.sides;
-        parikh(left, right).then_with(|| foata(left, right))
+        self.surplus.grow(prefix.net.hashes.len(), 0);
+        parikh(left, right, &mut self.surplus).then_with(|| foata(left, right))
     }
 
     /// Fills a side with the events of the local configuration of `own` that are not in that of `other`.
@@ -43,7 +46,7 @@ impl Comparison {
         other: &Extension,
         side: usize,
     ) {
-        let Self { settled, visited, sides } = self;
+        let Self { settled, visited, sides, .. } = self;
         let side = &mut sides[side];
         side.clear();
         side.push(Occurrence { level: own.level, transition: own.transition });
@@ -81,25 +84,27 @@ fn transitions(events: &[Occurrence]) -> impl Iterator<Item = TransitionId> {
     events.iter().map(|event| event.transition)
 }
 
-/// The sorted transition numbers, lexicographically.
-fn parikh(left: &mut [Occurrence], right: &mut [Occurrence]) -> Ordering {
+/// The sorted transition numbers, lexicographically. That is decided by the first transition that one side has more of.
+fn parikh(left: &[Occurrence], right: &[Occurrence], surplus: &mut IdVec<TransitionId, i32>) -> Ordering {
     transitions(left).min().cmp(&transitions(right).min()).then_with(|| {
-        left.sort_unstable_by_key(|event| event.transition);
-        right.sort_unstable_by_key(|event| event.transition);
-        transitions(left).cmp(transitions(right))
+        transitions(left).for_each(|transition| surplus[transition] += 1);
+        transitions(right).for_each(|transition| surplus[transition] -= 1);
+        let first = transitions(left).chain(transitions(right)).filter(|&transition| surplus[transition] != 0).min();
+        let order = first.map_or(Ordering::Equal, |transition| 0.cmp(&surplus[transition]));
+        transitions(left).chain(transitions(right)).for_each(|transition| surplus[transition] = 0);
+        order
     })
 }
 
 /// Level by level: the number of events, then their sorted transition numbers.
-fn foata(left: &mut [Occurrence], right: &mut [Occurrence]) -> Ordering {
-    left.sort_unstable();
-    right.sort_unstable();
-    let same_level = |a: &Occurrence, b: &Occurrence| a.level == b.level;
-    let levels = left.chunk_by(same_level).zip(right.chunk_by(same_level));
-    // A side that skips a level has fewer events on it.
-    let compare = |(left, right): (&[Occurrence], &[Occurrence])| {
-        let by_size = right[0].level.cmp(&left[0].level).then(left.len().cmp(&right.len()));
-        by_size.then_with(|| transitions(left).cmp(transitions(right)))
-    };
-    levels.map(compare).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+///
+/// The lowest level that has an unshared event decides. The levels below it lead both sides to one cut, and in a safe
+/// net a transition has only one event there.
+fn foata(left: &mut Vec<Occurrence>, right: &mut Vec<Occurrence>) -> Ordering {
+    let lowest = left.iter().chain(&*right).map(|event| event.level).min();
+    for side in [&mut *left, &mut *right] {
+        side.retain(|event| Some(event.level) == lowest);
+        side.sort_unstable_by_key(|event| event.transition);
+    }
+    left.len().cmp(&right.len()).then_with(|| transitions(left).cmp(transitions(right)))
 }
