@@ -2,11 +2,11 @@
 //!
 //! It is the least relation that holds the pairs of the initial marking, and is closed under firing
 //! any transition whose inputs are pairwise related. It covers every marking that is reached
-//! through safe markings.
+//! through safe markings. If it also tracks the places that may hold a second token, it covers all markings of any net.
 
 use std::collections::VecDeque;
 
-use super::{Net, PlaceId, Transition, TransitionId};
+use super::{Effect, Net, PlaceId, Transition, TransitionId};
 use crate::id::{Id, IdVec, Lists};
 use crate::limits::{Limits, Stop};
 
@@ -16,6 +16,8 @@ const MOST_PLACES: usize = 30_000;
 pub(crate) struct Pairs {
     /// A place is related to itself if it may be marked at all.
     rows: IdVec<PlaceId, Vec<u64>>,
+    /// The places that may hold two tokens or more, if those are tracked.
+    doubles: Option<Vec<u64>>,
     consumers: Lists<PlaceId, TransitionId>,
     /// Places whose rows have grown since their consumers were last tried.
     grown: VecDeque<PlaceId>,
@@ -38,12 +40,19 @@ fn members(row: &[u64]) -> impl Iterator<Item = PlaceId> {
     })
 }
 
+/// The outputs of transitions that need no token.
+fn fed_places(net: &Net) -> impl Iterator<Item = PlaceId> {
+    let sources = net.transitions().filter(|(_, transition)| transition.preset().next().is_none());
+    sources.flat_map(|(_, source)| source.postset())
+}
+
 impl Pairs {
     /// None if the net is too large.
     pub fn new(net: &Net) -> Option<Self> {
         let words = Some(net.places().len()).filter(|&places| places <= MOST_PLACES)?.div_ceil(64);
         let mut pairs = Self {
             rows: net.per_place(vec![0; words]),
+            doubles: None,
             consumers: net.adjacent(|effect| effect.pre > 0),
             grown: VecDeque::new(),
             is_grown: net.per_place(false),
@@ -58,14 +67,23 @@ impl Pairs {
         let initial = row_of(&mut net.initial_marking().marked());
         pairs.relate_all(&initial, &initial);
         // What needs no token can put one beside anything.
-        let sources = net.transitions().filter(|(_, transition)| transition.preset().next().is_none());
-        let fed = row_of(&mut sources.flat_map(|(_, source)| source.postset()));
+        let fed = row_of(&mut fed_places(net));
         if members(&fed).next().is_some() {
             let everything = row_of(&mut net.place_ids());
             pairs.relate_all(&fed, &everything);
             pairs.relate_all(&everything, &fed);
         }
         Some(pairs)
+    }
+
+    /// The relation that goes on past a second token.
+    pub fn for_any_tokens(net: &Net) -> Option<Self> {
+        let pairs = Self::new(net)?;
+        let mut doubles = vec![0; net.places().len().div_ceil(64)];
+        for place in net.place_ids().filter(|&place| net.place(place).tokens > 1).chain(fed_places(net)) {
+            put(&mut doubles, place, true);
+        }
+        Some(Self { doubles: Some(doubles), ..pairs })
     }
 
     pub fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
@@ -78,18 +96,19 @@ impl Pairs {
             }
             for at in 0..self.consumers[place].len() {
                 let transition = net.transition(self.consumers[place][at]);
-                beside.clone_from(&self.rows[place]);
-                if !transition.fits_safe_marking() || !transition.preset().all(|input| has(&beside, input)) {
+                if !transition.preset().all(|input| self.together(place, input)) || !self.has_tokens_for(transition) {
                     continue;
                 }
-                for input in transition.preset() {
+                beside.clone_from(&self.rows[place]);
+                for input in transition.preset().filter(|&input| input != place) {
                     for (word, other) in beside.iter_mut().zip(&self.rows[input]) {
                         *word &= other;
                     }
                 }
                 if transition.preset().all(|input| has(&beside, input)) {
                     for e in transition.effects().filter(|e| e.change() != 0) {
-                        put(&mut beside, e.place, e.post > 0);
+                        let keeps_a_token = self.note_second_tokens(e, has(&beside, e.place));
+                        put(&mut beside, e.place, e.post > 0 || keeps_a_token);
                     }
                     for output in transition.postset() {
                         // A transition may have thousands of outputs. If it is broken off, it is tried again.
@@ -102,23 +121,50 @@ impl Pairs {
         Ok(())
     }
 
+    /// Says whether a firing may find a token on the place besides those that it needs, and notes if it then leaves
+    /// two there. `may_be_marked` is whether the place is related to all inputs.
+    fn note_second_tokens(&mut self, effect: Effect, may_be_marked: bool) -> bool {
+        let Some(doubles) = &mut self.doubles else { return false };
+        let is_double = has(doubles, effect.place);
+        let has_spare = if effect.pre > 0 { is_double } else { may_be_marked };
+        if !is_double && effect.post.saturating_add(has_spare.into()) > 1 {
+            put(doubles, effect.place, true);
+            self.mark_grown(effect.place);
+        }
+        has_spare
+    }
+
     pub fn together(&self, one: PlaceId, other: PlaceId) -> bool {
         has(&self.rows[one], other)
     }
 
+    /// Never, where second tokens are not tracked.
+    pub fn may_hold_two(&self, place: PlaceId) -> bool {
+        self.doubles.as_ref().is_some_and(|doubles| has(doubles, place))
+    }
+
+    fn has_tokens_for(&self, transition: &Transition) -> bool {
+        match self.doubles {
+            None => transition.fits_safe_marking(),
+            Some(_) => transition.effects().all(|effect| effect.pre <= 1 || self.may_hold_two(effect.place)),
+        }
+    }
+
+    /// Whether some marking that the finished relation allows may enable `transition`.
+    pub fn may_enable(&self, transition: &Transition) -> bool {
+        let is_beside_all = |place| transition.preset().all(|input| self.together(input, place));
+        self.has_tokens_for(transition) && transition.preset().all(is_beside_all)
+    }
+
     /// Whether no marking that the finished relation allows enables a firing that makes a second token.
     pub fn proves_safe(&self, net: &Net) -> bool {
-        let may_fire = |transition: &Transition| {
-            let beside_all = |place| transition.preset().all(|input| self.together(input, place));
-            transition.fits_safe_marking() && transition.preset().all(beside_all)
-        };
         let overfills = |transition: &Transition| {
             let may_be_marked = |place| transition.preset().all(|input| self.together(input, place));
             let mut filled = transition.effects().filter(|effect| effect.change() > 0);
             filled.any(|effect| effect.post > 1 || !effect.needs_empty() && may_be_marked(effect.place))
         };
         net.places().all(|(_, place)| place.tokens <= 1)
-            && !net.transitions().any(|(_, transition)| may_fire(transition) && overfills(transition))
+            && !net.transitions().any(|(_, transition)| self.may_enable(transition) && overfills(transition))
     }
 
     /// Places that exclude each other, two of which are given, chosen greedily.

@@ -197,6 +197,18 @@ fn the_state_equation_needs_parity_traps_and_splits() {
 }
 
 #[test]
+fn the_state_equation_learns_which_places_exclude_each_other() {
+    // The equation lets `see` fire before `go`, and `drop` keeps `b` out of every trap. `n` is unbounded.
+    let text = "pl x (1) pl s (1) tr grow -> n tr go x -> b tr see s b?1 -> y tr drop b -> tr both x y -> z*2";
+    let never = answer(text, Method::StateEquation, |net| Query::never(net, "x & y").unwrap());
+    assert!(never.holds == Some(true) && never.explanation.contains("exclusive places"), "{never:?}");
+    for (places, most) in [(&["x", "y"][..], 1), (&["z"], 0)] {
+        let bound = answer(text, Method::StateEquation, |net| Query::bound(net, places).unwrap());
+        assert_eq!(bound.bound, Some(Bound::Tokens(most)), "{bound:?}");
+    }
+}
+
+#[test]
 fn a_loop_that_fills_a_place_which_inhibits_it_is_no_pump() {
     let text = "pl a (1) tr fill a q?-50 -> a q";
     for method in [Method::Coverability, Method::RandomRun] {

@@ -5,7 +5,8 @@
 //! first value. That choice is then ruled out, and the sum is kept to rule out others with no solver. If the equation has a
 //! solution instead, a trap that it leaves empty becomes one more inequality, runs try to fire each transition as often as
 //! it says, and a place on which it has an impossible count is split on. The first value of such a sum is also a ceiling for
-//! a maximum, if it weighs each of its places at least 1.
+//! a maximum, if it weighs each of its places at least 1. On a net that is not known to be safe, what stays open is tried
+//! again with the places that exclude each other (`exclusions.rs`), and without the transitions that those disable.
 //!
 //! **Papers.** Esparza and Melzer, "Verification of safety properties using integer programming: beyond the state equation"
 //! (2000); Wimmel and Wolf, "Applying CEGAR to the Petri net state equation" (2011).
@@ -13,7 +14,8 @@
 //! **Why a proof counts.** The programme is solved in floating point. Its weights are turned into integers, and count only if
 //! both facts then hold exactly, in checked arithmetic. The solver's own "infeasible" is never used. A sum that every firing
 //! changes by a multiple of k keeps its remainder, so each bound may be rounded to a value that the sum can have.
-//! Transitions that can never get enough tokens are left out, and inhibitor arcs only forbid firings.
+//! Transitions that can never get enough tokens are left out, and inhibitor arcs only forbid firings. Exclusions come from a
+//! relation that holds of the initial marking and that every firing keeps, however many tokens it moves.
 //!
 //! **Price.** The equation forgets the order of firings, so an unreachable marking may solve it. The programme has a
 //! variable for each place, unless `classes.rs` finds places that can share one.
@@ -21,6 +23,7 @@
 mod atoms;
 mod certificate;
 mod classes;
+mod exclusions;
 mod log;
 mod pool;
 mod prover;
@@ -33,9 +36,10 @@ use std::time::{Duration, Instant};
 use crate::claim::{Evidence, Linear, Method};
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
-use crate::net::{Flows, Net, TransitionId, may_fire};
+use crate::net::{Flows, Net, Pairs, TransitionId, may_fire};
 use crate::target::{Finished, MaximumId, Step, Strategy, Target, Targets};
 use crate::words::grouped;
+use exclusions::Exclusions;
 use log::Log;
 use prover::{Attempt, Progress, Prover};
 use runs::{LONGEST_RUN, SolutionRuns};
@@ -49,6 +53,8 @@ const GROWTH: u32 = 3;
 const ALLOWANCE_WORTH_WAITING_FOR: Duration = Duration::from_secs(5);
 /// Place invariants only speed things up, so they get no new turn once they have had so long.
 const TIME_FOR_INVARIANTS: Duration = Duration::from_millis(150);
+/// The equation has so much time to itself. After that, the pairs of places get as much as it does.
+const TIME_BEFORE_PAIRS: Duration = Duration::from_millis(10);
 /// On a net that is not safe, this is the one method that proves much.
 const WEIGHT_ON_UNSAFE_NETS: u32 = 4;
 
@@ -62,6 +68,17 @@ struct Job {
     aim: Aim,
     attempt: Option<Attempt>,
     allowance: Duration,
+}
+
+/// How far the pairs of places are, from which the exclusions come.
+enum PairsStage {
+    NotBegun,
+    Begun(Pairs),
+    /// They wait for a prover.
+    Finished(Exclusions),
+    TakenIn,
+    /// A certificate is wanted, the net is too large, or it is safe and `invariants` uses the same pairs.
+    Unavailable,
 }
 
 struct StateEquation {
@@ -78,12 +95,10 @@ struct StateEquation {
     swept: usize,
     /// The transitions that the first invariants have shown to be dead.
     dead: Vec<TransitionId>,
-
+    pairs: PairsStage,
+    /// The time that the equation has had, less that of the pairs.
+    lead: Duration,
     is_unsafe: bool,
-}
-
-fn proof() -> Evidence {
-    Method::StateEquation.by("proved by the state equation and traps, with each step checked in integers")
 }
 
 impl StateEquation {
@@ -97,8 +112,61 @@ impl StateEquation {
             begun: Set::default(),
             swept: 0,
             dead: Vec::new(),
+            pairs: if targets.certifier.is_some() { PairsStage::Unavailable } else { PairsStage::NotBegun },
+            lead: Duration::ZERO,
             is_unsafe: targets.is_safe() == Some(false),
         }
+    }
+
+    fn proof(&self) -> Evidence {
+        let facts = match self.pairs {
+            PairsStage::Finished(_) | PairsStage::TakenIn => ", traps and exclusive places",
+            PairsStage::NotBegun | PairsStage::Begun(_) | PairsStage::Unavailable => " and traps",
+        };
+        Method::StateEquation.by(format!("proved by the state equation{facts}, with each step checked in integers"))
+    }
+
+    fn awaits_pairs(&self) -> bool {
+        matches!(self.pairs, PairsStage::NotBegun | PairsStage::Begun(_))
+    }
+
+    /// Once the pairs are finished, every job begins again, and the prover too if they disable more transitions.
+    fn relate_places(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
+        let begun = match std::mem::replace(&mut self.pairs, PairsStage::Unavailable) {
+            PairsStage::Begun(pairs) => Some(pairs),
+            _ => Pairs::for_any_tokens(net),
+        };
+        let Some(mut pairs) = begun else { return Ok(()) };
+        if let Err(stop) = pairs.finish(net, limits) {
+            self.pairs = PairsStage::Begun(pairs);
+            return Err(stop);
+        }
+        let exclusions = Exclusions(pairs);
+        let may_fire = may_fire(net, self.dead.iter().copied());
+        let before = self.dead.len();
+        self.dead.extend(net.transition_ids().filter(|&id| may_fire[id] && exclusions.disable(net, id)));
+        if self.dead.len() > before {
+            self.flows = None;
+            self.prover = None;
+        }
+        self.pairs = PairsStage::Finished(exclusions);
+        self.queues = Default::default();
+        self.begun.clear();
+        Ok(())
+    }
+
+    fn solve(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        let mut prover = self.prover.take().map_or_else(|| self.prepare(net, targets, limits), Ok)?;
+        self.pairs = match std::mem::replace(&mut self.pairs, PairsStage::Unavailable) {
+            PairsStage::Finished(exclusions) => {
+                prover.take_in(net, exclusions);
+                PairsStage::TakenIn
+            }
+            stage => stage,
+        };
+        let outcome = self.work_through(net, &mut prover, targets, limits);
+        self.prover = Some(prover);
+        outcome
     }
 
     /// Leaves out transitions that are plainly dead. That can bring new invariants, and they more dead transitions.
@@ -106,7 +174,8 @@ impl StateEquation {
         loop {
             let may_fire = may_fire(net, self.dead.iter().copied());
             self.log.siphon(&may_fire);
-            self.log.submission.exclude_transitions(targets, |transition| !may_fire[transition], &proof(), limits)?;
+            let proof = self.proof();
+            self.log.submission.exclude_transitions(targets, |transition| !may_fire[transition], &proof, limits)?;
             let live = net.transition_ids().filter(|&id| may_fire[id]);
             let (flows, spent) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), Duration::ZERO));
             let began = Instant::now();
@@ -163,7 +232,8 @@ impl StateEquation {
                     && let Some(ceiling) = prover.ceiling(&maximum.places, enough, limits)?
                 {
                     let how = "proved by weights on the places whose sum no firing raises, as checked in integers";
-                    prover.pool.log.submission.cap(targets, (id, ceiling), &Method::StateEquation.by(how), limits)?;
+                    let proof = if prover.exclusions.is_some() { self.proof() } else { Method::StateEquation.by(how) };
+                    prover.pool.log.submission.cap(targets, (id, ceiling), &proof, limits)?;
                 }
                 return Ok(());
             }
@@ -171,7 +241,7 @@ impl StateEquation {
         while targets.is_open(target) {
             let attempt = job.attempt.get_or_insert_with(|| prover.begin(&Linear::of(&targets.formula(target), net)));
             match prover.advance(net, attempt, limits)? {
-                Progress::Refuted => return prover.pool.log.submission.exclude(targets, target, &proof(), limits),
+                Progress::Refuted => return prover.pool.log.submission.exclude(targets, target, &self.proof(), limits),
                 Progress::Failed => break,
                 Progress::Solved(solution) => {
                     self.runs.follow(net, &prover.system, &solution, target, targets, &limits.without_turn());
@@ -193,7 +263,7 @@ impl StateEquation {
     ) -> Result<Finished, Stop> {
         if self.swept < prover.pool.len() && targets.transitions.are_awaited() {
             let dead: Set<_> = targets.transitions.undecided.iter().filter(|&id| prover.disables(net, id)).collect();
-            prover.pool.log.submission.exclude_transitions(targets, |id| dead.contains(&id), &proof(), limits)?;
+            prover.pool.log.submission.exclude_transitions(targets, |id| dead.contains(&id), &self.proof(), limits)?;
             self.swept = prover.pool.len();
         }
         while targets.awaits_reachability() {
@@ -229,15 +299,32 @@ impl Strategy for StateEquation {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         limits.progress(|| "solving the state equation".into());
         self.is_unsafe = targets.is_safe() == Some(false);
-        let mut prover = self.prover.take().map_or_else(|| self.prepare(net, targets, limits), Ok)?;
-        let outcome = self.work_through(net, &mut prover, targets, limits);
-        self.prover = Some(prover);
+        if targets.is_safe() == Some(true) && self.awaits_pairs() {
+            self.pairs = PairsStage::Unavailable;
+        }
+        if self.is_unsafe && self.awaits_pairs() && self.lead > TIME_BEFORE_PAIRS {
+            let began = Instant::now();
+            _ = self.relate_places(net, &limits.turn(self.lead));
+            self.lead = self.lead.saturating_sub(began.elapsed());
+            limits.check()?;
+        }
+        let began = Instant::now();
+        let outcome = self.solve(net, targets, limits);
+        self.lead += began.elapsed();
+        let is_idle = self.prover.is_some() && self.queues.iter().all(VecDeque::is_empty);
+        if is_idle && targets.awaits_reachability() && self.awaits_pairs() {
+            limits.check()?;
+            self.relate_places(net, limits)?;
+            return self.solve(net, targets, limits);
+        }
         outcome
     }
 
     fn is_worth_waiting_for(&self) -> bool {
         let is_promising = |job: &Job| job.allowance < ALLOWANCE_WORTH_WAITING_FOR;
-        self.prover.is_none() || self.queues.iter().flatten().any(is_promising)
+        self.prover.is_none()
+            || matches!(self.pairs, PairsStage::Begun(_))
+            || self.queues.iter().flatten().any(is_promising)
     }
 
     fn weight(&self, _: &Net) -> u32 {

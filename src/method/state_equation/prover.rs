@@ -5,6 +5,7 @@
 use super::atoms::{Atom, Atoms, Node};
 use super::certificate::{Certificate, is_whole};
 use super::classes::{Classes, alike, singly};
+use super::exclusions::Exclusions;
 use super::log::Log;
 use super::pool::Pool;
 use super::system::{Outcome, Solution, System};
@@ -22,6 +23,8 @@ const MOST_SPLITS: usize = 60;
 pub(super) struct Prover {
     pub system: System,
     pub pool: Pool,
+    /// The checker has no step for them, so there are none while a log is kept.
+    pub exclusions: Option<Exclusions>,
     atoms: Atoms,
     traps: Closure,
     simplex: Simplex,
@@ -35,7 +38,7 @@ pub(super) struct Prover {
 /// The work on one formula so far.
 pub(super) struct Attempt {
     root: Node,
-    /// What every reachable marking meets: that a trap is marked, or a bound rounded to a count that can occur.
+    /// What every reachable marking meets: a marked trap, an exclusion, or a bound rounded to a count that can occur.
     facts: Vec<Inequality>,
     splits: Vec<Atom>,
 }
@@ -84,9 +87,17 @@ impl Prover {
             simplex: Simplex::new(system.columns.values().map(Vec::len).sum()),
             system,
             pool,
+            exclusions: None,
             atoms: Atoms::new(),
             traps: Closure::traps(net),
         }
+    }
+
+    pub fn take_in(&mut self, net: &Net, exclusions: Exclusions) {
+        for ceiling in exclusions.ceilings(net) {
+            self.pool.add(&ceiling);
+        }
+        self.exclusions = Some(exclusions);
     }
 
     /// Whether one known invariant is enough to keep `transition` from ever firing.
@@ -108,7 +119,8 @@ impl Prover {
     pub fn advance(&mut self, net: &Net, attempt: &mut Attempt, limits: &Limits) -> Result<Progress, Stop> {
         while let Some(chosen) = self.atoms.choose(&attempt.root, &attempt.splits, limits)? {
             let mut constraints: Vec<_> = chosen.iter().map(|&atom| self.atoms.inequality(atom)).collect();
-            if let Some(core) = self.pool.conflict(&constraints) {
+            let excluded = || self.exclusions.as_ref()?.conflict(&constraints);
+            if let Some(core) = self.pool.conflict(&constraints).or_else(excluded) {
                 self.atoms.forbid(core.into_iter().map(|at| chosen[at]));
                 continue;
             }
@@ -123,10 +135,12 @@ impl Prover {
                 }
                 Decision::Failed => return Ok(Progress::Failed),
                 Decision::Solved(solution) => {
-                    match self.empty_trap(net, &solution).filter(|_| attempt.facts.len() < MOST_FACTS) {
-                        Some(trap) => {
-                            self.pool.log.trap(&trap);
-                            self.pool.add(attempt.facts.push_mut(trap));
+                    let exclusion = self.exclusions.as_ref().and_then(|exclusions| exclusions.broken_by(&solution));
+                    let fact = exclusion.or_else(|| self.empty_trap(net, &solution));
+                    match fact.filter(|_| attempt.facts.len() < MOST_FACTS) {
+                        Some(fact) => {
+                            self.pool.log.trap(&fact);
+                            self.pool.add(attempt.facts.push_mut(fact));
                         }
                         None => return Ok(Progress::Solved(solution)),
                     }
@@ -243,6 +257,9 @@ impl Prover {
         let mut ceiling = places.iter().map(|&place| self.pool.ceilings[place]).sum::<Option<i128>>();
         if let Some(ceiling) = ceiling {
             self.pool.log.farkas(None, [(1, &Inequality::at_least(places, ceiling + 1))]);
+        }
+        if self.exclusions.as_ref().is_some_and(|exclusions| exclusions.share_one_token(places)) {
+            ceiling = ceiling.into_iter().chain([1]).min();
         }
         let (cheap, whole) = self.supports(&constraints);
         for within in cheap.iter().chain(&whole) {
