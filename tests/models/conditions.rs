@@ -135,6 +135,43 @@ fn commoners_theorem_needs_asymmetric_choice() {
 }
 
 #[test]
+fn a_transition_may_die_alone_although_its_inputs_are_refilled() {
+    let cases = [
+        // Each input is marked again and again, but after `merge` never both at once.
+        "pl a (1); pl b (1); tr there a -> b; tr back b -> a; tr merge a b -> a",
+        // After `split`, `a` gets one token at a time.
+        "pl a (2); tr there a -> b; tr back b -> a; tr split a*2 -> a",
+        // `q` only fills.
+        "pl a (1); tr fill a -> a q; tr early a q?-2 -> a",
+    ];
+    for text in cases {
+        let answer = ask(&parse(&text.replace(';', "\n")), Query::live(), &options(&[Invariants, StateEquation], 0.3));
+        assert_ne!(answer.holds, Some(true), "{text}");
+    }
+}
+
+#[test]
+fn returning_to_the_start_is_neither_enough_for_liveness_nor_needed() {
+    let ring = "pl a (2) tr there a -> b tr back b -> a";
+    let by_ways_home = options(&[Ranking, StateEquation], 0.3);
+    assert_ne!(ask(&parse(&format!("{ring} tr never a*3 -> a*3")), Query::live(), &by_ways_home).holds, Some(true));
+    assert_ne!(ask(&parse(&format!("{ring} tr grow a -> a q")), Query::live(), &by_ways_home).holds, Some(false));
+}
+
+#[test]
+fn a_place_with_two_tokens_excludes_nothing_that_one_of_them_makes() {
+    // `gate` takes the runs of the equation a wrong way first, so that they do not find the target.
+    let sources = ["pl p (2)", "pl s (1); tr fill s -> p*2", "pl s (1); pl p (1); tr fill s -> p", "tr fill -> p"];
+    for source in sources {
+        let text =
+            format!("{source}; pl k (1); tr gate k -> l; tr open l -> k m; tr move p m?1 -> q; tr pair p*2 m?1 -> r");
+        for reachable in ["p & q", "count(q) >= 2", "r"] {
+            does_not_deny(StateEquation, &text, reachable);
+        }
+    }
+}
+
+#[test]
 fn traps_and_siphons_refute_only_the_home_markings_that_they_exclude() {
     let text = "pl start (1); pl a (1); tr go start ->; tr there a -> b; tr back b -> a";
     for home in ["!enabled(go) & b", "count(a) <= count(b)"] {

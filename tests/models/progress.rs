@@ -385,6 +385,39 @@ fn siphons_and_traps_show_points_of_no_return_and_prove_liveness() {
     without_promise(&[Method::Invariants], 500, &[("home", false), ("live", false), ("live", true), ("sound", false)]);
 }
 
+/// How often `methods` prove liveness with an explanation that has `words`.
+fn proofs_of_liveness(methods: &[Method], words: &str, nets: u64) -> usize {
+    let mut proofs = 0;
+    for seed in random::seeds(nets) {
+        let mut rng = Rng::with_seed(seed);
+        let net = if seed % 4 == 0 { random::net_of_many_tokens(seed / 4) } else { crate::shapes::buffers(&mut rng) };
+        let (states, is_whole) = naive::reachable_from(&net, naive::initial(&net));
+        let never_stops = states.iter().all(|state| !naive::moves(&net, state).is_empty());
+        if !is_whole || states.len() > MOST_STATES || !never_stops {
+            continue;
+        }
+        let futures = states.into_iter().map(|state| (state.clone(), naive::reachable_from(&net, state).0)).collect();
+        let (query, holds, _) = live(&Model { net: &net, futures });
+        let mut options = Options::default();
+        options.methods = methods.to_vec();
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+        let answer = check(&net, &[query], &options).answers.remove(0);
+        assert_ne!(answer.holds, Some(!holds), "seed {seed}: {answer:?}");
+        proofs += usize::from(answer.explanation.contains(words));
+    }
+    proofs
+}
+
+#[test]
+fn a_net_whose_transitions_can_only_die_together_is_live_if_it_has_no_deadlock() {
+    assert_covered!(proofs_of_liveness(&[Method::Invariants, Method::StateEquation], "unless all do", 1500) > 10);
+}
+
+#[test]
+fn a_net_that_can_always_return_is_live_if_every_transition_can_fire() {
+    assert_covered!(proofs_of_liveness(&[Method::Ranking, Method::StateEquation], "return to its start", 600) > 10);
+}
+
 #[test]
 fn the_other_methods_refute_by_deadlocks_and_dead_transitions() {
     without_promise(

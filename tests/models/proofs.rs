@@ -116,6 +116,17 @@ fn the_state_equation() {
     on_any_net(Method::StateEquation);
 }
 
+/// Only a net that is not safe, and a claim that the equation alone leaves open, bring in the places that exclude each other.
+#[test]
+fn the_state_equation_on_damaged_nets_that_test_their_places() {
+    let damaged = |seed| {
+        let mut rng = Rng::with_seed(seed);
+        let net = if seed % 2 == 0 { shapes::toggles(seed) } else { shapes::buffers(&mut rng) };
+        shapes::damaged(&net, &mut rng)
+    };
+    assert_covered!(never_denies_what_was_seen(Method::StateEquation, damaged, 600) > 300);
+}
+
 #[test]
 fn the_guided_search() {
     on_any_net(Method::GuidedSearch);

@@ -128,6 +128,29 @@ pub fn queues(rng: &mut Rng) -> Net {
     builder.build()
 }
 
+/// Transitions that pass tokens round through buffers, in batches. Some buffers are shared, and some only tested.
+pub fn buffers(rng: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("buffers");
+    let transitions: Vec<_> = (0..rng.usize(2..6)).map(|at| builder.transition(format!("t{at}"))).collect();
+    let mut places = Vec::new();
+    for _ in 0..rng.usize(1..4) {
+        let length = rng.usize(1..4);
+        let ring = Vec::from_iter((0..length).map(|at| builder.place(&format!("p{}", places.len() + at))));
+        builder.mark(ring[0], rng.u32(1..4));
+        for at in 0..length + rng.usize(..3) {
+            let (transition, batch) = (*rng.choice(&transitions).unwrap(), [1, 1, 1, 2][rng.usize(..4)]);
+            builder.arc(transition, ArcKind::Consume, ring[at % length], batch);
+            builder.arc(transition, ArcKind::Produce, ring[(at + 1) % length], batch);
+        }
+        places.extend(ring);
+    }
+    if rng.u8(..3) == 0 {
+        let (transition, place) = (*rng.choice(&transitions).unwrap(), *rng.choice(&places).unwrap());
+        builder.arc(transition, KINDS[rng.usize(2..4)], place, rng.u32(1..3));
+    }
+    builder.build()
+}
+
 /// `net` with one to three of its arcs or tokens changed. Its variables stay, and may no longer be true.
 pub fn damaged(net: &Net, rng: &mut Rng) -> Net {
     let places: Vec<_> = net.places().map(|(id, _)| id).collect();

@@ -4,7 +4,8 @@
 //! is added and SAT tries again. A *siphon* that is empty at the start stays empty. A *trap* that is marked at the start
 //! stays marked. No transition changes the weighted sum of a *place invariant*. Two places can be marked together only if they
 //! are in the least relation that holds the initial pairs and is closed under firing. Siphons and traps also refute home
-//! markings and liveness (`siphons.rs`), and prove liveness (`commoner.rs`), for any number of tokens.
+//! markings and liveness (`siphons.rs`), and prove liveness (`commoner.rs`), for any number of tokens. Where all transitions
+//! depend on each other, liveness follows from the absence of deadlocks (`live_sets.rs`).
 //!
 //! **Papers.** Esparza and Melzer, "Verification of safety properties using integer programming: beyond the state equation"
 //! (2000); Kovalyov and Esparza (1996) for the pairs; Commoner, "Deadlocks in Petri nets" (1972).
@@ -18,6 +19,7 @@
 
 mod commoner;
 mod evidence;
+mod live_sets;
 mod siphons;
 
 use crate::checker::Goal;
@@ -27,14 +29,21 @@ use crate::hash::{Map, Set};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::sat::{Constraints, Lit};
-use crate::target::{Certifier, Finished, OVERFULL, Step, Strategy, Submission, Target, Targets, in_fair_shares};
+use crate::target::{
+    Certifier, Finished, OVERFULL, Recurrence, Step, Strategy, Submission, Target, Targets, in_fair_shares,
+};
 use commoner::Commoner;
+use live_sets::LiveSets;
 use siphons::SiphonRuns;
 
 pub(super) const STEPS: &[Step] = &[
     Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(Invariants::new(net, targets))),
     Step::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets))),
     Step::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net))),
+    Step::new(
+        |targets| targets.awaits_recurrence(|claim| *claim == Recurrence::Live),
+        |net, _, _| Box::new(LiveSets::new(net)),
+    ),
 ];
 
 fn awaits_home_or_liveness(targets: &Targets) -> bool {

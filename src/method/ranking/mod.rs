@@ -4,6 +4,7 @@
 //! `weights.rs` finds one from the net's structure. If it ranks every idle transition, there is no livelock. For a home
 //! claim it ranks the transitions that take no token which home needs, and other methods must then show that one of those is
 //! enabled until home is reached. On a net that is not known to be safe, `ways_home.rs` learns firing sequences instead.
+//! Those also prove liveness, of a net that can always return to its start.
 //!
 //! **Paper.** Podelski and Rybalchenko, "A complete method for the synthesis of linear ranking functions" (2004).
 //!
@@ -27,9 +28,7 @@ pub(super) const STEPS: &[Step] = &[
         |net, targets, setting| Box::new(Rankings::new(net, targets, setting)),
     ),
     Step::new(
-        |targets| {
-            targets.is_safe() != Some(true) && targets.awaits_recurrence(|claim| matches!(claim, Recurrence::Home(_)))
-        },
+        |targets| targets.is_safe() != Some(true) && targets.awaits_recurrence(|claim| !claim.is_about_livelocks()),
         |net, targets, setting| Box::new(WaysHomeSearches::new(net, targets, setting)),
     ),
 ];

@@ -4,6 +4,8 @@
 //! first. That order has no endless descent. So home can always be reached if every reachable marking is at home, or
 //! enables a sequence that ends at home or at a lower rank. Any method looks for a marking that is none of these. A run
 //! home from there then gives a sequence to add, and the lack of one refutes the claim.
+//!
+//! For liveness, home is the initial marking. A net that can always return there is live if every transition can fire.
 
 use crate::method::tools::most_tokens_in_a_run;
 use crate::target::{Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, Setting, Strategy, Targets};
@@ -29,17 +31,22 @@ const METHODS_ON_QUESTIONS: [Method; 5] =
 pub(super) struct WaysHomeSearches {
     setting: Setting,
     queue: VecDeque<(WaysHome, Option<Box<dyn Inquiry>>)>,
+    /// Claims of liveness with their proofs, which count once every transition is known to fire.
+    reversible: Vec<(RecurrenceId, Evidence)>,
 }
 
 impl WaysHomeSearches {
     pub fn new(net: &Net, targets: &Targets, setting: &Setting) -> Self {
         let mut queue = VecDeque::new();
         for (id, claim) in targets.open_recurrences() {
-            if let Recurrence::Home(home) = &*claim {
-                queue.push_back((WaysHome::new(net, id, home), None));
-            }
+            let home = match &*claim {
+                Recurrence::Home(home) => home.clone(),
+                Recurrence::Live => Formula::exactly(net, &net.initial_marking()),
+                Recurrence::NoLivelock(_) => continue,
+            };
+            queue.push_back((WaysHome::new(net, id, &home), None));
         }
-        Self { setting: setting.clone(), queue }
+        Self { setting: setting.clone(), queue, reversible: Vec::new() }
     }
 }
 
@@ -47,9 +54,14 @@ impl Strategy for WaysHomeSearches {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         loop {
             limits.check()?;
+            if targets.transitions.undecided.is_empty() && targets.transitions.dead.is_empty() {
+                for (claim, evidence) in self.reversible.drain(..) {
+                    targets.prove(claim, evidence);
+                }
+            }
             self.queue.retain(|(ways, _)| targets.is_recurrence_open(ways.claim));
             let Some((mut ways, inquiry)) = self.queue.pop_front() else {
-                return Finished::because(super::NO_RANKING);
+                return if self.reversible.is_empty() { Finished::because(super::NO_RANKING) } else { Err(Stop::Turn) };
             };
             let ask = |question| self.setting.inquire(&METHODS_ON_QUESTIONS, question);
             let Some(mut inquiry) = inquiry.or_else(|| ways.question(net).map(ask)) else { continue };
@@ -57,8 +69,21 @@ impl Strategy for WaysHomeSearches {
             if !inquiry.is_over() {
                 self.queue.push_back((ways, Some(inquiry)));
             } else if let Some(answer) = inquiry.answer_so_far(net) {
-                ways.take(net, &answer, targets, &limits.without_turn());
-                self.queue.push_back((ways, None));
+                let is_liveness = *targets.recurrence(ways.claim) == Recurrence::Live;
+                match ways.take(net, &answer, &limits.without_turn()) {
+                    Outcome::Open => self.queue.push_back((ways, None)),
+                    Outcome::Proved(Evidence { method, how, .. }) if is_liveness => {
+                        let how =
+                            format!("every transition can fire, and the net can always return to its start: {how}");
+                        self.reversible.push((ways.claim, method.by(how)));
+                    }
+                    Outcome::Proved(evidence) => targets.prove(ways.claim, evidence),
+                    // A net may be live and yet never return.
+                    Outcome::Refuted(..) if is_liveness => {}
+                    Outcome::Refuted(run, evidence) => {
+                        targets.refute(net, ways.claim, Counterexample::NoWayHome(run), evidence)
+                    }
+                }
             }
             round?;
         }
@@ -67,6 +92,14 @@ impl Strategy for WaysHomeSearches {
     fn is_worth_waiting_for(&self) -> bool {
         self.queue.iter().any(|(search, _)| search.ways.len() < WAYS_WORTH_WAITING_FOR)
     }
+}
+
+/// Whether home can always be reached.
+enum Outcome {
+    Open,
+    Proved(Evidence),
+    /// It cannot after this run.
+    Refuted(Vec<TransitionId>, Evidence),
 }
 
 /// The work on one claim. It asks one question at a time: whether a goal can be reached in a net.
@@ -112,17 +145,16 @@ impl WaysHome {
     }
 
     /// Takes the answer to its question.
-    fn take(&mut self, net: &Net, answer: &Answer, targets: &mut Targets, limits: &Limits) {
+    fn take(&mut self, net: &Net, answer: &Answer, limits: &Limits) -> Outcome {
         let is_excluded = answer.holds == Some(false);
         match (self.stranded.take(), &answer.trace) {
-            (None, _) if is_excluded => targets.prove(self.claim, self.proof(&answer.explanation)),
+            (None, _) if is_excluded => return Outcome::Proved(self.proof(&answer.explanation)),
             (None, Some(run)) => {
                 let run = shorten(net, &self.is_stranded(), run, limits);
                 self.stranded = net.replay(&run).ok().map(|marking| (marking, run));
             }
             (Some((_, run)), _) if is_excluded => {
-                let evidence = Method::Ranking.by(format!("that is {}", answer.explanation));
-                targets.refute(net, self.claim, Counterexample::NoWayHome(run), evidence);
+                return Outcome::Refuted(run, Method::Ranking.by(format!("that is {}", answer.explanation)));
             }
             (Some((marking, _)), Some(run)) => {
                 let mut moved = net.clone();
@@ -131,6 +163,7 @@ impl WaysHome {
             }
             (_, None) => {}
         }
+        Outcome::Open
     }
 
     /// Each way is kept with all that it needs, so nothing here rests on `run` being what it was asked to be.
