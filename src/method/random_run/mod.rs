@@ -2,7 +2,8 @@
 //!
 //! **Idea.** The runs are seeded, have many lengths, and pick transitions by several policies. Conditions that are
 //! concurrent in a run's occurrence net are seldom marked together in the run itself. So half the runs leave the tokens
-//! that a goal wants where they are, for as long as anything else can fire. Other runs look for loops (`loops.rs`).
+//! that a goal wants where they are, for as long as anything else can fire. Where places hold many tokens, a third of the
+//! runs move them all at once. Other runs look for loops (`loops.rs`).
 //!
 //! **Paper.** West, "Protocol validation by random state exploration" (1986).
 //!
@@ -53,6 +54,8 @@ struct RandomRuns {
     length: usize,
     policy: Policy,
     draws: usize,
+    /// Whether a transition fires again for as long as it can, so that the tokens of a place move as one.
+    repeats: bool,
     consumers: Lists<PlaceId, TransitionId>,
     /// The transitions that take a token which this run holds on to.
     put_off: Set<TransitionId>,
@@ -72,6 +75,7 @@ impl RandomRuns {
             length: 0,
             policy: Policy::Uniform,
             draws: 1,
+            repeats: false,
             consumers: net.adjacent(|effect| effect.change() < 0),
             put_off: Set::default(),
             runs: 0,
@@ -90,6 +94,7 @@ impl RandomRuns {
             _ => Policy::FixedPriority(self.rng.u64(..) | 1),
         };
         self.draws = 2 << self.rng.u8(..4);
+        self.repeats = targets.is_safe() == Some(false) && self.rng.u8(..3) == 0;
         self.put_off.clear();
         if let Some(goal) = self.rng.choice(targets.goal_targets()).filter(|_| self.rng.bool()) {
             let wanted = targets.formula(goal).wanted_places(net);
@@ -102,6 +107,12 @@ impl RandomRuns {
     }
 
     fn pick(&mut self) -> Option<TransitionId> {
+        let uses_up_tokens = |&last: &TransitionId| self.game.changes(last).iter().any(|&(_, change)| change < 0);
+        if let Some(&last) =
+            self.run.last().filter(|&last| self.repeats && self.game.enables(*last) && uses_up_tokens(last))
+        {
+            return Some(last);
+        }
         let picked = self.pick_by_policy()?;
         if !self.put_off.contains(&picked) {
             return Some(picked);
