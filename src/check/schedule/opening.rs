@@ -21,13 +21,14 @@ const ROUNDS: u32 = 9;
 const WEIGHT_OF_A_COMPLETE_PREFIX: u32 = 4;
 
 /// The methods in their order, each with the round in which it joins and the units of its share.
-const SHARES: [(Method, u32, u32); 6] = [
+const SHARES: [(Method, u32, u32); 7] = [
     (Method::RandomRun, 0, 1),
     (Method::StateEquation, 1, 3),
     (Method::Invariants, 2, 2),
     (Method::DirectedRun, 2, 1),
     (Method::Prefix, 3, 8),
     (Method::GuidedSearch, 3, 1),
+    (Method::StateSearch, 4, 1),
 ];
 
 impl Schedule<'_> {
@@ -38,7 +39,8 @@ impl Schedule<'_> {
         }
         let head_start = self.head_start.unwrap_or_default();
         let arcs = self.net.arc_count();
-        let is_small = arcs <= MOST_ARCS_OF_A_SMALL_NET || self.net.transitions().len() <= MOST_TRANSITIONS_OF_A_WIDE_NET;
+        let is_small =
+            arcs <= MOST_ARCS_OF_A_SMALL_NET || self.net.transitions().len() <= MOST_TRANSITIONS_OF_A_WIDE_NET;
         if is_small || limits.event_limit().is_some() {
             self.try_small_prefixes(head_start, limits, after_turn)?;
         }

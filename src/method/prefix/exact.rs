@@ -15,6 +15,8 @@ use crate::target::{
     in_fair_shares,
 };
 
+/// So many take about a millisecond, which is as long as an easy question should wait.
+const EVENTS_OF_A_SMALL_PREFIX: usize = 500;
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
 const FIRST_LOOK: usize = 2_000;
 const GROWTH_BETWEEN_LOOKS: usize = 8;
@@ -209,7 +211,7 @@ impl Strategy for ExactPrefix {
     }
 
     fn has_small_prefix(&mut self, _: &Net, targets: &mut Targets, limits: &Limits) -> bool {
-        let outcome = self.unfolder.advance_to(FIRST_LOOK, limits);
+        let outcome = self.unfolder.advance_to(EVENTS_OF_A_SMALL_PREFIX, limits);
         targets.note_prefix(PrefixSize::of(self.prefix().size(), PrefixKind::Exact));
         outcome != Outcome::Stopped(Stop::Turn)
     }
