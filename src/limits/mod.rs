@@ -28,6 +28,8 @@ pub struct Limits {
     recall: Option<Arc<AtomicBool>>,
     /// The threads that one method may use while others are at work.
     thread_share: usize,
+    /// The turn of an unfolder also ends when more extensions than this are waiting.
+    most_waiting: usize,
     shared: Arc<Shared>,
     listener: Option<Arc<Listener>>,
 }
@@ -65,6 +67,7 @@ impl Default for Limits {
             turn_ends: None,
             recall: None,
             thread_share: usize::MAX,
+            most_waiting: usize::MAX,
             shared: Arc::default(),
             listener: None,
         }
@@ -101,6 +104,15 @@ impl Limits {
     pub(crate) fn turn(&self, length: Duration) -> Self {
         let ends = Instant::now().checked_add(length);
         Self { turn_ends: self.turn_ends.into_iter().chain(ends).min(), ..self.clone() }
+    }
+
+    /// The same limits, for a turn of the unfolder that is counted and not timed.
+    pub(crate) fn turn_up_to_extensions(&self, most_waiting: usize) -> Self {
+        Self { most_waiting, ..self.clone() }
+    }
+
+    pub(crate) fn most_waiting(&self) -> usize {
+        self.most_waiting
     }
 
     /// The same limits, with a timeout no later than `length` from now.

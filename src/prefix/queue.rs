@@ -111,6 +111,7 @@ impl Found {
 pub(super) fn check_waiting(waiting: usize, limits: &Limits) -> Result<(), Stop> {
     match limits.event_limit() {
         Some(events) if waiting > events.saturating_add(200_000) => Err(Stop::Events(events)),
+        _ if waiting > limits.most_waiting() => Err(Stop::Turn),
         _ => Ok(()),
     }
 }

@@ -17,6 +17,8 @@ use crate::target::{
 
 /// So many take about a millisecond, which is as long as an easy question should wait.
 const EVENTS_OF_A_SMALL_PREFIX: usize = 500;
+/// A few events can have more extensions than fit in memory, as where a writer follows many readers.
+const EXTENSIONS_OF_A_SMALL_PREFIX: usize = 20_000;
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
 const FIRST_LOOK: usize = 2_000;
 const GROWTH_BETWEEN_LOOKS: usize = 8;
@@ -211,6 +213,7 @@ impl Strategy for ExactPrefix {
     }
 
     fn has_small_prefix(&mut self, _: &Net, targets: &mut Targets, limits: &Limits) -> bool {
+        let limits = &limits.turn_up_to_extensions(EXTENSIONS_OF_A_SMALL_PREFIX);
         let outcome = self.unfolder.advance_to(EVENTS_OF_A_SMALL_PREFIX, limits);
         targets.note_prefix(PrefixSize::of(self.prefix().size(), PrefixKind::Exact));
         outcome != Outcome::Stopped(Stop::Turn)
