@@ -16,6 +16,7 @@ const ENOUGH_SECONDS: f64 = 40.0;
 const MNIST: [usize; 3] = [784, 128, 10];
 const PAPER: &str = "--net full_xor --weights 0.23,0.92,0.44,0.11,-0.54,-0.19 --lr 0.6";
 
+const RESPONSE: &str = "--net input --ltl G(hold50->F(eat50))";
 const CERTIFIED: &str =
     "--net full_xor --check deadlock --check safe --progress next_vector,*.toggle.* --save-certificate";
 
@@ -97,6 +98,12 @@ fn workflow(branches: usize) -> String {
     (0..branches).map(branch).collect::<String>() + "tr split start ->\ntr join -> end"
 }
 
+/// A flag that is set and cleared for ever, and processes that each wait for both.
+fn toggled_flag(readers: usize) -> String {
+    let reader = |at| format!("pl a{at} (1)\ntr up{at} a{at} on?1 -> b{at}\ntr down{at} b{at} off?1 -> a{at}\n");
+    (0..readers).map(reader).collect::<String>() + "pl off (1)\ntr set off -> on\ntr clear on -> off"
+}
+
 /// Philosophers who each take the fork with the lower number first.
 fn ordered_philosophers(count: usize) -> String {
     let mut net = String::new();
@@ -169,6 +176,12 @@ fn cases() -> Vec<Case> {
         case("values: a witness with its page", "--net full_xor --reach h0.w0.shifts=27 --report r.html", "2 s"),
         case("sound: 40 parallel branches", "--net input --check sound", "1 s").on(|| workflow(40)),
         case("live: 100 ordered philosophers", "--net input --check live", "1 s").on(|| ordered_philosophers(100)),
+        case("ltl: a response among them", RESPONSE, "1 s").on(|| ordered_philosophers(100)),
+        case("ltl: with weak fairness", &format!("{RESPONSE} --weak-fair *"), "1 s").on(|| ordered_philosophers(100)),
+        case("ltl: with strong fairness", &format!("{RESPONSE} --strong-fair *"), "1 s")
+            .on(|| ordered_philosophers(100)),
+        case("ltl: fair runs of full_xor train", "--net full_xor --ltl GF(fired(next_vector)) --weak-fair *", ""),
+        case("progress: a flag with 50 readers", "--net input --progress set", "1 s").on(|| toggled_flag(50)),
         case("STG: 30 concurrent handshakes", "--net input --check stg --check csc", "2 s")
             .on(|| handshakes((0..30).map(|at| [2 * at, 2 * at + 1]))),
         case("STG: a pipeline of 100 stages", "--net input --check stg --check csc", "2 s")

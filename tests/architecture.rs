@@ -87,13 +87,15 @@ fn data_flows_one_way_and_no_two_files_import_each_other() {
 fn the_checker_takes_only_the_plain_net_and_the_parsed_claim() {
     let allowed = "net::Net net::Marking net::PlaceId net::TransitionId net::Transition net::Arc net::ArcKind net::Effect \
                    net::covers net::gcd claim::self claim::Claim claim::Query claim::Formula claim::Term claim::Connective \
-                   claim::Monitor claim::Workflow claim::breaks_order format::self format::Error";
+                   claim::Monitor claim::Workflow claim::breaks_order claim::Lasso claim::Undecided format::self format::Error";
     let mut files = BTreeMap::new();
     sources(Path::new("src/checker"), &mut files);
     files.retain(|module, _| module.last().unwrap() != "tests");
     for (module, text) in &files {
         for path in imports(module, text).iter().filter(|path| may_use("checker").contains(&&*path[0])) {
-            assert!(allowed.split(' ').any(|item| item == path.join("::")), "{module:?} uses {path:?}");
+            let path = path.join("::");
+            let is_allowed = path.starts_with("claim::temporal") || allowed.split(' ').any(|item| item == path);
+            assert!(is_allowed, "{module:?} uses {path}");
         }
     }
     assert!(files.len() > 20);

@@ -10,6 +10,7 @@ use super::Analysis;
 use super::statement::statement;
 use crate::checker::certificate::{Claimed, Evidence, Names, Proof, ProofId, Step};
 use crate::checker::{self, Certificate, Failure, Goal, Subject, is_property};
+use crate::claim::temporal::Synchronisation;
 use crate::claim::{Answer, Bound, Claim, Formula, Query, Unsoundness};
 use crate::id::Id;
 use crate::limits::Limits;
@@ -48,7 +49,7 @@ impl Certifying<'_> {
         let (Some(holds), Some(method)) = (answer.holds, answer.method) else { return (answer, None) };
         let uncertified = |why| (Answer { source: answer.source, ..Answer::uncertified(method, holds, why) }, None);
         let Some(statement) = statement(&self.subject.net, query) else {
-            return uncertified("the checker knows no claims about signals, events or conditions");
+            return uncertified("the checker knows no claims about signals, events, conditions or automata");
         };
         let mut evidences = self.evidences(&query.claim, &answer, ask).into_iter();
         let (evidence, proofs) = loop {
@@ -82,6 +83,14 @@ impl Certifying<'_> {
             (_, _, Some(run)) if let Some(cycle) = &answer.cycle => Some(Evidence::Lasso(names(run), names(cycle))),
             (_, _, Some(run)) if let Some(Bound::Tokens(tokens)) = answer.bound => {
                 Some(Evidence::Bound { tokens, run: names(run) })
+            }
+            (Claim::Temporal(claim), true, _) => {
+                let ways = [Synchronisation::Visible, Synchronisation::All].map(Evidence::Monitor);
+                return if claim.automaton().is_ok_and(|it| it.only_waits_for_a_prefix()) {
+                    ways.into()
+                } else {
+                    Vec::new()
+                };
             }
             (Claim::NoDeadTransitions, true, _) => {
                 self.ledger.runs(self.subject).map(|runs| Evidence::Runs(runs.iter().map(|run| names(run)).collect()))

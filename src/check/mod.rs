@@ -20,6 +20,8 @@
 //! # Ok::<(), petri_unfold::check::QueryError>(())
 //! ```
 
+mod advice;
+mod answers;
 mod certify;
 mod continuations;
 mod interim;
@@ -146,6 +148,9 @@ fn answer(
             settle(net, &[Query::new("", "", claim)], &mut shared_schedule(net, any_method), any_method, None);
         };
         certifying.certify_all(queries, &mut analysis, &ask);
+    }
+    for (query, answer) in queries.iter().zip(&mut analysis.answers) {
+        answer.advice = advice::advice(net, query, answer, options, check_claim);
     }
     if let Some(interim) = interim {
         *interim.known() =

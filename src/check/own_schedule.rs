@@ -5,7 +5,7 @@ use super::question::Question;
 use super::schedule::Schedule;
 use crate::claim::{Answer, Derived, Method, WayBack};
 use crate::limits::{Limits, Stop};
-use crate::net::Net;
+use crate::net::{Net, PlaceId};
 use crate::target::{Inquiry, Setting};
 
 pub(super) struct OwnSchedule<'a> {
@@ -39,6 +39,10 @@ impl Inquiry for OwnSchedule<'_> {
         Ok(())
     }
 
+    fn note_monitor_states(&mut self, places: &[PlaceId]) {
+        self.schedule.targets.monitor_states = places.to_vec();
+    }
+
     fn is_over(&self) -> bool {
         self.schedule.is_over()
     }
@@ -49,7 +53,12 @@ impl Inquiry for OwnSchedule<'_> {
 }
 
 pub(super) fn setting(options: &Options) -> Setting {
-    Setting { unfolding: options.unfolding.clone(), ledger: options.ledger.clone(), start_inquiry: inquire }
+    Setting {
+        unfolding: options.unfolding.clone(),
+        methods: Vec::new(),
+        ledger: options.ledger.clone(),
+        start_inquiry: inquire,
+    }
 }
 
 /// The schedule for a claim that a method hands back.

@@ -1,19 +1,17 @@
-//! A claim as it stands among a schedule's targets, and the answer that their status makes.
+//! A claim as it stands among a schedule's targets.
 
-use clap::ValueEnum;
+use std::sync::Arc;
 
+use super::answers::{Answers, ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
 use super::schedule::Schedule;
-use crate::claim::{Answer, Bound, Claim, Evidence, Formula, Lasso, Method, Unsoundness, Workflow, shorten};
+use crate::claim::temporal::Temporal;
+use crate::claim::{Answer, Claim, Formula, Livelock, Workflow};
 use crate::limits::{Limits, Stop};
-use crate::net::{Net, TransitionId};
+use crate::net::Net;
 use crate::target::{
-    Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Status, Target, Targets, Topic, Verdict,
+    GoalId, MaximumId, Recurrence, RecurrenceId, Status, Targets, TemporalId, TemporalVerdict, Topic, Verdict,
 };
 use crate::words::grouped;
-
-pub(super) const ENDS_IN_DEADLOCK: &str = "this run ends in a deadlock";
-pub(super) const ENDS_IN_LIVELOCK: &str = "after this run the loop can repeat for ever, and fires none of them";
-pub(super) const NOT_LIVE: &str = "after this run some transitions never fire again";
 
 #[derive(Clone)]
 pub(super) enum Question {
@@ -23,6 +21,10 @@ pub(super) enum Question {
     Maximum(MaximumId),
     /// With what a run to a marking that refutes it means.
     Recurrence(RecurrenceId, &'static str),
+    /// With nothing said of deadlocks.
+    Livelock(RecurrenceId),
+    /// All of these must hold.
+    Temporal(Vec<TemporalId>),
     Soundness {
         workflow: Workflow,
         improper: GoalId,
@@ -60,8 +62,21 @@ impl Question {
             }
             Claim::Progress(watched, end) => {
                 let idle = net.transition_ids().map(|id| watched.binary_search(&id).is_err()).collect();
-                let id = targets.ask_recurrence(net, Recurrence::NoLivelock(idle), &Formula::deadlock_unless(end));
+                let id = targets.ask_recurrence(
+                    net,
+                    Recurrence::NoLivelock(Livelock::of(idle)),
+                    &Formula::deadlock_unless(end),
+                );
                 Self::Recurrence(id, ENDS_IN_DEADLOCK)
+            }
+            Claim::NoLivelock(livelock) => {
+                let claim = Recurrence::NoLivelock(Livelock::clone(livelock));
+                Self::Livelock(targets.ask_recurrence(net, claim, &Formula::FALSE))
+            }
+            Claim::Temporal(claim) => {
+                // The checker knows a formula only as a whole.
+                let parts = if targets.certifier.is_some() { vec![Temporal::clone(claim)] } else { claim.conjuncts() };
+                Self::Temporal(parts.into_iter().map(|part| targets.ask_temporal(net, &Arc::new(part))).collect())
             }
             Claim::Sound(workflow) => {
                 let completion = ask_home(net, workflow.completion(net), targets);
@@ -73,9 +88,14 @@ impl Question {
         })
     }
 
-    /// Takes back the other conditions of soundness once one has failed.
+    /// Takes back the other conditions of soundness, or parts of a formula, once one has failed.
     /// That waits for the end of a round, so that a small net gets the same explanation every time.
     pub fn withdraw_if_refuted(&mut self, targets: &mut Targets) {
+        if let Self::Temporal(parts) = self
+            && parts.iter().any(|&id| matches!(targets.temporal(id).verdict, TemporalVerdict::Fails(..)))
+        {
+            parts.iter().for_each(|&id| targets.withdraw_temporal(id));
+        }
         let Self::Soundness { improper, completion, ref mut is_withdrawn, .. } = *self else { return };
         let is_refuted = !targets.transitions.dead.is_empty()
             || matches!(targets.verdict(completion), Verdict::Fails(..) | Verdict::Withdrawn)
@@ -112,6 +132,12 @@ impl Question {
                     (_, Some(_)) => answer.meaning(ENDS_IN_LIVELOCK),
                 })
             }
+            Self::Livelock(id) => match answers.targets.verdict(id) {
+                Verdict::Holds(evidence) => Some(Answer::settled(true, evidence, None)),
+                Verdict::Fails(counterexample, evidence) => Some(answers.refuted(counterexample, evidence)),
+                Verdict::Open | Verdict::Withdrawn => None,
+            },
+            Self::Temporal(ref parts) => answers.conjunction(parts),
             Self::Soundness { ref workflow, improper, completion, .. } => {
                 answers.soundness(workflow, improper, completion)
             }
@@ -138,7 +164,8 @@ impl Question {
             Self::Recurrence(id, _) if *targets.recurrence(id) == Recurrence::Live => {
                 vec![Topic::Recurrence(id), Topic::Transitions]
             }
-            Self::Recurrence(id, _) => vec![Topic::Recurrence(id)],
+            Self::Recurrence(id, _) | Self::Livelock(id) => vec![Topic::Recurrence(id)],
+            Self::Temporal(ref parts) => parts.iter().copied().map(Topic::Temporal).collect(),
             Self::Soundness { improper, completion, .. } => {
                 vec![Topic::Recurrence(completion), Topic::Goal(improper), Topic::Transitions]
             }
@@ -183,137 +210,4 @@ impl Question {
 fn ask_home(net: &Net, home: Formula, targets: &mut Targets) -> RecurrenceId {
     let stuck = Formula::deadlock_unless(&home);
     targets.ask_recurrence(net, Recurrence::Home(home), &stuck)
-}
-
-/// Each function gives none for what is still open.
-struct Answers<'a> {
-    net: &'a Net,
-    targets: &'a Targets,
-    /// Those for shortening witnesses. Without any, they stay as they are.
-    limits: Option<&'a Limits>,
-}
-
-impl Answers<'_> {
-    fn goal(&self, goal: GoalId, holds_if_reached: bool) -> Option<Answer> {
-        let mut answer = self.targets.status(goal).answer(holds_if_reached)?;
-        answer.trace = answer.trace.map(|run| self.shortened(&self.targets.formula(Target::Goal(goal)), &run));
-        Some(answer)
-    }
-
-    fn maximum(&self, id: MaximumId) -> Option<Answer> {
-        let maximum = Some(self.targets.maximum(id)).filter(|maximum| !maximum.is_open())?;
-        if let Some((pump, evidence)) = &maximum.unbounded {
-            let mut answer = Answer::settled(false, evidence, None);
-            if let Some(pump) = pump {
-                let short = self.shortened_lasso(pump, |lasso| maximum.is_pumped_by(self.net, lasso));
-                answer = answer.meaning("after this run the loop can repeat for ever, and gains tokens each time");
-                answer.trace = Some(short.stem);
-                answer.cycle = Some(short.cycle);
-            }
-            return Some(Answer { bound: maximum.wants_value.then_some(Bound::Unbounded), ..answer });
-        }
-        let (_, evidence) = maximum.ceiling.as_ref()?;
-        let mut answer = Answer::settled(true, evidence, None);
-        if maximum.wants_value {
-            let reaches = Formula::total_at_least(&maximum.places, maximum.best);
-            answer = answer.meaning("this run puts so many there, and no run more");
-            answer.trace = Some(self.shortened(&reaches, &maximum.run));
-            answer.bound = Some(Bound::Tokens(maximum.best));
-        }
-        Some(answer)
-    }
-
-    fn shortened(&self, formula: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
-        let short = self.limits.map(|limits| shorten(self.net, formula, run, limits));
-        let serves = |short: &Vec<_>| self.net.replay(short).is_ok_and(|marking| formula.holds(self.net, &marking));
-        short.filter(serves).unwrap_or_else(|| run.to_vec())
-    }
-
-    fn shortened_lasso(&self, lasso: &Lasso, serves: impl Fn(&Lasso) -> bool) -> Lasso {
-        self.limits.map_or_else(|| lasso.clone(), |limits| lasso.shortened_while(self.net, limits, serves))
-    }
-
-    fn every_transition(&self) -> Option<Answer> {
-        let dead = &self.targets.transitions.dead;
-        let first = self.targets.transitions.evidence.as_ref()?;
-        let mut answer = Answer::settled(dead.is_empty(), first, None);
-        let by = |method| dead.iter().filter(|&&(_, prover)| prover == method).count();
-        for &method in Method::value_variants().iter().filter(|&&method| method != first.method && by(method) > 0) {
-            answer.explanation += &format!("; {} more by {}", grouped(by(method)), method.name());
-        }
-        Some(Answer { dead_transitions: self.dead_transitions(), ..answer })
-    }
-
-    fn dead_transitions(&self) -> Vec<TransitionId> {
-        let mut dead: Vec<_> = self.targets.transitions.dead.iter().map(|&(transition, _)| transition).collect();
-        dead.sort_unstable();
-        dead
-    }
-
-    fn recurrence(&self, id: RecurrenceId) -> Option<Answer> {
-        let claim = self.targets.recurrence(id);
-        let stuck = || self.goal(self.targets.stuck_goal(id), false);
-        match (self.targets.verdict(id), claim) {
-            (Verdict::Open, _) => None,
-            (Verdict::Fails(counterexample, evidence), _) => Some(self.refuted(counterexample, evidence)),
-            (Verdict::Holds(evidence), Recurrence::NoLivelock(_)) => {
-                let mut answer = stuck()?;
-                if answer.holds == Some(true) && answer.explanation != evidence.how {
-                    answer.explanation =
-                        format!("{}; that there is no deadlock is {}", evidence.how, answer.explanation);
-                    answer.method = Some(evidence.method);
-                }
-                Some(answer)
-            }
-            (Verdict::Holds(evidence), _) => Some(Answer::settled(true, evidence, None)),
-            (Verdict::Withdrawn, Recurrence::Live) if !self.targets.transitions.dead.is_empty() => {
-                Some(Answer { trace: Some(Vec::new()), ..self.every_transition()? })
-            }
-            (Verdict::Withdrawn, _) => {
-                let mut answer = stuck().filter(|answer| answer.holds == Some(false))?;
-                if *claim == Recurrence::Live {
-                    answer.dead_transitions = self.net.transition_ids().collect();
-                }
-                Some(answer)
-            }
-        }
-    }
-
-    fn refuted(&self, counterexample: &Counterexample, evidence: &Evidence) -> Answer {
-        let after = |run: &[_]| Answer::settled(false, evidence, Some(run.to_vec()));
-        match counterexample {
-            Counterexample::NoWayHome(run) => after(run),
-            Counterexample::NotLive { run, dead } => Answer { dead_transitions: dead.clone(), ..after(run) },
-            Counterexample::Livelock(lasso) => {
-                let lasso = self.shortened_lasso(lasso, |lasso| lasso.replays(self.net));
-                Answer { cycle: Some(lasso.cycle.clone()), ..after(&lasso.stem) }
-            }
-        }
-    }
-
-    /// Spare tokens come first: where there are any, they are the cause of a final marking that is never reached.
-    fn soundness(&self, workflow: &Workflow, improper: GoalId, completion: RecurrenceId) -> Option<Answer> {
-        let fails = |answer: &Option<Answer>| answer.clone().filter(|answer| answer.holds == Some(false));
-        let parts = [self.goal(improper, false), self.recurrence(completion), self.every_transition()];
-        let (answer, unsoundness) = if let Some(answer) = fails(&parts[0]) {
-            let end = self.net.replay(answer.trace.as_ref()?).ok()?;
-            let answer =
-                answer.meaning("no proper completion: this run reaches the final marking with tokens to spare");
-            (answer, Unsoundness::ImproperCompletion(workflow.spare_tokens(self.net, &end)))
-        } else if let Some(answer) = fails(&parts[1]) {
-            (
-                answer.meaning("no option to complete: after this run the final marking cannot be reached"),
-                Unsoundness::NoOptionToComplete,
-            )
-        } else if let Some(answer) = fails(&parts[2]) {
-            (answer.meaning("dead transitions: some steps can never happen"), Unsoundness::DeadTransitions)
-        } else {
-            let [Some(proper), Some(mut answer), Some(_)] = parts else { return None };
-            if proper.explanation != answer.explanation {
-                answer.explanation += &format!("; that no token is spare is {}", proper.explanation);
-            }
-            return Some(answer);
-        };
-        Some(Answer { unsoundness: Some(unsoundness), dead_transitions: self.dead_transitions(), ..answer })
-    }
 }

@@ -72,7 +72,7 @@ impl<'a> SignalTask<'a> {
                 return Ok(inconsistency.answer(net).into());
             }
             (Err(defect), _) => return Ok(Answer::unknown(defect.reason(net)).into()),
-            (Ok(coded), Claim::Home(_) | Claim::DeadlockFree(_) | Claim::Progress(..)) => {
+            (Ok(coded), Claim::Home(_) | Claim::DeadlockFree(_) | Claim::Progress(..) | Claim::Temporal(_)) => {
                 return Ok(Outcome::Coded(coded.initial.clone()));
             }
             (Ok(coded), _) => coded,

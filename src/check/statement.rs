@@ -1,7 +1,8 @@
 //! A query as a certificate states it, with every pattern spelled out. The checker trusts none of this: it prints
 //! the statement that it reads, for the reader to agree with.
 
-use crate::checker::certificate::{Statement, Term, TermNumber, Terms};
+use crate::checker::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
+use crate::claim::temporal::{Property, Proposition, Temporal};
 use crate::claim::{self, Claim, Connective, Formula, Query};
 use crate::id::IdVec;
 use crate::net::{Net, PlaceId};
@@ -36,7 +37,23 @@ pub(super) fn statement(net: &Net, query: &Query) -> Option<Statement> {
         }
         (Claim::Sound(_), _) => Statement::Sound,
         (Claim::Precedes(a, b), _) => Statement::Precedes(transitions(a), transitions(b)),
-        (Claim::Signals(_) | Claim::Configuration { .. }, _) => return None,
+        (Claim::Temporal(claim), _) => Statement::Ltl(ltl(net, claim)?),
+        (Claim::Signals(_) | Claim::Configuration { .. } | Claim::NoLivelock(_), _) => return None,
+    })
+}
+
+fn ltl(net: &Net, Temporal { propositions, property, fairness, proper_end }: &Temporal) -> Option<LtlStatement> {
+    let Property::Formula(formula) = property else { return None };
+    let atom = |proposition: &Proposition| match proposition {
+        Proposition::State(formula) => terms(net, formula).map(Atom::State),
+        Proposition::Fired(transitions) => Some(Atom::Fired(net.transition_names(transitions))),
+    };
+    Some(LtlStatement {
+        propositions: propositions.values().map(atom).collect::<Option<_>>()?,
+        parts: formula.parts.values().cloned().collect(),
+        weak_fair: net.transition_names(&fairness.weak),
+        strong_fair: net.transition_names(&fairness.strong),
+        end: proper_end.as_ref().map_or(Some(None), |end| terms(net, end).map(Some))?,
     })
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::claim::temporal::{Part, Synchronisation};
 use crate::format::{self, Error};
 use crate::id::id_type;
 
@@ -89,6 +90,26 @@ pub(crate) enum Statement {
     Reversible,
     Live,
     Sound,
+    Ltl(LtlStatement),
+}
+
+/// Every fair run satisfies a formula, or ends at a dead marking that satisfies `end`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) struct LtlStatement {
+    pub propositions: Vec<Atom>,
+    /// Each has earlier ones for its operands, and the last is the whole.
+    pub parts: Vec<Part>,
+    pub weak_fair: Names,
+    pub strong_fair: Names,
+    pub end: Option<Terms>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Atom {
+    State(Terms),
+    Fired(Names),
 }
 
 /// A formula about one marking. Each term has earlier ones for its parts, and the last is the whole.
@@ -116,6 +137,8 @@ pub(crate) enum Evidence {
     /// The proofs need nothing beside them.
     Proofs,
     Run(Names),
+    /// The net with the formula's automaton as its monitor accepts no run. It has a proof.
+    Monitor(Synchronisation),
     /// A run, and a loop that can follow it for ever.
     Lasso(Names, Names),
     /// Each transition is enabled somewhere along one of these runs.

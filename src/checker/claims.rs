@@ -6,7 +6,8 @@ use super::certificate::Evidence;
 use super::failure::{Failure, reject, require};
 use super::record::Goal;
 use super::subject::Subject;
-use crate::claim::{Claim, Formula, Monitor, Workflow, breaks_order};
+use crate::claim::temporal::{Facts, Monitored};
+use crate::claim::{Claim, Formula, Lasso, Monitor, Undecided, Workflow, breaks_order};
 use crate::limits::Limits;
 use crate::net::{Marking, TransitionId};
 
@@ -45,6 +46,27 @@ pub(crate) fn verdict(
             let (monitor, derived) = Monitor::order(net, a, b);
             let monitored = Subject::new(derived.net.into_owned().with_distinct_names())?;
             prove(&monitored, &Goal::Never(monitor.alarm())).and(Ok(true))
+        }
+
+        (Claim::Temporal(_), Evidence::Run(run)) => {
+            verdict(subject, claim, &Evidence::Lasso(run.clone(), Vec::new()), prove, limits)
+        }
+        (Claim::Temporal(claim), Evidence::Lasso(run, cycle)) => {
+            replay(&[&run[..], cycle].concat())?;
+            let lasso = Lasso { stem: subject.sequence(run)?, cycle: subject.sequence(cycle)? };
+            require!(claim.is_broken_by(net, &lasso), "the run is not fair, or does not break the formula");
+            Ok(false)
+        }
+        (Claim::Temporal(claim), &Evidence::Monitor(synchronisation)) => {
+            let how = (synchronisation, Facts::default());
+            let monitored = match claim.automaton().and_then(|it| Monitored::new(net, claim, &it, how, limits)) {
+                Ok(monitored) => monitored,
+                Err(Undecided::Stopped(stop)) => return Err(stop.into()),
+                Err(Undecided::Because(reason)) => reject!("the monitored net cannot be made: {reason}"),
+            };
+            require!(monitored.acceptance_in_a_loop.is_none(), "a loop could break the formula");
+            let goal = Goal::Never(monitored.acceptance_at_a_marking);
+            prove(&Subject::new(monitored.net.with_distinct_names())?, &goal).and(Ok(true))
         }
 
         (Claim::Bounded, Evidence::Proofs) => prove(subject, &Goal::Bounded).and(Ok(true)),

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::certificate::{Statement, Term, TermNumber, Terms};
+use super::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
 use super::failure::{Failure, reject, require};
 use super::subject::Subject;
+use crate::claim::temporal::{Fairness, Ltl, MOST_DEPTH, Part, Property, Proposition, Strength, Temporal};
 use crate::claim::{self, Claim, Connective, Formula, Query};
 use crate::id::Id;
 
 /// Whether unfold has a kind of claim by this name. No other claim may pass for one of those.
 pub(crate) fn is_property(name: &str) -> bool {
     let names = "deadlock-free safe bounded bound no-dead-transitions cover mutex reach never precedes concurrent \
-                 progress home reversible live sound consistency output-persistency output-determinacy \
+                 progress home reversible live sound ltl automaton consistency output-persistency output-determinacy \
                  input-properness mutex-protocol self-triggering di-interface csc usc normalcy";
     names.split(' ').any(|property| property == name)
 }
@@ -35,6 +36,8 @@ impl Statement {
             Self::Reversible => "reversible",
             Self::Live => "live",
             Self::Sound => "sound",
+            Self::Ltl(LtlStatement { end: None, .. }) => "ltl",
+            Self::Ltl(_) => "progress",
         }
     }
 
@@ -60,6 +63,7 @@ impl Statement {
             Self::Home(terms) => Claim::Home(formula(subject, terms)?),
             Self::Reversible => Claim::Reversible,
             Self::Live => Claim::Live,
+            Self::Ltl(statement) => Claim::Temporal(Arc::new(temporal(subject, statement)?)),
             Self::Sound => match Query::sound(&subject.net) {
                 Ok(query) => query.claim,
                 Err(cause) => reject!("the net is no workflow: {cause}"),
@@ -78,8 +82,64 @@ impl Term {
     }
 }
 
+fn temporal(subject: &Subject, statement: &LtlStatement) -> Result<Temporal, Failure> {
+    let LtlStatement { propositions, parts, weak_fair, strong_fair, end } = statement;
+    require!(!parts.is_empty(), "a formula has no parts");
+    let mut depths: Vec<usize> = Vec::new();
+    for part in parts {
+        let operands = part.operands();
+        require!(
+            operands.iter().all(|operand| operand.index() < depths.len()),
+            "a part has an operand that is not before it"
+        );
+        require!(!matches!(part, Part::Atom(id) if id.index() >= propositions.len()), "a part names no proposition");
+        depths.push(1 + operands.iter().map(|operand| depths[operand.index()]).max().unwrap_or(0));
+    }
+    require!(depths.iter().all(|&depth| depth <= MOST_DEPTH), "a formula is nested too deeply");
+    let is_progress = matches!(parts[..], [Part::Atom(_), Part::Finally(_), Part::Globally(inner)] if inner.index() == 1)
+        && matches!(propositions[..], [Atom::Fired(_)]);
+    require!(end.is_none() || is_progress, "only progress has a proper end");
+    let proposition = |atom: &Atom| match atom {
+        Atom::State(terms) => written_out(subject, terms).map(Proposition::State),
+        Atom::Fired(names) => subject.transitions(names).map(Proposition::Fired),
+    };
+    Ok(Temporal {
+        propositions: propositions.iter().map(proposition).collect::<Result<_, _>>()?,
+        property: Property::Formula(Ltl::of(parts.clone().into())),
+        fairness: Fairness::new(Strength::Weak, subject.transitions(weak_fair)?)
+            .and(&Fairness::new(Strength::Strong, subject.transitions(strong_fair)?)),
+        proper_end: end.as_ref().map(|end| formula(subject, end)).transpose()?,
+    })
+}
+
 /// It stays a flat list, so that no depth of nesting can exhaust the stack.
 fn formula(subject: &Subject, terms: &Terms) -> Result<Formula, Failure> {
+    Ok(Formula::Shared(Arc::new(claim::Terms::new(resolved(subject, terms)?))))
+}
+
+/// As a tree, since the guards of a monitor are made from that. No term may be used twice.
+fn written_out(subject: &Subject, terms: &Terms) -> Result<Formula, Failure> {
+    let mut unused: Vec<Option<(Formula, usize)>> = Vec::new();
+    for term in resolved(subject, terms)? {
+        let (connective, numbers) = match term {
+            claim::Term::Atom(atom) => {
+                unused.push(Some((atom, 1)));
+                continue;
+            }
+            claim::Term::Compound(connective, numbers) => (connective, numbers),
+        };
+        let Some(taken) = numbers.iter().map(|number| unused[number.index()].take()).collect::<Option<Vec<_>>>() else {
+            reject!("a proposition uses a term twice");
+        };
+        let depth = 1 + taken.iter().map(|&(_, depth)| depth).max().unwrap_or(0);
+        require!(depth <= MOST_DEPTH, "a formula is nested too deeply");
+        unused.push(Some((connective.of(taken.into_iter().map(|(part, _)| part).collect()), depth)));
+    }
+    Ok(unused.pop().flatten().map_or(Formula::TRUE, |(whole, _)| whole))
+}
+
+/// There is at least one.
+fn resolved(subject: &Subject, terms: &Terms) -> Result<Vec<claim::Term<Formula>>, Failure> {
     require!(!terms.is_empty(), "a formula has no terms");
     let mut read = Vec::new();
     for term in terms {
@@ -102,7 +162,7 @@ fn formula(subject: &Subject, terms: &Terms) -> Result<Formula, Failure> {
             Term::Odd(_) => claim::Term::Compound(Connective::Odd, parts),
         });
     }
-    Ok(Formula::Shared(Arc::new(claim::Terms::new(read))))
+    Ok(read)
 }
 
 /// The places keep their order, which decides the sums that a proof must speak of.

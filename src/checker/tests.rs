@@ -222,8 +222,36 @@ fn about_markings() -> Vec<Case> {
     ]
 }
 
+#[rustfmt::skip]
+fn about_formulas() -> Vec<Case> {
+    const WAITING: &str = "pl a (1) tr go a -> b tr wait a -> a";
+    let ltl = |atoms: Value, parts: Value| json!({"ltl": {"propositions": atoms, "parts": parts, "weak-fair": [], "strong-fair": []}});
+    let b = || json!({"state": [{"marked": "b"}]});
+    let finally_b = || ltl(json!([b()]), json!([{"atom": 0}, {"finally": 0}]));
+    let refuted = |statement| shown(statement, false, json!({"lasso": [[], ["wait"]]}));
+    let by_monitor = |statement| shown(statement, true, json!({"monitor": "visible"}));
+    let negations = |first: Value| Vec::from_iter([first].into_iter().chain((0..1000).map(|at| json!({"not": at}))));
+    let mut always_one = Vec::from_iter((0..20).flat_map(|at| [json!({"atom": at}), json!({"globally": 2 * at})]));
+    always_one.push(json!({"any": Vec::from_iter((0..20).map(|at| 2 * at + 1))}));
+    let mut with_end = finally_b();
+    with_end["ltl"]["end"] = json!(["deadlock"]);
+    vec![
+        (WAITING, shown(finally_b(), false, json!({"run": ["wait"]})), vec![], "the run is not fair, or does not break"),
+        (WAITING, refuted(with(finally_b(), "/ltl/weak-fair", json!(["go"]))), vec![], "the run is not fair, or does not break"),
+        (WAITING, by_monitor(finally_b()), vec![], "a loop could break the formula"),
+        (WAITING, by_monitor(ltl(json!(vec![b(); 20]), json!(always_one))), vec![], "the monitored net cannot be made"),
+        (WAITING, refuted(with_end), vec![], "only progress has a proper end"),
+        (WAITING, refuted(ltl(json!([]), json!([]))), vec![], "a formula has no parts"),
+        (WAITING, refuted(ltl(json!([b()]), json!([{"atom": 1}]))), vec![], "a part names no proposition"),
+        (WAITING, refuted(ltl(json!([b()]), json!([{"not": 0}]))), vec![], "a part has an operand that is not before it"),
+        (WAITING, refuted(ltl(json!([b()]), json!(negations(json!({"atom": 0}))))), vec![], "a formula is nested too deeply"),
+        (WAITING, refuted(ltl(json!([{"state": negations(json!("deadlock"))}]), json!([{"atom": 0}]))), vec![], "a formula is nested too deeply"),
+        (WAITING, refuted(ltl(json!([{"state": ["deadlock", {"all": [0, 0]}]}]), json!([{"atom": 0}]))), vec![], "a proposition uses a term twice"),
+    ]
+}
+
 fn cases() -> Vec<Case> {
-    [about_claims(), about_prefixes(), about_facts(), about_markings()].concat()
+    [about_claims(), about_formulas(), about_prefixes(), about_facts(), about_markings()].concat()
 }
 
 #[test]

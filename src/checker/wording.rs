@@ -1,9 +1,12 @@
 //! A statement in full, in words. Its formulas are written much as `--reach` takes them.
 
-use super::certificate::{Statement, Term, TermNumber, Terms};
+use super::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
+use crate::claim::temporal::{Part, PartId};
 
 /// A part of a formula that is longer than this, or is used twice, is given a number and written after the rest.
 const LONGEST_PART: usize = 2_000;
+/// An atom up to this long is written out wherever it is used.
+const LONGEST_REPEATED_ATOM: usize = 40;
 
 pub(super) fn in_words(statement: &Statement) -> String {
     let no_deadlock = |end: &Option<Terms>| match end {
@@ -40,6 +43,7 @@ pub(super) fn in_words(statement: &Statement) -> String {
             )
         }
         Statement::Home(terms) => format!("every reachable marking can reach one that satisfies {}", formula(terms)),
+        Statement::Ltl(statement) => ltl(statement),
         Statement::Reversible => "every reachable marking can reach the initial one".into(),
         Statement::Live => "from every reachable marking, every transition can still fire".into(),
         Statement::Sound => "a final marking of the net stays reachable, is never reached with tokens to spare, and \
@@ -53,7 +57,7 @@ pub(super) fn in_words(statement: &Statement) -> String {
 fn name(name: &str) -> String {
     let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "._=".contains(c))
         && name.starts_with(|c: char| c.is_ascii_alphabetic())
-        && !["deadlock", "overfull", "true", "false", "where"].contains(&name);
+        && !["deadlock", "overfull", "true", "false", "where", "G", "F", "X", "U", "W", "R"].contains(&name);
     if is_plain { name.to_owned() } else { format!("{name:?}") }
 }
 
@@ -61,21 +65,81 @@ fn list(names: &[String]) -> String {
     Vec::from_iter(names.iter().map(|each| name(each))).join(", ")
 }
 
+fn ltl(LtlStatement { propositions, parts, weak_fair, strong_fair, end }: &LtlStatement) -> String {
+    let atom = |atom: &Atom| match atom {
+        Atom::State(terms)
+            if let text = formula(terms)
+                && text.contains(", where #") =>
+        {
+            format!("({text})")
+        }
+        Atom::State(terms) => formula(terms),
+        Atom::Fired(names) => format!("fired({})", list(names)),
+    };
+    // The propositions come first, as parts with no operands.
+    let mut operands = vec![Vec::new(); propositions.len()];
+    let position = |operand: &PartId| propositions.len() + operand.index();
+    operands.extend(parts.iter().map(|part| match part {
+        Part::Atom(id) => vec![id.index()],
+        _ => part.operands().iter().map(position).collect(),
+    }));
+    let text = |number: usize, texts: &[&str]| match number.checked_sub(propositions.len()) {
+        None => atom(&propositions[number]),
+        Some(number) => part_text(&parts[number], texts),
+    };
+    let mut words = format!("every run satisfies {}", with_definitions(&operands, "#f", text));
+    words.extend(end.as_ref().map(|end| format!(", or ends at a dead marking that satisfies {}", formula(end))));
+    for (names, how) in [(weak_fair, "weakly"), (strong_fair, "strongly")].into_iter().filter(|(it, _)| !it.is_empty())
+    {
+        words += &format!("; only runs count that are {how} fair to each of {{{}}}", list(names));
+    }
+    words
+}
+
+fn part_text(part: &Part, operands: &[&str]) -> String {
+    let prefixed = |operator| format!("{operator}{}", operands.concat());
+    let joined = |operator| format!("({})", operands.join(operator));
+    match part {
+        Part::Atom(_) => prefixed(""),
+        Part::Not(_) => prefixed("!"),
+        Part::Next(_) => prefixed("X "),
+        Part::Finally(_) => prefixed("F "),
+        Part::Globally(_) => prefixed("G "),
+        Part::All(_) if operands.is_empty() => "true".into(),
+        Part::Any(_) if operands.is_empty() => "false".into(),
+        Part::All(_) => joined(" & "),
+        Part::Any(_) => joined(" | "),
+        Part::Implies(..) => joined(" -> "),
+        Part::Equivalent(..) => joined(" <-> "),
+        Part::Until(..) => joined(" U "),
+        Part::WeakUntil(..) => joined(" W "),
+        Part::Release(..) => joined(" R "),
+    }
+}
+
 fn formula(terms: &Terms) -> String {
-    let mut uses = vec![0usize; terms.len()];
-    for part in terms.iter().flat_map(Term::parts) {
-        if let Some(uses) = uses.get_mut(part.index()) {
+    let parts: Vec<_> =
+        terms.iter().map(|term| term.parts().iter().copied().map(TermNumber::index).collect()).collect();
+    with_definitions(&parts, "#", |number, texts| term_text(&terms[number], texts))
+}
+
+/// The last of some pieces, of which each has earlier ones for its `parts`. A definition's number follows `sign`.
+fn with_definitions(parts: &[Vec<usize>], sign: &str, text: impl Fn(usize, &[&str]) -> String) -> String {
+    let mut uses = vec![0usize; parts.len()];
+    for &part in parts.iter().flatten() {
+        if let Some(uses) = uses.get_mut(part) {
             *uses += 1;
         }
     }
     let mut texts: Vec<String> = Vec::new();
     let mut definitions = String::new();
-    for (number, term) in terms.iter().enumerate() {
-        let text_of = |part: &TermNumber| texts.get(part.index()).map_or("?", String::as_str);
-        let text = term_text(term, &Vec::from_iter(term.parts().iter().map(text_of)));
-        if number + 1 < terms.len() && (uses[number] > 1 || text.len() > LONGEST_PART) {
-            definitions += &format!(", where #{number} is {text}");
-            texts.push(format!("#{number}"));
+    for (number, own) in parts.iter().enumerate() {
+        let text_of = |&part: &usize| texts.get(part).map_or("?", String::as_str);
+        let text = text(number, &Vec::from_iter(own.iter().map(text_of)));
+        let is_repeated = uses[number] > 1 && (!own.is_empty() || text.len() > LONGEST_REPEATED_ATOM);
+        if number + 1 < parts.len() && (is_repeated || text.len() > LONGEST_PART) {
+            definitions += &format!(", where {sign}{number} is {text}");
+            texts.push(format!("{sign}{number}"));
         } else {
             texts.push(text);
         }

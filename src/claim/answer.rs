@@ -89,8 +89,13 @@ pub struct Answer {
     /// Unless [`super::Query::no_dead_transitions`] holds, those of which it is not known whether they fire.
     /// If the list is empty, `dead_transitions` is the whole list.
     pub open_transitions: Option<Vec<TransitionId>>,
-    /// For a livelock, or for tokens without bound, what can fire after `trace` again and again. It has been replayed.
+    /// For a livelock, a temporal claim or tokens without bound, what can fire after `trace` again and again. It has been replayed.
     pub cycle: Option<Vec<TransitionId>>,
+    /// For a failed temporal claim, after how many firings of `trace` and then `cycle` it is lost: where something that it
+    /// demands first fails to hold.
+    pub lost_at: Option<usize>,
+    /// For a temporal claim or progress: that a premise never holds, or that the loop starves a transition.
+    pub advice: Option<String>,
     /// The place with whose one token the runs start, if [`super::Query::sound`] had to choose it.
     pub source: Option<PlaceId>,
     /// For a failed [`super::Query::sound`], the condition that is broken.
@@ -140,6 +145,8 @@ impl Answer {
             dead_transitions: Vec::new(),
             open_transitions: None,
             cycle: None,
+            lost_at: None,
+            advice: None,
             source: None,
             unsoundness: None,
             other_trace: None,

@@ -1,9 +1,11 @@
-//! The Model Checking Contest's ReachabilityCardinality, ReachabilityFireability and UpperBounds formulas.
+//! The Model Checking Contest's formulas about reachability and bounds, its LTL formulas, and AG EF.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::formula::{Formula, Relation};
 use super::query::{Claim, Query};
+use super::temporal::{LtlBuilder, Operand, Part, Temporal};
 use crate::format::xml::{Document, Element};
 use crate::format::{self, Fault};
 use crate::net::{Net, PlaceId};
@@ -53,7 +55,7 @@ fn part<'a>(property: Element<'a>, name: &'static str) -> Result<Element<'a>, Fa
 }
 
 fn unsupported(element: Element) -> Fault {
-    let supported = "only ReachabilityCardinality, ReachabilityFireability and UpperBounds formulas are";
+    let supported = "only formulas about reachability and bounds, LTL formulas, and of CTL the form AG EF are";
     element.fault(format!("<{}> is not supported here: {supported}", element.name()))
 }
 
@@ -66,25 +68,84 @@ fn operands<const N: usize>(element: Element<'_>) -> Result<[Element<'_>; N], Fa
 
 fn property(net: &Net, element: Element) -> Result<Query, Fault> {
     let [quantifier] = operands(part(element, "formula")?)?;
-    let expected = match quantifier.name() {
+    let claim = match quantifier.name() {
         "place-bound" => {
             let mut places = places(net, quantifier)?;
             places.sort_unstable();
             places.dedup();
-            return Ok(Query::new(part(element, "id")?.text(), "", Claim::Bound(places)));
+            Claim::Bound(places)
         }
-        "exists-path" => "finally",
-        "all-paths" => "globally",
+        "exists-path" => Claim::Reach(reachable(net, quantifier)?),
+        "all-paths" => of_all_paths(net, operands::<1>(quantifier)?[0])?,
         _ => return Err(unsupported(quantifier)),
     };
-    let [operator] = operands(quantifier)?;
-    if operator.name() != expected {
-        return Err(unsupported(operator));
-    }
-    let [body] = operands(operator)?;
-    let body = formula(net, body)?;
-    let claim = if expected == "finally" { Claim::Reach(body) } else { Claim::Never(!body) };
     Ok(Query::new(part(element, "id")?.text(), "", claim))
+}
+
+/// The body of an `<exists-path>` with a `<finally>`.
+fn reachable(net: &Net, quantifier: Element) -> Result<Formula, Fault> {
+    match operands(quantifier)? {
+        [operator] if operator.name() == "finally" => formula(net, operands::<1>(operator)?[0]),
+        [operator] => Err(unsupported(operator)),
+    }
+}
+
+fn of_all_paths(net: &Net, path: Element) -> Result<Claim, Fault> {
+    if path.name() == "globally" {
+        let [body] = operands(path)?;
+        if body.name() == "exists-path" {
+            return Ok(Claim::Home(reachable(net, body)?));
+        } else if !is_temporal(body) {
+            return Ok(Claim::Never(!formula(net, body)?));
+        }
+    }
+    let mut builder = LtlBuilder::default();
+    let whole = path_formula(net, path, &mut builder)?;
+    Ok(Claim::Temporal(Arc::new(Temporal::of_formula(builder, whole))))
+}
+
+fn is_temporal(element: Element) -> bool {
+    match element.name() {
+        "globally" | "finally" | "next" | "until" => true,
+        "conjunction" | "disjunction" | "negation" | "implication" => element.children().any(is_temporal),
+        _ => false,
+    }
+}
+
+/// The depth is bounded by the limit on XML nesting.
+fn path_formula(net: &Net, element: Element, builder: &mut LtlBuilder) -> Result<Operand, Fault> {
+    if !is_temporal(element) || !element.text().is_empty() {
+        return formula(net, element).map(Operand::State);
+    }
+    let mut read = |operand| path_formula(net, operand, builder);
+    Ok(match element.name() {
+        name @ ("conjunction" | "disjunction") => {
+            let parts = element.children().map(read).collect::<Result<_, _>>()?;
+            if name == "conjunction" { builder.all(parts) } else { builder.any(parts) }
+        }
+        "implication" => {
+            let [premise, conclusion] = operands(element)?;
+            let (premise, conclusion) = (read(premise)?, read(conclusion)?);
+            builder.binary(Part::Implies, premise, conclusion)
+        }
+        "until" => {
+            let [before, reach] = operands(element)?;
+            if (before.name(), reach.name()) != ("before", "reach") {
+                return Err(element.fault("<until> takes a <before> and a <reach>"));
+            }
+            let (before, reach) = (read(operands::<1>(before)?[0])?, read(operands::<1>(reach)?[0])?);
+            builder.binary(Part::Until, before, reach)
+        }
+        name => {
+            let inner = read(operands::<1>(element)?[0])?;
+            match name {
+                "globally" => builder.unary(Part::Globally, inner),
+                "finally" => builder.unary(Part::Finally, inner),
+                "next" => builder.unary(Part::Next, inner),
+                _ => builder.not(inner),
+            }
+        }
+    })
 }
 
 fn places(net: &Net, list: Element) -> Result<Vec<PlaceId>, Fault> {

@@ -12,7 +12,7 @@ use super::formula::{Formula, Relation};
 use super::observables::Observables;
 use crate::net::{NameError, Net, PlaceId, TransitionId};
 
-const MOST_NESTING: usize = 200;
+pub(super) const MOST_NESTING: usize = 200;
 const RELATIONS: [(&str, Relation); 7] = [
     ("<=", Relation::AtMost),
     (">=", Relation::AtLeast),
@@ -33,15 +33,17 @@ pub(crate) struct Mentions {
 /// How to find nodes of one sort, and where to note their names.
 type Sort<I> = (fn(&Net, &str) -> Result<Vec<I>, NameError>, fn(&mut Mentions) -> &mut Vec<String>);
 const PLACES: Sort<PlaceId> = (places_or_signal, |mentions| &mut mentions.places);
-const TRANSITIONS: Sort<TransitionId> = (Net::transitions_matching, |mentions| &mut mentions.transitions);
+pub(super) const TRANSITIONS: Sort<TransitionId> = (Net::transitions_matching, |mentions| &mut mentions.transitions);
 
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     /// Without a net, names are only noted.
     net: Option<&'a Net>,
     mentions: Mentions,
     text: &'a str,
-    rest: &'a str,
+    pub rest: &'a str,
     depth: usize,
+    /// In a temporal formula, a name ends before `->`.
+    has_arrows: bool,
 }
 
 pub(super) fn parse(net: &Net, text: &str) -> Result<Formula, QueryError> {
@@ -55,7 +57,7 @@ impl Mentions {
 }
 
 fn read(net: Option<&Net>, text: &str) -> Result<(Formula, Mentions), QueryError> {
-    let mut parser = Parser { net, mentions: Mentions::default(), text, rest: text.trim_start(), depth: 0 };
+    let mut parser = Parser::new(net, text);
     let formula = parser.any()?;
     if parser.rest.is_empty() {
         Ok((formula, parser.mentions))
@@ -65,24 +67,47 @@ fn read(net: Option<&Net>, text: &str) -> Result<(Formula, Mentions), QueryError
 }
 
 impl<'a> Parser<'a> {
-    fn fault(&self, cause: impl std::fmt::Display) -> QueryError {
-        QueryError(with_caret(cause, &self.text[..self.text.len() - self.rest.len()], self.rest))
+    fn new(net: Option<&'a Net>, text: &'a str) -> Self {
+        Self { net, mentions: Mentions::default(), text, rest: text.trim_start(), depth: 0, has_arrows: false }
     }
 
-    fn eat(&mut self, symbol: &str) -> bool {
+    pub fn for_temporal_formula(net: &'a Net, text: &'a str) -> Self {
+        Self { has_arrows: true, ..Self::new(Some(net), text) }
+    }
+
+    pub fn fault(&self, cause: impl std::fmt::Display) -> QueryError {
+        let before = &self.text[..self.text.len() - self.rest.len()];
+        let column = if self.has_arrows { format!("column {}: ", before.chars().count() + 1) } else { String::new() };
+        QueryError(with_caret(format_args!("{column}{cause}"), before, self.rest))
+    }
+
+    pub fn descend(&mut self) -> Result<(), QueryError> {
+        if self.depth == MOST_NESTING {
+            return Err(self.fault(format_args!("nested deeper than the limit of {MOST_NESTING}")));
+        }
+        self.depth += 1;
+        Ok(())
+    }
+
+    pub fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+
+    pub fn eat(&mut self, symbol: &str) -> bool {
         self.rest.strip_prefix(symbol).map(|rest| self.rest = rest.trim_start()).is_some()
     }
 
-    fn expect(&mut self, symbol: &str) -> Result<(), QueryError> {
+    pub fn expect(&mut self, symbol: &str) -> Result<(), QueryError> {
         if self.eat(symbol) { Ok(()) } else { Err(self.fault(format_args!("expected `{symbol}`"))) }
     }
 
-    fn word(&self) -> &'a str {
+    pub fn word(&self) -> &'a str {
         let end = self.rest.find(|c: char| c.is_whitespace() || "!&|(),\"<>".contains(c));
-        &self.rest[..end.unwrap_or(self.rest.len())]
+        let word = &self.rest[..end.unwrap_or(self.rest.len())];
+        word.strip_suffix('-').filter(|_| self.has_arrows && self.rest[word.len()..].starts_with('>')).unwrap_or(word)
     }
 
-    fn any(&mut self) -> Result<Formula, QueryError> {
+    pub fn any(&mut self) -> Result<Formula, QueryError> {
         let mut parts = vec![self.all()?];
         while self.eat("||") || self.eat("|") {
             parts.push(self.all()?);
@@ -99,16 +124,13 @@ impl<'a> Parser<'a> {
     }
 
     fn nested(&mut self) -> Result<Formula, QueryError> {
-        if self.depth == MOST_NESTING {
-            return Err(self.fault(format_args!("nested deeper than the limit of {MOST_NESTING}")));
-        }
-        self.depth += 1;
+        self.descend()?;
         let atom = self.atom();
-        self.depth -= 1;
+        self.ascend();
         atom
     }
 
-    fn atom(&mut self) -> Result<Formula, QueryError> {
+    pub fn atom(&mut self) -> Result<Formula, QueryError> {
         if self.eat("!") {
             return Ok(!self.nested()?);
         }
@@ -131,7 +153,8 @@ impl<'a> Parser<'a> {
         let start = self.rest;
         let places = self.name(PLACES)?;
         let name = start[..start.len() - self.rest.len()].trim_end();
-        if let Some((symbol, _)) = RELATIONS.into_iter().find(|(symbol, _)| self.rest.starts_with(symbol)) {
+        let relation = RELATIONS.into_iter().find(|(symbol, _)| self.rest.starts_with(symbol));
+        if let Some((symbol, _)) = relation.filter(|_| !(self.has_arrows && self.rest.starts_with("<->"))) {
             let digits = self.rest[symbol.len()..].trim_start().split(|c: char| !c.is_ascii_digit()).next();
             let number = digits.filter(|digits| !digits.is_empty()).unwrap_or("N");
             return Err(self.fault(format_args!(
@@ -142,7 +165,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Passes over `function` if a parenthesis follows it. Without one, it is a name.
-    fn eat_call(&mut self, function: &str) -> bool {
+    pub fn eat_call(&mut self, function: &str) -> bool {
         self.word() == function && self.rest[function.len()..].trim_start().starts_with('(') && self.eat(function)
     }
 
@@ -161,7 +184,7 @@ impl<'a> Parser<'a> {
         Ok(Formula::compare(terms, relation, number))
     }
 
-    fn arguments<I: Ord>(&mut self, sort: Sort<I>) -> Result<Vec<I>, QueryError> {
+    pub fn arguments<I: Ord>(&mut self, sort: Sort<I>) -> Result<Vec<I>, QueryError> {
         self.expect("(")?;
         let mut nodes = self.name(sort)?;
         while self.eat(",") {
@@ -188,7 +211,7 @@ impl<'a> Parser<'a> {
 }
 
 /// A signal's name stands for its being high, unless a place has that name.
-fn places_or_signal(net: &Net, name: &str) -> Result<Vec<PlaceId>, NameError> {
+pub(super) fn places_or_signal(net: &Net, name: &str) -> Result<Vec<PlaceId>, NameError> {
     match net.signals().named(name).filter(|_| !net.has_place(name)) {
         Some(signal) => Ok(vec![Observables::of(net).high(signal)]),
         None => net.places_matching(name),

@@ -14,6 +14,7 @@ impl Query {
                 formula.support(net)
             }
             (Claim::Reach(formula) | Claim::Never(formula), _) => formula.reason(net, end),
+            (Claim::Temporal(claim), _) => claim.formulas().flat_map(|formula| formula.support(net)).collect(),
             (Claim::Bound(places), _) => places.clone(),
             (Claim::Bounded, _) => footprint.changes().map(|(place, _)| place).collect(),
             (_, Some(Unsoundness::ImproperCompletion(spare))) => spare.marked().collect(),
@@ -33,6 +34,7 @@ impl Query {
     pub(crate) fn watches(&self, net: &Net, answer: &Answer, transition: TransitionId) -> bool {
         match &self.claim {
             Claim::Precedes(a, b) => a.binary_search(&transition).or(b.binary_search(&transition)).is_ok(),
+            Claim::Temporal(_) => true,
             Claim::Signals(SignalProperty::OutputDeterminacy) => net.transition(transition).edge.is_some(),
             Claim::Signals(SignalProperty::Consistency) => is_at_fault(net, answer, transition),
             _ => false,

@@ -129,14 +129,7 @@ impl Logic {
             Term::Atom(formula) => return formula.clone(),
             Term::Compound(connective, parts) => (*connective, parts),
         };
-        let mut parts: Vec<_> = parts.iter().map(|&part| self.written_out(part)).collect();
-        match connective {
-            Connective::Not => !parts.remove(0),
-            Connective::All => Formula::All(parts),
-            Connective::Any => Formula::Any(parts),
-            Connective::Odd => Formula::Odd(parts),
-            Connective::AtLeast(least) => Formula::AtLeast(least, parts),
-        }
+        connective.of(parts.iter().map(|&part| self.written_out(part)).collect())
     }
 
     fn compound(&mut self, connective: Connective, parts: Parts) -> Truth {
@@ -150,6 +143,19 @@ impl Logic {
         self.shared_size += parts.len();
         self.extents.push(Extent { size, depth });
         Truth::Term(self.terms.push(Term::Compound(connective, parts)))
+    }
+}
+
+impl Connective {
+    /// A negation has one part.
+    pub fn of(self, mut parts: Vec<Formula>) -> Formula {
+        match self {
+            Self::Not => !parts.remove(0),
+            Self::All => Formula::All(parts),
+            Self::Any => Formula::Any(parts),
+            Self::Odd => Formula::Odd(parts),
+            Self::AtLeast(least) => Formula::AtLeast(least, parts),
+        }
     }
 }
 

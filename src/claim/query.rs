@@ -1,13 +1,17 @@
 //! Claims about a net. `docs/queries.md` gives the exact meaning of each.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::error::QueryError;
 use super::expression;
 use super::formula::Formula;
+use super::livelock::Livelock;
 use super::reach::{Enabledness, Halt, Predicate, Subject};
 use super::signal_property::SignalProperty;
+use super::temporal::{Fairness, Strength, Temporal};
 use super::workflow::Workflow;
+use crate::format;
 use crate::limits::Limits;
 use crate::net::{NameError, Net, PlaceId, TransitionId};
 
@@ -36,6 +40,9 @@ pub(crate) enum Claim {
     Home(Formula),
     /// No dead marking but those that satisfy the formula, and no endless run without these transitions.
     Progress(Vec<TransitionId>, Formula),
+    Temporal(Arc<Temporal>),
+    /// What a temporal claim comes to on a monitored net.
+    NoLivelock(Arc<Livelock>),
     Sound(Workflow),
     Precedes(Vec<TransitionId>, Vec<TransitionId>),
     Signals(SignalProperty),
@@ -73,6 +80,7 @@ impl Claim {
             | Self::Home(formula)
             | Self::DeadlockFree(formula)
             | Self::Progress(_, formula) => formula.names_observables(net),
+            Self::Temporal(claim) => claim.formulas().any(|formula| formula.names_observables(net)),
             _ => false,
         }
     }
@@ -185,6 +193,63 @@ impl Query {
         Ok(Self::new("progress", &transitions.join(","), claim))
     }
 
+    /// Every run satisfies `formula`, which is in linear temporal logic. A run that ends stays at its dead marking.
+    ///
+    /// ```
+    /// use petri_unfold::check::{Options, Query, check};
+    ///
+    /// let text = b"pl idle (1) pl x (1) tr ask idle -> wait tr grant wait -> idle tr tick x -> x";
+    /// let net = petri_unfold::format::parse(text, "server.net", None)?;
+    /// let response = Query::ltl(&net, "G (wait -> F idle)")?;
+    /// let queries = [response.clone(), response.with_weak_fairness(&net, &["grant"])?];
+    /// let answers = check(&net, &queries, &Options::default()).answers;
+    /// assert_eq!((answers[0].holds, answers[1].holds), (Some(false), Some(true)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn ltl(net: &Net, formula: &str) -> Result<Self, QueryError> {
+        Ok(Self::new("ltl", formula, Claim::Temporal(Arc::new(Temporal::parse(net, formula)?))))
+    }
+
+    /// No run is accepted by the Büchi automaton in this HOA file, whose propositions are expressions.
+    pub fn automaton(net: &Net, path: impl AsRef<Path>) -> Result<Self, format::Error> {
+        Self::automaton_in(net, &format::load_text(path.as_ref())?, path.as_ref())
+    }
+
+    /// `text` is that of the file.
+    pub(crate) fn automaton_in(net: &Net, text: &str, path: &Path) -> Result<Self, format::Error> {
+        let claim = Temporal::parse_hoa(net, text).map_err(|fault| fault.in_file(path))?;
+        Ok(Self::new("automaton", &path.display().to_string(), Claim::Temporal(Arc::new(claim))))
+    }
+
+    /// Counts only the runs in which each of these transitions fires again and again, if from some point on it is always
+    /// enabled. That changes [`Self::ltl`], [`Self::automaton`], [`Self::progress`] and the contest's LTL formulas.
+    pub fn with_weak_fairness(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
+        let weak = matching(net, transitions, Net::transitions_matching)?;
+        Ok(self.with_fairness(&Fairness::new(Strength::Weak, weak), "--weak-fair", transitions))
+    }
+
+    /// As [`Self::with_weak_fairness`], where a transition must fire if it is enabled again and again.
+    pub fn with_strong_fairness(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
+        let strong = matching(net, transitions, Net::transitions_matching)?;
+        Ok(self.with_fairness(&Fairness::new(Strength::Strong, strong), "--strong-fair", transitions))
+    }
+
+    fn with_fairness(self, more: &Fairness, flag: &str, names: &[&str]) -> Self {
+        let mut claim = match &self.claim {
+            Claim::Temporal(claim) => Temporal::clone(claim),
+            Claim::Progress(watched, end) => Temporal::progress(watched, end),
+            _ => return self,
+        };
+        claim.fairness = claim.fairness.and(more);
+        let arguments = format!("{} {flag} {}", self.arguments, names.join(","));
+        Self::new(&self.property, arguments.trim_start(), Claim::Temporal(Arc::new(claim)))
+    }
+
+    /// Whether fairness bears on it.
+    pub(crate) fn is_about_endless_runs(&self) -> bool {
+        matches!(self.claim, Claim::Temporal(_) | Claim::Progress(..))
+    }
+
     /// The final marking stays reachable, is never reached with tokens to spare, and every transition can fire.
     ///
     /// A net with no tokens starts from one on its only source place, and a net with no final marking ends
@@ -203,6 +268,7 @@ impl Query {
         let end = syntax.formula(net, expression)?;
         match &mut self.claim {
             Claim::DeadlockFree(proper_end) | Claim::Progress(_, proper_end) => *proper_end = end,
+            Claim::Temporal(claim) if claim.proper_end.is_some() => Arc::make_mut(claim).proper_end = Some(end),
             _ => return Ok(self),
         }
         self.arguments = format!("{} --final {expression}", self.arguments).trim_start().to_owned();
@@ -211,7 +277,10 @@ impl Query {
 
     /// Whether [`Self::ending_at`] bears on it.
     pub(crate) fn forbids_deadlock(&self) -> bool {
-        matches!(self.claim, Claim::DeadlockFree(_) | Claim::Progress(..))
+        match &self.claim {
+            Claim::Temporal(claim) => claim.proper_end.is_some(),
+            other => matches!(other, Claim::DeadlockFree(_) | Claim::Progress(..)),
+        }
     }
 
     /// Some reachable marking has all these places marked.

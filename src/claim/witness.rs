@@ -4,7 +4,7 @@ use super::formula::Formula;
 use crate::hash::Map;
 use crate::id::Id;
 use crate::limits::Limits;
-use crate::net::{Dependencies, Game, Net, PlaceId, StepId, TransitionId};
+use crate::net::{Dependencies, Game, Net, StepId, TransitionId};
 
 /// The most firings that trying to leave out single events may take.
 const THINNING_BUDGET: usize = 3_000_000;
@@ -37,13 +37,10 @@ pub(crate) fn shorten(net: &Net, goal: &Formula, run: &[TransitionId], limits: &
 
 /// A hash of the marking before each step of `run`, and after the last. The first is 0.
 pub(super) fn marking_hashes(net: &Net, run: &[TransitionId]) -> Vec<u64> {
-    let key = |place: PlaceId| fastrand::Rng::with_seed(place.index() as u64).u64(..);
     let mut hash = 0u64;
     let mut hashes = vec![hash];
     for &transition in run {
-        for effect in net.transition(transition).effects() {
-            hash = hash.wrapping_add(key(effect.place).wrapping_mul(effect.change() as u64));
-        }
+        hash = hash.wrapping_add(net.transition(transition).hash_of_changes());
         hashes.push(hash);
     }
     hashes
@@ -60,6 +57,11 @@ fn without_loops(net: &Net, goal: &Formula, mut run: &[TransitionId]) -> Vec<Tra
         }
         run = &run[..length];
     }
+    loop_free(net, run)
+}
+
+/// Without the stretches that end in the marking where they began. They are found by a hash.
+pub(super) fn loop_free(net: &Net, run: &[TransitionId]) -> Vec<TransitionId> {
     let hashes = marking_hashes(net, run);
     let last_visit: Map<u64, usize> = hashes.iter().copied().zip(0..).collect();
     let positions = std::iter::successors(Some(last_visit[&0]), |&at| hashes.get(at + 1).map(|next| last_visit[next]));

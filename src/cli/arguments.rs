@@ -191,10 +191,22 @@ pub(super) struct Queries {
     /// Every run fires one of T again and again
     #[arg(long, value_name = "T,...")]
     pub progress: Vec<String>,
+    /// Every run satisfies FORMULA: EXPR with G, F, X, U, W, R, ->, <->, fired(T, ...)
+    #[arg(long, value_name = "FORMULA")]
+    pub ltl: Vec<String>,
+    /// No run is accepted by this Büchi automaton
+    #[arg(long, value_name = "FILE.hoa")]
+    pub automaton: Vec<PathBuf>,
+    /// Only runs count in which none of T stays enabled for ever without firing
+    #[arg(long, value_name = "T,...")]
+    pub weak_fair: Vec<String>,
+    /// The same, if it is enabled again and again
+    #[arg(long, value_name = "T,...")]
+    pub strong_fair: Vec<String>,
     /// A dead marking that satisfies EXPR is a proper end
     #[arg(long = "final", value_name = "EXPR")]
     pub proper_end: Option<String>,
-    /// Model Checking Contest formulas about reachability or bounds
+    /// Model Checking Contest formulas: reachability, bounds, LTL
     #[arg(long, value_name = "FILE.xml")]
     pub properties: Vec<PathBuf>,
     /// No reachable state satisfies the REACH predicate in FILE
@@ -203,6 +215,12 @@ pub(super) struct Queries {
     /// The language of every EXPR: plain or reach
     #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
     pub syntax: Syntax,
+}
+
+impl Queries {
+    pub fn has_fairness(&self) -> bool {
+        !self.weak_fair.is_empty() || !self.strong_fair.is_empty()
+    }
 }
 
 #[derive(Args)]

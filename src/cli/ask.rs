@@ -6,6 +6,7 @@ use super::arguments::Arguments;
 use super::context::Context;
 use super::contracts::{self, ByContracts};
 use super::idle_flags::no_effect;
+use super::lists::split_names;
 use super::outputs::Outputs;
 use super::requests::{Request, in_given_order};
 use super::source::Subject;
@@ -64,7 +65,9 @@ fn ask_net(
     let report_unread = |stop| report_unread(context, net.name(), &requests, outputs, stop);
     let on_overrun = |stop| report_unread(stop).unwrap_or_else(|failure| context.fail(failure));
     let make_queries = || queries(context, arguments, &net, &requests);
-    let needs_no_guard = arguments.queries.proper_end.is_none() && requests.iter().all(|it| it.is_quickly_made());
+    let needs_no_guard = arguments.queries.proper_end.is_none()
+        && !arguments.queries.has_fairness()
+        && requests.iter().all(|it| it.is_quickly_made());
     let (queries, origins) = match needs_no_guard {
         true => make_queries()?,
         false => watchdog::within_limits(context.limits(), watchdog::GRACE, on_overrun, make_queries)?,
@@ -168,6 +171,18 @@ fn queries<'a>(
         queries = ending.map_err(|error| format!("--final: {error}"))?;
         if !queries.iter().any(Query::forbids_deadlock) {
             context.warn("warning", &no_effect("--final", "it bears only on --check deadlock and --progress"));
+        }
+    }
+    let flags = [
+        ("--weak-fair", &arguments.queries.weak_fair, Query::with_weak_fairness as fn(_, _, &[&str]) -> _),
+        ("--strong-fair", &arguments.queries.strong_fair, Query::with_strong_fairness),
+    ];
+    for (flag, lists, with_fairness) in flags.into_iter().filter(|(_, lists, _)| !lists.is_empty()) {
+        let names: Vec<_> = lists.iter().flat_map(|list| split_names(list, |name| net.has_transition(name))).collect();
+        let fair = queries.into_iter().map(|query| with_fairness(query, net, &names)).collect::<Result<_, _>>();
+        queries = fair.map_err(|error| format!("{flag}: {error}"))?;
+        if !queries.iter().any(Query::is_about_endless_runs) {
+            context.warn("warning", &no_effect(flag, "it bears only on --ltl, --automaton, --progress and LTL files"));
         }
     }
     Ok((queries, origins))

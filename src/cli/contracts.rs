@@ -86,6 +86,15 @@ impl ByContracts {
             question(&hierarchy, Request::Reach(text), syntax, false, context)
                 .map_err(|refusal| refusal.failure(|error| format!("--final: {error}")))?;
         }
+        for (flag, lists) in
+            [("--weak-fair", &arguments.queries.weak_fair), ("--strong-fair", &arguments.queries.strong_fair)]
+        {
+            for list in lists {
+                hierarchy
+                    .transitions_matching(&split_names(list, |_| false))
+                    .map_err(|error| format!("{flag}: {error}"))?;
+            }
+        }
         let mut questions = Vec::new();
         for &request in requests {
             let asked = question(&hierarchy, request, syntax, end.is_some(), context);
@@ -104,6 +113,13 @@ impl ByContracts {
             if let Some(holds) = verdict.holds.filter(|_| arguments.certifies()) {
                 let explanation =
                     Answer::uncertified(Method::Contracts, holds, "has no evidence for the checker").explanation;
+                verdict = Verdict { holds: None, explanation, run: None, cycle: None };
+            }
+            if arguments.queries.has_fairness()
+                && matches!(question, Question::Progress { .. })
+                && verdict.cycle.is_some()
+            {
+                let explanation = "the contracts know no fairness, and without it there is a livelock".into();
                 verdict = Verdict { holds: None, explanation, run: None, cycle: None };
             }
             let mut arguments = request.arguments();

@@ -51,6 +51,7 @@ impl Files {
         }
         inputs.extend(arguments.queries.properties.iter().map(|path| ("the formulas", path.as_path())));
         inputs.extend(arguments.queries.predicate.iter().map(|path| ("the predicate", path.as_path())));
+        inputs.extend(arguments.queries.automaton.iter().map(|path| ("the automaton", path.as_path())));
         let outputs = match &arguments.command {
             None => vec![
                 ("--save-prefix", arguments.save_prefix.as_deref()),

@@ -37,6 +37,8 @@ pub(super) enum Request<'a> {
     Concurrent(&'a str, &'a str),
     Home(&'a str),
     Progress(&'a str),
+    Ltl(&'a str),
+    Automaton(&'a Path),
     Properties(&'a Path),
     Predicate(&'a Path),
 }
@@ -59,6 +61,8 @@ pub(super) fn in_given_order<'a>(flags: &'a Queries, matches: &ArgMatches) -> Ve
         .extend(pairs("concurrent", &flags.concurrent).map(|(at, pair)| (at, Request::Concurrent(&pair[0], &pair[1]))));
     requests.extend(positions("home").zip(flags.home.iter().map(|text| Request::Home(text))));
     requests.extend(positions("progress").zip(flags.progress.iter().map(|list| Request::Progress(list))));
+    requests.extend(positions("ltl").zip(flags.ltl.iter().map(|text| Request::Ltl(text))));
+    requests.extend(positions("automaton").zip(flags.automaton.iter().map(|path| Request::Automaton(path))));
     requests.extend(positions("properties").zip(flags.properties.iter().map(|path| Request::Properties(path))));
     requests.extend(positions("predicate").zip(flags.predicate.iter().map(|path| Request::Predicate(path))));
     requests.sort_by_key(|&(position, _)| position);
@@ -83,6 +87,8 @@ impl Request<'_> {
             Self::Concurrent(a, b) => Query::concurrent(net, a, b),
             Self::Home(text) => Query::home_in(syntax, net, text),
             Self::Progress(list) => Query::progress(net, &split_names(list, |name| net.has_transition(name))),
+            Self::Ltl(text) => Query::ltl(net, text),
+            Self::Automaton(path) => Ok(Query::automaton_in(net, &context.read_text(path)?, path)?),
             Self::Predicate(path) => Query::predicate(net, &context.read_text(path)?)
                 .map(|query| query.described_as(path.display().to_string())),
             Self::Properties(path) => {
@@ -120,9 +126,9 @@ impl Request<'_> {
             Self::Cover(list) | Self::Mutex(list) | Self::Bound(list) | Self::Progress(list) => {
                 split_names(list, |_| false).join(",")
             }
-            Self::Reach(text) | Self::Never(text) | Self::Home(text) => text.to_owned(),
+            Self::Reach(text) | Self::Never(text) | Self::Home(text) | Self::Ltl(text) => text.to_owned(),
             Self::Precedes(a, b) | Self::Concurrent(a, b) => format!("{a} {b}"),
-            Self::Predicate(path) => path.display().to_string(),
+            Self::Predicate(path) | Self::Automaton(path) => path.display().to_string(),
         }
     }
 
@@ -149,6 +155,8 @@ impl Request<'_> {
             Self::Check(_) => "check",
             Self::Home(_) => "home",
             Self::Progress(_) => "progress",
+            Self::Ltl(_) => "ltl",
+            Self::Automaton(_) => "automaton",
             Self::Cover(_) => "cover",
             Self::Mutex(_) => "mutex",
             Self::Bound(_) => "bound",

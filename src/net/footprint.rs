@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Net, PlaceId, TransitionId};
+use crate::hash::Map;
 
 /// The sequence can fire from a marking exactly if each place's tokens are within its bounds.
 pub(crate) struct Footprint(pub BTreeMap<PlaceId, Bounds>);
@@ -36,5 +37,33 @@ impl Footprint {
     /// The places whose tokens it changes, and by how much.
     pub fn changes(&self) -> impl Iterator<Item = (PlaceId, i64)> {
         self.0.iter().map(|(&place, bounds)| (place, bounds.change)).filter(|&(_, change)| change != 0)
+    }
+}
+
+/// What some firings change in all, kept up to date as more are added in any order.
+#[derive(Default)]
+pub(crate) struct TokenBalance {
+    changes: Map<PlaceId, i64>,
+    /// The places that have fewer tokens than they had.
+    losses: usize,
+}
+
+impl TokenBalance {
+    pub fn add(&mut self, changes: &[(PlaceId, i64)]) {
+        for &(place, change) in changes {
+            let total = self.changes.entry(place).or_default();
+            self.losses -= usize::from(*total < 0);
+            *total += change;
+            self.losses += usize::from(*total < 0);
+        }
+    }
+
+    pub fn loses_nothing(&self) -> bool {
+        self.losses == 0
+    }
+
+    /// The places that have more tokens than they had.
+    pub fn gains(&self) -> impl Iterator<Item = PlaceId> {
+        self.changes.iter().filter(|&(_, &change)| change > 0).map(|(&place, _)| place)
     }
 }

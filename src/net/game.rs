@@ -78,6 +78,14 @@ impl Game {
         self.apply(transition);
     }
 
+    /// Takes back the last firing, which was of `transition`.
+    pub(crate) fn unfire(&mut self, transition: TransitionId) {
+        for at in 0..self.changes[transition].len() {
+            let (place, change) = self.changes[transition][at];
+            self.set(place, self.marking.tokens(place).saturating_add_signed(-change));
+        }
+    }
+
     /// Fires an enabled transition chosen by `rng`, if there is one.
     #[inline]
     pub(crate) fn fire_any(&mut self, rng: &mut fastrand::Rng) -> Option<TransitionId> {

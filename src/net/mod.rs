@@ -23,7 +23,7 @@ use crate::words::grouped;
 pub use builder::NetBuilder;
 pub(crate) use coordinates::{ArcKey, Coordinates, Point};
 pub(crate) use flows::{Flow, Flows, gcd};
-pub(crate) use footprint::Footprint;
+pub(crate) use footprint::{Footprint, TokenBalance};
 pub use game::Game;
 pub use marking::{Marking, Stuck};
 pub(crate) use marking::{covers, tokens_on};
@@ -207,6 +207,12 @@ impl Transition {
             }
             Effect { place: arcs[0].place, pre, post: (pre - taken).saturating_add(given), inhibitor }
         })
+    }
+
+    /// What a firing adds to a hash of the marking.
+    pub(crate) fn hash_of_changes(&self) -> u64 {
+        let key = |place: PlaceId| fastrand::Rng::with_seed(place.index() as u64).u64(..);
+        self.changes().fold(0, |hash, (place, change)| hash.wrapping_add(key(place).wrapping_mul(change as u64)))
     }
 
     /// The places that must hold a token.

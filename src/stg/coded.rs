@@ -3,6 +3,7 @@
 //! Every edge flips its signal from either value, so the runs are those of the STG even if it is inconsistent.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use crate::claim::{Claim, Derived, Formula, WayBack};
 use crate::id::{Id, IdVec, Lists};
@@ -63,13 +64,20 @@ impl CodedNet {
                 let copies = self.origins.ids().filter(|&copy| watched.binary_search(&self.origins[copy]).is_ok());
                 Claim::Progress(copies.collect(), self.translated(stg, end))
             }
+            Claim::Temporal(claim) => {
+                Claim::Temporal(Arc::new(claim.with_copies(&self.copies(stg), |formula| self.translated(stg, formula))))
+            }
             _ => return None,
         };
         Some(Derived { net: Cow::Owned(self.net), claim, way_back: WayBack::by_origins(&self.origins) })
     }
 
+    fn copies(&self, stg: &Net) -> Lists<TransitionId, TransitionId> {
+        Lists::grouped(stg.transitions().len(), self.origins.iter().map(|(copy, &origin)| (origin, copy)))
+    }
+
     fn translated(&self, stg: &Net, formula: &Formula) -> Formula {
-        let copies = Lists::grouped(stg.transitions().len(), self.origins.iter().map(|(copy, &origin)| (origin, copy)));
+        let copies = self.copies(stg);
         formula.with_enabledness(&|id| Formula::Any(copies[id].iter().copied().map(Formula::Enabled).collect()))
     }
 }

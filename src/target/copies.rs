@@ -1,7 +1,7 @@
 //! A method that works beside others has a copy of the targets for its turn, and hands back what it has learnt.
 
 use super::recurrence::Verdict;
-use super::{Status, Target, Targets};
+use super::{Status, Target, Targets, TemporalVerdict};
 use crate::claim::{Evidence, Method};
 
 impl Targets {
@@ -31,6 +31,11 @@ impl Targets {
         for (id, asked) in self.recurrences.ids().zip(copy.recurrences) {
             if matches!(asked.verdict, Verdict::Holds(_) | Verdict::Fails(..)) {
                 self.close(id, asked.verdict);
+            }
+        }
+        for (id, asked) in self.temporals.ids().zip(copy.temporals) {
+            if !matches!(asked.verdict, TemporalVerdict::Open) {
+                self.close_temporal(id, asked.verdict);
             }
         }
         if let Some(prefix) = copy.prefix {

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{GoalId, MaximumId, RecurrenceId};
+use super::{GoalId, MaximumId, RecurrenceId, TemporalId};
 use crate::checker::certificate::{Proof, ProofId};
 use crate::checker::{Failure, Goal, Record, Subject};
 use crate::claim::Method;
@@ -41,6 +41,7 @@ pub(crate) enum Topic {
     Goal(GoalId),
     Maximum(MaximumId),
     Recurrence(RecurrenceId),
+    Temporal(TemporalId),
     Transitions,
 }
 

@@ -1,8 +1,9 @@
 //! What is asked about one net and what is known so far. Every method reads and writes here.
 //!
-//! A claim comes down to four kinds of question. A *goal* is a formula, to be reached or excluded. A *maximum* is the most
+//! A claim comes down to five kinds of question. A *goal* is a formula, to be reached or excluded. A *maximum* is the most
 //! tokens that some places hold together. Each *transition* may be asked to fire. A *recurrence* says that something keeps
-//! happening. Runs are replayed here before they count, so a method is trusted only for what it proves.
+//! happening. A *temporal* claim says what every run does. Runs are replayed here before they count, so a method is trusted
+//! only for what it proves.
 
 mod copies;
 mod ledger;
@@ -10,6 +11,7 @@ mod maximum;
 mod recurrence;
 mod strategy;
 mod submission;
+mod temporal;
 mod transitions;
 mod unfolding;
 mod variables;
@@ -26,6 +28,8 @@ use recurrence::AskedRecurrence;
 pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
 pub(crate) use strategy::{Finished, Inquiry, Setting, Step, Strategy, in_fair_shares};
 pub(crate) use submission::Submission;
+use temporal::AskedTemporal;
+pub(crate) use temporal::TemporalVerdict;
 use transitions::Transitions;
 pub use unfolding::PrefixSize;
 pub(crate) use unfolding::{StandInNet, Unfolding};
@@ -34,6 +38,7 @@ use variables::Variables;
 id_type!(pub(crate) GoalId);
 id_type!(pub(crate) RecurrenceId);
 id_type!(pub(crate) MaximumId);
+id_type!(pub(crate) TemporalId);
 
 impl GoalId {
     /// A second token. Proofs need it excluded, so it is always a goal, asked for or not.
@@ -93,8 +98,11 @@ pub(crate) struct Targets {
     maxima: IdVec<MaximumId, Maximum>,
     pub transitions: Transitions,
     recurrences: IdVec<RecurrenceId, AskedRecurrence>,
+    temporals: IdVec<TemporalId, AskedTemporal>,
     /// The monitor of an order, if this net has one, and the goal of its alarm.
     pub monitor: Option<(Monitor, GoalId)>,
+    /// The places of that monitor, or of one for a temporal claim.
+    pub monitor_states: Vec<PlaceId>,
     pub variables: Variables,
     /// The prefix to report: the first that was complete, or else the latest.
     pub prefix: Option<PrefixSize>,
@@ -110,7 +118,9 @@ impl Default for Targets {
             maxima: IdVec::default(),
             transitions: Transitions::new(),
             recurrences: IdVec::default(),
+            temporals: IdVec::default(),
             monitor: None,
+            monitor_states: Vec::new(),
             variables: Variables::default(),
             prefix: None,
             certifier: None,
@@ -131,6 +141,7 @@ impl Targets {
     /// Tells the methods that a goal is the alarm of `monitor`.
     pub fn watch(&mut self, monitor: Monitor) {
         let alarm = self.ask(&monitor.alarm());
+        self.monitor_states.clone_from(&monitor.places);
         self.monitor = Some((monitor, alarm));
     }
 
@@ -217,14 +228,20 @@ impl Targets {
         }
     }
 
+    /// Whether nothing is open that the net's own markings and firings decide. A temporal claim may be.
     pub fn is_done(&self) -> bool {
         !self.awaits_reachability() && !self.awaits_recurrences()
     }
 
-    /// How many goals, maxima and recurrences are open. The transitions count as the digits of their number.
+    pub fn awaits_anything(&self) -> bool {
+        !self.is_done() || self.awaits_temporals()
+    }
+
+    /// How many goals, maxima, recurrences and temporal claims are open. The transitions count as the digits of their number.
     pub fn open_count(&self) -> usize {
         let digits = if self.transitions.are_awaited() { self.transitions.undecided.len().ilog2() + 1 } else { 0 };
-        self.awaited.len() + self.open_recurrences().len() + self.open_maxima().len() + digits as usize
+        let claims = self.open_recurrences().len() + self.open_temporals().len();
+        self.awaited.len() + claims + self.open_maxima().len() + digits as usize
     }
 
     /// Whether a goal, a maximum or a transition is still open.
@@ -239,7 +256,7 @@ impl Targets {
     /// Whether every claim has its verdict, and only the list of dead transitions is unfinished.
     pub fn awaits_only_the_list(&self) -> bool {
         let is_listing = self.transitions.are_awaited() && !self.transitions.dead.is_empty();
-        is_listing && !self.awaits_goals() && !self.awaits_recurrences()
+        is_listing && !self.awaits_goals() && !self.awaits_recurrences() && !self.awaits_temporals()
     }
 
     pub fn is_open(&self, target: Target) -> bool {
@@ -354,7 +371,6 @@ impl Targets {
 
     fn settle(&mut self, id: GoalId, status: Status) {
         if self.is_open(Target::Goal(id)) {
-            let is_reached = matches!(status, Status::Reached(..));
             if let (GoalId::OVERFULL, Status::Excluded(evidence)) = (id, &status) {
                 let evidence = evidence.method.by(format!("the net is 1-safe: {}", evidence.how));
                 // The checker takes safety for a proof that the net is bounded, but for none of a number.
@@ -364,8 +380,10 @@ impl Targets {
                 }
             }
             self.change_goal(id, |goal| goal.status = status);
-            if is_reached {
-                self.withdraw_refuted(|asked| asked.stuck == id);
+            match self.status(id) {
+                Status::Excluded(evidence) => self.prune_automata(id, &evidence.clone()),
+                Status::Reached(..) => self.withdraw_refuted(|asked| asked.stuck == id),
+                Status::Open => {}
             }
         }
     }

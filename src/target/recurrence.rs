@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::{GoalId, RecurrenceId, Targets, Topic};
-use crate::claim::{Evidence, Formula, Lasso};
-use crate::id::IdVec;
+use crate::claim::{Evidence, Formula, Lasso, Livelock};
 use crate::net::{Net, TransitionId};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -13,8 +12,7 @@ pub(crate) enum Recurrence {
     Home(Formula),
     /// From every reachable marking, every transition can still fire.
     Live,
-    /// No run ends in an endless stretch of these transitions alone, which are called idle.
-    NoLivelock(IdVec<TransitionId, bool>),
+    NoLivelock(Livelock),
 }
 
 impl Recurrence {
@@ -52,9 +50,7 @@ impl Counterexample {
             (Self::NotLive { run, dead }, Recurrence::Live) => {
                 !dead.is_empty() && net.replay(run).is_ok_and(|end| dead.iter().all(|&id| !net.enables(&end, id)))
             }
-            (Self::Livelock(lasso), Recurrence::NoLivelock(idle)) => {
-                lasso.cycle.iter().all(|&id| idle[id]) && lasso.replays(net)
-            }
+            (Self::Livelock(lasso), Recurrence::NoLivelock(livelock)) => livelock.is_shown_by(net, lasso),
             _ => false,
         }
     }

@@ -8,7 +8,7 @@ use super::{Ledger, Targets};
 use crate::claim::{Answer, Derived, Method};
 use crate::hash::Set;
 use crate::limits::{Limits, Stop};
-use crate::net::Net;
+use crate::net::{Net, PlaceId};
 use crate::prefix;
 
 const FIRST_ALLOWANCE: Duration = Duration::from_millis(20);
@@ -36,6 +36,8 @@ impl Step {
 #[derive(Clone)]
 pub(crate) struct Setting {
     pub unfolding: prefix::Options,
+    /// Those of the schedule, in their order.
+    pub methods: Vec<Method>,
     pub ledger: Option<Ledger>,
     pub start_inquiry: fn(&[Method], Derived<'static>, &Setting) -> Box<dyn Inquiry>,
 }
@@ -56,6 +58,9 @@ impl Setting {
 pub(crate) trait Inquiry: Send {
     /// Gives each of them a turn. If `limits` end the round early, the next call goes on from there.
     fn round(&mut self, limits: &Limits) -> Result<(), Stop>;
+
+    /// Tells the methods that these places are the states of a monitor.
+    fn note_monitor_states(&mut self, places: &[PlaceId]);
 
     /// Whether the claim is settled, or none of them can do more.
     fn is_over(&self) -> bool;
@@ -90,6 +95,11 @@ pub(crate) trait Strategy: Send {
     /// Whether to go on for this method's sake alone. One that only hunts for witnesses never ends by itself.
     fn is_worth_waiting_for(&self) -> bool {
         true
+    }
+
+    /// Whether it has a proof that lacked something, which the other methods have now shown.
+    fn can_now_conclude(&self, _: &Targets) -> bool {
+        false
     }
 
     /// How many turns it takes at once. That is more than one only on the kind of net that it is made for.

@@ -10,7 +10,7 @@ use super::ledger::Certifier;
 use super::{MaximumId, Recurrence, RecurrenceId, Target, Targets};
 use crate::checker::certificate::{Proof, ProofId, Step};
 use crate::checker::{Failure, Goal, Options, ProofChecker, Subject};
-use crate::claim::{Evidence, Formula};
+use crate::claim::{Evidence, Formula, Livelock};
 use crate::limits::{Limits, Stop, memory_in_use};
 use crate::net::TransitionId;
 
@@ -110,7 +110,9 @@ impl Submission {
         let goal = || match targets.recurrence(id) {
             Recurrence::Home(home) => Some(Goal::Home(home.clone())),
             Recurrence::Live => Some(Goal::Live),
-            Recurrence::NoLivelock(idle) => Some(Goal::Stop(idle.ids().filter(|&id| idle[id]).collect())),
+            Recurrence::NoLivelock(Livelock { idle, .. }) => {
+                Some(Goal::Stop(idle.ids().filter(|&id| idle[id]).collect()))
+            }
         };
         let evidence = self.confirm(targets, goal, how, limits)?;
         targets.prove(id, evidence);

@@ -134,7 +134,7 @@ fn the_samples_of_version_1_are_accepted() {
             count += 1;
         }
     }
-    assert_eq!(count, 8);
+    assert_eq!(count, 9);
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn validation_writes_its_record_and_its_plot() {
 fn verification_passes_on_the_papers_net_and_on_a_deeper_one() {
     for net in ["full_xor", "half_adder"] {
         let rows = Folder::new().json(&format!("verify --net {net}"), 0)["results"].clone();
-        assert_eq!(each(&rows, "holds"), json!(vec![true; 105]));
+        assert_eq!(each(&rows, "holds"), json!(vec![true; 106]));
     }
     assert!(Folder::new().run("verify --net full_xor --timeout 0").status == 3);
 }

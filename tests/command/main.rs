@@ -19,6 +19,7 @@ mod signals;
 mod snapshot_files;
 mod snapshots;
 mod specifications;
+mod temporal;
 mod tokens;
 mod values;
 mod witnesses;

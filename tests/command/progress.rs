@@ -11,7 +11,7 @@ fn first(net: &str, arguments: &str, status: i32) -> Value {
 }
 
 /// `template` once for each number, which stands in for `#`.
-fn copies(count: usize, template: &str) -> String {
+pub fn copies(count: usize, template: &str) -> String {
     (0..count).map(|number| template.replace('#', &number.to_string()) + "\n").collect()
 }
 

@@ -160,7 +160,7 @@ fn contest_formulas_are_answered_or_refused() {
         format!("<exists-path><finally><conjunction>{fireable}{at_most_one}</conjunction></finally></exists-path>"),
         format!("<all-paths><globally>{fireable}</globally></all-paths>"),
     ];
-    let ctl = format!("<all-paths><finally>{fireable}</finally></all-paths>");
+    let ctl = format!("<exists-path><globally>{fireable}</globally></exists-path>");
     let folder =
         Folder::new().with("a.xml", set(&formulas.each_ref().map(String::as_str))).with("ctl.xml", set(&[&ctl]));
     let results = &folder.json("--net mutex --properties a.xml", 1)["results"];
@@ -168,5 +168,5 @@ fn contest_formulas_are_answered_or_refused() {
         (each(results, "property"), each(results, "holds")),
         (json!(["f0", "f1", "f2", "f3"]), json!([true, false, true, false]))
     );
-    folder.refuses("--net mutex --properties ctl.xml", "ctl.xml:1: <finally> is not supported");
+    folder.refuses("--net mutex --properties ctl.xml", "ctl.xml:1: <globally> is not supported");
 }

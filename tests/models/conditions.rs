@@ -244,3 +244,43 @@ fn the_shortest_livelock_does_not_fill_what_inhibits_it() {
     let found = find(&net, &query, &ask(&net, query.clone(), &options), true, 1, &options);
     assert!(found.is_shortest && found.answers[0].trace.as_ref().unwrap().len() == 2, "{found:?}");
 }
+
+fn ltl(formula: &'static str) -> impl Fn(&Net) -> Query {
+    move |net| Query::ltl(net, formula).unwrap()
+}
+
+#[test]
+fn a_stubborn_set_for_a_formula_has_what_disables_its_first_member() {
+    let text = "pl a (1); pl p (1); tr look a p?1 -> b; tr take p -> c; tr show b -> v";
+    is_never_wrong(StateSearch, text, ltl("F v"), false);
+}
+
+#[test]
+fn an_invisible_firing_can_come_between_two_that_a_formula_names() {
+    let text = "pl a (1); pl s (1); tr x a -> b; tr y b -> c; tr aside s -> t";
+    for method in [StateSearch, Prefix] {
+        is_never_wrong(method, text, ltl("G (fired(x) -> fired(x) U fired(y))"), false);
+    }
+}
+
+#[test]
+fn a_component_that_is_not_strongly_fair_may_have_a_loop_that_is() {
+    let text = "pl a (1); tr spin a -> a; tr there a -> b; tr back b -> a; tr leave b -> end";
+    is_never_wrong(StateSearch, text, |net| ltl("F end")(net).with_strong_fairness(net, &["leave"]).unwrap(), false);
+}
+
+#[test]
+fn weak_fairness_does_not_oblige_what_is_inhibited_again_and_again() {
+    let text = "pl a (1); pl w (1); tr up a -> q; tr down q -> a; tr work w q?-1 -> w";
+    let claim = |net: &Net| ltl("F G !a | G F fired(work)")(net).with_weak_fairness(net, &["work"]).unwrap();
+    let net = parse(&text.replace(';', "\n"));
+    assert_ne!(ask(&net, claim(&net), &options(&[Ranking, Invariants], 1.0)).holds, Some(true));
+}
+
+#[test]
+fn an_automaton_may_get_its_mark_while_nothing_visible_happens() {
+    let hoa = "HOA: v1 Start: 0 Acceptance: 1 Inf(0) --BODY-- State: 0 [t] 0 [t] 1 State: 1 [t] 0 {0} --END--";
+    let net = parse("pl a (1) tr there a -> b tr back b -> a");
+    let claim = crate::temporal::automaton(&net, hoa).unwrap();
+    assert_ne!(ask(&net, claim, &options(&[Ranking, Invariants], 1.0)).holds, Some(true));
+}

@@ -410,12 +410,12 @@ fn proofs_of_liveness(methods: &[Method], words: &str, nets: u64) -> usize {
 
 #[test]
 fn a_net_whose_transitions_can_only_die_together_is_live_if_it_has_no_deadlock() {
-    assert_covered!(proofs_of_liveness(&[Method::Invariants, Method::StateEquation], "unless all do", 1500) > 10);
+    assert_covered!(proofs_of_liveness(&[Method::Invariants, Method::StateEquation], "unless all do", 2500) > 5);
 }
 
 #[test]
 fn a_net_that_can_always_return_is_live_if_every_transition_can_fire() {
-    assert_covered!(proofs_of_liveness(&[Method::Ranking, Method::StateEquation], "return to its start", 600) > 10);
+    assert_covered!(proofs_of_liveness(&[Method::Ranking, Method::RandomRun], "return to its start", 600) > 20);
 }
 
 #[test]

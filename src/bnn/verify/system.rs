@@ -8,17 +8,17 @@ use super::composition;
 use super::finding::Finding;
 use super::orders::{ORDERS, once_a_step};
 use crate::bnn::contracts::{Clause, Question};
-use crate::bnn::hierarchy::Role;
-use crate::bnn::model::{Blueprint, Model, NEXT_VECTOR};
+use crate::bnn::hierarchy::{FlatTransition, Role};
+use crate::bnn::model::{Blueprint, Model, NEXT_VECTOR, toggled_bit};
 use crate::bnn::train::Instrumented;
 use crate::check::{Options, Query};
 use crate::claim::Formula;
-use crate::net::{ArcKind, NetBuilder, PlaceId};
+use crate::net::{Arc, ArcKind, Net, NetBuilder, PlaceId, Transition, TransitionId};
 
 /// How a row is checked on the net that is built in full, and how without it.
 type Ways = (fn(&Model, &Options) -> Finding, fn(&Verifier) -> Finding);
 
-const OF_THE_WHOLE: [(&str, Ways); 6] = [
+const OF_THE_WHOLE: [(&str, Ways); 7] = [
     ("safe", (|model, options| ask(model, Query::safe(), options), |verifier| verifier.answer(&Question::Safe))),
     (
         "deadlock-free",
@@ -31,6 +31,7 @@ const OF_THE_WHOLE: [(&str, Ways); 6] = [
         "progress: every step ends",
         (|model, options| ask(model, progress(&model.net, NEXT_VECTOR), options), |verifier| verifier.progress()),
     ),
+    ("every fair run trains for ever", (fair_training, |verifier| verifier.fair_training())),
     (
         "composition",
         (
@@ -110,6 +111,23 @@ impl Verifier<'_> {
             .map_or_else(Finding::unknown, |watched| self.answer(&Question::Progress { watched, allows_ends: false }))
     }
 
+    /// Every run ends steps or toggles bits for ever, and a fair one toggles only so often.
+    fn fair_training(&self) -> Finding {
+        let hierarchy = self.prover.hierarchy;
+        for (id, template) in hierarchy.templates.iter() {
+            let name = |transition| {
+                hierarchy.transition_name(FlatTransition { instance: hierarchy.examples[id].0, transition })
+            };
+            let is_own = |place| template.ports[template.locations[place].port].role == Role::Own;
+            let mut toggles =
+                template.net.transition_ids().filter(|&transition| toggled_bit(&name(transition)).is_some());
+            if let Some(toggle) = toggles.find(|&toggle| !is_ended_by_fairness(&template.net, toggle, is_own)) {
+                return Finding::unknown(format!("nothing is bound to end the firings of {}", name(toggle)));
+            }
+        }
+        self.progress()
+    }
+
     /// A claim that the contracts and the skeleton's one step contain.
     fn implied(&self) -> Finding {
         Finding::by_contracts(&self.prover, self.prover.unless_broken(|_| false))
@@ -133,6 +151,27 @@ impl Verifier<'_> {
 
 fn ask(model: &Model, query: Query, options: &Options) -> Finding {
     Finding::by_query(&model.net, query, "the net", options)
+}
+
+/// With weak fairness for every transition, steps end again and again.
+fn fair_training(model: &Model, options: &Options) -> Finding {
+    let query =
+        Query::progress(&model.net, &[NEXT_VECTOR]).and_then(|query| query.with_weak_fairness(&model.net, &["*"]));
+    query.map_or_else(Finding::unknown, |query| ask(model, query, options))
+}
+
+/// Whether `toggle` needs a place that nothing fills, and that a transition empties which needs nothing else. While the
+/// toggle can fire that one is enabled, so in a weakly fair run neither fires for ever.
+fn is_ended_by_fairness(net: &Net, toggle: TransitionId, is_own: impl Fn(PlaceId) -> bool) -> bool {
+    net.transition(toggle).preset().filter(|&place| is_own(place)).any(|place| {
+        let fills = |transition: &Transition| transition.changes().any(|(own, change)| own == place && change > 0);
+        let only_takes_it = |transition: &Transition| {
+            let needs = transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
+            needs.eq([&Arc { place, kind: ArcKind::Consume, weight: 1 }])
+                && transition.postset().all(|own| own != place)
+        };
+        net.transitions().all(|(_, it)| !fills(it)) && net.transitions().any(|(_, it)| only_takes_it(it))
+    })
 }
 
 /// That a step can end while a place is marked that is neither a `done` nor lasting state.
@@ -206,5 +245,23 @@ fn irreversible(model: &Model, options: &Options) -> Finding {
             Finding { certified: reversible.certified, ..Finding::of(reversible.method, fault) }
         }
         None => reversible,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fairness_ends_a_toggle_only_if_something_is_bound_to_take_its_guard_for_good() {
+        let is_ended = |rest: &str, is_own: bool| {
+            let text = format!("pl r (1) pl x (1) tr toggle x r?1 -> x {rest}");
+            let net = crate::format::parse(text.as_bytes(), "weight.net", None).unwrap();
+            is_ended_by_fairness(&net, net.transition_named("toggle").unwrap(), |_| is_own)
+        };
+        assert!(is_ended("tr set r -> ready", true) && !is_ended("tr set r -> ready", false));
+        for rest in ["", "tr set r go -> ready", "tr set r -> r", "tr set r -> ready tr reset ready -> r"] {
+            assert!(!is_ended(rest, true), "{rest}");
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! After an opening of very short turns (`opening.rs`), the first method, an unfolding, gets a long one. The first turns
 //! are taken one at a time, and later ones side by side.
 
+mod monitors;
 mod opening;
 mod side_by_side;
 mod slot;
@@ -65,6 +66,12 @@ impl<'a> Schedule<'a> {
             let steps = steps.iter().filter(|step| !(step.is_extra && options.unfolding.plain));
             slots.extend(steps.map(|&step| Slot::new(method, step)));
         }
+        // Monitored nets go to all the methods. They count as work of the first, and come after its own.
+        if let Some(&&(first, ..)) = chosen.first() {
+            let own = slots.iter().take_while(|slot| slot.method == first).count();
+            slots.insert(own, Slot::new(first, monitors::STEP));
+        }
+        let setting = Setting { methods: methods.to_vec(), ..setting };
         let mut targets = Targets::default();
         targets.certifier = setting.ledger.as_ref().and_then(|ledger| Certifier::new(ledger, &net));
         Self {
@@ -135,7 +142,7 @@ impl<'a> Schedule<'a> {
 
         let round = Round { net, unit: self.turn.min(share), setting, after_turn };
         let threads = setting.unfolding.threads.get();
-        while self.next < slots.len() && !targets.is_done() {
+        while self.next < slots.len() && targets.awaits_anything() {
             limits.check()?;
             let workers = threads.min(slots.iter().filter(|slot| slot.has_work(targets)).count());
             if workers > 1 && self.sequential_time.is_zero() {
@@ -191,7 +198,12 @@ impl<'a> Schedule<'a> {
 
     /// None unless the user has chosen methods of which none proves the kind of claim that is open.
     fn why_chosen_methods_cannot(&self) -> Option<String> {
-        let needed = if self.targets.awaits_recurrences() { Scope::Recurrences } else { Scope::Reachability };
+        let has_loops = |id| !self.targets.temporal(id).automaton.only_waits_for_a_prefix();
+        let needed = if self.targets.awaits_recurrences() || self.targets.open_temporals().into_iter().any(has_loops) {
+            Scope::Recurrences
+        } else {
+            Scope::Reachability
+        };
         let mut limits = Vec::new();
         for &(method, scope) in &self.chosen {
             let limit = match scope {

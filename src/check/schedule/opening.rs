@@ -6,6 +6,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::slot::Slot;
 use super::{Schedule, Watcher};
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
@@ -32,7 +33,7 @@ const SHARES: [(Method, u32, u32); 7] = [
 ];
 
 impl Schedule<'_> {
-    /// It is for questions about reachability alone. A net that declares variables was made to be unfolded.
+    /// It is for questions about reachability and temporal ones. A net that declares variables was made to be unfolded.
     pub(super) fn open(&mut self, limits: &Limits, after_turn: Watcher) -> Result<(), Stop> {
         if !self.chosen.is_empty() || !self.net.variables().is_empty() || self.targets.awaits_recurrences() {
             return Ok(());
@@ -49,7 +50,7 @@ impl Schedule<'_> {
         for round in 0..ROUNDS {
             for (&(method, first_round, units), spent) in SHARES.iter().zip(&mut spent) {
                 let share = unit.saturating_mul(units);
-                if self.targets.is_done() || share > head_start {
+                if !self.targets.awaits_anything() || share > head_start {
                     return Ok(());
                 }
                 if round < first_round || share <= *spent {
@@ -58,8 +59,8 @@ impl Schedule<'_> {
                 let is_complete = self.targets.prefix.is_some_and(|prefix| prefix.size.complete);
                 let weight = if method == Method::Prefix && is_complete { WEIGHT_OF_A_COMPLETE_PREFIX } else { 1 };
                 let (began, length) = (Instant::now(), share - *spent);
-                if let Some(first) = self.slots.iter().position(|slot| slot.method == method) {
-                    self.take_turn(first, length.saturating_mul(weight), limits, after_turn)?;
+                for at in self.slots_in_the_opening(method) {
+                    self.take_turn(at, length.saturating_mul(weight), limits, after_turn)?;
                 }
                 *spent += began.elapsed() / weight;
                 if method == Method::Prefix {
@@ -70,6 +71,13 @@ impl Schedule<'_> {
             unit = unit.saturating_mul(2);
         }
         Ok(())
+    }
+
+    /// The first of this method that has work. A search for temporal counterexamples comes with the one after it.
+    fn slots_in_the_opening(&self, method: Method) -> Vec<usize> {
+        let joins = |slot: &Slot| slot.method == method && !slot.step.is_extra && slot.has_work(&self.targets);
+        let count = if self.targets.awaits_temporals() && method != Method::Prefix { 2 } else { 1 };
+        (0..self.slots.len()).filter(|&at| joins(&self.slots[at])).take(count).collect()
     }
 
     /// The net's own, and then that in binary. One that comes to its end gets the whole head start at once.

@@ -127,7 +127,7 @@ impl<'a> Workers<'a> {
         progress.targets.merge(copy, slot.method);
         (self.round.after_turn)(progress.targets);
         progress.stop = progress.stop.or(outcome.err());
-        if progress.stop.is_some() || progress.targets.is_done() {
+        if progress.stop.is_some() || !progress.targets.awaits_anything() {
             self.recall.store(true, Relaxed);
         }
         progress

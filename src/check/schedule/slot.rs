@@ -39,7 +39,8 @@ impl Slot {
     }
 
     pub fn is_worth_waiting_for(&self, targets: &Targets) -> bool {
-        self.has_work(targets) && !matches!(&self.state, State::Working(strategy) if !strategy.is_worth_waiting_for())
+        let State::Working(strategy) = &self.state else { return self.has_work(targets) };
+        self.has_work(targets) && (strategy.is_worth_waiting_for() || strategy.can_now_conclude(targets))
     }
 
     /// Starts the strategy, or ends it if it is not needed. Gives the length of its turn if others' are `unit` long.

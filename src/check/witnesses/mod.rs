@@ -23,7 +23,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use super::options::Options;
-use crate::claim::{Answer, Query};
+use crate::claim::{Answer, Claim, Query};
 use crate::limits::Stop;
 use crate::net::Net;
 use crate::stg::CodedUnfolding;
@@ -95,7 +95,8 @@ pub fn witnesses(
         let mut options = options.uncertified();
         options.unfolding.limits = limits.turn(limits.time_left().map_or(PATIENCE, |left| left / claims_left));
         claims_left -= 1;
-        let outcome = if list.is_settled() {
+        let is_temporal = matches!(claim, Claim::Temporal(_));
+        let outcome = if list.is_settled() || is_temporal {
             Ok(())
         } else if claim.needs_codes(net) {
             let unfolding =
@@ -105,6 +106,7 @@ pub fn witnesses(
             candidates::search(plain::families(&net_at_start, claim, answer, wanted, &options), &mut list, &options)
         };
         let ending = match outcome {
+            Ok(()) if is_temporal => "no other run is looked for with a formula, an automaton or fairness".into(),
             Ok(()) if list.is_too_large() => "the list has grown too large".into(),
             Ok(()) if options.is_restricted() => "the methods that were chosen can do no more".into(),
             Ok(()) => "no method could do more".into(),

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::Wanted;
 use super::family::{Condition, Family, Found};
 use super::future::Future;
-use crate::check::question::{ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
+use crate::check::answers::{ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
 use crate::check::{Options, check_claim};
 use crate::claim::{Answer, Bound, Claim, Derived, Formula, Monitor, SignalProperty, Unsoundness};
 use crate::limits::Limits;
@@ -58,7 +58,9 @@ pub(super) fn families<'a>(
         (Claim::Progress(watched, end), ..) => return lack_of_progress(net, watched, end, answer, options),
         (Claim::Precedes(a, b), ..) => broken_order(net, a, b, answer),
         (Claim::Signals(property), ..) => return Vec::from_iter(bad_edges(net, *property, &options.unfolding.limits)),
-        (Claim::NoDeadTransitions | Claim::Configuration { .. }, ..) => return Vec::new(),
+        (Claim::NoDeadTransitions | Claim::Configuration { .. } | Claim::Temporal(_) | Claim::NoLivelock(_), ..) => {
+            return Vec::new();
+        }
     };
     vec![family]
 }

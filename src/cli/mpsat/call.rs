@@ -12,6 +12,7 @@ use crate::stg::Coding;
 const USAGE: &str = "\
 unfold-mpsat MODE [-f | -a[N]] [-jN] [OPTIONS] NET.g [SOLUTIONS.xml]
        unfold-mpsat -Up [-jN] [OPTIONS] NET.g UNFOLDING
+       unfold-mpsat -B=FILE.hoa [-c] [-jN] [OPTIONS] NET.g
        unfold-mpsat -F=FILE -q";
 const MODES: &str = "\
 Modes:
@@ -21,6 +22,7 @@ Modes:
   -Fs=FILE  as -Fe, among configurations that do not end in a dummy
   -Fa=FILE  a state that breaks the signal assertion
   -Cc, -Cu, -Cn  a breach of CSC, USC or normalcy
+  -B=FILE   a run that the Büchi automaton accepts
   -Up       check that the net unfolds, and write a file that the other modes take in its place
 
 -f asks for a shortest solution, -aN for up to N and -a for all. -q only checks the predicate's syntax.
@@ -57,6 +59,7 @@ pub(super) enum Mode {
     Deadlock,
     Predicate(Language, PathBuf),
     Coding(Coding),
+    Automaton(PathBuf),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -104,9 +107,9 @@ impl Call {
                 ("-a", _) => wanted.replace(Wanted::UpTo(number()?.get())).is_some(),
                 ("-j", _) => common.threads.replace(number()?).is_some(),
                 ("-q", "") => std::mem::replace(&mut only_syntax, true),
-                // There is nothing more to say, and places are always replicated.
+                // There is nothing more to say, places are always replicated, and cut-offs cost little to keep.
                 ("-v", _) if rest.parse::<u8>().is_ok() => false,
-                ("-l", "") => false,
+                ("-l" | "-c", "") => false,
                 _ => mode.replace(mode_of(option)?).is_some(),
             };
             if is_second {
@@ -140,6 +143,8 @@ fn mode_of(option: &str) -> Result<Mode, String> {
         ("-Fe", Some(file)) => predicate(Language::ReachThroughDummies, file),
         ("-Fs", Some(file)) => predicate(Language::ReachWithoutLastDummies, file),
         ("-Fa", Some(file)) => predicate(Language::Assertion, file),
+        ("-B", Some(file)) => Ok(Mode::Automaton(file.into())),
+        ("-B", None) => Err("-B needs its automaton's file, as -B=FILE".into()),
         ("-F" | "-Fe" | "-Fs" | "-Fa", None) => Err(format!("{option} needs its predicate's file, as {option}=FILE")),
         _ => Err(match OTHER_MODES.iter().find(|(start, _)| option.starts_with(start)) {
             Some((_, what)) => format!("{option} is {what}, which unfold does not do; use MPSat itself for that"),

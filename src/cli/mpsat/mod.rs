@@ -32,8 +32,10 @@ fn fail(failure: Failure) -> Status {
 
 fn answer(context: &Context, call: &Call) -> Result<Status, Failure> {
     let mut inputs = Vec::from_iter(call.input.as_deref().map(|path| ("the net", path)));
-    if let Mode::Predicate(_, path) = &call.mode {
-        inputs.push(("the predicate", path));
+    match &call.mode {
+        Mode::Predicate(_, path) => inputs.push(("the predicate", path)),
+        Mode::Automaton(path) => inputs.push(("the automaton", path)),
+        Mode::Unfold | Mode::Deadlock | Mode::Coding(_) => {}
     }
     Files::new(&inputs, call.output.as_deref().map(|path| ("the output", path)).as_slice())?;
     let question = Question::of(&call.mode, context)?;
@@ -51,19 +53,28 @@ fn answer(context: &Context, call: &Call) -> Result<Status, Failure> {
     if !sources.is_empty() {
         return Err(mpsat::empty_presets(net, &sources).into());
     }
-    let solutions = watchdog::within_limits(
+    let (text, has_solution) = watchdog::within_limits(
         context.limits(),
         watchdog::GRACE,
         |stop| fail(stop.into()),
-        || solve(context, net, &question, call),
+        || -> Result<_, Failure> {
+            let solutions = solve(context, net, &question, call)?;
+            Ok(match &call.mode {
+                Mode::Unfold => (input.wrapped(), false),
+                Mode::Automaton(path) => {
+                    let answer = solve::automaton(context, net, path)?;
+                    (mpsat::temporal_verdict(net, &answer), answer.trace.is_some())
+                }
+                _ => (mpsat::solutions(net, &solutions), !solutions.is_empty()),
+            })
+        },
     )?;
     if call.only_syntax {
         return Ok(Status::Holds);
     }
-    let text = if matches!(call.mode, Mode::Unfold) { input.wrapped() } else { mpsat::solutions(net, &solutions) };
     match &call.output {
         Some(path) => format::save(path, text.as_bytes())?,
         None => context.write(&text)?,
     }
-    Ok(Status::of([Some(solutions.is_empty())]))
+    Ok(Status::of([Some(!has_solution)]))
 }

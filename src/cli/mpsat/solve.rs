@@ -1,5 +1,6 @@
 //! The solutions of a call, from the coded prefix. Where a plain net's prefix is too large, the other methods step in.
 
+use std::path::Path;
 use std::time::Duration;
 
 use super::call::{Call, Language, Mode, Wanted};
@@ -30,7 +31,7 @@ pub(super) enum Question {
 impl Question {
     pub fn of(mode: &Mode, context: &Context) -> Result<Self, Failure> {
         Ok(match mode {
-            Mode::Unfold => Self::Nothing,
+            Mode::Unfold | Mode::Automaton(_) => Self::Nothing,
             Mode::Deadlock => Self::Deadlock,
             Mode::Coding(coding) => Self::Coding(*coding),
             Mode::Predicate(language, path) => {
@@ -143,6 +144,13 @@ pub(super) fn solve(context: &Context, net: &Net, question: &Question, call: &Ca
         found.push(Found { message, runs, continuations });
     }
     Ok(found)
+}
+
+/// The answer, which is known, to whether the automaton in the file accepts no run.
+pub(super) fn automaton(context: &Context, net: &Net, path: &Path) -> Result<Answer, Failure> {
+    let query = Query::automaton_in(net, &context.read_text(path)?, path)?;
+    let answer = check(net, &[query], &context.options).answers.remove(0);
+    if answer.holds.is_some() { Ok(answer) } else { Err(unknown(answer.explanation)) }
 }
 
 fn wanted_of(

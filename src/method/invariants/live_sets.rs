@@ -9,13 +9,13 @@
 //!   one other input, from which it needs one token, and which a live one needs or marks. If it were dead, tokens would
 //!   pile up on the former, and the latter would still be marked again and again.
 
-use crate::claim::{Formula, Method};
+use crate::claim::{Evidence, Formula, Method};
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Effect, Net, PlaceId, TransitionId};
 use crate::sat::{Lit, Sat};
-use crate::target::{Finished, Recurrence, Status, Strategy, Target, Targets};
+use crate::target::{Finished, Recurrence, RecurrenceId, Status, Strategy, Target, Targets};
 
 pub(super) struct LiveSets {
     /// Its solutions are the sets that meet the rules, and have some transitions but not all.
@@ -63,24 +63,41 @@ impl LiveSets {
     }
 }
 
+/// For the claims of liveness, once there is known to be no deadlock. They count if no transition can die alone.
+fn proofs(targets: &Targets) -> Vec<(RecurrenceId, Evidence)> {
+    let mut proofs = Vec::new();
+    for (id, claim) in targets.open_recurrences() {
+        let stuck = targets.stuck_goal(id);
+        if *claim == Recurrence::Live
+            && *targets.formula(Target::Goal(stuck)) == Formula::Deadlock
+            && let Status::Excluded(evidence) = targets.status(stuck)
+        {
+            let how = "by the net's structure no transition can die unless all do; that there is no deadlock is";
+            proofs.push((id, Method::Invariants.by(format!("{how} {}", evidence.how))));
+        }
+    }
+    proofs
+}
+
 impl Strategy for LiveSets {
     fn turn(&mut self, _: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         if !self.has_none && self.sat.solve(&[], limits)? {
             return Finished::because("found transitions that might die alone");
         }
         self.has_none = true;
-        for (id, claim) in targets.open_recurrences() {
-            let stuck = targets.stuck_goal(id);
-            if *claim == Recurrence::Live
-                && *targets.formula(Target::Goal(stuck)) == Formula::Deadlock
-                && let Status::Excluded(evidence) = targets.status(stuck)
-            {
-                let how = "by the net's structure no transition can die unless all do; that there is no deadlock is";
-                targets.prove(id, Method::Invariants.by(format!("{how} {}", evidence.how)));
-            }
+        let proofs = proofs(targets);
+        if proofs.is_empty() {
+            // Another method may yet exclude a deadlock.
+            return Err(Stop::Turn);
         }
-        // Another method may yet exclude a deadlock.
-        Err(Stop::Turn)
+        for (id, evidence) in proofs {
+            targets.prove(id, evidence);
+        }
+        Finished::settled()
+    }
+
+    fn can_now_conclude(&self, targets: &Targets) -> bool {
+        !proofs(targets).is_empty()
     }
 
     fn is_worth_waiting_for(&self) -> bool {

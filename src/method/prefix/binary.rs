@@ -5,7 +5,7 @@
 //! see digits, and so know more than any weighted sum of tokens. `fold/digits.rs` says why the two nets have the same runs.
 
 use super::exact::ExactPrefix;
-use crate::claim::{Evidence, Formula, Lasso, Method, WayBack};
+use crate::claim::{Evidence, Formula, Lasso, Livelock, Method, WayBack};
 use crate::fold::Digits;
 use crate::hash::Map;
 use crate::id::IdVec;
@@ -185,8 +185,9 @@ impl Attempt {
         for (id, claim) in outer.open_recurrences() {
             let restated = match &*claim {
                 Recurrence::Home(home) => restated(home, net, &digits).map(Recurrence::Home),
-                Recurrence::NoLivelock(idle) => {
-                    Some(Recurrence::NoLivelock(digits.origins.values().map(|&origin| idle[origin]).collect()))
+                Recurrence::NoLivelock(livelock) => {
+                    let idle = digits.origins.values().map(|&origin| livelock.idle[origin]).collect();
+                    Some(Recurrence::NoLivelock(Livelock::of(idle)))
                 }
                 // A transition can be live though some of its variants are not.
                 Recurrence::Live => None,

@@ -107,10 +107,10 @@ impl ExactPrefix {
         let prefix = self.unfolder.prefix();
         let claim = targets.recurrence(id);
         let counterexample = match claim {
-            Recurrence::NoLivelock(idle) => self
+            Recurrence::NoLivelock(livelock) => self
                 .livelocks
                 .entry(id)
-                .or_insert_with(|| LivelockSearch::new(net, prefix, idle, &self.options))
+                .or_insert_with(|| LivelockSearch::new(net, prefix, livelock, &self.options))
                 .run(net, prefix, limits)?,
             Recurrence::Home(_) | Recurrence::Live => {
                 let search = match &mut self.home {

@@ -7,7 +7,7 @@
 //! is ruled out. If not, a local configuration soon comes back to a marking.
 
 use super::advance_on_safe_net;
-use crate::claim::{Formula, Lasso};
+use crate::claim::{Formula, Lasso, Livelock};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::method::tools::WholeMarking;
@@ -22,6 +22,8 @@ const EVENTS_PER_LOOK: usize = 16;
 
 pub(super) struct LivelockSearch {
     options: prefix::Options,
+    /// Where a loop must be. No group changes whether it holds.
+    within: Formula,
     /// The groups that are yet to be searched.
     groups: Vec<Vec<TransitionId>>,
     encoding: Option<WholeMarking>,
@@ -45,13 +47,14 @@ struct Candidate {
 }
 
 impl LivelockSearch {
-    pub fn new(net: &Net, prefix: &Prefix, idle: &IdVec<TransitionId, bool>, options: &prefix::Options) -> Self {
+    pub fn new(net: &Net, prefix: &Prefix, livelock: &Livelock, options: &prefix::Options) -> Self {
+        let Livelock { idle, within, .. } = livelock;
         let occurs = prefix.occurring(net);
         let mut may_loop: IdVec<_, _> = net.transition_ids().map(|id| idle[id] && occurs[id]).collect();
         while [-1, 1].into_iter().any(|sign| !remove_one_way(net, &mut may_loop, sign).is_empty()) {}
         let mut groups = influence_groups(net, &Vec::from_iter(may_loop.ids().filter(|&id| may_loop[id])));
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
-        Self { options: options.clone(), groups, encoding: None, group: None }
+        Self { options: options.clone(), within: within.clone(), groups, encoding: None, group: None }
     }
 
     /// None if there is no livelock. A call that is stopped can be made again.
@@ -63,7 +66,10 @@ impl LivelockSearch {
                 empty => empty.insert(WholeMarking::new(net, prefix, &limits.without_turn())?),
             };
             let Some(group) = &mut self.group else {
-                self.group = self.groups.pop().map(|members| Group::new(net, prefix, members, configurations, marked));
+                self.group = self
+                    .groups
+                    .pop()
+                    .map(|members| Group::new(net, prefix, (members, &self.within), configurations, marked));
                 continue;
             };
             let Some(candidate) = &mut group.candidate else {
@@ -89,7 +95,7 @@ impl Group {
     fn new(
         net: &Net,
         prefix: &Prefix,
-        members: Vec<TransitionId>,
+        (members, within): (Vec<TransitionId>, &Formula),
         configurations: &mut Configurations,
         marked: &IdVec<PlaceId, Lit>,
     ) -> Self {
@@ -99,7 +105,7 @@ impl Group {
         }
         let is_candidate = configurations.sat.fresh();
         let can_start = configurations.sat.implying(
-            &Formula::Any(members.iter().copied().map(Formula::Enabled).collect()),
+            &Formula::All(vec![Formula::any_enabled(&members), within.clone()]),
             net,
             marked,
         );

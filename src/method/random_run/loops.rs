@@ -2,10 +2,9 @@
 //! back with more tokens where a maximum is asked for.
 
 use crate::claim::{Lasso, Method};
-use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::net::{Footprint, Game, Marking, Net, PlaceId, TransitionId};
+use crate::net::{Footprint, Game, Marking, Net, PlaceId, TokenBalance, TransitionId};
 use crate::target::{Counterexample, Finished, Recurrence, Strategy, Targets};
 
 const FAIR_ATTEMPTS: usize = 400;
@@ -25,23 +24,12 @@ pub(super) struct LoopRuns {
 #[derive(Default)]
 struct Checkpoint {
     position: usize,
-    changes: Map<PlaceId, i64>,
-    /// The places that have fewer tokens than they had.
-    losses: usize,
+    balance: TokenBalance,
 }
 
 impl Checkpoint {
     fn at(position: usize) -> Self {
         Self { position, ..Self::default() }
-    }
-
-    fn note(&mut self, changes: &[(PlaceId, i64)]) {
-        for &(place, change) in changes {
-            let total = self.changes.entry(place).or_default();
-            self.losses -= usize::from(*total < 0);
-            *total += change;
-            self.losses += usize::from(*total < 0);
-        }
     }
 }
 
@@ -79,12 +67,10 @@ impl LoopRuns {
                 stretch = 1;
                 continue;
             }
-            checkpoint.note(self.game.changes(transition));
+            checkpoint.balance.add(self.game.changes(transition));
             let (stem, cycle) = run.split_at(checkpoint.position);
-            let gains = |wanted: &IdVec<PlaceId, bool>| {
-                checkpoint.changes.iter().any(|(&place, &change)| change > 0 && wanted[place])
-            };
-            if checkpoint.losses == 0 && wanted.is_none_or(gains) && Footprint::of(net, cycle).repeats() {
+            let gains = |wanted: &IdVec<PlaceId, bool>| checkpoint.balance.gains().any(|place| wanted[place]);
+            if checkpoint.balance.loses_nothing() && wanted.is_none_or(gains) && Footprint::of(net, cycle).repeats() {
                 return Ok(Some(Lasso { stem: stem.to_vec(), cycle: cycle.to_vec() }));
             }
             if cycle.len() == stretch {
@@ -124,9 +110,9 @@ impl Strategy for LoopRuns {
             self.attempts += 1;
             let mut is_needed = false;
             for (id, claim) in targets.open_recurrences() {
-                let Recurrence::NoLivelock(idle) = &*claim else { continue };
+                let Recurrence::NoLivelock(livelock) = &*claim else { continue };
                 is_needed = true;
-                if let Some(lasso) = self.attempt(net, idle, None, limits)? {
+                if let Some(lasso) = self.attempt(net, &livelock.idle, None, limits)? {
                     targets.refute(
                         net,
                         id,

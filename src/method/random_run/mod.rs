@@ -3,7 +3,7 @@
 //! **Idea.** The runs are seeded, have many lengths, and pick transitions by several policies. Conditions that are
 //! concurrent in a run's occurrence net are seldom marked together in the run itself. So half the runs leave the tokens
 //! that a goal wants where they are, for as long as anything else can fire. Where places hold many tokens, a third of the
-//! runs move them all at once. Other runs look for loops (`loops.rs`).
+//! runs move them all at once. Other runs look for loops (`loops.rs`), or for what breaks a temporal claim (`temporal.rs`).
 //!
 //! **Paper.** West, "Protocol validation by random state exploration" (1986).
 //!
@@ -12,6 +12,7 @@
 //! **Price.** It needs next to no memory, and seldom finds a marking that takes many right choices in a row.
 
 mod loops;
+mod temporal;
 
 use super::tools::TargetDetector;
 use crate::claim::Method;
@@ -21,8 +22,10 @@ use crate::limits::{Limits, Stop};
 use crate::net::{Game, Marking, Net, PlaceId, TransitionId};
 use crate::target::{Finished, Recurrence, Step, Strategy, Targets};
 use loops::LoopRuns;
+use temporal::TemporalRuns;
 
 pub(super) const STEPS: &[Step] = &[
+    Step::new(Targets::awaits_temporals, |net, targets, _| Box::new(TemporalRuns::new(net, targets))),
     Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(RandomRuns::new(net, targets))),
     Step::new(
         |targets| targets.awaits_pumps() || targets.awaits_recurrence(Recurrence::is_about_livelocks),

@@ -54,7 +54,7 @@ impl Strategy for WaysHomeSearches {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         loop {
             limits.check()?;
-            if targets.transitions.undecided.is_empty() && targets.transitions.dead.is_empty() {
+            if self.can_now_conclude(targets) {
                 for (claim, evidence) in self.reversible.drain(..) {
                     targets.prove(claim, evidence);
                 }
@@ -87,6 +87,10 @@ impl Strategy for WaysHomeSearches {
             }
             round?;
         }
+    }
+
+    fn can_now_conclude(&self, targets: &Targets) -> bool {
+        !self.reversible.is_empty() && targets.transitions.undecided.is_empty() && targets.transitions.dead.is_empty()
     }
 
     fn is_worth_waiting_for(&self) -> bool {

@@ -10,9 +10,10 @@ use std::collections::VecDeque;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
+use super::limit::no_limit;
 use crate::checker::certificate::Proof;
 use crate::checker::{Goal, Subject};
-use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Method, WayBack};
+use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Livelock, Method, WayBack};
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
@@ -23,6 +24,9 @@ use crate::words::counted;
 
 /// An exact prefix or a state search that could exclude the goal settles the claim itself.
 const METHODS_ON_HOME_CONDITIONS: [Method; 3] = [Method::FoldedPrefix, Method::RandomRun, Method::Invariants];
+
+const METHODS_ON_LIMITS: [Method; 4] =
+    [Method::FoldedPrefix, Method::Prefix, Method::Invariants, Method::StateEquation];
 
 /// The changes that a transition makes.
 type Changes = Vec<(PlaceId, i64)>;
@@ -38,6 +42,8 @@ struct Ranking {
     drained_places: Vec<PlaceId>,
     weights: Vec<(PlaceId, u64)>,
     programme: Option<Weighting>,
+    /// Whether the net was known to be safe when it was asked what the unranked transitions can do.
+    knew_safety: bool,
 }
 
 /// The search for weights, with the variable of each place.
@@ -53,7 +59,16 @@ impl Ranking {
         let mut unranked: IdVec<_, _> = net.transition_ids().map(|id| asked[id] && may_fire(id)).collect();
         let drained_places = remove_one_way(net, &mut unranked, -1);
         let drained = asked.ids().filter(|&id| asked[id] && !unranked[id]).count();
-        Self { asked, unranked, drained, weighted: 0, drained_places, weights: Vec::new(), programme: None }
+        Self {
+            asked,
+            unranked,
+            drained,
+            weighted: 0,
+            drained_places,
+            weights: Vec::new(),
+            programme: None,
+            knew_safety: false,
+        }
     }
 
     fn unranked(&self) -> impl Iterator<Item = TransitionId> {
@@ -79,7 +94,7 @@ impl Ranking {
     }
 
     fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
-        if self.programme.is_none() && self.unranked().next().is_some() {
+        if self.programme.is_none() && self.weights.is_empty() && self.unranked().next().is_some() {
             self.programme =
                 Some(Weighting::start(self.unranked().map(|id| net.transition(id).changes().collect()).collect()));
         }
@@ -112,7 +127,10 @@ impl Ranking {
 
     /// How it shows that its transitions stop.
     fn described(&self) -> String {
-        let drained = format!("{} in turn use up tokens that none gives back", counted(self.drained, "transition"));
+        let drained = match self.drained {
+            1 => "1 transition uses up tokens that none gives back".into(),
+            count => format!("{} in turn use up tokens that none gives back", counted(count, "transition")),
+        };
         let weighted =
             format!("{} lower a weighted sum of tokens, as checked in integers", counted(self.weighted, "transition"));
         let how = match (self.drained, self.weighted) {
@@ -136,6 +154,21 @@ impl Ranking {
             ..answer
         });
         Derived { net: Cow::Owned(net.clone()), claim: Claim::Never(stops_short), way_back }
+    }
+
+    /// The claim that the transitions which it does not rank cannot make up `livelock`.
+    fn leaves_no(&self, net: &Net, livelock: &Livelock) -> Derived<'static> {
+        let rest = counted(self.unranked().count(), "transition");
+        let fairly = if livelock.fair.is_empty() { "" } else { " fairly" };
+        let ranking = match self.drained + self.weighted {
+            0 => "proved by what an endless run must look like in the end: that".into(),
+            _ => format!("{}; that the other", self.described()),
+        };
+        let way_back = WayBack::default().explained(move |_, answer| Answer {
+            explanation: format!("{ranking} {rest} cannot go on{fairly} from any marking is {}", answer.explanation),
+            ..answer
+        });
+        Derived { way_back, ..no_limit(net, livelock, &self.unranked, self.knew_safety) }
     }
 }
 
@@ -165,8 +198,10 @@ impl Weighting {
 pub(super) struct Rankings {
     setting: Setting,
     pending: Vec<(RecurrenceId, Ranking)>,
-    /// For each home claim, the inquiry into what its ranking leaves to be shown.
+    /// For each claim, the inquiry into what its ranking leaves to be shown.
     conditions: VecDeque<(RecurrenceId, Ranking, Box<dyn Inquiry>)>,
+    /// The livelocks that could not be excluded while the net was not known to be safe.
+    failed: Vec<(RecurrenceId, Ranking)>,
 }
 
 impl Rankings {
@@ -174,15 +209,15 @@ impl Rankings {
         let mut pending = Vec::new();
         for (id, claim) in targets.open_recurrences() {
             match &*claim {
-                Recurrence::NoLivelock(idle) => pending.push((id, Ranking::new(net, idle.clone()))),
+                Recurrence::NoLivelock(livelock) => pending.push((id, Ranking::new(net, livelock.idle.clone()))),
                 Recurrence::Home(home) => pending.push((id, Ranking::new(net, keeping(net, home)))),
                 Recurrence::Live => {}
             }
         }
-        Self { setting: setting.clone(), pending, conditions: VecDeque::new() }
+        Self { setting: setting.clone(), pending, conditions: VecDeque::new(), failed: Vec::new() }
     }
 
-    /// Finishes one ranking. That settles a livelock claim if it can, and opens an inquiry for a home claim.
+    /// Finishes one ranking. That settles a livelock claim if it can, and else opens an inquiry.
     fn finish_one(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         self.pending.retain(|&(id, _)| targets.is_recurrence_open(id));
         // One that is stopped lets the others go first next time.
@@ -191,12 +226,17 @@ impl Rankings {
         let Some((_, ranking)) = self.pending.last_mut() else { return Ok(()) };
         limits.progress(|| "looking for a ranking".into());
         ranking.finish(net, limits)?;
-        let Some((claim, ranking)) = self.pending.pop() else { return Ok(()) };
+        let Some((claim, mut ranking)) = self.pending.pop() else { return Ok(()) };
         if let Recurrence::Home(home) = targets.recurrence(claim) {
             let inquiry = self.setting.inquire_with_evidence(&METHODS_ON_HOME_CONDITIONS, ranking.leads_to(net, home));
             self.conditions.push_back((claim, ranking, inquiry));
         } else if ranking.unranked().next().is_none() {
             targets.prove(claim, ranking.confirmed(targets, &Method::Ranking.by(ranking.described()), limits)?);
+        } else if let (Recurrence::NoLivelock(livelock), None) = (targets.recurrence(claim), &targets.certifier) {
+            let methods = &METHODS_ON_LIMITS[usize::from(net.variables().is_empty())..];
+            ranking.knew_safety = targets.is_safe() == Some(true);
+            let inquiry = self.setting.inquire(methods, ranking.leaves_no(net, livelock));
+            self.conditions.push_back((claim, ranking, inquiry));
         }
         Ok(())
     }
@@ -204,6 +244,9 @@ impl Rankings {
 
 impl Strategy for Rankings {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
+        if targets.is_safe() == Some(true) {
+            self.pending.append(&mut self.failed);
+        }
         while !self.pending.is_empty() {
             self.finish_one(net, targets, limits)?;
         }
@@ -220,10 +263,21 @@ impl Strategy for Rankings {
             }
             if !inquiry.is_over() {
                 self.conditions.push_back((claim, ranking, inquiry));
+            } else if !ranking.knew_safety && targets.recurrence(claim).is_about_livelocks() {
+                self.failed.push((claim, ranking));
             }
             round?;
         }
-        Finished::because(super::NO_RANKING)
+        self.failed.retain(|&(claim, _)| targets.is_recurrence_open(claim) && targets.is_safe() != Some(false));
+        if self.failed.is_empty() { Finished::because(super::NO_RANKING) } else { Err(Stop::Turn) }
+    }
+
+    fn can_now_conclude(&self, targets: &Targets) -> bool {
+        !self.failed.is_empty() && targets.is_safe() == Some(true)
+    }
+
+    fn is_worth_waiting_for(&self) -> bool {
+        !self.pending.is_empty() || !self.conditions.is_empty()
     }
 }
 

@@ -82,8 +82,8 @@ impl ReachabilityGraph {
                 Recurrence::Live => {
                     self.first_not_live(net).map(|(start, dead)| Counterexample::NotLive { run: run_to(start), dead })
                 }
-                Recurrence::NoLivelock(idle) => self
-                    .first_loop(idle)
+                Recurrence::NoLivelock(livelock) => self
+                    .first_loop(&livelock.idle)
                     .map(|(start, cycle)| Counterexample::Livelock(Lasso { stem: run_to(start), cycle })),
             };
             match counterexample {

@@ -2,7 +2,7 @@
 //!
 //! **Idea.** This is the definition of each claim, carried out. For recurrences it keeps the firings too, and finds the
 //! strongly connected components of the graph (`graph.rs`). `breadth_first.rs` and `shortest_loop.rs` serve the search for
-//! shortest witnesses.
+//! shortest witnesses. A temporal claim has a depth-first search of its own (`temporal.rs`).
 //!
 //! **Paper.** Murata, "Petri nets: properties, analysis and applications" (1989).
 //!
@@ -16,6 +16,7 @@ mod breadth_first;
 mod graph;
 mod shortest_loop;
 mod state_space;
+mod temporal;
 
 use super::tools::{Sparse, TargetDetector, markings_proof};
 use crate::claim::Method;
@@ -27,9 +28,12 @@ pub(crate) use breadth_first::BreadthFirst;
 use graph::ReachabilityGraph;
 pub(crate) use shortest_loop::{LoopSearch, ShortestLoop};
 use state_space::StateSpace;
+use temporal::ProductSearches;
 
-pub(super) const STEPS: &[Step] =
-    &[Step::new(|targets| !targets.is_done(), |net, targets, _| Box::new(StateSearch::new(net, targets)))];
+pub(super) const STEPS: &[Step] = &[
+    Step::new(Targets::awaits_temporals, |_, targets, _| Box::new(ProductSearches::new(targets))),
+    Step::new(|targets| !targets.is_done(), |net, targets, _| Box::new(StateSearch::new(net, targets))),
+];
 
 struct StateSearch {
     space: StateSpace,

@@ -104,11 +104,12 @@ impl SymbolicRun {
             return Err(Obstacle::Unsuited("found no variables"));
         }
         // As values, the states of a monitor do not multiply the control graph.
-        if let Some((monitor, _)) = &targets.monitor {
+        let states = &targets.monitor_states;
+        if !states.is_empty() {
             for variable in &mut self.variables {
-                variable.places.retain(|place| !monitor.places.contains(place));
+                variable.places.retain(|place| states.binary_search(place).is_err());
             }
-            self.variables.push(Variable { name: "monitor".into(), places: monitor.places.clone() });
+            self.variables.push(Variable { name: "monitor".into(), places: states.clone() });
         }
         Ok(())
     }

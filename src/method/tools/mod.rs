@@ -4,7 +4,9 @@ mod decisions;
 mod detector;
 mod enumeration;
 mod evidence;
+mod fair_loop;
 mod prefix_solver;
+mod product;
 mod programme;
 mod round_robin;
 mod sample;
@@ -17,6 +19,7 @@ pub(crate) use evidence::{Origin, markings_proof, named_weights, place_names, pr
 pub(crate) use prefix_solver::{
     MOST_EVENTS_TO_LOOK_AT, MarkingEncoding, PrefixSolver, Unfolded, WholeMarking, described,
 };
+pub(crate) use product::{Explorer, MarkingKey, ProductSearch, Progress};
 pub(crate) use programme::Simplex;
 pub(crate) use round_robin::{RoundRobin, Searcher};
 pub(crate) use sample::most_tokens_in_a_run;

@@ -73,7 +73,42 @@ impl StubbornSets {
         }
         self.round += 1;
         self.add_needed_for(goal, marking);
-        while let Some(id) = self.waiting.pop() {
+        while let Some(id) = self.next_enabled(net, marking) {
+            enabled.push(id);
+        }
+    }
+
+    /// The enabled members of a stubborn set that has `seed`, which is enabled, and all that could disable it. So a run
+    /// with no member cannot end, and stays a run with `seed` in front. None if one of them is `forbidden`.
+    pub fn independent_of_the_rest(
+        &mut self,
+        net: &Net,
+        marking: &Marking,
+        seed: TransitionId,
+        forbidden: &IdVec<TransitionId, bool>,
+    ) -> Option<Vec<TransitionId>> {
+        self.round += 1;
+        self.is_member[seed] = self.round;
+        for arc in net.transition(seed).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce) {
+            self.add(arc.place, if arc.kind == ArcKind::Inhibit { Relation::Raises } else { Relation::Lowers });
+        }
+        self.waiting.push(seed);
+        let mut enabled = Vec::new();
+        while let Some(id) = self.next_enabled(net, marking) {
+            if forbidden[id] {
+                self.waiting.clear();
+                return None;
+            }
+            enabled.push(id);
+        }
+        Some(enabled)
+    }
+
+    /// Adds what the waiting members call for, up to one that is enabled.
+    #[inline]
+    fn next_enabled(&mut self, net: &Net, marking: &Marking) -> Option<TransitionId> {
+        loop {
+            let id = self.waiting.pop()?;
             let remedies = net
                 .blocking_arcs(marking, id)
                 .map(|arc| (arc.place, if arc.kind == ArcKind::Inhibit { Relation::Lowers } else { Relation::Raises }));
@@ -81,11 +116,11 @@ impl StubbornSets {
                 self.add(place, relation);
                 continue;
             }
-            enabled.push(id);
             for at in 0..self.changes[id].len() {
                 let (place, change) = self.changes[id][at];
                 self.add(place, if change < 0 { Relation::Needs } else { Relation::IsInhibited });
             }
+            return Some(id);
         }
     }
 

@@ -72,10 +72,11 @@ impl Findings<'_> {
 
     fn advice_on(&self, finding: &Finding) -> Option<String> {
         let Finding { query, answer, .. } = finding;
-        match answer.cycle.as_ref().filter(|_| self.spec.is_some()) {
+        let on_the_run = match answer.cycle.as_ref().filter(|_| self.spec.is_some()) {
             Some(cycle) => advice::on_toggles(query.property(), cycle.iter().map(|&id| &self.net.transition(id).name)),
             None => advice::on_ending(self.net, query, answer),
-        }
+        };
+        on_the_run.or_else(|| answer.advice.clone())
     }
 
     fn choices(&self, answer: &Answer) -> Option<Choices> {

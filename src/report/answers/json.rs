@@ -73,6 +73,7 @@ pub(super) struct WitnessJson<'a> {
     pub signals: Option<&'a [String]>,
     #[serde(rename = "loop")]
     pub cycle: Option<Names<'a>>,
+    pub lost_at: Option<usize>,
     pub condition: Option<Condition>,
     pub spare: Option<Numbers>,
     pub dead: Option<Names<'a>>,
@@ -148,6 +149,7 @@ impl<'a> WitnessJson<'a> {
             other_code,
             signals: (!answer.signals.is_empty()).then_some(&answer.signals),
             cycle: answer.cycle.as_ref().map(|cycle| names(net, cycle)),
+            lost_at: answer.lost_at,
             condition,
             spare: spare.map(|spare| Numbers::of_marking(net, spare)),
             choices: None,

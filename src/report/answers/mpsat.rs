@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::check::PredicateError;
+use crate::check::{Answer, PredicateError};
 use crate::format::xml::escaped;
 use crate::net::{Net, SignalId, TransitionId};
 use crate::stg::{Clash, Defect, Inconsistency};
@@ -32,6 +32,13 @@ pub(crate) fn solutions(net: &Net, solutions: &[Found]) -> String {
         xml.push_str("  </solution>\n");
     }
     xml + "</mpsat>\n"
+}
+
+/// Workcraft needs at least one character after each colon and its space.
+pub(crate) fn temporal_verdict(net: &Net, answer: &Answer) -> String {
+    let Some(prefix) = &answer.trace else { return "The property holds.\n".into() };
+    let [prefix, cycle] = [&prefix[..], answer.cycle.as_deref().unwrap_or_default()].map(|run| names(net, run));
+    format!("The property is violated:\nPrefix: {prefix:1}\nLoop: {cycle:1}\n")
 }
 
 fn names(net: &Net, transitions: &[TransitionId]) -> String {

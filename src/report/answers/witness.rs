@@ -57,6 +57,7 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer, steps: Steps) -> 
             lines.extend(shown("loop", &end.marking, cycle));
         }
     }
+    lines.extend(answer.lost_at.map(|firings| format!("lost {}", point(net, answer, firings))));
     if let Some(Unsoundness::ImproperCompletion(spare)) = &answer.unsoundness {
         lines.push(format!("spare tokens: {}", marking_text(net, spare, MOST_NAMES)));
     }
@@ -66,6 +67,16 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer, steps: Steps) -> 
         lines.push(format!("never fire{}: {}", if is_after_run { " again" } else { "" }, listed(dead, MOST_NAMES)));
     }
     lines
+}
+
+/// Where a witness is after so many firings of its run and then its loop.
+fn point(net: &Net, answer: &Answer, firings: usize) -> String {
+    let parts = [("run", &answer.trace), ("loop", &answer.cycle)].into_iter();
+    let mut steps = parts.flat_map(|(title, run)| (1..).zip(run.iter().flatten()).map(move |step| (title, step)));
+    match firings.checked_sub(1).and_then(|last| steps.nth(last)) {
+        Some((title, (number, &id))) => format!("at step {number} of the {title}: {}", transition_shown(net, id)),
+        None => "from the initial marking on".into(),
+    }
 }
 
 /// On one line, firings that are concurrent stand together in braces.

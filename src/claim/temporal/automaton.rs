@@ -1,0 +1,245 @@
+//! A generalised Büchi automaton with its acceptance on the edges, and what makes one smaller.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use super::ltl::PropositionId;
+use crate::hash::Map;
+use crate::id::{Id, IdVec, id_type};
+
+pub(super) const MOST_STATES: usize = 10_000;
+pub(super) const MOST_EDGES: usize = 100_000;
+/// States that no difference has told apart after so many rounds are left as they are.
+const MOST_ROUNDS_OF_REFINEMENT: usize = 50;
+
+id_type!(pub(crate) AutomatonState);
+
+impl AutomatonState {
+    /// Before the first letter.
+    pub const INITIAL: Self = Self(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Literal {
+    pub proposition: PropositionId,
+    pub value: bool,
+}
+
+impl Literal {
+    pub fn negated(self) -> Self {
+        Self { value: !self.value, ..self }
+    }
+}
+
+/// Literals that must all hold. They are sorted, with one for a proposition at most.
+pub(crate) type Guard = Vec<Literal>;
+
+/// None if they contradict each other.
+pub(super) fn both(one: &[Literal], other: &[Literal]) -> Option<Guard> {
+    let guard = union(one, other);
+    guard.windows(2).all(|pair| pair[0].proposition != pair[1].proposition).then_some(guard)
+}
+
+/// Sorted, and without repeats.
+pub(super) fn union<T: Ord + Copy>(one: &[T], other: &[T]) -> Vec<T> {
+    let mut all = [one, other].concat();
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
+/// `larger` must be sorted.
+pub(super) fn is_subset<T: Ord>(smaller: &[T], larger: &[T]) -> bool {
+    smaller.len() <= larger.len() && smaller.iter().all(|item| larger.binary_search(item).is_ok())
+}
+
+/// Acceptance marks, a bit for each. A loop is accepting if there is no mark that all of its edges lack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Marks(pub(super) u64);
+
+impl Marks {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u64::MAX);
+    pub(super) const MOST: usize = 63;
+
+    /// Each by itself.
+    pub(super) fn each(self) -> impl Iterator<Item = Self> {
+        (0..u64::BITS).map(|bit| Self(1 << bit)).filter(move |&mark| self & mark == mark)
+    }
+}
+
+impl std::ops::BitAnd for Marks {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Edge {
+    pub guard: Guard,
+    pub to: AutomatonState,
+    /// Once the automaton is simplified, this is all marks exactly for the edges outside accepting components.
+    pub lacks: Marks,
+}
+
+impl Edge {
+    /// Whether some accepting loop has it, in a simplified automaton.
+    pub fn can_recur(&self) -> bool {
+        self.lacks != Marks::ALL
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Automaton {
+    pub edges: IdVec<AutomatonState, Vec<Edge>>,
+}
+
+/// The number of the strongly connected component of each of so many nodes. No arc leads to a higher number.
+pub(crate) fn components(nodes: usize, arcs: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let ids: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
+    for (from, to) in arcs {
+        graph.add_edge(ids[from], ids[to], ());
+    }
+    let mut numbers = vec![0; nodes];
+    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+        for member in members {
+            numbers[member.index()] = number;
+        }
+    }
+    numbers
+}
+
+impl Automaton {
+    pub fn empty() -> Self {
+        Self { edges: vec![Vec::new()].into() }
+    }
+
+    pub fn all_edges(&self) -> impl Iterator<Item = (AutomatonState, &Edge)> {
+        self.edges.iter().flat_map(|(from, edges)| edges.iter().map(move |edge| (from, edge)))
+    }
+
+    /// Whether a simplified automaton accepts nothing.
+    pub fn is_empty(&self) -> bool {
+        self.edges[AutomatonState::INITIAL].is_empty()
+    }
+
+    /// Whether it plainly accepts whatever follows in this state.
+    pub fn is_sink(&self, state: AutomatonState) -> bool {
+        self.edges[state].iter().any(|edge| edge.to == state && edge.guard.is_empty() && edge.lacks == Marks::NONE)
+    }
+
+    /// Whether a simplified automaton accepts by reaching a sink, and in no other way.
+    pub fn only_waits_for_a_prefix(&self) -> bool {
+        self.all_edges().all(|(from, edge)| !edge.can_recur() || self.is_sink(from))
+    }
+
+    /// The propositions that its guards have.
+    pub fn propositions(&self) -> Vec<PropositionId> {
+        let literals = self.all_edges().flat_map(|(_, edge)| &edge.guard);
+        union(&Vec::from_iter(literals.map(|literal| literal.proposition)), &[])
+    }
+
+    pub(super) fn components(&self) -> IdVec<AutomatonState, usize> {
+        components(self.edges.len(), self.all_edges().map(|(from, edge)| (from.index(), edge.to.index()))).into()
+    }
+
+    /// It accepts the same among the words in which no letter satisfies one of the `impossible` guards.
+    pub fn without(&self, impossible: &[&Guard]) -> Self {
+        let mut edges = self.edges.clone();
+        for own in edges.values_mut() {
+            own.retain(|edge| !impossible.iter().any(|guard| is_subset(guard, &edge.guard)));
+            for edge in own {
+                edge.guard.retain(|literal| !impossible.iter().any(|guard| guard[..] == [literal.negated()]));
+            }
+        }
+        Self { edges }.simplified()
+    }
+
+    /// It accepts the same words. Each state can be reached and can lead to acceptance, and its most promising edges
+    /// come first.
+    pub(super) fn simplified(mut self) -> Self {
+        for state in self.edges.ids() {
+            if self.is_sink(state) {
+                self.edges[state] = vec![Edge { guard: Guard::new(), to: state, lacks: Marks::NONE }];
+            }
+        }
+        self.trim();
+        self.merge_bisimilar_states();
+        self.trim();
+        self.renumbered()
+    }
+
+    /// Takes out the edges that lead to no accepting loop, and the marks of those that are on none.
+    fn trim(&mut self) {
+        let component = self.components();
+        let mut lacked = vec![Marks::ALL; self.edges.len()];
+        for (from, edge) in self.all_edges().filter(|&(from, edge)| component[from] == component[edge.to]) {
+            lacked[component[from]] = lacked[component[from]] & edge.lacks;
+        }
+        let mut states = Vec::from_iter(self.edges.ids());
+        states.sort_by_key(|&state| component[state]);
+        // For each component, how many others lie between it and an accepting one.
+        let mut distance: Vec<_> = lacked.iter().map(|&marks| (marks == Marks::NONE).then_some(0)).collect();
+        for state in states {
+            let onward = self.edges[state].iter().filter_map(|edge| distance[component[edge.to]]).min();
+            let own = &mut distance[component[state]];
+            *own = own.iter().copied().chain(onward.map(|onward| onward + 1)).min();
+        }
+        let is_sink: IdVec<AutomatonState, _> = self.edges.ids().map(|state| self.is_sink(state)).collect();
+        for from in self.edges.ids() {
+            let edges = &mut self.edges[from];
+            edges.retain(|edge| distance[component[edge.to]].is_some());
+            for edge in edges.iter_mut() {
+                if component[from] != component[edge.to] || lacked[component[from]] != Marks::NONE {
+                    edge.lacks = Marks::ALL;
+                }
+            }
+            edges.sort_by_key(|edge| (!is_sink[edge.to], distance[component[edge.to]], edge.lacks.0.count_ones()));
+        }
+    }
+
+    fn merge_bisimilar_states(&mut self) {
+        // Each state stands for its class by the first member.
+        let mut class = IdVec::filled(AutomatonState::INITIAL, self.edges.len());
+        for _ in 0..MOST_ROUNDS_OF_REFINEMENT {
+            let merged: IdVec<AutomatonState, _> = self.edges.values().map(|edges| redirected(edges, &class)).collect();
+            let mut first = Map::default();
+            let finer: IdVec<_, _> =
+                merged.iter().map(|(state, edges)| *first.entry((class[state], edges)).or_insert(state)).collect();
+            if finer.values().eq(class.values()) {
+                self.edges = merged;
+                return;
+            }
+            class = finer;
+        }
+    }
+
+    /// With just the states that can be reached, breadth first.
+    fn renumbered(mut self) -> Self {
+        let mut order = vec![AutomatonState::INITIAL];
+        let mut numbers = Map::from_iter([(AutomatonState::INITIAL, AutomatonState::INITIAL)]);
+        let mut edges = IdVec::default();
+        while let Some(&state) = order.get(edges.len()) {
+            let mut own = std::mem::take(&mut self.edges[state]);
+            for edge in &mut own {
+                edge.to = *numbers.entry(edge.to).or_insert_with(|| {
+                    order.push(edge.to);
+                    AutomatonState::new(order.len() - 1)
+                });
+            }
+            edges.push(own);
+        }
+        Self { edges }
+    }
+}
+
+/// The edges into the classes, sorted, and without those that an edge with no guard makes needless.
+fn redirected(edges: &[Edge], class: &IdVec<AutomatonState, AutomatonState>) -> Vec<Edge> {
+    let mut edges: Vec<_> = edges.iter().map(|edge| Edge { to: class[edge.to], ..edge.clone() }).collect();
+    edges.sort_unstable_by(|a, b| (a.to, a.lacks, &a.guard).cmp(&(b.to, b.lacks, &b.guard)));
+    edges.dedup_by(|next, kept| (next.to, next.lacks) == (kept.to, kept.lacks) && is_subset(&kept.guard, &next.guard));
+    edges
+}
