@@ -95,6 +95,10 @@ impl ProofChecker {
     /// Succeeds if the proof shows `goal`, and then adds that to the record.
     pub fn prove(&mut self, goal: &Goal, options: &Options) -> Result<(), Failure> {
         if self.record.shows(&self.record.subject, goal) {
+            // A formula may have shown these to be dead, and they may be asked for with others.
+            if let Goal::Dead(_) = goal {
+                self.record.add(goal);
+            }
             return Ok(());
         }
         self.finish(options)?;

@@ -289,6 +289,16 @@ fn each_method_gives_its_own_kind_of_proof() {
 }
 
 #[test]
+fn a_transition_that_a_formula_has_shown_to_be_dead_is_certified_with_the_others() {
+    let text = b"pl a (1) tr go a -> b tr back b -> a tr one a b -> a tr two a b -> b";
+    let net = petri_unfold::format::parse(text, "dead.net", None).unwrap();
+    let mut options = Options::default();
+    options.methods = vec![Method::Invariants];
+    let queries = [Query::never(&net, "enabled(one)").unwrap(), Query::no_dead_transitions()];
+    assert!(certify(&net, &queries, &options).answers.iter().all(|answer| answer.certified));
+}
+
+#[test]
 fn the_default_schedule_certifies_every_answer_on_a_bounded_net() {
     for seed in random::seeds(600) {
         let net = any_net(seed);
