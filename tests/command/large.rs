@@ -107,7 +107,7 @@ fn training_is_recorded_and_a_chain_is_summed_up_by_layer() {
 #[ignore = "slow"]
 fn verification_passes_without_the_net() {
     let results = &folder().json("verify --net my.toml", 0)["results"];
-    assert_eq!(results.as_array().unwrap().len(), 103);
+    assert_eq!(results.as_array().unwrap().len(), 104);
 }
 
 #[test]
