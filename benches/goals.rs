@@ -26,6 +26,8 @@ struct Case {
     /// The content of the file `input`, made only if the case is run.
     input: Box<dyn Fn() -> String>,
     goal: &'static str,
+    /// The exit status that its verdicts give.
+    status: i32,
 }
 
 fn case(name: &str, arguments: &str, goal: &'static str) -> Case {
@@ -34,10 +36,15 @@ fn case(name: &str, arguments: &str, goal: &'static str) -> Case {
         arguments: arguments.split(' ').map(str::to_owned).collect(),
         input: Box::new(String::new),
         goal,
+        status: 0,
     }
 }
 
 impl Case {
+    fn failing(self) -> Self {
+        Self { status: 1, ..self }
+    }
+
     fn on(self, input: impl Fn() -> String + 'static) -> Self {
         Self { input: Box::new(input), ..self }
     }
@@ -176,8 +183,10 @@ fn cases() -> Vec<Case> {
         case("values: a witness with its page", "--net full_xor --reach h0.w0.shifts=27 --report r.html", "2 s"),
         case("sound: 40 parallel branches", "--net input --check sound", "1 s").on(|| workflow(40)),
         case("live: 100 ordered philosophers", "--net input --check live", "1 s").on(|| ordered_philosophers(100)),
-        case("ltl: a response among them", RESPONSE, "1 s").on(|| ordered_philosophers(100)),
-        case("ltl: with weak fairness", &format!("{RESPONSE} --weak-fair *"), "1 s").on(|| ordered_philosophers(100)),
+        case("ltl: a response among them", RESPONSE, "1 s").failing().on(|| ordered_philosophers(100)),
+        case("ltl: with weak fairness", &format!("{RESPONSE} --weak-fair *"), "1 s")
+            .failing()
+            .on(|| ordered_philosophers(100)),
         case("ltl: with strong fairness", &format!("{RESPONSE} --strong-fair *"), "1 s")
             .on(|| ordered_philosophers(100)),
         case("ltl: fair runs of full_xor train", "--net full_xor --ltl GF(fired(next_vector)) --weak-fair *", ""),
@@ -234,7 +243,7 @@ fn measure(case: &Case, folder: &Path) -> std::io::Result<(f64, String)> {
             .output()?;
         times.push(start.elapsed().as_secs_f64());
         peak = String::from_utf8_lossy(&output.stderr).trim().to_owned();
-        assert!(output.status.success(), "{}: {peak}", case.name);
+        assert_eq!(output.status.code(), Some(case.status), "{}: {peak}", case.name);
     }
     times.sort_by(f64::total_cmp);
     Ok((times[times.len() / 2], peak))
