@@ -37,6 +37,15 @@ pub(crate) fn bytes(count: u128) -> String {
     format!("{} {}", amount.trim_end_matches(".0"), units[power])
 }
 
+/// A time as one waits for it: `40 s`, `3 min 5 s`, `2 h 10 min`.
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds.ceil() as u64 {
+        seconds @ ..60 => format!("{seconds} s"),
+        seconds @ ..3600 => format!("{} min {} s", seconds / 60, seconds % 60),
+        seconds => format!("{} h {} min", grouped(seconds / 3600), seconds / 60 % 60),
+    }
+}
+
 /// What `word` stands for in a table of words, in either case.
 pub(crate) fn meaning<T: Copy>(table: &[(T, &str)], word: &str) -> Option<T> {
     table.iter().find(|(_, known)| known.eq_ignore_ascii_case(word)).map(|&(value, _)| value)

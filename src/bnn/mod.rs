@@ -4,10 +4,11 @@
 
 pub(crate) mod contracts;
 pub(crate) mod explain;
-#[cfg(test)]
-mod faults;
+pub(crate) mod helpers;
 pub(crate) mod hierarchy;
 pub(crate) mod model;
+#[cfg(test)]
+mod planted;
 #[cfg(test)]
 mod tests;
 pub(crate) mod train;

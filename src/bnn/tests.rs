@@ -1,8 +1,9 @@
 //! The model against its reference, and every check against a planted fault.
 
 use super::explain::Since;
-use super::faults::Fault;
+use super::helpers::Helpers;
 use super::model::{Kind, Rate};
+use super::planted::{Fault, trained};
 use super::train::Instrumented;
 use super::train::reference::Trainer;
 use super::{Size, Spec};
@@ -91,12 +92,8 @@ fn the_net_trains_bit_for_bit_like_the_reference_at_every_rate() {
     for (rate, seed) in Rate::all().zip(0..) {
         // Half start from the net's own toggles, and half from weights of an everyday size.
         let spec = if seed % 2 == 0 { Spec::full_xor() } else { Spec::full_xor().pinned_by(seed) }.with_rate(rate);
-        let result = Instrumented::new(spec, Some(100), &Limits::default()).unwrap().validate(
-            100,
-            seed,
-            None,
-            &Limits::default(),
-        );
+        let net = Instrumented::new(spec, Some(100), &Limits::default()).unwrap();
+        let result = trained(100, seed, |it| net.validate(it, None));
         assert_eq!((result.first_mismatch, result.steps), (None, 400));
     }
 }
@@ -105,30 +102,29 @@ fn the_net_trains_bit_for_bit_like_the_reference_at_every_rate() {
 fn the_papers_curve_is_reproduced_and_a_wrong_adder_row_is_caught() {
     let spec = Spec::full_xor().with_weights(&PAPER_WEIGHTS).unwrap().with_rate("0.6".parse().unwrap());
     let mut instrumented = Instrumented::new(spec, Some(100), &Limits::default()).unwrap();
-    let result = instrumented.validate(100, 1, None, &Limits::default());
+    let result = trained(100, 1, |it| instrumented.validate(it, None));
     assert_eq!((result.mismatches, &result.errors_per_epoch[..4]), (0, &[2, 1, 2, 2][..]));
     assert_eq!(result.running_rate(&result.errors_per_epoch)[99], 0.4975);
 
     let wrong_row = Fault::Move("h0.w0.arithmetic.digit1.5_0_1", "h0.w0.result1=0", "h0.w0.result1=1");
     instrumented.model = instrumented.model.with_faults(&[wrong_row]);
-    let first = instrumented.validate(100, 1, None, &Limits::default()).first_mismatch.unwrap();
+    let first = trained(100, 1, |it| instrumented.validate(it, None)).first_mismatch.unwrap();
     assert!(first.starts_with("epoch 1, row 4: h0.w0.after is"), "{first}");
 }
 
 #[test]
 fn random_architectures_match_the_reference_are_counted_right_and_are_proved() {
     let mut rng = fastrand::Rng::with_seed(5);
-    for seed in 0..12 {
-        let free = Spec::random(&mut rng, [3, 4, 10, 23][seed % 4]);
+    for seed in 0..24 {
+        let mut free = Spec::random(&mut rng, [3, 4, 10, 23][seed % 4]);
+        if seed % 3 > 0 {
+            free = Spec::with_random_rule(&mut rng, &free.shape.layers);
+        }
         let text = format!("{free:?}");
         for spec in [free.clone(), free.clone().pinned_by(seed as u64)] {
             assert_eq!(spec.size(), Size::of(&spec.build()), "{text}");
-            let result = Instrumented::new(spec, Some(10), &Limits::default()).unwrap().validate(
-                10,
-                1,
-                None,
-                &Limits::default(),
-            );
+            let net = Instrumented::new(spec, Some(10), &Limits::default()).unwrap();
+            let result = trained(10, 1, |it| net.validate(it, None));
             assert_eq!((result.first_mismatch, result.steps), (None, 10 * free.rows.len() as u64), "{text}");
         }
         let answers = check(&free.build(), &[Query::safe(), Query::deadlock_free()], &Options::default()).answers;
@@ -197,12 +193,12 @@ fn variables_are_found_in_a_shuffled_net_without_names() {
 #[test]
 fn chains_agree_with_the_reference_and_are_those_of_the_net_built_in_full() {
     let mut rng = fastrand::Rng::with_seed(4);
-    for seed in 0..9 {
+    for seed in 0..12 {
         let (spec, steps) = if seed < 2 { (Spec::full_xor(), 40) } else { (Spec::random(&mut rng, 4), 5) };
-        let spec = spec.pinned_by(seed);
+        let spec = if seed < 6 { spec } else { Spec::with_random_rule(&mut rng, &spec.shape.layers) }.pinned_by(seed);
         let net = &spec.build();
         let hierarchy = spec.hierarchy();
-        let mut trainer = Trainer::new(&spec, spec.weights.clone().unwrap(), spec.rate.unwrap());
+        let mut trainer = Trainer::new(&spec, spec.weights.as_ref().unwrap(), spec.rate);
         let mut game = Game::new(net);
         for (step, row) in (1..=steps).zip(spec.rows.iter().cycle()) {
             let expected = trainer.train(row);
@@ -212,8 +208,9 @@ fn chains_agree_with_the_reference_and_are_those_of_the_net_built_in_full() {
                 game.fire(*run.push_mut(*game.enabled().iter().min().unwrap()));
             }
             for (at, weight) in spec.shape.weight_names().enumerate() {
-                let chain = hierarchy.chain(&weight, Some(step), Since::Row, &Limits::default()).unwrap();
-                let (before, after) = expected.weight(Id::new(at));
+                let chain =
+                    hierarchy.chain(&weight, Some(step), Since::Row, &Limits::default(), &Helpers::default()).unwrap();
+                let [before, after] = expected.weight(&spec.shape, Id::new(at));
                 assert_eq!([chain.before, chain.after].map(f32::to_bits), [before, after].map(f32::to_bits));
 
                 let update = format!("{weight}.update");
@@ -234,13 +231,19 @@ fn chains_agree_with_the_reference_and_are_those_of_the_net_built_in_full() {
         }
         let late = (steps..1000)
             .zip(spec.rows.iter().cycle().skip(steps as usize))
-            .map(|(_, row)| trainer.train(row))
+            .map(|(_, row)| trainer.train(row).weight(&spec.shape, Id::new(0)))
             .last()
             .unwrap();
         let chain = hierarchy
-            .chain(&spec.shape.weight_names().next().unwrap(), Some(1000), Since::Row, &Limits::default())
+            .chain(
+                &spec.shape.weight_names().next().unwrap(),
+                Some(1000),
+                Since::Row,
+                &Limits::default(),
+                &Helpers::default(),
+            )
             .unwrap();
-        assert_eq!((chain.before, chain.after), late.weight(Id::new(0)));
+        assert_eq!([chain.before, chain.after], late);
     }
 }
 

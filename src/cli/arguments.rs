@@ -83,10 +83,10 @@ pub(super) struct Source {
     /// Read the net without its times and priorities
     #[arg(long)]
     pub ignore_timing: bool,
-    /// Pin a BNN's initial weights
+    /// Pin a BNN's initial weights: a list, or a .safetensors file
     #[arg(long, value_name = "W,W,...", allow_hyphen_values = true, value_parser = weights)]
     pub weights: Option<Weights>,
-    /// Pin a BNN's learning rate: 0.1, 0.2, ..., 0.9
+    /// Pin a BNN's learning rate: above 0, and at most 0.9
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     pub lr: Option<Rate>,
     /// The user has not typed it: a snapshot file names it.
@@ -95,7 +95,10 @@ pub(super) struct Source {
 }
 
 #[derive(Clone)]
-pub(super) struct Weights(pub Vec<f32>);
+pub(super) enum Weights {
+    Listed(Vec<f32>),
+    File(PathBuf),
+}
 
 #[derive(Args)]
 pub(super) struct Common {
@@ -371,12 +374,18 @@ pub(super) struct Simulate {
 pub(super) struct Validate {
     #[command(flatten)]
     pub source: Source,
-    /// Passes through the data
-    #[arg(long, value_name = "K", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=1_000_000_000))]
+    /// Passes through the data; 0 leaves the weights as they are
+    #[arg(long, value_name = "K", default_value_t = 100, value_parser = clap::value_parser!(u32).range(0..=1_000_000_000))]
     pub epochs: u32,
     /// Seeds the order of firing, and with it any weights and rate that are not pinned
     #[arg(long, value_name = "S", default_value_t = 1)]
     pub seed: u64,
+    /// After training, predict these rows too. They have the columns of the training data
+    #[arg(long, value_name = "FILE.csv")]
+    pub test: Option<PathBuf>,
+    /// Save the final weights, also after Ctrl-C or a limit
+    #[arg(long, value_name = "FILE.safetensors")]
+    pub save_weights: Option<PathBuf>,
     /// Save the instrument's record of every step
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
@@ -445,12 +454,18 @@ fn with_optional_net(flag: Arg) -> Arg {
     }
 }
 
-/// Each is a decimal number, or a bit pattern as JSON has it.
+/// A file, or a list of decimal numbers or of bit patterns as JSON has them.
 pub(super) fn weights(text: &str) -> Result<Weights, String> {
+    if crate::format::extension(text.as_ref()) == "safetensors" {
+        return Ok(Weights::File(text.into()));
+    }
+    let hint = if text.contains(',') { "" } else { ", or a .safetensors file" };
     let number = |weight: &str| {
-        weight_of_pattern(weight.trim()).or(weight.trim().parse().ok()).ok_or(format!("`{weight}` is not a number"))
+        weight_of_pattern(weight.trim())
+            .or(weight.trim().parse().ok())
+            .ok_or(format!("`{weight}` is not a number{hint}"))
     };
-    text.split(',').map(number).collect::<Result<_, _>>().map(Weights)
+    text.split(',').map(number).collect::<Result<_, _>>().map(Weights::Listed)
 }
 
 fn count(text: &str) -> Result<NonZeroUsize, String> {

@@ -7,7 +7,6 @@ use super::context::Context;
 use super::room::hierarchy;
 use super::source::{Loaded, Subject};
 use super::status::{Failure, Status};
-use crate::bnn::Spec;
 use crate::check::{Query, check};
 use crate::format::{self, Format, Written};
 use crate::report::picture;
@@ -15,7 +14,7 @@ use crate::report::tables::{self, SizeReport};
 
 pub(super) fn verify(context: &Context, Verify { source, certify }: &Verify) -> Result<Status, Failure> {
     // What holds for all weights and rates holds for pinned ones.
-    let net = hierarchy(Spec { weights: None, rate: None, ..source.spec(context, "verify")? }, context.limits())?;
+    let net = hierarchy(source.spec(context, "verify")?.free(), context)?;
     let mut options = context.options.clone();
     options.certify = *certify;
     let rows = net.verify(&options);

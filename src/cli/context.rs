@@ -12,6 +12,7 @@ use super::arguments::Common;
 use super::files::Files;
 use super::status::{Failure, Status};
 use super::{memory, signals, watchdog};
+use crate::bnn::helpers::Helpers;
 use crate::check::Options;
 use crate::format;
 use crate::limits::Limits;
@@ -51,6 +52,11 @@ impl Context {
 
     pub fn limits(&self) -> &Limits {
         &self.options.unfolding.limits
+    }
+
+    /// The threads that `--threads` allows beside this one.
+    pub fn helpers(&self) -> Helpers {
+        Helpers::new(self.options.unfolding.threads)
     }
 
     /// Calls `read` on a thread of its own, and leaves it behind when a limit is reached. So the

@@ -78,7 +78,7 @@ pub(super) fn subject<'a>(
 
 impl ByContracts {
     pub fn ask(context: &Context, arguments: &Arguments, spec: &Spec, requests: &[Request]) -> Result<Self, Failure> {
-        let hierarchy = hierarchy(spec.clone(), context.limits())?;
+        let hierarchy = hierarchy(spec.clone(), context)?;
         let syntax = arguments.queries.syntax;
         let end = arguments.queries.proper_end.as_deref();
         if let Some(text) = end {

@@ -26,9 +26,10 @@ pub(super) fn chain(context: &Context, arguments: &Chain) -> Result<Status, Fail
 fn of_weight(context: &Context, arguments: &Chain, weight: &str) -> Result<Status, Failure> {
     let spec = arguments.source.spec(context, "chain --weight")?;
     let seed = spec.weights.is_none().then_some(arguments.seed);
-    let hierarchy = hierarchy(spec.pinned_by(arguments.seed), context.limits())?;
-    let chain =
-        hierarchy.chain(weight, arguments.step, arguments.since, context.limits()).map_err(|error| match error {
+    let hierarchy = hierarchy(spec.pinned_by(arguments.seed), context)?;
+    let chain = hierarchy
+        .chain(weight, arguments.step, arguments.since, context.limits(), &context.helpers())
+        .map_err(|error| match error {
             ChainError::Stopped(stop) => Failure::from(stop),
             ChainError::Refused(cause) => cause.into(),
         })?;

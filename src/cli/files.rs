@@ -62,7 +62,12 @@ impl Files {
             Some(Command::Chain(chain)) => vec![("--out", chain.out.as_deref())],
             Some(Command::Simulate(simulate)) => vec![("--save-trace", simulate.save_trace.as_deref())],
             Some(Command::Validate(validate)) => {
-                vec![("--csv", validate.csv.as_deref()), ("--plot", validate.plot.as_deref())]
+                inputs.extend(validate.test.iter().map(|path| ("the test rows", path.as_path())));
+                vec![
+                    ("--csv", validate.csv.as_deref()),
+                    ("--plot", validate.plot.as_deref()),
+                    ("--save-weights", validate.save_weights.as_deref()),
+                ]
             }
             Some(Command::Convert(convert)) => vec![("--out", Some(convert.out.as_path()))],
             Some(Command::Snapshot(snapshot)) => vec![("--file", snapshot.update.then_some(snapshot.file.as_path()))],

@@ -5,6 +5,7 @@ use clap::parser::ValueSource;
 
 use super::arguments::{Arguments, Command};
 use super::requests::in_given_order;
+use crate::bnn::Rate;
 use crate::check::Method;
 
 /// Some flags by their ids, whether they are idle on this command line, and why.
@@ -44,20 +45,19 @@ fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
             (&["since", "seed"], chain.event.is_some(), "it bears only on --weight"),
             (&["seed"], chain.source.weights.is_some() && chain.source.lr.is_some(), "weights and rate are pinned"),
             (&["detail"], arguments.common.json && chain.out.is_none(), "JSON has every event"),
-            (SEARCH_LIMITS, chain.weight.is_some(), "a weight's chain needs no prefix"),
+            (&["max_events"], chain.weight.is_some(), "a weight's chain needs no prefix"),
         ],
-        Some(Command::Verify(_)) => vec![(&["weights", "lr"], true, "verify covers all weights and rates")],
+        Some(Command::Verify(verify)) => {
+            let is_among_nine = verify.source.lr.is_some_and(|rate| Rate::all().any(|own| own == rate));
+            let why = "verify covers all weights and rates";
+            vec![(&["weights"], true, why), (&["lr"], is_among_nine, why)]
+        }
         Some(Command::Size(size)) => vec![
             (&["mark"], !size.can_fire, "tokens bear only on --can-fire"),
             (SEARCH_LIMITS, !size.can_fire, "only --can-fire builds a prefix"),
         ],
-        Some(
-            Command::Simulate(_)
-            | Command::Validate(_)
-            | Command::Replay(_)
-            | Command::Convert(_)
-            | Command::Recheck(_),
-        ) => {
+        Some(Command::Validate(_)) => vec![(&["max_events"], true, UNFOLDS_NOTHING)],
+        Some(Command::Simulate(_) | Command::Replay(_) | Command::Convert(_) | Command::Recheck(_)) => {
             vec![(SEARCH_LIMITS, true, UNFOLDS_NOTHING)]
         }
         Some(Command::Snapshot(_) | Command::Mpsat { .. }) => Vec::new(),

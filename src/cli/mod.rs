@@ -23,6 +23,7 @@ mod slips;
 mod snapshot;
 mod source;
 mod status;
+mod validate;
 mod watchdog;
 
 use std::process::ExitCode;
@@ -68,7 +69,7 @@ fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result
         Some(Command::Verify(verify)) => commands::verify(context, verify),
         Some(Command::Recheck(arguments)) => recheck::recheck(context, arguments),
         Some(Command::Simulate(simulate)) => play::simulate(context, simulate),
-        Some(Command::Validate(validate)) => play::validate(context, validate),
+        Some(Command::Validate(validate)) => validate::validate(context, validate),
         Some(Command::Size(size)) => commands::size(context, size),
         Some(Command::Replay(replay)) => play::replay(context, replay),
         Some(Command::Convert(convert)) => commands::convert(context, convert),

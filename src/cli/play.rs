@@ -1,19 +1,16 @@
-//! The commands that play the token game: `simulate`, `replay` and `validate`.
+//! The commands that play the token game: `simulate` and `replay`.
 
-use super::arguments::{Replay, Simulate, Validate};
+use super::arguments::{Replay, Simulate};
 use super::context::Context;
-use super::room::hierarchy;
 use super::source::Playable;
 use super::status::{Failure, Status};
 use crate::bnn::hierarchy::{self, Order, Player};
-use crate::bnn::train::{Instrumented, Sink, Validation};
 use crate::format;
 use crate::format::trace::{self, Trace};
 use crate::limits::Limits;
 use crate::net::{Game, NameError};
 use crate::report::position::Position;
 use crate::report::runs::{self, Repetition, Simulation};
-use crate::report::{Heading, tables};
 use crate::words::{bar, counted};
 
 /// A longer simulation keeps its run only if that is to be saved.
@@ -125,61 +122,4 @@ fn read<T: Copy>(
     find: &dyn Fn(&str) -> Result<T, NameError>,
 ) -> Result<Trace<T>, Failure> {
     Ok(trace::read(&context.read_text(&arguments.trace)?, find).map_err(|fault| fault.in_file(&arguments.trace))?)
-}
-
-pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status, Failure> {
-    if let Some(path) = arguments.plot.as_ref().filter(|path| format::extension(path) != "svg") {
-        return Err(format!("{}: a plot is saved as .svg", path.display()).into());
-    }
-    let Validate { epochs, seed, .. } = *arguments;
-    let limits = context.limits();
-    let spec = arguments.source.spec(context, "validate")?;
-    if spec.is_large() {
-        let net = hierarchy(spec, limits)?;
-        train(context, arguments, (&net.spec).into(), "fired from its templates", |sink| {
-            net.validate(epochs, seed, sink, limits)
-        })
-    } else {
-        let net = Instrumented::new(spec, Some(epochs), &Limits::default())?;
-        train(context, arguments, (&net.model.net).into(), "with the instrument", |sink| {
-            net.validate(epochs, seed, sink, limits)
-        })
-    }
-}
-
-/// Writes each step's record as it comes. The report is printed even if that file cannot be written.
-fn train(
-    context: &Context,
-    arguments: &Validate,
-    net: Heading,
-    how: &str,
-    run: impl Fn(Option<Sink>) -> Validation,
-) -> Result<Status, Failure> {
-    let mut result = None;
-    let saved = arguments.csv.as_ref().map(|path| {
-        format::save_with(path, |file| {
-            let mut writer = csv::Writer::from_writer(file);
-            let mut written = Ok(());
-            result = Some(run(Some(&mut |cells| {
-                if written.is_ok() {
-                    written = writer.write_record(cells).map_err(io_error).and_then(|()| writer.flush());
-                }
-            })));
-            written
-        })
-    });
-    let result = result.unwrap_or_else(|| run(None));
-    context.print(&tables::validation(net, how, &result))?;
-    saved.transpose()?;
-    if let Some(path) = &arguments.plot {
-        format::save(path, tables::running_loss(&result).as_bytes())?;
-    }
-    Ok(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]))
-}
-
-fn io_error(error: csv::Error) -> std::io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => std::io::Error::other(format!("{other:?}")),
-    }
 }

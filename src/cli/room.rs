@@ -1,5 +1,6 @@
 //! Whether a BNN fits in memory, built in full or as templates.
 
+use super::context::Context;
 use super::status::Failure;
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::Hierarchy;
@@ -41,13 +42,15 @@ pub(super) fn compose(spec: Spec, limits: &Limits) -> Result<Model, Failure> {
     Ok(Model::new(spec, &limits)?)
 }
 
-pub(super) fn hierarchy(spec: Spec, limits: &Limits) -> Result<Hierarchy, Failure> {
-    // The rows and the adders of one neuron are the only templates that grow.
+pub(super) fn hierarchy(spec: Spec, context: &Context) -> Result<Hierarchy, Failure> {
+    // The rows, the adders of one neuron and the tables that compare two outputs are the only templates that grow.
     let tallies = spec.tallies();
     let growing = [Kind::Inputs, Kind::Sum, Kind::OutputSum].iter().filter_map(|kind| tallies.get(kind));
-    let elements: u64 = growing.map(|tally| tally.all.elements() / tally.instances).sum();
+    let comparing = [Kind::Argmax, Kind::MulticlassLoss].iter().filter_map(|kind| tallies.get(kind));
+    let elements = growing.map(|tally| tally.all.elements() / tally.instances).sum::<u64>()
+        + comparing.map(|tally| tally.all.elements() / (spec.shape.outputs() as u64 - 1)).min().unwrap_or(0);
     let needed = [(spec.shape.weight_count() as u64, BYTES_PER_WEIGHT), (elements, BYTES_PER_TEMPLATE_ELEMENT)];
     let needed = needed.iter().map(|&(count, each)| u128::from(count) * u128::from(each)).sum();
-    let limits = room(&spec, needed, limits, "use fewer weights or narrower layers")?;
-    Ok(Hierarchy::new(spec, &limits)?)
+    let limits = room(&spec, needed, context.limits(), "use fewer weights or narrower layers")?;
+    Ok(Hierarchy::new(spec, &limits, &context.helpers())?)
 }

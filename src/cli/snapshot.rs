@@ -108,7 +108,7 @@ fn measure(context: &Context, Entry { source, plain, order }: &Entry) -> Result<
         && !plain
         && source.mark.is_empty()
     {
-        let hierarchy = hierarchy(spec.clone(), context.limits())?;
+        let hierarchy = hierarchy(spec.clone(), context)?;
         let mut options = context.options.clone();
         options.unfolding.order = *order;
         let step =
@@ -137,7 +137,10 @@ impl Entry {
             path if is_no_file(Path::new(&path)) => format!("./{path}"),
             path => path,
         };
-        let weights = |all: &Weights| Vec::from_iter(all.0.iter().map(f32::to_string)).join(",");
+        let weights = |all: &Weights| match all {
+            Weights::Listed(list) => Vec::from_iter(list.iter().map(f32::to_string)).join(","),
+            Weights::File(path) => seen_from(file, path),
+        };
         let order = self.order.to_possible_value().filter(|_| self.order != Order::default());
         let options = [
             source.net_id.as_ref().map(|id| format!("--net-id {id}")),
@@ -166,7 +169,10 @@ impl Entry {
             Some(rest) => return Err(format!("`{}` cannot follow --plain", rest.trim())),
         };
         let lr = take(" --lr ").map(str::parse).transpose()?;
-        let weights = take(" --weights ").map(arguments::weights).transpose()?;
+        let weights = take(" --weights ").map(arguments::weights).transpose()?.map(|weights| match weights {
+            Weights::File(path) => Weights::File(file.with_file_name(path)),
+            listed => listed,
+        });
         let mark = Vec::from_iter(take(" --mark ").map(str::to_owned));
         let net_id = take(" --net-id ").map(str::to_owned);
         let net = if is_no_file(Path::new(name)) { name.into() } else { file.with_file_name(name) };

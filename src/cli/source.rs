@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::arguments::Source;
+use super::arguments::{Source, Weights};
 use super::builtin::Builtin;
 use super::context::{Context, is_small_file};
 use super::idle_flags::no_effect;
@@ -84,16 +84,14 @@ impl Source {
         if let Some(path) = &provenance.data_file {
             context.files.protect(("the training data", path))?;
         }
+        if let Some(path) = &provenance.weights_file {
+            context.files.protect(("the weights", path))?;
+        }
         for warning in provenance.warnings.into_iter().chain(self.idle_flags(&loaded)) {
             context.warn("warning", &warning);
         }
         match loaded {
-            Loaded::Bnn(mut spec) => {
-                if let Some(weights) = &self.weights {
-                    spec = spec.with_weights(&weights.0).map_err(|cause| format!("--weights: {cause}"))?;
-                }
-                Ok(Loaded::Bnn(self.lr.into_iter().fold(spec, Spec::with_rate)))
-            }
+            Loaded::Bnn(spec) => self.pinned(spec, context).map(Loaded::Bnn),
             Loaded::Net(parsed) if self.weights.is_some() || self.lr.is_some() => Err(format!(
                 "--weights and --lr are for a BNN's specification, and {} is a finished net",
                 parsed.net.name()
@@ -104,6 +102,24 @@ impl Source {
                     context.warn("note", note);
                 }
                 Ok(Loaded::Net(parsed))
+            }
+        }
+    }
+
+    /// `spec` with `--weights` and `--lr`.
+    fn pinned(&self, spec: Spec, context: &Context) -> Result<Spec, Failure> {
+        if self.lr.is_some() && spec.optimiser.rates().is_none() {
+            return Err(format!("--lr: the weights of {} are counters, which have no learning rate", spec.name).into());
+        }
+        let spec = self.lr.into_iter().fold(spec, Spec::with_rate);
+        match &self.weights {
+            None => Ok(spec),
+            Some(Weights::Listed(list)) => {
+                Ok(spec.with_weights(list).map_err(|cause| format!("--weights: {cause}"))?)
+            }
+            Some(Weights::File(path)) => {
+                context.files.protect(("the weights", path))?;
+                context.read_within_limits(path, move |path| Ok(spec.with_weights_from(path)?))
             }
         }
     }
@@ -174,7 +190,7 @@ impl Source {
     pub fn playable(&self, context: &Context) -> Result<Playable, Failure> {
         Ok(match self.load(context)? {
             Loaded::Bnn(spec) if spec.is_large() && self.mark.is_empty() => {
-                Playable::Templates(Box::new(hierarchy(spec, context.limits())?))
+                Playable::Templates(Box::new(hierarchy(spec, context)?))
             }
             loaded => Playable::Net(Box::new(self.subject_of(loaded, context)?.net)),
         })
@@ -198,5 +214,5 @@ impl Source {
 
 fn paper(name: &str) -> Result<Spec, Failure> {
     let (file, text) = Builtin::PAPER;
-    Ok(Spec { name: name.to_owned(), ..Spec::parse(text, file)? })
+    Ok(Spec::parse(text, file)?.named(name))
 }

@@ -31,7 +31,8 @@ impl fmt::Display for Error {
 }
 
 /// An [`Error`] that does not yet know its file.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}")]
 pub(crate) struct Fault {
     pub(super) line: Option<usize>,
     pub(super) cause: String,
@@ -44,6 +45,11 @@ impl Fault {
 
     pub fn at(line: usize, cause: impl ToString) -> Self {
         Self { line: Some(line), cause: cause.to_string() }
+    }
+
+    /// The fault that a reader of [`stream_text`](super::stream_text) has met.
+    pub fn of_stream(error: std::io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::new)
     }
 
     pub fn in_file(self, path: &Path) -> Error {

@@ -17,6 +17,7 @@ mod reading;
 mod save;
 pub(crate) mod snapshot;
 mod stg_notes;
+mod stream;
 mod tina;
 pub(crate) mod trace;
 mod workcraft;
@@ -34,6 +35,7 @@ pub(crate) use load::{MOST_BYTES, load, load_text, read_limited};
 pub use read::{parse, parse_with, read, read_with};
 pub use reading::{Options, Parsed};
 pub(crate) use save::{FileIdentity, check_writable, is_stream, save, save_with};
+pub(crate) use stream::{decode_cell, stream_text};
 pub use write::{Unwritable, Written, write};
 
 /// A file format for nets.

@@ -54,7 +54,7 @@ fn mistakes_are_explained() {
         ("--weight h0.w0 --weights 0,0,2,0,0,0", "h1.w0 is 2, but it must be a number strictly between -2 and 2"),
         ("--weight h0.w0 --weights NaN,0,0,0,0,0", "h0.w0 is NaN"),
         ("--weight h0.w0 --weights 0,0", "has 6 weights"),
-        ("--weight h0.w0 --lr 0.25", "one of 0.1, 0.2, ..., 0.9"),
+        ("--weight h0.w0 --lr 0.95", "above 0 and at most 0.9"),
         ("--weight h0.w0 --step 0", "--step"),
         ("--weight h0.w0 --out a.png", ".json, .dot, .svg or .html"),
     ];

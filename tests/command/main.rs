@@ -21,6 +21,7 @@ mod snapshots;
 mod specifications;
 mod temporal;
 mod tokens;
+mod training;
 mod values;
 mod witnesses;
 

@@ -50,7 +50,7 @@ fn a_bad_specification_is_reported_by_line() {
         (SPEC.replace("= 3", "= 24"), "my.toml:3: `mantissa`"),
         (SPEC.replace("'rows.csv'", "[[0, 2, 1]]"), "my.toml:4: row 1, column 2"),
         (SPEC.replace("rows.csv", "other.csv"), "other.csv: "),
-        (format!("{SPEC}rate = 0.25"), "my.toml:5: the learning rate"),
+        (format!("{SPEC}rate = 0.95"), "my.toml:5: the learning rate"),
         (format!("{SPEC}weights = [1.99, 0]"), "my.toml:5: the weight out.w0 is 1.99"),
     ];
     cases.iter().for_each(|(spec, message)| with_rows("0,0,1").with("my.toml", spec).refuses("--net my.toml", message));

@@ -5,7 +5,7 @@ use super::skeleton::Step;
 use super::wiring::{check_sharing, check_wires};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::{Content, Hierarchy, Port, Role, Source, Template};
-use crate::bnn::model::{Domain, Mantissa};
+use crate::bnn::model::{Domain, Optimiser};
 use crate::check::Options;
 use crate::limits::Limits;
 use crate::net::NetBuilder;
@@ -32,7 +32,7 @@ fn template(transitions: &str) -> Template {
 #[test]
 fn each_condition_of_a_contract_is_checked() {
     let breach = |transitions| {
-        let proof = prove(&template(transitions), ["part", "part."], Mantissa::FULL, &Options::default());
+        let proof = prove(&template(transitions), ["part", "part."], Optimiser::default(), &Options::default());
         proof.err().map_or(String::new(), |obstacle| obstacle.reason)
     };
     assert_eq!(breach("pl s0 (1) tr start i j -> w tr finish w -> o p"), "");
@@ -56,7 +56,7 @@ fn state_needs_a_first_value() {
     let spec = Spec::full_xor();
     let mut parts = spec.miswired_parts(&[]);
     parts.iter_mut().find_map(|part| part.reads.first_mut()).unwrap().name = "nobody.holds".into();
-    let hierarchy = Hierarchy::compose(spec, parts.into_iter(), &Limits::default()).unwrap();
+    let hierarchy = Hierarchy::compose(spec, parts.into_iter(), &Limits::default(), &Default::default()).unwrap();
     let reason = check_wires(&hierarchy, hierarchy.instances.ids()).unwrap_err().reason;
     assert_eq!(reason, "the wire nobody.holds has no first token");
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::obstacle::{Clause, Hint, Obstacle};
 use crate::bnn::hierarchy::{Content, Role, Source, Template};
-use crate::bnn::model::{Domain, EXPONENT_BITS, Mantissa};
+use crate::bnn::model::{Domain, EXPONENT_BITS, Optimiser};
 use crate::check::{Answer, Options, Query, check};
 use crate::claim::{Claim, Formula};
 use crate::id::IdVec;
@@ -40,7 +40,7 @@ struct Closed {
 pub(super) fn prove(
     template: &Template,
     [name, stem]: [&str; 2],
-    mantissa: Mantissa,
+    optimiser: Optimiser,
     options: &Options,
 ) -> Result<usize, Obstacle> {
     let mut events = 0;
@@ -50,7 +50,7 @@ pub(super) fn prove(
             let phase =
                 Phase { template, name, stem, is_set_up, transitions, variables: variables(template, is_set_up) };
             let arcs = phase.check_arcs();
-            events = events.max(phase.check_runs(arcs.is_ok(), mantissa, options)?);
+            events = events.max(phase.check_runs(arcs.is_ok(), optimiser, options)?);
             arcs?;
         }
     }
@@ -136,7 +136,7 @@ impl Phase<'_> {
     }
 
     /// What the unfolding of the closed phase shows: it is safe, and in each round it ends with nothing left behind.
-    fn check_runs(&self, has_right_arcs: bool, mantissa: Mantissa, options: &Options) -> Result<usize, Obstacle> {
+    fn check_runs(&self, has_right_arcs: bool, optimiser: Optimiser, options: &Options) -> Result<usize, Obstacle> {
         let template = self.template;
         let closed = self.closed(None);
         let mut claims = vec![(Clause::Safe, "can put a second token on a place", Query::safe())];
@@ -169,7 +169,7 @@ impl Phase<'_> {
                     Some(true) => events = events.max(analysis.prefix.size.events),
                     Some(false) => {
                         return Err(Obstacle {
-                            hint: self.likely_hint(self.hint(&closed, answer, mantissa), query, mantissa, options),
+                            hint: self.likely_hint(self.hint(&closed, answer, optimiser), query, optimiser, options),
                             ..Obstacle::broken(clause, reason())
                         });
                     }
@@ -242,27 +242,28 @@ impl Phase<'_> {
     }
 
     /// The net never updates a weight above 1, so for such a `hint` this looks for one with a 0 in the exponent.
-    fn likely_hint(&self, hint: Hint, broken: &Query, mantissa: Mantissa, options: &Options) -> Hint {
+    fn likely_hint(&self, hint: Hint, broken: &Query, optimiser: Optimiser, options: &Options) -> Hint {
         let bits = self.template.ports.values().find(|port| port.content == Content::Bits);
         let Some(bits) = bits.filter(|_| hint.weight.is_some_and(|weight| weight.abs() > 1.0) && hint.rate.is_some())
         else {
             return hint;
         };
-        let mut exponent = mantissa.weight_bits().zip(bits.variables()).filter(|(bit, _)| EXPONENT_BITS.contains(bit));
+        let mut exponent = optimiser.bits().zip(bits.variables()).filter(|(bit, _)| EXPONENT_BITS.contains(bit));
         let with_zero = |(_, values): (u32, &[PlaceId])| {
             let closed = self.closed(Some(values[1]));
             let mut options = options.clone();
             options.unfolding.limits = options.unfolding.limits.within(TIME_FOR_A_HINT);
             let answer = check(&closed.net, std::slice::from_ref(broken), &options).answers.remove(0);
-            (answer.holds == Some(false)).then(|| self.hint(&closed, &answer, mantissa))
+            (answer.holds == Some(false)).then(|| self.hint(&closed, &answer, optimiser))
         };
         exponent.find_map(with_zero).unwrap_or(hint)
     }
 
     /// The last values that the environment offered in the run of `answer`.
-    fn hint(&self, closed: &Closed, answer: &Answer, mantissa: Mantissa) -> Hint {
-        let bits: Vec<_> = mantissa.weight_bits().collect();
+    fn hint(&self, closed: &Closed, answer: &Answer, optimiser: Optimiser) -> Hint {
+        let bits: Vec<_> = optimiser.bits().collect();
         let mut hint = Hint::default();
+        let mut pattern = 0;
         for fired in answer.trace.iter().flatten() {
             let Some(own) = fired.index().checked_sub(self.transitions.len()) else { continue };
             let Some(place) = closed.environment[own].1 else { continue };
@@ -270,11 +271,11 @@ impl Phase<'_> {
                 Content::Bits => {
                     let offset = self.template.locations[place].offset;
                     let bit = bits[offset as usize / 2];
-                    let others = hint.weight.map_or(0, f32::to_bits) & !(1 << bit);
-                    hint.weight = Some(f32::from_bits(others | (offset % 2) << bit));
+                    pattern = pattern & !(1 << bit) | (offset % 2) << bit;
+                    hint.weight = Some(optimiser.weight(pattern));
                 }
-                Content::Value(Domain::Tenths { .. }) => {
-                    hint.rate = self.template.value_of(place).map(i32::abs).filter(|&tenths| tenths > 0);
+                Content::Value(Domain::Steps { .. }) => {
+                    hint.rate = self.template.value_of(place).map(i32::abs).filter(|&number| number > 0);
                 }
                 _ => {}
             }

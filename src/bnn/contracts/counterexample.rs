@@ -6,7 +6,7 @@
 use super::obstacle::Hint;
 use super::run::{Choices, MOST_FIRINGS, Run, frozen, generator};
 use crate::bnn::hierarchy::{FlatPlace, FlatTransition, Game, Hierarchy, InstanceId, Order, Player};
-use crate::bnn::model::Kind;
+use crate::bnn::model::{Kind, Optimiser};
 use crate::limits::{Limits, Stop};
 use crate::words::counted;
 
@@ -32,13 +32,18 @@ pub(crate) struct Counterexample {
 
 pub(super) fn search(hierarchy: &Hierarchy, hint: Hint, limits: &Limits) -> Result<Option<Counterexample>, Stop> {
     let weights = hierarchy.registers.len();
+    // A closed blueprint is also offered counters that are out of range.
+    let hinted = hint.weight.and_then(|weight| hierarchy.spec.optimiser.admitted(weight.into()).ok());
     let mut firings = 0;
     for seed in 0..MOST_ATTEMPTS {
         let weight = |id| {
             let mut rng = generator(MOST_ATTEMPTS + seed, id);
             let moves = rng.usize(..weights.max(2 * MOVING_WEIGHTS)) < MOVING_WEIGHTS;
-            let drawn = hierarchy.spec.mantissa.round(2.0 * rng.f64() - 1.0);
-            if moves { hint.weight.filter(|_| seed % 3 < 2).unwrap_or(drawn) } else { frozen(seed, id) }
+            let drawn = match hierarchy.spec.optimiser {
+                Optimiser::Sgd(sgd) => sgd.mantissa.round(2.0 * rng.f64() - 1.0),
+                counter => counter.draw(&mut rng),
+            };
+            if moves { hinted.filter(|_| seed % 3 < 2).unwrap_or(drawn) } else { frozen(hierarchy, seed, id) }
         };
         let mut run = Run::new(hierarchy, Choices { weight: &weight, rate: hint.rate.unwrap_or(1 + seed as i32 % 9) });
         for instance in hierarchy.instances.ids() {

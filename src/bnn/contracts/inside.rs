@@ -52,7 +52,7 @@ impl Prover<'_> {
                 return Verdict::unknown(stop);
             }
             self.limits().progress(|| format!("following a run of {parts} on the whole net"));
-            let weight = |id| frozen(seed, id);
+            let weight = |id| frozen(hierarchy, seed, id);
             let follower = || Follower::new(expansion, step, Run::new(hierarchy, Choices { weight: &weight, rate: 1 }));
             let mut run = follower().follow(&candidate.0, &candidate.1, &claim);
             if run.is_none() {

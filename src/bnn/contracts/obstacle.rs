@@ -14,7 +14,7 @@ pub(crate) enum Clause {
     Composition,
 }
 
-/// The weight and the learning rate, in tenths, with which a closed blueprint went wrong.
+/// The weight and the number of the learning rate with which a closed blueprint went wrong.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Hint {
     pub weight: Option<f32>,

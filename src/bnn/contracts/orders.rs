@@ -137,7 +137,7 @@ impl Prover<'_> {
         // A weight of zero takes no toggles, but its update is long.
         let has = |parts: &[InstanceId], kind| parts.iter().any(|&part| self.hierarchy.instances[part].kind == kind);
         let has_updates = has(parts, Kind::WeightUpdate);
-        let weight = |id| if has_updates || seed > 0 { frozen(seed, id) } else { 0.0 };
+        let weight = |id| if has_updates || seed > 0 { frozen(self.hierarchy, seed, id) } else { 0.0 };
         let mut run = Run::new(self.hierarchy, Choices { weight: &weight, rate: 1 });
         if has(parts, Kind::RateTimesGradient) || has(last, Kind::RateTimesGradient) {
             run.set_up_constants(|_| true);

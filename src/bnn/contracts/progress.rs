@@ -51,13 +51,14 @@ impl Prover<'_> {
 
     /// With every weight held still, an epoch comes back to its marking. That refutes the claim if none of it is watched.
     fn endless_epoch(&self, step: &Step, watched: &Selection) -> Option<Verdict> {
-        let mut run = Run::new(self.hierarchy, Choices { weight: &|weight| frozen(0, weight), rate: 1 });
+        let weight = |id| frozen(self.hierarchy, 0, id);
+        let mut run = Run::new(self.hierarchy, Choices { weight: &weight, rate: 1 });
         for part in self.hierarchy.instances.ids() {
             run.set_up(part);
         }
         let start = run.game.clone();
         let set_up = std::mem::take(&mut run.fired);
-        for _ in &self.hierarchy.spec.rows {
+        for _ in self.hierarchy.spec.rows.iter() {
             let earlier = run.fired.len();
             step.events().try_for_each(|event| run.complete(step.part(event)))?;
             if run.fired[earlier..].iter().any(|&fired| watched.contains(fired)) || self.limits().check().is_err() {

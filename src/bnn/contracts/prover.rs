@@ -1,7 +1,6 @@
 //! The proof by contracts, made once and shared by all the questions.
 
 use std::cell::OnceCell;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::contract;
@@ -10,6 +9,7 @@ use super::obstacle::Obstacle;
 use super::skeleton::Step;
 use super::verdict::Verdict;
 use super::wiring::{check_sharing, check_wires};
+use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{Hierarchy, InstanceId, TemplateId};
 use crate::check::Options;
 use crate::id::{Id, IdVec};
@@ -72,40 +72,21 @@ impl<'a> Prover<'a> {
         let limits = self.limits();
         let count = hierarchy.templates.len();
         let mut options = self.options.clone();
-        let threads = std::mem::replace(&mut options.unfolding.threads, std::num::NonZeroUsize::MIN).get().min(count);
+        let helpers = Helpers::new(std::mem::replace(&mut options.unfolding.threads, std::num::NonZeroUsize::MIN));
         options.unfolding.limits = limits.clone().on_progress(|_| {});
-        let next = AtomicUsize::new(0);
-        let work = || {
-            let mut proved = Vec::new();
-            for id in
-                std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&at| at < count).map(TemplateId::new)
-            {
-                limits.progress(|| format!("proving contracts {}", bar(id.index() as u64, count as u64)));
-                let example = &hierarchy.instances[hierarchy.examples[id].0];
-                let prove = |()| {
-                    contract::prove(
-                        &hierarchy.templates[id],
-                        [&example.name, example.stem()],
-                        hierarchy.spec.mantissa,
-                        &options,
-                    )
-                };
-                proved.push((id, limits.check().map_err(Obstacle::from).and_then(prove)));
-            }
-            proved
+        let prove = |at: usize| {
+            limits.progress(|| format!("proving contracts {}", bar(at as u64, count as u64)));
+            limits.check()?;
+            let id = TemplateId::new(at);
+            let example = &hierarchy.instances[hierarchy.examples[id].0];
+            contract::prove(
+                &hierarchy.templates[id],
+                [&example.name, example.stem()],
+                hierarchy.spec.optimiser,
+                &options,
+            )
         };
-        let mut proved = std::thread::scope(|scope| {
-            // If the system refuses a thread, the others do its share.
-            let helpers: Vec<_> =
-                (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
-            let mut proved = work();
-            for helper in helpers {
-                proved.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            proved
-        });
-        proved.sort_by_key(|&(id, _)| id);
-        proved.into_iter().map(|(_, contract)| contract).collect()
+        helpers.map(count, prove).into()
     }
 
     /// The step of the whole net, once every condition of the refinement is checked.

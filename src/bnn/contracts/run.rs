@@ -14,7 +14,7 @@ pub(super) const ATTEMPTS: u64 = 8;
 #[derive(Clone, Copy)]
 pub(super) struct Choices<'a> {
     pub weight: &'a dyn Fn(WeightId) -> f32,
-    /// In tenths.
+    /// Its number. A net with fewer rates takes its last.
     pub rate: i32,
 }
 
@@ -23,9 +23,10 @@ pub(super) fn generator(seed: u64, weight: WeightId) -> fastrand::Rng {
     fastrand::Rng::with_seed(seed << 32 | weight.index() as u64)
 }
 
-/// A weight of any sign that the STE holds still, so that its update takes one firing.
-pub(super) fn frozen(seed: u64, weight: WeightId) -> f32 {
-    if generator(seed, weight).bool() { 1.5 } else { -1.5 }
+/// A weight of any sign whose update is short. The STE holds a binary32 still, so that its update takes one firing.
+pub(super) fn frozen(hierarchy: &Hierarchy, seed: u64, weight: WeightId) -> f32 {
+    let magnitude = hierarchy.spec.optimiser.saturated();
+    if generator(seed, weight).bool() { magnitude } else { -magnitude }
 }
 
 /// Each method fails where the net does not do as asked.
@@ -60,16 +61,18 @@ impl<'a> Run<'a> {
         if !template.has_set_up() {
             return;
         }
-        let weight = hierarchy.instances[instance].stored().map_or(0.0, self.choices.weight).to_bits();
+        let optimiser = hierarchy.spec.optimiser;
+        let weight = optimiser.pattern(hierarchy.instances[instance].stored().map_or(0.0, self.choices.weight));
         let rate = self.choices.rate;
         let is_wanted = |place: PlaceId| {
             let offset = template.locations[place].offset;
             match template.port_of(place).content {
                 Content::Bits => {
-                    hierarchy.spec.mantissa.weight_bits().nth(offset as usize / 2).map(|bit| weight >> bit & 1)
-                        == Some(offset % 2)
+                    optimiser.bits().nth(offset as usize / 2).map(|bit| weight >> bit & 1) == Some(offset % 2)
                 }
-                Content::Value(Domain::RATE) => template.value_of(place) == Some(rate),
+                Content::Value(Domain::Steps { rates, .. }) => {
+                    template.value_of(place) == Some(rate.min(rates.count()))
+                }
                 _ => true,
             }
         };

@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::{Prover, Question, Verdict};
 use crate::bnn::Spec;
-use crate::bnn::faults::{Fault, Miswiring};
 use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy};
+use crate::bnn::planted::{Fault, Miswiring};
 use crate::check::{Options, Query, QueryError, check};
 use crate::claim::{Claim, Mentions, breaks_order};
 use crate::limits::Limits;
@@ -248,7 +248,9 @@ fn a_broken_condition_that_no_run_shows_leaves_the_claims_unknown() {
     let mut misfit = spec.miswired_parts(&[]);
     misfit.iter_mut().find(|part| part.name == "h0.w0.mult").unwrap().inputs[0].domain =
         crate::bnn::model::Domain::SIGN;
-    let compose = |parts: Vec<_>| Hierarchy::compose(spec.clone(), parts.into_iter(), &Limits::default()).unwrap();
+    let compose = |parts: Vec<_>| {
+        Hierarchy::compose(spec.clone(), parts.into_iter(), &Limits::default(), &Default::default()).unwrap()
+    };
     let cases = [
         (never_met, "it can get stuck"),
         (spec.miswired(&race), "share state that changes"),

@@ -4,19 +4,19 @@
 //! equivalent ones. The token game leads to the start of the step, and the step's occurrence net is
 //! read off its run. So any step can be explained, however early the prefix is cut off.
 
+use super::error::{ChainError, stuck};
+use super::seek::Unchanged;
+use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy, InstanceId, Order, Player, Role};
 use crate::bnn::model::{Kind, WeightId};
 use crate::causal::CausalPast;
-use crate::hash::Map;
 use crate::id::{Id, IdVec};
-use crate::limits::{Limits, Stop};
+use crate::limits::Limits;
 use crate::net::{Net, TransitionId, nearest};
-use crate::words::{bar, grouped, listed};
+use crate::words::{grouped, listed};
 
 /// A chain back to the initial marking is refused past this many events.
 const MOST_EVENTS: usize = 5_000_000;
-/// The search for the first change of a weight ends with the epoch that passes this many firings.
-const MOST_FIRINGS_TO_A_CHANGE: u64 = 100_000_000;
 
 /// Where a chain begins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -26,25 +26,6 @@ pub(crate) enum Since {
     Row,
     /// The initial marking.
     Start,
-}
-
-/// Why there is no chain.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ChainError {
-    /// The request makes no sense for this network, and the text says why.
-    #[error("{0}")]
-    Refused(String),
-    /// A limit came first.
-    #[error("{0}")]
-    Stopped(Stop),
-}
-
-/// What is known of a weight that no step was found to change.
-#[derive(Clone, Copy)]
-pub(crate) enum Unchanged {
-    ForEver,
-    UpTo(u64),
 }
 
 pub(crate) struct Chain<'a> {
@@ -66,12 +47,6 @@ pub(crate) struct Chain<'a> {
     pub unchanged: Option<Unchanged>,
 }
 
-struct Training<'a> {
-    player: Player<'a>,
-    limits: &'a Limits,
-    firings: u64,
-}
-
 impl Hierarchy {
     /// The net must be pinned. With no `step`, takes the first that changes the weight.
     pub(crate) fn chain(
@@ -80,30 +55,29 @@ impl Hierarchy {
         step: Option<u64>,
         since: Since,
         limits: &Limits,
+        helpers: &Helpers,
     ) -> Result<Chain<'_>, ChainError> {
         let names: Vec<_> = self.spec.shape.weight_names().collect();
         let id = names.iter().position(|name| name == weight).map(WeightId::new).ok_or_else(|| {
-            let hint = if names.len() > 40 { nearest(weight, names.iter().map(String::as_str)) } else { String::new() };
+            let hint =
+                if names.len() > 40 { nearest(weight, names.iter().map(|name| name.as_str())) } else { String::new() };
             ChainError::Refused(format!("there is no weight `{weight}`; the weights are {}{hint}", listed(&names, 40)))
         })?;
         let update = self.of_kind(Kind::WeightUpdate).nth(id.index()).ok_or_else(stuck)?;
-        let mut training = Training::new(self, limits);
-        let (step, unchanged) = match step {
-            Some(step) => (training.seek(step).map(|()| step)?, None),
-            None => training.seek_change(id)?,
+        let (start, step, unchanged) = match step {
+            Some(step) => (self.start_of_step(step, limits, helpers)?, step, None),
+            None => self.start_of_first_change(id, limits, helpers)?,
         };
-        let start = training.player.game().clone();
-        let mut run = Vec::new();
-        training.play_step(Some(&mut run))?;
+        let (run, end) = play(&start, 1, limits)?;
         let is_cause = self.parts_before(update);
         let (causes, bystanders): (Vec<_>, _) = run.into_iter().partition(|fired| is_cause[fired.instance]);
 
         limits.progress(|| "reading the occurrence net".into());
         let (net, transitions, past) = match since {
             Since::Row => past_of(update, &start, &causes)?,
-            Since::Start => past_of(update, &Game::new(self), &Training::new(self, limits).history(step)?)?,
+            Since::Start => past_of(update, &Game::new(self), &play(&Game::new(self), step, limits)?.0)?,
         };
-        let [before, after] = [&start, training.player.game()].map(|game| game.weight(id).ok_or_else(stuck));
+        let [before, after] = [&start, &end].map(|game| game.weight(id).ok_or_else(stuck));
         let weight = weight.to_owned();
         Ok(Chain {
             hierarchy: self,
@@ -148,94 +122,31 @@ fn past_of(
     Ok((net, excerpt.transitions, past))
 }
 
-fn stuck() -> ChainError {
-    ChainError::Refused("the net does not finish this step".into())
-}
-
-impl<'a> Training<'a> {
-    fn new(hierarchy: &'a Hierarchy, limits: &'a Limits) -> Self {
-        Self { player: Player::new(Game::new(hierarchy), Order::First), limits, firings: 0 }
-    }
-
-    /// Plays to the end of a step, part by part in the order of the plan.
-    fn play_step(&mut self, mut run: Option<&mut Vec<FlatTransition>>) -> Result<(), ChainError> {
-        let hierarchy = self.player.game().hierarchy;
-        self.limits.check().map_err(ChainError::Stopped)?;
+/// Plays so many steps, part by part in the order of the plan. Gives the run and its end.
+pub(super) fn play<'a>(
+    start: &Game<'a>,
+    steps: u64,
+    limits: &Limits,
+) -> Result<(Vec<FlatTransition>, Game<'a>), ChainError> {
+    let hierarchy = start.hierarchy;
+    let mut player = Player::new(start.clone(), Order::First);
+    let mut run = Vec::new();
+    for _ in 0..steps {
         loop {
-            let next = self.player.fire_next().ok_or_else(stuck)?;
-            self.firings += 1;
-            if let Some(run) = &mut run {
-                run.push(next);
+            if run.len().is_multiple_of(1 << 16) {
+                limits.check()?;
             }
+            let next = *run.push_mut(player.fire_next().ok_or_else(stuck)?);
             if hierarchy.instances[next.instance].kind == Kind::NextVector {
-                return Ok(());
+                break;
             }
         }
-    }
-
-    /// At the start of `step`, if that opens an epoch: an earlier one that had the same weights.
-    fn repeated(&self, step: u64, seen: &mut Map<Vec<Option<u32>>, u64>) -> Option<u64> {
-        let game = self.player.game();
-        let weights = || game.hierarchy.registers.ids().map(|id| game.weight(id).map(f32::to_bits)).collect();
-        self.opens_epoch(step).then(|| seen.insert(weights(), step))?
-    }
-
-    fn opens_epoch(&self, step: u64) -> bool {
-        (step - 1).is_multiple_of(self.player.game().hierarchy.spec.rows.len() as u64)
-    }
-
-    /// Moves to the start of the step `wanted`. Training repeats, so whole cycles are skipped.
-    fn seek(&mut self, wanted: u64) -> Result<(), ChainError> {
-        let mut seen = Map::default();
-        for step in 1..wanted {
-            self.limits.progress(|| format!("training {}: step {}", bar(step, wanted), grouped(step)));
-            if let Some(earlier) = self.repeated(step, &mut seen) {
-                return (0..(wanted - step) % (step - earlier)).try_for_each(|_| self.play_step(None));
-            }
-            self.play_step(None)?;
+        if steps > 1 && run.len() > MOST_EVENTS {
+            let most = grouped(MOST_EVENTS);
+            return Err(ChainError::Refused(format!(
+                "that history has over {most} events; take an earlier --step, or leave out --since"
+            )));
         }
-        Ok(())
     }
-
-    /// Moves to the start of the first step that changes `weight`, and gives its number. If none is found, stays at
-    /// the first.
-    fn seek_change(&mut self, weight: WeightId) -> Result<(u64, Option<Unchanged>), ChainError> {
-        let first = self.player.clone();
-        let bits = |player: &Player| player.game().weight(weight).map(f32::to_bits);
-        let mut seen = Map::default();
-        let mut step = 1;
-        let unchanged = loop {
-            self.limits.progress(|| format!("training until the weight changes: step {}", grouped(step)));
-            if self.repeated(step, &mut seen).is_some() {
-                break Unchanged::ForEver;
-            }
-            if self.opens_epoch(step) && self.firings > MOST_FIRINGS_TO_A_CHANGE {
-                break Unchanged::UpTo(step - 1);
-            }
-            let start = self.player.clone();
-            self.play_step(None)?;
-            if bits(&start) != bits(&self.player) {
-                self.player = start;
-                return Ok((step, None));
-            }
-            step += 1;
-        };
-        self.player = first;
-        Ok((1, Some(unchanged)))
-    }
-
-    /// The run from the initial marking to the end of `step`.
-    fn history(mut self, step: u64) -> Result<Vec<FlatTransition>, ChainError> {
-        let mut run = Vec::new();
-        for _ in 0..step {
-            self.play_step(Some(&mut run))?;
-            if run.len() > MOST_EVENTS {
-                let most = grouped(MOST_EVENTS);
-                return Err(ChainError::Refused(format!(
-                    "that history has over {most} events; take an earlier --step, or leave out --since"
-                )));
-            }
-        }
-        Ok(run)
-    }
+    Ok((run, player.game().clone()))
 }

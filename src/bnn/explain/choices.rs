@@ -1,6 +1,6 @@
 //! What a run of a net with free weights or a free rate has chosen. With those pinned, the net trains as that run does.
 
-use crate::bnn::model::{LOAD, PICK_RATE, Rate, Spec, toggled_bit};
+use crate::bnn::model::{LOAD, Name, PICK_RATE, Rate, Spec, toggled_bit};
 use crate::hash::NameMap;
 
 pub(crate) struct Choices {
@@ -8,6 +8,8 @@ pub(crate) struct Choices {
     pub weights: Vec<f32>,
     /// None if the run ends before it picks one.
     pub rate: Option<Rate>,
+    /// A network of counters has none to pick.
+    pub has_rates: bool,
     /// How many data rows it has loaded.
     pub step: u64,
 }
@@ -18,19 +20,19 @@ impl Spec {
         if self.is_pinned() {
             return None;
         }
-        let mut toggled = NameMap::<String, u32>::default();
+        let mut toggled = NameMap::<Name, u32>::default();
         let mut rate = self.rate;
         let mut step = 0;
         for name in run {
             match (toggled_bit(name.as_ref()), name.as_ref().split_once('.')) {
-                (Some((weight, bit)), _) => *toggled.entry(weight.to_owned()).or_default() ^= 1 << bit,
+                (Some((weight, bit)), _) => *toggled.entry(weight.into()).or_default() ^= 1 << bit,
                 (_, Some((PICK_RATE, picked))) => rate = picked.parse().ok(),
                 (_, Some((LOAD, _))) => step += 1,
                 _ => {}
             }
         }
-        let weight = |name| f32::from_bits(toggled.get(&name).copied().unwrap_or(0));
+        let weight = |name| self.optimiser.weight(toggled.get(&name).copied().unwrap_or(0));
         let weights = self.weights.clone().unwrap_or_else(|| self.shape.weight_names().map(weight).collect());
-        Some(Choices { weights, rate, step })
+        Some(Choices { weights, rate, has_rates: self.optimiser.rates().is_some(), step })
     }
 }

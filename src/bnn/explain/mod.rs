@@ -2,13 +2,16 @@
 
 mod chain;
 mod choices;
+mod error;
 mod fact;
+mod seek;
 mod story;
 mod summary;
 mod weight_chain;
 
-pub use chain::ChainError;
-pub(crate) use chain::{Chain, Since, Unchanged};
+pub(crate) use chain::{Chain, Since};
 pub(crate) use choices::Choices;
+pub use error::ChainError;
+pub(crate) use seek::Unchanged;
 pub(crate) use story::Line;
 pub use weight_chain::WeightChain;

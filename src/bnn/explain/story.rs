@@ -5,14 +5,17 @@ use serde::Serialize;
 use super::chain::Chain;
 use super::fact::Fact;
 use crate::bnn::hierarchy::Role;
-use crate::bnn::model::{Kind, Quantity, bit_pattern};
+use crate::bnn::model::{Counter, Kind, Optimiser, Quantity};
 use crate::net::TransitionId;
 use crate::words::{counted, listed};
 
 /// More values than this on one line are summed up as a count.
 const MOST_VALUES: usize = 6;
 
-const STAGES: [(&str, &str); 9] = [
+/// The stages of an update, by the names of their transitions and in words.
+const COUNTING: [(&str, &str); 4] =
+    [("update", "load the gradient"), ("compare", "compare"), ("new_sign", "new sign"), ("count", "count")];
+const SUBTRACTION: [(&str, &str); 9] = [
     ("update", "load J"),
     ("compare", "compare"),
     ("new_sign", "new sign"),
@@ -46,15 +49,8 @@ impl Chain<'_> {
             let values = facts.iter().filter(|fact| test(fact.quantity));
             listed(values.map(|fact| self.term(fact.value)), MOST_VALUES)
         };
-        let own = |quantity: Quantity| facts.iter().find(|fact| fact.quantity == quantity);
-        let own_text = |quantity| own(quantity).map(|fact| self.term(fact.value)).unwrap_or_default();
-        let is_zero = |quantity| own(quantity).is_some_and(|fact| fact.value.number == 0);
-        let rate = own(Quantity::Step(self.id)).and_then(|step| self.produced(step.event, Role::State).next());
-        let real = own_text(Quantity::RealGradient(self.id));
-        let step = own_text(Quantity::Step(self.id));
-        let ste = own_text(Quantity::Ste(self.id));
-        let size = if is_zero(Quantity::Ste(self.id)) { "above" } else { "at most" };
 
+        let pattern = |weight| format!("{:#010x}", self.hierarchy.spec.optimiser.pattern(weight));
         let mut summary = Vec::new();
         let mut lines = Vec::new();
         if self.is_wide() {
@@ -73,24 +69,18 @@ impl Chain<'_> {
         }
         lines.extend([
             ("z", all(|quantity| matches!(quantity, Quantity::OutputSum(_)))),
+            ("largest z", all(|quantity| quantity == Quantity::Winner)),
             ("prediction", all(|quantity| matches!(quantity, Quantity::Prediction(_)))),
             ("hinge loss", all(|quantity| matches!(quantity, Quantity::Loss(_)))),
+            ("multiclass loss", all(|quantity| matches!(quantity, Quantity::Rival | Quantity::MulticlassLoss))),
             ("loss derivative", all(|quantity| matches!(quantity, Quantity::Derivative(_)))),
+            ("window", all(|quantity| matches!(quantity, Quantity::InWindow(_)))),
             ("passed back to", all(|quantity| matches!(quantity, Quantity::Delta(_)))),
-            ("STE", format!("{ste}, because |{}| is {size} 1", self.before)),
-            ("gradient", format!("{} for the binary weight, times STE: {real}", own_text(Quantity::Gradient(self.id)))),
-            ("J", format!("{} times that gradient: {step}", rate.map(|rate| self.term(rate)).unwrap_or_default())),
         ]);
-        if is_zero(Quantity::Step(self.id)) {
-            lines.push(("bypassed", self.why_bypassed(&facts)));
-        } else {
-            let stages = self.stages();
-            let (first, second) = stages.split_at(stages.len().div_ceil(2));
-            lines.extend([("subtraction", first.join(", ") + ","), ("", second.join(", ") + " (events)")]);
-        }
+        lines.extend(self.descent(&facts));
         lines.extend([
             ("weight", format!("{} -> {}", self.before, self.after)),
-            ("bits", format!("{} -> {}", bit_pattern(self.before), bit_pattern(self.after))),
+            ("bits", [self.before, self.after].map(pattern).join(" -> ")),
             ("concurrent", self.bystanders()),
         ]);
         let lines =
@@ -98,25 +88,69 @@ impl Chain<'_> {
         summary.into_iter().chain(lines).map(|(topic, text)| Line { topic, text }).collect()
     }
 
+    /// From the gradient to the end of the update.
+    fn descent(&self, facts: &[Fact]) -> Vec<(&'static str, String)> {
+        let own = |quantity: Quantity| facts.iter().find(|fact| fact.quantity == quantity);
+        let own_text = |quantity| own(quantity).map(|fact| self.term(fact.value)).unwrap_or_default();
+        let is_zero = |quantity| own(quantity).is_some_and(|fact| fact.value.number == 0);
+        let gradient = own_text(Quantity::Gradient(self.id));
+        if let Optimiser::Counter(Counter { range }) = self.hierarchy.spec.optimiser {
+            let mut lines = vec![("gradient", gradient)];
+            if is_zero(Quantity::Gradient(self.id)) {
+                lines.push((
+                    "bypassed",
+                    format!("the gradient is 0, so nothing is counted: {}", self.why_bypassed(facts)),
+                ));
+            } else {
+                lines.push(("counting", self.stages(&COUNTING).join(", ") + " (events)"));
+                lines.extend((self.before == self.after).then(|| ("clipped", format!("the range ends at {range}"))));
+            }
+            return lines;
+        }
+        let rate = own(Quantity::Step(self.id)).and_then(|step| self.produced(step.event, Role::State).next());
+        let rate = rate.map(|rate| self.term(rate)).unwrap_or_default();
+        let size = if is_zero(Quantity::Ste(self.id)) { "above" } else { "at most" };
+        let [ste, real, step] =
+            [Quantity::Ste, Quantity::RealGradient, Quantity::Step].map(|kind| own_text(kind(self.id)));
+        let mut lines = vec![
+            ("STE", format!("{ste}, because |{}| is {size} 1", self.before)),
+            ("gradient", format!("{gradient} for the binary weight, times STE: {real}")),
+            ("J", format!("{rate} times that gradient: {step}")),
+        ];
+        if is_zero(Quantity::Step(self.id)) {
+            lines.push(("bypassed", format!("J is 0, so nothing is subtracted: {}", self.why_bypassed(facts))));
+        } else {
+            let stages = self.stages(&SUBTRACTION);
+            let (first, second) = stages.split_at(stages.len().div_ceil(2));
+            lines.extend([("subtraction", first.join(", ") + ","), ("", second.join(", ") + " (events)")]);
+        }
+        lines
+    }
+
     fn why_bypassed(&self, facts: &[Fact]) -> String {
         let is_zero = |quantity| facts.iter().any(|fact| fact.quantity == quantity && fact.value.number == 0);
-        let mut losses = facts.iter().filter(|fact| matches!(fact.quantity, Quantity::Loss(_)));
+        let mut losses = facts.iter().filter(|fact| fact.quantity.is_loss());
         let neuron = self.weight.split('.').next().unwrap_or_default();
-        let no_delta = |fact: &Fact| {
-            matches!(fact.quantity, Quantity::Delta(_)) && fact.part.owner() == neuron && fact.value.number == 0
+        let has_zero = |is_kind: fn(Quantity) -> bool| {
+            facts.iter().any(|fact| is_kind(fact.quantity) && fact.part.owner() == neuron && fact.value.number == 0)
         };
         let no_loss = losses.all(|loss| loss.value.number == 0);
+        let is_outside = has_zero(|quantity| matches!(quantity, Quantity::InWindow(_)));
+        let no_delta = !no_loss && !is_outside && has_zero(|quantity| matches!(quantity, Quantity::Delta(_)));
+        let no_derivative = !no_loss && has_zero(|quantity| matches!(quantity, Quantity::Derivative(_)));
         let reasons = [
             (no_loss, "zero loss"),
-            (!no_loss && facts.iter().any(no_delta), "the paths back to its neuron sum to zero"),
+            (is_outside, "its neuron's sum is outside the window"),
+            (no_delta, "the paths back to its neuron sum to zero"),
+            (no_derivative, "its output is neither the class nor its rival"),
             (is_zero(Quantity::Product(self.id)), "zero input"),
             (is_zero(Quantity::Ste(self.id)), "the STE is 0"),
         ];
         let reasons: Vec<_> = reasons.iter().filter(|(applies, _)| *applies).map(|&(_, reason)| reason).collect();
-        format!("J is 0, so nothing is subtracted: {}", reasons.join(" and "))
+        reasons.join(" and ")
     }
 
-    fn stages(&self) -> Vec<String> {
+    fn stages(&self, stages: &[(&str, &str)]) -> Vec<String> {
         let hierarchy = self.hierarchy;
         let own = self.causes.iter().filter(|event| hierarchy.instances[event.instance].kind == Kind::WeightUpdate);
         let names: Vec<_> = own.map(|&event| hierarchy.transition_name(event)).collect();
@@ -124,7 +158,7 @@ impl Chain<'_> {
             let prefix = format!("{}.{stage}.", self.weight);
             names.iter().filter(|name| name.starts_with(&prefix)).count()
         };
-        STAGES.iter().map(|(stage, title)| format!("{title} {}", count(stage))).collect()
+        stages.iter().map(|(stage, title)| format!("{title} {}", count(stage))).collect()
     }
 
     fn bystanders(&self) -> String {

@@ -3,7 +3,7 @@
 use super::chain::Chain;
 use super::fact::Fact;
 use crate::bnn::hierarchy::Instance;
-use crate::bnn::model::{Kind, Quantity};
+use crate::bnn::model::{Kind, Name, Quantity};
 use crate::hash::NameMap;
 use crate::net::TransitionId;
 use crate::words::{counted, grouped, listed};
@@ -13,7 +13,7 @@ const MOST_PARTS: usize = 200;
 const CLOSEST_SUMS: usize = 6;
 
 /// The layer of each neuron, by its name.
-struct Layers(NameMap<String, usize>);
+struct Layers(NameMap<Name, usize>);
 
 impl Layers {
     fn of(&self, part: &Instance) -> Option<usize> {
@@ -53,10 +53,11 @@ impl Chain<'_> {
             let word = part.name.rsplit('.').next().unwrap_or_default();
             let stage = word.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches("_of");
             match layers.of(part) {
-                Some(_) if part.holder() == self.weight && !part.kind.is_inference() => part.name.clone(),
+                Some(_) if part.holder() == self.weight && !part.kind.is_inference() => part.name.to_string(),
                 Some(layer) => format!("layer {layer}: {stage}"),
                 None if part.kind == Kind::Inputs && !part.holder().is_empty() => format!("inputs: {stage}"),
-                None => part.name.clone(),
+                None if !part.owner().is_empty() => part.owner().to_owned(),
+                None => part.name.to_string(),
             }
         }
     }

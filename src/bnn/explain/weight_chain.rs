@@ -2,8 +2,10 @@
 
 use std::num::NonZeroU64;
 
-use super::chain::{ChainError, Since};
+use super::chain::Since;
+use super::error::ChainError;
 use crate::bnn::Spec;
+use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::Hierarchy;
 use crate::causal::CausalPast;
 use crate::limits::Limits;
@@ -44,8 +46,8 @@ impl Spec {
         if !self.is_pinned() {
             return Err(ChainError::Refused("a chain needs the weights and the rate pinned".into()));
         }
-        let hierarchy = Hierarchy::new(self.clone(), limits).map_err(ChainError::Stopped)?;
-        let chain = hierarchy.chain(weight, step.map(NonZeroU64::get), Since::Row, limits)?;
+        let hierarchy = Hierarchy::new(self.clone(), limits, &Helpers::default())?;
+        let chain = hierarchy.chain(weight, step.map(NonZeroU64::get), Since::Row, limits, &Helpers::default())?;
         Ok(WeightChain { step: chain.step, before: chain.before, after: chain.after, net: chain.net, past: chain.past })
     }
 }

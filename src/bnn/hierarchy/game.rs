@@ -1,8 +1,9 @@
 //! Markings of the flat net, with one bit for each place, and the firing rule on the templates' own arcs.
 
 use super::template::Location;
-use super::{Content, FlatPlace, FlatTransition, Hierarchy, InstanceId, WireId};
+use super::{Content, FlatPlace, FlatTransition, Hierarchy, InstanceId, PATIENCE, WireId};
 use crate::bnn::model::WeightId;
+use crate::id::IdVec;
 use crate::net::{Arc, ArcKind, TransitionId};
 
 /// The game ends with the firing that puts a second token on a place.
@@ -33,12 +34,8 @@ impl<'a> Game<'a> {
                 }
             }
         }
-        for (&wire, &weight) in hierarchy.registers.values().zip(hierarchy.spec.weights.iter().flatten()) {
-            for (bit, zero) in hierarchy.spec.mantissa.weight_bits().zip((0..).step_by(2)) {
-                let value = weight.to_bits() >> bit & 1;
-                game.set(FlatPlace { wire, offset: zero + value }, true);
-                game.set(FlatPlace { wire, offset: zero + 1 - value }, false);
-            }
+        for (id, &weight) in hierarchy.registers.ids().zip(hierarchy.spec.weights.iter().flatten()) {
+            game.set_pattern(id, hierarchy.spec.optimiser.pattern(weight));
         }
         game
     }
@@ -58,6 +55,41 @@ impl<'a> Game<'a> {
     fn set(&mut self, place: FlatPlace, is_marked: bool) {
         let (word, bit) = self.bit_of(place);
         self.words[word] = self.words[word] & !bit | if is_marked { bit } else { 0 };
+    }
+
+    /// Puts the tokens of a weight's bits where `pattern` has them.
+    pub fn set_pattern(&mut self, weight: WeightId, pattern: u32) {
+        let mut word = 0;
+        for (at, bit) in self.hierarchy.spec.optimiser.bits().enumerate() {
+            word |= 1 << (2 * at as u32 + (pattern >> bit & 1));
+        }
+        self.words[self.hierarchy.first_words[self.hierarchy.registers[weight]]] = word;
+    }
+
+    /// Moves the token of `wire` to the place of `value`.
+    pub fn set_value(&mut self, wire: WireId, value: i32) {
+        for place in Vec::from_iter(self.marked_on(wire)) {
+            self.set(place, false);
+        }
+        self.set(FlatPlace { wire, offset: self.hierarchy.domain(wire).offset(value) as u32 }, true);
+    }
+
+    /// Plays every part's set-up to its end, by random choices, and gives the number of firings.
+    pub fn set_up(&mut self, rng: &mut fastrand::Rng) -> u64 {
+        let hierarchy = self.hierarchy;
+        let has_set_up: IdVec<_, _> = hierarchy.templates.values().map(|template| template.has_set_up()).collect();
+        let mut enabled = Vec::new();
+        let mut firings = 0;
+        for (instance, _) in hierarchy.instances.iter().filter(|(_, part)| has_set_up[part.template]) {
+            let stages = &hierarchy.template_of(instance).stages;
+            for _ in 0..PATIENCE * stages.len() as u64 {
+                self.enabled_in(instance, &mut enabled);
+                enabled.retain(|&transition| stages[transition].is_set_up);
+                let Some(&transition) = rng.choice(&enabled) else { break };
+                firings += u64::from(self.fire(FlatTransition { instance, transition }));
+            }
+        }
+        firings
     }
 
     /// The place that has got a second token.
@@ -160,13 +192,17 @@ impl<'a> Game<'a> {
 
     /// A weight, if each of its bits has one value.
     pub fn weight(&self, weight: WeightId) -> Option<f32> {
+        self.pattern(weight).map(|pattern| self.hierarchy.spec.optimiser.weight(pattern))
+    }
+
+    pub fn pattern(&self, weight: WeightId) -> Option<u32> {
         let wire = self.hierarchy.registers[weight];
         let mut pattern = 0;
-        for (bit, zero) in self.hierarchy.spec.mantissa.weight_bits().zip((0..).step_by(2)) {
+        for (bit, zero) in self.hierarchy.spec.optimiser.bits().zip((0..).step_by(2)) {
             let [is_zero, is_one] = [zero, zero + 1].map(|offset| self.is_marked(FlatPlace { wire, offset }));
             pattern |= u32::from((is_zero != is_one).then_some(is_one)?) << bit;
         }
-        Some(f32::from_bits(pattern))
+        Some(pattern)
     }
 
     /// Fires `run` for as long as it can, and gives the number of firings.

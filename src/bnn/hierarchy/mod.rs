@@ -2,33 +2,38 @@
 //!
 //! It stands for the flat net that `Model` composes from the same plan, node for node and name for name.
 
+mod compose;
 mod excerpt;
 mod game;
 mod names;
 mod player;
+mod table;
 mod template;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
 use super::Spec;
-use super::model::{Kind, Part, Quantity, WeightId};
-use crate::hash::{Map, NameMap};
-use crate::id::{IdVec, Lists, id_type};
-use crate::limits::{Limits, Stop};
+use super::model::{Domain, Kind, Name, Part, Quantity, WeightId};
+use crate::hash::NameMap;
+use crate::id::{Id, IdVec, Lists, id_type};
 use crate::net::{Arc, PlaceId, TransitionId};
-use crate::words::bar;
 pub(crate) use excerpt::Excerpt;
 pub(crate) use game::Game;
 pub(crate) use names::Selection;
 pub(crate) use player::{Order, Player};
+pub(crate) use table::Table;
 #[cfg(test)]
 pub(crate) use template::Port;
 pub(crate) use template::{Content, PortId, Role, Source, Stage, Template};
-use template::{Signature, wires_of};
+pub(crate) use wide::{Breach, Probe, Vectors, WideGame};
+
+/// A step that takes this many firings for each transition is taken to be going in circles.
+pub(crate) const PATIENCE: u64 = 200;
 
 id_type!(pub(crate) TemplateId);
 id_type!(
@@ -57,7 +62,7 @@ pub(crate) struct FlatTransition {
 
 #[derive(Debug)]
 pub(crate) struct Instance {
-    pub name: String,
+    pub name: Name,
     /// See [`Part::stem_length`].
     stem: usize,
     /// So much of it is the name of its owner.
@@ -80,7 +85,7 @@ pub(crate) struct Hierarchy {
     /// The first instance of each template, and its part.
     pub examples: IdVec<TemplateId, (InstanceId, Part)>,
     pub instances: IdVec<InstanceId, Instance>,
-    pub wire_names: IdVec<WireId, String>,
+    pub wire_names: IdVec<WireId, Name>,
     pub users: Lists<WireId, User>,
     /// The wire of each weight's bits.
     pub registers: IdVec<WeightId, WireId>,
@@ -91,6 +96,7 @@ pub(crate) struct Hierarchy {
     /// Where each wire's bits begin in a marking.
     first_words: IdVec<WireId, usize>,
     words: usize,
+    tables: IdVec<TemplateId, OnceLock<Option<Table>>>,
     by_stem: OnceLock<NameMap<String, SmallVec<[InstanceId; 2]>>>,
 }
 
@@ -115,42 +121,9 @@ impl Instance {
 }
 
 impl Hierarchy {
-    pub fn new(spec: Spec, limits: &Limits) -> Result<Self, Stop> {
-        Self::compose(spec.clone(), spec.parts(), limits)
-    }
-
-    /// `parts` do not list the weights' bits.
-    pub fn compose(spec: Spec, parts: impl Iterator<Item = Part>, limits: &Limits) -> Result<Self, Stop> {
-        let mut composer = Composer {
-            hierarchy: Self {
-                spec,
-                templates: IdVec::default(),
-                examples: IdVec::default(),
-                instances: IdVec::default(),
-                wire_names: IdVec::default(),
-                users: Lists::default(),
-                registers: IdVec::default(),
-                misfit: None,
-                wires: Lists::default(),
-                first_words: IdVec::default(),
-                words: 0,
-                by_stem: OnceLock::new(),
-            },
-            templates: Map::default(),
-            wires: NameMap::default(),
-            ends: IdVec::default(),
-        };
-        let weights = composer.hierarchy.spec.shape.weight_count();
-        for part in parts {
-            limits.check()?;
-            if composer.hierarchy.instances.len().is_multiple_of(4096) {
-                limits.progress(|| {
-                    format!("composing {}", bar(composer.hierarchy.registers.len() as u64, weights as u64))
-                });
-            }
-            composer.add(part);
-        }
-        Ok(composer.finish())
+    /// The table of `template`, if it is a truth table.
+    pub fn table(&self, template: TemplateId) -> Option<&Table> {
+        self.tables[template].get_or_init(|| Table::of(&self.templates[template])).as_ref()
     }
 
     #[inline]
@@ -178,6 +151,41 @@ impl Hierarchy {
 
     pub fn content(&self, wire: WireId) -> Content {
         self.port(self.users[wire][0]).content
+    }
+
+    /// The values of `wire`. Bits and insides count as a bare token.
+    pub fn domain(&self, wire: WireId) -> Domain {
+        if let Content::Value(domain) = self.content(wire) { domain } else { Domain::Signal }
+    }
+
+    /// The weight that `part` works on, if there is one.
+    pub fn weight_of(&self, part: InstanceId) -> Option<WeightId> {
+        let register = |wire| self.registers.values().as_slice().binary_search(&wire).ok().map(WeightId::new);
+        match self.instances[part].quantity {
+            Some(quantity) => quantity.weight(),
+            None => self.side(part, Role::State).find_map(register),
+        }
+    }
+
+    /// The part that loads the rows.
+    pub fn rows(&self) -> Option<InstanceId> {
+        self.of_kind(Kind::Inputs).next()
+    }
+
+    /// The wires on which that gives a row's inputs.
+    pub fn inputs(&self) -> Vec<WireId> {
+        self.rows().into_iter().flat_map(|rows| self.side(rows, Role::Output)).take(self.spec.shape.inputs()).collect()
+    }
+
+    /// The first wire of each label.
+    pub fn labels(&self) -> Vec<WireId> {
+        let outputs = self.rows().into_iter().flat_map(|rows| self.side(rows, Role::Output));
+        outputs.skip(self.spec.shape.inputs()).step_by(2).collect()
+    }
+
+    /// The wire of each output's prediction.
+    pub fn predictions(&self) -> Vec<WireId> {
+        self.of_kind(Kind::Prediction).filter_map(|part| self.side(part, Role::Output).next()).collect()
     }
 
     /// The ends of `wire` that give it a first token.
@@ -215,77 +223,5 @@ impl Hierarchy {
 
     pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = InstanceId> + Clone {
         self.instances.iter().filter(move |(_, instance)| instance.kind == kind).map(|(id, _)| id)
-    }
-}
-
-struct Composer {
-    hierarchy: Hierarchy,
-    templates: Map<Signature, TemplateId>,
-    wires: NameMap<String, WireId>,
-    /// What each wire carries, and the last part that was joined to it.
-    ends: IdVec<WireId, (Content, InstanceId)>,
-}
-
-impl Composer {
-    fn add(&mut self, part: Part) {
-        let Hierarchy { spec, templates, examples, instances, .. } = &mut self.hierarchy;
-        let template =
-            *self.templates.entry(Signature::of(&part)).or_insert_with(|| templates.push(Template::draft(spec, &part)));
-        let id = instances.push(Instance {
-            name: part.name.clone(),
-            stem: part.stem_length(),
-            owner: part.owner.len(),
-            template,
-            kind: part.kind,
-            quantity: part.quantity,
-        });
-        if examples.len() < templates.len() {
-            examples.push((id, part.clone().with_bits(spec.mantissa)));
-        }
-        let mut names = wires_of(&part).map(|(_, wire)| &wire.name);
-        let mut wires = SmallVec::<[WireId; 8]>::new();
-        for port in templates[template].ports.ids() {
-            wires.push(self.join(User { instance: id, port }, names.next().unwrap_or(&part.owner)));
-        }
-        self.hierarchy.wires.push(wires);
-    }
-
-    /// Gives the wire `name`, which is made if it is new.
-    fn join(&mut self, user: User, name: &str) -> WireId {
-        let port = self.hierarchy.port(user);
-        let (content, width) = (port.content, port.places.len());
-        let hierarchy = &mut self.hierarchy;
-        if let Some(&wire) = self.wires.get(name).filter(|_| content != Content::Inside) {
-            let (known, last) = self.ends[wire];
-            if known == content && last != user.instance {
-                self.ends[wire].1 = user.instance;
-                return wire;
-            }
-            let [own, other] = [user.instance, last].map(|id| &hierarchy.instances[id].name);
-            let cause =
-                if known == content { "has it twice".into() } else { format!("and {other} give it different values") };
-            hierarchy.misfit.get_or_insert(format!("the wire {name}: {own} {cause}"));
-        }
-        let wire = hierarchy.wire_names.push(name.to_owned());
-        hierarchy.first_words.push(hierarchy.words);
-        hierarchy.words += width.div_ceil(64);
-        self.ends.push((content, user.instance));
-        if content != Content::Inside {
-            self.wires.insert(name.to_owned(), wire);
-        }
-        if content == Content::Bits {
-            hierarchy.registers.push(wire);
-        }
-        wire
-    }
-
-    fn finish(self) -> Hierarchy {
-        let mut hierarchy = self.hierarchy;
-        let ends = hierarchy.instances.ids().flat_map(|instance| {
-            let ports = hierarchy.template_of(instance).ports.ids();
-            hierarchy.wires[instance].iter().zip(ports).map(move |(&wire, port)| (wire, User { instance, port }))
-        });
-        hierarchy.users = Lists::grouped(hierarchy.wire_names.len(), ends);
-        hierarchy
     }
 }

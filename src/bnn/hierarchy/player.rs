@@ -16,8 +16,6 @@ pub(crate) enum Order {
     First,
     /// With this seed, any part and any of its transitions.
     Random(u64),
-    /// The same, but a part goes on until it has to wait.
-    RandomParts(u64),
 }
 
 #[derive(Clone)]
@@ -66,9 +64,7 @@ impl<'a> Player<'a> {
         let is_awake = IdVec::filled(true, all.len());
         let agenda = match order {
             Order::First => Agenda::Sorted(all.map(Reverse).collect()),
-            Order::Random(seed) | Order::RandomParts(seed) => {
-                Agenda::Shuffled(all.collect(), fastrand::Rng::with_seed(seed))
-            }
+            Order::Random(seed) => Agenda::Shuffled(all.collect(), fastrand::Rng::with_seed(seed)),
         };
         Self {
             game,

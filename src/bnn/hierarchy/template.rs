@@ -6,6 +6,8 @@
 use std::mem::Discriminant;
 use std::sync::OnceLock;
 
+use smallvec::SmallVec;
+
 use crate::bnn::Spec;
 use crate::bnn::model::{Blueprint, Domain, Draft, Operation, Part, Wire};
 use crate::id::{IdVec, Lists, id_type};
@@ -99,7 +101,7 @@ pub(super) struct Triggers {
 pub(super) struct Signature {
     blueprint: Discriminant<Blueprint>,
     operation: Option<Operation>,
-    ports: Vec<(Role, Domain)>,
+    ports: SmallVec<[(Role, Domain); 4]>,
 }
 
 /// The wires of a part, in the order of its ports. Those of its bits and of its inside follow.
@@ -130,7 +132,7 @@ fn anonymous(part: &Part) -> Part {
     part.owner.clear();
     let wires = [&mut part.inputs, &mut part.reads, &mut part.holds, &mut part.outputs].into_iter().flatten();
     for (number, wire) in wires.enumerate() {
-        wire.name = format!("{ANY_WIRE}{number}");
+        wire.name = format!("{ANY_WIRE}{number}").into();
     }
     if let Blueprint::Weight { initial, ready } = &mut part.blueprint {
         *initial = initial.map(|_| 0.0);
@@ -159,13 +161,13 @@ impl Template {
     pub(super) fn draft(spec: &Spec, part: &Part) -> Self {
         let part = anonymous(part);
         let mut draft = Draft::new(NetBuilder::default(), spec);
-        draft.add(&part.clone().with_bits(spec.mantissa));
+        draft.add(&part.clone().with_bits(spec.optimiser));
         let port = |role, content, places| Port { role, content, places, source: Source::Elsewhere, is_changed: false };
         let mut ports: IdVec<PortId, Port> = wires_of(&part)
             .map(|(role, wire)| port(role, Content::Value(wire.domain), draft.port(wire).places))
             .collect();
         if part.uses_bits() {
-            let places = Wire::bits("", spec.mantissa).iter().flat_map(|bit| draft.port(bit).places).collect();
+            let places = Wire::bits("", spec.optimiser).iter().flat_map(|bit| draft.port(bit).places).collect();
             ports.push(port(Role::State, Content::Bits, places));
         }
         let net = draft.builder.build_as_named();

@@ -4,16 +4,19 @@ use std::collections::BTreeSet;
 
 use super::{Excerpt, FlatTransition, Game, Hierarchy, Order, Player};
 use crate::bnn::Spec;
-use crate::bnn::faults::Fault;
+use crate::bnn::planted::{Fault, trained};
 use crate::bnn::train::{Instrumented, Sink, Validation};
 use crate::limits::Limits;
 use crate::net::{self, Net};
 
-/// Free and pinned networks of random shapes.
+/// Free and pinned networks of random shapes and rules.
 fn specs(count: u64) -> impl Iterator<Item = Spec> {
     let mut rng = fastrand::Rng::with_seed(7);
     (0..count).map(move |seed| {
-        let spec = Spec::random(&mut rng, [3, 4, 23][seed as usize % 3]);
+        let mut spec = Spec::random(&mut rng, [3, 4, 23][seed as usize % 3]);
+        if seed % 5 > 1 {
+            spec = Spec::with_random_rule(&mut rng, &spec.shape.layers);
+        }
         if seed % 2 == 0 { spec } else { spec.pinned_by(seed) }
     })
 }
@@ -64,8 +67,7 @@ fn the_game_enables_and_marks_what_the_plain_game_does() {
         let net = spec.build();
         let hierarchy = spec.hierarchy();
         let mut plain = net::Game::new(&net);
-        let order = [Order::Random(seed), Order::RandomParts(seed)][seed as usize / 2 % 2];
-        let mut player = Player::new(Game::new(&hierarchy), order);
+        let mut player = Player::new(Game::new(&hierarchy), Order::Random(seed));
         let mut own = Vec::new();
         for firing in 0..20_000 {
             plain.fire(net.transition_named(&hierarchy.transition_name(player.fire_next().unwrap())).unwrap());
@@ -141,15 +143,13 @@ fn with_record(validate: impl Fn(Option<Sink>) -> Validation) -> (Validation, Ve
 #[test]
 fn training_from_templates_records_what_the_instrument_does() {
     let limits = Limits::default();
-    for spec in specs(12) {
-        let (tapped, tapped_record) = with_record(|sink| spec.hierarchy().validate(5, 1, sink, &limits));
+    for spec in specs(30) {
+        let (tapped, tapped_record) = with_record(|sink| trained(5, 1, |it| spec.hierarchy().validate(it, sink)));
         assert_eq!((&tapped.first_mismatch, tapped.steps), (&None, 5 * spec.rows.len() as u64));
-        let weight = |bits: &String| f32::from_bits(u32::from_str_radix(&bits[2..], 16).unwrap());
-        let pinned = spec.with_weights(&Vec::from_iter(tapped.initial_weights.iter().map(weight))).unwrap();
-        let instrumented =
-            Instrumented::new(pinned.with_rate(tapped.rate.unwrap().to_string().parse().unwrap()), Some(5), &limits)
-                .unwrap();
-        let (whole, whole_record) = with_record(|sink| instrumented.validate(5, 1, sink, &limits));
+        let rate = tapped.rate.map(|rate| rate.to_string().parse().unwrap());
+        let pinned = rate.into_iter().fold(spec.with_weights(&tapped.initial_weights).unwrap(), Spec::with_rate);
+        let instrumented = Instrumented::new(pinned, Some(5), &limits).unwrap();
+        let (whole, whole_record) = with_record(|sink| trained(5, 1, |it| instrumented.validate(it, sink)));
         assert_eq!(
             (tapped.weights, tapped.errors_per_epoch, tapped_record),
             (whole.weights, whole.errors_per_epoch, whole_record)
@@ -162,13 +162,13 @@ fn training_from_templates_shows_a_wrong_row_and_a_missing_one() {
     let faults = [
         (Fault::Move("h0.w0.arithmetic.digit1.5_0_1", "h0.w0.result1=0", "h0.w0.result1=1"), ".after is 0x"),
         (Fault::Move("h0.tanh.2", "h0.t=1", "h0.t=0"), "h0.t is 0 in the net and 1 in the reference"),
-        (Fault::Remove("h0.tanh.2"), "the net does not finish the step"),
+        (Fault::Remove("h0.tanh.2"), "the net does not finish the step: h0.tanh is stuck with h0.s=2"),
     ];
     for (fault, message) in faults {
         let spec = Spec::full_xor().with_weights(&[0.23, 0.92, 0.44, 0.11, -0.54, -0.19]).unwrap();
         let mut hierarchy = spec.with_rate("0.6".parse().unwrap()).hierarchy();
         hierarchy.plant(&[fault]);
-        let first = hierarchy.validate(10, 1, None, &Limits::default()).first_mismatch.unwrap();
+        let first = trained(10, 1, |it| hierarchy.validate(it, None)).first_mismatch.unwrap();
         assert!(first.contains(message), "{first}");
     }
 }

@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::Model;
 use super::blueprint::Draft;
-use super::plan::{Blueprint, Part};
+use super::part::{Blueprint, Part};
 use super::unit::Unit;
 use super::wire::{Domain, Wire};
 use crate::hash::NameSet;

@@ -1,18 +1,19 @@
-//! Training rows, from the cells of a table.
+//! Rows, from the cells of a table. A table is read once, a line at a time, and only its rows are kept.
 
 use std::collections::BTreeSet;
 
+use super::classes::{Classes, SeenClasses};
 use super::shape::Shape;
-use super::table::{Line, Table, number};
+use super::table::{Line, Table, finite, number};
 use crate::format::{Fault, clipped};
 use crate::net::nearest;
-use crate::words::{counted, listed};
+use crate::words::counted;
 
-/// Inputs are 0 or 1, and labels -1 or 1.
+/// Which inputs are 1, and which labels +1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Row {
-    pub inputs: Vec<i32>,
-    pub labels: Vec<i32>,
+    inputs: Vec<bool>,
+    labels: Vec<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,26 +24,23 @@ pub(super) enum Column {
 }
 
 /// How the columns of a table make inputs and labels.
-#[derive(Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Layout {
     /// An input is 1 if its number is at least this.
     pub threshold: Option<f64>,
-    pub classes: Option<Column>,
+    pub class_column: Option<Column>,
+    /// The first table that is read settles them.
+    pub classes: Option<Classes>,
     pub ignored: Vec<Column>,
-}
-
-/// The classes of one column, in their order.
-struct Classes {
-    column: usize,
-    /// Numbers, which are sorted by value, so that 10 comes after 9, and `1.0` is 1.
-    numbers: Option<Vec<f64>>,
-    names: Vec<String>,
+    /// Exactly one label of each row must be +1.
+    pub needs_one_class: bool,
 }
 
 struct Reader<'a> {
     shape: &'a Shape,
     threshold: Option<f64>,
-    classes: Option<Classes>,
+    /// There are none if a column has the classes.
+    label_count: usize,
     /// The columns that hold neither an input nor a label.
     skipped: BTreeSet<usize>,
     /// The number of blank columns before the data.
@@ -51,29 +49,64 @@ struct Reader<'a> {
     negative: Option<f64>,
 }
 
+impl Row {
+    pub fn new(inputs: Vec<bool>, labels: Vec<bool>) -> Self {
+        Self { inputs, labels }
+    }
+
+    /// Each is 0 or 1.
+    pub fn inputs(&self) -> impl ExactSizeIterator<Item = i32> + Clone {
+        self.inputs.iter().map(|&is_set| is_set.into())
+    }
+
+    /// Each is -1 or 1.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = i32> + Clone {
+        self.labels.iter().map(|&is_positive| if is_positive { 1 } else { -1 })
+    }
+}
+
 /// Adds to `doubts` what can be read as it stands, but was probably not meant.
-pub(crate) fn rows(table: &Table, shape: &Shape, layout: &Layout, doubts: &mut Vec<Fault>) -> Result<Vec<Row>, Fault> {
-    let named = layout.classes.iter().chain(&layout.ignored).find_map(|column| match column {
+pub(super) fn rows(
+    mut table: Table,
+    shape: &Shape,
+    layout: &mut Layout,
+    doubts: &mut Vec<Fault>,
+) -> Result<Vec<Row>, Fault> {
+    let named = layout.class_column.iter().chain(&layout.ignored).find_map(|column| match column {
         Column::Header(header) => Some(header.as_str()),
         Column::Number(_) => None,
     });
-    let (header, lines) = table.split_header(named);
-    let margin = lines.iter().map(Line::margin).min().ok_or_else(|| Fault::new("there are no rows of data"))?;
-    let position = |column| position(column, header, lines);
+    let header = table.take_header(named);
+    let margin = table.head.iter().map(Line::margin).min().ok_or_else(|| Fault::new("there are no rows of data"))?;
+    let position = |column| position(column, header.as_ref(), &table.head);
     let mut skipped = layout.ignored.iter().map(position).collect::<Result<BTreeSet<_>, _>>()?;
-    let mut classes = None;
-    if let Some(column) = layout.classes.as_ref().map(position).transpose()? {
-        if !skipped.insert(column) {
-            return Err(Fault::new(format!("column {} holds the classes, so it cannot be ignored", column + 1)));
-        }
-        classes = Some(Classes::of(lines, column, shape)?);
-        doubts.extend(stray_class(lines, column));
+    let class_column = layout.class_column.as_ref().map(position).transpose()?;
+    if let Some(column) = class_column.filter(|&column| !skipped.insert(column)) {
+        return Err(Fault::new(format!("column {} holds the classes, so it cannot be ignored", column + 1)));
     }
-    let mut reader = Reader { shape, threshold: layout.threshold, classes, skipped, margin, negative: None };
-    let rows: Vec<_> = lines.iter().map(|line| reader.row(line)).collect::<Result<_, _>>()?;
+    let label_count = if class_column.is_some() { 0 } else { shape.outputs() };
+    let mut reader = Reader { shape, threshold: layout.threshold, label_count, skipped, margin, negative: None };
+    let mut seen = class_column.map(SeenClasses::new);
+    let mut rows = Vec::new();
+    for line in table.lines() {
+        let line = line?;
+        if let Some(seen) = &mut seen {
+            seen.add(&line)?;
+        }
+        let positives = rows.push_mut(reader.row(&line)?).labels().filter(|&label| label == 1).count();
+        if layout.needs_one_class && seen.is_none() && positives != 1 {
+            let cause = format!("row {} has {positives} labels of +1, and the multiclass loss needs one", line.number);
+            return Err(Fault::at(line.number, cause));
+        }
+    }
+    if let Some(seen) = seen {
+        for (row, class) in rows.iter_mut().zip(seen.outputs(&mut layout.classes, shape.outputs(), doubts)?) {
+            row.labels = (0..shape.outputs()).map(|output| Some(output) == class).collect();
+        }
+    }
     if let Some(threshold) = layout.threshold {
         for (input, how_many) in [(0, "no"), (1, "every")] {
-            if rows.iter().flat_map(|row| &row.inputs).all(|&each| each == input) {
+            if rows.iter().flat_map(Row::inputs).all(|each| each == input) {
                 doubts.push(Fault::new(format!(
                     "{how_many} value reaches the threshold {threshold}, so every input is {input}"
                 )));
@@ -81,15 +114,6 @@ pub(crate) fn rows(table: &Table, shape: &Shape, layout: &Layout, doubts: &mut V
         }
     }
     Ok(rows)
-}
-
-/// The first class that is no number among others that are, or that a spreadsheet writes for a missing value.
-fn stray_class(lines: &[Line], column: usize) -> Option<Fault> {
-    let has_numbers = lines.iter().any(|line| finite(line.cell(column)).is_some());
-    let is_stray = |cell: &str| finite(cell).is_none() && (has_numbers || cell == "#N/A");
-    let line = lines.iter().find(|line| is_stray(line.cell(column)))?;
-    let order = if has_numbers { ", and the numbers are then sorted as text" } else { "" };
-    Some(line.fault(column, format!("this is taken for a class of its own{order}")))
 }
 
 /// The position of `column`, from 0.
@@ -119,55 +143,18 @@ fn position(column: &Column, header: Option<&Line>, lines: &[Line]) -> Result<us
     }
 }
 
-fn finite(cell: &str) -> Option<f64> {
-    number(cell).filter(|value| value.is_finite())
-}
-
-impl Classes {
-    fn of(lines: &[Line], column: usize, shape: &Shape) -> Result<Self, Fault> {
-        if let Some(line) = lines.iter().find(|line| line.cell(column).is_empty()) {
-            return Err(line.fault(column, "every row needs a class"));
-        }
-        let names = Vec::from_iter(BTreeSet::from_iter(lines.iter().map(|line| line.cell(column).to_owned())));
-        let mut numbers: Option<Vec<f64>> = names.iter().map(|name| finite(name)).collect();
-        if let Some(numbers) = &mut numbers {
-            numbers.sort_by(f64::total_cmp);
-            numbers.dedup();
-        }
-        let classes = Self { column, numbers, names };
-        let mut seen = BTreeSet::new();
-        for line in lines {
-            seen.insert(classes.rank(line));
-            if seen.len() > shape.outputs() {
-                let names = listed(classes.names.iter().map(|name| clipped(name)), 12);
-                let outputs = counted(shape.outputs(), "output");
-                return Err(
-                    line.fault(column, format!("each class needs an output, and there are {names} for {outputs}"))
-                );
-            }
-        }
-        Ok(classes)
-    }
-
-    /// The position of the class of `line` in sorted order.
-    fn rank(&self, line: &Line) -> usize {
-        let cell = line.cell(self.column);
-        match self.numbers.as_ref().zip(number(cell)) {
-            Some((numbers, own)) => numbers.partition_point(|&other| other < own),
-            None => self.names.partition_point(|other| other.as_str() < cell),
-        }
-    }
-}
-
 impl Reader<'_> {
     fn row(&mut self, line: &Line) -> Result<Row, Fault> {
-        let columns: Vec<_> = (self.margin..line.width()).filter(|column| !self.skipped.contains(column)).collect();
-        let label_count = if self.classes.is_some() { 0 } else { self.shape.outputs() };
-        if columns.len() != self.shape.inputs() + label_count {
+        let is_kept = |column: &usize| !self.skipped.contains(column);
+        if let Some(column) = (0..self.margin).filter(is_kept).find(|&column| !line.cell(column).is_empty()) {
+            return Err(line.fault(column, "this column is blank in the rows above"));
+        }
+        let columns: Vec<_> = (self.margin..line.width()).filter(is_kept).collect();
+        if columns.len() != self.shape.inputs() + self.label_count {
             let found = counted(columns.len(), if self.skipped.is_empty() { "column" } else { "other column" });
             let mut wanted = counted(self.shape.inputs(), "input");
-            if self.classes.is_none() {
-                wanted += &format!(" and {}", counted(label_count, "label"));
+            if self.label_count > 0 {
+                wanted += &format!(" and {}", counted(self.label_count, "label"));
             }
             return Err(Fault::at(
                 line.number,
@@ -176,14 +163,11 @@ impl Reader<'_> {
         }
         let (inputs, labels) = columns.split_at(self.shape.inputs());
         let inputs = inputs.iter().map(|&column| self.input(line, column)).collect::<Result<_, _>>()?;
-        let labels = match self.classes.as_ref().map(|classes| classes.rank(line)) {
-            Some(class) => (0..self.shape.outputs()).map(|output| if output == class { 1 } else { -1 }).collect(),
-            None => labels.iter().map(|&column| self.label(line, column)).collect::<Result<_, _>>()?,
-        };
+        let labels = labels.iter().map(|&column| self.label(line, column)).collect::<Result<_, _>>()?;
         Ok(Row { inputs, labels })
     }
 
-    fn input(&self, line: &Line, column: usize) -> Result<i32, Fault> {
+    fn input(&self, line: &Line, column: usize) -> Result<bool, Fault> {
         let cell = line.cell(column);
         match (finite(cell), self.threshold) {
             (Some(value), Some(threshold)) => {
@@ -193,18 +177,18 @@ impl Reader<'_> {
                         line.fault(column, "the comma may mark decimals or thousands; write the number without it")
                     );
                 }
-                Ok((value >= threshold).into())
+                Ok(value >= threshold)
             }
             (None, Some(_)) => Err(line.fault(column, "an input is a number")),
-            (Some(bit @ (0.0 | 1.0)), None) => Ok(bit as i32),
+            (Some(bit @ (0.0 | 1.0)), None) => Ok(bit == 1.0),
             (_, None) => Err(line.fault(column, "an input is 0 or 1, unless a `threshold` is given")),
         }
     }
 
-    fn label(&mut self, line: &Line, column: usize) -> Result<i32, Fault> {
+    fn label(&mut self, line: &Line, column: usize) -> Result<bool, Fault> {
         match number(line.cell(column)) {
-            Some(1.0) => Ok(1),
-            Some(low @ (0.0 | -1.0)) if *self.negative.get_or_insert(low) == low => Ok(-1),
+            Some(1.0) => Ok(true),
+            Some(low @ (0.0 | -1.0)) if *self.negative.get_or_insert(low) == low => Ok(false),
             _ => Err(line.fault(column, "labels are all -1 or 1, or else all 0 or 1")),
         }
     }

@@ -1,7 +1,8 @@
 //! The paper's metric instrument: places that record one step's values and are flushed before the next.
 
 use super::kind::Kind;
-use super::plan::{Blueprint, NEXT_VECTOR, Operation, Part, Quantity, arb, data_vec};
+use super::part::{Blueprint, Operation, Part, Quantity};
+use super::plan::{NEXT_VECTOR, arb, data_vec};
 use super::spec::Spec;
 use super::wire::{Domain, Wire};
 
@@ -11,7 +12,7 @@ pub(crate) const RECORD_IS_WHOLE: &str = "instrument.whole";
 /// The wires of the record.
 pub(crate) struct RecordWires {
     pub row: Wire,
-    pub rate: Wire,
+    pub rate: Option<Wire>,
     pub labels: Vec<Wire>,
     pub values: Vec<(Quantity, Wire)>,
 }
@@ -38,8 +39,8 @@ impl Sequence<'_> {
 
     /// Copies a weight's bits, and gives the wires of the copy.
     fn copy(&mut self, spec: &Spec, weight: &str, moment: &str) -> Vec<Wire> {
-        let copies = Wire::bits(&recorded(weight, moment), spec.mantissa);
-        for (bit, copy) in Wire::bits(weight, spec.mantissa).into_iter().zip(&copies) {
+        let copies = Wire::bits(&recorded(weight, moment), spec.optimiser);
+        for (bit, copy) in Wire::bits(weight, spec.optimiser).into_iter().zip(&copies) {
             self.then(&format!("copy.{}", copy.name), None, Some(bit), Some(copy.clone()));
         }
         copies
@@ -52,10 +53,10 @@ impl Sequence<'_> {
 
 /// Composes the instrument onto a plan. With `epochs`, the net stops after so many, and is not safe.
 pub(crate) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) -> RecordWires {
-    let outputs = spec.shape.layer(spec.shape.layers.len() - 1);
+    let outputs = spec.shape.output_layer();
     let mut record = RecordWires {
         row: Wire::named("record.row", Domain::range(1, spec.rows.len() as i32)),
-        rate: Wire::named("record.lr", Domain::RATE),
+        rate: spec.optimiser.rates().map(|rates| Wire::named("record.lr", Domain::rates(rates))),
         labels: outputs.map(|output| Wire::new("record", format_args!("{}.y", output.name()), Domain::SIGN)).collect(),
         values: Vec::new(),
     };
@@ -67,7 +68,7 @@ pub(crate) fn attach(spec: &Spec, parts: &mut Vec<Part>, epochs: Option<u32>) ->
                 *budget = epochs;
                 part.outputs.extend([&record.row].into_iter().chain(&record.labels).cloned());
             }
-            Blueprint::Rate => part.holds.push(record.rate.clone()),
+            Blueprint::Rate => part.holds.extend(record.rate.clone()),
             Blueprint::Weight { ready: first, .. } => *first = ready(&part.owner),
             Blueprint::Gate(_) if part.name == NEXT_VECTOR => part.outputs = vec![stepped.clone()],
             _ => {}

@@ -1,6 +1,6 @@
 //! The paper's segments, and the sizes that its table gives them.
 
-/// A row of the paper's size table.
+/// A row of the paper's size table, or a segment that only another rule has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Kind {
     Inputs,
@@ -12,9 +12,12 @@ pub(crate) enum Kind {
     MultActivation,
     Ste,
     OutputSum,
+    Argmax,
     Prediction,
     HingeLoss,
+    MulticlassLoss,
     LossDerivative,
+    Window,
     GradientHidden,
     GradientOutput,
     GradientReal,
@@ -39,9 +42,17 @@ const fn facts(name: &'static str, summary: &'static str, paper: [u64; 3]) -> Fa
     Facts { name, summary, paper: Some(paper) }
 }
 
+const fn beyond_the_paper(name: &'static str, summary: &'static str) -> Facts {
+    Facts { name, summary, paper: None }
+}
+
 pub(crate) const PAPER_MODEL: [u64; 3] = [8243, 12598, 71370];
 
 impl Kind {
+    /// Those that the paper's net lacks.
+    pub const OF_OTHER_RULES: [Self; 3] = [Self::Argmax, Self::MulticlassLoss, Self::Window];
+
+    /// Those of the paper's net.
     pub const SEGMENTS: [Self; 19] = [
         Self::Inputs,
         Self::Weights,
@@ -96,7 +107,10 @@ impl Kind {
             Self::RateTimesGradient => facts("lr_gradient", "J, the rate times the gradient", [19, 28, 82]),
             Self::WeightUpdate => facts("weight_update", "w - J in binary32, bit by bit", [1256, 1912, 10642]),
             Self::NextVector => facts("next_vector", "waits for every update", [6, 1, 13]),
-            Self::Harness => Facts { name: "harness", summary: "the instrument or an environment", paper: None },
+            Self::Argmax => beyond_the_paper("argmax", "the first output with the largest z"),
+            Self::MulticlassLoss => beyond_the_paper("multiclass_loss", "how far the class is from leading its rival"),
+            Self::Window => beyond_the_paper("window", "no delta for a sum that is far from 0"),
+            Self::Harness => beyond_the_paper("harness", "the instrument or an environment"),
         }
     }
 }
@@ -115,8 +129,8 @@ impl Component {
     pub fn facts(self) -> Facts {
         match self {
             Self::HiddenNeuron => facts("hidden_neuron", "weights, products, sum and activation", [238, 409, 3109]),
-            Self::Inference => Facts { name: "inference", summary: "from the row to the prediction", paper: None },
-            Self::Training => Facts { name: "training", summary: "from the loss to the next row", paper: None },
+            Self::Inference => beyond_the_paper("inference", "from the row to the prediction"),
+            Self::Training => beyond_the_paper("training", "from the loss to the next row"),
         }
     }
 }

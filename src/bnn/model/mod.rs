@@ -1,19 +1,26 @@
 //! From a specification to a net.
 //!
-//! `spec.rs` and `data.rs` read the network and its rows. `plan.rs` lists its parts and the wires between them. Each part
+//! `keys.rs`, `data.rs` and `tensors.rs` read the network, its rows and its weights. `plan.rs` lists its parts and the wires between them. Each part
 //! is made of places and transitions by a `blueprint`, and parts join by the names of their wires' places.
 
 mod blueprint;
+mod classes;
 mod closed;
 mod data;
 mod instrument;
+mod keys;
 mod kind;
 mod number;
+mod optimiser;
+mod outputs;
+mod part;
 mod plan;
+mod rule;
 mod shape;
 mod size;
 mod spec;
 mod table;
+mod tensors;
 mod unit;
 mod wire;
 
@@ -24,17 +31,20 @@ pub(crate) use blueprint::{Draft, EPOCH_COUNTER, toggled_bit};
 pub(crate) use closed::ENVIRONMENT;
 pub(crate) use data::Row;
 pub(crate) use instrument::{RECORD_IS_WHOLE, RecordWires, attach, recorded};
+pub(crate) use keys::Provenance;
 pub(crate) use kind::{Component, Kind, PAPER_MODEL};
 pub use number::Rate;
-pub(crate) use number::{EXPONENT_BITS, Mantissa, bit_pattern, decimal, weight_of_pattern};
-pub(crate) use plan::{Blueprint, LOAD, NEXT_VECTOR, Operation, PICK_RATE, Part, Quantity};
+pub(crate) use number::{EXPONENT_BITS, Mantissa, SIGN_BIT, bit_pattern, decimal, weight_of_pattern};
+pub(crate) use optimiser::{Counter, Optimiser, Sgd};
+pub(crate) use part::{Blueprint, Operation, Part, Quantity};
+pub(crate) use plan::{LOAD, NEXT_VECTOR, PICK_RATE};
+pub(crate) use rule::{Loss, Output};
 pub(crate) use shape::{Neuron, NeuronId, Shape, WeightId};
 pub use size::Size;
 pub(crate) use size::{Estimate, estimates};
-pub(crate) use spec::Provenance;
 pub use spec::Spec;
 pub(crate) use unit::Unit;
-pub(crate) use wire::{Domain, Port, Register, Wire, combinations};
+pub(crate) use wire::{Domain, Name, Port, Register, Wire, combinations};
 
 impl Spec {
     /// Composes the net. Ask for its [`size`](Self::size) first if it may be huge.
@@ -53,7 +63,7 @@ pub(crate) struct Model {
     pub spec: Spec,
     pub net: Net,
     pub(super) parts: Vec<Part>,
-    members: NameMap<String, Vec<TransitionId>>,
+    members: NameMap<Name, Vec<TransitionId>>,
 }
 
 impl Model {

@@ -2,27 +2,25 @@
 
 use std::str::FromStr;
 
-/// One of the nine learning rates, 0.1 to 0.9.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rate(u8);
+/// A learning rate: a binary32 above 0 and at most 0.9.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Rate(u32);
 
 impl Rate {
-    /// The nine rates in order.
+    /// The nine rates that a net chooses from, 0.1 to 0.9, in order.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        (1..=9).map(Self)
+        (1..=9u8).map(|tenths| Self((f32::from(tenths) / 10.0).to_bits()))
     }
 
-    /// The nearest binary32.
+    /// The rate as a number.
     pub fn value(self) -> f32 {
-        f32::from(self.0) / 10.0
+        f32::from_bits(self.0)
     }
+}
 
-    pub(crate) fn tenths(self) -> i32 {
-        self.0.into()
-    }
-
-    pub(crate) fn of_tenths(tenths: i32) -> Option<Self> {
-        Self::all().find(|rate| rate.tenths() == tenths)
+impl std::fmt::Debug for Rate {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Rate({})", decimal(self.value()))
     }
 }
 
@@ -30,9 +28,10 @@ impl FromStr for Rate {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let value = text.trim().parse::<f32>().ok();
-        let rate = Self::all().find(|rate| Some(rate.value()) == value);
-        rate.ok_or_else(|| format!("the learning rate must be one of 0.1, 0.2, ..., 0.9, not {text}"))
+        match text.trim().parse::<f32>() {
+            Ok(value) if value > 0.0 && value <= 0.9 => Ok(Self(value.to_bits())),
+            _ => Err(format!("the learning rate must be above 0 and at most 0.9, not {text}")),
+        }
     }
 }
 
@@ -61,11 +60,6 @@ impl Mantissa {
         23 - self.0..23
     }
 
-    /// The bit numbers of a weight, lowest first: mantissa, exponent, sign.
-    pub fn weight_bits(self) -> impl DoubleEndedIterator<Item = u32> + Clone + use<> {
-        self.bits().chain(EXPONENT_BITS).chain([SIGN_BIT])
-    }
-
     /// The nearest number of this width, with ties to even.
     pub fn round(self, value: f64) -> f32 {
         let exponent = ((value.to_bits() >> 52 & 0x7ff) as i32 - 1023).max(-126);
@@ -73,9 +67,9 @@ impl Mantissa {
         ((value / unit).round_ties_even() * unit) as f32
     }
 
-    /// J, for a product of rate and gradient given in tenths.
-    pub fn step(self, tenths: i32) -> f32 {
-        self.round((tenths as f32 / 10.0).into())
+    /// The least number of this width above 0.
+    pub fn least(self) -> f32 {
+        f32::from_bits(1 << self.bits().start)
     }
 }
 

@@ -1,5 +1,8 @@
 //! The architecture of a BNN, and the numbering and names of its neurons and weights.
 
+use compact_str::format_compact;
+
+use super::wire::Name;
 use crate::id::{Id, id_type};
 
 id_type!(
@@ -41,6 +44,14 @@ impl Shape {
         (0..width).map(move |position| Neuron { shape: self, layer, position })
     }
 
+    pub fn output_layer(&self) -> impl DoubleEndedIterator<Item = Neuron<'_>> + Clone {
+        self.layer(self.layers.len() - 1)
+    }
+
+    pub fn neuron_count(&self) -> usize {
+        self.layers[1..].iter().sum()
+    }
+
     pub fn neurons(&self) -> impl DoubleEndedIterator<Item = Neuron<'_>> + Clone {
         (1..self.layers.len()).flat_map(|layer| self.layer(layer))
     }
@@ -50,11 +61,38 @@ impl Shape {
     }
 
     /// `h0.w0`, `h0.w1`, ... in the order of [`WeightId`].
-    pub fn weight_names(&self) -> impl Iterator<Item = String> {
+    pub fn weight_names(&self) -> impl Iterator<Item = Name> {
         self.neurons().flat_map(|neuron| (0..neuron.fan_in()).map(move |input| neuron.weight_name(input)))
     }
 
-    fn weights_before(&self, layer: usize) -> usize {
+    /// The neuron that has `weight`, and the input that it is for.
+    pub fn locate(&self, weight: WeightId) -> (Neuron<'_>, usize) {
+        let mut rest = weight.index();
+        let mut neuron = Neuron { shape: self, layer: 1, position: 0 };
+        while rest >= neuron.fan_in() * self.layers[neuron.layer] {
+            rest -= neuron.fan_in() * self.layers[neuron.layer];
+            neuron.layer += 1;
+        }
+        (Neuron { position: rest / neuron.fan_in(), ..neuron }, rest % neuron.fan_in())
+    }
+
+    pub fn weight_name(&self, weight: WeightId) -> Name {
+        let (neuron, input) = self.locate(weight);
+        neuron.weight_name(input)
+    }
+
+    pub fn weight_ids(&self) -> impl ExactSizeIterator<Item = WeightId> + Clone + use<> {
+        (0..self.weight_count()).map(WeightId::new)
+    }
+
+    /// The position of `weight` when each layer's weights are listed input by input. Those that a row leaves alone,
+    /// because their input is 0, then lie together.
+    pub fn by_input(&self, weight: WeightId) -> usize {
+        let (neuron, input) = self.locate(weight);
+        self.weights_before(neuron.layer) + input * self.layers[neuron.layer] + neuron.position
+    }
+
+    pub fn weights_before(&self, layer: usize) -> usize {
         self.layers[..layer].windows(2).map(|pair| (pair[0] + usize::from(self.bias)) * pair[1]).sum()
     }
 }
@@ -82,15 +120,15 @@ impl Neuron<'_> {
         WeightId::new(self.shape.weights_before(self.layer) + self.position * self.fan_in() + input)
     }
 
-    pub fn name(self) -> String {
+    pub fn name(self) -> Name {
         match (self.is_output(), self.shape.outputs()) {
-            (false, _) => format!("h{}", self.id().index()),
+            (false, _) => format_compact!("h{}", self.id().index()),
             (true, 1) => "out".into(),
-            (true, _) => format!("out{}", self.position),
+            (true, _) => format_compact!("out{}", self.position),
         }
     }
 
-    pub fn weight_name(self, input: usize) -> String {
-        format!("{}.w{input}", self.name())
+    pub fn weight_name(self, input: usize) -> Name {
+        format_compact!("{}.w{input}", self.name())
     }
 }

@@ -7,8 +7,8 @@ use serde::Serialize;
 use super::blueprint::Draft;
 use super::data::Row;
 use super::kind::{Kind, PAPER_MODEL};
-use super::number::Mantissa;
-use super::plan::{Blueprint, Part};
+use super::optimiser::Optimiser;
+use super::part::{Blueprint, Part};
 use super::shape::Shape;
 use super::spec::Spec;
 use super::wire::Wire;
@@ -80,7 +80,8 @@ impl Spec {
                 tally.instances += if owners.insert((part.kind, &part.owner)) { instances as u64 } else { 0 };
             }
         };
-        count(&[self.rows_part(), self.rate_part()], 1, 1);
+        count(&Vec::from_iter([self.rows_part()].into_iter().chain(self.rate_part())), 1, 1);
+        count(&self.parts_across_outputs(), 1, 1);
         count(&[self.fork(0)], self.shape.inputs(), 0);
         for (layer, &width) in self.shape.layers.iter().enumerate().skip(1) {
             count(&self.first_neuron_of(layer), width, width);
@@ -92,7 +93,13 @@ impl Spec {
 
     /// The row of the size table for each segment of the net, by its name.
     pub(crate) fn kinds_of_segments(&self) -> NameMap<String, Kind> {
-        self.plan().into_iter().map(|part| (part.name, part.kind)).collect()
+        self.parts().map(|part| (part.name.into(), part.kind)).collect()
+    }
+
+    /// The size of the same network with weights in binary32, if it has counters.
+    pub(crate) fn size_with_floats(&self) -> Option<Size> {
+        let floats = Self { optimiser: Optimiser::default(), ..self.clone() };
+        self.optimiser.sgd().is_none().then(|| floats.size())
     }
 
     /// The first hidden neuron as a component, with its weights to the next layer, if there is one.
@@ -110,20 +117,21 @@ impl Spec {
     }
 
     fn first_neuron_of(&self, layer: usize) -> Vec<Part> {
-        let parts = self.shape.layer(layer).take(1).flat_map(|neuron| self.neuron(neuron));
-        parts.map(|part| part.with_bits(self.mantissa)).collect()
+        self.shape.layer(layer).take(1).flat_map(|neuron| self.neuron(neuron)).collect()
     }
 
-    /// A gate's size is arithmetic. Of the other parts, one of each shape is drafted.
+    /// The size of a gate or of the rows is arithmetic. Of the other parts, one of each shape is drafted.
     fn sized<'a>(&self, parts: &'a [Part]) -> impl Iterator<Item = (&'a Part, Size)> {
         let mut drafted = BTreeMap::new();
         parts.iter().map(move |part| match part.blueprint {
             Blueprint::Gate(_) => (part, gate_size(part)),
+            Blueprint::Rows { .. } => (part, rows_size(part, self.rows.len() as u64)),
             _ => (part, *drafted.entry((part.kind, part.outputs.len())).or_insert_with(|| self.size_alone(part))),
         })
     }
 
     fn size_alone(&self, part: &Part) -> Size {
+        let part = &part.clone().with_bits(self.optimiser);
         let mut draft = Draft::new(NetBuilder::default(), self);
         draft.add(part);
         let mut size = Size::of(draft.builder.so_far());
@@ -136,6 +144,12 @@ fn gate_size(part: &Part) -> Size {
     let transitions = values(&part.inputs).chain(values(&part.reads)).product();
     let ports = (part.inputs.len() + part.reads.len() + part.outputs.len()) as u64;
     Size { places: values(&part.outputs).sum(), transitions, arcs: transitions * ports }
+}
+
+/// Each row takes the input and its turn, and gives the next turn and every output.
+fn rows_size(part: &Part, rows: u64) -> Size {
+    let places = values(&part.holds).chain(values(&part.outputs)).sum();
+    Size { places, transitions: rows, arcs: rows * (3 + part.outputs.len() as u64) }
 }
 
 /// A row of the paper's table of estimates.
@@ -155,8 +169,7 @@ pub(crate) fn estimates() -> Vec<Estimate> {
     let estimate = |hidden: &[usize], (dataset, inputs, outputs)| {
         let shape = Shape { layers: [&[inputs], hidden, &[outputs]].concat(), bias: false };
         let (layers, weights) = (shape.layers.clone(), shape.weight_count());
-        let rows = vec![Row { inputs: vec![0; inputs], labels: vec![1; outputs] }];
-        let spec = Spec { name: String::new(), shape, rows, mantissa: Mantissa::FULL, weights: None, rate: None };
+        let spec = Spec::of_the_papers_rule(shape, vec![Row::new(vec![false; inputs], vec![true; outputs])]);
         let paper = PAPER_MODEL.map(|count| count * weights as u64 / 4).into();
         Estimate { dataset, layers, weights, paper, ours: spec.size() }
     };

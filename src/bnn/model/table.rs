@@ -1,9 +1,19 @@
 //! The cells of a table, from CSV as spreadsheets save it.
 
-use crate::format::{Fault, clipped};
+use std::io::{Cursor, Read};
+use std::path::Path;
 
-/// The lines that are neither blank nor a comment.
-pub(super) struct Table(Vec<Line>);
+use crate::format::{self, Fault, clipped};
+
+/// So much of a table tells its delimiter, and so many lines with a number where its columns are.
+const BYTES_TO_LOOK_AT: u64 = 4 << 20;
+const LINES_TO_LOOK_AT: usize = 200;
+
+/// The lines that are neither blank nor a comment. Only the first are held, and the rest are read as they are asked for.
+pub(super) struct Table<'a> {
+    pub head: Vec<Line>,
+    rest: Box<dyn Iterator<Item = Result<Line, Fault>> + 'a>,
+}
 
 pub(crate) struct Line {
     /// Counted from 1, as in the file.
@@ -17,6 +27,14 @@ pub(crate) fn number(cell: &str) -> Option<f64> {
         "false" => Some(0.0),
         text => text.parse().ok(),
     })
+}
+
+pub(super) fn finite(cell: &str) -> Option<f64> {
+    number(cell).filter(|value| value.is_finite())
+}
+
+pub(super) fn cell_fault(line: usize, column: usize, cell: &str, rule: impl std::fmt::Display) -> Fault {
+    Fault::at(line, format!("row {line}, column {}: `{}`: {rule}", column + 1, clipped(cell)))
 }
 
 impl Line {
@@ -44,8 +62,7 @@ impl Line {
     }
 
     pub fn fault(&self, column: usize, rule: impl std::fmt::Display) -> Fault {
-        let cell = clipped(self.cell(column));
-        Fault::at(self.number, format!("row {}, column {}: `{cell}`: {rule}", self.number, column + 1))
+        cell_fault(self.number, column, self.cell(column), rule)
     }
 
     fn has_no_number(&self) -> bool {
@@ -53,43 +70,65 @@ impl Line {
     }
 }
 
-impl Table {
-    pub fn new(mut lines: Vec<Line>) -> Self {
+impl<'a> Table<'a> {
+    pub fn new(lines: impl Iterator<Item = Result<Line, Fault>> + 'a) -> Result<Self, Fault> {
         // A spreadsheet's `#DIV/0!` is no comment, and has numbers beside it.
         let is_comment = |line: &Line| line.cells[0].starts_with("# ") && line.has_no_number();
-        lines.retain(|line| line.width() > 0 && !is_comment(line));
-        Self(lines)
+        let mut rest =
+            lines.filter(move |line| line.as_ref().map_or(true, |line| line.width() > 0 && !is_comment(line)));
+        let mut head = Vec::new();
+        let mut with_numbers = 0;
+        while with_numbers < LINES_TO_LOOK_AT
+            && let Some(line) = rest.next()
+        {
+            with_numbers += usize::from(!head.push_mut(line?).has_no_number());
+        }
+        Ok(Self { head, rest: Box::new(rest) })
     }
 
-    pub fn from_csv(text: &str) -> Result<Self, Fault> {
-        let delimiter = delimiter(text);
+    /// The file may be gzipped.
+    pub fn open(path: &Path) -> Result<Self, Fault> {
+        Self::from_csv(format::stream_text(path)?)
+    }
+
+    /// Every line of `text` ends in `\n`, but perhaps the last.
+    pub fn from_csv(mut text: impl Read + 'a) -> Result<Self, Fault> {
+        let mut start = Vec::new();
+        text.by_ref().take(BYTES_TO_LOOK_AT).read_to_end(&mut start).map_err(Fault::of_stream)?;
+        let delimiter = delimiter(&String::from_utf8_lossy(&start));
         let mut reader = csv::ReaderBuilder::new();
-        let reader = reader.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
-        let mut lines = Vec::new();
-        let mut number = 1;
-        let mut counted_to = 0;
-        for record in reader.into_records() {
-            let record = record.map_err(Fault::new)?;
-            // The reader's position is before any blank lines that it skips.
-            let before = record.position().map_or(0, |position| position.byte() as usize);
-            let start = before + text.as_bytes()[before..].iter().take_while(|&&byte| byte == b'\n').count();
-            number += text.as_bytes()[counted_to..start].iter().filter(|&&byte| byte == b'\n').count();
-            counted_to = start;
-            let cells = record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(str::to_owned).collect();
-            lines.push(Line { number, cells });
-        }
-        Ok(Self::new(lines))
+        let text = Cursor::new(start).chain(text).chain(&b"\n"[..]);
+        let mut reader = reader.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text);
+        let mut record = csv::ByteRecord::new();
+        Self::new(std::iter::from_fn(move || match reader.read_byte_record(&mut record) {
+            Ok(false) => None,
+            Ok(true) => {
+                // The record's own position is before any blank lines that the reader has skipped.
+                let breaks = record.as_slice().iter().filter(|&&byte| byte == b'\n').count();
+                let number = (reader.position().line() as usize - breaks - 1).max(record.position()?.line() as usize);
+                let cells = record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty());
+                Some(Ok(Line { number, cells: cells.map(format::decode_cell).collect() }))
+            }
+            Err(error) => Some(Err(match error.into_kind() {
+                csv::ErrorKind::Io(error) => Fault::of_stream(error),
+                other => Fault::new(format!("{other:?}")),
+            })),
+        }))
     }
 
-    /// The header, if there is one, and the lines of data. Leading lines with no number are no data. Nor is the line
-    /// after them if it has the header `named`: other headers may then be numbers.
-    pub fn split_header(&self, named: Option<&str>) -> (Option<&Line>, &[Line]) {
-        let headings = self.0.iter().take_while(|line| line.has_no_number()).count();
+    /// Takes off the lines before the data, and gives the header if there is one. Leading lines with no number are no
+    /// data. Nor is the line after them if it has the header `named`: other headers may then be numbers.
+    pub fn take_header(&mut self, named: Option<&str>) -> Option<Line> {
+        let headings = self.head.iter().take_while(|line| line.has_no_number()).count();
         let has_name = |line: &Line| named.is_some_and(|name| !line.positions_of(name).is_empty());
-        match self.0.iter().take(headings + 1).position(has_name) {
-            Some(header) => (Some(&self.0[header]), &self.0[headings.max(header + 1)..]),
-            None => (self.0[..headings].last(), &self.0[headings..]),
+        match self.head.iter().take(headings + 1).position(has_name) {
+            Some(header) => self.head.drain(..headings.max(header + 1)).nth(header),
+            None => self.head.drain(..headings).next_back(),
         }
+    }
+
+    pub fn lines(self) -> impl Iterator<Item = Result<Line, Fault>> {
+        self.head.into_iter().map(Ok).chain(self.rest)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::kind::{Component, Facts, Kind};
 use super::shape::Shape;
+use super::wire::Name;
 use crate::hash::NameMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +39,7 @@ impl Unit {
             Self::Component(Component::HiddenNeuron) => {
                 let mut instances = Vec::new();
                 // A weight between two hidden neurons belongs to both.
-                let mut positions = NameMap::<String, Vec<usize>>::default();
+                let mut positions = NameMap::<Name, Vec<usize>>::default();
                 for neuron in shape.neurons().filter(|neuron| !neuron.is_output()) {
                     let incoming = (0..neuron.fan_in()).map(|at| neuron.weight_name(at));
                     let outgoing = shape.layer(neuron.layer + 1).map(|next| next.weight_name(neuron.position));

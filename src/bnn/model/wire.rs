@@ -1,7 +1,13 @@
 //! Wires: the variables through which parts of the net hand each other values.
 
-use super::number::Mantissa;
+use compact_str::{CompactString, format_compact};
+
+use super::number::decimal;
+use super::optimiser::{Optimiser, Rates};
 use crate::net::{Marking, NameError, Net, PlaceId};
+
+/// The name of a wire or part. A large plan has millions, and these need no allocation.
+pub(crate) type Name = CompactString;
 
 /// The values of a wire, each of which is a place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,10 +19,10 @@ pub(crate) enum Domain {
         high: i32,
         stride: i32,
     },
-    /// Learning rates and steps, counted in tenths.
-    Tenths {
+    /// Learning rates, or the steps J, as [`Rates`] numbers them.
+    Steps {
+        rates: Rates,
         low: i32,
-        high: i32,
     },
 }
 
@@ -24,11 +30,17 @@ impl Domain {
     pub const BIT: Self = Self::range(0, 1);
     pub const SIGN: Self = Self::Integers { low: -1, high: 1, stride: 2 };
     pub const TERNARY: Self = Self::range(-1, 1);
-    pub const RATE: Self = Self::Tenths { low: 1, high: 9 };
-    pub const STEP: Self = Self::Tenths { low: -9, high: 9 };
 
     pub const fn range(low: i32, high: i32) -> Self {
         Self::Integers { low, high, stride: 1 }
+    }
+
+    pub fn rates(rates: Rates) -> Self {
+        Self::Steps { rates, low: 1 }
+    }
+
+    pub fn steps(rates: Rates) -> Self {
+        Self::Steps { rates, low: -rates.count() }
     }
 
     /// The lowest value, the highest, and the distance between neighbours.
@@ -36,7 +48,7 @@ impl Domain {
         match self {
             Self::Signal => (0, 0, 1),
             Self::Integers { low, high, stride } => (low, high, stride),
-            Self::Tenths { low, high } => (low, high, 1),
+            Self::Steps { rates, low } => (low, rates.count(), 1),
         }
     }
 
@@ -51,9 +63,23 @@ impl Domain {
         (low..high + 1).step_by(stride as usize)
     }
 
+    /// The position of `value` among the values. A signal has one for any value.
+    #[inline]
+    pub fn offset(self, value: i32) -> usize {
+        let (low, _, stride) = self.bounds();
+        if self == Self::Signal { 0 } else { ((value - low) / stride) as usize }
+    }
+
+    /// The reverse of [`Self::offset`].
+    #[inline]
+    pub fn value_at(self, offset: usize) -> i32 {
+        let (low, _, stride) = self.bounds();
+        low + stride * offset as i32
+    }
+
     pub fn text(self, value: i32) -> String {
         match self {
-            Self::Tenths { .. } => (value as f32 / 10.0).to_string(),
+            Self::Steps { rates, .. } => decimal(rates.step(value)),
             _ => value.to_string(),
         }
     }
@@ -72,28 +98,28 @@ pub(crate) fn combinations(domains: &[Domain], mut visit: impl FnMut(&[i32])) {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Wire {
-    pub name: String,
+    pub name: Name,
     pub domain: Domain,
 }
 
 impl Wire {
     /// The wire `owner.name`.
     pub fn new(owner: &str, name: impl std::fmt::Display, domain: Domain) -> Self {
-        Self { name: format!("{owner}.{name}"), domain }
+        Self { name: format_compact!("{owner}.{name}"), domain }
     }
 
     pub fn named(name: &str, domain: Domain) -> Self {
-        Self { name: name.to_owned(), domain }
+        Self { name: name.into(), domain }
     }
 
-    /// The bits of the number `owner`, in the order of [`Mantissa::weight_bits`].
-    pub fn bits(owner: &str, mantissa: Mantissa) -> Vec<Self> {
-        mantissa.weight_bits().map(|bit| Self::new(owner, format_args!("b{bit}"), Domain::BIT)).collect()
+    /// The bits of the number `owner`, in the order of [`Optimiser::bits`].
+    pub fn bits(owner: &str, optimiser: Optimiser) -> Vec<Self> {
+        optimiser.bits().map(|bit| Self::new(owner, format_args!("b{bit}"), Domain::BIT)).collect()
     }
 
     pub fn place_names(&self) -> impl Iterator<Item = String> {
         self.domain.values().map(|value| match self.domain {
-            Domain::Signal => self.name.clone(),
+            Domain::Signal => self.name.to_string(),
             domain => format!("{}={}", self.name, domain.text(value)),
         })
     }
@@ -114,8 +140,7 @@ pub(crate) struct Port {
 impl Port {
     /// The place of `value`. A signal has one place for any value.
     pub fn at(&self, value: i32) -> PlaceId {
-        let (low, _, stride) = self.domain.bounds();
-        self.places[if self.domain == Domain::Signal { 0 } else { ((value - low) / stride) as usize }]
+        self.places[self.domain.offset(value)]
     }
 
     /// The one place of a signal.
@@ -134,22 +159,29 @@ impl Port {
 /// The ports of the bits of one number.
 #[derive(Clone, Debug)]
 pub(crate) struct Register {
+    optimiser: Optimiser,
     pub bits: Vec<(u32, Port)>,
 }
 
 impl Register {
-    pub fn find(net: &Net, owner: &str, mantissa: Mantissa) -> Result<Self, NameError> {
-        let ports = Wire::bits(owner, mantissa).iter().map(|wire| wire.find(net)).collect::<Result<Vec<_>, _>>()?;
-        Ok(Self { bits: mantissa.weight_bits().zip(ports).collect() })
+    /// `ports` are in the order of [`Optimiser::bits`].
+    pub fn new(optimiser: Optimiser, ports: &[Port]) -> Self {
+        Self { optimiser, bits: optimiser.bits().zip(ports.iter().cloned()).collect() }
+    }
+
+    pub fn find(net: &Net, owner: &str, optimiser: Optimiser) -> Result<Self, NameError> {
+        let ports = Wire::bits(owner, optimiser).iter().map(|wire| wire.find(net)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Self::new(optimiser, &ports))
     }
 
     pub fn value(&self, marking: &Marking) -> Option<f32> {
         let bits = self.bits.iter().map(|(bit, port)| Some((port.value(marking)? as u32) << bit));
-        bits.sum::<Option<u32>>().map(f32::from_bits)
+        bits.sum::<Option<u32>>().map(|pattern| self.optimiser.weight(pattern))
     }
 
     /// The places that are marked when the register holds `value`.
     pub fn holding(&self, value: f32) -> impl Iterator<Item = PlaceId> {
-        self.bits.iter().map(move |(bit, port)| port.at((value.to_bits() >> bit & 1) as i32))
+        let pattern = self.optimiser.pattern(value);
+        self.bits.iter().map(move |(bit, port)| port.at((pattern >> bit & 1) as i32))
     }
 }

@@ -1,221 +1,178 @@
-//! Training by firing the net in random order, beside the reference trainer.
+//! Training by firing the net, beside the reference trainer.
+//!
+//! A small net is built with the paper's instrument, and fires in a random order. A large one is played by the wide game.
 
+mod comparison;
 mod instrumented;
-mod record;
+pub(super) mod record;
 pub(super) mod reference;
-mod tapped;
+mod validation;
+mod wide;
 
-use std::fmt;
-
-use serde::Serialize;
+use std::time::Instant;
 
 use super::Spec;
-use super::hierarchy::Hierarchy;
-use super::model::{Domain, Quantity, Rate, WeightId, bit_pattern};
-use crate::id::Id;
+use super::helpers::Helpers;
+use super::hierarchy::{Hierarchy, Vectors};
+use super::model::{Quantity, Rate, Row};
 use crate::limits::Limits;
-use crate::words::{bar, grouped};
+use crate::words::{bar, duration, grouped};
+pub(crate) use comparison::Sink;
+use comparison::{Comparison, step_text};
 pub(crate) use instrumented::Instrumented;
-use record::{Columns, Record, Recorder};
-use reference::{Step, Trainer};
-use tapped::Taps;
+use record::{Columns, Record, Recorder, by_neuron};
+use reference::Trainer;
+use validation::Test;
+pub(crate) use validation::Validation;
+use wide::Taps;
 
-/// Takes the names of the recorded values, and then a row of them for each step.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&mut dyn Iterator<Item = String>);
-
-#[derive(Debug, Default, Serialize)]
-pub(crate) struct Validation {
-    pub steps: u64,
-    pub firings: u64,
-    pub compared: u64,
-    pub mismatches: u64,
-    pub first_mismatch: Option<String>,
-    pub errors_per_epoch: Vec<u64>,
-    /// Bit patterns, read off the net.
-    pub initial_weights: Vec<String>,
-    pub weights: Vec<String>,
-    pub rate: Option<f32>,
-    /// Why training ended early, if it did.
-    pub stopped: Option<String>,
-    #[serde(skip)]
-    pub reference_errors_per_epoch: Vec<u64>,
-    #[serde(skip)]
-    pub rows_per_epoch: usize,
-}
-
-/// One recorded value.
-#[derive(Clone, Copy, PartialEq)]
-enum Cell {
-    Missing,
-    Integer(i64),
-    Number(f32),
-    Bits(u32),
-}
-
-impl fmt::Display for Cell {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match *self {
-            Self::Missing => f.write_str("no single value"),
-            Self::Integer(value) => value.fmt(f),
-            Self::Number(value) => value.fmt(f),
-            Self::Bits(bits) => f.write_str(&bit_pattern(f32::from_bits(bits))),
-        }
-    }
+/// How long to train, and with what means.
+pub(crate) struct Training<'a> {
+    pub epochs: u32,
+    /// Seeds the order of firing, and what is not pinned.
+    pub seed: u64,
+    /// They are predicted after training.
+    pub test_rows: Option<&'a [Row]>,
+    pub limits: &'a Limits,
+    pub helpers: &'a Helpers,
+    pub vectors: Vectors,
 }
 
 impl Instrumented {
     /// Fires until the epoch budget is spent, and compares every step's record with the reference.
-    pub fn validate(&self, epochs: u32, seed: u64, sink: Option<Sink>, limits: &Limits) -> Validation {
-        match self.probes(seed) {
-            Ok(mut probes) => validate(&self.model.spec, &mut probes, epochs, sink, limits),
-            Err(error) => Validation::default().broken(&format!("the instrument is incomplete: {error}")),
+    pub fn validate(&self, training: &Training, sink: Option<Sink>) -> Validation {
+        let spec = &self.model.spec;
+        let mut result = match self.probes(training.seed) {
+            // A step is over too soon to be worth handing to another thread.
+            Ok((mut probes, columns)) => training.train(spec, &mut probes, &columns, sink, &Helpers::default()),
+            Err(error) => return training.broken(spec, format!("the instrument is incomplete: {error}")),
+        };
+        if training.test_rows.is_some()
+            && let Ok(trained) = spec.clone().with_weights(&result.weights)
+            && let Ok(hierarchy) = Hierarchy::new(trained, &Limits::default(), training.helpers)
+        {
+            match Taps::new(&hierarchy, training.seed, training.helpers, training.vectors) {
+                Ok((mut taps, _)) => training.test(&mut taps, &mut result),
+                Err(breach) => result.add_mismatch(|| breach.0),
+            }
         }
+        result
     }
 }
 
 impl Hierarchy {
     /// Fires for so many epochs, and compares every step's values with the reference.
-    pub fn validate(&self, epochs: u32, seed: u64, sink: Option<Sink>, limits: &Limits) -> Validation {
-        validate(&self.spec, &mut Taps::new(self, seed), epochs, sink, limits)
+    pub fn validate(&self, training: &Training, sink: Option<Sink>) -> Validation {
+        training.limits.progress(|| "setting the weights".into());
+        let (mut taps, columns) = match Taps::new(self, training.seed, training.helpers, training.vectors) {
+            Ok(started) => started,
+            Err(breach) => return training.broken(&self.spec, format!("the net cannot start a step: {breach}")),
+        };
+        let mut result = training.train(&self.spec, &mut taps, &columns, sink, training.helpers);
+        if result.steps == 0 {
+            result.weights = by_neuron(&self.spec.shape, &taps.weights);
+            result.initial_weights = result.weights.clone();
+            let rate = self.spec.optimiser.rates().zip(taps.rate()).and_then(|(rates, number)| rates.rate(number));
+            result.rate = rate.map(Rate::value);
+        }
+        training.test(&mut taps, &mut result);
+        result
     }
 }
 
-fn validate(
-    spec: &Spec,
-    recorder: &mut dyn Recorder,
-    epochs: u32,
-    mut sink: Option<Sink>,
-    limits: &Limits,
-) -> Validation {
-    let mut result = Validation { rows_per_epoch: spec.rows.len(), ..Validation::default() };
-    if let Some(sink) = &mut sink {
-        sink(&mut headings(spec, recorder.columns()));
+impl Training<'_> {
+    fn broken(&self, spec: &Spec, how: String) -> Validation {
+        let mut result = Validation::new(spec);
+        result.add_mismatch(|| how);
+        result
     }
-    let all_steps = u64::from(epochs) * spec.rows.len() as u64;
-    let mut trainer = None;
-    let mut weights = Vec::new();
-    for (epoch, row) in (1..=epochs).flat_map(|epoch| (0..spec.rows.len()).map(move |row| (epoch, row))) {
-        let position = || format!("epoch {epoch}, row {}", row + 1);
-        limits.progress(|| {
-            format!("training {}: epoch {}, row {}", bar(result.steps, all_steps), grouped(epoch), row + 1)
-        });
-        let record = match limits.check().and_then(|()| recorder.step(limits)) {
-            Ok(Some(record)) => record,
-            Ok(None) => {
-                result = result.broken(&format!("{}: the net does not finish the step", position()));
+
+    /// While a step fires, the one before it is compared. A limit ends the training between two steps.
+    fn train(
+        &self,
+        spec: &Spec,
+        recorder: &mut dyn Recorder,
+        columns: &Columns,
+        sink: Option<Sink>,
+        helpers: &Helpers,
+    ) -> Validation {
+        let mut comparison = Comparison::new(spec, columns, sink);
+        let all_steps = u64::from(self.epochs) * spec.rows.len() as u64;
+        let [mut last, mut next] = [(); 2].map(|()| Record::new(&spec.shape));
+        let start = Instant::now();
+        let mut steps = 0;
+        let mut failure = None;
+        while steps < all_steps && failure.is_none() {
+            self.limits.progress(|| progress(spec, &comparison.result, steps, all_steps, start));
+            if let Err(stop) = self.limits.check() {
+                comparison.result.stopped = Some(stop.to_string());
                 break;
             }
-            Err(stop) => {
-                result.stopped = Some(stop.to_string());
-                break;
+            let is_waiting = comparison.result.steps < steps;
+            failure =
+                helpers.beside(|| recorder.step(&mut next), || _ = is_waiting.then(|| comparison.add(&last))).err();
+            if failure.is_none() {
+                std::mem::swap(&mut last, &mut next);
+                steps += 1;
             }
-        };
-        result.firings += record.firings;
-        result.steps += 1;
-        let read = |moment: usize| record.weights.iter().map(move |pair| pair[moment].unwrap_or(f32::NAN));
-        // Where weights or rate are free, the reference takes what the net has picked.
-        let Some(rate) = spec.rate.or(record.rate.and_then(Rate::of_tenths)) else {
-            return result.broken("the net has picked no learning rate");
-        };
-        let trainer = trainer.get_or_insert_with(|| {
-            result.initial_weights = read(0).map(bit_pattern).collect();
-            result.rate = Some(rate.value());
-            Trainer::new(spec, spec.weights.clone().unwrap_or_else(|| read(0).collect()), rate)
-        });
-        let step = trainer.train(&spec.rows[row]);
-        weights = read(1).collect();
-        let columns = recorder.columns();
-        result.count_errors(columns, &record, &step, &spec.rows[row].labels, row == 0);
-        let readings = readings(spec, columns, &record, &step, (epoch, row), result.rate.unwrap_or_default());
-        result.compared += readings.len() as u64;
-        for (column, (seen, expected)) in readings.iter().enumerate().filter(|(_, (seen, expected))| seen != expected) {
-            result.mismatches += 1;
-            result.first_mismatch.get_or_insert_with(|| {
-                let name = headings(spec, columns).nth(column).unwrap_or_default();
-                format!("{}: {name} is {seen} in the net and {expected} in the reference", position())
-            });
         }
-        if let Some(sink) = &mut sink {
-            sink(&mut readings.iter().map(|(seen, _)| seen.to_string()));
+        if comparison.result.steps < steps {
+            comparison.add(&last);
         }
+        let mut result = comparison.result;
+        if steps > 0 {
+            result.weights = by_neuron(&spec.shape, &last.values.after);
+        }
+        if let Some(how) = failure {
+            result.add_mismatch(|| format!("{}: the net does not finish the step: {how}", step_text(spec, steps)));
+        }
+        result.test = self.test_rows.map(|rows| Test { test_rows: rows.len(), test_accuracy: None });
+        result
     }
-    Validation { weights: weights.into_iter().map(bit_pattern).collect(), ..result }
+
+    /// Predicts the test rows, if there are any, with the weights that the game has. The reference predicts them too.
+    fn test(&self, taps: &mut Taps, result: &mut Validation) {
+        let Some(rows) = self.test_rows.filter(|_| result.stopped.is_none()) else { return };
+        let hierarchy = taps.game.hierarchy;
+        let shape = &hierarchy.spec.shape;
+        let predictions = hierarchy.predictions();
+        let mut reference = Trainer::new(&hierarchy.spec, &result.weights, None);
+        let mut right = 0;
+        for (at, row) in rows.iter().enumerate() {
+            self.limits.progress(|| format!("testing {}: row {}", bar(at as u64, rows.len() as u64), grouped(at + 1)));
+            if let Err(stop) = self.limits.check() {
+                result.stopped = Some(format!("{stop} at test row {}", grouped(at + 1)));
+                return;
+            }
+            if let Err(breach) = self.helpers.beside(|| taps.game.infer(row.inputs()), || reference.infer(row)) {
+                return result.add_mismatch(|| format!("test row {}: the net predicts nothing: {breach}", at + 1));
+            }
+            let seen = predictions.iter().map(|&wire| taps.game.value(wire));
+            right += usize::from(seen.clone().eq(row.labels()));
+            result.compared += predictions.len() as u64;
+            for (output, seen) in shape.output_layer().zip(seen) {
+                let expected = reference.values().of(shape, Quantity::Prediction(output.id()));
+                if seen as f32 != expected {
+                    let name = output.name();
+                    result.add_mismatch(|| {
+                        format!(
+                            "test row {}: {name}.prediction is {seen} in the net and {expected} in the reference",
+                            at + 1
+                        )
+                    });
+                }
+            }
+        }
+        result.test = Some(Test { test_rows: rows.len(), test_accuracy: Some(right as f64 / rows.len() as f64) });
+    }
 }
 
-fn headings(spec: &Spec, columns: &Columns) -> impl Iterator<Item = String> {
-    let values = columns.values.iter().map(|(_, name, _)| name);
-    let weights =
-        spec.shape.weight_names().flat_map(|name| ["before", "after"].map(|moment| format!("{name}.{moment}")));
-    ["epoch", "row", "lr"]
-        .map(str::to_owned)
-        .into_iter()
-        .chain(columns.labels.iter().chain(values).cloned())
-        .chain(weights)
-}
-
-/// For each of the headings, what the net has recorded and what the reference says.
-fn readings(
-    spec: &Spec,
-    columns: &Columns,
-    record: &Record,
-    step: &Step,
-    (epoch, row): (u32, usize),
-    rate: f32,
-) -> Vec<(Cell, Cell)> {
-    let integer = |value: Option<i32>| value.map_or(Cell::Missing, |value| Cell::Integer(value.into()));
-    let mut readings = vec![
-        (Cell::Integer(record.epoch as i64), Cell::Integer(epoch.into())),
-        (integer(record.row), Cell::Integer(row as i64 + 1)),
-        (
-            record.rate.and_then(Rate::of_tenths).map_or(Cell::Missing, |seen| Cell::Number(seen.value())),
-            Cell::Number(rate),
-        ),
-    ];
-    for (at, &label) in spec.rows[row].labels.iter().enumerate() {
-        readings.push((integer(record.labels.get(at).copied().flatten()), Cell::Integer(label.into())));
+fn progress(spec: &Spec, so_far: &Validation, steps: u64, all_steps: u64, start: Instant) -> String {
+    let mut line =
+        format!("training {}: {} of {}", bar(steps, all_steps), step_text(spec, steps), grouped(spec.rows.len()));
+    if let Some(accuracy) = so_far.running_accuracy() {
+        let left = start.elapsed().as_secs_f64() / steps as f64 * (all_steps - steps) as f64;
+        line += &format!(", {:.1}% right, {} left", 100.0 * accuracy, duration(left));
     }
-    for (&(quantity, _, domain), value) in columns.values.iter().zip(&record.values) {
-        let number =
-            |value| Cell::Number(if domain == Domain::STEP { spec.mantissa.step(value) } else { value as f32 });
-        // Adding 0 makes a negative zero plain: the net's integers have only one.
-        readings.push((value.map_or(Cell::Missing, number), Cell::Number(step.value(quantity) + 0.0)));
-    }
-    for (at, seen) in record.weights.iter().enumerate() {
-        let expected = <[f32; 2]>::from(step.weight(WeightId::new(at)));
-        let bits = |weight: f32| Cell::Bits(weight.to_bits());
-        readings.extend(
-            seen.iter().zip(expected).map(|(seen, expected)| (seen.map_or(Cell::Missing, bits), bits(expected))),
-        );
-    }
-    readings
-}
-
-impl Validation {
-    fn broken(mut self, how: &str) -> Self {
-        self.mismatches += 1;
-        self.first_mismatch.get_or_insert_with(|| how.to_owned());
-        self
-    }
-
-    fn count_errors(&mut self, columns: &Columns, record: &Record, step: &Step, labels: &[i32], is_new_epoch: bool) {
-        let values = columns.values.iter().map(|&(quantity, ..)| quantity).zip(&record.values);
-        let predictions = values.filter(|(quantity, _)| matches!(quantity, Quantity::Prediction(_)));
-        let net_errs = predictions.clone().zip(&record.labels).any(|((_, predicted), label)| predicted != label);
-        let reference_errs =
-            predictions.zip(labels).any(|((quantity, _), &label)| step.value(quantity) != label as f32);
-        for (errors, errs) in
-            [(&mut self.errors_per_epoch, net_errs), (&mut self.reference_errors_per_epoch, reference_errs)]
-        {
-            let so_far = if is_new_epoch { None } else { errors.pop() };
-            errors.push(so_far.unwrap_or(0) + u64::from(errs));
-        }
-    }
-
-    /// The share of wrong rows so far, after each epoch: the curve of the paper's loss figure.
-    pub fn running_rate(&self, errors_per_epoch: &[u64]) -> Vec<f64> {
-        let totals =
-            errors_per_epoch.iter().scan(0, |total, errors| Some(std::mem::replace(total, *total + errors) + errors));
-        let rows = (1..).map(|epoch| (epoch * self.rows_per_epoch as u64).min(self.steps));
-        totals.zip(rows).map(|(total, rows)| total as f64 / rows as f64).collect()
-    }
+    line
 }

@@ -1,8 +1,14 @@
 //! The reference trainer: the equations in plain `f32`. It shares no arithmetic with the net.
+//!
+//! A layer's weights are a matrix with a line for each input, and a column for each neuron.
 
-use crate::bnn::model::{Mantissa, Neuron, NeuronId, Quantity, Rate, Row, Shape, Spec, WeightId};
-use crate::id::IdVec;
+use std::ops::Range;
 
+use super::record::{Values, position};
+use crate::bnn::model::{Loss, Mantissa, NeuronId, Optimiser, Output, Quantity, Rate, Row, Sgd, Spec, WeightId};
+use crate::id::Id;
+
+#[inline]
 pub(crate) fn sign(value: f32) -> f32 {
     if value >= 0.0 { 1.0 } else { -1.0 }
 }
@@ -11,11 +17,13 @@ pub(crate) fn hardtanh(value: f32) -> f32 {
     value.clamp(-1.0, 1.0)
 }
 
+#[inline]
 pub(crate) fn ste(weight: f32) -> f32 {
     if weight.abs() <= 1.0 { 1.0 } else { 0.0 }
 }
 
 /// w - J. A step of 0 leaves even a negative zero as it is.
+#[inline]
 pub(crate) fn updated(weight: f32, step: f32, mantissa: Mantissa) -> f32 {
     match mantissa {
         _ if step == 0.0 => weight,
@@ -25,113 +33,173 @@ pub(crate) fn updated(weight: f32, step: f32, mantissa: Mantissa) -> f32 {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct AtNeuron {
-    sum: f32,
-    activation: f32,
-    loss: f32,
-    delta: f32,
+/// A counter after its update.
+#[inline]
+pub(crate) fn counted(weight: f32, gradient: f32, range: f32) -> f32 {
+    (weight - gradient).max(-range).min(range)
 }
 
-#[derive(Clone, Copy, Default)]
-struct AtWeight {
-    before: f32,
-    input: f32,
-    gradient: f32,
-    step: f32,
-    after: f32,
-}
-
-/// Every value of one training step.
-pub(crate) struct Step {
-    neurons: IdVec<NeuronId, AtNeuron>,
-    weights: IdVec<WeightId, AtWeight>,
+/// The position of the first largest of `values`, leaving out one position.
+fn first_largest(values: &[f32], left_out: Option<usize>) -> usize {
+    let others = (0..values.len()).filter(|&at| Some(at) != left_out);
+    others.reduce(|best, at| if values[at] > values[best] { at } else { best }).unwrap_or(0)
 }
 
 pub(crate) struct Trainer<'a> {
     spec: &'a Spec,
     rate: f32,
-    weights: IdVec<WeightId, f32>,
+    /// Those of the last step. The weights after it are the current ones.
+    values: Values,
+    /// For each layer from 0: what it hands to the next, with a 1 for the bias, and the sums of its neurons.
+    outputs: Vec<Vec<f32>>,
+    sums: Vec<Vec<f32>>,
 }
 
 impl<'a> Trainer<'a> {
-    pub fn new(spec: &'a Spec, weights: Vec<f32>, rate: Rate) -> Self {
-        Self { spec, rate: spec.mantissa.round(rate.value().into()), weights: weights.into() }
+    /// `weights` are in the order of their ids.
+    pub fn new(spec: &'a Spec, weights: &[f32], rate: Option<Rate>) -> Self {
+        let mut values = Values::new(&spec.shape);
+        for (id, &weight) in spec.shape.weight_ids().zip(weights) {
+            values.after[spec.shape.by_input(id)] = weight;
+        }
+        let rounded = |(sgd, rate): (Sgd, Rate)| sgd.mantissa.round(rate.value().into()).max(sgd.mantissa.least());
+        let rate = spec.optimiser.sgd().zip(rate).map_or(0.0, rounded);
+        Self { spec, rate, values, outputs: Vec::new(), sums: Vec::new() }
     }
 
-    pub fn train(&mut self, row: &Row) -> Step {
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+
+    /// Works out the values up to the predictions, and changes no weight.
+    pub fn infer(&mut self, row: &Row) {
         let shape = &self.spec.shape;
-        let mut step = Step {
-            neurons: shape.neurons().map(|_| AtNeuron::default()).collect(),
-            weights: self.weights.values().map(|&before| AtWeight { before, ..AtWeight::default() }).collect(),
-        };
-        step.infer(shape, row);
-        for neuron in shape.neurons().rev() {
-            let delta = step.propagate_back(shape, neuron, row);
-            for id in (0..neuron.fan_in()).map(|input| neuron.weight(input)) {
-                let weight = &mut step.weights[id];
-                weight.gradient = delta * weight.input;
-                weight.step = self.rate * weight.gradient * ste(weight.before);
-                weight.after = updated(weight.before, weight.step, self.spec.mantissa);
-                self.weights[id] = weight.after;
-            }
-        }
-        step
-    }
-}
-
-impl Step {
-    fn infer(&mut self, shape: &Shape, row: &Row) {
-        let mut inputs: Vec<f32> = row.inputs.iter().map(|&input| input as f32).collect();
+        self.outputs = vec![row.inputs().map(|input| input as f32).collect()];
+        self.sums = vec![Vec::new()];
         for layer in 1..shape.layers.len() {
-            inputs.extend(shape.bias.then_some(1.0));
-            for neuron in shape.layer(layer) {
-                let mut sum = 0.0;
-                for (at, &input) in inputs.iter().enumerate() {
-                    let weight = &mut self.weights[neuron.weight(at)];
-                    weight.input = input;
-                    sum += input * sign(weight.before);
+            self.outputs[layer - 1].extend(shape.bias.then_some(1.0));
+            let mut sums = vec![0.0; shape.layers[layer]];
+            for input in 0..self.outputs[layer - 1].len() {
+                let (value, line) = (self.outputs[layer - 1][input], self.line(layer, input));
+                let [binaries, products] =
+                    [Quantity::Binary, Quantity::Product].map(|kind| self.of_weights(kind, &line));
+                let [binaries, products] =
+                    self.values.quantities.get_disjoint_mut([binaries, products]).expect("kinds differ");
+                for (at, &weight) in self.values.after[line].iter().enumerate() {
+                    binaries[at] = sign(weight);
+                    products[at] = value * sign(weight);
+                    sums[at] += value * sign(weight);
                 }
-                self.neurons[neuron.id()] = AtNeuron { sum, activation: sign(hardtanh(sum)), ..AtNeuron::default() };
             }
-            inputs = shape.layer(layer).map(|neuron| self.neurons[neuron.id()].activation).collect();
+            let mut activations: Vec<_> = sums.iter().map(|&sum| sign(hardtanh(sum))).collect();
+            if layer + 1 == shape.layers.len() && self.spec.rule.output == Output::Argmax {
+                let winner = first_largest(&sums, None);
+                self.set(Quantity::Winner, winner as f32);
+                activations = (0..sums.len()).map(|at| if at == winner { 1.0 } else { -1.0 }).collect();
+            }
+            self.set_layer(Quantity::Sum, layer, sums.iter().copied());
+            self.set_layer(Quantity::Tanh, layer, sums.iter().copied().map(hardtanh));
+            self.set_layer(Quantity::Activation, layer, activations.iter().copied());
+            self.outputs.push(activations);
+            self.sums.push(sums);
         }
     }
 
-    /// The derivative of the loss by a neuron's sum, given those of the later layers.
-    fn propagate_back(&mut self, shape: &Shape, neuron: Neuron, row: &Row) -> f32 {
-        let path =
-            |next: Neuron| self.neurons[next.id()].delta * sign(self.weights[next.weight(neuron.position)].before);
-        let paths: f32 = shape.layer(neuron.layer + 1).map(path).sum();
-        let own = &mut self.neurons[neuron.id()];
-        if neuron.is_output() {
-            let y = row.labels[neuron.position] as f32;
-            own.loss = (1.0 - y * own.sum).max(0.0);
-            own.delta = if y * own.sum < 1.0 { -y } else { 0.0 };
-        } else {
-            own.delta = paths.clamp(-1.0, 1.0);
+    pub fn train(&mut self, row: &Row) -> &Values {
+        self.infer(row);
+        std::mem::swap(&mut self.values.before, &mut self.values.after);
+        let mut deltas = self.output_deltas(row);
+        for layer in (1..self.spec.shape.layers.len()).rev() {
+            self.set_layer(Quantity::Delta, layer, deltas.iter().copied());
+            for input in 0..self.outputs[layer - 1].len() {
+                self.descend(self.line(layer, input), self.outputs[layer - 1][input], &deltas);
+            }
+            deltas = self.hidden_deltas(layer - 1, &deltas);
         }
-        own.delta
+        &self.values
     }
 
-    pub fn value(&self, quantity: Quantity) -> f32 {
-        match quantity {
-            Quantity::Binary(id) => sign(self.weights[id].before),
-            Quantity::Product(id) => self.weights[id].input * sign(self.weights[id].before),
-            Quantity::Sum(id) | Quantity::OutputSum(id) => self.neurons[id].sum,
-            Quantity::Tanh(id) => hardtanh(self.neurons[id].sum),
-            Quantity::Activation(id) | Quantity::Prediction(id) => self.neurons[id].activation,
-            Quantity::Loss(id) => self.neurons[id].loss,
-            Quantity::Derivative(id) | Quantity::Delta(id) => self.neurons[id].delta,
-            Quantity::Ste(id) => ste(self.weights[id].before),
-            Quantity::Gradient(id) => self.weights[id].gradient,
-            Quantity::RealGradient(id) => self.weights[id].gradient * ste(self.weights[id].before),
-            Quantity::Step(id) => self.weights[id].step,
+    fn output_deltas(&mut self, row: &Row) -> Vec<f32> {
+        let layer = self.sums.len() - 1;
+        let z = self.sums[layer].clone();
+        let margin = self.spec.rule.margin as f32;
+        let labelled = row.labels().map(|y| y as f32).zip(&z);
+        if self.spec.rule.loss == Loss::Hinge {
+            self.set_layer(Quantity::Loss, layer, labelled.clone().map(|(y, z)| (margin - y * z).max(0.0)));
+            return labelled.map(|(y, z)| if y * z < margin { -y } else { 0.0 }).collect();
+        }
+        let class = row.labels().position(|label| label == 1).unwrap_or(0);
+        let rival = first_largest(&z, Some(class));
+        self.set(Quantity::Rival, rival as f32);
+        self.set(Quantity::MulticlassLoss, (margin - (z[class] - z[rival])).max(0.0));
+        let mut deltas = vec![0.0; z.len()];
+        if z[class] - z[rival] < margin {
+            (deltas[class], deltas[rival]) = (-1.0, 1.0);
+        }
+        deltas
+    }
+
+    /// The deltas of `layer`, from those of the next. The input layer has none.
+    fn hidden_deltas(&mut self, layer: usize, onward: &[f32]) -> Vec<f32> {
+        let window = self.spec.rule.window.map_or(f32::INFINITY, |most| most as f32);
+        let windows: Vec<_> = self.sums[layer].iter().map(|sum| if sum.abs() <= window { 1.0 } else { 0.0 }).collect();
+        self.set_layer(Quantity::InWindow, layer, windows.iter().copied());
+        let delta = |(neuron, in_window): (usize, f32)| {
+            let weights = &self.values.before[self.line(layer + 1, neuron)];
+            let paths: f32 = weights.iter().zip(onward).map(|(&weight, delta)| delta * sign(weight)).sum();
+            paths.clamp(-1.0, 1.0) * in_window
+        };
+        windows.into_iter().enumerate().map(delta).collect()
+    }
+
+    /// Updates the weights of one input.
+    fn descend(&mut self, line: Range<usize>, input: f32, deltas: &[f32]) {
+        let kinds = [Quantity::Gradient, Quantity::Ste, Quantity::RealGradient, Quantity::Step];
+        let ranges = kinds.map(|kind| self.of_weights(kind, &line));
+        let [gradients, stes, reals, steps] = self.values.quantities.get_disjoint_mut(ranges).expect("kinds differ");
+        let (before, after) = (&self.values.before[line.clone()], &mut self.values.after[line]);
+        for (gradient, delta) in gradients.iter_mut().zip(deltas) {
+            *gradient = delta * input;
+        }
+        match self.spec.optimiser {
+            Optimiser::Counter(counter) => {
+                for (at, &weight) in before.iter().enumerate() {
+                    after[at] = counted(weight, gradients[at], counter.range as f32);
+                }
+            }
+            Optimiser::Sgd(sgd) => {
+                for (at, &weight) in before.iter().enumerate() {
+                    stes[at] = ste(weight);
+                    reals[at] = gradients[at] * ste(weight);
+                    steps[at] = self.rate * reals[at];
+                }
+                for (at, &weight) in before.iter().enumerate() {
+                    after[at] = updated(weight, steps[at], sgd.mantissa);
+                }
+            }
         }
     }
 
-    /// A weight before and after the step.
-    pub fn weight(&self, id: WeightId) -> (f32, f32) {
-        (self.weights[id].before, self.weights[id].after)
+    /// Where the weights of one input of `layer` are.
+    fn line(&self, layer: usize, input: usize) -> Range<usize> {
+        let width = self.spec.shape.layers[layer];
+        let start = self.spec.shape.weights_before(layer) + input * width;
+        start..start + width
+    }
+
+    /// Where the quantities of one kind are, for the weights of `line`.
+    fn of_weights(&self, kind: fn(WeightId) -> Quantity, line: &Range<usize>) -> Range<usize> {
+        let first = position(&self.spec.shape, kind(WeightId::new(0)));
+        first + line.start..first + line.end
+    }
+
+    fn set(&mut self, quantity: Quantity, value: f32) {
+        self.values.quantities[position(&self.spec.shape, quantity)] = value;
+    }
+
+    fn set_layer(&mut self, kind: fn(NeuronId) -> Quantity, layer: usize, values: impl Iterator<Item = f32>) {
+        for (neuron, value) in self.spec.shape.layer(layer).zip(values) {
+            self.set(kind(neuron.id()), value);
+        }
     }
 }

@@ -87,12 +87,12 @@ fn rounded(circuit: &mut Circuit, digits: &[Bit], width: usize) -> Binary32 {
 }
 
 /// In two's complement.
-fn negated_if(circuit: &mut Circuit, condition: Bit, digits: &[Bit]) -> Vec<Bit> {
+pub(super) fn negated_if(circuit: &mut Circuit, condition: Bit, digits: &[Bit]) -> Vec<Bit> {
     let flipped: Vec<_> = digits.iter().map(|&digit| circuit.xor(condition, digit)).collect();
     sum(circuit, &flipped, &[Bit::FALSE; DIGITS], condition)
 }
 
-fn sum(circuit: &mut Circuit, a: &[Bit], b: &[Bit], mut carry: Bit) -> Vec<Bit> {
+pub(super) fn sum(circuit: &mut Circuit, a: &[Bit], b: &[Bit], mut carry: Bit) -> Vec<Bit> {
     let mut digits = Vec::new();
     for (&a, &b) in a.iter().zip(b) {
         let differ = circuit.xor(a, b);
@@ -105,7 +105,7 @@ fn sum(circuit: &mut Circuit, a: &[Bit], b: &[Bit], mut carry: Bit) -> Vec<Bit> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bnn::model::Mantissa;
+    use crate::bnn::model::{Mantissa, Optimiser, Sgd};
     use crate::bnn::train::reference::{sign, ste, updated};
     use crate::hash::Map;
 
@@ -124,7 +124,9 @@ mod tests {
     /// Two weights, or a weight and a step. They may be neighbours, or the first may be half the second's last digit.
     fn operands(rng: &mut fastrand::Rng, mantissa: Mantissa) -> [u32; 2] {
         let unit = 1 << mantissa.bits().start;
-        let b = if rng.bool() { weight(rng) } else { mantissa.step(rng.i32(-9..=9)).to_bits() } & !(unit - 1);
+        let paper = Optimiser::default().sgd().unwrap();
+        let b = if rng.bool() { weight(rng) } else { Sgd { mantissa, ..paper }.step(rng.i32(-9..=9)).to_bits() }
+            & !(unit - 1);
         let tie = (b & 0x3f80_0000).saturating_sub((mantissa.width() + 1) << 23);
         let near = [b, tie][rng.usize(..2)].wrapping_add_signed(rng.i32(-2..=2) * unit as i32) ^ rng.u32(..2) << 31;
         [if rng.u8(..4) == 0 { near } else { weight(rng) } & !(unit - 1) & !(1 << 30), b]

@@ -3,10 +3,9 @@
 use serde::Serialize;
 
 use super::finding::Finding;
-use crate::bnn::Spec;
 use crate::bnn::contracts::Prover;
 use crate::bnn::hierarchy::{Excerpt, Game, Hierarchy, TemplateId};
-use crate::bnn::model::{Blueprint, Model};
+use crate::bnn::model::Model;
 use crate::check::{Options, Query};
 use crate::claim::{Claim, Formula};
 use crate::net::{Net, TransitionId};
@@ -43,14 +42,10 @@ impl<'a> Verifier<'a> {
     /// The first instance of a template, as a model of one part.
     pub(super) fn example(&self, template: TemplateId) -> Model {
         let hierarchy = self.prover.hierarchy;
-        let Spec { name, shape, rows, mantissa, .. } = &hierarchy.spec;
         let (instance, part) = &hierarchy.examples[template];
-        let rows = if matches!(part.blueprint, Blueprint::Rows { .. }) { rows.clone() } else { Vec::new() };
-        let spec =
-            Spec { name: name.clone(), shape: shape.clone(), rows, mantissa: *mantissa, weights: None, rate: None };
         let mut excerpt = Excerpt::new(&self.start);
         excerpt.instance(*instance, |_| true);
-        Model::of(spec, vec![part.clone()], excerpt.builder.build_as_named())
+        Model::of(hierarchy.spec.clone(), vec![part.clone()], excerpt.builder.build_as_named())
     }
 }
 

@@ -4,9 +4,12 @@ mod arithmetic;
 mod binary32;
 mod check;
 mod composition;
+mod counter;
 mod finding;
 mod orders;
 mod propagation;
+#[cfg(test)]
+mod rule_tests;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -55,7 +58,9 @@ impl Hierarchy {
 
 impl Verifier<'_> {
     pub fn checks(&self) -> Vec<Check<'_>> {
-        let units = Kind::SEGMENTS.map(Unit::Segment).into_iter().chain(Component::ALL.map(Unit::Component));
+        let mut kinds = [&Kind::SEGMENTS[..], &Kind::OF_OTHER_RULES].concat();
+        kinds.sort_unstable();
+        let units = kinds.into_iter().map(Unit::Segment).chain(Component::ALL.map(Unit::Component));
         units.flat_map(|unit| self.checks_of(unit)).chain(self.system_checks()).collect()
     }
 }

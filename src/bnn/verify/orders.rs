@@ -15,7 +15,10 @@ pub(super) const ORDERS: [(&str, PairsOf); 6] = [
     ("sequencing: output sum before prediction", |net| {
         giving(net, |quantity| matches!(quantity, Quantity::OutputSum(_))).zip(net.of_kind(Kind::Prediction)).collect()
     }),
-    ("sequencing: prediction before loss", |net| in_step(net, Kind::Prediction, losses(net))),
+    ("sequencing: prediction before loss", |net| {
+        // There is a loss for each output, or one for all.
+        net.of_kind(Kind::Prediction).zip(Vec::from_iter(losses(net)).into_iter().cycle()).collect()
+    }),
     ("sequencing: loss before each gradient", |net| {
         after_losses(net, giving(net, |quantity| matches!(quantity, Quantity::Gradient(_))))
     }),
@@ -27,14 +30,14 @@ fn giving(hierarchy: &Hierarchy, test: fn(Quantity) -> bool) -> impl Iterator<It
 }
 
 fn losses(hierarchy: &Hierarchy) -> impl Iterator<Item = InstanceId> {
-    giving(hierarchy, |quantity| matches!(quantity, Quantity::Loss(_)))
+    giving(hierarchy, Quantity::is_loss)
 }
 
 fn in_step(hierarchy: &Hierarchy, first: Kind, seconds: impl Iterator<Item = InstanceId>) -> Pairs {
     hierarchy.of_kind(first).zip(seconds).collect()
 }
 
-/// An output's weights wait for its own loss, and hidden weights for every loss.
+/// An output's weights wait for its own loss, and other weights for every loss.
 fn after_losses(hierarchy: &Hierarchy, parts: impl Iterator<Item = InstanceId>) -> Pairs {
     let losses: NameMap<_, _> = losses(hierarchy).map(|loss| (hierarchy.instances[loss].owner(), loss)).collect();
     let mut pairs = Pairs::new();

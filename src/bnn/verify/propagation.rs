@@ -3,9 +3,9 @@
 
 use super::finding::Finding;
 use crate::bnn::model::{
-    Blueprint, Domain, Model, Operation, Part, Port, Rate, Register, Spec, Wire, bit_pattern, combinations,
+    Blueprint, Model, Operation, Optimiser, Part, Port, Register, Spec, Wire, bit_pattern, combinations,
 };
-use crate::bnn::train::reference::{hardtanh, sign, ste, updated};
+use crate::bnn::train::reference::{counted, hardtanh, sign, ste, updated};
 use crate::limits::Limits;
 use crate::net::{Game, Net, PlaceId};
 use crate::words::listed;
@@ -35,10 +35,22 @@ fn equation(operation: Operation, values: &[f32]) -> f32 {
         Operation::Clip => hardtanh(values[0]),
         Operation::Sign => sign(values[0]),
         Operation::Margin => values[0] * values[1],
-        Operation::OneMinus => 1.0 - values[0],
+        Operation::Gap(margin) => margin as f32 - values[0],
         Operation::AtLeastZero => values[0].max(0.0),
         Operation::Derivative if values[0] > 0.0 => -values[1],
         Operation::Derivative => 0.0,
+        Operation::Max => values[0].max(values[1]),
+        Operation::Difference => values[0] - values[1],
+        Operation::Positive => values[0].clamp(0.0, 1.0),
+        Operation::Pick(position) => values[0] * position as f32 + (1.0 - values[0]) * values.get(1).unwrap_or(&0.0),
+        Operation::Is(value) => sign(-(values[0] - value as f32).abs()),
+        Operation::Within(most) => sign(most as f32 - values[0].abs()).max(0.0),
+        Operation::Score { label, lowest } => [lowest as f32, values[1]][usize::from(values[0] * label as f32 > 0.0)],
+        Operation::MulticlassDerivative => match values {
+            [1.0, 1.0, _] => -1.0,
+            [1.0, _, 1.0] => 1.0,
+            _ => 0.0,
+        },
     }
 }
 
@@ -64,20 +76,23 @@ impl<'a> Bench<'a> {
         Self { spec: &model.spec, part, game: Game::new(&net), net, inputs, state, outputs }
     }
 
-    /// Tries a part that works on a weight's bits, on one weight and one step in tenths.
-    pub fn number(&mut self, weight: f32, tenths: i32) -> Result<(), String> {
-        let mantissa = self.spec.mantissa;
-        let register = Register { bits: mantissa.weight_bits().zip(self.state.iter().cloned()).collect() };
+    /// Tries a part that works on a weight's bits, on one weight and one value of its input: the number of J, or a gradient.
+    pub fn number(&mut self, weight: f32, value: i32) -> Result<(), String> {
+        let register = Register::new(self.spec.optimiser, &self.state);
         let mut input = format!("the weight {} ({weight:e})", bit_pattern(weight));
-        let (after, output) = match self.part.blueprint {
-            Blueprint::Update => {
-                input += &format!(" and J = {}", Domain::STEP.text(tenths));
-                (updated(weight, mantissa.step(tenths), mantissa), 0.0)
+        let (after, output) = match (&self.part.blueprint, self.spec.optimiser) {
+            (Blueprint::Update, Optimiser::Sgd(sgd)) => {
+                input += &format!(" and J = {}", self.inputs[0].domain.text(value));
+                (updated(weight, sgd.step(value), sgd.mantissa), 0.0)
             }
-            Blueprint::Ste => (weight, ste(weight)),
+            (Blueprint::Update, Optimiser::Counter(counter)) => {
+                input = format!("the weight {weight} and the gradient {value}");
+                (counted(weight, value as f32, counter.range as f32), 0.0)
+            }
+            (Blueprint::Ste, _) => (weight, ste(weight)),
             _ => (weight, sign(weight)),
         };
-        let start: Vec<_> = register.holding(weight).chain([self.inputs[0].at(tenths)]).collect();
+        let start: Vec<_> = register.holding(weight).chain([self.inputs[0].at(value)]).collect();
         let end = register.holding(after).chain(self.outputs.iter().map(|port| port.at(output as i32))).collect();
         self.expect(&start, vec![end]).map_err(|fault| format!("{}: for {input}, {fault}", self.part.name))
     }
@@ -99,15 +114,15 @@ impl<'a> Bench<'a> {
             Blueprint::Rows { .. } => {
                 let turns = self.state[0].places.iter().copied();
                 for (row, (turn, next)) in self.spec.rows.iter().zip(turns.clone().zip(turns.cycle().skip(1))) {
-                    let values = row.inputs.iter().chain(row.labels.iter().flat_map(|label| [label; 2]));
+                    let values = row.inputs().chain(row.labels().flat_map(|label| [label; 2]));
                     let end =
-                        self.outputs.iter().zip(values).map(|(port, &value)| port.at(value)).chain([next]).collect();
+                        self.outputs.iter().zip(values).map(|(port, value)| port.at(value)).chain([next]).collect();
                     cases.push((vec![self.inputs[0].at(0), turn], vec![end]));
                 }
             }
             _ => {
                 let unset = self.net.place_ids().filter(|place| !self.state[0].places.contains(place)).collect();
-                cases.push((unset, Rate::all().map(|rate| vec![self.state[0].at(rate.tenths())]).collect()));
+                cases.push((unset, self.state[0].places.iter().map(|&rate| vec![rate]).collect()));
             }
         }
         for (start, ends) in cases {

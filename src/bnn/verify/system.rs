@@ -8,7 +8,7 @@ use super::composition;
 use super::finding::Finding;
 use super::orders::{ORDERS, once_a_step};
 use crate::bnn::contracts::{Clause, Question};
-use crate::bnn::hierarchy::{FlatTransition, Role};
+use crate::bnn::hierarchy::{FlatTransition, Role, Template};
 use crate::bnn::model::{Blueprint, Model, NEXT_VECTOR, toggled_bit};
 use crate::bnn::train::Instrumented;
 use crate::check::{Options, Query};
@@ -61,7 +61,8 @@ impl Verifier<'_> {
             add(property, Box::new(run) as Box<dyn Fn() -> Finding>);
         }
         add("arbitration: one binarisation a step", Box::new(|| once_a_step(prover)));
-        for (property, pairs) in ORDERS {
+        // Counters have no STE.
+        for (property, pairs) in ORDERS.into_iter().filter(|(_, pairs)| !pairs(prover.hierarchy).is_empty()) {
             add(
                 property,
                 Box::new(move || Finding::by_contracts(prover, prover.each_precedes(pairs(prover.hierarchy)))),
@@ -81,6 +82,7 @@ impl Verifier<'_> {
             "irreversible",
             Box::new(|| match self.model {
                 Some(model) => irreversible(model, options),
+                None if spec.optimiser.rates().is_none() => self.set_up_is_final(),
                 None => self.on_holder(|blueprint| *blueprint == Blueprint::Rate, |rate| irreversible(rate, options)),
             }),
         );
@@ -128,6 +130,19 @@ impl Verifier<'_> {
         self.progress()
     }
 
+    /// The net is irreversible if a part can take, at the start, a token of its own that nothing gives back.
+    fn set_up_is_final(&self) -> Finding {
+        let is_lost = |template: &Template| {
+            let mut own = template.marked.iter().filter(|&&place| template.port_of(place).role == Role::Own);
+            own.any(|&place| template.net.place(place).tokens == 1 && is_emptied_for_good(&template.net, place))
+        };
+        if self.prover.hierarchy.templates.values().any(is_lost) {
+            Finding::of("the arcs of a set-up", None)
+        } else {
+            Finding::unknown("no set-up takes a token for good")
+        }
+    }
+
     /// A claim that the contracts and the skeleton's one step contain.
     fn implied(&self) -> Finding {
         Finding::by_contracts(&self.prover, self.prover.unless_broken(|_| false))
@@ -160,18 +175,20 @@ fn fair_training(model: &Model, options: &Options) -> Finding {
     query.map_or_else(Finding::unknown, |query| ask(model, query, options))
 }
 
-/// Whether `toggle` needs a place that nothing fills, and that a transition empties which needs nothing else. While the
-/// toggle can fire that one is enabled, so in a weakly fair run neither fires for ever.
+/// Whether `toggle` needs a place that is emptied for good. While the toggle can fire, the transition that does so is
+/// enabled, so in a weakly fair run neither fires for ever.
 fn is_ended_by_fairness(net: &Net, toggle: TransitionId, is_own: impl Fn(PlaceId) -> bool) -> bool {
-    net.transition(toggle).preset().filter(|&place| is_own(place)).any(|place| {
-        let fills = |transition: &Transition| transition.changes().any(|(own, change)| own == place && change > 0);
-        let only_takes_it = |transition: &Transition| {
-            let needs = transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
-            needs.eq([&Arc { place, kind: ArcKind::Consume, weight: 1 }])
-                && transition.postset().all(|own| own != place)
-        };
-        net.transitions().all(|(_, it)| !fills(it)) && net.transitions().any(|(_, it)| only_takes_it(it))
-    })
+    net.transition(toggle).preset().any(|place| is_own(place) && is_emptied_for_good(net, place))
+}
+
+/// Whether nothing fills `place`, and a transition empties it which needs nothing else.
+fn is_emptied_for_good(net: &Net, place: PlaceId) -> bool {
+    let fills = |transition: &Transition| transition.changes().any(|(own, change)| own == place && change > 0);
+    let only_takes_it = |transition: &Transition| {
+        let needs = transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
+        needs.eq([&Arc { place, kind: ArcKind::Consume, weight: 1 }]) && transition.postset().all(|own| own != place)
+    };
+    net.transitions().all(|(_, it)| !fills(it)) && net.transitions().any(|(_, it)| only_takes_it(it))
 }
 
 /// That a step can end while a place is marked that is neither a `done` nor lasting state.

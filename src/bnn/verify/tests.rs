@@ -3,9 +3,9 @@
 use super::propagation::Bench;
 use super::{Finding, Level, Verifier};
 use crate::bnn::Spec;
-use crate::bnn::faults::{Fault, Miswiring};
 use crate::bnn::hierarchy::Hierarchy;
 use crate::bnn::model::{Component, Kind, Model, Part, Register, Unit};
+use crate::bnn::planted::{Fault, Miswiring};
 use crate::bnn::train::reference::updated;
 use crate::check::Options;
 use crate::limits::Limits;
@@ -31,7 +31,13 @@ fn spinning(model: &Model, part: &Part) -> Model {
     Model::of(model.spec.clone(), model.parts.clone(), builder.build())
 }
 
-fn row_of(hierarchy: &Hierarchy, model: Option<&Model>, level: Level, subject: &str, property: &str) -> Finding {
+pub(super) fn row_of(
+    hierarchy: &Hierarchy,
+    model: Option<&Model>,
+    level: Level,
+    subject: &str,
+    property: &str,
+) -> Finding {
     let options = Options::default();
     let verifier = Verifier::new(hierarchy, model, &options);
     let checks = verifier.checks();
@@ -42,7 +48,7 @@ fn row_of(hierarchy: &Hierarchy, model: Option<&Model>, level: Level, subject: &
     (check.unwrap().run)()
 }
 
-fn row(model: &Model, level: Level, subject: &str, property: &str) -> Finding {
+pub(super) fn row(model: &Model, level: Level, subject: &str, property: &str) -> Finding {
     row_of(&model.spec.hierarchy(), Some(model), level, subject, property)
 }
 
@@ -121,7 +127,7 @@ fn a_wrong_row_is_caught_with_an_input_that_the_trained_net_gets_wrong() {
 /// What the first update of the composed net makes of a weight and a step.
 fn subtracted(model: &Model, weight: f32, step: f32) -> f32 {
     let mut net = model.net.clone();
-    let register = Register::find(&net, "h0.w0", model.spec.mantissa).unwrap();
+    let register = Register::find(&net, "h0.w0", model.spec.optimiser).unwrap();
     let step = net.place_named(&format!("h0.w0.J={step}")).unwrap();
     net.set_initial_marking(register.holding(weight).chain([step]).map(|place| (place, 1)));
     let mut game = Game::new(&net);
@@ -143,7 +149,7 @@ fn with_exception(model: &Model, part: &str, weight: f32, takes: &str, gives: &[
     builder.segment(part);
     let gives: Vec<PlaceId> = gives.iter().copied().map(place).collect();
     let exception = builder.rule("exception", &[place(takes)], &gives);
-    builder.arcs(exception, ArcKind::Read, Register::find(net, owner, model.spec.mantissa).unwrap().holding(weight));
+    builder.arcs(exception, ArcKind::Read, Register::find(net, owner, model.spec.optimiser).unwrap().holding(weight));
     Model::of(model.spec.clone(), model.parts.clone(), builder.build())
 }
 
@@ -196,8 +202,8 @@ fn the_proof_agrees_with_firing_every_input_on_narrow_nets_with_one_wrong_value(
         let weights = (0..1 << 11).rev().map(|bits: u32| f32::from_bits((bits & 1) << 31 | bits >> 1 << 20));
         let mut inputs = weights.flat_map(|weight| (-9..=9).map(move |tenths| (weight, tenths)));
         let is_right = inputs.all(|(weight, tenths)| {
-            let mantissa = model.spec.mantissa;
-            updated(weight, mantissa.step(tenths), mantissa).abs() >= 2.0 || bench.number(weight, tenths).is_ok()
+            let sgd = model.spec.optimiser.sgd().unwrap();
+            updated(weight, sgd.step(tenths), sgd.mantissa).abs() >= 2.0 || bench.number(weight, tenths).is_ok()
         });
         let finding = row(&faulty, Level::Segment, "weight_update", "token propagation");
         assert_eq!(finding.holds, Some(is_right), "{} gives {}", transition.name, net.place(to).name);

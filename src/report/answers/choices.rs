@@ -19,11 +19,12 @@ impl From<Choices> for ChoicesJson {
 }
 
 /// They are given as flags, and `unfold chain` takes them as they stand.
-pub(super) fn lines(Choices { weights, rate, step }: Choices) -> Vec<String> {
+pub(super) fn lines(Choices { weights, rate, has_rates, step }: Choices) -> Vec<String> {
     let weights = weights_flag(&weights).unwrap_or_else(|| "the weights that --json lists".into());
     let mut lines = vec![match rate {
         Some(rate) => format!("chosen: {weights} --lr {}", rate.value()),
-        None => format!("chosen: {weights}, and no rate yet"),
+        None if has_rates => format!("chosen: {weights}, and no rate yet"),
+        None => format!("chosen: {weights}"),
     }];
     if step > 0 {
         lines.push(format!("with those, `unfold chain --weight W --step {step}` explains an update of its last step"));

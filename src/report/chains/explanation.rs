@@ -99,12 +99,14 @@ impl<'a> Explanation<'a> {
             Some(Unchanged::UpTo(last)) => title.push_str(&format!(" (no step up to {} changes it)", grouped(last))),
         }
         let weights = spec.weights.as_deref().unwrap_or_default();
-        let rate = spec.rate.map(|rate| rate.value().to_string()).unwrap_or_default();
+        let rate = spec.rate.map(|rate| format!(" --lr {}", rate.value())).unwrap_or_default();
         let start = weights_flag(weights).unwrap_or_else(|| match seed {
             Some(seed) => format!("--seed {seed}"),
-            None => format!("the {} given, and", counted(weights.len(), "weight")),
+            None => {
+                format!("the {} given{}", counted(weights.len(), "weight"), if rate.is_empty() { "" } else { ", and" })
+            }
         });
-        let mut story = vec![Line { topic: "trained from".into(), text: format!("{start} --lr {rate}") }];
+        let mut story = vec![Line { topic: "trained from".into(), text: format!("{start}{rate}") }];
         story.extend(chain.story());
         let subject = Subject::Weight {
             weight,

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Table, cells};
 use crate::bnn::Spec;
-use crate::bnn::model::{decimal, weight_of_pattern};
+use crate::bnn::model::decimal;
 use crate::bnn::train::Validation;
 use crate::bnn::verify::Row;
 use crate::report::{Heading, Report, columns, net_line, verdict};
@@ -61,14 +61,13 @@ pub(crate) fn validation<'a>(net: Heading<'a>, how: &str, result: &'a Validation
         #[serde(flatten)]
         result: &'a Validation,
     }
-    let decimal = |bits: &String| decimal(weight_of_pattern(bits).unwrap_or(f32::NAN));
     let running_rate = result.running_rate(&result.errors_per_epoch).last().copied();
     let trained = format!("{} in {}", counted(result.steps, "step"), counted(result.firings, "firing"));
     let mut rows = vec![
         cells(["trained", &result.stopped.as_ref().map_or(trained.clone(), |stop| format!("{trained}, then {stop}"))]),
         cells(["learning rate", &result.rate.map(|rate| rate.to_string()).unwrap_or_default()]),
-        cells(["initial weights", &listed(result.initial_weights.iter().map(decimal), 12)]),
-        cells(["final weights", &listed(result.weights.iter().map(decimal), 12)]),
+        cells(["initial weights", &listed(result.initial_weights.iter().copied().map(decimal), 12)]),
+        cells(["final weights", &listed(result.weights.iter().copied().map(decimal), 12)]),
         cells(["wrong rows by epoch", &listed(result.errors_per_epoch.iter().map(u64::to_string), 20)]),
         cells(["running error rate", &running_rate.map(|rate| format!("{rate:.4}")).unwrap_or_default()]),
         cells([
@@ -80,6 +79,15 @@ pub(crate) fn validation<'a>(net: Heading<'a>, how: &str, result: &'a Validation
             ),
         ]),
     ];
+    rows.retain(|row| !row[1].is_empty());
+    if let Some(test) = &result.test {
+        let of_rows = counted(test.test_rows, "row");
+        let text = match test.test_accuracy {
+            Some(accuracy) => format!("{:.1}% of {of_rows}", 100.0 * accuracy),
+            None => format!("unknown: the {of_rows} were not all predicted"),
+        };
+        rows.insert(rows.len() - 1, cells(["test accuracy", &text]));
+    }
     rows.extend(result.first_mismatch.as_ref().map(|first| cells(["first mismatch", first])));
     let text = format!("{}, {how}\n{}", net_line(net), columns(&rows));
     Table { text, json: Json { net, running_error_rate: running_rate, result } }

@@ -27,6 +27,8 @@ pub(crate) struct Segments<'a> {
     segments: Vec<Segment<'a>>,
     components: Option<Vec<Segment<'a>>>,
     paper: Option<Size>,
+    /// The same network with weights in binary32, if it has counters.
+    with_floats: Option<Size>,
 }
 
 /// Only a BNN's has `instances`, and `paper`, which is null where the paper gives no figures.
@@ -103,8 +105,19 @@ pub(crate) fn bnn_size(spec: &Spec) -> Table<Segments<'_>> {
     row(&spec.name, 1, spec.size(), Some(PAPER_MODEL.into()));
     let note = "The paper's figures are for one instance of each segment, in its 2-2-1 network.\n\
                 A hidden neuron is made of segments above it, and adds nothing to the total.";
-    let json = Segments { net: spec.into(), segments, components: Some(components), paper: Some(PAPER_MODEL.into()) };
-    Table { text: format!("{}\n{note}\n", columns(&table)), json }
+    let mut text = format!("{}\n{note}\n", columns(&table));
+    let with_floats = spec.size_with_floats();
+    if let Some(floats) = with_floats.map(Size::elements) {
+        let saved = floats as f64 - spec.size().elements() as f64;
+        text += &format!(
+            "With weights in binary32 the total would be {}. Counters save {:.1}% of that, or {} elements a weight.\n",
+            grouped(floats),
+            100.0 * saved / floats as f64,
+            grouped((saved / spec.shape.weight_count() as f64) as u64)
+        );
+    }
+    let (components, paper) = (Some(components), Some(PAPER_MODEL.into()));
+    Table { text, json: Segments { net: spec.into(), segments, components, paper, with_floats } }
 }
 
 /// Any net's segments. Nodes that have none are only in the total.
@@ -120,7 +133,10 @@ pub(crate) fn net_size(net: &Net) -> Table<Segments<'_>> {
     let rows = segments.clone().chain([(net.name(), Size::of(net))]);
     table.extend(rows.map(|(name, size)| [name.to_owned()].into_iter().chain(size_cells(size)).collect()));
     let segments = segments.map(|(name, size)| Segment { name, instances: None, size, paper: None }).collect();
-    Table { text: columns(&table), json: Segments { net: net.into(), segments, components: None, paper: None } }
+    Table {
+        text: columns(&table),
+        json: Segments { net: net.into(), segments, components: None, paper: None, with_floats: None },
+    }
 }
 
 pub(crate) fn estimates(estimates: Vec<Estimate>) -> Table<Vec<Estimate>> {

@@ -3,12 +3,14 @@
 //! Every blueprint is total: wherever control waits, some transition is enabled for every
 //! combination of values. That is what lets a folded prefix prove deadlock-freedom.
 
+mod counter;
 mod update;
 mod weight;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::plan::{Blueprint, Operation, Part};
+use super::optimiser::Optimiser;
+use super::part::{Blueprint, Operation, Part};
 use super::spec::Spec;
 use super::wire::{Domain, Port, Wire, combinations};
 use crate::net::{ArcKind, NetBuilder, PlaceId};
@@ -39,7 +41,10 @@ impl<'a> Draft<'a> {
             Blueprint::Weight { initial, ready } => self.weight(part, *initial, ready),
             Blueprint::Ste => self.ste(part),
             Blueprint::Rate => self.rate(part),
-            Blueprint::Update => self.update(part),
+            Blueprint::Update => match self.spec.optimiser {
+                Optimiser::Sgd(sgd) => self.update(part, sgd),
+                Optimiser::Counter(counter) => self.count(part, counter),
+            },
         }
     }
 
@@ -48,7 +53,7 @@ impl<'a> Draft<'a> {
         let before = self.builder.so_far().places().len();
         let places: Vec<_> = wire.place_names().map(|name| self.builder.place(&name)).collect();
         if self.builder.so_far().places().len() > before {
-            self.builder.variable(&wire.name, places.iter().copied());
+            self.builder.variable(wire.name.as_str(), places.iter().copied());
         }
         Port { domain: wire.domain, places }
     }
@@ -80,17 +85,7 @@ impl<'a> Draft<'a> {
     fn gate(&mut self, part: &Part, operation: Operation) {
         let [takes, reads, outputs] = [&part.inputs, &part.reads, &part.outputs].map(|wires| self.ports(wires));
         self.table(&part.name, &Vec::from_iter(&takes), &Vec::from_iter(&reads), |values| {
-            let result = match operation {
-                Operation::Product => values.iter().product(),
-                Operation::Sum => values.iter().sum(),
-                Operation::Clip => values[0].signum(),
-                Operation::Sign => 1 - 2 * i32::from(values[0] < 0),
-                Operation::Margin => values[0] * values[1],
-                Operation::OneMinus => 1 - values[0],
-                Operation::AtLeastZero => values[0].max(0),
-                Operation::Derivative => -values[1] * values[0].signum(),
-            };
-            all_at(&outputs, result)
+            all_at(&outputs, operation.apply(values))
         });
     }
 
@@ -100,8 +95,8 @@ impl<'a> Draft<'a> {
         self.builder.mark(start, 1);
         self.builder.mark(turn.at(1), 1);
         for (row, number) in self.spec.rows.iter().zip(1..) {
-            let twice = row.labels.iter().flat_map(|&label| [label; 2]);
-            let values = row.inputs.iter().copied().chain(twice).chain([number]).chain(row.labels.iter().copied());
+            let twice = row.labels().flat_map(|label| [label; 2]);
+            let values = row.inputs().chain(twice).chain([number]).chain(row.labels());
             let mut takes: Places = smallvec![start, turn.at(number)];
             let mut gives: Places = outputs.iter().zip(values).map(|(port, value)| port.at(value)).collect();
             gives.push(turn.at(number % self.spec.rows.len() as i32 + 1));
@@ -117,8 +112,8 @@ impl<'a> Draft<'a> {
 
     fn rate(&mut self, part: &Part) {
         let rates = self.ports(&part.holds);
-        if let Some(rate) = self.spec.rate {
-            return all_at(&rates, rate.tenths()).into_iter().for_each(|place| self.builder.mark(place, 1));
+        if let Some(rate) = self.spec.rate_number() {
+            return all_at(&rates, rate).into_iter().for_each(|place| self.builder.mark(place, 1));
         }
         let unset = self.builder.place("lr_unset");
         self.builder.mark(unset, 1);

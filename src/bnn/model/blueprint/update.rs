@@ -1,9 +1,11 @@
 //! The weight update: w - J in IEEE 754, one bit at a time, under one control token.
 //!
-//! Both numbers go into fixed-point registers, in which position `i` is worth 2^-i. With a mantissa
-//! of `m` bits they have `m + 7` positions, and the last is sticky: the OR of all that falls off.
-//! That is enough. J is at least 2^-4. If |w| is at least 2^-5, nothing falls off. If not, the result
-//! is at least 2^-4, so its last digit, its guard bit and the sticky bit have positions of their own.
+//! Both numbers go into fixed-point registers, in which position `i` is worth 2^-i. Let the mantissa have `m` bits, and
+//! let every J be at least 2^-k. The last position is then `m + k + 3`, and is sticky: the OR of all that falls off.
+//! That is enough. If |w| is at least 2^-(k+1), nothing falls off. If not, the result is above 2^-(k+1), so its last
+//! digit, its guard bit and the sticky bit have positions of their own.
+//!
+//! The paper's nine rates need one position less than k = 4 gives: the least is 0.1, so that result is above 2^-4.
 
 use std::array::from_fn;
 use std::cmp::Ordering;
@@ -12,13 +14,27 @@ use smallvec::smallvec;
 
 use super::{Draft, Places, all_at};
 use crate::bnn::model::number::EXPONENT_BITS;
-use crate::bnn::model::plan::Part;
+use crate::bnn::model::optimiser::{Rates, Sgd};
+use crate::bnn::model::part::Part;
 use crate::bnn::model::wire::{Domain, Port, Register, Wire};
 
-/// The positions below the mantissa.
-const EXTRA: usize = 6;
 /// The exponent field of 1.0.
 const BIAS: i32 = 127;
+/// The position of the leading digit of the least normal number. That of a subnormal one is a 0 in the same place.
+const LOWEST_LEADING: i32 = BIAS - 1;
+
+/// The position of the leading digit of a number with this exponent field.
+fn leading_position(exponent: i32) -> i32 {
+    (BIAS - exponent).min(LOWEST_LEADING)
+}
+
+/// How many positions a register has past those of the mantissa.
+fn extra_positions(sgd: Sgd) -> usize {
+    match sgd.rates {
+        Rates::Tenths => 6,
+        Rates::Only(_) => leading_position((sgd.step(1).to_bits() >> EXPONENT_BITS.start) as i32) as usize + 3,
+    }
+}
 
 /// What to do with the magnitudes.
 #[derive(Clone, Copy)]
@@ -102,33 +118,35 @@ struct Unit<'a, 'b> {
     owner: &'a str,
     /// The width of the mantissa.
     width: usize,
+    /// The last position of a register.
+    last: usize,
 }
 
 impl Draft<'_> {
-    pub(super) fn update(&mut self, part: &Part) {
-        let mantissa = self.spec.mantissa;
+    pub(super) fn update(&mut self, part: &Part, sgd: Sgd) {
+        let optimiser = self.spec.optimiser;
         let (step, done) = (self.port(&part.inputs[0]), self.port(&part.outputs[0]));
         let w = Float::new(self.ports(&part.reads));
-        let j_bits = self.ports(&Wire::bits(&format!("{}.j", part.owner), mantissa));
-        let j_register = Register { bits: mantissa.weight_bits().zip(j_bits.iter().cloned()).collect() };
+        let j_bits = self.ports(&Wire::bits(&format!("{}.j", part.owner), optimiser));
+        let j_register = Register::new(optimiser, &j_bits);
         let j = Float::new(j_bits);
 
-        let mut unit = Unit { draft: self, owner: &part.owner, width: mantissa.width() as usize };
+        let width = sgd.mantissa.width() as usize;
+        let mut unit = Unit { draft: self, owner: &part.owner, width, last: width + extra_positions(sgd) };
         let [compare, align_w, align_j, arithmetic, normalise] =
             ["compare", "align_w", "align_j", "arithmetic", "normalise"].map(|stage| unit.port(stage, Domain::Signal));
-        for tenths in step.domain.values() {
-            let (name, gives): (_, Places) = match tenths {
+        for number in step.domain.values() {
+            let (name, gives): (_, Places) = match number {
                 0 => ("bypass".into(), smallvec![done.token()]),
-                _ => (
-                    step.domain.text(tenths),
-                    j_register.holding(mantissa.step(tenths)).chain([compare.token()]).collect(),
-                ),
+                _ => {
+                    (step.domain.text(number), j_register.holding(sgd.step(number)).chain([compare.token()]).collect())
+                }
             };
-            unit.draft.rule(format!("{}.{name}", part.name), &[step.at(tenths)], &[], &gives);
+            unit.draft.rule(format!("{}.{name}", part.name), &[step.at(number)], &[], &gives);
         }
         let order = unit.compare(compare, &w, &j);
         let operation = unit.port("operation", Arithmetic::DOMAIN);
-        let shifts = unit.port("shifts", Domain::range(0, unit.width as i32 + 5));
+        let shifts = unit.port("shifts", Domain::range(0, (unit.last as i32 - 1).min(LOWEST_LEADING + 1)));
         unit.new_sign([&order, &w.sign, &j.sign], &operation, &shifts, &align_w);
         let a = unit.align("align_w", &w, &align_w, &align_j);
         let b = unit.align("align_j", &j, &align_j, &arithmetic);
@@ -145,7 +163,7 @@ impl Unit<'_, '_> {
     }
 
     fn register(&mut self, name: &str, domain: Domain) -> Vec<Port> {
-        (0..=self.width + EXTRA).map(|at| self.port(format_args!("{name}{at}"), domain)).collect()
+        (0..=self.last).map(|at| self.port(format_args!("{name}{at}"), domain)).collect()
     }
 
     /// A transition for each combination of values. `gives` gets those that are taken, and then those that are read.
@@ -191,10 +209,10 @@ impl Unit<'_, '_> {
 
     /// Moves a magnitude into a register, and shifts it down once for each slot left in a queue.
     fn align(&mut self, stage: &str, number: &Float, start: &Port, next: &Port) -> Vec<Port> {
-        let (width, last) = (self.width, self.width + EXTRA);
+        let (width, last) = (self.width, self.last);
         let register = self.register(&format!("{stage}.r"), Domain::BIT);
         let carries = self.register(&format!("{stage}.cont"), Domain::BIT);
-        let queue = self.port(format_args!("{stage}.queue"), Domain::range(0, last as i32));
+        let queue = self.port(format_args!("{stage}.queue"), Domain::range(0, LOWEST_LEADING.min(last as i32)));
         let loads: Vec<_> =
             (0..=width).map(|at| self.port(format_args!("{stage}.loaded{at}"), Domain::Signal)).collect();
 
@@ -203,7 +221,11 @@ impl Unit<'_, '_> {
             let exponent = values[1..].iter().fold(0, |higher, bit| 2 * higher + bit);
             let leading_bit = i32::from(exponent > 0);
             let mut gives = all_at(&register[width + 1..], 0);
-            gives.extend([register[0].at(leading_bit), queue.at((BIAS - exponent).min(last as i32)), loads[0].token()]);
+            gives.extend([
+                register[0].at(leading_bit),
+                queue.at(leading_position(exponent).min(last as i32)),
+                loads[0].token(),
+            ]);
             gives
         });
         for (at, bit) in (1..).zip(number.mantissa.iter().rev()) {
@@ -246,13 +268,13 @@ impl Unit<'_, '_> {
         result
     }
 
-    /// Shifts up until position 0 holds a 1. Gives the control wire of the rounding.
+    /// Shifts up until position 0 holds a 1, or the result is subnormal. Gives the control wire of the rounding.
     fn normalise(&mut self, idle: &Port, shifts: &Port, result: &[Port]) -> Port {
         let last = result.len() - 1;
         let carries = self.register("normalise.cont", Domain::BIT);
         let sticky = self.port(format_args!("sticky{last}"), Domain::BIT);
         self.table("normalise.test", [idle, shifts], [&result[0]], |[_, count], [leading_bit]| {
-            if leading_bit == 0 && count != zero_result(shifts) {
+            if leading_bit == 0 && count < zero_result(shifts).min(LOWEST_LEADING) {
                 smallvec![shifts.at(count + 1), carries[last].at(0)]
             } else {
                 smallvec![shifts.at(count), sticky.at(0)]

@@ -5,19 +5,20 @@
 
 use super::{Draft, Places, all_at};
 use crate::bnn::model::number::EXPONENT_BITS;
-use crate::bnn::model::plan::Part;
+use crate::bnn::model::optimiser::Optimiser;
+use crate::bnn::model::part::Part;
 use crate::bnn::model::wire::{Register, Wire};
 
 /// The weight and the bit that the transition of this name toggles, if it is a toggle.
 pub(crate) fn toggled_bit(transition: &str) -> Option<(&str, u32)> {
     let (weight, toggle) = transition.split_once(".toggle.")?;
-    Some((weight, toggle.trim_start_matches(char::is_alphabetic).parse().ok()?))
+    Some((weight, toggle.trim_start_matches(char::is_alphabetic).split('.').next()?.parse().ok()?))
 }
 
 impl Draft<'_> {
     pub(super) fn weight(&mut self, part: &Part, initial: Option<f32>, ready: &Wire) {
         let (ports, ready) = (self.ports(&part.holds), self.port(ready).token());
-        let register = Register { bits: self.spec.mantissa.weight_bits().zip(ports.iter().cloned()).collect() };
+        let register = Register::new(self.spec.optimiser, &ports);
         register.holding(initial.unwrap_or(0.0)).for_each(|place| self.builder.mark(place, 1));
         if initial.is_some() {
             self.builder.mark(ready, 1);
@@ -25,14 +26,18 @@ impl Draft<'_> {
             let unset = self.builder.place(&format!("{}.r", part.owner));
             self.builder.mark(unset, 1);
             for (bit, port) in &register.bits {
-                for (name, from) in [("in", 0), ("out", 1)] {
-                    self.rule(
-                        format!("{}.toggle.{name}{bit}", part.owner),
-                        &[port.at(from)],
-                        &[unset],
-                        &[port.at(1 - from)],
-                    );
+                let name = format!("{}.toggle.in{bit}", part.owner);
+                let ways = match self.spec.optimiser {
+                    Optimiser::Counter(counter) => counter.ways_to_set(*bit),
+                    Optimiser::Sgd(_) => vec![0],
+                };
+                for (way, zeros) in ways.iter().enumerate() {
+                    let name = if ways.len() == 1 { name.clone() } else { format!("{name}.{way}") };
+                    let guards = register.bits.iter().filter(|(other, _)| zeros >> other & 1 == 1);
+                    let reads: Places = [unset].into_iter().chain(guards.map(|(_, other)| other.at(0))).collect();
+                    self.rule(name, &[port.at(0)], &reads, &[port.at(1)]);
                 }
+                self.rule(format!("{}.toggle.out{bit}", part.owner), &[port.at(1)], &[unset], &[port.at(0)]);
             }
             self.rule(format!("{}.set_weights", part.owner), &[unset], &[], &[ready]);
         }
@@ -52,7 +57,7 @@ impl Draft<'_> {
     pub(super) fn ste(&mut self, part: &Part) {
         let (arb, ports, outputs) =
             (self.port(&part.inputs[0]).token(), self.ports(&part.reads), self.ports(&part.outputs));
-        let bits = self.spec.mantissa.bits();
+        let bits = self.spec.optimiser.magnitude_bits().start..EXPONENT_BITS.start;
         let (mantissa, exponent) = ports[..ports.len() - 1].split_at(bits.len());
         let at_least_one: Places = all_at(exponent, 1);
         let mut decide = |name: &str, reads: &[_], value| {

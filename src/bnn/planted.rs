@@ -1,8 +1,10 @@
 //! Faults to plant, for the tests: in one transition of a net or a template, and in the wiring of a plan.
 
 use super::Spec;
-use super::hierarchy::{Hierarchy, Template};
+use super::helpers::Helpers;
+use super::hierarchy::{Hierarchy, Template, Vectors};
 use super::model::{Domain, Model, Part, Wire};
+use super::train::{Training, Validation};
 use crate::limits::Limits;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
@@ -76,6 +78,12 @@ impl Hierarchy {
     }
 }
 
+/// Calls `validate` with a training of so many epochs, on one thread and with no limits.
+pub(super) fn trained(epochs: u32, seed: u64, validate: impl FnOnce(&Training) -> Validation) -> Validation {
+    let (limits, helpers) = (&Limits::default(), &Helpers::default());
+    validate(&Training { epochs, seed, test_rows: None, limits, helpers, vectors: Vectors::widest() })
+}
+
 /// A change to the ports of the part that it names first.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Miswiring<'a> {
@@ -127,7 +135,13 @@ impl Spec {
     }
 
     pub(super) fn miswired(&self, faults: &[Miswiring]) -> Hierarchy {
-        Hierarchy::compose(self.clone(), self.miswired_parts(faults).into_iter(), &Limits::default()).unwrap()
+        Hierarchy::compose(
+            self.clone(),
+            self.miswired_parts(faults).into_iter(),
+            &Limits::default(),
+            &Helpers::default(),
+        )
+        .unwrap()
     }
 
     /// A small network of a random shape, with random rows.
@@ -140,6 +154,35 @@ impl Spec {
         Self::parse(&text, "random.toml").unwrap()
     }
 
+    /// A network with random rows, and any of the keys that choose a rule.
+    pub(super) fn with_random_rule(rng: &mut fastrand::Rng, layers: &[usize]) -> Self {
+        let outputs = layers[layers.len() - 1];
+        let mut data = Vec::new();
+        for _ in 0..rng.usize(1..6) {
+            let (class, odds) = (rng.usize(..outputs), rng.u8(2..6));
+            let inputs = (0..layers[0]).map(|_| u8::from(rng.u8(..odds) == 0));
+            data.push(Vec::from_iter(inputs.chain((0..outputs).map(|output| u8::from(output == class)))));
+        }
+        let rate = ["0.3", "0.01", "0.25", "0.0007"][rng.usize(..4)];
+        let keys = [
+            (true, "bias = true".into()),
+            (outputs > 1, "output = 'argmax'".into()),
+            (outputs > 1, "loss = 'multiclass'".into()),
+            (true, format!("margin = {}", rng.u8(..9))),
+            (true, format!("window = {}", rng.u8(..4))),
+        ];
+        let mut text = format!("version = 1\nlayers = {layers:?}\ndata = {data:?}\n");
+        for (_, key) in keys.into_iter().filter(|&(may, _)| may && rng.bool()) {
+            text += &format!("{key}\n");
+        }
+        text += &match rng.u8(..4) {
+            0 => String::new(),
+            1 => format!("mantissa = {}\nrate = {rate}", [3, 5, 23][rng.usize(..3)]),
+            _ => format!("optimiser = 'counter'\nrange = {}", [1, 2, 5, 7, 100][rng.usize(..5)]),
+        };
+        Self::parse(&text, "random.toml").unwrap()
+    }
+
     pub(super) fn full_xor() -> Self {
         Self::parse(include_str!("../../nets/full_xor.toml"), "full_xor.toml").unwrap()
     }
@@ -149,6 +192,6 @@ impl Spec {
     }
 
     pub(super) fn hierarchy(&self) -> Hierarchy {
-        Hierarchy::new(self.clone(), &Limits::default()).unwrap()
+        Hierarchy::new(self.clone(), &Limits::default(), &Helpers::default()).unwrap()
     }
 }

@@ -1,0 +1,97 @@
+//! `unfold validate`.
+
+use std::mem::ManuallyDrop;
+
+use super::arguments::Validate;
+use super::context::Context;
+use super::room::hierarchy;
+use super::status::{Failure, Status};
+use crate::bnn::Spec;
+use crate::bnn::hierarchy::Vectors;
+use crate::bnn::train::{Instrumented, Sink, Training, Validation};
+use crate::format;
+use crate::limits::Limits;
+use crate::report::{Heading, tables};
+
+pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status, Failure> {
+    let outputs = [(&arguments.plot, "a plot is", "svg"), (&arguments.save_weights, "weights are", "safetensors")];
+    for (path, what, extension) in outputs {
+        if let Some(path) = path.as_ref().filter(|path| format::extension(path) != extension) {
+            return Err(format!("{}: {what} saved as .{extension}", path.display()).into());
+        }
+    }
+    let spec = arguments.source.spec(context, "validate")?;
+    let mut test_rows = None;
+    if let Some(path) = &arguments.test {
+        let spec = spec.clone();
+        let (rows, warnings) = context.read_within_limits(path, move |path| Ok(spec.rows_from(path)?))?;
+        for warning in warnings {
+            context.warn("warning", &warning);
+        }
+        test_rows = Some(rows);
+    }
+    let training = Training {
+        epochs: arguments.epochs,
+        seed: arguments.seed,
+        test_rows: test_rows.as_deref(),
+        limits: context.limits(),
+        helpers: &context.helpers(),
+        vectors: Vectors::widest(),
+    };
+    // The instrument reads the weights only in a step.
+    if spec.is_large() || arguments.epochs == 0 {
+        // The process ends sooner than millions of names are freed.
+        let net = ManuallyDrop::new(hierarchy(spec, context)?);
+        let heading = (Heading::from(&net.spec), "fired from its templates");
+        train(context, arguments, &net.spec, heading, |sink| net.validate(&training, sink))
+    } else {
+        let net = Instrumented::new(spec, Some(arguments.epochs), &Limits::default())?;
+        let heading = (Heading::from(&net.model.net), "with the instrument");
+        train(context, arguments, &net.model.spec, heading, |sink| net.validate(&training, sink))
+    }
+}
+
+/// Writes each step's record as it comes. An output that cannot be written keeps none of the others from being tried.
+fn train(
+    context: &Context,
+    arguments: &Validate,
+    spec: &Spec,
+    (net, how): (Heading, &str),
+    run: impl Fn(Option<Sink>) -> Validation,
+) -> Result<Status, Failure> {
+    let mut result = None;
+    let record = arguments.csv.as_ref().map(|path| {
+        format::save_with(path, |file| {
+            let mut writer = csv::Writer::from_writer(file);
+            let mut written = Ok(());
+            result = Some(run(Some(&mut |cells| {
+                if written.is_ok() {
+                    written = writer.write_record(cells).map_err(io_error).and_then(|()| writer.flush());
+                }
+            })));
+            written
+        })
+    });
+    let result = result.unwrap_or_else(|| run(None));
+    let mut weights = None;
+    if let Some(path) = &arguments.save_weights {
+        if result.weights.is_empty() {
+            context.warn("warning", &format!("{} is not written: the net has not yet set its weights", path.display()));
+        } else {
+            weights = Some(format::save(path, &spec.safetensors(&result.weights)));
+        }
+    }
+    let plot = arguments.plot.as_ref().map(|path| format::save(path, tables::running_loss(&result).as_bytes()));
+    context.print(&tables::validation(net, how, &result))?;
+    for saved in [weights, record, plot] {
+        saved.transpose()?;
+    }
+    Ok(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]))
+}
+
+fn io_error(error: csv::Error) -> std::io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => std::io::Error::other(format!("{other:?}")),
+    }
+}
