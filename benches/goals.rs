@@ -16,6 +16,16 @@ const ENOUGH_SECONDS: f64 = 40.0;
 const MNIST: [usize; 3] = [784, 128, 10];
 const PAPER: &str = "--net full_xor --weights 0.23,0.92,0.44,0.11,-0.54,-0.19 --lr 0.6";
 
+const RULES: [(&str, &str); 4] = [
+    ("the paper's rule", "rate = 0.1"),
+    ("rate 0.01, margin 8", "rate = 0.01\nmargin = 8"),
+    ("multiclass", "rate = 0.1\nloss = 'multiclass'"),
+    ("counters", "optimiser = 'counter'\nrange = 100\nloss = 'multiclass'\nmargin = 32\nwindow = 8"),
+];
+/// The file that `TRAIN` saves stays for the cases that need a trained network.
+const TRAIN: &str = "validate --net input --epochs 1 --save-weights trained.safetensors";
+const TRAINED: &str = "--net input --weights trained.safetensors";
+
 const RESPONSE: &str = "--net input --ltl G(hold50->F(eat50))";
 const CERTIFIED: &str =
     "--net full_xor --check deadlock --check safe --progress next_vector,*.toggle.* --save-certificate";
@@ -164,6 +174,21 @@ fn network(layers: [usize; 3]) -> String {
     format!("version = 1\nlayers = {layers:?}\nclasses = 1\ndata = {:?}", Vec::from_iter((0..20).map(row)))
 }
 
+/// So many images of ten classes, each a fixed blot of pixels with noise. About as many are set as in MNIST.
+fn digits(count: usize, keys: &str) -> String {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let blots: Vec<Vec<bool>> = (0..10).map(|_| (0..MNIST[0]).map(|_| rng.u8(..4) == 0).collect()).collect();
+    let mut text = format!("version = 1\nlayers = {MNIST:?}\nclasses = 1\noutput = 'argmax'\n{keys}\ndata = '''\n");
+    for class in (0..10).cycle().take(count) {
+        _ = write!(text, "{class}");
+        for &is_in_blot in &blots[class] {
+            text += if rng.u8(..100) < if is_in_blot { 22 } else { 11 } { ",1" } else { ",0" };
+        }
+        text.push('\n');
+    }
+    text + "'''"
+}
+
 fn certificate() -> String {
     let folder = tempfile::tempdir().expect("a folder can be made");
     measure(&case("", &format!("{CERTIFIED} c.json"), ""), folder.path()).expect("the command runs");
@@ -213,7 +238,6 @@ fn cases() -> Vec<Case> {
         case("verify", "verify --net full_xor", "30 s"),
         case("verify [16, 8, 2]", "verify --net input", "40 s").on(|| network([16, 8, 2])),
         case("MNIST's size: verify", "verify --net input", "180 s").on(|| network(MNIST)),
-        case("MNIST's size: validate an epoch", "validate --net input --epochs 1", "120 s, 4 GB").on(|| network(MNIST)),
         case("MNIST's size: a chain", "chain --net input --weight h0.w400 --step 2 --out c.html", "30 s")
             .on(|| network(MNIST)),
     ];
@@ -223,6 +247,27 @@ fn cases() -> Vec<Case> {
             case(&format!("scale: shortest, {size} diners"), "--net input --reach deadlock --shortest", goal);
         cases.extend([sound.on(move || workflow(size)), shortest.on(move || greedy_philosophers(size))]);
     }
+    for (rule, keys) in RULES {
+        let name = |what| format!("digits: {what}, {rule}");
+        cases.extend([
+            case(&name("train on 4,000"), "validate --net input --epochs 1", "120 s, 2 GB")
+                .on(move || digits(4_000, keys)),
+            case(&name("prove"), "--net input --check deadlock --check safe", "").on(move || digits(4_000, keys)),
+        ]);
+    }
+    let many = case("digits: train on 40,000", "validate --net input --epochs 1", "the same time a row, 4 GB");
+    cases.push(many.on(|| digits(40_000, RULES[0].1)));
+    let trained = |name: &str, command: &str, goal| {
+        case(&format!("faults: {name}"), &format!("{command} {TRAINED}"), goal).on(|| digits(1_000, RULES[0].1))
+    };
+    cases.extend([
+        trained("two pixels in 1,000 digits", "faults --flip inputs --up-to 2", "30 s").failing(),
+        trained("three pixels in 100 digits", "faults --flip inputs --up-to 3 --rows 1-100", "60 s").failing(),
+        trained("every weight in 1,000 digits", "faults --flip weights", "30 s").failing(),
+        trained("the chain of a prediction", "chain --row 1 --out c.html", "5 s"),
+        trained("the chain of two pixels", "chain --row 1 --flip a100,a400 --out c.html", "5 s"),
+        trained("the chain of a weight in a step", "chain --step 2 --flip h3.w400 --out c.html", "5 s"),
+    ]);
     for layers in [[4, 3, 1], [16, 8, 2], [78, 12, 10], [248, 40, 10], MNIST] {
         let name = format!("prove {layers:?}, {} weights", layers[1] * (layers[0] + layers[2]));
         cases.push(case(&name, "--net input --check deadlock --check safe", "60 s, 4 GB").on(move || network(layers)));
@@ -267,8 +312,11 @@ fn main() -> std::io::Result<ExitCode> {
     }
     let folder = tempfile::tempdir()?;
     for case in cases.iter().filter(|case| words.is_empty() || words.iter().any(|word| case.name.contains(word))) {
+        if case.arguments.join(" ").contains(TRAINED) && !folder.path().join("trained.safetensors").exists() {
+            measure(&self::case("", TRAIN, "").on(|| digits(4_000, RULES[0].1)), folder.path())?;
+        }
         let (seconds, peak) = measure(case, folder.path())?;
-        println!("{:32} {seconds:7.3} s {peak:>9}  {}", case.name, case.goal);
+        println!("{:44} {seconds:7.3} s {peak:>9}  {}", case.name, case.goal);
     }
     Ok(ExitCode::SUCCESS)
 }

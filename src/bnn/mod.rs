@@ -4,9 +4,12 @@
 
 pub(crate) mod contracts;
 pub(crate) mod explain;
+pub(crate) mod faults;
 pub(crate) mod helpers;
 pub(crate) mod hierarchy;
 pub(crate) mod model;
+#[cfg(test)]
+mod plain;
 #[cfg(test)]
 mod planted;
 #[cfg(test)]

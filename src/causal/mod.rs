@@ -1,4 +1,4 @@
-//! Why something happened: the causal past of one firing.
+//! Why something happened: the causal past of one firing. And what came of it: its [future](CausalFuture).
 //!
 //! This example reads a net, unfolds it, and explains the event with which the first process enters its critical section.
 //!
@@ -22,6 +22,8 @@
 //! Any other run will do as well, such as an answer's trace, or that of [`check::occurrence`](crate::check::occurrence).
 //! [`Spec::chain`](crate::bnn::Spec::chain) explains the update of a BNN's weight.
 
+mod future;
+mod onward;
 mod reduction;
 mod run;
 
@@ -31,11 +33,13 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use crate::hash::Map;
 use crate::id::{Id, id_type};
 use crate::net::{Marking, Net, TransitionId};
+pub use future::CausalFuture;
+pub(crate) use onward::{End, go_on};
 pub(crate) use reduction::transitive_reduction;
 pub(crate) use run::PartialOrder;
 
 id_type!(
-    /// An event of one causal past. A cause has a smaller id than its effect.
+    /// An event of one causal past or future. A cause has a smaller id than its effect.
     pub FiringId
 );
 

@@ -48,6 +48,16 @@ impl<'a> PartialOrder<'a> {
         self.graph_of(|step| is_needed[step])
     }
 
+    /// The same for the firing at `position` and those that it causes.
+    pub(super) fn future_of(&self, position: usize) -> DiGraph<TransitionId, ()> {
+        let mut is_caused = IdVec::<StepId, bool>::default();
+        for step in self.watched_before.ids() {
+            let follows = self.dependencies.causes[step].iter().any(|&cause| is_caused[cause]);
+            is_caused.push(follows || step.index() == position);
+        }
+        self.graph_of(|step| is_caused[step])
+    }
+
     fn graph_of(&self, is_kept: impl Fn(StepId) -> bool) -> DiGraph<TransitionId, ()> {
         let mut graph = DiGraph::new();
         let mut nodes = IdVec::<StepId, Option<NodeIndex>>::default();
@@ -78,6 +88,7 @@ impl<'a> PartialOrder<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::causal::{CausalFuture, End, go_on};
     use crate::net::{ArcKind, Game, NetBuilder};
 
     fn random_net(rng: &mut fastrand::Rng) -> Net {
@@ -118,6 +129,33 @@ mod tests {
             reordered += usize::from(other != run);
         }
         assert!(reordered > 500, "{reordered}");
+    }
+
+    #[test]
+    fn a_firing_is_in_the_future_of_exactly_those_in_its_past() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        let (mut inside, mut outside) = (0, 0);
+        for seed in 0..500 {
+            let net = random_net(&mut rng);
+            let mut run = Vec::from_iter(Game::new(&net).fire_any(&mut rng));
+            let end = go_on(&net, &mut run, (seed % 2 == 0).then_some(12), seed, &Default::default()).unwrap();
+            let last = net.replay(&run).unwrap();
+            assert_eq!(end == End::Dead, net.is_dead(&last));
+            assert!(end != End::Repeats || (0..run.len()).any(|length| net.replay(&run[..length]).unwrap() == last));
+            run.truncate(14);
+            let dependencies = Dependencies::of(&net, &net.initial_marking(), &run);
+            for first in 0..run.len() {
+                let has_first = |&at: &usize| dependencies.past(run.len(), [StepId::new(at)])[StepId::new(first)];
+                let expected: Vec<_> = (0..run.len()).filter(has_first).map(|at| run[at]).collect();
+                let future = CausalFuture::of_run(&net, &run, first).unwrap();
+                assert_eq!(Vec::from_iter(future.events().map(|(_, transition)| transition)), expected);
+                assert!(future.events().all(|(event, _)| future.causes(event).is_empty() == (event == future.first())));
+                inside += expected.len() - 1;
+                outside += run.len() - first - expected.len();
+            }
+            assert!(CausalFuture::of_run(&net, &run, run.len()).is_none());
+        }
+        assert!(inside > 1000 && outside > 1000);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -265,8 +266,10 @@ pub(super) struct Unfolding {
 pub(super) enum Command {
     /// List the built-in nets, or the places and transitions of one net
     List(List),
-    /// Explain one weight update, or any event, by its causal past
+    /// Explain a weight update, a prediction or any event, or follow a fault
     Chain(Chain),
+    /// Find the flips that change a BNN's predictions, or prove that none does
+    Faults(Faults),
     /// Check a BNN at segment, component and system level
     Verify(Verify),
     /// Check a certificate against a net, with the checker alone
@@ -304,13 +307,20 @@ pub(super) struct List {
 }
 
 #[derive(Args)]
-#[command(group = clap::ArgGroup::new("subject").args(["weight", "event"]).required(true))]
+#[command(group = clap::ArgGroup::new("subject").args(["weight", "event", "row", "flip"]).required(true).multiple(true))]
+#[command(group = clap::ArgGroup::new("moment").args(["row", "step"]))]
 pub(super) struct Chain {
     #[command(flatten)]
     pub source: Source,
     /// The weight whose update to explain, such as h0.w0
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["event", "row", "flip"])]
     pub weight: Option<String>,
+    /// The data row whose prediction to explain, from 1
+    #[arg(long, value_name = "R", conflicts_with = "event")]
+    pub row: Option<NonZeroUsize>,
+    /// Follow these faults through --row or --step: an input a12, a weight's sign h3.w40, or a bit h3.w40.b23
+    #[arg(long, value_name = "X,...", value_delimiter = ',', requires = "moment", conflicts_with = "event")]
+    pub flip: Vec<String>,
     /// Counts data rows from 1 [default: the first step that changes the weight]
     #[arg(long, value_name = "K", conflicts_with = "event", value_parser = clap::value_parser!(u64).range(1..))]
     pub step: Option<u64>,
@@ -321,17 +331,49 @@ pub(super) struct Chain {
     #[arg(long, value_name = "T")]
     pub event: Option<String>,
     /// Which firing of it [default: 1]
-    #[arg(long, value_name = "K", conflicts_with = "weight", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(long, value_name = "K", conflicts_with_all = ["weight", "row", "flip"], value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub occurrence: Option<u32>,
+    /// Show what that firing causes, in a run that goes on from it
+    #[arg(long, conflicts_with_all = ["weight", "row", "flip"])]
+    pub future: bool,
+    /// The firings that this run goes on for [default: until a marking repeats, and at most 10,000]
+    #[arg(long, value_name = "K", requires = "future", value_parser = clap::value_parser!(u32).range(..=5_000_000))]
+    pub steps: Option<u32>,
     /// How much to show
     #[arg(long, value_enum, default_value_t)]
     pub detail: Detail,
-    /// Seeds the weights and the rate that are not pinned
+    /// Seeds the weights and the rate that are not pinned, or the run of --future
     #[arg(long, value_name = "S", default_value_t = 1)]
     pub seed: u64,
     /// Also write it as .json, .dot, .svg or .html
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Faults {
+    #[command(flatten)]
+    pub source: Source,
+    /// What to flip
+    #[arg(long, value_enum, value_name = "WHAT")]
+    pub flip: Flipped,
+    /// The most inputs to flip together
+    #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=200))]
+    pub up_to: u16,
+    /// Only these rows of the data, counted from 1
+    #[arg(long, value_name = "A-B", value_parser = rows)]
+    pub rows: Option<Range<usize>>,
+    /// Draw the findings, and the images with their flipped pixels
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Flipped {
+    /// A least set of inputs for each row
+    Inputs,
+    /// The sign of each weight, by itself
+    Weights,
 }
 
 #[derive(Args)]
@@ -466,6 +508,15 @@ pub(super) fn weights(text: &str) -> Result<Weights, String> {
             .ok_or(format!("`{weight}` is not a number{hint}"))
     };
     text.split(',').map(number).collect::<Result<_, _>>().map(Weights::Listed)
+}
+
+/// Positions from 0.
+fn rows(text: &str) -> Result<Range<usize>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match [first, last].map(|number| number.trim().parse::<NonZeroUsize>()) {
+        [Ok(first), Ok(last)] if first <= last => Ok(first.get() - 1..last.get()),
+        _ => Err("expected a first and a last row from 1, such as 1-50, or one row".into()),
+    }
 }
 
 fn count(text: &str) -> Result<NonZeroUsize, String> {

@@ -67,7 +67,7 @@ pub(super) fn subject<'a>(
     let methods = &arguments.unfolding.method;
     let has_own_marking = arguments.source.as_ref().is_none_or(|source| source.mark.is_empty());
     let needs_net = arguments.unfolding.plain || arguments.save_prefix.is_some() || !has_own_marking;
-    let spec = if let (Loaded::Bnn(spec), false) = (loaded, needs_net) { Some(spec) } else { None };
+    let spec = if let (Loaded::Bnn(spec), false) = (loaded, needs_net) { Some(&**spec) } else { None };
     if methods.contains(&Method::Contracts) {
         let cause = "--method contracts is for a BNN's specification, and takes no --mark or --save-prefix";
         return Ok(Some(spec.ok_or_else(|| cause.to_owned())?));

@@ -60,6 +60,7 @@ impl Files {
                 ("--save-certificate", arguments.save_certificate.as_deref()),
             ],
             Some(Command::Chain(chain)) => vec![("--out", chain.out.as_deref())],
+            Some(Command::Faults(faults)) => vec![("--report", faults.report.as_deref())],
             Some(Command::Simulate(simulate)) => vec![("--save-trace", simulate.save_trace.as_deref())],
             Some(Command::Validate(validate)) => {
                 inputs.extend(validate.test.iter().map(|path| ("the test rows", path.as_path())));

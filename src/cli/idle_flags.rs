@@ -13,6 +13,7 @@ type Rule = (&'static [&'static str], bool, &'static str);
 
 const SEARCH_LIMITS: &[&str] = &["max_events", "threads"];
 const ALL_LIMITS: &[&str] = &["timeout", "max_events", "max_memory", "threads"];
+const NO_TRAINING: &str = "the weights stay as they are";
 const UNFOLDS_NOTHING: &str = "this command builds no prefix";
 
 /// Those that the command line alone shows to be idle. `matches` are those of all of it.
@@ -42,8 +43,15 @@ fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
             vec![(ALL_LIMITS, true, "this command reads no net"), (&["json"], true, "a script is no JSON")]
         }
         Some(Command::Chain(chain)) => vec![
-            (&["since", "seed"], chain.event.is_some(), "it bears only on --weight"),
-            (&["seed"], chain.source.weights.is_some() && chain.source.lr.is_some(), "weights and rate are pinned"),
+            (&["since"], chain.weight.is_none(), "it bears only on --weight"),
+            (&["seed"], chain.weight.is_none() && !chain.future, "it bears only on --weight and --future"),
+            (&["lr"], chain.row.is_some(), NO_TRAINING),
+            (&["max_events"], chain.row.is_some() || !chain.flip.is_empty(), UNFOLDS_NOTHING),
+            (
+                &["seed"],
+                chain.weight.is_some() && chain.source.weights.is_some() && chain.source.lr.is_some(),
+                "weights and rate are pinned",
+            ),
             (&["detail"], arguments.common.json && chain.out.is_none(), "JSON has every event"),
             (&["max_events"], chain.weight.is_some(), "a weight's chain needs no prefix"),
         ],
@@ -56,6 +64,7 @@ fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
             (&["mark"], !size.can_fire, "tokens bear only on --can-fire"),
             (SEARCH_LIMITS, !size.can_fire, "only --can-fire builds a prefix"),
         ],
+        Some(Command::Faults(_)) => vec![(&["max_events"], true, UNFOLDS_NOTHING), (&["lr"], true, NO_TRAINING)],
         Some(Command::Validate(_)) => vec![(&["max_events"], true, UNFOLDS_NOTHING)],
         Some(Command::Simulate(_) | Command::Replay(_) | Command::Convert(_) | Command::Recheck(_)) => {
             vec![(SEARCH_LIMITS, true, UNFOLDS_NOTHING)]

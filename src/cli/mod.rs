@@ -7,6 +7,7 @@ mod commands;
 mod context;
 mod contracts;
 mod explain;
+mod faults;
 mod files;
 mod idle_flags;
 mod list;
@@ -66,6 +67,7 @@ fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result
         Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
         Some(Command::List(arguments)) => list::list(context, arguments),
         Some(Command::Chain(chain)) => explain::chain(context, chain),
+        Some(Command::Faults(arguments)) => faults::faults(context, arguments),
         Some(Command::Verify(verify)) => commands::verify(context, verify),
         Some(Command::Recheck(arguments)) => recheck::recheck(context, arguments),
         Some(Command::Simulate(simulate)) => play::simulate(context, simulate),

@@ -43,6 +43,17 @@ pub(super) fn compose(spec: Spec, limits: &Limits) -> Result<Model, Failure> {
 }
 
 pub(super) fn hierarchy(spec: Spec, context: &Context) -> Result<Hierarchy, Failure> {
+    let limits = room_for_templates(&spec, context)?;
+    Ok(Hierarchy::new(spec, &limits, &context.helpers())?)
+}
+
+/// Only the parts that lead to the predictions.
+pub(super) fn inference(spec: Spec, context: &Context) -> Result<Hierarchy, Failure> {
+    let limits = room_for_templates(&spec, context)?;
+    Ok(Hierarchy::of_inference(spec, &limits, &context.helpers())?)
+}
+
+fn room_for_templates(spec: &Spec, context: &Context) -> Result<Limits, Failure> {
     // The rows, the adders of one neuron and the tables that compare two outputs are the only templates that grow.
     let tallies = spec.tallies();
     let growing = [Kind::Inputs, Kind::Sum, Kind::OutputSum].iter().filter_map(|kind| tallies.get(kind));
@@ -51,6 +62,10 @@ pub(super) fn hierarchy(spec: Spec, context: &Context) -> Result<Hierarchy, Fail
         + comparing.map(|tally| tally.all.elements() / (spec.shape.outputs() as u64 - 1)).min().unwrap_or(0);
     let needed = [(spec.shape.weight_count() as u64, BYTES_PER_WEIGHT), (elements, BYTES_PER_TEMPLATE_ELEMENT)];
     let needed = needed.iter().map(|&(count, each)| u128::from(count) * u128::from(each)).sum();
-    let limits = room(&spec, needed, context.limits(), "use fewer weights or narrower layers")?;
-    Ok(Hierarchy::new(spec, &limits, &context.helpers())?)
+    room(spec, needed, context.limits(), "use fewer weights or narrower layers")
+}
+
+/// For what a command needs until it ends. The process is gone sooner than millions of names are freed.
+pub(super) fn kept<T>(large: T) -> &'static T {
+    Box::leak(Box::new(large))
 }

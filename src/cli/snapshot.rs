@@ -108,7 +108,7 @@ fn measure(context: &Context, Entry { source, plain, order }: &Entry) -> Result<
         && !plain
         && source.mark.is_empty()
     {
-        let hierarchy = hierarchy(spec.clone(), context)?;
+        let hierarchy = hierarchy((**spec).clone(), context)?;
         let mut options = context.options.clone();
         options.unfolding.order = *order;
         let step =

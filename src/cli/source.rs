@@ -21,7 +21,7 @@ use crate::net::{Net, nearest};
 #[derive(Clone)]
 pub(super) enum Loaded {
     Net(Box<Parsed>),
-    Bnn(Spec),
+    Bnn(Box<Spec>),
 }
 
 impl From<Net> for Loaded {
@@ -91,7 +91,7 @@ impl Source {
             context.warn("warning", &warning);
         }
         match loaded {
-            Loaded::Bnn(spec) => self.pinned(spec, context).map(Loaded::Bnn),
+            Loaded::Bnn(spec) => Ok(Loaded::Bnn(Box::new(self.pinned(*spec, context)?))),
             Loaded::Net(parsed) if self.weights.is_some() || self.lr.is_some() => Err(format!(
                 "--weights and --lr are for a BNN's specification, and {} is a finished net",
                 parsed.net.name()
@@ -153,7 +153,7 @@ impl Source {
         match format::decode(bytes) {
             Ok(text) if format::extension(path) == "toml" || text.lines().any(sets_layers) => {
                 let (spec, provenance) = Spec::parse_with_provenance(&text, path)?;
-                Ok((Loaded::Bnn(spec), provenance))
+                Ok((Loaded::Bnn(Box::new(spec)), provenance))
             }
             _ => Err(error.into()),
         }
@@ -173,7 +173,7 @@ impl Source {
             }
             Loaded::Bnn(spec) => {
                 options.exact_first = spec.is_pinned();
-                let Model { net, spec, .. } = compose(spec, context.limits())?;
+                let Model { net, spec, .. } = compose(*spec, context.limits())?;
                 let spec = self.mark.is_empty().then_some(spec);
                 let scope = spec.as_ref().map(Spec::scope);
                 (net, spec, scope)
@@ -190,10 +190,24 @@ impl Source {
     pub fn playable(&self, context: &Context) -> Result<Playable, Failure> {
         Ok(match self.load(context)? {
             Loaded::Bnn(spec) if spec.is_large() && self.mark.is_empty() => {
-                Playable::Templates(Box::new(hierarchy(spec, context)?))
+                Playable::Templates(Box::new(hierarchy(*spec, context)?))
             }
             loaded => Playable::Net(Box::new(self.subject_of(loaded, context)?.net)),
         })
+    }
+
+    /// The same as [`Self::spec`], for a command that needs the weights pinned.
+    pub fn trained(&self, context: &Context, command: &str) -> Result<Spec, Failure> {
+        let spec = self.spec(context, command)?;
+        if spec.weights.is_none() {
+            return Err(format!(
+                "{command} needs a trained network, and the weights of {} are free; pin them with --weights or the key \
+                 `weights`, as a list or as a file that `unfold validate --save-weights FILE.safetensors` writes",
+                spec.name
+            )
+            .into());
+        }
+        Ok(spec)
     }
 
     /// `command` names what needs a BNN.
@@ -202,7 +216,7 @@ impl Source {
             return Err(format!("{command} starts a BNN from its own marking, so it takes no --mark").into());
         }
         match self.load(context)? {
-            Loaded::Bnn(spec) => Ok(spec),
+            Loaded::Bnn(spec) => Ok(*spec),
             Loaded::Net(parsed) => Err(format!(
                 "{command} needs a BNN, such as full_xor or a .toml file, and {} is not one",
                 parsed.net.name()

@@ -1,5 +1,6 @@
 //! How a command ends.
 
+use crate::bnn::ChainError;
 use crate::limits::Stop;
 
 /// The exit status.
@@ -53,5 +54,14 @@ bad_input_from!(String, crate::format::Error, crate::net::NameError, crate::chec
 impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
+    }
+}
+
+impl From<ChainError> for Failure {
+    fn from(error: ChainError) -> Self {
+        match error {
+            ChainError::Stopped(stop) => stop.into(),
+            ChainError::Refused(cause) => cause.into(),
+        }
     }
 }

@@ -1,10 +1,8 @@
 //! `unfold validate`.
 
-use std::mem::ManuallyDrop;
-
 use super::arguments::Validate;
 use super::context::Context;
-use super::room::hierarchy;
+use super::room::{hierarchy, kept};
 use super::status::{Failure, Status};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::Vectors;
@@ -12,6 +10,9 @@ use crate::bnn::train::{Instrumented, Sink, Training, Validation};
 use crate::format;
 use crate::limits::Limits;
 use crate::report::{Heading, tables};
+
+/// A net of counters is small even with thousands of weights, but the instrument would make each of its steps slow.
+const MOST_INSTRUMENTED_COUNTERS: usize = 200;
 
 pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status, Failure> {
     let outputs = [(&arguments.plot, "a plot is", "svg"), (&arguments.save_weights, "weights are", "safetensors")];
@@ -38,10 +39,10 @@ pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status
         helpers: &context.helpers(),
         vectors: Vectors::widest(),
     };
+    let has_many_counters = spec.optimiser.sgd().is_none() && spec.shape.weight_count() > MOST_INSTRUMENTED_COUNTERS;
     // The instrument reads the weights only in a step.
-    if spec.is_large() || arguments.epochs == 0 {
-        // The process ends sooner than millions of names are freed.
-        let net = ManuallyDrop::new(hierarchy(spec, context)?);
+    if spec.is_large() || has_many_counters || arguments.epochs == 0 {
+        let net = kept(hierarchy(spec, context)?);
         let heading = (Heading::from(&net.spec), "fired from its templates");
         train(context, arguments, &net.spec, heading, |sink| net.validate(&training, sink))
     } else {

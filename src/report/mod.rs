@@ -3,6 +3,7 @@
 pub(crate) mod answers;
 pub(crate) mod chains;
 mod ending;
+pub(crate) mod faults;
 mod json;
 pub(crate) mod picture;
 pub(crate) mod position;

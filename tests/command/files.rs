@@ -101,11 +101,20 @@ fn completions_name_the_flags() {
 fn samples_of_version_1_of_each_format_still_hold() {
     let folder = Folder::new()
         .with("spec.toml", include_str!("../samples/specification-1.toml"))
+        .with("rules.toml", include_str!("../samples/specification-1-rules.toml"))
+        .with("weights-1.safetensors", include_bytes!("../samples/weights-1.safetensors"))
         .with("notes.pnml", include_str!("../samples/notes-1.pnml"));
     assert_eq!(
         folder.json("validate --net spec.toml --epochs 1", 0)["initial_weights"],
         json!(["0x3f000000", "0xbe800000", "0x00000000"])
     );
+    folder.json("validate --net rules.toml --epochs 0 --save-weights again.safetensors", 0);
+    assert_eq!(
+        std::fs::read(folder.path("again.safetensors")).unwrap(),
+        include_bytes!("../samples/weights-1.safetensors")
+    );
+    let counters = [0f32, -2.0, 3.0, -3.0, 5.0, 0.0].map(|weight| format!("{:#010x}", weight.to_bits()));
+    assert_eq!(folder.json("validate --net rules.toml --epochs 1", 0)["weights"], json!(counters));
     let json = folder.json("--net notes.pnml --concurrent left right --check safe", 0);
     assert_eq!(json["results"][1]["method"], "folded-prefix");
     assert_eq!(each(&folder.json("size --net notes.pnml", 0)["segments"], "name"), json!(["readers"]));

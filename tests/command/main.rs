@@ -3,6 +3,7 @@
 mod certificates;
 mod chain;
 mod dummies;
+mod faults;
 mod files;
 mod input;
 mod large;

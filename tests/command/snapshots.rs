@@ -42,6 +42,9 @@ fn the_text_of_chains() {
         ("chain_zero_input", "--weight h0.w0 --step 2"),
         ("chain_late_step", "--weight h1.w1 --step 1000"),
         ("chain_every_event", "--weight h0.w0 --step 2 --detail events"),
+        ("chain_prediction", "--row 4"),
+        ("chain_fault", "--row 4 --flip a0,h0.w1 --detail events"),
+        ("chain_fault_in_a_step", "--step 4 --flip out.w0"),
     ];
     for (name, arguments) in cases {
         assert_snapshot(name, &Folder::new().run(&format!("chain {PAPER} {arguments}")).stdout);

@@ -5,15 +5,16 @@
 //! read off its run. So any step can be explained, however early the prefix is cut off.
 
 use super::error::{ChainError, stuck};
+use super::fact::Reading;
 use super::seek::Unchanged;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy, InstanceId, Order, Player, Role};
 use crate::bnn::model::{Kind, WeightId};
 use crate::causal::CausalPast;
-use crate::id::{Id, IdVec};
+use crate::id::IdVec;
 use crate::limits::Limits;
-use crate::net::{Net, TransitionId, nearest};
-use crate::words::{grouped, listed};
+use crate::net::{Net, TransitionId};
+use crate::words::grouped;
 
 /// A chain back to the initial marking is refused past this many events.
 const MOST_EVENTS: usize = 5_000_000;
@@ -47,6 +48,17 @@ pub(crate) struct Chain<'a> {
     pub unchanged: Option<Unchanged>,
 }
 
+impl Chain<'_> {
+    /// The events of the step that are in the past.
+    pub fn reading(&self) -> Reading<'_> {
+        Reading { hierarchy: self.hierarchy, events: &self.causes }
+    }
+
+    pub fn is_one_step(&self) -> bool {
+        self.past.events().len() == self.causes.len()
+    }
+}
+
 impl Hierarchy {
     /// The net must be pinned. With no `step`, takes the first that changes the weight.
     pub(crate) fn chain(
@@ -57,12 +69,7 @@ impl Hierarchy {
         limits: &Limits,
         helpers: &Helpers,
     ) -> Result<Chain<'_>, ChainError> {
-        let names: Vec<_> = self.spec.shape.weight_names().collect();
-        let id = names.iter().position(|name| name == weight).map(WeightId::new).ok_or_else(|| {
-            let hint =
-                if names.len() > 40 { nearest(weight, names.iter().map(|name| name.as_str())) } else { String::new() };
-            ChainError::Refused(format!("there is no weight `{weight}`; the weights are {}{hint}", listed(&names, 40)))
-        })?;
+        let id = self.spec.shape.weight_named(weight).map_err(ChainError::Refused)?;
         let update = self.of_kind(Kind::WeightUpdate).nth(id.index()).ok_or_else(stuck)?;
         let (start, step, unchanged) = match step {
             Some(step) => (self.start_of_step(step, limits, helpers)?, step, None),
@@ -123,11 +130,7 @@ fn past_of(
 }
 
 /// Plays so many steps, part by part in the order of the plan. Gives the run and its end.
-pub(super) fn play<'a>(
-    start: &Game<'a>,
-    steps: u64,
-    limits: &Limits,
-) -> Result<(Vec<FlatTransition>, Game<'a>), ChainError> {
+fn play<'a>(start: &Game<'a>, steps: u64, limits: &Limits) -> Result<(Vec<FlatTransition>, Game<'a>), ChainError> {
     let hierarchy = start.hierarchy;
     let mut player = Player::new(start.clone(), Order::First);
     let mut run = Vec::new();

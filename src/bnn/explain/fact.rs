@@ -1,13 +1,19 @@
 //! The values that a chain's events produce.
 
-use super::chain::Chain;
-use crate::bnn::hierarchy::{Content, FlatPlace, FlatTransition, Instance, Role};
+use crate::bnn::hierarchy::{Content, FlatPlace, FlatTransition, Hierarchy, Instance, Role};
 use crate::bnn::model::{Blueprint, Domain, Quantity};
+
+/// Some events of one step, from whose conditions values are read.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading<'a> {
+    pub hierarchy: &'a Hierarchy,
+    pub events: &'a [FlatTransition],
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Value {
     pub number: i32,
-    domain: Domain,
+    pub domain: Domain,
     place: FlatPlace,
 }
 
@@ -25,7 +31,7 @@ impl Value {
     }
 }
 
-impl Chain<'_> {
+impl<'a> Reading<'a> {
     /// The values that `event` leaves on the ports of one role, in their order. Bare tokens are left out.
     pub(super) fn produced(&self, event: FlatTransition, role: Role) -> impl Iterator<Item = Value> {
         let template = self.hierarchy.template_of(event.instance);
@@ -47,23 +53,31 @@ impl Chain<'_> {
         self.hierarchy.place_alias(value.place).unwrap_or_else(|| self.hierarchy.place_name(value.place))
     }
 
-    pub(super) fn facts(&self) -> Vec<Fact<'_>> {
+    pub(super) fn facts(&self) -> Vec<Fact<'a>> {
         let fact = |&event: &FlatTransition| {
             let part = &self.hierarchy.instances[event.instance];
             Some(Fact { event, part, quantity: part.quantity?, value: self.produced(event, Role::Output).next()? })
         };
-        self.causes.iter().filter_map(fact).collect()
+        self.events.iter().filter_map(fact).collect()
     }
 
     /// The inputs and the labels of the step's row.
     pub(crate) fn row(&self) -> (Vec<Value>, Vec<Value>) {
-        let load = self.causes.iter().find(|&&event| self.loads_row(event));
+        let load = self.events.iter().find(|&&event| self.loads_row(event));
         let mut inputs: Vec<_> = load.into_iter().flat_map(|&load| self.produced(load, Role::Output)).collect();
         let labels = inputs.split_off(self.hierarchy.spec.shape.inputs().min(inputs.len()));
         (inputs, labels.into_iter().step_by(2).collect())
     }
 
-    pub(super) fn loads_row(&self, event: FlatTransition) -> bool {
+    /// The value that `event` produces, for a picture.
+    pub fn caption(&self, event: FlatTransition) -> Option<String> {
+        if self.loads_row(event) {
+            return Some(format!("row {}", self.hierarchy.transition_name(event).rsplit('.').next()?));
+        }
+        Some(format!("= {}", self.produced(event, Role::Output).next()?.shown()))
+    }
+
+    fn loads_row(&self, event: FlatTransition) -> bool {
         let hierarchy = self.hierarchy;
         matches!(hierarchy.examples[hierarchy.instances[event.instance].template].1.blueprint, Blueprint::Rows { .. })
     }

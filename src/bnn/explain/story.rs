@@ -4,13 +4,10 @@ use serde::Serialize;
 
 use super::chain::Chain;
 use super::fact::Fact;
+use super::summary::MOST_VALUES;
 use crate::bnn::hierarchy::Role;
 use crate::bnn::model::{Counter, Kind, Optimiser, Quantity};
-use crate::net::TransitionId;
 use crate::words::{counted, listed};
-
-/// More values than this on one line are summed up as a count.
-const MOST_VALUES: usize = 6;
 
 /// The stages of an update, by the names of their transitions and in words.
 const COUNTING: [(&str, &str); 4] =
@@ -33,43 +30,24 @@ pub(crate) struct Line {
     pub text: String,
 }
 
-impl Chain<'_> {
-    /// The value that an event of `transition` produces, for a picture.
-    pub fn caption(&self, transition: TransitionId) -> Option<String> {
-        let event = self.transitions[transition];
-        if self.loads_row(event) {
-            return Some(format!("row {}", self.net.transition(transition).name.rsplit('.').next()?));
-        }
-        Some(format!("= {}", self.produced(event, Role::Output).next()?.shown()))
+impl Line {
+    /// Of topics and texts, but for the texts that are empty.
+    pub(super) fn all(lines: impl IntoIterator<Item = (impl Into<String>, String)>) -> Vec<Self> {
+        lines
+            .into_iter()
+            .filter(|(_, text)| !text.is_empty())
+            .map(|(topic, text)| Self { topic: topic.into(), text })
+            .collect()
     }
+}
 
+impl Chain<'_> {
     pub fn story(&self) -> Vec<Line> {
-        let facts = self.facts();
-        let all = |test: fn(Quantity) -> bool| {
-            let values = facts.iter().filter(|fact| test(fact.quantity));
-            listed(values.map(|fact| self.term(fact.value)), MOST_VALUES)
-        };
-
+        let reading = self.reading();
+        let facts = reading.facts();
+        let all = |test| reading.all(&facts, test);
         let pattern = |weight| format!("{:#010x}", self.hierarchy.spec.optimiser.pattern(weight));
-        let mut summary = Vec::new();
-        let mut lines = Vec::new();
-        if self.is_wide() {
-            summary = self.summary(&facts);
-        } else {
-            let (inputs, labels) = self.row();
-            let [inputs, labels] = [(inputs, 12), (labels, MOST_VALUES)]
-                .map(|(values, most)| listed(values.iter().map(|&value| self.term(value)), most));
-            lines.extend([
-                ("row", format!("inputs {inputs}; label {labels}")),
-                ("binary weights", all(|quantity| matches!(quantity, Quantity::Binary(_)))),
-                ("products", all(|quantity| matches!(quantity, Quantity::Product(_)))),
-                ("sums", all(|quantity| matches!(quantity, Quantity::Sum(_)))),
-                ("activations", all(|quantity| matches!(quantity, Quantity::Activation(_)))),
-            ]);
-        }
-        lines.extend([
-            ("z", all(|quantity| matches!(quantity, Quantity::OutputSum(_)))),
-            ("largest z", all(|quantity| quantity == Quantity::Winner)),
+        let mut lines = Vec::from([
             ("prediction", all(|quantity| matches!(quantity, Quantity::Prediction(_)))),
             ("hinge loss", all(|quantity| matches!(quantity, Quantity::Loss(_)))),
             ("multiclass loss", all(|quantity| matches!(quantity, Quantity::Rival | Quantity::MulticlassLoss))),
@@ -83,15 +61,15 @@ impl Chain<'_> {
             ("bits", [self.before, self.after].map(pattern).join(" -> ")),
             ("concurrent", self.bystanders()),
         ]);
-        let lines =
-            lines.into_iter().filter(|(_, text)| !text.is_empty()).map(|(topic, text)| (topic.to_owned(), text));
-        summary.into_iter().chain(lines).map(|(topic, text)| Line { topic, text }).collect()
+        Line::all(
+            reading.inference(&facts).into_iter().chain(lines.into_iter().map(|(topic, text)| (topic.into(), text))),
+        )
     }
 
     /// From the gradient to the end of the update.
     fn descent(&self, facts: &[Fact]) -> Vec<(&'static str, String)> {
         let own = |quantity: Quantity| facts.iter().find(|fact| fact.quantity == quantity);
-        let own_text = |quantity| own(quantity).map(|fact| self.term(fact.value)).unwrap_or_default();
+        let own_text = |quantity| own(quantity).map(|fact| self.reading().term(fact.value)).unwrap_or_default();
         let is_zero = |quantity| own(quantity).is_some_and(|fact| fact.value.number == 0);
         let gradient = own_text(Quantity::Gradient(self.id));
         if let Optimiser::Counter(Counter { range }) = self.hierarchy.spec.optimiser {
@@ -107,8 +85,9 @@ impl Chain<'_> {
             }
             return lines;
         }
-        let rate = own(Quantity::Step(self.id)).and_then(|step| self.produced(step.event, Role::State).next());
-        let rate = rate.map(|rate| self.term(rate)).unwrap_or_default();
+        let reading = self.reading();
+        let rate = own(Quantity::Step(self.id)).and_then(|step| reading.produced(step.event, Role::State).next());
+        let rate = rate.map(|rate| self.reading().term(rate)).unwrap_or_default();
         let size = if is_zero(Quantity::Ste(self.id)) { "above" } else { "at most" };
         let [ste, real, step] =
             [Quantity::Ste, Quantity::RealGradient, Quantity::Step].map(|kind| own_text(kind(self.id)));

@@ -1,16 +1,16 @@
 //! A chain with too many parts to name, summed up by layer and segment.
 
-use super::chain::Chain;
-use super::fact::Fact;
-use crate::bnn::hierarchy::Instance;
-use crate::bnn::model::{Kind, Name, Quantity};
+use super::fact::{Fact, Reading};
+use crate::bnn::hierarchy::{Instance, InstanceId};
+use crate::bnn::model::{Kind, Loss, Name, Output, Quantity};
 use crate::hash::NameMap;
-use crate::net::TransitionId;
 use crate::words::{counted, grouped, listed};
 
 /// A past with more parts than this is summed up.
 const MOST_PARTS: usize = 200;
 const CLOSEST_SUMS: usize = 6;
+/// More values than this on one line are summed up as a count.
+pub(super) const MOST_VALUES: usize = 6;
 
 /// The layer of each neuron, by its name.
 struct Layers(NameMap<Name, usize>);
@@ -21,11 +21,13 @@ impl Layers {
     }
 }
 
-impl Chain<'_> {
+impl<'a> Reading<'a> {
     /// The few of `sums` that are nearest to the change of sign between -1 and 0, and all that are as near.
-    fn closest_to_flipping<'a>(&self, sums: impl Iterator<Item = &'a Fact<'a>>) -> Vec<String> {
+    pub(super) fn closest_to_flipping<'b>(&self, sums: impl Iterator<Item = &'b Fact<'b>>) -> Vec<String> {
         let distance = |fact: &&Fact| (2 * fact.value.number + 1).abs();
-        let mut sums: Vec<_> = sums.collect();
+        // The sign of an output's sum decides nothing if the largest wins.
+        let has_sign = self.hierarchy.spec.rule.output == Output::Sign;
+        let mut sums: Vec<_> = sums.filter(|fact| has_sign || fact.part.kind != Kind::OutputSum).collect();
         sums.sort_by_key(distance);
         let farthest = sums.iter().take(CLOSEST_SUMS).map(distance).max();
         let closest = sums.iter().take_while(|fact| Some(distance(fact)) <= farthest);
@@ -33,27 +35,23 @@ impl Chain<'_> {
     }
 
     pub fn is_wide(&self) -> bool {
-        self.causes.chunk_by(|a, b| a.instance == b.instance).count() > MOST_PARTS
-    }
-
-    pub fn is_one_step(&self) -> bool {
-        self.past.events().len() == self.causes.len()
+        self.events.chunk_by(|a, b| a.instance == b.instance).count() > MOST_PARTS
     }
 
     fn layers(&self) -> Layers {
         Layers(self.hierarchy.spec.shape.neurons().map(|neuron| (neuron.name(), neuron.layer)).collect())
     }
 
-    /// Gives a function from an event's transition to its group, such as `layer 1: sum`. The parts that work out the
-    /// weight's own update keep their names.
-    pub fn groups(&self) -> impl Fn(TransitionId) -> String {
+    /// Gives a function from a part to its group, such as `layer 1: sum`. The parts that work out the update of the weight
+    /// `own` keep their names.
+    pub fn groups<'b>(self, own: Option<&'b str>) -> impl Fn(InstanceId) -> String + use<'b, 'a> {
         let layers = self.layers();
-        move |transition| {
-            let part = &self.hierarchy.instances[self.transitions[transition].instance];
+        move |part| {
+            let part = &self.hierarchy.instances[part];
             let word = part.name.rsplit('.').next().unwrap_or_default();
             let stage = word.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches("_of");
             match layers.of(part) {
-                Some(_) if part.holder() == self.weight && !part.kind.is_inference() => part.name.to_string(),
+                Some(_) if Some(part.holder()) == own && !part.kind.is_inference() => part.name.to_string(),
                 Some(layer) => format!("layer {layer}: {stage}"),
                 None if part.kind == Kind::Inputs && !part.holder().is_empty() => format!("inputs: {stage}"),
                 None if !part.owner().is_empty() => part.owner().to_owned(),
@@ -73,24 +71,22 @@ impl Chain<'_> {
             let weights = own.clone().filter(|fact| matches!(fact.quantity, Quantity::Binary(_))).count();
             let sums = own.filter(|fact| matches!(fact.quantity, Quantity::Sum(_) | Quantity::OutputSum(_)));
             notes.insert(format!("layer {layer}: binarise"), counted(weights, "weight"));
-            notes.insert(
-                format!("layer {layer}: sum"),
-                format!(
-                    "nearest to flip: {}",
-                    self.closest_to_flipping(sums).into_iter().take(2).collect::<Vec<_>>().join(", ")
-                ),
-            );
+            let closest = self.closest_to_flipping(sums);
+            if !closest.is_empty() {
+                let note = format!("nearest to flip: {}", closest[..closest.len().min(2)].join(", "));
+                notes.insert(format!("layer {layer}: sum"), note);
+            }
         }
         notes
     }
 
     /// The row, what bears on the update, each layer, and the sums that came closest to the other sign.
-    pub(super) fn summary(&self, facts: &[Fact]) -> Vec<(String, String)> {
+    fn summary(&self, facts: &[Fact]) -> Vec<(String, String)> {
         let is = |test: fn(Quantity) -> bool| facts.iter().filter(move |fact| test(fact.quantity));
         let (inputs, labels) = self.row();
         let ones = grouped(inputs.iter().filter(|input| input.number == 1).count());
         let labels = listed(labels.iter().map(|label| label.shown()), 12);
-        let parts = self.causes.iter().map(|event| &self.hierarchy.instances[event.instance]);
+        let parts = self.events.iter().map(|event| &self.hierarchy.instances[event.instance]);
         let forks = parts.filter(|part| part.kind == Kind::Inputs && !part.holder().is_empty()).count();
         let binaries = is(|quantity| matches!(quantity, Quantity::Binary(_)));
         let effective = is(|quantity| matches!(quantity, Quantity::Product(_))).filter(|fact| fact.value.number != 0);
@@ -119,10 +115,55 @@ impl Chain<'_> {
         }
 
         let closest = self.closest_to_flipping(sums);
-        lines.push((
-            "nearest to flip".into(),
-            format!("{} (the sign changes between -1 and 0)", listed(closest, CLOSEST_SUMS)),
-        ));
+        lines.extend(nearest_to_flip(closest));
         lines
     }
+
+    /// The values of all the facts of one kind, as many as fit on a line.
+    pub(super) fn all(&self, facts: &[Fact], test: fn(Quantity) -> bool) -> String {
+        let rule = self.hierarchy.spec.rule;
+        // Where outputs are compared, all but one or two have the same prediction or derivative.
+        let is_telling = |fact: &&Fact| match fact.quantity {
+            Quantity::Prediction(_) if rule.output == Output::Argmax => fact.value.number == 1,
+            Quantity::Derivative(_) if rule.loss == Loss::Multiclass => fact.value.number != 0,
+            _ => true,
+        };
+        let mut own = facts.iter().filter(|fact| test(fact.quantity)).filter(is_telling).peekable();
+        let are_compared =
+            rule.output == Output::Argmax && own.peek().is_some_and(|fact| fact.part.kind == Kind::OutputSum);
+        listed(own.map(|fact| self.term(fact.value)), if are_compared { 2 * MOST_VALUES } else { MOST_VALUES })
+    }
+
+    /// From the row to the predictions: value by value, or summed up.
+    pub(super) fn inference(&self, facts: &[Fact]) -> Vec<(String, String)> {
+        let all = |test| self.all(facts, test);
+        let mut summary = Vec::new();
+        let mut lines = Vec::new();
+        if self.is_wide() {
+            summary = self.summary(facts);
+        } else {
+            let (inputs, labels) = self.row();
+            let [inputs, labels] = [(inputs, 12), (labels, MOST_VALUES)]
+                .map(|(values, most)| listed(values.iter().map(|&value| self.term(value)), most));
+            lines.extend([
+                ("row", format!("inputs {inputs}; label {labels}")),
+                ("binary weights", all(|quantity| matches!(quantity, Quantity::Binary(_)))),
+                ("products", all(|quantity| matches!(quantity, Quantity::Product(_)))),
+                ("sums", all(|quantity| matches!(quantity, Quantity::Sum(_)))),
+                ("activations", all(|quantity| matches!(quantity, Quantity::Activation(_)))),
+            ]);
+        }
+        lines.extend([
+            ("z", all(|quantity| matches!(quantity, Quantity::OutputSum(_)))),
+            ("largest z", all(|quantity| quantity == Quantity::Winner)),
+        ]);
+        summary.extend(lines.into_iter().map(|(topic, text)| (topic.to_owned(), text)));
+        summary
+    }
+}
+
+/// The line for the sums that are `closest`, if there are any.
+pub(super) fn nearest_to_flip(closest: Vec<String>) -> Option<(String, String)> {
+    let text = format!("{} (the sign changes between -1 and 0)", listed(&closest, CLOSEST_SUMS));
+    (!closest.is_empty()).then(|| ("nearest to flip".into(), text))
 }

@@ -35,6 +35,11 @@ impl Hierarchy {
         Self::compose(spec.clone(), spec.parts(), limits, helpers)
     }
 
+    /// Only the parts from the rows to the predictions. Their run ends there.
+    pub fn of_inference(spec: Spec, limits: &Limits, helpers: &Helpers) -> Result<Self, Stop> {
+        Self::compose(spec.clone(), spec.parts().filter(|part| part.kind.is_inference()), limits, helpers)
+    }
+
     /// `parts` do not list the weights' bits. A helper drafts the templates while the parts are joined.
     pub fn compose(
         spec: Spec,

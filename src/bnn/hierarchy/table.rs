@@ -18,6 +18,8 @@ pub(crate) struct Table {
     pub factors: Vec<(PortId, u32)>,
     /// The first transition that each case enables.
     pub transitions: Vec<Option<TransitionId>>,
+    /// It takes the token of some state, as the rows do, and does not just read it.
+    pub keeps_state: bool,
     /// Every case enables one.
     pub is_total: bool,
     /// For each case, the offset of the place that is given a token.
@@ -44,6 +46,7 @@ impl Table {
         let mut transitions = vec![None; cases as usize];
         // For each port, how many tokens the transition in hand needs and leaves there, and the offset of the last left.
         let mut counts = IdVec::filled((0, 0, 0), template.ports.len());
+        let mut keeps_state = false;
         for (id, transition) in template.net.transitions() {
             let mut case = 0;
             for arc in transition.arcs() {
@@ -52,6 +55,7 @@ impl Table {
                 if arc.kind == ArcKind::Inhibit {
                     return None;
                 }
+                keeps_state |= arc.kind == ArcKind::Consume && template.ports[location.port].role == Role::State;
                 if arc.kind != ArcKind::Produce {
                     *needed += arc.weight;
                     case += factors[location.port] * location.offset;
@@ -74,17 +78,18 @@ impl Table {
             transitions[case as usize].get_or_insert(id);
         }
         let factors = factors.iter().filter(|&(_, &factor)| factor > 0).map(|(port, &factor)| (port, factor)).collect();
-        let (columns, column_of) = merged(template, given);
-        Some(Self { factors, is_total: !transitions.contains(&None), transitions, columns, column_of })
+        let (columns, column_of) = merged(template, given, keeps_state);
+        Some(Self { factors, keeps_state, is_total: !transitions.contains(&None), transitions, columns, column_of })
     }
 }
 
-/// A gate's copies of one value share a column. The ports of a part that keeps state, such as the rows, each have their own.
+/// A gate's copies of one value share a column. The ports of the rows each have their own, since other rows than those of
+/// the data are put on them too.
 fn merged(
     template: &Template,
     given: IdVec<PortId, Vec<u32>>,
+    keeps_state: bool,
 ) -> (IdVec<ColumnId, Vec<u32>>, IdVec<PortId, Option<ColumnId>>) {
-    let keeps_state = template.ports.values().any(|port| port.role == Role::State && port.is_changed);
     let mut known = Map::default();
     let mut column_of = IdVec::default();
     let mut count = 0;

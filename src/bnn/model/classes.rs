@@ -37,6 +37,14 @@ impl Classes {
         Self::Names(names)
     }
 
+    /// The class of an output, if it has one.
+    pub fn name(&self, output: usize) -> Option<String> {
+        match self {
+            Self::Numbers(numbers) => numbers.get(output).map(f64::to_string),
+            Self::Names(names) => names.get(output).map(|name| clipped(name)),
+        }
+    }
+
     fn output(&self, text: &str) -> Option<usize> {
         match self {
             // Adding 0 makes the two zeros one.

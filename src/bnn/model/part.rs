@@ -43,7 +43,7 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
-    pub(super) fn apply(self, values: &[i32]) -> i32 {
+    pub fn apply(self, values: &[i32]) -> i32 {
         match self {
             Self::Product => values.iter().product(),
             Self::Sum => values.iter().sum(),
@@ -88,7 +88,7 @@ pub(crate) enum Blueprint {
 }
 
 /// A value of one training step that has a name in the equations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Quantity {
     Binary(WeightId),
     Product(WeightId),

@@ -4,6 +4,8 @@ use compact_str::format_compact;
 
 use super::wire::Name;
 use crate::id::{Id, id_type};
+use crate::net::nearest;
+use crate::words::listed;
 
 id_type!(
     /// Hidden neurons layer by layer, then the outputs.
@@ -79,6 +81,20 @@ impl Shape {
     pub fn weight_name(&self, weight: WeightId) -> Name {
         let (neuron, input) = self.locate(weight);
         neuron.weight_name(input)
+    }
+
+    pub fn weight_named(&self, name: &str) -> Result<WeightId, String> {
+        let weight = name.split_once(".w").and_then(|(own, input)| {
+            let neuron = self.neurons().find(|neuron| neuron.name() == own)?;
+            let input =
+                input.parse().ok().filter(|&input| input < neuron.fan_in() && neuron.weight_name(input) == name)?;
+            Some(neuron.weight(input))
+        });
+        weight.ok_or_else(|| {
+            let names: Vec<_> = self.weight_names().collect();
+            let hint = if names.len() > 40 { nearest(name, names.iter().map(Name::as_str)) } else { String::new() };
+            format!("there is no weight `{name}`; the weights are {}{hint}", listed(&names, 40))
+        })
     }
 
     pub fn weight_ids(&self) -> impl ExactSizeIterator<Item = WeightId> + Clone + use<> {

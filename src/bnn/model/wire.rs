@@ -77,6 +77,11 @@ impl Domain {
         low + stride * offset as i32
     }
 
+    /// The number that `value` stands for.
+    pub fn number(self, value: i32) -> f32 {
+        if let Self::Steps { rates, .. } = self { rates.step(value) } else { value as f32 }
+    }
+
     pub fn text(self, value: i32) -> String {
         match self {
             Self::Steps { rates, .. } => decimal(rates.step(value)),

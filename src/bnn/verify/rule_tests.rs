@@ -6,6 +6,8 @@ use crate::bnn::Spec;
 use crate::bnn::model::{Kind, Unit};
 use crate::bnn::planted::Fault;
 use crate::check::Options;
+use crate::limits::Limits;
+use crate::net::ArcKind;
 
 const ALL_KEYS: &str =
     "output = 'argmax'\nloss = 'multiclass'\nmargin = 2\nwindow = 1\noptimiser = 'counter'\nrange = 5";
@@ -98,7 +100,7 @@ fn the_update_is_right_for_every_weight_at_any_rate() {
     for (mantissa, rate) in cases.into_iter().chain([(3, "1e-45"), (4, "5e-39")]) {
         let model = spec("[1, 3]", &format!("mantissa = {mantissa}\nrate = {rate}")).model();
         let first = &model.instances(Unit::Segment(Kind::WeightUpdate))[0];
-        let finding = super::arithmetic::check(&model, first, &crate::Limits::default());
+        let finding = super::arithmetic::check(&model, first, &Limits::default());
         assert_eq!(finding.holds, Some(true), "{rate}: {finding:?}");
     }
 }
@@ -107,6 +109,6 @@ fn the_update_is_right_for_every_weight_at_any_rate() {
 fn without_a_rate_a_net_is_irreversible_only_if_a_set_up_ends_for_good() {
     let mut hierarchy = spec("[1, 3]", ALL_KEYS).hierarchy();
     assert_eq!(row_of(&hierarchy, None, Level::System, "", "irreversible").holds, Some(true));
-    hierarchy.plant(&[Fault::Add("out0.w0.binarise.pve", crate::net::ArcKind::Produce, "out0.w0.r")]);
+    hierarchy.plant(&[Fault::Add("out0.w0.binarise.pve", ArcKind::Produce, "out0.w0.r")]);
     assert_eq!(row_of(&hierarchy, None, Level::System, "", "irreversible").holds, None);
 }

@@ -1,14 +1,17 @@
-//! A causal past as text, as JSON and as drawings.
+//! A causal past or future as text, as JSON and as drawings.
 
 use std::fmt::Write;
 
+use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde::Serialize;
 
+use super::subject::Subject;
 use crate::bnn::explain::{Chain, Line, Unchanged};
 use crate::bnn::model::{Rate, bit_pattern};
-use crate::causal::{CausalPast, FiringId, Group};
+use crate::causal::{CausalFuture, CausalPast, End, FiringId, Group};
 use crate::hash::NameMap;
+use crate::id::Id;
 use crate::net::{Net, TransitionId};
 use crate::report::json::List;
 use crate::report::picture::{Drawing, Link, Node, Shape};
@@ -19,7 +22,7 @@ use crate::words::{counted, grouped, listed};
 const MOST_GROUPS: usize = 200;
 const STRETCHES: usize = 40;
 
-/// A past with no story lists its last events, up to this many.
+/// A chain with no story lists up to so many events, at the end that it is about.
 const MOST_LISTED: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -31,23 +34,16 @@ pub(crate) enum Detail {
     Events,
 }
 
-/// What a causal past is of, as its JSON says it.
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Subject<'a> {
-    Weight {
-        weight: &'a str,
-        step: u64,
-        before: String,
-        after: String,
-        initial_weights: Vec<String>,
-        rate: Option<f32>,
-    },
-    Event {
-        event: &'a str,
-        occurrence: u32,
-    },
+/// The events that a chain is about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Focus {
+    /// It is the past of those that have no effects.
+    Last,
+    /// It is the future of those that have no causes.
+    First,
 }
+
+type Of<'a, T> = Box<dyn Fn(TransitionId) -> T + 'a>;
 
 #[derive(Serialize)]
 struct ChainJson<'a> {
@@ -66,9 +62,13 @@ struct EventJson<'a> {
     id: usize,
     transition: &'a str,
     segment: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    faulty_value: Option<f32>,
 }
 
-/// A causal past, and what is to be said about it.
+/// A causal past or future, and what is to be said about it.
 pub(crate) struct Explanation<'a> {
     pub(super) net: &'a Net,
     /// The whole net, of which `net` may be an excerpt.
@@ -78,15 +78,48 @@ pub(crate) struct Explanation<'a> {
     pub(super) story: Vec<Line>,
     subject: Subject<'a>,
     pub(super) detail: Detail,
-    caption: Box<dyn Fn(TransitionId) -> Option<String> + 'a>,
+    pub(super) focus: Focus,
+    pub(super) caption: Of<'a, Option<String>>,
+    /// In a fault's future, what an event gives without the fault and with it.
+    pub(super) values: Option<Of<'a, Option<[f32; 2]>>>,
     /// The group of an event's transition, where the segments are too many.
-    group: Option<Box<dyn Fn(TransitionId) -> String + 'a>>,
+    pub(super) group: Option<Of<'a, String>>,
     /// What to say of such a group, by its name.
-    notes: NameMap<String, String>,
-    outcome: Option<String>,
+    pub(super) notes: NameMap<String, String>,
+    /// What to say of the last group.
+    pub(super) outcome: Option<String>,
+    /// What the last line says besides.
+    remark: Option<String>,
 }
 
 impl<'a> Explanation<'a> {
+    /// With nothing to say but its events.
+    pub(super) fn new(
+        net: &'a Net,
+        heading: Heading<'a>,
+        past: &'a CausalPast,
+        title: String,
+        subject: Subject<'a>,
+        detail: Detail,
+    ) -> Self {
+        Self {
+            net,
+            heading,
+            past,
+            title,
+            story: Vec::new(),
+            subject,
+            detail,
+            focus: Focus::Last,
+            caption: Box::new(|_| None),
+            values: None,
+            group: None,
+            notes: NameMap::default(),
+            outcome: None,
+            remark: None,
+        }
+    }
+
     /// `seed` is that from which the weights were drawn, if they were.
     pub fn of_weight(chain: &'a Chain, seed: Option<u64>, detail: Detail) -> Self {
         let Chain { weight, step, before, after, net, past, .. } = chain;
@@ -116,41 +149,69 @@ impl<'a> Explanation<'a> {
             initial_weights: weights.iter().copied().map(bit_pattern).collect(),
             rate: spec.rate.map(Rate::value),
         };
+        let reading = chain.reading();
+        let group = reading.groups(Some(weight));
         Self {
-            net,
-            heading: spec.into(),
-            past,
-            title,
             story,
-            subject,
-            detail,
-            caption: Box::new(|transition| chain.caption(transition)),
-            group: chain.is_wide().then(|| Box::new(chain.groups()) as _),
+            caption: Box::new(move |transition| reading.caption(chain.transitions[transition])),
+            group: reading
+                .is_wide()
+                .then(|| Box::new(move |transition| group(chain.transitions[transition].instance)) as _),
             // A longer history has each group once in every step, with other values.
-            notes: if chain.is_wide() && chain.is_one_step() { chain.notes() } else { NameMap::default() },
+            notes: if reading.is_wide() && chain.is_one_step() { reading.notes() } else { NameMap::default() },
             outcome: Some(format!("{before} -> {after}")),
+            ..Self::new(net, spec.into(), past, title, subject, detail)
         }
     }
 
     pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &'a str, occurrence: u32, detail: Detail) -> Self {
         let title = format!("The causal past of occurrence {} of {event} in {}", grouped(occurrence), net.name());
+        Self::new(net, net.into(), past, title, Subject::Event { event, occurrence }, detail)
+    }
+
+    /// `future` is that of the firing at `position` of `run`, which is that `occurrence` of `event`.
+    pub fn of_future(
+        net: &'a Net,
+        future: &'a CausalFuture,
+        (event, occurrence): (&'a str, u32),
+        (run, position, end): (&[TransitionId], usize, End),
+        detail: Detail,
+    ) -> Self {
+        let title = format!("The causal future of occurrence {} of {event} in {}", grouped(occurrence), net.name());
+        let trace = run.iter().map(|&transition| net.transition(transition).name.as_str()).collect();
+        let subject = Subject::Future { event, occurrence, future: true, trace, position };
+        let ending = match end {
+            End::Dead => "ends in a dead marking",
+            End::Repeats => "comes back to a marking",
+            End::Length => "could go on",
+        };
+        let remark = format!(", in a run that {ending} after {}", counted(run.len() - position - 1, "more firing"));
         Self {
-            net,
-            heading: net.into(),
-            past,
-            title,
-            story: Vec::new(),
-            subject: Subject::Event { event, occurrence },
-            detail,
-            caption: Box::new(|_| None),
-            group: None,
-            notes: NameMap::default(),
-            outcome: None,
+            focus: Focus::First,
+            remark: Some(remark),
+            ..Self::new(net, net.into(), &future.order, title, subject, detail)
         }
     }
 
     pub(super) fn summary(&self) -> String {
-        format!("{}, causal depth {}", counted(self.past.events().len(), "event"), grouped(self.past.depth()))
+        let (events, depth) = (counted(self.past.events().len(), "event"), grouped(self.past.depth()));
+        format!("{events}, causal depth {depth}{}", self.remark.as_deref().unwrap_or_default())
+    }
+
+    /// What an event gives without a fault and with it, if that is known.
+    fn both_values(&self, id: TransitionId) -> Option<String> {
+        self.values.as_ref().and_then(|_| (self.caption)(id))
+    }
+
+    /// An event's name, with those values.
+    pub(super) fn event_text(&self, id: TransitionId) -> String {
+        let name = transition_shown(self.net, id);
+        self.both_values(id).map_or_else(|| name.clone(), |values| format!("{name}: {values}"))
+    }
+
+    fn is_in_focus(&self, event: FiringId) -> bool {
+        let direction = if self.focus == Focus::Last { Outgoing } else { Incoming };
+        self.past.graph.neighbors_directed(NodeIndex::new(event.index()), direction).next().is_none()
     }
 
     pub(super) fn by_segment(&self) -> DiGraph<Group, ()> {
@@ -175,14 +236,17 @@ impl<'a> Explanation<'a> {
     }
 
     pub(super) fn group_drawing(&self, groups: &DiGraph<Group, ()>) -> Drawing {
-        let last = Some(self.past.last());
         let node = |_, Group { name, events }: &Group| {
-            let is_target = events.last().copied() == last;
+            let is_target = events.iter().any(|&event| self.is_in_focus(event));
+            let last = self.past.transition(events[events.len() - 1]);
             let note = match (&events[..], self.outcome.as_ref().filter(|_| is_target)) {
                 (_, Some(outcome)) => Some(format!("{outcome}, {}", counted(events.len(), "event"))),
                 (_, None) if self.notes.contains_key(name) => self.notes.get(name).cloned(),
-                ([only], None) => (self.caption)(self.past.transition(*only)),
-                (_, None) => Some(counted(events.len(), "event")),
+                ([_], None) => (self.caption)(last),
+                (_, None) => {
+                    let count = counted(events.len(), "event");
+                    Some(self.both_values(last).map_or_else(|| count.clone(), |values| format!("{values}, {count}")))
+                }
             };
             Node::new(if is_target { Shape::Target } else { Shape::Event }, name.clone(), note)
         };
@@ -191,8 +255,8 @@ impl<'a> Explanation<'a> {
 
     pub(super) fn event_drawing(&self) -> Drawing {
         let node = |event: NodeIndex, &id: &TransitionId| {
-            let shape = if event.index() + 1 == self.past.events().len() { Shape::Target } else { Shape::Event };
-            Node::new(shape, transition_shown(self.net, id), None)
+            let shape = if self.is_in_focus(FiringId::new(event.index())) { Shape::Target } else { Shape::Event };
+            Node::new(shape, transition_shown(self.net, id), self.both_values(id))
         };
         Drawing { title: self.title.clone(), graph: self.past.graph.map(node, |_, ()| Link::Cause) }
     }
@@ -203,33 +267,37 @@ impl Report for Explanation<'_> {
         let mut text = format!("{}\n\n", self.title);
         self.story.iter().for_each(|Line { topic, text: line }| _ = writeln!(text, "  {topic:16} {line}"));
         let count = self.past.events().len();
-        let listed_from = match self.detail {
-            Detail::Events => 0,
-            Detail::Summary if self.story.is_empty() => count.saturating_sub(MOST_LISTED),
-            Detail::Summary => count,
+        let shown = match (self.detail, self.focus) {
+            (Detail::Events, _) => 0..count,
+            (Detail::Summary, _) if !self.story.is_empty() => 0..0,
+            (Detail::Summary, Focus::Last) => count.saturating_sub(MOST_LISTED)..count,
+            (Detail::Summary, Focus::First) => 0..count.min(MOST_LISTED),
         };
-        if listed_from < count {
-            let row = |(event, id): (FiringId, _)| {
+        if !shown.is_empty() {
+            let mut rows = vec![[" event", "transition", "directly after"].map(str::to_owned).to_vec()];
+            rows[0].extend(self.values.as_ref().map(|_| "without the fault -> with it".into()));
+            for (event, id) in self.past.events().take(shown.end).skip(shown.start) {
                 let causes = listed(self.past.causes(event).iter().map(|cause| cause.index().to_string()), 12);
-                vec![event.index().to_string(), transition_shown(self.net, id), causes]
-            };
-            let headings = [" event", "transition", "directly after"].map(str::to_owned).into();
-            let rows: Vec<_> = [headings].into_iter().chain(self.past.events().skip(listed_from).map(row)).collect();
+                rows.push_mut(vec![event.index().to_string(), transition_shown(self.net, id), causes])
+                    .extend(self.both_values(id));
+            }
             _ = write!(text, "{}{}", if self.story.is_empty() { "" } else { "\n" }, columns(&rows));
         }
-        text + &format!(
-            "\n{}{}\n",
-            self.summary(),
-            if listed_from > 0 { "; --detail events lists them all" } else { "" }
-        )
+        let advice = if shown.len() < count { "; --detail events lists them all" } else { "" };
+        text + &format!("\n{}{advice}\n", self.summary())
     }
 
     fn json(&self) -> impl Serialize {
         let Self { net, past, .. } = *self;
-        let event = move |(event, id): (FiringId, _)| EventJson {
-            id: event.index(),
-            transition: &net.transition(id).name,
-            segment: net.segment_of(id),
+        let event = move |(event, id): (FiringId, _)| {
+            let values = self.values.as_ref().and_then(|values| values(id));
+            EventJson {
+                id: event.index(),
+                transition: &net.transition(id).name,
+                segment: net.segment_of(id),
+                value: values.map(|[clean, _]| clean),
+                faulty_value: values.map(|[_, faulty]| faulty),
+            }
         };
         ChainJson {
             net: self.heading,

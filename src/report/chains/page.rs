@@ -5,17 +5,17 @@ use serde_json::json;
 use super::explanation::Explanation;
 use crate::causal::Group;
 use crate::format::xml::escaped;
-use crate::report::{json, transition_shown};
+use crate::report::json;
 
 pub(super) fn page(explanation: &Explanation) -> String {
-    let Explanation { net, past, title, story, .. } = explanation;
+    let Explanation { past, title, story, .. } = explanation;
     let groups = explanation.groups();
     let group = |Group { name, events }: &Group| {
         let events: Vec<_> = events.iter().map(|event| event.index()).collect();
         json!({ "name": name, "events": events })
     };
     let data = json!({
-        "events": past.events().map(|(_, id)| transition_shown(net, id)).collect::<Vec<_>>(),
+        "events": past.events().map(|(_, id)| explanation.event_text(id)).collect::<Vec<_>>(),
         "edges": past.edges().collect::<Vec<_>>(),
         "groups": groups.node_weights().map(group).collect::<Vec<_>>(),
     });

@@ -29,7 +29,7 @@ pub(super) struct Bank {
 pub(super) enum Firing {
     /// Lane by lane, in the template's table.
     LookedUp,
-    Sliced(Program),
+    Sliced(Box<Program>),
 }
 
 /// An input or state port. A bare token needs no link: its producer has been seen to give it.
@@ -119,7 +119,7 @@ impl Bank {
             return Err(Breach(format!("{} is stuck with {}", hierarchy.instances[instance].name, listed(marked, 4))));
         }
         for outflow in &self.outflows {
-            let column = &table.columns[table.column_of[outflow.port].expect("the port is given tokens")];
+            let column = &table.columns[table.column_of[outflow.port].expect("the port is given tokens")][..];
             for (offset, &case) in buses[outflow.bus].list_mut().iter_mut().zip(&cases) {
                 *offset = column[case as usize];
             }

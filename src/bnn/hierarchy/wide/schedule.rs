@@ -9,8 +9,8 @@ use crate::bnn::hierarchy::{Content, FlatTransition, Hierarchy, InstanceId, Port
 use crate::bnn::model::Domain;
 use crate::id::{Id, IdVec};
 
-/// A truth table is sliced if there are so many lanes for each of its transitions, and else looked up.
-const LANES_PER_TRANSITION: usize = 16;
+/// A truth table is sliced if its bank gives so many values for each of its transitions, and else looked up.
+const VALUES_PER_TRANSITION: usize = 16;
 
 pub(super) struct Schedule {
     /// Causes first.
@@ -52,8 +52,10 @@ impl Schedule {
         };
         let keeps_a_value = template.ports.ids().any(is_changed_value);
         let table = hierarchy.table(hierarchy.instances[example].template);
-        let is_looked_up = table
-            .is_some_and(|table| keeps_a_value || table.transitions.len() * LANES_PER_TRANSITION > instances.len());
+        let values =
+            instances.len() * template.side(Role::Output).filter(|&port| template.ports[port].places.len() > 1).count();
+        let is_looked_up =
+            table.is_some_and(|table| table.keeps_state || table.transitions.len() * VALUES_PER_TRANSITION > values);
         if keeps_a_value && (!is_looked_up || instances.len() > 1) {
             return Err(Breach(format!(
                 "{} changes a value that it holds, and is no table",
@@ -106,12 +108,14 @@ impl Schedule {
             inflows.retain(|inflow| inflow.link.is_some());
             Firing::LookedUp
         } else {
-            Firing::Sliced(Program::of(template, |place| is_kept[template.locations[place].port]).map_err(
-                |transition| {
-                    let name = hierarchy.transition_name(FlatTransition { instance: example, transition });
-                    Breach(format!("{name} can fire at rest, or has an arc that is not plain"))
-                },
-            )?)
+            Firing::Sliced(
+                Program::of(template, |place| is_kept[template.locations[place].port]).map(Box::new).map_err(
+                    |transition| {
+                        let name = hierarchy.transition_name(FlatTransition { instance: example, transition });
+                        Breach(format!("{name} can fire at rest, or has an arc that is not plain"))
+                    },
+                )?,
+            )
         };
         self.banks.push(Bank { instances, firing, inflows, outflows });
         Ok(())

@@ -77,6 +77,18 @@ fn so_do_banks_of_any_number_of_lanes() {
     }
 }
 
+/// With one row, all the inputs that are 0 have the same arcs.
+#[test]
+fn any_inputs_can_be_put_in_place_of_a_row() {
+    let (hierarchy, helpers) = (with_one_input().hierarchy(), Helpers::default());
+    let mut game = WideGame::new(&Game::new(&hierarchy), &helpers, Vectors::widest()).unwrap();
+    let z = hierarchy.wires_matching("out.z=0").unwrap()[0];
+    for ones in [0, 5, 69] {
+        game.infer((0..70).map(|at| (at < ones).into())).unwrap();
+        assert_eq!(game.value(z), ones);
+    }
+}
+
 fn first_breach(hierarchy: &Hierarchy, vectors: Vectors) -> Breach {
     let helpers = Helpers::default();
     let game = WideGame::new(&Game::new(hierarchy), &helpers, vectors);

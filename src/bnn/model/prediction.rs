@@ -1,0 +1,49 @@
+//! What a network predicts for one row.
+
+use serde::Serialize;
+
+use super::rule::Output;
+use super::spec::Spec;
+use crate::words::listed;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Prediction {
+    /// The position of the output with the largest z.
+    Winner(usize),
+    /// That of the only output.
+    Sign(i32),
+    Signs(Vec<i32>),
+}
+
+impl Spec {
+    /// `signs` are the values of the outputs' `prediction` wires, or a row's labels.
+    pub(crate) fn prediction(&self, signs: Vec<i32>) -> Prediction {
+        match (self.rule.output, only_positive(&signs), &signs[..]) {
+            (Output::Argmax, Some(winner), _) => Prediction::Winner(winner),
+            (_, _, &[only]) => Prediction::Sign(only),
+            _ => Prediction::Signs(signs),
+        }
+    }
+
+    /// Such as `out2 (class cat)`, `+1`, or `+1 at out0, out3`.
+    pub(crate) fn prediction_text(&self, prediction: &Prediction) -> String {
+        let output = |position: usize| match self.layout.classes.as_ref().and_then(|classes| classes.name(position)) {
+            Some(class) => format!("out{position} (class {class})"),
+            None => format!("out{position}"),
+        };
+        match prediction {
+            Prediction::Winner(position) => output(*position),
+            Prediction::Sign(sign) => format!("{sign:+}"),
+            Prediction::Signs(signs) if !signs.contains(&1) => "-1 at every output".into(),
+            Prediction::Signs(signs) => {
+                format!("+1 at {}", listed((0..signs.len()).filter(|&at| signs[at] == 1).map(output), 4))
+            }
+        }
+    }
+}
+
+fn only_positive(signs: &[i32]) -> Option<usize> {
+    let first = signs.iter().position(|&sign| sign == 1)?;
+    (!signs[first + 1..].contains(&1)).then_some(first)
+}

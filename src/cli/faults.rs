@@ -1,0 +1,37 @@
+//! `unfold faults`.
+
+use super::arguments::{self, Flipped};
+use super::context::Context;
+use super::room::{hierarchy, kept};
+use super::status::{Failure, Status};
+use crate::bnn::faults::Faults;
+use crate::format;
+use crate::report::faults::FaultReport;
+use crate::words::{counted, grouped};
+
+pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result<Status, Failure> {
+    if let Some(path) = arguments.report.as_ref().filter(|path| !["html", "htm"].contains(&&*format::extension(path))) {
+        return Err(format!("{}: the report on faults is saved as .html", path.display()).into());
+    }
+    let faults = match (arguments.flip, arguments.up_to) {
+        (Flipped::Inputs, most) => Faults::Inputs(most.into()),
+        (Flipped::Weights, 1) => Faults::Weights,
+        (Flipped::Weights, _) => {
+            return Err("--up-to is for inputs; weights are flipped one at a time".to_owned().into());
+        }
+    };
+    let spec = arguments.source.trained(context, "faults")?;
+    let rows = arguments.rows.clone().unwrap_or(0..spec.rows.len());
+    if rows.end > spec.rows.len() {
+        let all = counted(spec.rows.len(), "row");
+        return Err(format!("--rows: there is no row {}: the data has {all}", grouped(rows.end)).into());
+    }
+    let net = kept(hierarchy(spec, context)?);
+    let rows = net.faults(faults, rows, context.limits(), &context.helpers());
+    let report = FaultReport { spec: &net.spec, faults, rows: &rows };
+    context.print(&report)?;
+    if let Some(path) = &arguments.report {
+        format::save(path, report.page().as_bytes())?;
+    }
+    Ok(Status::of(rows.iter().map(|row| row.holds())))
+}

@@ -1,0 +1,67 @@
+//! The explanations of a BNN's prediction, and of a fault in it.
+
+use super::explanation::{Detail, Explanation, Focus};
+use super::subject::{ChangedWeight, Subject};
+use crate::bnn::explain::{FaultChain, Moment, PredictionChain, side_by_side};
+use crate::bnn::model::bit_pattern;
+use crate::net::TransitionId;
+use crate::words::{grouped, listed};
+
+impl<'a> Explanation<'a> {
+    pub fn of_prediction(chain: &'a PredictionChain, detail: Detail) -> Self {
+        let PredictionChain { hierarchy, row, prediction, events } = chain;
+        let spec = &hierarchy.spec;
+        let title =
+            format!("Why {} predicts {} for row {}", spec.name, spec.prediction_text(prediction), grouped(row + 1));
+        let subject = Subject::Prediction { row: row + 1, prediction };
+        let mut explanation = Self::new(&events.net, spec.into(), &events.order, title, subject, detail);
+        let reading = events.reading(hierarchy);
+        explanation.story = chain.story();
+        explanation.caption = Box::new(move |event| reading.caption(events.fired[event]));
+        if reading.is_wide() {
+            let group = reading.groups(None);
+            explanation.group = Some(Box::new(move |event| group(events.fired[event].instance)));
+            explanation.notes = reading.notes();
+            explanation.outcome = Some(spec.prediction_text(prediction));
+        }
+        explanation
+    }
+
+    pub fn of_fault(chain: &'a FaultChain, detail: Detail) -> Self {
+        let FaultChain { hierarchy, events, predictions, .. } = chain;
+        let spec = &hierarchy.spec;
+        let flips: Vec<_> = chain.flips.iter().map(|&(flip, _)| spec.flip_name(flip)).collect();
+        let (moment, step) = match chain.moment {
+            Moment::Row(row) => (format!("row {}", grouped(row + 1)), None),
+            Moment::Step(step) => (format!("step {}", grouped(step)), Some(step)),
+        };
+        let title = format!("What flipping {} does to {moment} of {}", listed(&flips, 6), spec.name);
+        let changed = |&(weight, values): &(_, [f32; 2])| {
+            let [after, faulty_after] = values.map(bit_pattern);
+            ChangedWeight { weight: spec.shape.weight_name(weight).into(), after, faulty_after }
+        };
+        let ends = chain.parts.iter().filter(|part| chain.outcomes[part].dies_out);
+        let subject = Subject::Fault {
+            row: chain.row + 1,
+            step,
+            flips,
+            prediction: &predictions[0],
+            faulty_prediction: &predictions[1],
+            dies_out: ends.map(|&part| hierarchy.instances[part].name.as_str()).collect(),
+            weights: step.map(|_| chain.weights.iter().map(changed).collect()),
+        };
+        let mut explanation = Self::new(&events.net, spec.into(), &events.order, title, subject, detail);
+        let values = |event: TransitionId| Some(chain.outcome(event)?.values);
+        explanation.focus = Focus::First;
+        explanation.story = chain.story();
+        explanation.values = Some(Box::new(values));
+        explanation.caption = Box::new(move |event| values(event).map(side_by_side));
+        let reading = events.reading(hierarchy);
+        if reading.is_wide() {
+            let group = reading.groups(None);
+            explanation.group = Some(Box::new(move |event| group(events.fired[event].instance)));
+            explanation.notes = chain.notes();
+        }
+        explanation
+    }
+}
