@@ -204,10 +204,14 @@ fn test_rows_have_the_classes_of_the_training_rows() {
 
 #[test]
 fn a_limit_saves_the_weights_after_a_whole_step() {
-    let folder = with_stripes(50, COUNTERS);
-    let arguments = "--epochs 1000000 --timeout 3 --test test.csv --save-weights w.safetensors";
+    let folder = with_stripes(4, COUNTERS);
+    let arguments = "--epochs 1000000 --timeout 1 --test test.csv --save-weights w.safetensors";
     let stopped = folder.json(&format!("validate --net my.toml {arguments}"), 3);
-    assert!(stopped["steps"].as_u64() > Some(0) && stopped["mismatches"] == 0 && stopped["test_accuracy"].is_null());
+    assert!(
+        stopped["stopped"] == "stopped by --timeout 1"
+            && stopped["mismatches"] == 0
+            && stopped["test_accuracy"].is_null()
+    );
     assert_eq!(
         folder.json("validate --net my.toml --epochs 0 --weights w.safetensors", 0)["weights"],
         stopped["weights"]

@@ -4,8 +4,8 @@
 //! to the value that the blueprint failed on, and only what happens there counts.
 
 use super::obstacle::Hint;
-use super::run::{Choices, MOST_FIRINGS, Run, frozen, generator};
-use crate::bnn::hierarchy::{FlatPlace, FlatTransition, Game, Hierarchy, InstanceId, Order, Player};
+use super::run::{MOST_FIRINGS, Run, frozen, generator};
+use crate::bnn::hierarchy::{Choices, FlatPlace, FlatTransition, Game, Hierarchy, InstanceId, Order, Player};
 use crate::bnn::model::{Kind, Optimiser};
 use crate::limits::{Limits, Stop};
 use crate::words::counted;

@@ -5,10 +5,10 @@
 
 use super::expansion::{Expansion, Supplies, View};
 use super::prover::Prover;
-use super::run::{ATTEMPTS, Choices, MOST_FIRINGS, Run, frozen};
+use super::run::{ATTEMPTS, MOST_FIRINGS, Run, frozen};
 use super::skeleton::Step;
 use super::verdict::Verdict;
-use crate::bnn::hierarchy::{FlatPlace, FlatTransition, InstanceId};
+use crate::bnn::hierarchy::{Choices, FlatPlace, FlatTransition, InstanceId};
 use crate::check::{Answer, check_claim};
 use crate::claim::{Claim, Formula, breaks_order};
 use crate::hash::Map;

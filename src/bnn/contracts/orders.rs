@@ -6,11 +6,11 @@
 use super::causality::Pair;
 use super::expansion::Expansion;
 use super::prover::Prover;
-use super::run::{ATTEMPTS, Choices, Run, frozen};
+use super::run::{ATTEMPTS, Run, frozen};
 use super::skeleton::Step;
 use super::verdict::Verdict;
 use super::wiring::check_wires;
-use crate::bnn::hierarchy::{FlatTransition, Hierarchy, InstanceId, Selection, Stage};
+use crate::bnn::hierarchy::{Choices, FlatTransition, Hierarchy, InstanceId, Selection, Stage};
 use crate::bnn::model::Kind;
 use crate::claim::{Claim, Formula};
 use crate::limits::Stop;

@@ -1,22 +1,14 @@
 //! A run of the flat net that is made part by part.
 
-use crate::bnn::hierarchy::{Content, FlatTransition, Game, Hierarchy, InstanceId};
-use crate::bnn::model::{Domain, WeightId};
-use crate::net::{PlaceId, TransitionId};
+use crate::bnn::hierarchy::{Choices, FlatTransition, Game, Hierarchy, InstanceId};
+use crate::bnn::model::WeightId;
+use crate::net::TransitionId;
 
 /// No witness is longer than this.
 pub(super) const MOST_FIRINGS: usize = 10_000_000;
 
 /// So many settings of the weights are tried for a witness that depends on values.
 pub(super) const ATTEMPTS: u64 = 8;
-
-/// What a set-up chooses where it is free to.
-#[derive(Clone, Copy)]
-pub(super) struct Choices<'a> {
-    pub weight: &'a dyn Fn(WeightId) -> f32,
-    /// Its number. A net with fewer rates takes its last.
-    pub rate: i32,
-}
 
 /// A generator for one weight, so that its value does not depend on the order of the set-ups.
 pub(super) fn generator(seed: u64, weight: WeightId) -> fastrand::Rng {
@@ -56,32 +48,10 @@ impl<'a> Run<'a> {
 
     /// Ends the set-up of `instance`, if that is still going on and can end.
     pub fn set_up(&mut self, instance: InstanceId) {
-        let hierarchy = self.game.hierarchy;
-        let template = hierarchy.template_of(instance);
-        if !template.has_set_up() {
-            return;
-        }
-        let optimiser = hierarchy.spec.optimiser;
-        let weight = optimiser.pattern(hierarchy.instances[instance].stored().map_or(0.0, self.choices.weight));
-        let rate = self.choices.rate;
-        let is_wanted = |place: PlaceId| {
-            let offset = template.locations[place].offset;
-            match template.port_of(place).content {
-                Content::Bits => {
-                    optimiser.bits().nth(offset as usize / 2).map(|bit| weight >> bit & 1) == Some(offset % 2)
-                }
-                Content::Value(Domain::Steps { rates, .. }) => {
-                    template.value_of(place) == Some(rate.min(rates.count()))
-                }
-                _ => true,
+        if self.game.hierarchy.template_of(instance).has_set_up() {
+            for transition in self.game.set_up_of(instance, self.choices) {
+                self.fire(transition);
             }
-        };
-        self.game.enabled_in(instance, &mut self.enabled);
-        let mut wanted = self.enabled.clone();
-        wanted.retain(|&id| template.stages[id].is_set_up && template.net.transition(id).postset().all(is_wanted));
-        wanted.sort_by_key(|&id| template.ends_set_up(id));
-        for transition in wanted {
-            self.fire(FlatTransition { instance, transition });
         }
     }
 

@@ -2,7 +2,8 @@
 
 use super::future::{FaultChain, Moment};
 use super::story::Line;
-use crate::bnn::model::{Quantity, decimal};
+use crate::bnn::hierarchy::{InstanceId, Role};
+use crate::bnn::model::{Kind, Quantity, decimal};
 use crate::hash::NameMap;
 use crate::words::{counted, grouped, listed};
 
@@ -34,31 +35,33 @@ pub(crate) fn side_by_side([clean, faulty]: [f32; 2]) -> String {
     }
 }
 
-/// The first few of `count` values, each with its name.
-fn pairs(count: usize, values: impl Iterator<Item = (String, [f32; 2])>) -> String {
-    let shown =
-        Vec::from_iter(values.take(MOST_PAIRS).map(|(name, values)| format!("{name} {}", side_by_side(values))));
-    match count - shown.len() {
-        0 => shown.join(", "),
-        more => format!("{} and {} more", shown.join(", "), grouped(more)),
-    }
+/// The first few of some values, each with its name.
+fn pairs(values: impl ExactSizeIterator<Item = (String, [f32; 2])>, most: usize) -> String {
+    let more = values.len().saturating_sub(most);
+    let shown = listed(values.take(most).map(|(name, values)| format!("{name} {}", side_by_side(values))), most);
+    if more == 0 { shown } else { format!("{shown} and {} more", grouped(more)) }
+}
+
+/// The parts of one layer and kind that fire differently.
+struct Group {
+    name: String,
+    parts: usize,
+    /// At so many of them the fault dies out.
+    ends: usize,
+    /// The others, if their value has a name.
+    changed: Vec<InstanceId>,
 }
 
 impl FaultChain<'_> {
     pub fn story(&self) -> Vec<Line> {
         let spec = &self.hierarchy.spec;
         let changed = |(topic, test): (&'static str, IsOfKind)| {
-            let is_changed = |part: &&_| {
-                self.hierarchy.instances[**part].quantity.is_some_and(test) && !self.outcomes[*part].dies_out
-            };
-            let parts = self.parts.iter().filter(is_changed);
-            (
-                topic,
-                pairs(parts.clone().count(), parts.map(|&part| (self.value_name(part), self.outcomes[&part].values))),
-            )
+            let parts =
+                self.parts.iter().copied().filter(|&part| self.hierarchy.instances[part].quantity.is_some_and(test));
+            (topic, self.changes(&Vec::from_iter(parts.filter(|part| !self.outcomes[part].dies_out)), MOST_PAIRS))
         };
         let flips = self.flips.iter().map(|&(flip, values)| (spec.flip_name(flip), values));
-        let mut lines = vec![("fault", pairs(self.flips.len(), flips))];
+        let mut lines = vec![("fault", pairs(flips, MOST_PAIRS))];
         lines.extend(FORWARD.map(changed));
         let [clean, faulty] = self.predictions.each_ref().map(|prediction| spec.prediction_text(prediction));
         let is_kept = self.predictions[0] == self.predictions[1];
@@ -68,7 +71,7 @@ impl FaultChain<'_> {
             let weights = self.weights.iter().map(|&(weight, values)| (spec.shape.weight_name(weight).into(), values));
             lines.push(match self.weights.len() {
                 0 => ("new weights", "all end as they would have".into()),
-                count => ("new weights", pairs(count, weights)),
+                _ => ("new weights", pairs(weights, MOST_PAIRS)),
             });
         }
         lines.push(("dies out at", self.endings()));
@@ -84,35 +87,54 @@ impl FaultChain<'_> {
         if ends.len() <= 2 * MOST_PAIRS {
             return listed(ends.iter().map(|&part| &self.hierarchy.instances[part].name), 2 * MOST_PAIRS);
         }
-        let groups = self.by_group().into_iter().filter(|&(_, _, ends)| ends > 0);
-        listed(
-            groups.map(|(name, parts, ends)| format!("{name} ({} of {})", grouped(ends), grouped(parts))),
-            2 * MOST_PAIRS,
-        )
+        let groups = self.by_group().into_iter().filter(|group| group.ends > 0);
+        let counts = |group: Group| format!("{} ({} of {})", group.name, grouped(group.ends), grouped(group.parts));
+        listed(groups.map(counts), 2 * MOST_PAIRS)
     }
 
-    /// Each group in order, with the number of its parts that differ, and of those at which the fault dies out.
-    fn by_group(&self) -> Vec<(String, usize, usize)> {
-        let group = self.events.reading(self.hierarchy).groups(None);
+    /// In their order.
+    fn by_group(&self) -> Vec<Group> {
+        let group_of = self.events.reading(self.hierarchy).groups(None);
         let mut positions = NameMap::default();
         let mut groups = Vec::new();
         for &part in &self.parts {
-            let position = *positions.entry(group(part)).or_insert_with_key(|name: &String| {
-                groups.push((name.clone(), 0, 0));
+            let position = *positions.entry(group_of(part)).or_insert_with_key(|name: &String| {
+                groups.push(Group { name: name.clone(), parts: 0, ends: 0, changed: Vec::new() });
                 groups.len() - 1
             });
-            groups[position].1 += 1;
-            groups[position].2 += usize::from(self.outcomes[&part].dies_out);
+            let group = &mut groups[position];
+            group.parts += 1;
+            if self.outcomes[&part].dies_out {
+                group.ends += 1;
+            } else if self.value_name(part).is_some() {
+                group.changed.push(part);
+            }
         }
         groups
     }
 
     /// What a picture says of each group of several parts, by its name.
     pub fn notes(&self) -> NameMap<String, String> {
-        let note = |(name, parts, ends): (String, usize, usize)| match ends {
-            0 => (name, counted(parts, "part")),
-            _ => (name, format!("{}, dies out at {}", counted(parts, "part"), grouped(ends))),
+        let note = |Group { name, parts, ends, changed }| {
+            let values = if changed.is_empty() { counted(parts, "part") } else { self.changes(&changed, 1) };
+            (name, if ends == 0 { values } else { format!("{values}; dies out at {}", grouped(ends)) })
         };
-        self.by_group().into_iter().filter(|&(_, parts, _)| parts > 1).map(note).collect()
+        self.by_group().into_iter().filter(|group| group.parts > 1).map(note).collect()
+    }
+
+    /// The values of the first few of `parts`.
+    fn changes(&self, parts: &[InstanceId], most: usize) -> String {
+        let named = |part: &InstanceId| (self.value_name(*part).unwrap_or_default(), self.outcomes[part].values);
+        pairs(parts.iter().map(named), most)
+    }
+
+    /// The name of the value that `part` gives, if the equations have one.
+    fn value_name(&self, part: InstanceId) -> Option<String> {
+        let instance = &self.hierarchy.instances[part];
+        if matches!(instance.kind, Kind::Inputs | Kind::WeightUpdate) {
+            return Some(instance.holder().into());
+        }
+        let wire = self.hierarchy.side(part, Role::Output).next()?;
+        Some(instance.quantity?.name(instance.owner(), &self.hierarchy.wire_names[wire]))
     }
 }

@@ -7,7 +7,7 @@
 use super::error::{ChainError, stuck};
 use super::events::{Events, Run};
 use crate::bnn::helpers::Helpers;
-use crate::bnn::hierarchy::{Game, Hierarchy, InstanceId, Role, WireId};
+use crate::bnn::hierarchy::{Game, Hierarchy, InstanceId, WireId};
 use crate::bnn::model::{Domain, Flip, Kind, Prediction, WeightId};
 use crate::hash::Map;
 use crate::limits::Limits;
@@ -147,12 +147,5 @@ impl FaultChain<'_> {
     /// The outcome of the part that `event` is the last of.
     pub fn outcome(&self, event: TransitionId) -> Option<Outcome> {
         self.events.ends_its_part(event).then(|| self.outcomes[&self.events.fired[event].instance])
-    }
-
-    /// The name of the value that `part` gives.
-    pub(super) fn value_name(&self, part: InstanceId) -> String {
-        let instance = &self.hierarchy.instances[part];
-        let wire = self.hierarchy.side(part, Role::Output).next().map_or("", |wire| &self.hierarchy.wire_names[wire]);
-        instance.quantity.map_or_else(|| wire.to_owned(), |quantity| quantity.name(instance.owner(), wire))
     }
 }

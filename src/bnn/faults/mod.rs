@@ -99,7 +99,7 @@ impl<'a> Analysis<'a> {
         limits.progress(|| "reading the parts' tables".into());
         let mut start = Game::new(hierarchy);
         // Only a rate can be left to choose, and it does not bear on a prediction.
-        start.set_up(&mut fastrand::Rng::with_seed(0));
+        start.set_up(0);
         let game = WideGame::new(&start, helpers, Vectors::widest())?;
         Ok(Self { network: Network::of(&start, limits)?, game, limits, helpers })
     }

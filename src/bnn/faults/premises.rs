@@ -91,13 +91,16 @@ fn binary(game: &Game, part: InstanceId) -> Option<i32> {
     values.all(|value| value == first).then_some(first)?
 }
 
-/// That a gate's table has a transition for every case, and that each gives what the gate's operation says.
+/// That a gate's table has one transition for each case, and that this gives what the gate's operation says.
 fn check_table(hierarchy: &Hierarchy, id: TemplateId) -> Result<(), Breach> {
     let (_, example) = &hierarchy.examples[id];
     let Blueprint::Gate(operation) = example.blueprint else { return Ok(()) };
     let breach =
         || Breach(format!("the table of {} is not what its name says, so nothing can be proved from it", example.name));
-    let table = hierarchy.table(id).filter(|table| table.is_total).ok_or_else(breach)?;
+    let table = hierarchy
+        .table(id)
+        .filter(|table| table.is_total && table.transitions.len() == hierarchy.templates[id].stages.len())
+        .ok_or_else(breach)?;
     let mut outputs = Vec::new();
     for (port, column) in hierarchy.templates[id].ports.values().zip(table.column_of.values()) {
         if let (Content::Value(domain), &Some(column)) = (port.content, column)

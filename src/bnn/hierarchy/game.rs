@@ -1,9 +1,8 @@
 //! Markings of the flat net, with one bit for each place, and the firing rule on the templates' own arcs.
 
 use super::template::Location;
-use super::{Content, FlatPlace, FlatTransition, Hierarchy, InstanceId, PATIENCE, WireId};
+use super::{Content, FlatPlace, FlatTransition, Hierarchy, InstanceId, WireId};
 use crate::bnn::model::WeightId;
-use crate::id::IdVec;
 use crate::net::{Arc, ArcKind, TransitionId};
 
 /// The game ends with the firing that puts a second token on a place.
@@ -72,24 +71,6 @@ impl<'a> Game<'a> {
             self.set(place, false);
         }
         self.set(FlatPlace { wire, offset: self.hierarchy.domain(wire).offset(value) as u32 }, true);
-    }
-
-    /// Plays every part's set-up to its end, by random choices, and gives the number of firings.
-    pub fn set_up(&mut self, rng: &mut fastrand::Rng) -> u64 {
-        let hierarchy = self.hierarchy;
-        let has_set_up: IdVec<_, _> = hierarchy.templates.values().map(|template| template.has_set_up()).collect();
-        let mut enabled = Vec::new();
-        let mut firings = 0;
-        for (instance, _) in hierarchy.instances.iter().filter(|(_, part)| has_set_up[part.template]) {
-            let stages = &hierarchy.template_of(instance).stages;
-            for _ in 0..PATIENCE * stages.len() as u64 {
-                self.enabled_in(instance, &mut enabled);
-                enabled.retain(|&transition| stages[transition].is_set_up);
-                let Some(&transition) = rng.choice(&enabled) else { break };
-                firings += u64::from(self.fire(FlatTransition { instance, transition }));
-            }
-        }
-        firings
     }
 
     /// The place that has got a second token.

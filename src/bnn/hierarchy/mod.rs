@@ -7,6 +7,7 @@ mod excerpt;
 mod game;
 mod names;
 mod player;
+mod set_up;
 mod table;
 mod template;
 #[cfg(test)]
@@ -26,6 +27,7 @@ pub(crate) use excerpt::Excerpt;
 pub(crate) use game::Game;
 pub(crate) use names::Selection;
 pub(crate) use player::{Order, Player};
+pub(crate) use set_up::Choices;
 pub(crate) use table::Table;
 #[cfg(test)]
 pub(crate) use template::Port;

@@ -28,7 +28,7 @@ impl<'a> Taps<'a> {
     ) -> Result<(Self, Columns), Breach> {
         let shape = &hierarchy.spec.shape;
         let mut start = Game::new(hierarchy);
-        let uncounted_firings = start.set_up(&mut fastrand::Rng::with_seed(seed));
+        let uncounted_firings = start.set_up(seed);
         let game = WideGame::new(&start, helpers, vectors)?;
         let labels = hierarchy.labels();
         let mut columns = Columns {

@@ -236,7 +236,7 @@ impl Automaton {
     }
 }
 
-/// The edges into the classes, sorted, and without those that an edge with no guard makes needless.
+/// The edges into the classes, sorted. One is dropped if the one before it differs only by asking for less.
 fn redirected(edges: &[Edge], class: &IdVec<AutomatonState, AutomatonState>) -> Vec<Edge> {
     let mut edges: Vec<_> = edges.iter().map(|edge| Edge { to: class[edge.to], ..edge.clone() }).collect();
     edges.sort_unstable_by(|a, b| (a.to, a.lacks, &a.guard).cmp(&(b.to, b.lacks, &b.guard)));

@@ -32,7 +32,14 @@ fn plain_step(game: &mut Game, seed: u64) -> (u64, Vec<(WireId, i32)>) {
 fn compare(spec: &Spec, seed: u64) {
     let hierarchy = spec.hierarchy();
     let mut plain = Game::new(&hierarchy);
-    plain.set_up(&mut fastrand::Rng::with_seed(seed));
+    plain.set_up(seed);
+    let drawn = spec.clone().pinned_by(seed).weights.unwrap();
+    assert!(hierarchy.registers.ids().all(|id| plain.weight(id) == Some(drawn[id.index()])));
+    // Weights of every size, subnormal ones too, and counters that are out of range.
+    let mut rng = fastrand::Rng::with_seed(seed);
+    for weight in hierarchy.registers.ids().filter(|_| spec.weights.is_none()) {
+        plain.set_pattern(weight, rng.u32(..));
+    }
     let start = plain.clone();
     let helpers = Helpers::new(NonZeroUsize::new(1 + seed as usize % 3).unwrap());
     let mut games: Vec<_> = Vectors::available().map(|it| WideGame::new(&start, &helpers, it).unwrap()).collect();
