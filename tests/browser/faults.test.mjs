@@ -16,10 +16,10 @@ weights = ${JSON.stringify([...lines.flat(), 1, -1, -1, 1])}
 data = [[1, 1, 1, 0, 0, 0, 0, 0, 0, "${CLASS}"], [0, 0, 0, 0, 0, 0, 1, 1, 1, "low"], [0, 0, 0, 0, 1, 0, 1, 0, 0, "low"]]`);
 
 test("the report has the shares, the neurons and the images with their flipped pixels", async () => {
-  const { page, troubles } = await openOutput("faults.html", ["faults", "--net", network, "--flip", "inputs", "--up-to", "4", "--report"]);
-  assert.match(await page.textContent("#summary"), /2 of 3 rows can change their prediction, and 1 provably cannot|3 of 3 rows/);
-  assert.deepEqual((await page.locator("#shares dt").allTextContents()).slice(0, 2), ["1 flip", "2 flips"]);
-  assert.equal(await page.locator("#neurons dt").first().textContent(), "h1");
+  const { page, troubles } = await openOutput("faults.html", ["faults", "--net", network, "--flip", "inputs", "--up-to", "3", "--report"]);
+  assert.match(await page.textContent("#summary"), /2 of 3 rows can change their prediction, and 1 provably cannot/);
+  assert.deepEqual(await page.locator("#shares dd:nth-of-type(3n)").allTextContents(), ["66.7%", "66.7%", "33.3%"]);
+  assert.deepEqual(await page.locator("#neurons dt").allTextContents(), ["h0", "h1"]);
   const fragile = page.locator("figure", { hasText: "row 3" });
   assert.equal(await fragile.locator("svg .set, svg .cleared").count(), 1);
   assert.ok((await fragile.textContent()).includes(CLASS));

@@ -167,12 +167,25 @@ impl Training<'_> {
     }
 }
 
+/// It fits a line of 80 columns.
 fn progress(spec: &Spec, so_far: &Validation, steps: u64, all_steps: u64, start: Instant) -> String {
-    let mut line =
-        format!("training {}: {} of {}", bar(steps, all_steps), step_text(spec, steps), grouped(spec.rows.len()));
-    if let Some(accuracy) = so_far.running_accuracy() {
-        let left = start.elapsed().as_secs_f64() / steps as f64 * (all_steps - steps) as f64;
-        line += &format!(", {:.1}% right, {} left", 100.0 * accuracy, duration(left));
+    let Some(accuracy) = so_far.running_accuracy() else { return "training".into() };
+    let left = duration(start.elapsed().as_secs_f64() / steps as f64 * (all_steps - steps) as f64);
+    format!("{} {left} left, {:.0}% right, {}", bar(steps, all_steps), 100.0 * accuracy, step_text(spec, steps))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn progress_has_the_row_the_accuracy_of_this_epoch_and_the_time_left() {
+        let spec = Spec::full_xor();
+        let mut so_far = Validation::new(&spec);
+        for errs in [true, true, true, true, true, false] {
+            so_far.count_step(1, [errs; 2]);
+        }
+        let line = progress(&spec, &so_far, 6, 8, Instant::now());
+        assert!(line.contains("] 75% ") && line.ends_with(" s left, 50% right, epoch 2, row 3"), "{line}");
     }
-    line
 }
