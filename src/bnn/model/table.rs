@@ -95,7 +95,9 @@ impl<'a> Table<'a> {
     pub fn from_csv(mut text: impl Read + 'a) -> Result<Self, Fault> {
         let mut start = Vec::new();
         text.by_ref().take(BYTES_TO_LOOK_AT).read_to_end(&mut start).map_err(Fault::of_stream)?;
-        let delimiter = delimiter(&String::from_utf8_lossy(&start));
+        let is_cut = start.len() as u64 == BYTES_TO_LOOK_AT;
+        let whole_lines = start.iter().rposition(|&byte| byte == b'\n').filter(|_| is_cut).unwrap_or(start.len());
+        let delimiter = delimiter(&String::from_utf8_lossy(&start[..whole_lines]));
         let mut reader = csv::ReaderBuilder::new();
         let text = Cursor::new(start).chain(text).chain(&b"\n"[..]);
         let mut reader = reader.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text);
@@ -138,4 +140,17 @@ fn delimiter(text: &str) -> u8 {
     let sample = text.lines().find(is_numeric).or(text.lines().rfind(|line| !line.trim().is_empty()));
     let unquoted: String = sample.unwrap_or_default().trim().split('"').step_by(2).collect();
     b";\t|, ".iter().copied().find(|&byte| unquoted.contains(char::from(byte))).unwrap_or(b',')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_that_the_sample_cuts_short_does_not_tell_the_delimiter() {
+        let line = "12345678;a\n";
+        assert!(BYTES_TO_LOOK_AT as usize % line.len() < 8);
+        let text = line.repeat(BYTES_TO_LOOK_AT as usize / line.len() + 1);
+        assert_eq!(Table::from_csv(text.as_bytes()).unwrap().head[0].cells, ["12345678", "a"]);
+    }
 }
