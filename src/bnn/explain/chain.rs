@@ -75,14 +75,14 @@ impl Hierarchy {
             Some(step) => (self.start_of_step(step, limits, helpers)?, step, None),
             None => self.start_of_first_change(id, limits, helpers)?,
         };
-        let (run, end) = play(&start, 1, limits)?;
+        let (run, end) = play(&start, 1, limits, usize::MAX)?;
         let is_cause = self.parts_before(update);
         let (causes, bystanders): (Vec<_>, _) = run.into_iter().partition(|fired| is_cause[fired.instance]);
 
         limits.progress(|| "reading the occurrence net".into());
         let (net, transitions, past) = match since {
             Since::Row => past_of(update, &start, &causes)?,
-            Since::Start => past_of(update, &Game::new(self), &play(&Game::new(self), step, limits)?.0)?,
+            Since::Start => past_of(update, &Game::new(self), &play(&Game::new(self), step, limits, MOST_EVENTS)?.0)?,
         };
         let [before, after] = [&start, &end].map(|game| game.weight(id).ok_or_else(stuck));
         let weight = weight.to_owned();
@@ -130,7 +130,12 @@ fn past_of(
 }
 
 /// Plays so many steps, part by part in the order of the plan. Gives the run and its end.
-fn play<'a>(start: &Game<'a>, steps: u64, limits: &Limits) -> Result<(Vec<FlatTransition>, Game<'a>), ChainError> {
+fn play<'a>(
+    start: &Game<'a>,
+    steps: u64,
+    limits: &Limits,
+    most_events: usize,
+) -> Result<(Vec<FlatTransition>, Game<'a>), ChainError> {
     let hierarchy = start.hierarchy;
     let mut player = Player::new(start.clone(), Order::First);
     let mut run = Vec::new();
@@ -144,12 +149,27 @@ fn play<'a>(start: &Game<'a>, steps: u64, limits: &Limits) -> Result<(Vec<FlatTr
                 break;
             }
         }
-        if steps > 1 && run.len() > MOST_EVENTS {
-            let most = grouped(MOST_EVENTS);
+        if run.len() > most_events {
+            let most = grouped(most_events);
             return Err(ChainError::Refused(format!(
                 "that history has over {most} events; take an earlier --step, or leave out --since"
             )));
         }
     }
     Ok((run, player.game().clone()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bnn::Spec;
+
+    #[test]
+    fn a_history_that_is_too_long_is_refused_even_in_its_first_step() {
+        let hierarchy = Spec::full_xor().pinned_by(1).hierarchy();
+        let length = |most| play(&Game::new(&hierarchy), 1, &Limits::default(), most).map(|(run, _)| run.len());
+        let events = length(usize::MAX).unwrap();
+        assert!(length(events).is_ok());
+        assert!(length(events - 1).unwrap_err().to_string().contains("that history has over"));
+    }
 }
