@@ -2,7 +2,7 @@
 
 use super::Spec;
 use super::helpers::Helpers;
-use super::hierarchy::{Hierarchy, Template, Vectors};
+use super::hierarchy::{Hierarchy, Template};
 use super::model::{Domain, Model, Part, Wire};
 use super::train::{Training, Validation};
 use crate::limits::Limits;
@@ -81,7 +81,7 @@ impl Hierarchy {
 /// Calls `validate` with a training of so many epochs, on one thread and with no limits.
 pub(super) fn trained(epochs: u32, seed: u64, validate: impl FnOnce(&Training) -> Validation) -> Validation {
     let (limits, helpers) = (&Limits::default(), &Helpers::default());
-    validate(&Training { epochs, seed, test_rows: None, limits, helpers, vectors: Vectors::widest() })
+    validate(&Training { epochs, seed, test_rows: None, limits, helpers })
 }
 
 /// A change to the ports of the part that it names first.

@@ -7,7 +7,6 @@ use super::status::{Failure, Status};
 use crate::bnn::faults::Faults;
 use crate::format;
 use crate::report::faults::FaultReport;
-use crate::words::{counted, grouped};
 
 pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result<Status, Failure> {
     if let Some(path) = arguments.report.as_ref().filter(|path| !["html", "htm"].contains(&&*format::extension(path))) {
@@ -22,10 +21,7 @@ pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result
     };
     let spec = arguments.source.trained(context, "faults")?;
     let rows = arguments.rows.clone().unwrap_or(0..spec.rows.len());
-    if rows.end > spec.rows.len() {
-        let all = counted(spec.rows.len(), "row");
-        return Err(format!("--rows: there is no row {}: the data has {all}", grouped(rows.end)).into());
-    }
+    spec.check_row(rows.end - 1).map_err(|cause| format!("--rows: {cause}"))?;
     let net = kept(hierarchy(spec, context)?);
     let rows = net.faults(faults, rows, context.limits(), &context.helpers());
     let report = FaultReport { spec: &net.spec, faults, rows: &rows };

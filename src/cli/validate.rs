@@ -5,7 +5,6 @@ use super::context::Context;
 use super::room::{hierarchy, kept};
 use super::status::{Failure, Status};
 use crate::bnn::Spec;
-use crate::bnn::hierarchy::Vectors;
 use crate::bnn::train::{Instrumented, Sink, Training, Validation};
 use crate::format;
 use crate::limits::Limits;
@@ -37,7 +36,6 @@ pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status
         test_rows: test_rows.as_deref(),
         limits: context.limits(),
         helpers: &context.helpers(),
-        vectors: Vectors::widest(),
     };
     let has_many_counters = spec.optimiser.sgd().is_none() && spec.shape.weight_count() > MOST_INSTRUMENTED_COUNTERS;
     // The instrument reads the weights only in a step.
@@ -67,7 +65,7 @@ fn train(
             let mut written = Ok(());
             result = Some(run(Some(&mut |cells| {
                 if written.is_ok() {
-                    written = writer.write_record(cells).map_err(io_error).and_then(|()| writer.flush());
+                    written = writer.write_record(cells).map_err(format::io_error_of_csv).and_then(|()| writer.flush());
                 }
             })));
             written
@@ -88,11 +86,4 @@ fn train(
         saved.transpose()?;
     }
     Ok(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]))
-}
-
-fn io_error(error: csv::Error) -> std::io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => std::io::Error::other(format!("{other:?}")),
-    }
 }

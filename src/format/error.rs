@@ -57,6 +57,14 @@ impl Fault {
     }
 }
 
+/// The error of the file behind a CSV reader or writer. Those that take records of any length have no others.
+pub(crate) fn io_error_of_csv(error: csv::Error) -> std::io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => std::io::Error::other(format!("{other:?}")),
+    }
+}
+
 /// The line, from 1, that holds the byte at `offset`.
 pub(crate) fn line_at(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1

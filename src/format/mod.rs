@@ -30,7 +30,7 @@ pub(crate) use count::count;
 pub(crate) use decode::decode;
 pub(crate) use dot::quoted as dot_quoted;
 pub use error::Error;
-pub(crate) use error::{Fault, clipped, line_at};
+pub(crate) use error::{Fault, clipped, io_error_of_csv, line_at};
 pub(crate) use load::{MOST_BYTES, load, load_text, read_limited};
 pub use read::{parse, parse_with, read, read_with};
 pub use reading::{Options, Parsed};

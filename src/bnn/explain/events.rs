@@ -10,7 +10,7 @@ use crate::causal::{CausalPast, transitive_reduction};
 use crate::id::{Id, IdVec, Lists};
 use crate::limits::Limits;
 use crate::net::{Net, NetBuilder, TransitionId};
-use crate::words::{counted, grouped};
+use crate::words::counted;
 
 /// One step, or as much of it as the hierarchy has parts for.
 pub(super) struct Run<'a> {
@@ -30,15 +30,9 @@ pub(crate) struct Events {
 impl Hierarchy {
     /// The marking in which the row at this position is loaded next, with the initial weights.
     pub(super) fn start_of_row(&self, row: usize) -> Result<Game<'_>, ChainError> {
-        if row >= self.spec.rows.len() {
-            let rows = counted(self.spec.rows.len(), "row");
-            return Err(ChainError::Refused(format!("there is no row {}: the data has {rows}", grouped(row + 1))));
-        }
+        self.spec.check_row(row).map_err(ChainError::Refused)?;
         let mut start = Game::new(self);
-        start.set_value(
-            self.rows().and_then(|rows| self.side(rows, Role::State).next()).ok_or_else(stuck)?,
-            row as i32 + 1,
-        );
+        start.set_value(self.held_by(Kind::Inputs).ok_or_else(stuck)?, row as i32 + 1);
         Ok(start)
     }
 }

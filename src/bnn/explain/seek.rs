@@ -65,7 +65,7 @@ impl Hierarchy {
             let step = training.step;
             limits.progress(|| format!("training until the weight changes: step {}", grouped(step)));
             let period = training.play_step()?;
-            if Some(training.patterns()[position]) != start.pattern(weight) {
+            if Some(training.game.patterns()[position]) != start.pattern(weight) {
                 return Ok((self.start_of_step(step, limits, helpers)?, step, None));
             }
             if period.is_some() {
@@ -82,15 +82,7 @@ impl Hierarchy {
 impl<'a> Training<'a> {
     fn new(start: &Game<'a>, limits: &'a Limits, helpers: &'a Helpers) -> Result<Self, ChainError> {
         let game = WideGame::new(start, helpers, Vectors::widest())?;
-        let mut training = Self { game, limits, step: 1, firings: 0, landmark: (Vec::new(), 1) };
-        training.landmark.0 = training.patterns();
-        Ok(training)
-    }
-
-    fn patterns(&self) -> Vec<u32> {
-        let mut patterns = vec![0; self.game.hierarchy.registers.len()];
-        self.game.read_patterns(&mut patterns, |pattern| pattern);
-        patterns
+        Ok(Self { landmark: (game.patterns(), 1), game, limits, step: 1, firings: 0 })
     }
 
     /// Their number, if the last step has ended one.
@@ -105,7 +97,7 @@ impl<'a> Training<'a> {
         self.firings += self.game.step()?;
         self.step += 1;
         let Some(epochs) = self.ended_epochs() else { return Ok(None) };
-        let patterns = self.patterns();
+        let patterns = self.game.patterns();
         if patterns == self.landmark.0 {
             return Ok(Some(self.step - self.landmark.1));
         }

@@ -68,8 +68,9 @@ impl Chain<'_> {
 
     /// From the gradient to the end of the update.
     fn descent(&self, facts: &[Fact]) -> Vec<(&'static str, String)> {
+        let reading = self.reading();
         let own = |quantity: Quantity| facts.iter().find(|fact| fact.quantity == quantity);
-        let own_text = |quantity| own(quantity).map(|fact| self.reading().term(fact.value)).unwrap_or_default();
+        let own_text = |quantity| own(quantity).map(|fact| reading.term(fact.value)).unwrap_or_default();
         let is_zero = |quantity| own(quantity).is_some_and(|fact| fact.value.number == 0);
         let gradient = own_text(Quantity::Gradient(self.id));
         if let Optimiser::Counter(Counter { range }) = self.hierarchy.spec.optimiser {
@@ -85,9 +86,8 @@ impl Chain<'_> {
             }
             return lines;
         }
-        let reading = self.reading();
         let rate = own(Quantity::Step(self.id)).and_then(|step| reading.produced(step.event, Role::State).next());
-        let rate = rate.map(|rate| self.reading().term(rate)).unwrap_or_default();
+        let rate = rate.map(|rate| reading.term(rate)).unwrap_or_default();
         let size = if is_zero(Quantity::Ste(self.id)) { "above" } else { "at most" };
         let [ste, real, step] =
             [Quantity::Ste, Quantity::RealGradient, Quantity::Step].map(|kind| own_text(kind(self.id)));

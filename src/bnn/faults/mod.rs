@@ -38,6 +38,13 @@ pub(crate) enum Faults {
     Weights,
 }
 
+impl Faults {
+    /// How many flips are tried together.
+    pub fn most(self) -> usize {
+        if let Self::Inputs(most) = self { most } else { 1 }
+    }
+}
+
 /// What is known of one row.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Resilience {
@@ -85,7 +92,7 @@ impl Hierarchy {
             Faults::Weights => analysis.weights(&mut results),
         });
         if let Err(obstacle) = outcome {
-            let asked = if let Faults::Inputs(most) = faults { most } else { 1 };
+            let asked = faults.most();
             for result in results.iter_mut().filter(|result| result.flips.is_empty() && result.withstands < asked) {
                 result.unknown = Some(obstacle.to_string());
             }

@@ -168,7 +168,7 @@ impl<'a> Game<'a> {
         let Content::Value(domain) = self.hierarchy.content(wire) else { return None };
         let mut marked = self.marked_on(wire);
         let only = marked.next().filter(|_| marked.next().is_none())?;
-        domain.values().nth(only.offset as usize)
+        Some(domain.value_at(only.offset as usize))
     }
 
     /// A weight, if each of its bits has one value.

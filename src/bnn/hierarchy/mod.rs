@@ -174,7 +174,12 @@ impl Hierarchy {
         self.of_kind(Kind::Inputs).next()
     }
 
-    /// The wires on which that gives a row's inputs.
+    /// The state that the parts of `kind` hold: the row counter of the inputs, or the learning rate.
+    pub fn held_by(&self, kind: Kind) -> Option<WireId> {
+        self.of_kind(kind).find_map(|part| self.side(part, Role::State).next())
+    }
+
+    /// The wires on which the rows give a row's inputs.
     pub fn inputs(&self) -> Vec<WireId> {
         self.rows().into_iter().flat_map(|rows| self.side(rows, Role::Output)).take(self.spec.shape.inputs()).collect()
     }

@@ -30,7 +30,6 @@ pub(crate) struct Player<'a> {
     /// The parts that are awake, but for `current`.
     agenda: Agenda,
     current: Option<InstanceId>,
-    interleaves: bool,
     is_awake: IdVec<InstanceId, bool>,
     enabled: Vec<TransitionId>,
 }
@@ -66,14 +65,7 @@ impl<'a> Player<'a> {
             Order::First => Agenda::Sorted(all.map(Reverse).collect()),
             Order::Random(seed) => Agenda::Shuffled(all.collect(), fastrand::Rng::with_seed(seed)),
         };
-        Self {
-            game,
-            agenda,
-            current: None,
-            interleaves: matches!(order, Order::Random(_)),
-            is_awake,
-            enabled: Vec::new(),
-        }
+        Self { game, agenda, current: None, is_awake, enabled: Vec::new() }
     }
 
     pub fn game(&self) -> &Game<'a> {
@@ -89,7 +81,7 @@ impl<'a> Player<'a> {
                 self.is_awake[instance] = false;
                 continue;
             };
-            if self.interleaves {
+            if matches!(self.agenda, Agenda::Shuffled(..)) {
                 self.agenda.put(instance);
             } else {
                 self.current = Some(instance);

@@ -240,7 +240,7 @@ impl Template {
     /// The value that `place` stands for, if it is on a wire with values.
     pub fn value_of(&self, place: PlaceId) -> Option<i32> {
         let Content::Value(domain) = self.port_of(place).content else { return None };
-        domain.values().nth(self.locations[place].offset as usize)
+        Some(domain.value_at(self.locations[place].offset as usize))
     }
 
     /// The ports of one role.

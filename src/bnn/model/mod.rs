@@ -1,7 +1,8 @@
 //! From a specification to a net.
 //!
-//! `keys.rs`, `data.rs` and `tensors.rs` read the network, its rows and its weights. `plan.rs` lists its parts and the wires between them. Each part
-//! is made of places and transitions by a `blueprint`, and parts join by the names of their wires' places.
+//! `keys.rs`, `data.rs` and `tensors.rs` read the network, its rows and its weights. `plan.rs` lists its parts and the
+//! wires between them. Each part is made of places and transitions by a `blueprint`, and parts join by the names of their
+//! wires' places.
 
 mod blueprint;
 mod classes;

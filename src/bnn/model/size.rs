@@ -98,8 +98,7 @@ impl Spec {
 
     /// The size of the same network with weights in binary32, if it has counters.
     pub(crate) fn size_with_floats(&self) -> Option<Size> {
-        let floats = Self { optimiser: Optimiser::default(), ..self.clone() };
-        self.optimiser.sgd().is_none().then(|| floats.size())
+        self.optimiser.sgd().is_none().then(|| Self { optimiser: Optimiser::default(), ..self.clone() }.size())
     }
 
     /// The first hidden neuron as a component, with its weights to the next layer, if there is one.

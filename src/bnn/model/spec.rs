@@ -7,7 +7,7 @@ use super::number::Rate;
 use super::optimiser::{Optimiser, Rates};
 use super::rule::Rule;
 use super::shape::Shape;
-use crate::words::{counted, listed};
+use crate::words::{counted, grouped, listed};
 
 /// A BNN's architecture, rule and data, and perhaps its initial weights and learning rate.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,6 +86,19 @@ impl Spec {
     /// The number that the pinned rate has among the optimiser's.
     pub(crate) fn rate_number(&self) -> Option<i32> {
         self.optimiser.rates()?.number(self.rate?)
+    }
+
+    /// The rate that a net's wire `lr` stands for, if it has a value.
+    pub(crate) fn rate_numbered(&self, number: Option<i32>) -> Option<Rate> {
+        self.optimiser.rates()?.rate(number?)
+    }
+
+    /// That the data has a row at this position, from 0.
+    pub(crate) fn check_row(&self, position: usize) -> Result<(), String> {
+        if position < self.rows.len() {
+            return Ok(());
+        }
+        Err(format!("there is no row {}: the data has {}", grouped(position + 1), counted(self.rows.len(), "row")))
     }
 
     /// The runs that the net has, in plain words.

@@ -111,10 +111,7 @@ impl<'a> Table<'a> {
                 let cells = record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty());
                 Some(Ok(Line { number, cells: cells.map(format::decode_cell).collect() }))
             }
-            Err(error) => Some(Err(match error.into_kind() {
-                csv::ErrorKind::Io(error) => Fault::of_stream(error),
-                other => Fault::new(format!("{other:?}")),
-            })),
+            Err(error) => Some(Err(Fault::of_stream(format::io_error_of_csv(error)))),
         }))
     }
 

@@ -71,7 +71,7 @@ impl<'a, 'b> Comparison<'a, 'b> {
         let (epoch, position) =
             (earlier_steps / spec.rows.len() as u64, (earlier_steps % spec.rows.len() as u64) as usize);
         let row = &spec.rows[position];
-        let seen_rate = spec.optimiser.rates().zip(record.rate).and_then(|(rates, number)| rates.rate(number));
+        let seen_rate = spec.rate_numbered(record.rate);
         let trainer = self.trainer.get_or_insert_with(|| {
             result.initial_weights = by_neuron(&spec.shape, &record.values.before);
             result.rate = spec.rate.or(seen_rate).map(Rate::value);

@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use super::Spec;
 use super::helpers::Helpers;
-use super::hierarchy::{Hierarchy, Vectors};
+use super::hierarchy::Hierarchy;
 use super::model::{Quantity, Rate, Row};
 use crate::limits::Limits;
 use crate::words::{bar, duration, grouped};
@@ -35,7 +35,6 @@ pub(crate) struct Training<'a> {
     pub test_rows: Option<&'a [Row]>,
     pub limits: &'a Limits,
     pub helpers: &'a Helpers,
-    pub vectors: Vectors,
 }
 
 impl Instrumented {
@@ -51,7 +50,7 @@ impl Instrumented {
             && let Ok(trained) = spec.clone().with_weights(&result.weights)
             && let Ok(hierarchy) = Hierarchy::new(trained, &Limits::default(), training.helpers)
         {
-            match Taps::new(&hierarchy, training.seed, training.helpers, training.vectors) {
+            match Taps::new(&hierarchy, training.seed, training.helpers) {
                 Ok((mut taps, _)) => training.test(&mut taps, &mut result),
                 Err(breach) => result.add_mismatch(|| breach.0),
             }
@@ -64,7 +63,7 @@ impl Hierarchy {
     /// Fires for so many epochs, and compares every step's values with the reference.
     pub fn validate(&self, training: &Training, sink: Option<Sink>) -> Validation {
         training.limits.progress(|| "setting the weights".into());
-        let (mut taps, columns) = match Taps::new(self, training.seed, training.helpers, training.vectors) {
+        let (mut taps, columns) = match Taps::new(self, training.seed, training.helpers) {
             Ok(started) => started,
             Err(breach) => return training.broken(&self.spec, format!("the net cannot start a step: {breach}")),
         };
@@ -72,8 +71,7 @@ impl Hierarchy {
         if result.steps == 0 {
             result.weights = by_neuron(&self.spec.shape, &taps.weights);
             result.initial_weights = result.weights.clone();
-            let rate = self.spec.optimiser.rates().zip(taps.rate()).and_then(|(rates, number)| rates.rate(number));
-            result.rate = rate.map(Rate::value);
+            result.rate = self.spec.rate_numbered(taps.rate()).map(Rate::value);
         }
         training.test(&mut taps, &mut result);
         result

@@ -20,16 +20,11 @@ pub(super) struct Taps<'a> {
 
 impl<'a> Taps<'a> {
     /// Plays the set-up, with the choices that `seed` gives.
-    pub fn new(
-        hierarchy: &'a Hierarchy,
-        seed: u64,
-        helpers: &'a Helpers,
-        vectors: Vectors,
-    ) -> Result<(Self, Columns), Breach> {
+    pub fn new(hierarchy: &'a Hierarchy, seed: u64, helpers: &'a Helpers) -> Result<(Self, Columns), Breach> {
         let shape = &hierarchy.spec.shape;
         let mut start = Game::new(hierarchy);
         let uncounted_firings = start.set_up(seed);
-        let game = WideGame::new(&start, helpers, vectors)?;
+        let game = WideGame::new(&start, helpers, Vectors::widest())?;
         let labels = hierarchy.labels();
         let mut columns = Columns {
             labels: labels.iter().map(|&wire| hierarchy.wire_names[wire].to_string()).collect(),
@@ -42,11 +37,10 @@ impl<'a> Taps<'a> {
                 wires.push((position(shape, quantity), wire));
             }
         }
-        let held = |kind| hierarchy.of_kind(kind).find_map(|part| hierarchy.side(part, Role::State).next());
         let mut weights = vec![0.0; shape.weight_count()];
         read_weights(&game, &mut weights);
         let quantities = game.probe(wires);
-        let (row, rate) = (held(Kind::Inputs), held(Kind::LearningRate));
+        let (row, rate) = (hierarchy.held_by(Kind::Inputs), hierarchy.held_by(Kind::LearningRate));
         Ok((Self { game, quantities, labels, row, rate, weights, steps: 0, uncounted_firings }, columns))
     }
 

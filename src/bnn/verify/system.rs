@@ -120,7 +120,7 @@ impl Verifier<'_> {
             let name = |transition| {
                 hierarchy.transition_name(FlatTransition { instance: hierarchy.examples[id].0, transition })
             };
-            let is_own = |place| template.ports[template.locations[place].port].role == Role::Own;
+            let is_own = |place| template.port_of(place).role == Role::Own;
             let mut toggles =
                 template.net.transition_ids().filter(|&transition| toggled_bit(&name(transition)).is_some());
             if let Some(toggle) = toggles.find(|&toggle| !is_ended_by_fairness(&template.net, toggle, is_own)) {

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::claim::formula::Formula;
+use crate::claim::formula::{Formula, State};
 use crate::id::{IdVec, id_type};
-use crate::net::TransitionId;
+use crate::net::{Net, TransitionId};
 
 /// No formula that a parser accepts is deeper. The translation to an automaton is recursive.
 pub(crate) const MOST_DEPTH: usize = 1_000;
@@ -31,6 +31,14 @@ pub(crate) enum Proposition {
 impl Proposition {
     pub fn formula(&self) -> Option<&Formula> {
         if let Self::State(formula) = self { Some(formula) } else { None }
+    }
+
+    /// Its value at `state`, to which `fired` has led, if anything has.
+    pub fn holds(&self, net: &Net, state: &impl State, fired: Option<TransitionId>) -> bool {
+        match self {
+            Self::State(formula) => formula.holds(net, state),
+            Self::Fired(list) => fired.is_some_and(|fired| list.binary_search(&fired).is_ok()),
+        }
     }
 }
 

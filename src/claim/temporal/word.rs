@@ -96,10 +96,7 @@ impl Word {
         marking: &Marking,
     ) {
         for (proposition, values) in propositions.values().zip(self.values.values_mut()) {
-            values.push(Value::from(match proposition {
-                Proposition::State(formula) => formula.holds(net, marking),
-                Proposition::Fired(list) => fired.is_some_and(|fired| list.binary_search(&fired).is_ok()),
-            }));
+            values.push(Value::from(proposition.holds(net, marking, fired)));
         }
         self.len += 1;
     }

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::fair_loop::{Link, NodeId, Subgraph};
-use crate::claim::temporal::{Automaton, AutomatonState, Literal, Marks, Proposition, PropositionId, Temporal};
+use crate::claim::temporal::{Automaton, AutomatonState, Literal, Marks, PropositionId, Temporal};
 use crate::claim::{Evidence, Lasso};
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists};
@@ -177,10 +177,7 @@ impl ProductSearch {
             let Self { automaton, claim, letter, game, .. } = self;
             let edge = &automaton.edges[state][at];
             let mut holds = |Literal { proposition, value }| {
-                let evaluate = || match &claim.propositions[proposition] {
-                    Proposition::State(formula) => formula.holds(net, game),
-                    Proposition::Fired(list) => fired.is_some_and(|fired| list.binary_search(&fired).is_ok()),
-                };
+                let evaluate = || claim.propositions[proposition].holds(net, game, fired);
                 *letter[proposition].get_or_insert_with(evaluate) == value
             };
             if !edge.guard.iter().all(|&literal| holds(literal)) {

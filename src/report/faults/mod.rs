@@ -93,7 +93,7 @@ impl FaultReport<'_> {
 
     /// For 1, 2, ... flips, until none or all of the rows are left for good.
     fn shares(&self) -> Vec<Share> {
-        let most = if let Faults::Inputs(most) = self.faults { most } else { 1 };
+        let most = self.faults.most();
         let last_change =
             self.rows.iter().map(|row| row.withstands + 1).filter(|&flips| flips <= most).max().unwrap_or(1);
         let counts = (1..=most).filter(|&flips| flips <= last_change || flips == most && self.count(Some(true)) > 0);

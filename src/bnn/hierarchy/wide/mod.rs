@@ -95,8 +95,7 @@ impl<'a> WideGame<'a> {
             game.set_value(wire, self.value(wire));
         }
         let shape = &self.hierarchy.spec.shape;
-        let mut patterns = vec![0; shape.weight_count()];
-        self.read_patterns(&mut patterns, |pattern| pattern);
+        let patterns = self.patterns();
         for weight in shape.weight_ids() {
             game.set_pattern(weight, patterns[shape.by_input(weight)]);
         }
@@ -164,6 +163,13 @@ impl<'a> WideGame<'a> {
                 }
             },
         );
+    }
+
+    /// The bits of each weight, in the order of `Shape::by_input`.
+    pub fn patterns(&self) -> Vec<u32> {
+        let mut patterns = vec![0; self.hierarchy.registers.len()];
+        self.read_patterns(&mut patterns, |pattern| pattern);
+        patterns
     }
 
     /// Fills `weights`, in the order of `Shape::by_input`, with what `entry` makes of their bits.

@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
         match self.tokens.current {
             Token::Word(name) if name.starts_with('@') && !self.aliases.contains_key(name) => {
                 self.tokens.advance()?;
-                let labels = [self.any_again(false)?, self.any(true, 0)?];
+                let labels = [self.any_again()?, self.any(true, 0)?];
                 self.aliases.insert(name, labels);
                 Ok(())
             }
@@ -129,9 +129,9 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a label, and goes back to its start.
-    fn any_again(&mut self, is_negated: bool) -> Result<Label, Fault> {
+    fn any_again(&mut self) -> Result<Label, Fault> {
         let start = self.tokens.clone();
-        let label = self.any(is_negated, 0)?;
+        let label = self.any(false, 0)?;
         self.tokens = start;
         Ok(label)
     }
