@@ -14,6 +14,7 @@ pub mod check;
 pub mod checker;
 mod claim;
 pub mod cli;
+mod colour;
 mod fold;
 pub mod format;
 mod hash;

@@ -12,7 +12,7 @@ const UTILITIES: [&str; 5] = ["hash", "id", "layout", "limits", "words"];
 fn may_use(folder: &str) -> &'static [&'static str] {
     match folder {
         "net" => &[],
-        "format" => &["net", "prefix"],
+        "format" => &["net", "colour", "prefix"],
         "claim" => &["net", "format", "prefix"],
         "checker" => &["net", "format", "claim"],
         "target" => &["net", "prefix", "fold", "claim", "checker"],

@@ -132,6 +132,7 @@ fn answer(
         analysis.certificate = options.ledger.as_ref().map(|ledger| certify::certificate(ledger, Vec::new()));
         return analysis;
     }
+    let queries = &Vec::from_iter(queries.iter().map(|query| query.on(net)));
     let certifier = shared.targets.certifier.clone();
     let certifying = certifier.as_ref().map(|it| Certifying { ledger: &it.ledger, subject: &it.subject });
     let offer = |position: usize, answer: &dyn Fn() -> Option<Answer>| {

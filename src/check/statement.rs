@@ -15,7 +15,7 @@ pub(super) fn statement(net: &Net, query: &Query) -> Option<Statement> {
     let proper_end = |end: &Formula| if *end == Formula::FALSE { Some(None) } else { terms(net, end).map(Some) };
     let transitions = |list| net.transition_names(list);
     Some(match (&query.claim, query.property()) {
-        (Claim::Never(Formula::Overfull), "safe") => Statement::Safe,
+        (Claim::Never(formula), "safe") if *formula == Formula::second_token(net) => Statement::Safe,
         (Claim::Never(Formula::TwoMarked(places)), "mutex") => Statement::Mutex(names(net, places)),
         (Claim::Reach(Formula::Concurrent(a, b)), _) => Statement::Concurrent(transitions(a), transitions(b)),
         (Claim::Reach(all @ Formula::All(parts)), "cover")

@@ -84,7 +84,12 @@ pub(crate) fn verdict(
         (Claim::NoDeadTransitions, Evidence::Runs(runs)) => enable_all(subject, runs, limits).and(Ok(true)),
         (Claim::NoDeadTransitions, Evidence::Dead { after, .. }) if after.is_empty() => restated(Claim::Live),
         (Claim::Live, Evidence::Dead { after, groups }) => {
-            require!(groups.iter().any(|group| !group.is_empty()), "no transition is said to be dead");
+            let dead = subject.transitions(&groups.concat())?;
+            require!(!dead.is_empty(), "no transition is said to be dead");
+            require!(
+                !net.whole_transitions(|id| !is_not_in(&dead, &id)).is_empty(),
+                "only some bindings are said to be dead"
+            );
             let later = started_from(subject, &replay(after)?)?;
             for group in groups {
                 prove(&later, &Goal::Dead(subject.transitions(group)?))?;
@@ -137,7 +142,7 @@ fn lasso(subject: &Subject, run: &[String], cycle: &[String], limits: &Limits) -
     Ok([start, end])
 }
 
-/// Every transition must be enabled at the start, or after some firing of one of `runs`.
+/// Every transition, under one of its bindings, must be enabled at the start, or after some firing of one of `runs`.
 fn enable_all(subject: &Subject, runs: &[Vec<String>], limits: &Limits) -> Result<(), Failure> {
     let net = &subject.net;
     let start = net.initial_marking();
@@ -160,8 +165,8 @@ fn enable_all(subject: &Subject, runs: &[Vec<String>], limits: &Limits) -> Resul
             }
         })?;
     }
-    match net.transition_ids().find(|&id| !is_seen[id]) {
-        Some(id) => reject!("no run enables {:?}", subject.name(id)),
+    match net.whole_transitions(|id| !is_seen[id]).first() {
+        Some(&id) => reject!("no run enables {:?}", subject.name(id)),
         None => Ok(()),
     }
 }

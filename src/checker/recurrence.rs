@@ -89,7 +89,8 @@ pub(super) fn on_graph(markings: &mut Markings, goal: &Goal, limits: &Limits) ->
             for edge in members.iter().flat_map(|&from| graph.edges(from)) {
                 fires[*edge.weight()] = true;
             }
-            require!(fires.values().all(|&fires| fires), "from some of the markings a transition never fires");
+            let dead = markings.subject.net.whole_transitions(|id| !fires[id]);
+            require!(dead.is_empty(), "from some of the markings a transition never fires");
         }
     }
     Ok(())

@@ -45,7 +45,7 @@ impl Statement {
         let proper_end = |end: &Option<Terms>| end.as_ref().map_or(Ok(Formula::FALSE), |end| formula(subject, end));
         Ok(match self {
             Self::DeadlockFree { end } => Claim::DeadlockFree(proper_end(end)?),
-            Self::Safe => Claim::Never(Formula::Overfull),
+            Self::Safe => Claim::Never(Formula::second_token(&subject.net)),
             Self::Bounded => Claim::Bounded,
             Self::Bound(places) => Claim::Bound(subject.places(places)?),
             Self::NoDeadTransitions => Claim::NoDeadTransitions,

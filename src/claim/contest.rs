@@ -149,10 +149,11 @@ fn path_formula(net: &Net, element: Element, builder: &mut LtlBuilder) -> Result
 }
 
 fn places(net: &Net, list: Element) -> Result<Vec<PlaceId>, Fault> {
-    members(list, "place")?
-        .into_iter()
-        .map(|place| net.place_named(place.text()).map_err(|error| place.fault(error)))
-        .collect()
+    let mut places = Vec::new();
+    for place in members(list, "place")? {
+        places.extend(net.places_named(place.text()).map_err(|error| place.fault(error))?);
+    }
+    Ok(places)
 }
 
 /// The depth is bounded by the limit on XML nesting.
@@ -173,13 +174,11 @@ fn formula(net: &Net, element: Element) -> Result<Formula, Fault> {
         "false" => Formula::FALSE,
         "deadlock" => Formula::Deadlock,
         "is-fireable" => {
-            let named = |child: Element| net.transition_named(child.text()).map_err(|error| child.fault(error));
-            Formula::Any(
-                members(element, "transition")?
-                    .into_iter()
-                    .map(|child| named(child).map(Formula::Enabled))
-                    .collect::<Result<_, _>>()?,
-            )
+            let mut transitions = Vec::new();
+            for child in members(element, "transition")? {
+                transitions.extend(net.transitions_named(child.text()).map_err(|error| child.fault(error))?);
+            }
+            Formula::any_enabled(&transitions)
         }
         "integer-le" => comparison(net, element, Relation::AtMost)?,
         "integer-lt" => comparison(net, element, Relation::Less)?,

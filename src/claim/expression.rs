@@ -44,6 +44,7 @@ pub(super) struct Parser<'a> {
     depth: usize,
     /// In a temporal formula, a name ends before `->`.
     has_arrows: bool,
+    has_colours: bool,
 }
 
 pub(super) fn parse(net: &Net, text: &str) -> Result<Formula, QueryError> {
@@ -68,7 +69,16 @@ fn read(net: Option<&Net>, text: &str) -> Result<(Formula, Mentions), QueryError
 
 impl<'a> Parser<'a> {
     fn new(net: Option<&'a Net>, text: &'a str) -> Self {
-        Self { net, mentions: Mentions::default(), text, rest: text.trim_start(), depth: 0, has_arrows: false }
+        let has_colours = net.is_some_and(|net| net.colouring().is_some());
+        Self {
+            net,
+            mentions: Mentions::default(),
+            text,
+            rest: text.trim_start(),
+            depth: 0,
+            has_arrows: false,
+            has_colours,
+        }
     }
 
     pub fn for_temporal_formula(net: &'a Net, text: &'a str) -> Self {
@@ -102,7 +112,12 @@ impl<'a> Parser<'a> {
     }
 
     pub fn word(&self) -> &'a str {
-        let end = self.rest.find(|c: char| c.is_whitespace() || "!&|(),\"<>".contains(c));
+        // The colours in the brackets of a name may have commas and parentheses.
+        let mut is_in_brackets = false;
+        let end = self.rest.find(|c: char| {
+            is_in_brackets = self.has_colours && (c == '[' || is_in_brackets && c != ']');
+            !is_in_brackets && (c.is_whitespace() || "!&|(),\"<>".contains(c))
+        });
         let word = &self.rest[..end.unwrap_or(self.rest.len())];
         word.strip_suffix('-').filter(|_| self.has_arrows && self.rest[word.len()..].starts_with('>')).unwrap_or(word)
     }

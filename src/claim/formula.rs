@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::terms::{Term, Terms};
-use crate::net::{ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
+use crate::net::{Added, ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
@@ -104,6 +104,15 @@ impl Formula {
         }
     }
 
+    /// That one of the net's own places holds two tokens. An added place may.
+    pub fn second_token(net: &Net) -> Self {
+        let is_safe = |place| matches!(net.added(place), Some(Added::Room { capacity: 1, .. } | Added::Never));
+        if net.place_ids().skip(net.own_places().len()).all(is_safe) {
+            return Self::Overfull;
+        }
+        Self::Any(net.own_places().map(|place| Self::at_least(place, 2)).collect())
+    }
+
     pub fn any_enabled(transitions: &[TransitionId]) -> Self {
         Self::Any(transitions.iter().copied().map(Self::Enabled).collect())
     }
@@ -145,9 +154,9 @@ impl Formula {
         Self::All(marking.marked().map(|place| Self::at_least(place, marking.tokens(place) as i64)).collect())
     }
 
-    /// The tokens of `marking`, and no others.
+    /// The tokens of `marking`, and no others. Those on the added places follow, so `marking` may lack them.
     pub fn exactly(net: &Net, marking: &Marking) -> Self {
-        let empty = net.place_ids().filter(|&place| marking.tokens(place) == 0).map(|place| (place, 1));
+        let empty = net.own_places().filter(|&place| marking.tokens(place) == 0).map(|place| (place, 1));
         let mut parts = vec![Self::covers(marking), Self::AtMost(empty.collect(), 0)];
         parts.extend(marking.marked().map(|place| Self::AtMost(vec![(place, 1)], marking.tokens(place) as i64)));
         Self::All(parts)

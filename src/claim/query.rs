@@ -143,6 +143,12 @@ impl Query {
         matches!(self.claim, Claim::Never(Formula::Overfull))
     }
 
+    /// The query as it is put to `net`. [`Self::safe`] is made without one, and is not about the added places.
+    pub(crate) fn on(&self, net: &Net) -> Self {
+        let is_safe = self.is_about_safety() && self.property == "safe";
+        if is_safe { Self::new("safe", "", Claim::Never(Formula::second_token(net))) } else { self.clone() }
+    }
+
     /// Every reachable marking enables a transition.
     pub fn deadlock_free() -> Self {
         Self::new("deadlock-free", "", Claim::DeadlockFree(Formula::FALSE))
@@ -153,7 +159,7 @@ impl Query {
         Self::new("safe", "", Claim::Never(Formula::Overfull))
     }
 
-    /// Every transition can fire in some run.
+    /// Every transition can fire in some run. A coloured one needs only one binding that does.
     pub fn no_dead_transitions() -> Self {
         Self::new("no-dead-transitions", "", Claim::NoDeadTransitions)
     }
@@ -163,7 +169,7 @@ impl Query {
         Self::new("reversible", "", Claim::Reversible)
     }
 
-    /// From every reachable marking, every transition can still fire.
+    /// From every reachable marking, every transition can still fire. A coloured one may do so under any binding.
     pub fn live() -> Self {
         Self::new("live", "", Claim::Live)
     }
@@ -285,9 +291,14 @@ impl Query {
 
     /// Some reachable marking has all these places marked.
     pub fn cover(net: &Net, places: &[&str]) -> Result<Self, QueryError> {
-        let marked =
-            Formula::All(matching(net, places, Net::places_matching)?.into_iter().map(Formula::Marked).collect());
-        Ok(Self::new("cover", &places.join(","), Claim::Reach(marked)))
+        let mut marked: Vec<_> =
+            matching(net, places, Net::places_matching)?.into_iter().map(Formula::Marked).collect();
+        for pattern in places {
+            if net.colouring().map_or(Ok(false), |colouring| colouring.names_absent_colour(pattern))? {
+                marked.push(Formula::FALSE);
+            }
+        }
+        Ok(Self::new("cover", &places.join(","), Claim::Reach(Formula::All(marked))))
     }
 
     /// At most one of these places is ever marked.

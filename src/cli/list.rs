@@ -37,7 +37,7 @@ pub(super) fn list(context: &Context, arguments: &List) -> Result<Status, Failur
     }
     let hint = match &playable {
         Playable::Net(net) => {
-            let places = net.places().map(|(_, place)| place.name.as_str());
+            let places = net.own_places().map(|place| net.place(place).name.as_str());
             nearest(given, places.chain(net.transitions().map(|(_, transition)| transition.name.as_str())))
         }
         Playable::Templates(_) => String::new(),
@@ -62,7 +62,7 @@ fn matching(net: &Net, pattern: &str) -> (Vec<PlaceId>, Vec<TransitionId>) {
         is_listed[id] |= has_alias || is_named(&place.name, &place.label);
     }
     let transitions = net.transitions().filter(|(_, transition)| is_named(&transition.name, &transition.label));
-    (net.place_ids().filter(|&place| is_listed[place]).collect(), transitions.map(|(id, _)| id).collect())
+    (net.own_places().filter(|&place| is_listed[place]).collect(), transitions.map(|(id, _)| id).collect())
 }
 
 fn values_of(variable: &str) -> String {

@@ -1,5 +1,6 @@
 //! From `--net` to a net, or to the specification of one.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use super::arguments::{Source, Weights};
@@ -49,8 +50,14 @@ pub(super) struct Subject {
 
 impl Source {
     pub fn load(&self, context: &Context) -> Result<Loaded, Failure> {
+        let options = format::Options {
+            net_id: self.net_id.clone(),
+            ignore_timing: self.ignore_timing,
+            every_binding: !self.mark.is_empty(),
+            limits: context.limits().clone(),
+        };
         let (loaded, provenance) = match Builtin::named(&self.net) {
-            Some(Builtin::File { name, text }) => self.parse(text.as_bytes(), Path::new(name))?,
+            Some(Builtin::File { name, text }) => parse(text.as_bytes(), Path::new(name), &options)?,
             Some(Builtin::Unit(unit)) => {
                 let model = compose(paper(unit.facts().name)?, &Limits::default())?;
                 (model.closed(&model.instances(unit)[0]).into(), Provenance::default())
@@ -60,9 +67,12 @@ impl Source {
                 Provenance::default(),
             ),
             None if self.net == Path::new("-") => {
-                let source = self.clone();
                 context.read_within_limits(Path::new("standard input"), move |name| {
-                    source.parse(&format::read_limited(std::io::stdin(), 0).map_err(|fault| fault.in_file(name))?, name)
+                    parse(
+                        &format::read_limited(std::io::stdin(), 0).map_err(|fault| fault.in_file(name))?,
+                        name,
+                        &options,
+                    )
                 })?
             }
             None if !self.net.exists() && self.net.extension().is_none() => {
@@ -72,14 +82,12 @@ impl Source {
             }
             // A specification goes on to the next arm, as the data that it names may be of any size.
             None if is_small_file(&self.net)
-                && let Ok(parsed) = self.parse_net(&format::load(&self.net)?, &self.net) =>
+                && let bytes = format::load(&self.net)?
+                && specification(&bytes, &self.net).is_none() =>
             {
-                (parsed, Provenance::default())
+                parse(&bytes, &self.net, &options)?
             }
-            None => {
-                let source = self.clone();
-                context.read_within_limits(&self.net, move |path| source.parse(&format::load(path)?, path))?
-            }
+            None => context.read_within_limits(&self.net, move |path| parse(&format::load(path)?, path, &options))?,
         };
         if let Some(path) = &provenance.data_file {
             context.files.protect(("the training data", path))?;
@@ -139,26 +147,6 @@ impl Source {
         warnings
     }
 
-    fn parse_net(&self, bytes: &[u8], path: &Path) -> Result<Loaded, format::Error> {
-        let options = format::Options { net_id: self.net_id.clone(), ignore_timing: self.ignore_timing };
-        Ok(Loaded::Net(Box::new(format::parse_with(bytes, path, &options)?)))
-    }
-
-    fn parse(&self, bytes: &[u8], path: &Path) -> Result<(Loaded, Provenance), Failure> {
-        let error = match self.parse_net(bytes, path) {
-            Ok(net) => return Ok((net, Provenance::default())),
-            Err(error) => error,
-        };
-        let sets_layers = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "layers");
-        match format::decode(bytes) {
-            Ok(text) if format::extension(path) == "toml" || text.lines().any(sets_layers) => {
-                let (spec, provenance) = Spec::parse_with_provenance(&text, path)?;
-                Ok((Loaded::Bnn(Box::new(spec)), provenance))
-            }
-            _ => Err(error.into()),
-        }
-    }
-
     /// The net, which is composed if it is a BNN's.
     pub fn subject(&self, context: &Context) -> Result<Subject, Failure> {
         self.subject_of(self.load(context)?, context)
@@ -182,6 +170,9 @@ impl Source {
         if !self.mark.is_empty() {
             let marking = lists::marking(&net, &self.mark.join(",")).map_err(|cause| format!("--mark: {cause}"))?;
             net.set_initial_marking(marking);
+            if let Some((_, cause)) = net.overfilled_place() {
+                return Err(format!("--mark: {cause}").into());
+            }
         }
         Ok(Subject { net, spec, scope, options })
     }
@@ -224,6 +215,22 @@ impl Source {
             .into()),
         }
     }
+}
+
+/// A file is a net if it can be read as one.
+fn parse(bytes: &[u8], path: &Path, options: &format::Options) -> Result<(Loaded, Provenance), Failure> {
+    let error = match format::parse_with(bytes, path, options) {
+        Ok(parsed) => return Ok((Loaded::Net(Box::new(parsed)), Provenance::default())),
+        Err(error) => error,
+    };
+    let (spec, provenance) = Spec::parse_with_provenance(&specification(bytes, path).ok_or(error)?, path)?;
+    Ok((Loaded::Bnn(Box::new(spec)), provenance))
+}
+
+/// The text of the file, if it looks like a BNN's specification.
+fn specification<'a>(bytes: &'a [u8], path: &Path) -> Option<Cow<'a, str>> {
+    let sets_layers = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "layers");
+    format::decode(bytes).ok().filter(|text| format::extension(path) == "toml" || text.lines().any(sets_layers))
 }
 
 fn paper(name: &str) -> Result<Spec, Failure> {

@@ -49,7 +49,13 @@ macro_rules! bad_input_from {
         }
     )*};
 }
-bad_input_from!(String, crate::format::Error, crate::net::NameError, crate::check::QueryError);
+bad_input_from!(String, crate::net::NameError, crate::check::QueryError);
+
+impl From<crate::format::Error> for Failure {
+    fn from(error: crate::format::Error) -> Self {
+        error.stop.map_or_else(|| Self::BadInput(error.to_string()), Self::Stopped)
+    }
+}
 
 impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
+use crate::limits::Stop;
+
 /// What is wrong with a file, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -13,11 +15,13 @@ pub struct Error {
     pub line: Option<usize>,
     /// What is wrong.
     pub cause: String,
+    /// Set if nothing is wrong with the file, and a limit has ended the reading.
+    pub(crate) stop: Option<Stop>,
 }
 
 impl Error {
     pub(crate) fn new(path: &Path, line: Option<usize>, cause: impl ToString) -> Self {
-        Self { file: path.display().to_string(), line, cause: cause.to_string() }
+        Self { file: path.display().to_string(), line, cause: cause.to_string(), stop: None }
     }
 }
 
@@ -36,15 +40,20 @@ impl fmt::Display for Error {
 pub(crate) struct Fault {
     pub(super) line: Option<usize>,
     pub(super) cause: String,
+    pub(super) stop: Option<Stop>,
 }
 
 impl Fault {
     pub fn new(cause: impl ToString) -> Self {
-        Self { line: None, cause: cause.to_string() }
+        Self { line: None, cause: cause.to_string(), stop: None }
     }
 
     pub fn at(line: usize, cause: impl ToString) -> Self {
-        Self { line: Some(line), cause: cause.to_string() }
+        Self { line: Some(line), ..Self::new(cause) }
+    }
+
+    pub(super) fn stopped(stop: Stop) -> Self {
+        Self { stop: Some(stop), ..Self::new(stop) }
     }
 
     /// The fault that a reader of [`stream_text`](super::stream_text) has met.
@@ -53,7 +62,7 @@ impl Fault {
     }
 
     pub fn in_file(self, path: &Path) -> Error {
-        Error::new(path, self.line, self.cause)
+        Error { stop: self.stop, ..Error::new(path, self.line, self.cause) }
     }
 }
 

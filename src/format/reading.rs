@@ -6,6 +6,7 @@
 use std::path::Path;
 
 use super::error::Fault;
+use crate::limits::Limits;
 use crate::net::Net;
 
 /// A file that needs more notes than this has made its point.
@@ -19,6 +20,11 @@ pub struct Options {
     pub net_id: Option<String>,
     /// Leaves out times and priorities, where they would else be refused.
     pub ignore_timing: bool,
+    /// Expands a coloured net with all its colours and bindings, so that it can be given another initial marking.
+    /// Otherwise it has only those that can occur from the file's.
+    pub every_binding: bool,
+    /// They hold while a coloured net is expanded.
+    pub limits: Limits,
 }
 
 /// A net, and what its file held beside it.
@@ -101,4 +107,4 @@ pub(super) fn unsupported(what: &str) -> String {
     format!("{what} are not supported, and leaving them out could change a verdict")
 }
 
-pub(super) const COLOURS: &str = "coloured (high-level) nets";
+pub(super) const COLOURS: &str = "coloured nets other than the standard's symmetric nets";

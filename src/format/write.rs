@@ -62,6 +62,15 @@ fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
     let edges = net.edges_by_signal();
     let losses = [
         (
+            net.colouring().is_some(),
+            "this is the expanded net, with a place for each colour and a transition for each binding that can occur",
+        ),
+        (
+            net.own_places().len() < net.places().len(),
+            "the places that were added for capacities, inhibitor arcs or transitions with no binding are written as \
+             ordinary ones, so --check safe then counts their tokens",
+        ),
+        (
             matches!(format, Format::Petrify | Format::Lola) && has_read_arcs,
             "read arcs are written as consume/produce loops, so --concurrent no longer holds of two readers of a token",
         ),

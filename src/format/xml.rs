@@ -219,6 +219,11 @@ impl<'a> Element<'a> {
         std::iter::once(self).chain(self.descendants())
     }
 
+    /// Its place in the order of the document.
+    pub fn position(self) -> usize {
+        self.at
+    }
+
     pub fn line(self) -> usize {
         line_at(self.document.source, self.node().offset as usize)
     }

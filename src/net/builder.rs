@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Arc, ArcKind, Coordinates, Effect, Net, Place, PlaceId, SegmentId, Signals, Transition, TransitionId, Variable,
+    Arc, ArcKind, Coordinates, Effect, Marking, Net, Place, PlaceId, SegmentId, Signals, Transition, TransitionId,
+    Variable,
 };
 use crate::hash::NameMap;
 
@@ -112,6 +113,12 @@ impl NetBuilder {
         }
         net.variables.retain(|variable| variable.places.len() > 1);
         net
+    }
+
+    /// Goes on from a finished net, whose places are out of reach of [`Self::place`].
+    pub(super) fn of(net: Net) -> Self {
+        let tokens = |end: &Marking| end.marked().map(|place| (place, end.tokens(place) as u32)).collect();
+        Self { final_markings: net.final_markings.iter().map(tokens).collect(), net, ..Self::default() }
     }
 
     /// Starts from the places, variables and signals of `net`, under the same ids, with no transitions.

@@ -70,6 +70,8 @@ impl Net {
     }
 
     /// Replaces the initial marking. Places that are not listed get no token.
+    ///
+    /// A coloured net must have been read with [`every_binding`](crate::format::Options::every_binding) for this.
     pub fn set_initial_marking(&mut self, tokens: impl IntoIterator<Item = (PlaceId, u32)>) {
         for place in self.places.values_mut() {
             place.tokens = 0;
@@ -77,6 +79,7 @@ impl Net {
         for (place, tokens) in tokens {
             self.places[place].tokens = tokens;
         }
+        self.mark_added_places();
     }
 
     /// Makes `marking` the initial one, unless a place has too many tokens for that. Says whether it did.

@@ -1,7 +1,9 @@
 //! Place/transition nets with weighted, read and inhibitor arcs, and their token game.
 
 mod builder;
+mod coloured_names;
 mod coordinates;
+mod expansion;
 mod flows;
 mod footprint;
 mod game;
@@ -10,6 +12,7 @@ mod names;
 mod pairs;
 mod run;
 mod signals;
+mod sort;
 mod structure;
 mod workflow;
 
@@ -22,6 +25,7 @@ use crate::id::{IdVec, Lists, id_type};
 use crate::words::grouped;
 pub use builder::NetBuilder;
 pub(crate) use coordinates::{ArcKey, Coordinates, Point};
+pub(crate) use expansion::{Added, Bindings, Expansion};
 pub(crate) use flows::{Flow, Flows, gcd};
 pub(crate) use footprint::{Footprint, TokenBalance};
 pub use game::Game;
@@ -32,6 +36,7 @@ pub(crate) use names::{matches, nearest};
 pub(crate) use pairs::Pairs;
 pub(crate) use run::{Dependencies, StepId};
 pub(crate) use signals::{Direction, Edge, Protocol, Signal, SignalId, SignalKind, Signals, Waivable};
+pub(crate) use sort::{Colour, Enumeration, MOST_COLOURS, Sort};
 pub(crate) use structure::{Closure, influence_groups, may_fire, remove_one_way};
 
 id_type!(
@@ -46,7 +51,9 @@ id_type!(pub(crate) SegmentId);
 
 /// A marked Petri net. Make one with [`NetBuilder`] or read one with [`crate::format::read`].
 ///
-/// Place names are unique, and so are transition names.
+/// Place names are unique, and so are transition names. A coloured net is read as its expansion, with a place such as
+/// `fork[p1]` for each colour and a transition such as `take[x=p1]` for each binding. A capacity adds a place that holds
+/// the room that is left.
 #[derive(Clone, Debug, Default)]
 pub struct Net {
     name: String,
@@ -59,6 +66,8 @@ pub struct Net {
     segments: IdVec<SegmentId, String>,
     signals: Signals,
     coordinates: Coordinates,
+    /// Set if the file draws it with colours or capacities.
+    expansion: Option<std::sync::Arc<Expansion>>,
     names: OnceLock<names::Names>,
 }
 

@@ -1,7 +1,9 @@
 //! Finding nodes by name, display name or `*` pattern.
 
+use super::expansion::Members;
 use super::{Net, PlaceId, TransitionId};
 use crate::hash::NameMap;
+use crate::id::Id;
 use crate::words::listed;
 
 const MOST_VALUES: usize = 40;
@@ -9,7 +11,7 @@ const MOST_VALUES: usize = 40;
 /// A name or pattern that selects nothing, or a display name that several nodes share.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct NameError(String);
+pub struct NameError(pub(super) String);
 
 impl NameError {
     /// Suggests the nearest of the `known` names, and lists the values of the variable that `name` is about.
@@ -30,6 +32,10 @@ impl NameError {
             message += &format!(" The values of {stem} are {}", listed(values, MOST_VALUES));
         }
         Self(message)
+    }
+
+    fn several(members: &str, name: &str, example: &str) -> Self {
+        Self(format!("`{name}` stands for several {members}, and one is needed here, as in `{example}`"))
     }
 
     pub(crate) fn no_place_but_transition(name: &str) -> Self {
@@ -60,57 +66,122 @@ struct Index<I> {
 impl Net {
     /// The places that `pattern` selects: the one of that name, else the one with that display
     /// name, else all whose name or display name matches it, with `*` for any text.
+    ///
+    /// The name of a coloured place selects all its colours that can occur, so the list may be empty.
     pub fn places_matching(&self, pattern: &str) -> Result<Vec<PlaceId>, NameError> {
-        let Names { places, transitions } = self.names();
-        places.matching(pattern)?.ok_or_else(|| match transitions.matching(pattern) {
-            Ok(None) => places.unknown(pattern),
+        self.selected_places(pattern)?.ok_or_else(|| match self.selected_transitions(pattern) {
+            Ok(None) => self.names().places.unknown(pattern),
             _ => NameError::no_place_but_transition(pattern),
         })
     }
 
     /// The transitions that `pattern` selects, as in [`Self::places_matching`].
     pub fn transitions_matching(&self, pattern: &str) -> Result<Vec<TransitionId>, NameError> {
-        let Names { places, transitions } = self.names();
-        transitions.matching(pattern)?.ok_or_else(|| match places.matching(pattern) {
-            Ok(None) => transitions.unknown(pattern),
+        self.selected_transitions(pattern)?.ok_or_else(|| match self.selected_places(pattern) {
+            Ok(None) => self.names().transitions.unknown(pattern),
             _ => NameError::no_transition_but_place(pattern),
         })
     }
 
+    fn selected_places(&self, pattern: &str) -> Result<Option<Vec<PlaceId>>, NameError> {
+        let Some(colouring) = self.colouring() else { return self.names().places.matching(pattern) };
+        if let Some(named) = colouring.places_named(pattern)? {
+            return Ok(Some(named));
+        }
+        self.names().places.matching_with(pattern, &colouring.drawn.names().places, &colouring.places)
+    }
+
+    fn selected_transitions(&self, pattern: &str) -> Result<Option<Vec<TransitionId>>, NameError> {
+        let Some(colouring) = self.colouring() else { return self.names().transitions.matching(pattern) };
+        if let Some(named) = colouring.transitions_named(pattern)? {
+            return Ok(Some(named));
+        }
+        self.names().transitions.matching_with(pattern, &colouring.drawn.names().transitions, &colouring.transitions)
+    }
+
+    /// As [`Self::places_matching`], for a name that is no pattern.
+    pub(crate) fn places_named(&self, name: &str) -> Result<Vec<PlaceId>, NameError> {
+        let coloured = self.colouring().map_or(Ok(None), |colouring| colouring.places_named(name))?;
+        coloured.map_or_else(|| Ok(vec![self.names().places.named(name)?]), Ok)
+    }
+
+    /// As [`Self::transitions_matching`], for a name that is no pattern.
+    pub(crate) fn transitions_named(&self, name: &str) -> Result<Vec<TransitionId>, NameError> {
+        let coloured = self.colouring().map_or(Ok(None), |colouring| colouring.transitions_named(name))?;
+        coloured.map_or_else(|| Ok(vec![self.names().transitions.named(name)?]), Ok)
+    }
+
     /// The place with this name or display name.
     pub fn place_named(&self, name: &str) -> Result<PlaceId, NameError> {
-        self.names().places.named(name)
+        match self.places_named(name)?[..] {
+            [only] => Ok(only),
+            [] => Err(NameError(format!("`{name}` can never hold a token, so it is no place of the expanded net"))),
+            [first, ..] => Err(NameError::several("colours", name, &self.place(first).name)),
+        }
     }
 
     /// The transition with this name or display name.
     pub fn transition_named(&self, name: &str) -> Result<TransitionId, NameError> {
-        self.names().transitions.named(name)
+        if let Some(&id) = self.names().transitions.names.get(name) {
+            return Ok(id);
+        }
+        match self.transitions_named(name)?[..] {
+            [only] => Ok(only),
+            [] => Err(NameError(format!("`{name}` can never fire, so it is no transition of the expanded net"))),
+            [first, ..] => Err(NameError::several("bindings", name, &self.transition(first).name)),
+        }
     }
 
     pub(crate) fn alias(&self, place: PlaceId) -> Option<&str> {
         self.aliases.get(&place).map(String::as_str)
     }
 
+    pub(super) fn find_place(&self, name: &str) -> Result<Option<PlaceId>, NameError> {
+        self.names().places.exact(name)
+    }
+
+    pub(super) fn find_transition(&self, name: &str) -> Result<Option<TransitionId>, NameError> {
+        self.names().transitions.exact(name)
+    }
+
+    /// On a coloured net, anything may stand in the brackets.
     pub(crate) fn has_place(&self, name: &str) -> bool {
-        self.names().places.exact(name).is_ok_and(|place| place.is_some())
+        match self.colouring() {
+            Some(colouring) => with_stem(name).any(|name| colouring.drawn.has_place(name)),
+            None => self.find_place(name).is_ok_and(|place| place.is_some()),
+        }
     }
 
     pub(crate) fn has_transition(&self, name: &str) -> bool {
-        self.names().transitions.exact(name).is_ok_and(|transition| transition.is_some())
+        match self.colouring() {
+            Some(colouring) => with_stem(name).any(|name| colouring.drawn.has_transition(name)),
+            None => self.find_transition(name).is_ok_and(|transition| transition.is_some()),
+        }
     }
 
     fn names(&self) -> &Names {
+        let places = self.places().take(self.own_places().len());
         self.names.get_or_init(|| Names {
             places: Index {
                 aliases: self.aliases.clone().into_iter().collect(),
-                ..Index::new("place", self.places().map(|(id, p)| (id, &p.name, &p.label)))
+                ..Index::new("place", places.map(|(id, p)| (id, &p.name, &p.label)))
             },
             transitions: Index::new("transition", self.transitions().map(|(id, t)| (id, &t.name, &t.label))),
         })
     }
 }
 
-impl<I: Copy + Ord> Index<I> {
+/// `node[inside]` as its two parts.
+pub(super) fn bracketed(name: &str) -> Option<(&str, &str)> {
+    name.strip_suffix(']')?.rsplit_once('[').filter(|(_, inside)| !inside.contains(']'))
+}
+
+/// `name`, and what stands before its brackets if it has any.
+fn with_stem(name: &str) -> impl Iterator<Item = &str> {
+    [name].into_iter().chain(bracketed(name).map(|(stem, _)| stem))
+}
+
+impl<I: Id + Ord> Index<I> {
     fn new<'a>(noun: &'static str, nodes: impl Iterator<Item = (I, &'a String, &'a Option<String>)>) -> Self {
         let mut index = Self { noun, names: NameMap::default(), labels: NameMap::default(), aliases: Vec::new() };
         for (id, name, label) in nodes {
@@ -152,6 +223,16 @@ impl<I: Copy + Ord> Index<I> {
         ids.sort_unstable();
         ids.dedup();
         Ok((!ids.is_empty()).then_some(ids))
+    }
+
+    /// The same, with all the `members` of the `drawn` nodes that match.
+    fn matching_with(&self, pattern: &str, drawn: &Self, members: &Members<I>) -> Result<Option<Vec<I>>, NameError> {
+        let Some(whole) = drawn.matching(pattern)? else { return self.matching(pattern) };
+        let mut ids = self.matching(pattern)?.unwrap_or_default();
+        ids.extend(whole.into_iter().flat_map(|node| members.of(node)));
+        ids.sort_unstable();
+        ids.dedup();
+        Ok(Some(ids))
     }
 
     fn unknown(&self, name: &str) -> NameError {

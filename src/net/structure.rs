@@ -58,15 +58,17 @@ impl Closure {
         inside
     }
 
-    /// A small siphon or trap that holds `seed`, within the siphon or trap `within`.
-    pub fn around(&self, net: &Net, seed: PlaceId, within: &IdVec<PlaceId, bool>) -> Vec<PlaceId> {
+    /// A small siphon or trap that holds the `seeds`, within the siphon or trap `within`.
+    pub fn around(&self, net: &Net, seeds: &[PlaceId], within: &IdVec<PlaceId, bool>) -> Vec<PlaceId> {
         let transitions = self.support.ids();
         let spoilers = transitions.flat_map(|id| self.spoiled[id].iter().map(move |&place| (place, id)));
         let spoilers = Lists::grouped(within.len(), spoilers);
         let mut satisfied = net.per_transition(false);
-        let mut places = vec![seed];
+        let mut places = seeds.to_vec();
+        places.sort_unstable();
+        places.dedup();
         let mut next = 0;
-        for &id in self.supported[seed].iter() {
+        for &id in places.iter().flat_map(|&seed| &self.supported[seed]) {
             satisfied[id] = true;
         }
         while let Some(&place) = places.get(next) {

@@ -36,11 +36,15 @@ impl Net {
     }
 
     pub(crate) fn has_tokens(&self) -> bool {
-        self.places().any(|(_, place)| place.tokens > 0)
+        self.own_places().any(|place| self.place(place).tokens > 0)
     }
 
     /// A place with no arcs at all is left out, unless the net has no arcs.
     fn places_without(&self, is_such: fn(ArcKind) -> bool) -> Vec<PlaceId> {
+        if let Some(expansion) = self.expansion() {
+            let drawn = expansion.drawn.places_without(is_such);
+            return drawn.into_iter().flat_map(|place| expansion.places.of(place)).collect();
+        }
         let mut has_arc = self.per_place(self.arc_count() == 0);
         let mut has_such_arc = self.per_place(false);
         for arc in self.transitions().flat_map(|(_, transition)| transition.arcs()) {

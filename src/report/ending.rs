@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::{MOST_NAMES, place_shown, tokens_text, transition_shown};
+use super::{MOST_NAMES, added_need, place_shown, tokens_text, transition_shown};
 use crate::check::{Answer, Query};
-use crate::net::{Arc, ArcKind, Marking, Net, PlaceId, TransitionId};
+use crate::net::{Added, Arc, ArcKind, Marking, Net, PlaceId, TransitionId};
 use crate::words::{counted, listed};
 
 /// Of a marking with too many places to list, and none at issue, so many are named.
@@ -35,7 +35,7 @@ impl<'a> Ending<'a> {
                 filled_at[arc.place] = depth;
             }
         }
-        let mut latest: Vec<_> = marking.marked().collect();
+        let mut latest: Vec<_> = net.marked(&marking).collect();
         latest.sort_by_key(|&place| Reverse(filled_at[place]));
         let is_dead = net.is_dead(&marking);
         let at_issue = query.places_at_issue(net, answer, &marking);
@@ -51,6 +51,7 @@ impl<'a> Ending<'a> {
             ending.at_issue.dedup();
             ending.nearly_enabled = waiting;
         }
+        ending.at_issue.retain(|&place| net.added(place).is_none());
         Some(ending)
     }
 
@@ -62,7 +63,10 @@ impl<'a> Ending<'a> {
     /// The arcs of `transition` on whose places there are tokens that it needs, or that hold it back.
     fn held_for(&self, transition: TransitionId) -> impl Iterator<Item = &Arc> {
         let arcs = self.net.transition(transition).arcs().iter();
-        arcs.filter(|arc| arc.kind != ArcKind::Produce && self.marking.tokens(arc.place) > 0)
+        arcs.filter(|arc| match self.net.added(arc.place) {
+            Some(Added::Room { .. }) => !arc.allows(self.marking.tokens(arc.place)),
+            _ => arc.kind != ArcKind::Produce && self.marking.tokens(arc.place) > 0,
+        })
     }
 
     /// The places at issue come first, and in a large marking the others are only counted.
@@ -71,7 +75,7 @@ impl<'a> Ending<'a> {
             listed(places.iter().map(|&place| tokens_text(self.net, &self.marking, place)), MOST_NAMES)
         };
         let (first, others): (Vec<_>, Vec<_>) =
-            self.marking.marked().partition(|place| self.at_issue.binary_search(place).is_ok());
+            self.net.marked(&self.marking).partition(|place| self.at_issue.binary_search(place).is_ok());
         match (first.len(), others.len()) {
             (0, 0) => "no tokens".into(),
             (_, 0) => list(&first),
@@ -87,6 +91,9 @@ impl<'a> Ending<'a> {
     /// What each of the first so many nearly enabled transitions lacks.
     pub fn lacks_text(&self, most: usize) -> String {
         let lack = |arc: &Arc| {
+            if let Some(need) = added_need(self.net, arc) {
+                return need;
+            }
             let place = place_shown(self.net, arc.place);
             let tokens = self.marking.tokens(arc.place);
             match (arc.kind, arc.weight) {

@@ -43,12 +43,18 @@ pub(super) fn names<'a>(net: &'a Net, transitions: &'a [TransitionId]) -> Names<
     List::of(move || transitions.iter().map(|&id| Cow::from(&net.transition(id).name)))
 }
 
+/// The same, with all the bindings of a coloured transition under its one name.
+pub(super) fn drawn_names<'a>(net: &'a Net, members: &[TransitionId]) -> Names<'a> {
+    let (drawn, ids) = net.as_drawn(members);
+    List::of(move || ids.clone().into_iter().map(|id| Cow::from(&drawn.transition(id).name)))
+}
+
 /// An object with a number for each name, such as a marking.
 pub(crate) struct Numbers(pub Vec<(String, u64)>);
 
 impl Numbers {
     pub(super) fn of_marking(net: &Net, marking: &Marking) -> Self {
-        Self(marking.marked().map(|id| (net.place(id).name.clone(), marking.tokens(id))).collect())
+        Self(net.marked(marking).map(|id| (net.place(id).name.clone(), marking.tokens(id))).collect())
     }
 }
 

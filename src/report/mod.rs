@@ -17,7 +17,7 @@ use serde::Serialize;
 
 use crate::bnn::model::decimal;
 use crate::bnn::{Size, Spec};
-use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::net::{Added, Arc, ArcKind, Marking, Net, PlaceId, TransitionId};
 use crate::words::{counted, listed};
 use json::Document;
 
@@ -48,23 +48,35 @@ pub(crate) struct Heading<'a> {
     name: &'a str,
     #[serde(flatten)]
     size: Size,
+    /// The size of the coloured net that it is expanded from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    coloured: Option<Size>,
 }
 
 impl<'a> From<&'a Net> for Heading<'a> {
     fn from(net: &'a Net) -> Self {
-        Self { name: net.name(), size: Size::of(net) }
+        let Some(expansion) = net.expansion() else {
+            return Self { name: net.name(), size: Size::of(net), coloured: None };
+        };
+        let arcs = net.transitions().flat_map(|(_, transition)| transition.arcs());
+        let own_arcs = arcs.filter(|arc| net.added(arc.place).is_none() || arc.kind == ArcKind::Inhibit).count();
+        let size = [net.own_places().len(), net.transitions().len(), own_arcs].map(|count| count as u64).into();
+        Self { name: net.name(), size, coloured: expansion.has_colours.then(|| Size::of(&expansion.drawn)) }
     }
 }
 
 impl<'a> From<&'a Spec> for Heading<'a> {
     fn from(spec: &'a Spec) -> Self {
-        Self { name: &spec.name, size: spec.size() }
+        Self { name: &spec.name, size: spec.size(), coloured: None }
     }
 }
 
 fn net_line<'a>(net: impl Into<Heading<'a>>) -> String {
-    let Heading { name, size } = net.into();
-    format!("{name}: {}", size_text(size))
+    let Heading { name, size, coloured } = net.into();
+    let origin = coloured.map(|drawn| {
+        format!("; expanded from {} and {}", counted(drawn.places, "place"), counted(drawn.transitions, "transition"))
+    });
+    format!("{name}: {}{}", size_text(size), origin.unwrap_or_default())
 }
 
 pub(crate) fn size_text(size: Size) -> String {
@@ -79,6 +91,17 @@ fn shown(name: &str, label: &Option<String>) -> String {
 
 fn place_shown(net: &Net, id: PlaceId) -> String {
     shown(&net.place(id).name, &net.place(id).label)
+}
+
+/// What the firing that `arc` blocks waits for, if the arc is on an added place.
+fn added_need(net: &Net, arc: &Arc) -> Option<String> {
+    let drawn = |place| place_shown(&net.expansion().expect("it has added places").drawn, place);
+    Some(match net.added(arc.place)? {
+        Added::Room { of, .. } => format!("room on {}", drawn(of)),
+        Added::Total { of } if arc.weight == 1 => format!("an empty {}", drawn(of)),
+        Added::Total { of } => format!("fewer than {} tokens on {}", arc.weight, drawn(of)),
+        Added::Never => "a binding that can occur".into(),
+    })
 }
 
 fn transition_shown(net: &Net, id: TransitionId) -> String {
@@ -114,8 +137,8 @@ fn tokens_text(net: &Net, marking: &Marking, place: PlaceId) -> String {
 }
 
 fn marking_text(net: &Net, marking: &Marking, most: usize) -> String {
-    let entries = marking.marked().map(|place| tokens_text(net, marking, place));
-    if marking.marked().next().is_none() { "no tokens".into() } else { listed(entries, most) }
+    let entries = net.marked(marking).map(|place| tokens_text(net, marking, place));
+    if net.marked(marking).next().is_none() { "no tokens".into() } else { listed(entries, most) }
 }
 
 /// Rows of cells in columns. A column whose heading starts with a blank is aligned to the right.

@@ -1,10 +1,10 @@
 //! A net at a marking, as a report needs it, whether the net is built or is fired from templates.
 
 use super::json::Numbers;
-use super::{Heading, marking_text, transition_shown};
+use super::{Heading, added_need, marking_text, transition_shown};
 use crate::bnn::hierarchy::{FlatTransition, Game};
-use crate::net::{Arc, Marking, Net, TransitionId};
-use crate::words::listed;
+use crate::net::{Arc, ArcKind, Marking, Net, TransitionId};
+use crate::words::{counted, listed};
 
 pub(crate) trait Position {
     type Transition: Copy;
@@ -13,11 +13,18 @@ pub(crate) trait Position {
     fn name(&self, transition: Self::Transition) -> String;
     /// The name, with the display name if there is one.
     fn shown(&self, transition: Self::Transition) -> String;
-    /// The arcs that keep `transition` from firing, with the names of their places.
-    fn blockers(&self, transition: Self::Transition) -> Vec<(String, Arc)>;
+    /// What keeps `transition` from firing, in a clause for each arc.
+    fn blockers(&self, transition: Self::Transition) -> Vec<String>;
     fn is_dead(&self) -> bool;
     fn marking_text(&self, most: usize) -> String;
     fn tokens(&self) -> Numbers;
+}
+
+fn blocker(place: &str, arc: &Arc) -> String {
+    match arc.kind {
+        ArcKind::Inhibit => format!("{place} inhibits it"),
+        _ => format!("it needs {} on {place}", counted(arc.weight, "token")),
+    }
 }
 
 impl Position for (&Net, &Marking) {
@@ -35,9 +42,13 @@ impl Position for (&Net, &Marking) {
         transition_shown(self.0, transition)
     }
 
-    fn blockers(&self, transition: TransitionId) -> Vec<(String, Arc)> {
+    fn blockers(&self, transition: TransitionId) -> Vec<String> {
         let (net, marking) = *self;
-        net.blocking_arcs(marking, transition).map(|&arc| (net.place(arc.place).name.clone(), arc)).collect()
+        let clause = |arc: &Arc| match added_need(net, arc) {
+            Some(need) => format!("it needs {need}"),
+            None => blocker(&net.place(arc.place).name, arc),
+        };
+        net.blocking_arcs(marking, transition).map(clause).collect()
     }
 
     fn is_dead(&self) -> bool {
@@ -68,8 +79,8 @@ impl Position for Game<'_> {
         self.name(transition)
     }
 
-    fn blockers(&self, transition: FlatTransition) -> Vec<(String, Arc)> {
-        Game::blockers(self, transition).map(|(place, arc)| (self.hierarchy.place_name(place), arc)).collect()
+    fn blockers(&self, transition: FlatTransition) -> Vec<String> {
+        Game::blockers(self, transition).map(|(place, arc)| blocker(&self.hierarchy.place_name(place), &arc)).collect()
     }
 
     fn is_dead(&self) -> bool {

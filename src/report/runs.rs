@@ -8,7 +8,6 @@ use super::position::Position;
 use super::{Heading, Report, net_line, run_text_by};
 use crate::format::trace::Trace;
 use crate::limits::Stop;
-use crate::net::ArcKind;
 use crate::words::{counted, listed};
 
 const MOST_PLACES: usize = 60;
@@ -122,11 +121,7 @@ impl<T: Copy> Replay<'_, T> {
         let mut json = ReplayJson { steps, fired: self.fired, stuck: None, cycle: None };
         let mut text = format!("all {} fired", counted(steps, "step"));
         if let Some(&stuck) = self.trace.run.get(self.fired) {
-            let reasons = end.blockers(stuck).into_iter().map(|(place, arc)| match arc.kind {
-                ArcKind::Inhibit => format!("{place} inhibits it"),
-                _ => format!("it needs {} on {place}", counted(arc.weight, "token")),
-            });
-            let (step, reason) = (self.fired + 1, listed(reasons, 8));
+            let (step, reason) = (self.fired + 1, listed(end.blockers(stuck), 8));
             text = format!("step {step}, {}, cannot fire: {reason}", end.shown(stuck));
             json.stuck = Some(Stuck { step, transition: end.name(stuck), reason });
         } else if let Some((start, repetition)) = self.trace.loop_start.zip(self.repetition) {

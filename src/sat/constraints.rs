@@ -127,7 +127,7 @@ impl Constraints {
         let seeds: Vec<_> =
             net.places().filter(|&(id, place)| place.tokens > 0 && empty_trap[id]).map(|(id, _)| id).collect();
         for &seed in seeds.iter().take(32) {
-            let trap = self.traps.around(net, seed, &empty_trap);
+            let trap = self.traps.around(net, &[seed], &empty_trap);
             for marked in &self.markings {
                 self.sat.clause(trap.iter().map(|&place| marked[place]));
             }

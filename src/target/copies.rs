@@ -19,8 +19,8 @@ impl Targets {
                 self.settle(id, goal.status);
             }
         }
-        if let Some(first) = &copy.transitions.evidence {
-            for &(transition, prover) in &copy.transitions.dead {
+        for (transition, prover, first) in copy.transitions.proofs() {
+            if self.transitions.undecided.contains(transition) {
                 self.exclude(Target::Fires(transition), &Evidence { method: prover, ..first.clone() });
             }
         }

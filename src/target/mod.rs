@@ -338,7 +338,9 @@ impl Targets {
                     && self.counts(Some(Topic::Transitions), evidence) =>
             {
                 self.transitions.prove_dead(transition, evidence);
-                self.withdraw_refuted(|asked| *asked.claim == Recurrence::Live);
+                if !self.transitions.dead.is_empty() {
+                    self.withdraw_refuted(|asked| *asked.claim == Recurrence::Live);
+                }
             }
             Target::Goal(_) | Target::Fires(_) => {}
         }

@@ -34,7 +34,7 @@ pub(crate) enum Verdict {
 pub(crate) enum Counterexample {
     /// After this run, no marking that satisfies the formula can be reached.
     NoWayHome(Vec<TransitionId>),
-    /// After this run, these transitions never fire.
+    /// After this run, these transitions never fire. They are in order, and have all the bindings of any.
     NotLive {
         run: Vec<TransitionId>,
         dead: Vec<TransitionId>,
@@ -48,7 +48,10 @@ impl Counterexample {
         match (self, claim) {
             (Self::NoWayHome(run), Recurrence::Home(home)) => net.replay(run).is_ok_and(|end| !home.holds(net, &end)),
             (Self::NotLive { run, dead }, Recurrence::Live) => {
-                !dead.is_empty() && net.replay(run).is_ok_and(|end| dead.iter().all(|&id| !net.enables(&end, id)))
+                let is_whole = *dead == net.whole_transitions(|id| dead.binary_search(&id).is_ok());
+                is_whole
+                    && !dead.is_empty()
+                    && net.replay(run).is_ok_and(|end| dead.iter().all(|&id| !net.enables(&end, id)))
             }
             (Self::Livelock(lasso), Recurrence::NoLivelock(livelock)) => livelock.is_shown_by(net, lasso),
             _ => false,

@@ -1,8 +1,14 @@
 //! Whether every transition can fire, as far as it is known.
+//!
+//! On a coloured net that is about the transitions as drawn. One binding that fires settles the others, and a binding
+//! counts as dead only once all are. The methods see only the bindings that are still undecided.
+
+use std::sync::Arc;
 
 use crate::claim::{Evidence, Method};
+use crate::hash::Map;
 use crate::id::IdSet;
-use crate::net::{Net, TransitionId};
+use crate::net::{Expansion, Net, TransitionId};
 
 #[derive(Clone)]
 pub(crate) struct Transitions {
@@ -16,17 +22,30 @@ pub(crate) struct Transitions {
     pub lists_dead: bool,
     /// How the last transition was shown to fire, or the first to be dead.
     pub evidence: Option<Evidence>,
+    expansion: Option<Arc<Expansion>>,
+    /// For each drawn transition that is not known to be dead, the bindings that are, and how the first was proved so.
+    dead_bindings: Map<TransitionId, (Vec<(TransitionId, Method)>, Evidence)>,
 }
 
 impl Transitions {
     pub(super) fn new() -> Self {
-        Self { undecided: IdSet::empty(), askers: 0, dead: Vec::new(), lists_dead: false, evidence: None }
+        Self {
+            undecided: IdSet::empty(),
+            askers: 0,
+            dead: Vec::new(),
+            lists_dead: false,
+            evidence: None,
+            expansion: None,
+            dead_bindings: Map::default(),
+        }
     }
 
     pub fn ask(&mut self, net: &Net) {
         self.undecided = IdSet::full(net.transitions().len());
         self.askers += 1;
         self.evidence = self.undecided.is_empty().then(|| Method::Prefix.by("the net has no transitions"));
+        self.expansion = net.expansion().cloned();
+        self.dead_bindings.clear();
     }
 
     /// Takes back one [`Self::ask`].
@@ -38,18 +57,49 @@ impl Transitions {
         self.askers > 0 && !self.undecided.is_empty() && (self.dead.is_empty() || self.lists_dead)
     }
 
+    /// The drawn transition that has this binding and others, and all of those.
+    fn with_other_bindings(
+        &self,
+        binding: TransitionId,
+    ) -> Option<(TransitionId, impl ExactSizeIterator<Item = TransitionId> + use<>)> {
+        let members = &self.expansion.as_ref()?.transitions;
+        members.drawn(binding).map(|drawn| (drawn, members.of(drawn))).filter(|(_, all)| all.len() > 1)
+    }
+
     pub(super) fn saw_enabled(&mut self, transition: TransitionId, method: Method) {
         if self.undecided.contains(transition) {
             self.undecided.set(transition, false);
+            if let Some((drawn, bindings)) = self.with_other_bindings(transition) {
+                bindings.for_each(|binding| self.undecided.set(binding, false));
+                self.dead_bindings.remove(&drawn);
+            }
             if self.undecided.is_empty() && self.dead.is_empty() {
                 self.evidence = Some(method.by("a run was found for every transition"));
             }
         }
     }
 
+    /// `transition` must be undecided.
     pub(super) fn prove_dead(&mut self, transition: TransitionId, evidence: &Evidence) {
-        self.evidence.get_or_insert_with(|| evidence.clone());
-        self.dead.push((transition, evidence.method));
         self.undecided.set(transition, false);
+        let proved = (transition, evidence.method);
+        if let Some((drawn, bindings)) = self.with_other_bindings(transition) {
+            let (dead, _) = self.dead_bindings.entry(drawn).or_insert_with(|| (Vec::new(), evidence.clone()));
+            dead.push(proved);
+            if dead.len() < bindings.len() {
+                return;
+            }
+            self.dead.extend(self.dead_bindings.remove(&drawn).into_iter().flat_map(|(dead, _)| dead));
+        } else {
+            self.dead.push(proved);
+        }
+        self.evidence.get_or_insert_with(|| evidence.clone());
+    }
+
+    /// Every binding that is known to be dead, with its method, and the evidence for one that stands for it.
+    pub(super) fn proofs(&self) -> impl Iterator<Item = (TransitionId, Method, &Evidence)> {
+        let whole = self.evidence.iter().map(|first| (&self.dead, first));
+        let lists = whole.chain(self.dead_bindings.values().map(|(dead, first)| (dead, first)));
+        lists.flat_map(|(dead, first)| dead.iter().map(move |&(transition, method)| (transition, method, first)))
     }
 }

@@ -86,7 +86,8 @@ pub fn witnesses(
     let mut unfolding = None;
     let mut claims_left = answers.iter().filter(|answer| answer.trace.is_some()).count() as u32;
     let mut found = Vec::new();
-    for (Query { claim, .. }, answer) in queries.iter().zip(answers) {
+    for (query, answer) in queries.iter().zip(answers) {
+        let claim = &query.on(net).claim;
         let net_at_start = net.starting_at(answer.source);
         let Some(mut list) = Shortlist::new(&net_at_start, claim, answer, wanted) else {
             found.push(None);

@@ -123,7 +123,7 @@ impl<'a> Nodes<'a> {
     pub fn collection(&self, collection: Collection) -> Result<Value, Halt> {
         let signals = self.labels.ids().map(Value::Signal);
         Ok(match collection {
-            Collection::All(Sort::Place) => Value::set(self.net.place_ids().map(Value::Place)),
+            Collection::All(Sort::Place) => Value::set(self.net.own_places().map(Value::Place)),
             Collection::All(Sort::Transition) => Value::set(self.net.transition_ids().map(Value::Transition)),
             Collection::All(Sort::Signal) => Value::set(signals),
             Collection::Signals(role) => {
@@ -169,7 +169,7 @@ impl<'a> Nodes<'a> {
         let &Value::Integer(number @ 0..) = number else { return Ok(None) };
         let at = |count: usize| Some(number as usize).filter(|&at| at < count);
         Ok(match sort {
-            Sort::Place => at(self.net.places().len()).map(|at| Value::Place(Id::new(at))),
+            Sort::Place => at(self.net.own_places().len()).map(|at| Value::Place(Id::new(at))),
             Sort::Transition => at(self.net.transitions().len()).map(|at| Value::Transition(Id::new(at))),
             Sort::Signal => at(self.labels.len()).map(|at| Value::Signal(Id::new(at))),
             Sort::Event => at(self.coded()?.prefix.size().events).map(|at| Value::Event(Id::new(at + 1))),

@@ -1,6 +1,6 @@
 //! Initial markings, and the weights and kinds of arcs.
 
-use super::label::{Stated, content, label, not_understood, refusal};
+use super::label::{Stated, content, label, not_understood, only_child, refusal};
 use crate::format::count::{count, positive, within_limit};
 use crate::format::error::{Fault, clipped};
 use crate::format::reading::{COLOURS, Reading, Timing};
@@ -13,6 +13,8 @@ pub(super) struct Inscription {
     /// The kind, if the arc moves no token.
     pub test: Option<ArcKind>,
     pub weight: u32,
+    /// Whether the weight is stated.
+    pub has_weight: bool,
     /// Yasper draws its tests from the transition. In SNAKES, a test in that direction needs no token.
     pub only_from_place: bool,
 }
@@ -40,14 +42,23 @@ impl<'a> Counts<'a> {
         label(place, "initialMarking")?.map_or(Ok(0), |text| self.tokens(place, text))
     }
 
+    /// The most tokens that a firing may leave on the place, if there is a most.
+    pub fn capacity(&self, place: Element<'a>) -> Result<Option<u32>, Fault> {
+        let is_unlimited = |text: &&str| ["inf", "infinity"].iter().any(|word| text.eq_ignore_ascii_case(word));
+        let Some(text) = label(place, "capacity")?.filter(|text| !is_unlimited(text)) else { return Ok(None) };
+        let capacity = count(self.constants.get(text).unwrap_or(&text)).map_err(|cause| place.fault(cause))?;
+        Ok((capacity > 0).then_some(capacity))
+    }
+
     pub fn inscription(&mut self, arc: Element<'a>, reading: &mut Reading) -> Result<Inscription, Fault> {
         let test = stated_kind(arc)?;
         let inscription = match snakes_content(arc, "inscription")? {
             Some(_) if test.is_some() => return Err(arc.fault("the kind of this arc is given twice")),
             Some(annotation) => snakes_inscription(annotation)?,
             None => {
-                let weight = weight_text(arc, reading)?.map_or(Ok(1), |text| self.tokens(arc, text))?;
-                Inscription { test, weight, only_from_place: false }
+                let stated = weight_text(arc, reading)?;
+                let weight = stated.map_or(Ok(1), |text| self.tokens(arc, text))?;
+                Inscription { test, weight, has_weight: stated.is_some(), only_from_place: false }
             }
         };
         positive(inscription.weight).map_err(|cause| arc.fault(cause))?;
@@ -123,18 +134,12 @@ fn snakes_content<'a>(node: Element<'a>, name: &'static str) -> Result<Option<El
     if node.children_named(name).count() > 1 || node.attribute(name).or(node.attribute("weight")).is_some() {
         return Err(label.fault(format!("`{name}` is given twice")));
     }
-    only_child(label).map(Some)
+    only_content(label).map(Some)
 }
 
-fn only_child(parent: Element<'_>) -> Result<Element<'_>, Fault> {
-    let mut children = content(parent);
-    match (children.next(), children.next()) {
-        (Some(only), None) if parent.text().is_empty() => Ok(only),
-        (Some(first), second) => {
-            Err(not_understood(second.filter(|_| first.name() == "text").unwrap_or(first), parent))
-        }
-        (None, _) => Err(parent.fault(format!("<{}> holds no token", parent.name()))),
-    }
+/// The only child, with no text beside it.
+fn only_content(parent: Element<'_>) -> Result<Element<'_>, Fault> {
+    only_child(parent).and_then(|only| if parent.text().is_empty() { Ok(only) } else { Err(not_understood(only, parent)) })
 }
 
 fn snakes_marking(multiset: Element) -> Result<u32, Fault> {
@@ -156,13 +161,13 @@ fn snakes_marking(multiset: Element) -> Result<u32, Fault> {
 
 fn snakes_inscription(annotation: Element) -> Result<Inscription, Fault> {
     let (test, tokens) = match annotation.name() {
-        "test" => (Some(ArcKind::Read), only_child(annotation)?),
+        "test" => (Some(ArcKind::Read), only_content(annotation)?),
         "inhibitor" => {
             let is_true =
-                |part: Element| part.name() == "condition" && only_child(part).is_ok_and(|only| only.text() == "True");
+                |part: Element| part.name() == "condition" && only_content(part).is_ok_and(|only| only.text() == "True");
             let mut parts = annotation.children().filter(|&part| !is_true(part));
             match (parts.next(), parts.next()) {
-                (Some(inner), None) if inner.name() == "annotation" => (Some(ArcKind::Inhibit), only_child(inner)?),
+                (Some(inner), None) if inner.name() == "annotation" => (Some(ArcKind::Inhibit), only_content(inner)?),
                 _ => return Err(refusal(annotation, "conditions on inhibitor arcs")),
             }
         }
@@ -170,7 +175,7 @@ fn snakes_inscription(annotation: Element) -> Result<Inscription, Fault> {
         _ => (None, annotation),
     };
     let weight = if test == Some(ArcKind::Inhibit) { inhibiting_tokens(tokens)? } else { black_tokens(tokens)? };
-    Ok(Inscription { test, weight, only_from_place: test.is_some() })
+    Ok(Inscription { test, weight, has_weight: true, only_from_place: test.is_some() })
 }
 
 /// A variable stands for any token, and all are black in a net that is read at all.
@@ -186,7 +191,7 @@ fn inhibiting_tokens(element: Element) -> Result<u32, Fault> {
 fn black_tokens(element: Element) -> Result<u32, Fault> {
     match element.name() {
         "value"
-            if only_child(element).is_ok_and(|only| {
+            if only_content(element).is_ok_and(|only| {
                 only.name() == "token" && only.subtree().all(|part| part.text().is_empty() && part.name() == "token")
             }) =>
         {

@@ -49,6 +49,16 @@ pub(super) fn content(label: Element<'_>) -> impl Iterator<Item = Element<'_>> +
     label.children().filter(|child| !["graphics", "toolspecific"].contains(&child.name()))
 }
 
+/// Text beside it is passed over. The contest's coloured nets have some.
+pub(super) fn only_child(parent: Element<'_>) -> Result<Element<'_>, Fault> {
+    let mut children = content(parent);
+    match (children.next(), children.next()) {
+        (Some(only), None) => Ok(only),
+        (Some(first), Some(second)) => Err(not_understood(if first.name() == "text" { second } else { first }, parent)),
+        (None, _) => Err(parent.fault(format!("<{}> is empty", clipped(parent.name())))),
+    }
+}
+
 /// The one text that is stated, however often. An empty text states nothing.
 #[derive(Default)]
 pub(super) struct Stated<'a>(pub Option<&'a str>);

@@ -1,5 +1,6 @@
-//! PNML: the standard's place/transition nets, and the dialects of the common editors.
+//! PNML: the standard's place/transition and symmetric nets, and the dialects of the common editors.
 
+mod coloured;
 mod final_markings;
 mod graphics;
 mod inscription;

@@ -1,10 +1,11 @@
 //! Reading the pages, nodes and arcs of PNML.
 
+use super::coloured::{Labels, has_colours};
 use super::graphics::Shift;
 use super::inscription::{Counts, Inscription};
 use super::label::name_of;
 use super::timing::{self, Precedence};
-use super::vocabulary::{Kind, Vocabulary, is_arc};
+use super::vocabulary::{Kind, Vocabulary, check_net_type, is_arc};
 use super::{final_markings, nets, notes};
 use crate::format::count::checked;
 use crate::format::error::{Fault, clipped};
@@ -12,7 +13,8 @@ use crate::format::node::Node;
 use crate::format::reading::Reading;
 use crate::format::xml::{Document, Element};
 use crate::hash::{NameMap, NameSet};
-use crate::net::{ArcKind, Net, NetBuilder, Point};
+use crate::id::IdVec;
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, Point};
 
 /// What an id stands for.
 #[derive(Clone, Copy)]
@@ -28,7 +30,11 @@ struct Reader<'a, 'r> {
     vocabulary: Vocabulary,
     counts: Counts<'a>,
     precedence: Precedence,
+    /// The net as it is drawn.
     builder: NetBuilder,
+    colours: Option<Labels<'a>>,
+    capacities: Vec<(PlaceId, u32)>,
+    places: IdVec<PlaceId, Element<'a>>,
     /// The nodes that TAPAAL's components share, by name: the declaration, and the node once a component has it.
     shared: NameMap<&'a str, (Element<'a>, Option<Node>)>,
     /// Among several components, the one in hand, whose name goes before those of its own nodes.
@@ -52,10 +58,19 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
     for declaration in root.children_named("shared-place").chain(root.children_named("shared-transition")) {
         shared.insert(declaration.required("name")?, (declaration, None));
     }
+    let vocabulary = match feature("isColored") {
+        Some("false") => Vocabulary::Uncoloured,
+        _ if nets.iter().copied().chain(root.children_named("shared-place")).any(has_colours) => Vocabulary::Symmetric,
+        _ => Vocabulary::Plain,
+    };
+    nets.iter().try_for_each(|&net| check_net_type(net))?;
     let mut reader = Reader {
         builder: NetBuilder::new(title.unwrap_or(reading.name)),
         reading,
-        vocabulary: Vocabulary { is_uncoloured: feature("isColored") == Some("false") },
+        vocabulary,
+        colours: (vocabulary == Vocabulary::Symmetric).then(|| Labels::new(root, &nets)).transpose()?,
+        capacities: Vec::new(),
+        places: IdVec::default(),
         counts: Counts::new(root),
         precedence: Precedence::new(feature("isStochastic") != Some("false")),
         shared,
@@ -70,10 +85,23 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
         reader.component = if nets.len() > 1 { Some(net.required("id")?) } else { None };
         reader.net(net)?;
     }
-    checked(reader.builder.build())
+    checked(reader.finish()?)
 }
 
 impl<'a> Reader<'a, '_> {
+    fn finish(self) -> Result<Net, Fault> {
+        let drawn = self.builder.build();
+        let net = match self.colours {
+            Some(colours) => colours.expand(drawn, self.capacities, self.reading)?,
+            None if self.capacities.is_empty() => drawn,
+            None => drawn.with_capacities(&self.capacities),
+        };
+        match net.overfilled_place() {
+            Some((place, cause)) => Err(self.places[place].fault(cause)),
+            None => Ok(net),
+        }
+    }
+
     fn check(&mut self, element: Element, kind: Kind) -> Result<(), Fault> {
         self.vocabulary.check(element, kind, self.reading)
     }
@@ -163,12 +191,21 @@ impl<'a> Reader<'a, '_> {
             self.check(element, Kind::Place)?;
             timing::check_place(element, self.reading)?;
             let id = self.builder.new_place(name);
-            self.builder.mark(id, self.counts.marking(element)?);
+            let tokens = self.counts.marking(element)?;
+            self.builder.mark(id, tokens);
+            if let Some(colours) = &mut self.colours {
+                colours.add_place(element, tokens)?;
+            }
+            self.capacities.extend(self.counts.capacity(element)?.map(|capacity| (id, capacity)));
+            self.places.push(element);
             self.builder.place_mut(id).label = label;
             Ok(Node::Place(id))
         } else {
             self.check(element, Kind::Transition)?;
             self.precedence.check(element, self.reading)?;
+            if let Some(colours) = &mut self.colours {
+                colours.add_transition(element)?;
+            }
             let id = self.builder.transition(name);
             self.builder.transition_mut(id).label = label;
             Ok(Node::Transition(id))
@@ -212,7 +249,7 @@ impl<'a> Reader<'a, '_> {
 
     fn connect(
         &mut self,
-        arc: Element,
+        arc: Element<'a>,
         source: Named,
         target: Named,
         inscription: &Inscription,
@@ -233,6 +270,6 @@ impl<'a> Reader<'a, '_> {
         let kind = inscription.test.unwrap_or(plain);
         self.builder.arc(transition, kind, place, inscription.weight);
         self.builder.coordinates_mut().set_bends((transition, kind, place), bends);
-        Ok(())
+        self.colours.as_mut().map_or(Ok(()), |colours| colours.add_arc(arc, (transition, kind, place), inscription))
     }
 }

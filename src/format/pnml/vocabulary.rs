@@ -32,6 +32,8 @@ const FIRING_WORDS: [&str; 17] = [
     "bound",
 ];
 const HIGH_LEVEL: [&str; 3] = ["hlinitialMarking", "hlinscription", "arcExpression"];
+const SYMMETRIC: [(Kind, &str); 3] =
+    [(Kind::Place, "hlinitialMarking"), (Kind::Transition, "condition"), (Kind::Arc, "hlinscription")];
 /// Tools whose `toolspecific` is read elsewhere, or holds only drawing.
 const READ_TOOLS: [&str; 4] = [TOOL, "StochasticPetriNet", "org.pnml.tool", "org.pnml.tools.epnk.diagraminfo"];
 /// Tools whose usual `toolspecific` does not bear on firing, whatever its texts say.
@@ -132,13 +134,17 @@ pub(super) fn is_arc(name: &str) -> bool {
     matches!(name, "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" | "resetArc" | "readArc")
 }
 
-pub(super) struct Vocabulary {
+/// What becomes of the labels of coloured nets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Vocabulary {
+    Plain,
     /// TAPAAL says that the net has no colours, and repeats its numbers as high-level labels all the same.
-    pub is_uncoloured: bool,
+    Uncoloured,
+    Symmetric,
 }
 
 impl Vocabulary {
-    pub fn check(&self, element: Element, kind: Kind, reading: &mut Reading) -> Result<(), Fault> {
+    pub fn check(self, element: Element, kind: Kind, reading: &mut Reading) -> Result<(), Fault> {
         for child in element.children() {
             match child.name() {
                 "name" | "graphics" => {}
@@ -150,8 +156,9 @@ impl Vocabulary {
                         }
                     }
                 }
+                name if self == Self::Symmetric && SYMMETRIC.contains(&(kind, name)) => {}
                 name if HIGH_LEVEL.contains(&name) => {
-                    if !self.is_uncoloured {
+                    if self != Self::Uncoloured {
                         return Err(refusal(child, COLOURS));
                     }
                 }
@@ -166,18 +173,15 @@ impl Vocabulary {
         }
         match kind {
             Kind::Page => check_net_type(element),
-            Kind::Place => check_place(element),
+            Kind::Place => check_place(element, self == Self::Symmetric),
             Kind::Transition => check_transition(element, reading),
             Kind::Root | Kind::Reference | Kind::Arc => Ok(()),
         }
     }
 }
 
-fn check_place(place: Element) -> Result<(), Fault> {
-    let is_unlimited = |capacity: &str| ["0", "inf", "infinity"].iter().any(|word| capacity.eq_ignore_ascii_case(word));
-    if label(place, "capacity")?.is_some_and(|capacity| !is_unlimited(capacity)) {
-        return Err(refusal(place, "blocking capacities"));
-    }
+/// With `has_sort`, its label `type` is read elsewhere.
+fn check_place(place: Element, has_sort: bool) -> Result<(), Fault> {
     // SNAKES' universal type admits black tokens, and any others are refused where they occur.
     let is_plain =
         |name: &str| ["", "dot", "universal", "channel", "normal"].iter().any(|plain| name.eq_ignore_ascii_case(plain));
@@ -185,7 +189,8 @@ fn check_place(place: Element) -> Result<(), Fault> {
         let stated = sort.attribute("domain").or(sort.attribute("value")).or(sort.child("text").map(Element::text));
         stated.or(content(sort).next().map(Element::name)).unwrap_or(sort.text()).to_owned()
     };
-    let mut types = place.children_named("type").map(name_of_type).chain(place.attribute("type").map(str::to_owned));
+    let labels = place.children_named("type").filter(|_| !has_sort);
+    let mut types = labels.map(name_of_type).chain(place.attribute("type").map(str::to_owned));
     match types.find(|name| !is_plain(name)) {
         Some(name) => {
             Err(refusal(place, &format!("typed or coloured places, such as one of the type `{}`,", clipped(&name))))
@@ -194,9 +199,9 @@ fn check_place(place: Element) -> Result<(), Fault> {
     }
 }
 
-fn check_net_type(net: Element) -> Result<(), Fault> {
+pub(super) fn check_net_type(net: Element) -> Result<(), Fault> {
     let kind = net.attribute("type").unwrap_or_default();
-    if ["symmetricnet", "highlevel", "hlpng", "colo"].iter().any(|word| mentions(kind, word)) {
+    if ["highlevel", "hlpng", "colo"].iter().any(|word| mentions(kind, word)) && !mentions(kind, "pt-hlpng") {
         return Err(refusal(net, COLOURS));
     }
     Ok(())
@@ -249,7 +254,7 @@ fn check_unknown_child(child: Element, parent: Element, kind: Kind, reading: &mu
         return Ok(());
     }
     if child.name() == "condition" {
-        return Err(refusal(child, &format!("{COLOURS} and guards")));
+        return Err(refusal(child, "guards outside symmetric nets"));
     }
     check_unknown(child.name(), || format!("<{}> in <{}>", clipped(child.name()), parent.name()), child, reading)?;
     if kind == Kind::Arc && !is_cosmetic(child.name()) && !speaks_of_timing(child.name()) {

@@ -70,7 +70,7 @@ impl Strategy for Commoner {
             let Some((seed, _)) = net.places().find(|&(id, place)| trap[id] && place.tokens > 0) else {
                 return Finished::because("found a siphon with no marked trap");
             };
-            self.sat.clause(self.traps.around(net, seed, &trap).into_iter().map(|place| !self.in_siphon[place]));
+            self.sat.clause(self.traps.around(net, &[seed], &trap).into_iter().map(|place| !self.in_siphon[place]));
         }
         for (id, how) in implied {
             targets.prove(id, Method::Invariants.by(how));

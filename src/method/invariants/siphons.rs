@@ -88,8 +88,10 @@ impl SiphonRuns {
         empty: &IdVec<PlaceId, bool>,
     ) -> Option<(Kind, Vec<PlaceId>)> {
         let Recurrence::Home(home) = claim else {
-            let seed = net.transitions().flat_map(|(_, transition)| transition.preset()).find(|&place| empty[place])?;
-            return Some((Kind::EmptySiphon, self.siphons.around(net, seed, empty)));
+            let lacking = |id| net.transition(id).preset().find(|&place| empty[place]);
+            let seeds =
+                net.drawn_transitions().find_map(|bindings| bindings.map(lacking).collect::<Option<Vec<_>>>())?;
+            return Some((Kind::EmptySiphon, self.siphons.around(net, &seeds, empty)));
         };
         if !may_be(home, true, net, &|place| empty[place]) {
             let seed = home
@@ -97,11 +99,11 @@ impl SiphonRuns {
                 .into_iter()
                 .find(|&seed| empty[seed] && !may_be(home, true, net, &|place| place == seed));
             let all = || empty.ids().filter(|&place| empty[place]).collect();
-            return Some((Kind::EmptySiphon, seed.map_or_else(all, |seed| self.siphons.around(net, seed, empty))));
+            return Some((Kind::EmptySiphon, seed.map_or_else(all, |seed| self.siphons.around(net, &[seed], empty))));
         }
         let trap = &self.forbidden[&id];
         let seed = self.game.marking().marked().find(|&place| trap[place])?;
-        Some((Kind::MarkedTrap, self.traps.around(net, seed, trap)))
+        Some((Kind::MarkedTrap, self.traps.around(net, &[seed], trap)))
     }
 
     fn report(&self, net: &Net, targets: &mut Targets, id: RecurrenceId, find: Find, limits: &Limits) {
@@ -119,8 +121,8 @@ impl SiphonRuns {
         let Some(end) = net.replay(&run).ok().filter(|end| goal.holds(net, end)) else { return };
         let counterexample = if *targets.recurrence(id) == Recurrence::Live {
             let empty = self.empty_siphon(net, &end);
-            let dead = net.transition_ids().filter(|&id| net.transition(id).preset().any(|place| empty[place]));
-            Counterexample::NotLive { dead: dead.collect(), run }
+            let dead = net.whole_transitions(|id| net.transition(id).preset().any(|place| empty[place]));
+            Counterexample::NotLive { dead, run }
         } else {
             Counterexample::NoWayHome(run)
         };

@@ -274,7 +274,7 @@ impl HomeSearch {
         is_undecided: Lit,
     ) -> Option<Counterexample> {
         let occurs = candidate.prefix(main).occurring(net);
-        let dead: Vec<_> = net.transition_ids().filter(|&transition| !occurs[transition]).collect();
+        let dead = net.whole_transitions(|transition| !occurs[transition]);
         if !dead.is_empty() {
             return Some(Counterexample::NotLive { run: candidate.run.clone(), dead });
         }

@@ -217,7 +217,7 @@ impl Prover {
     fn empty_trap(&self, net: &Net, solution: &Solution) -> Option<Inequality> {
         let largest = self.traps.largest(solution.tokens.values().map(|&tokens| tokens < 1e-6).collect());
         let seed = self.system.start.marked().find(|&place| largest[place])?;
-        Some(Inequality::at_least(&self.traps.around(net, seed, &largest), 1))
+        Some(Inequality::at_least(&self.traps.around(net, &[seed], &largest), 1))
     }
 
     /// Makes the attempt choose a side of some count in `solution` that no firings give. False if there is none.

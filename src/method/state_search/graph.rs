@@ -110,7 +110,7 @@ impl ReachabilityGraph {
         let unfired = |markings: &[NodeIndex]| {
             let fired: Set<_> =
                 markings.iter().flat_map(|&from| self.graph.edges(from)).map(|edge| *edge.weight()).collect();
-            net.transition_ids().filter(move |transition| !fired.contains(transition))
+            net.whole_transitions(|transition| !fired.contains(&transition))
         };
         let components = kosaraju_scc(&self.graph);
         let component_of = self.numbered(&components);
@@ -120,11 +120,12 @@ impl ReachabilityGraph {
             };
             members.iter().all(|member| member.index() < self.visited && stays(member))
         };
-        let lost = components.iter().filter(is_bottom).find_map(|members| unfired(members).next())?;
-        let enabling = self.graph.edge_references().filter(|edge| *edge.weight() == lost).map(|edge| edge.source());
-        let start = self.first_that_cannot_reach(enabling.collect())?;
+        let lost = components.iter().filter(is_bottom).find_map(|members| unfired(members).first().copied())?;
+        let lost: Set<_> = net.drawn_transitions().find(|bindings| bindings.clone().next() == Some(lost))?.collect();
+        let enabling = self.graph.edge_references().filter(|edge| lost.contains(edge.weight()));
+        let start = self.first_that_cannot_reach(enabling.map(|edge| edge.source()).collect())?;
         let onward: Vec<_> = Dfs::new(&self.graph, start).iter(&self.graph).collect();
-        Some((start, unfired(&onward).collect()))
+        Some((start, unfired(&onward)))
     }
 
     /// The first marking on a loop of `idle` transitions, and a shortest such loop from it.

@@ -7,7 +7,8 @@ use crate::net::Net;
 /// About a deadlock that looks like the net's intended end.
 pub(super) fn on_ending(net: &Net, query: &Query, answer: &Answer) -> Option<String> {
     let end = net.replay(answer.trace.as_ref().filter(|_| query.forbids_deadlock())?).ok()?;
-    net.ends().ok().filter(|ends| ends.contains(&end) && net.is_dead(&end))?;
+    let end = net.is_dead(&end).then(|| net.own_part(end))?;
+    net.ends().ok().filter(|ends| ends.contains(&end))?;
     let kind = if net.final_markings().is_empty() { "its only sink" } else { "its final marking" };
     let places: Vec<_> = end.marked().map(|place| net.place(place).name.as_str()).collect();
     let is_plain = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));

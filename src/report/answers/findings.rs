@@ -9,7 +9,7 @@ use crate::bnn::Spec;
 use crate::bnn::explain::Choices;
 use crate::check::{Answer, Bound, PrefixSize, Query, Witnesses};
 use crate::net::Net;
-use crate::report::json::{Numbers, names};
+use crate::report::json::{Numbers, drawn_names};
 use crate::report::tables::firing_summary;
 use crate::report::{Heading, Report, net_line};
 use crate::words::{counted, grouped};
@@ -146,7 +146,7 @@ impl Findings<'_> {
             initial_marking: answer.source.map(|source| Numbers(vec![(net.place(source).name.clone(), 1)])),
             witness: witness(answer),
             advice: self.advice_on(finding),
-            open: answer.open_transitions.as_ref().map(|open| names(net, open)),
+            open: answer.open_transitions.as_ref().map(|open| drawn_names(net, open)),
             search,
             ..finding.opening().into()
         }

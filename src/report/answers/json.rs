@@ -7,7 +7,7 @@ use super::choices::ChoicesJson;
 use super::{Asked, Opening};
 use crate::check::{Answer, Bound, Method, PrefixSize, Unsoundness};
 use crate::net::Net;
-use crate::report::json::{Names, Numbers, names};
+use crate::report::json::{Names, Numbers, drawn_names, names};
 
 #[skip_serializing_none]
 #[derive(Serialize)]
@@ -153,7 +153,7 @@ impl<'a> WitnessJson<'a> {
             condition,
             spare: spare.map(|spare| Numbers::of_marking(net, spare)),
             choices: None,
-            dead: (!answer.dead_transitions.is_empty()).then(|| names(net, &answer.dead_transitions)),
+            dead: (!answer.dead_transitions.is_empty()).then(|| drawn_names(net, &answer.dead_transitions)),
         }
     }
 }

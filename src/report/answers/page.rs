@@ -79,7 +79,9 @@ fn player(run: &RunPictures) -> String {
     let firing = |(at, firing): (usize, &Firing)| {
         let changes: Vec<_> = firing.changes.iter().map(|&(place, change)| (place.index(), change)).collect();
         let node = order.as_ref().map(|order| order.nodes[at]);
-        json!({ "name": firing.name, "transition": firing.transition.index(), "changes": changes, "node": node })
+        let colours: Vec<_> = firing.colours.iter().map(|(place, lines)| (place.index(), lines)).collect();
+        let transition = firing.transition.index();
+        json!({ "name": firing.name, "transition": transition, "changes": changes, "colours": colours, "node": node })
     };
     let data = json!({
         "firings": firings.iter().enumerate().map(firing).collect::<Vec<_>>(),

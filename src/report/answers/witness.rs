@@ -62,7 +62,8 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer, steps: Steps) -> 
         lines.push(format!("spare tokens: {}", marking_text(net, spare, MOST_NAMES)));
     }
     if !answer.dead_transitions.is_empty() {
-        let dead = answer.dead_transitions.iter().map(|&id| transition_shown(net, id));
+        let (drawn, dead) = net.as_drawn(&answer.dead_transitions);
+        let dead = dead.iter().map(|&id| transition_shown(drawn, id));
         let is_after_run = answer.unsoundness.is_none() && answer.trace.as_ref().is_some_and(|run| !run.is_empty());
         lines.push(format!("never fire{}: {}", if is_after_run { " again" } else { "" }, listed(dead, MOST_NAMES)));
     }

@@ -19,6 +19,9 @@ class Player {
     this.root = root;
     this.run = JSON.parse(root.querySelector("script").textContent);
     this.tokens = new Map(this.run.start);
+    // For each place whose colours change, their line. The earliest firing knows it as it is at the start.
+    const lines = this.run.firings.flatMap((firing) => firing.colours).reverse();
+    this.colours = new Map(lines.map(([place, [before]]) => [place, before]));
     this.fired = 0;
     this.last = this.run.repeats ? Infinity : this.run.firings.length;
     root.addEventListener("click", (event) => this.click(event.target));
@@ -46,8 +49,9 @@ class Player {
   goTo(target) {
     while (this.fired !== target) {
       const sign = Math.sign(target - this.fired);
-      const { changes } = this.run.firings[this.position(sign > 0 ? this.fired : this.fired - 1)];
+      const { changes, colours } = this.run.firings[this.position(sign > 0 ? this.fired : this.fired - 1)];
       for (const [place, change] of changes) this.tokens.set(place, this.tokens.get(place) + sign * change);
+      for (const [place, [before, after]] of colours) this.colours.set(place, sign > 0 ? after : before);
       this.fired += sign;
     }
     this.show();
@@ -86,6 +90,8 @@ class Player {
       if (tokens === undefined) continue;
       place.classList.toggle("one", tokens === 1);
       place.querySelector(".count").textContent = tokens > MOST_TOKENS ? `${MOST_TOKENS}+` : tokens > 1 ? tokens : "";
+      const colours = this.colours.get(Number(place.dataset.place));
+      if (colours !== undefined) place.querySelector(".label text:last-child").textContent = colours;
     }
     for (const transition of sheet.querySelectorAll(".transition")) {
       transition.classList.toggle("current", Number(transition.dataset.transition) === latest?.transition);

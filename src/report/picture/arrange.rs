@@ -3,10 +3,11 @@
 use super::arrow::{Arrow, Outline};
 use super::excerpt::Excerpt;
 use super::label::Label;
+use super::scene::LETTERS_OF_COLOURS;
 use super::sheet::{DrawnArc, DrawnPlace, DrawnTransition, Sheet};
 use crate::id::IdVec;
 use crate::layout::{Detours, NetLayout, Rectangle, place_labels};
-use crate::net::{Arc, ArcKind, Marking, Net, PlaceId, Point, TransitionId};
+use crate::net::{Added, Arc, ArcKind, Expansion, Marking, Net, PlaceId, Point, Sort, TransitionId};
 
 const PLACE: f64 = 26.0;
 /// The unnamed place on an arc of an STG.
@@ -37,6 +38,7 @@ struct Nodes<'a> {
     /// Their ids in the whole net, and their labels.
     places: IdVec<PlaceId, (PlaceId, Option<Label>)>,
     transitions: IdVec<TransitionId, (TransitionId, Label)>,
+    is_as_drawn: bool,
 }
 
 /// Layouts are judged with their arcs as they come, and the one that is drawn has them led around other nodes.
@@ -49,8 +51,12 @@ enum Arcs {
 impl Sheet {
     /// None if the net has more nodes than `most`, or three times as many if its file says where they go.
     pub fn whole(net: &Net, most: usize) -> Option<Self> {
+        let (expansion, net) = (net.expansion(), net.expansion().map_or(net, |expansion| &expansion.drawn));
         let fits = |most| net.places().len() + net.transitions().len() <= most && net.arc_count() <= 3 * most;
-        let nodes = || Nodes::new(net, net, net.place_ids().collect(), net.transition_ids().collect());
+        let nodes = || {
+            let nodes = Nodes::new(net, net, net.place_ids().collect(), net.transition_ids().collect());
+            expansion.into_iter().fold(nodes, |nodes, expansion| nodes.with_notes(expansion))
+        };
         if let Some(own) = fits(3 * most).then(|| NetLayout::of_file(net)).flatten() {
             let nodes = nodes();
             let layout = nodes.spread(own);
@@ -90,7 +96,25 @@ impl<'a> Nodes<'a> {
             net,
             places: places.into_iter().map(place).collect(),
             transitions: transitions.into_iter().map(transition).collect(),
+            is_as_drawn: false,
         }
+    }
+
+    /// Gives the labels a line for the capacity, and a blank one for the colours.
+    fn with_notes(mut self, expansion: &Expansion) -> Self {
+        for added in &expansion.added {
+            if let &Added::Room { of, capacity } = added
+                && let (_, Some(label)) = &mut self.places[of]
+            {
+                label.lines.push(format!("at most {capacity}"));
+            }
+        }
+        for (id, label) in self.places.values_mut() {
+            if let Some(label) = label.as_mut().filter(|_| expansion.sorts[*id] != Sort::Dot) {
+                label.lines.push(" ".repeat(LETTERS_OF_COLOURS));
+            }
+        }
+        Self { is_as_drawn: true, ..self }
     }
 
     /// Those of the places, and then of the transitions.
@@ -189,7 +213,13 @@ impl<'a> Nodes<'a> {
         }
         let lines: Vec<_> = arcs.iter().flat_map(|drawn| drawn.arrow.stretches()).collect();
         let mut rooms = place_labels(&boxes, &self.labels(), &lines).0.into_iter();
-        let mut sheet = Sheet { places: Vec::new(), transitions: Vec::new(), arcs, has_own_coordinates: false };
+        let mut sheet = Sheet {
+            places: Vec::new(),
+            transitions: Vec::new(),
+            arcs,
+            has_own_coordinates: false,
+            is_as_drawn: self.is_as_drawn,
+        };
         for (own, (id, label)) in self.places.iter() {
             let label = label.clone().and_then(|label| Some((label, rooms.next()?)));
             sheet.places.push(DrawnPlace { id: *id, bounds: place(own).bounds, label });

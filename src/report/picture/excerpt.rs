@@ -20,7 +20,7 @@ impl Excerpt {
     pub fn around_start(net: &Net, most: usize) -> Self {
         let neighbours = net.adjacent(|_| true);
         let mut excerpt = Self::default();
-        for start in net.initial_marking().marked().chain(net.place_ids()) {
+        for start in net.marked(&net.initial_marking()).chain(net.own_places()) {
             let mut waiting = VecDeque::from([start]);
             while let Some(place) = waiting.pop_front() {
                 if !excerpt.add_place(place, most) {
@@ -83,7 +83,7 @@ impl Excerpt {
         format!(
             "{} of {} places and {} of {} transitions. The others are left out, with their arcs.",
             grouped(self.places.len()),
-            grouped(whole.places().len()),
+            grouped(whole.own_places().len()),
             grouped(self.transitions.len()),
             grouped(whole.transitions().len())
         )
@@ -92,6 +92,7 @@ impl Excerpt {
 
 fn drawn_places(net: &Net, transition: TransitionId) -> impl Iterator<Item = PlaceId> {
     let mut arcs = net.transition(transition).arcs().to_vec();
+    arcs.retain(|arc| net.added(arc.place).is_none());
     arcs.sort_by_key(|arc| matches!(arc.kind, ArcKind::Read | ArcKind::Inhibit));
     arcs.into_iter().take(MOST_ARCS).map(|arc| arc.place)
 }

@@ -9,6 +9,7 @@ mod label;
 mod order;
 mod overview;
 mod run;
+mod scene;
 mod segments;
 mod sheet;
 mod waveform;

@@ -2,8 +2,9 @@
 
 use super::Figure;
 use super::excerpt::Excerpt;
+use super::scene::Highlights;
 use super::segments::by_segment;
-use super::sheet::{Highlights, Sheet};
+use super::sheet::Sheet;
 use crate::net::Net;
 use crate::report::net_line;
 
@@ -40,6 +41,6 @@ pub(super) fn overview(net: &Net, whole: Option<&Sheet>, highlights: Highlights)
 }
 
 pub(super) fn about_coordinates(net: &Net, whole: &Sheet) -> &'static str {
-    let are_unused = !whole.has_own_coordinates && !net.coordinates().is_empty();
+    let are_unused = !whole.has_own_coordinates && !whole.view(net).shown().coordinates().is_empty();
     if are_unused { "The file's coordinates are not used, as they make no legible drawing." } else { "" }
 }

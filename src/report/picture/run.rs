@@ -1,18 +1,19 @@
 //! One run of a witness in pictures: on the net, as a partial order, and as waveforms.
 
 use std::cell::OnceCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::Figure;
 use super::along_run::excerpts;
 use super::order::OrderPicture;
 use super::overview::{about_coordinates, overview};
-use super::sheet::{Highlights, Sheet};
+use super::scene::{Highlights, View};
+use super::sheet::Sheet;
 use super::waveform::{Values, values_before, waveforms};
 use super::window::Window;
 use crate::check::{Answer, Query};
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::prefix;
 use crate::report::ending::Ending;
 use crate::report::transition_shown;
@@ -56,10 +57,33 @@ pub(in crate::report) struct RunPictures {
     pub key: String,
 }
 
+/// Its ids are those on the sheets.
 pub(in crate::report) struct Firing {
     pub transition: TransitionId,
     pub name: String,
     pub changes: Vec<(PlaceId, i64)>,
+    /// For each place whose colours it changes, their line before and after.
+    pub colours: Vec<(PlaceId, [String; 2])>,
+}
+
+impl Firing {
+    /// Fires `transition` at `marking`.
+    fn of(view: View, transition: TransitionId, marking: &mut Marking) -> Self {
+        let mut changes = BTreeMap::<PlaceId, i64>::new();
+        for (place, change) in view.net.transition(transition).changes() {
+            view.place(place).into_iter().for_each(|shown| *changes.entry(shown).or_default() += change);
+        }
+        let before: Vec<_> = changes.keys().map(|&place| view.colours(marking, place)).collect();
+        _ = view.net.fire(marking, transition);
+        let lines =
+            |(&place, before): (&PlaceId, Option<String>)| Some((place, [before?, view.colours(marking, place)?]));
+        Self {
+            transition: view.transition(transition),
+            name: transition_shown(view.net, transition),
+            colours: changes.keys().zip(before).filter_map(lines).collect(),
+            changes: changes.into_iter().collect(),
+        }
+    }
 }
 
 impl<'a> NetPictures<'a> {
@@ -117,16 +141,13 @@ impl<'a> NetPictures<'a> {
             looping: cycle,
             dead: if ending.is_dead { &[] } else { &answer.dead_transitions },
         };
-        let firing = |&transition: &TransitionId| Firing {
-            transition,
-            name: transition_shown(net, transition),
-            changes: net.transition(transition).changes().collect(),
-        };
-        let firings: Vec<_> = window.shown_firings().iter().map(firing).collect();
-        let changed: BTreeSet<_> = firings.iter().flat_map(|firing| &firing.changes).map(|&(place, _)| place).collect();
+        let view = self.whole.as_ref().map_or(View { net, expansion: None }, |whole| whole.view(net));
         let skipped = window.shown.start;
         let mut marking = net.replay(&window.firings[..skipped]).ok()?;
-        let start = changed.into_iter().map(|place| (place, marking.tokens(place))).collect();
+        let mut last = marking.clone();
+        let firings: Vec<_> = window.shown_firings().iter().map(|&fired| Firing::of(view, fired, &mut last)).collect();
+        let changed: BTreeSet<_> = firings.iter().flat_map(|firing| &firing.changes).map(|&(place, _)| place).collect();
+        let start = changed.into_iter().map(|place| (place, view.tokens(&marking, place))).collect();
 
         let figure =
             |sheet: &Sheet, caption| Figure { picture: sheet.picture(net, &ending.marking, highlights), caption };
@@ -158,7 +179,9 @@ impl<'a> NetPictures<'a> {
             let initial = self.initial_values().cloned().unwrap_or_else(|| values_before(net, &window.firings));
             waveforms(net, &initial, &window, &answer.signals)
         });
-        let repeats = !cycle.is_empty() && window.shown.end == window.firings.len();
+        // The lines of colours are those of the first round.
+        let rounds_differ = firings.iter().any(|firing| !firing.colours.is_empty()) && last != ending.marking;
+        let repeats = !cycle.is_empty() && window.shown.end == window.firings.len() && !rounds_differ;
         let key = highlights.key();
         Some(RunPictures {
             title,

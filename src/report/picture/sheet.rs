@@ -3,7 +3,9 @@
 use super::Picture;
 use super::arrow::{Arrow, Head};
 use super::label::Label;
+use super::scene::{Highlights, View};
 use crate::format::xml::escaped;
+use crate::hash::Set;
 use crate::layout::Rectangle;
 use crate::net::{Arc, ArcKind, Marking, Net, PlaceId, SignalKind, TransitionId};
 use crate::report::{place_shown, transition_shown};
@@ -13,40 +15,20 @@ use crate::words::word_for;
 const MOST_TOKENS: u64 = 999;
 const TOKEN_RADIUS: f64 = 4.5;
 
-/// What stands out in a picture.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Highlights<'a> {
-    pub at_issue: &'a [PlaceId],
-    /// What each of these lacks is shown.
-    pub nearly_enabled: &'a [TransitionId],
-    pub looping: &'a [TransitionId],
-    pub dead: &'a [TransitionId],
-}
-
-impl Highlights<'_> {
-    pub fn key(self) -> String {
-        let meanings = [
-            (self.at_issue.is_empty(), "Amber: the places that matter where the run ends."),
-            (self.nearly_enabled.is_empty(), "Red: nearly enabled there, and what is lacking."),
-            (self.looping.is_empty(), "Purple: the loop."),
-            (self.dead.is_empty(), "Grey: what can never fire from there."),
-        ];
-        meanings.iter().filter(|(is_unused, _)| !is_unused).map(|&(_, meaning)| meaning).collect::<Vec<_>>().join(" ")
-    }
-}
-
 pub(super) struct Sheet {
     pub places: Vec<DrawnPlace>,
     pub transitions: Vec<DrawnTransition>,
     pub arcs: Vec<DrawnArc>,
     pub has_own_coordinates: bool,
+    /// Whether it has the nodes that a net with colours or capacities is expanded from.
+    pub is_as_drawn: bool,
 }
 
-/// Its id, like all on a sheet, is that in the whole net.
+/// Its id, like all on a sheet, is that in the whole net, or in the one that it is expanded from.
 pub(super) struct DrawnPlace {
     pub id: PlaceId,
     pub bounds: Rectangle,
-    /// With where it goes.
+    /// With where it goes. For a place with colours, its last line is kept free for those.
     pub label: Option<(Label, Rectangle)>,
 }
 
@@ -63,32 +45,50 @@ pub(super) struct DrawnArc {
 }
 
 impl Sheet {
+    pub fn view<'a>(&self, net: &'a Net) -> View<'a> {
+        View { net, expansion: net.expansion().filter(|_| self.is_as_drawn).map(AsRef::as_ref) }
+    }
+
     pub fn picture(&self, net: &Net, marking: &Marking, highlights: Highlights) -> Picture {
+        let view = self.view(net);
+        let shown = view.shown();
+        let on_sheet = |transitions: &[TransitionId]| Set::from_iter(transitions.iter().map(|&id| view.transition(id)));
+        let [waiting, looping, dead] = [highlights.nearly_enabled, highlights.looping, highlights.dead].map(on_sheet);
+        let at_issue: Set<_> = highlights.at_issue.iter().filter_map(|&place| view.place(place)).collect();
+        // Of the bindings of one transition, the first is the nearest to firing.
+        let mut seen = Set::default();
+        let nearest = highlights.nearly_enabled.iter().filter(|&&id| seen.insert(view.transition(id)));
+        let blocking: Set<_> = nearest.flat_map(|&id| view.blocking_arcs(marking, id)).collect();
+
         let mut lacking = Vec::new();
         let mut body = String::new();
         for drawn @ DrawnArc { transition, arc, .. } in &self.arcs {
-            let lacks = !arc.allows(marking.tokens(arc.place)) && highlights.nearly_enabled.contains(transition);
+            let key = (*transition, arc.kind, arc.place);
+            let lacks = blocking.contains(&key);
             lacking.extend(lacks.then_some(arc.place));
-            body += &drawn.svg(&classes(&[(lacks, "lacks")]));
+            let inscription = view.expansion.and_then(|expansion| expansion.inscriptions.get(&key));
+            body += &drawn.svg(&classes(&[(lacks, "lacks")]), inscription.map(String::as_str));
         }
         for drawn @ DrawnTransition { id, .. } in &self.transitions {
-            let kind = net.transition(*id).edge.map(|edge| word_for(&SignalKind::NAMES, net.signal(edge.signal).kind));
+            let edge = shown.transition(*id).edge;
+            let kind = edge.map(|edge| word_for(&SignalKind::NAMES, shown.signal(edge.signal).kind));
             let classes = classes(&[
                 (kind.is_some(), kind.unwrap_or_default()),
-                (highlights.nearly_enabled.contains(id), "waiting"),
-                (highlights.looping.contains(id), "loop"),
-                (highlights.dead.contains(id), "dead"),
+                (waiting.contains(id), "waiting"),
+                (looping.contains(id), "loop"),
+                (dead.contains(id), "dead"),
             ]);
-            body += &drawn.svg(net, &classes);
+            body += &drawn.svg(shown, &classes);
         }
         for drawn @ DrawnPlace { id, .. } in &self.places {
-            let tokens = marking.tokens(*id);
+            let (tokens, colours) = (view.tokens(marking, *id), view.colours(marking, *id));
             let classes = classes(&[
                 (tokens == 1, "one"),
-                (highlights.at_issue.contains(id), "issue"),
+                (colours.is_some(), "coloured"),
+                (at_issue.contains(id), "issue"),
                 (lacking.contains(id), "lacks"),
             ]);
-            body += &drawn.svg(net, tokens, &classes);
+            body += &drawn.svg(shown, tokens, colours, &classes);
         }
         Picture::within(self.bounds(), "net end", &body)
     }
@@ -110,14 +110,16 @@ fn classes(all: &[(bool, &str)]) -> String {
 }
 
 impl DrawnArc {
-    fn svg(&self, classes: &str) -> String {
+    /// An `inscription` is shown on hover.
+    fn svg(&self, classes: &str, inscription: Option<&str>) -> String {
         let head = match self.arc.kind {
             ArcKind::Consume | ArcKind::Produce => Head::Arrow,
             ArcKind::Inhibit => Head::Circle,
             ArcKind::Read => Head::None,
         };
         let weight = (self.arc.weight > 1).then(|| Label::name(&self.arc.weight.to_string()).svg(self.arrow.middle()));
-        format!("<g class=\"arc{classes}\">{}{}</g>\n", self.arrow.svg(head), weight.unwrap_or_default())
+        let title = inscription.map(|text| format!("<title>{}</title>", escaped(text))).unwrap_or_default();
+        format!("<g class=\"arc{classes}\">{title}{}{}</g>\n", self.arrow.svg(head), weight.unwrap_or_default())
     }
 }
 
@@ -134,7 +136,7 @@ impl DrawnTransition {
 }
 
 impl DrawnPlace {
-    fn svg(&self, net: &Net, tokens: u64, classes: &str) -> String {
+    fn svg(&self, net: &Net, tokens: u64, colours: Option<String>, classes: &str) -> String {
         let count = match tokens {
             0 | 1 => String::new(),
             2..=MOST_TOKENS => tokens.to_string(),
@@ -142,7 +144,11 @@ impl DrawnPlace {
         };
         let (x, y) = self.bounds.centre;
         let circle = |class, radius: f64| format!(r#"<circle class="{class}" cx="{x:.1}" cy="{y:.1}" r="{radius}"/>"#);
-        let label = self.label.as_ref().map(|(label, room)| label.svg(room.centre)).unwrap_or_default();
+        let mut label = self.label.clone();
+        if let Some((line, colours)) = label.as_mut().and_then(|(label, _)| label.lines.last_mut()).zip(colours) {
+            *line = colours;
+        }
+        let label = label.map(|(label, room)| label.svg(room.centre)).unwrap_or_default();
         format!(
             "<g class=\"place{classes}\" data-place=\"{}\"><title>{}</title>{}{}\
              <text class=\"count\" x=\"{x:.1}\" y=\"{:.1}\">{count}</text><g class=\"label\">{label}</g></g>\n",

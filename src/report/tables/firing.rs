@@ -41,8 +41,13 @@ impl Counts {
         }
     }
 
+    /// A coloured transition counts once.
     fn of_net(net: &Net, answer: &Answer) -> Self {
-        Self::of(net.name(), &Vec::from_iter(net.transition_ids()), answer)
+        let count = |members: &[TransitionId]| net.as_drawn(members).1.len();
+        let transitions = net.drawn_transitions().count();
+        let (dead, open) =
+            (count(&answer.dead_transitions), count(answer.open_transitions.as_deref().unwrap_or_default()));
+        Self { name: net.name().into(), transitions, can_fire: transitions - dead - open, dead, open }
     }
 }
 

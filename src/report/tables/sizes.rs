@@ -130,7 +130,7 @@ pub(crate) fn net_size(net: &Net) -> Table<Segments<'_>> {
     }
     let segments = net.segments().iter().map(|(id, name)| (name.as_str(), sizes[id]));
     let mut table = vec![cells(["segment", " places", " transitions", " arcs", " total"])];
-    let rows = segments.clone().chain([(net.name(), Size::of(net))]);
+    let rows = segments.clone().chain([(net.name(), Heading::from(net).size)]);
     table.extend(rows.map(|(name, size)| [name.to_owned()].into_iter().chain(size_cells(size)).collect()));
     let segments = segments.map(|(name, size)| Segment { name, instances: None, size, paper: None }).collect();
     Table {

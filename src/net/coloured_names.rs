@@ -1,0 +1,89 @@
+//! The names of a coloured net: `fork` for all colours of a place, `fork[p1]` for one, and `take[x=p1]` for the bindings
+//! that give `x` that colour. A colour or binding that cannot occur is a valid name, and selects nothing.
+
+use super::expansion::{Bindings, Expansion};
+use super::names::{NameError, bracketed, matches};
+use super::sort::{Colour, Sort, items};
+use super::{PlaceId, TransitionId};
+use crate::words::grouped;
+
+/// A pattern is tried on no more colours of one place.
+const MOST_COLOURS_TO_MATCH: u64 = 10_000_000;
+
+impl Bindings {
+    /// `x=a,y=7`.
+    pub fn name_of(&self, binding: &[Colour]) -> String {
+        let value = |((name, sort), &colour): (&(String, Sort), _)| format!("{name}={}", sort.name_of(colour));
+        Vec::from_iter(self.variables.iter().zip(binding).map(value)).join(",")
+    }
+
+    /// The position of each variable that `text` names, with its colour.
+    fn parse(&self, text: &str) -> Option<Vec<(usize, Colour)>> {
+        let mut values = Vec::new();
+        for item in items(text) {
+            let (variable, colour) = item.split_once('=')?;
+            let at = self.variables.iter().position(|(name, _)| name == variable.trim())?;
+            values.push((at, self.variables[at].1.colour_named(colour)?));
+        }
+        Some(values)
+    }
+}
+
+impl Expansion {
+    /// None if `name` is that of no drawn place, with or without a colour.
+    pub(super) fn places_named(&self, name: &str) -> Result<Option<Vec<PlaceId>>, NameError> {
+        if let Some(drawn) = self.drawn.find_place(name)? {
+            return Ok(Some(self.places.of(drawn).collect()));
+        }
+        let Some((stem, inside)) = bracketed(name) else { return Ok(None) };
+        let Some(drawn) = self.drawn.find_place(stem)? else { return Ok(None) };
+        Ok(self.sorts[drawn].colour_named(inside).map(|colour| Vec::from_iter(self.member(drawn, colour))))
+    }
+
+    /// The same for transitions. The variables may be in any order, and those that are left out have any colour.
+    pub(super) fn transitions_named(&self, name: &str) -> Result<Option<Vec<TransitionId>>, NameError> {
+        if let Some(drawn) = self.drawn.find_transition(name)? {
+            return Ok(Some(self.transitions.of(drawn).collect()));
+        }
+        let Some((stem, inside)) = bracketed(name) else { return Ok(None) };
+        let Some(drawn) = self.drawn.find_transition(stem)? else { return Ok(None) };
+        let bindings = &self.bindings[drawn];
+        let Some(wanted) = bindings.parse(inside) else { return Ok(None) };
+        let members = self.transitions.of(drawn).zip(bindings.colours.chunks(bindings.variables.len()));
+        let fitting = members.filter(|(_, binding)| wanted.iter().all(|&(at, colour)| binding[at] == colour));
+        Ok(Some(fitting.map(|(id, _)| id).collect()))
+    }
+
+    /// Whether `pattern` selects a colour that can never be on its place, and so has no member.
+    pub fn names_absent_colour(&self, pattern: &str) -> Result<bool, NameError> {
+        let lacks_some = |drawn: PlaceId| (self.places.of(drawn).len() as u64) < self.sorts[drawn].size();
+        if let Some(drawn) = self.drawn.find_place(pattern)? {
+            return Ok(lacks_some(drawn));
+        } else if let Some(members) = self.places_named(pattern)? {
+            return Ok(members.is_empty());
+        }
+        let head = pattern.split('*').next().unwrap_or_default();
+        for (drawn, place) in self.drawn.places().filter(|&(drawn, _)| lacks_some(drawn)) {
+            for name in [&place.name].into_iter().chain(&place.label) {
+                let may_match = name.starts_with(head) || head.starts_with(&format!("{name}["));
+                if matches(pattern, name) || may_match && self.matches_absent_colour(pattern, drawn, name)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn matches_absent_colour(&self, pattern: &str, drawn: PlaceId, name: &str) -> Result<bool, NameError> {
+        let sort = &self.sorts[drawn];
+        for colour in sort.colours().filter(|&colour| self.member(drawn, colour).is_none()) {
+            if matches(pattern, &format!("{name}[{}]", sort.components_of(colour))) {
+                return Ok(true);
+            } else if colour.0 > MOST_COLOURS_TO_MATCH {
+                let colours = grouped(sort.size());
+                return Err(NameError(format!("`{name}` has {colours} colours, too many to try `{pattern}` on")));
+            }
+        }
+        Ok(false)
+    }
+}
