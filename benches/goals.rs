@@ -147,6 +147,13 @@ fn greedy_philosophers(count: usize) -> String {
     net
 }
 
+/// The same as a symmetric net.
+fn coloured_philosophers(count: usize) -> String {
+    let seats: String = (6..=count).map(|at| format!(r#"<feconstant id="p{at}" name="p{at}"/>"#)).collect();
+    include_str!("../nets/philosophers_coloured.pnml")
+        .replace("</cyclicenumeration>", &(seats + "</cyclicenumeration>"))
+}
+
 /// An STG with a four-phase handshake between each pair of signals. A signal that answers none is an input. Where
 /// each answer is the next request, that is Muller's pipeline.
 fn handshakes(pairs: impl Iterator<Item = [usize; 2]>) -> String {
@@ -247,6 +254,14 @@ fn cases() -> Vec<Case> {
             case(&format!("scale: shortest, {size} diners"), "--net input --reach deadlock --shortest", goal);
         cases.extend([sound.on(move || workflow(size)), shortest.on(move || greedy_philosophers(size))]);
     }
+    for (size, goal) in [(1_000, ""), (10_000, "3 s"), (100_000, "in step with the net")] {
+        let deadlock = case(&format!("colours: a deadlock of {size} diners"), "--net input --check deadlock", goal);
+        cases.push(deadlock.failing().on(move || coloured_philosophers(size)));
+    }
+    cases.extend([
+        case("views: the graph of 15 diners", "graph --net input", "").on(|| coloured_philosophers(15)),
+        case("views: the structure of 100 diners", "structure --net input", "").on(|| ordered_philosophers(100)),
+    ]);
     for (rule, keys) in RULES {
         let name = |what| format!("digits: {what}, {rule}");
         cases.extend([

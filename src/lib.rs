@@ -27,6 +27,7 @@ pub mod prefix;
 mod report;
 mod sat;
 mod stg;
+mod structure;
 mod target;
 mod words;
 

@@ -20,9 +20,12 @@ fn may_use(folder: &str) -> &'static [&'static str] {
         "method" => &["net", "prefix", "fold", "claim", "checker", "sat", "target"],
         "stg" => &["net", "prefix", "claim", "sat"],
         "check" => &["net", "prefix", "fold", "claim", "checker", "target", "method", "stg"],
+        "structure" => &["net", "claim", "sat", "check"],
         "bnn" => &["net", "format", "prefix", "claim", "sat", "method", "check", "causal"],
-        "report" => &["net", "format", "prefix", "checker", "stg", "check", "causal", "bnn"],
-        "cli" => &["net", "format", "prefix", "claim", "checker", "stg", "check", "causal", "bnn", "report"],
+        "report" => &["net", "format", "prefix", "checker", "stg", "check", "structure", "causal", "bnn"],
+        "cli" => {
+            &["net", "format", "prefix", "claim", "checker", "stg", "check", "structure", "causal", "bnn", "report"]
+        }
         _ => &["net"],
     }
 }

@@ -44,6 +44,7 @@ pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
 use crate::claim::{Claim, Monitor};
 use crate::limits::{Limits, Stop};
+pub(crate) use crate::method::{Exploration, StateId, Unexplored};
 use crate::net::{Net, TransitionId};
 use crate::prefix::PrefixKind;
 use crate::stg::CodedUnfolding;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::terms::{Term, Terms};
-use crate::net::{Added, ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
+use crate::net::{self, Added, ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
@@ -132,6 +132,15 @@ impl Formula {
 
     pub fn at_least(place: PlaceId, tokens: i64) -> Self {
         if tokens == 1 { Self::Marked(place) } else { !Self::AtMost(vec![(place, 1)], tokens - 1) }
+    }
+
+    /// That `arc` lets its transition fire.
+    pub fn allowing(arc: &net::Arc) -> Self {
+        match arc.kind {
+            ArcKind::Produce => Self::TRUE,
+            ArcKind::Inhibit => Self::AtMost(vec![(arc.place, 1)], i64::from(arc.weight) - 1),
+            ArcKind::Consume | ArcKind::Read => Self::at_least(arc.place, arc.weight.into()),
+        }
     }
 
     /// At least so many tokens on these places together.
@@ -324,12 +333,8 @@ impl Formula {
         Some(match self {
             Self::Marked(_) | Self::TwoMarked(_) | Self::AtMost(..) => self.clone(),
             Self::Enabled(transition) => {
-                let guards = net.transition(*transition).arcs().iter().filter_map(|arc| match arc.kind {
-                    ArcKind::Produce => None,
-                    ArcKind::Inhibit => Some(Self::AtMost(vec![(arc.place, 1)], i64::from(arc.weight) - 1)),
-                    _ => Some(Self::at_least(arc.place, arc.weight.into())),
-                });
-                Self::All(guards.collect())
+                let guards = net.transition(*transition).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
+                Self::All(guards.map(Self::allowing).collect())
             }
             Self::Deadlock | Self::Overfull | Self::Concurrent(..) => return None,
             Self::Not(inner) => !inner.over_places(net)?,

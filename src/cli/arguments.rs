@@ -280,6 +280,10 @@ pub(super) enum Command {
     Validate(Validate),
     /// Count places, transitions and arcs, by segment
     Size(Size),
+    /// Count, draw or export the reachability graph
+    Graph(Graph),
+    /// Show a net's classes, invariants, siphons, traps and redundant places
+    Structure(Structure),
     /// Fire a saved trace and show where it ends
     Replay(Replay),
     /// Write a net in another format, or draw it
@@ -447,6 +451,27 @@ pub(super) struct Size {
     /// Also tell how many transitions of each segment can ever fire, as --check dead-transitions finds
     #[arg(long, requires = "net")]
     pub can_fire: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Graph {
+    #[command(flatten)]
+    pub source: Source,
+    /// Draw it as .svg, or write it as .dot, .aut or .json
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Stop at so many markings [default: 1,000,000, or fewer if the net is wide or unbounded]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=2_000_000_000))]
+    pub max_markings: Option<u32>,
+}
+
+#[derive(Args)]
+pub(super) struct Structure {
+    #[command(flatten)]
+    pub source: Source,
+    /// The most entries of each list
+    #[arg(long, value_name = "N", default_value = "1000")]
+    pub max_items: NonZeroUsize,
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::bnn::model::{Component, Kind, Unit};
 
 /// Each file opens with a comment that sums it up.
-const FILES: [(&str, &str); 9] = [
+const FILES: [(&str, &str); 10] = [
     ("full_xor.toml", include_str!("../../nets/full_xor.toml")),
     ("xor_bias.toml", include_str!("../../nets/xor_bias.toml")),
     ("parity3.toml", include_str!("../../nets/parity3.toml")),
@@ -14,6 +14,7 @@ const FILES: [(&str, &str); 9] = [
     ("c_element.net", include_str!("../../nets/c_element.net")),
     ("mutex.net", include_str!("../../nets/mutex.net")),
     ("philosophers.net", include_str!("../../nets/philosophers.net")),
+    ("philosophers_coloured.pnml", include_str!("../../nets/philosophers_coloured.pnml")),
     ("philosophers_ordered.net", include_str!("../../nets/philosophers_ordered.net")),
 ];
 
@@ -51,7 +52,9 @@ impl Builtin {
 
     pub fn summary(self) -> String {
         match self {
-            Self::File { text, .. } => text.lines().next().unwrap_or_default().trim_start_matches("# ").to_owned(),
+            Self::File { text, .. } => {
+                text.lines().next().unwrap_or_default().trim_matches(['#', '<', '!', '-', '>', ' ']).to_owned()
+            }
             Self::Unit(Unit::Segment(kind)) => format!("Segment of full_xor: {}.", kind.facts().summary),
             Self::Unit(Unit::Component(component)) => format!("Component of full_xor: {}.", component.facts().summary),
             Self::Instrumented => "full_xor with the metric instrument, but no epoch budget or counter.".into(),

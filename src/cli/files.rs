@@ -60,6 +60,7 @@ impl Files {
                 ("--save-certificate", arguments.save_certificate.as_deref()),
             ],
             Some(Command::Chain(chain)) => vec![("--out", chain.out.as_deref())],
+            Some(Command::Graph(graph)) => vec![("--out", graph.out.as_deref())],
             Some(Command::Faults(faults)) => vec![("--report", faults.report.as_deref())],
             Some(Command::Simulate(simulate)) => vec![("--save-trace", simulate.save_trace.as_deref())],
             Some(Command::Validate(validate)) => {
@@ -77,6 +78,7 @@ impl Files {
                 | Command::Verify(_)
                 | Command::Recheck(_)
                 | Command::Size(_)
+                | Command::Structure(_)
                 | Command::Replay(_)
                 | Command::Mpsat { .. }
                 | Command::Completions { .. },

@@ -66,10 +66,12 @@ fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
         ],
         Some(Command::Faults(_)) => vec![(&["max_events"], true, UNFOLDS_NOTHING), (&["lr"], true, NO_TRAINING)],
         Some(Command::Validate(_)) => vec![(&["max_events"], true, UNFOLDS_NOTHING)],
-        Some(Command::Simulate(_) | Command::Replay(_) | Command::Convert(_) | Command::Recheck(_)) => {
+        Some(
+            Command::Simulate(_) | Command::Replay(_) | Command::Convert(_) | Command::Recheck(_) | Command::Graph(_),
+        ) => {
             vec![(SEARCH_LIMITS, true, UNFOLDS_NOTHING)]
         }
-        Some(Command::Snapshot(_) | Command::Mpsat { .. }) => Vec::new(),
+        Some(Command::Snapshot(_) | Command::Structure(_) | Command::Mpsat { .. }) => Vec::new(),
     }
 }
 

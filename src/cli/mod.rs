@@ -25,6 +25,7 @@ mod snapshot;
 mod source;
 mod status;
 mod validate;
+mod views;
 mod watchdog;
 
 use std::process::ExitCode;
@@ -73,6 +74,8 @@ fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result
         Some(Command::Simulate(simulate)) => play::simulate(context, simulate),
         Some(Command::Validate(validate)) => validate::validate(context, validate),
         Some(Command::Size(size)) => commands::size(context, size),
+        Some(Command::Graph(graph)) => views::graph(context, graph),
+        Some(Command::Structure(structure)) => views::structure(context, structure),
         Some(Command::Replay(replay)) => play::replay(context, replay),
         Some(Command::Convert(convert)) => commands::convert(context, convert),
         Some(Command::Snapshot(arguments)) => {

@@ -15,7 +15,7 @@ use petgraph::unionfind::UnionFind;
 
 use crate::hash::{Map, Set};
 use crate::id::{IdVec, Lists};
-use crate::net::{Flow, Game, Net, PlaceId, Variable};
+use crate::net::{Expansion, Flow, Game, Net, PlaceId, Variable};
 
 const SAMPLE_RUNS: u64 = 8;
 const SAMPLE_STEPS: usize = 20_000;
@@ -54,6 +54,16 @@ pub(crate) fn discover(net: &Net, flows: &[Flow]) -> Vec<Variable> {
     groups
         .map(|group| Variable { name: net.place(members[group][0]).name.clone(), places: members[group].to_vec() })
         .collect()
+}
+
+/// The coloured places that are not seen to hold two tokens. Folding those undoes their expansion.
+pub(crate) fn coloured_variables(net: &Net) -> Vec<Variable> {
+    let Some(Expansion { drawn, places, .. }) = net.colouring() else { return Vec::new() };
+    let first_member = |place| places.drawn(place).and_then(|own| places.of(own).next()).unwrap_or(place);
+    let refuted = marked_together(net, &net.place_ids().map(first_member).collect());
+    let variables =
+        drawn.places().map(|(id, place)| Variable { name: place.name.clone(), places: places.of(id).collect() });
+    variables.filter(|variable| variable.places.len() > 1 && !refuted.contains(&variable.places[0])).collect()
 }
 
 /// The groups that hold two tokens somewhere in a few random runs.

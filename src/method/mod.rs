@@ -21,9 +21,9 @@ mod tools;
 use crate::claim::Method;
 use crate::target::Step;
 pub(crate) use prefix::{PrefixEnumeration, unfold_in_binary};
-pub(crate) use state_search::{BreadthFirst, LoopSearch, ShortestLoop};
+pub(crate) use state_search::{BreadthFirst, Exploration, LoopSearch, ShortestLoop, Unexplored};
 pub(crate) use symbolic_run::{Obstacle, Program};
-pub(crate) use tools::{Detour, Enumeration, Sought};
+pub(crate) use tools::{Detour, Enumeration, Sought, StateId};
 
 /// What a method can prove. Any may still refute a claim by a run that it meets.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,25 +1,31 @@
-//! Place invariants: weightings of the places whose total no transition changes.
+//! Invariants: weightings of the places whose total no transition changes, or of the transitions that change no place.
 //!
-//! Sparse Gaussian elimination, starting from one weighting for each place. Invariant: every
-//! weighting in hand is conserved by the transitions eliminated so far.
+//! Sparse Gaussian elimination, starting from one weighting for each node. Invariant: every weighting in hand solves the
+//! equations eliminated so far, and is alone in having a weight on the node that it began with, which is positive.
+
+use std::hash::Hash;
 
 use super::{Net, PlaceId, TransitionId};
 use crate::hash::{Map, Set};
-use crate::id::IdVec;
+use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
 
 /// Weightings with larger weights are dropped. That loses an invariant, but never makes a false one.
 const LARGEST_WEIGHT: i64 = 1 << 20;
 
-/// Non-zero weights, sorted by place.
-pub(crate) type Flow = Vec<(PlaceId, i64)>;
+/// Non-zero weights, sorted by node.
+pub(crate) type Flow<I = PlaceId> = Vec<(I, i64)>;
 
-/// An elimination that can be stopped and continued. A weighting is known by the place that it began with.
-pub(crate) struct Flows {
-    weightings: IdVec<PlaceId, Map<PlaceId, i64>>,
-    users: IdVec<PlaceId, Set<PlaceId>>,
-    /// Last first. Transitions that change few places come early, as they cause little fill-in.
-    pending: Vec<TransitionId>,
+id_type!(EquationId);
+
+/// An elimination that can be stopped and continued. A weighting is known by the node that it began with.
+pub(crate) struct Flows<I = PlaceId> {
+    weightings: IdVec<I, Map<I, i64>>,
+    users: IdVec<I, Set<I>>,
+    equations: Lists<EquationId, (I, i64)>,
+    /// Last first. Equations with few terms come early, as they cause little fill-in.
+    pending: Vec<EquationId>,
+    has_lost_some: bool,
 }
 
 impl Flows {
@@ -29,36 +35,66 @@ impl Flows {
 
     /// For the weightings that these transitions conserve.
     pub fn of(net: &Net, transitions: impl Iterator<Item = TransitionId>) -> Self {
-        let mut pending: Vec<_> = transitions.collect();
-        pending.sort_by_cached_key(|&id| net.transition(id).effects().filter(|effect| effect.change() != 0).count());
+        Self::solving(net.places().len(), transitions.map(|id| net.transition(id).changes()))
+    }
+}
+
+impl Flows<TransitionId> {
+    /// For the numbers of firings that together change no place.
+    pub fn of_firings(net: &Net) -> Self {
+        let mut rows = net.per_place(Vec::new());
+        for (id, transition) in net.transitions() {
+            transition.changes().for_each(|(place, change)| rows[place].push((id, change)));
+        }
+        Self::solving(net.transitions().len(), rows.into_iter())
+    }
+}
+
+impl<I: Id + Ord + Hash> Flows<I> {
+    fn solving(nodes: usize, rows: impl Iterator<Item = impl IntoIterator<Item = (I, i64)>>) -> Self {
+        let mut equations = Lists::default();
+        let mut pending: Vec<EquationId> = rows.map(|row| equations.push(row)).collect();
+        pending.sort_by_key(|&id| equations[id].len());
         pending.reverse();
         Self {
-            weightings: net.place_ids().map(|place| Map::from_iter([(place, 1)])).collect(),
-            users: net.place_ids().map(|place| Set::from_iter([place])).collect(),
+            weightings: (0..nodes).map(|node| Map::from_iter([(I::new(node), 1)])).collect(),
+            users: (0..nodes).map(|node| Set::from_iter([I::new(node)])).collect(),
+            equations,
             pending,
+            has_lost_some: false,
         }
     }
 
     /// A basis of the invariants.
-    pub fn finish(&mut self, net: &Net, limits: &Limits) -> Result<Vec<Flow>, Stop> {
-        while let Some(&transition) = self.pending.last() {
+    pub fn finish(&mut self, limits: &Limits) -> Result<Vec<Flow<I>>, Stop> {
+        while let Some(&equation) = self.pending.last() {
             limits.check()?;
-            self.eliminate(net, transition);
+            self.eliminate(equation);
             self.pending.pop();
         }
-        let sorted = |weighting: &Map<PlaceId, i64>| {
-            let mut flow: Flow = weighting.iter().map(|(&place, &weight)| (place, weight)).collect();
+        let sorted = |weighting: &Map<I, i64>| {
+            let mut flow: Flow<I> = weighting.iter().map(|(&node, &weight)| (node, weight)).collect();
             flow.sort_unstable();
             flow
         };
         Ok(self.weightings.values().filter(|weighting| !weighting.is_empty()).map(sorted).collect())
     }
 
-    fn eliminate(&mut self, net: &Net, transition: TransitionId) {
-        let mut changes = Map::<PlaceId, i128>::default();
-        for effect in net.transition(transition).effects().filter(|effect| effect.change() != 0) {
-            for &user in &self.users[effect.place] {
-                *changes.entry(user).or_default() += i128::from(self.weightings[user][&effect.place] * effect.change());
+    /// For each node, whether a vector of the basis began with it.
+    pub fn own_coordinates(&self) -> IdVec<I, bool> {
+        self.weightings.values().map(|weighting| !weighting.is_empty()).collect()
+    }
+
+    /// Whether weights have grown too large, so that the basis may not span all invariants.
+    pub fn has_lost_some(&self) -> bool {
+        self.has_lost_some
+    }
+
+    fn eliminate(&mut self, equation: EquationId) {
+        let mut changes = Map::<I, i128>::default();
+        for &(node, factor) in &self.equations[equation] {
+            for &user in &self.users[node] {
+                *changes.entry(user).or_default() += i128::from(self.weightings[user][&node] * factor);
             }
         }
         changes.retain(|_, change| *change != 0);
@@ -69,12 +105,13 @@ impl Flows {
             let divisor = gcd(change, pivot_change) * pivot_change.signum();
             if self.combine(id, pivot_change / divisor, &pivot_weights, -change / divisor).is_none() {
                 self.remove(id);
+                self.has_lost_some = true;
             }
         }
     }
 
     /// Makes a weighting `scale` times itself plus `factor` times `other`, unless the weights grow too large.
-    fn combine(&mut self, id: PlaceId, scale: i128, other: &Map<PlaceId, i64>, factor: i128) -> Option<()> {
+    fn combine(&mut self, id: I, scale: i128, other: &Map<I, i64>, factor: i128) -> Option<()> {
         let small = |weight: i128| i64::try_from(weight).ok().filter(|weight| weight.abs() <= LARGEST_WEIGHT);
         let weighting = &mut self.weightings[id];
         if scale != 1 {
@@ -82,19 +119,23 @@ impl Flows {
                 .values_mut()
                 .try_for_each(|weight| small(scale * i128::from(*weight)).map(|new| *weight = new))?;
         }
-        for (&place, &weight) in other {
-            match small(i128::from(weighting.get(&place).copied().unwrap_or(0)) + factor * i128::from(weight))? {
-                0 => _ = (weighting.remove(&place), self.users[place].remove(&id)),
-                sum => _ = (weighting.insert(place, sum), self.users[place].insert(id)),
+        for (&node, &weight) in other {
+            match small(i128::from(weighting.get(&node).copied().unwrap_or(0)) + factor * i128::from(weight))? {
+                0 => _ = (weighting.remove(&node), self.users[node].remove(&id)),
+                sum => _ = (weighting.insert(node, sum), self.users[node].insert(id)),
             }
+        }
+        if scale != 1 {
+            let divisor = weighting.values().fold(0, |divisor, &weight| gcd(divisor, weight.into())) as i64;
+            weighting.values_mut().for_each(|weight| *weight /= divisor);
         }
         Some(())
     }
 
-    fn remove(&mut self, id: PlaceId) -> Map<PlaceId, i64> {
+    fn remove(&mut self, id: I) -> Map<I, i64> {
         let weighting = std::mem::take(&mut self.weightings[id]);
-        for &place in weighting.keys() {
-            self.users[place].remove(&id);
+        for &node in weighting.keys() {
+            self.users[node].remove(&id);
         }
         weighting
     }
@@ -119,7 +160,7 @@ mod tests {
                 builder.arc(transition, ArcKind::Produce, pair[1], 1000);
             }
             let net = builder.build();
-            assert_eq!(Flows::new(&net).finish(&net, &Limits::default()).unwrap().len(), invariants);
+            assert_eq!(Flows::new(&net).finish(&Limits::default()).unwrap().len(), invariants);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Place/transition nets with weighted, read and inhibitor arcs, and their token game.
 
 mod builder;
+mod classes;
 mod coloured_names;
 mod coordinates;
 mod expansion;
@@ -24,6 +25,7 @@ use smallvec::SmallVec;
 use crate::id::{IdVec, Lists, id_type};
 use crate::words::grouped;
 pub use builder::NetBuilder;
+pub(crate) use classes::Class;
 pub(crate) use coordinates::{ArcKey, Coordinates, Point};
 pub(crate) use expansion::{Added, Bindings, Expansion};
 pub(crate) use flows::{Flow, Flows, gcd};

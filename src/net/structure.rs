@@ -5,15 +5,20 @@ use petgraph::graph::DiGraph;
 
 use super::{Effect, Net, PlaceId, TransitionId};
 use crate::hash::Map;
-use crate::id::{IdVec, Lists};
+use crate::id::{Id, IdVec, Lists};
 
 /// A set of places from which the places that spoil a siphon or a trap are taken out.
+///
+/// Each transition is a rule: unless one of its *supporting* places is in the set, none of its *spoiled* ones may be.
 pub(crate) struct Closure {
-    /// For each place, the transitions that count on it staying in the set.
-    supported: Lists<PlaceId, TransitionId>,
-    /// For each transition, the places that must leave once it has no support.
+    supporting: Lists<TransitionId, PlaceId>,
     spoiled: Lists<TransitionId, PlaceId>,
+    /// The same two, by place.
+    supported: Lists<PlaceId, TransitionId>,
+    spoilers: Lists<PlaceId, TransitionId>,
+    /// For each transition, the number of its supporting places.
     support: IdVec<TransitionId, u32>,
+    place_count: usize,
 }
 
 impl Closure {
@@ -33,12 +38,49 @@ impl Closure {
     }
 
     fn new(net: &Net, supports: fn(&Effect) -> bool, spoils: fn(&Effect) -> bool) -> Self {
-        let mut spoiled = Lists::default();
-        for (_, transition) in net.transitions() {
-            spoiled.push(transition.effects().filter(spoils).map(|effect| effect.place));
+        let rules = net.transitions().map(|(_, transition)| {
+            [supports, spoils].map(|test| transition.effects().filter(test).map(|effect| effect.place))
+        });
+        Self::of_rules(net.places().len(), rules)
+    }
+
+    fn of_rules(place_count: usize, rules: impl Iterator<Item = [impl IntoIterator<Item = PlaceId>; 2]>) -> Self {
+        let (mut supporting, mut spoiled, mut support) = (Lists::default(), Lists::default(), IdVec::default());
+        for [own_supporting, own_spoiled] in rules {
+            let id: TransitionId = supporting.push(own_supporting);
+            spoiled.push(own_spoiled);
+            support.push(supporting[id].len() as u32);
         }
-        let support = net.transitions().map(|(_, t)| t.effects().filter(supports).count() as u32).collect();
-        Self { supported: net.adjacent(supports), spoiled, support }
+        let by_place = |lists: &Lists<TransitionId, PlaceId>| {
+            Lists::grouped(place_count, support.ids().flat_map(|id| lists[id].iter().map(move |&place| (place, id))))
+        };
+        Self {
+            supported: by_place(&supporting),
+            spoilers: by_place(&spoiled),
+            supporting,
+            spoiled,
+            support,
+            place_count,
+        }
+    }
+
+    /// The same for the sets within these `places`, which are in order, and are known there by their positions.
+    pub fn within(&self, places: &[PlaceId]) -> Self {
+        let mut transitions: Vec<_> = places.iter().flat_map(|&place| &self.spoilers[place]).copied().collect();
+        transitions.sort_unstable();
+        transitions.dedup();
+        let own =
+            |list: &[PlaceId]| Vec::from_iter(list.iter().filter_map(|it| places.binary_search(it).ok().map(Id::new)));
+        Self::of_rules(places.len(), transitions.iter().map(|&id| [own(&self.supporting[id]), own(&self.spoiled[id])]))
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = PlaceId> + use<> {
+        (0..self.place_count).map(PlaceId::new)
+    }
+
+    /// The supporting and the spoiled places of each transition.
+    pub fn rules(&self) -> impl Iterator<Item = (&[PlaceId], &[PlaceId])> {
+        self.support.ids().map(|id| (&self.supporting[id], &self.spoiled[id]))
     }
 
     /// The largest siphon or trap among the places that are `allowed`.
@@ -59,11 +101,8 @@ impl Closure {
     }
 
     /// A small siphon or trap that holds the `seeds`, within the siphon or trap `within`.
-    pub fn around(&self, net: &Net, seeds: &[PlaceId], within: &IdVec<PlaceId, bool>) -> Vec<PlaceId> {
-        let transitions = self.support.ids();
-        let spoilers = transitions.flat_map(|id| self.spoiled[id].iter().map(move |&place| (place, id)));
-        let spoilers = Lists::grouped(within.len(), spoilers);
-        let mut satisfied = net.per_transition(false);
+    pub fn around(&self, seeds: &[PlaceId], within: &IdVec<PlaceId, bool>) -> Vec<PlaceId> {
+        let mut satisfied = IdVec::filled(false, self.support.len());
         let mut places = seeds.to_vec();
         places.sort_unstable();
         places.dedup();
@@ -73,10 +112,9 @@ impl Closure {
         }
         while let Some(&place) = places.get(next) {
             next += 1;
-            for &id in &spoilers[place] {
-                let mut candidates = net.transition(id).effects().map(|effect| effect.place);
+            for &id in &self.spoilers[place] {
                 if !satisfied[id]
-                    && let Some(more) = candidates.find(|&p| within[p] && self.supported[p].binary_search(&id).is_ok())
+                    && let Some(&more) = self.supporting[id].iter().find(|&&other| within[other])
                 {
                     for &id in self.supported[more].iter() {
                         satisfied[id] = true;

@@ -4,11 +4,13 @@ pub(crate) mod answers;
 pub(crate) mod chains;
 mod ending;
 pub(crate) mod faults;
+pub(crate) mod graph;
 mod json;
 pub(crate) mod picture;
 pub(crate) mod position;
 pub(crate) mod prefixes;
 pub(crate) mod runs;
+pub(crate) mod structure;
 pub(crate) mod tables;
 
 use std::io::{self, Write};

@@ -52,7 +52,7 @@ impl Constraints {
     pub fn prepare(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
         if let Some(elimination) = &mut self.elimination {
             self.pairs.as_mut().map_or(Ok(()), |pairs| pairs.finish(net, limits))?;
-            self.flows = elimination.finish(net, limits)?;
+            self.flows = elimination.finish(limits)?;
             self.flows.sort_by_key(Vec::len);
             self.elimination = None;
             for place in
@@ -127,7 +127,7 @@ impl Constraints {
         let seeds: Vec<_> =
             net.places().filter(|&(id, place)| place.tokens > 0 && empty_trap[id]).map(|(id, _)| id).collect();
         for &seed in seeds.iter().take(32) {
-            let trap = self.traps.around(net, &[seed], &empty_trap);
+            let trap = self.traps.around(&[seed], &empty_trap);
             for marked in &self.markings {
                 self.sat.clause(trap.iter().map(|&place| marked[place]));
             }

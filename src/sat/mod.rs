@@ -10,6 +10,7 @@ mod formula;
 mod minimiser;
 mod probing;
 mod propagator;
+mod siphons;
 mod totalizer;
 mod tseitin;
 

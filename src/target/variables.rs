@@ -1,8 +1,8 @@
-//! The variables of a net, for the methods that fold it: those that it declares, or else those that are found.
+//! The variables of a net, for the methods that fold it: those that it declares, its coloured places, or else those that are found.
 
 use std::sync::{Arc, Mutex};
 
-use crate::fold::discover;
+use crate::fold::{coloured_variables, discover};
 use crate::limits::{Limits, Stop};
 use crate::net::{Flows, Net, Variable};
 
@@ -28,7 +28,11 @@ impl Variables {
             return Ok(found.clone());
         }
         limits.progress(|| "looking for variables".into());
-        let invariants = flows.get_or_insert_with(|| Flows::new(net)).finish(net, limits)?;
+        let coloured = if flows.is_none() { coloured_variables(net) } else { Vec::new() };
+        if !coloured.is_empty() {
+            return Ok(found.insert(coloured).clone());
+        }
+        let invariants = flows.get_or_insert_with(|| Flows::new(net)).finish(limits)?;
         *flows = None;
         Ok(found.insert(discover(net, &invariants)).clone())
     }

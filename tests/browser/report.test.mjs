@@ -125,3 +125,15 @@ test("a witness of full_xor is drawn around the firing in hand", async () => {
   }
   await assertTidy(page, troubles);
 });
+
+test("a coloured net is drawn as its modeller drew it, and the colours move", async () => {
+  const { page, troubles } = await open("coloured.html", "philosophers_coloured", "--cover eat[p1] --shortest");
+  const colours = () => page.locator(".sheet .coloured .label text:last-child").allTextContents();
+  assert.deepEqual(await colours(), ["p2, p3, p4, p5", "p3, p4, p5", "", "p1"]);
+  await press(page, "ArrowLeft");
+  assert.deepEqual(await colours(), ["p2, p3, p4, p5", "p2, p3, p4, p5", "p1", ""]);
+  assert.deepEqual([await names(page, ".current"), await status(page)], [["first"], "firing 1 of 2: first[x=p1]"]);
+  await press(page, "Home");
+  assert.deepEqual(await colours(), ["p1, p2, p3, …", "p1, p2, p3, …", "", ""]);
+  await assertTidy(page, troubles);
+});

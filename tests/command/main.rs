@@ -24,6 +24,7 @@ mod temporal;
 mod tokens;
 mod training;
 mod values;
+mod views;
 mod witnesses;
 
 use std::path::PathBuf;

@@ -1,5 +1,6 @@
 //! What each reader makes of files as other tools write them, and what each writer says of its own.
 
+mod coloured;
 mod pnml;
 mod text;
 mod written;

@@ -9,6 +9,7 @@ macro_rules! assert_covered {
 
 mod certificates;
 mod certified;
+mod colours;
 mod conditions;
 mod extensions;
 mod formats;
@@ -24,8 +25,10 @@ mod readers;
 mod shapes;
 mod signals;
 mod stg;
+mod symmetric;
 mod temporal;
 mod tokens;
 mod values;
+mod views;
 mod walking;
 mod witnesses;

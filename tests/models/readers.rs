@@ -95,11 +95,11 @@ fn what_is_not_modelled_is_refused_by_name_with_its_line() {
             with_arc("<transition id='u'><delay><interval><cn>1</cn><cn>2</cn></interval></delay></transition>"),
             "file:3: time intervals",
         ),
-        (pnml("<place id='p'><capacity><value>1</value></capacity></place>"), "file:2: blocking capacities"),
+        (pnml("<place id='p'><capacity><value>few</value></capacity></place>"), "file:2: `few` is not a number"),
         (pnml("<place id='p' initialMarking='9999999999'/>"), "file:2: more than the limit of 4,294,967,295 tokens"),
         (pnml("<toolspecific tool='unfold' version='4'/>"), "file:2: version 4 of unfold's notes needs a newer unfold"),
         (pnml(&"<page>".repeat(100_000)), "file:2: elements are nested deeper"),
-        ("<pnml><net type='grammar/symmetricnet'/></pnml>".into(), "file:1: coloured"),
+        ("<pnml><net type='grammar/highlevelnet'/></pnml>".into(), "file:1: coloured"),
         (
             "<pnml><net id='a'/><net id='b'/></pnml>".into(),
             "file:1: there are several nets; choose one with --net-id: a, b",

@@ -139,7 +139,8 @@ fn snakes_content<'a>(node: Element<'a>, name: &'static str) -> Result<Option<El
 
 /// The only child, with no text beside it.
 fn only_content(parent: Element<'_>) -> Result<Element<'_>, Fault> {
-    only_child(parent).and_then(|only| if parent.text().is_empty() { Ok(only) } else { Err(not_understood(only, parent)) })
+    only_child(parent)
+        .and_then(|only| if parent.text().is_empty() { Ok(only) } else { Err(not_understood(only, parent)) })
 }
 
 fn snakes_marking(multiset: Element) -> Result<u32, Fault> {
@@ -163,8 +164,9 @@ fn snakes_inscription(annotation: Element) -> Result<Inscription, Fault> {
     let (test, tokens) = match annotation.name() {
         "test" => (Some(ArcKind::Read), only_content(annotation)?),
         "inhibitor" => {
-            let is_true =
-                |part: Element| part.name() == "condition" && only_content(part).is_ok_and(|only| only.text() == "True");
+            let is_true = |part: Element| {
+                part.name() == "condition" && only_content(part).is_ok_and(|only| only.text() == "True")
+            };
             let mut parts = annotation.children().filter(|&part| !is_true(part));
             match (parts.next(), parts.next()) {
                 (Some(inner), None) if inner.name() == "annotation" => (Some(ArcKind::Inhibit), only_content(inner)?),

@@ -5,7 +5,6 @@
 //! SAT proposes a siphon. If a marked trap lies in it, every siphon that holds that trap is ruled out.
 
 use crate::claim::{Formula, Method};
-use crate::hash::Set;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Closure, Net, PlaceId, TransitionId};
@@ -24,19 +23,14 @@ const PROOF: &str = "proved by Commoner's theorem: the net is asymmetric-choice,
 impl Commoner {
     pub fn new(net: &Net) -> Self {
         let mut sat = Sat::new();
-        let in_siphon: IdVec<_, _> = net.place_ids().map(|_| sat.fresh()).collect();
-        let applies = is_asymmetric_choice(net);
-        let mut needed = Vec::new();
-        for (_, transition) in net.transitions().filter(|_| applies) {
-            let inputs: Vec<_> = transition.preset().map(|place| in_siphon[place]).collect();
-            let takes = sat.or(&inputs);
-            needed.push(takes);
-            for output in transition.postset() {
-                sat.clause([!in_siphon[output], takes]);
-            }
+        let applies = net.has_asymmetric_choices();
+        let mut in_siphon = IdVec::default();
+        if applies {
+            in_siphon = sat.closed_set(&Closure::siphons(net));
+            // A siphon that no transition needs may as well be empty.
+            let consumers = net.adjacent(|effect| effect.pre > 0);
+            sat.clause(net.place_ids().filter(|&place| !consumers[place].is_empty()).map(|place| in_siphon[place]));
         }
-        // A siphon that no transition needs may as well be empty.
-        sat.clause(needed);
         Self { sat, in_siphon, traps: Closure::traps(net), applies }
     }
 }
@@ -70,7 +64,7 @@ impl Strategy for Commoner {
             let Some((seed, _)) = net.places().find(|&(id, place)| trap[id] && place.tokens > 0) else {
                 return Finished::because("found a siphon with no marked trap");
             };
-            self.sat.clause(self.traps.around(net, &[seed], &trap).into_iter().map(|place| !self.in_siphon[place]));
+            self.sat.clause(self.traps.around(&[seed], &trap).into_iter().map(|place| !self.in_siphon[place]));
         }
         for (id, how) in implied {
             targets.prove(id, Method::Invariants.by(how));
@@ -90,26 +84,6 @@ fn bringer(net: &Net, home: &Formula) -> Option<TransitionId> {
         Formula::Any(parts) => parts.iter().find_map(|part| bringer(net, part)),
         _ => None,
     }
-}
-
-/// Whether every transition needs one token on each input and nothing else, and the sets of consumers of
-/// its inputs form a chain.
-fn is_asymmetric_choice(net: &Net) -> bool {
-    let consumers = net.adjacent(|effect| effect.pre > 0);
-    let mut nested = Set::default();
-    for (_, transition) in net.transitions() {
-        if transition.effects().any(|effect| effect.pre > 1 || effect.inhibitor.is_some()) {
-            return false;
-        }
-        let mut inputs: Vec<_> = transition.preset().collect();
-        inputs.sort_by_key(|&place| consumers[place].len());
-        for pair in inputs.windows(2).filter(|pair| nested.insert((pair[0], pair[1]))) {
-            if consumers[pair[0]].iter().any(|consumer| consumers[pair[1]].binary_search(consumer).is_err()) {
-                return false;
-            }
-        }
-    }
-    true
 }
 
 #[cfg(test)]

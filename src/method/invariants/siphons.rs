@@ -91,7 +91,7 @@ impl SiphonRuns {
             let lacking = |id| net.transition(id).preset().find(|&place| empty[place]);
             let seeds =
                 net.drawn_transitions().find_map(|bindings| bindings.map(lacking).collect::<Option<Vec<_>>>())?;
-            return Some((Kind::EmptySiphon, self.siphons.around(net, &seeds, empty)));
+            return Some((Kind::EmptySiphon, self.siphons.around(&seeds, empty)));
         };
         if !may_be(home, true, net, &|place| empty[place]) {
             let seed = home
@@ -99,11 +99,11 @@ impl SiphonRuns {
                 .into_iter()
                 .find(|&seed| empty[seed] && !may_be(home, true, net, &|place| place == seed));
             let all = || empty.ids().filter(|&place| empty[place]).collect();
-            return Some((Kind::EmptySiphon, seed.map_or_else(all, |seed| self.siphons.around(net, &[seed], empty))));
+            return Some((Kind::EmptySiphon, seed.map_or_else(all, |seed| self.siphons.around(&[seed], empty))));
         }
         let trap = &self.forbidden[&id];
         let seed = self.game.marking().marked().find(|&place| trap[place])?;
-        Some((Kind::MarkedTrap, self.traps.around(net, &[seed], trap)))
+        Some((Kind::MarkedTrap, self.traps.around(&[seed], trap)))
     }
 
     fn report(&self, net: &Net, targets: &mut Targets, id: RecurrenceId, find: Find, limits: &Limits) {

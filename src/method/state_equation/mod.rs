@@ -179,7 +179,7 @@ impl StateEquation {
             let live = net.transition_ids().filter(|&id| may_fire[id]);
             let (flows, spent) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), Duration::ZERO));
             let began = Instant::now();
-            let outcome = flows.finish(net, limits);
+            let outcome = flows.finish(limits);
             *spent += began.elapsed();
             let flows = match outcome {
                 Err(Stop::Turn) if *spent >= TIME_FOR_INVARIANTS => Vec::new(),
@@ -240,7 +240,7 @@ impl StateEquation {
         };
         while targets.is_open(target) {
             let attempt = job.attempt.get_or_insert_with(|| prover.begin(&Linear::of(&targets.formula(target), net)));
-            match prover.advance(net, attempt, limits)? {
+            match prover.advance(attempt, limits)? {
                 Progress::Refuted => return prover.pool.log.submission.exclude(targets, target, &self.proof(), limits),
                 Progress::Failed => break,
                 Progress::Solved(solution) => {

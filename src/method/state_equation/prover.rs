@@ -116,7 +116,7 @@ impl Prover {
         }
     }
 
-    pub fn advance(&mut self, net: &Net, attempt: &mut Attempt, limits: &Limits) -> Result<Progress, Stop> {
+    pub fn advance(&mut self, attempt: &mut Attempt, limits: &Limits) -> Result<Progress, Stop> {
         while let Some(chosen) = self.atoms.choose(&attempt.root, &attempt.splits, limits)? {
             let mut constraints: Vec<_> = chosen.iter().map(|&atom| self.atoms.inequality(atom)).collect();
             let excluded = || self.exclusions.as_ref()?.conflict(&constraints);
@@ -136,7 +136,7 @@ impl Prover {
                 Decision::Failed => return Ok(Progress::Failed),
                 Decision::Solved(solution) => {
                     let exclusion = self.exclusions.as_ref().and_then(|exclusions| exclusions.broken_by(&solution));
-                    let fact = exclusion.or_else(|| self.empty_trap(net, &solution));
+                    let fact = exclusion.or_else(|| self.empty_trap(&solution));
                     match fact.filter(|_| attempt.facts.len() < MOST_FACTS) {
                         Some(fact) => {
                             self.pool.log.trap(&fact);
@@ -214,10 +214,10 @@ impl Prover {
     }
 
     /// That a trap is marked, for one that is at the start and is not in `solution`.
-    fn empty_trap(&self, net: &Net, solution: &Solution) -> Option<Inequality> {
+    fn empty_trap(&self, solution: &Solution) -> Option<Inequality> {
         let largest = self.traps.largest(solution.tokens.values().map(|&tokens| tokens < 1e-6).collect());
         let seed = self.system.start.marked().find(|&place| largest[place])?;
-        Some(Inequality::at_least(&self.traps.around(net, &[seed], &largest), 1))
+        Some(Inequality::at_least(&self.traps.around(&[seed], &largest), 1))
     }
 
     /// Makes the attempt choose a side of some count in `solution` that no firings give. False if there is none.

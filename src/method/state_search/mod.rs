@@ -2,7 +2,8 @@
 //!
 //! **Idea.** This is the definition of each claim, carried out. For recurrences it keeps the firings too, and finds the
 //! strongly connected components of the graph (`graph.rs`). `breadth_first.rs` and `shortest_loop.rs` serve the search for
-//! shortest witnesses. A temporal claim has a depth-first search of its own (`temporal.rs`).
+//! shortest witnesses. A temporal claim has a depth-first search of its own (`temporal.rs`), and `exploration.rs` serves
+//! `unfold graph`.
 //!
 //! **Paper.** Murata, "Petri nets: properties, analysis and applications" (1989).
 //!
@@ -13,6 +14,7 @@
 //! 200,000 markings once the net is seen to be unbounded.
 
 mod breadth_first;
+mod exploration;
 mod graph;
 mod shortest_loop;
 mod state_space;
@@ -25,6 +27,7 @@ use crate::net::Net;
 use crate::target::{Finished, Step, Strategy, Submission, Target, Targets};
 use crate::words::counted;
 pub(crate) use breadth_first::BreadthFirst;
+pub(crate) use exploration::{Exploration, Unexplored};
 use graph::ReachabilityGraph;
 pub(crate) use shortest_loop::{LoopSearch, ShortestLoop};
 use state_space::StateSpace;

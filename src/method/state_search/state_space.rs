@@ -21,9 +21,9 @@ pub(super) struct StateSpace {
 
     /// The places that inhibit.
     inhibiting: Vec<PlaceId>,
-    is_unbounded: bool,
+    pub is_unbounded: bool,
     /// The last marking had too many successors to store.
-    is_too_wide: bool,
+    pub is_too_wide: bool,
 }
 
 impl StateSpace {
@@ -79,7 +79,16 @@ impl StateSpace {
     }
 
     pub fn markings(&self) -> impl Iterator<Item = Sparse> {
-        (0..self.len()).map(|state| self.store.unpack(StateId::new(state)))
+        (0..self.len()).map(|state| self.marking(StateId::new(state)))
+    }
+
+    pub fn marking(&self, state: StateId) -> Sparse {
+        self.store.unpack(state)
+    }
+
+    /// Those of the marking that was last visited.
+    pub fn marked_places(&self) -> usize {
+        self.current.len()
     }
 
     /// A shortest run to `state`.

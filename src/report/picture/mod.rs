@@ -12,6 +12,7 @@ mod run;
 mod scene;
 mod segments;
 mod sheet;
+mod states;
 mod waveform;
 mod window;
 
@@ -24,6 +25,7 @@ pub(super) use drawing::{Drawing, Link, Node, Shape};
 use label::{CHARACTER, LINE, Label};
 pub(crate) use overview::net_svg;
 pub(super) use run::{Firing, NetPictures, RunPictures};
+pub(super) use states::{State, StateKind, states_picture};
 
 pub(super) const STYLE: &str = include_str!("picture.css");
 const MARGIN: f64 = 16.0;

@@ -1,0 +1,137 @@
+//! The reachability graph: its summary, and its files.
+
+mod file;
+
+use serde::Serialize;
+use serde_with::skip_serializing_none;
+
+use super::{Heading, MOST_NAMES, Report, net_line, transition_shown};
+use crate::check::{Exploration, StateId, Unexplored};
+use crate::net::{Net, PlaceId};
+use crate::words::{counted, grouped, listed};
+pub(crate) use file::GraphFormat;
+
+/// A graph with no more markings is printed whole.
+const MOST_MARKINGS_IN_TEXT: usize = 30;
+const MOST_DEAD_MARKINGS: usize = 5;
+
+pub(crate) struct Graph<'a> {
+    pub net: &'a Net,
+    /// Which runs the net has, if that needs saying.
+    pub scope: Option<String>,
+    pub exploration: &'a Exploration,
+}
+
+#[skip_serializing_none]
+#[derive(Serialize)]
+struct Summary<'a> {
+    net: Heading<'a>,
+    markings: usize,
+    firings: usize,
+    dead_markings: usize,
+    complete: bool,
+    reason: Option<String>,
+    scope: Option<&'a str>,
+}
+
+fn marking_name(state: StateId) -> String {
+    format!("m{}", state.index())
+}
+
+impl Graph<'_> {
+    fn dead_markings(&self) -> impl Iterator<Item = StateId> {
+        self.exploration.markings().filter(|&state| self.exploration.is_dead(state))
+    }
+
+    /// Those on the net's own places.
+    fn tokens(&self, state: StateId) -> impl Iterator<Item = (PlaceId, u64)> {
+        self.exploration.tokens(state).into_iter().filter(|&(place, _)| self.net.added(place).is_none())
+    }
+
+    /// `a, 2×b`, by display names.
+    fn marking_text(&self, state: StateId) -> String {
+        let entry = |(place, tokens)| match (self.net.place(place).display_name(), tokens) {
+            (name, 1) => name.to_owned(),
+            (name, tokens) => format!("{tokens}×{name}"),
+        };
+        Some(listed(self.tokens(state).map(entry), MOST_NAMES))
+            .filter(|text| !text.is_empty())
+            .unwrap_or("no tokens".into())
+    }
+
+    /// Why the graph is not whole, and what to do about it.
+    fn reason(&self) -> Option<String> {
+        let cause = match self.exploration.ending? {
+            Unexplored::Many(most) => {
+                format!("stopped at the limit of {}, which --max-markings sets", counted(most, "marking"))
+            }
+            Unexplored::Wide => "stopped at the limit on the size of the markings and their successors".into(),
+            Unexplored::Unbounded => {
+                "the net is unbounded, so its graph is infinite; --max-markings sets how far to go".into()
+            }
+            Unexplored::Stopped(stop) => stop.to_string(),
+        };
+        Some(format!(
+            "{cause}. The prefix is the better view of a large graph, as it keeps concurrent firings apart: \
+             `unfold --net NET --save-prefix FILE.svg` draws it, and queries such as --check deadlock need no graph"
+        ))
+    }
+
+    fn summary(&self) -> Summary<'_> {
+        Summary {
+            net: self.net.into(),
+            markings: self.exploration.markings().len(),
+            firings: self.exploration.firings().count(),
+            dead_markings: self.dead_markings().count(),
+            complete: self.exploration.ending.is_none(),
+            reason: self.reason(),
+            scope: self.scope.as_deref(),
+        }
+    }
+
+    fn size_line(&self) -> String {
+        let Summary { markings, firings, dead_markings, complete, .. } = self.summary();
+        let sizes = [counted(markings, "marking"), counted(firings, "firing"), counted(dead_markings, "dead marking")];
+        format!("reachability graph: {}, {}", sizes.join(", "), if complete { "complete" } else { "incomplete" })
+    }
+
+    fn whole_text(&self) -> String {
+        let mut text = String::from("\n");
+        for state in self.exploration.markings() {
+            let kind = [(self.exploration.is_dead(state), " (dead)"), (self.exploration.is_open(state), " (open)")];
+            let kind = kind.iter().find(|(applies, _)| *applies).map_or("", |&(_, word)| word);
+            text += &format!("{}{kind}: {}\n", marking_name(state), self.marking_text(state));
+            for &(fired, to) in self.exploration.firings_from(state) {
+                text += &format!("  {} -> {}\n", transition_shown(self.net, fired), marking_name(to));
+            }
+        }
+        text
+    }
+
+    fn dead_markings_text(&self) -> String {
+        let mut text = String::new();
+        for state in self.dead_markings().take(MOST_DEAD_MARKINGS) {
+            let run = self.exploration.run_to(state);
+            let run = listed(run.iter().map(|&fired| transition_shown(self.net, fired)), 2 * MOST_NAMES);
+            text += &format!("\ndead marking {}: {}\n  run: {run}\n", marking_name(state), self.marking_text(state));
+        }
+        let more = self.dead_markings().skip(MOST_DEAD_MARKINGS).count();
+        text.extend((more > 0).then(|| format!("\nand {} more; --out FILE.json has them all\n", grouped(more))));
+        text
+    }
+}
+
+impl Report for Graph<'_> {
+    fn text(&self) -> String {
+        let mut text = net_line(self.net) + "\n";
+        text.extend(self.scope.as_ref().map(|scope| format!("covers: {scope}\n")));
+        text += &(self.size_line() + "\n");
+        text.extend(self.reason().map(|reason| format!("  {reason}\n")));
+        let is_small = self.exploration.markings().len() <= MOST_MARKINGS_IN_TEXT;
+        text + &if is_small { self.whole_text() } else { self.dead_markings_text() }
+    }
+
+    fn json(&self) -> impl Serialize {
+        self.summary()
+    }
+}

@@ -1,0 +1,243 @@
+//! The structure of a net: invariants as equations, siphons and traps as sets, and what each implies.
+
+use serde::{Serialize, Serializer};
+use serde_with::skip_serializing_none;
+
+use super::json::Numbers;
+use super::{Heading, MOST_NAMES, Report, net_line};
+use crate::limits::Stop;
+use crate::net::{Added, Class, Flow, Net, PlaceId, TransitionId};
+use crate::structure::{Conclusion, Cut, Listing, PlaceInvariant, Siphon, Structure};
+use crate::words::{counted, grouped, listed};
+
+/// The text has so many entries of each list, and so many names in each entry.
+const MOST_ENTRIES: usize = 30;
+const MOST_TERMS: usize = 24;
+
+pub(crate) struct StructureReport<'a> {
+    pub net: &'a Net,
+    /// Which runs the net has, if that needs saying.
+    pub scope: Option<String>,
+    pub structure: &'a Structure,
+}
+
+#[skip_serializing_none]
+#[derive(Serialize)]
+struct StructureJson<'a> {
+    net: Heading<'a>,
+    classes: Vec<&'a str>,
+    place_invariants: Vec<Numbers>,
+    /// For each of those, what its tokens add up to.
+    place_invariant_totals: Vec<u128>,
+    transition_invariants: Vec<Numbers>,
+    siphons: Vec<Vec<&'a str>>,
+    traps: Vec<Vec<&'a str>>,
+    redundant_places: Vec<&'a str>,
+    bounds: Bounds<'a>,
+    implies: Vec<&'a str>,
+    unfinished: Vec<&'a str>,
+    scope: Option<&'a str>,
+}
+
+/// An object with a number for each name.
+struct Bounds<'a>(Vec<(&'a str, u128)>);
+
+impl Serialize for Bounds<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().copied())
+    }
+}
+
+/// `a + 2 b`.
+fn sum<'a, I: Copy>(weights: &Flow<I>, name: impl Fn(I) -> &'a str) -> String {
+    let term = |&(node, weight): &(I, i64)| {
+        if weight == 1 { name(node).to_owned() } else { format!("{weight} {}", name(node)) }
+    };
+    let mut terms: Vec<_> = weights.iter().take(MOST_TERMS).map(term).collect();
+    terms.extend((weights.len() > MOST_TERMS).then(|| format!("... ({} more)", grouped(weights.len() - MOST_TERMS))));
+    terms.join(" + ")
+}
+
+fn cut_text(cut: Cut) -> String {
+    match cut {
+        Cut::TooMany => "there are too many; --max-items sets the limit".into(),
+        Cut::LargeWeights => "some have weights that are too large to work with".into(),
+        Cut::Stopped(Stop::Turn) => "the time for this list ran out; --timeout sets the time for all five".into(),
+        Cut::Stopped(stop) => stop.to_string(),
+        Cut::Unsettled => "no method could settle it for some places".into(),
+    }
+}
+
+/// A heading with what such a list means, and a line for each entry.
+fn section<T>(title: &str, meaning: &str, listing: &Listing<T>, line: impl Fn(&T) -> String) -> String {
+    let Listing { items, cut } = listing;
+    let mut text = match (items.len(), cut) {
+        (0, None) => return format!("\n{title}: none\n"),
+        (count, None) => format!("\n{title}: {} ({meaning})\n", grouped(count)),
+        (count, Some(_)) => format!("\n{title}: at least {} ({meaning})\n", grouped(count)),
+    };
+    text.extend(items.iter().take(MOST_ENTRIES).map(|item| format!("  {}\n", line(item))));
+    if items.len() > MOST_ENTRIES {
+        text += &format!("  and {} more; --json lists them\n", grouped(items.len() - MOST_ENTRIES));
+    }
+    text.extend(cut.map(|cut| format!("  unfinished: {}\n", cut_text(cut))));
+    text
+}
+
+impl StructureReport<'_> {
+    /// Display names are the ones that a person can read, as long as they tell the nodes apart.
+    fn place(&self, id: PlaceId) -> &str {
+        let place = self.net.place(id);
+        if self.net.place_named(place.display_name()).is_ok_and(|only| only == id) {
+            place.display_name()
+        } else {
+            &place.name
+        }
+    }
+
+    fn transition(&self, id: TransitionId) -> &str {
+        let own = self.net.transition(id);
+        if self.net.transition_named(own.display_name()).is_ok_and(|only| only == id) {
+            own.display_name()
+        } else {
+            &own.name
+        }
+    }
+
+    fn set(&self, places: &[PlaceId]) -> String {
+        format!("{{{}}}", listed(places.iter().map(|&place| self.place(place)), MOST_TERMS))
+    }
+
+    fn is_marked(&self, places: &[PlaceId]) -> bool {
+        places.iter().any(|&place| self.net.place(place).tokens > 0)
+    }
+
+    fn equation(&self, PlaceInvariant { weights, total }: &PlaceInvariant) -> String {
+        let least = weights.iter().map(|&(_, weight)| weight as u128).min().unwrap_or(1);
+        let meaning = match (weights.len(), total / least) {
+            (1, _) => "its tokens never change".into(),
+            (_, 0) => "none of them is ever marked".into(),
+            (_, 1) => "exactly one of them is marked".into(),
+            (_, most) => format!("they hold at most {}", counted(most, "token")),
+        };
+        format!("{} = {total}, so {meaning}", sum(weights, |place| self.place(place)))
+    }
+
+    fn siphon(&self, Siphon { places, has_marked_trap }: &Siphon) -> String {
+        let meaning = match (has_marked_trap, self.is_marked(places)) {
+            (true, _) => "holds a marked trap, so it is never empty",
+            (false, true) => "holds no marked trap, so it may run empty",
+            (false, false) => "is empty at the start, so what needs it never fires",
+        };
+        format!("{} {meaning}", self.set(places))
+    }
+
+    fn conclusion(&self, conclusion: &Conclusion) -> String {
+        match conclusion {
+            Conclusion::Bounded(..=1) => "safe: the place invariants allow no place a second token".into(),
+            Conclusion::Bounded(most) => {
+                format!("bounded: the place invariants allow no place more than {}", counted(most, "token"))
+            }
+            Conclusion::Transient(members) => {
+                let (drawn, ids) = self.net.as_drawn(members);
+                let names = listed(ids.iter().map(|&id| drawn.transition(id).display_name()), MOST_NAMES);
+                format!(
+                    "not live: the net is bounded, and these are in no transition invariant, so no run fires them for ever: {names}"
+                )
+            }
+            Conclusion::DeadlockFree => {
+                "deadlock-free: the net is ordinary, and every siphon holds a marked trap".into()
+            }
+            Conclusion::Live => "live: it is asymmetric-choice too, so Commoner's theorem applies".into(),
+        }
+    }
+
+    fn classes(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let own = Class::ALL.into_iter().filter(|(class, ..)| self.structure.classes.contains(class));
+        own.map(|(_, name, meaning)| (name, meaning))
+    }
+
+    /// Each list by its name in JSON, and why it is cut short.
+    fn cuts(&self) -> [(&'static str, Option<Cut>); 5] {
+        let Structure { place_invariants, transition_invariants, siphons, traps, redundant_places, .. } =
+            self.structure;
+        [
+            ("place_invariants", place_invariants.cut),
+            ("transition_invariants", transition_invariants.cut),
+            ("siphons", siphons.cut),
+            ("traps", traps.cut),
+            ("redundant_places", redundant_places.cut),
+        ]
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.cuts().iter().all(|(_, cut)| cut.is_none())
+    }
+}
+
+impl Report for StructureReport<'_> {
+    fn text(&self) -> String {
+        let Self { net, structure, .. } = *self;
+        let mut text = net_line(net) + "\n";
+        text.extend(self.scope.as_ref().map(|scope| format!("covers: {scope}\n")));
+        if net.place_ids().any(|place| matches!(net.added(place), Some(Added::Room { .. } | Added::Total { .. }))) {
+            text += "a place P.room holds what P lacks of its capacity, and P.total the tokens of all its colours\n";
+        }
+        text += if structure.classes.is_empty() { "\nclasses: none\n" } else { "\nclasses\n" };
+        text.extend(self.classes().map(|(name, meaning)| format!("  {name}: {meaning}\n")));
+        text +=
+            &section("place invariants", "each holds in every reachable marking", &structure.place_invariants, |it| {
+                self.equation(it)
+            });
+        text += &section(
+            "transition invariants",
+            "these firings together leave every marking as it is",
+            &structure.transition_invariants,
+            |weights| sum(weights, |id| self.transition(id)),
+        );
+        text += &section("siphons", "once empty, each stays empty", &structure.siphons, |siphon| self.siphon(siphon));
+        text += &section("traps", "once marked, each stays marked", &structure.traps, |places| {
+            self.set(places) + if self.is_marked(places) { " is marked at the start" } else { "" }
+        });
+        let meaning = "without them all, the net has the same runs";
+        text += &section("redundant places", meaning, &structure.redundant_places, |&place| self.place(place).into());
+        let conclusions = structure.conclusions(net);
+        text.extend(conclusions.first().map(|_| "\nso the net is\n"));
+        text.extend(conclusions.iter().map(|conclusion| format!("  {}\n", self.conclusion(conclusion))));
+        text
+    }
+
+    fn json(&self) -> impl Serialize {
+        let Self { net, structure, .. } = *self;
+        let names = |places: &[PlaceId]| places.iter().map(|&place| net.place(place).name.as_str()).collect();
+        let of_places = |it: &PlaceInvariant| {
+            Numbers(it.weights.iter().map(|&(id, weight)| (net.place(id).name.clone(), weight as u64)).collect())
+        };
+        let of_transitions = |weights: &Flow<TransitionId>| {
+            Numbers(weights.iter().map(|&(id, weight)| (net.transition(id).name.clone(), weight as u64)).collect())
+        };
+        let implied = |conclusion: Conclusion| match conclusion {
+            Conclusion::Bounded(..=1) => &["bounded", "safe"][..],
+            Conclusion::Bounded(_) => &["bounded"],
+            Conclusion::Transient(_) => &["not-live"],
+            Conclusion::DeadlockFree => &["deadlock-free"],
+            Conclusion::Live => &["live"],
+        };
+        StructureJson {
+            net: net.into(),
+            classes: self.classes().map(|(name, _)| name).collect(),
+            place_invariants: structure.place_invariants.items.iter().map(of_places).collect(),
+            place_invariant_totals: structure.place_invariants.items.iter().map(|it| it.total).collect(),
+            transition_invariants: structure.transition_invariants.items.iter().map(of_transitions).collect(),
+            siphons: structure.siphons.items.iter().map(|siphon| names(&siphon.places)).collect(),
+            traps: structure.traps.items.iter().map(|trap| names(trap)).collect(),
+            redundant_places: names(&structure.redundant_places.items),
+            bounds: Bounds(
+                net.own_places().filter_map(|id| Some((&*net.place(id).name, structure.bounds[id]?))).collect(),
+            ),
+            implies: structure.conclusions(net).into_iter().flat_map(implied).copied().collect(),
+            unfinished: self.cuts().into_iter().filter(|(_, cut)| cut.is_some()).map(|(name, _)| name).collect(),
+            scope: self.scope.as_deref(),
+        }
+    }
+}

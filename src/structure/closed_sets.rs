@@ -1,0 +1,57 @@
+//! The minimal siphons, or the minimal traps.
+//!
+//! SAT proposes a set that holds none of those that are known. A minimal one within it is then new.
+
+use super::listing::{Cut, Listing};
+use crate::id::IdVec;
+use crate::limits::{Limits, Stop};
+use crate::net::{Closure, PlaceId};
+use crate::sat::Sat;
+
+/// Those among the allowed places, the smallest first. It stops once it has more than `most`.
+pub(super) fn minimal(
+    closure: &Closure,
+    is_allowed: impl Fn(PlaceId) -> bool,
+    most: usize,
+    limits: &Limits,
+) -> Listing<Vec<PlaceId>> {
+    let mut sat = Sat::new();
+    let members = sat.closed_set(closure);
+    sat.clause(members.values().copied());
+    for (_, &member) in members.iter().filter(|&(place, _)| !is_allowed(place)) {
+        sat.clause([!member]);
+    }
+    let mut items = Vec::new();
+    let mut search = || {
+        while items.len() <= most && sat.solve(&[], limits)? {
+            let proposed: IdVec<PlaceId, bool> = members.values().map(|&member| sat.value(member)).collect();
+            let seed = Vec::from_iter(proposed.ids().find(|&place| proposed[place]));
+            let set = shrunk(closure, closure.around(&seed, &proposed), limits)?;
+            sat.clause(set.iter().map(|&place| !members[place]));
+            items.push(set);
+        }
+        Ok(())
+    };
+    let cut = search().err().map(Cut::Stopped);
+    items.sort_by(|one, other| (one.len(), one).cmp(&(other.len(), other)));
+    Listing { items, cut }
+}
+
+/// A place that cannot be left out of a set cannot be left out of a smaller one, so each is tried once.
+fn shrunk(closure: &Closure, mut places: Vec<PlaceId>, limits: &Limits) -> Result<Vec<PlaceId>, Stop> {
+    places.sort_unstable();
+    let own = closure.within(&places);
+    let mut kept = IdVec::filled(true, places.len());
+    for place in own.places() {
+        if kept[place] {
+            limits.check()?;
+            let mut others = kept.clone();
+            others[place] = false;
+            let smaller = own.largest(others);
+            if smaller.values().any(|&is_in| is_in) {
+                kept = smaller;
+            }
+        }
+    }
+    Ok(places.into_iter().zip(kept).filter_map(|(place, is_kept)| is_kept.then_some(place)).collect())
+}
