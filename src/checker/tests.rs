@@ -11,6 +11,11 @@ const LINE: &str = "pl a (1) tr go a -> b";
 const PUMP: &str = "pl a (1) tr go a -> a b";
 const TWICE: &str = "pl a (2) tr go a -> b";
 const FORK: &str = "pl a (1) tr left a -> b tr right a -> b";
+/// `go[x=false]` and `go[x=true]` both take the token of `a`, and neither can fire again.
+const COLOURED: &str = "<pnml><net id='n'><place id='a'><initialMarking>1</initialMarking></place><transition id='go'/>\
+    <place id='b'><type><structure><bool/></structure></type></place><arc source='a' target='go'/><arc source='go' target='b'>\
+    <hlinscription><structure><variable refvariable='x'/></structure></hlinscription></arc>\
+    <declaration><declarations><variabledecl id='x'><bool/></variabledecl></declarations></declaration></net></pnml>";
 
 fn outcome(net: &str, claim: &Value, proofs: &[Value]) -> Result<(), Failure> {
     let net = crate::format::parse(net.as_bytes(), "test.net", None).unwrap();
@@ -108,6 +113,7 @@ fn about_claims() -> Vec<Case> {
         (RING, shown(json!("safe"), true, json!({"runs": []})), vec![], "its evidence is of the wrong kind"),
         ("pl a", shown(json!("live"), false, json!({"run": []})), vec![], "its evidence is of the wrong kind"),
         (LINE, shown(json!("no-dead-transitions"), false, dead(&["go"], json!([["go"]]))), vec![both_markings()], "its evidence is of the wrong kind"),
+        (COLOURED, shown(json!("live"), false, dead(&["go[x=true]"], json!([["go[x=true]"]]))), vec![], "only some bindings are said to be dead"),
         (RING, proved(json!("live")), vec![ring()], "its proof is of the wrong kind"),
         (RING, never("c"), vec![ring()], "the net has no place"),
         (RING, shown(reach_b(), true, json!({"run": ["leap"]})), vec![], "the net has no transition"),

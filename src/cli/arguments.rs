@@ -24,8 +24,6 @@ Examples:
   unfold --net model.pnml --never 'count(eat*) > 2' --json
   unfold --net model.ll_net --plain --save-prefix model.mci
   unfold --net model.pnml --check safe --save-certificate c.json
-  unfold recheck --net model.pnml --certificate c.json
-  unfold list --net model.pnml
   unfold chain --net full_xor --weight h0.w0 --out chain.html
 
 Exit status: 0 every claim holds, 1 one fails, 2 bad input, 3 unknown or incomplete.";

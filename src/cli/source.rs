@@ -80,10 +80,11 @@ impl Source {
                 let hint = nearest(&name, Builtin::all().map(Builtin::name));
                 return Err(format!("`{name}` is neither a file nor a built-in net (see `unfold list`){hint}").into());
             }
-            // A specification goes on to the next arm, as the data that it names may be of any size.
+            // A specification or a coloured net goes on to the next arm, as its data or its expansion may be of any size.
             None if is_small_file(&self.net)
                 && let bytes = format::load(&self.net)?
-                && specification(&bytes, &self.net).is_none() =>
+                && specification(&bytes, &self.net).is_none()
+                && !format::decode(&bytes).is_ok_and(|text| text.contains("structure>")) =>
             {
                 parse(&bytes, &self.net, &options)?
             }

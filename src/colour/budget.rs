@@ -1,7 +1,7 @@
 //! The limits on the size of an expansion and on the work that goes into it.
 
 use super::symmetric::Node;
-use super::term::Binding;
+use super::term::{Binding, MOST_WORK};
 use crate::limits::{Limits, Stop};
 use crate::words::{bytes, grouped};
 
@@ -9,8 +9,6 @@ use crate::words::{bytes, grouped};
 pub(crate) const MOST_ELEMENTS: u64 = 30_000_000;
 /// What an expanded net and the first methods on it take for each element, at the least.
 const BYTES_PER_ELEMENT: u64 = 100;
-/// The most terms and tokens to evaluate. That takes about half a minute.
-const MOST_WORK: u64 = 3_000_000_000;
 /// A net that needs less is expanded whatever the limits, so that it gets a full report.
 const WORK_BETWEEN_CHECKS: u64 = 200_000;
 
@@ -59,7 +57,7 @@ impl<'a> Budget<'a> {
     /// Fails if the work on `node` must stop now.
     pub fn check(&mut self, node: Node, binding: &Binding) -> Result<(), Refusal> {
         let work = binding.work.get();
-        if work < self.next_check {
+        if work < self.next_check.min(MOST_WORK) {
             return Ok(());
         }
         self.next_check = work + WORK_BETWEEN_CHECKS;

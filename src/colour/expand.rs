@@ -86,9 +86,10 @@ impl Expander<'_> {
             if !self.budget.has_room_for(colours) {
                 return Err(self.budget.too_large(node, &format!("up to {} colours are marked", grouped(colours))));
             }
+            let tokens = bag.tokens(&self.binding);
             self.budget.check(node, &self.binding)?;
             let undefined = || Refusal::At(node, "the arithmetic of this initial marking has no value".into());
-            start.push(bag.tokens(&self.binding).ok_or_else(undefined)?);
+            start.push(tokens.ok_or_else(undefined)?);
             self.note_clipping(node);
         }
         Ok(start)
@@ -137,7 +138,9 @@ impl Expander<'_> {
             let member = self.add_member(transition, &bindings.name_of(colours));
             self.net.guards[transition].value(&self.binding);
             for (kind, place, bag) in &self.net.arcs[transition] {
-                for (colour, tokens) in bag.tokens(&self.binding).expect("a binding that occurs is defined") {
+                let tokens = bag.tokens(&self.binding);
+                self.budget.check(node, &self.binding)?;
+                for (colour, tokens) in tokens.expect("a binding that occurs is defined") {
                     let place = self.expansion.member(*place, colour).expect("its colours reach their places");
                     self.builder.arc(member, *kind, place, within_limit(tokens, node)?);
                 }

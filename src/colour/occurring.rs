@@ -120,6 +120,7 @@ impl Closure<'_> {
                 break;
             }
         }
+        budget.check(Node::Transition(transition), binding)?;
         if !budget.take(elements) {
             return Err(self.too_large(transition, budget));
         }

@@ -11,6 +11,9 @@ use crate::net::Colour;
 
 id_type!(pub(crate) VariableId);
 
+/// The most terms and tokens to evaluate, which takes about a minute. After that no bag has a value.
+pub(super) const MOST_WORK: u64 = 3_000_000_000;
+
 /// It stands for one colour, by its position, or for a number. False is 0 and true is 1.
 #[derive(Clone, Debug)]
 pub(crate) enum Term {
@@ -42,6 +45,7 @@ pub(crate) enum Term {
     Count(Box<Bag>, Option<Box<Term>>),
     /// The first has all the tokens of the second.
     Contains(Box<[Bag; 2]>),
+    SameTokens(Box<[Bag; 2]>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -133,6 +137,7 @@ impl Term {
                 let (larger, smaller) = (bags[0].tokens(binding)?, bags[1].tokens(binding)?);
                 smaller.iter().all(|&(colour, count)| tokens_of(&larger, colour) >= count).into()
             }
+            Self::SameTokens(bags) => (bags[0].tokens(binding)? == bags[1].tokens(binding)?).into(),
         })
     }
 
@@ -202,7 +207,7 @@ impl Term {
                 bag.collect_variables(found);
                 colour.iter().for_each(|colour| colour.collect_variables(found));
             }
-            Self::Contains(bags) => bags.iter().for_each(|bag| bag.collect_variables(found)),
+            Self::Contains(bags) | Self::SameTokens(bags) => bags.iter().for_each(|bag| bag.collect_variables(found)),
         }
     }
 }
@@ -256,6 +261,7 @@ impl Bag {
     fn add_to(&self, tokens: &mut Tokens, times: u64, binding: &Binding) -> Option<()> {
         let before = tokens.len();
         match self {
+            _ if binding.work.get() > MOST_WORK => return None,
             _ if times == 0 => {}
             Self::One(term) => tokens.push((term.colour(binding)?, times)),
             Self::Every(size) => tokens.extend((0..*size).map(|position| (Colour(position), times))),

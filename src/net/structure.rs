@@ -6,6 +6,7 @@ use petgraph::graph::DiGraph;
 use super::{Effect, Net, PlaceId, TransitionId};
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists};
+use crate::limits::{Limits, Stop};
 
 /// A set of places from which the places that spoil a siphon or a trap are taken out.
 ///
@@ -98,6 +99,40 @@ impl Closure {
             outside.extend(spoiled.filter(|&&place| std::mem::take(&mut inside[place])));
         }
         inside
+    }
+
+    /// A minimal siphon or trap, if all the places together are one.
+    ///
+    /// Each place is tried once: if the others hold no such set, no fewer do. A try ends as soon as it takes out a place
+    /// that is known to be needed, which in a random order is soon.
+    pub fn minimal(&self, limits: &Limits) -> Result<Vec<PlaceId>, Stop> {
+        let mut order: Vec<_> = self.places().collect();
+        fastrand::Rng::with_seed(0).shuffle(&mut order);
+        let mut inside = IdVec::filled(true, self.place_count);
+        let mut is_needed = IdVec::filled(false, self.place_count);
+        let (mut support, mut left) = (self.support.clone(), self.place_count);
+        for tried in order {
+            limits.check()?;
+            let mut out = Vec::from_iter(std::mem::take(&mut inside[tried]).then_some(tried));
+            let mut done = 0;
+            while let Some(&place) = out.get(done).filter(|&&place| !is_needed[place]) {
+                done += 1;
+                for &id in &self.supported[place] {
+                    support[id] -= 1;
+                    if support[id] == 0 {
+                        out.extend(self.spoiled[id].iter().filter(|&&other| std::mem::take(&mut inside[other])));
+                    }
+                }
+            }
+            if done == out.len() && done < left {
+                left -= done;
+                continue;
+            }
+            is_needed[tried] = true;
+            out[..done].iter().flat_map(|&place| &self.supported[place]).for_each(|&id| support[id] += 1);
+            out.into_iter().for_each(|place| inside[place] = true);
+        }
+        Ok(self.places().filter(|&place| inside[place]).collect())
     }
 
     /// A small siphon or trap that holds the `seeds`, within the siphon or trap `within`.

@@ -73,6 +73,7 @@ fn section<T>(title: &str, meaning: &str, listing: &Listing<T>, line: impl Fn(&T
     let Listing { items, cut } = listing;
     let mut text = match (items.len(), cut) {
         (0, None) => return format!("\n{title}: none\n"),
+        (0, Some(cut)) => return format!("\n{title}: none found\n  unfinished: {}\n", cut_text(*cut)),
         (count, None) => format!("\n{title}: {} ({meaning})\n", grouped(count)),
         (count, Some(_)) => format!("\n{title}: at least {} ({meaning})\n", grouped(count)),
     };

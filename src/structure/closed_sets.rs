@@ -4,7 +4,7 @@
 
 use super::listing::{Cut, Listing};
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::Limits;
 use crate::net::{Closure, PlaceId};
 use crate::sat::Sat;
 
@@ -26,7 +26,9 @@ pub(super) fn minimal(
         while items.len() <= most && sat.solve(&[], limits)? {
             let proposed: IdVec<PlaceId, bool> = members.values().map(|&member| sat.value(member)).collect();
             let seed = Vec::from_iter(proposed.ids().find(|&place| proposed[place]));
-            let set = shrunk(closure, closure.around(&seed, &proposed), limits)?;
+            let mut small = closure.around(&seed, &proposed);
+            small.sort_unstable();
+            let set = Vec::from_iter(closure.within(&small).minimal(limits)?.iter().map(|at| small[at.index()]));
             sat.clause(set.iter().map(|&place| !members[place]));
             items.push(set);
         }
@@ -35,23 +37,4 @@ pub(super) fn minimal(
     let cut = search().err().map(Cut::Stopped);
     items.sort_by(|one, other| (one.len(), one).cmp(&(other.len(), other)));
     Listing { items, cut }
-}
-
-/// A place that cannot be left out of a set cannot be left out of a smaller one, so each is tried once.
-fn shrunk(closure: &Closure, mut places: Vec<PlaceId>, limits: &Limits) -> Result<Vec<PlaceId>, Stop> {
-    places.sort_unstable();
-    let own = closure.within(&places);
-    let mut kept = IdVec::filled(true, places.len());
-    for place in own.places() {
-        if kept[place] {
-            limits.check()?;
-            let mut others = kept.clone();
-            others[place] = false;
-            let smaller = own.largest(others);
-            if smaller.values().any(|&is_in| is_in) {
-                kept = smaller;
-            }
-        }
-    }
-    Ok(places.into_iter().zip(kept).filter_map(|(place, is_kept)| is_kept.then_some(place)).collect())
 }

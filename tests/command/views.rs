@@ -90,7 +90,7 @@ fn an_expansion_heeds_the_limits() {
     let folder = Folder::new().with("many.pnml", text);
     folder.refuses(
         "size --net many.pnml --max-memory 1M",
-        "that --max-memory 1 MiB has room for: `first` alone has at least 2,999 bindings",
+        "that --max-memory 1 MiB has room for: `first` has up to 2,999 bindings",
     );
     assert_eq!(folder.json("--net many.pnml --check deadlock --timeout 0", 3)["results"][0]["holds"], json!(null));
 }

@@ -165,6 +165,13 @@ fn operators_that_never_end_are_refused() {
     };
     let call = |id: usize| format!("<useroperator declaration='f{id}'/>");
     refuses(&net(&operator(0, &call(0)), "", &call(0)), "file:2: an operator uses itself");
+    let same = format!(
+        "<namedoperator id='f' name='f'><parameter><variabledecl id='v' name='v'>{C}</variabledecl></parameter><def><variable refvariable='v'/></def></namedoperator>"
+    );
+    reads(
+        &net(&same, "", &(0..60).fold(X.to_owned(), |inner, _| apply("useroperator declaration='f'", &[&inner]))),
+        EXPANDED,
+    );
     let doubling: String = (0..60).map(|id| operator(id, &apply("add", &[&call(id + 1), &call(id + 1)]))).collect();
     refuses(
         &net(&(doubling + &operator(60, X)), "", &call(0)),

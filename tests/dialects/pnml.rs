@@ -153,7 +153,7 @@ fn tapaal_nets_are_read_by_their_attributes() {
     reads(&model(false, "&lt; inf", "[0,inf)"), plain);
     is_timed(&model(false, "&lt;= 5", "[0,inf)"), "file:2: time invariants", plain);
     is_timed(&model(false, "&lt; inf", "[1,2]"), "file:4: time intervals", plain);
-    refuses(&model(true, "&lt; inf", "[0,inf)"), "file:2: coloured");
+    reads(&model(true, "&lt; inf", "[0,inf)"), plain);
 }
 
 #[test]

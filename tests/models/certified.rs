@@ -31,8 +31,14 @@ pub fn certify(net: &Net, queries: &[Query], options: &Options) -> Analysis {
     let saved = Certificate::parse(&written(analysis.certificate.as_ref().unwrap()), "saved.json").unwrap();
     let verdicts = recheck(net, &saved, &checker::Options::default());
     assert!(verdicts.iter().all(|verdict| verdict.outcome.is_ok()), "{verdicts:?}\n{}", context().unwrap());
-    let settled = queries.iter().zip(&analysis.answers).filter_map(|(query, it)| Some((query.property(), it.holds?)));
-    assert!(settled.eq(verdicts.iter().map(|verdict| (&verdict.property[..], verdict.holds))), "{verdicts:?}");
+    let settled = queries.iter().zip(&analysis.answers).filter_map(|(query, it)| Some((query, it.holds?)));
+    assert_eq!(settled.clone().count(), verdicts.len());
+    for ((query, holds), verdict) in settled.zip(&verdicts) {
+        // A cover of a colour that has no place is stated as a formula, with `false` for that colour.
+        let is_restated = (query.property(), &*verdict.property, holds) == ("cover", "reach", false)
+            && verdict.claim.contains("false");
+        assert!((verdict.property == query.property() || is_restated) && verdict.holds == holds, "{verdict:?}");
+    }
     analysis
 }
 

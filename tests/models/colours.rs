@@ -217,11 +217,10 @@ fn a_mangled_file_is_read_or_refused_with_its_line() {
             text = match rng.u8(..4) {
                 // One kind of element becomes another, which keeps the XML well formed.
                 0 => text.replace(&format!("{}>", tag(one)), &format!("{}>", tag(other))),
-                1 => text.replacen(
-                    &format!("'{}'", rng.choice(&quoted).unwrap()),
-                    &format!("'{}'", rng.choice(&quoted).unwrap()),
-                    1,
-                ),
+                1 => {
+                    let [old, new] = [0, 1].map(|_| format!("'{}'", rng.choice(&quoted).unwrap()));
+                    text.replacen(&old, &new, 1)
+                }
                 2 => {
                     let mut lines = Vec::from_iter(text.lines());
                     let [from, to] = [0, 1].map(|_| rng.usize(..lines.len()));
@@ -231,7 +230,8 @@ fn a_mangled_file_is_read_or_refused_with_its_line() {
                 _ => {
                     let leaf =
                         Vec::from_iter(text.split_inclusive('>').filter(|part| part.ends_with("/>")).chain(["<x/>"]));
-                    text.replacen(rng.choice(&leaf).unwrap(), rng.choice(&leaf).unwrap(), 1)
+                    let [old, new] = [0, 1].map(|_| rng.choice(&leaf).unwrap());
+                    text.replacen(old, new, 1)
                 }
             };
         }

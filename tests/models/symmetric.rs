@@ -233,6 +233,12 @@ impl Terms<'_> {
         }
     }
 
+    /// Most often it has a variable.
+    fn token(&mut self, sort: Sort) -> Term<Multiset> {
+        let colour = (0..3).map(|_| self.colour(sort, 1)).find(|colour| colour.xml.contains("variable"));
+        read_as(colour.unwrap_or_else(|| self.colour(sort, 0)), |colour| Multiset::from([(colour, 1)]))
+    }
+
     /// `is_tokens` on an arc or in a marking, where an element of a partition stands for its colours.
     fn bag(&mut self, sort: Sort, depth: u8, is_tokens: bool) -> Term<Multiset> {
         let each_once =
@@ -292,11 +298,13 @@ pub struct ColouredNet {
 }
 
 impl ColouredNet {
-    /// One net in five has capacities and no colours, and plain labels.
+    /// One net in five has capacities and no colours, and plain labels. In one of three, single tokens go round a ring of
+    /// places, so that it is often live though some bindings are not.
     pub fn random(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let is_plain = seed.is_multiple_of(5);
-        let palette = if is_plain { vec![Dot] } else { rng.choose_multiple(SORTS, 2) };
+        let is_ring = seed.is_multiple_of(3);
+        let palette = if is_plain { vec![Dot] } else { rng.choose_multiple(SORTS, if is_ring { 1 } else { 2 }) };
         let sorts: Vec<_> = (0..rng.usize(2..5)).map(|_| *rng.choice(&palette).unwrap()).collect();
         let tokens = |name: &str, bag: &Term<Multiset>| match is_plain {
             true => format!("<{name}><text>{}</text></{name}>", total(&(bag.value)(&Binding::new()))),
@@ -317,7 +325,7 @@ impl ColouredNet {
             body.extend(net.capacities[at].map(|most| format!("<capacity><text>{most}</text></capacity>")));
             body += "</place>\n";
         }
-        for at in 0..rng.usize(1..6) {
+        for at in 0..if is_ring { sorts.len() + rng.usize(..2) } else { rng.usize(1..6) } {
             let mut terms = Terms { rng, most_variables: if is_plain { 0 } else { 3 }, used: BTreeSet::new() };
             let mut arcs = Vec::new();
             let mut signs = vec![-1, 1];
@@ -327,9 +335,14 @@ impl ColouredNet {
                     .filter(|&(_, odds)| terms.rng.u8(..odds) == 0)
                     .map(|(sign, _)| sign),
             );
+            signs.truncate(if is_ring { 2 } else { usize::MAX });
             for sign in signs {
-                let place = terms.rng.usize(..sorts.len());
-                let bag = terms.bag(sorts[place], if is_plain { 1 } else { 2 }, true);
+                let place = if is_ring { at + usize::from(sign > 0) } else { terms.rng.usize(..) } % sorts.len();
+                let bag = if is_ring {
+                    terms.token(sorts[place])
+                } else {
+                    terms.bag(sorts[place], if is_plain { 1 } else { 2 }, true)
+                };
                 if !is_plain || total(&(bag.value)(&Binding::new())) > 0 {
                     let ends = if sign > 0 {
                         format!("source='T{at}' target='P{place}'")
@@ -341,7 +354,7 @@ impl ColouredNet {
                     arcs.push((place, sign, bag));
                 }
             }
-            let guard = (!is_plain && terms.rng.bool()).then(|| terms.truth(2));
+            let guard = (!is_plain && terms.rng.u8(..if is_ring { 5 } else { 2 }) == 0).then(|| terms.truth(2));
             let condition =
                 guard.as_ref().map(|guard| format!("<condition><structure>{}</structure></condition>", guard.xml));
             body += &format!("<transition id='T{at}'>{}</transition>\n", condition.unwrap_or_default());

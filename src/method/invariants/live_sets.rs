@@ -18,7 +18,7 @@ use crate::sat::{Lit, Sat};
 use crate::target::{Finished, Recurrence, RecurrenceId, Status, Strategy, Target, Targets};
 
 pub(super) struct LiveSets {
-    /// Its solutions are the sets that meet the rules, and have some transitions but not all.
+    /// Its solutions are the sets that meet the rules, and have some transitions but lack all the bindings of one.
     sat: Sat,
     has_none: bool,
 }
@@ -58,7 +58,11 @@ impl LiveSets {
             }
         }
         sat.clause(is_live.values().copied());
-        sat.clause(is_live.values().map(|&live| !live));
+        let mut is_dead = Vec::new();
+        for bindings in net.drawn_transitions() {
+            is_dead.push(!sat.or(&Vec::from_iter(bindings.map(|id| is_live[id]))));
+        }
+        sat.clause(is_dead);
         Self { sat, has_none: false }
     }
 }

@@ -9,9 +9,12 @@ use super::label::Label;
 use super::sheet::frame;
 use crate::format::xml::escaped;
 use crate::layout::{Edge, Rectangle, flow};
+use crate::net::Point;
 
 const LETTERS_IN_A_LINE: usize = 26;
 const MOST_LINES: usize = 8;
+const WIDEST_ROWS: f64 = 2_000.0;
+const ROOM_BETWEEN_COLUMNS: f64 = 90.0;
 
 /// The first is the initial one.
 pub(in crate::report) struct State {
@@ -38,7 +41,22 @@ fn label(text: &str) -> Label {
     label
 }
 
-/// An arrow that leads to an earlier state goes up. A firing that changes nothing is a line in its state's box.
+/// The centres and the bends: from the top down, unless the layers are so wide that they take less room as columns.
+fn laid_out(sizes: &[Point], edges: &[Edge]) -> (Vec<Point>, Vec<Vec<Point>>) {
+    let width = |centres: &[Point]| Rectangle::around(centres.iter().copied().map(Rectangle::at)).size.0;
+    let downward = flow(sizes.to_vec(), edges, &[0]);
+    if width(&downward.0) <= WIDEST_ROWS {
+        return downward;
+    }
+    let turned = |points: &[Point]| Vec::from_iter(points.iter().map(|&(x, y)| (y, x)));
+    // Arrows that cross many rows need more room between columns.
+    let rooms = sizes.iter().map(|&(width, height)| (height, width + ROOM_BETWEEN_COLUMNS)).collect();
+    let (centres, bends) = flow(rooms, edges, &[0]);
+    let rightward = (turned(&centres), bends.iter().map(|own| turned(own)).collect());
+    std::cmp::min_by(downward, rightward, |one, other| width(&one.0).total_cmp(&width(&other.0)))
+}
+
+/// An arrow that leads to an earlier state goes back. A firing that changes nothing is a line in its state's box.
 pub(in crate::report) fn states_picture(states: &[State]) -> Picture {
     let mut labels: Vec<_> = states.iter().map(|state| label(&state.tokens)).collect();
     let mut arrows = Vec::new();
@@ -56,7 +74,7 @@ pub(in crate::report) fn states_picture(states: &[State]) -> Picture {
         }
     }
     let sizes: Vec<_> = labels.iter().map(box_size).collect();
-    let (centres, bends) = flow(sizes.clone(), &edges, &[0]);
+    let (centres, bends) = laid_out(&sizes, &edges);
     let boxes: Vec<_> = centres.into_iter().zip(sizes).map(|(centre, size)| Rectangle { centre, size }).collect();
     let outline = |node: usize| Outline { bounds: boxes[node], is_round: false };
 

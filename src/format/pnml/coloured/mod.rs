@@ -132,6 +132,7 @@ impl<'a> Labels<'a> {
             Node::Place(place) => self.places[place],
             Node::Transition(transition) => self.transitions[transition],
         };
+        let final_markings = drawn.final_markings().len();
         let net = SymmetricNet { drawn, capacities, variables: self.terms.declarations.variables, ..self.net };
         let scope = if reading.options.every_binding { Scope::All } else { Scope::Occurring };
         let expanded = colour::expand(net, scope, &reading.options.limits).map_err(|refusal| match refusal {
@@ -141,6 +142,9 @@ impl<'a> Labels<'a> {
         if let Some(node) = expanded.clipped {
             let note = "a <subtract> here takes more tokens of a colour than there are, which is read as leaving none";
             reading.note(note.into(), || element(node).line());
+        }
+        if expanded.net.final_markings().len() < final_markings {
+            reading.note("a final marking is left out: it gives no colours".into(), || 1);
         }
         Ok(expanded.net)
     }

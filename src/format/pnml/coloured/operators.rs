@@ -108,9 +108,7 @@ fn connective(operator: Element, operands: Vec<Typed>) -> Result<Term, Fault> {
 
 fn equality(sides: [Typed; 2]) -> Result<Term, Fault> {
     if sides.iter().any(Typed::is_bag) {
-        let [one, other] = bags(sides)?;
-        let surplus = |more: &Bag, less: &Bag| Term::Contains(Box::new([more.clone(), less.clone()]));
-        return Ok(Term::All(vec![surplus(&one, &other), surplus(&other, &one)]));
+        return Ok(Term::SameTokens(Box::new(bags(sides)?)));
     }
     Ok(Term::Equal(Box::new(comparable(sides)?)))
 }

@@ -161,13 +161,16 @@ impl<'a> Terms<'a> {
             let (id, wanted) = (clipped(operator.required("id")?), counted(declared.len(), "subterm"));
             return Err(element.fault(format!("`{id}` takes {wanted}, and has {}", arguments.len())));
         }
+        let definition = operator.child("def").ok_or_else(|| operator.fault("<namedoperator> has no <def>"))?;
         let mut parameters = Vec::new();
         for (parameter, argument) in declared.into_iter().zip(arguments) {
-            let own = self.declarations.type_of(only_child(parameter)?)?;
-            self.argument(argument, &own, context)?;
-            parameters.push((parameter.required("id")?, own, argument));
+            let (id, own) = (parameter.required("id")?, self.declarations.type_of(only_child(parameter)?)?);
+            // An argument is read where it is used. One that is not is still checked.
+            if definition.subtree().all(|part| part.attribute("refvariable") != Some(id)) {
+                self.argument(argument, &own, context)?;
+            }
+            parameters.push((id, own, argument));
         }
-        let definition = operator.child("def").ok_or_else(|| operator.fault("<namedoperator> has no <def>"))?;
         let call = Call { parameters, outer: context.call };
         Ok(self.read(only_child(definition)?, Context { call: Some(&call), ..context })?.value)
     }
