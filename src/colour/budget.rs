@@ -32,8 +32,18 @@ impl<'a> Budget<'a> {
         Self { limits, elements: 0, most_elements: fitting.min(MOST_ELEMENTS), next_check: WORK_BETWEEN_CHECKS }
     }
 
-    pub fn has_room_for(&self, elements: u128) -> bool {
-        elements <= u128::from(self.most_elements.saturating_sub(self.elements))
+    /// The same limits, with nothing counted yet.
+    pub fn fresh(&self) -> Self {
+        Self::new(self.limits)
+    }
+
+    pub fn taken(&self) -> u64 {
+        self.elements
+    }
+
+    /// Whether so many elements would fit by themselves.
+    pub fn could_hold(&self, elements: u128) -> bool {
+        elements <= self.most_elements.into()
     }
 
     /// Counts so many elements, and says whether they fit.

@@ -83,7 +83,7 @@ impl Expander<'_> {
         for (place, bag) in self.net.markings.iter() {
             let node = Node::Place(place);
             colours += bag.most_colours().min(self.net.sorts[place].size().into());
-            if !self.budget.has_room_for(colours) {
+            if !self.budget.could_hold(colours) {
                 return Err(self.budget.too_large(node, &format!("up to {} colours are marked", grouped(colours))));
             }
             let tokens = bag.tokens(&self.binding);

@@ -15,6 +15,9 @@ use crate::id::IdVec;
 use crate::net::{ArcKind, Colour, PlaceId, TransitionId};
 use crate::words::grouped;
 
+/// At so many elements, and then at eight times as many, the bindings that are sure to come are counted.
+const FIRST_FORECAST: u64 = 500_000;
+
 type ColouredPlace = (PlaceId, Colour);
 
 pub(super) struct Occurring {
@@ -47,6 +50,7 @@ struct Closure<'a> {
     /// Each candidate, under one colour that it lacks.
     waiting: NameMap<ColouredPlace, Vec<Candidate>>,
     bindings: IdVec<TransitionId, BindingList>,
+    next_forecast: u64,
 }
 
 pub(super) fn occurring(
@@ -64,6 +68,7 @@ pub(super) fn occurring(
         queue: VecDeque::new(),
         waiting: NameMap::default(),
         bindings: net.drawn.per_transition(BindingList::default()),
+        next_forecast: FIRST_FORECAST,
     };
     let mut reached = net.drawn.per_place(Reached::default());
     for (place, sort) in net.sorts.iter() {
@@ -116,16 +121,41 @@ impl Closure<'_> {
                 elements += 1;
                 list.extend((!self.known[*place].contains(&colour)).then_some((*place, colour)));
             }
-            if !budget.has_room_for(elements.into()) {
+            if !budget.could_hold(elements.into()) {
                 break;
             }
         }
         budget.check(Node::Transition(transition), binding)?;
         if !budget.take(elements) {
-            return Err(self.too_large(transition, budget));
+            return Err(self.too_large(transition, &self.counts(), budget));
+        }
+        if budget.taken() > self.next_forecast {
+            self.next_forecast *= 8;
+            self.forecast(&mut budget.fresh())?;
         }
         let colours = plan.variables.iter().filter_map(|&variable| binding.colours[variable]).collect();
         self.admit(Candidate { transition, colours, missing, outputs: is_defined.then_some(outputs) }, budget)
+    }
+
+    /// Refuses the net if the colours that are known give it too many bindings. To count those is far quicker than to make them.
+    fn forecast(&self, budget: &mut Budget) -> Result<(), Refusal> {
+        let mut reached = self.net.drawn.per_place(Reached::default());
+        for (place, colours) in self.known.iter() {
+            colours.iter().for_each(|&colour| reached[place].add(colour, &self.net.sorts[place]));
+        }
+        let mut counts = self.net.drawn.per_transition(0);
+        for plan in self.plans.values() {
+            let search = Search { net: self.net, plan, reached: &reached, news: None };
+            search.run(&mut Binding::new(self.net.variables.len()), budget, &mut |_, budget| {
+                counts[plan.transition] += 1;
+                if budget.take(plan.least_elements) {
+                    Ok(())
+                } else {
+                    Err(self.too_large(plan.transition, &counts, budget))
+                }
+            })?;
+        }
+        Ok(())
     }
 
     /// Lets the candidate occur, or else wait.
@@ -141,7 +171,7 @@ impl Closure<'_> {
             if self.known[place].insert(colour) {
                 self.queue.push_back((place, colour));
                 if !budget.take(1) {
-                    return Err(self.too_large(candidate.transition, budget));
+                    return Err(self.too_large(candidate.transition, &self.counts(), budget));
                 }
             }
         }
@@ -151,15 +181,18 @@ impl Closure<'_> {
         Ok(())
     }
 
+    fn counts(&self) -> IdVec<TransitionId, usize> {
+        self.bindings.values().map(|list| list.count).collect()
+    }
+
     /// It names the transition that has the most bindings so far, unless none has more than `latest`.
-    fn too_large(&self, latest: TransitionId, budget: &Budget) -> Refusal {
-        let transition =
-            self.bindings.ids().chain([latest]).max_by_key(|&id| self.bindings[id].count).unwrap_or(latest);
+    fn too_large(&self, latest: TransitionId, counts: &IdVec<TransitionId, usize>, budget: &Budget) -> Refusal {
+        let transition = counts.ids().chain([latest]).max_by_key(|&id| counts[id]).unwrap_or(latest);
         let size = format!(
             "`{}` has up to {} bindings, of which {} were found",
             self.net.drawn.transition(transition).name,
             grouped(self.plans[transition].most_bindings(self.net)),
-            grouped(self.bindings[transition].count)
+            grouped(counts[transition])
         );
         budget.too_large(Node::Transition(transition), &size)
     }

@@ -27,6 +27,8 @@ pub(super) struct Plan {
     pub transition: TransitionId,
     pub variables: Vec<VariableId>,
     pub patterns: Vec<Pattern>,
+    /// A binding and its arcs are at least so many elements of the expanded net.
+    pub least_elements: u64,
 }
 
 impl Plan {
@@ -45,7 +47,8 @@ impl Plan {
         }
         ranked.sort_by_key(|&(rank, _)| rank);
         let patterns = ranked.into_iter().take(MOST_PATTERNS).map(|(_, pattern)| pattern).collect();
-        Ok(Self { transition, variables, patterns })
+        let sure_arcs = net.arcs[transition].iter().filter(|(_, _, bag)| !bag.sure_colours().is_empty()).count();
+        Ok(Self { transition, variables, patterns, least_elements: 1 + sure_arcs as u64 })
     }
 
     /// The number of all its bindings, whatever its guard and inputs.
@@ -180,9 +183,8 @@ impl Search<'_> {
     ) -> Result<(), Refusal> {
         let bindings = sources.iter().fold(1u128, |all, (_, source)| all.saturating_mul(source.len().into()));
         let is_alone = |source: &Source| matches!(source, Source::Pattern(term, _) if !matches!(term, Term::Tuple(_)));
-        let arcs = self.net.arcs[self.plan.transition].len() as u128;
         if sources.is_empty()
-            || budget.has_room_for(bindings.saturating_mul(1 + arcs))
+            || budget.could_hold(bindings.saturating_mul(self.plan.least_elements.into()))
             || sources.iter().filter(|(_, source)| is_alone(source)).count() < open.len()
         {
             return Ok(());

@@ -103,3 +103,38 @@ impl Transitions {
         lists.flat_map(|(dead, first)| dead.iter().map(move |&(transition, method)| (transition, method, first)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::target::{Counterexample, Recurrence, Target, Targets};
+
+    fn philosophers() -> Net {
+        crate::format::parse(include_bytes!("../../nets/philosophers_coloured.pnml"), "p.pnml", None).unwrap()
+    }
+
+    #[test]
+    fn a_binding_that_a_copy_has_proved_dead_is_not_taken_for_one_that_fires() {
+        let net = philosophers();
+        let bindings = net.transitions_matching("first").unwrap();
+        let mut targets = Targets::default();
+        targets.transitions.ask(&net);
+        for &binding in &bindings {
+            assert!(targets.transitions.dead.is_empty() && targets.transitions.undecided.contains(binding));
+            let mut copy = targets.copy_for_turn();
+            copy.exclude(Target::Fires(binding), &Method::Prefix.by("a proof"));
+            targets.merge(copy, Method::Prefix);
+        }
+        assert_eq!(targets.transitions.dead.len(), bindings.len());
+    }
+
+    #[test]
+    fn liveness_is_refuted_only_by_all_the_bindings_of_a_transition() {
+        let net = philosophers();
+        let refutes = |name| {
+            let dead = net.transitions_matching(name).unwrap();
+            Counterexample::NotLive { run: Vec::new(), dead }.replays(&net, &Recurrence::Live)
+        };
+        assert!(refutes("second") && !refutes("second[x=p1]"));
+    }
+}

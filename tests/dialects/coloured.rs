@@ -189,6 +189,10 @@ fn only_the_size_of_what_can_occur_counts() {
     let size = "file:3: the expanded net would have more than the limit of 30,000,000 places, transitions and arcs: `t` alone has \
                 at least 2,000,000,000,000 bindings";
     refuses(&net(&declared, &free, X), size);
+    // Here the bindings must be counted.
+    let most = apply("inequality", &[n, &number(7)]);
+    let error = crate::read_with(&net(&declared, &most, X), false).unwrap_err();
+    assert!(error.ends_with("`t` has up to 2,000,000,000,000 bindings, of which 15,000,001 were found"), "{error}");
     let all = apply("lt", &[&number(0), &apply("cardinality", &[&format!("<all>{huge}</all>")])]);
     refuses(&net("", &all, X), "file:3: this multiset has 1,000,000,000,000 colours, more than the limit");
 }
