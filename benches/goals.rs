@@ -26,6 +26,7 @@ const RULES: [(&str, &str); 4] = [
 const TRAIN: &str = "validate --net input --epochs 1 --save-weights trained.safetensors";
 const TRAINED: &str = "--net input --weights trained.safetensors";
 
+const IN_STEP: &str = "in step with the net";
 const RESPONSE: &str = "--net input --ltl G(hold50->F(eat50))";
 const CERTIFIED: &str =
     "--net full_xor --check deadlock --check safe --progress next_vector,*.toggle.* --save-certificate";
@@ -254,8 +255,13 @@ fn cases() -> Vec<Case> {
             case(&format!("scale: shortest, {size} diners"), "--net input --reach deadlock --shortest", goal);
         cases.extend([sound.on(move || workflow(size)), shortest.on(move || greedy_philosophers(size))]);
     }
-    for (size, goal) in [(1_000, ""), (10_000, "3 s"), (100_000, "in step with the net")] {
+    for (size, goal) in [(1_000, ""), (10_000, "3 s"), (100_000, IN_STEP), (1_000_000, IN_STEP)] {
         let deadlock = case(&format!("colours: a deadlock of {size} diners"), "--net input --check deadlock", goal);
+        cases.push(deadlock.failing().on(move || coloured_philosophers(size)));
+    }
+    for (size, goal) in [(10_000, ""), (100_000, IN_STEP)] {
+        let arguments = "--net input --check deadlock --method prefix";
+        let deadlock = case(&format!("colours: on the prefix, {size} diners"), arguments, goal);
         cases.push(deadlock.failing().on(move || coloured_philosophers(size)));
     }
     cases.extend([

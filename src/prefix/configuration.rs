@@ -1,9 +1,10 @@
-//! The configuration of a prefix that stands for a run.
+//! Single configurations of a prefix: the one that stands for a run, and a maximal one.
 
 use std::collections::BTreeSet;
 
 use super::{EventId, Prefix};
 use crate::hash::{Map, Set};
+use crate::id::IdVec;
 use crate::net::TransitionId;
 
 pub(crate) struct Configuration {
@@ -13,6 +14,26 @@ pub(crate) struct Configuration {
 }
 
 impl Prefix {
+    /// A firing sequence of one configuration to which only cut-offs can be added. The first event wins each conflict.
+    pub(crate) fn maximal_run(&self) -> Vec<TransitionId> {
+        let mut is_in_cut: IdVec<_, _> =
+            self.conditions().map(|condition| self.producer(condition).is_none()).collect();
+        let mut run = Vec::new();
+        for event in self.events() {
+            if self.is_cutoff(event) || !self.preset(event).iter().all(|&input| is_in_cut[input]) {
+                continue;
+            }
+            for &input in self.preset(event) {
+                is_in_cut[input] = false;
+            }
+            for output in self.postset(event) {
+                is_in_cut[output] = true;
+            }
+            run.push(self.transition(event));
+        }
+        run
+    }
+
     /// None if the prefix ends too soon. Each shift makes the configuration smaller in the adequate order.
     pub(crate) fn configuration_of(&self, run: &[TransitionId]) -> Option<Configuration> {
         let mut labelled = Map::<_, Vec<_>>::default();

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use super::*;
 use crate::check::{Query, answer, check, shared_schedule};
 use crate::net::NetBuilder;
+use crate::prefix;
 
 /// No firing adds to the tokens. Half of these nets start with two on a place.
 fn random_net(rng: &mut fastrand::Rng) -> Net {
@@ -80,6 +81,60 @@ fn the_opening_answers_an_easy_question_on_a_large_net_before_it_is_unfolded() {
     let chosen = options(vec![Method::Prefix, Method::RandomRun], 1);
     let analysis = check(&net, &[Query::cover(&net, &["p1"]).unwrap()], &chosen);
     assert_eq!(analysis.answers[0].method, Some(Method::Prefix));
+}
+
+/// Philosophers who take the left fork first. If `is_ordered`, the last takes the right one first, and none starves.
+fn philosophers(count: usize, is_ordered: bool) -> Net {
+    let mut builder = NetBuilder::new("philosophers");
+    for at in 0..count {
+        let mut forks = [at, (at + 1) % count].map(|fork| builder.place(&format!("fork{fork}")));
+        let [think, hold, eat] = ["think", "hold", "eat"].map(|state| builder.place(&format!("{state}{at}")));
+        builder.mark(forks[0], 1);
+        builder.mark(think, 1);
+        if is_ordered && at + 1 == count {
+            forks.reverse();
+        }
+        builder.rule("first", &[think, forks[0]], &[hold]);
+        builder.rule("second", &[hold, forks[1]], &[eat]);
+        builder.rule("release", &[eat], &[think, forks[0], forks[1]]);
+    }
+    builder.build()
+}
+
+#[test]
+fn a_wide_circular_wait_is_found_with_no_detour_by_the_first_run_and_by_the_first_look() {
+    let net = philosophers(3_000, false);
+    for (method, events) in [(Method::RandomRun, 0), (Method::Prefix, 3_000)] {
+        let analysis = check(&net, &[Query::deadlock_free()], &options(vec![method], 1));
+        let firings = analysis.answers[0].trace.as_ref().map(Vec::len);
+        assert_eq!((firings, analysis.prefix.size.events), (Some(3_000), events), "{method:?}");
+    }
+}
+
+#[test]
+fn a_maximal_configuration_of_an_unfinished_prefix_is_no_deadlock_if_the_net_goes_on() {
+    let net = philosophers(3_000, true);
+    let answers = check(&net, &[Query::deadlock_free()], &options(vec![Method::Prefix], 1)).answers;
+    assert_eq!(answers[0].holds, Some(true));
+}
+
+#[test]
+fn only_cut_offs_can_follow_the_maximal_run_of_a_complete_prefix() {
+    let (mut dead, mut alive) = (0, 0);
+    for seed in 0..1_000 {
+        let net = random_net(&mut fastrand::Rng::with_seed(seed));
+        let (prefix, _) = prefix::unfold(&net, &prefix::Options::default());
+        let end = net.replay(&prefix.maximal_run()).unwrap();
+        if !prefix.size().complete {
+            continue;
+        }
+        for enabled in net.transition_ids().filter(|&id| net.enables(&end, id)) {
+            let is_its_cutoff = |event| prefix.is_cutoff(event) && prefix.transition(event) == enabled;
+            assert!(prefix.events().any(is_its_cutoff), "seed {seed}");
+        }
+        *(if net.is_dead(&end) { &mut dead } else { &mut alive }) += 1;
+    }
+    assert!(dead > 20 && alive > 20, "{dead} dead, {alive} alive");
 }
 
 #[test]

@@ -77,10 +77,7 @@ impl ExactPrefix {
         let prefix = self.unfolder.prefix();
         let unfolded = Unfolded { net, folding: None, prefix };
         match self.solver.ask(unfolded, targets, target, limits)? {
-            Some(run) => {
-                let evidence = Method::Prefix.by(format!("found on a prefix of {}", described(prefix)));
-                targets.offer(net, target, &run, evidence);
-            }
+            Some(run) => _ = targets.offer(net, target, &run, finding(prefix)),
             None if prefix.size().complete => {
                 let evidence = proof(prefix);
                 self.submission(targets).exclude(targets, target, &evidence, limits)?;
@@ -133,6 +130,20 @@ impl ExactPrefix {
         Ok(())
     }
 
+    /// A dead marking is that of a maximal configuration. To try one of those takes one pass over the events, where the
+    /// solver would need far more memory, and on a wide prefix more time than a look has.
+    fn try_maximal_configuration(&self, net: &Net, targets: &mut Targets) {
+        let mut deadlocks = targets.goal_targets();
+        deadlocks.retain(|&target| targets.formula(target).implies_deadlock());
+        if deadlocks.is_empty() {
+            return;
+        }
+        let run = self.prefix().maximal_run();
+        for target in deadlocks {
+            targets.offer(net, target, &run, finding(self.prefix()));
+        }
+    }
+
     /// Asks an unfinished prefix for witnesses, briefly. It gives up when the time of so many targets as its `patience`
     /// has passed in vain.
     fn look(&mut self, net: &Net, targets: &mut Targets, patience: u32, limits: &Limits) -> Result<(), Stop> {
@@ -140,6 +151,7 @@ impl ExactPrefix {
         if events > self.most_events_to_look_at {
             return Ok(());
         }
+        self.try_maximal_configuration(net, targets);
         let allowance = SHORTEST_LOOK + LOOK_PER_EVENT * events as u32;
         let mut goals = targets.goal_targets();
         fastrand::Rng::with_seed(events as u64).shuffle(&mut goals);
@@ -158,6 +170,10 @@ impl ExactPrefix {
         self.solver = PrefixSolver::default();
         Ok(())
     }
+}
+
+fn finding(prefix: &Prefix) -> Evidence {
+    Method::Prefix.by(format!("found on a prefix of {}", described(prefix)))
 }
 
 fn proof(prefix: &Prefix) -> Evidence {

@@ -2,9 +2,10 @@
 //!
 //! **Idea.** The unfolding keeps concurrent firings side by side, where a search would interleave them. Its configurations
 //! are encoded for the solver in linear size, and each goal is one call under an assumption. An unfinished prefix is
-//! searched for runs now and then. Home markings, liveness and livelocks are decided on the complete one, by unfolding on
-//! from markings that the solver proposes (`home.rs`, `livelock.rs`). Once the unfolder meets a second token, the safe net
-//! that counts the tokens in binary is unfolded instead (`binary.rs`).
+//! searched for runs now and then, and for a deadlock first in one maximal configuration, which needs no solver. Home
+//! markings, liveness and livelocks are decided on the complete one, by unfolding on from markings that the solver proposes
+//! (`home.rs`, `livelock.rs`). Once the unfolder meets a second token, the safe net that counts the tokens in binary is
+//! unfolded instead (`binary.rs`).
 //!
 //! **Papers.** McMillan (1992); Esparza, Römer and Vogler, "An improvement of McMillan's unfolding algorithm" (2002).
 //!

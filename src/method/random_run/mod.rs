@@ -1,9 +1,11 @@
 //! `random-run`: fire at random, and watch for the targets.
 //!
-//! **Idea.** The runs are seeded, have many lengths, and pick transitions by several policies. Conditions that are
-//! concurrent in a run's occurrence net are seldom marked together in the run itself. So half the runs leave the tokens
-//! that a goal wants where they are, for as long as anything else can fire. Where places hold many tokens, a third of the
-//! runs move them all at once. Other runs look for loops (`loops.rs`), or for what breaks a temporal claim (`temporal.rs`).
+//! **Idea.** The runs are seeded, have many lengths, and pick transitions by several policies. The first goes in maximal
+//! steps, so that all processes keep pace. That leads straight into a circular wait, which chance takes ever longer to find
+//! as the net gets wider. Conditions that are concurrent in a run's occurrence net are seldom marked together in the run
+//! itself. So half the runs leave the tokens that a goal wants where they are, for as long as anything else can fire. Where
+//! places hold many tokens, a third of the runs move them all at once. Other runs look for loops (`loops.rs`), or for what
+//! breaks a temporal claim (`temporal.rs`).
 //!
 //! **Paper.** West, "Protocol validation by random state exploration" (1986).
 //!
@@ -34,11 +36,15 @@ pub(super) const STEPS: &[Step] = &[
 ];
 
 const LONGEST_RUN: usize = 1 << 20;
+/// On a very wide net a run may be longer than that, so that each process gets some way.
+const LONGEST_RUN_PER_PLACE: usize = 8;
 
-/// How a run picks among a few enabled transitions drawn at random.
+/// How a run picks among the enabled transitions. Those that rank them look at a few, drawn at random.
 #[derive(Clone, Copy)]
 enum Policy {
     Uniform,
+    /// All that are enabled fire or are disabled, before one that they have enabled fires.
+    MaximalSteps,
     /// The one fired least often so far, which leads to corners of the net.
     LeastFired,
     /// By a ranking that lasts the whole run, which starves some processes and rushes others.
@@ -57,6 +63,8 @@ struct RandomRuns {
     length: usize,
     policy: Policy,
     draws: usize,
+    /// What is left of the current maximal step, last first.
+    rest_of_step: Vec<TransitionId>,
     /// Whether a transition fires again for as long as it can, so that the tokens of a place move as one.
     repeats: bool,
     consumers: Lists<PlaceId, TransitionId>,
@@ -78,6 +86,7 @@ impl RandomRuns {
             length: 0,
             policy: Policy::Uniform,
             draws: 1,
+            rest_of_step: Vec::new(),
             repeats: false,
             consumers: net.adjacent(|effect| effect.change() < 0),
             put_off: Set::default(),
@@ -89,8 +98,11 @@ impl RandomRuns {
     /// Each length gets the same share of the steps: a run twice as long is made half as often.
     fn restart(&mut self, net: &Net, targets: &Targets) {
         self.runs += 1;
-        self.length = ((32 + net.places().len() / 2) << self.runs.trailing_zeros().min(20)).min(LONGEST_RUN);
+        let places = net.places().len();
+        let longest = LONGEST_RUN.max(LONGEST_RUN_PER_PLACE * places);
+        self.length = ((32 + places / 2) << self.runs.trailing_zeros().min(20)).min(longest);
         self.policy = match self.rng.u8(..6) {
+            _ if self.runs == 1 => Policy::MaximalSteps,
             0 | 1 => Policy::Uniform,
             2 => Policy::LeastFired,
             3 => Policy::LastEnabled,
@@ -125,6 +137,9 @@ impl RandomRuns {
     }
 
     fn pick_by_policy(&mut self) -> Option<TransitionId> {
+        if matches!(self.policy, Policy::MaximalSteps) {
+            return self.next_in_step();
+        }
         let enabled = self.game.enabled();
         if enabled.len() < 2 || matches!(self.policy, Policy::Uniform) {
             return self.rng.choice(enabled).copied();
@@ -134,9 +149,19 @@ impl RandomRuns {
             Policy::FixedPriority(key) => {
                 (enabled[at].index() as u64 ^ key).wrapping_mul(key).swap_bytes().wrapping_mul(key)
             }
-            Policy::Uniform | Policy::LastEnabled => !at as u64,
+            Policy::Uniform | Policy::MaximalSteps | Policy::LastEnabled => !at as u64,
         };
         (0..self.draws).map(|_| self.rng.usize(..enabled.len())).min_by_key(rank).map(|at| enabled[at])
+    }
+
+    fn next_in_step(&mut self) -> Option<TransitionId> {
+        while let Some(transition) = self.rest_of_step.pop() {
+            if self.game.enables(transition) {
+                return Some(transition);
+            }
+        }
+        self.rest_of_step.extend(self.game.enabled().iter().rev());
+        self.rest_of_step.pop()
     }
 }
 
