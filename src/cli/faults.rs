@@ -1,8 +1,9 @@
 //! `unfold faults`.
 
-use super::arguments::{self, Flipped};
+use super::arguments::{self, Flipped, Source, Weights};
 use super::context::Context;
 use super::room::{hierarchy, kept};
+use super::slips::quoted;
 use super::status::{Failure, Status};
 use crate::bnn::faults::Faults;
 use crate::format;
@@ -24,10 +25,21 @@ pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result
     spec.check_row(rows.end - 1).map_err(|cause| format!("--rows: {cause}"))?;
     let net = kept(hierarchy(spec, context)?);
     let rows = net.faults(faults, rows, context.limits(), &context.helpers());
-    let report = FaultReport { spec: &net.spec, faults, rows: &rows };
+    let report = FaultReport { spec: &net.spec, flags: network_flags(&arguments.source), faults, rows: &rows };
     context.print(&report)?;
     if let Some(path) = &arguments.report {
         format::save(path, report.page().as_bytes())?;
     }
     Ok(Status::of(rows.iter().map(|row| row.holds())))
+}
+
+/// The flags that give another command the same network.
+fn network_flags(source: &Source) -> String {
+    let net = format!("--net {}", quoted(&source.net.to_string_lossy()));
+    let weights = match &source.weights {
+        None => return net,
+        Some(Weights::File(path)) => quoted(&path.to_string_lossy()),
+        Some(Weights::Listed(weights)) => Vec::from_iter(weights.iter().map(f32::to_string)).join(","),
+    };
+    format!("{net} --weights {weights}")
 }

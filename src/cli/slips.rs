@@ -72,7 +72,7 @@ fn is_like_a_net(word: &str) -> bool {
 }
 
 /// `text` as one word for a shell.
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "_.,=/+-:".contains(letter));
     if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

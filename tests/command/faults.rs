@@ -77,6 +77,18 @@ fn each_fault_that_is_found_changes_the_prediction_of_its_chain() {
 }
 
 #[test]
+fn the_command_that_faults_suggests_runs_as_it_is_printed() {
+    let folder = with_stripes(12, "output = 'argmax'\nrate = 0.1\n");
+    folder.json("validate --net my.toml --epochs 1 --save-weights 'my weights.safetensors'", 0);
+    for network in ["--net my.toml --weights 'my weights.safetensors'", PAPER] {
+        let text = folder.run(&format!("faults {network} --flip weights")).stdout;
+        let suggested = text.split('`').find_map(|part| part.strip_prefix("unfold ")).unwrap();
+        let chain = folder.json(suggested, 0);
+        assert_ne!(chain["prediction"], chain["faulty_prediction"], "{suggested}");
+    }
+}
+
+#[test]
 fn a_row_that_a_limit_leaves_open_is_unknown_and_has_no_flips() {
     let report = Folder::new().json(&format!("faults {PAPER} --flip inputs --timeout 0"), 3);
     for row in report["rows"].as_array().unwrap() {

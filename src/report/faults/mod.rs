@@ -19,6 +19,8 @@ const MOST_NEURONS: usize = 10;
 
 pub(crate) struct FaultReport<'a> {
     pub spec: &'a Spec,
+    /// Those that name the network and its weights on a command line.
+    pub flags: String,
     pub faults: Faults,
     pub rows: &'a [Resilience],
 }
@@ -151,7 +153,7 @@ impl FaultReport<'_> {
     fn advice(&self) -> Option<String> {
         let row = self.rows.iter().find(|row| !row.flips.is_empty())?;
         let flips = self.names(row).take(if self.faults == Faults::Weights { 1 } else { usize::MAX });
-        Some(format!("unfold chain --row {} --flip {}", row.row + 1, Vec::from_iter(flips).join(",")))
+        Some(format!("unfold chain {} --row {} --flip {}", self.flags, row.row + 1, Vec::from_iter(flips).join(",")))
     }
 }
 
