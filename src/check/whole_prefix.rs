@@ -28,7 +28,7 @@ impl WholePrefix {
         };
         let finish = |mut unfolding: Unfolding| {
             let outcome = unfolding.unfolder.advance(&options.unfolding.limits);
-            Self::of(unfolding, outcome)
+            Self::of(net, unfolding, outcome)
         };
         let start = |folded: Option<Folding>| Unfolding {
             unfolder: Unfolder::new(folded.as_ref().map_or(net, |folded| &folded.net), &options.unfolding),
@@ -56,12 +56,13 @@ impl WholePrefix {
         }
     }
 
-    fn of(unfolding: Unfolding, outcome: Outcome) -> Self {
+    fn of(net: &Net, unfolding: Unfolding, outcome: Outcome) -> Self {
         let (incomplete, second_token) = match outcome {
             Outcome::Complete => (None, None),
             Outcome::Stopped(stop) => (Some(stop.to_string()), None),
+            Outcome::SecondToken(run) if net.has_added_counters() => (Some(net.unsafety().into()), Some(run)),
             Outcome::SecondToken(run) => {
-                (Some("the net is not 1-safe; --check safe shows the run to a second token".into()), Some(run))
+                (Some(format!("{}; --check safe shows the run to a second token", net.unsafety())), Some(run))
             }
         };
         let size = unfolding.size();
@@ -73,13 +74,13 @@ impl WholePrefix {
         let why = match bounded.holds {
             Some(true) => match unfold_in_binary(net, &options.unfolding) {
                 Some((unfolding, outcome)) => {
-                    return Self { second_token: self.second_token, ..Self::of(unfolding, outcome) };
+                    return Self { second_token: self.second_token, ..Self::of(net, unfolding, outcome) };
                 }
                 None => "the safe net that counts its tokens would be too large".into(),
             },
             Some(false) => "it has no finite prefix; --check bounded shows a loop that gains tokens".into(),
             None => format!("it is not known to be bounded: {}", bounded.explanation),
         };
-        Self { incomplete: Some(format!("the net is not 1-safe, and {why}")), ..self }
+        Self { incomplete: Some(format!("{}, and {why}", net.unsafety())), ..self }
     }
 }

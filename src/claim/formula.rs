@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::terms::{Term, Terms};
-use crate::net::{self, Added, ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
+use crate::net::{self, ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
@@ -106,8 +106,7 @@ impl Formula {
 
     /// That one of the net's own places holds two tokens. An added place may.
     pub fn second_token(net: &Net) -> Self {
-        let is_safe = |place| matches!(net.added(place), Some(Added::Room { capacity: 1, .. } | Added::Never));
-        if net.place_ids().skip(net.own_places().len()).all(is_safe) {
+        if !net.has_added_counters() {
             return Self::Overfull;
         }
         Self::Any(net.own_places().map(|place| Self::at_least(place, 2)).collect())

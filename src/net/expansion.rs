@@ -221,6 +221,21 @@ impl Net {
         self.expansion.as_ref()?.added(place)
     }
 
+    /// Whether an added place counts tokens, and so may hold two while each of the net's own holds one at most.
+    pub(crate) fn has_added_counters(&self) -> bool {
+        let counts = |added: &Added| !matches!(added, Added::Room { capacity: 1, .. } | Added::Never);
+        self.expansion.as_ref().is_some_and(|expansion| expansion.added.iter().any(counts))
+    }
+
+    /// What is known once a run has put a second token on some place, own or added.
+    pub(crate) fn unsafety(&self) -> &'static str {
+        if self.has_added_counters() {
+            "the net is not 1-safe with the places that its capacities or inhibitor arcs add"
+        } else {
+            "the net is not 1-safe"
+        }
+    }
+
     /// The own places that hold a token.
     pub(crate) fn marked(&self, marking: &Marking) -> impl Iterator<Item = PlaceId> {
         self.own_places().filter(|&place| marking.tokens(place) > 0)

@@ -76,6 +76,16 @@ fn the_place_that_a_capacity_adds_is_not_shown_and_does_not_count() {
 }
 
 #[test]
+fn room_for_two_tokens_is_not_blamed_on_a_net_that_is_safe() {
+    let folder = Folder::new().with("b.pnml", BUFFER);
+    for arguments in ["", "--plain", "--plain --bound b"] {
+        let text = folder.run(&format!("--net b.pnml {arguments}")).stdout;
+        assert!(text.contains("not 1-safe with the places that its capacities"), "{arguments}: {text}");
+        assert!(!text.contains("--check safe"), "{arguments}: {text}");
+    }
+}
+
+#[test]
 fn a_workflow_with_capacities_keeps_its_source_and_sink() {
     let text =
         BUFFER.replace("<arc source='burst' target='b' weight='3'/>", "").replace("<transition id='burst'/>", "");

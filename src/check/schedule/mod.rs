@@ -172,8 +172,8 @@ impl<'a> Schedule<'a> {
         let is_unsafe = self.targets.is_safe() == Some(false);
         let cause = match (stop, is_unsafe) {
             (Some(stop), false) => format!("{stop} after {events}"),
-            (Some(stop), true) => format!("the net is not 1-safe, and the search was {stop}"),
-            (None, true) => "the net is not 1-safe, and no method could settle it".into(),
+            (Some(stop), true) => format!("{}, and the search was {stop}", self.net.unsafety()),
+            (None, true) => format!("{}, and no method could settle it", self.net.unsafety()),
             (None, false) => "no method could settle it".into(),
         };
         let mut tried: Vec<_> = self.slots.iter().filter_map(|slot| Some((slot.method, slot.account()?))).collect();
@@ -190,7 +190,7 @@ impl<'a> Schedule<'a> {
             (Some(Stop::Interrupted), _) => "let it run longer",
             (Some(_), _) => "raise the limit, or ask fewer questions at once",
             (None, _) if !self.chosen.is_empty() => "leave out --method, and all methods are tried",
-            (None, _) if is_unsafe => "--check safe shows the run to a second token",
+            (None, _) if is_unsafe && !self.net.has_added_counters() => "--check safe shows the run to a second token",
             (None, _) => "a question about fewer places may be easier",
         };
         format!("{cause}{tried}; {advice}")

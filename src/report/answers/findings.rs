@@ -58,7 +58,10 @@ impl Findings<'_> {
         if size.conditions + size.events > 0 || self.results.is_empty() {
             text += &prefix_line(self.prefix.kind(), size, self.incomplete.as_deref());
             if self.prefix.binary && self.results.is_empty() {
-                text += "the net is bounded but not 1-safe, so this unfolds a safe net that counts each place's tokens in binary\n";
+                text += &format!(
+                    "{}, but it is bounded, so this unfolds a safe net that counts each place's tokens in binary\n",
+                    self.net.unsafety()
+                );
             }
         }
         text
