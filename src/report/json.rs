@@ -50,7 +50,7 @@ pub(super) fn drawn_names<'a>(net: &'a Net, members: &[TransitionId]) -> Names<'
 }
 
 /// An object with a number for each name, such as a marking.
-pub(crate) struct Numbers(pub Vec<(String, u64)>);
+pub(crate) struct Numbers<N = u64>(pub Vec<(String, N)>);
 
 impl Numbers {
     pub(super) fn of_marking(net: &Net, marking: &Marking) -> Self {
@@ -58,7 +58,7 @@ impl Numbers {
     }
 }
 
-impl Serialize for Numbers {
+impl<N: Serialize> Serialize for Numbers<N> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(name, number)| (name, number)))
     }

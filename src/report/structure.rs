@@ -1,6 +1,6 @@
 //! The structure of a net: invariants as equations, siphons and traps as sets, and what each implies.
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use serde_with::skip_serializing_none;
 
 use super::json::Numbers;
@@ -33,19 +33,10 @@ struct StructureJson<'a> {
     siphons: Vec<Vec<&'a str>>,
     traps: Vec<Vec<&'a str>>,
     redundant_places: Vec<&'a str>,
-    bounds: Bounds<'a>,
+    bounds: Numbers<u128>,
     implies: Vec<&'a str>,
     unfinished: Vec<&'a str>,
     scope: Option<&'a str>,
-}
-
-/// An object with a number for each name.
-struct Bounds<'a>(Vec<(&'a str, u128)>);
-
-impl Serialize for Bounds<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().copied())
-    }
 }
 
 /// `a + 2 b`.
@@ -233,8 +224,8 @@ impl Report for StructureReport<'_> {
             siphons: structure.siphons.items.iter().map(|siphon| names(&siphon.places)).collect(),
             traps: structure.traps.items.iter().map(|trap| names(trap)).collect(),
             redundant_places: names(&structure.redundant_places.items),
-            bounds: Bounds(
-                net.own_places().filter_map(|id| Some((&*net.place(id).name, structure.bounds[id]?))).collect(),
+            bounds: Numbers(
+                net.own_places().filter_map(|id| Some((net.place(id).name.clone(), structure.bounds[id]?))).collect(),
             ),
             implies: structure.conclusions(net).into_iter().flat_map(implied).copied().collect(),
             unfinished: self.cuts().into_iter().filter(|(_, cut)| cut.is_some()).map(|(name, _)| name).collect(),

@@ -4,7 +4,7 @@ use super::error::ChainError;
 use super::events::{Events, Run};
 use super::fact::Fact;
 use super::story::Line;
-use super::summary::{MOST_VALUES, nearest_to_flip};
+use super::summary::{MOST_VALUES, distance_from_flipping, nearest_to_flip};
 use crate::bnn::hierarchy::{Hierarchy, Role};
 use crate::bnn::model::{Neuron, Output, Prediction, Quantity};
 use crate::hash::Map;
@@ -64,7 +64,7 @@ impl PredictionChain<'_> {
             let votes = (0..winner.fan_in()).map(|at| product(winner, at) - product(next, at));
             (format!("{first} leads {second} by {}{tie}", z(winner) - z(next)), votes.collect())
         } else {
-            outputs.sort_by_key(|&output| (2 * z(output) + 1).abs());
+            outputs.sort_by_key(|&output| distance_from_flipping(z(output)));
             let (nearest, sum) = (outputs[0], z(outputs[0]));
             let (sign, distance) = if sum >= 0 { (1, sum + 1) } else { (-1, -sum) };
             let among = if outputs.len() > 1 { ", the nearest of the outputs" } else { "" };
@@ -76,7 +76,7 @@ impl PredictionChain<'_> {
         let hidden = spec.shape.layer(outputs[0].layer - 1);
         let with_sum = |neuron: Neuron| {
             let sum = values[&Quantity::Sum(neuron.id())];
-            ((2 * sum + 1).abs(), format!("{}.s={sum}", neuron.name()))
+            (distance_from_flipping(sum), format!("{}.s={sum}", neuron.name()))
         };
         let (noun, sources): (_, Vec<_>) = match outputs[0].layer {
             1 => ("input", (0..spec.shape.inputs()).map(|at| (0, format!("a{at}"))).collect()),

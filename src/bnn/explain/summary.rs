@@ -24,7 +24,7 @@ impl Layers {
 impl<'a> Reading<'a> {
     /// The few of `sums` that are nearest to the change of sign between -1 and 0, and all that are as near.
     pub(super) fn closest_to_flipping<'b>(&self, sums: impl Iterator<Item = &'b Fact<'b>>) -> Vec<String> {
-        let distance = |fact: &&Fact| (2 * fact.value.number + 1).abs();
+        let distance = |fact: &&Fact| distance_from_flipping(fact.value.number);
         // The sign of an output's sum decides nothing if the largest wins.
         let has_sign = self.hierarchy.spec.rule.output == Output::Sign;
         let mut sums: Vec<_> = sums.filter(|fact| has_sign || fact.part.kind != Kind::OutputSum).collect();
@@ -160,6 +160,11 @@ impl<'a> Reading<'a> {
         summary.extend(lines.into_iter().map(|(topic, text)| (topic.to_owned(), text)));
         summary
     }
+}
+
+/// How far `sum` is from the change of sign between -1 and 0, in halves.
+pub(super) fn distance_from_flipping(sum: i32) -> i32 {
+    (2 * sum + 1).abs()
 }
 
 /// The line for the sums that are `closest`, if there are any.

@@ -28,26 +28,21 @@ struct Counts {
 }
 
 impl Counts {
+    /// `count` says how many of the `transitions` a sorted list has.
+    fn new(name: &str, transitions: usize, answer: &Answer, count: impl Fn(&[TransitionId]) -> usize) -> Self {
+        let dead = count(&answer.dead_transitions);
+        let open = count(answer.open_transitions.as_deref().unwrap_or_default());
+        Self { name: name.into(), transitions, can_fire: transitions - dead - open, dead, open }
+    }
+
     fn of(name: &str, transitions: &[TransitionId], answer: &Answer) -> Self {
         let among = |sorted: &[TransitionId]| transitions.iter().filter(|id| sorted.binary_search(id).is_ok()).count();
-        let dead = among(&answer.dead_transitions);
-        let open = among(answer.open_transitions.as_deref().unwrap_or_default());
-        Self {
-            name: name.into(),
-            transitions: transitions.len(),
-            can_fire: transitions.len() - dead - open,
-            dead,
-            open,
-        }
+        Self::new(name, transitions.len(), answer, among)
     }
 
     /// A coloured transition counts once.
     fn of_net(net: &Net, answer: &Answer) -> Self {
-        let count = |members: &[TransitionId]| net.as_drawn(members).1.len();
-        let transitions = net.drawn_transitions().count();
-        let (dead, open) =
-            (count(&answer.dead_transitions), count(answer.open_transitions.as_deref().unwrap_or_default()));
-        Self { name: net.name().into(), transitions, can_fire: transitions - dead - open, dead, open }
+        Self::new(net.name(), net.drawn_transitions().count(), answer, |members| net.as_drawn(members).1.len())
     }
 }
 
