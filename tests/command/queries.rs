@@ -107,7 +107,10 @@ fn ctrl_c_reports_what_is_known() {
     // The net is longer than a pipe holds, so it is being read, and Ctrl-C is being watched for, once this returns.
     std::io::Write::write_all(&mut child.stdin.take().unwrap(), (counter(60) + &"\n".repeat(2_000_000)).as_bytes())
         .unwrap();
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    // A job in the background hands down that Ctrl-C is ignored, and this run would never end. SIGTERM asks the same.
+    let shell = |line: &str| std::process::Command::new("sh").args(["-c", line]).status().unwrap();
+    let is_ctrl_c_ignored = shell("kill -INT $$").success();
+    shell(&format!("kill -{} {}", if is_ctrl_c_ignored { "TERM" } else { "INT" }, child.id()));
     let output = Output::from(child.wait_with_output().unwrap());
     assert!(output.status == 3 && output.stdout.contains("deadlock-free: unknown\n  interrupted"), "{output:?}");
 }
