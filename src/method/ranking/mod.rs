@@ -10,9 +10,10 @@
 //! **Papers.** Podelski and Rybalchenko, "A complete method for the synthesis of linear ranking functions" (2004); Esparza
 //! and Meyer, "An SMT-based approach to fair termination analysis" (2015).
 //!
-//! **Why a proof counts.** No weight is negative, so a weighted sum of tokens cannot fall for ever. Weights come from a solver
-//! in floating point, and count only for the transitions that they lower in exact integers. A way home is kept with the whole
-//! condition under which it can fire and does what it should, so nothing rests on how it was found.
+//! **Why a proof counts.** No weight is negative, so a weighted sum of tokens cannot fall for ever. Weights come from a
+//! solver in floating point, and count only if, in exact integers, none of the transitions in question raises their
+//! sum. Those that lower it then fire only so often, whatever the others do. A way home is kept with the whole condition
+//! under which it can fire and does what it should, so nothing rests on how it was found.
 //!
 //! **Price.** A ranking looks at one reachable marking at most, so it can fail where an idle loop exists on paper only.
 //! The search for ways home gives up at 400, as where every marking needs a sequence of its own.

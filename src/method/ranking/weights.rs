@@ -2,10 +2,12 @@
 //!
 //! A transition that drains a place which none of the others fills fires only so often, and is set
 //! aside. That is a lexicographic ranking by single places. For the rest, a linear programme looks
-//! for weights on the places, none negative, whose sum each of them lowers. The solver works in
-//! floating point, so its weights are rounded, and count only for what they then prove in integers.
+//! for weights on the places, none negative, whose sum none of them raises and as many as possible lower.
+//! The solver works in floating point, so its weights are only a guess at whole numbers. They count only
+//! if, in integers, no transition that is still unranked raises their sum.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::collections::VecDeque;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
@@ -17,7 +19,7 @@ use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Livelock, Method, 
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{Simplex, place_names};
+use crate::method::tools::{Simplex, in_integers, place_names};
 use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
 use crate::target::{Finished, Inquiry, Recurrence, RecurrenceId, Setting, Strategy, Submission, Targets};
 use crate::words::counted;
@@ -32,6 +34,8 @@ const METHODS_ON_LIMITS: [Method; 4] =
 type Changes = Vec<(PlaceId, i64)>;
 
 /// The search for a ranking of as many of some transitions as can have one.
+///
+/// In a run of the `asked` transitions alone, ranked or not, the ranked ones fire only finitely often.
 struct Ranking {
     /// The transitions that were to be ranked, and those of them that are not yet.
     asked: IdVec<TransitionId, bool>,
@@ -100,29 +104,50 @@ impl Ranking {
         }
         let Some(Weighting { weights, programme }) = &mut self.programme else { return Ok(()) };
         if let Ok(solution) = programme.finish(limits)? {
-            let weights = weights.iter().map(|(&place, &weight)| (place, solution.var_value(weight))).collect();
+            let weights = Vec::from_iter(weights.iter().map(|(&place, &weight)| (place, solution.var_value(weight))));
             self.accept(net, &weights);
         }
         self.programme = None;
         Ok(())
     }
 
-    /// Ranks the transitions that lower the sum by these weights, in exact integers.
-    fn accept(&mut self, net: &Net, weights: &Map<PlaceId, f64>) {
-        // Rounding moves a transition's sum by at most half of this, and scaling makes the sum at least this.
-        let widest =
-            self.unranked().map(|id| net.transition(id).changes().map(|(_, change)| change.abs()).sum::<i64>()).max();
-        let scale = widest.unwrap_or(0) as f64 + 1.0;
-        let rounded = |place| (weights[&place] * scale).round() as u64;
-        let whole = |place| i128::from(rounded(place));
-        self.weights = weights.keys().map(|&place| (place, rounded(place))).filter(|&(_, weight)| weight > 0).collect();
-        for id in Vec::from_iter(self.unranked()) {
-            let weighted = net.transition(id).changes().map(|(place, change)| whole(place) * i128::from(change));
-            if weighted.sum::<i128>() < 0 {
+    /// Ranks transitions by whole numbers in about the proportions of the solver's `weights`, if any such prove something.
+    fn accept(&mut self, net: &Net, weights: &[(PlaceId, f64)]) {
+        let values = Vec::from_iter(weights.iter().map(|&(_, value)| value));
+        // Exact fractions keep the sums that transitions conserve. Rounding does not, but serves where the denominators
+        // are too large to be found: at this scale, a transition that lowered the sum by 1 still lowers it.
+        let width = |id| net.transition(id).changes().map(|(_, change)| change.abs()).sum::<i64>();
+        let scale = self.unranked().map(width).max().unwrap_or(0) as f64 + 1.0;
+        let rounded = values.iter().map(|value| (value * scale).round() as i128).collect();
+        for guess in in_integers(&values).into_iter().chain([rounded]) {
+            let mut whole = net.per_place(0);
+            for (&(place, _), weight) in weights.iter().zip(guess) {
+                whole[place] = u64::try_from(weight).unwrap_or(0);
+            }
+            let Some(lowering) = self.lowering(net, &whole) else { continue };
+            self.weights = net.place_ids().filter(|&id| whole[id] > 0).map(|id| (id, whole[id])).collect();
+            self.weighted += lowering.len();
+            for id in lowering {
                 self.unranked[id] = false;
-                self.weighted += 1;
+            }
+            return;
+        }
+    }
+
+    /// The unranked transitions that lower the weighted sum of tokens. None if no transition does, or if one of the
+    /// others raises the sum: that one could give back for ever what they take.
+    fn lowering(&self, net: &Net, weights: &IdVec<PlaceId, u64>) -> Option<Vec<TransitionId>> {
+        let mut lowering = Vec::new();
+        for id in self.unranked() {
+            let changes = net.transition(id).changes();
+            let effect: i128 = changes.map(|(place, change)| i128::from(weights[place]) * i128::from(change)).sum();
+            match effect.cmp(&0) {
+                Ordering::Less => lowering.push(id),
+                Ordering::Equal => {}
+                Ordering::Greater => return None,
             }
         }
+        (!lowering.is_empty()).then_some(lowering)
     }
 
     /// How it shows that its transitions stop.
@@ -318,20 +343,26 @@ fn keeping(net: &Net, home: &Formula) -> IdVec<TransitionId, bool> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::net::NetBuilder;
+
+    /// The names of the transitions that `weights` rank, in a net where `pack` and `unpack` can alternate for ever.
+    fn ranked_by(weights: [f64; 2]) -> Vec<String> {
+        let text = "pl a (3)\ntr pack a*3 -> b\ntr unpack b -> a*3\ntr spill a*2 -> \ntr fill b -> a*2";
+        let net = crate::format::parse(text.as_bytes(), "packing.net", None).unwrap();
+        let mut ranking = Ranking::new(&net, net.per_transition(true));
+        ranking.accept(&net, &Vec::from_iter(net.place_ids().zip(weights)));
+        ranking.ranked().into_iter().map(|id| net.transition(id).name.to_string()).collect()
+    }
 
     #[test]
-    fn weights_count_only_for_what_they_prove_in_integers() {
-        let mut builder = NetBuilder::new("swing");
-        let [a, b] = ["a", "b"].map(|name| builder.place(name));
-        builder.mark(a, 1);
-        builder.rule("there", &[a], &[b]);
-        let back = builder.rule("back", &[b], &[a]);
-        let net = builder.build();
-        for (weights, unranked) in [([1e-7, 0.0], 2), ([f64::NAN, -3.0], 2), ([1.0, 1.0], 2), ([1.0, 0.0], 1)] {
-            let mut ranking = Ranking::new(&net, net.per_transition(true));
-            ranking.accept(&net, &[a, b].into_iter().zip(weights).collect());
-            assert!(ranking.unranked().count() == unranked && ranking.unranked[back], "{weights:?}");
+    fn thirds_rank_what_they_lower_and_not_what_they_conserve() {
+        assert_eq!(ranked_by([1.0 / 3.0, 1.0]), ["spill", "fill"]);
+        assert_eq!(ranked_by([1.0 / 7.0 + 1e-12, 3.0 / 7.0]), ["spill", "fill"]);
+    }
+
+    #[test]
+    fn weights_whose_sum_some_transition_raises_rank_nothing() {
+        for weights in [[1.0, 0.0], [0.34, 1.0], [0.33, 1.0], [1e-7, 0.0], [f64::NAN, -3.0], [-1.0, -3.0]] {
+            assert_eq!(ranked_by(weights), [""; 0], "{weights:?}");
         }
     }
 }

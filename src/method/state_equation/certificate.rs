@@ -11,12 +11,8 @@ use super::system::{ColumnId, System};
 use crate::claim::Inequality;
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::Simplex;
+use crate::method::tools::{Simplex, in_integers};
 use crate::net::PlaceId;
-
-/// A number this near to a whole one is taken for it. A wrong guess fails the exact check.
-const TOLERANCE: f64 = 1e-6;
-const LARGEST_DENOMINATOR: f64 = 1e12;
 
 pub(super) struct Certificate {
     /// It holds in every reachable marking. Its weight for each place is at least that in the sum of the negated
@@ -128,30 +124,6 @@ impl Certificate {
     }
 }
 
-/// Whole numbers in the same proportions, as far as continued fractions can tell.
-fn in_integers(values: &[f64]) -> Option<Vec<i128>> {
-    let mut scale = 1.0;
-    for value in values {
-        let scaled = value * scale;
-        let mut rest = scaled.fract().abs();
-        let mut denominators = [0.0, 1.0];
-        while !is_whole(scaled * denominators[1]) {
-            rest = rest.recip();
-            denominators = [denominators[1], rest.floor() * denominators[1] + denominators[0]];
-            rest = rest.fract();
-            if !(1.0..LARGEST_DENOMINATOR).contains(&(scale * denominators[1])) {
-                return None;
-            }
-        }
-        scale *= denominators[1];
-    }
-    Some(values.iter().map(|value| (value * scale).round() as i128).collect())
-}
-
-pub(super) fn is_whole(value: f64) -> bool {
-    (value - value.round()).abs() < TOLERANCE + 1e-13 * value.abs()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -173,11 +145,5 @@ mod tests {
             let certificate = Certificate::checked(&system, &constraints, &[multiplier], [(a, weight)].into_iter());
             assert_eq!(certificate.is_some_and(|certificate| certificate.refutes(&constraints)), refutes);
         }
-    }
-
-    #[test]
-    fn fractions_get_a_common_denominator() {
-        assert_eq!(in_integers(&[0.5, 1.0 / 3.0, 1e-12, 2.0 / 7.0 + 1e-11]), Some(vec![21, 14, 0, 12]));
-        assert_eq!(in_integers(&[f64::NAN]), None);
     }
 }

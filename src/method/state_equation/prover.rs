@@ -3,7 +3,7 @@
 //! A solution that stands is attacked by a trap that it leaves empty, then by splitting on a place with a fraction.
 
 use super::atoms::{Atom, Atoms, Node};
-use super::certificate::{Certificate, is_whole};
+use super::certificate::Certificate;
 use super::classes::{Classes, alike, singly};
 use super::exclusions::Exclusions;
 use super::log::Log;
@@ -12,7 +12,7 @@ use super::system::{Outcome, Solution, System};
 use crate::claim::{Inequality, Linear};
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop};
-use crate::method::tools::Simplex;
+use crate::method::tools::{Simplex, is_whole};
 use crate::net::{Closure, Flow, Net, PlaceId, TransitionId};
 
 /// Up to this many columns, a certificate is sought over all places at once.

@@ -20,7 +20,7 @@ pub(crate) use prefix_solver::{
     MOST_EVENTS_TO_LOOK_AT, MarkingEncoding, PrefixSolver, Unfolded, WholeMarking, described,
 };
 pub(crate) use product::{Explorer, MarkingKey, ProductSearch, Progress};
-pub(crate) use programme::Simplex;
+pub(crate) use programme::{Simplex, in_integers, is_whole};
 pub(crate) use round_robin::{RoundRobin, Searcher};
 pub(crate) use sample::most_tokens_in_a_run;
 pub(crate) use store::{Sparse, StateId, Store, change, is_too_wide, sparse};

@@ -11,6 +11,9 @@ const SOLVER_SLICE: Duration = Duration::from_millis(20);
 /// It looks at the clock only once in 1,000 pivots, which takes seconds on a matrix of many entries. From this many on,
 /// it therefore works on a thread that the caller need not wait for.
 const MANY_ENTRIES: usize = 20_000;
+/// A number this near to a whole one is taken for it. A wrong guess fails the exact check.
+const TOLERANCE: f64 = 1e-6;
+const LARGEST_DENOMINATOR: f64 = 1e12;
 
 enum Stage {
     Idle,
@@ -76,6 +79,30 @@ impl Stage {
     }
 }
 
+/// Whole numbers in the same proportions, as far as continued fractions can tell. They are a guess.
+pub(crate) fn in_integers(values: &[f64]) -> Option<Vec<i128>> {
+    let mut scale = 1.0;
+    for value in values {
+        let scaled = value * scale;
+        let mut rest = scaled.fract().abs();
+        let mut denominators = [0.0, 1.0];
+        while !is_whole(scaled * denominators[1]) {
+            rest = rest.recip();
+            denominators = [denominators[1], rest.floor() * denominators[1] + denominators[0]];
+            rest = rest.fract();
+            if !(1.0..LARGEST_DENOMINATOR).contains(&(scale * denominators[1])) {
+                return None;
+            }
+        }
+        scale *= denominators[1];
+    }
+    Some(values.iter().map(|value| (value * scale).round() as i128).collect())
+}
+
+pub(crate) fn is_whole(value: f64) -> bool {
+    (value - value.round()).abs() < TOLERANCE + 1e-13 * value.abs()
+}
+
 #[cfg(test)]
 mod tests {
     use microlp::{ComparisonOp, OptimizationDirection};
@@ -94,5 +121,11 @@ mod tests {
                 assert_eq!(solution.ok().map(|solution| solution.var_value(variable)), (most > 0.0).then_some(3.0));
             }
         }
+    }
+
+    #[test]
+    fn fractions_get_a_common_denominator() {
+        assert_eq!(in_integers(&[0.5, 1.0 / 3.0, 1e-12, 2.0 / 7.0 + 1e-11]), Some(vec![21, 14, 0, 12]));
+        assert_eq!(in_integers(&[f64::NAN]), None);
     }
 }
