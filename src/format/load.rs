@@ -10,12 +10,24 @@ use crate::words;
 /// The most bytes in a file, or in an entry of an archive once it is unpacked.
 pub(crate) const MOST_BYTES: u64 = 1 << 30;
 
+/// How the file begins that Git leaves in the place of a large one.
+pub(super) const LFS_POINTER: &[u8] = b"version https://git-lfs.github.com/spec/";
+
+/// Fails if a file that begins with these bytes only stands for the one that was meant.
+pub(super) fn refuse_pointer(start: &[u8]) -> Result<(), Fault> {
+    if start.starts_with(LFS_POINTER) {
+        return Err(Fault::at(1, "this is a Git LFS pointer, and not the file itself; `git lfs pull` fetches that"));
+    }
+    Ok(())
+}
+
 /// The bytes of a file, up to the size limit.
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>, Error> {
     let load = || {
         let file = std::fs::File::open(path).map_err(Fault::new)?;
         let size = file.metadata().map_err(Fault::new)?.len();
-        read_limited(file, size)
+        let bytes = read_limited(file, size)?;
+        refuse_pointer(&bytes).map(|()| bytes)
     };
     load().map_err(|fault| fault.in_file(path))
 }

@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::decode::{GZIP, NUL_BYTE, decode, is_like_ascii};
 use super::error::Fault;
-use super::load::read_limited;
+use super::load::{LFS_POINTER, read_limited, refuse_pointer};
 use crate::words;
 
 const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -28,6 +28,7 @@ struct Text<R> {
 pub(crate) fn stream_text(path: &Path) -> Result<Box<dyn Read>, Fault> {
     let mut source: Box<dyn Read> = Box::new(File::open(path).map_err(Fault::new)?);
     let mut start = first_bytes(&mut source)?;
+    refuse_pointer(&start)?;
     if start.starts_with(GZIP) {
         source = Box::new(Unpacked(MultiGzDecoder::new(Cursor::new(start).chain(source))));
         start = first_bytes(&mut source)?;
@@ -52,7 +53,7 @@ pub(crate) fn decode_cell(bytes: &[u8]) -> String {
 
 fn first_bytes(source: &mut impl Read) -> Result<Vec<u8>, Fault> {
     let mut start = Vec::new();
-    source.take(8).read_to_end(&mut start).map_err(Fault::new)?;
+    source.take(LFS_POINTER.len() as u64).read_to_end(&mut start).map_err(Fault::new)?;
     Ok(start)
 }
 

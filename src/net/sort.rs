@@ -31,7 +31,6 @@ pub(crate) struct Enumeration {
     pub name: String,
     /// The names are distinct.
     pub colours: Vec<String>,
-    pub is_cyclic: bool,
 }
 
 /// Two declarations make two sorts, even if their colours have the same names.

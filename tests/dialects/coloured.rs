@@ -41,6 +41,11 @@ fn the_habits_of_tools_are_read() {
     // The contest has stray text, and TAPAAL the type of a plain net, and the name of the sort on each constant.
     reads(&plain.replace("</namedsort>", "$</namedsort>"), EXPANDED);
     reads(&plain.replace("symmetricnet", "ptnet"), EXPANDED);
+    reads(&net("", "", &format!("<subterm>{X}</subterm>")), EXPANDED);
+    reads(
+        &net("", "", &apply("successor", &[X])).replace("cyclic", "finite"),
+        "pl {p[a]} (1); pl {p[b]} (1); tr {t[x=a]} {p[b]} ->; tr {t[x=b]} {p[a]} ->",
+    );
     let by_ids = EXPANDED.replace("a]", "c1]").replace("b]", "c2]");
     reads(&plain.replace("name='a'", "name='C'").replace("name='b'", "name='C'"), &by_ids);
     reads(&net("", "", &apply("numberof", &[&apply("tuple", &[X])])), EXPANDED);
@@ -49,6 +54,25 @@ fn the_habits_of_tools_are_read() {
         &plain.replace("id='p'>", "id='p'><name><text>P</text></name>"),
         &EXPANDED.replace("a]} (", "a]} : {P[a]} (").replace("b]} (", "b]} : {P[b]} ("),
     );
+}
+
+#[test]
+fn a_shared_transition_has_the_guards_that_its_components_give_it() {
+    let is = |colour| label("condition", &apply("equality", &[X, &format!("<useroperator declaration='{colour}'/>")]));
+    let shared = |first: &str, second: &str| {
+        let (declarations, rest) =
+            net("", "", X).split_once("<transition").map(|(a, b)| (a.to_owned(), b.to_owned())).unwrap();
+        let arc = &rest[rest.find("<arc").unwrap()..rest.find("</net>").unwrap()];
+        let start = declarations.replace("<pnml><net", "<pnml><shared-transition name='t'/><net id='A'");
+        format!(
+            "{start}<transition id='t'>{first}</transition>{arc}</net>\n<net id='B'><transition id='t'>{second}</transition></net></pnml>"
+        )
+    };
+    let only_b = "pl {A.p[a]} : {p[a]} (1); pl {A.p[b]} : {p[b]} (1); tr {t[x=b]} {A.p[b]} ->";
+    reads(&shared(&is("c2"), &is("c2")), only_b);
+    reads_with_note(&shared(&is("c2"), ""), only_b, "file:4: the components give a shared transition different guards");
+    reads_with_note(&shared("", &is("c2")), only_b, "file:4: the components give a shared transition different guards");
+    refuses(&shared("", "<guard>x = b</guard>"), "file:4: guards");
 }
 
 #[test]
@@ -127,10 +151,6 @@ fn what_is_unknown_or_ill_typed_is_refused_with_its_line() {
     }
     let plain = net("", "", X);
     refuses(&plain.replace("symmetricnet", "highlevelnet"), "file:1: coloured nets other than");
-    refuses(
-        &net("", "", &apply("successor", &[X])).replace("cyclic", "finite"),
-        "file:4: this <variable> is ill-typed",
-    );
     refuses(&plain.replace(&format!("<all>{C}</all>"), X), "file:1: an initial marking has the variable `x`");
     refuses(&plain.replace(&label("hlinscription", X), ""), "file:4: this arc has no <hlinscription>");
     refuses(

@@ -172,3 +172,68 @@ fn tapaal_components_are_composed_by_what_they_share() {
         "pl {A.own} : own (1); pl lock (2); pl {B.own} : own (1); tr sync {A.own} {B.own} ->; tr {A.t} : t lock ->; tr {B.t} : t lock ->",
     );
 }
+
+#[test]
+fn what_shows_a_shared_node_again_is_read_too() {
+    let model = |node: &str| {
+        format!(
+            "<pnml><shared-place name='p' initialMarking='2'/><shared-transition name='t'/><net>\n{node}</net></pnml>"
+        )
+    };
+    reads(&model(""), "pl p (2)");
+    reads(&model("<place id='p' initialMarking='2'/>"), "pl p (2)");
+    reads_with_note(
+        &model("<place id='p' capacity='5'/>"),
+        "pl p (2)",
+        "file:2: a place is shown again with another `capacity`",
+    );
+    is_timed(&model("<place id='p' invariant='&lt;= 3'/>"), "file:2: time invariants", "pl p (2)");
+    is_timed(&model("<transition id='t' delay='3'/>"), "file:2: delays", "pl p (2); tr t ->");
+    refuses(&model("<transition id='t' guard='n > 1'/>"), "file:2: guards");
+    refuses(&model("").replace("name='t'", "name='p'"), "file:1: two shared nodes have the name `p`");
+}
+
+#[test]
+fn a_subprocess_leaves_out_nothing_that_its_page_does_not_repeat() {
+    let model = |outer: &str, border: &str| {
+        net(&format!(
+            "<place id='p' initialMarking='1'/><transition id='s'>{outer}</transition><arc source='p' target='s'/>\
+             <page id='s'><net>{border}<transition id='t'/></net></page>"
+        ))
+    };
+    let border = "<place id='p'/><arc source='p' target='t'/>";
+    reads(&model("", border), "pl p (1); tr t p ->");
+    refuses(&model("", ""), "file:2: the page of the subprocess has nothing that stands for this arc");
+    refuses(&model("<guard>n > 1</guard>", border), "file:2: guards");
+    refuses(
+        &model("", &border.replace("'p'/><arc", "'p'><tokenBound>1</tokenBound></place><arc")),
+        "file:2: <tokenBound>",
+    );
+}
+
+#[test]
+fn the_delay_that_tapaal_gives_every_transition_is_no_timing() {
+    let exported = |delay: &str| {
+        net(&format!(
+            "<transition id='a' distribution='constant' value='1.0'/><transition id='b' distribution='constant' value='{delay}'/>"
+        ))
+    };
+    reads(&exported("1.0"), "tr a ->; tr b ->");
+    is_timed(&exported("2.0"), "file:2: constant delays", "tr a ->; tr b ->");
+    let stochastic = exported("1.0").replace("</pnml>", "<feature isStochastic='true'/></pnml>");
+    is_timed(&stochastic, "file:2: constant delays", "tr a ->; tr b ->");
+}
+
+#[test]
+fn a_net_in_a_module_and_the_idle_arcs_of_pipe_are_read() {
+    let in_module = |more: &str| {
+        place("").replace("<net", "<module name='m'><net").replace("</net>", &format!("</net>{more}</module>"))
+    };
+    reads(&in_module(""), "pl p");
+    refuses(&in_module("<place id='q'/>"), "file:2: <place> in <module> is not understood");
+    refuses(&net("<instance id='i' ref='m'/>"), "file:2: <instance> in <net> is not understood");
+    reads(&arc("<exported>true</exported>"), "pl p; tr t p ->");
+    let nothing = "<inscription><value>Default,0</value></inscription>";
+    reads(&arc(nothing), "pl p; tr t ->");
+    refuses(&arc(&format!("{nothing}<type value='inhibitor'/>")), "file:2: ");
+}

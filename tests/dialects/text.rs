@@ -105,3 +105,11 @@ fn tinas_last_label_counts_and_one_that_names_a_place_is_noted() {
     reads("pl p : stock\ntr t : first p ->\nlb t {}\npl p : {}", "pl p; tr t p ->");
     reads_with_note("tr t: p q ->\npl p", "pl q; pl p; tr t : p q ->", "file:1: the colon makes `p` the label of `t`");
 }
+
+#[test]
+fn blocks_of_pep_that_are_not_supported_may_be_empty() {
+    let net = |blocks: &str| format!("PEP\nPTNet\nFORMAT_N2\nPL\n\"p\"M1\nTR\n\"t\"\nTP\nPT\n1>1\n{blocks}");
+    reads(&net("RT\nRS\n% none\n"), "pl p (1); tr t p ->");
+    refuses(&net("RS\n1>1\n"), "file:12: reset arcs");
+    refuses(&net("RT\n1<1\n"), "file:12: the entries of an `RT` block");
+}

@@ -113,7 +113,7 @@ fn what_is_not_modelled_is_refused_by_name_with_its_line() {
         ("tr t p -> q\ntr u [1,2] q -> p".into(), "file:2: time intervals"),
         ("tr t p -> q\npr t > u".into(), "file:2: priorities"),
         ("PEP\nPL\n\"p\"\nTR\n\"t\"\nTP\n1<2\nPT".into(), "file:7: there is no place number 2"),
-        ("PEP\nPL\n\"p\"\nTR\n\"t\"\nTP\nPT\nRS\n1>1".into(), "file:8: reset arcs"),
+        ("PEP\nPL\n\"p\"\nTR\n\"t\"\nTP\nPT\nRS\n1>1".into(), "file:9: reset arcs"),
         ("PEP\nPL\n\"p\"\nTR\n\"t\"\nTP".into(), "file:6: the file ends with no `PT` block"),
         (".graph\np q\n.end".into(), "file:2: an arc from a place to the place `q`"),
         (".graph\np a+\n.end".into(), "file:2: `a+` is not a transition of a declared signal"),

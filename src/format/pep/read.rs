@@ -18,6 +18,8 @@ enum Block {
     Arcs(ArcKind),
     /// `RD`: read arcs, as Ecofolder writes them.
     EcofolderReadArcs,
+    /// A block that is read only if it is empty, with the name of what it would list.
+    Unsupported(&'static str),
     Skipped,
 }
 
@@ -101,6 +103,7 @@ impl Parser<'_, '_> {
             Block::Header if ["PTNet", "PetriBox"].contains(&line) || line.starts_with("FORMAT_N") => Ok(()),
             Block::Header => Err(format!("`{}` is not a kind or format of low-level net", clipped(line))),
             Block::Skipped => Ok(()),
+            Block::Unsupported(what) => Err(format!("{what} are not supported")),
             Block::Defaults => Err(format!("`{}` is in no block", clipped(line))),
             Block::Places => self.node(line, Item::Place),
             Block::Transitions => self.node(line, Item::Transition),
@@ -113,7 +116,9 @@ impl Parser<'_, '_> {
         match keyword {
             "DPT" => self.default_weight = self.fields(rest, Item::Arc)?.count.unwrap_or(1),
             "DPL" => self.default_tokens = self.fields(rest, Item::Place)?.count.unwrap_or(0),
-            "PL" | "TR" | "TP" | "PT" | "RA" | "RD" if rest.trim_start().starts_with(|next| next != '%') => {
+            "PL" | "TR" | "TP" | "PT" | "RA" | "RD" | "RS" | "RT"
+                if rest.trim_start().starts_with(|next| next != '%') =>
+            {
                 return Err(format!("`{keyword}` stands on a line of its own"));
             }
             _ => {}
@@ -127,7 +132,8 @@ impl Parser<'_, '_> {
             "RD" => Block::EcofolderReadArcs,
             "DBL" | "DPL" | "DTR" | "DPT" => Block::Defaults,
             "BL" | "TX" | "PTR" | "PTP" | "PPT" => Block::Skipped,
-            "RS" => return Err("reset arcs (the `RS` block) are not supported".into()),
+            "RS" => Block::Unsupported("reset arcs (the `RS` block)"),
+            "RT" => Block::Unsupported("the entries of an `RT` block"),
             _ => return Err(format!("unknown block `{keyword}`")),
         });
         Ok(())

@@ -12,6 +12,7 @@ use crate::net::ArcKind;
 pub(super) struct Inscription {
     /// The kind, if the arc moves no token.
     pub test: Option<ArcKind>,
+    /// It is 0 for an arc that PIPE draws and that does nothing.
     pub weight: u32,
     /// Whether the weight is stated.
     pub has_weight: bool,
@@ -58,7 +59,12 @@ impl<'a> Counts<'a> {
             None => {
                 let stated = weight_text(arc, reading)?;
                 let weight = stated.map_or(Ok(1), |text| self.tokens(arc, text))?;
-                Inscription { test, weight, has_weight: stated.is_some(), only_from_place: false }
+                let inscription = Inscription { test, weight, has_weight: stated.is_some(), only_from_place: false };
+                // PIPE counts each colour on an arc, and all can be 0. Its versions disagree on such an inhibitor arc.
+                if test.is_none() && stated.is_some_and(|text| text.contains(',')) {
+                    return Ok(inscription);
+                }
+                inscription
             }
         };
         positive(inscription.weight).map_err(|cause| arc.fault(cause))?;

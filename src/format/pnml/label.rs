@@ -126,3 +126,24 @@ pub(super) fn name_of(node: Element<'_>) -> Option<&str> {
     };
     Some(name.trim()).filter(|name| !name.is_empty())
 }
+
+/// Whether two elements have the same content, but for drawing and the texts that only describe a structure.
+pub(super) fn is_same(first: Element, second: Element) -> bool {
+    let parts = |whole| {
+        let structure = Element::child(whole, "structure");
+        structure.map_or_else(|| Vec::from_iter(content(whole)), |structure| vec![structure])
+    };
+    let (own, others) = (parts(first), parts(second));
+    (first.name(), first.text(), own.len()) == (second.name(), second.text(), others.len())
+        && first.attributes().eq(second.attributes())
+        && own.into_iter().zip(others).all(|(own, other)| is_same(own, other))
+}
+
+/// Whether `again` leaves out the label `name`, or has it as `first` does.
+pub(super) fn is_restated(again: Element, first: Element, name: &'static str) -> bool {
+    match (label(again, name), label(first, name)) {
+        (Ok(None), _) => true,
+        (Ok(Some(text)), Ok(earlier)) => text == earlier.unwrap_or("0"),
+        _ => again.child(name).zip(first.child(name)).is_some_and(|(again, first)| is_same(again, first)),
+    }
+}

@@ -7,7 +7,8 @@ use crate::words::listed;
 /// The one net that is there or is `wanted`, or else the active components of a TAPAAL model.
 pub(super) fn choose<'a>(root: Element<'a>, wanted: Option<&str>) -> Result<Vec<Element<'a>>, Fault> {
     check_root(root)?;
-    let nets: Vec<_> = root.children_named("net").collect();
+    let holders = [root].into_iter().chain(root.children_named("module"));
+    let nets: Vec<_> = holders.flat_map(|holder| holder.children_named("net")).collect();
     let id = |at: usize| nets[at].attribute("id").map_or((at + 1).to_string(), str::to_owned);
     let ids = || listed((0..nets.len()).map(id), 12);
     let are_components = root.child("shared-place").or(root.child("shared-transition")).is_some()

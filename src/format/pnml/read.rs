@@ -3,7 +3,7 @@
 use super::coloured::{Labels, has_colours};
 use super::graphics::Shift;
 use super::inscription::{Counts, Inscription};
-use super::label::name_of;
+use super::label::{is_restated, name_of, refusal};
 use super::timing::{self, Precedence};
 use super::vocabulary::{Kind, Vocabulary, check_net_type, is_arc};
 use super::{final_markings, nets, notes};
@@ -12,7 +12,7 @@ use crate::format::error::{Fault, clipped};
 use crate::format::node::Node;
 use crate::format::reading::Reading;
 use crate::format::xml::{Document, Element};
-use crate::hash::{NameMap, NameSet};
+use crate::hash::{NameMap, NameSet, Set};
 use crate::id::IdVec;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, Point};
 
@@ -45,6 +45,8 @@ struct Reader<'a, 'r> {
     rightmost: Option<f64>,
     /// The nets of subprocesses, which wait until the places on their borders are known.
     nested: Vec<Element<'a>>,
+    /// The places that a subprocess repeats on its border.
+    borders: Set<PlaceId>,
 }
 
 pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, Fault> {
@@ -56,7 +58,10 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
     let feature = |name| root.child("feature").and_then(|feature| feature.attribute(name));
     let mut shared = NameMap::default();
     for declaration in root.children_named("shared-place").chain(root.children_named("shared-transition")) {
-        shared.insert(declaration.required("name")?, (declaration, None));
+        let name = declaration.required("name")?;
+        if shared.insert(name, (declaration, None)).is_some() {
+            return Err(declaration.fault(format!("two shared nodes have the name `{}`", clipped(name))));
+        }
     }
     let vocabulary = match feature("isColored") {
         Some("false") => Vocabulary::Uncoloured,
@@ -72,18 +77,28 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
         capacities: Vec::new(),
         places: IdVec::default(),
         counts: Counts::new(root),
-        precedence: Precedence::new(feature("isStochastic") != Some("false")),
+        precedence: Precedence::new(feature("isStochastic"), &nets),
         shared,
         component: None,
         nodes: NameMap::default(),
         arcs: Vec::new(),
         rightmost: None,
         nested: Vec::new(),
+        borders: Set::default(),
     };
     reader.check(root, Kind::Root)?;
+    for module in root.children_named("module") {
+        reader.check(module, Kind::Module)?;
+    }
     for &net in &nets {
         reader.component = if nets.len() > 1 { Some(net.required("id")?) } else { None };
         reader.net(net)?;
+    }
+    // A shared place is part of the whole model, even if no component shows it.
+    for declaration in
+        root.children_named("shared-place").filter(|_| reader.reading.options.net_id.is_none()).collect::<Vec<_>>()
+    {
+        reader.shared_node(declaration.required("name")?)?;
     }
     checked(reader.finish()?)
 }
@@ -146,9 +161,14 @@ impl<'a> Reader<'a, '_> {
                     self.arcs.push((child, shift));
                     continue;
                 }
-                // A subprocess repeats the places on its border.
-                "place" if in_subprocess && self.nodes.contains_key(child.required("id")?) => continue,
-                "transition" if subprocesses.contains(child.required("id")?) => Named::Subprocess,
+                "place" if in_subprocess && self.repeats_border(child)? => continue,
+                "transition" if subprocesses.contains(child.required("id")?) => {
+                    self.check(child, Kind::Transition)?;
+                    if let Some(guard) = child.child("condition") {
+                        return Err(refusal(guard, "guards on subprocesses"));
+                    }
+                    Named::Subprocess
+                }
                 "place" | "transition" => {
                     let (node, centre) = (self.node(child)?, shift.centre(child));
                     self.rightmost = self.rightmost.into_iter().chain(centre.map(|(x, _)| x)).reduce(f64::max);
@@ -159,6 +179,7 @@ impl<'a> Reader<'a, '_> {
                     self.check(child, Kind::Reference)?;
                     Named::Reference(child.required("ref")?)
                 }
+                // The check of the page has judged the rest.
                 _ => continue,
             };
             let id = child.required("id")?;
@@ -169,19 +190,52 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
+    /// Whether `element`, on the page of a subprocess, stands for a place outside it.
+    fn repeats_border(&mut self, element: Element<'a>) -> Result<bool, Fault> {
+        let Some(&Named::Node(Node::Place(place))) = self.nodes.get(element.required("id")?) else { return Ok(false) };
+        self.borders.insert(place);
+        self.repeat(Node::Place(place), element).map(|()| true)
+    }
+
     fn node(&mut self, element: Element<'a>) -> Result<Node, Fault> {
         let id = element.required("id")?;
         let shown = name_of(element).unwrap_or(id);
-        let shared = self.shared.get(shown).filter(|(declaration, _)| declaration.name().ends_with(element.name()));
-        match (shared.copied(), self.component) {
-            (Some((_, Some(node))), _) => Ok(node),
-            (Some((declaration, None)), _) => {
-                let node = self.add_node(declaration, shown.to_owned(), shown)?;
-                self.shared.insert(shown, (declaration, Some(node)));
-                Ok(node)
+        if self.shared.get(shown).is_some_and(|(declaration, _)| declaration.name().ends_with(element.name())) {
+            let node = self.shared_node(shown)?;
+            return self.repeat(node, element).map(|()| node);
+        }
+        let name = self.component.map_or_else(|| id.to_owned(), |component| format!("{component}.{id}"));
+        self.add_node(element, name, shown)
+    }
+
+    /// The node that is declared as shared under `name`. It is added when it is first wanted.
+    fn shared_node(&mut self, name: &'a str) -> Result<Node, Fault> {
+        let (declaration, node) = self.shared[name];
+        let node = node.map_or_else(|| self.add_node(declaration, name.to_owned(), name), Ok)?;
+        self.shared.insert(name, (declaration, Some(node)));
+        Ok(node)
+    }
+
+    /// Reads an `element` that shows `node` once more. It can add a guard to a transition, and nothing to a place.
+    fn repeat(&mut self, node: Node, element: Element<'a>) -> Result<(), Fault> {
+        match node {
+            Node::Place(place) => {
+                self.check(element, Kind::Place)?;
+                timing::check_place(element, self.reading)?;
+                let first = self.places[place];
+                for label in ["initialMarking", "hlinitialMarking", "type", "capacity"] {
+                    if !is_restated(element, first, label) {
+                        let note = format!("a place is shown again with another `{label}`, which is passed over");
+                        self.reading.note(note, || element.line());
+                    }
+                }
+                Ok(())
             }
-            (None, Some(component)) => self.add_node(element, format!("{component}.{id}"), shown),
-            (None, None) => self.add_node(element, id.to_owned(), shown),
+            Node::Transition(transition) => {
+                self.check(element, Kind::Transition)?;
+                self.precedence.check(element, self.reading)?;
+                self.colours.as_mut().map_or(Ok(()), |colours| colours.add_guard(transition, element, self.reading))
+            }
         }
     }
 
@@ -255,9 +309,15 @@ impl<'a> Reader<'a, '_> {
         inscription: &Inscription,
         bends: Vec<Point>,
     ) -> Result<(), Fault> {
-        let (Named::Node(source), Named::Node(target)) = (source, target) else {
-            // The arcs of a subprocess are repeated on its page.
-            return Ok(());
+        let (source, target) = match (source, target) {
+            (Named::Node(source), Named::Node(target)) => (source, target),
+            // The page of a subprocess has its own arcs to the places on its border.
+            (Named::Node(Node::Place(place)), _) | (_, Named::Node(Node::Place(place)))
+                if self.borders.contains(&place) && inscription.test.is_none() =>
+            {
+                return Ok(());
+            }
+            _ => return Err(arc.fault("the page of the subprocess has nothing that stands for this arc")),
         };
         let (transition, place, plain) = match (source, target) {
             (Node::Place(place), Node::Transition(transition)) => (transition, place, ArcKind::Consume),
@@ -267,6 +327,9 @@ impl<'a> Reader<'a, '_> {
             (Node::Transition(transition), Node::Place(place)) => (transition, place, ArcKind::Produce),
             _ => return Err(arc.fault("an arc must join a place and a transition")),
         };
+        if inscription.weight == 0 {
+            return Ok(());
+        }
         let kind = inscription.test.unwrap_or(plain);
         self.builder.arc(transition, kind, place, inscription.weight);
         self.builder.coordinates_mut().set_bends((transition, kind, place), bends);

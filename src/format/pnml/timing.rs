@@ -26,12 +26,21 @@ enum Rank {
 /// Notices transitions that take precedence over others.
 pub(super) struct Precedence {
     first: Option<Rank>,
-    /// TAPAAL gives every transition a distribution, which means nothing in a net that is marked as not stochastic.
+    /// TAPAAL gives every transition a distribution, which means nothing in a net that is not stochastic.
     distributions_count: bool,
 }
 
 impl Precedence {
-    pub fn new(distributions_count: bool) -> Self {
+    /// TAPAAL says whether a net `is_stochastic`, but not in what it exports. There a net is so only if some transition
+    /// has another distribution than the one that each is given at first.
+    pub fn new(is_stochastic: Option<&str>, nets: &[Element]) -> Self {
+        let is_default = |transition: Element| {
+            transition.attribute("distribution") == Some("constant")
+                && transition.attribute("value").is_some_and(|delay| delay.parse() == Ok(1.0))
+        };
+        let mut transitions = nets.iter().flat_map(|net| net.descendants()).filter(|part| part.name() == "transition");
+        let distributions_count =
+            is_stochastic.map_or_else(|| !transitions.all(is_default), |stated| stated != "false");
         Self { first: None, distributions_count }
     }
 

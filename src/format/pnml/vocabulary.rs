@@ -42,6 +42,7 @@ const KNOWN_TOOLS: [&str; 4] = ["ProM", "WoPeD", "Yasper", "nupn"];
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Root,
+    Module,
     /// A net or a page.
     Page,
     Place,
@@ -57,6 +58,7 @@ impl Kind {
             Self::Root => matches!(
                 name,
                 "net"
+                    | "module"
                     | "shared-place"
                     | "shared-transition"
                     | "constant"
@@ -66,6 +68,7 @@ impl Kind {
                     | "declaration"
                     | "version"
             ),
+            Self::Module => name == "net",
             Self::Page => {
                 is_arc(name)
                     || matches!(
@@ -124,6 +127,7 @@ impl Kind {
                     | "type"
                     | "arctype"
                     | "arcpath"
+                    | "exported"
                     | "tagged"
             ),
         }
@@ -150,7 +154,7 @@ impl Vocabulary {
                 "name" | "graphics" => {}
                 "toolspecific" => check_tool(child, kind, reading),
                 name if kind.knows(name) => {
-                    if !matches!(kind, Kind::Root | Kind::Page) {
+                    if !matches!(kind, Kind::Root | Kind::Module | Kind::Page) {
                         for tool in child.children_named("toolspecific") {
                             check_tool(tool, kind, reading);
                         }
@@ -175,7 +179,7 @@ impl Vocabulary {
             Kind::Page => check_net_type(element),
             Kind::Place => check_place(element, self == Self::Symmetric),
             Kind::Transition => check_transition(element, reading),
-            Kind::Root | Kind::Reference | Kind::Arc => Ok(()),
+            Kind::Root | Kind::Module | Kind::Reference | Kind::Arc => Ok(()),
         }
     }
 }
@@ -243,7 +247,8 @@ fn check_unknown_child(child: Element, parent: Element, kind: Kind, reading: &mu
         ["place", "transition", "arc"].iter().any(|node| name.eq_ignore_ascii_case(node))
             || part.attribute("source").is_some() && part.attribute("target").is_some()
     };
-    if child.subtree().any(is_node) {
+    // An instance of a module stands for that module's nodes.
+    if child.subtree().any(is_node) || child.name() == "instance" {
         return Err(not_understood(child, parent));
     }
     let values = || child.subtree().flat_map(|part| part.attributes().map(|(_, value)| value).chain([part.text()]));

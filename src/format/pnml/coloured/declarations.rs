@@ -81,7 +81,6 @@ impl<'a> Declarations<'a> {
         let sort = Sort::Enumeration(Arc::new(Enumeration {
             name: clipped(name.unwrap_or("an enumeration")),
             colours: distinct_names(&constants, name)?,
-            is_cyclic: list.name() == "cyclicenumeration",
         }));
         for (colour, constant) in sort.colours().zip(constants) {
             let operator = match is_partition {

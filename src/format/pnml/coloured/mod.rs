@@ -8,7 +8,7 @@ mod terms;
 mod typed;
 
 use super::inscription::Inscription;
-use super::label::{content, mentions, not_understood, only_child};
+use super::label::{content, is_same, mentions, not_understood, only_child};
 use crate::colour::{self, Bag, Node, Refusal, Scope, SymmetricNet, Term};
 use crate::format::error::{Fault, clipped};
 use crate::format::reading::Reading;
@@ -93,6 +93,33 @@ impl<'a> Labels<'a> {
         self.net.guards.push(guard);
         self.net.arcs.push(Vec::new());
         self.transitions.push(transition);
+        Ok(())
+    }
+
+    /// Adds the guard that a component gives to a shared `transition`, in its own `element` for it.
+    pub fn add_guard(
+        &mut self,
+        transition: TransitionId,
+        element: Element<'a>,
+        reading: &mut Reading,
+    ) -> Result<(), Fault> {
+        let guard = structure(element, "condition")?;
+        let previous = std::mem::replace(&mut self.transitions[transition], element);
+        let is_repeated = match (structure(previous, "condition")?, guard) {
+            (Some(earlier), Some(guard)) => is_same(earlier, guard),
+            (earlier, guard) => earlier.is_none() && guard.is_none(),
+        };
+        if !is_repeated && previous.name() == element.name() {
+            let note = "the components give a shared transition different guards, and all are read as applying";
+            reading.note(note.into(), || element.line());
+        }
+        if let Some(guard) = guard.filter(|_| !is_repeated) {
+            let guard = self.terms.guard(guard)?;
+            match &mut self.net.guards[transition] {
+                Term::All(guards) => guards.push(guard),
+                earlier => *earlier = Term::All(vec![earlier.clone(), guard]),
+            }
+        }
         Ok(())
     }
 

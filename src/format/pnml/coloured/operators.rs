@@ -83,15 +83,13 @@ fn tuple(operator: Element, mut parts: Vec<Typed>) -> Result<Value, Fault> {
     })
 }
 
-/// TAPAAL also goes round a range.
+/// The standard goes round cyclic enumerations only. Tools also go round finite ones, and ranges.
 fn shifted([operand]: [Typed; 1], by: i64) -> Result<Value, Fault> {
-    let is_cyclic =
-        |sort: &Sort| matches!(sort, Sort::Range { .. }) || matches!(sort, Sort::Enumeration(it) if it.is_cyclic);
     match operand.value {
-        Value::Colour(term, sort) if is_cyclic(&sort) => {
+        Value::Colour(term, sort @ (Sort::Range { .. } | Sort::Enumeration(_))) => {
             Ok(Value::Colour(Term::Shifted { term: Box::new(term), by, size: sort.size() }, sort))
         }
-        _ => Err(operand.mismatch("a colour of a cyclic enumeration or of a range")),
+        _ => Err(operand.mismatch("a colour of an enumeration or of a range")),
     }
 }
 

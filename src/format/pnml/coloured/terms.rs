@@ -61,6 +61,8 @@ impl<'a> Terms<'a> {
             return Err(too_large(element, context.depth));
         }
         let value = match element.name() {
+            // Some tools wrap a whole label as they do an operand.
+            "subterm" => return self.read(only_child(element)?, context),
             "variable" => self.variable(element, context),
             "useroperator" => self.declared(element, context),
             "partitionelementof" => self.element_of(element, context),
