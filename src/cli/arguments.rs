@@ -121,12 +121,14 @@ pub(super) struct Common {
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum Check {
     /// Every reachable marking enables a transition
+    #[value(alias = "deadlock-free")]
     Deadlock,
     /// No place ever holds two tokens
     Safe,
     /// The reachable markings are finitely many
     Bounded,
     /// Every transition can fire in some run
+    #[value(alias = "no-dead-transitions")]
     DeadTransitions,
     /// The initial marking stays reachable
     Reversible,

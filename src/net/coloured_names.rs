@@ -40,18 +40,43 @@ impl Expansion {
         Ok(self.sorts[drawn].colour_named(inside).map(|colour| Vec::from_iter(self.member(drawn, colour))))
     }
 
-    /// The same for transitions. The variables may be in any order, and those that are left out have any colour.
-    pub(super) fn transitions_named(&self, name: &str) -> Result<Option<Vec<TransitionId>>, NameError> {
-        if let Some(drawn) = self.drawn.find_transition(name)? {
-            return Ok(Some(self.transitions.of(drawn).collect()));
+    /// None if `name` is that of no drawn transition, with or without a binding. The variables may be in any order, and
+    /// those that are left out have any colour.
+    pub(super) fn transitions_named(&self, name: &str) -> Option<Vec<TransitionId>> {
+        if let Some(drawn) = self.drawn.transitions_called(name) {
+            return Some(drawn.into_iter().flat_map(|drawn| self.transitions.of(drawn)).collect());
         }
-        let Some((stem, inside)) = bracketed(name) else { return Ok(None) };
-        let Some(drawn) = self.drawn.find_transition(stem)? else { return Ok(None) };
-        let bindings = &self.bindings[drawn];
-        let Some(wanted) = bindings.parse(inside) else { return Ok(None) };
-        let members = self.transitions.of(drawn).zip(bindings.colours.chunks(bindings.variables.len()));
-        let fitting = members.filter(|(_, binding)| wanted.iter().all(|&(at, colour)| binding[at] == colour));
-        Ok(Some(fitting.map(|(id, _)| id).collect()))
+        let (stem, inside) = bracketed(name)?;
+        let mut named = None;
+        for drawn in self.drawn.transitions_called(stem)? {
+            let bindings = &self.bindings[drawn];
+            let Some(wanted) = bindings.parse(inside) else { continue };
+            let members = self.transitions.of(drawn).zip(bindings.colours.chunks(bindings.variables.len()));
+            let fitting = members.filter(|(_, binding)| wanted.iter().all(|&(at, colour)| binding[at] == colour));
+            named.get_or_insert_with(Vec::new).extend(fitting.map(|(id, _)| id));
+        }
+        named
+    }
+
+    /// Whether `pattern`, which has brackets, fits some binding that can be written, whether or not that can occur.
+    pub(super) fn names_some_binding(&self, pattern: &str) -> bool {
+        let Some((stem, inside)) = bracketed(pattern) else { return false };
+        let mut tries = 0..MOST_COLOURS_TO_MATCH;
+        for (drawn, transition) in self.drawn.transitions() {
+            let bindings = &self.bindings[drawn];
+            if !matches(stem, &transition.name) && !matches(stem, transition.display_name()) {
+                continue;
+            }
+            let all = Sort::Product(bindings.variables.iter().map(|(_, sort)| sort.clone()).collect());
+            for (colour, _) in all.colours().zip(&mut tries) {
+                let mut binding = Vec::from_iter(all.split(colour).map(|(_, own)| own));
+                binding.reverse();
+                if matches(inside, &bindings.name_of(&binding)) {
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// Whether `pattern` selects a colour that can never be on its place, and so has no member.

@@ -8,7 +8,7 @@ use crate::words::listed;
 
 const MOST_VALUES: usize = 40;
 
-/// A name or pattern that selects nothing, or a display name that several nodes share.
+/// A name or pattern that selects nothing, or several nodes where one is needed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct NameError(pub(super) String);
@@ -75,7 +75,8 @@ impl Net {
         })
     }
 
-    /// The transitions that `pattern` selects, as in [`Self::places_matching`].
+    /// The transitions that `pattern` selects, as in [`Self::places_matching`]. A display name that several of them
+    /// share selects them all.
     pub fn transitions_matching(&self, pattern: &str) -> Result<Vec<TransitionId>, NameError> {
         self.selected_transitions(pattern)?.ok_or_else(|| match self.selected_places(pattern) {
             Ok(None) => self.names().transitions.unknown(pattern),
@@ -88,15 +89,26 @@ impl Net {
         if let Some(named) = colouring.places_named(pattern)? {
             return Ok(Some(named));
         }
-        self.names().places.matching_with(pattern, &colouring.drawn.names().places, &colouring.places)
+        match self.names().places.matching_with(pattern, &colouring.drawn.names().places, &colouring.places)? {
+            None => Ok((bracketed(pattern).is_some() && colouring.names_absent_colour(pattern)?).then(Vec::new)),
+            found => Ok(found),
+        }
     }
 
     fn selected_transitions(&self, pattern: &str) -> Result<Option<Vec<TransitionId>>, NameError> {
-        let Some(colouring) = self.colouring() else { return self.names().transitions.matching(pattern) };
-        if let Some(named) = colouring.transitions_named(pattern)? {
+        if let Some(named) = self.transitions_called(pattern) {
             return Ok(Some(named));
         }
-        self.names().transitions.matching_with(pattern, &colouring.drawn.names().transitions, &colouring.transitions)
+        let all = &self.names().transitions;
+        let Some(colouring) = self.colouring() else { return all.matching(pattern) };
+        let found = all.matching_with(pattern, &colouring.drawn.names().transitions, &colouring.transitions)?;
+        Ok(found.or_else(|| colouring.names_some_binding(pattern).then(Vec::new)))
+    }
+
+    /// The transition with this name, or else all with this display name. None if it is neither.
+    pub(super) fn transitions_called(&self, name: &str) -> Option<Vec<TransitionId>> {
+        let coloured = self.colouring().and_then(|colouring| colouring.transitions_named(name));
+        coloured.or_else(|| self.names().transitions.bearers(name))
     }
 
     /// As [`Self::places_matching`], for a name that is no pattern.
@@ -107,8 +119,7 @@ impl Net {
 
     /// As [`Self::transitions_matching`], for a name that is no pattern.
     pub(crate) fn transitions_named(&self, name: &str) -> Result<Vec<TransitionId>, NameError> {
-        let coloured = self.colouring().map_or(Ok(None), |colouring| colouring.transitions_named(name))?;
-        coloured.map_or_else(|| Ok(vec![self.names().transitions.named(name)?]), Ok)
+        self.transitions_called(name).ok_or_else(|| self.names().transitions.unknown(name))
     }
 
     /// The place with this name or display name.
@@ -122,7 +133,7 @@ impl Net {
 
     /// The transition with this name or display name.
     pub fn transition_named(&self, name: &str) -> Result<TransitionId, NameError> {
-        if let Some(&id) = self.names().transitions.names.get(name) {
+        if let Some(id) = self.names().transitions.exact(name)? {
             return Ok(id);
         }
         match self.transitions_named(name)?[..] {
@@ -140,10 +151,6 @@ impl Net {
         self.names().places.exact(name)
     }
 
-    pub(super) fn find_transition(&self, name: &str) -> Result<Option<TransitionId>, NameError> {
-        self.names().transitions.exact(name)
-    }
-
     /// On a coloured net, anything may stand in the brackets.
     pub(crate) fn has_place(&self, name: &str) -> bool {
         match self.colouring() {
@@ -155,7 +162,7 @@ impl Net {
     pub(crate) fn has_transition(&self, name: &str) -> bool {
         match self.colouring() {
             Some(colouring) => with_stem(name).any(|name| colouring.drawn.has_transition(name)),
-            None => self.find_transition(name).is_ok_and(|transition| transition.is_some()),
+            None => self.transitions_called(name).is_some(),
         }
     }
 
@@ -191,6 +198,11 @@ impl<I: Id + Ord> Index<I> {
             }
         }
         index
+    }
+
+    fn bearers(&self, name: &str) -> Option<Vec<I>> {
+        let by_label = || Some(self.labels.get(name)?.iter().map(|&(id, _)| id).collect());
+        self.names.get(name).map(|&id| vec![id]).or_else(by_label)
     }
 
     fn exact(&self, name: &str) -> Result<Option<I>, NameError> {

@@ -138,10 +138,16 @@ impl<'a> Nodes<'a> {
         })
     }
 
-    /// Those that stand on a place of the user's net.
+    /// The `places` that the user drew. Those that capacities and colours add have no name in a predicate.
+    fn own(&self, places: impl Iterator<Item = PlaceId>) -> Value {
+        Value::set(places.filter(|&place| self.net.added(place).is_none()).map(Value::Place))
+    }
+
+    /// The `conditions` that stand on a place that the user drew.
     fn visible(&self, conditions: impl Iterator<Item = ConditionId>) -> Result<Value, Halt> {
         let coded = self.coded()?;
-        Ok(Value::set(conditions.filter(|&condition| coded.place(condition).is_some()).map(Value::Condition)))
+        let is_own = |&condition: &_| coded.place(condition).is_some_and(|place| self.net.added(place).is_none());
+        Ok(Value::set(conditions.filter(is_own).map(Value::Condition)))
     }
 
     /// The node of a sort with this name or number, or why there is none.
@@ -246,7 +252,7 @@ impl<'a> Nodes<'a> {
     pub fn preset(&self, node: &Value) -> Result<Value, Halt> {
         Ok(match *node {
             Value::Place(place) => Value::set(self.producers[place].iter().map(|&id| Value::Transition(id))),
-            Value::Transition(transition) => Value::set(self.net.transition(transition).preset().map(Value::Place)),
+            Value::Transition(transition) => self.own(self.net.transition(transition).preset()),
             Value::Condition(condition) => Value::set(self.coded()?.prefix.producer(condition).map(Value::Event)),
             Value::Event(event) => self.visible(self.coded()?.prefix.preset(event).iter().copied())?,
             _ => Value::set([]),
@@ -256,20 +262,20 @@ impl<'a> Nodes<'a> {
     pub fn postset(&self, node: &Value) -> Result<Value, Halt> {
         Ok(match *node {
             Value::Place(place) => Value::set(self.consumers[place].iter().map(|&id| Value::Transition(id))),
-            Value::Transition(transition) => Value::set(self.net.transition(transition).postset().map(Value::Place)),
+            Value::Transition(transition) => self.own(self.net.transition(transition).postset()),
             Value::Condition(id) => Value::set(self.occurrences()?.consumers[id].iter().map(|&id| Value::Event(id))),
             Value::Event(event) => self.visible(self.coded()?.prefix.postset(event))?,
             _ => Value::set([]),
         })
     }
 
-    /// The events that directly cause one of `events`.
+    /// The events that directly cause one of `events`, which includes making room on a place with a capacity.
     pub fn causes(&self, events: &[Value]) -> Result<Vec<Value>, Halt> {
         let mut causes = Vec::new();
         for event in events {
-            for condition in self.preset(event)?.members() {
-                causes.extend_from_slice(self.preset(condition)?.members());
-            }
+            let (&Value::Event(event), coded) = (event, self.coded()?) else { continue };
+            let conditions = coded.prefix.preset(event).iter().filter(|&&condition| coded.place(condition).is_some());
+            causes.extend(conditions.filter_map(|&condition| coded.prefix.producer(condition)).map(Value::Event));
         }
         Ok(causes)
     }

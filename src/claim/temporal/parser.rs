@@ -5,7 +5,7 @@
 //! any     = all { "|" all }
 //! all     = until { "&" until }
 //! until   = unary [ ("U" | "W" | "R") until ]
-//! unary   = ("!" | "G" | "F" | "X") unary | "(" formula ")" | "fired(" names ")" | "true" | "false" | atom
+//! unary   = ("!" | "G" | "[]" | "F" | "<>" | "X") unary | "(" formula ")" | "fired(" names ")" | "true" | "false" | atom
 //! ```
 
 use super::Temporal;
@@ -17,6 +17,8 @@ use crate::net::Net;
 
 type Read = Result<Operand, QueryError>;
 type PrefixOperator = fn(PartId) -> Part;
+
+const SPIN_OPERATORS: [(&str, PrefixOperator); 2] = [("[]", Part::Globally), ("<>", Part::Finally)];
 
 struct LtlParser<'a> {
     net: &'a Net,
@@ -109,6 +111,11 @@ impl<'a> LtlParser<'a> {
             let operand = self.nested(Self::unary)?;
             return Ok(self.builder.not(operand));
         }
+        for (symbol, operator) in SPIN_OPERATORS {
+            if self.input.rest.starts_with(symbol) && !self.is_name(self.input.word()) {
+                return self.after(symbol, &[operator]);
+            }
+        }
         if self.input.eat("(") {
             let inner = self.nested(Self::formula)?;
             return self.input.expect(")").map(|()| inner);
@@ -118,18 +125,26 @@ impl<'a> LtlParser<'a> {
             return Ok(self.builder.fired(transitions));
         }
         let word = self.input.word();
-        let is_name = self.net.has_place(word) || self.net.signals().named(word).is_some();
+        let is_name = self.is_name(word);
         match word {
             "U" | "W" | "R" => Err(self.input.fault(format_args!(
                 "`{word}` needs a formula on its left; a place of that name needs quotation marks"
             ))),
             "true" if !is_name && self.input.eat(word) => Ok(Operand::State(Formula::TRUE)),
             "false" if !is_name && self.input.eat(word) => Ok(Operand::State(Formula::FALSE)),
+            _ if !is_name && is_of_ctl(word) => Err(self.input.fault(format_args!(
+                "`{word}` is of CTL, and this formula is in LTL, which is about every run and has no `A` or `E`; \
+                 write `G p` for `AG p` and `F p` for `AF p`, and ask `EF p` with --reach and `AG EF p` with --home"
+            ))),
             _ => match prefix_operators(word).filter(|operators| operators.len() == 1 || !is_name) {
                 Some(operators) => self.after(word, &operators),
                 None => self.input.atom().map(Operand::State),
             },
         }
+    }
+
+    fn is_name(&self, word: &str) -> bool {
+        self.net.has_place(word) || self.net.signals().named(word).is_some()
     }
 
     /// The formula that starts with `word`, which spells these `operators`.
@@ -160,4 +175,10 @@ fn prefix_operators(word: &str) -> Option<Vec<PrefixOperator>> {
         _ => None,
     };
     word.chars().map(operator).collect::<Option<Vec<_>>>().filter(|operators| !operators.is_empty())
+}
+
+/// Whether `word` has a path quantifier and only operators besides, as `AG`, `AGEF` and UPPAAL's `A[]` do.
+fn is_of_ctl(word: &str) -> bool {
+    let operators = word.split('[').next().unwrap_or_default();
+    operators.starts_with(['A', 'E']) && operators.chars().all(|letter| "AEGFX".contains(letter))
 }

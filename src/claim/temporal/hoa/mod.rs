@@ -66,6 +66,8 @@ impl<'a> Reader<'a> {
         self.tokens.expect(Token::Header("HOA"))?;
         self.tokens.expect(Token::Word("v1"))?;
         let mut seen = Vec::new();
+        // An alias may come before the propositions that it names, so each is read once the header has ended.
+        let mut aliases = Vec::new();
         while let Token::Header(name) = self.tokens.current {
             if ["HOA", "States", "AP", "Acceptance"].contains(&name) {
                 if name == "HOA" || seen.contains(&name) {
@@ -82,7 +84,12 @@ impl<'a> Reader<'a> {
                     self.starts.push(start);
                 }
                 "AP" => self.propositions(net)?,
-                "Alias" => self.alias()?,
+                "Alias" => {
+                    aliases.push(self.tokens.clone());
+                    while !self.is_at_end_of_item() {
+                        self.tokens.advance()?;
+                    }
+                }
                 "Acceptance" => self.acceptance()?,
                 // Only a header with a capital bears on the meaning.
                 _ if name.starts_with(char::is_uppercase) => return Err(not_understood),
@@ -94,10 +101,24 @@ impl<'a> Reader<'a> {
                 }
             }
         }
+        let end = self.tokens.clone();
+        for start in aliases {
+            self.tokens = start;
+            self.alias()?;
+            if !self.is_at_end_of_item() {
+                return Err(self.tokens.fault("expected `&`, `|` or the end of the alias"));
+            }
+        }
+        self.tokens = end;
         if self.acceptance.is_none() {
             return Err(self.tokens.fault("expected `Acceptance:` before the body"));
         }
         self.tokens.expect(BODY)
+    }
+
+    /// Whether the item of the header that is being read has ended.
+    fn is_at_end_of_item(&self) -> bool {
+        matches!(self.tokens.current, Token::Header(_) | BODY | Token::End)
     }
 
     fn propositions(&mut self, net: &Net) -> Result<(), Fault> {
