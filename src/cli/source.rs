@@ -90,17 +90,18 @@ impl Source {
             }
             None => context.read_within_limits(&self.net, move |path| parse(&format::load(path)?, path, &options))?,
         };
-        if let Some(path) = &provenance.data_file {
-            context.files.protect(("the training data", path))?;
-        }
-        if let Some(path) = &provenance.weights_file {
-            context.files.protect(("the weights", path))?;
-        }
-        for warning in provenance.warnings.into_iter().chain(self.idle_flags(&loaded)) {
+        take_in(provenance, context)?;
+        for warning in self.idle_flags(&loaded) {
             context.warn("warning", &warning);
         }
         match loaded {
-            Loaded::Bnn(spec) => Ok(Loaded::Bnn(Box::new(self.pinned(*spec, context)?))),
+            Loaded::Bnn(spec) => {
+                let spec = self.pinned(*spec, context)?;
+                for doubt in spec.doubts_about_weights() {
+                    context.warn("warning", &doubt);
+                }
+                Ok(Loaded::Bnn(Box::new(spec)))
+            }
             Loaded::Net(parsed) if self.weights.is_some() || self.lr.is_some() => Err(format!(
                 "--weights and --lr are for a BNN's specification, and {} is a finished net",
                 parsed.net.name()
@@ -127,8 +128,11 @@ impl Source {
                 Ok(spec.with_weights(list).map_err(|cause| format!("--weights: {cause}"))?)
             }
             Some(Weights::File(path)) => {
-                context.files.protect(("the weights", path))?;
-                context.read_within_limits(path, move |path| Ok(spec.with_weights_from(path)?))
+                let (spec, provenance) = context.read_within_limits(path, move |path| {
+                    let mut provenance = Provenance::default();
+                    Ok((spec.import_weights(path, &mut provenance)?, provenance))
+                })?;
+                take_in(provenance, context).map(|()| spec)
             }
         }
     }
@@ -216,6 +220,23 @@ impl Source {
             .into()),
         }
     }
+}
+
+/// Keeps outputs off the files that were read, and says what reading them has shown.
+fn take_in(provenance: Provenance, context: &Context) -> Result<(), Failure> {
+    if let Some(path) = &provenance.data_file {
+        context.files.protect(("the training data", path))?;
+    }
+    if let Some(path) = &provenance.weights_file {
+        context.files.protect(("the weights", path))?;
+    }
+    for note in &provenance.notes {
+        context.warn("note", note);
+    }
+    for warning in &provenance.warnings {
+        context.warn("warning", warning);
+    }
+    Ok(())
 }
 
 /// A file is a net if it can be read as one.

@@ -36,11 +36,11 @@ fn the_output_says_which_runs_of_a_bnn_were_covered() {
     let [free, pinned] = ["--net full_xor", PAPER].map(|net| folder.json(&format!("{net} --check deadlock"), 0));
     assert_eq!(
         [&free["scope"], &free["results"][0]["method"]],
-        ["all initial weights and all nine learning rates", "folded-prefix"]
+        ["all initial weights and all nine learning rates, but only the 4 listed rows of data", "folded-prefix"]
     );
     assert_eq!(
         [&pinned["scope"], &pinned["results"][0]["method"]],
-        ["the given initial weights and learning rate 0.6", "prefix"]
+        ["the given initial weights and learning rate 0.6, but only the 4 listed rows of data", "prefix"]
     );
     let json = folder.json("--net full_xor --check reversible --cover h0.w0.ste=0,h0.w0.ste=1", 1);
     assert_eq!(each(&json["results"], "holds"), json!([false, false]));

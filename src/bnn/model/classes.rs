@@ -1,4 +1,4 @@
-//! The classes in one column of a table. The k-th in sorted order belongs to output k.
+//! The classes in one column of a table. Unless a specification lists them, the k-th in sorted order is output k's.
 
 use std::collections::BTreeSet;
 
@@ -7,12 +7,15 @@ use crate::format::{Fault, clipped};
 use crate::hash::NameMap;
 use crate::words::{counted, listed};
 
-/// The classes of the training rows, sorted.
+/// The class of each output, as far as there are any.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Classes {
-    /// By value, so that 10 comes after 9, and `1.0` is 1.
-    Numbers(Vec<f64>),
-    Names(Vec<String>),
+pub(super) struct Classes {
+    names: Vec<String>,
+    outputs: NameMap<String, usize>,
+    /// Numbers count by their value, so that 10 comes after 9, and `1.0` is 1.
+    are_numbers: bool,
+    /// A specification has listed them, and no table has been read yet.
+    awaits_rows: bool,
 }
 
 /// The cells of a column of classes, as far as it has been read.
@@ -26,34 +29,50 @@ pub(super) struct SeenClasses {
 }
 
 impl Classes {
-    fn of<'a>(texts: impl Iterator<Item = &'a str> + Clone) -> Self {
-        if let Some(mut numbers) = texts.clone().map(finite).collect::<Option<Vec<_>>>() {
-            numbers.sort_by(f64::total_cmp);
-            numbers.dedup();
-            return Self::Numbers(numbers);
+    /// The classes that a specification lists for its outputs. None if two are the same.
+    pub fn listed(texts: &[String]) -> Option<Self> {
+        let classes = Self { awaits_rows: true, ..Self::in_order(texts.iter().map(String::as_str).collect()) };
+        (classes.len() == texts.len()).then_some(classes)
+    }
+
+    fn sorted(mut texts: Vec<&str>) -> Self {
+        if texts.iter().all(|text| finite(text).is_some()) {
+            texts.sort_by(|one, other| finite(one).partial_cmp(&finite(other)).expect("they are finite"));
+        } else {
+            texts.sort_unstable();
         }
-        let mut names: Vec<_> = texts.map(str::to_owned).collect();
-        names.sort_unstable();
-        Self::Names(names)
+        Self::in_order(texts)
+    }
+
+    fn in_order(texts: Vec<&str>) -> Self {
+        let are_numbers = texts.iter().all(|text| finite(text).is_some());
+        let mut classes = Self { names: Vec::new(), outputs: NameMap::default(), are_numbers, awaits_rows: false };
+        for text in texts {
+            let name = classes.name_for(text);
+            if !classes.outputs.contains_key(&name) {
+                classes.outputs.insert(name.clone(), classes.names.len());
+                classes.names.push(name);
+            }
+        }
+        classes
+    }
+
+    fn name_for(&self, text: &str) -> String {
+        // Adding 0 makes the two zeros one.
+        finite(text).filter(|_| self.are_numbers).map_or_else(|| text.to_owned(), |value| (value + 0.0).to_string())
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
     }
 
     /// The class of an output, if it has one.
     pub fn name(&self, output: usize) -> Option<String> {
-        match self {
-            Self::Numbers(numbers) => numbers.get(output).map(f64::to_string),
-            Self::Names(names) => names.get(output).map(|name| clipped(name)),
-        }
+        self.names.get(output).map(|name| clipped(name))
     }
 
     fn output(&self, text: &str) -> Option<usize> {
-        match self {
-            // Adding 0 makes the two zeros one.
-            Self::Numbers(numbers) => {
-                let own = finite(text)? + 0.0;
-                numbers.binary_search_by(|other| (other + 0.0).total_cmp(&own)).ok()
-            }
-            Self::Names(names) => names.binary_search_by(|other| other.as_str().cmp(text)).ok(),
-        }
+        self.outputs.get(&self.name_for(text)).copied()
     }
 }
 
@@ -75,8 +94,8 @@ impl SeenClasses {
         Ok(())
     }
 
-    /// The output of each row's class. If the classes are not `known`, these rows settle them. If they are, a class may
-    /// have no output.
+    /// The output of each row's class. If the classes are not `known`, these rows settle them. Only in a table after
+    /// the first may a class have no output.
     pub fn outputs(
         &self,
         known: &mut Option<Classes>,
@@ -91,7 +110,11 @@ impl SeenClasses {
             }
         };
         let outputs: Vec<_> = self.texts.iter().map(|(text, _)| classes.output(text)).collect();
+        let is_first = std::mem::take(&mut classes.awaits_rows);
         if let Some(unknown) = outputs.iter().position(Option::is_none) {
+            if is_first {
+                return Err(self.fault(unknown, "`class_order` does not list this class"));
+            }
             doubts.push(self.fault(unknown, "no training row has this class, so no output stands for it"));
         }
         Ok(self.of_rows.iter().map(|&position| outputs[position]).collect())
@@ -99,7 +122,7 @@ impl SeenClasses {
 
     fn settled(&self, output_count: usize) -> Result<Classes, Fault> {
         let texts = self.texts.iter().map(|(text, _)| text.as_str());
-        let classes = Classes::of(texts.clone());
+        let classes = Classes::sorted(texts.clone().collect());
         let mut outputs = BTreeSet::new();
         for (position, text) in texts.clone().enumerate() {
             outputs.insert(classes.output(text));

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::classes::{Classes, SeenClasses};
+use super::headers::Headers;
 use super::shape::Shape;
 use super::table::{Line, Table, finite, number};
 use crate::format::{Fault, clipped};
@@ -29,8 +30,10 @@ pub(super) struct Layout {
     /// An input is 1 if its number is at least this.
     pub threshold: Option<f64>,
     pub class_column: Option<Column>,
-    /// The first table that is read settles them.
+    /// Unless the specification lists them, the first table that is read settles them.
     pub classes: Option<Classes>,
+    /// Those of the first table that is read, by which the columns of any later one are found.
+    pub headers: Option<Headers>,
     pub ignored: Vec<Column>,
     /// Exactly one label of each row must be +1.
     pub needs_one_class: bool,
@@ -39,14 +42,19 @@ pub(super) struct Layout {
 struct Reader<'a> {
     shape: &'a Shape,
     threshold: Option<f64>,
-    /// There are none if a column has the classes.
-    label_count: usize,
+    columns: Columns,
+    negative: Option<f64>,
+}
+
+/// Where the cells of a row are in one table.
+struct Columns {
+    /// The inputs, and then the labels. There are no labels if a column has the classes.
+    values: Vec<usize>,
+    class: Option<usize>,
     /// The columns that hold neither an input nor a label.
     skipped: BTreeSet<usize>,
     /// The number of blank columns before the data.
     margin: usize,
-    /// The label that stands for -1, once one has been seen.
-    negative: Option<f64>,
 }
 
 impl Row {
@@ -77,16 +85,19 @@ pub(super) fn rows(
         Column::Number(_) => None,
     });
     let header = table.take_header(named);
-    let margin = table.head.iter().map(Line::margin).min().ok_or_else(|| Fault::new("there are no rows of data"))?;
-    let position = |column| position(column, header.as_ref(), &table.head);
-    let mut skipped = layout.ignored.iter().map(position).collect::<Result<BTreeSet<_>, _>>()?;
-    let class_column = layout.class_column.as_ref().map(position).transpose()?;
-    if let Some(column) = class_column.filter(|&column| !skipped.insert(column)) {
-        return Err(Fault::new(format!("column {} holds the classes, so it cannot be ignored", column + 1)));
+    if table.head.is_empty() {
+        return Err(Fault::new("there are no rows of data"));
     }
-    let label_count = if class_column.is_some() { 0 } else { shape.outputs() };
-    let mut reader = Reader { shape, threshold: layout.threshold, label_count, skipped, margin, negative: None };
-    let mut seen = class_column.map(SeenClasses::new);
+    let by_header = match (&layout.headers, &header) {
+        (Some(known), Some(header)) => known.find_in(header, doubts)?.map(|found| Columns::at(found, header, layout)),
+        _ => None,
+    };
+    let columns = by_header.map_or_else(|| Columns::in_order(&table, header.as_ref(), shape, layout), Ok)?;
+    if let Some(header) = header.filter(|_| layout.headers.is_none()) {
+        layout.headers = Some(Headers::of(&header, columns.values.iter().copied().chain(columns.class)));
+    }
+    let mut seen = columns.class.map(SeenClasses::new);
+    let mut reader = Reader { shape, threshold: layout.threshold, columns, negative: None };
     let mut rows = Vec::new();
     for line in table.lines() {
         let line = line?;
@@ -114,6 +125,32 @@ pub(super) fn rows(
         }
     }
     Ok(rows)
+}
+
+impl Columns {
+    /// The columns from left to right, less those that the `layout` sets apart.
+    fn in_order(table: &Table, header: Option<&Line>, shape: &Shape, layout: &Layout) -> Result<Self, Fault> {
+        let margin = table.head.iter().map(Line::margin).min().unwrap_or(0);
+        let position = |column| position(column, header, &table.head);
+        let mut skipped = layout.ignored.iter().map(position).collect::<Result<BTreeSet<_>, _>>()?;
+        let class = layout.class_column.as_ref().map(position).transpose()?;
+        if let Some(column) = class.filter(|&column| !skipped.insert(column)) {
+            return Err(Fault::new(format!("column {} holds the classes, so it cannot be ignored", column + 1)));
+        }
+        let count = shape.inputs() + if class.is_some() { 0 } else { shape.outputs() };
+        let values = (margin..).filter(|column| !skipped.contains(column)).take(count).collect();
+        Ok(Self { values, class, skipped, margin })
+    }
+
+    /// The columns that were `found` by their headers, with that of the classes last. The others are skipped.
+    fn at(mut found: Vec<usize>, header: &Line, layout: &Layout) -> Self {
+        let class = found.pop_if(|_| layout.class_column.is_some());
+        let mut skipped = BTreeSet::from_iter(0..header.cells.len());
+        for column in &found {
+            skipped.remove(column);
+        }
+        Self { values: found, class, skipped, margin: 0 }
+    }
 }
 
 /// The position of `column`, from 0.
@@ -145,25 +182,26 @@ fn position(column: &Column, header: Option<&Line>, lines: &[Line]) -> Result<us
 
 impl Reader<'_> {
     fn row(&mut self, line: &Line) -> Result<Row, Fault> {
-        let is_kept = |column: &usize| !self.skipped.contains(column);
-        if let Some(column) = (0..self.margin).filter(is_kept).find(|&column| !line.cell(column).is_empty()) {
+        let Columns { values, skipped, margin, .. } = &self.columns;
+        let is_kept = |column: &usize| !skipped.contains(column);
+        if let Some(column) = (0..*margin).filter(is_kept).find(|&column| !line.cell(column).is_empty()) {
             return Err(line.fault(column, "this column is blank in the rows above"));
         }
-        let columns: Vec<_> = (self.margin..line.width()).filter(is_kept).collect();
-        if columns.len() != self.shape.inputs() + self.label_count {
-            let found = counted(columns.len(), if self.skipped.is_empty() { "column" } else { "other column" });
-            let mut wanted = counted(self.shape.inputs(), "input");
-            if self.label_count > 0 {
-                wanted += &format!(" and {}", counted(self.label_count, "label"));
+        let (inputs, labels) = values.split_at(self.shape.inputs());
+        let found = (*margin..line.width()).filter(is_kept).count();
+        if found != values.len() {
+            let found = counted(found, if skipped.is_empty() { "column" } else { "other column" });
+            let mut wanted = counted(inputs.len(), "input");
+            if !labels.is_empty() {
+                wanted += &format!(" and {}", counted(labels.len(), "label"));
             }
             return Err(Fault::at(
                 line.number,
                 format!("row {} has {found}, but the layers ask for {wanted}", line.number),
             ));
         }
-        let (inputs, labels) = columns.split_at(self.shape.inputs());
         let inputs = inputs.iter().map(|&column| self.input(line, column)).collect::<Result<_, _>>()?;
-        let labels = labels.iter().map(|&column| self.label(line, column)).collect::<Result<_, _>>()?;
+        let labels = labels.iter().map(|&column| label(line, column, &mut self.negative)).collect::<Result<_, _>>()?;
         Ok(Row { inputs, labels })
     }
 
@@ -184,12 +222,13 @@ impl Reader<'_> {
             (_, None) => Err(line.fault(column, "an input is 0 or 1, unless a `threshold` is given")),
         }
     }
+}
 
-    fn label(&mut self, line: &Line, column: usize) -> Result<bool, Fault> {
-        match number(line.cell(column)) {
-            Some(1.0) => Ok(true),
-            Some(low @ (0.0 | -1.0)) if *self.negative.get_or_insert(low) == low => Ok(false),
-            _ => Err(line.fault(column, "labels are all -1 or 1, or else all 0 or 1")),
-        }
+/// `negative` is the label that stands for -1, once one has been seen.
+fn label(line: &Line, column: usize, negative: &mut Option<f64>) -> Result<bool, Fault> {
+    match number(line.cell(column)) {
+        Some(1.0) => Ok(true),
+        Some(low @ (0.0 | -1.0)) if *negative.get_or_insert(low) == low => Ok(false),
+        _ => Err(line.fault(column, "labels are all -1 or 1, or else all 0 or 1")),
     }
 }

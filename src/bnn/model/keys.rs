@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
+use super::classes::Classes;
 use super::data::{self, Column, Layout};
 use super::number::Mantissa;
 use super::optimiser::{Counter, Optimiser, Rates, Sgd};
@@ -14,7 +15,7 @@ use super::shape::Shape;
 use super::spec::Spec;
 use super::table::{Line, Table};
 use crate::format::{self, Error, Fault};
-use crate::words::grouped;
+use crate::words::{counted, grouped};
 
 const VERSION: i64 = 1;
 const MOST_LAYERS: usize = 100;
@@ -28,6 +29,8 @@ pub(crate) struct Provenance {
     /// The CSV file that the rows come from.
     pub data_file: Option<PathBuf>,
     pub weights_file: Option<PathBuf>,
+    /// How a file was understood, where the user should see that.
+    pub notes: Vec<String>,
     /// What was probably not meant, each with its file and line.
     pub warnings: Vec<String>,
 }
@@ -51,9 +54,11 @@ struct Keys {
     data: Spanned<Value>,
     threshold: Option<Spanned<f64>>,
     classes: Option<Spanned<Value>>,
+    class_order: Option<Spanned<Vec<Value>>>,
     ignore: Option<Spanned<Value>>,
     mantissa: Option<Spanned<i64>>,
     weights: Option<Spanned<Weights>>,
+    tensors: Option<Spanned<Vec<String>>>,
     rate: Option<Spanned<f32>>,
     output: Option<Spanned<Output>>,
     loss: Option<Spanned<Loss>>,
@@ -104,7 +109,7 @@ impl Spec {
         let shape = keys.shape().map_err(at)?;
         let rule = keys.rule(&shape).map_err(at)?;
         let optimiser = keys.optimiser().map_err(at)?;
-        let mut layout = keys.layout().map_err(at)?;
+        let mut layout = keys.layout(&shape).map_err(at)?;
         layout.needs_one_class = rule.loss == Loss::Multiclass;
 
         let mut provenance = Provenance::default();
@@ -123,11 +128,13 @@ impl Spec {
         provenance.warnings = doubts.into_iter().map(|doubt| located(doubt).to_string()).collect();
 
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let mut spec = Self { name, shape, rows: rows.into(), layout, rule, optimiser, weights: None, rate: None };
+        let tensors = keys.tensors(&shape).map_err(at)?;
+        let rows = rows.into();
+        let mut spec = Self { name, shape, rows, layout, rule, optimiser, weights: None, tensors, rate: None };
         if let Some(weights) = &keys.weights {
             spec = match weights.get_ref() {
                 Weights::Listed(list) => spec.with_weights(list).map_err(|cause| at((weights.span(), cause)))?,
-                Weights::File(name) => spec.with_weights_from(provenance.weights_file.insert(beside(name)))?,
+                Weights::File(name) => spec.import_weights(&beside(name), &mut provenance)?,
             };
         }
         if let Some(rate) = keys.rate {
@@ -136,7 +143,7 @@ impl Spec {
         Ok((spec, provenance))
     }
 
-    /// The rows of another CSV file with the same columns, and warnings. The classes are those of the training rows.
+    /// The rows of another CSV file with the same columns in any order, and warnings. The classes are those of the training rows.
     pub(crate) fn rows_from(&self, path: &Path) -> Result<(Vec<data::Row>, Vec<String>), Error> {
         let mut doubts = Vec::new();
         let rows =
@@ -210,7 +217,16 @@ impl Keys {
         }))
     }
 
-    fn layout(&self) -> Result<Layout, Mistake> {
+    fn tensors(&self, shape: &Shape) -> Result<Option<Vec<String>>, Mistake> {
+        let Some(names) = &self.tensors else { return Ok(None) };
+        if names.get_ref().len() + 1 != shape.layers.len() {
+            let layers = counted(shape.layers.len() - 1, "layer");
+            return Err((names.span(), format!("`tensors` names the matrix of each of the {layers}, in their order")));
+        }
+        Ok(Some(names.get_ref().clone()))
+    }
+
+    fn layout(&self, shape: &Shape) -> Result<Layout, Mistake> {
         let column = |value: &Value| match value {
             Value::String(header) => Some(Column::Header(header.clone())),
             &Value::Integer(number @ 1..) => usize::try_from(number).ok().map(Column::Number),
@@ -225,6 +241,14 @@ impl Keys {
             let cause = "`classes` is the header of a column, or its number from 1";
             layout.class_column = Some(column(classes.get_ref()).ok_or((classes.span(), cause.into()))?);
         }
+        if let Some(order) = &self.class_order {
+            let texts = Vec::from_iter(order.get_ref().iter().map(|class| cell(class).trim().to_owned()));
+            let classes = Classes::listed(&texts).filter(|it| it.len() == shape.outputs() && self.classes.is_some());
+            let outputs = counted(shape.outputs(), "output");
+            let cause =
+                format!("`class_order` goes with `classes`, and lists a different class for each of the {outputs}");
+            layout.classes = Some(classes.ok_or((order.span(), cause))?);
+        }
         if let Some(ignore) = &self.ignore {
             let columns = ignore.get_ref().as_array().and_then(|list| list.iter().map(column).collect());
             let cause = "`ignore` is a list of headers, or of numbers from 1";
@@ -234,9 +258,13 @@ impl Keys {
     }
 }
 
+/// A value as a table would have it.
+fn cell(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
 fn inline_table(data: &Value) -> Result<Table<'_>, Fault> {
-    let cell = |cell: &Value| cell.as_str().map_or_else(|| cell.to_string(), str::to_owned);
-    let cells = move |row: &Value| match row {
+    let cells = |row: &Value| match row {
         Value::Array(row) => row.iter().map(cell).collect(),
         other => cell(other).split(',').map(str::to_owned).collect(),
     };

@@ -6,8 +6,11 @@ use super::data::{Layout, Row};
 use super::number::Rate;
 use super::optimiser::{Optimiser, Rates};
 use super::rule::Rule;
-use super::shape::Shape;
+use super::shape::{Shape, WeightId};
 use crate::words::{counted, grouped, listed};
+
+/// So many trained weights do not all have one sign by chance.
+const TOO_MANY_FOR_CHANCE: usize = 20;
 
 /// A BNN's architecture, rule and data, and perhaps its initial weights and learning rate.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +23,8 @@ pub struct Spec {
     pub(crate) rule: Rule,
     pub(crate) optimiser: Optimiser,
     pub(crate) weights: Option<Vec<f32>>,
+    /// The name of each layer's matrix in a file of weights, if the specification gives them.
+    pub(super) tensors: Option<Vec<String>>,
     /// One of the optimiser's rates.
     pub(crate) rate: Option<Rate>,
 }
@@ -34,6 +39,7 @@ impl Spec {
             rule: Rule::default(),
             optimiser: Optimiser::default(),
             weights: None,
+            tensors: None,
             rate: None,
         }
     }
@@ -51,6 +57,35 @@ impl Spec {
             admitted.push(self.optimiser.admitted(given.into()).map_err(fault)?);
         }
         Ok(Self { weights: Some(admitted), ..self })
+    }
+
+    /// Why the pinned weights may not mean here what they meant where they were trained.
+    pub(crate) fn doubts_about_weights(&self) -> Vec<String> {
+        let Some(weights) = &self.weights else { return Vec::new() };
+        let mut doubts = Vec::new();
+        let is_negative = |id: WeightId| weights[id.index()] < 0.0;
+        let has_no_negative = |&layer: &usize| {
+            let inputs = self.shape.layers[layer - 1];
+            let mut ids = self.shape.layer(layer).flat_map(|neuron| (0..inputs).map(move |input| neuron.weight(input)));
+            inputs * self.shape.layers[layer] >= TOO_MANY_FOR_CHANCE && !ids.any(is_negative)
+        };
+        let whose = match self.shape.weight_ids().any(is_negative) {
+            true => (1..self.shape.layers.len()).find(has_no_negative).map(|layer| format!("layer {layer}")),
+            false => Some(self.name.clone()),
+        };
+        doubts.extend(whose.map(|whose| {
+            format!("no weight of {whose} is negative, and 0 has the sign +1; if the weights are bits, write -1 for 0")
+        }));
+        if let Some(classes) = self.layout.classes.as_ref().filter(|classes| classes.len() < self.shape.outputs()) {
+            doubts.push(format!(
+                "{} has {}, but its rows have only the classes {}, which go to the first outputs in this order; if the \
+                 weights were trained with more classes, list them all in `class_order`",
+                self.name,
+                counted(self.shape.outputs(), "output"),
+                listed((0..classes.len()).filter_map(|output| classes.name(output)), 12),
+            ));
+        }
+        doubts
     }
 
     /// Pins the learning rate. A network of counters has none, and stays as it is.
@@ -104,10 +139,11 @@ impl Spec {
     /// The runs that the net has, in plain words.
     pub(crate) fn scope(&self) -> String {
         let weights = if self.weights.is_some() { "the given initial weights" } else { "all initial weights" };
-        match (self.rate, self.optimiser.rates()) {
+        let start = match (self.rate, self.optimiser.rates()) {
             (Some(rate), _) | (_, Some(Rates::Only(rate))) => format!("{weights} and learning rate {}", rate.value()),
             (None, Some(Rates::Tenths)) => format!("{weights} and all nine learning rates"),
             (None, None) => weights.into(),
-        }
+        };
+        format!("{start}, but only the {} of data", counted(self.rows.len(), "listed row"))
     }
 }

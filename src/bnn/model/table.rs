@@ -8,6 +8,8 @@ use crate::format::{self, Fault, clipped};
 /// So much of a table tells its delimiter, and so many lines with a number where its columns are.
 const BYTES_TO_LOOK_AT: u64 = 4 << 20;
 const LINES_TO_LOOK_AT: usize = 200;
+/// A last line that is added to the text, and that no text has. A cell takes it in only if its quotes are not closed.
+const END: &[u8] = b"\0";
 
 /// The lines that are neither blank nor a comment. Only the first are held, and the rest are read as they are asked for.
 pub(super) struct Table<'a> {
@@ -65,6 +67,28 @@ impl Line {
         cell_fault(self.number, column, self.cell(column), rule)
     }
 
+    /// Fails if a quotation mark has taken in the lines after its own: the last cell `is_unclosed`, or a cell holds what
+    /// looks like a row, because a second stray mark has closed it.
+    fn with_closed_quotes(self, delimiter: char, is_unclosed: bool) -> Result<Self, Fault> {
+        let numbers = |cells: &mut dyn Iterator<Item = &str>| cells.filter_map(number).count();
+        let own_numbers = numbers(&mut self.cells.iter().map(String::as_str)).max(1);
+        let mut line = self.number;
+        for (column, cell) in (1..).zip(&self.cells) {
+            let holds_row = cell.contains('\n')
+                && cell.matches(delimiter).count() + 1 >= self.cells.len()
+                && numbers(&mut cell.split([delimiter, '\n'])) >= own_numbers;
+            if holds_row || is_unclosed && column == self.cells.len() {
+                let cause = format!(
+                    "row {line}, column {column}: this cell opens a quotation mark that its line does not close, so it \
+                     would take in the rows below"
+                );
+                return Err(Fault::at(line, cause));
+            }
+            line += cell.matches('\n').count();
+        }
+        Ok(self)
+    }
+
     fn has_no_number(&self) -> bool {
         self.cells.iter().all(|cell| number(cell).is_none())
     }
@@ -99,18 +123,20 @@ impl<'a> Table<'a> {
         let whole_lines = start.iter().rposition(|&byte| byte == b'\n').filter(|_| is_cut).unwrap_or(start.len());
         let delimiter = delimiter(&String::from_utf8_lossy(&start[..whole_lines]));
         let mut reader = csv::ReaderBuilder::new();
-        let text = Cursor::new(start).chain(text).chain(&b"\n"[..]);
+        let text = Cursor::new(start).chain(text).chain(&b"\n"[..]).chain(END).chain(&b"\n"[..]);
         let mut reader = reader.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text);
         let mut record = csv::ByteRecord::new();
         Self::new(std::iter::from_fn(move || match reader.read_byte_record(&mut record) {
-            Ok(false) => None,
-            Ok(true) => {
+            Ok(true) if record.as_slice() != END => {
                 // The record's own position is before any blank lines that the reader has skipped.
+                let is_unclosed = record.as_slice().trim_ascii_end().ends_with(END);
                 let breaks = record.as_slice().iter().filter(|&&byte| byte == b'\n').count();
-                let number = (reader.position().line() as usize - breaks - 1).max(record.position()?.line() as usize);
+                let number = reader.position().line() as usize - breaks - usize::from(!is_unclosed);
                 let cells = record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty());
-                Some(Ok(Line { number, cells: cells.map(format::decode_cell).collect() }))
+                let line = Line { number, cells: cells.map(format::decode_cell).collect() };
+                Some(if breaks > 0 { line.with_closed_quotes(delimiter.into(), is_unclosed) } else { Ok(line) })
             }
+            Ok(_) => None,
             Err(error) => Some(Err(Fault::of_stream(format::io_error_of_csv(error)))),
         }))
     }
@@ -135,7 +161,10 @@ impl<'a> Table<'a> {
 fn delimiter(text: &str) -> u8 {
     let is_numeric = |line: &&str| line.contains(['0', '1']) && !line.contains(char::is_alphabetic);
     let sample = text.lines().find(is_numeric).or(text.lines().rfind(|line| !line.trim().is_empty()));
-    let unquoted: String = sample.unwrap_or_default().trim().split('"').step_by(2).collect();
+    let sample = sample.unwrap_or_default().trim();
+    // A quotation mark with no partner stands for inches or seconds.
+    let has_pairs = sample.matches('"').count().is_multiple_of(2);
+    let unquoted: String = sample.split('"').step_by(if has_pairs { 2 } else { 1 }).collect();
     b";\t|, ".iter().copied().find(|&byte| unquoted.contains(char::from(byte))).unwrap_or(b',')
 }
 

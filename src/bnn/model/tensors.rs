@@ -4,31 +4,38 @@ use std::path::Path;
 
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
 
+use super::keys::Provenance;
+use super::matrices::{Matrices, Orientation, Tensor};
 use super::spec::Spec;
 use crate::format::{self, Error, clipped};
 use crate::words::{counted, listed};
 
-struct Tensor<'a> {
-    name: String,
-    view: TensorView<'a>,
-}
-
 impl Spec {
     /// Pins the initial weights to those in a safetensors file. It has a matrix for each layer, outputs by inputs, and a
-    /// vector of biases for each if the network has biases. The layers are in the natural order of their names.
+    /// vector of biases for each if the network has biases. A `kernel` of Keras is inputs by outputs. Unless the
+    /// specification names the matrices, their shapes and then their names put them in order.
     pub fn with_weights_from(self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let weights = self.weights_in(&format::load(path)?).map_err(|cause| Error::new(path, None, cause))?;
+        self.import_weights(path.as_ref(), &mut Provenance::default())
+    }
+
+    /// As [`Self::with_weights_from`], and tells the `provenance` how the file was understood.
+    pub(crate) fn import_weights(self, path: &Path, provenance: &mut Provenance) -> Result<Self, Error> {
+        let in_file = |cause| Error::new(path, None, cause);
+        let bytes = format::load(path)?;
+        let tensors = tensors_in(&bytes).map_err(in_file)?;
+        let matrices = self.matrices_among(&tensors).map_err(in_file)?;
+        let mut weights = Vec::with_capacity(self.shape.weight_count());
+        for (layer, &(matrix, orientation)) in (1..).zip(&matrices.layers) {
+            let bias = tensors.iter().find(|other| other.is_bias_of(matrix));
+            self.read_layer(layer, (matrix, orientation), bias, &mut weights).map_err(in_file)?;
+        }
+        provenance.weights_file = Some(path.to_owned());
+        provenance.notes.push(in_file(matrices.to_string()).to_string());
+        provenance.warnings.extend(matrices.doubt.map(|doubt| in_file(doubt).to_string()));
         Ok(Self { weights: Some(weights), ..self })
     }
 
-    fn weights_in(&self, bytes: &[u8]) -> Result<Vec<f32>, String> {
-        let file = SafeTensors::deserialize(bytes).map_err(|error| match bytes {
-            [b'P', b'K', 3, 4, ..] => "this is an archive, as torch.save writes; use safetensors' save_file".into(),
-            _ => format!("this is no safetensors file: {error}"),
-        })?;
-        let mut tensors: Vec<_> = file.tensors().into_iter().map(|(name, view)| Tensor { name, view }).collect();
-        tensors.sort_by_cached_key(|tensor| (natural_order(&tensor.name), tensor.name.clone()));
+    fn matrices_among<'a>(&self, tensors: &'a [Tensor]) -> Result<Matrices<'a>, String> {
         let (matrices, others): (Vec<_>, Vec<_>) = tensors.iter().partition(|tensor| tensor.view.shape().len() == 2);
         let strays = others.iter().filter(|other| !matrices.iter().any(|matrix| other.is_bias_of(matrix)));
         if strays.clone().next().is_some() {
@@ -45,29 +52,20 @@ impl Spec {
             let wanted = counted(layers.len() - 1, "layer");
             return Err(format!("`layers` asks for a matrix for each of {wanted}, and the file has {found}"));
         }
-        let mut weights = Vec::with_capacity(self.shape.weight_count());
-        for (layer, matrix) in (1..).zip(matrices) {
-            let bias = others.iter().copied().find(|other| other.is_bias_of(matrix));
-            self.read_layer(layer, matrix, bias, &mut weights)?;
+        match &self.tensors {
+            Some(names) => Matrices::named(matrices, names, layers),
+            None => Matrices::inferred(matrices, layers),
         }
-        Ok(weights)
     }
 
     fn read_layer(
         &self,
         layer: usize,
-        matrix: &Tensor,
+        (matrix, orientation): (&Tensor, Orientation),
         bias: Option<&Tensor>,
         weights: &mut Vec<f32>,
     ) -> Result<(), String> {
         let (outputs, inputs) = (self.shape.layers[layer], self.shape.layers[layer - 1]);
-        if matrix.view.shape() != [outputs, inputs] {
-            let hint = if matrix.view.shape() == [inputs, outputs] { "; transpose it" } else { "" };
-            let found = matrix.shown();
-            return Err(format!(
-                "{found} is layer {layer}, which needs [{outputs}, {inputs}]: outputs by inputs{hint}"
-            ));
-        }
         match (bias, self.shape.bias) {
             (Some(bias), false) => return Err(format!("{} needs `bias = true` in the specification", bias.shown())),
             (None, true) => {
@@ -79,7 +77,10 @@ impl Spec {
             _ => {}
         }
         for neuron in self.shape.layer(layer) {
-            let sources = (0..inputs).map(|input| (matrix, neuron.position * inputs + input));
+            let sources = (0..inputs).map(|input| match orientation {
+                Orientation::OutputsByInputs => (matrix, neuron.position * inputs + input),
+                Orientation::InputsByOutputs => (matrix, input * outputs + neuron.position),
+            });
             for (input, (tensor, at)) in sources.chain(bias.map(|bias| (bias, neuron.position))).enumerate() {
                 let given = tensor.number(at)?;
                 weights.push(self.optimiser.admitted(given).map_err(|rule| {
@@ -115,18 +116,18 @@ impl Spec {
     }
 }
 
+/// The tensors of a file, in the order of their names.
+fn tensors_in(bytes: &[u8]) -> Result<Vec<Tensor<'_>>, String> {
+    let file = SafeTensors::deserialize(bytes).map_err(|error| match bytes {
+        [b'P', b'K', 3, 4, ..] => "this is an archive, as torch.save writes; use safetensors' save_file".into(),
+        _ => format!("this is no safetensors file: {error}"),
+    })?;
+    let mut tensors: Vec<_> = file.tensors().into_iter().map(|(name, view)| Tensor { name, view }).collect();
+    tensors.sort_by_cached_key(Tensor::place_by_name);
+    Ok(tensors)
+}
+
 impl Tensor<'_> {
-    fn shown(&self) -> String {
-        format!("`{}` {:?}", clipped(&self.name), self.view.shape())
-    }
-
-    /// As `fc1.bias` is of `fc1.weight`, or `b1` of `w1`.
-    fn is_bias_of(&self, matrix: &Self) -> bool {
-        let [own, other] = [&self.name, &matrix.name].map(|name| name.to_lowercase());
-        let by_word = other.rsplit_once("weight").is_some_and(|(start, end)| own == format!("{start}bias{end}"));
-        by_word || other.strip_prefix('w').is_some_and(|rest| own.strip_prefix('b') == Some(rest))
-    }
-
     fn number(&self, at: usize) -> Result<f64, String> {
         Ok(match self.view.dtype() {
             Dtype::F16 => half::f16::from_le_bytes(self.bytes(at)).into(),
@@ -150,17 +151,4 @@ impl Tensor<'_> {
     fn bytes<const WIDTH: usize>(&self, at: usize) -> [u8; WIDTH] {
         self.view.data().as_chunks().0[at]
     }
-}
-
-/// A key by which `fc2` comes before `fc10`: the text between the numbers, and each number by its length and digits.
-fn natural_order(name: &str) -> Vec<(usize, Vec<u8>)> {
-    let pieces = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let key = |piece: &[u8]| {
-        if !piece[0].is_ascii_digit() {
-            return (usize::MAX, piece.to_vec());
-        }
-        let digits = &piece[piece.iter().take_while(|&&digit| digit == b'0').count()..];
-        (digits.len(), digits.to_vec())
-    };
-    pieces.map(key).collect()
 }
