@@ -32,6 +32,7 @@ mod schedule;
 mod signals;
 mod statement;
 mod task;
+mod vacuity;
 mod whole_prefix;
 mod witnesses;
 
@@ -39,7 +40,7 @@ use std::borrow::Cow;
 use std::num::NonZeroU32;
 use std::time::Duration;
 
-use crate::checker::Certificate;
+use crate::checker::{Certificate, is_property};
 pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
 use crate::claim::{Claim, Monitor};
@@ -56,6 +57,7 @@ pub(crate) use interim::{Interim, Known};
 pub use options::Options;
 use schedule::Schedule;
 use task::{Stage, Task};
+pub(crate) use vacuity::vacuities;
 pub(crate) use whole_prefix::WholePrefix;
 pub use witnesses::{Wanted, Witnesses, witnesses};
 
@@ -151,8 +153,12 @@ fn answer(
         };
         certifying.certify_all(queries, &mut analysis, &ask);
     }
-    for (query, answer) in queries.iter().zip(&mut analysis.answers) {
-        answer.advice = advice::advice(net, query, answer, options, check_claim);
+    // A claim with no name is no user's, and the contest's formulas are drawn at random.
+    let verdict = |(query, answer): (&Query, &Answer)| answer.holds.filter(|_| is_property(query.property()));
+    let verdicts = queries.iter().zip(&analysis.answers).map(verdict);
+    let vacuities = vacuities(net, queries.iter().map(|query| &query.claim).zip(verdicts), options);
+    for ((query, answer), vacuity) in queries.iter().zip(&mut analysis.answers).zip(vacuities) {
+        answer.advice = vacuity.or_else(|| advice::advice(net, query, answer, options, check_claim));
     }
     if let Some(interim) = interim {
         *interim.known() =

@@ -80,6 +80,8 @@ pub(crate) use subject::Subject;
 pub struct Verdict {
     /// The name of the claim, such as `deadlock-free`, or the id of a contest formula.
     pub property: String,
+    /// The kind of the claim, with all that weakens it, and then any id.
+    pub title: String,
     /// The claim in full. This is what the reader must agree with.
     pub claim: String,
     /// Whether the certificate says that it holds.
@@ -98,6 +100,7 @@ pub fn recheck(net: &Net, certificate: &Certificate, options: &Options) -> Vec<V
     for claimed in &certificate.claims {
         verdicts.push(Verdict {
             property: claimed.id.clone().unwrap_or_else(|| claimed.statement.property().to_owned()),
+            title: wording::title(claimed),
             claim: wording::in_words(&claimed.statement),
             holds: claimed.holds,
             bound: if let Evidence::Bound { tokens, .. } = claimed.evidence { Some(tokens) } else { None },

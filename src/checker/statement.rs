@@ -8,6 +8,7 @@ use super::subject::Subject;
 use crate::claim::temporal::{Fairness, Ltl, MOST_DEPTH, Part, Property, Proposition, Strength, Temporal};
 use crate::claim::{self, Claim, Connective, Formula, Query};
 use crate::id::Id;
+use crate::net::PlaceId;
 
 /// Whether unfold has a kind of claim by this name. No other claim may pass for one of those.
 pub(crate) fn is_property(name: &str) -> bool {
@@ -47,10 +48,10 @@ impl Statement {
             Self::DeadlockFree { end } => Claim::DeadlockFree(proper_end(end)?),
             Self::Safe => Claim::Never(Formula::second_token(&subject.net)),
             Self::Bounded => Claim::Bounded,
-            Self::Bound(places) => Claim::Bound(subject.places(places)?),
+            Self::Bound(places) => Claim::Bound(own_places(subject, places)?),
             Self::NoDeadTransitions => Claim::NoDeadTransitions,
             Self::Cover(places) => {
-                Claim::Reach(Formula::All(subject.places(places)?.into_iter().map(Formula::Marked).collect()))
+                Claim::Reach(Formula::All(own_places(subject, places)?.into_iter().map(Formula::Marked).collect()))
             }
             Self::Mutex(places) => Claim::Never(two_marked(subject, places)?),
             Self::Reach(terms) => Claim::Reach(formula(subject, terms)?),
@@ -146,13 +147,14 @@ fn resolved(subject: &Subject, terms: &Terms) -> Result<Vec<claim::Term<Formula>
         require!(term.parts().iter().all(|part| part.index() < read.len()), "a term has a part that is not before it");
         let parts = term.parts().iter().map(|part| Id::new(part.index())).collect();
         read.push(match term {
-            Term::Marked(place) => claim::Term::Atom(Formula::Marked(subject.place(place)?)),
+            Term::Marked(place) => claim::Term::Atom(Formula::Marked(own_place(subject, place)?)),
             Term::TwoMarked(places) => claim::Term::Atom(two_marked(subject, places)?),
             Term::Enabled(transition) => claim::Term::Atom(Formula::Enabled(subject.transition(transition)?)),
             Term::Deadlock => claim::Term::Atom(Formula::Deadlock),
-            Term::Overfull => claim::Term::Atom(Formula::Overfull),
+            Term::Overfull => claim::Term::Atom(Formula::second_token(&subject.net)),
             Term::AtMost(weights, bound) => {
-                let weighted = weights.iter().map(|(place, weight)| Ok((subject.place(place)?, i64::from(*weight))));
+                let weighted =
+                    weights.iter().map(|(place, weight)| Ok((own_place(subject, place)?, i64::from(*weight))));
                 claim::Term::Atom(Formula::AtMost(weighted.collect::<Result<_, Failure>>()?, *bound))
             }
             Term::Not(_) => claim::Term::Compound(Connective::Not, parts),
@@ -168,5 +170,17 @@ fn resolved(subject: &Subject, terms: &Terms) -> Result<Vec<claim::Term<Formula>
 /// The places keep their order, which decides the sums that a proof must speak of.
 fn two_marked(subject: &Subject, names: &[String]) -> Result<Formula, Failure> {
     require!(subject.places(names)?.len() == names.len(), "a list of places has one of them twice");
-    Ok(Formula::TwoMarked(names.iter().map(|name| subject.place(name)).collect::<Result<_, _>>()?))
+    Ok(Formula::TwoMarked(names.iter().map(|name| own_place(subject, name)).collect::<Result<_, _>>()?))
+}
+
+/// A statement is about the net as the user drew it. Only proofs may name the places that capacities and colours add.
+fn own_place(subject: &Subject, name: &str) -> Result<PlaceId, Failure> {
+    let place = subject.place(name)?;
+    require!(subject.net.added(place).is_none(), "the claim names {name:?}, which is not a place of the net's file");
+    Ok(place)
+}
+
+fn own_places(subject: &Subject, names: &[String]) -> Result<Vec<PlaceId>, Failure> {
+    names.iter().try_for_each(|name| own_place(subject, name).map(drop))?;
+    subject.places(names)
 }

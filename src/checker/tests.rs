@@ -18,7 +18,7 @@ const COLOURED: &str = "<pnml><net id='n'><place id='a'><initialMarking>1</initi
     <declaration><declarations><variabledecl id='x'><bool/></variabledecl></declarations></declaration></net></pnml>";
 
 fn outcome(net: &str, claim: &Value, proofs: &[Value]) -> Result<(), Failure> {
-    let net = crate::format::parse(net.as_bytes(), "test.net", None).unwrap();
+    let net = crate::format::parse(net.as_bytes(), "test", None).unwrap();
     let proofs: serde_json::Map<_, _> =
         proofs.iter().enumerate().map(|(id, it)| (id.to_string(), it.clone())).collect();
     let json = json!({"certificate": 1, "claims": [claim], "proofs": proofs}).to_string();
@@ -213,6 +213,7 @@ fn about_markings() -> Vec<Case> {
     let list = |covers, listed| vec![markings(covers, listed)];
     let go_is_dead = shown(json!("no-dead-transitions"), false, json!({"dead": {"after": [], "groups": [["go"]]}}));
     vec![
+        ("<pnml><net><place id='a' capacity='2'/></net></pnml>", never("a.room"), list(false, json!([])), "the claim names"),
         (RING, never("a"), list(false, json!([])), "the list lacks the initial marking"),
         (RING, never("b"), list(false, json!([[[0, 1]]])), "the list lacks a marking after"),
         (RING, safe(), list(false, json!([[[2, 1]]])), "a marking has a place that is not listed"),

@@ -1,12 +1,43 @@
 //! A statement in full, in words. Its formulas are written much as `--reach` takes them.
 
-use super::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
+use super::certificate::{Atom, Claimed, LtlStatement, Statement, Term, TermNumber, Terms};
 use crate::claim::temporal::{Part, PartId};
 
 /// A part of a formula that is longer than this, or is used twice, is given a number and written after the rest.
 const LONGEST_PART: usize = 2_000;
 /// An atom up to this long is written out wherever it is used.
 const LONGEST_REPEATED_ATOM: usize = 40;
+
+/// What a reader who skips the claim must still see: its kind, and whatever makes it say less than that kind suggests.
+pub(super) fn title(Claimed { id, statement, .. }: &Claimed) -> String {
+    let mut limitations = Vec::new();
+    let end = match statement {
+        Statement::DeadlockFree { end }
+        | Statement::Progress { end, .. }
+        | Statement::Ltl(LtlStatement { end, .. }) => end,
+        _ => &None,
+    };
+    limitations.extend(end.as_ref().map(|_| "except at the dead markings of --final"));
+    match statement {
+        Statement::Ltl(LtlStatement { weak_fair, strong_fair, .. }) => {
+            limitations.extend(weak_fair.first().map(|_| "under weak fairness"));
+            limitations.extend(strong_fair.first().map(|_| "under strong fairness"));
+        }
+        Statement::Cover(places) | Statement::Bound(places) | Statement::Mutex(places) if places.is_empty() => {
+            limitations.push("of no places");
+        }
+        Statement::Mutex(places) if places.len() == 1 => limitations.push("of only one place"),
+        Statement::Precedes(_, later) if later.is_empty() => limitations.push("with nothing to precede"),
+        _ => {}
+    }
+    let mut title = statement.property().to_owned();
+    if !limitations.is_empty() {
+        title += &format!(" ({})", limitations.join(", "));
+    }
+    // A stranger has chosen the id, so it must pass neither for the kind nor for a line of the report.
+    title.extend(id.as_ref().map(|id| format!(", with the id {id:?}")));
+    title
+}
 
 pub(super) fn in_words(statement: &Statement) -> String {
     let no_deadlock = |end: &Option<Terms>| match end {

@@ -113,14 +113,14 @@ impl ByContracts {
             if let Some(holds) = verdict.holds.filter(|_| arguments.certifies()) {
                 let explanation =
                     Answer::uncertified(Method::Contracts, holds, "has no evidence for the checker").explanation;
-                verdict = Verdict { holds: None, explanation, run: None, cycle: None };
+                verdict = Verdict::unknown(explanation);
             }
             if arguments.queries.has_fairness()
                 && matches!(question, Question::Progress { .. })
                 && verdict.cycle.is_some()
             {
-                let explanation = "the contracts know no fairness, and without it there is a livelock".into();
-                verdict = Verdict { holds: None, explanation, run: None, cycle: None };
+                let explanation = "the contracts know no fairness, and without it there is a livelock";
+                verdict = Verdict::unknown(explanation);
             }
             let mut arguments = request.arguments();
             if let (Some(end), Question::DeadlockFree { .. } | Question::Progress { .. }) = (end, question) {
@@ -162,6 +162,7 @@ impl ByContracts {
         let mut answer =
             Answer::settled(verdict.holds?, &Method::Contracts.by(&verdict.explanation), on_net(&verdict.run)?);
         answer.cycle = on_net(&verdict.cycle)?;
+        answer.advice.clone_from(&verdict.advice);
         Some(answer)
     }
 

@@ -72,12 +72,18 @@ impl<I: Id + Ord + Hash> Flows<I> {
             self.eliminate(equation);
             self.pending.pop();
         }
-        let sorted = |weighting: &Map<I, i64>| {
-            let mut flow: Flow<I> = weighting.iter().map(|(&node, &weight)| (node, weight)).collect();
-            flow.sort_unstable();
-            flow
-        };
         Ok(self.weightings.values().filter(|weighting| !weighting.is_empty()).map(sorted).collect())
+    }
+
+    /// After [`Self::finish`], the fewest invariants that span all, together with those that are 0 on each of `nodes`.
+    pub fn reaching(&mut self, nodes: impl Iterator<Item = I>, limits: &Limits) -> Result<Vec<Flow<I>>, Stop> {
+        let mut pivots = Vec::new();
+        for node in nodes {
+            limits.check()?;
+            let equation = self.equations.push([(node, 1)]);
+            pivots.extend(self.eliminate(equation).as_ref().map(sorted));
+        }
+        Ok(pivots)
     }
 
     /// For each node, whether a vector of the basis began with it.
@@ -90,7 +96,8 @@ impl<I: Id + Ord + Hash> Flows<I> {
         self.has_lost_some
     }
 
-    fn eliminate(&mut self, equation: EquationId) {
+    /// Gives the weighting that is used up to make the others solve `equation`, unless all do already.
+    fn eliminate(&mut self, equation: EquationId) -> Option<Map<I, i64>> {
         let mut changes = Map::<I, i128>::default();
         for &(node, factor) in &self.equations[equation] {
             for &user in &self.users[node] {
@@ -99,7 +106,7 @@ impl<I: Id + Ord + Hash> Flows<I> {
         }
         changes.retain(|_, change| *change != 0);
         let cheapest = changes.iter().min_by_key(|&(&id, change)| (change.abs(), self.weightings[id].len(), id));
-        let Some((&pivot, &pivot_change)) = cheapest else { return };
+        let (&pivot, &pivot_change) = cheapest?;
         let pivot_weights = self.remove(pivot);
         for (id, change) in changes.into_iter().filter(|&(id, _)| id != pivot) {
             let divisor = gcd(change, pivot_change) * pivot_change.signum();
@@ -108,6 +115,7 @@ impl<I: Id + Ord + Hash> Flows<I> {
                 self.has_lost_some = true;
             }
         }
+        Some(pivot_weights)
     }
 
     /// Makes a weighting `scale` times itself plus `factor` times `other`, unless the weights grow too large.
@@ -139,6 +147,12 @@ impl<I: Id + Ord + Hash> Flows<I> {
         }
         weighting
     }
+}
+
+fn sorted<I: Id + Ord>(weighting: &Map<I, i64>) -> Flow<I> {
+    let mut flow: Flow<I> = weighting.iter().map(|(&node, &weight)| (node, weight)).collect();
+    flow.sort_unstable();
+    flow
 }
 
 pub(crate) fn gcd(a: i128, b: i128) -> i128 {

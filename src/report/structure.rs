@@ -7,7 +7,7 @@ use super::json::Numbers;
 use super::{Heading, MOST_NAMES, Report, net_line};
 use crate::limits::Stop;
 use crate::net::{Added, Class, Flow, Net, PlaceId, TransitionId};
-use crate::structure::{Conclusion, Cut, Listing, PlaceInvariant, Siphon, Structure};
+use crate::structure::{Conclusion, Cut, Listing, PlaceInvariant, SignedInvariant, Siphon, Structure};
 use crate::words::{counted, grouped, listed};
 
 /// The text has so many entries of each list, and so many names in each entry.
@@ -29,6 +29,8 @@ struct StructureJson<'a> {
     place_invariants: Vec<Numbers>,
     /// For each of those, what its tokens add up to.
     place_invariant_totals: Vec<u128>,
+    signed_invariants: Vec<Numbers<i64>>,
+    signed_invariant_totals: Vec<i128>,
     transition_invariants: Vec<Numbers>,
     siphons: Vec<Vec<&'a str>>,
     traps: Vec<Vec<&'a str>>,
@@ -39,14 +41,16 @@ struct StructureJson<'a> {
     scope: Option<&'a str>,
 }
 
-/// `a + 2 b`.
+/// `a + 2 b - c`. The first weight is positive.
 fn sum<'a, I: Copy>(weights: &Flow<I>, name: impl Fn(I) -> &'a str) -> String {
-    let term = |&(node, weight): &(I, i64)| {
-        if weight == 1 { name(node).to_owned() } else { format!("{weight} {}", name(node)) }
-    };
-    let mut terms: Vec<_> = weights.iter().take(MOST_TERMS).map(term).collect();
-    terms.extend((weights.len() > MOST_TERMS).then(|| format!("... ({} more)", grouped(weights.len() - MOST_TERMS))));
-    terms.join(" + ")
+    let mut text = String::new();
+    for (at, &(node, weight)) in weights.iter().take(MOST_TERMS).enumerate() {
+        text.extend((at > 0).then_some(if weight < 0 { " - " } else { " + " }));
+        text.extend((weight.abs() > 1).then(|| format!("{} ", weight.abs())));
+        text += name(node);
+    }
+    text.extend((weights.len() > MOST_TERMS).then(|| format!(" + ... ({} more)", grouped(weights.len() - MOST_TERMS))));
+    text
 }
 
 fn cut_text(cut: Cut) -> String {
@@ -150,11 +154,12 @@ impl StructureReport<'_> {
     }
 
     /// Each list by its name in JSON, and why it is cut short.
-    fn cuts(&self) -> [(&'static str, Option<Cut>); 5] {
+    fn cuts(&self) -> [(&'static str, Option<Cut>); 6] {
         let Structure { place_invariants, transition_invariants, siphons, traps, redundant_places, .. } =
             self.structure;
         [
             ("place_invariants", place_invariants.cut),
+            ("signed_invariants", self.structure.signed_invariants.cut),
             ("transition_invariants", transition_invariants.cut),
             ("siphons", siphons.cut),
             ("traps", traps.cut),
@@ -177,10 +182,16 @@ impl Report for StructureReport<'_> {
         }
         text += if structure.classes.is_empty() { "\nclasses: none\n" } else { "\nclasses\n" };
         text.extend(self.classes().map(|(name, meaning)| format!("  {name}: {meaning}\n")));
-        text +=
-            &section("place invariants", "each holds in every reachable marking", &structure.place_invariants, |it| {
-                self.equation(it)
+        let signed = &structure.signed_invariants;
+        let has_signed = !signed.items.is_empty() || signed.cut.is_some();
+        let title = if has_signed { "place invariants with no negative weight" } else { "place invariants" };
+        let meaning = "each holds in every reachable marking";
+        text += &section(title, meaning, &structure.place_invariants, |invariant| self.equation(invariant));
+        if has_signed {
+            text += &section("place invariants with both signs", meaning, signed, |invariant| {
+                format!("{} = {}", sum(&invariant.weights, |place| self.place(place)), invariant.total)
             });
+        }
         text += &section(
             "transition invariants",
             "these firings together leave every marking as it is",
@@ -205,6 +216,9 @@ impl Report for StructureReport<'_> {
         let of_places = |it: &PlaceInvariant| {
             Numbers(it.weights.iter().map(|&(id, weight)| (net.place(id).name.clone(), weight as u64)).collect())
         };
+        let signed = |it: &SignedInvariant| {
+            Numbers(it.weights.iter().map(|&(id, weight)| (net.place(id).name.clone(), weight)).collect())
+        };
         let of_transitions = |weights: &Flow<TransitionId>| {
             Numbers(weights.iter().map(|&(id, weight)| (net.transition(id).name.clone(), weight as u64)).collect())
         };
@@ -220,6 +234,8 @@ impl Report for StructureReport<'_> {
             classes: self.classes().map(|(name, _)| name).collect(),
             place_invariants: structure.place_invariants.items.iter().map(of_places).collect(),
             place_invariant_totals: structure.place_invariants.items.iter().map(|it| it.total).collect(),
+            signed_invariants: structure.signed_invariants.items.iter().map(signed).collect(),
+            signed_invariant_totals: structure.signed_invariants.items.iter().map(|it| it.total).collect(),
             transition_invariants: structure.transition_invariants.items.iter().map(of_transitions).collect(),
             siphons: structure.siphons.items.iter().map(|siphon| names(&siphon.places)).collect(),
             traps: structure.traps.items.iter().map(|trap| names(trap)).collect(),

@@ -13,7 +13,8 @@ use std::time::Duration;
 
 use crate::check::Options;
 use crate::id::IdVec;
-use crate::net::{Added, Class, Closure, Flow, Flows, Net, PlaceId, TransitionId};
+use crate::limits::Limits;
+use crate::net::{Added, Class, Closure, Flow, Flows, Net, PlaceId, TransitionId, gcd};
 pub(crate) use conclusions::Conclusion;
 pub(crate) use listing::{Cut, Listing};
 
@@ -24,6 +25,8 @@ const LISTS: u32 = 5;
 pub(crate) struct Structure {
     pub classes: Vec<Class>,
     pub place_invariants: Listing<PlaceInvariant>,
+    /// With those above, they give every sum that no firing changes. None are sought if those are cut short.
+    pub signed_invariants: Listing<SignedInvariant>,
     pub transition_invariants: Listing<Flow<TransitionId>>,
     pub siphons: Listing<Siphon>,
     pub traps: Listing<Vec<PlaceId>>,
@@ -37,6 +40,12 @@ pub(crate) struct Structure {
 pub(crate) struct PlaceInvariant {
     pub weights: Flow,
     pub total: u128,
+}
+
+/// As a [`PlaceInvariant`], with weights of both signs. It bounds no place.
+pub(crate) struct SignedInvariant {
+    pub weights: Flow,
+    pub total: i128,
 }
 
 pub(crate) struct Siphon {
@@ -57,13 +66,18 @@ impl Structure {
         let classes = Class::ALL.iter().map(|&(class, ..)| class).filter(|&class| net.is_in(class)).collect();
 
         limits.progress(|| "looking for place invariants".into());
-        let place_invariants = semiflows::minimal(Flows::new(net), most, &share()).map(|weights| {
+        let (mut flows, turn) = (Flows::new(net), share());
+        let place_invariants = semiflows::minimal(&mut flows, most, &turn).map(|weights| {
             let tokens = |&(place, weight): &(PlaceId, i64)| u128::from(net.place(place).tokens) * weight as u128;
             PlaceInvariant { total: weights.iter().map(tokens).sum(), weights }
         });
         let bounds = bounds(net, &place_invariants.items);
+        let signed_invariants = match place_invariants.cut {
+            None => signed_invariants(net, flows, &bounds, &turn),
+            Some(_) => Listing { items: Vec::new(), cut: None },
+        };
         limits.progress(|| "looking for transition invariants".into());
-        let transition_invariants = semiflows::minimal(Flows::of_firings(net), most, &share());
+        let transition_invariants = semiflows::minimal(&mut Flows::of_firings(net), most, &share());
 
         limits.progress(|| "looking for siphons and traps".into());
         let trap_closure = Closure::traps(net);
@@ -83,12 +97,34 @@ impl Structure {
         Self {
             classes,
             place_invariants: place_invariants.cut_to(most),
+            signed_invariants: signed_invariants.cut_to(most),
             transition_invariants: transition_invariants.cut_to(most),
             siphons: siphons.cut_to(most),
             traps: traps.cut_to(most),
             redundant_places: redundant_places.cut_to(most),
             bounds,
         }
+    }
+}
+
+/// The invariants with no negative weight span all that lie within the places that they bound, since their sum is positive
+/// on each of those. So only the other places call for more.
+fn signed_invariants(
+    net: &Net,
+    mut flows: Flows,
+    bounds: &IdVec<PlaceId, Option<u128>>,
+    limits: &Limits,
+) -> Listing<SignedInvariant> {
+    let invariant = |mut weights: Flow| {
+        let divisor = weights.iter().fold(0, |divisor, &(_, weight)| gcd(divisor, weight.into())) as i64;
+        let divisor = divisor * weights[0].1.signum();
+        weights.iter_mut().for_each(|(_, weight)| *weight /= divisor);
+        let tokens = |&(place, weight): &(PlaceId, i64)| i128::from(net.place(place).tokens) * i128::from(weight);
+        SignedInvariant { total: weights.iter().map(tokens).sum(), weights }
+    };
+    match flows.reaching(net.place_ids().filter(|&place| bounds[place].is_none()), limits) {
+        Ok(items) => Listing { items, cut: flows.has_lost_some().then_some(Cut::LargeWeights) }.map(invariant),
+        Err(stop) => Listing { items: Vec::new(), cut: Some(Cut::Stopped(stop)) },
     }
 }
 

@@ -34,7 +34,7 @@ struct Cone<I> {
 }
 
 /// Those with the fewest nodes come first. There may be more than `most`.
-pub(super) fn minimal<I: Id + Ord + Hash>(mut flows: Flows<I>, most: usize, limits: &Limits) -> Listing<Flow<I>> {
+pub(super) fn minimal<I: Id + Ord + Hash>(flows: &mut Flows<I>, most: usize, limits: &Limits) -> Listing<Flow<I>> {
     let basis = match flows.finish(limits) {
         Ok(basis) => basis,
         Err(stop) => return Listing { items: Vec::new(), cut: Some(Cut::Stopped(stop)) },

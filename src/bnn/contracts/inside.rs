@@ -9,7 +9,7 @@ use super::run::{ATTEMPTS, MOST_FIRINGS, Run, frozen};
 use super::skeleton::Step;
 use super::verdict::Verdict;
 use crate::bnn::hierarchy::{Choices, FlatPlace, FlatTransition, InstanceId};
-use crate::check::{Answer, check_claim};
+use crate::check::{Answer, check_claim, vacuities};
 use crate::claim::{Claim, Formula, breaks_order};
 use crate::hash::Map;
 use crate::id::IdVec;
@@ -43,7 +43,8 @@ impl Prover<'_> {
             }
             Answer { holds: Some(holds), trace: None, explanation, .. } => {
                 let conclusion = format!("; with {parts} expanded, and any values from the others, {explanation}");
-                return Verdict::proved(holds, self.by_contracts(step, &conclusion));
+                let advice = vacuities(&free.net, [(&claim, Some(holds))].into_iter(), &options).remove(0);
+                return Verdict { advice, ..Verdict::proved(holds, self.by_contracts(step, &conclusion)) };
             }
             Answer { trace: Some(trace), .. } => (free, trace),
         };

@@ -11,11 +11,13 @@ pub(crate) struct Verdict {
     pub run: Option<Vec<FlatTransition>>,
     /// What can fire after `run` again and again.
     pub cycle: Option<Vec<FlatTransition>>,
+    /// Why a proof says less than it seems to.
+    pub advice: Option<String>,
 }
 
 impl Verdict {
-    pub(super) fn unknown(reason: impl ToString) -> Self {
-        Self { holds: None, explanation: reason.to_string(), run: None, cycle: None }
+    pub fn unknown(reason: impl ToString) -> Self {
+        Self { holds: None, explanation: reason.to_string(), run: None, cycle: None, advice: None }
     }
 
     pub(super) fn proved(holds: bool, explanation: String) -> Self {

@@ -75,8 +75,8 @@ impl<'a> ContractFindings<'a> {
     }
 
     fn lines(&self, answered: &Answered) -> Vec<String> {
-        let Verdict { run, cycle, .. } = &answered.verdict;
-        let Some(run) = run else { return Vec::new() };
+        let Verdict { run, cycle, advice, .. } = &answered.verdict;
+        let Some(run) = run else { return Vec::from_iter(advice.clone()) };
         let end = self.end_of(run);
         let text = |run: &[FlatTransition]| run_text_by(run, |fired| end.name(fired));
         let mut lines = Vec::from_iter(self.asked.is_any().then(|| NO_SEARCH.to_owned()));
@@ -95,9 +95,10 @@ impl<'a> ContractFindings<'a> {
     }
 
     fn result_json(&self, answered: &'a Answered) -> ResultJson<'a> {
-        let Verdict { holds, run, cycle, .. } = &answered.verdict;
+        let Verdict { holds, run, cycle, advice, .. } = &answered.verdict;
         let Some(run) = run else {
-            return ResultJson { search: SearchJson::without_run(self.asked, *holds), ..answered.opening().into() };
+            let search = SearchJson::without_run(self.asked, *holds);
+            return ResultJson { search, advice: advice.clone(), ..answered.opening().into() };
         };
         let witness = || WitnessJson {
             trace: Some(self.names(run)),

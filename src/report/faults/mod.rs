@@ -30,6 +30,13 @@ pub(crate) struct FaultReport<'a> {
 struct Share {
     flips: usize,
     rows: usize,
+    /// So many more may do so too.
+    #[serde(skip_serializing_if = "is_zero")]
+    unknown: usize,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 #[derive(Serialize)]
@@ -98,10 +105,13 @@ impl FaultReport<'_> {
         let most = self.faults.most();
         let last_change =
             self.rows.iter().map(|row| row.withstands + 1).filter(|&flips| flips <= most).max().unwrap_or(1);
-        let counts = (1..=most).filter(|&flips| flips <= last_change || flips == most && self.count(Some(true)) > 0);
-        counts
-            .map(|flips| Share { flips, rows: self.rows.iter().filter(|row| row.withstands >= flips).count() })
-            .collect()
+        let counts = (1..=most)
+            .filter(|&flips| flips <= last_change || flips == most && self.count(Some(false)) < self.rows.len());
+        let share = |flips| {
+            let (proved, rest): (Vec<_>, Vec<_>) = self.rows.iter().partition(|row| row.withstands >= flips);
+            Share { flips, rows: proved.len(), unknown: rest.iter().filter(|row| row.holds().is_none()).count() }
+        };
+        counts.map(share).collect()
     }
 
     /// The neurons that are critical for some row, with the number of such rows, most first.
@@ -166,9 +176,12 @@ impl Report for FaultReport<'_> {
             _ = writeln!(text, "and {} more, which --json lists", grouped(self.rows.len() - MOST_ROWS));
         }
         _ = writeln!(text, "\n{}", self.summary());
-        for Share { flips, rows } in self.shares() {
+        for Share { flips, rows, unknown } in self.shares() {
             let percent = 100.0 * rows as f64 / self.rows.len() as f64;
-            _ = writeln!(text, "  withstand {}: {} ({percent:.1}%)", counted(flips, "flip"), counted(rows, "row"));
+            let proved = format!("{} ({percent:.1}%)", counted(rows, "row"));
+            let share =
+                if unknown > 0 { format!("at least {proved}, with {} unknown", grouped(unknown)) } else { proved };
+            _ = writeln!(text, "  withstand {}: {share}", counted(flips, "flip"));
         }
         let neurons = self.neurons().into_iter().map(|(name, rows)| format!("{name} ({})", grouped(rows)));
         if neurons.len() > 0 {

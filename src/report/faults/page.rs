@@ -16,7 +16,10 @@ const FEWEST_PIXELS: usize = 9;
 
 impl FaultReport<'_> {
     pub fn page(&self) -> String {
-        let share = |Share { flips, rows }| self.bar(&counted(flips, "flip"), rows, self.rows.len());
+        let share = |Share { flips, rows, unknown }| {
+            let open = if unknown > 0 { format!(" ({} more unknown)", grouped(unknown)) } else { String::new() };
+            self.bar(&(counted(flips, "flip") + &open), rows, self.rows.len())
+        };
         let neurons = self.neurons();
         let most = neurons.first().map_or(1, |&(_, rows)| rows);
         let bars: String = neurons.iter().take(MOST_NEURONS).map(|(name, rows)| self.bar(name, *rows, most)).collect();

@@ -24,6 +24,7 @@ struct Json<'a> {
 #[derive(Serialize)]
 struct ResultJson<'a> {
     property: &'a str,
+    title: &'a str,
     holds: bool,
     accepted: bool,
     reason: Option<String>,
@@ -41,23 +42,28 @@ pub(crate) fn recheck<'a>(
     let mut text = net_line(net) + "\n";
     text.extend(scope.as_ref().map(|scope| format!("covers: {scope}\n")));
     let mut results = Vec::new();
-    for Verdict { property, claim, holds, bound, outcome } in verdicts {
+    for Verdict { property, title, claim, holds, bound, outcome } in verdicts {
         let answer = verdict(Some(*holds));
         let headline = match outcome {
             Ok(()) => format!("{answer}, and the certificate is accepted"),
             Err(Failure::Rejected(_)) => "the certificate is REJECTED".to_owned(),
             Err(Failure::Stopped(_)) => "unknown".to_owned(),
         };
-        // A stranger has chosen the id of a formula, so it must not pass for a line of the report.
-        let is_plain = property.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
-        let title = if is_plain { property.clone() } else { format!("{property:?}") };
         _ = writeln!(text, "\n{title}: {headline}\n  claim: {claim}");
         text.extend(bound.map(|tokens| format!("  bound: {}\n", counted(tokens, "token"))));
         let reason = outcome.as_ref().err().map(Failure::to_string);
         if let Some(reason) = &reason {
             _ = writeln!(text, "  the certificate says that it {}, but: {reason}", answer.to_lowercase());
         }
-        results.push(ResultJson { property, holds: *holds, accepted: outcome.is_ok(), reason, claim, bound: *bound });
+        results.push(ResultJson {
+            property,
+            title,
+            holds: *holds,
+            accepted: outcome.is_ok(),
+            reason,
+            claim,
+            bound: *bound,
+        });
     }
     match cnf.as_deref() {
         None => {}
