@@ -5,6 +5,7 @@ use clap::ArgMatches;
 use super::arguments::Arguments;
 use super::context::Context;
 use super::contracts::{self, ByContracts};
+use super::delivery::Delivery;
 use super::idle_flags::no_effect;
 use super::lists::split_names;
 use super::outputs::Outputs;
@@ -39,11 +40,12 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
             ask_net(context, arguments, subject, requests, &outputs, by_contracts.as_ref())
         }
         (Ok(None) | Err(Failure::Stopped(_)), Some(by_contracts)) => {
-            context.print(&by_contracts.findings())?;
-            let trace = outputs.save_trace(context, || by_contracts.witness());
-            outputs.save_report(|format| by_contracts.findings().write(format)).and(trace)?;
-            outputs.save_certificate(context, None)?;
-            Ok(by_contracts.status())
+            let mut delivery = context.deliver(by_contracts.status());
+            delivery.print(&by_contracts.findings());
+            outputs.save_trace(&mut delivery, || by_contracts.witness());
+            outputs.save_report(&mut delivery, |format| by_contracts.findings().write(format));
+            outputs.save_certificate(&mut delivery, None);
+            Ok(delivery.status())
         }
         (Err(Failure::Stopped(stop)), None) => {
             report_unread(context, &source.net.to_string_lossy(), &requests, &outputs, stop)
@@ -108,10 +110,13 @@ fn ask_net(
         if let Some(rejection) = &analysis.rejection {
             context.warn("error", rejection);
         }
-        let certificate =
-            analysis.certificate.as_ref().map_or(Ok(()), |it| outputs.save_certificate(context, Some(it)));
-        report(context, &findings, whole.as_ref(), outputs).and(certificate)?;
-        Ok(Status::of(analysis.answers.iter().map(|answer| answer.holds).chain([is_complete])))
+        let mut delivery =
+            context.deliver(Status::of(analysis.answers.iter().map(|answer| answer.holds).chain([is_complete])));
+        report(&mut delivery, &findings, whole.as_ref(), outputs);
+        if let Some(certificate) = &analysis.certificate {
+            outputs.save_certificate(&mut delivery, Some(certificate));
+        }
+        Ok(delivery.status())
     };
 
     let interim = Interim::new(open.len());
@@ -188,32 +193,23 @@ fn queries<'a>(
     Ok((queries, origins))
 }
 
-/// A file that cannot be written keeps neither the answers nor the other files back.
-fn report(
-    context: &Context,
-    findings: &Findings,
-    whole: Option<&WholePrefix>,
-    outputs: &Outputs,
-) -> Result<(), Failure> {
+/// Prints the `findings`, and then saves their files, the smaller ones first.
+fn report(delivery: &mut Delivery, findings: &Findings, whole: Option<&WholePrefix>, outputs: &Outputs) {
     let net = findings.net;
     let mut answers = findings.results.iter().map(|finding| finding.answer);
     let witness =
         answers.find_map(|answer| Some((answer.trace.as_deref()?, answer.cycle.as_deref().unwrap_or_default())));
     let second_token = whole.and_then(|whole| whole.second_token.as_deref()).filter(|run| net.replay(run).is_ok());
     let witness = witness.or(second_token.map(|run| (run, &[][..])));
-    let mut prefix = Ok(());
-    if let Some(whole) = whole {
-        if outputs.wants_prefix() && whole.size.folded && net.variables().is_empty() {
-            context.warn(
-                "note",
-                "the folded prefix answered the queries and is saved; --method prefix saves the net's own",
-            );
-        }
-        prefix = outputs.save_prefix(|format| prefixes::write(net, whole, witness.map(|(run, _)| run), format));
+    delivery.print(findings);
+    outputs.save_trace(delivery, || witness.map(|(run, cycle)| trace::write(net, run, cycle)));
+    outputs.save_report(delivery, |format| format.write(findings));
+    let Some(whole) = whole else { return };
+    if outputs.wants_prefix() && whole.size.folded && net.variables().is_empty() {
+        let note = "the folded prefix answered the queries and is saved; --method prefix saves the net's own";
+        delivery.context.warn("note", note);
     }
-    context.print(findings)?;
-    let trace = outputs.save_trace(context, || witness.map(|(run, cycle)| trace::write(net, run, cycle)));
-    outputs.save_report(|format| format.write(findings)).and(trace).and(prefix)
+    outputs.save_prefix(delivery, |format, out| prefixes::write(net, whole, witness.map(|(run, _)| run), format, out));
 }
 
 /// Reports every claim as unknown.
@@ -229,8 +225,9 @@ fn report_unread(
         properties.extend(request.properties(context)?);
     }
     let unread = Unread::new(name, properties, stop);
-    context.print(&unread)?;
-    outputs.save_report(|format| unread.write(format))?;
-    outputs.save_certificate(context, None)?;
-    Ok(Status::Unknown)
+    let mut delivery = context.deliver(Status::Unknown);
+    delivery.print(&unread);
+    outputs.save_report(&mut delivery, |format| unread.write(format));
+    outputs.save_certificate(&mut delivery, None);
+    Ok(delivery.status())
 }

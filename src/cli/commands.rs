@@ -62,12 +62,15 @@ pub(super) fn convert(context: &Context, arguments: &Convert) -> Result<Status, 
             Ok(Written { bytes: svg.into_bytes(), notes: Vec::from_iter(left_out) })
         }
     })?;
-    format::save(&arguments.out, &written.bytes)?;
-    for note in written.notes.iter() {
-        context.warn("note", note);
+    let mut delivery = context.deliver(Status::Holds);
+    // The report says no more than that the file is written.
+    if delivery.save(&arguments.out, |out| out.write_all(&written.bytes)) {
+        for note in &written.notes {
+            context.warn("note", note);
+        }
+        delivery.print(&tables::conversion(&net, &arguments.out, &written.notes));
     }
-    context.print(&tables::conversion(&net, &arguments.out, &written.notes))?;
-    Ok(Status::Holds)
+    Ok(delivery.status())
 }
 
 pub(super) fn completions(context: &Context, shell: clap_complete::Shell) -> Result<Status, Failure> {

@@ -10,7 +10,6 @@ use super::status::{Failure, Status};
 use crate::bnn::explain::Moment;
 use crate::causal::{CausalFuture, CausalPast, go_on};
 use crate::check::occurrence;
-use crate::format;
 use crate::report::chains::{ChainFormat, Explanation};
 
 pub(super) fn chain(context: &Context, arguments: &Chain) -> Result<Status, Failure> {
@@ -91,9 +90,10 @@ fn of_event(context: &Context, arguments: &Chain, event: &str) -> Result<Status,
 }
 
 fn deliver(context: &Context, arguments: &Chain, explanation: &Explanation) -> Result<Status, Failure> {
+    let mut delivery = context.deliver(Status::Holds);
+    delivery.print(explanation);
     if let Some(path) = &arguments.out {
-        format::save(path, explanation.write(ChainFormat::of(path)?)?.as_bytes())?;
+        delivery.save_whole(path, || explanation.write(ChainFormat::of(path)?));
     }
-    context.print(explanation)?;
-    Ok(Status::Holds)
+    Ok(delivery.status())
 }

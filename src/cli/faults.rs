@@ -26,11 +26,12 @@ pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result
     let net = kept(hierarchy(spec, context)?);
     let rows = net.faults(faults, rows, context.limits(), &context.helpers());
     let report = FaultReport { spec: &net.spec, flags: network_flags(&arguments.source), faults, rows: &rows };
-    context.print(&report)?;
+    let mut delivery = context.deliver(Status::of(rows.iter().map(|row| row.holds())));
+    delivery.print(&report);
     if let Some(path) = &arguments.report {
-        format::save(path, report.page().as_bytes())?;
+        delivery.save_whole(path, || Ok(report.page()));
     }
-    Ok(Status::of(rows.iter().map(|row| row.holds())))
+    Ok(delivery.status())
 }
 
 /// The flags that give another command the same network.

@@ -6,6 +6,7 @@ mod builtin;
 mod commands;
 mod context;
 mod contracts;
+mod delivery;
 mod explain;
 mod faults;
 mod files;

@@ -1,10 +1,11 @@
 //! The files that the main command is asked to write.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use super::arguments::Arguments;
 use super::context::Context;
-use super::status::Failure;
+use super::delivery::Delivery;
 use crate::checker::Certificate;
 use crate::format;
 use crate::report::answers::FindingsFormat;
@@ -45,37 +46,55 @@ impl<'a> Outputs<'a> {
         }
     }
 
-    pub fn save_prefix(&self, write: impl FnOnce(PrefixFormat) -> Result<Vec<u8>, String>) -> Result<(), Failure> {
-        let Some((path, format)) = self.prefix else { return Ok(()) };
-        Ok(format::save(path, &write(format)?)?)
+    pub fn save_prefix(
+        &self,
+        delivery: &mut Delivery,
+        write: impl FnOnce(PrefixFormat, &mut dyn Write) -> io::Result<()>,
+    ) {
+        if let Some((path, format)) = self.prefix {
+            delivery.save(path, |out| write(format, out));
+        }
     }
 
-    pub fn save_report(&self, write: impl FnOnce(FindingsFormat) -> String) -> Result<(), Failure> {
-        let Some((path, format)) = self.report else { return Ok(()) };
-        Ok(format::save(path, write(format).as_bytes())?)
+    pub fn save_report(&self, delivery: &mut Delivery, write: impl FnOnce(FindingsFormat) -> String) {
+        if let Some((path, format)) = self.report {
+            delivery.save_whole(path, || Ok(write(format)));
+        }
     }
 
-    pub fn save_certificate(&self, context: &Context, certificate: Option<&Certificate>) -> Result<(), Failure> {
-        let Some(path) = self.certificate else { return Ok(()) };
+    pub fn save_certificate(&self, delivery: &mut Delivery, certificate: Option<&Certificate>) {
+        let Some(path) = self.certificate else { return };
         let Some(certificate) = certificate.filter(|certificate| !certificate.claims.is_empty()) else {
-            context.warn("warning", &format!("no answer is certified, so {} is not written", path.display()));
-            return Ok(());
+            let warning = format!("no answer is certified, so {} is not written", path.display());
+            return delivery.context.warn("warning", &warning);
         };
-        let mut json = Vec::new();
-        certificate.write(&mut json).map_err(|error| format::Error::new(path, None, error))?;
-        if json.len() as u64 > format::MOST_BYTES {
-            let cause = "the certificate would be too large to read back; ask fewer questions at once";
-            return Err(format::Error::new(path, None, cause).into());
-        }
-        Ok(format::save(path, &json)?)
+        delivery.save(path, |out| certificate.write(Readable { out, room: format::MOST_BYTES }));
     }
 
-    pub fn save_trace(&self, context: &Context, witness: impl FnOnce() -> Option<String>) -> Result<(), Failure> {
-        let Some(path) = self.trace else { return Ok(()) };
-        match witness() {
-            Some(trace) => format::save(path, trace.as_bytes())?,
-            None => context.warn("warning", &format!("no answer has a witness, so {} is not written", path.display())),
-        }
-        Ok(())
+    pub fn save_trace(&self, delivery: &mut Delivery, witness: impl FnOnce() -> Option<String>) {
+        let Some(path) = self.trace else { return };
+        let Some(trace) = witness() else {
+            let warning = format!("no answer has a witness, so {} is not written", path.display());
+            return delivery.context.warn("warning", &warning);
+        };
+        delivery.save_whole(path, || Ok(trace));
+    }
+}
+
+/// A certificate's file, which takes no more than can be read back.
+struct Readable<'a> {
+    out: &'a mut dyn Write,
+    room: u64,
+}
+
+impl Write for Readable<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let cause = "the certificate would be too large to read back; ask fewer questions at once";
+        self.room = self.room.checked_sub(bytes.len() as u64).ok_or_else(|| io::Error::other(cause))?;
+        self.out.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }

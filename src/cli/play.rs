@@ -5,7 +5,6 @@ use super::context::Context;
 use super::source::Playable;
 use super::status::{Failure, Status};
 use crate::bnn::hierarchy::{self, Order, Player};
-use crate::format;
 use crate::format::trace::{self, Trace};
 use crate::limits::Limits;
 use crate::net::{Game, NameError};
@@ -65,12 +64,13 @@ fn deliver<T: Copy>(
     end: &impl Position<Transition = T>,
     write: impl Fn(&[T]) -> String,
 ) -> Result<Status, Failure> {
-    if let Some((path, run)) = arguments.save_trace.as_ref().zip(simulation.run.as_ref()) {
-        format::save(path, write(run).as_bytes())?;
+    let mut delivery = context.deliver(Status::of([simulation.stop.is_none().then_some(true)]));
+    let too_long_to_print = simulation.run.take_if(|_| simulation.fired > LONGEST_RUN_KEPT);
+    delivery.print(&simulation.report(end));
+    if let Some((path, run)) = arguments.save_trace.as_ref().zip(simulation.run.or(too_long_to_print)) {
+        delivery.save_whole(path, || Ok(write(&run)));
     }
-    simulation.run.take_if(|_| simulation.fired > LONGEST_RUN_KEPT);
-    context.print(&simulation.report(end))?;
-    Ok(Status::of([simulation.stop.is_none().then_some(true)]))
+    Ok(delivery.status())
 }
 
 pub(super) fn replay(context: &Context, arguments: &Replay) -> Result<Status, Failure> {

@@ -34,13 +34,14 @@ pub(super) fn recheck(context: &Context, arguments: &Recheck) -> Result<Status, 
 
     let written = std::mem::take(&mut *written.lock().unwrap_or_else(PoisonError::into_inner));
     let files: Vec<_> = written.iter().flatten().map(|file| file.display().to_string()).collect();
-    context.print(&tables::recheck(&net, scope, &verdicts, arguments.cnf.is_some().then_some(files)))?;
-    written.into_iter().try_for_each(|outcome| outcome.map(drop))?;
-    Ok(Status::of(verdicts.iter().map(|verdict| match verdict.outcome {
+    let mut delivery = context.deliver(Status::of(verdicts.iter().map(|verdict| match verdict.outcome {
         Ok(()) => Some(true),
         Err(checker::Failure::Rejected(_)) => Some(false),
         Err(checker::Failure::Stopped(_)) => None,
-    })))
+    })));
+    delivery.print(&tables::recheck(&net, scope, &verdicts, arguments.cnf.is_some().then_some(files)));
+    delivery.record(written.into_iter().try_for_each(|outcome| outcome.map(drop)));
+    Ok(delivery.status())
 }
 
 fn save_formula(file: &Path, dimacs: &str, [net, certificate]: &[PathBuf; 2]) -> Result<(), Failure> {

@@ -34,6 +34,6 @@ fn interrupt(limits: &Limits, grace: Duration, status: i32) {
     limits.interrupt();
     std::thread::spawn(move || {
         std::thread::sleep(grace);
-        std::process::exit(status)
+        crate::format::exit(status)
     });
 }

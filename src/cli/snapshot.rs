@@ -13,7 +13,6 @@ use super::status::{Failure, Status};
 use crate::bnn::Size;
 use crate::bnn::contracts::Prover;
 use crate::check::{Interim, check_and_unfold};
-use crate::format;
 use crate::format::snapshot::{Sizes, Snapshot};
 use crate::prefix::{self, Order, PrefixKind};
 use crate::report::tables::snapshot::{Comparison, report};
@@ -65,12 +64,12 @@ pub(super) fn snapshot(
     }
     let mut new = old.clone();
     new.nets.extend(comparisons.iter().filter_map(|each| Some((each.net.clone(), each.measured.clone().ok()?))));
-    if arguments.update && new != old {
-        format::save(file, new.text().as_bytes())?;
-    }
+    let mut delivery =
+        context.deliver(Status::of(comparisons.iter().map(|each| Some(each.is_unchanged()? || arguments.update))));
+    let is_updated = arguments.update && (new == old || delivery.save_whole(file, || Ok(new.text())));
     let others = old.nets.len() - comparisons.iter().filter(|each| each.recorded.is_some()).count();
-    context.print(&report(&file.to_string_lossy(), &comparisons, others, arguments.update))?;
-    Ok(Status::of(comparisons.iter().map(|each| Some(each.is_unchanged()? || arguments.update))))
+    delivery.print(&report(&file.to_string_lossy(), &comparisons, others, is_updated));
+    Ok(delivery.status())
 }
 
 /// Every net that `snapshot` names, but one that was read from standard input.

@@ -20,6 +20,12 @@ impl Status {
             (status, Some(true)) => status,
         })
     }
+
+    /// Bad input comes before a claim that fails, and that before what is unknown.
+    pub fn or_worse(self, other: Self) -> Self {
+        let worst_first = [Self::BadInput, Self::Fails, Self::Unknown];
+        worst_first.into_iter().find(|status| [self, other].contains(status)).unwrap_or(Self::Holds)
+    }
 }
 
 /// Why a command could not give a report.

@@ -50,7 +50,7 @@ pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status
     }
 }
 
-/// Writes each step's record as it comes. An output that cannot be written keeps none of the others from being tried.
+/// Writes each step's record as it comes.
 fn train(
     context: &Context,
     arguments: &Validate,
@@ -72,18 +72,20 @@ fn train(
         })
     });
     let result = result.unwrap_or_else(|| run(None));
-    let mut weights = None;
+    let mut delivery =
+        context.deliver(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]));
+    // The weights are what the time was spent on, and are no larger than the net, so no limit keeps them back.
     if let Some(path) = &arguments.save_weights {
         if result.weights.is_empty() {
             context.warn("warning", &format!("{} is not written: the net has not yet set its weights", path.display()));
         } else {
-            weights = Some(format::save(path, &spec.safetensors(&result.weights)));
+            delivery.record(format::save(path, &spec.safetensors(&result.weights)).map_err(Failure::from));
         }
     }
-    let plot = arguments.plot.as_ref().map(|path| format::save(path, tables::running_loss(&result).as_bytes()));
-    context.print(&tables::validation(net, how, &result))?;
-    for saved in [weights, record, plot] {
-        saved.transpose()?;
+    delivery.print(&tables::validation(net, how, &result));
+    delivery.record(record.unwrap_or(Ok(())).map_err(Failure::from));
+    if let Some(path) = &arguments.plot {
+        delivery.save_whole(path, || Ok(tables::running_loss(&result)));
     }
-    Ok(Status::of([Some(result.mismatches == 0), result.stopped.is_none().then_some(true)]))
+    Ok(delivery.status())
 }

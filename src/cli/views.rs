@@ -5,7 +5,6 @@ use super::context::Context;
 use super::source::Subject;
 use super::status::{Failure, Status};
 use crate::check::Exploration;
-use crate::format;
 use crate::report::graph::{Graph, GraphFormat};
 use crate::report::structure::StructureReport;
 use crate::structure::Structure;
@@ -16,12 +15,15 @@ pub(super) fn graph(context: &Context, arguments: &arguments::Graph) -> Result<S
     let most = arguments.max_markings.map(|most| most as usize);
     let exploration = context.within_limits(|| Exploration::of(&net, most, context.limits()));
     let graph = Graph { net: &net, scope, exploration: &exploration };
-    if let Some((path, format)) = arguments.out.as_ref().zip(format) {
-        format::save_with(path, |out| graph.write(format, out))?;
-        graph.note(format).into_iter().for_each(|note| context.warn("note", &note));
+    let mut delivery = context.deliver(Status::of([exploration.ending.is_none().then_some(true)]));
+    delivery.print(&graph);
+    if let Some((path, format)) = arguments.out.as_ref().zip(format)
+        && delivery.save(path, |out| graph.write(format, out))
+        && let Some(note) = graph.note(format)
+    {
+        context.warn("note", &note);
     }
-    context.print(&graph)?;
-    Ok(Status::of([exploration.ending.is_none().then_some(true)]))
+    Ok(delivery.status())
 }
 
 pub(super) fn structure(context: &Context, arguments: &arguments::Structure) -> Result<Status, Failure> {

@@ -28,7 +28,7 @@ pub(super) fn within_limits<T>(
         // If the system refuses a thread, the work looks after itself.
         _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             if let Some(stop) = overrun(limits, grace, &ended) {
-                std::process::exit(report(stop) as i32);
+                crate::format::exit(report(stop) as i32);
             }
         });
         let _ends_with_the_work = working;

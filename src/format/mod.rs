@@ -34,7 +34,7 @@ pub(crate) use error::{Fault, clipped, io_error_of_csv, line_at};
 pub(crate) use load::{MOST_BYTES, load, load_text, read_limited};
 pub use read::{parse, parse_with, read, read_with};
 pub use reading::{Options, Parsed};
-pub(crate) use save::{FileIdentity, check_writable, is_stream, save, save_with};
+pub(crate) use save::{FileIdentity, check_writable, exit, is_stream, save, save_with};
 pub(crate) use stream::{decode_cell, stream_text};
 pub use write::{Unwritable, Written, write};
 

@@ -6,6 +6,7 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
@@ -13,6 +14,23 @@ use super::error::Error;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
+
+/// The temporary files that are being filled. A process that is ended drops nothing, so it must remove them itself.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Ends the process from any thread, and leaves no file half written.
+pub(crate) fn exit(status: i32) -> ! {
+    // The lock is kept, so that no further file is begun.
+    let files = unfinished();
+    for file in files.iter() {
+        _ = fs::remove_file(file);
+    }
+    std::process::exit(status)
+}
 
 /// What is equal for all the paths to one file.
 #[derive(PartialEq, Eq)]
@@ -118,7 +136,21 @@ fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Res
 }
 
 fn replace(target: &Path, old: Option<&Metadata>, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
-    let mut file = temporary_beside(target)?;
+    let mut files = unfinished();
+    let file = temporary_beside(target)?;
+    let path = files.push_mut(file.path().to_owned()).clone();
+    drop(files);
+    let outcome = finish(file, target, old, fill);
+    unfinished().retain(|other| *other != path);
+    outcome
+}
+
+fn finish(
+    mut file: NamedTempFile,
+    target: &Path,
+    old: Option<&Metadata>,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
     if let Some(old) = old {
         #[cfg(unix)]
         {

@@ -1,5 +1,6 @@
 //! A prefix as a file: PEP's `.mci`, JSON, or the textbook picture.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use petgraph::graph::DiGraph;
@@ -44,43 +45,46 @@ pub(crate) fn write(
     whole: &WholePrefix,
     witness: Option<&[TransitionId]>,
     format: PrefixFormat,
-) -> Result<Vec<u8>, String> {
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let WholePrefix { prefix, size: kind, stand_in, .. } = whole;
     let net = stand_in.as_ref().map_or(net, |stand_in| stand_in.net());
     let lit = || witness.filter(|_| !kind.binary).map(|run| whole.configuration_of(run));
     let size = prefix.size();
     let most = if format == PrefixFormat::Svg { MOST_NODES_IN_SVG } else { MOST_NODES_IN_DOT };
-    Ok(match format {
-        PrefixFormat::Mci => mci(net, prefix),
+    let picture = match format {
+        PrefixFormat::Mci => return mci(net, prefix, out),
         PrefixFormat::Json => {
             let places = place_names(net, prefix);
             let json = Document::of(PrefixJson::of(net, prefix, *kind, &places));
-            (serde_json::to_string(&json).expect("its keys are text") + "\n").into_bytes()
+            serde_json::to_writer(&mut *out, &json)?;
+            return writeln!(out);
         }
         _ if size.events + size.conditions > most => {
-            return Err(format!(
+            return Err(io::Error::other(format!(
                 "a prefix of {} and {} is too large to draw (the limit is {} in all); save it as .mci or .json, \
                  draw its start with --max-events, or draw one event's past with `unfold chain --event`",
                 counted(size.events, "event"),
                 counted(size.conditions, "condition"),
                 grouped(most)
-            ));
+            )));
         }
-        PrefixFormat::Dot => drawing(net, prefix, lit().flatten().as_ref()).dot(&[]).into_bytes(),
+        PrefixFormat::Dot => drawing(net, prefix, lit().flatten().as_ref()).dot(&[]),
         PrefixFormat::Svg => {
             let lit = lit();
             let drawing = drawing(net, prefix, lit.as_ref().and_then(Option::as_ref));
             let caption = match lit {
-                None => return Ok(drawing.svg().into_bytes()),
+                None => return out.write_all(drawing.svg().as_bytes()),
                 Some(None) => "This prefix does not reach the end of the witness.",
                 Some(Some(Configuration { is_shifted: false, .. })) => "Shaded: the configuration of the witness.",
                 Some(Some(_)) => {
                     "Shaded: a configuration that ends as the witness does. The witness itself goes on beyond a cut-off."
                 }
             };
-            Figure { picture: drawing.picture(), caption: caption.into() }.captioned().svg(&drawing.title).into_bytes()
+            Figure { picture: drawing.picture(), caption: caption.into() }.captioned().svg(&drawing.title)
         }
-    })
+    };
+    out.write_all(picture.as_bytes())
 }
 
 fn place_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
@@ -92,29 +96,35 @@ fn place_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
     prefix.roles().iter().map(name).collect()
 }
 
-fn mci(net: &Net, prefix: &Prefix) -> Vec<u8> {
+fn mci(net: &Net, prefix: &Prefix, out: &mut dyn Write) -> io::Result<()> {
     let places = place_names(net, prefix);
     let transitions: Vec<_> = net.transitions().map(|(_, transition)| transition.name.clone()).collect();
     let consumers = prefix.all_consumers();
-    let mut bytes = Vec::new();
-    let mut put = |numbers: &[usize]| bytes.extend(numbers.iter().flat_map(|&number| (number as u32).to_le_bytes()));
-    put(&[prefix.size().conditions, prefix.size().events]);
-    prefix.events().for_each(|event| put(&[prefix.transition(event).index() + 1]));
+    let mut put =
+        |numbers: &[usize]| numbers.iter().try_for_each(|&number| out.write_all(&(number as u32).to_le_bytes()));
+    put(&[prefix.size().conditions, prefix.size().events])?;
+    for event in prefix.events() {
+        put(&[prefix.transition(event).index() + 1])?;
+    }
     for condition in prefix.conditions() {
-        put(&[prefix.role_of(condition).index() + 1, prefix.producer(condition).map_or(0, EventId::index)]);
-        consumers[condition].iter().for_each(|event| put(&[event.index()]));
-        put(&[0]);
+        put(&[prefix.role_of(condition).index() + 1, prefix.producer(condition).map_or(0, EventId::index)])?;
+        for event in &consumers[condition] {
+            put(&[event.index()])?;
+        }
+        put(&[0])?;
     }
     for cutoff in prefix.events().filter(|&event| prefix.is_cutoff(event)) {
-        put(&[cutoff.index(), prefix.partner(cutoff).index()]);
+        put(&[cutoff.index(), prefix.partner(cutoff).index()])?;
     }
     let longest = places.values().chain(&transitions).map(String::len).max().unwrap_or(0);
-    put(&[0, 0, places.len(), transitions.len(), longest]);
+    put(&[0, 0, places.len(), transitions.len(), longest])?;
     for names in [places.values(), transitions.iter()] {
-        names.for_each(|name| bytes.extend(name.bytes().chain([0])));
-        bytes.push(0);
+        for name in names {
+            write!(out, "{name}\0")?;
+        }
+        out.write_all(&[0])?;
     }
-    bytes
+    Ok(())
 }
 
 /// Conditions and events count from 1.

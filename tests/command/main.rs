@@ -2,13 +2,17 @@
 
 mod certificates;
 mod chain;
+#[cfg(unix)]
+mod delivery;
 mod dummies;
 mod faults;
 mod files;
+mod imports;
 mod input;
 mod large;
 mod manual;
 mod mpsat;
+mod names;
 mod orientation;
 mod outputs;
 mod pictures;
@@ -16,6 +20,7 @@ mod pictures;
 mod process;
 mod progress;
 mod queries;
+mod scope;
 mod signals;
 mod snapshot_files;
 mod snapshots;

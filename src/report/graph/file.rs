@@ -1,6 +1,6 @@
 //! The reachability graph as SVG, DOT, Aldebaran or JSON.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use serde::Serialize;
@@ -61,8 +61,7 @@ struct FiringJson<'a> {
 }
 
 impl Graph<'_> {
-    pub fn write(&self, format: GraphFormat, out: impl Write) -> io::Result<()> {
-        let out = &mut BufWriter::new(out);
+    pub fn write(&self, format: GraphFormat, out: &mut dyn Write) -> io::Result<()> {
         match format {
             GraphFormat::Svg => out.write_all(self.svg().as_bytes()),
             GraphFormat::Dot => self.dot(out),
@@ -71,8 +70,7 @@ impl Graph<'_> {
                 serde_json::to_writer(&mut *out, &Document::of(self.whole_json()))?;
                 writeln!(out)
             }
-        }?;
-        out.flush()
+        }
     }
 
     /// What a file of this format leaves out or cannot say.
