@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 
 use crate::certified::{certify, written};
 use crate::naive::{self, State};
+use crate::random::share;
 use crate::{queries, random, shapes};
 
 const WITH_EVIDENCE: [Method; 7] = [
@@ -266,13 +267,13 @@ fn a_changed_net_or_a_damaged_certificate_gets_no_false_claim_accepted() {
             judge_recheck(&changed, &json, &mut tally);
         }
     }
-    assert_covered!(tally[&true] > 10_000 && tally[&false] > 1_000, "{tally:?}");
+    assert!(tally[&true] > share(10_000) && tally[&false] > share(1_000), "{tally:?}");
 }
 
 #[test]
 fn each_method_gives_its_own_kind_of_proof() {
     let mut kinds = BTreeSet::new();
-    for seed in random::seeds(700) {
+    for seed in random::seeds(3000) {
         let json = certificate(&any_net(seed), seed, &methods_for(seed));
         for (kind, proof) in json["proofs"].as_object().unwrap().values().map(tagged) {
             kinds.insert(kind.to_owned());
@@ -285,7 +286,7 @@ fn each_method_gives_its_own_kind_of_proof() {
     }
     let expected = "prefix binary folded invariants state-equation markings covers ranking siphon trap invariant modulus \
                     farkas dead pairs exclusive safe run lasso runs bound no-way-home way-home";
-    assert_covered!(expected.split(' ').all(|kind| kinds.contains(kind)), "{kinds:?}");
+    assert!(expected.split(' ').all(|kind| kinds.contains(kind)), "{kinds:?}");
 }
 
 #[test]
@@ -349,5 +350,5 @@ fn a_certificate_goes_by_names_and_a_place_with_no_arcs_changes_nothing() {
             accepted += usize::from(verdict.outcome.is_ok());
         }
     }
-    assert_covered!(accepted > 2_000);
+    assert!(accepted > share(2_000));
 }

@@ -12,6 +12,7 @@ use petri_unfold::net::{Marking, Net, TransitionId};
 
 use crate::certified::check;
 use crate::random::seeds;
+use crate::random::share;
 use crate::symmetric::{ColouredNet, Firing, Multiset, State, total};
 
 const MOST_STATES: usize = 150;
@@ -89,7 +90,7 @@ fn the_expanded_net_plays_the_coloured_game() {
         net.set_initial_marking(marking);
         assert_same_game(&moved, &net);
     }
-    assert_covered!(firings > 100_000 && pruned > 500, "{firings} firings, {pruned} nets pruned");
+    assert!(firings > share(100_000) && pruned > share(500), "{firings} firings, {pruned} nets pruned");
 }
 
 /// The drawn transitions that can never fire from `start`.
@@ -193,7 +194,7 @@ fn every_method_answers_for_the_net_as_drawn() {
     }
     for property in ["no-dead-transitions", "live", "safe", "cover", "reversible", "deadlock-free"] {
         let count = |holds| verdicts.get(&(property.to_owned(), Some(holds))).copied().unwrap_or(0);
-        assert_covered!(count(true) > 30 && count(false) > 30, "{verdicts:?}");
+        assert!(count(true) > share(30) && count(false) > share(30), "{verdicts:?}");
     }
 }
 
@@ -247,5 +248,5 @@ fn a_mangled_file_is_read_or_refused_with_its_line() {
             }
         }
     }
-    assert_covered!(read > 2000 && refused > 2000, "{read} read, {refused} refused");
+    assert!(read > share(2000) && refused > share(2000), "{read} read, {refused} refused");
 }

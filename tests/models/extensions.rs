@@ -7,6 +7,7 @@ use petri_unfold::Limits;
 use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 use petri_unfold::prefix::{ConditionId, Options, Outcome, Prefix, unfold};
 
+use crate::random::share;
 use crate::{naive, random};
 
 /// State machines that move alone and in pairs. A few transitions join them all, and end the run.
@@ -120,5 +121,5 @@ fn the_events_are_the_co_sets_that_enable_a_transition() {
         assert!(prefix.events().map(|event| naive::search(event, causes).0.len()).is_sorted(), "seed {seed}");
         events += found.len();
     }
-    assert_covered!(events > 100_000 && second_tokens > 50, "{events} events, {second_tokens} second tokens");
+    assert!(events > share(100_000) && second_tokens > share(50), "{events} events, {second_tokens} second tokens");
 }

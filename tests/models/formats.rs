@@ -7,6 +7,7 @@ use petri_unfold::check::{Method, Options, Query, check};
 use petri_unfold::format::{self, Format};
 use petri_unfold::net::{ArcKind, Net};
 
+use crate::random::share;
 use crate::{naive, random, shapes};
 
 const FORMATS: [(Format, &str); 6] = [
@@ -80,7 +81,7 @@ fn every_writer_round_trips_awkward_names_with_the_same_behaviour() {
             assert_eq!((structure(&net), language(&net)), (structure(&copy), language(&copy)), "{file}, seed {seed}");
             written += 1;
         }
-        assert_covered!(written > 100, "{file}");
+        assert!(written > share(100), "{file}");
     }
 }
 
@@ -130,7 +131,7 @@ fn a_conversion_keeps_every_verdict_or_says_which_may_change() {
             }
         }
     }
-    assert_covered!(announced > 0);
+    assert!(announced > 0);
 }
 
 #[test]
@@ -213,6 +214,6 @@ fn damaged_files_end_in_an_error_or_a_net_and_never_in_a_panic() {
             assert!(error.file == file && !error.cause.is_empty());
             errors += 1;
         }
-        assert_covered!(errors > 500, "{file}: {errors}");
+        assert!(errors > share(500), "{file}: {errors}");
     }
 }

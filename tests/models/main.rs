@@ -1,12 +1,5 @@
 //! The library against naive models, on seeded random nets.
 
-/// Asserts that the random nets were varied enough to test something. A sample of them need not be.
-macro_rules! assert_covered {
-    ($condition:expr $(, $message:literal)?) => {
-        assert!($condition || crate::random::scale() < 1.0 $(, $message)?)
-    };
-}
-
 mod certificates;
 mod certified;
 mod colours;

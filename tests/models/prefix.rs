@@ -8,7 +8,7 @@ use petri_unfold::prefix::{ConditionId, EventId, Options, Order, Outcome, Prefix
 use petri_unfold::{Limits, Stop};
 
 use crate::naive::{self, State};
-use crate::random;
+use crate::random::{self, share};
 
 fn options(plain: bool, order: Order) -> Options {
     let mut options = Options::default();
@@ -76,7 +76,7 @@ fn the_prefix_represents_exactly_the_reachable_markings_and_their_firings() {
             }
         }
     }
-    assert_covered!(complete > 4000 && unsafe_nets > 1000, "{complete} complete, {unsafe_nets} unsafe");
+    assert!(complete > share(4000) && unsafe_nets > share(1000), "{complete} complete, {unsafe_nets} unsafe");
 }
 
 /// The key of a local configuration under the ERV order, straight from its definition, and its marking.
@@ -114,7 +114,7 @@ fn the_cut_offs_are_those_of_the_erv_order() {
         }
         cutoffs += prefix.size().cutoffs;
     }
-    assert_covered!(cutoffs > 3000);
+    assert!(cutoffs > share(3000));
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn a_wide_net_with_wide_joins_has_the_events_of_its_narrow_original() {
         assert_eq!(narrow, wide, "seed {seed}");
         cutoffs += wide.iter().flatten().filter(|(_, is_cutoff)| *is_cutoff).count();
     }
-    assert_covered!(cutoffs > 300, "{cutoffs}");
+    assert!(cutoffs > share(300), "{cutoffs}");
 }
 
 /// Every transition takes the values of all three counters, so each place has many consumers and the prefix has an event

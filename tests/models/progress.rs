@@ -10,7 +10,8 @@ use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
 use crate::certified::check;
 use crate::naive::{self, State};
-use crate::random;
+use crate::random::{self, share};
+use crate::shapes;
 
 /// The naive model searches again from every marking.
 const MOST_STATES: usize = 150;
@@ -253,6 +254,8 @@ fn compare(nets: u64, must_decide: fn(bool) -> bool, adjust: impl Fn(&mut Option
             0 if seed % 2 == 0 => random::net(seed / 10),
             0 => random::net_of_many_tokens(seed / 10),
             1 => workflow(&mut rng),
+            3 if seed % 4 == 0 => shapes::exchanges(&mut rng),
+            3 if seed % 4 == 1 => shapes::assemblies(&mut rng),
             2 => circuit(&mut rng),
             _ => rings(&mut rng),
         };
@@ -299,17 +302,14 @@ fn compare(nets: u64, must_decide: fn(bool) -> bool, adjust: impl Fn(&mut Option
 
 #[track_caller]
 fn assert_all_ways(settled: &BTreeMap<(String, bool), usize>) {
-    assert_covered!(settled.len() == 10 && settled.values().all(|&count| count >= 50), "{settled:?}");
+    assert!(settled.len() == 10 && settled.values().all(|&count| count > share(50)), "{settled:?}");
 }
 
 #[track_caller]
 fn without_promise(methods: &[Method], nets: u64, must_settle: &[(&str, bool)]) {
     let settled = compare(nets, |_| false, |options| options.methods = methods.to_vec());
     for &(property, holds) in must_settle {
-        assert_covered!(
-            settled.contains_key(&(property.to_owned(), holds)),
-            "{property} is never {holds}: {settled:?}"
-        );
+        assert!(settled.contains_key(&(property.to_owned(), holds)), "{property} is never {holds}: {settled:?}");
     }
 }
 
@@ -328,7 +328,7 @@ fn the_prefix_alone_decides_safe_nets() {
 fn mcmillans_order_gives_the_same_verdicts() {
     let settled =
         compare(500, |is_safe| is_safe, |options| options.unfolding.order = petri_unfold::prefix::Order::Mcmillan);
-    assert_covered!(settled.len() == 10);
+    assert!(settled.len() == 10);
 }
 
 #[test]
@@ -342,6 +342,42 @@ fn rankings_prove_progress_and_home_markings() {
     without_promise(&[Method::Ranking, Method::StateSearch], 2000, &[("progress", true)]);
 }
 
+/// A false proof needs a false claim, and a search refutes those too soon. So only the provers get these.
+#[test]
+fn rankings_in_thirds_and_sevenths_prove_progress_and_never_falsely() {
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    for seed in random::seeds(3000) {
+        let mut rng = Rng::with_seed(seed);
+        let net = if seed % 2 == 0 { shapes::exchanges(&mut rng) } else { shapes::assemblies(&mut rng) };
+        let (states, is_whole) = naive::reachable_from(&net, naive::initial(&net));
+        if !is_whole || net.transitions().len() == 0 {
+            continue;
+        }
+        let model = Model { net: &net, futures: states.into_iter().map(|state| (state, BTreeSet::new())).collect() };
+        let mut watched: Vec<_> = net.transitions().map(|(id, _)| id).filter(|_| rng.u8(..3) == 0).collect();
+        if seed % 4 == 1 {
+            // What is left idle can then split the whole and join it in one step, or get stuck with a pair.
+            watched = net
+                .transitions()
+                .filter(|(_, it)| {
+                    it.arcs().iter().filter(|arc| arc.kind == ArcKind::Consume).count() == 2 && rng.u8(..3) > 0
+                })
+                .map(|(id, _)| id)
+                .collect();
+        }
+        let names: Vec<_> = watched.iter().map(|&id| net.transition(id).name.as_str()).collect();
+        let query = Query::progress(&net, &names).unwrap().ending_at(&net, "deadlock").unwrap();
+        let mut options = Options::default();
+        options.methods = vec![Method::Ranking, Method::Invariants, Method::StateEquation];
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+        let answer = check(&net, &[query], &options).answers.remove(0);
+        let holds = !model.has_livelock(&watched);
+        assert_ne!(answer.holds, Some(!holds), "seed {seed}: {names:?}: {answer:?}");
+        *verdicts.entry((holds, answer.explanation.contains("a weighted sum"))).or_default() += 1;
+    }
+    assert!(verdicts[&(true, true)] > share(100) && verdicts[&(false, false)] > share(500), "{verdicts:?}");
+}
+
 /// No search sees all of such a net, so this one keeps to ten tokens on a place. After a proof it must find a way home
 /// from each marking near the start, and after a refutation none from the end of the run.
 #[test]
@@ -349,7 +385,7 @@ fn home_markings_of_unbounded_nets_agree_with_what_a_search_sees() {
     let mut verdicts = BTreeMap::<_, usize>::new();
     for seed in random::seeds(250) {
         let mut rng = Rng::with_seed(seed);
-        let net = crate::shapes::queues(&mut rng);
+        let net = shapes::queues(&mut rng);
         let start = naive::initial(&net);
         let next = |state: &State| {
             let successors = naive::moves(&net, state).into_iter().map(|(_, next)| next);
@@ -372,7 +408,7 @@ fn home_markings_of_unbounded_nets_agree_with_what_a_search_sees() {
         assert!(agrees, "seed {seed}: {text}: {answer:?}\n{net:?}");
         *verdicts.entry((answer.method == Some(Method::Ranking), answer.holds)).or_default() += 1;
     }
-    assert_covered!(verdicts[&(true, Some(true))] > 10 && verdicts[&(true, Some(false))] > 0, "{verdicts:?}");
+    assert!(verdicts[&(true, Some(true))] > share(10) && verdicts[&(true, Some(false))] > 0, "{verdicts:?}");
 }
 
 #[test]
@@ -390,7 +426,7 @@ fn proofs_of_liveness(methods: &[Method], words: &str, nets: u64) -> usize {
     let mut proofs = 0;
     for seed in random::seeds(nets) {
         let mut rng = Rng::with_seed(seed);
-        let net = if seed % 4 == 0 { random::net_of_many_tokens(seed / 4) } else { crate::shapes::buffers(&mut rng) };
+        let net = if seed % 4 == 0 { random::net_of_many_tokens(seed / 4) } else { shapes::buffers(&mut rng) };
         let (states, is_whole) = naive::reachable_from(&net, naive::initial(&net));
         let never_stops = states.iter().all(|state| !naive::moves(&net, state).is_empty());
         if !is_whole || states.len() > MOST_STATES || !never_stops {
@@ -410,12 +446,12 @@ fn proofs_of_liveness(methods: &[Method], words: &str, nets: u64) -> usize {
 
 #[test]
 fn a_net_whose_transitions_can_only_die_together_is_live_if_it_has_no_deadlock() {
-    assert_covered!(proofs_of_liveness(&[Method::Invariants, Method::StateEquation], "unless all do", 2500) > 5);
+    assert!(proofs_of_liveness(&[Method::Invariants, Method::StateEquation], "unless all do", 2500) > share(5));
 }
 
 #[test]
 fn a_net_that_can_always_return_is_live_if_every_transition_can_fire() {
-    assert_covered!(proofs_of_liveness(&[Method::Ranking, Method::RandomRun], "return to its start", 600) > 20);
+    assert!(proofs_of_liveness(&[Method::Ranking, Method::RandomRun], "return to its start", 600) > share(20));
 }
 
 #[test]

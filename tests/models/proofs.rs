@@ -11,6 +11,7 @@ use petri_unfold::net::Net;
 
 use crate::certified::check;
 use crate::naive::{self, State};
+use crate::random::share;
 use crate::{random, shapes};
 
 const TARGETS: usize = 10;
@@ -77,18 +78,18 @@ fn never_denies_what_was_seen(method: Method, random_net: fn(u64) -> Net, nets: 
 }
 
 fn on_any_net(method: Method) {
-    assert_covered!(never_denies_what_was_seen(method, shapes::any, 1200) > 300);
+    assert!(never_denies_what_was_seen(method, shapes::any, 1200) > share(300));
 }
 
 #[test]
 fn the_symbolic_run_with_toggles_that_any_place_guards() {
-    assert_covered!(never_denies_what_was_seen(Method::SymbolicRun, shapes::toggles, 2000) > 5000);
+    assert!(never_denies_what_was_seen(Method::SymbolicRun, shapes::toggles, 2000) > share(5000));
 }
 
 #[test]
 fn the_reduction_of_chains() {
     let chains = |seed| shapes::chains(&mut Rng::with_seed(seed));
-    assert_covered!(never_denies_what_was_seen(Method::Reduction, chains, 3000) > 5000);
+    assert!(never_denies_what_was_seen(Method::Reduction, chains, 3000) > share(5000));
 }
 
 #[test]
@@ -124,7 +125,7 @@ fn the_state_equation_on_damaged_nets_that_test_their_places() {
         let net = if seed % 2 == 0 { shapes::toggles(seed) } else { shapes::buffers(&mut rng) };
         shapes::damaged(&net, &mut rng)
     };
-    assert_covered!(never_denies_what_was_seen(Method::StateEquation, damaged, 600) > 300);
+    assert!(never_denies_what_was_seen(Method::StateEquation, damaged, 600) > share(300));
 }
 
 #[test]

@@ -11,6 +11,7 @@ use petri_unfold::prefix::Order;
 
 use crate::certified::check;
 use crate::naive::{self, State};
+use crate::random::share;
 use crate::{random, values};
 
 type Relation = fn(&i64, &i64) -> bool;
@@ -189,27 +190,24 @@ fn compare_on(
 fn alone(method: Method, nets: u64, decides: Decides, must_settle: &[(&str, bool)]) {
     let settled = compare(nets, decides, |options| options.methods = vec![method]);
     for &(property, holds) in must_settle {
-        assert_covered!(
-            settled.contains_key(&(property.to_owned(), holds)),
-            "{property} is never {holds}: {settled:?}"
-        );
+        assert!(settled.contains_key(&(property.to_owned(), holds)), "{property} is never {holds}: {settled:?}");
     }
 }
 
 #[test]
 fn the_default_schedule_decides_every_query_both_ways() {
     let settled = compare(2000, Decides::Bounded, |_| {});
-    assert_covered!(settled.len() == 20 && settled.values().all(|&count| count >= 50), "{settled:?}");
+    assert!(settled.len() == 20 && settled.values().all(|&count| count > share(50)), "{settled:?}");
 }
 
 #[test]
 fn the_textbook_prefix_decides_safe_nets() {
-    assert_covered!(compare(2000, Decides::Safe, |options| options.unfolding.plain = true).len() == 20);
+    assert!(compare(2000, Decides::Safe, |options| options.unfolding.plain = true).len() == 20);
 }
 
 #[test]
 fn mcmillans_order_gives_the_same_verdicts() {
-    assert_covered!(compare(400, Decides::Safe, |options| options.unfolding.order = Order::Mcmillan).len() == 20);
+    assert!(compare(400, Decides::Safe, |options| options.unfolding.order = Order::Mcmillan).len() == 20);
 }
 
 #[test]
@@ -266,7 +264,7 @@ fn the_methods_for_many_tokens_alone_on_any_net() {
 
 #[test]
 fn the_default_schedule_on_nets_of_many_tokens() {
-    assert_covered!(compare_on(random::net_of_many_tokens, 600, Decides::Bounded, |_| {}).len() == 20);
+    assert!(compare_on(random::net_of_many_tokens, 600, Decides::Bounded, |_| {}).len() == 20);
 }
 
 #[test]
@@ -279,7 +277,7 @@ fn each_method_alone_on_nets_of_many_tokens() {
             .into_iter()
             .flat_map(|name| [(name.to_owned(), true), (name.to_owned(), false)])
         {
-            assert_covered!(settled.contains_key(&verdict), "{method:?}: {verdict:?}: {settled:?}");
+            assert!(settled.contains_key(&verdict), "{method:?}: {verdict:?}: {settled:?}");
         }
     }
 }
@@ -296,7 +294,7 @@ fn random_runs_alone() {
 
 #[test]
 fn directed_runs_alone() {
-    alone(Method::DirectedRun, 150, Decides::Some, &[("deadlock-free", false), ("cover", true), ("concurrent", true)]);
+    alone(Method::DirectedRun, 600, Decides::Some, &[("deadlock-free", false), ("cover", true), ("concurrent", true)]);
 }
 
 #[test]
@@ -313,12 +311,12 @@ fn the_symbolic_run_alone_on_nets_of_values() {
         options.unfolding.limits = Limits::default().timeout(Duration::from_millis(200));
     });
     // It proves no net unsafe, and these are all safe.
-    assert_covered!(settled.len() == 19 && settled.values().all(|&count| count >= 10), "{settled:?}");
+    assert!(settled.len() == 19 && settled.values().all(|&count| count > share(10)), "{settled:?}");
 }
 
 #[test]
 fn the_default_schedule_on_nets_of_values() {
-    assert_covered!(compare_on(values::net, 300, Decides::Bounded, |_| {}).len() == 19);
+    assert!(compare_on(values::net, 300, Decides::Bounded, |_| {}).len() == 19);
 }
 
 /// Two places in every combination bring out a missing interleaving far more surely than a random expression.
@@ -340,5 +338,5 @@ fn the_symbolic_run_knows_which_places_are_marked_together() {
             *verdicts.entry(answer.holds).or_default() += 1;
         }
     }
-    assert_covered!(verdicts[&Some(true)] > 1000 && verdicts[&Some(false)] > 1000, "{verdicts:?}");
+    assert!(verdicts[&Some(true)] > share(1000) && verdicts[&Some(false)] > share(1000), "{verdicts:?}");
 }

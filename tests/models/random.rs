@@ -8,6 +8,12 @@ pub fn scale() -> f64 {
     std::env::var("UNFOLD_TEST_SCALE").map_or(0.1, |scale| scale.parse().unwrap())
 }
 
+/// What a count for all the nets comes to for those that are tried. Tests ask for more than this of each kind of case, so
+/// that neither dull nets nor a method that always says unknown can pass them.
+pub fn share(count: usize) -> usize {
+    (count as f64 * scale()) as usize
+}
+
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..(count as f64 * scale()).ceil() as u64
 }

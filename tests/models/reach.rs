@@ -11,7 +11,7 @@ use petri_unfold::net::{ArcKind, Net, TransitionId};
 
 use crate::certified::check;
 use crate::naive::{self, State};
-use crate::random;
+use crate::random::{self, share};
 use crate::stg::{Coded, Stg, code};
 
 type Test<'a, S> = Box<dyn Fn(&S) -> bool + 'a>;
@@ -100,7 +100,7 @@ fn a_predicate_about_markings_is_answered_by_every_method() {
         }
         settled.extend(answer.method.map(Method::name));
     }
-    assert_covered!(settled.len() == 8, "{settled:?}");
+    assert!(settled.len() == 8, "{settled:?}");
 }
 
 /// The safe and consistent STGs, each with its states and initial values.
@@ -128,7 +128,7 @@ fn a_predicate_about_signals_events_and_conditions_agrees_with_the_states() {
         assert!(answer.trace.iter().all(|run| holds(&stg.replay(run))), "seed {seed}: {text}");
         *verdicts.entry(answer.holds).or_default() += 1;
     });
-    assert_covered!(verdicts[&Some(true)] > 50 && verdicts[&Some(false)] > 50, "{verdicts:?}");
+    assert!(verdicts[&Some(true)] > share(50) && verdicts[&Some(false)] > share(50), "{verdicts:?}");
 }
 
 /// The first run of each solution.
@@ -149,7 +149,7 @@ fn mpsat(stg: &Stg, mode: &str, predicate: &str, wanted: &str) -> Vec<Vec<Transi
 #[test]
 fn mpsats_shortest_and_all_solutions_are_those_of_a_search() {
     let mut longest = 0;
-    for_each_stg(300, |seed, stg, _, initial| {
+    for_each_stg(1500, |seed, stg, _, initial| {
         let (text, holds) = predicate(&|rng| about_state(stg, initial, false, rng), &mut Rng::with_seed(!seed), 1);
         let mut distances = BTreeMap::from([(stg.start(), 0)]);
         let mut queue = VecDeque::from([stg.start()]);
@@ -169,7 +169,7 @@ fn mpsats_shortest_and_all_solutions_are_those_of_a_search() {
         assert_eq!(shortest, distances.values().copied().min(), "seed {seed}: {text}");
         longest = longest.max(shortest.unwrap_or(0));
     });
-    assert_covered!(longest > 4);
+    assert!(longest > 4);
 }
 
 #[test]
@@ -202,7 +202,7 @@ fn without_last_dummies_the_states_are_those_that_visible_edges_need() {
             fewer += usize::from(found.len() < states.len());
         }
     });
-    assert_covered!(fewer > 10);
+    assert!(fewer > share(10));
 }
 
 const TOUR: &str = r#"
@@ -247,5 +247,5 @@ fn mangled_predicates_are_answered_or_refused_with_a_position() {
             assert!(position[0] <= text.split('\n').count() && position[1] > 0, "{text}: {fault}");
         }
     }
-    assert_covered!(accepted > 200, "{accepted}");
+    assert!(accepted > share(200), "{accepted}");
 }

@@ -10,15 +10,17 @@ const KINDS: [ArcKind; 4] = [ArcKind::Consume, ArcKind::Produce, ArcKind::Read, 
 /// One of every kind that the tests have, and half of them damaged.
 pub fn any(seed: u64) -> Net {
     let mut rng = Rng::with_seed(!seed);
-    let net = match seed % 8 {
-        0 => random::net(seed / 8),
-        1 => random::net_of_many_tokens(seed / 8),
+    let net = match seed % 10 {
+        0 => random::net(seed / 10),
+        1 => random::net_of_many_tokens(seed / 10),
         2 => progress::rings(&mut rng),
         3 => progress::circuit(&mut rng),
         4 => progress::workflow(&mut rng),
         5 => chains(&mut rng),
-        6 => values::net(seed / 8),
-        _ => toggles(seed / 8),
+        6 => values::net(seed / 10),
+        7 => exchanges(&mut rng),
+        8 => assemblies(&mut rng),
+        _ => toggles(seed / 10),
     };
     if rng.bool() { damaged(&net, &mut rng) } else { net }
 }
@@ -147,6 +149,77 @@ pub fn buffers(rng: &mut Rng) -> Net {
     if rng.u8(..3) == 0 {
         let (transition, place) = (*rng.choice(&transitions).unwrap(), *rng.choice(&places).unwrap());
         builder.arc(transition, KINDS[rng.usize(2..4)], place, rng.u32(1..3));
+    }
+    builder.build()
+}
+
+/// Transitions that exchange tokens in batches, as in making change. Most conserve a sum whose weights are in thirds,
+/// fifths or sevenths of each other, which floating point cannot hold. Many can be undone, and the rest lose a little.
+pub fn exchanges(rng: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("exchanges");
+    let mut place =
+        |at| (builder.place(&format!("p{at}")), if at == 0 { 1 } else { [1, 2, 3, 3, 5, 7, 7][rng.usize(..7)] });
+    let places: Vec<(PlaceId, u32)> = (0..4).map(&mut place).collect();
+    builder.mark(places[0].0, rng.u32(3..15));
+    let mut numbers = 0..;
+    let mut rule = |(from, takes), (to, gives)| {
+        let transition = builder.transition(format!("t{}", numbers.next().unwrap()));
+        builder.arc(transition, ArcKind::Consume, from, takes);
+        if gives > 0 {
+            builder.arc(transition, ArcKind::Produce, to, gives);
+        }
+    };
+    for at in 1..rng.usize(2..6) {
+        let ((from, worth_from), (to, worth_to)) = (places[rng.usize(..at.min(3))], places[at.min(3)]);
+        let (given, got) = if worth_from == worth_to { (1, 1) } else { (worth_to, worth_from) };
+        rule((from, given), (to, got));
+        match rng.u8(..4) {
+            0 => rule((to, got), (from, given - 1)),
+            1 => rule((to, got), (places[0].0, got * worth_to)),
+            _ => rule((to, got), (from, given)),
+        }
+        if rng.bool() {
+            let (other, worth) = *rng.choice(&places).unwrap();
+            rule((to, 1), (other, (worth_to - rng.u32(..2)) / worth));
+        }
+    }
+    builder.build()
+}
+
+/// A safe net with the same fractions. A place stands for a set of up to seven parts, and is marked while just those
+/// parts are joined. Transitions split a set or join the pieces, so each part is in one marked place at most.
+pub fn assemblies(rng: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("assemblies");
+    let whole: u8 = [0b111, 0b111, 0b11111, 0b1111111][rng.usize(..4)];
+    let mut sets = vec![whole];
+    let mut rules = Vec::new();
+    for _ in 0..rng.usize(2..6) {
+        let set = *rng.choice(&sets).filter(|set| set.count_ones() > 1).unwrap_or(&whole);
+        let mut pieces = vec![0; rng.usize(2..8)];
+        for part in (0..7).map(|bit| set & 1 << bit) {
+            let at = rng.usize(..pieces.len());
+            pieces[at] |= part;
+        }
+        pieces.retain(|&piece| piece != 0);
+        rules.extend((rng.u8(..4) > 0).then(|| (vec![set], pieces.clone())));
+        rules.push((pieces.clone(), vec![set]));
+        // Any two pieces may also join, and then only the whole set takes them back.
+        for (at, &piece) in pieces.iter().enumerate().filter(|_| pieces.len() == 3) {
+            let pair = set & !piece;
+            rules.push((vec![pieces[(at + 1) % 3], pieces[(at + 2) % 3]], vec![pair]));
+            rules.push((vec![pair, piece], vec![set]));
+            sets.push(pair);
+        }
+        sets.extend(pieces);
+    }
+    sets.sort_unstable_by(|a, b| b.cmp(a));
+    sets.dedup();
+    let places: Vec<_> = (0..sets.len()).map(|at| builder.place(&format!("p{at}"))).collect();
+    builder.mark(places[0], 1);
+    let places_of =
+        |list: &[u8]| Vec::from_iter(list.iter().map(|set| places[sets.iter().position(|it| it == set).unwrap()]));
+    for (number, (takes, gives)) in rules.iter().enumerate() {
+        builder.rule(format!("t{number}"), &places_of(takes), &places_of(gives));
     }
     builder.build()
 }

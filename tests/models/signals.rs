@@ -11,7 +11,7 @@ use petri_unfold::format::{self, Format};
 use petri_unfold::net::Net;
 
 use crate::naive::{self, State};
-use crate::random;
+use crate::random::{self, share};
 use crate::stg::{Coded, Edge, Kind, Stg, code};
 use crate::witnesses::{Lengths, assert_agrees, find};
 
@@ -232,7 +232,7 @@ fn each_property_agrees_with_a_search_of_markings_and_codes() {
     });
     for property in PROPERTIES {
         for holds in [true, false] {
-            assert_covered!(verdicts.get(&(format!("{property:?}"), Some(holds))) >= Some(&20), "{verdicts:?}");
+            assert!(verdicts.get(&(format!("{property:?}"), Some(holds))) > Some(&share(20)), "{verdicts:?}");
         }
     }
 }
@@ -258,7 +258,7 @@ fn coding_verdicts_stay_beside_a_deep_pipeline() {
             by_invariants += usize::from(answer.explanation.contains("invariants"));
         }
     });
-    assert_covered!(by_invariants > 20, "{by_invariants}");
+    assert!(by_invariants > share(20), "{by_invariants}");
 }
 
 #[test]
@@ -312,7 +312,7 @@ fn a_signals_name_in_an_expression_means_that_it_is_high() {
             verdicts.insert((at, answer.holds));
         }
     });
-    assert_covered!(verdicts.len() == 6);
+    assert!(verdicts.len() == 6);
 }
 
 impl Model<'_> {
@@ -369,7 +369,7 @@ impl Model<'_> {
 #[test]
 fn shortest_and_all_witnesses_agree_with_the_search() {
     let mut compared = BTreeSet::new();
-    for_each_model(400, |seed, model, is_safe| {
+    for_each_model(1500, |seed, model, is_safe| {
         let net = &model.stg.net;
         let options = Options::default();
         let context = format!("seed {seed}\n{}", model.stg.text);
@@ -435,5 +435,5 @@ fn shortest_and_all_witnesses_agree_with_the_search() {
             }
         }
     });
-    assert_covered!(compared.len() == PROPERTIES.len() + 2, "{compared:?}");
+    assert!(compared.len() == PROPERTIES.len() + 2, "{compared:?}");
 }

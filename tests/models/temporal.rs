@@ -11,6 +11,7 @@ use petri_unfold::net::{Net, TransitionId};
 
 use crate::certified::{certify, check};
 use crate::ltl::{self, Fair, Ltl, Palette, Words};
+use crate::random::share;
 use crate::{progress, random, shapes};
 
 const MOST_TOKENS: i64 = 6;
@@ -21,6 +22,8 @@ fn net(seed: u64, rng: &mut Rng) -> Net {
         2 => shapes::buffers(rng),
         3 => shapes::toggles(seed),
         4 => shapes::queues(rng),
+        5 if seed % 16 == 5 => shapes::exchanges(rng),
+        5 => shapes::assemblies(rng),
         _ => shapes::any(rng.u64(..1 << 32)),
     }
 }
@@ -115,7 +118,7 @@ fn compare(nets: u64, methods: &[Method], must_decide: bool) -> Tally {
 #[track_caller]
 fn assert_says(tally: &Tally, verdicts: &[bool], least: usize) {
     for key in verdicts.iter().flat_map(|&holds| [(Some(holds), false), (Some(holds), true)]) {
-        assert_covered!(tally.get(&key).is_some_and(|&count| count >= least), "{tally:?}");
+        assert!(tally.get(&key).is_some_and(|&count| count > share(least)), "{tally:?}");
     }
 }
 
@@ -176,7 +179,7 @@ fn progress_under_fairness_is_never_proved_falsely() {
         let fails_without = || words.0.some_fair_one_gives(&net, &recurs, false, &Fair::default());
         proofs_that_need_fairness += usize::from(answer.holds == Some(true) && fails_without());
     }
-    assert_covered!(proofs_that_need_fairness > 50, "{proofs_that_need_fairness}");
+    assert!(proofs_that_need_fairness > share(50), "{proofs_that_need_fairness}");
 }
 
 #[test]
@@ -198,7 +201,10 @@ fn a_formula_that_only_waits_for_a_bad_prefix_is_certified() {
             certified[usize::from(holds)] += 1;
         }
     }
-    assert_covered!(certified[0] > 50 && certified[1] > 50 && certified[0] + certified[1] > 280, "{certified:?}");
+    assert!(
+        certified[0] > share(50) && certified[1] > share(50) && certified[0] + certified[1] > share(280),
+        "{certified:?}"
+    );
 }
 
 /// Automata for the negations of some formulas over the propositions 0 and 1, in each style that the format has.
@@ -292,5 +298,5 @@ fn mangled_formulas_and_automata_are_answered_or_refused_with_their_place() {
             petri_unfold::check::check(&net, &queries, &options).answers.iter().all(|answer| answer.holds.is_some())
         );
     }
-    assert_covered!((3000..5900).contains(&refused), "{refused}");
+    assert!((share(3000)..share(5900)).contains(&refused), "{refused}");
 }

@@ -10,7 +10,7 @@ use petri_unfold::net::{ArcKind, Net, NetBuilder};
 
 use crate::certified::check;
 use crate::naive::{self, State};
-use crate::random;
+use crate::random::{self, share};
 
 const OMEGA: i64 = 1 << 40;
 
@@ -139,8 +139,8 @@ fn compare(nets: u64, methods: &[Method]) -> BTreeMap<&'static str, usize> {
 #[test]
 fn the_default_schedule_decides_bounds_and_coverability() {
     let tally = compare(1500, &[]);
-    assert_covered!(
-        ["bound", "bounded", "pump", "covered", "not covered"].iter().all(|kind| tally[kind] > 100),
+    assert!(
+        ["bound", "bounded", "pump", "covered", "not covered"].iter().all(|kind| tally[kind] > share(100)),
         "{tally:?}"
     );
 }
@@ -160,10 +160,10 @@ fn each_method_alone_on_bounds_and_coverability() {
     ];
     for (method, kinds) in gives {
         let tally = compare(400, &[method]);
-        assert_covered!(kinds.iter().all(|kind| tally.contains_key(kind)), "{method:?}: {tally:?}");
+        assert!(kinds.iter().all(|kind| tally.contains_key(kind)), "{method:?}: {tally:?}");
     }
     // The first method has the head start, which would leave the hunt for loops no time.
-    assert_covered!(compare(100, &[Method::Invariants, Method::RandomRun]).contains_key("pump"));
+    assert!(compare(600, &[Method::Invariants, Method::RandomRun]).contains_key("pump"));
 }
 
 fn answer(text: &str, method: Method, query: impl Fn(&Net) -> Query) -> Answer {

@@ -8,6 +8,7 @@ use petri_unfold::net::{ArcKind, Net};
 use serde_json::{Value, json};
 
 use crate::naive::{self, State};
+use crate::random::share;
 use crate::random::{self, seeds};
 
 /// What the command prints, and the file `out.json` if it writes one.
@@ -27,6 +28,11 @@ fn run(net: &Net, arguments: &str) -> (Value, Value) {
 }
 
 fn some_net(seed: u64) -> Net {
+    if seed % 50 == 3 {
+        // A marked graph hardly ever comes by chance.
+        let text = format!("pl p0 ({}) tr t0 p0 -> p1 p2 tr t1 p1 p2 -> p0", seed % 3);
+        return petri_unfold::format::parse(text.as_bytes(), "fork.net", None).unwrap();
+    }
     if seed.is_multiple_of(5) || seed % 7 == 1 { random::net_of_many_tokens(seed) } else { random::net(seed) }
 }
 
@@ -77,7 +83,7 @@ fn the_graph_has_the_markings_and_firings_of_a_plain_search() {
         assert_eq!(json!(["markings", "firings", "dead_markings", "complete"].map(|key| &summary[key])), expected);
         *if is_whole { &mut whole } else { &mut cut } += 1;
     }
-    assert_covered!(whole > 200 && cut > 50);
+    assert!(whole > share(200) && cut > share(50));
 }
 
 fn gcd(a: i64, b: i64) -> i64 {
@@ -103,6 +109,21 @@ fn only_solution(rows: &[Vec<i64>], chosen: &[usize]) -> Option<Vec<i64>> {
     let [only] = &left[..] else { return None };
     let weights: Vec<_> = only[width..].iter().map(|weight| weight * only[width + chosen[0]].signum()).collect();
     chosen.iter().all(|&at| weights[at] > 0).then_some(weights)
+}
+
+fn rank(mut rows: Vec<Vec<i64>>) -> usize {
+    let mut rank = 0;
+    while let Some(pivot) = rows.pop() {
+        let Some(column) = pivot.iter().position(|&entry| entry != 0) else { continue };
+        rank += 1;
+        for row in &mut rows {
+            let factor = row[column];
+            row.iter_mut().zip(&pivot).for_each(|(own, other)| *own = *own * pivot[column] - other * factor);
+            let divisor = row.iter().copied().fold(0, gcd).max(1);
+            row.iter_mut().for_each(|own| *own /= divisor);
+        }
+    }
+    rank
 }
 
 fn subsets(len: usize) -> impl Iterator<Item = Vec<usize>> {
@@ -184,7 +205,7 @@ fn needs_none_of(net: &Net, state: &State, gone: &[usize]) -> bool {
 #[test]
 fn the_structure_is_that_found_by_trying_every_set() {
     let mut seen = BTreeMap::<String, usize>::new();
-    for seed in seeds(1500) {
+    for seed in seeds(5000) {
         let net = some_net(seed);
         let (places, transitions) = (net.places().len(), net.transitions().len());
         if places > 10 || !(1..=10).contains(&transitions) {
@@ -202,6 +223,17 @@ fn the_structure_is_that_found_by_trying_every_set() {
             listed.sort();
             assert_eq!(listed, Vec::from_iter(minimal_invariants(rows)), "seed {seed}: {key}");
         }
+        // With those of both signs, the place invariants span all, and none of those can be left out.
+        let vectors = |key: &str| Vec::from_iter(list(&found[key]).iter().map(|weights| vector(weights, places)));
+        let (positive, signed) = (vectors("place_invariants"), vectors("signed_invariants"));
+        for (weights, total) in signed.iter().zip(list(&found["signed_invariant_totals"])) {
+            let weighted = |tokens: &[i64]| tokens.iter().zip(weights).map(|(a, b)| a * b).sum::<i64>();
+            assert!(by_transition.iter().all(|row| weighted(row) == 0), "seed {seed}");
+            assert_eq!(weighted(&naive::initial(&net)), total.as_i64().unwrap(), "seed {seed}");
+            *seen.entry("signed".into()).or_default() += 1;
+        }
+        let all = places - rank(by_transition.clone());
+        assert_eq!([rank(positive.clone()) + signed.len(), rank([positive, signed].concat())], [all; 2], "seed {seed}");
         for (key, into, out_of) in [("siphons", &post, &pre), ("traps", &pre, &post)] {
             let mut listed: Vec<_> = list(&found[key]).iter().map(numbers).collect();
             listed.sort();
@@ -242,5 +274,5 @@ fn the_structure_is_that_found_by_trying_every_set() {
             *seen.entry(word.to_string()).or_default() += 1;
         }
     }
-    assert_covered!(seen.len() == 17, "{seen:?}");
+    assert!(seen.len() == 18, "{seen:?}");
 }

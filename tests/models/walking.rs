@@ -10,7 +10,7 @@ use petri_unfold::prefix::{ConditionId, Corresponding, Options, Outcome, Prefix,
 use petri_unfold::{Limits, check, format};
 
 use crate::naive::{self, State};
-use crate::random;
+use crate::random::{self, share};
 
 fn marking(net: &Net, prefix: &Prefix, cut: &[ConditionId]) -> State {
     let tokens = |place| cut.iter().filter(|&&condition| prefix.place(condition) == Some(place)).count() as i64;
@@ -44,7 +44,7 @@ fn cuts_consumers_and_cutoffs_agree_with_firing() {
             cutoffs += 1;
         }
     }
-    assert_covered!(cutoffs > 200, "{cutoffs}");
+    assert!(cutoffs > share(200), "{cutoffs}");
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn a_past_fires_in_every_order_that_it_allows_and_has_nothing_else() {
         assert_eq!((shuffled.len(), shuffled.last()), (past.events().len(), run.last()), "seed {seed}");
         left_out += run.len() - shuffled.len();
     }
-    assert_covered!(left_out > 200, "{left_out}");
+    assert!(left_out > share(200), "{left_out}");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use petri_unfold::net::{ArcKind, Net, TransitionId};
 
 use crate::naive::{self, State};
 use crate::progress::{circuit, expression, rings, workflow};
-use crate::random;
+use crate::random::{self, share};
 
 /// The naive model searches again from every marking.
 const MOST_STATES: usize = 60;
@@ -213,23 +213,23 @@ fn compare(nets: u64, suits: fn(bool) -> bool, adjust: impl Fn(&mut Options)) {
             }
         }
     }
-    assert_covered!(improved.len() >= 10 && improved.values().filter(|&&count| count > 0).count() >= 5, "{improved:?}");
+    assert!(improved.len() >= 10 && improved.values().filter(|&&count| count > 0).count() >= 5, "{improved:?}");
 }
 
 #[test]
 fn the_default_methods_on_bounded_nets() {
-    compare(250, |_| true, |_| {});
+    compare(1000, |_| true, |_| {});
 }
 
 #[test]
 fn the_prefix_alone_on_safe_nets() {
-    compare(250, |is_safe| is_safe, |options| options.methods = vec![Method::Prefix]);
+    compare(1000, |is_safe| is_safe, |options| options.methods = vec![Method::Prefix]);
 }
 
 #[test]
 fn the_textbook_prefix_under_mcmillans_order() {
     compare(
-        150,
+        1000,
         |is_safe| is_safe,
         |options| {
             options.unfolding.plain = true;
@@ -240,7 +240,7 @@ fn the_textbook_prefix_under_mcmillans_order() {
 
 #[test]
 fn the_search_alone_on_bounded_nets() {
-    compare(250, |_| true, |options| options.methods = vec![Method::StateSearch]);
+    compare(1000, |_| true, |options| options.methods = vec![Method::StateSearch]);
 }
 
 /// Twelve transitions that share a token make thousands of events within a few firings. So the prefix is searched
@@ -251,7 +251,7 @@ fn the_shortest_run_beside_a_wide_prefix() {
     let mut options = Options::default();
     options.unfolding.plain = true;
     let mut long_runs = 0;
-    for seed in random::seeds(40) {
+    for seed in random::seeds(200) {
         let small = rings(&mut Rng::with_seed(seed));
         let distances = naive::distances(naive::initial(&small), 12, |state| successors(&small, state));
         let (far, &distance) = distances.iter().max_by_key(|&(_, distance)| distance).unwrap();
@@ -268,7 +268,7 @@ fn the_shortest_run_beside_a_wide_prefix() {
         assert!(found.is_shortest && lengths == [&[0][..], &[1; 12], &[2]].concat(), "seed {seed}: {lengths:?}");
         long_runs += usize::from(distance > 4);
     }
-    assert_covered!(long_runs > 2, "{long_runs}");
+    assert!(long_runs > share(2), "{long_runs}");
 }
 
 /// Neither the prefix nor the search is among these methods, so the list comes from asking them again.
@@ -292,7 +292,7 @@ fn the_other_methods_list_markings_too() {
             whole_lists += usize::from(found.are_all);
         }
     }
-    assert_covered!(whole_lists > 5, "{whole_lists}");
+    assert!(whole_lists > share(5), "{whole_lists}");
 }
 
 /// These nets may be unbounded, so the model looks only as far as the first witness is long.
@@ -332,7 +332,7 @@ fn the_shortest_run_to_a_second_token_or_a_pump_on_any_net() {
             compared[kind] += 1;
         }
     }
-    assert_covered!(compared.iter().all(|&count| count > 20), "{compared:?}");
+    assert!(compared.iter().all(|&count| count > share(20)), "{compared:?}");
 }
 
 /// A folded prefix proposes nothing, and so can only confirm the run that it is given.
@@ -360,5 +360,5 @@ fn the_folded_prefix_calls_only_a_shortest_run_shortest() {
             *outcomes.entry((is_shortest, found.is_shortest)).or_default() += 1;
         }
     }
-    assert_covered!(outcomes.len() == 3 && outcomes[&(true, true)] > 50, "{outcomes:?}");
+    assert!(outcomes.len() == 3 && outcomes[&(true, true)] > share(50), "{outcomes:?}");
 }
