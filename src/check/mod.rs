@@ -40,7 +40,7 @@ use std::borrow::Cow;
 use std::num::NonZeroU32;
 use std::time::Duration;
 
-use crate::checker::{Certificate, is_property};
+use crate::checker::Certificate;
 pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
 use crate::claim::{Claim, Monitor};
@@ -153,8 +153,8 @@ fn answer(
         };
         certifying.certify_all(queries, &mut analysis, &ask);
     }
-    // A claim with no name is no user's, and the contest's formulas are drawn at random.
-    let verdict = |(query, answer): (&Query, &Answer)| answer.holds.filter(|_| is_property(query.property()));
+    // A claim with no arguments is one of our own, or a contest formula, which is drawn at random.
+    let verdict = |(query, answer): (&Query, &Answer)| answer.holds.filter(|_| !query.arguments().is_empty());
     let verdicts = queries.iter().zip(&analysis.answers).map(verdict);
     let vacuities = vacuities(net, queries.iter().map(|query| &query.claim).zip(verdicts), options);
     for ((query, answer), vacuity) in queries.iter().zip(&mut analysis.answers).zip(vacuities) {

@@ -43,7 +43,7 @@ fn a_quotation_mark_that_takes_in_rows_is_refused_at_its_line() {
     ] {
         with_rows(keys, &rows).refuses("size --net my.toml", &format!("{place}: this cell opens a quotation mark"));
     }
-    let closed = "a,b,y,note\n0,1,1,\"two, or\n3 lines\"\n1,1,0,5\" wide\n0,0,0,\"a \"\"b\"\"\"";
+    let closed = "\"Samples of\n2019\"\na,b,y,note\n0,1,1,\"two, or\n3 lines\"\n1,1,0,5\" wide\n0,0,0,\"a \"\"b\"\"\"";
     let report = with_rows(keys, closed).json("faults --net my.toml --weights 1,-1 --flip inputs", 1);
     assert_eq!(report["rows"].as_array().unwrap().len(), 3);
 }

@@ -54,10 +54,10 @@ fn a_check_may_be_called_as_its_result_is() {
 
 #[test]
 fn the_operators_of_spin_are_read_and_those_of_ctl_are_named() {
-    let folder = Folder::new().with("a.net", "pl on (1) tr down on -> off tr up off -> on pl AG (1)");
+    let folder = Folder::new().with("a.net", "pl on (1) tr down on -> off tr up off -> on pl AG (1) pl {A[0]} (1)");
     let formulas = [
         ("[](on -> <>off)", true),
-        ("[]<>on && []AG", true),
+        ("[]<>on && []AG && G A[*]", true),
         ("<>[]on", false),
         ("[] on", false),
         ("on<-><>off", true),

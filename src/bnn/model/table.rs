@@ -75,7 +75,7 @@ impl Line {
         let mut line = self.number;
         for (column, cell) in (1..).zip(&self.cells) {
             let holds_row = cell.contains('\n')
-                && cell.matches(delimiter).count() + 1 >= self.cells.len()
+                && cell.matches(delimiter).count() + 1 >= self.cells.len().max(2)
                 && numbers(&mut cell.split([delimiter, '\n'])) >= own_numbers;
             if holds_row || is_unclosed && column == self.cells.len() {
                 let cause = format!(

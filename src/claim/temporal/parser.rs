@@ -18,6 +18,8 @@ use crate::net::Net;
 type Read = Result<Operand, QueryError>;
 type PrefixOperator = fn(PartId) -> Part;
 
+const INSTEAD_OF_CTL: &str = "and this formula is in LTL, which is about every run and has no `A` or `E`; write `G p` for \
+                              `AG p` and `F p` for `AF p`, and ask `EF p` with --reach and `AG EF p` with --home";
 const SPIN_OPERATORS: [(&str, PrefixOperator); 2] = [("[]", Part::Globally), ("<>", Part::Finally)];
 
 struct LtlParser<'a> {
@@ -132,12 +134,11 @@ impl<'a> LtlParser<'a> {
             ))),
             "true" if !is_name && self.input.eat(word) => Ok(Operand::State(Formula::TRUE)),
             "false" if !is_name && self.input.eat(word) => Ok(Operand::State(Formula::FALSE)),
-            _ if !is_name && is_of_ctl(word) => Err(self.input.fault(format_args!(
-                "`{word}` is of CTL, and this formula is in LTL, which is about every run and has no `A` or `E`; \
-                 write `G p` for `AG p` and `F p` for `AF p`, and ask `EF p` with --reach and `AG EF p` with --home"
-            ))),
             _ => match prefix_operators(word).filter(|operators| operators.len() == 1 || !is_name) {
                 Some(operators) => self.after(word, &operators),
+                None if !is_name && is_of_ctl(word) => {
+                    Err(self.input.fault(format_args!("`{word}` is of CTL, {INSTEAD_OF_CTL}")))
+                }
                 None => self.input.atom().map(Operand::State),
             },
         }
@@ -179,6 +180,6 @@ fn prefix_operators(word: &str) -> Option<Vec<PrefixOperator>> {
 
 /// Whether `word` has a path quantifier and only operators besides, as `AG`, `AGEF` and UPPAAL's `A[]` do.
 fn is_of_ctl(word: &str) -> bool {
-    let operators = word.split('[').next().unwrap_or_default();
+    let operators = word.split_once("[]").map_or(word, |(before, _)| before);
     operators.starts_with(['A', 'E']) && operators.chars().all(|letter| "AEGFX".contains(letter))
 }

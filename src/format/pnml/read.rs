@@ -95,10 +95,10 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
         reader.net(net)?;
     }
     // A shared place is part of the whole model, even if no component shows it.
-    for declaration in
-        root.children_named("shared-place").filter(|_| reader.reading.options.net_id.is_none()).collect::<Vec<_>>()
-    {
-        reader.shared_node(declaration.required("name")?)?;
+    if reader.reading.options.net_id.is_none() {
+        for declaration in root.children_named("shared-place") {
+            reader.shared_node(declaration.required("name")?)?;
+        }
     }
     checked(reader.finish()?)
 }
@@ -164,6 +164,7 @@ impl<'a> Reader<'a, '_> {
                 "place" if in_subprocess && self.repeats_border(child)? => continue,
                 "transition" if subprocesses.contains(child.required("id")?) => {
                     self.check(child, Kind::Transition)?;
+                    self.precedence.check(child, self.reading)?;
                     if let Some(guard) = child.child("condition") {
                         return Err(refusal(guard, "guards on subprocesses"));
                     }
