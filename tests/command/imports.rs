@@ -56,6 +56,7 @@ fn the_columns_of_test_rows_are_found_by_their_headers() {
     let command = &format!("{COMPARER} --test test.csv");
     for (keys, training, rows, warning) in [
         ("", "a,b,y\n1,0,1", "b,a,y\n0,1,1\n1,0,-1", ""),
+        ("", "Training,,\na,b,y\nV,V,-\n1,0,1", "Test,,\nb,a,y\nV,V,-\n0,1,1\n1,0,-1", ""),
         ("", "a,b,y\n1,0,1", "Y;id; B ;A\n1;7;0;1\n-1;8;1;0", ""),
         ("ignore = ['id']", "id,a,b,y\n7,1,0,1", "b,a,y\n0,1,1\n1,0,-1", ""),
         ("ignore = [1]", "id,a,b,y\n7,1,0,1", "b,a,y,id\n0,1,1,7\n1,0,-1,8", ""),

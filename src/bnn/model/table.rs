@@ -55,6 +55,11 @@ impl Line {
         self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1)
     }
 
+    /// The number of cells that are not blank.
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.trim().is_empty()).count()
+    }
+
     /// The cells that say `name`, or else those that do so in another case.
     pub fn positions_of(&self, name: &str) -> Vec<usize> {
         let find = |is_equal: fn(&str, &str) -> bool| {
@@ -142,13 +147,14 @@ impl<'a> Table<'a> {
     }
 
     /// Takes off the lines before the data, and gives the header if there is one. Leading lines with no number are no
-    /// data. Nor is the line after them if it has the header `named`: other headers may then be numbers.
+    /// data. Nor is the line after them if it has the header `named`: other headers may then be numbers. Without
+    /// that name the header is the first of the fullest lines, as a title is shorter and a line of units comes later.
     pub fn take_header(&mut self, named: Option<&str>) -> Option<Line> {
         let headings = self.head.iter().take_while(|line| line.has_no_number()).count();
         let has_name = |line: &Line| named.is_some_and(|name| !line.positions_of(name).is_empty());
         match self.head.iter().take(headings + 1).position(has_name) {
             Some(header) => self.head.drain(..headings.max(header + 1)).nth(header),
-            None => self.head.drain(..headings).next_back(),
+            None => self.head.drain(..headings).rev().max_by_key(Line::filled),
         }
     }
 
