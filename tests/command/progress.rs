@@ -146,3 +146,18 @@ fn a_final_marking_is_read_and_kept_through_convert() {
         "broken.pnml:3: a final marking is left out: no place has the id `gone`",
     );
 }
+
+#[test]
+fn a_workflow_of_many_branches_that_can_be_skipped_is_sound() {
+    let branch = |at| {
+        format!("tr skip{at} a{at} -> z{at} tr x{at} a{at} -> b{at} tr y{at} b{at} -> c{at} tr w{at} c{at} -> z{at}\n")
+    };
+    let all = |letter: &str| Vec::from_iter((0..40).map(|at| format!("{letter}{at}"))).join(" ");
+    let net = format!(
+        "pl i (1) tr fork i -> {} tr join {} -> o\n{}",
+        all("a"),
+        all("z"),
+        String::from_iter((0..40).map(branch))
+    );
+    Folder::new().with("a.net", net).json("--net a.net --check sound --method prefix --timeout 60", 0);
+}

@@ -4,6 +4,8 @@
 //! they differ, and the one that agrees with the reference there is lower. Which way a sequence
 //! goes thus depends only on the places that it changes.
 
+use std::cmp::Reverse;
+
 use crate::claim::{Formula, shorten};
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
@@ -24,8 +26,8 @@ pub(super) struct MarkingOrder {
 }
 
 impl MarkingOrder {
-    /// Places that are marked early count most, and those of the reference least. So most single
-    /// firings lower a marking, as they move its tokens on toward the reference.
+    /// Places count the more the further they are from the `reference` or from a sink, and else the earlier they are
+    /// marked. So most markings enable a single firing that lowers them.
     pub fn new(net: &Net, prefix: &Prefix, reference: Marking) -> Self {
         let mut first_token = net.per_place(usize::MAX);
         for condition in prefix.conditions() {
@@ -34,7 +36,8 @@ impl MarkingOrder {
             }
         }
         let mut places: Vec<_> = net.place_ids().collect();
-        places.sort_by_key(|&place| (reference.tokens(place), first_token[place]));
+        let distance = distances_to_an_end(net, prefix, &reference);
+        places.sort_by_key(|&place| (reference.tokens(place), Reverse(distance[place]), first_token[place]));
         let mut position = net.per_place(0);
         for (at, &place) in places.iter().enumerate() {
             position[place] = at;
@@ -71,6 +74,39 @@ impl MarkingOrder {
         let lower = Formula::All(changed.map(|place| !as_at_start(place)).into_iter().chain(above).collect());
         Ok(Some(shorten(net, &lower, &run, limits)))
     }
+}
+
+/// For each place, how many firings in a row take its token on to the places of `reference`, or to those that nothing
+/// consumes. A transition counts only once all the places that it fills have a distance.
+fn distances_to_an_end(net: &Net, prefix: &Prefix, reference: &Marking) -> IdVec<PlaceId, usize> {
+    let occurs = prefix.occurring(net);
+    let producers = net.adjacent(|effect| effect.change() > 0);
+    let consumers = net.adjacent(|effect| effect.change() < 0);
+    let outputs = |id| net.transition(id).changes().filter(|&(_, change)| change > 0).count();
+    let mut outputs_left: IdVec<TransitionId, usize> = net.transition_ids().map(outputs).collect();
+    let is_end = |place| reference.tokens(place) > 0 || consumers[place].iter().all(|&id| !occurs[id]);
+    let mut distance: IdVec<PlaceId, _> =
+        net.place_ids().map(|place| if is_end(place) { 0 } else { usize::MAX }).collect();
+    let mut places = Vec::from_iter(net.place_ids().filter(|&place| distance[place] == 0));
+    let mut transitions = Vec::from_iter(net.transition_ids().filter(|&id| outputs_left[id] == 0));
+    for next in 1.. {
+        for &producer in places.drain(..).flat_map(|place| &producers[place]) {
+            outputs_left[producer] -= 1;
+            transitions.extend((outputs_left[producer] == 0).then_some(producer));
+        }
+        for id in transitions.drain(..).filter(|&id| occurs[id]) {
+            for (input, _) in net.transition(id).changes() {
+                if distance[input] == usize::MAX {
+                    distance[input] = next;
+                    places.push(input);
+                }
+            }
+        }
+        if places.is_empty() {
+            break;
+        }
+    }
+    distance
 }
 
 /// A guess at a marking to which every run can come back: where a random run from the initial
