@@ -1,20 +1,20 @@
 //! Temporal claims, each with the automaton that accepts its counterexamples.
 //!
-//! The guards of that automaton are asked as goals. One that is excluded takes its edges with it, and a claim whose
+//! What the edges of that automaton wait for is asked as goals. One that is excluded takes its edges with it, and a claim whose
 //! automaton then accepts nothing holds. The run to one that is reached is a good start for a counterexample.
 
 use std::sync::Arc;
 
 use super::{GoalId, Status, Targets, TemporalId, Topic};
-use crate::claim::temporal::{Automaton, Facts, Guard, Proposition, Temporal};
+use crate::claim::temporal::{Automaton, Facts, Passage, Temporal};
 use crate::claim::{Evidence, Formula, Lasso, Method, Undecided};
-use crate::net::{Net, TransitionId};
+use crate::hash::Map;
+use crate::net::{Game, Net, TransitionId};
 use crate::words::counted;
 
-/// The most guards that are asked for one claim.
-const MOST_GUARDS: usize = 24;
-/// None are for a larger automaton, which would take too long to prune.
-const MOST_EDGES_TO_PRUNE: usize = 5_000;
+/// A claim that has no automaton is tried on so many random runs, of so many firings at most.
+const RUNS_WITHOUT_AUTOMATON: u64 = 16;
+const FIRINGS_WITHOUT_AUTOMATON: usize = 200;
 
 #[derive(Clone)]
 pub(crate) enum TemporalVerdict {
@@ -34,7 +34,7 @@ pub(crate) struct AskedTemporal {
     pub verdict: TemporalVerdict,
     /// The automaton as it first was.
     whole: Arc<Automaton>,
-    guards: Vec<(Guard, GoalId)>,
+    passages: Vec<(Passage, GoalId)>,
     /// They are asked because knowing them makes the monitored net simpler.
     deadlock: Option<GoalId>,
     second_token: Option<GoalId>,
@@ -42,7 +42,7 @@ pub(crate) struct AskedTemporal {
 
 impl AskedTemporal {
     fn goals(&self) -> Vec<GoalId> {
-        self.guards.iter().map(|&(_, goal)| goal).chain(self.deadlock).chain(self.second_token).collect()
+        self.passages.iter().map(|&(_, goal)| goal).chain(self.deadlock).chain(self.second_token).collect()
     }
 }
 
@@ -50,20 +50,22 @@ impl Targets {
     pub fn ask_temporal(&mut self, net: &Net, claim: &Arc<Temporal>) -> TemporalId {
         let (automaton, verdict) = match claim.automaton() {
             Ok(automaton) => (automaton, TemporalVerdict::Open),
-            Err(Undecided::Because(reason)) => (Automaton::empty(), TemporalVerdict::Unknown(reason)),
+            Err(Undecided::Because(reason)) => {
+                (Automaton::empty(), refuted_without_automaton(net, claim).unwrap_or(TemporalVerdict::Unknown(reason)))
+            }
             Err(Undecided::Stopped(stop)) => (Automaton::empty(), TemporalVerdict::Unknown(stop.to_string())),
         };
         let is_open = matches!(verdict, TemporalVerdict::Open);
         let automaton = Arc::new(automaton);
-        let guards =
-            goals_of(net, claim, &automaton).into_iter().map(|(guard, goal)| (guard, self.ask(&goal))).collect();
+        let passages =
+            claim.passages(net, &automaton).into_iter().map(|(passage, goal)| (passage, self.ask(&goal))).collect();
         let has_loops = !automaton.only_waits_for_a_prefix();
         let asked = AskedTemporal {
             claim: Arc::clone(claim),
             whole: Arc::clone(&automaton),
             automaton,
             verdict,
-            guards,
+            passages,
             deadlock: has_loops.then(|| self.ask(&Formula::Deadlock)),
             second_token: (is_open && !net.variables().is_empty()).then(|| self.ask(&Formula::Overfull)),
         };
@@ -137,11 +139,11 @@ impl Targets {
     pub(super) fn prune_automata(&mut self, goal: GoalId, evidence: &Evidence) {
         for id in self.open_temporals() {
             let asked = &self.temporals[id];
-            if self.certifier.is_some() || asked.guards.iter().all(|&(_, own)| own != goal) {
+            if self.certifier.is_some() || asked.passages.iter().all(|&(_, own)| own != goal) {
                 continue;
             }
-            let excluded = asked.guards.iter().filter(|&&(_, goal)| matches!(self.status(goal), Status::Excluded(_)));
-            let impossible: Vec<_> = excluded.map(|(guard, _)| guard).collect();
+            let excluded = asked.passages.iter().filter(|&&(_, goal)| matches!(self.status(goal), Status::Excluded(_)));
+            let impossible: Vec<_> = excluded.map(|(passage, _)| passage).collect();
             let pruned = asked.whole.without(&impossible);
             if pruned.is_empty() {
                 let how = match impossible.len() {
@@ -159,27 +161,29 @@ impl Targets {
     }
 }
 
-/// Parts of guards, the smallest first, each with a goal that is reached if some letter satisfies it.
-fn goals_of(net: &Net, claim: &Temporal, automaton: &Automaton) -> Vec<(Guard, Formula)> {
-    let mut parts = Vec::new();
-    if automaton.all_edges().count() > MOST_EDGES_TO_PRUNE {
-        return Vec::new();
+/// A formula can be judged on a run by itself. Each run goes on until it is dead or a marking repeats.
+fn refuted_without_automaton(net: &Net, claim: &Temporal) -> Option<TemporalVerdict> {
+    let mut game = Game::new(net);
+    for seed in 0..RUNS_WITHOUT_AUTOMATON {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (mut run, mut hash) = (Lasso { stem: Vec::new(), cycle: Vec::new() }, 0u64);
+        let mut lengths = Map::from_iter([(hash, 0)]);
+        game.reset(&net.initial_marking());
+        while run.cycle.is_empty()
+            && run.stem.len() < FIRINGS_WITHOUT_AUTOMATON
+            && let Some(fired) = game.fire_any(&mut rng)
+        {
+            run.stem.push(fired);
+            hash = hash.wrapping_add(net.transition(fired).hash_of_changes());
+            if let Some(earlier) = lengths.insert(hash, run.stem.len()) {
+                run.cycle = run.stem.split_off(earlier);
+            }
+        }
+        // A loop that is not fair may still have lost the formula on its way.
+        let without_loop = Lasso { stem: [&run.stem[..], &run.cycle].concat(), cycle: Vec::new() };
+        if let Some(run) = claim.confirmed(net, without_loop).or_else(|| claim.confirmed(net, run)) {
+            return Some(TemporalVerdict::Fails(run, Method::RandomRun.by("found by a random run")));
+        }
     }
-    for (_, edge) in automaton.all_edges() {
-        parts.extend(edge.guard.iter().map(|&literal| vec![literal]));
-        parts.push(
-            edge.guard.iter().copied().filter(|&literal| claim.holds_of_firing(literal, None).is_none()).collect(),
-        );
-    }
-    parts.sort_unstable_by(|a: &Guard, b| (a.len(), a).cmp(&(b.len(), b)));
-    parts.dedup();
-    let start = net.initial_marking();
-    let goal = |guard: Guard| {
-        let formula = match &claim.propositions[guard.first()?.proposition] {
-            Proposition::Fired(transitions) => guard[0].value.then(|| Formula::any_enabled(transitions))?,
-            Proposition::State(_) => claim.condition_on_marking(&guard),
-        };
-        (!formula.holds(net, &start)).then_some((guard, formula))
-    };
-    parts.into_iter().take(8 * MOST_GUARDS).filter_map(goal).take(MOST_GUARDS).collect()
+    None
 }

@@ -195,3 +195,23 @@ fn an_edge_that_toggles_is_one_action_whatever_its_signal_is() {
         folder.json(&format!("--net net.g --ltl 'F y' --weak-fair x~,y+ --method {method}"), 0);
     }
 }
+
+#[test]
+fn what_must_hold_after_the_next_step_is_proved_on_a_net_that_is_not_bounded() {
+    let folder = Folder::new().with("a.net", "tr order -> stock tr sell stock*2 ->");
+    folder
+        .json("--net a.net --ltl 'G (count(stock) < 2 -> X fired(order))' --ltl 'G (!stock -> X count(stock) = 1)'", 0);
+    folder.json("--net a.net --ltl 'G (count(stock) < 3 -> X stock)'", 1);
+}
+
+#[test]
+fn a_formula_that_is_too_large_for_an_automaton_can_still_fail() {
+    let net = String::from_iter((0..24).map(|at| format!("pl p{at} (1) ")));
+    let huge = Vec::from_iter((0..12).map(|at| format!("(G F p{at} <-> G F p{})", at + 12))).join(" & ");
+    let folder = Folder::new().with("a.net", net + "pl on (1) tr down on -> off tr up off -> on");
+    let ask = |conclusion: &str, status| folder.json(&format!("--net a.net --ltl '!({huge}) | {conclusion}'"), status);
+    assert_eq!(ask("F G on", 1)["results"][0]["loop"], json!(["down", "up"]));
+    assert!(ask("G F on", 3)["results"][0]["reason"].as_str().unwrap().contains("automaton"));
+    let at_once = folder.json(&format!("--net a.net --ltl 'off & !({huge})' --certify"), 1);
+    assert_eq!((&at_once["results"][0]["trace"], &at_once["results"][0]["certified"]), (&json!([]), &json!(true)));
+}

@@ -115,6 +115,31 @@ fn compare(nets: u64, methods: &[Method], must_decide: bool) -> Tally {
     tally
 }
 
+/// What must hold one step after a premise is asked as a formula about the marking before that step.
+#[test]
+fn claims_about_the_next_step_by_provers_alone() {
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    for seed in random::seeds(2500) {
+        let mut rng = Rng::with_seed(seed);
+        let net = net(seed, &mut rng);
+        if net.transitions().len() == 0 {
+            continue;
+        }
+        let mut atom = || ltl::formula(&net, Palette { has_next: false, has_fired: true }, 0, &mut rng);
+        let ((premise, before), (conclusion, after)) = (atom(), atom());
+        let query = Query::ltl(&net, &format!("G (({premise}) -> X ({conclusion}))")).unwrap();
+        let meaning = ltl::globally(ltl::or(ltl::not(before), Ltl::Next(after.into())));
+        let mut options = Options::default();
+        options.methods = vec![Method::StateEquation, Method::Invariants];
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(40));
+        let answer = check(&net, std::slice::from_ref(&query), &options).answers.remove(0);
+        let context = format!("seed {seed}: {}", query.arguments());
+        judge(&net, &Words::after(&net, &[], MOST_TOKENS), (&meaning, &Fair::default()), &answer, &context);
+        *verdicts.entry((answer.holds, answer.explanation.contains("needs"))).or_default() += 1;
+    }
+    assert!(verdicts[&(Some(true), true)] > share(200), "{verdicts:?}");
+}
+
 #[track_caller]
 fn assert_says(tally: &Tally, verdicts: &[bool], least: usize) {
     for key in verdicts.iter().flat_map(|&holds| [(Some(holds), false), (Some(holds), true)]) {

@@ -96,6 +96,15 @@ pub(crate) struct Automaton {
     pub edges: IdVec<AutomatonState, Vec<Edge>>,
 }
 
+/// What a word must have somewhere if an automaton is to take some of its edges on the way to accepting it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Passage {
+    /// A letter that satisfies the guard.
+    Letter(Guard),
+    /// Such a letter, and then one that satisfies the guard of some edge from this state.
+    Onward(Guard, AutomatonState),
+}
+
 /// The number of the strongly connected component of each of so many nodes. No arc leads to a higher number.
 pub(crate) fn components(nodes: usize, arcs: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
     let mut graph = DiGraph::<(), ()>::new();
@@ -146,10 +155,17 @@ impl Automaton {
         components(self.edges.len(), self.all_edges().map(|(from, edge)| (from.index(), edge.to.index()))).into()
     }
 
-    /// It accepts the same among the words in which no letter satisfies one of the `impossible` guards.
-    pub fn without(&self, impossible: &[&Guard]) -> Self {
+    /// It accepts the same among the words that have none of the `absent` things.
+    pub fn without(&self, absent: &[&Passage]) -> Self {
+        let letters = absent.iter().filter_map(|it| if let Passage::Letter(guard) = it { Some(guard) } else { None });
+        let impossible = Vec::from_iter(letters);
         let mut edges = self.edges.clone();
         for own in edges.values_mut() {
+            own.retain(|edge| {
+                !absent
+                    .iter()
+                    .any(|it| matches!(it, Passage::Onward(guard, to) if (guard, *to) == (&edge.guard, edge.to)))
+            });
             own.retain(|edge| !impossible.iter().any(|guard| is_subset(guard, &edge.guard)));
             for edge in own {
                 edge.guard.retain(|literal| !impossible.iter().any(|guard| guard[..] == [literal.negated()]));
