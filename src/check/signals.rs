@@ -145,7 +145,7 @@ impl<'a> SignalTask<'a> {
         let scope = if has_dummies { ", looking through dummies" } else { "" };
         let Some(solution) = found else {
             let pairs = if coding(self.claim).is_some() { "for every pair of configurations " } else { "" };
-            let help = if search.has_used_invariants() { ", with the invariants of its transitions" } else { "" };
+            let help = search.help().map(|help| format!(", with {help}")).unwrap_or_default();
             let how = format!("proved {pairs}on the exact complete prefix of {events}{help}{scope}");
             return Answer::settled(!holds_if_found, &Method::Prefix.by(how), None);
         };

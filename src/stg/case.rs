@@ -38,6 +38,13 @@ impl Case {
         vec![Self { signals: Vec::new(), demands: vec![vec![formula]] }]
     }
 
+    /// The formula that is to hold of the first configuration and not of the second, if that is all that it asks.
+    pub(super) fn only_of_first(&self) -> Option<&Formula> {
+        let [demand] = &self.demands[..] else { return None };
+        let [first, Formula::Not(second)] = &demand[..] else { return None };
+        (*first == **second).then_some(first)
+    }
+
     /// The last of the places and observables that it names.
     pub(super) fn last_named(&self, stg: &Net) -> Option<PlaceId> {
         self.demands.iter().flatten().filter_map(|formula| formula.support(stg).pop()).max()

@@ -1,4 +1,5 @@
-//! Rules out a case about two configurations by the invariants of the coded net.
+//! Rules out a case about two configurations by a list of the states if they are few, and else by the invariants of the
+//! coded net.
 //!
 //! A deep prefix has each place and edge many times over, and the solver would learn the same thing of every copy.
 //! The prefix has shown that the net is safe, and from which value each edge starts. That ties places to signals.
@@ -7,10 +8,12 @@ use std::time::Duration;
 
 use super::case::{Case, Codes};
 use super::coded::CodedNet;
+use super::states::States;
 use crate::claim::{CodedPrefix, Observable, Observables};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, NetBuilder};
 use crate::sat::Constraints;
+use crate::words::counted;
 
 /// The prefix settles a smaller case at once.
 const FEWEST_EVENTS: usize = 500;
@@ -21,15 +24,18 @@ pub(super) struct Filter {
     /// The coded net, with just the transitions that fire.
     net: Net,
     constraints: Option<Constraints>,
-    pub has_excluded: bool,
+    /// They are listed only to compare equal codes.
+    states: Option<States>,
+    has_excluded: bool,
 }
 
 impl Filter {
-    pub fn new(coded: CodedPrefix, codes: Codes) -> Option<Self> {
+    pub fn new(coded: CodedPrefix, codes: Codes, limits: &Limits) -> Result<Option<Self>, Stop> {
         let CodedPrefix { net: stg, prefix, initial, .. } = coded;
         if prefix.size().events < FEWEST_EVENTS {
-            return None;
+            return Ok(None);
         }
+        let states = if codes == Codes::Equal { States::of(coded, limits)? } else { None };
         let whole = CodedNet::new(stg, initial);
         let fires = prefix.occurring(&whole.net);
         let mut builder = NetBuilder::with_places_of(&whole.net);
@@ -41,17 +47,32 @@ impl Filter {
         let net = builder.build_as_named();
         let mut constraints = Constraints::new(&net, 2);
         codes.require(stg, &constraints.markings[0], &constraints.markings[1], &mut constraints.sat);
-        Some(Self { net, constraints: Some(constraints), has_excluded: false })
+        Ok(Some(Self { net, constraints: Some(constraints), states, has_excluded: false }))
+    }
+
+    /// What has ruled out some case, if anything has.
+    pub fn help(&self) -> Option<String> {
+        let listed = self.states.as_ref().map(|states| format!("a list of its {}", counted(states.count, "state")));
+        self.has_excluded.then(|| listed.unwrap_or("the invariants of its transitions".into()))
     }
 
     pub fn excludes(&mut self, stg: &Net, case: &Case, limits: &Limits) -> Result<bool, Stop> {
-        let Some(constraints) = &mut self.constraints else { return Ok(false) };
         limits.check()?;
         // The invariants say nothing of conditions, whose numbers would be taken for those of the signals' low places.
         let meaning = case.last_named(stg).map(|last| Observables::of(stg).meaning(last));
         if matches!(meaning, Some(Observable::Occurs(_) | Observable::InCut(_))) {
             return Ok(false);
         }
+        if let Some(states) = &self.states {
+            let Some(formula) = case.only_of_first().filter(|_| matches!(meaning, None | Some(Observable::Marked(_))))
+            else {
+                return Ok(false);
+            };
+            let is_excluded = !states.tells_apart(stg, formula, &limits.without_turn())?;
+            self.has_excluded |= is_excluded;
+            return Ok(is_excluded);
+        }
+        let Some(constraints) = &mut self.constraints else { return Ok(false) };
         let limits = limits.without_turn().turn(PATIENCE);
         let goals = case.goals(stg, &Vec::from_iter(&constraints.markings), &mut constraints.sat);
         for goal in goals {

@@ -83,16 +83,16 @@ impl Search {
             sides: vec![first, second],
             codes: Some(codes),
             cases,
-            filter: Filter::new(coded, codes),
+            filter: Filter::new(coded, codes, limits)?,
             goals: Vec::new(),
             next: 0,
             is_new: None,
         })
     }
 
-    /// Whether invariants have ruled out some case.
-    pub fn has_used_invariants(&self) -> bool {
-        self.filter.as_ref().is_some_and(|filter| filter.has_excluded)
+    /// What has ruled out some case without the prefix, if anything has.
+    pub fn help(&self) -> Option<String> {
+        self.filter.as_ref()?.help()
     }
 
     /// Takes up at the case where it left off.

@@ -237,6 +237,31 @@ fn each_property_agrees_with_a_search_of_markings_and_codes() {
     }
 }
 
+/// A ring of inputs that rise in turn and then fall has a code for each state, and so changes no verdict.
+#[test]
+fn coding_verdicts_stay_beside_a_long_ring() {
+    let inputs = String::from_iter((0..260).map(|at| format!(" c{at}")));
+    let edges = Vec::from_iter(["+", "-"].iter().flat_map(|sign| (0..260).map(move |at| format!("c{at}{sign}"))));
+    let arcs =
+        String::from_iter(edges.iter().zip(edges.iter().cycle().skip(1)).map(|(from, to)| format!("{from} {to}\n")));
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    for_each_model(600, |seed, model, is_safe| {
+        if !is_safe || model.states.len() > 14 {
+            return;
+        }
+        let text = format!(
+            ".inputs{inputs}\n{}",
+            model.stg.text.replace(".marking {", &format!("{arcs}.marking {{<c259-,c0+> "))
+        );
+        let net = format::parse(text.as_bytes(), "long.g", None).unwrap();
+        for (property, answer) in [Csc, Usc].into_iter().zip(answers(&net, &[Csc, Usc], &Options::default())) {
+            assert_eq!(answer.holds, model.verdict(property), "seed {seed}: {property:?}: {answer:?}");
+            *verdicts.entry((answer.holds, answer.explanation.contains("a list of its"))).or_default() += 1;
+        }
+    });
+    assert!(verdicts[&(Some(true), true)] > share(50) && verdicts[&(Some(false), false)] > share(20), "{verdicts:?}");
+}
+
 /// A pipeline of inputs changes no verdict. It makes the prefix deep enough for invariants to be tried first.
 #[test]
 fn coding_verdicts_stay_beside_a_deep_pipeline() {
