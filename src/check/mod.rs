@@ -85,13 +85,13 @@ impl Analysis {
 
 /// Answers `queries`, which must have been made for `net`. They share one prefix and one solver.
 pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
-    let options = &options.for_one_analysis();
+    let options = &options.for_analysis_of(queries);
     answer(net, queries, &mut shared_schedule(net, options), options, None)
 }
 
 /// As [`check`], and tells `interim` of each answer as it comes.
 pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options, interim: &Interim) -> Analysis {
-    let options = &options.for_one_analysis();
+    let options = &options.for_analysis_of(queries);
     answer(net, queries, &mut shared_schedule(net, options), options, Some(interim))
 }
 
@@ -107,7 +107,7 @@ pub(crate) fn check_and_unfold(
     options: &Options,
     interim: &Interim,
 ) -> (Analysis, WholePrefix) {
-    let options = &options.for_one_analysis();
+    let options = &options.for_analysis_of(queries);
     let mut shared = shared_schedule(net, options).keeping_prefixes();
     let analysis = answer(net, queries, &mut shared, options, Some(interim));
     let whole = WholePrefix::new(net, shared.into_unfoldings(), options);

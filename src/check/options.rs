@@ -1,6 +1,6 @@
 //! Which methods to use, and in what order.
 
-use crate::claim::Method;
+use crate::claim::{Method, Query};
 use crate::method::METHODS;
 use crate::net::Net;
 use crate::prefix;
@@ -31,12 +31,14 @@ pub struct Options {
     pub certify: bool,
     /// Where the evidence is kept while an analysis is certified.
     pub(crate) ledger: Option<Ledger>,
+    /// The analysis has more than one query, and they share the limits.
+    pub(crate) has_several_queries: bool,
 }
 
 impl Options {
     /// With a new ledger if evidence is wanted.
-    pub(super) fn for_one_analysis(&self) -> Self {
-        Self { ledger: self.certify.then(Ledger::default), ..self.clone() }
+    pub(super) fn for_analysis_of(&self, queries: &[Query]) -> Self {
+        Self { ledger: self.certify.then(Ledger::default), has_several_queries: queries.len() > 1, ..self.clone() }
     }
 
     pub(crate) fn uncertified(&self) -> Self {

@@ -173,3 +173,13 @@ fn contest_formulas_are_answered_or_refused() {
     );
     folder.refuses("--net mutex --properties ctl.xml", "ctl.xml:1: <globally> is not supported");
 }
+
+#[test]
+fn only_a_call_with_several_questions_is_told_to_ask_fewer() {
+    for (queries, advice) in
+        [("--check deadlock", "raise the limit"), ("--check deadlock,safe", "ask fewer questions at once")]
+    {
+        let report = Folder::new().json(&format!("--net mutex {queries} --method prefix --max-events 1"), 3);
+        assert!(report["results"][0]["reason"].as_str().unwrap().ends_with(advice), "{report}");
+    }
+}

@@ -38,6 +38,7 @@ pub(super) struct Schedule<'a> {
     setting: Setting,
     /// The methods that the user has chosen, if any, each with what it can prove.
     chosen: Vec<(Method, Scope)>,
+    has_several_queries: bool,
     slots: Vec<Slot>,
     next: usize,
     turn: Duration,
@@ -83,6 +84,7 @@ impl<'a> Schedule<'a> {
                 .filter(|_| options.is_restricted())
                 .map(|&&(method, scope, _)| (method, scope))
                 .collect(),
+            has_several_queries: options.has_several_queries,
             slots,
             next: 0,
             turn: FIRST_TURN,
@@ -188,7 +190,8 @@ impl<'a> Schedule<'a> {
             _ if self.setting.unfolding.plain => "without --plain, more methods are tried",
             (_, Some(why)) => &format!("{why}, so leave out --method, or add prefix or state-search to it"),
             (Some(Stop::Interrupted), _) => "let it run longer",
-            (Some(_), _) => "raise the limit, or ask fewer questions at once",
+            (Some(_), _) if self.has_several_queries => "raise the limit, or ask fewer questions at once",
+            (Some(_), _) => "raise the limit",
             (None, _) if !self.chosen.is_empty() => "leave out --method, and all methods are tried",
             (None, _) if is_unsafe && !self.net.has_added_counters() => "--check safe shows the run to a second token",
             (None, _) => "a question about fewer places may be easier",
