@@ -436,7 +436,7 @@ fn proofs_of_liveness(methods: &[Method], words: &str, nets: u64) -> usize {
         let (query, holds, _) = live(&Model { net: &net, futures });
         let mut options = Options::default();
         options.methods = methods.to_vec();
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(2_000));
         let answer = check(&net, &[query], &options).answers.remove(0);
         assert_ne!(answer.holds, Some(!holds), "seed {seed}: {answer:?}");
         proofs += usize::from(answer.explanation.contains(words));

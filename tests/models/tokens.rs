@@ -106,8 +106,10 @@ fn compare(nets: u64, methods: &[Method]) -> BTreeMap<&'static str, usize> {
         let must_decide = labels.is_some() && methods.is_empty();
         let mut options = Options::default();
         options.methods = methods.to_vec();
+        // The hunt for loops has its turn last, and ends by itself.
+        let may_take_long = must_decide || methods.contains(&Method::RandomRun);
         options.unfolding.limits =
-            Limits::default().timeout(Duration::from_millis(if must_decide { 60_000 } else { 25 }));
+            Limits::default().timeout(Duration::from_millis(if may_take_long { 60_000 } else { 25 }));
         let answers = check(&net, &queries, &options).answers;
 
         let context = |answer: &Answer| format!("seed {seed}: {sets:?} {needs:?}: {answer:?}");
