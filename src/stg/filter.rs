@@ -21,21 +21,63 @@ const FEWEST_EVENTS: usize = 500;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(super) struct Filter {
+    means: Means,
+    has_excluded: bool,
+}
+
+enum Means {
+    /// They are listed only to compare equal codes.
+    States(States),
+    Invariants(Box<Invariants>),
+}
+
+struct Invariants {
     /// The coded net, with just the transitions that fire.
     net: Net,
     constraints: Option<Constraints>,
-    /// They are listed only to compare equal codes.
-    states: Option<States>,
-    has_excluded: bool,
 }
 
 impl Filter {
     pub fn new(coded: CodedPrefix, codes: Codes, limits: &Limits) -> Result<Option<Self>, Stop> {
-        let CodedPrefix { net: stg, prefix, initial, .. } = coded;
-        if prefix.size().events < FEWEST_EVENTS {
+        if coded.prefix.size().events < FEWEST_EVENTS {
             return Ok(None);
         }
         let states = if codes == Codes::Equal { States::of(coded, limits)? } else { None };
+        let means = match states {
+            Some(states) => Means::States(states),
+            None => Means::Invariants(Box::new(Invariants::new(coded, codes))),
+        };
+        Ok(Some(Self { means, has_excluded: false }))
+    }
+
+    /// What has ruled out some case, if anything has.
+    pub fn help(&self) -> Option<String> {
+        self.has_excluded.then(|| match &self.means {
+            Means::States(states) => format!("a list of its {}", counted(states.count, "state")),
+            Means::Invariants(_) => "the invariants of its transitions".into(),
+        })
+    }
+
+    pub fn excludes(&mut self, stg: &Net, case: &Case, limits: &Limits) -> Result<bool, Stop> {
+        limits.check()?;
+        let last_named = case.last_named(stg).map(|last| Observables::of(stg).meaning(last));
+        let is_excluded = match (&mut self.means, last_named) {
+            (Means::States(states), None | Some(Observable::Marked(_))) => match case.only_of_first() {
+                Some(formula) => !states.tells_apart(stg, formula, &limits.without_turn())?,
+                None => false,
+            },
+            // The list judges markings alone. The invariants say nothing of conditions, whose numbers would be taken for
+            // those of the signals' low places.
+            (Means::States(_), _) | (_, Some(Observable::Occurs(_) | Observable::InCut(_))) => false,
+            (Means::Invariants(invariants), _) => invariants.exclude(stg, case, limits)?,
+        };
+        self.has_excluded |= is_excluded;
+        Ok(is_excluded)
+    }
+}
+
+impl Invariants {
+    fn new(CodedPrefix { net: stg, prefix, initial, .. }: CodedPrefix, codes: Codes) -> Self {
         let whole = CodedNet::new(stg, initial);
         let fires = prefix.occurring(&whole.net);
         let mut builder = NetBuilder::with_places_of(&whole.net);
@@ -47,31 +89,10 @@ impl Filter {
         let net = builder.build_as_named();
         let mut constraints = Constraints::new(&net, 2);
         codes.require(stg, &constraints.markings[0], &constraints.markings[1], &mut constraints.sat);
-        Ok(Some(Self { net, constraints: Some(constraints), states, has_excluded: false }))
+        Self { net, constraints: Some(constraints) }
     }
 
-    /// What has ruled out some case, if anything has.
-    pub fn help(&self) -> Option<String> {
-        let listed = self.states.as_ref().map(|states| format!("a list of its {}", counted(states.count, "state")));
-        self.has_excluded.then(|| listed.unwrap_or("the invariants of its transitions".into()))
-    }
-
-    pub fn excludes(&mut self, stg: &Net, case: &Case, limits: &Limits) -> Result<bool, Stop> {
-        limits.check()?;
-        // The invariants say nothing of conditions, whose numbers would be taken for those of the signals' low places.
-        let meaning = case.last_named(stg).map(|last| Observables::of(stg).meaning(last));
-        if matches!(meaning, Some(Observable::Occurs(_) | Observable::InCut(_))) {
-            return Ok(false);
-        }
-        if let Some(states) = &self.states {
-            let Some(formula) = case.only_of_first().filter(|_| matches!(meaning, None | Some(Observable::Marked(_))))
-            else {
-                return Ok(false);
-            };
-            let is_excluded = !states.tells_apart(stg, formula, &limits.without_turn())?;
-            self.has_excluded |= is_excluded;
-            return Ok(is_excluded);
-        }
+    fn exclude(&mut self, stg: &Net, case: &Case, limits: &Limits) -> Result<bool, Stop> {
         let Some(constraints) = &mut self.constraints else { return Ok(false) };
         let limits = limits.without_turn().turn(PATIENCE);
         let goals = case.goals(stg, &Vec::from_iter(&constraints.markings), &mut constraints.sat);
@@ -79,10 +100,7 @@ impl Filter {
             match constraints.prepare(&self.net, &limits).and_then(|()| constraints.solve(&self.net, &[goal], &limits))
             {
                 Ok(true) => {}
-                Ok(false) => {
-                    self.has_excluded = true;
-                    return Ok(true);
-                }
+                Ok(false) => return Ok(true),
                 Err(Stop::Turn) => {
                     self.constraints = None;
                     break;

@@ -6,7 +6,7 @@
 //! Each signal gets two places, which every edge flips, so a cut-off must have the code of its corresponding event as well
 //! as its marking. USC, CSC and normalcy put two copies of that prefix's configurations in one solver, and compare their
 //! codes. Each call is first tried on two markings that meet the invariants: if no such pair exists, no reachable one does.
-//! Where the states are hardly more than the events, they are listed instead.
+//! Where there are only a few states for each event, USC and CSC try a list of those instead.
 
 mod case;
 mod coded;
