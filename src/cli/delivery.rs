@@ -58,7 +58,7 @@ impl Delivery<'_> {
             status.or_worse(Status::Unknown)
         };
         let mut stop = None;
-        let longest = time_to_save(Stop::Timeout(limits.time_limit().unwrap_or_default())).unwrap_or_default();
+        let longest = time_to_save_after(limits.time_limit().unwrap_or_default());
         let outcome = watchdog::within_limits(limits, longest + watchdog::GRACE, give_up, || {
             format::save_with(path, |file| {
                 let stopped_at = &mut self.stopped_at;
@@ -92,10 +92,14 @@ impl Delivery<'_> {
     }
 }
 
+fn time_to_save_after(timeout: Duration) -> Duration {
+    TIME_TO_SAVE + timeout / SHARE_OF_THE_TIMEOUT
+}
+
 /// None for a limit that writing does not strain.
 fn time_to_save(stop: Stop) -> Option<Duration> {
     match stop {
-        Stop::Timeout(timeout) => Some(TIME_TO_SAVE + timeout / SHARE_OF_THE_TIMEOUT),
+        Stop::Timeout(timeout) => Some(time_to_save_after(timeout)),
         Stop::Interrupted => Some(TIME_TO_SAVE_AFTER_A_SIGNAL),
         Stop::Events(_) | Stop::Memory(_) | Stop::Turn => None,
     }

@@ -14,11 +14,12 @@ pub(super) enum Status {
 
 impl Status {
     pub fn of(verdicts: impl IntoIterator<Item = Option<bool>>) -> Self {
-        verdicts.into_iter().fold(Self::Holds, |status, holds| match (status, holds) {
-            (Self::Fails, _) | (_, Some(false)) => Self::Fails,
-            (_, None) => Self::Unknown,
-            (status, Some(true)) => status,
-        })
+        let of_one = |holds| match holds {
+            Some(true) => Self::Holds,
+            Some(false) => Self::Fails,
+            None => Self::Unknown,
+        };
+        verdicts.into_iter().map(of_one).fold(Self::Holds, Self::or_worse)
     }
 
     /// Bad input comes before a claim that fails, and that before what is unknown.
