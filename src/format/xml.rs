@@ -9,6 +9,10 @@ use super::error::{Fault, clipped, line_at};
 use crate::hash::NameMap;
 
 const MOST_NESTING: usize = 500;
+/// Few files have fewer bytes than this for each element, or for each attribute.
+const BYTES_PER_ITEM: usize = 16;
+/// A file has few names, so most are found among so many that were last used, with no hashing.
+const RECENT_NAMES: usize = 256;
 
 /// Elements in document order, so that the descendants of one directly follow it.
 pub(crate) struct Document<'a> {
@@ -27,8 +31,12 @@ struct Symbol(u32);
 #[derive(Clone, Copy, Default)]
 struct Span(u32, u32);
 
-/// The symbol of each name, and the last element that had an attribute of that name.
-type Symbols = NameMap<String, (Symbol, Option<usize>)>;
+struct Symbols {
+    by_name: NameMap<String, Symbol>,
+    recent: [Symbol; RECENT_NAMES],
+    /// For each symbol, the last element that had an attribute of that name.
+    last_bearers: Vec<Option<usize>>,
+}
 
 struct Node {
     name: Symbol,
@@ -56,7 +64,12 @@ impl<'a> Document<'a> {
     pub fn parse(source: &'a str) -> Result<Self, Fault> {
         let (nodes, attributes, names, strings) = Default::default();
         let mut document = Self { source, nodes, attributes, names, strings };
-        let mut symbols = Symbols::default();
+        // Room that is never used costs nothing, and growing would copy.
+        _ = document.nodes.try_reserve(source.len() / BYTES_PER_ITEM);
+        _ = document.attributes.try_reserve(source.len() / BYTES_PER_ITEM);
+        _ = document.strings.try_reserve(source.len() / 2);
+        let mut symbols =
+            Symbols { by_name: NameMap::default(), recent: [Symbol(0); RECENT_NAMES], last_bearers: Vec::new() };
         let mut reader = Reader::from_str(source);
         reader.config_mut().expand_empty_elements = true;
         // The open elements, each with the place in `texts` where its own text begins.
@@ -94,7 +107,7 @@ impl<'a> Document<'a> {
                 _ => continue,
             };
             if let Some(&(_, start)) = open.last() {
-                texts.push_str(if texts.len() == start { text.trim_start() } else { &text });
+                texts.push_str(if texts.len() == start { text.trim_ascii_start().trim_start() } else { &text });
             }
         }
     }
@@ -104,16 +117,19 @@ impl<'a> Document<'a> {
     }
 
     fn push(&mut self, start: &BytesStart, offset: usize, symbols: &mut Symbols) -> Result<(), String> {
-        let (name, _) = self.intern(start.local_name().into_inner(), None, symbols);
+        let name = self.intern(start.local_name().into_inner(), symbols);
         let first_attribute = self.attributes.len() as u32;
         let element = Some(self.nodes.len());
         for attribute in start.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| format!("malformed XML: {error}"))?;
-            let value = attribute.normalized_value(XmlVersion::Implicit1_0);
+            let value = match attribute.value.bytes().any(|byte| byte == b'&' || !(b' '..=b'~').contains(&byte)) {
+                true => attribute.normalized_value(XmlVersion::Implicit1_0),
+                false => Ok(Cow::Borrowed(&*attribute.value)),
+            };
             let value =
                 value.map_err(|error| format!("malformed XML, or an entity, which is never expanded: {error}"))?;
-            let (key, last_bearer) = self.intern(attribute.key.into_inner(), element, symbols);
-            if last_bearer == element {
+            let key = self.intern(attribute.key.into_inner(), symbols);
+            if std::mem::replace(&mut symbols.last_bearers[key.0 as usize], element) == element {
                 return Err(format!("malformed XML: the attribute `{}` is given twice", clipped(self.name(key))));
             }
             let value = self.keep(&value);
@@ -123,15 +139,18 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
-    /// Gives the entry of `name` as it was, and notes the element whose attribute it now is, if any.
-    fn intern(&mut self, name: &str, bearer: Option<usize>, symbols: &mut Symbols) -> (Symbol, Option<usize>) {
-        if let Some((symbol, last_bearer)) = symbols.get_mut(name) {
-            return (*symbol, std::mem::replace(last_bearer, bearer));
+    #[inline]
+    fn intern(&mut self, name: &str, symbols: &mut Symbols) -> Symbol {
+        let ends = [name.bytes().next(), name.bytes().next_back()].map(|byte| usize::from(byte.unwrap_or(0)));
+        let recent = &mut symbols.recent[(31 * name.len() + 7 * ends[0] + ends[1]) % RECENT_NAMES];
+        if !self.names.get(recent.0 as usize).is_some_and(|known| known.bytes().eq(name.bytes())) {
+            *recent = *symbols.by_name.entry(name.to_owned()).or_insert_with(|| {
+                self.names.push(name.to_owned());
+                symbols.last_bearers.push(None);
+                Symbol(self.names.len() as u32 - 1)
+            });
         }
-        let symbol = Symbol(self.names.len() as u32);
-        self.names.push(name.to_owned());
-        symbols.insert(name.to_owned(), (symbol, bearer));
-        (symbol, None)
+        *recent
     }
 
     fn keep(&mut self, text: &str) -> Span {
