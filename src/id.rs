@@ -179,6 +179,11 @@ impl<I: Id, T: Copy> Lists<I, T> {
         self.bounds.push(self.items.len());
         I::new(self.bounds.len() - 2)
     }
+
+    /// The number of items in all the lists.
+    pub fn items(&self) -> usize {
+        self.items.len()
+    }
 }
 
 impl<I, T> Default for Lists<I, T> {

@@ -9,6 +9,7 @@
 #![warn(missing_docs)]
 
 pub mod bnn;
+mod cadical;
 pub mod causal;
 pub mod check;
 pub mod checker;

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use petri_unfold::check::Method;
 
 /// Any folder may use these, and they use none but `net`.
-const UTILITIES: [&str; 5] = ["hash", "id", "layout", "limits", "words"];
+const UTILITIES: [&str; 6] = ["cadical", "hash", "id", "layout", "limits", "words"];
 
 fn may_use(folder: &str) -> &'static [&'static str] {
     match folder {
@@ -111,5 +111,5 @@ fn each_method_has_a_folder_under_its_own_name() {
     let found: BTreeSet<_> = entries.map(|name| name.into_string().unwrap()).collect();
     let methods = Method::value_variants().iter().filter(|&&method| method != Method::Contracts);
     let names = methods.map(|method| method.name().replace('-', "_"));
-    assert_eq!(found, names.chain(["mod.rs".into(), "tools".into()]).collect());
+    assert_eq!(found, names.chain(["mod.rs", "table.rs", "tools"].map(String::from)).collect());
 }

@@ -1,16 +1,16 @@
 //! What a user may want to know beside the verdict on a temporal claim: that it holds only because a premise never
-//! does, or fails only because a transition is starved. Each takes another claim, which gets a short time.
+//! does, or fails only because a transition is starved. Each takes another claim, which gets a little work.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::options::Options;
 use crate::claim::temporal::{Fairness, Strength, Temporal, starved};
 use crate::claim::{Answer, Claim, Query};
+use crate::limits::Work;
 use crate::net::{Net, TransitionId};
 use crate::words::listed;
 
-const TIME_FOR_ADVICE: Duration = Duration::from_millis(250);
+const WORK_FOR_ADVICE: Work = Work::millions(250);
 const MOST_PREMISES: usize = 8;
 const MOST_NAMES: usize = 3;
 /// To find what a loop starves, each transition is tested at each of its markings.
@@ -21,8 +21,7 @@ pub(super) type Decide = fn(&Net, Claim, &Options) -> Answer;
 
 pub(super) fn advice(net: &Net, query: &Query, answer: &Answer, options: &Options, decide: Decide) -> Option<String> {
     let mut options = options.clone();
-    let left = options.unfolding.limits.time_left().unwrap_or(Duration::MAX);
-    options.unfolding.limits = options.unfolding.limits.within(TIME_FOR_ADVICE.min(left / 4));
+    options.unfolding.limits = options.unfolding.limits.within(WORK_FOR_ADVICE).with_part_of_timeout(4);
     let holds = |claim: Temporal| decide(net, Claim::Temporal(Arc::new(claim)), &options).holds;
     match (query.property(), &query.claim, answer.holds?) {
         ("ltl", Claim::Temporal(claim), true) => {

@@ -24,6 +24,7 @@ mod advice;
 mod answers;
 mod certify;
 mod continuations;
+mod effort;
 mod interim;
 mod options;
 mod own_schedule;
@@ -38,13 +39,12 @@ mod witnesses;
 
 use std::borrow::Cow;
 use std::num::NonZeroU32;
-use std::time::Duration;
 
 use crate::checker::Certificate;
 pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
 use crate::claim::{Claim, Monitor};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Job, Queue, Stop, Work};
 pub(crate) use crate::method::{Exploration, StateId, Unexplored};
 use crate::net::{Net, TransitionId};
 use crate::prefix::PrefixKind;
@@ -53,6 +53,7 @@ pub use crate::target::PrefixSize;
 use crate::target::Targets;
 use certify::Certifying;
 pub(crate) use continuations::continuations;
+pub(crate) use effort::{Effort, Efforts};
 pub(crate) use interim::{Interim, Known};
 pub use options::Options;
 use schedule::Schedule;
@@ -61,7 +62,10 @@ pub(crate) use vacuity::vacuities;
 pub(crate) use whole_prefix::WholePrefix;
 pub use witnesses::{Wanted, Witnesses, witnesses};
 
-const TIME_TO_LIST_DEAD_TRANSITIONS: Duration = Duration::from_secs(30);
+/// Without a timeout, the rest of the dead transitions get only so much work once the verdicts are in.
+const WORK_TO_LIST_DEAD_TRANSITIONS: Work = Work::millions(30_000);
+/// A query with a net of its own mostly ends in this first turn, and gives its memory back before the next begins.
+const SHORTEST_TURN: Work = Work::millions(400);
 
 /// The answers to a list of queries.
 #[derive(Clone, Debug)]
@@ -108,7 +112,8 @@ pub(crate) fn check_and_unfold(
     interim: &Interim,
 ) -> (Analysis, WholePrefix) {
     let options = &options.for_analysis_of(queries);
-    let mut shared = shared_schedule(net, options).keeping_prefixes();
+    let mut shared = shared_schedule(net, options);
+    shared.keeps_prefixes = true;
     let analysis = answer(net, queries, &mut shared, options, Some(interim));
     let whole = WholePrefix::new(net, shared.into_unfoldings(), options);
     if !queries.is_empty() || options.unfolding.plain || whole.second_token.is_none() {
@@ -168,7 +173,7 @@ fn answer(
 }
 
 /// Takes what is known of the query at a position, if an answer to that is still wanted.
-type Offer<'a> = &'a (dyn Fn(usize, &dyn Fn() -> Option<Answer>) + Sync);
+type Offer<'a> = &'a dyn Fn(usize, &dyn Fn() -> Option<Answer>);
 
 /// The answers as the methods give them.
 fn settle(
@@ -204,7 +209,8 @@ fn work<'a>(
             questions.push((position, question.clone(), way_back.clone()));
         }
     }
-    let after_turn = |targets: &Targets| {
+    let mut after_turn = |targets: &mut Targets| {
+        questions.iter_mut().for_each(|(_, question, _)| question.withdraw_if_refuted(targets));
         let Some((interim, offer)) = interim else { return };
         interim.known().prefix = targets.prefix.unwrap_or_default();
         for (position, question, way_back) in &questions {
@@ -216,36 +222,42 @@ fn work<'a>(
             offer(position, &|| Some((**answer).clone()));
         }
     };
+    // The job with no position is the shared schedule.
+    let mut queue = Queue::default();
+    queue.push(Job::new(None, 1, SHORTEST_TURN));
     for (position, task) in tasks.iter().enumerate() {
         after_task(position, task);
+        if !task.is_over() {
+            queue.push(Job::new(Some(position), 1, SHORTEST_TURN));
+        }
     }
-    while !shared.is_over() || !tasks.iter().all(Task::is_over) {
+    while !queue.is_empty() {
         if shared.targets.awaits_only_the_list() && tasks.iter().all(Task::is_over) {
-            return finish_list(shared, limits);
+            let allowance = limits.time_left().map_or(WORK_TO_LIST_DEAD_TRANSITIONS, |_| Work::MAX);
+            return shared.advance(&limits.within(allowance), after_turn);
         }
-        // A prefix that is full ends the work of its own schedule, and of no other.
-        if !shared.is_over() {
-            match shared.round_watched(limits, &after_turn) {
-                Err(full @ Stop::Events(_)) => shared.give_up(full),
-                outcome => outcome?,
+        let outcome = queue.turn(limits, |job, turn| {
+            // A prefix that is full ends the work of its own schedule, and of no other.
+            match job.state {
+                None => match shared.advance(turn, &mut after_turn) {
+                    Err(full @ Stop::Events(_)) => shared.give_up(full),
+                    outcome => outcome?,
+                },
+                Some(position) => {
+                    match tasks[position].turn(net, shared, coded.as_deref_mut(), (options, turn)) {
+                        Err(full @ Stop::Events(_)) => tasks[position].finish(shared, Some(full), limits),
+                        outcome => outcome?,
+                    }
+                    after_task(position, &tasks[position]);
+                }
             }
+            Ok(())
+        });
+        match outcome {
+            Ok(_) => {}
+            Err(Stop::Turn) => limits.check()?,
+            Err(stop) => return Err(stop),
         }
-        for (position, task) in tasks.iter_mut().enumerate() {
-            match task.round(net, shared, coded.as_deref_mut(), options) {
-                Err(full @ Stop::Events(_)) => task.finish(shared, Some(full), limits),
-                outcome => outcome?,
-            }
-            after_task(position, task);
-        }
-    }
-    Ok(())
-}
-
-/// The verdicts are in, so without a timeout the rest of the dead transitions get only so long.
-fn finish_list(shared: &mut Schedule, limits: &Limits) -> Result<(), Stop> {
-    let limits = limits.turn(limits.time_left().map_or(TIME_TO_LIST_DEAD_TRANSITIONS, |_| Duration::MAX));
-    while !shared.is_over() {
-        shared.round(&limits)?;
     }
     Ok(())
 }

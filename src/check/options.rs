@@ -1,20 +1,12 @@
 //! Which methods to use, and in what order.
 
+use super::effort::Efforts;
 use crate::claim::{Method, Query};
-use crate::method::METHODS;
+use crate::limits::Work;
+use crate::method::{TEXTBOOK, begins_by_folding, in_order};
 use crate::net::Net;
 use crate::prefix;
 use crate::target::Ledger;
-
-/// On a net that declares variables, these go before the other methods.
-const FIRST_WITH_VARIABLES: [Method; 6] = [
-    Method::FoldedPrefix,
-    Method::Ranking,
-    Method::RandomRun,
-    Method::SymbolicRun,
-    Method::Prefix,
-    Method::DirectedRun,
-];
 
 /// How to go about the queries.
 #[derive(Clone, Debug, Default)]
@@ -29,16 +21,36 @@ pub struct Options {
     /// An answer counts only once the [checker](crate::checker) has accepted its evidence, and the analysis gets a
     /// certificate. An answer with no such evidence is unknown.
     pub certify: bool,
+    /// Each analysis stops after about so many ticks of work, of which a thousand million take about a second. Unlike a
+    /// timeout, that gives the same answers on every run.
+    pub max_work: Option<u64>,
     /// Where the evidence is kept while an analysis is certified.
     pub(crate) ledger: Option<Ledger>,
     /// The analysis has more than one query, and they share the limits.
     pub(crate) has_several_queries: bool,
+    /// The claim was handed back by a method, and shares that method's turns and thread.
+    pub(crate) is_nested: bool,
+    /// Where the turns of the methods are added up, if that is wanted.
+    pub(crate) efforts: Option<Efforts>,
 }
 
 impl Options {
     /// With a new ledger if evidence is wanted.
     pub(super) fn for_analysis_of(&self, queries: &[Query]) -> Self {
-        Self { ledger: self.certify.then(Ledger::default), has_several_queries: queries.len() > 1, ..self.clone() }
+        Self {
+            ledger: self.certify.then(Ledger::default),
+            has_several_queries: queries.len() > 1,
+            ..self.starting_now()
+        }
+    }
+
+    /// With the limit on work among the limits.
+    pub(super) fn starting_now(&self) -> Self {
+        let mut options = self.clone();
+        if let Some(ticks) = options.max_work.take() {
+            options.unfolding.limits = self.unfolding.limits.within(Work(ticks));
+        }
+        options
     }
 
     pub(crate) fn uncertified(&self) -> Self {
@@ -47,7 +59,7 @@ impl Options {
 
     /// Whether the first prefix to build is that of the folded net.
     pub(super) fn folds(&self, net: &Net) -> bool {
-        self.methods_for(net).into_iter().find(|&method| method != Method::Contracts) == Some(Method::FoldedPrefix)
+        begins_by_folding(&self.methods_for(net))
     }
 
     /// Whether the user has chosen the methods.
@@ -56,14 +68,9 @@ impl Options {
     }
 
     pub(super) fn methods_for(&self, net: &Net) -> Vec<Method> {
-        let all = METHODS.iter().map(|&(method, ..)| method);
         match (self.unfolding.plain, &self.methods[..]) {
-            (true, _) => vec![Method::Prefix],
-            (_, []) if self.exact_first || net.variables().is_empty() => all.collect(),
-            (_, []) => FIRST_WITH_VARIABLES
-                .into_iter()
-                .chain(all.filter(|method| !FIRST_WITH_VARIABLES.contains(method)))
-                .collect(),
+            (true, _) => vec![TEXTBOOK],
+            (_, []) => in_order(!self.exact_first && !net.variables().is_empty()),
             (_, chosen) => chosen.to_vec(),
         }
     }

@@ -33,18 +33,12 @@ impl<'a> OwnSchedule<'a> {
 }
 
 impl Inquiry for OwnSchedule<'_> {
-    fn round(&mut self, limits: &Limits) -> Result<(), Stop> {
-        self.schedule.round(limits)?;
-        self.question.withdraw_if_refuted(&mut self.schedule.targets);
-        Ok(())
+    fn advance(&mut self, limits: &Limits) -> Result<(), Stop> {
+        self.schedule.advance(limits, |targets| self.question.withdraw_if_refuted(targets))
     }
 
     fn note_monitor_states(&mut self, places: &[PlaceId]) {
         self.schedule.targets.monitor_states = places.to_vec();
-    }
-
-    fn is_over(&self) -> bool {
-        self.schedule.is_over()
     }
 
     fn answer_so_far(&self, net: &Net) -> Option<Answer> {
@@ -64,7 +58,5 @@ pub(super) fn setting(options: &Options) -> Setting {
 /// The schedule for a claim that a method hands back.
 fn inquire(methods: &[Method], derived: Derived<'static>, setting: &Setting) -> Box<dyn Inquiry> {
     let Setting { unfolding, ledger, .. } = setting.clone();
-    let mut own = OwnSchedule::of(methods, derived, &Options { unfolding, ledger, ..Options::default() });
-    own.schedule.nest();
-    Box::new(own)
+    Box::new(OwnSchedule::of(methods, derived, &Options { unfolding, ledger, is_nested: true, ..Options::default() }))
 }

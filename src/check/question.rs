@@ -89,7 +89,6 @@ impl Question {
     }
 
     /// Takes back the other conditions of soundness, or parts of a formula, once one has failed.
-    /// That waits for the end of a round, so that a small net gets the same explanation every time.
     pub fn withdraw_if_refuted(&mut self, targets: &mut Targets) {
         if let Self::Temporal(parts) = self
             && parts.iter().any(|&id| matches!(targets.temporal(id).verdict, TemporalVerdict::Fails(..)))

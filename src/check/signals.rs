@@ -1,17 +1,15 @@
 //! A claim that needs the values of signals, or names events, on its way to an answer from the coded prefix.
 
-use std::time::Duration;
-
-use crate::claim::{Answer, Claim, CodedPrefix, Halt, Method, SignalProperty, Subject, Undecided};
+use crate::claim::{Answer, Claim, CodedPrefix, Halt, SignalProperty, Subject, Undecided};
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
+use crate::method::TEXTBOOK;
 use crate::net::{Net, SignalId};
 use crate::stg::{Case, CodedUnfolding, Coding, Defect, Failure, Search, Solution, explain, protocol_breaches};
 use crate::words::{counted, listed};
 
-const FIRST_TURN: Duration = Duration::from_millis(400);
 /// A short witness is easier to read, but not worth a wait.
-const TIME_TO_SHORTEN: Duration = Duration::from_millis(100);
+const WORK_TO_SHORTEN: Work = Work::millions(100);
 const MOST_NAMES: usize = 16;
 
 pub(super) struct SignalTask<'a> {
@@ -19,7 +17,6 @@ pub(super) struct SignalTask<'a> {
     search: Option<Search>,
     /// What a solution of each case means, where the cases differ.
     meanings: Vec<String>,
-    turn: Duration,
 }
 
 pub(super) enum Outcome {
@@ -45,24 +42,15 @@ fn coding(claim: &Claim) -> Option<Coding> {
 
 impl<'a> SignalTask<'a> {
     pub fn new(claim: &'a Claim) -> Self {
-        Self { claim, search: None, meanings: Vec::new(), turn: FIRST_TURN }
+        Self { claim, search: None, meanings: Vec::new() }
     }
 
-    /// None if its turn ends first.
-    pub fn round(
-        &mut self,
-        net: &Net,
-        unfolding: &mut CodedUnfolding,
-        limits: &Limits,
-    ) -> Result<Option<Outcome>, Stop> {
-        let turn = limits.turn(self.turn);
-        self.turn = self.turn.saturating_mul(2);
-        match self.work(net, unfolding, &turn) {
-            Ok(outcome) => Ok(Some(outcome)),
-            Err(Failure::Unconfirmed) => Ok(Some(Answer::unconfirmed().into())),
-            Err(Failure::Stopped(Stop::Turn)) => Ok(None),
-            Err(Failure::Stopped(stop)) => Err(stop),
-        }
+    /// A call that is stopped can be made again.
+    pub fn turn(&mut self, net: &Net, unfolding: &mut CodedUnfolding, limits: &Limits) -> Result<Outcome, Stop> {
+        self.work(net, unfolding, limits).or_else(|failure| match failure {
+            Failure::Unconfirmed => Ok(Answer::unconfirmed().into()),
+            Failure::Stopped(stop) => Err(stop),
+        })
     }
 
     fn work(&mut self, net: &Net, unfolding: &mut CodedUnfolding, limits: &Limits) -> Result<Outcome, Failure> {
@@ -92,7 +80,7 @@ impl<'a> SignalTask<'a> {
             }
         };
         if let Some(best) = &mut found {
-            _ = search.minimise(coded, best, &limits.without_turn().turn(TIME_TO_SHORTEN));
+            _ = search.minimise(coded, best, &limits.without_turn().turn(WORK_TO_SHORTEN));
         }
         Ok(self.answer(coded, &search, found).into())
     }
@@ -147,12 +135,12 @@ impl<'a> SignalTask<'a> {
             let pairs = if coding(self.claim).is_some() { "for every pair of configurations " } else { "" };
             let help = search.help().map(|help| format!(", with {help}")).unwrap_or_default();
             let how = format!("proved {pairs}on the exact complete prefix of {events}{help}{scope}");
-            return Answer::settled(!holds_if_found, &Method::Prefix.by(how), None);
+            return Answer::settled(!holds_if_found, &TEXTBOOK.by(how), None);
         };
         let conflict = coding(self.claim).map(|coding| coding.conflict(net, &solution));
         let meaning = conflict.or(self.meanings.get(solution.case).cloned()).map(|meaning| meaning + "; ");
         let how = format!("{}found on a prefix of {events}{scope}", meaning.unwrap_or_default());
-        explain(net, &solution, holds_if_found, &Method::Prefix.by(how))
+        explain(net, &solution, holds_if_found, &TEXTBOOK.by(how))
     }
 }
 
@@ -164,5 +152,5 @@ fn consistent(coded: CodedPrefix) -> Answer {
         _ => format!("high at the start: {}", listed(high.into_iter(), MOST_NAMES)),
     };
     let events = counted(coded.prefix.size().events, "event");
-    Answer::settled(true, &Method::Prefix.by(format!("proved on the exact complete prefix of {events}; {start}")), None)
+    Answer::settled(true, &TEXTBOOK.by(format!("proved on the exact complete prefix of {events}; {start}")), None)
 }

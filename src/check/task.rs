@@ -1,24 +1,18 @@
 //! One query on its way to an answer: on the shared schedule, on one of its own, or on the coded prefix.
 
 use std::borrow::Cow;
-use std::time::Duration;
 
 use super::options::Options;
 use super::own_schedule::OwnSchedule;
 use super::question::Question;
 use super::schedule::Schedule;
 use super::signals::{Outcome, SignalTask};
-use crate::claim::{Answer, Claim, Derived, Method, Monitor, SignalProperty, Undecided, WayBack, Workflow};
+use crate::claim::{Answer, Claim, Derived, Monitor, SignalProperty, Undecided, WayBack, Workflow};
 use crate::limits::{Limits, Stop};
+use crate::method::{FOR_REVERSIBILITY, TEXTBOOK};
 use crate::net::Net;
 use crate::stg::{CodedNet, CodedUnfolding, about_edges, nondeterminism};
 use crate::target::{GoalId, Inquiry, PrefixSize, Status, Targets};
-
-/// The first try at making a net for one claim gets so long, and each later one twice as long as the last.
-const FIRST_ALLOWANCE: Duration = Duration::from_millis(400);
-/// `--check reversible` is not bound by the user's choice of methods.
-const METHODS_FOR_REVERSIBILITY: [Method; 4] =
-    [Method::Prefix, Method::Ranking, Method::Invariants, Method::StateSearch];
 
 pub(super) struct Task<'a> {
     claim: &'a Claim,
@@ -29,8 +23,8 @@ pub(super) enum Stage<'a> {
     Shared(Question, WayBack),
     /// It holds if this goal of the shared schedule is excluded, and else needs a derived net.
     Deterministic(GoalId),
-    /// Its next turn may take so long to derive a net.
-    Deriving(Duration),
+    /// Its net is made in its first turn.
+    Deriving,
     Own(Box<OwnSchedule<'a>>),
     Signals(Box<SignalTask<'a>>),
     /// Finished, with its memory given back.
@@ -45,6 +39,24 @@ impl Stage<'_> {
     fn unknown(reason: String) -> Self {
         Self::answered(Answer::unknown(reason))
     }
+
+    /// Its net or formula could not be made within [`half_of`] the `limits`.
+    fn underived(undecided: Undecided, limits: &Limits) -> Self {
+        Self::unknown(match undecided {
+            Undecided::Because(reason) => reason,
+            Undecided::Stopped(Stop::Timeout(_)) if limits.check_while_waiting().is_ok() => {
+                "its share of --timeout ran out".into()
+            }
+            Undecided::Stopped(stop) => {
+                format!("{} before its turn came", limits.check_while_waiting().err().unwrap_or(stop))
+            }
+        })
+    }
+}
+
+/// Deriving a claim cannot be broken off and resumed. The other claims wait for it, so it leaves them half the time.
+fn half_of(limits: &Limits) -> Limits {
+    limits.without_turn().with_part_of_timeout(2)
 }
 
 impl<'a> Task<'a> {
@@ -53,28 +65,24 @@ impl<'a> Task<'a> {
 
         let mut ask = |claim: &Claim, way_back| match Question::ask(claim, net, shared) {
             Some(question) => Stage::Shared(question, way_back),
-            None => Stage::Deriving(FIRST_ALLOWANCE),
+            None => Stage::Deriving,
         };
         let stage = match claim {
-            Claim::Sound(Workflow { source: Some(_), .. }) => Stage::Deriving(FIRST_ALLOWANCE),
-            Claim::Reversible if options.is_restricted() => Stage::Deriving(FIRST_ALLOWANCE),
+            Claim::Sound(Workflow { source: Some(_), .. }) => Stage::Deriving,
+            Claim::Reversible if options.is_restricted() => Stage::Deriving,
             Claim::Signals(OutputDeterminacy) => match nondeterminism(net) {
                 Some(formula) => Stage::Deterministic(shared.ask(&formula)),
-                None => Stage::Deriving(FIRST_ALLOWANCE),
+                None => Stage::Deriving,
             },
             Claim::Signals(property @ (OutputPersistency | InputProperness | SelfTriggering | DiInterface)) => {
-                // The other claims wait for this formula, so it leaves them half the time.
                 let limits = &options.unfolding.limits;
-                let half = limits.turn(limits.time_left().map_or(Duration::MAX, |left| left / 2));
-                match about_edges(net, *property, &half) {
+                match about_edges(net, *property, &half_of(limits)) {
                     Ok(on_same_net) => ask(&on_same_net.claim, on_same_net.way_back),
-                    Err(Undecided::Because(reason)) => Stage::unknown(reason),
-                    Err(Undecided::Stopped(Stop::Turn)) => Stage::unknown("its share of --timeout ran out".into()),
-                    Err(Undecided::Stopped(stop)) => Stage::unknown(format!("{stop} before its turn came")),
+                    Err(undecided) => Stage::underived(undecided, limits),
                 }
             }
             Claim::Signals(SignalProperty::MutexProtocol) if net.signals().mutexes.is_empty() => {
-                Stage::answered(Answer::settled(true, &Method::Prefix.by("the STG has no mutex"), None))
+                Stage::answered(Answer::settled(true, &TEXTBOOK.by("the STG has no mutex"), None))
             }
             _ if claim.needs_codes(net) => Stage::Signals(Box::new(SignalTask::new(claim))),
             _ => ask(claim, WayBack::default()),
@@ -100,7 +108,7 @@ impl<'a> Task<'a> {
                 let way_back = WayBack::default().explained(move |_, answer| Answer { source, ..answer });
                 OwnSchedule::new(as_it_is(net.starting_at(source), way_back), options)
             }
-            _ => OwnSchedule::of(&METHODS_FOR_REVERSIBILITY, as_it_is(Cow::Borrowed(net), WayBack::default()), options),
+            _ => OwnSchedule::of(&FOR_REVERSIBILITY, as_it_is(Cow::Borrowed(net), WayBack::default()), options),
         })
     }
 
@@ -113,53 +121,44 @@ impl<'a> Task<'a> {
         matches!(self.stage, Stage::Shared(..) | Stage::Answered(..))
     }
 
-    /// What it does after each round of the shared schedule. There is a coded prefix if it needs one.
-    pub fn round(
+    /// Succeeds once it needs no more turns of its own. There is a coded prefix if it needs one.
+    pub fn turn(
         &mut self,
         net: &'a Net,
-        shared: &mut Schedule,
-        coded: Option<&mut CodedUnfolding>,
-        options: &Options,
+        shared: &Schedule,
+        mut coded: Option<&mut CodedUnfolding>,
+        (options, limits): (&Options, &Limits),
     ) -> Result<(), Stop> {
-        let limits = &options.unfolding.limits;
-        match (&mut self.stage, coded) {
-            (Stage::Shared(question, _), _) => question.withdraw_if_refuted(&mut shared.targets),
-            (Stage::Deterministic(goal), _) => match shared.targets.status(*goal) {
-                Status::Open if !shared.is_over() => {}
-                Status::Excluded(evidence) => {
-                    let how = format!("no two like edges are ever enabled together: {}", evidence.how);
-                    self.stage = Stage::answered(Answer::settled(true, &evidence.method.by(how), None));
+        while !self.is_over() {
+            match (&mut self.stage, coded.as_deref_mut()) {
+                (Stage::Deterministic(goal), _) => match shared.targets.status(*goal) {
+                    Status::Open if !shared.is_over() => return Err(Stop::Turn),
+                    Status::Excluded(evidence) => {
+                        let how = format!("no two like edges are ever enabled together: {}", evidence.how);
+                        self.stage = Stage::answered(Answer::settled(true, &evidence.method.by(how), None));
+                    }
+                    Status::Open | Status::Reached(..) => self.stage = Stage::Deriving,
+                },
+                (Stage::Deriving, _) => {
+                    self.stage = match self.own_schedule(net, options, &half_of(limits)) {
+                        Ok(own) => Stage::Own(Box::new(own)),
+                        Err(undecided) => Stage::underived(undecided, limits),
+                    }
                 }
-                Status::Open | Status::Reached(..) => self.stage = Stage::Deriving(FIRST_ALLOWANCE),
-            },
-            (&mut Stage::Deriving(allowance), _) => match self.own_schedule(net, options, &limits.turn(allowance)) {
-                Ok(own) => {
-                    self.stage = Stage::Own(Box::new(own));
-                    self.round(net, shared, None, options)?;
+                (Stage::Own(own), _) => {
+                    own.advance(limits)?;
+                    self.finish(shared, None, &options.unfolding.limits);
                 }
-                Err(Undecided::Stopped(Stop::Turn)) => {
-                    limits.check()?;
-                    self.stage = Stage::Deriving(allowance.saturating_mul(2));
-                }
-                Err(Undecided::Stopped(stop)) => return Err(stop),
-                Err(Undecided::Because(reason)) => self.stage = Stage::unknown(reason),
-            },
-            (Stage::Own(own), _) => {
-                own.round(limits)?;
-                if own.is_over() {
-                    self.finish(shared, None, limits);
-                }
+                (Stage::Signals(task), Some(coded)) => match task.turn(net, coded, limits)? {
+                    Outcome::Answered(answer) => self.stage = Stage::Answered(answer, None),
+                    Outcome::Coded(initial) => {
+                        let derived = CodedNet::new(net, &initial).restated(net, self.claim);
+                        let derived = derived.expect("the coded prefix answers the other claims");
+                        self.stage = Stage::Own(Box::new(OwnSchedule::new(derived, options)));
+                    }
+                },
+                (Stage::Signals(_), None) | (Stage::Shared(..) | Stage::Answered(..), _) => break,
             }
-            (Stage::Signals(task), Some(coded)) => match task.round(net, coded, limits)? {
-                None => {}
-                Some(Outcome::Answered(answer)) => self.stage = Stage::Answered(answer, None),
-                Some(Outcome::Coded(initial)) => {
-                    let derived = CodedNet::new(net, &initial).restated(net, self.claim);
-                    let derived = derived.expect("the coded prefix answers the other claims");
-                    self.stage = Stage::Own(Box::new(OwnSchedule::new(derived, options)));
-                }
-            },
-            (Stage::Signals(_), None) | (Stage::Answered(..), _) => {}
         }
         Ok(())
     }
@@ -179,7 +178,7 @@ impl<'a> Task<'a> {
             Stage::Shared(question, way_back) => way_back.answer(&shared.net, question.answer(shared, stop, limits)),
             Stage::Own(own) => own.answer(&shared.net, stop, limits),
             Stage::Deterministic(_) => Answer::unknown(shared.reason_for_unknown(stop)),
-            Stage::Deriving(_) => stopped("before its turn came"),
+            Stage::Deriving => stopped("before its turn came"),
             Stage::Signals(_) => stopped("before the prefix with the signals' values was built and searched"),
             Stage::Answered(answer, _) => (**answer).clone(),
         }

@@ -4,16 +4,16 @@
 //! whatever the values are, and says nothing of how one depends on the other.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use super::options::Options;
 use super::{Query, check};
 use crate::claim::temporal::{Part, Property, Proposition, Temporal};
 use crate::claim::{Claim, Connective, Formula, Term};
 use crate::id::{Id, IdVec, id_type};
+use crate::limits::Work;
 use crate::net::{Net, PlaceId};
 
-const TIME_FOR_ALL_PAIRS: Duration = Duration::from_secs(5);
+const WORK_FOR_ALL_PAIRS: Work = Work::millions(5_000);
 const MOST_PAIRS_OF_A_CLAIM: usize = 1_000;
 const MOST_PAIRS: usize = 10_000;
 /// A formula with shared parts is read only to this depth, and for so many parts in all.
@@ -80,8 +80,7 @@ fn never_together(net: &Net, pairs: BTreeSet<Pair>, options: &Options) -> BTreeS
         return pairs;
     }
     let mut options = options.uncertified();
-    let left = options.unfolding.limits.time_left().unwrap_or(Duration::MAX);
-    options.unfolding.limits = options.unfolding.limits.within(TIME_FOR_ALL_PAIRS.min(left / 2));
+    options.unfolding.limits = options.unfolding.limits.within(WORK_FOR_ALL_PAIRS).with_part_of_timeout(2);
     let has_value = |id: VariableId| {
         Formula::Any(net.variables()[id.index()].places.iter().copied().map(Formula::Marked).collect())
     };

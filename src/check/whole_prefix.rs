@@ -27,7 +27,7 @@ impl WholePrefix {
             begun.iter().position(|unfolding| wanted(unfolding.size())).map(|at| begun.remove(at))
         };
         let finish = |mut unfolding: Unfolding| {
-            let outcome = unfolding.unfolder.advance(&options.unfolding.limits);
+            let outcome = unfolding.unfolder.finish(&options.unfolding.limits);
             Self::of(net, unfolding, outcome)
         };
         let start = |folded: Option<Folding>| Unfolding {

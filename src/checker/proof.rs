@@ -33,7 +33,7 @@ enum State {
 impl ProofChecker {
     /// The steps of the proof, if it has any, are not read here. Each must be given to [`Self::step`].
     pub fn new(subject: &Arc<Subject>, proof: &Proof, options: &Options) -> Result<Self, Failure> {
-        let limits = &options.limits.without_turn_or_recall();
+        let limits = &options.limits.without_turn();
         let state = match proof {
             Proof::Prefix(unfolded) => State::Prefix(Box::new(PrefixCheck::new(subject, unfolded, limits)?)),
             Proof::Invariants(_) => State::Facts(Box::new(Facts::of_safe_markings(subject)?)),
@@ -66,7 +66,7 @@ impl ProofChecker {
         change: impl FnOnce(&mut State, &Options) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         options.limits.check()?;
-        let unhurried = options.clone().limits(options.limits.without_turn_or_recall());
+        let unhurried = options.clone().limits(options.limits.without_turn());
         let state = self.state.as_mut().map_err(|failure| failure.clone())?;
         change(state, &unhurried).inspect_err(|failure| self.state = Err(failure.clone()))
     }

@@ -4,10 +4,8 @@ use std::sync::Arc;
 
 use super::cnf::{Cnf, FALSE, Lit};
 use super::failure::{Failure, reject};
-use crate::limits::{Lendable, Limits, Stop};
-
-/// On a formula with so many variables the solver may overrun the limits, so it gets a thread that can be left behind.
-const MANY_VARIABLES: i32 = 50_000;
+use crate::cadical::{Cadical, Spread};
+use crate::limits::Limits;
 
 type Listener = dyn Fn(&str) + Send + Sync;
 
@@ -30,24 +28,16 @@ impl Options {
     }
 }
 
-struct StopAtLimits(Limits);
-
-impl cadical::Callbacks for StopAtLimits {
-    fn terminate(&mut self) -> bool {
-        self.0.check().is_err()
-    }
-}
-
 /// It follows one list of clauses as that grows.
 pub(super) struct Solver {
-    cadical: Lendable<cadical::Solver<StopAtLimits>, Option<bool>>,
+    cadical: Cadical,
     /// How many numbers of the list it has been given.
     given: usize,
 }
 
 impl Solver {
     pub fn new() -> Self {
-        Self { cadical: Lendable::Here(cadical::Solver::new()), given: 0 }
+        Self { cadical: Cadical::new(Spread::Narrow), given: 0 }
     }
 
     /// Whether `goal` is false wherever the clauses hold.
@@ -60,21 +50,15 @@ impl Solver {
         if let Some(listener) = &options.on_formula {
             listener(&dimacs(cnf, goal));
         }
-        let cadical = self.cadical.reclaim(limits)?;
-        cadical.reserve(variables);
-        for (count, clause) in cnf.numbers[self.given..].split_inclusive(|&number| number == 0).enumerate() {
-            if count.is_multiple_of(4096) {
-                limits.check()?;
-            }
-            cadical.add_clause(clause[..clause.len() - 1].iter().map(|&number| number as i32));
+        let mut clauses = cnf.numbers[self.given..].split_inclusive(|&number| number == 0);
+        let next = |literals: &mut Vec<i32>| {
+            let Some(clause) = clauses.next() else { return false };
+            literals.extend(clause[..clause.len() - 1].iter().map(|&number| number as i32));
             self.given += clause.len();
-        }
-        cadical.set_callbacks(Some(StopAtLimits(limits.clone())));
-        let solve = move |cadical: &mut cadical::Solver<_>| cadical.solve_with([goal.0 as i32]);
-        match if variables < MANY_VARIABLES { solve(cadical) } else { self.cadical.lend(limits, solve)? } {
-            Some(is_satisfiable) => Ok(!is_satisfiable),
-            None => Err(limits.check().err().unwrap_or(Stop::Turn).into()),
-        }
+            true
+        };
+        self.cadical.add_clauses(variables, next, limits)?;
+        Ok(!self.cadical.solve(vec![goal.0 as i32], limits)?)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::terms::{Term, Terms};
+use crate::limits::Unit;
 use crate::net::{self, ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -201,15 +202,18 @@ impl Formula {
     }
 
     pub fn holds(&self, net: &Net, state: &impl State) -> bool {
+        Unit::Term.charge(1);
         match self {
             Self::Marked(place) => state.marking().tokens(*place) > 0,
             Self::TwoMarked(places) => {
+                Unit::Entry.charge(places.len());
                 places.iter().filter(|&&place| state.marking().tokens(place) > 0).nth(1).is_some()
             }
             Self::Enabled(transition) => state.enables(net, *transition),
             Self::Deadlock => state.is_dead(net),
             Self::Overfull => !state.is_safe(),
             Self::AtMost(terms, bound) => {
+                Unit::Entry.charge(terms.len());
                 let weighed =
                     |&(place, weight): &(_, i64)| i128::from(weight) * i128::from(state.marking().tokens(place));
                 terms.iter().map(weighed).sum::<i128>() <= i128::from(*bound)

@@ -5,6 +5,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::formula::Formula;
+use crate::limits::Unit;
 use crate::net::{ArcKind, Marking, Net, PlaceId, TransitionId};
 
 /// The weighted sum of tokens is at most the bound. The terms are sorted, with one for a place at most.
@@ -34,6 +35,8 @@ impl Inequality {
 
     #[inline]
     pub fn sum(&self, marking: &Marking) -> i128 {
+        Unit::Term.charge(1);
+        Unit::Entry.charge(self.terms.len());
         self.terms.iter().map(|&(place, weight)| i128::from(weight) * i128::from(marking.tokens(place))).sum()
     }
 }
@@ -78,6 +81,7 @@ impl Linear {
     }
 
     fn atom(inequality: Inequality, positive: bool) -> Self {
+        Unit::Lookup.charge(1 + inequality.terms.len());
         Self::Atom(if positive { inequality } else { inequality.negated() })
     }
 

@@ -3,7 +3,7 @@
 use super::formula::Formula;
 use crate::hash::Map;
 use crate::id::Id;
-use crate::limits::Limits;
+use crate::limits::{Limits, Unit};
 use crate::net::{Dependencies, Game, Net, StepId, TransitionId};
 
 /// The most firings that trying to leave out single events may take.
@@ -62,6 +62,7 @@ fn without_loops(net: &Net, goal: &Formula, mut run: &[TransitionId]) -> Vec<Tra
 
 /// Without the stretches that end in the marking where they began. They are found by a hash.
 pub(super) fn loop_free(net: &Net, run: &[TransitionId]) -> Vec<TransitionId> {
+    Unit::Lookup.charge(2 * run.len());
     let hashes = marking_hashes(net, run);
     let last_visit: Map<u64, usize> = hashes.iter().copied().zip(0..).collect();
     let positions = std::iter::successors(Some(last_visit[&0]), |&at| hashes.get(at + 1).map(|next| last_visit[next]));

@@ -104,6 +104,9 @@ pub(super) struct Common {
     /// Print one JSON document
     #[arg(long, global = true, help_heading = "Output")]
     pub json: bool,
+    /// Say what work and time each method had, and what it settled
+    #[arg(long, global = true, help_heading = "Output")]
+    pub verbose: bool,
     /// Stop after this long, and report what is known
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     pub timeout: Option<Duration>,

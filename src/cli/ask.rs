@@ -126,6 +126,7 @@ fn ask_net(
         let answers = with_settled(answers.into_iter().map(|answer| answer.unwrap_or_else(unknown)).collect());
         let lists = answers.iter().filter(|_| asked.is_any()).map(|answer| Witnesses::only(answer, stop)).collect();
         outputs.warn_of_overrun(context);
+        context.print_efforts();
         let incomplete = wants_prefix.then(|| stop.to_string());
         deliver(Outcome { analysis: Analysis::new(answers, prefix), lists, incomplete, whole: None })
             .unwrap_or_else(|failure| context.fail(failure))

@@ -16,7 +16,7 @@ use crate::bnn::helpers::Helpers;
 use crate::check::Options;
 use crate::format;
 use crate::limits::Limits;
-use crate::report::{Report, printable};
+use crate::report::{Report, efforts, printable};
 
 /// A file that is read within this time is read whatever the limits, so that it gets a full report.
 const READING_WORTH_WAITING_FOR: Duration = Duration::from_millis(200);
@@ -47,6 +47,7 @@ impl Context {
         let mut options = Options::default();
         options.unfolding.threads = common.threads.unwrap_or(options.unfolding.threads);
         options.unfolding.limits = limits;
+        options.efforts = common.verbose.then(Default::default);
         Self { options, prints_json: common.json, files: Files::default(), progress }
     }
 
@@ -76,7 +77,7 @@ impl Context {
         loop {
             match receiver.recv_timeout(wait) {
                 Ok(outcome) => return outcome,
-                Err(RecvTimeoutError::Timeout) => self.limits().check()?,
+                Err(RecvTimeoutError::Timeout) => self.limits().check_while_waiting()?,
                 Err(RecvTimeoutError::Disconnected) => return Err(cannot_read("the reader failed".into())),
             }
             wait = BETWEEN_LIMIT_CHECKS;
@@ -123,6 +124,14 @@ impl Context {
                 Err(format!("cannot write the report: {error}").into())
             }
             _ => Ok(()),
+        }
+    }
+
+    /// Under `--verbose`, prints what the methods have had.
+    pub fn print_efforts(&self) {
+        if let Some(efforts) = &self.options.efforts {
+            self.progress.iter().for_each(ProgressBar::finish_and_clear);
+            _ = write!(io::stderr(), "{}", efforts::table(efforts));
         }
     }
 

@@ -1,7 +1,5 @@
 //! The main command on a BNN that is not built.
 
-use std::time::Duration;
-
 use super::arguments::{Arguments, Check};
 use super::context::Context;
 use super::lists::split_names;
@@ -10,17 +8,18 @@ use super::room::{hierarchy, room_to_build};
 use super::source::Loaded;
 use super::status::{Failure, Status};
 use crate::bnn::Spec;
-use crate::bnn::contracts::{Prover, Question, Verdict};
+use crate::bnn::contracts::{Patience, Prover, Question, Verdict};
 use crate::bnn::hierarchy::{FlatTransition, Hierarchy};
 use crate::check::{Answer, Method, Query};
 use crate::claim::{Mentions, Syntax};
 use crate::format::trace;
+use crate::limits::Work;
 use crate::net::{NameError, Net};
 use crate::prefix::Size;
 use crate::report::answers::{Answered, Asked, ContractFindings};
 
-/// Where the net can be built, a claim about the inside of some parts gets only so long without it.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// Where the net can be built, a claim about the inside of some parts gets only so much work without it.
+const PATIENCE: Work = Work::millions(10_000);
 
 /// What the contracts have settled.
 pub(super) struct ByContracts {
@@ -104,9 +103,8 @@ impl ByContracts {
         options.unfolding.order = arguments.unfolding.order;
         let may_build =
             arguments.unfolding.method != [Method::Contracts] && room_to_build(spec, context.limits()).is_ok();
-        let share = context.limits().time_left().map(|left| left / (2 * requests.len().max(1) as u32));
-        let prover =
-            Prover::new(&hierarchy, &options).with_patience(may_build.then(|| share.unwrap_or(PATIENCE).min(PATIENCE)));
+        let patience = Patience { work: PATIENCE, parts_of_timeout: 2 * requests.len().max(1) as u32 };
+        let prover = Prover::new(&hierarchy, &options).with_patience(may_build.then_some(patience));
         let mut results = Vec::new();
         for (request, question) in requests.iter().zip(&questions) {
             let mut verdict = prover.answer(question);

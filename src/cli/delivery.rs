@@ -101,7 +101,7 @@ fn time_to_save(stop: Stop) -> Option<Duration> {
     match stop {
         Stop::Timeout(timeout) => Some(time_to_save_after(timeout)),
         Stop::Interrupted => Some(TIME_TO_SAVE_AFTER_A_SIGNAL),
-        Stop::Events(_) | Stop::Memory(_) | Stop::Turn => None,
+        Stop::Events(_) | Stop::Memory(_) | Stop::Turn | Stop::Work(_) => None,
     }
 }
 

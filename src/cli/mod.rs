@@ -57,6 +57,7 @@ pub fn main() -> ExitCode {
         context.files = files;
         run(&context, &arguments, &matches)
     });
+    context.print_efforts();
     ExitCode::from(outcome.unwrap_or_else(|failure| context.fail(failure)) as u8)
 }
 

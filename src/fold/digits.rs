@@ -5,6 +5,7 @@
 //! last digit *overflows*, and leaves that place as it is. Up to the first of those, the two nets have the same runs.
 
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::{ArcKind, Effect, Net, NetBuilder, PlaceId, TransitionId};
 
 pub(crate) struct Digits {
@@ -30,6 +31,7 @@ fn cases(effect: Effect, width: u32, most: usize) -> Option<Vec<Case>> {
     let mut cases = Vec::new();
     let mut open = vec![(0, 0u64)];
     for _ in 0..4 * most + 64 {
+        Unit::Term.charge(1);
         let Some((length, before)) = open.pop() else { return Some(cases) };
         if effect.inhibitor.is_some_and(|inhibiting| before >= inhibiting.into()) {
             continue;
@@ -45,7 +47,33 @@ fn cases(effect: Effect, width: u32, most: usize) -> Option<Vec<Case>> {
     None
 }
 
+/// The cases on each place of one transition, and the number of ways to choose one for each.
+type Plan = (Vec<(PlaceId, Vec<Case>)>, usize);
+
+/// One for each transition, unless they have over `most` variants in all.
+fn plans(net: &Net, widths: &IdVec<PlaceId, u32>, most: usize) -> Option<Vec<Plan>> {
+    let mut plans = Vec::new();
+    let mut room = most;
+    for (_, transition) in net.transitions() {
+        let choices =
+            transition.effects().map(|effect| Some((effect.place, cases(effect, widths[effect.place], most)?)));
+        let choices: Vec<_> = choices.collect::<Option<_>>()?;
+        let count = choices.iter().try_fold(1usize, |count, (_, cases)| count.checked_mul(cases.len()))?;
+        room = room.checked_sub(count)?;
+        plans.push((choices, count));
+    }
+    Some(plans)
+}
+
 impl Digits {
+    /// About how many arcs [`Self::new`] would make. It takes far less work to tell.
+    pub fn likely_arcs(net: &Net, widths: &IdVec<PlaceId, u32>, most: usize) -> Option<usize> {
+        let arcs = |(choices, count): Plan| {
+            count * choices.iter().map(|&(place, _)| 1 + widths[place] as usize).sum::<usize>()
+        };
+        Some(plans(net, widths, most)?.into_iter().map(arcs).sum())
+    }
+
     /// The digits that it takes to write `tokens`.
     pub fn width_of(tokens: u64) -> u32 {
         u64::BITS - tokens.leading_zeros()
@@ -53,6 +81,7 @@ impl Digits {
 
     /// With `widths` digits for the places, enough for the initial marking. None if that takes over `most` variants.
     pub fn new(net: &Net, widths: &IdVec<PlaceId, u32>, most: usize) -> Option<Self> {
+        let plans = plans(net, widths, most)?;
         let mut builder = NetBuilder::new(net.name());
         let mut digits = IdVec::<PlaceId, Vec<_>>::default();
         for (id, place) in net.places() {
@@ -65,12 +94,8 @@ impl Digits {
         }
         let mut origins = IdVec::default();
         let mut overflows = IdVec::default();
-        for (id, transition) in net.transitions() {
-            let choices =
-                transition.effects().map(|effect| Some((effect.place, cases(effect, widths[effect.place], most)?)));
-            let choices: Vec<_> = choices.collect::<Option<_>>()?;
-            let count = choices.iter().try_fold(1usize, |count, (_, cases)| count.checked_mul(cases.len()));
-            for mut number in 0..count.filter(|&count| count <= most - origins.len())? {
+        for ((id, transition), (choices, count)) in net.transitions().zip(plans) {
+            for mut number in 0..count {
                 let variant = builder.transition(&transition.name);
                 let mut overflowing = Vec::new();
                 for (place, cases) in &choices {

@@ -15,12 +15,16 @@ use petgraph::unionfind::UnionFind;
 
 use crate::hash::{Map, Set};
 use crate::id::{IdVec, Lists};
+use crate::limits::Work;
 use crate::net::{Expansion, Flow, Game, Net, PlaceId, Variable};
 
 const SAMPLE_RUNS: u64 = 8;
 const SAMPLE_STEPS: usize = 20_000;
-/// A firing can cost as much as there are enabled transitions, so a run also stops once those add up to this.
-const SAMPLE_CHURN: usize = 2_000_000;
+
+/// The most work that the random runs take in all. One firing can cost as much as the whole net.
+pub(crate) fn work_of_sampling(net: &Net) -> Work {
+    Work::millions(4) + Work(500) * net.arc_count()
+}
 
 /// A guess, which is all that folding needs: a hash collision could cost a proof but not give one.
 pub(crate) fn discover(net: &Net, flows: &[Flow]) -> Vec<Variable> {
@@ -79,11 +83,9 @@ fn marked_together(net: &Net, group_of: &IdVec<PlaceId, PlaceId>) -> Set<PlaceId
         }
         refuted.extend(tokens.ids().filter(|&group| tokens[group] > 1));
         game.reset(&start);
-        let mut churn = 0;
+        let end = Work::done() + work_of_sampling(net) / SAMPLE_RUNS as usize;
         for _ in 0..SAMPLE_STEPS.min(20 * net.transitions().len()) {
-            let before = game.enabled().len();
-            let Some(fired) = game.fire_any(&mut rng).filter(|_| churn < SAMPLE_CHURN) else { break };
-            churn += before.max(game.enabled().len());
+            let Some(fired) = game.fire_any(&mut rng).filter(|_| Work::done() < end) else { break };
             for &(place, change) in game.changes(fired).iter() {
                 tokens[group_of[place]] += change;
             }

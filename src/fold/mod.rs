@@ -14,7 +14,7 @@ use crate::hash::Map;
 use crate::id::{IdVec, Lists};
 use crate::net::{Effect, Net, NetBuilder, PlaceId, TransitionId, Variable};
 pub(crate) use digits::Digits;
-pub(crate) use discover::{coloured_variables, discover};
+pub(crate) use discover::{coloured_variables, discover, work_of_sampling};
 pub(crate) use reduce::{Keep, Reduction};
 
 pub(crate) struct Folding {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use crate::hash::Set;
 use crate::id::{IdVec, Lists};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Closure, Effect, Net, NetBuilder, PlaceId, TransitionId};
 
 /// Fusing stops at sequences of this length, and weights of this size.
@@ -58,6 +58,7 @@ impl Reduction {
         loop {
             limits.check()?;
             let before = reducer.size();
+            Unit::Node.charge(net.places().len() / 4 + before);
             reducer.drop_irrelevant_transitions();
             reducer.drop_redundant_places();
             reducer.drop_duplicate_transitions();

@@ -1,6 +1,12 @@
-//! When to give up, and how a long run tells of its progress.
+//! When to give up, how work is counted and shared out, and how a long run tells of its progress.
+//!
+//! Turns and allowances are counted in [`Work`]. The clock serves the timeout alone.
 
+mod batch;
 mod lendable;
+mod queue;
+mod savings;
+mod work;
 
 use std::fmt;
 use std::sync::Arc;
@@ -8,7 +14,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crate::words;
+pub(crate) use batch::{Batch, await_earlier_turns};
 pub(crate) use lendable::Lendable;
+pub(crate) use queue::{Job, Queue};
+pub(crate) use savings::Savings;
+pub(crate) use work::{Unit, Work};
 
 /// Asking the system for the memory in use costs microseconds, so it is not asked every time.
 const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 4;
@@ -22,14 +32,14 @@ pub struct Limits {
     timeout: Option<Duration>,
     max_events: Option<usize>,
     max_memory: Option<u64>,
-    /// The end of one method's turn, which is sooner than the timeout.
-    turn_ends: Option<Instant>,
-    /// Set when methods that work side by side are no longer needed.
-    recall: Option<Arc<AtomicBool>>,
+    /// The reading of this thread's meter at which a turn ends. Some steps may overrun that.
+    turn_ends: Work,
+    /// The reading at which all work ends, and the allowance that it stands for.
+    work_ends: (Work, Work),
+    /// The position of a turn among those that are taken side by side. It ends if an earlier one settles everything.
+    position: Option<(Arc<Batch>, usize)>,
     /// The threads that one method may use while others are at work.
     thread_share: usize,
-    /// The turn of an unfolder also ends when more extensions than this are waiting.
-    most_waiting: usize,
     shared: Arc<Shared>,
     listener: Option<Arc<Listener>>,
 }
@@ -55,6 +65,8 @@ pub enum Stop {
     Interrupted,
     /// One method's turn in the schedule ended. It is never the final reason for an unknown.
     Turn,
+    /// This many ticks of work were done. See [`Options::max_work`](crate::check::Options::max_work).
+    Work(u64),
 }
 
 impl Default for Limits {
@@ -64,10 +76,10 @@ impl Default for Limits {
             timeout: None,
             max_events: None,
             max_memory: None,
-            turn_ends: None,
-            recall: None,
+            turn_ends: Work::MAX,
+            work_ends: (Work::MAX, Work::MAX),
+            position: None,
             thread_share: usize::MAX,
-            most_waiting: usize::MAX,
             shared: Arc::default(),
             listener: None,
         }
@@ -100,40 +112,44 @@ impl Limits {
         self.shared.interrupted.store(true, Relaxed);
     }
 
-    /// The same limits, ending no later than `length` from now.
-    pub(crate) fn turn(&self, length: Duration) -> Self {
-        let ends = Instant::now().checked_add(length);
-        Self { turn_ends: self.turn_ends.into_iter().chain(ends).min(), ..self.clone() }
+    /// The same limits, with a turn that ends after `length` more work at the latest.
+    pub(crate) fn turn(&self, length: Work) -> Self {
+        Self { turn_ends: self.turn_ends.min(Work::done() + length), ..self.clone() }
     }
 
-    /// The same limits, for a turn of the unfolder that is counted and not timed.
-    pub(crate) fn turn_up_to_extensions(&self, most_waiting: usize) -> Self {
-        Self { most_waiting, ..self.clone() }
+    /// The same limits, with a turn that lasts for `length` more work at least.
+    pub(crate) fn turn_of_at_least(&self, length: Work) -> Self {
+        Self { turn_ends: self.turn_ends.max(Work::done() + length), ..self.clone() }
     }
 
-    pub(crate) fn most_waiting(&self) -> usize {
-        self.most_waiting
-    }
-
-    /// The same limits, with a timeout no later than `length` from now.
-    pub(crate) fn within(&self, length: Duration) -> Self {
-        let timeout = self.start.elapsed().saturating_add(length);
-        Self { timeout: self.timeout.into_iter().chain([timeout]).min(), ..self.clone() }
-    }
-
-    /// For one of several methods that work side by side. Setting `recall` ends its turn.
-    pub(crate) fn beside_others(&self, thread_share: usize, recall: &Arc<AtomicBool>) -> Self {
-        Self { thread_share, recall: Some(Arc::clone(recall)), ..self.clone() }
-    }
-
-    /// For work that may overrun a turn. A recall still ends it.
+    /// For work that may overrun a turn.
     pub(crate) fn without_turn(&self) -> Self {
-        Self { turn_ends: None, ..self.clone() }
+        Self { turn_ends: Work::MAX, ..self.clone() }
     }
 
-    /// For work that only a stop for good may end.
-    pub(crate) fn without_turn_or_recall(&self) -> Self {
-        Self { turn_ends: None, recall: None, ..self.clone() }
+    pub(crate) fn rest_of_turn(&self) -> Work {
+        self.turn_ends - Work::done()
+    }
+
+    /// The same limits, with a stop for good after `allowance` more work at the latest.
+    pub(crate) fn within(&self, allowance: Work) -> Self {
+        Self { work_ends: self.work_ends.min((Work::done() + allowance, allowance)), ..self.clone() }
+    }
+
+    /// The same limits, with a timeout after one of so many `parts` of the time that is left.
+    pub(crate) fn with_part_of_timeout(&self, parts: u32) -> Self {
+        let sooner = |timeout: Duration| timeout - timeout.saturating_sub(self.start.elapsed()) / parts * (parts - 1);
+        Self { timeout: self.timeout.map(sooner), ..self.clone() }
+    }
+
+    /// For one of so many `tasks` that are still to do: its part of the timeout, or else this `allowance`.
+    pub(crate) fn share(&self, tasks: u32, allowance: Work) -> Self {
+        if self.timeout.is_some() { self.with_part_of_timeout(tasks) } else { self.within(allowance) }
+    }
+
+    /// For the turn at this `position` among those that are taken side by side.
+    pub(crate) fn beside_others(&self, thread_share: usize, batch: &Arc<Batch>, position: usize) -> Self {
+        Self { thread_share, position: Some((Arc::clone(batch), position)), ..self.clone() }
     }
 
     pub(crate) fn thread_share(&self) -> usize {
@@ -164,19 +180,26 @@ impl Limits {
 
     /// Fails if the run must stop now.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        if self.shared.interrupted.load(Relaxed) {
+        Unit::Check.charge(1);
+        self.check_while_waiting()?;
+        match Work::done() {
+            done if done >= self.work_ends.0 => Err(Stop::Work(self.work_ends.1.0)),
+            done if done >= self.turn_ends => Err(Stop::Turn),
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks the limits that are not counted in work. It charges nothing, so timing may decide how often it is called.
+    pub(crate) fn check_while_waiting(&self) -> Result<(), Stop> {
+        let is_recalled = self.position.as_ref().is_some_and(|(batch, position)| batch.is_recalled(*position));
+        if is_recalled || self.shared.interrupted.load(Relaxed) {
             return Err(Stop::Interrupted);
         }
-        let now = Instant::now();
-        let elapsed = now - self.start;
+        let elapsed = self.start.elapsed();
         if let Some(timeout) = self.timeout.filter(|&timeout| elapsed >= timeout) {
             return Err(Stop::Timeout(timeout));
         }
-        if let Some(bytes) = self.max_memory.filter(|&bytes| self.uses_more_than(bytes, elapsed)) {
-            return Err(Stop::Memory(bytes));
-        }
-        let is_recalled = self.recall.as_ref().is_some_and(|recall| recall.load(Relaxed));
-        if is_recalled || self.turn_ends.is_some_and(|ends| now >= ends) { Err(Stop::Turn) } else { Ok(()) }
+        self.max_memory.filter(|&bytes| self.uses_more_than(bytes, elapsed)).map(Stop::Memory).map_or(Ok(()), Err)
     }
 
     fn uses_more_than(&self, bytes: u64, elapsed: Duration) -> bool {
@@ -213,6 +236,7 @@ impl fmt::Display for Stop {
             Self::Memory(bytes) => write!(f, "stopped by --max-memory {}", words::bytes(bytes.into())),
             Self::Interrupted => write!(f, "interrupted"),
             Self::Turn => write!(f, "stopped at the end of its turn"),
+            Self::Work(ticks) => write!(f, "stopped at its allowance of {} ticks of work", words::grouped(ticks)),
         }
     }
 }

@@ -7,6 +7,7 @@ use super::{
     Variable,
 };
 use crate::hash::NameMap;
+use crate::limits::Unit;
 
 /// Builds a [`Net`].
 ///
@@ -102,9 +103,11 @@ impl NetBuilder {
 
     /// Finishes a net whose names are known to be unique, or are never looked up.
     pub(crate) fn build_as_named(self) -> Net {
+        Unit::Node.charge(self.net.places.len() + self.net.transitions.len());
         let mut net = self.net;
         net.final_markings = self.final_markings.into_iter().map(|tokens| net.marking_of(tokens)).collect();
         for transition in net.transitions.values_mut() {
+            Unit::Lookup.charge(transition.arcs.len());
             merge_parallel(&mut transition.arcs);
         }
         let mut taken = net.per_place(false);

@@ -8,7 +8,7 @@ use std::hash::Hash;
 use super::{Net, PlaceId, TransitionId};
 use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec, Lists, id_type};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 
 /// Weightings with larger weights are dropped. That loses an invariant, but never makes a false one.
 const LARGEST_WEIGHT: i64 = 1 << 20;
@@ -53,6 +53,7 @@ impl Flows<TransitionId> {
 impl<I: Id + Ord + Hash> Flows<I> {
     fn solving(nodes: usize, rows: impl Iterator<Item = impl IntoIterator<Item = (I, i64)>>) -> Self {
         let mut equations = Lists::default();
+        Unit::Node.charge(nodes);
         let mut pending: Vec<EquationId> = rows.map(|row| equations.push(row)).collect();
         pending.sort_by_key(|&id| equations[id].len());
         pending.reverse();
@@ -100,6 +101,7 @@ impl<I: Id + Ord + Hash> Flows<I> {
     fn eliminate(&mut self, equation: EquationId) -> Option<Map<I, i64>> {
         let mut changes = Map::<I, i128>::default();
         for &(node, factor) in &self.equations[equation] {
+            Unit::Lookup.charge(1 + 2 * self.users[node].len());
             for &user in &self.users[node] {
                 *changes.entry(user).or_default() += i128::from(self.weightings[user][&node] * factor);
             }
@@ -122,6 +124,7 @@ impl<I: Id + Ord + Hash> Flows<I> {
     fn combine(&mut self, id: I, scale: i128, other: &Map<I, i64>, factor: i128) -> Option<()> {
         let small = |weight: i128| i64::try_from(weight).ok().filter(|weight| weight.abs() <= LARGEST_WEIGHT);
         let weighting = &mut self.weightings[id];
+        Unit::Lookup.charge(3 * other.len() + if scale == 1 { 0 } else { weighting.len() });
         if scale != 1 {
             weighting
                 .values_mut()

@@ -5,6 +5,7 @@
 
 use super::{ArcKind, Marking, Net, PlaceId, TransitionId};
 use crate::id::{IdVec, Lists};
+use crate::limits::Unit;
 
 /// A marking that keeps its set of enabled transitions up to date.
 #[derive(Clone, Debug)]
@@ -75,22 +76,19 @@ impl Game {
     #[inline]
     pub fn fire(&mut self, transition: TransitionId) {
         assert!(self.enables(transition), "only an enabled transition fires");
-        self.apply(transition);
+        self.apply(transition, 1);
     }
 
     /// Takes back the last firing, which was of `transition`.
     pub(crate) fn unfire(&mut self, transition: TransitionId) {
-        for at in 0..self.changes[transition].len() {
-            let (place, change) = self.changes[transition][at];
-            self.set(place, self.marking.tokens(place).saturating_add_signed(-change));
-        }
+        self.apply(transition, -1);
     }
 
     /// Fires an enabled transition chosen by `rng`, if there is one.
     #[inline]
     pub(crate) fn fire_any(&mut self, rng: &mut fastrand::Rng) -> Option<TransitionId> {
         let transition = *rng.choice(&self.enabled)?;
-        self.apply(transition);
+        self.apply(transition, 1);
         Some(transition)
     }
 
@@ -105,6 +103,7 @@ impl Game {
     }
 
     pub(crate) fn reset(&mut self, marking: &Marking) {
+        Unit::Entry.charge(marking.0.len());
         for (place, &tokens) in marking.0.iter() {
             if self.marking.tokens(place) != tokens {
                 self.set(place, tokens);
@@ -113,15 +112,24 @@ impl Game {
     }
 
     #[inline]
-    fn apply(&mut self, transition: TransitionId) {
+    fn apply(&mut self, transition: TransitionId, sign: i64) {
+        let mut watchers = 0;
         for at in 0..self.changes[transition].len() {
             let (place, change) = self.changes[transition][at];
-            self.set(place, self.marking.tokens(place).saturating_add_signed(change));
+            watchers += self.update(place, self.marking.tokens(place).saturating_add_signed(sign * change));
         }
+        Unit::Firing.charge(1);
+        Unit::Watcher.charge(watchers);
     }
 
     #[inline]
     pub(crate) fn set(&mut self, place: PlaceId, tokens: u64) {
+        Unit::Watcher.charge(self.update(place, tokens));
+    }
+
+    /// Gives about how many arcs it has visited.
+    #[inline]
+    fn update(&mut self, place: PlaceId, tokens: u64) -> usize {
         let before = std::mem::replace(&mut self.marking.0[place], tokens);
         self.overfull_places = self.overfull_places + usize::from(tokens > 1) - usize::from(before > 1);
         let (mut enabled, takers, thresholds) = Enabled::of(self);
@@ -145,6 +153,7 @@ impl Game {
                 _ => {}
             }
         }
+        2 + thresholds[place].len() + if (before == 0) == (tokens == 0) { 0 } else { takers[place].len() }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{Arc, ArcKind, Net, PlaceId, TransitionId};
 use crate::id::IdVec;
+use crate::limits::Unit;
 
 /// The number of tokens on each place.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -26,11 +27,13 @@ impl Marking {
 
     /// The places that hold a token.
     pub fn marked(&self) -> impl Iterator<Item = PlaceId> {
+        Unit::Entry.charge(self.0.len());
         self.0.iter().filter(|&(_, &tokens)| tokens > 0).map(|(place, _)| place)
     }
 
     /// The tokens on these places together. No run that fits in memory makes that too large.
     pub(crate) fn total(&self, places: &[PlaceId]) -> u64 {
+        Unit::Entry.charge(places.len());
         places.iter().fold(0, |total: u64, &place| total.saturating_add(self.tokens(place)))
     }
 
@@ -58,6 +61,7 @@ pub(crate) fn tokens_on(tokens: &[(PlaceId, u64)], place: PlaceId) -> u64 {
 
 /// Whether `larger` has all the tokens of `smaller`, and no more on the `inhibiting` places. Both are such lists.
 pub(crate) fn covers(larger: &[(PlaceId, u64)], smaller: &[(PlaceId, u64)], inhibiting: &[PlaceId]) -> bool {
+    Unit::Lookup.charge(1);
     larger.len() >= smaller.len()
         && smaller.iter().all(|&(place, tokens)| tokens_on(larger, place) >= tokens)
         && inhibiting.iter().all(|&place| tokens_on(larger, place) == tokens_on(smaller, place))
@@ -66,6 +70,7 @@ pub(crate) fn covers(larger: &[(PlaceId, u64)], smaller: &[(PlaceId, u64)], inhi
 impl Net {
     /// The initial marking.
     pub fn initial_marking(&self) -> Marking {
+        Unit::Entry.charge(self.places.len());
         Marking(self.places().map(|(_, place)| place.tokens.into()).collect())
     }
 

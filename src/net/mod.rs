@@ -23,6 +23,7 @@ use std::sync::OnceLock;
 use smallvec::SmallVec;
 
 use crate::id::{IdVec, Lists, id_type};
+use crate::limits::Unit;
 use crate::words::grouped;
 pub use builder::NetBuilder;
 pub(crate) use classes::Class;
@@ -186,11 +187,13 @@ impl Transition {
 
     /// The arcs, sorted by place, with at most one of each kind for a place.
     pub fn arcs(&self) -> &[Arc] {
+        Unit::Transition.charge(1);
+        Unit::Arc.charge(self.arcs.len());
         &self.arcs
     }
 
     pub(crate) fn arcs_of(&self, kind: ArcKind) -> impl Iterator<Item = &Arc> + Clone {
-        self.arcs.iter().filter(move |arc| arc.kind == kind)
+        self.arcs().iter().filter(move |arc| arc.kind == kind)
     }
 
     /// The places whose tokens it changes, and by how much.
@@ -200,7 +203,7 @@ impl Transition {
 
     /// The effect on each adjacent place, sorted by place.
     pub(crate) fn effects(&self) -> impl Iterator<Item = Effect> + Clone {
-        self.arcs.chunk_by(|a, b| a.place == b.place).map(|arcs| {
+        self.arcs().chunk_by(|a, b| a.place == b.place).map(|arcs| {
             let mut pre = 0;
             let mut taken = 0;
             let mut given = 0;
@@ -312,10 +315,12 @@ impl Net {
     }
 
     pub(crate) fn per_place<T: Clone>(&self, value: T) -> IdVec<PlaceId, T> {
+        Unit::Entry.charge(self.places.len());
         IdVec::filled(value, self.places.len())
     }
 
     pub(crate) fn per_transition<T: Clone>(&self, value: T) -> IdVec<TransitionId, T> {
+        Unit::Entry.charge(self.transitions.len());
         IdVec::filled(value, self.transitions.len())
     }
 

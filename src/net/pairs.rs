@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::{Effect, Net, PlaceId, Transition, TransitionId};
 use crate::id::{Id, IdVec, Lists};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 
 /// The relation takes the square of this in bits.
 const MOST_PLACES: usize = 30_000;
@@ -50,6 +50,7 @@ impl Pairs {
     /// None if the net is too large.
     pub fn new(net: &Net) -> Option<Self> {
         let words = Some(net.places().len()).filter(|&places| places <= MOST_PLACES)?.div_ceil(64);
+        Unit::Entry.charge(net.places().len() * words);
         let mut pairs = Self {
             rows: net.per_place(vec![0; words]),
             doubles: None,
@@ -99,6 +100,7 @@ impl Pairs {
                 if !transition.preset().all(|input| self.together(place, input)) || !self.has_tokens_for(transition) {
                     continue;
                 }
+                Unit::Entry.charge(self.rows[place].len() * transition.arcs().len());
                 beside.clone_from(&self.rows[place]);
                 for input in transition.preset().filter(|&input| input != place) {
                     for (word, other) in beside.iter_mut().zip(&self.rows[input]) {
@@ -171,6 +173,7 @@ impl Pairs {
     pub fn exclusive_set(&self, one: PlaceId, other: PlaceId) -> Vec<PlaceId> {
         let mut related: Vec<u64> = self.rows[one].iter().zip(&self.rows[other]).map(|(a, b)| a | b).collect();
         let mut set = vec![one, other];
+        Unit::Arc.charge(self.rows.len());
         for place in self.rows.ids() {
             if !has(&related, place) && self.together(place, place) {
                 for (word, more) in related.iter_mut().zip(&self.rows[place]) {
@@ -204,6 +207,7 @@ impl Pairs {
         }
         let new: Vec<u64> = others.iter().zip(&self.rows[place]).map(|(other, known)| other & !known).collect();
         for other in members(&new) {
+            Unit::Token.charge(1);
             put(&mut self.rows[place], other, true);
             put(&mut self.rows[other], place, true);
             if !std::mem::replace(&mut self.is_grown[other], true) {

@@ -6,7 +6,7 @@ use petgraph::graph::DiGraph;
 use super::{Effect, Net, PlaceId, TransitionId};
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 
 /// A set of places from which the places that spoil a siphon or a trap are taken out.
 ///
@@ -87,6 +87,7 @@ impl Closure {
     /// The largest siphon or trap among the places that are `allowed`.
     pub fn largest(&self, allowed: IdVec<PlaceId, bool>) -> IdVec<PlaceId, bool> {
         let mut inside = allowed;
+        Unit::Arc.charge(self.place_count + self.support.len() + self.supporting.items() + self.spoiled.items());
         let mut support = self.support.clone();
         let mut outside: Vec<_> = inside.ids().filter(|&place| !inside[place]).collect();
         let mut unsupported: Vec<_> = support.ids().filter(|&id| support[id] == 0).collect();
@@ -117,6 +118,7 @@ impl Closure {
             let mut done = 0;
             while let Some(&place) = out.get(done).filter(|&&place| !is_needed[place]) {
                 done += 1;
+                Unit::Arc.charge(self.supported[place].len());
                 for &id in &self.supported[place] {
                     support[id] -= 1;
                     if support[id] == 0 {
@@ -146,6 +148,7 @@ impl Closure {
             satisfied[id] = true;
         }
         while let Some(&place) = places.get(next) {
+            Unit::Arc.charge(self.spoilers[place].len() + self.supported[place].len());
             next += 1;
             for &id in &self.spoilers[place] {
                 if !satisfied[id]

@@ -3,6 +3,7 @@
 use super::cut::Cut;
 use super::{ConditionId, EventId, Prefix};
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::TransitionId;
 
 /// One thread's scratch space. Between walks, nothing is `seen`.
@@ -40,6 +41,7 @@ impl CauseWalk {
             inputs = prefix.preset(event);
             next += 1;
         }
+        Unit::Cause.charge(causes.len() - first);
         for &cause in &causes[first..] {
             self.seen[cause] = false;
         }

@@ -122,7 +122,7 @@ pub(crate) enum PrefixKind {
 /// Builds a complete finite prefix of the unfolding of `net`, or as much as the limits allow.
 pub fn unfold(net: &Net, options: &Options) -> (Prefix, Outcome) {
     let mut unfolder = Unfolder::new(net, options);
-    let outcome = unfolder.advance(&options.limits);
+    let outcome = unfolder.finish(&options.limits);
     (unfolder.into_prefix(), outcome)
 }
 

@@ -9,6 +9,7 @@ use super::slice::Extension;
 use super::successors::Successors;
 use super::{Condition, ConditionId, EventId, Prefix};
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::TransitionId;
 
 #[derive(Clone, Copy)]
@@ -74,6 +75,7 @@ impl Comparison {
             side.push(Occurrence { level: prefix.events[event].level, transition: prefix.events[event].transition });
             inputs = prefix.preset(event);
         }
+        Unit::Cause.charge(2 + visited.len());
         for event in visited.drain(..).chain(other.beyond.iter().copied()) {
             settled[event] = false;
         }

@@ -1,20 +1,22 @@
 //! Sharing the work on one slice among threads, with results in an order that timing cannot change.
 //!
 //! Moving data between cores costs as much as the work on it. So each thread starts on its own
-//! stretch of the slice, which holds mostly what that thread made, and only then helps the others.
+//! stretch of the slice, which holds mostly what that thread made, and only then helps the others. What a chunk costs
+//! depends on the scratch space of its thread, so there is no such help where the work must be counted alike on every run.
 
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::sync::Mutex;
-use std::time::{Duration, Instant};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
+
+use crate::limits::Work;
 
 /// More threads than this would only cost memory.
 const MOST_THREADS: usize = 256;
 /// A slice gets a thread for each such amount of work. On less, waking it and moving the data lose time.
-const WORK_PER_THREAD: Duration = Duration::from_micros(900);
-/// Smaller slices are not worth a look at the clock.
+const WORK_PER_THREAD: Work = Work::thousands(900);
+/// Smaller slices tell little of what an item costs.
 const FEWEST_ITEMS: usize = 64;
 
 /// No two of these share a cache line.
@@ -27,11 +29,13 @@ pub(super) struct WorkerPool<Worker> {
     workers: Vec<Padded<Worker>>,
     most_threads: usize,
     helpers: Option<ThreadPool>,
-    /// The threads for the slice in hand, and whether its work is timed.
+    /// Whether a thread that has finished its own stretch goes on with those of others.
+    pub shares_stretches: bool,
+    /// The threads for the slice in hand, and whether its work is part of the sample.
     threads: usize,
-    is_timed: bool,
-    /// The time that one thread has taken for so many items.
-    sample: (Duration, usize),
+    is_sampled: bool,
+    /// The work that so many items have taken.
+    sample: (Work, usize),
 }
 
 impl<Worker: Default + Send> WorkerPool<Worker> {
@@ -41,9 +45,10 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
             workers: vec![Padded::default()],
             most_threads,
             helpers: None,
+            shares_stretches: false,
             threads: 1,
-            is_timed: false,
-            sample: (Duration::ZERO, 1),
+            is_sampled: false,
+            sample: (Work::ZERO, 1),
         }
     }
 
@@ -52,15 +57,15 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
         self.threads
     }
 
-    /// Chooses up to the `allowed` number of threads for a slice of `items`, by the time that earlier ones took.
+    /// Chooses up to the `allowed` number of threads for a slice of `items`, by the work that earlier ones took.
     pub fn plan(&mut self, items: usize, allowed: usize) {
         self.threads = 1;
-        self.is_timed = false;
+        self.is_sampled = false;
         if items < FEWEST_ITEMS || self.most_threads == 1 {
             return;
         }
-        let work = self.sample.0.mul_f64(items as f64 / self.sample.1 as f64);
-        let wanted = allowed.min(work.div_duration_f64(WORK_PER_THREAD) as usize);
+        let work = self.sample.0 / self.sample.1 * items;
+        let wanted = allowed.min((work.0 / WORK_PER_THREAD.0) as usize);
         if wanted > 1 && self.helpers.is_none() {
             // If the system refuses the threads, the work goes on with one.
             self.helpers = ThreadPoolBuilder::new().num_threads(self.most_threads - 1).build().ok();
@@ -68,8 +73,8 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
             self.workers.resize_with(self.most_threads, Padded::default);
         }
         self.threads = wanted.clamp(1, self.most_threads);
-        self.is_timed = self.threads == 1;
-        self.sample.1 += if self.is_timed { items } else { 0 };
+        self.is_sampled = self.threads == 1;
+        self.sample.1 += if self.is_sampled { items } else { 0 };
     }
 
     /// Calls `work` on each of `chunks`, and gives the results in order.
@@ -90,26 +95,28 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
     ) -> Vec<Output> {
         let threads = self.threads.min(chunks.len());
         let Some(helpers) = self.helpers.as_ref().filter(|_| threads > 1) else {
-            let start = self.is_timed.then(Instant::now);
             other_work();
-            let outputs = chunks.map(|chunk| work(&mut self.workers[0].0, chunk)).collect();
-            self.sample.0 += start.map_or(Duration::ZERO, |start| start.elapsed());
+            let (outputs, used) = Work::of(|| chunks.map(|chunk| work(&mut self.workers[0].0, chunk)).collect());
+            self.sample.0 += if self.is_sampled { used } else { Work::ZERO };
             return outputs;
         };
         let length = chunks.len().div_ceil(threads);
         let mut chunks = chunks.enumerate();
         let stretch = |_| Padded(Mutex::new(chunks.by_ref().take(length).collect::<VecDeque<_>>()));
         let stretches: Vec<_> = (0..threads).map(stretch).collect();
-        let drain = |own: usize, worker: &mut Worker, outputs: &mut Vec<_>| {
+        let (start, visited) = (Work::done(), if self.shares_stretches { threads } else { 1 });
+        let drain = |own: usize, worker: &mut Worker, outputs: &mut (Vec<_>, Work)| {
             // Neighbours work toward each other, so that help is given at their common border.
             let take = |stretch: usize| {
                 let mut left = stretches[stretch].0.lock().ok()?;
                 if stretch.is_multiple_of(2) == (stretch == own) { left.pop_front() } else { left.pop_back() }
             };
-            let chunks = (own..threads).chain(0..own).flat_map(|stretch| std::iter::from_fn(move || take(stretch)));
-            *outputs = chunks.map(|(position, chunk)| (position, work(worker, chunk))).collect();
+            let in_order = (own..threads).chain(0..own).take(visited);
+            let chunks = in_order.flat_map(|stretch| std::iter::from_fn(move || take(stretch)));
+            let results = chunks.map(|(position, chunk)| (position, work(worker, chunk)));
+            *outputs = Work::on_behalf(start, || results.collect());
         };
-        let mut outputs: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
+        let mut outputs: Vec<_> = (0..threads).map(|_| Default::default()).collect();
         helpers.in_place_scope(|scope| {
             let mut shares = self.workers.iter_mut().zip(&mut outputs).enumerate();
             let first = shares.next();
@@ -121,7 +128,8 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
                 drain(own, &mut worker.0, outputs);
             }
         });
-        let mut outputs: Vec<_> = outputs.into_iter().flatten().collect();
+        outputs.iter().for_each(|&(_, used)| used.charge());
+        let mut outputs: Vec<_> = outputs.into_iter().flat_map(|(outputs, _)| outputs).collect();
         outputs.sort_unstable_by_key(|&(position, _)| position);
         outputs.into_iter().map(|(_, output)| output).collect()
     }

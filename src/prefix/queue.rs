@@ -111,7 +111,6 @@ impl Found {
 pub(super) fn check_waiting(waiting: usize, limits: &Limits) -> Result<(), Stop> {
     match limits.event_limit() {
         Some(events) if waiting > events.saturating_add(200_000) => Err(Stop::Events(events)),
-        _ if waiting > limits.most_waiting() => Err(Stop::Turn),
         _ => Ok(()),
     }
 }
@@ -127,6 +126,12 @@ impl Queue {
     pub fn least_size(&self) -> Option<u32> {
         self.slices.keys().next().copied()
     }
+
+    /// How many extensions the next slice has.
+    pub fn next_count(&self) -> usize {
+        self.slices.values().take(1).flatten().map(|batch| batch.extensions.len()).sum()
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }

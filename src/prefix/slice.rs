@@ -7,6 +7,7 @@ use super::causes::CauseWalk;
 use super::queue::{ExtensionBatch, LocalConfiguration};
 use super::{ConditionId, EventId, Prefix};
 
+use crate::limits::Unit;
 use crate::net::TransitionId;
 
 #[derive(Clone, Copy)]
@@ -82,6 +83,8 @@ impl Part {
                 });
             }
         }
+        Unit::Event.charge(part.entries.len());
+        Unit::EventArc.charge(part.arcs);
         part
     }
 

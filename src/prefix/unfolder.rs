@@ -19,7 +19,7 @@ use super::slice::Part;
 use super::successors::Successors;
 use super::{ConditionId, EventId, Options, Order, Outcome, Prefix};
 use crate::id::Id;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Savings, Stop, Unit, Work};
 use crate::net::{Net, TransitionId};
 use crate::words::counted;
 
@@ -28,6 +28,8 @@ const GROUP: usize = 32;
 const PART: usize = 128;
 /// Work on a slice of more events than this takes long enough to watch the limits.
 const LARGE_SLICE: usize = 1024;
+/// A search that is broken off loses what it has done for one group of parents, so it may overrun a turn by this much.
+const FIRST_PATIENCE: Work = Work::thousands(200);
 
 /// What a test can make go wrong with the extensions of one size, on its own thread.
 #[cfg(test)]
@@ -82,6 +84,11 @@ pub(crate) struct Unfolder {
     queue: Queue,
     in_hand: SliceInHand,
     pool: WorkerPool<Worker>,
+    /// The least work that a search gets. It grows whenever that was not enough for one group.
+    patience: Work,
+    /// The last search was broken off before it had finished a group.
+    is_stuck: bool,
+    savings: Savings,
     /// Set once nothing more can be added.
     ended: Option<Outcome>,
 }
@@ -90,6 +97,7 @@ impl Unfolder {
     pub fn new(net: &Net, options: &Options) -> Self {
         let prefix = Prefix::new(SafeNet::new(net, options.plain));
         let places = prefix.net.roles.len();
+        Unit::UnfoldedArc.charge(places + prefix.net.pre.items() + prefix.net.post.items() + 200);
         let markings = Markings::new(places);
         let initial = NewEvents::initial(&prefix, &markings);
         let mut successors = Successors::new(places);
@@ -104,6 +112,9 @@ impl Unfolder {
             queue: Queue::default(),
             in_hand: SliceInHand::default(),
             pool: WorkerPool::new(options.threads),
+            patience: FIRST_PATIENCE,
+            is_stuck: false,
+            savings: Savings::default(),
             ended: None,
         };
         unfolder.enter(vec![initial], EventId::INITIAL);
@@ -135,6 +146,12 @@ impl Unfolder {
         is_whole.then(|| self.queue.least_size().map_or(usize::MAX, |size| size as usize))
     }
 
+    /// About how many extensions are yet to become events.
+    pub fn waiting(&self) -> usize {
+        let unseen = if self.is_stuck { self.patience.0 / Unit::Event.times(1).0 } else { 0 };
+        self.queue.len() + GROUP * self.in_hand.unsearched.len() + unseen as usize
+    }
+
     pub fn into_prefix(self) -> Prefix {
         self.prefix
     }
@@ -142,6 +159,12 @@ impl Unfolder {
     /// Unfolds until the end or until `limits` say stop.
     pub fn advance(&mut self, limits: &Limits) -> Outcome {
         self.advance_to(usize::MAX, limits)
+    }
+
+    /// As [`Self::advance`], for a caller whose result does not depend on the work. Threads then help each other.
+    pub fn finish(&mut self, limits: &Limits) -> Outcome {
+        self.pool.shares_stretches = true;
+        self.advance(limits)
     }
 
     /// As [`Self::advance`], but the turn also ends with the slice that passes `events`.
@@ -157,12 +180,17 @@ impl Unfolder {
             }
             let step = if let Some((first, events, parts)) = self.in_hand.unentered.take() {
                 self.make_cuts(first, events, parts, limits)
+            } else if limits.rest_of_turn() == Work::ZERO {
+                Err(Stop::Turn)
             } else if !self.in_hand.unsearched.is_empty() {
-                self.search(limits)
+                let due = if self.is_stuck { self.patience } else { Work::ZERO };
+                self.prepaid(due, limits, |own| own.search(&limits.turn_of_at_least(own.patience)))
             } else if self.prefix.events.len() > events && self.queue.len() > 0 {
                 Err(Stop::Turn)
             } else {
-                self.add_slice(limits)
+                let count = self.queue.next_count();
+                let due = if count > LARGE_SLICE { Unit::Event.times(count) } else { Work::ZERO };
+                self.prepaid(due, limits, |own| own.add_slice(limits))
             };
             if let Err(stop) = step {
                 if stop != Stop::Turn {
@@ -172,6 +200,19 @@ impl Unfolder {
                 return Outcome::Stopped(stop);
             }
         }
+    }
+
+    /// Takes a `step` that overruns a turn by up to `due`, once so much has been saved.
+    fn prepaid(
+        &mut self,
+        due: Work,
+        limits: &Limits,
+        step: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let mut savings = std::mem::take(&mut self.savings);
+        let outcome = savings.spend(due, limits, |_| step(self));
+        self.savings = savings;
+        outcome
     }
 
     /// Makes events of the extensions of the least size. The turn can end only once they are in the prefix.
@@ -186,7 +227,7 @@ impl Unfolder {
             return Ok(());
         }
         let count = batches.iter().map(|batch| batch.extensions.len()).sum();
-        let final_limits = (count > LARGE_SLICE).then(|| limits.without_turn_or_recall());
+        let final_limits = (count > LARGE_SLICE).then(|| limits.without_turn());
         let check = || final_limits.as_ref().map_or(Ok(()), Limits::check);
         self.pool.plan(count, limits.thread_share());
         let (parts, statuses) = self.decide(size, batches, count, &check)?;
@@ -309,7 +350,7 @@ impl Unfolder {
     }
 
     fn search(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Self { prefix, successors, trees, markings, pool, in_hand, queue, ended, .. } = self;
+        let Self { prefix, successors, trees, markings, pool, in_hand, queue, patience, is_stuck, ended, .. } = self;
         let SliceInHand { unstored, unsearched, .. } = in_hand;
         let shared = Shared { prefix, successors, trees, limits, waiting: &AtomicUsize::new(queue.len()) };
         let chunks = unsearched.len().div_ceil(MOST_PARENTS / GROUP).next_multiple_of(pool.threads());
@@ -322,6 +363,7 @@ impl Unfolder {
                 markings.store(&records, are_partners);
             }
         };
+        let start = Work::done();
         let results = pool.map_beside(store, unsearched.chunks_mut(length), |worker, groups| {
             let mut batches = Vec::new();
             let halt = worker.search.extend(shared, groups, &mut batches).err();
@@ -331,7 +373,12 @@ impl Unfolder {
             }
             (batches, halt)
         });
+        let groups = unsearched.len();
         unsearched.retain(|group| !group.configurations.is_empty());
+        *is_stuck = unsearched.len() == groups;
+        if *is_stuck {
+            *patience = (Work::done() - start) * 3;
+        }
         // Only the first halt counts: the search of a later event relies on the earlier ones being safe.
         let mut first_halt = None;
         for (batches, halt) in results {

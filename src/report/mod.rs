@@ -2,6 +2,7 @@
 
 pub(crate) mod answers;
 pub(crate) mod chains;
+pub(crate) mod efforts;
 mod ending;
 pub(crate) mod faults;
 pub(crate) mod graph;

@@ -57,7 +57,9 @@ fn cut_text(cut: Cut) -> String {
     match cut {
         Cut::TooMany => "there are too many; --max-items sets the limit".into(),
         Cut::LargeWeights => "some have weights that are too large to work with".into(),
-        Cut::Stopped(Stop::Turn) => "the time for this list ran out; --timeout sets the time for all five".into(),
+        Cut::Stopped(Stop::Timeout(_) | Stop::Work(_)) => {
+            "the time for this list ran out; --timeout sets the time for all five".into()
+        }
         Cut::Stopped(stop) => stop.to_string(),
         Cut::Unsettled => "no method could settle it for some places".into(),
     }

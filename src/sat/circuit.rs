@@ -4,6 +4,7 @@
 
 use crate::hash::Map;
 use crate::id::{Id, IdVec, id_type};
+use crate::limits::Unit;
 
 id_type!(pub(super) GateId);
 
@@ -165,6 +166,7 @@ impl Circuit {
 
     /// `input` gives the values of each bit that [`Self::input`] made.
     pub fn evaluate(&self, mut input: impl FnMut(Bit) -> u64) -> Valuations {
+        Unit::Arc.charge(self.len());
         let mut values = Valuations(Vec::with_capacity(self.len()).into());
         for (id, &gate) in self.gates.iter() {
             values.0.push(match gate {
@@ -180,6 +182,7 @@ impl Circuit {
     }
 
     fn gate(&mut self, gate: Gate) -> Bit {
+        Unit::Gate.charge(1);
         let fresh = GateId::new(self.gates.len());
         let id = *self.known.entry(gate).or_insert(fresh);
         if id == fresh {

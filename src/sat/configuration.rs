@@ -23,7 +23,7 @@ pub(crate) struct Configurations {
 
 impl Configurations {
     pub fn new(prefix: &Prefix, limits: &Limits) -> Result<Self, Stop> {
-        Self::within(Sat::new(), prefix, limits)
+        Self::within(Sat::for_prefix(), prefix, limits)
     }
 
     /// Adds to a solver that may have other configurations.

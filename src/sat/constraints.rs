@@ -6,7 +6,7 @@
 use super::{Lit, Sat};
 use crate::claim::Formula;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Closure, Flow, Flows, Net, Pairs, PlaceId};
 
 /// Invariants are added a few at a time, the smallest first.
@@ -109,6 +109,7 @@ impl Constraints {
         let mut tokens: Vec<_> = marking.ids().filter(|&place| marking[place]).collect();
         let mut added = false;
         while let Some(one) = tokens.pop() {
+            Unit::Entry.charge(tokens.len());
             if let Some(&other) = tokens.iter().find(|&&other| !pairs.together(one, other)) {
                 let set = pairs.exclusive_set(one, other);
                 for marked in &self.markings {
@@ -138,6 +139,7 @@ impl Constraints {
 
     fn add_flows(&mut self, net: &Net, marking: &IdVec<PlaceId, bool>) -> bool {
         let total = |flow: &Flow, tokens: &dyn Fn(PlaceId) -> i64| {
+            Unit::Arc.charge(flow.len());
             flow.iter().map(|&(place, weight)| weight * tokens(place)).sum()
         };
         let initial = |flow: &Flow| -> i64 { total(flow, &|place| net.place(place).tokens.into()) };

@@ -4,7 +4,7 @@ use biodivine_lib_bdd::{Bdd, BddVariableSet};
 
 use super::circuit::{Bit, Circuit, Gate};
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 
 /// The most nodes that all diagrams may have at once. Each takes 12 bytes.
 const MOST_NODES: usize = 20_000_000;
@@ -60,6 +60,7 @@ pub(crate) fn decide_by_diagram(
                 Bdd::if_then_else(&operand(condition), &operand(then), &operand(otherwise))
             }
         };
+        Unit::Gate.charge(diagram.size());
         nodes += diagram.size();
         if nodes > MOST_NODES {
             return Ok(Satisfiability::Unknown);

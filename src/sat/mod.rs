@@ -17,8 +17,9 @@ mod tseitin;
 use std::collections::VecDeque;
 use std::num::NonZeroI32;
 
+use crate::cadical::{Cadical, Spread};
 use crate::id::IdVec;
-use crate::limits::{Lendable, Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Marking, Net, PlaceId};
 pub(crate) use circuit::{Bit, Circuit, Valuation, Valuations};
 pub(crate) use configuration::Configurations;
@@ -26,12 +27,6 @@ pub(crate) use constraints::{Constraint, Constraints};
 pub(crate) use diagram::{Satisfiability, decide_by_diagram};
 pub(crate) use minimiser::Minimiser;
 pub(crate) use tseitin::CircuitSolver;
-
-/// CaDiCaL looks at no limit while one conflict follows another, which on a large formula can last for minutes.
-/// With this many variables it therefore works on a thread that the caller need not wait for.
-const MANY_VARIABLES: i32 = 50_000;
-
-type Solver = cadical::Solver<StopAtLimits>;
 
 /// A variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -69,19 +64,11 @@ pub(crate) fn other_than(net: &Net, marking: &Marking, marked: &IdVec<PlaceId, L
     net.place_ids().map(|place| marked[place].signed(marking.tokens(place) == 0)).collect()
 }
 
-struct StopAtLimits(Limits);
-
-impl cadical::Callbacks for StopAtLimits {
-    fn terminate(&mut self) -> bool {
-        self.0.check().is_err()
-    }
-}
-
 /// CaDiCaL first decides its highest variables. The encodings make their most telling variables
 /// first, events in causal order above all, so the variables that exist at the first call are
 /// handed over in reverse. The solver then works outward from the initial marking.
 pub(crate) struct Sat {
-    solver: Lendable<Solver, Option<bool>>,
+    solver: Cadical,
     variables: i32,
     /// How many variables are reversed, once that is settled.
     reversed: Option<i32>,
@@ -91,12 +78,16 @@ pub(crate) struct Sat {
 
 impl Sat {
     pub fn new() -> Self {
-        Self {
-            solver: Lendable::Here(Solver::new()),
-            variables: 1,
-            reversed: None,
-            pending: [Some(Lit::TRUE), None].into(),
-        }
+        Self::with_spread(Spread::Narrow)
+    }
+
+    /// For a formula about the configurations of a prefix.
+    pub fn for_prefix() -> Self {
+        Self::with_spread(Spread::Wide)
+    }
+
+    fn with_spread(spread: Spread) -> Self {
+        Self { solver: Cadical::new(spread), variables: 1, reversed: None, pending: [Some(Lit::TRUE), None].into() }
     }
 
     /// A new literal. The solver tries it false first, which keeps configurations and markings small.
@@ -106,7 +97,9 @@ impl Sat {
     }
 
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        let before = self.pending.len();
         self.pending.extend(literals.into_iter().map(Some).chain([None]));
+        Unit::Term.charge(2 * (self.pending.len() - before));
     }
 
     /// A literal that is true exactly if one of `literals` is.
@@ -171,21 +164,15 @@ impl Sat {
     /// Whether the clauses can hold together with `assumptions`. What is learnt is kept for later calls.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Result<bool, Stop> {
         let reversed = Some(*self.reversed.get_or_insert(self.variables));
-        let solver = self.solver.reclaim(limits)?;
-        solver.reserve(self.variables);
-        for batch in 0usize.. {
-            if batch.is_multiple_of(4096) {
-                limits.check()?;
-            }
-            let Some(clause) = next_clause(&mut self.pending) else { break };
-            solver.add_clause(clause.map(|literal| literal.dimacs(reversed)));
-        }
+        let pending = &mut self.pending;
+        let next = |clause: &mut Vec<i32>| {
+            let is_left = !pending.is_empty();
+            clause.extend(std::iter::from_fn(|| pending.pop_front()?).map(|literal| literal.dimacs(reversed)));
+            is_left
+        };
+        self.solver.add_clauses(self.variables, next, limits)?;
         self.pending.shrink_to_fit();
-        solver.set_callbacks(Some(StopAtLimits(limits.clone())));
-        let assumptions: Vec<_> = assumptions.iter().map(|literal| literal.dimacs(reversed)).collect();
-        let solve = move |solver: &mut Solver| solver.solve_with(assumptions);
-        let answer = if self.variables < MANY_VARIABLES { solve(solver) } else { self.solver.lend(limits, solve)? };
-        answer.ok_or_else(|| limits.check().err().unwrap_or(Stop::Turn))
+        self.solver.solve(assumptions.iter().map(|literal| literal.dimacs(reversed)).collect(), limits)
     }
 
     /// Whether probing alone refutes `assumption`, with the clauses that the solver has not yet seen.
@@ -201,26 +188,18 @@ impl Sat {
 
     /// Those that the solver has not yet seen.
     fn pending_clauses(&mut self) -> impl Iterator<Item = Vec<Lit>> {
+        Unit::Literal.charge(self.pending.len());
         let ended = self.pending.make_contiguous().split_inclusive(Option::is_none);
         ended.map(|clause| clause.iter().flatten().copied().collect())
     }
 
     /// The value of `literal` in the model just found.
     pub fn value(&self, literal: Lit) -> bool {
-        let number = literal.dimacs(self.reversed);
-        (self.answered().value(number.abs()) == Some(true)) == (number > 0)
+        self.solver.value(literal.dimacs(self.reversed))
     }
 
     /// Whether this assumption was used in the refutation just found.
     pub fn blames(&self, assumption: Lit) -> bool {
-        self.answered().failed(assumption.dimacs(self.reversed))
+        self.solver.blames(assumption.dimacs(self.reversed))
     }
-
-    fn answered(&self) -> &Solver {
-        self.solver.here().expect("the last call was answered")
-    }
-}
-
-fn next_clause(pending: &mut VecDeque<Option<Lit>>) -> Option<impl Iterator<Item = Lit>> {
-    (!pending.is_empty()).then(|| std::iter::from_fn(|| pending.pop_front()?))
 }

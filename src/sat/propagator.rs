@@ -3,6 +3,7 @@
 use super::Lit;
 use crate::hash::Set;
 use crate::id::{Id, IdVec, Lists, id_type};
+use crate::limits::Unit;
 
 id_type!(pub(super) ClauseId);
 
@@ -116,6 +117,7 @@ impl Propagator {
     fn propagate(&mut self, most_work: usize) -> Option<ClauseId> {
         let mut conflict = None;
         while let Some(&next) = self.trail.get(self.counted).filter(|_| conflict.is_none()) {
+            Unit::Token.charge(1 + self.occurrences[!next].len());
             self.work += self.occurrences[!next].len();
             if self.work > most_work {
                 break;

@@ -4,21 +4,19 @@
 //! A deep prefix has each place and edge many times over, and the solver would learn the same thing of every copy.
 //! The prefix has shown that the net is safe, and from which value each edge starts. That ties places to signals.
 
-use std::time::Duration;
-
 use super::case::{Case, Codes};
 use super::coded::CodedNet;
 use super::states::States;
 use crate::claim::{CodedPrefix, Observable, Observables};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::{Net, NetBuilder};
 use crate::sat::Constraints;
 use crate::words::counted;
 
 /// The prefix settles a smaller case at once.
 const FEWEST_EVENTS: usize = 500;
-/// After a case that takes this long, the invariants are given up.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// After a case that takes this much work, the invariants are given up.
+const PATIENCE: Work = Work::millions(2_000);
 
 pub(super) struct Filter {
     means: Means,

@@ -69,13 +69,13 @@ impl Solution {
 impl Search {
     pub fn for_one(coded: CodedPrefix, cases: Vec<Case>, limits: &Limits) -> Result<Self, Stop> {
         let last_named = cases.iter().filter_map(|case| case.last_named(coded.net)).max();
-        let (sat, side) = Side::new(Sat::new(), coded, last_named, limits)?;
+        let (sat, side) = Side::new(Sat::for_prefix(), coded, last_named, limits)?;
         Ok(Self { sat, sides: vec![side], codes: None, cases, filter: None, goals: Vec::new(), next: 0, is_new: None })
     }
 
     pub(super) fn for_two(coded: CodedPrefix, codes: Codes, cases: Vec<Case>, limits: &Limits) -> Result<Self, Stop> {
         let last_named = cases.iter().filter_map(|case| case.last_named(coded.net)).max();
-        let (sat, first) = Side::new(Sat::new(), coded, last_named, limits)?;
+        let (sat, first) = Side::new(Sat::for_prefix(), coded, last_named, limits)?;
         let (mut sat, second) = Side::new(sat, coded, last_named, limits)?;
         codes.require(coded.net, &first.holds, &second.holds, &mut sat);
         Ok(Self {

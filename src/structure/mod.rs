@@ -1,6 +1,6 @@
 //! What `unfold structure` tells of a net: its classes, its minimal invariants, siphons and traps, and its redundant places.
 //!
-//! Each list can be exponential in the net, so each has a limit on its length and on its time. Whatever a list holds is
+//! Each list can be exponential in the net, so each has a limit on its length and on its work. Whatever a list holds is
 //! right, even if the list is cut short.
 
 mod closed_sets;
@@ -9,17 +9,15 @@ mod listing;
 mod redundancy;
 mod semiflows;
 
-use std::time::Duration;
-
 use crate::check::Options;
 use crate::id::IdVec;
-use crate::limits::Limits;
+use crate::limits::{Limits, Work};
 use crate::net::{Added, Class, Closure, Flow, Flows, Net, PlaceId, TransitionId, gcd};
 pub(crate) use conclusions::Conclusion;
 pub(crate) use listing::{Cut, Listing};
 
-/// Without a timeout, each list gets so long.
-const TIME_FOR_A_LIST: Duration = Duration::from_secs(5);
+/// Without a timeout, each list gets so much work.
+const WORK_FOR_A_LIST: Work = Work::millions(5_000);
 const LISTS: u32 = 5;
 
 pub(crate) struct Structure {
@@ -61,7 +59,7 @@ impl Structure {
         let mut lists_left = LISTS + 1;
         let mut share = || {
             lists_left -= 1;
-            limits.turn(limits.time_left().map_or(TIME_FOR_A_LIST, |left| left / lists_left))
+            limits.share(lists_left, WORK_FOR_A_LIST)
         };
         let classes = Class::ALL.iter().map(|&(class, ..)| class).filter(|&class| net.is_in(class)).collect();
 

@@ -7,6 +7,7 @@ use crate::checker::certificate::{Proof, ProofId};
 use crate::checker::{Failure, Goal, Record, Subject};
 use crate::claim::Method;
 use crate::id::{IdSet, IdVec};
+use crate::limits::await_earlier_turns;
 use crate::net::{Net, TransitionId};
 
 /// The runs that show transitions to fire are kept up to so many firings in all.
@@ -55,6 +56,7 @@ pub(crate) struct Certifier {
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    await_earlier_turns();
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -87,6 +89,11 @@ impl Ledger {
         let entries = self.entries();
         let (_, runs) = entries.nets.iter().find(|(known, _)| known.is_like(subject))?;
         (!runs.lacks_one).then(|| runs.list.clone())
+    }
+
+    /// Whether the checker has rejected some work. That ends the analysis, so it is not worth a wait for other turns.
+    pub fn is_rejected(&self) -> bool {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).rejection.is_some()
     }
 
     pub fn reject(&self, method: Method, reason: &str) {

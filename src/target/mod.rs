@@ -9,6 +9,7 @@ mod copies;
 mod ledger;
 mod maximum;
 mod recurrence;
+mod shares;
 mod strategy;
 mod submission;
 mod temporal;
@@ -21,12 +22,14 @@ use std::sync::Arc;
 
 use crate::claim::{Answer, Evidence, Formula, Lasso, Method, Monitor};
 use crate::id::{IdSet, IdVec, id_type};
+use crate::limits::Unit;
 use crate::net::{Net, PlaceId, TransitionId};
 pub(crate) use ledger::{Certifier, Ledger, Topic};
 use maximum::Maximum;
 use recurrence::AskedRecurrence;
 pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
-pub(crate) use strategy::{Finished, Inquiry, Setting, Step, Strategy, in_fair_shares};
+pub(crate) use shares::{Aim, Shares};
+pub(crate) use strategy::{Finished, Inquiry, Setting, Step, Strategy};
 pub(crate) use submission::Submission;
 use temporal::AskedTemporal;
 pub(crate) use temporal::TemporalVerdict;
@@ -260,6 +263,7 @@ impl Targets {
     }
 
     pub fn is_open(&self, target: Target) -> bool {
+        Unit::Term.charge(1);
         match target {
             OVERFULL => self.is_safe().is_none(),
             Target::Goal(id) => self.awaited.contains(id),

@@ -96,6 +96,10 @@ impl Targets {
         open.map(|(id, asked)| (id, Arc::clone(&asked.claim))).collect()
     }
 
+    pub fn open_recurrence_ids(&self) -> Vec<RecurrenceId> {
+        self.recurrences.ids().filter(|&id| self.is_recurrence_open(id)).collect()
+    }
+
     pub fn is_recurrence_open(&self, id: RecurrenceId) -> bool {
         matches!(self.verdict(id), Verdict::Open)
     }

@@ -1,17 +1,11 @@
 //! What every method offers the schedule, and what the schedule offers a method.
 
-use std::hash::Hash;
-use std::time::Duration;
-
 use super::unfolding::Unfolding;
 use super::{Ledger, Targets};
 use crate::claim::{Answer, Derived, Method};
-use crate::hash::Set;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId};
 use crate::prefix;
-
-const FIRST_ALLOWANCE: Duration = Duration::from_millis(20);
 
 /// One of the strategies that a method consists of: when it is of use, and how it starts.
 #[derive(Clone, Copy)]
@@ -43,7 +37,7 @@ pub(crate) struct Setting {
 }
 
 impl Setting {
-    /// Hands a claim back to the schedule, to be asked of `methods`. They work only when the inquiry is given a round.
+    /// Hands a claim back to the schedule, to be asked of `methods`. They work only when the inquiry is advanced.
     pub fn inquire(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
         (self.start_inquiry)(methods, derived, &Self { ledger: None, ..self.clone() })
     }
@@ -56,14 +50,11 @@ impl Setting {
 
 /// Some methods at work on one derived claim.
 pub(crate) trait Inquiry: Send {
-    /// Gives each of them a turn. If `limits` end the round early, the next call goes on from there.
-    fn round(&mut self, limits: &Limits) -> Result<(), Stop>;
+    /// Gives them turns until the claim is settled, none of them can do more, or `limits` say stop.
+    fn advance(&mut self, limits: &Limits) -> Result<(), Stop>;
 
     /// Tells the methods that these places are the states of a monitor.
     fn note_monitor_states(&mut self, places: &[PlaceId]);
-
-    /// Whether the claim is settled, or none of them can do more.
-    fn is_over(&self) -> bool;
 
     /// The answer if there is one, carried back to the `net` that the claim came from.
     fn answer_so_far(&self, net: &Net) -> Option<Answer>;
@@ -84,13 +75,9 @@ impl Finished {
 
 /// A method at work on one net.
 pub(crate) trait Strategy: Send {
-    /// Works on the open targets until it is finished, none is left, or `limits` say stop.
+    /// Works on the open targets until it is finished, none is left, or `limits` say stop. If it waits for what another
+    /// method may show, it ends its turn early.
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop>;
-
-    /// Unfolds a fixed, small number of events, and says whether that has brought the prefix to its end.
-    fn has_small_prefix(&mut self, _: &Net, _: &mut Targets, _: &Limits) -> bool {
-        false
-    }
 
     /// Whether to go on for this method's sake alone. One that only hunts for witnesses never ends by itself.
     fn is_worth_waiting_for(&self) -> bool {
@@ -102,44 +89,13 @@ pub(crate) trait Strategy: Send {
         false
     }
 
-    /// How many turns it takes at once. That is more than one only on the kind of net that it is made for.
-    fn weight(&self, _: &Net) -> u32 {
-        1
+    /// Whether it is at work on the kind of net that it is made for. It then has the greater of its two weights.
+    fn is_favoured(&self, _: &Net, _: &Targets) -> bool {
+        false
     }
 
     /// The prefix that it has built so far, if it builds one.
     fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
         None
-    }
-}
-
-/// Calls `settle` on all that `open` lists, with a growing allowance of time, so that a hard one holds up no other.
-/// `open` is asked again after each pass, as one level of a maximum leads to the next.
-pub(crate) fn in_fair_shares<T: Copy + Eq + Hash>(
-    targets: &mut Targets,
-    open: fn(&Targets) -> Vec<T>,
-    limits: &Limits,
-    mut settle: impl FnMut(&mut Targets, T, &Limits) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    let mut allowance = FIRST_ALLOWANCE;
-    let mut tried = Set::default();
-    loop {
-        let mut pass = open(targets);
-        pass.retain(|target| !tried.contains(target));
-        let expected = tried.len() + pass.len();
-        if pass.is_empty() {
-            return Ok(());
-        }
-        for target in pass {
-            limits.check()?;
-            match settle(targets, target, &limits.turn(allowance)) {
-                Ok(()) => _ = tried.insert(target),
-                Err(Stop::Turn) => {}
-                Err(stop) => return Err(stop),
-            }
-        }
-        if tried.len() < expected {
-            allowance = allowance.saturating_mul(4);
-        }
     }
 }

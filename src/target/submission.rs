@@ -11,11 +11,13 @@ use super::{MaximumId, Recurrence, RecurrenceId, Target, Targets};
 use crate::checker::certificate::{Proof, ProofId, Step};
 use crate::checker::{Failure, Goal, Options, ProofChecker, Subject};
 use crate::claim::{Evidence, Formula, Livelock};
-use crate::limits::{Limits, Stop, memory_in_use};
+use crate::limits::{Limits, Stop, Work, await_earlier_turns, memory_in_use};
 use crate::net::TransitionId;
 
 /// A ceiling is checked as a number only below this.
 const HUGE: u64 = 1 << 62;
+/// A proof that is being checked is as good as settled, so it keeps its turn for this much work.
+const TURN_OF_A_CHECK: Work = Work::millions(2_000);
 
 #[derive(Default)]
 pub(crate) struct Submission {
@@ -134,7 +136,9 @@ impl Submission {
         };
         limits.progress(|| format!("checking what {} has proved", how.method.name()));
         let is_short_of_memory = || limits.memory_limit().is_some_and(|limit| memory_in_use() > limit / 2);
-        match self.check(certifier, &goal, &Options::default().limits(limits.clone())) {
+        // Other turns read the checker's records.
+        await_earlier_turns();
+        match self.check(certifier, &goal, &Options::default().limits(limits.turn_of_at_least(TURN_OF_A_CHECK))) {
             Ok(is_confirmed) => return Ok(Evidence { is_confirmed, ..how.clone() }),
             Err(Failure::Stopped(Stop::Turn)) if is_short_of_memory() => {}
             Err(Failure::Stopped(stop)) => return Err(stop),

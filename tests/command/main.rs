@@ -20,6 +20,7 @@ mod pictures;
 mod process;
 mod progress;
 mod queries;
+mod schedule;
 mod scope;
 mod signals;
 mod snapshot_files;

@@ -123,7 +123,7 @@ fn a_method_that_cannot_answer_says_so() {
     let cases = [
         ("--check deadlock --method ranking", "ranking is only for home markings and livelocks"),
         ("--check live --method state-equation", "state-equation cannot prove home markings, liveness or progress"),
-        ("--check deadlock --method directed-run --timeout 0.1", "directed-run finds runs and proves nothing"),
+        ("--check deadlock --method directed-run", "directed-run finds runs and proves nothing"),
         ("--check deadlock --method prefix --max-events 1", "raise the limit"),
     ];
     for (arguments, advice) in cases {

@@ -71,7 +71,7 @@ fn odd_nets_get_right_answers() {
 #[test]
 fn a_witness_holds_only_what_its_claim_needs() {
     for method in ["prefix", "random-run", "directed-run", "state-search", "reduction"] {
-        let json = Folder::new().json(&format!("--net philosophers --cover eat2 --method {method} --timeout 5"), 0);
+        let json = Folder::new().json(&format!("--net philosophers --cover eat2 --method {method}"), 0);
         assert_eq!(json["results"][0]["trace"], json!(["first2", "second2"]), "{method}");
     }
 }

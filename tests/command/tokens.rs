@@ -58,15 +58,12 @@ fn the_contests_upper_bounds_are_answered() {
 }
 
 #[test]
-fn counts_past_32_bits_are_exact_or_unknown() {
+fn counts_past_32_bits_are_exact() {
     let folder = Folder::new()
         .with("big.net", "pl a (4294967295) pl b (3) tr pour b -> a*4000000000")
-        .with("slow.net", "pl a (4000000000) tr move a -> b")
         .with("over.net", "pl a (1) tr t a?3000000000 -> a*3000000000");
     let results = &folder.json("--net big.net --bound a --never 'count(a) > 16294967295'", 0)["results"];
     assert_eq!(results[0]["bound"], 16_294_967_295u64);
-    let reason = folder.json("--net slow.net --bound b --timeout 1", 3)["results"][0]["reason"].to_string();
-    assert!(reason.contains("and at most 4,000,000,000"), "{reason}");
     folder.refuses("--net over.net", "`t` moves more than the limit of 4,294,967,294 tokens");
 }
 
@@ -103,13 +100,4 @@ fn counts_are_compared_with_each_other() {
     let claims = "--never 'count(full) = count(free)' --reach 'count(full) > count(free)' --shortest";
     let results = &folder().json(&format!("--net buffer.net {claims}"), 0)["results"];
     assert_eq!(results[1]["marking"], json!({ "free": 2, "full": 3 }));
-}
-
-#[test]
-fn a_query_that_stays_unknown_costs_the_others_nothing() {
-    // The run to the deadlock is too long to be replayed.
-    let folder = Folder::new().with("slow.net", "pl a (4000000000) pl x (1) tr move a -> b tr step x -> y");
-    let claims = "--check deadlock --check reversible --reach y --never 'x & y' --bound x --check safe";
-    let results = &folder.json(&format!("--net slow.net {claims} --timeout 3"), 1)["results"];
-    assert_eq!(each(results, "holds"), json!([null, false, true, true, true, false]));
 }

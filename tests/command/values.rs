@@ -57,5 +57,5 @@ fn a_list_that_is_not_whole_says_what_is_open() {
     let result = &folder.json(arguments, 1)["results"][0];
     assert_eq!([&result["dead"], &result["open"]], [&json!(["never"]), &json!(["go"])]);
     assert!(folder.run(arguments).stdout.contains("may not be whole: 1 dead, 0 seen to fire, 1 open"));
-    assert_ne!(folder.json("size --net full_xor --can-fire --timeout 0.3", 3)["firing"]["net"]["open"], 0);
+    assert_ne!(folder.json("size --net full_xor --can-fire --max-events 100", 3)["firing"]["net"]["open"], 0);
 }

@@ -2,15 +2,14 @@
 //! the JSON, as `docs/certificates.md` describes it, and judged by a plain search.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Method, Options, Query};
 use petri_unfold::checker::{self, Certificate, recheck};
 use petri_unfold::net::{Net, NetBuilder, TransitionId};
 use serde_json::{Value, json};
 
+use crate::MILLION;
 use crate::certified::{certify, written};
 use crate::naive::{self, State};
 use crate::random::share;
@@ -174,7 +173,7 @@ fn certificate(net: &Net, seed: u64, methods: &[Method]) -> Value {
     let mut options = Options::default();
     options.methods = methods.to_vec();
     options.unfolding.threads = std::num::NonZeroUsize::MIN;
-    options.unfolding.limits = Limits::default().timeout(Duration::from_millis(40));
+    options.max_work = Some(40 * MILLION);
     serde_json::from_slice(&written(&certify(net, &asked, &options).certificate.unwrap())).unwrap()
 }
 

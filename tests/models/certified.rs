@@ -1,9 +1,8 @@
 //! The other tests ask through this, so that they also run with certificates on.
 
 use std::cell::Cell;
-use std::time::Duration;
 
-use petri_unfold::Limits;
+use crate::MILLION;
 use petri_unfold::check::{self, Analysis, Options, Query};
 use petri_unfold::checker::{self, Certificate, recheck};
 use petri_unfold::net::Net;
@@ -48,7 +47,7 @@ pub fn check(net: &Net, queries: &[Query], options: &Options) -> Analysis {
     let analysis = check::check(net, queries, options);
     if CALLS.replace(CALLS.get() + 1).is_multiple_of(PERIOD) || crate::random::scale() > 1.0 {
         let mut briefly = options.clone();
-        briefly.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+        briefly.max_work = Some(30 * MILLION);
         for (plain, certified) in analysis.answers.iter().zip(certify(net, queries, &briefly).answers) {
             let are_known = plain.holds.is_some() && certified.holds.is_some();
             assert!(

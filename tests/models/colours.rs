@@ -10,6 +10,7 @@ use petri_unfold::check::{Answer, Bound, Method, Options, Query, Wanted, witness
 use petri_unfold::format;
 use petri_unfold::net::{Marking, Net, TransitionId};
 
+use crate::MILLION;
 use crate::certified::check;
 use crate::random::seeds;
 use crate::random::share;
@@ -166,8 +167,7 @@ fn every_method_answers_for_the_net_as_drawn() {
         };
         for chosen in [Vec::new()].into_iter().chain(rng.choose_multiple(methods.clone(), 3)) {
             let mut options = Options::default();
-            let patience = Duration::from_millis(if chosen.is_empty() { 60_000 } else { 15 });
-            options.unfolding.limits = Limits::default().timeout(patience);
+            options.max_work = Some(if chosen.is_empty() { 60_000 } else { 15 } * MILLION);
             options.methods = chosen;
             let answers = check(&net, &queries, &options).answers;
             for ((query, answer), &holds) in queries.iter().zip(&answers).zip(&expected) {

@@ -2,7 +2,6 @@
 //! that lacked the condition would give the wrong verdict there.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use petri_unfold::Limits;
 use petri_unfold::check::Method::{self, *};
@@ -41,7 +40,7 @@ fn options(methods: &[Method], seconds: f64) -> Options {
     let mut options = Options::default();
     options.methods = methods.to_vec();
     options.unfolding.threads = NonZeroUsize::MIN;
-    options.unfolding.limits = Limits::default().timeout(Duration::from_secs_f64(seconds));
+    options.max_work = Some((seconds * 1e9) as u64);
     options
 }
 

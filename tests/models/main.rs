@@ -25,3 +25,6 @@ mod values;
 mod views;
 mod walking;
 mod witnesses;
+
+/// A million ticks of work take about a millisecond. Limits in those end alike on any machine.
+const MILLION: u64 = 1_000_000;

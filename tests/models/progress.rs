@@ -1,13 +1,12 @@
 //! Progress, liveness, home markings and soundness, by every method, against a state search.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Answer, Method, Options, Query, Unsoundness};
 use petri_unfold::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
+use crate::MILLION;
 use crate::certified::check;
 use crate::naive::{self, State};
 use crate::random::{self, share};
@@ -282,7 +281,7 @@ fn compare(nets: u64, must_decide: fn(bool) -> bool, adjust: impl Fn(&mut Option
 
         let mut options = Options::default();
         if !must_decide {
-            options.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+            options.max_work = Some(30 * MILLION);
         }
         adjust(&mut options);
         let queries: Vec<_> = cases.iter().map(|(query, ..)| query.clone()).collect();
@@ -369,7 +368,7 @@ fn rankings_in_thirds_and_sevenths_prove_progress_and_never_falsely() {
         let query = Query::progress(&net, &names).unwrap().ending_at(&net, "deadlock").unwrap();
         let mut options = Options::default();
         options.methods = vec![Method::Ranking, Method::Invariants, Method::StateEquation];
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+        options.max_work = Some(30 * MILLION);
         let answer = check(&net, &[query], &options).answers.remove(0);
         let holds = !model.has_livelock(&watched);
         assert_ne!(answer.holds, Some(!holds), "seed {seed}: {names:?}: {answer:?}");
@@ -396,7 +395,7 @@ fn home_markings_of_unbounded_nets_agree_with_what_a_search_sees() {
         let cases =
             [(Query::home(&net, &text).unwrap(), &test as &dyn Fn(&State) -> bool), (Query::reversible(), &is_start)];
         let mut options = Options::default();
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(60));
+        options.max_work = Some(60 * MILLION);
         let (query, is_home) = &cases[seed as usize % 2];
         let answer = check(&net, std::slice::from_ref(query), &options).answers.remove(0);
         let finds_home = |from: State| naive::search(from, next).0.iter().any(is_home);
@@ -436,7 +435,7 @@ fn proofs_of_liveness(methods: &[Method], words: &str, nets: u64) -> usize {
         let (query, holds, _) = live(&Model { net: &net, futures });
         let mut options = Options::default();
         options.methods = methods.to_vec();
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(2_000));
+        options.max_work = Some(2_000 * MILLION);
         let answer = check(&net, &[query], &options).answers.remove(0);
         assert_ne!(answer.holds, Some(!holds), "seed {seed}: {answer:?}");
         proofs += usize::from(answer.explanation.contains(words));

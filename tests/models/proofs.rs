@@ -2,13 +2,12 @@
 //! search has seen: markings, parts of them, firings, deadlocks and second tokens.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Bound, Method, Options, Query};
 use petri_unfold::net::Net;
 
+use crate::MILLION;
 use crate::certified::check;
 use crate::naive::{self, State};
 use crate::random::share;
@@ -61,7 +60,7 @@ fn never_denies_what_was_seen(method: Method, random_net: fn(u64) -> Net, nets: 
         let mut options = Options::default();
         options.methods = vec![method];
         options.unfolding.threads = std::num::NonZeroUsize::MIN;
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(30));
+        options.max_work = Some(30 * MILLION);
         let answers = check(&net, &[&others[..], &claims].concat(), &options).answers;
         for (claim, answer) in claims.iter().zip(&answers[others.len()..]) {
             assert_ne!(answer.holds, Some(true), "seed {seed}: {} {}: {answer:?}", claim.property(), claim.arguments());

@@ -1,14 +1,13 @@
 //! Every query, by every method, against a state search.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Method, Options, Query};
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 use petri_unfold::prefix::Order;
 
+use crate::MILLION;
 use crate::certified::check;
 use crate::naive::{self, State};
 use crate::random::share;
@@ -150,7 +149,7 @@ fn compare_on(
             && (decides == Decides::Bounded || decides == Decides::Safe && states.iter().all(naive::is_safe));
         let mut options = Options::default();
         if !must_decide {
-            options.unfolding.limits = Limits::default().timeout(Duration::from_millis(25));
+            options.max_work = Some(25 * MILLION);
         }
         adjust(&mut options);
         let cases = cases(&net, seed);
@@ -308,7 +307,7 @@ fn the_symbolic_run_alone() {
 fn the_symbolic_run_alone_on_nets_of_values() {
     let settled = compare_on(values::net, 1000, Decides::Some, |options| {
         options.methods = vec![Method::SymbolicRun];
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(200));
+        options.max_work = Some(200 * MILLION);
     });
     // It proves no net unsafe, and these are all safe.
     assert!(settled.len() == 19 && settled.values().all(|&count| count > share(10)), "{settled:?}");
@@ -331,7 +330,7 @@ fn the_symbolic_run_knows_which_places_are_marked_together() {
         let places = net.places().len();
         let pairs: Vec<_> = (0..places).flat_map(|p| (0..p).map(move |q| (p, q))).filter(|_| is_whole).collect();
         let queries: Vec<_> = pairs.iter().map(|(p, q)| Query::reach(&net, &format!("p{p} & p{q}")).unwrap()).collect();
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(300));
+        options.max_work = Some(300 * MILLION);
         for (&(p, q), answer) in pairs.iter().zip(check(&net, &queries, &options).answers) {
             let expected = states.iter().any(|state| state[p] > 0 && state[q] > 0);
             assert!(answer.holds.is_none_or(|holds| holds == expected), "seed {seed}: p{p} & p{q}: {answer:?}");

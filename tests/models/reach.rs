@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::process::Command;
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Method, Options, Query};
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 
+use crate::MILLION;
 use crate::certified::check;
 use crate::naive::{self, State};
 use crate::random::{self, share};
@@ -89,7 +88,7 @@ fn a_predicate_about_markings_is_answered_by_every_method() {
             [seed as usize / 6 % 8];
         let mut options = Options::default();
         options.methods = vec![method];
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(25));
+        options.max_work = Some(25 * MILLION);
         let answer = check(&net, &[Query::predicate(&net, &text).unwrap()], &options).answers.remove(0);
         match (answer.holds, &answer.trace) {
             (Some(false), Some(run)) => assert!(holds(&naive::replay(&net, run)), "seed {seed}: {text}"),

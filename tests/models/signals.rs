@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
-use std::time::Duration;
 
-use petri_unfold::Limits;
 use petri_unfold::check::SignalProperty::{self, *};
 use petri_unfold::check::{Answer, Options, Query, check};
 use petri_unfold::format::{self, Format};
 use petri_unfold::net::Net;
 
+use crate::MILLION;
 use crate::naive::{self, State};
 use crate::random::{self, share};
 use crate::stg::{Coded, Edge, Kind, Stg, code};
@@ -220,7 +219,7 @@ fn each_property_agrees_with_a_search_of_markings_and_codes() {
     for_each_model(3000, |seed, model, is_safe| {
         let mut options = Options::default();
         options.unfolding.plain = seed % 3 == 0;
-        options.unfolding.limits = Limits::default().timeout(Duration::from_secs(20));
+        options.max_work = Some(20_000 * MILLION);
         for (property, answer) in PROPERTIES.into_iter().zip(answers(&model.stg.net, &PROPERTIES, &options)) {
             let context = format!("seed {seed}: {property:?}: {answer:?}\n{}", model.stg.text);
             let expected = model.verdict(property);

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Answer, Method, Options, Query};
 use petri_unfold::net::{Net, TransitionId};
 
+use crate::MILLION;
 use crate::certified::{certify, check};
 use crate::ltl::{self, Fair, Ltl, Palette, Words};
 use crate::random::share;
@@ -101,8 +100,7 @@ fn compare(nets: u64, methods: &[Method], must_decide: bool) -> Tally {
         let mut options = Options::default();
         options.methods = methods.to_vec();
         options.unfolding.threads = NonZeroUsize::MIN;
-        options.unfolding.limits =
-            Limits::default().timeout(Duration::from_millis(if must_decide { 60_000 } else { 40 }));
+        options.max_work = Some(if must_decide { 60_000 } else { 40 } * MILLION);
         for ((((_, meaning), fair), query), answer) in
             cases.iter().zip(&queries).zip(check(&net, &queries, &options).answers)
         {
@@ -131,7 +129,7 @@ fn claims_about_the_next_step_by_provers_alone() {
         let meaning = ltl::globally(ltl::or(ltl::not(before), Ltl::Next(after.into())));
         let mut options = Options::default();
         options.methods = vec![Method::StateEquation, Method::Invariants];
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(40));
+        options.max_work = Some(40 * MILLION);
         let answer = check(&net, std::slice::from_ref(&query), &options).answers.remove(0);
         let context = format!("seed {seed}: {}", query.arguments());
         judge(&net, &Words::after(&net, &[], MOST_TOKENS), (&meaning, &Fair::default()), &answer, &context);
@@ -197,7 +195,7 @@ fn progress_under_fairness_is_never_proved_falsely() {
         let mut options = Options::default();
         options.methods = vec![Method::Ranking, Method::Prefix];
         options.unfolding.threads = NonZeroUsize::MIN;
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(40));
+        options.max_work = Some(40 * MILLION);
         let answer = check(&net, &[with_fairness(&net, query, &fair)], &options).answers.remove(0);
         let words = Words::after(&net, &[], MOST_TOKENS);
         judge(&net, &words, (&recurs, &fair), &answer, &format!("seed {seed}"));
@@ -218,9 +216,9 @@ fn a_formula_that_only_waits_for_a_bad_prefix_is_certified() {
         let text = [format!("G ({a} -> {b} W {c})"), format!("G ({a} -> X {b})"), format!("{a} R X G {b}")];
         let query = [Query::ltl(&net, &text[seed as usize % 3]).unwrap()];
         let mut options = Options::default();
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(500));
+        options.max_work = Some(500 * MILLION);
         let plain = petri_unfold::check::check(&net, &query, &options).answers.remove(0);
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(500));
+        options.max_work = Some(500 * MILLION);
         if let Some(holds) = certify(&net, &query, &options).answers[0].holds {
             assert_ne!(plain.holds, Some(!holds), "seed {seed}");
             certified[usize::from(holds)] += 1;

@@ -1,13 +1,12 @@
 //! Bounds and coverability, against a state search and a plain Karp-Miller tree.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Answer, Bound, Method, Options, Query};
 use petri_unfold::net::{ArcKind, Net, NetBuilder};
 
+use crate::MILLION;
 use crate::certified::check;
 use crate::naive::{self, State};
 use crate::random::{self, share};
@@ -108,8 +107,7 @@ fn compare(nets: u64, methods: &[Method]) -> BTreeMap<&'static str, usize> {
         options.methods = methods.to_vec();
         // The hunt for loops has its turn last, and ends by itself.
         let may_take_long = must_decide || methods.contains(&Method::RandomRun);
-        options.unfolding.limits =
-            Limits::default().timeout(Duration::from_millis(if may_take_long { 60_000 } else { 25 }));
+        options.max_work = Some(if may_take_long { 60_000 } else { 25 } * MILLION);
         let answers = check(&net, &queries, &options).answers;
 
         let context = |answer: &Answer| format!("seed {seed}: {sets:?} {needs:?}: {answer:?}");
@@ -172,7 +170,7 @@ fn answer(text: &str, method: Method, query: impl Fn(&Net) -> Query) -> Answer {
     let net = petri_unfold::format::parse(text.as_bytes(), "case.net", None).unwrap();
     let mut options = Options::default();
     options.methods = vec![method];
-    options.unfolding.limits = Limits::default().timeout(Duration::from_secs(2));
+    options.max_work = Some(2_000 * MILLION);
     check(&net, &[query(&net)], &options).answers.remove(0)
 }
 
@@ -243,4 +241,26 @@ fn weights_that_add_up_past_32_bits_give_unknown() {
     let net = builder.build();
     let answer = check(&net, &[Query::bound(&net, &["b"]).unwrap()], &Options::default()).answers.remove(0);
     assert!(answer.holds.is_none() && answer.explanation.contains("`pour` moves more than the limit"), "{answer:?}");
+}
+
+#[test]
+fn a_query_that_stays_unknown_costs_the_others_nothing() {
+    // The run that empties `a` is too long to be replayed.
+    let text = b"pl a (4000000000) pl x (1) tr move a -> b tr step x -> y";
+    let net = petri_unfold::format::parse(text, "slow.net", None).unwrap();
+    let queries = [
+        Query::bound(&net, &["b"]).unwrap(),
+        Query::deadlock_free(),
+        Query::reversible(),
+        Query::reach(&net, "y").unwrap(),
+        Query::never(&net, "x & y").unwrap(),
+        Query::bound(&net, &["x"]).unwrap(),
+        Query::safe(),
+    ];
+    let mut options = Options::default();
+    options.max_work = Some(1_000 * MILLION);
+    let answers = petri_unfold::check::check(&net, &queries, &options).answers;
+    let verdicts = Vec::from_iter(answers.iter().map(|answer| answer.holds));
+    assert_eq!(verdicts, [None, None, Some(false), Some(true), Some(true), Some(true), Some(false)]);
+    assert!(answers[0].explanation.contains("and at most 4,000,000,000"), "{answers:?}");
 }

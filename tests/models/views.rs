@@ -211,7 +211,7 @@ fn the_structure_is_that_found_by_trying_every_set() {
         if places > 10 || !(1..=10).contains(&transitions) {
             continue;
         }
-        let (found, _) = run(&net, "structure --timeout 2");
+        let (found, _) = run(&net, "structure");
         let (pre, post) = pre_and_post(&net);
         let by_transition: Vec<Vec<_>> =
             pre.iter().zip(&post).map(|(a, b)| a.iter().zip(b).map(|(a, b)| b - a).collect()).collect();

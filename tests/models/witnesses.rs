@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use fastrand::Rng;
-use petri_unfold::Limits;
 use petri_unfold::check::{Answer, Bound, Method, Options, Query, Unsoundness, Wanted, Witnesses, check, witnesses};
 use petri_unfold::format::{self, Format};
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 
+use crate::MILLION;
 use crate::naive::{self, State};
 use crate::progress::{circuit, expression, rings, workflow};
 use crate::random::{self, share};
@@ -284,7 +283,7 @@ fn the_other_methods_list_markings_too() {
         if is_whole && (2..8).contains(&dead.len()) {
             let query = Query::deadlock_free();
             let answer = check(&net, std::slice::from_ref(&query), &Options::default()).answers.remove(0);
-            options.unfolding.limits = Limits::default().timeout(Duration::from_secs(1));
+            options.max_work = Some(1_000 * MILLION);
             let found = find(&net, &query, &answer, false, usize::MAX, &options);
             let ends =
                 BTreeSet::from_iter(found.answers.iter().map(|each| naive::replay(&net, each.trace.as_ref().unwrap())));
@@ -303,7 +302,7 @@ fn the_shortest_run_to_a_second_token_or_a_pump_on_any_net() {
         let net = if seed % 2 == 0 { random::net(3 * seed / 2) } else { random::net_of_many_tokens(3 * (seed / 2)) };
         let queries = [Query::safe(), Query::bounded(), Query::bound(&net, &["p0"]).unwrap()];
         let mut options = Options::default();
-        options.unfolding.limits = Limits::default().timeout(Duration::from_millis(200));
+        options.max_work = Some(200 * MILLION);
         let answers = check(&net, &queries, &options).answers;
         let length = |answer: &Answer| answer.trace.iter().chain(&answer.cycle).map(Vec::len).sum::<usize>();
         for (kind, (query, answer)) in queries.iter().zip(&answers).enumerate() {
@@ -351,7 +350,12 @@ fn the_folded_prefix_calls_only_a_shortest_run_shortest() {
         ];
         let (states, is_whole) = naive::reachable_from(&net, naive::initial(&net));
         for (query, test) in cases.into_iter().filter(|_| is_whole && !net.variables().is_empty() && states.len() > 1) {
-            let answer = check(&net, std::slice::from_ref(&query), &Options::default()).answers.remove(0);
+            let mut answer = check(&net, std::slice::from_ref(&query), &Options::default()).answers.remove(0);
+            // The first run is mostly a shortest one, so it is made longer where it can be.
+            if let Some(run) = answer.trace.as_mut().filter(|_| seed % 2 == 0) {
+                let mut onward = naive::moves(&net, &naive::replay(&net, run)).into_iter();
+                run.extend(onward.find(|(_, next)| test(next)).map(|(transition, _)| transition));
+            }
             let Some(length) = answer.trace.as_ref().map(Vec::len).filter(|&length| length > 0) else { continue };
             let shorter = naive::distances(naive::initial(&net), length - 1, |state| successors(&net, state));
             let is_shortest = !shorter.keys().any(test);

@@ -3,17 +3,16 @@
 //!
 //! The set-up has a contract of its own, whose input is the token that is there at first. It need not end.
 
-use std::time::Duration;
-
 use super::obstacle::{Clause, Hint, Obstacle};
 use crate::bnn::hierarchy::{Content, Role, Source, Template};
 use crate::bnn::model::{Domain, EXPONENT_BITS, Optimiser};
 use crate::check::{Answer, Options, Query, check};
 use crate::claim::{Claim, Formula};
 use crate::id::IdVec;
+use crate::limits::Work;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
-const TIME_FOR_A_HINT: Duration = Duration::from_secs(20);
+const WORK_FOR_A_HINT: Work = Work::millions(20_000);
 
 /// The set-up or the work of a template, and the variables through which it meets the rest of the net.
 struct Phase<'a> {
@@ -252,7 +251,7 @@ impl Phase<'_> {
         let with_zero = |(_, values): (u32, &[PlaceId])| {
             let closed = self.closed(Some(values[1]));
             let mut options = options.clone();
-            options.unfolding.limits = options.unfolding.limits.within(TIME_FOR_A_HINT);
+            options.unfolding.limits = options.unfolding.limits.within(WORK_FOR_A_HINT);
             let answer = check(&closed.net, std::slice::from_ref(broken), &options).answers.remove(0);
             (answer.holds == Some(false)).then(|| self.hint(&closed, &answer, optimiser))
         };

@@ -32,7 +32,8 @@ impl Prover<'_> {
         let hierarchy = self.hierarchy;
         let mut options = self.options.clone();
         if let Some(patience) = self.patience {
-            options.unfolding.limits = self.limits().within(patience);
+            options.unfolding.limits =
+                self.limits().within(patience.work).with_part_of_timeout(patience.parts_of_timeout);
         }
         let ask = |view: &View| check_claim(&view.net, claim.clone(), &options);
         let parts = counted(expansion.parts.len(), "part");

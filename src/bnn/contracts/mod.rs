@@ -49,6 +49,6 @@ mod verdict;
 mod wiring;
 
 pub(crate) use obstacle::{Clause, Obstacle};
-pub(crate) use prover::Prover;
+pub(crate) use prover::{Patience, Prover};
 pub(crate) use question::Question;
 pub(crate) use verdict::Verdict;

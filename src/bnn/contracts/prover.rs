@@ -1,7 +1,6 @@
 //! The proof by contracts, made once and shared by all the questions.
 
 use std::cell::OnceCell;
-use std::time::Duration;
 
 use super::contract;
 use super::counterexample::{self, Counterexample, Ending};
@@ -13,15 +12,21 @@ use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{Hierarchy, InstanceId, TemplateId};
 use crate::check::Options;
 use crate::id::{Id, IdVec};
-use crate::limits::Limits;
+use crate::limits::{Limits, Work};
 use crate::prefix::Size;
 use crate::words::{bar, counted};
+
+/// The most that one claim about the inside of some parts gets: so much work, and one of so many parts of the time left.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    pub work: Work,
+    pub parts_of_timeout: u32,
+}
 
 pub(crate) struct Prover<'a> {
     pub hierarchy: &'a Hierarchy,
     pub(super) options: Options,
-    /// The most time for one claim about the inside of some parts.
-    pub(super) patience: Option<Duration>,
+    pub(super) patience: Option<Patience>,
     contracts: OnceCell<IdVec<TemplateId, Result<usize, Obstacle>>>,
     step: OnceCell<Result<Step, Obstacle>>,
     counterexample: OnceCell<Option<Counterexample>>,
@@ -41,7 +46,7 @@ impl<'a> Prover<'a> {
         }
     }
 
-    pub fn with_patience(self, patience: Option<Duration>) -> Self {
+    pub fn with_patience(self, patience: Option<Patience>) -> Self {
         Self { patience, ..self }
     }
 

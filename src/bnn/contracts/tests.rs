@@ -1,16 +1,14 @@
 //! Verdicts by contracts against those on the net that is built in full, on sound nets and on faulty ones.
 
-use std::time::Duration;
-
 use fastrand::Rng;
 
-use super::{Prover, Question, Verdict};
+use super::{Patience, Prover, Question, Verdict};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy};
 use crate::bnn::planted::{Fault, Miswiring};
 use crate::check::{Options, Query, QueryError, check};
 use crate::claim::{Claim, Mentions, breaks_order};
-use crate::limits::Limits;
+use crate::limits::{Limits, Work};
 use crate::net::{ArcKind, Net, TransitionId};
 
 const STEPS_END: [&str; 2] = ["next_vector", "*.toggle.*"];
@@ -25,9 +23,7 @@ fn flattened(hierarchy: &Hierarchy) -> Net {
 }
 
 fn within(seconds: u64) -> Options {
-    let mut options = Options::default();
-    options.unfolding.limits = Limits::default().timeout(Duration::from_secs(seconds));
-    options
+    Options { max_work: Some(seconds * 1_000_000_000), ..Options::default() }
 }
 
 /// A run must show its verdict on `net` by the plain firing rule, and a proof must not be contradicted there.
@@ -133,7 +129,8 @@ fn on_random_shapes_the_answers_are_those_of_the_net_built_in_full() {
         if !spec.is_pinned() {
             assert!(confirmed_standard(&hierarchy).iter().all(|verdict| verdict.holds == Some(true)));
         }
-        let prover = Prover::new(&hierarchy, &Options::default()).with_patience(Some(Duration::from_secs(3)));
+        let prover = Prover::new(&hierarchy, &Options::default())
+            .with_patience(Some(Patience { work: Work::millions(3_000), parts_of_timeout: 1 }));
         for kind in [0, 1, 2, 3, 0, 1, 3].repeat(3) {
             let (question, query) = some_question(&hierarchy, &net, kind, &mut rng);
             let verdict = prover.answer(&question);

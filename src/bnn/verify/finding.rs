@@ -1,15 +1,14 @@
 //! What a row of the table has found.
 
-use std::time::Duration;
-
 use serde::Serialize;
 
 use crate::bnn::contracts::{Clause, Obstacle, Prover, Verdict};
 use crate::bnn::hierarchy::FlatTransition;
 use crate::check::{Analysis, Answer, Method, Options, Query, check};
+use crate::limits::Work;
 use crate::net::{Net, TransitionId};
 
-const TIME_TO_CERTIFY: Duration = Duration::from_secs(60);
+const WORK_TO_CERTIFY: Work = Work::millions(60_000);
 
 /// What is known of one property over all the instances that it is claimed for.
 #[derive(Clone, Debug, Serialize)]
@@ -56,7 +55,7 @@ impl Finding {
         let mut analysis = check(net, &queries, &options.uncertified());
         if options.certify && analysis.answers[0].holds.is_some() {
             let mut briefly = options.clone();
-            briefly.unfolding.limits = options.unfolding.limits.within(TIME_TO_CERTIFY);
+            briefly.unfolding.limits = options.unfolding.limits.within(WORK_TO_CERTIFY);
             let certified = check(net, &queries, &briefly);
             if certified.answers[0].certified || certified.rejection.is_some() {
                 analysis = certified;

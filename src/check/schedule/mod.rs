@@ -1,36 +1,36 @@
-//! The one schedule: the methods take turns of equal length, which double from round to round.
+//! The one schedule: the strategies of the methods share a [`Queue`], with the weights of `method/table.rs`.
 //!
-//! After an opening of very short turns (`opening.rs`), the first method, an unfolding, gets a long one. The first turns
-//! are taken one at a time, and later ones side by side.
+//! The first turns are taken one at a time, and later ones side by side.
 
 mod monitors;
-mod opening;
 mod side_by_side;
 mod slot;
 #[cfg(test)]
 mod tests;
 
 use std::borrow::Cow;
-use std::time::{Duration, Instant};
 
+use super::effort::Efforts;
 use super::options::Options;
 use crate::claim::Method;
-use crate::limits::{Limits, Stop};
-use crate::method::{METHODS, Scope};
+use crate::id::IdVec;
+use crate::limits::{Job, Limits, Queue, Stop, Work};
+use crate::method::{FOR_EVERYTHING, MONITORS, Scope, Terms, row_of};
 use crate::net::Net;
 use crate::target::{Certifier, Setting, Targets, Unfolding};
 use crate::words::{counted, listed};
-use side_by_side::Round;
-use slot::Slot;
+use slot::{Scene, Slot, SlotId};
 
-const FIRST_TURN: Duration = Duration::from_millis(10);
-const HEAD_START: Duration = Duration::from_millis(400);
-/// More head start for a wide net, whose prefix may be large only because the net is.
-const HEAD_START_PER_PLACE: Duration = Duration::from_micros(25);
-/// More head start for a net that was made to be unfolded: one with variables, or a pinned BNN.
-const HEAD_START_PER_ARC: Duration = Duration::from_micros(100);
-/// So much time goes to one turn at a time.
-const SEQUENTIAL_TIME: Duration = Duration::from_millis(150);
+/// The shortest turn for each unit of weight.
+const SHORTEST_TURN: Work = Work::thousands(15);
+/// The others wait until the first method has had this much for each unit of its weight, so that a small net is
+/// answered on its prefix.
+const SHORT_LEAD: Work = Work::thousands(30);
+/// The first turn, where the user or the net's variables have chosen the first method, and so much more for each arc.
+const LEAD: Work = Work::millions(400);
+const LEAD_PER_ARC: Work = Work::thousands(50);
+/// So much work is done one turn at a time. Threads would cost an easy question more than they save.
+const SEQUENTIAL_WORK: Work = Work::millions(20);
 
 pub(super) struct Schedule<'a> {
     pub net: Cow<'a, Net>,
@@ -39,75 +39,59 @@ pub(super) struct Schedule<'a> {
     /// The methods that the user has chosen, if any, each with what it can prove.
     chosen: Vec<(Method, Scope)>,
     has_several_queries: bool,
-    slots: Vec<Slot>,
-    next: usize,
-    turn: Duration,
-    is_opened: bool,
-    /// What is left of it.
-    head_start: Option<Duration>,
-    /// How much longer the turns are taken one at a time.
-    sequential_time: Duration,
+    slots: IdVec<SlotId, Slot>,
+    queue: Queue<SlotId>,
+    /// How much more work is done one turn at a time.
+    sequential_work: Work,
+    /// Whether the prefixes that the methods build are wanted afterwards.
+    pub keeps_prefixes: bool,
+    efforts: Option<Efforts>,
     /// The limit that has ended it, where other schedules go on.
     given_up: Option<Stop>,
 }
 
-/// What is called with the targets after each turn.
-pub(super) type Watcher<'a> = &'a (dyn Fn(&Targets) + Sync);
-
 impl<'a> Schedule<'a> {
     pub fn new(methods: &[Method], net: Cow<'a, Net>, options: &Options, setting: Setting) -> Self {
-        let (extra, count) = match net.variables() {
-            [] => (HEAD_START_PER_PLACE, net.places().len()),
-            _ => (HEAD_START_PER_ARC, net.arc_count()),
+        let rows = Vec::from_iter(methods.iter().filter_map(|&method| Some((method, row_of(method)?))));
+        let (mut slots, mut queue, arcs) = (IdVec::default(), Queue::default(), net.arc_count());
+        let is_first_chosen = !options.is_nested && options.is_restricted() || !net.variables().is_empty();
+        let mut lead = (is_first_chosen && !options.is_nested).then_some(LEAD + LEAD_PER_ARC * arcs);
+        let mut enter = |method, step, terms: Terms, is_first: bool| {
+            let weight = if is_first { terms.favoured_weight } else { terms.weight };
+            let job = Job::new(slots.push(Slot::new(method, step, terms)), weight, SHORTEST_TURN * weight);
+            let set_up = Work(terms.set_up as u64) * arcs;
+            queue.push(match lead.take() {
+                Some(lead) => job.with_first_turn(lead),
+                None if is_first && is_first_chosen => job,
+                None if is_first => job.with_debt(set_up),
+                None => job.with_debt(set_up).behind(SHORT_LEAD),
+            });
         };
-        let mut slots = Vec::new();
-        let chosen: Vec<_> =
-            methods.iter().filter_map(|method| METHODS.iter().find(|(own, ..)| own == method)).collect();
-        for &&(method, _, steps) in &chosen {
-            let steps = steps.iter().filter(|step| !(step.is_extra && options.unfolding.plain));
-            slots.extend(steps.map(|&step| Slot::new(method, step)));
+        for (at, &(method, (_, steps))) in rows.iter().enumerate() {
+            for &(step, terms) in steps {
+                if !(step.is_extra && (options.unfolding.plain || options.is_nested)) {
+                    enter(method, step, terms, at == 0);
+                }
+            }
         }
-        // Monitored nets go to all the methods. They count as work of the first, and come after its own.
-        if let Some(&&(first, ..)) = chosen.first() {
-            let own = slots.iter().take_while(|slot| slot.method == first).count();
-            slots.insert(own, Slot::new(first, monitors::STEP));
-        }
-        let setting = Setting { methods: methods.to_vec(), ..setting };
+        // Monitored nets go to all the methods, and count as work of the first.
+        rows.first().into_iter().for_each(|&(first, _)| enter(first, monitors::STEP, MONITORS, false));
         let mut targets = Targets::default();
         targets.certifier = setting.ledger.as_ref().and_then(|ledger| Certifier::new(ledger, &net));
+        let chosen = rows.iter().filter(|_| options.is_restricted()).map(|&(method, (scope, _))| (method, scope));
         Self {
             net,
             targets,
-            setting,
-            chosen: chosen
-                .iter()
-                .filter(|_| options.is_restricted())
-                .map(|&&(method, scope, _)| (method, scope))
-                .collect(),
+            setting: Setting { methods: methods.to_vec(), ..setting },
+            chosen: chosen.collect(),
             has_several_queries: options.has_several_queries,
             slots,
-            next: 0,
-            turn: FIRST_TURN,
-            is_opened: false,
-            head_start: Some(HEAD_START + extra.saturating_mul(count.try_into().unwrap_or(u32::MAX))),
-            sequential_time: SEQUENTIAL_TIME,
+            queue,
+            sequential_work: if options.is_nested { Work::MAX } else { SEQUENTIAL_WORK },
+            keeps_prefixes: false,
+            efforts: options.efforts.clone(),
             given_up: None,
         }
-    }
-
-    /// Fits it for a claim that a method has handed back. It shares that method's turn and thread.
-    pub fn nest(&mut self) {
-        self.slots.retain(|slot| !slot.step.is_extra);
-        self.is_opened = true;
-        self.head_start = None;
-        self.sequential_time = Duration::MAX;
-    }
-
-    pub fn keeping_prefixes(mut self) -> Self {
-        for slot in &mut self.slots {
-            slot.keeps_prefix = true;
-        }
-        self
     }
 
     /// The prefixes that the methods have begun, if they were kept. The one that is reported comes first.
@@ -119,51 +103,37 @@ impl<'a> Schedule<'a> {
 
     /// Whether everything is settled, or no method can do more.
     pub fn is_over(&self) -> bool {
-        let is_rejected = self.setting.ledger.as_ref().is_some_and(|ledger| ledger.entries().rejection.is_some());
+        let is_rejected = self.setting.ledger.as_ref().is_some_and(|ledger| ledger.is_rejected());
         self.given_up.is_some()
             || is_rejected
-            || !self.slots.iter().any(|slot| slot.is_worth_waiting_for(&self.targets))
+            || !self.slots.values().any(|slot| slot.is_worth_waiting_for(&self.targets))
     }
 
     pub fn give_up(&mut self, stop: Stop) {
         self.given_up = Some(stop);
     }
 
-    /// Gives each method a turn. If `limits` end the round early, the next call goes on from there.
-    pub fn round(&mut self, limits: &Limits) -> Result<(), Stop> {
-        self.round_watched(limits, &|_| {})
-    }
-
-    pub fn round_watched(&mut self, limits: &Limits, after_turn: Watcher) -> Result<(), Stop> {
-        let share = limits.time_left().map_or(Duration::MAX, |left| (left / 12).max(FIRST_TURN));
-        if !std::mem::replace(&mut self.is_opened, true) {
-            self.head_start = self.head_start.map(|head_start| head_start.min(share.saturating_mul(6)));
-            self.open(limits, after_turn)?;
+    /// Gives turns until it [is over](Self::is_over) or `limits` say stop, and calls `after_turn` after each.
+    pub fn advance(&mut self, limits: &Limits, mut after_turn: impl FnMut(&mut Targets)) -> Result<(), Stop> {
+        while !self.is_over() {
+            let Self { net, targets, setting, slots, queue, .. } = self;
+            let scene = &Scene { net, setting, keeps_prefixes: self.keeps_prefixes, efforts: self.efforts.as_ref() };
+            let (outcome, used) = Work::of(|| {
+                if self.sequential_work == Work::ZERO && setting.unfolding.threads.get() > 1 {
+                    limits.check()?;
+                    return side_by_side::take_turns(scene, (queue, slots), targets, limits);
+                }
+                let turn = |job: &mut Job<SlotId>, limits: &Limits| {
+                    let (outcome, weight) = slots[job.state].turn(scene, targets, limits);
+                    job.weight = weight;
+                    outcome
+                };
+                queue.turn(limits, turn).map(drop)
+            });
+            self.sequential_work = self.sequential_work - used;
+            after_turn(targets);
+            outcome?;
         }
-        let Self { net, targets, setting, slots, .. } = self;
-
-        let round = Round { net, unit: self.turn.min(share), setting, after_turn };
-        let threads = setting.unfolding.threads.get();
-        while self.next < slots.len() && targets.awaits_anything() {
-            limits.check()?;
-            let workers = threads.min(slots.iter().filter(|slot| slot.has_work(targets)).count());
-            if workers > 1 && self.sequential_time.is_zero() {
-                let due = &mut slots[std::mem::take(&mut self.next)..];
-                side_by_side::take_turns(round, due, targets, (workers, threads), limits)?;
-                break;
-            }
-            let began = Instant::now();
-            let slot = &mut slots[self.next];
-            self.next += 1;
-            if let Some(length) = slot.prepare(net, targets, round.unit, setting) {
-                let head_start = self.head_start.take().unwrap_or_default();
-                slot.turn(net, targets, length.max(head_start), limits)?;
-                after_turn(targets);
-            }
-            self.sequential_time = self.sequential_time.saturating_sub(began.elapsed());
-        }
-        self.next = 0;
-        self.turn = self.turn.saturating_mul(2);
         Ok(())
     }
 
@@ -178,7 +148,8 @@ impl<'a> Schedule<'a> {
             (None, true) => format!("{}, and no method could settle it", self.net.unsafety()),
             (None, false) => "no method could settle it".into(),
         };
-        let mut tried: Vec<_> = self.slots.iter().filter_map(|slot| Some((slot.method, slot.account()?))).collect();
+        let mut tried: Vec<_> = self.slots.values().filter_map(|slot| Some((slot.method, slot.account()?))).collect();
+        tried.sort_by_key(|&(method, _)| self.setting.methods.iter().position(|&other| other == method));
         tried.dedup_by_key(|&mut (method, _)| method);
         let tried = listed(tried.into_iter().map(|(_, account)| account), usize::MAX);
         let tried = match (tried.is_empty(), stop) {
@@ -188,7 +159,7 @@ impl<'a> Schedule<'a> {
         };
         let advice = match (stop, self.why_chosen_methods_cannot()) {
             _ if self.setting.unfolding.plain => "without --plain, more methods are tried",
-            (_, Some(why)) => &format!("{why}, so leave out --method, or add prefix or state-search to it"),
+            (_, Some(why)) => &format!("{why}, so leave out --method, or add {FOR_EVERYTHING} to it"),
             (Some(Stop::Interrupted), _) => "let it run longer",
             (Some(_), _) if self.has_several_queries => "raise the limit, or ask fewer questions at once",
             (Some(_), _) => "raise the limit",

@@ -4,32 +4,24 @@
 //! visible transitions move the automaton. If that gives a run which the claim allows, or nothing, all do.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Duration;
 
 use crate::claim::temporal::{Automaton, Facts, Monitored, Synchronisation};
-use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Lasso, Method, Undecided, WayBack};
-use crate::limits::{Limits, Stop};
+use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Lasso, Undecided, WayBack};
+use crate::limits::{Job, Limits, Queue, Stop, Work};
+use crate::method::begins_by_folding;
 use crate::net::Net;
-use crate::target::{Finished, Inquiry, Setting, Step, Strategy, Targets, TemporalId};
+use crate::target::{Finished, Inquiry, Setting, Shares, Step, Strategy, Targets, TemporalId};
 
-pub(super) const STEP: Step = Step::new(Targets::awaits_temporals, |_, targets, setting| {
-    let queue = targets.open_temporals().into_iter().map(|id| (id, None)).collect();
-    Box::new(Monitors { setting: setting.clone(), queue, share: FIRST_SHARE })
+pub(super) const STEP: Step = Step::new(Targets::awaits_temporals, |_, _, setting| {
+    Box::new(Monitors { setting: setting.clone(), jobs: Shares::new(Targets::open_temporals, SHORTEST_TURN) })
 });
 
-/// A question gets so long before the next has its turn. That grows as they go round.
-const FIRST_SHARE: Duration = Duration::from_millis(20);
-/// It has all the methods at work.
-const WEIGHT: u32 = 6;
-/// No search of the markings can prove anything about a net that was made to be folded.
-const WEIGHT_WITH_VARIABLES: u32 = 40;
+const SHORTEST_TURN: Work = Work::millions(1);
 
 struct Monitors {
     setting: Setting,
-    queue: VecDeque<(TemporalId, Option<Attempt>)>,
-    share: Duration,
+    jobs: Shares<TemporalId, Option<Attempt>>,
 }
 
 /// The work on one monitored net.
@@ -39,25 +31,19 @@ struct Attempt {
     facts: Facts,
     synchronisation: Synchronisation,
     /// Each with what its proof shows.
-    questions: VecDeque<(&'static str, Box<dyn Inquiry>)>,
+    questions: Queue<(&'static str, Box<dyn Inquiry>)>,
     proofs: Vec<(&'static str, Evidence)>,
 }
 
-enum Outcome {
-    Open,
-    Over,
-    Inconclusive,
-}
-
-impl Monitors {
+impl Attempt {
     /// None if the monitored net is too large.
-    fn attempt(
-        &self,
+    fn new(
+        setting: &Setting,
         net: &Net,
         targets: &Targets,
         (id, synchronisation): (TemporalId, Synchronisation),
         limits: &Limits,
-    ) -> Result<Option<Attempt>, Stop> {
+    ) -> Result<Option<Self>, Stop> {
         let (asked, facts) = (targets.temporal(id), targets.facts_for(id));
         let made =
             Monitored::new(net, &asked.claim, &asked.automaton, (synchronisation, facts), &limits.without_turn());
@@ -71,21 +57,21 @@ impl Monitors {
             monitored.net = monitored.net.with_distinct_names();
         }
         let way_back = WayBack::by_sequences(monitored.origins);
-        let ask = |claim| {
+        let mut questions = Queue::default();
+        let mut ask = |shown, claim| {
             let derived = Derived { net: Cow::Owned(monitored.net.clone()), claim, way_back: way_back.clone() };
             let inquire = if wants_evidence { Setting::inquire_with_evidence } else { Setting::inquire };
-            let mut inquiry = inquire(&self.setting, &self.setting.methods, derived);
+            let mut inquiry = inquire(setting, &setting.methods, derived);
             inquiry.note_monitor_states(&monitored.states);
-            inquiry
+            questions.push(Job::new((shown, inquiry), 1, SHORTEST_TURN));
         };
-        let mut questions = VecDeque::new();
         if monitored.acceptance_in_a_loop.is_none() || monitored.acceptance_at_a_marking != Formula::FALSE {
-            questions.push_back(("no finite run breaks it", ask(Claim::Never(monitored.acceptance_at_a_marking))));
+            ask("no finite run breaks it", Claim::Never(monitored.acceptance_at_a_marking));
         }
         if let Some(livelock) = monitored.acceptance_in_a_loop {
-            questions.push_back(("no loop breaks it", ask(Claim::NoLivelock(Arc::new(livelock)))));
+            ask("no loop breaks it", Claim::NoLivelock(Arc::new(livelock)));
         }
-        Ok(Some(Attempt {
+        Ok(Some(Self {
             automaton: Arc::clone(&asked.automaton),
             facts,
             synchronisation,
@@ -93,75 +79,56 @@ impl Monitors {
             proofs: Vec::new(),
         }))
     }
-}
 
-impl Attempt {
-    /// Gives the next question a round, or a part of one.
-    fn advance(&mut self, net: &Net, targets: &mut Targets, id: TemporalId, limits: &Limits) -> Result<Outcome, Stop> {
-        let Some((shown, mut inquiry)) = self.questions.pop_front() else { return Ok(Outcome::Over) };
-        let round = inquiry.round(limits);
-        match inquiry.answer_so_far(net).map(|answer| (answer.evidence(), answer)) {
-            Some((Some(evidence), Answer { holds: Some(true), .. })) => self.proofs.push((shown, evidence)),
-            Some((Some(evidence), Answer { trace: Some(stem), cycle, .. })) => {
-                let run = Lasso { stem, cycle: cycle.unwrap_or_default() };
-                let is_taken = targets.refute_temporal(net, id, run, evidence);
-                return Ok(if is_taken { Outcome::Over } else { Outcome::Inconclusive });
+    /// Works on the questions to their end, and says whether they have settled the claim.
+    fn advance(&mut self, net: &Net, targets: &mut Targets, id: TemporalId, limits: &Limits) -> Result<bool, Stop> {
+        while !self.questions.is_empty() {
+            let ended = self.questions.turn(limits, |job, limits| job.state.1.advance(limits))?;
+            let Some((shown, inquiry)) = ended else { continue };
+            match inquiry.answer_so_far(net).map(|answer| (answer.evidence(), answer)) {
+                Some((Some(evidence), Answer { holds: Some(true), .. })) => self.proofs.push((shown, evidence)),
+                Some((Some(evidence), Answer { trace: Some(stem), cycle, .. })) => {
+                    return Ok(targets.refute_temporal(
+                        net,
+                        id,
+                        Lasso { stem, cycle: cycle.unwrap_or_default() },
+                        evidence,
+                    ));
+                }
+                _ => return Ok(false),
             }
-            None if !inquiry.is_over() => self.questions.push_back((shown, inquiry)),
-            _ => return Ok(Outcome::Inconclusive),
         }
-        if let Some((_, last)) = self.proofs.last().filter(|_| self.questions.is_empty()) {
-            let parts: Vec<_> =
-                self.proofs.iter().map(|(shown, proof)| format!("that {shown} is {}", proof.how)).collect();
-            let how = format!("with its automaton as a monitor, {}", parts.join("; "));
-            // An inquiry for evidence gives no proof but those that the checker has accepted.
-            targets.prove_temporal(id, Evidence { is_confirmed: targets.certifier.is_some(), ..last.method.by(how) });
-            return Ok(Outcome::Over);
-        }
-        match round {
-            Ok(()) | Err(Stop::Turn) => Ok(Outcome::Open),
-            Err(stop) => Err(stop),
-        }
+        let Some((_, last)) = self.proofs.last() else { return Ok(false) };
+        let parts = Vec::from_iter(self.proofs.iter().map(|(shown, proof)| format!("that {shown} is {}", proof.how)));
+        let how = format!("with its automaton as a monitor, {}", parts.join("; "));
+        // An inquiry for evidence gives no proof but those that the checker has accepted.
+        targets.prove_temporal(id, Evidence { is_confirmed: targets.certifier.is_some(), ..last.method.by(how) });
+        Ok(true)
     }
 }
 
 impl Strategy for Monitors {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
-        while !self.queue.is_empty() {
-            for _ in 0..self.queue.len() {
-                limits.check()?;
-                let Some(&mut (id, ref mut attempt)) = self.queue.front_mut() else { break };
-                let is_current = |attempt: &Attempt| {
-                    Arc::ptr_eq(&attempt.automaton, &targets.temporal(id).automaton)
-                        && attempt.facts == targets.facts_for(id)
-                };
-                let mut attempt = match attempt.take().filter(is_current) {
-                    _ if !targets.is_temporal_open(id) => None,
-                    None => self.attempt(net, targets, (id, Synchronisation::Visible), limits)?,
-                    current => current,
-                };
-                if let Some(current) = &mut attempt {
-                    match current.advance(net, targets, id, &limits.turn(self.share))? {
-                        Outcome::Open => {}
-                        Outcome::Inconclusive if current.synchronisation == Synchronisation::Visible => {
-                            attempt = self.attempt(net, targets, (id, Synchronisation::All), limits)?;
-                        }
-                        Outcome::Over | Outcome::Inconclusive => attempt = None,
-                    }
-                }
-                self.queue.pop_front();
-                self.queue.extend(attempt.map(|attempt| (id, Some(attempt))));
+        self.jobs.run(targets, limits, |targets, id, attempt, limits| {
+            let is_current = |attempt: &Attempt| {
+                Arc::ptr_eq(&attempt.automaton, &targets.temporal(id).automaton)
+                    && attempt.facts == targets.facts_for(id)
+            };
+            if !attempt.as_ref().is_some_and(is_current) {
+                *attempt = Attempt::new(&self.setting, net, targets, (id, Synchronisation::Visible), limits)?;
             }
-            self.share = self.share.saturating_add(self.share / 2);
-        }
+            while let Some(current) = attempt
+                && !current.advance(net, targets, id, limits)?
+                && current.synchronisation == Synchronisation::Visible
+            {
+                *attempt = Attempt::new(&self.setting, net, targets, (id, Synchronisation::All), limits)?;
+            }
+            Ok(())
+        })?;
         Finished::because("found no proof with the automaton as a monitor")
     }
 
-    fn weight(&self, net: &Net) -> u32 {
-        if net.variables().is_empty() || self.setting.methods.first() != Some(&Method::FoldedPrefix) {
-            WEIGHT
-        } else {
-            WEIGHT_WITH_VARIABLES
-        }
+    fn is_favoured(&self, net: &Net, _: &Targets) -> bool {
+        !net.variables().is_empty() && begins_by_folding(&self.setting.methods)
     }
 }

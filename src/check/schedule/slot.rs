@@ -1,14 +1,19 @@
-//! One strategy's place in the schedule: how far it is, and how long its next turn will be.
+//! One strategy's place in the schedule: how far it is, and what weight it has.
 
-use std::time::Duration;
+use std::time::Instant;
 
+use crate::check::effort::{Effort, Efforts};
 use crate::claim::Method;
-use crate::limits::{Limits, Stop};
+use crate::id::id_type;
+use crate::limits::{Limits, Stop, Work};
+use crate::method::Terms;
 use crate::net::Net;
 use crate::target::{Finished, Setting, Step, Strategy, Targets, Unfolding};
 
-/// A strategy that settled something in its last turn gets so many at once.
-const WEIGHT_WHILE_SETTLING: u32 = 3;
+/// A turn in which a strategy settles something counts so many times less.
+const BONUS_FOR_SETTLING: usize = 3;
+
+id_type!(pub(super) SlotId);
 
 enum State {
     Waiting,
@@ -21,17 +26,23 @@ enum State {
 pub(super) struct Slot {
     pub method: Method,
     pub step: Step,
+    terms: Terms,
     state: State,
-    pub is_settling: bool,
-
-    /// Whether the prefix that it builds is wanted after it has ended, and that prefix.
-    pub keeps_prefix: bool,
+    /// The prefix that it had built when it ended, if that is wanted.
     kept: Option<Unfolding>,
 }
 
+/// What all the turns of a schedule have in common.
+pub(super) struct Scene<'a> {
+    pub net: &'a Net,
+    pub setting: &'a Setting,
+    pub keeps_prefixes: bool,
+    pub efforts: Option<&'a Efforts>,
+}
+
 impl Slot {
-    pub fn new(method: Method, step: Step) -> Self {
-        Self { method, step, state: State::Waiting, is_settling: false, keeps_prefix: false, kept: None }
+    pub fn new(method: Method, step: Step, terms: Terms) -> Self {
+        Self { method, step, terms, state: State::Waiting, kept: None }
     }
 
     pub fn has_work(&self, targets: &Targets) -> bool {
@@ -43,36 +54,28 @@ impl Slot {
         self.has_work(targets) && (strategy.is_worth_waiting_for() || strategy.can_now_conclude(targets))
     }
 
-    /// Starts the strategy, or ends it if it is not needed. Gives the length of its turn if others' are `unit` long.
-    pub fn prepare(&mut self, net: &Net, targets: &Targets, unit: Duration, setting: &Setting) -> Option<Duration> {
-        if !(self.step.is_of_use)(targets) {
-            self.end(State::Unneeded);
+    /// Succeeds once the strategy has ended. Also gives the weight that the turn has.
+    pub fn turn(&mut self, scene: &Scene, targets: &mut Targets, limits: &Limits) -> (Result<(), Stop>, usize) {
+        let (began, start, open) = (Instant::now(), Work::done(), targets.open_count());
+        if !self.has_work(targets) {
+            self.end(State::Unneeded, scene.keeps_prefixes);
         } else if matches!(self.state, State::Waiting) {
-            self.state = State::Working((self.step.start)(net, targets, setting));
+            self.state = State::Working((self.step.start)(scene.net, targets, scene.setting));
         }
-        let State::Working(strategy) = &self.state else { return None };
-        let weight = strategy.weight(net).max(if self.is_settling { WEIGHT_WHILE_SETTLING } else { 1 });
-        Some(unit.saturating_mul(weight))
-    }
-
-    pub fn has_small_prefix(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> bool {
-        let State::Working(strategy) = &mut self.state else { return false };
-        strategy.has_small_prefix(net, targets, limits)
-    }
-
-    /// Fails only at a stop for good.
-    pub fn turn(&mut self, net: &Net, targets: &mut Targets, length: Duration, limits: &Limits) -> Result<(), Stop> {
-        let State::Working(strategy) = &mut self.state else { return Ok(()) };
-        let open = targets.open_count();
-        let outcome = strategy.turn(net, targets, &limits.turn(length));
-        self.is_settling = targets.open_count() < open;
-
-        match outcome {
-            Ok(Finished(reason)) => self.end(State::Finished(reason)),
-            Err(Stop::Turn) => {}
-            Err(stop) => return Err(stop),
+        let State::Working(strategy) = &mut self.state else { return (Ok(()), 1) };
+        let outcome = strategy.turn(scene.net, targets, limits);
+        let is_favoured = strategy.is_favoured(scene.net, targets);
+        let weight = if is_favoured { self.terms.favoured_weight } else { self.terms.weight };
+        let settled = open.saturating_sub(targets.open_count());
+        if let Some(efforts) = scene.efforts {
+            efforts.add(
+                self.method,
+                self.terms.name,
+                Effort { work: Work::done() - start, time: began.elapsed(), settled },
+            );
         }
-        Ok(())
+        let outcome = outcome.map(|Finished(reason)| self.end(State::Finished(reason), scene.keeps_prefixes));
+        (outcome, if settled > 0 { BONUS_FOR_SETTLING * weight } else { weight })
     }
 
     /// Its method and what came of it, if it has been tried.
@@ -84,14 +87,19 @@ impl Slot {
         }
     }
 
+    /// Drops the strategy after a turn that does not count.
+    pub fn discard(&mut self) {
+        (self.state, self.kept) = (State::Unneeded, None);
+    }
+
     pub fn into_unfolding(mut self) -> Option<Unfolding> {
-        self.end(State::Unneeded);
+        self.end(State::Unneeded, true);
         self.kept
     }
 
-    fn end(&mut self, state: State) {
+    fn end(&mut self, state: State, keeps_prefix: bool) {
         if let State::Working(strategy) = std::mem::replace(&mut self.state, state)
-            && self.keeps_prefix
+            && keeps_prefix
         {
             self.kept = strategy.into_unfolding();
         }

@@ -38,7 +38,7 @@ fn options(methods: Vec<Method>, threads: usize) -> Options {
 }
 
 fn side_by_side<'a>(net: &'a Net, options: &Options) -> Schedule<'a> {
-    Schedule { is_opened: true, sequential_time: Duration::ZERO, ..shared_schedule(net, options) }
+    Schedule { sequential_work: Work::ZERO, ..shared_schedule(net, options) }
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn the_answers_are_those_of_a_state_search_for_any_number_of_threads() {
 }
 
 #[test]
-fn the_opening_answers_an_easy_question_on_a_large_net_before_it_is_unfolded() {
+fn an_easy_question_on_a_large_net_is_answered_before_that_is_unfolded() {
     let net = ring(6_000);
     let analysis = check(&net, &[Query::cover(&net, &["p1"]).unwrap()], &Options::default());
     assert_eq!((analysis.answers[0].method, analysis.prefix.size.events), (Some(Method::RandomRun), 0));
@@ -150,20 +150,35 @@ fn a_small_net_is_answered_on_its_prefix_with_one_token_or_several() {
 }
 
 #[test]
-fn a_proof_on_one_thread_ends_an_endless_turn_on_the_other() {
-    let net = ring(2);
-    let options = options(vec![Method::RandomRun, Method::StateSearch], 2);
-    let mut schedule = Schedule { turn: Duration::MAX, ..side_by_side(&net, &options) };
-    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options, None).answers;
-    assert_eq!((answers[0].holds, answers[0].method), (Some(true), Some(Method::StateSearch)));
+fn a_stop_for_good_ends_the_turns_of_all_threads() {
+    let net = ring(3);
+    let mut options = options(vec![Method::Prefix, Method::RandomRun], 2);
+    options.unfolding.limits = Limits::default().max_events(1);
+    let answers = answer(&net, &[Query::deadlock_free()], &mut side_by_side(&net, &options), &options, None).answers;
+    assert!(answers[0].holds.is_none() && answers[0].explanation.contains("--max-events 1"), "{answers:?}");
 }
 
 #[test]
-fn a_stop_for_good_ends_the_turns_of_all_threads() {
-    let net = ring(3);
-    let mut options = options(vec![Method::RandomRun, Method::Prefix], 2);
-    options.unfolding.limits = Limits::default().max_events(1);
-    let mut schedule = Schedule { turn: Duration::MAX, ..side_by_side(&net, &options) };
-    let answers = answer(&net, &[Query::deadlock_free()], &mut schedule, &options, None).answers;
-    assert!(answers[0].holds.is_none() && answers[0].explanation.contains("--max-events 1"), "{answers:?}");
+fn turns_side_by_side_give_the_same_answers_and_certificate_on_every_run() {
+    for seed in 0..100 {
+        let net = random_net(&mut fastrand::Rng::with_seed(seed));
+        let queries = [Query::deadlock_free(), Query::no_dead_transitions(), Query::bound(&net, &["p1"]).unwrap()];
+        let options = Options { certify: seed % 2 == 0, ..options(Vec::new(), 4) };
+        let printed = [(); 4].map(|()| {
+            let options = &options.for_analysis_of(&queries);
+            format!("{:?}", answer(&net, &queries, &mut side_by_side(&net, options), options, None))
+        });
+        assert!(printed.iter().all(|other| *other == printed[0]), "seed {seed}: {printed:?}");
+    }
+}
+
+#[test]
+fn a_limit_on_work_stops_a_wide_prefix_at_the_same_event_on_every_run() {
+    let net = philosophers(20_000, true);
+    let options = Options { max_work: Some(90_000_000), ..options(vec![Method::Prefix], 4) };
+    let analyses = [(); 3].map(|()| Work::of(|| check(&net, &[Query::safe()], &options)));
+    let [first, ..] = &analyses;
+    assert!(first.0.answers[0].explanation.contains("allowance of 90,000,000 ticks"), "{first:?}");
+    assert!(first.0.prefix.size.events >= 20_000 && !first.0.prefix.size.complete, "{first:?}");
+    assert!(analyses.iter().all(|(analysis, work)| (analysis.prefix, work) == (first.0.prefix, &first.1)));
 }

@@ -1,15 +1,13 @@
 //! Further markings by every method: the claim is asked again, with the markings so far ruled out.
 
 use crate::check::{Options, check_claim};
-use crate::claim::{Claim, Evidence, Formula, Method};
+use crate::claim::{Claim, Evidence, Formula};
 use crate::limits::{Limits, Stop};
-use crate::method::{Enumeration, Sought};
+use crate::method::{Enumeration, Sought, TEXTBOOK};
 use crate::net::TransitionId;
 
 /// Each marking makes the question larger, so it gives up after so many.
 const MOST_MARKINGS: usize = 100;
-/// Its turn is shared by many methods, whose work is lost when that ends.
-const WEIGHT: u32 = 6;
 
 pub(super) struct AskingAgain {
     options: Options,
@@ -27,7 +25,7 @@ impl AskingAgain {
         Self {
             options: options.clone(),
             unlike: Vec::new(),
-            evidence: Method::Prefix.by(""),
+            evidence: TEXTBOOK.by(""),
             may_prove_all: !shortest,
             has_given_all: false,
         }
@@ -57,10 +55,6 @@ impl Enumeration for AskingAgain {
 
     fn floor(&self) -> usize {
         if self.may_prove_all && self.has_given_all { usize::MAX } else { 0 }
-    }
-
-    fn weight(&self) -> u32 {
-        WEIGHT
     }
 
     fn evidence(&self) -> Evidence {

@@ -1,20 +1,18 @@
 //! Fills a shortlist: the prefix and the other methods take turns to propose markings, and each proposal is judged.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use super::asking_again::AskingAgain;
 use super::family::{Condition, Family, Found};
 use super::shortlist::Shortlist;
 use crate::check::Options;
-use crate::claim::Method;
-use crate::limits::{Limits, Stop};
-use crate::method::{BreadthFirst, Detour, Enumeration, PrefixEnumeration, ShortestLoop, Sought};
+use crate::limits::{Job, Limits, Queue, Stop, Work};
+use crate::method::{Detour, Enumeration, ShortestLoop, Sought, enumerations};
 use crate::net::TransitionId;
 use crate::words::counted;
 
-/// Long enough that a small net goes straight to its prefix, and gets the same witnesses on every run.
-const FIRST_TURN: Duration = Duration::from_millis(300);
+/// Long enough that a small net goes straight to its prefix.
+const SHORTEST_TURN: Work = Work::millions(300);
 
 /// The work on one family.
 struct Candidates<'a> {
@@ -36,27 +34,22 @@ struct Proposer {
 pub(super) fn search(families: Vec<Family>, list: &mut Shortlist, options: &Options) -> Result<(), Stop> {
     let limits = &options.unfolding.limits;
     let mut all: Vec<_> = families.into_iter().map(|family| Candidates::new(family, list, options)).collect();
-    let mut length = FIRST_TURN;
-    loop {
-        for at in 0..all.len() {
-            for proposer in 0..all[at].proposers.len() {
-                limits.progress(|| format!("looking for witnesses: {} so far", counted(list.len(), "marking")));
-                let weight = all[at].proposers[proposer].enumeration.weight();
-                let outcome = all[at].turn(proposer, list, &limits.turn(length.saturating_mul(weight)));
-                let floor = all.iter().map(Candidates::floor).min().unwrap_or(0);
-                list.raise_floor(floor, || proof(&all));
-                match outcome {
-                    _ if list.is_settled() => return Ok(()),
-                    Ok(()) | Err(Stop::Turn) => limits.check()?,
-                    Err(stop) => return Err(stop),
-                }
-            }
-        }
-        if !all.iter().any(|candidates| candidates.has_work(list)) {
-            return Ok(());
-        }
-        length = length.saturating_mul(2);
+    let mut queue = Queue::default();
+    for (at, candidates) in all.iter().enumerate() {
+        (0..candidates.proposers.len()).for_each(|proposer| queue.push(Job::new((at, proposer), 1, SHORTEST_TURN)));
     }
+    while !queue.is_empty() && !list.is_settled() {
+        limits.progress(|| format!("looking for witnesses: {} so far", counted(list.len(), "marking")));
+        let outcome =
+            queue.turn(limits, |&mut Job { state: (at, proposer), .. }, limits| all[at].turn(proposer, list, limits));
+        list.raise_floor(all.iter().map(Candidates::floor).min().unwrap_or(0), || proof(&all));
+        match outcome {
+            _ if list.is_settled() => {}
+            Ok(_) | Err(Stop::Turn) => limits.check()?,
+            Err(stop) => return Err(stop),
+        }
+    }
+    Ok(())
 }
 
 /// It is empty if the floor needs no proof.
@@ -77,17 +70,8 @@ impl<'a> Candidates<'a> {
     fn new(family: Family<'a>, list: &Shortlist, options: &Options) -> Self {
         let net = &*family.net;
         let shortest = list.wanted.shortest;
-        let methods = options.methods_for(net);
-        let mut enumerations: Vec<Box<dyn Enumeration>> = Vec::new();
-        if methods.contains(&Method::Prefix) {
-            enumerations.push(Box::new(PrefixEnumeration::exact(net, shortest, &options.unfolding)));
-        }
-        if methods.contains(&Method::FoldedPrefix) && shortest && !net.variables().is_empty() {
-            enumerations.push(Box::new(PrefixEnumeration::folded(net, &options.unfolding)));
-        }
-        if methods.contains(&Method::GuidedSearch) || methods.contains(&Method::StateSearch) {
-            enumerations.push(Box::new(BreadthFirst::new(net, &family.formula)));
-        }
+        let mut enumerations =
+            enumerations(&options.methods_for(net), (net, &family.formula), shortest, &options.unfolding);
         if list.wanted.count > NonZeroUsize::MIN {
             enumerations.push(Box::new(AskingAgain::new(shortest, options)));
         }

@@ -1,16 +1,14 @@
 //! Whether a marking refutes a claim about all that can follow it. The net is started there, and asked by every method.
 
-use std::time::Duration;
-
 use crate::check::{Options, check_claim};
 use crate::claim::{Answer, Claim, Formula};
 use crate::hash::Set;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::method::Detour;
 use crate::net::{Marking, Net, TransitionId};
 
 /// A way back only saves work, so it is not worth a wait.
-const TIME_TO_FIND_WAY_BACK: Duration = Duration::from_millis(100);
+const WORK_TO_FIND_WAY_BACK: Work = Work::millions(100);
 
 pub(super) struct Future {
     /// The net, with the marking in hand as its initial one.
@@ -41,7 +39,8 @@ impl Future {
     pub fn detour(&mut self, net: &Net, run: &[TransitionId], marking: &Marking, limits: &Limits) -> Option<Detour> {
         let (&last, earlier) = run.split_last().filter(|(last, _)| !self.irreversible.contains(last))?;
         let before = Formula::exactly(net, &net.replay(earlier).ok()?);
-        let way_back = self.ask(marking, Claim::Reach(before), &limits.turn(TIME_TO_FIND_WAY_BACK)).trace;
+        let way_back =
+            self.ask(marking, Claim::Reach(before), &limits.without_turn().within(WORK_TO_FIND_WAY_BACK)).trace;
         if way_back.is_none() {
             self.irreversible.insert(last);
         }

@@ -20,18 +20,17 @@ mod plain;
 mod shortlist;
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use super::options::Options;
 use crate::claim::{Answer, Claim, Query};
-use crate::limits::Stop;
+use crate::limits::{Stop, Work};
 use crate::net::Net;
 use crate::stg::CodedUnfolding;
 use crate::words::{counted, grouped};
 use shortlist::Shortlist;
 
-/// Without a timeout, each claim gets so long.
-const PATIENCE: Duration = Duration::from_secs(30);
+/// Without a timeout, each claim gets so much work.
+const PATIENCE: Work = Work::millions(30_000);
 
 /// Which witnesses of a claim to look for.
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +72,7 @@ impl Witnesses {
 
 /// For each of the `answers` that [`super::check`] gave to `queries`, its witnesses if it has a run.
 ///
-/// The claims share the time that is left. Without a timeout, each gets 30 seconds.
+/// The claims share the time that is left. Without a timeout, each gets about 30 seconds of work.
 pub fn witnesses(
     net: &Net,
     queries: &[Query],
@@ -81,6 +80,7 @@ pub fn witnesses(
     wanted: Wanted,
     options: &Options,
 ) -> Vec<Option<Witnesses>> {
+    let options = &options.starting_now();
     let limits = &options.unfolding.limits;
     let looks_through_dummies = queries.iter().any(|query| query.claim.looks_through_dummies());
     let mut unfolding = None;
@@ -94,7 +94,7 @@ pub fn witnesses(
             continue;
         };
         let mut options = options.uncertified();
-        options.unfolding.limits = limits.turn(limits.time_left().map_or(PATIENCE, |left| left / claims_left));
+        options.unfolding.limits = limits.share(claims_left, PATIENCE);
         claims_left -= 1;
         let is_temporal = matches!(claim, Claim::Temporal(_));
         let outcome = if list.is_settled() || is_temporal {
@@ -111,11 +111,15 @@ pub fn witnesses(
             Ok(()) if list.is_too_large() => "the list has grown too large".into(),
             Ok(()) if options.is_restricted() => "the methods that were chosen can do no more".into(),
             Ok(()) => "no method could do more".into(),
-            Err(Stop::Turn) => match limits.time_left() {
-                Some(_) => "its share of --timeout ran out".into(),
-                None => format!("stopped after {} s; --timeout gives it longer", PATIENCE.as_secs()),
-            },
-            Err(stop) => stop.to_string(),
+            Err(stop) => {
+                // An unfolding that has been stopped for good does not go on for the next claim.
+                unfolding.take_if(|unfolding| !unfolding.size().complete);
+                match (limits.check(), stop) {
+                    (Ok(()), Stop::Timeout(_)) => "its share of --timeout ran out".into(),
+                    (Ok(()), Stop::Work(_)) => format!("{stop}; --timeout gives it longer"),
+                    (outer, _) => outer.err().unwrap_or(stop).to_string(),
+                }
+            }
         };
         let mut witnesses = summed_up(list, &ending);
         for witness in &mut witnesses.answers {

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use super::Wanted;
 use super::family::{Condition, Family, Found};
@@ -10,13 +9,13 @@ use super::future::Future;
 use crate::check::answers::{ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
 use crate::check::{Options, check_claim};
 use crate::claim::{Answer, Bound, Claim, Derived, Formula, Monitor, SignalProperty, Unsoundness};
-use crate::limits::Limits;
+use crate::limits::{Limits, Work};
 use crate::method::LoopSearch;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 use crate::stg::about_edges;
 
-/// Progress has failed in one way. So long may go to a proof that it does not fail in the other.
-const TIME_TO_EXCLUDE: Duration = Duration::from_secs(2);
+/// Progress has failed in one way. So much work may go to a proof that it does not fail in the other.
+const WORK_TO_EXCLUDE: Work = Work::millions(2_000);
 
 /// Together they have every witness of the verdict in `answer`. There are none if that cannot be said of any.
 pub(super) fn families<'a>(
@@ -116,7 +115,7 @@ fn lack_of_progress<'a>(
         None => (deadlocks, livelocks, Claim::Progress(watched.to_vec(), Formula::Deadlock)),
     };
     let mut briefly = options.clone();
-    briefly.unfolding.limits = options.unfolding.limits.turn(TIME_TO_EXCLUDE);
+    briefly.unfolding.limits = options.unfolding.limits.within(WORK_TO_EXCLUDE);
     let is_absent = check_claim(net, absence, &briefly).holds == Some(true);
     if is_absent { vec![seen] } else { vec![seen, other] }
 }

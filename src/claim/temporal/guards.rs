@@ -5,6 +5,7 @@
 
 use crate::claim::linear::{Inequality, Linear};
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::{Arc, ArcKind, Net, PlaceId, TransitionId};
 
 /// The most splits for one firing and one condition.
@@ -122,6 +123,7 @@ impl Guards {
     }
 
     fn verdict_on(&mut self, Inequality { terms, bound }: &Inequality) -> Verdict {
+        Unit::Term.charge(terms.len() + 2);
         self.work += terms.len() + 1;
         // The sum with every place at its least, and how far it can fall and rise from there.
         let mut sum = 0;

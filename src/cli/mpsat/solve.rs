@@ -1,24 +1,23 @@
 //! The solutions of a call, from the coded prefix. Where a plain net's prefix is too large, the other methods step in.
 
 use std::path::Path;
-use std::time::Duration;
 
 use super::call::{Call, Language, Mode, Wanted};
 use crate::check::{self, Answer, Query, check};
 use crate::claim::{CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, Undecided};
 use crate::cli::context::Context;
 use crate::cli::status::{Failure, Status};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::{Net, TransitionId};
 use crate::report::answers::mpsat::{self, Found};
 use crate::stg::{self, Case, CodedUnfolding, Coding, Defect, Search, Solution};
 
-/// How long a net with no signals is unfolded before the other methods get their turn.
-const TIME_TO_UNFOLD: Duration = Duration::from_secs(3);
-/// How long a solution is shortened. Workcraft asks for the shortest by default.
-const TIME_TO_SHORTEN: Duration = Duration::from_secs(10);
-/// How long the dummies are followed from the end of one solution.
-const TIME_FOR_CONTINUATIONS: Duration = Duration::from_secs(5);
+/// For how much work a net with no signals is unfolded before the other methods get their turn.
+const WORK_TO_UNFOLD: Work = Work::millions(3_000);
+/// For how much work a solution is shortened. Workcraft asks for the shortest by default.
+const WORK_TO_SHORTEN: Work = Work::millions(10_000);
+/// For how much work the dummies are followed from the end of one solution.
+const WORK_FOR_CONTINUATIONS: Work = Work::millions(5_000);
 
 pub(super) enum Question {
     /// Only whether the net unfolds.
@@ -105,7 +104,7 @@ pub(super) fn solve(context: &Context, net: &Net, question: &Question, call: &Ca
         && !through_dummies
         && !call.only_syntax
         && let Some(formula) = question.formula(net, None, limits)?
-        && unfolding.finish(&limits.turn(TIME_TO_UNFOLD)).err() == Some(Stop::Turn)
+        && unfolding.finish(&limits.turn(WORK_TO_UNFOLD)).err() == Some(Stop::Turn)
     {
         drop(unfolding);
         return by_other_methods(context, net, formula, call.wanted);
@@ -163,7 +162,7 @@ fn wanted_of(
     let mut solutions = Vec::new();
     while let Some(mut solution) = search.find(coded, limits)? {
         let Wanted::UpTo(most) = wanted else {
-            if search.minimise(coded, &mut solution, &limits.turn(TIME_TO_SHORTEN)).is_err() {
+            if search.minimise(coded, &mut solution, &limits.turn(WORK_TO_SHORTEN)).is_err() {
                 context.warn("Warning", "the solution is not proved to be a shortest one");
             }
             return Ok(vec![solution]);
@@ -209,7 +208,7 @@ fn continuations(
         return Ok(net.transition_ids().filter(|&id| net.enables(&end, id)).map(|id| vec![id]).collect());
     }
     let mut continuations = Vec::new();
-    let limits = context.limits().turn(TIME_FOR_CONTINUATIONS);
+    let limits = context.limits().turn(WORK_FOR_CONTINUATIONS);
     if check::continuations(net, &end, &limits, &mut continuations).is_err() {
         context.warn("Warning", "not all that dummies can enable at the end of a solution is listed");
     }

@@ -24,10 +24,10 @@ use crate::target::{Finished, MaximumId, Step, Strategy, Submission, Target, Tar
 use crate::words::counted;
 use tree::{NodeId, OMEGA, Tree};
 
-pub(super) const STEPS: &[Step] = &[Step::new(
+pub(super) const STEP: Step = Step::new(
     |targets| targets.awaits_reachability() && targets.is_safe() != Some(true),
     |net, targets, _| Box::new(Coverability::new(net, targets)),
-)];
+);
 
 /// The tree is given up at this size, and sooner if it has met no loop that gains: a plain search is then faster.
 const MOST_NODES: usize = 300_000;

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use crate::claim::Lasso;
 use crate::hash::Set;
 use crate::id::{Id, IdVec, id_type};
+use crate::limits::Unit;
 use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId, covers, tokens_on};
 
 id_type!(pub(super) NodeId);
@@ -98,6 +99,8 @@ impl Tree {
     /// Makes the child of `parent` by an enabled `transition`, unless a known node covers it. Gives the loops that
     /// brought it an ω.
     pub fn grow(&mut self, net: &Net, parent: NodeId, transition: TransitionId) -> Vec<Lasso> {
+        Unit::Marking.charge(1);
+        Unit::Token.charge(self.nodes[parent].tokens.len());
         let mut tokens = self.nodes[parent].tokens.to_vec();
         for (place, change) in net.transition(transition).changes() {
             match tokens.binary_search_by_key(&place, |&(marked, _)| marked) {

@@ -18,15 +18,15 @@ use std::collections::VecDeque;
 use super::tools::TargetDetector;
 use crate::claim::{Formula, Method};
 use crate::id::{IdVec, Lists};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{ArcKind, Game, Marking, Net, PlaceId, TransitionId};
 use crate::target::{Finished, Step, Strategy, Target, Targets};
 use planned::PlannedRuns;
 
-pub(super) const STEPS: &[Step] = &[
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(DirectedRuns::new(net, targets))),
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(PlannedRuns::new(net, targets))),
-];
+pub(super) const BACKWARD: Step =
+    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(DirectedRuns::new(net, targets)));
+pub(super) const PLANNED: Step =
+    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(PlannedRuns::new(net, targets)));
 
 /// That a place should have more tokens, or fewer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,6 +54,18 @@ struct DirectedRuns {
     guarded: IdVec<PlaceId, [usize; 2]>,
     steps: usize,
     attempts: usize,
+    attempt: Option<Attempt>,
+}
+
+/// One run toward a target.
+struct Attempt {
+    target: Target,
+    run: Vec<TransitionId>,
+    length: usize,
+    /// The seed for the choices in the formula, and one in how many steps is random.
+    branches: u64,
+    noise: usize,
+    focus: Option<Subgoal>,
 }
 
 impl DirectedRuns {
@@ -68,27 +80,40 @@ impl DirectedRuns {
             guarded: net.per_place([0; 2]),
             steps: 0,
             attempts: 0,
+            attempt: None,
         }
     }
 
-    fn attempt(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
+    /// None if nothing is open. All the transitions together count as a few goals.
+    fn begin(&mut self, net: &Net, targets: &mut Targets) -> Option<Attempt> {
+        let (mut open, transitions): (Vec<_>, Vec<_>) = targets.open_targets().partition(Target::is_goal);
+        open.extend((0..4).filter_map(|_| self.rng.choice(&transitions)));
+        let target = *self.rng.choice(&open)?;
         self.attempts += 1;
-        let formula = targets.formula(target).into_owned();
-        let length = (32 + net.places().len() / 4) << self.attempts.trailing_zeros().min(8);
-        let branches = self.rng.u64(..);
-        let noise = 2 << self.rng.u8(..7);
-        let mut run = Vec::new();
-        let mut subgoals = Subgoals::default();
-        let mut focus = None;
         self.game.reset(&self.start);
         self.detector.inspect(net, targets, &self.game, None, Vec::new);
+        let length = (32 + net.places().len() / 4) << self.attempts.trailing_zeros().min(8);
+        let (branches, noise) = (self.rng.u64(..), 2 << self.rng.u8(..7));
+        Some(Attempt { target, run: Vec::new(), length, branches, noise, focus: None })
+    }
+
+    fn advance(
+        &mut self,
+        net: &Net,
+        targets: &mut Targets,
+        attempt: &mut Attempt,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let Attempt { target, ref mut run, length, branches, noise, ref mut focus } = *attempt;
+        let formula = targets.formula(target).into_owned();
+        let mut subgoals = Subgoals::default();
         while run.len() < length && targets.is_open(target) {
             limits.check()?;
             subgoals.unmet.clear();
             subgoals.met.clear();
             subgoals.collect(net, &self.game, &formula, true, branches);
             let kept = focus.filter(|subgoal| subgoals.unmet.contains(subgoal) && self.rng.usize(..64) > 0);
-            focus = kept.or_else(|| self.rng.choice(&subgoals.unmet).copied());
+            *focus = kept.or_else(|| self.rng.choice(&subgoals.unmet).copied());
             let planned = focus.filter(|_| self.rng.usize(..noise) > 0).and_then(|subgoal| {
                 self.first_step(net, subgoal, &subgoals.met).or_else(|| self.first_step(net, subgoal, &[]))
             });
@@ -114,6 +139,7 @@ impl DirectedRuns {
             let changers = &self.changers[usize::from(more)][place];
             let (before, after) = changers.split_at(self.rng.usize(..changers.len().max(1)));
             for &transition in after.iter().chain(before) {
+                Unit::Arc.charge(1 + self.game.changes(transition).len());
                 let undoes =
                     |&(place, change): &(PlaceId, i64)| self.guarded[place][usize::from(change > 0)] == self.steps;
                 if self.game.changes(transition).iter().any(undoes) {
@@ -133,6 +159,7 @@ impl DirectedRuns {
 impl Subgoals {
     /// Where there is a choice, `branches` makes it, in the same way all through one run.
     fn collect(&mut self, net: &Net, game: &Game, formula: &Formula, positive: bool, branches: u64) {
+        Unit::Term.charge(2);
         let mut rng = fastrand::Rng::with_seed(branches);
         let is_met = |formula: &Formula| formula.holds(net, game) == positive;
         let tokens = |place| game.marking().tokens(place);
@@ -224,14 +251,10 @@ impl Strategy for DirectedRuns {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         self.detector.refresh(targets);
         limits.progress(|| "trying directed runs".into());
-        loop {
-            // All the transitions together count as a few goals.
-            let (mut open, transitions): (Vec<_>, Vec<_>) = targets.open_targets().partition(Target::is_goal);
-            open.extend((0..4).filter_map(|_| self.rng.choice(&transitions)));
-            let Some(&target) = self.rng.choice(&open) else { return Finished::settled() };
-            limits.check()?;
-            self.attempt(net, targets, target, limits)?;
+        while let Some(mut attempt) = self.attempt.take().or_else(|| self.begin(net, targets)) {
+            self.advance(net, targets, &mut attempt, limits).inspect_err(|_| self.attempt = Some(attempt))?;
         }
+        Finished::settled()
     }
 
     fn is_worth_waiting_for(&self) -> bool {

@@ -10,10 +10,10 @@ use super::relaxation::Relaxation;
 use crate::claim::{Linear, Method};
 use crate::hash::Set;
 use crate::id::{IdVec, Lists};
-use crate::limits::{Limits, Stop};
-use crate::method::tools::{RoundRobin, Searcher, StateId, Store, TargetDetector, change, sparse};
+use crate::limits::{Limits, Stop, Unit, Work};
+use crate::method::tools::{StateId, Store, TargetDetector, change, sparse};
 use crate::net::{Game, Net, PlaceId, TransitionId};
-use crate::target::{Finished, Strategy, Target, Targets};
+use crate::target::{Finished, Shares, Strategy, Target, Targets};
 
 /// A run has up to 2 to a random power steps, and the power is below this.
 const POWERS_OF_LENGTH: u32 = 8;
@@ -28,8 +28,10 @@ const MOST_MARKINGS: usize = 20_000;
 const FIRST_RUNS_FOR_A_TRANSITION: usize = 200;
 const GROWTH: usize = 4;
 const RUNS_WORTH_WAITING_FOR: usize = 5_000;
+const SHORTEST_TURN: Work = Work::thousands(200);
+const SEARCHES_FOR_TRANSITIONS: usize = 8;
 
-pub(super) struct PlannedRuns(RoundRobin<Planner>);
+pub(super) struct PlannedRuns(Planner, Shares<Target, Option<Search>>);
 
 struct Planner {
     game: Game,
@@ -65,7 +67,7 @@ impl Search {
 
 impl PlannedRuns {
     pub fn new(net: &Net, targets: &Targets) -> Self {
-        Self(RoundRobin::new(Planner {
+        let planner = Planner {
             game: Game::new(net),
             relaxation: Relaxation::new(net),
             detector: TargetDetector::new(net, targets, Method::DirectedRun, "found by a run along a relaxed plan"),
@@ -73,7 +75,9 @@ impl PlannedRuns {
             runs: 0,
             runs_for_a_transition: FIRST_RUNS_FOR_A_TRANSITION,
             has_put_off: false,
-        }))
+        };
+        let jobs = Shares::new(|targets| targets.asked_targets().collect(), SHORTEST_TURN);
+        Self(planner, jobs.with_room_for(SEARCHES_FOR_TRANSITIONS))
     }
 }
 
@@ -98,6 +102,7 @@ impl Planner {
         let percent_planned = [0, 70, 100, 100][self.rng.usize(..4)];
         let mut steps = Vec::new();
         for _ in 0..self.rng.usize(1..=longest) {
+            Unit::Watcher.charge(plan.len());
             let planned: Vec<_> = (0..plan.len()).filter(|&at| self.game.enables(plan[at])).collect();
             let next = match self.rng.choice(planned) {
                 Some(at) if self.rng.u8(..100) < percent_planned => Some(plan.swap_remove(at)),
@@ -126,10 +131,6 @@ impl Planner {
             search.hopeful.push(state);
         }
     }
-}
-
-impl Searcher for Planner {
-    type Search = Search;
 
     fn begin(&mut self, net: &Net, targets: &Targets, target: Target) -> Search {
         let mut search = Search {
@@ -177,21 +178,24 @@ impl Searcher for Planner {
 
 impl Strategy for PlannedRuns {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
-        self.0.searcher.detector.refresh(targets);
+        let Self(planner, jobs) = self;
+        planner.detector.refresh(targets);
         limits.progress(|| "following relaxed plans".into());
         loop {
-            self.0.run(net, targets, limits)?;
-            let planner = &mut self.0.searcher;
+            jobs.run(targets, limits, |targets, target, search, limits| {
+                let search = search.get_or_insert_with(|| planner.begin(net, targets, target));
+                planner.advance(net, search, targets, limits)
+            })?;
             if !std::mem::take(&mut planner.has_put_off) {
                 return Finished::because("found no plan that leads there");
             }
             planner.runs_for_a_transition = planner.runs_for_a_transition.saturating_mul(GROWTH);
-            self.0.begin_again();
+            jobs.begin_again();
         }
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        self.0.searcher.runs < RUNS_WORTH_WAITING_FOR
+        self.0.runs < RUNS_WORTH_WAITING_FOR
     }
 }
 

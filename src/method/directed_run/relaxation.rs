@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use crate::claim::{Inequality, Linear};
 use crate::id::{IdVec, Lists};
+use crate::limits::Unit;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 /// Firings, counted as often as they are needed. It saturates.
@@ -98,6 +99,7 @@ impl Relaxation {
 
     /// Finds the cost of every place and transition, the cheapest first.
     fn spread(&mut self, marking: &Marking) {
+        Unit::Entry.charge(self.at_start.len() + 2 * self.producers.len());
         self.progress.clone_from(&self.at_start);
         for (producer, taker) in self.producers.values_mut().zip(self.takers.values_mut()) {
             *producer = None;
@@ -111,6 +113,7 @@ impl Relaxation {
             if cost > 0 && self.producers[place].is_some_and(|(least, _)| least < cost) {
                 continue;
             }
+            Unit::PlanStep.charge(4 + self.users[place].len());
             for at in 0..self.users[place].len() {
                 let user = self.users[place][at];
                 let progress = &mut self.progress[user];

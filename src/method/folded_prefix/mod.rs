@@ -18,38 +18,37 @@
 mod abstraction;
 mod concretise;
 
-use std::collections::VecDeque;
-use std::time::Duration;
-
-use crate::hash::Set;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::Net;
 use crate::prefix;
-use crate::target::{Finished, Step, Strategy, Target, Targets, Unfolding, in_fair_shares};
+use crate::target::{Finished, Shares, Step, Strategy, Target, Targets, Unfolding};
 use abstraction::Abstraction;
 
-pub(super) const STEPS: &[Step] =
-    &[Step::new(Targets::awaits_reachability, |net, _, setting| Box::new(FoldedPrefix::new(net, &setting.unfolding)))];
+pub(super) const STEP: Step =
+    Step::new(Targets::awaits_reachability, |net, _, setting| Box::new(FoldedPrefix::new(net, &setting.unfolding)));
+
+const SHORTEST_TURN: Work = Work::millions(10);
 
 struct FoldedPrefix {
     options: prefix::Options,
     /// The folding that all targets start from, once there are variables.
     shared: Option<Abstraction>,
-    /// Set once the shared folding has excluded what it can.
-    refinements: Option<Refinements>,
-}
-
-#[derive(Default)]
-struct Refinements {
+    /// The goals that the shared folding is asked about. There are none once it has excluded what it can.
+    questions: Option<Shares<Target>>,
     /// Each target with a folding of its own, or with none while the shared one serves.
-    queue: VecDeque<(Target, Option<Abstraction>)>,
-    tried: Set<Target>,
+    refinements: Shares<Target, Option<Abstraction>>,
 }
 
 impl FoldedPrefix {
     pub fn new(net: &Net, options: &prefix::Options) -> Self {
         let shared = (!net.variables().is_empty()).then(|| Abstraction::new(net, net.variables(), options));
-        Self { options: options.clone(), shared, refinements: None }
+        let refinements = Shares::new(|targets| targets.open_targets().collect(), SHORTEST_TURN).with_room_for(1);
+        Self {
+            options: options.clone(),
+            shared,
+            questions: Some(Shares::new(deadlocks_first, SHORTEST_TURN)),
+            refinements,
+        }
     }
 }
 
@@ -64,25 +63,37 @@ impl Strategy for FoldedPrefix {
                 self.shared = Some(Abstraction::new(net, &variables, &self.options));
                 continue;
             };
-            if let Some(refinements) = &mut self.refinements {
-                return refinements.turn(net, targets, shared, &self.options, limits);
-            }
+            let Some(questions) = &mut self.questions else {
+                self.refinements.run(targets, limits, |targets, target, own, limits| {
+                    while let Some(finer) =
+                        own.as_mut().unwrap_or(shared).settle_or_refine(net, targets, target, limits)?
+                    {
+                        *own = Some(Abstraction::new(net, &finer, &self.options));
+                    }
+                    Ok(())
+                })?;
+                return Finished::because("split all its variables");
+            };
             match shared.unfold(net, targets, limits)? {
                 Some(finer) if finer.is_empty() => {
                     return Finished::because("found no variables that keep the net safe");
                 }
                 Some(finer) => *shared = Abstraction::new(net, &finer, &self.options),
                 None => {
-                    in_fair_shares(targets, deadlocks_first, limits, |targets, goal, limits| {
-                        shared.ask(net, targets, goal, limits)
-                    })?;
-                    self.refinements = Some(Refinements::default());
+                    questions
+                        .run(targets, limits, |targets, goal, (), limits| shared.ask(net, targets, goal, limits))?;
+                    self.questions = None;
                     // Runs find most real witnesses sooner than refinement would, so they go first.
                     return Err(Stop::Turn);
                 }
             }
         }
         Finished::because("needs a safe net")
+    }
+
+    /// A net that declares its variables was made to be folded. Refinement seldom pays, even there.
+    fn is_favoured(&self, net: &Net, _: &Targets) -> bool {
+        !net.variables().is_empty() && self.questions.is_some()
     }
 
     fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
@@ -95,45 +106,4 @@ fn deadlocks_first(targets: &Targets) -> Vec<Target> {
     let mut goals = targets.goal_targets();
     goals.sort_by_key(|&goal| !targets.formula(goal).implies_deadlock());
     goals
-}
-
-impl Refinements {
-    /// Gives each goal a share of the turn, and takes up the next transition when they are through.
-    fn turn(
-        &mut self,
-        net: &Net,
-        targets: &mut Targets,
-        shared: &mut Abstraction,
-        options: &prefix::Options,
-        limits: &Limits,
-    ) -> Result<Finished, Stop> {
-        for goal in targets.goal_targets() {
-            if self.tried.insert(goal) {
-                self.queue.push_back((goal, None));
-            }
-        }
-        let mut share = Duration::from_millis(20);
-        loop {
-            if self.queue.is_empty() {
-                let Some(target) = targets.open_targets().find(|&target| self.tried.insert(target)) else {
-                    return Finished::because("split all its variables");
-                };
-                self.queue.push_back((target, None));
-            }
-            for _ in 0..self.queue.len() {
-                limits.check()?;
-                let Some((target, mut own)) = self.queue.pop_front() else { break };
-                if !targets.is_open(target) {
-                    continue;
-                }
-                match own.as_mut().unwrap_or(shared).settle_or_refine(net, targets, target, &limits.turn(share)) {
-                    Ok(Some(finer)) => self.queue.push_back((target, Some(Abstraction::new(net, &finer, options)))),
-                    Ok(None) => {}
-                    Err(Stop::Turn) => self.queue.push_back((target, own)),
-                    Err(stop) => return Err(stop),
-                }
-            }
-            share = share.saturating_mul(2);
-        }
-    }
 }

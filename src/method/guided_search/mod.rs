@@ -15,16 +15,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::tools::{RoundRobin, Searcher, Sparse, StateId, Store, StubbornSets, change, is_too_wide, sparse};
+use super::tools::{Sparse, StateId, Store, StubbornSets, change, is_too_wide, sparse};
 use crate::claim::{Formula, Linear, Method};
 use crate::id::Id;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::{Marking, Net, TransitionId};
-use crate::target::{Finished, Step, Strategy, Target, Targets};
+use crate::target::{Finished, Shares, Step, Strategy, Target, Targets};
 use crate::words::counted;
 
-pub(super) const STEPS: &[Step] =
-    &[Step::new(Targets::awaits_reachability, |net, _, _| Box::new(GuidedSearches::new(net)))];
+pub(super) const STEP: Step = Step::new(Targets::awaits_reachability, |net, _, _| Box::new(GuidedSearches::new(net)));
 
 /// One search gives up here.
 const MOST_STATES: usize = 5_000_000;
@@ -32,8 +31,10 @@ const MOST_STATES: usize = 5_000_000;
 const VISITS_WORTH_WAITING_FOR: usize = 300_000;
 /// With a larger formula, a marking is taken to be as near as the one before it until it is visited.
 const MOST_TERMS_TO_LOOK_AHEAD: usize = 300;
+const SHORTEST_TURN: Work = Work::thousands(200);
+const SEARCHES_FOR_TRANSITIONS: usize = 8;
 
-struct GuidedSearches(RoundRobin<Guide>);
+struct GuidedSearches(Guide, Shares<Target, Option<Search>>);
 
 struct Guide {
     sets: StubbornSets,
@@ -95,23 +96,14 @@ impl Search {
 impl GuidedSearches {
     pub fn new(net: &Net) -> Self {
         let marking = net.initial_marking();
-        Self(RoundRobin::new(Guide {
-            sets: StubbornSets::new(net),
-            current: sparse(&marking),
-            marking,
-            enabled: Vec::new(),
-            visits: 0,
-        }))
+        let guide =
+            Guide { sets: StubbornSets::new(net), current: sparse(&marking), marking, enabled: Vec::new(), visits: 0 };
+        let jobs = Shares::new(|targets| targets.asked_targets().collect(), SHORTEST_TURN);
+        Self(guide, jobs.with_room_for(SEARCHES_FOR_TRANSITIONS))
     }
 }
 
-impl Searcher for Guide {
-    type Search = Search;
-
-    fn begin(&mut self, net: &Net, targets: &Targets, target: Target) -> Search {
-        Search::new(net, targets, target)
-    }
-
+impl Guide {
     fn advance(&mut self, net: &Net, search: &mut Search, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         while let Some(state) = search.next() {
             self.visits += 1;
@@ -156,9 +148,7 @@ impl Searcher for Guide {
         );
         Ok(())
     }
-}
 
-impl Guide {
     fn distance_after(&mut self, goal: &Linear, transition: TransitionId) -> u64 {
         let apply = |marking: &mut Marking, sign: i64| {
             for &(place, change) in &self.sets.changes[transition] {
@@ -175,12 +165,19 @@ impl Guide {
 impl Strategy for GuidedSearches {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         limits.progress(|| "searching toward each claim".into());
-        self.0.run(net, targets, limits)?;
+        self.1.run(targets, limits, |targets, target, search, limits| {
+            self.0.advance(net, search.get_or_insert_with(|| Search::new(net, targets, target)), targets, limits)
+        })?;
         Finished::because("found too many markings")
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        self.0.searcher.visits < VISITS_WORTH_WAITING_FOR
+        self.0.visits < VISITS_WORTH_WAITING_FOR
+    }
+
+    /// On a net that is not safe, few other methods can prove what the state equation cannot.
+    fn is_favoured(&self, _: &Net, targets: &Targets) -> bool {
+        targets.is_safe() == Some(false)
     }
 }
 

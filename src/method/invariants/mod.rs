@@ -26,31 +26,36 @@ use crate::checker::Goal;
 use crate::checker::certificate::{self, Proof};
 use crate::claim::Method;
 use crate::hash::{Map, Set};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::Net;
 use crate::sat::{Constraints, Lit};
-use crate::target::{
-    Certifier, Finished, OVERFULL, Recurrence, Step, Strategy, Submission, Target, Targets, in_fair_shares,
-};
+use crate::target::{Certifier, Finished, OVERFULL, Recurrence, Shares, Step, Strategy, Submission, Target, Targets};
 use commoner::Commoner;
 use live_sets::LiveSets;
 use siphons::SiphonRuns;
 
-pub(super) const STEPS: &[Step] = &[
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(Invariants::new(net, targets))),
-    Step::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets))),
-    Step::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net))),
-    Step::new(
-        |targets| targets.awaits_recurrence(|claim| *claim == Recurrence::Live),
-        |net, _, _| Box::new(LiveSets::new(net)),
-    ),
-];
+pub(super) const EXCLUDING: Step =
+    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(Invariants::new(net, targets)));
+pub(super) const SIPHON_RUNS: Step =
+    Step::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets)));
+pub(super) const COMMONER: Step = Step::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net)));
+pub(super) const LIVE_SETS: Step = Step::new(
+    |targets| targets.awaits_recurrence(|claim| *claim == Recurrence::Live),
+    |net, _, _| Box::new(LiveSets::new(net)),
+);
 
 fn awaits_home_or_liveness(targets: &Targets) -> bool {
     targets.awaits_recurrence(|claim| !claim.is_about_livelocks())
 }
 
+const SHORTEST_TURN: Work = Work::millions(2);
+
 pub(super) struct Invariants {
+    prover: Prover,
+    jobs: Shares<Target>,
+}
+
+struct Prover {
     constraints: Constraints,
     encoded: Map<Target, Lit>,
     /// Targets that the constraints do not exclude.
@@ -65,9 +70,12 @@ impl Invariants {
         let mut constraints = Constraints::new(net, 1);
         constraints.added = targets.certifier.as_ref().map(|_| Vec::new());
         let (encoded, unrefuted) = Default::default();
-        Self { constraints, encoded, unrefuted, submission: Submission::default(), is_begun: false }
+        let prover = Prover { constraints, encoded, unrefuted, submission: Submission::default(), is_begun: false };
+        Self { prover, jobs: Shares::new(|targets| targets.open_targets().collect(), SHORTEST_TURN) }
     }
+}
 
+impl Prover {
     /// Adds the constraints that are new to the submission. The first proof is of safety, unless another method's is.
     fn update_submission(&mut self, targets: &Targets, proved: Target) {
         let Self { constraints, submission, is_begun, .. } = self;
@@ -112,15 +120,12 @@ impl Strategy for Invariants {
             return Finished::because("needs a safe net");
         }
         limits.progress(|| "looking for invariants".into());
-        self.constraints.prepare(net, limits)?;
-        self.attempt(net, targets, OVERFULL, limits)?;
+        self.prover.constraints.prepare(net, limits)?;
+        self.prover.attempt(net, targets, OVERFULL, limits)?;
         if targets.is_safe() == Some(true) {
-            in_fair_shares(
-                targets,
-                |targets| targets.open_targets().collect(),
-                limits,
-                |targets, target, limits| self.attempt(net, targets, target, limits),
-            )?;
+            self.jobs.run(targets, limits, |targets, target, (), limits| {
+                self.prover.attempt(net, targets, target, limits)
+            })?;
             return Finished::because("found no invariant that settles it");
         }
         // Another method may yet prove the net safe.
@@ -128,6 +133,14 @@ impl Strategy for Invariants {
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        !self.unrefuted.contains(&OVERFULL) || self.encoded.len() > 1
+        !self.prover.unrefuted.contains(&OVERFULL)
+    }
+
+    fn can_now_conclude(&self, targets: &Targets) -> bool {
+        targets.is_safe() == Some(true)
+    }
+
+    fn is_favoured(&self, _: &Net, targets: &Targets) -> bool {
+        self.can_now_conclude(targets)
     }
 }

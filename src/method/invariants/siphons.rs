@@ -66,7 +66,7 @@ impl SiphonRuns {
         self.siphons.largest(net.place_ids().map(|place| marking.tokens(place) == 0).collect())
     }
 
-    /// A run that ends early if the turn does.
+    /// A run that ends early at a stop for good.
     fn random_run(&mut self, limits: &Limits) -> Vec<TransitionId> {
         let length = 16 << (self.runs % RUNS_IN_A_SERIES / 5);
         self.runs += 1;
@@ -138,7 +138,7 @@ impl Strategy for SiphonRuns {
         let mut finds = Map::<RecurrenceId, Find>::default();
         let mut runs_left = RUNS_AFTER_A_FIND;
         while runs_left > 0 {
-            let run = self.random_run(limits);
+            let run = self.random_run(&limits.without_turn());
             let empty = self.empty_siphon(net, self.game.marking());
             for (id, claim) in &claims {
                 if let Some((kind, places)) = self.point_of_no_return(net, *id, claim, &empty)
@@ -148,7 +148,7 @@ impl Strategy for SiphonRuns {
                 }
             }
             runs_left -= usize::from(!finds.is_empty());
-            if limits.check().is_err() {
+            if finds.is_empty() && limits.check().is_err() || limits.check_while_waiting().is_err() {
                 break;
             }
         }

@@ -9,7 +9,7 @@ use crate::claim::{Evidence, Formula, Lasso, Livelock, Method, WayBack};
 use crate::fold::Digits;
 use crate::hash::Map;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Savings, Stop, Unit, Work};
 use crate::method::invariants::Invariants;
 use crate::method::tools::{Origin, most_tokens_in_a_run, prefix_proof};
 use crate::net::{Net, PlaceId};
@@ -25,8 +25,12 @@ const MOST_VARIANTS_ALONE: usize = 2_000_000;
 /// The net may be unbounded, so the prefix is not waited for beyond the first, and is given up at the second.
 const EVENTS_WORTH_WAITING_FOR: usize = 100_000;
 const MOST_EVENTS: usize = 3_000_000;
-/// In the opening of the schedule it has at most so many.
-const FEW_VARIANTS: usize = 200;
+/// To make the safe net and set the methods up for it takes about this much work for each of its arcs.
+const SET_UP_PER_ARC: Work = Work(600);
+/// The prefix of a net with so few arcs is likely to be small.
+const FEW_ARCS: usize = 50;
+/// A small prefix is complete, and has answered, within so many turns.
+const TURNS_OF_THE_PREFIX_ALONE: usize = 4;
 const MOST_DIGITS: u32 = 40;
 
 const TOO_LARGE: &str = "would need too large a safe net to count the tokens";
@@ -46,6 +50,7 @@ impl Widths {
 
     /// Gives a digit more to each place that an event overflows, and says whether any did.
     fn widen(&mut self, digits: &Digits, prefix: &Prefix) -> bool {
+        Unit::Term.charge(prefix.size().events);
         let mut any = false;
         for &place in prefix.events().flat_map(|event| &digits.overflows[prefix.transition(event)]) {
             self.0[place] = digits.digits[place].len() as u32 + 1;
@@ -85,6 +90,7 @@ pub(super) struct BinaryPrefix {
     attempt: Option<Attempt>,
     /// The events of the attempts that overflowed.
     discarded: usize,
+    savings: Savings,
 }
 
 /// The safe net for one choice of widths, with the claims restated on it.
@@ -105,7 +111,7 @@ struct Attempt {
 
 impl BinaryPrefix {
     pub fn new(options: &prefix::Options) -> Self {
-        Self { options: options.clone(), widths: None, attempt: None, discarded: 0 }
+        Self { options: options.clone(), widths: None, attempt: None, discarded: 0, savings: Savings::default() }
     }
 
     fn events(&self) -> usize {
@@ -127,8 +133,14 @@ impl Strategy for BinaryPrefix {
             let attempt = match &mut self.attempt {
                 Some(attempt) => attempt,
                 none => {
-                    let Some(digits) = widths.digits(net, MOST_VARIANTS) else { return Finished::because(TOO_LARGE) };
-                    none.insert(Attempt::new(net, digits, targets, &self.options))
+                    let arcs = Digits::likely_arcs(net, &widths.0, MOST_VARIANTS).unwrap_or(0);
+                    let set_up = |_: &_| {
+                        Ok(widths.digits(net, MOST_VARIANTS).map(|it| Attempt::new(net, it, targets, &self.options)))
+                    };
+                    let Some(attempt) = self.savings.spend(SET_UP_PER_ARC * arcs, limits, set_up)? else {
+                        return Finished::because(TOO_LARGE);
+                    };
+                    none.insert(attempt)
                 }
             };
             attempt.restate_goals(net, targets);
@@ -146,29 +158,19 @@ impl Strategy for BinaryPrefix {
         }
     }
 
-    /// Only a very small safe net is tried. An attempt that is not soon complete is dropped.
-    fn has_small_prefix(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> bool {
-        if targets.is_safe() != Some(false) {
-            return false;
-        }
-        let mut widths = Widths::sampled(net);
-        let Some(digits) = widths.digits(net, FEW_VARIANTS) else { return false };
-        let mut attempt = Attempt::new(net, digits, targets, &self.options);
-        let is_ready = attempt.prefix.has_small_prefix(&attempt.digits.net, &mut attempt.targets, limits)
-            && !widths.widen(&attempt.digits, attempt.prefix.prefix());
-        if is_ready {
-            (self.widths, self.attempt) = (Some(widths), Some(attempt));
-        }
-        is_ready
-    }
-
     fn is_worth_waiting_for(&self) -> bool {
         self.widths.is_some() && self.events() < EVENTS_WORTH_WAITING_FOR
     }
 
-    /// It takes over the head start of the prefix that met a second token.
-    fn weight(&self, _: &Net) -> u32 {
-        if self.widths.is_none() { 5 } else { 1 }
+    fn can_now_conclude(&self, targets: &Targets) -> bool {
+        self.widths.is_none() && targets.is_safe() == Some(false)
+    }
+
+    fn is_favoured(&self, net: &Net, _: &Targets) -> bool {
+        match &self.attempt {
+            Some(attempt) => attempt.prefix.is_favoured(&attempt.digits.net, &attempt.targets),
+            None => net.arc_count() <= FEW_ARCS,
+        }
     }
 }
 
@@ -214,7 +216,9 @@ impl Attempt {
     fn turn(&mut self, limits: &Limits) -> Result<(), Stop> {
         let Self { digits, prefix, invariants, turns, targets, .. } = self;
         *turns += 1;
-        if let Some(working) = invariants.as_mut().filter(|_| turns.is_multiple_of(2)) {
+        if let Some(working) =
+            invariants.as_mut().filter(|_| *turns > TURNS_OF_THE_PREFIX_ALONE && turns.is_multiple_of(2))
+        {
             working.turn(&digits.net, targets, limits)?;
             if !matches!(targets.status(self.overflow), Status::Excluded(_)) {
                 *invariants = None;

@@ -1,63 +1,60 @@
 //! The net's own prefix, with SAT on it as it grows and once it is complete.
 
-use std::time::{Duration, Instant};
-
 use super::home::HomeSearch;
 use super::livelock::LivelockSearch;
 use crate::claim::{Evidence, Method};
-use crate::hash::Map;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::method::tools::{MOST_EVENTS_TO_LOOK_AT, Origin, PrefixSolver, Unfolded, described, prefix_proof};
 use crate::net::Net;
 use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
 use crate::target::{
-    Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Strategy, Submission, Target, Targets, Unfolding,
-    in_fair_shares,
+    Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Shares, Strategy, Submission, Target, Targets, Unfolding,
 };
 
-/// So many take about a millisecond, which is as long as an easy question should wait.
-const EVENTS_OF_A_SMALL_PREFIX: usize = 500;
-/// A few events can have more extensions than fit in memory, as where a writer follows many readers.
-const EXTENSIONS_OF_A_SMALL_PREFIX: usize = 20_000;
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
 const FIRST_LOOK: usize = 2_000;
 const GROWTH_BETWEEN_LOOKS: usize = 8;
-/// A look at an unfinished prefix may take so long for each target, and so much more for each event.
-const SHORTEST_LOOK: Duration = Duration::from_millis(50);
-const LOOK_PER_EVENT: Duration = Duration::from_micros(2);
-/// While the prefix can grow, a look ends when the time of so many targets has passed in vain.
-const PATIENCE: u32 = 2;
-/// To encode an event takes about this long. A look is left out if that would take much of the time that is left.
-const ENCODING_PER_EVENT: Duration = Duration::from_micros(4);
-const SHARE_OF_TIME_LEFT: u32 = 8;
-/// A complete prefix settles everything, given time.
-const WEIGHT_WHEN_COMPLETE: u32 = 6;
+/// A look at an unfinished prefix ends when it has done so much work in vain, and so much more for each event.
+const SHORTEST_LOOK: Work = Work::millions(20);
+const LOOK_PER_EVENT: Work = Work::thousands(4);
+const SHORTEST_TURN: Work = Work::millions(2);
+/// A prefix is likely to be complete soon if it has fewer events and waiting extensions than this, or than its net has
+/// transitions, or if it has so many events for each extension that waits.
+const FEW_EVENTS: usize = 1_000;
+const EVENTS_PER_WAITING: usize = 3;
 
 pub(super) struct ExactPrefix {
-    unfolder: Unfolder,
+    asker: Asker,
     next_look: usize,
     most_events_to_look_at: usize,
     events_seen: usize,
+    /// The work that is left to the look in hand, if there is one.
+    look: Option<Work>,
+    goals: Shares<Target>,
+    recurrences: Shares<RecurrenceId, Option<LivelockSearch>>,
+}
+
+/// The prefix, with what is kept from one question to the next.
+struct Asker {
+    unfolder: Unfolder,
     solver: PrefixSolver,
     submission: Submission,
     options: prefix::Options,
     /// It serves liveness and every home claim, which share what it learns.
     home: Option<HomeSearch>,
-    livelocks: Map<RecurrenceId, LivelockSearch>,
 }
 
 impl ExactPrefix {
     pub fn new(net: &Net, options: &prefix::Options) -> Self {
+        let (solver, submission, home) = Default::default();
         Self {
-            unfolder: Unfolder::new(net, options),
+            asker: Asker { unfolder: Unfolder::new(net, options), solver, submission, options: options.clone(), home },
             next_look: FIRST_LOOK,
             most_events_to_look_at: MOST_EVENTS_TO_LOOK_AT,
             events_seen: 0,
-            solver: PrefixSolver::default(),
-            submission: Submission::default(),
-            options: options.clone(),
-            home: None,
-            livelocks: Map::default(),
+            look: None,
+            goals: Shares::new(Targets::goal_targets, SHORTEST_TURN),
+            recurrences: Shares::new(Targets::open_recurrence_ids, SHORTEST_TURN),
         }
     }
 
@@ -67,13 +64,49 @@ impl ExactPrefix {
     }
 
     pub(crate) fn prefix(&self) -> &Prefix {
-        self.unfolder.prefix()
+        self.asker.unfolder.prefix()
     }
 
-    fn ask(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
-        if !targets.is_open(target) {
-            return Ok(());
+    /// A dead marking is that of a maximal configuration. To try one of those takes one pass over the events, where the
+    /// solver would need far more memory, and on a wide prefix more work than a look has.
+    fn try_maximal_configuration(&self, net: &Net, targets: &mut Targets) {
+        let mut deadlocks = targets.goal_targets();
+        deadlocks.retain(|&target| targets.formula(target).implies_deadlock());
+        if deadlocks.is_empty() {
+            return;
         }
+        let run = self.prefix().maximal_run();
+        for target in deadlocks {
+            targets.offer(net, target, &run, finding(self.prefix()));
+        }
+    }
+
+    /// Asks an unfinished prefix for witnesses, until it has done the work of so many `looks` in vain. A call that is
+    /// stopped can be made again.
+    fn look(&mut self, net: &Net, targets: &mut Targets, looks: usize, limits: &Limits) -> Result<(), Stop> {
+        let events = self.prefix().size().events;
+        if events > self.most_events_to_look_at {
+            return Ok(());
+        } else if self.look.is_none() {
+            self.try_maximal_configuration(net, targets);
+        }
+        let (open, whole) = (targets.open_count(), (SHORTEST_LOOK + LOOK_PER_EVENT * events) * looks);
+        let left = self.look.unwrap_or(whole);
+        let ask = |targets: &mut _, target, (): &mut _, limits: &_| self.asker.ask(net, targets, target, limits);
+        let (outcome, used) = Work::of(|| self.goals.run(targets, &limits.turn(left), ask));
+        let left = if targets.open_count() < open { whole } else { left - used };
+        self.look = (outcome.is_err() && left > Work::ZERO).then_some(left);
+        if self.look.is_some() || outcome.is_err_and(|stop| stop != Stop::Turn) {
+            return outcome;
+        }
+        self.asker.solver = PrefixSolver::default();
+        self.goals.begin_again();
+        Ok(())
+    }
+}
+
+impl Asker {
+    fn ask(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
         let prefix = self.unfolder.prefix();
         let unfolded = Unfolded { net, folding: None, prefix };
         match self.solver.ask(unfolded, targets, target, limits)? {
@@ -94,20 +127,24 @@ impl ExactPrefix {
 
     /// Excludes a second token, and the transitions that have no event in the complete prefix.
     fn exclude_what_is_absent(&mut self, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
-        let evidence = proof(self.prefix());
+        let evidence = proof(self.unfolder.prefix());
         self.submission(targets).exclude(targets, OVERFULL, &evidence, limits)?;
         self.submission.exclude_transitions(targets, |_| true, &evidence, limits)
     }
 
     /// Settles a recurrence on the complete prefix.
-    fn decide(&mut self, net: &Net, targets: &mut Targets, id: RecurrenceId, limits: &Limits) -> Result<(), Stop> {
+    fn decide(
+        &mut self,
+        net: &Net,
+        targets: &mut Targets,
+        (id, search): (RecurrenceId, &mut Option<LivelockSearch>),
+        limits: &Limits,
+    ) -> Result<(), Stop> {
         let prefix = self.unfolder.prefix();
         let claim = targets.recurrence(id);
         let counterexample = match claim {
-            Recurrence::NoLivelock(livelock) => self
-                .livelocks
-                .entry(id)
-                .or_insert_with(|| LivelockSearch::new(net, prefix, livelock, &self.options))
+            Recurrence::NoLivelock(livelock) => search
+                .get_or_insert_with(|| LivelockSearch::new(net, prefix, livelock, &self.options))
                 .run(net, prefix, limits)?,
             Recurrence::Home(_) | Recurrence::Live => {
                 let search = match &mut self.home {
@@ -129,47 +166,6 @@ impl ExactPrefix {
         }
         Ok(())
     }
-
-    /// A dead marking is that of a maximal configuration. To try one of those takes one pass over the events, where the
-    /// solver would need far more memory, and on a wide prefix more time than a look has.
-    fn try_maximal_configuration(&self, net: &Net, targets: &mut Targets) {
-        let mut deadlocks = targets.goal_targets();
-        deadlocks.retain(|&target| targets.formula(target).implies_deadlock());
-        if deadlocks.is_empty() {
-            return;
-        }
-        let run = self.prefix().maximal_run();
-        for target in deadlocks {
-            targets.offer(net, target, &run, finding(self.prefix()));
-        }
-    }
-
-    /// Asks an unfinished prefix for witnesses, briefly. It gives up when the time of so many targets as its `patience`
-    /// has passed in vain.
-    fn look(&mut self, net: &Net, targets: &mut Targets, patience: u32, limits: &Limits) -> Result<(), Stop> {
-        let events = self.unfolder.prefix().size().events;
-        if events > self.most_events_to_look_at {
-            return Ok(());
-        }
-        self.try_maximal_configuration(net, targets);
-        let allowance = SHORTEST_LOOK + LOOK_PER_EVENT * events as u32;
-        let mut goals = targets.goal_targets();
-        fastrand::Rng::with_seed(events as u64).shuffle(&mut goals);
-        let mut in_vain = Duration::ZERO;
-        for target in goals {
-            let start = Instant::now();
-            match self.ask(net, targets, target, &limits.without_turn().turn(allowance)) {
-                Ok(()) | Err(Stop::Turn) => {}
-                Err(stop) => return Err(stop),
-            }
-            in_vain = if targets.is_open(target) { in_vain + start.elapsed() } else { Duration::ZERO };
-            if in_vain > allowance.saturating_mul(patience) {
-                break;
-            }
-        }
-        self.solver = PrefixSolver::default();
-        Ok(())
-    }
 }
 
 fn finding(prefix: &Prefix) -> Evidence {
@@ -183,8 +179,8 @@ fn proof(prefix: &Prefix) -> Evidence {
 impl Strategy for ExactPrefix {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         while !targets.is_done() {
-            let outcome = self.unfolder.advance_to(self.next_look, limits);
-            let prefix = self.unfolder.prefix();
+            let outcome = self.asker.unfolder.advance_to(self.next_look, limits);
+            let prefix = self.asker.unfolder.prefix();
             let events = prefix.size().events;
             targets.note_prefix(PrefixSize::of(prefix.size(), PrefixKind::Exact));
             // The last go first, as the run to one fires many others.
@@ -194,33 +190,32 @@ impl Strategy for ExactPrefix {
             match outcome {
                 Outcome::Complete => {
                     limits.progress(|| format!("solving on {}", described(prefix)));
+                    let Self { asker, goals, recurrences, .. } = self;
                     // The checker can take much longer than the solver, so runs are not kept waiting for it.
-                    let first_try = self.exclude_what_is_absent(targets, &limits.turn(SHORTEST_LOOK));
-                    in_fair_shares(targets, Targets::goal_targets, limits, |targets, target, limits| {
-                        self.ask(net, targets, target, limits)
-                    })?;
-                    first_try.or_else(|_| self.exclude_what_is_absent(targets, limits))?;
-                    let recurrences =
-                        |targets: &Targets| targets.open_recurrences().iter().map(|&(id, _)| id).collect();
-                    in_fair_shares(targets, recurrences, limits, |targets, id, limits| {
-                        self.decide(net, targets, id, limits)
+                    if targets.certifier.is_none() {
+                        asker.exclude_what_is_absent(targets, limits)?;
+                    }
+                    goals
+                        .run(targets, limits, |targets, target, (), limits| asker.ask(net, targets, target, limits))?;
+                    asker.exclude_what_is_absent(targets, limits)?;
+                    recurrences.run(targets, limits, |targets, id, search, limits| {
+                        asker.decide(net, targets, (id, search), limits)
                     })?;
                     break;
                 }
                 Outcome::SecondToken(run) => {
                     targets.offer(net, OVERFULL, &run, Method::Prefix.by("found while unfolding"));
-                    self.look(net, targets, u32::MAX, limits)?;
+                    self.look(net, targets, targets.goal_targets().len(), limits)?;
                     return Finished::because("stopped at a second token");
                 }
-                Outcome::Stopped(Stop::Turn) if events >= self.next_look => {
+                Outcome::Stopped(Stop::Turn) if events >= self.next_look && self.asker.unfolder.horizon().is_some() => {
+                    self.look(net, targets, 1, limits)?;
                     self.next_look = events * GROWTH_BETWEEN_LOOKS;
-                    let encoding = ENCODING_PER_EVENT.saturating_mul(events as u32);
-                    if limits.time_left().is_none_or(|left| encoding < left / SHARE_OF_TIME_LEFT) {
-                        self.look(net, targets, PATIENCE, limits)?;
-                    }
                 }
                 Outcome::Stopped(stop @ Stop::Events(_)) => {
-                    return self.look(net, targets, u32::MAX, limits).and(Err(stop));
+                    return self
+                        .look(net, targets, targets.goal_targets().len(), &limits.without_turn())
+                        .and(Err(stop));
                 }
                 Outcome::Stopped(stop) => return Err(stop),
             }
@@ -228,18 +223,13 @@ impl Strategy for ExactPrefix {
         Finished::settled()
     }
 
-    fn has_small_prefix(&mut self, _: &Net, targets: &mut Targets, limits: &Limits) -> bool {
-        let limits = &limits.turn_up_to_extensions(EXTENSIONS_OF_A_SMALL_PREFIX);
-        let outcome = self.unfolder.advance_to(EVENTS_OF_A_SMALL_PREFIX, limits);
-        targets.note_prefix(PrefixSize::of(self.prefix().size(), PrefixKind::Exact));
-        outcome != Outcome::Stopped(Stop::Turn)
-    }
-
-    fn weight(&self, _: &Net) -> u32 {
-        if self.prefix().size().complete { WEIGHT_WHEN_COMPLETE } else { 1 }
+    /// A complete prefix settles everything, given time, so it is favoured if it is one or is likely to become one.
+    fn is_favoured(&self, net: &Net, _: &Targets) -> bool {
+        let (events, waiting) = (self.prefix().size().events, self.asker.unfolder.waiting());
+        events + waiting <= FEW_EVENTS.max(net.transitions().len()) || waiting * EVENTS_PER_WAITING <= events
     }
 
     fn into_unfolding(self: Box<Self>) -> Option<Unfolding> {
-        Some(Unfolding { unfolder: self.unfolder, stand_in: None })
+        Some(Unfolding { unfolder: self.asker.unfolder, stand_in: None })
     }
 }

@@ -36,14 +36,13 @@ pub(crate) use binary::unfold_in_binary;
 pub(crate) use enumeration::PrefixEnumeration;
 use exact::ExactPrefix;
 
-pub(super) const STEPS: &[Step] = &[
-    Step::new(|targets| !targets.is_done(), |net, _, setting| Box::new(ExactPrefix::new(net, &setting.unfolding))),
-    Step {
-        is_of_use: |targets| !targets.is_done() && targets.is_safe() != Some(true),
-        start: |_, _, setting| Box::new(BinaryPrefix::new(&setting.unfolding)),
-        is_extra: true,
-    },
-];
+pub(super) const EXACT: Step =
+    Step::new(|targets| !targets.is_done(), |net, _, setting| Box::new(ExactPrefix::new(net, &setting.unfolding)));
+pub(super) const BINARY: Step = Step {
+    is_of_use: |targets| !targets.is_done() && targets.is_safe() != Some(true),
+    start: |_, _, setting| Box::new(BinaryPrefix::new(&setting.unfolding)),
+    is_extra: true,
+};
 
 /// [`Unfolder::advance_to`], from a reachable marking of a net whose own prefix is complete.
 fn advance_on_safe_net(unfolder: &mut Unfolder, events: usize, limits: &Limits) -> Result<(), Stop> {

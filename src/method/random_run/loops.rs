@@ -3,7 +3,7 @@
 
 use crate::claim::{Lasso, Method};
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Footprint, Game, Marking, Net, PlaceId, TokenBalance, TransitionId};
 use crate::target::{Counterexample, Finished, Recurrence, Strategy, Targets};
 
@@ -98,6 +98,7 @@ impl LoopRuns {
 
     fn idle_step(&mut self, idle: &IdVec<TransitionId, bool>, priorities: Option<u64>) -> Option<TransitionId> {
         let choices = self.game.enabled().iter().rev().copied().filter(|&id| idle[id]).take(MOST_CHOICES);
+        Unit::Arc.charge(self.game.enabled().len().min(MOST_CHOICES) + 30);
         let key = priorities.unwrap_or_else(|| self.rng.u64(..));
         choices.min_by_key(|id| fastrand::Rng::with_seed(key ^ id.index() as u64).u64(..))
     }
@@ -107,12 +108,14 @@ impl Strategy for LoopRuns {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         limits.progress(|| "looking for endless runs".into());
         loop {
+            // Long runs are rare, so each may overrun the turn.
+            limits.check()?;
             self.attempts += 1;
             let mut is_needed = false;
             for (id, claim) in targets.open_recurrences() {
                 let Recurrence::NoLivelock(livelock) = &*claim else { continue };
                 is_needed = true;
-                if let Some(lasso) = self.attempt(net, &livelock.idle, None, limits)? {
+                if let Some(lasso) = self.attempt(net, &livelock.idle, None, &limits.without_turn())? {
                     targets.refute(
                         net,
                         id,
@@ -123,7 +126,7 @@ impl Strategy for LoopRuns {
             }
             if targets.awaits_pumps() {
                 is_needed = true;
-                self.pump(net, targets, limits)?;
+                self.pump(net, targets, &limits.without_turn())?;
             }
             if !is_needed {
                 return Finished::settled();

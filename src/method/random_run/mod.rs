@@ -18,22 +18,21 @@ mod temporal;
 
 use super::tools::TargetDetector;
 use crate::claim::Method;
-use crate::hash::Set;
 use crate::id::{IdVec, Lists};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Game, Marking, Net, PlaceId, TransitionId};
 use crate::target::{Finished, Recurrence, Step, Strategy, Targets};
 use loops::LoopRuns;
 use temporal::TemporalRuns;
 
-pub(super) const STEPS: &[Step] = &[
-    Step::new(Targets::awaits_temporals, |net, targets, _| Box::new(TemporalRuns::new(net, targets))),
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(RandomRuns::new(net, targets))),
-    Step::new(
-        |targets| targets.awaits_pumps() || targets.awaits_recurrence(Recurrence::is_about_livelocks),
-        |net, _, _| Box::new(LoopRuns::new(net)),
-    ),
-];
+pub(super) const TEMPORAL: Step =
+    Step::new(Targets::awaits_temporals, |net, targets, _| Box::new(TemporalRuns::new(net, targets)));
+pub(super) const REACHING: Step =
+    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(RandomRuns::new(net, targets)));
+pub(super) const LOOPS: Step = Step::new(
+    |targets| targets.awaits_pumps() || targets.awaits_recurrence(Recurrence::is_about_livelocks),
+    |net, _, _| Box::new(LoopRuns::new(net)),
+);
 
 const LONGEST_RUN: usize = 1 << 20;
 /// On a very wide net a run may be longer than that, so that each process gets some way.
@@ -68,8 +67,8 @@ struct RandomRuns {
     /// Whether a transition fires again for as long as it can, so that the tokens of a place move as one.
     repeats: bool,
     consumers: Lists<PlaceId, TransitionId>,
-    /// The transitions that take a token which this run holds on to.
-    put_off: Set<TransitionId>,
+    /// For each transition, the last run that held on to a token which it takes.
+    put_off: IdVec<TransitionId, usize>,
     runs: usize,
     steps: usize,
 }
@@ -89,7 +88,7 @@ impl RandomRuns {
             rest_of_step: Vec::new(),
             repeats: false,
             consumers: net.adjacent(|effect| effect.change() < 0),
-            put_off: Set::default(),
+            put_off: net.per_transition(usize::MAX),
             runs: 0,
             steps: 0,
         }
@@ -110,11 +109,13 @@ impl RandomRuns {
         };
         self.draws = 2 << self.rng.u8(..4);
         self.repeats = targets.is_safe() == Some(false) && self.rng.u8(..3) == 0;
-        self.put_off.clear();
         if let Some(goal) = self.rng.choice(targets.goal_targets()).filter(|_| self.rng.bool()) {
             let wanted = targets.formula(goal).wanted_places(net);
             if wanted.len() > 1 {
-                self.put_off.extend(wanted.into_iter().flat_map(|place| &self.consumers[place]));
+                for place in wanted {
+                    Unit::Entry.charge(self.consumers[place].len());
+                    self.consumers[place].iter().for_each(|&consumer| self.put_off[consumer] = self.runs);
+                }
             }
         }
         self.run.clear();
@@ -129,11 +130,11 @@ impl RandomRuns {
             return Some(last);
         }
         let picked = self.pick_by_policy()?;
-        if !self.put_off.contains(&picked) {
+        if self.put_off[picked] != self.runs {
             return Some(picked);
         }
         let (before, after) = self.game.enabled().split_at(self.rng.usize(..self.game.enabled().len()));
-        Some(after.iter().chain(before).copied().find(|other| !self.put_off.contains(other)).unwrap_or(picked))
+        Some(after.iter().chain(before).copied().find(|&other| self.put_off[other] != self.runs).unwrap_or(picked))
     }
 
     fn pick_by_policy(&mut self) -> Option<TransitionId> {

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use crate::claim::Method;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::method::tools::{Explorer, MarkingKey, ProductSearch};
 use crate::net::{Game, Marking, Net, TransitionId};
 use crate::target::{Finished, Strategy, Targets, TemporalId};
@@ -13,8 +13,6 @@ use crate::target::{Finished, Strategy, Targets, TemporalId};
 const FAIR_ATTEMPTS: usize = 300;
 const FEWEST_NODES: usize = 128;
 const MOST_NODES: usize = 1 << 21;
-/// The counterexamples of most formulas are found here.
-const WEIGHT: u32 = 4;
 
 /// In which order the enabled transitions are tried.
 #[derive(Clone, Copy)]
@@ -57,6 +55,7 @@ impl Explorer for Dice {
         if matches!(policy, Policy::Uniform) && 4 * width < enabled.len() {
             return chosen.extend((0..width).map(|_| enabled[self.rng.usize(..enabled.len())]));
         }
+        Unit::Token.charge(enabled.len());
         self.ranked.clear();
         for (at, &id) in enabled.iter().enumerate() {
             let rank = match policy {
@@ -112,7 +111,7 @@ impl TemporalRuns {
         let Dice { rng, start, switch, policies, width, .. } = &mut self.dice;
         let runs = targets.promising_runs(id);
         *start = rng.choice(runs).filter(|_| rng.bool()).unwrap_or_default().to_vec();
-        // Attempts of each size get about the same time in all.
+        // Attempts of each size get about the same work in all.
         let nodes = ((FEWEST_NODES + net.places().len() / 4) << number.trailing_zeros().min(16)).min(MOST_NODES);
         *switch = start.len() + (rng.usize(..nodes) >> rng.u32(1..=nodes.ilog2()));
         *policies = [(); 2].map(|()| match rng.u8(..8) {
@@ -152,9 +151,5 @@ impl Strategy for TemporalRuns {
 
     fn is_worth_waiting_for(&self) -> bool {
         self.queue.iter().any(|&(_, attempts)| attempts < FAIR_ATTEMPTS)
-    }
-
-    fn weight(&self, _: &Net) -> u32 {
-        WEIGHT
     }
 }

@@ -26,15 +26,13 @@ use crate::target::{Recurrence, Step};
 use ways_home::WaysHomeSearches;
 use weights::Rankings;
 
-pub(super) const STEPS: &[Step] = &[
-    Step::new(
-        |targets| targets.awaits_recurrence(|claim| *claim != Recurrence::Live),
-        |net, targets, setting| Box::new(Rankings::new(net, targets, setting)),
-    ),
-    Step::new(
-        |targets| targets.is_safe() != Some(true) && targets.awaits_recurrence(|claim| !claim.is_about_livelocks()),
-        |net, targets, setting| Box::new(WaysHomeSearches::new(net, targets, setting)),
-    ),
-];
+pub(super) const WEIGHTS: Step = Step::new(
+    |targets| targets.awaits_recurrence(|claim| *claim != Recurrence::Live),
+    |_, _, setting| Box::new(Rankings::new(setting)),
+);
+pub(super) const WAYS_HOME: Step = Step::new(
+    |targets| targets.is_safe() != Some(true) && targets.awaits_recurrence(|claim| !claim.is_about_livelocks()),
+    |_, _, setting| Box::new(WaysHomeSearches::new(setting)),
+);
 
 const NO_RANKING: &str = "found no ranking that settles it";

@@ -7,21 +7,21 @@
 //!
 //! For liveness, home is the initial marking. A net that can always return there is live if every transition can fire.
 
-use crate::method::tools::most_tokens_in_a_run;
-use crate::target::{Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, Setting, Strategy, Targets};
 use std::borrow::Cow;
-use std::collections::VecDeque;
 
 use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Method, WayBack, shorten};
 use crate::hash::Map;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
+use crate::method::tools::most_tokens_in_a_run;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::target::{Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, Setting, Shares, Strategy, Targets};
 use crate::words::counted;
 
 /// Where the way home differs for every marking, this would go on for ever.
 const MOST_WAYS: usize = 400;
 const WAYS_WORTH_WAITING_FOR: usize = 60;
+const SHORTEST_TURN: Work = Work::millions(1);
 
 /// The first finds near markings and so short sequences, which serve the most markings.
 const METHODS_ON_QUESTIONS: [Method; 5] =
@@ -30,63 +30,58 @@ const METHODS_ON_QUESTIONS: [Method; 5] =
 /// For each home claim, the search for its ways home, and the inquiry into the question that it has in hand.
 pub(super) struct WaysHomeSearches {
     setting: Setting,
-    queue: VecDeque<(WaysHome, Option<Box<dyn Inquiry>>)>,
+    jobs: Shares<RecurrenceId, Attempt>,
     /// Claims of liveness with their proofs, which count once every transition is known to fire.
     reversible: Vec<(RecurrenceId, Evidence)>,
 }
 
+/// The work on one claim once it has begun, and the question that it is asking.
+type Attempt = (Option<WaysHome>, Option<Box<dyn Inquiry>>);
+
 impl WaysHomeSearches {
-    pub fn new(net: &Net, targets: &Targets, setting: &Setting) -> Self {
-        let mut queue = VecDeque::new();
-        for (id, claim) in targets.open_recurrences() {
-            let home = match &*claim {
-                Recurrence::Home(home) => home.clone(),
-                Recurrence::Live => Formula::exactly(net, &net.initial_marking()),
-                Recurrence::NoLivelock(_) => continue,
-            };
-            queue.push_back((WaysHome::new(net, id, &home), None));
-        }
-        Self { setting: setting.clone(), queue, reversible: Vec::new() }
+    pub fn new(setting: &Setting) -> Self {
+        let jobs = Shares::new(Targets::open_recurrence_ids, SHORTEST_TURN);
+        Self { setting: setting.clone(), jobs, reversible: Vec::new() }
     }
 }
 
 impl Strategy for WaysHomeSearches {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
-        loop {
-            limits.check()?;
-            if self.can_now_conclude(targets) {
-                for (claim, evidence) in self.reversible.drain(..) {
-                    targets.prove(claim, evidence);
-                }
-            }
-            self.queue.retain(|(ways, _)| targets.is_recurrence_open(ways.claim));
-            let Some((mut ways, inquiry)) = self.queue.pop_front() else {
-                return if self.reversible.is_empty() { Finished::because(super::NO_RANKING) } else { Err(Stop::Turn) };
-            };
-            let ask = |question| self.setting.inquire(&METHODS_ON_QUESTIONS, question);
-            let Some(mut inquiry) = inquiry.or_else(|| ways.question(net).map(ask)) else { continue };
-            let round = inquiry.round(limits);
-            if !inquiry.is_over() {
-                self.queue.push_back((ways, Some(inquiry)));
-            } else if let Some(answer) = inquiry.answer_so_far(net) {
-                let is_liveness = *targets.recurrence(ways.claim) == Recurrence::Live;
+        let outcome = self.jobs.run(targets, limits, |targets, id, (ways, asked), limits| {
+            let is_liveness = *targets.recurrence(id) == Recurrence::Live;
+            let ways = ways.get_or_insert_with(|| match targets.recurrence(id) {
+                Recurrence::Home(home) => WaysHome::new(net, home),
+                _ => WaysHome::new(net, &Formula::exactly(net, &net.initial_marking())),
+            });
+            while !targets.recurrence(id).is_about_livelocks() {
+                let ask = |question| self.setting.inquire(&METHODS_ON_QUESTIONS, question);
+                *asked = asked.take().or_else(|| ways.question(net).map(ask));
+                let Some(inquiry) = asked else { break };
+                inquiry.advance(limits)?;
+                let Some(answer) = asked.take().and_then(|inquiry| inquiry.answer_so_far(net)) else { break };
                 match ways.take(net, &answer, &limits.without_turn()) {
-                    Outcome::Open => self.queue.push_back((ways, None)),
+                    Outcome::Open => continue,
                     Outcome::Proved(Evidence { method, how, .. }) if is_liveness => {
                         let how =
                             format!("every transition can fire, and the net can always return to its start: {how}");
-                        self.reversible.push((ways.claim, method.by(how)));
+                        self.reversible.push((id, method.by(how)));
                     }
-                    Outcome::Proved(evidence) => targets.prove(ways.claim, evidence),
+                    Outcome::Proved(evidence) => targets.prove(id, evidence),
                     // A net may be live and yet never return.
                     Outcome::Refuted(..) if is_liveness => {}
                     Outcome::Refuted(run, evidence) => {
-                        targets.refute(net, ways.claim, Counterexample::NoWayHome(run), evidence)
+                        targets.refute(net, id, Counterexample::NoWayHome(run), evidence)
                     }
                 }
+                break;
             }
-            round?;
+            Ok(())
+        });
+        if self.can_now_conclude(targets) {
+            self.reversible.drain(..).for_each(|(claim, evidence)| targets.prove(claim, evidence));
         }
+        outcome?;
+        if self.reversible.is_empty() { Finished::because(super::NO_RANKING) } else { Err(Stop::Turn) }
     }
 
     fn can_now_conclude(&self, targets: &Targets) -> bool {
@@ -94,7 +89,7 @@ impl Strategy for WaysHomeSearches {
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        self.queue.iter().any(|(search, _)| search.ways.len() < WAYS_WORTH_WAITING_FOR)
+        self.jobs.jobs().any(|((search, _), _)| search.as_ref().is_none_or(|it| it.ways.len() < WAYS_WORTH_WAITING_FOR))
     }
 }
 
@@ -108,7 +103,6 @@ enum Outcome {
 
 /// The work on one claim. It asks one question at a time: whether a goal can be reached in a net.
 struct WaysHome {
-    claim: RecurrenceId,
     home: Formula,
     reference: Marking,
     /// The least number is the most significant.
@@ -120,7 +114,7 @@ struct WaysHome {
 }
 
 impl WaysHome {
-    fn new(net: &Net, claim: RecurrenceId, home: &Formula) -> Self {
+    fn new(net: &Net, home: &Formula) -> Self {
         // The places that get the most tokens are the most significant.
         let most = most_tokens_in_a_run(net);
         let mut places: Vec<_> = net.place_ids().collect();
@@ -130,7 +124,7 @@ impl WaysHome {
             significance[place] = position;
         }
         let reference = net.initial_marking();
-        Self { claim, home: home.clone(), reference, significance, ways: Vec::new(), stranded: None }
+        Self { home: home.clone(), reference, significance, ways: Vec::new(), stranded: None }
     }
 
     /// The claim that a marking is stranded, or else that the stranded one has a run home. None once it has given up.
@@ -251,8 +245,7 @@ mod tests {
                 marking
             }));
             let home = Formula::exactly(&net, rng.choice(&markings).unwrap());
-            let claim = Targets::default().ask_recurrence(&net, Recurrence::Home(home.clone()), &Formula::FALSE);
-            let mut search = WaysHome::new(&net, claim, &home);
+            let mut search = WaysHome::new(&net, &home);
             let run = Vec::from_iter((0..2).filter_map(|_| rng.choice(net.transition_ids())));
             search.learn(&net, rng.choice(&markings).unwrap(), &run);
 

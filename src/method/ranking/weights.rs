@@ -8,9 +8,8 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::collections::VecDeque;
 
-use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
 use super::limit::no_limit;
 use crate::checker::certificate::Proof;
@@ -18,10 +17,10 @@ use crate::checker::{Goal, Subject};
 use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Livelock, Method, WayBack};
 use crate::hash::Map;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
-use crate::method::tools::{Simplex, in_integers, place_names};
+use crate::limits::{Limits, Stop, Work};
+use crate::method::tools::{Dimensions, Simplex, in_integers, place_names};
 use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
-use crate::target::{Finished, Inquiry, Recurrence, RecurrenceId, Setting, Strategy, Submission, Targets};
+use crate::target::{Finished, Inquiry, Recurrence, RecurrenceId, Setting, Shares, Strategy, Submission, Targets};
 use crate::words::counted;
 
 /// An exact prefix or a state search that could exclude the goal settles the claim itself.
@@ -30,8 +29,7 @@ const METHODS_ON_HOME_CONDITIONS: [Method; 3] = [Method::FoldedPrefix, Method::R
 const METHODS_ON_LIMITS: [Method; 4] =
     [Method::FoldedPrefix, Method::Prefix, Method::Invariants, Method::StateEquation];
 
-/// The changes that a transition makes.
-type Changes = Vec<(PlaceId, i64)>;
+const SHORTEST_TURN: Work = Work::millions(1);
 
 /// The search for a ranking of as many of some transitions as can have one.
 ///
@@ -45,15 +43,8 @@ struct Ranking {
     /// The places that are drained, in their order, and the weights for the rest.
     drained_places: Vec<PlaceId>,
     weights: Vec<(PlaceId, u64)>,
-    programme: Option<Weighting>,
     /// Whether the net was known to be safe when it was asked what the unranked transitions can do.
     knew_safety: bool,
-}
-
-/// The search for weights, with the variable of each place.
-struct Weighting {
-    weights: Map<PlaceId, Variable>,
-    programme: Simplex,
 }
 
 impl Ranking {
@@ -63,16 +54,7 @@ impl Ranking {
         let mut unranked: IdVec<_, _> = net.transition_ids().map(|id| asked[id] && may_fire(id)).collect();
         let drained_places = remove_one_way(net, &mut unranked, -1);
         let drained = asked.ids().filter(|&id| asked[id] && !unranked[id]).count();
-        Self {
-            asked,
-            unranked,
-            drained,
-            weighted: 0,
-            drained_places,
-            weights: Vec::new(),
-            programme: None,
-            knew_safety: false,
-        }
+        Self { asked, unranked, drained, weighted: 0, drained_places, weights: Vec::new(), knew_safety: false }
     }
 
     fn unranked(&self) -> impl Iterator<Item = TransitionId> {
@@ -94,20 +76,32 @@ impl Ranking {
             Some(Proof::Ranking { siphon, rounds: drains.chain([self.weights.iter().map(named).collect()]).collect() })
         };
         let goal = || Some(Goal::Stop(self.ranked()));
-        Submission::default().write(targets, proof).confirm(targets, goal, evidence, &limits.without_turn_or_recall())
+        Submission::default().write(targets, proof).confirm(targets, goal, evidence, &limits.without_turn())
     }
 
-    fn finish(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
-        if self.programme.is_none() && self.weights.is_empty() && self.unranked().next().is_some() {
-            self.programme =
-                Some(Weighting::start(self.unranked().map(|id| net.transition(id).changes().collect()).collect()));
+    /// Looks for weights whose sum no unranked transition raises, and as many as can lower by 1.
+    fn weigh(&mut self, net: &Net, simplex: &mut Simplex, limits: &Limits) -> Result<(), Stop> {
+        let mut rows = Vec::from_iter(self.unranked().map(|id| Vec::from_iter(net.transition(id).changes())));
+        if rows.is_empty() || !self.weights.is_empty() {
+            return Ok(());
         }
-        let Some(Weighting { weights, programme }) = &mut self.programme else { return Ok(()) };
-        if let Ok(solution) = programme.finish(limits)? {
-            let weights = Vec::from_iter(weights.iter().map(|(&place, &weight)| (place, solution.var_value(weight))));
-            self.accept(net, &weights);
+        rows.sort_unstable();
+        rows.dedup();
+        let mut problem = Problem::new(OptimizationDirection::Maximize);
+        let mut weights = Map::default();
+        for row in &rows {
+            let mut terms = vec![(problem.add_var(1.0, (0.0, 1.0)), 1.0)];
+            for &(place, change) in row {
+                let weight = *weights.entry(place).or_insert_with(|| problem.add_var(0.0, (0.0, f64::INFINITY)));
+                terms.push((weight, change as f64));
+            }
+            problem.add_constraint(terms, ComparisonOp::Le, 0.0);
         }
-        self.programme = None;
+        let entries = rows.iter().map(Vec::len).sum();
+        let size = Dimensions { rows: rows.len(), columns: rows.len() + weights.len(), entries };
+        if let Ok(solution) = simplex.solve(problem, size, limits)? {
+            self.accept(net, &Vec::from_iter(weights.iter().map(|(&place, &it)| (place, solution.var_value(it)))));
+        }
         Ok(())
     }
 
@@ -167,6 +161,27 @@ impl Ranking {
         format!("proved by a ranking: {how}")
     }
 
+    /// Settles a livelock claim if the ranking alone does, and else asks for what is left to be shown, if that can be.
+    fn conclude_or_inquire(
+        &mut self,
+        net: &Net,
+        targets: &mut Targets,
+        id: RecurrenceId,
+        setting: &Setting,
+        limits: &Limits,
+    ) -> Result<Option<Box<dyn Inquiry>>, Stop> {
+        if let Recurrence::Home(home) = targets.recurrence(id) {
+            return Ok(Some(setting.inquire_with_evidence(&METHODS_ON_HOME_CONDITIONS, self.leads_to(net, home))));
+        } else if self.unranked().next().is_none() {
+            targets.prove(id, self.confirmed(targets, &Method::Ranking.by(self.described()), limits)?);
+        } else if let (Recurrence::NoLivelock(livelock), None) = (targets.recurrence(id), &targets.certifier) {
+            let methods = &METHODS_ON_LIMITS[usize::from(net.variables().is_empty())..];
+            self.knew_safety = targets.is_safe() == Some(true);
+            return Ok(Some(setting.inquire(methods, self.leaves_no(net, livelock))));
+        }
+        Ok(None)
+    }
+
     /// The claim that a ranked transition is enabled wherever `home` does not hold. If so, firing them leads home.
     fn leads_to(&self, net: &Net, home: &Formula) -> Derived<'static> {
         let stops_short = Formula::none_enabled_unless(&self.ranked(), home);
@@ -197,112 +212,76 @@ impl Ranking {
     }
 }
 
-impl Weighting {
-    /// No row may raise the sum, and as many as can are to lower it by 1.
-    fn start(mut rows: Vec<Changes>) -> Self {
-        rows.sort_unstable();
-        rows.dedup();
-        let mut problem = Problem::new(OptimizationDirection::Maximize);
-        let entries = rows.iter().map(|row| row.len()).sum();
-        let mut weights = Map::default();
-        for row in rows {
-            let mut terms = vec![(problem.add_var(1.0, (0.0, 1.0)), 1.0)];
-            for (place, change) in row {
-                terms.push((
-                    *weights.entry(place).or_insert_with(|| problem.add_var(0.0, (0.0, f64::INFINITY))),
-                    change as f64,
-                ));
-            }
-            problem.add_constraint(terms, ComparisonOp::Le, 0.0);
-        }
-        Self { weights, programme: Simplex::of(problem, entries) }
-    }
-}
-
 /// A ranking for each claim that one can help.
 pub(super) struct Rankings {
     setting: Setting,
-    pending: Vec<(RecurrenceId, Ranking)>,
-    /// For each claim, the inquiry into what its ranking leaves to be shown.
-    conditions: VecDeque<(RecurrenceId, Ranking, Box<dyn Inquiry>)>,
-    /// The livelocks that could not be excluded while the net was not known to be safe.
-    failed: Vec<(RecurrenceId, Ranking)>,
+    simplex: Simplex,
+    jobs: Shares<RecurrenceId, Attempt>,
+}
+
+#[derive(Default)]
+struct Attempt {
+    ranking: Option<Ranking>,
+    /// The inquiry into what the ranking leaves to be shown.
+    conditions: Option<Box<dyn Inquiry>>,
+    /// The livelock could not be excluded while the net was not known to be safe.
+    awaits_safety: bool,
 }
 
 impl Rankings {
-    pub fn new(net: &Net, targets: &Targets, setting: &Setting) -> Self {
-        let mut pending = Vec::new();
-        for (id, claim) in targets.open_recurrences() {
-            match &*claim {
-                Recurrence::NoLivelock(livelock) => pending.push((id, Ranking::new(net, livelock.idle.clone()))),
-                Recurrence::Home(home) => pending.push((id, Ranking::new(net, keeping(net, home)))),
-                Recurrence::Live => {}
-            }
-        }
-        Self { setting: setting.clone(), pending, conditions: VecDeque::new(), failed: Vec::new() }
-    }
-
-    /// Finishes one ranking. That settles a livelock claim if it can, and else opens an inquiry.
-    fn finish_one(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
-        self.pending.retain(|&(id, _)| targets.is_recurrence_open(id));
-        // One that is stopped lets the others go first next time.
-        let last = self.pending.len().saturating_sub(1);
-        self.pending.rotate_left(last);
-        let Some((_, ranking)) = self.pending.last_mut() else { return Ok(()) };
-        limits.progress(|| "looking for a ranking".into());
-        ranking.finish(net, limits)?;
-        let Some((claim, mut ranking)) = self.pending.pop() else { return Ok(()) };
-        if let Recurrence::Home(home) = targets.recurrence(claim) {
-            let inquiry = self.setting.inquire_with_evidence(&METHODS_ON_HOME_CONDITIONS, ranking.leads_to(net, home));
-            self.conditions.push_back((claim, ranking, inquiry));
-        } else if ranking.unranked().next().is_none() {
-            targets.prove(claim, ranking.confirmed(targets, &Method::Ranking.by(ranking.described()), limits)?);
-        } else if let (Recurrence::NoLivelock(livelock), None) = (targets.recurrence(claim), &targets.certifier) {
-            let methods = &METHODS_ON_LIMITS[usize::from(net.variables().is_empty())..];
-            ranking.knew_safety = targets.is_safe() == Some(true);
-            let inquiry = self.setting.inquire(methods, ranking.leaves_no(net, livelock));
-            self.conditions.push_back((claim, ranking, inquiry));
-        }
-        Ok(())
+    pub fn new(setting: &Setting) -> Self {
+        let jobs = Shares::new(Targets::open_recurrence_ids, SHORTEST_TURN);
+        Self { setting: setting.clone(), simplex: Simplex::default(), jobs }
     }
 }
 
 impl Strategy for Rankings {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
-        if targets.is_safe() == Some(true) {
-            self.pending.append(&mut self.failed);
-        }
-        while !self.pending.is_empty() {
-            self.finish_one(net, targets, limits)?;
-        }
-        while let Some((claim, ranking, mut inquiry)) = self.conditions.pop_front() {
-            if !targets.is_recurrence_open(claim) {
-                continue;
+        limits.progress(|| "looking for a ranking".into());
+        let Self { setting, simplex, jobs } = self;
+        jobs.run(targets, limits, |targets, id, Attempt { ranking, conditions, awaits_safety }, limits| {
+            match targets.is_safe() {
+                None if *awaits_safety => return Err(Stop::Turn),
+                Some(false) if *awaits_safety => return Ok(()),
+                _ => *awaits_safety = false,
             }
-            let round = inquiry.round(limits);
+            let ranking = match (ranking, targets.recurrence(id)) {
+                (Some(ranking), _) => ranking,
+                (none, Recurrence::NoLivelock(livelock)) => none.insert(Ranking::new(net, livelock.idle.clone())),
+                (none, Recurrence::Home(home)) => none.insert(Ranking::new(net, keeping(net, home))),
+                (_, Recurrence::Live) => return Ok(()),
+            };
+            if conditions.is_none() {
+                ranking.weigh(net, simplex, limits)?;
+                *conditions = ranking.conclude_or_inquire(net, targets, id, setting, limits)?;
+            }
+            let Some(inquiry) = conditions else { return Ok(()) };
+            inquiry.advance(limits)?;
             if let Some(proof) = inquiry.answer_so_far(net).filter(|answer| answer.holds == Some(true)) {
-                if let Some(ledger) = &self.setting.ledger {
+                if let Some(ledger) = &setting.ledger {
                     ledger.entries().ways_home.push(ranking.ranked());
                 }
-                targets.prove(claim, ranking.confirmed(targets, &Method::Ranking.by(proof.explanation), limits)?);
+                targets.prove(id, ranking.confirmed(targets, &Method::Ranking.by(proof.explanation), limits)?);
+                return Ok(());
             }
-            if !inquiry.is_over() {
-                self.conditions.push_back((claim, ranking, inquiry));
-            } else if !ranking.knew_safety && targets.recurrence(claim).is_about_livelocks() {
-                self.failed.push((claim, ranking));
-            }
-            round?;
-        }
-        self.failed.retain(|&(claim, _)| targets.is_recurrence_open(claim) && targets.is_safe() != Some(false));
-        if self.failed.is_empty() { Finished::because(super::NO_RANKING) } else { Err(Stop::Turn) }
+            *conditions = None;
+            *awaits_safety = !ranking.knew_safety && targets.recurrence(id).is_about_livelocks();
+            if *awaits_safety { Err(Stop::Turn) } else { Ok(()) }
+        })?;
+        Finished::because(super::NO_RANKING)
     }
 
     fn can_now_conclude(&self, targets: &Targets) -> bool {
-        !self.failed.is_empty() && targets.is_safe() == Some(true)
+        targets.is_safe() == Some(true)
+    }
+
+    /// A net that declares its variables has too many markings and events for the other proofs of recurrence.
+    fn is_favoured(&self, net: &Net, _: &Targets) -> bool {
+        !net.variables().is_empty()
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        !self.pending.is_empty() || !self.conditions.is_empty()
+        self.jobs.jobs().any(|(attempt, _)| !attempt.awaits_safety)
     }
 }
 

@@ -20,67 +20,51 @@
 //! **Price.** Each target gets a net and a schedule of its own, so nothing is shared between them.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
 
 use crate::claim::{Answer, Claim, Derived, Formula, Method, WayBack};
 use crate::fold::{Keep, Reduction};
-use crate::hash::Set;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Finished, Inquiry, Setting, Step, Strategy, Target, Targets};
+use crate::target::{Finished, Inquiry, Setting, Shares, Step, Strategy, Target, Targets};
 use crate::words::counted;
 
-pub(super) const STEPS: &[Step] =
-    &[Step::new(Targets::awaits_reachability, |_, _, setting| Box::new(Reductions::new(setting)))];
+pub(super) const STEP: Step =
+    Step::new(Targets::awaits_reachability, |_, _, setting| Box::new(Reductions::new(setting)));
 
 const METHODS_ON_REDUCED_NETS: [Method; 4] =
     [Method::Prefix, Method::GuidedSearch, Method::StateSearch, Method::RandomRun];
 /// Transitions get a reduced net only while fewer than this are in work.
 const REDUCTIONS_FOR_TRANSITIONS: usize = 4;
+const SHORTEST_TURN: Work = Work::millions(1);
 /// How many firings that were put off may be made up for at the end of a deadlock's run.
 const MOST_PUT_OFF: usize = 1_000_000;
 
 /// An inquiry for each reduced net. They share the turn.
 struct Reductions {
     setting: Setting,
-    queue: VecDeque<(Target, Box<dyn Inquiry>)>,
-    tried: Set<Target>,
+    jobs: Shares<Target, Option<Box<dyn Inquiry>>>,
 }
 
 impl Reductions {
     fn new(setting: &Setting) -> Self {
-        Self { setting: setting.clone(), queue: VecDeque::new(), tried: Set::default() }
+        let jobs = Shares::new(|targets| targets.open_targets().collect(), SHORTEST_TURN);
+        Self { setting: setting.clone(), jobs: jobs.with_room_for(REDUCTIONS_FOR_TRANSITIONS) }
     }
 }
 
 impl Strategy for Reductions {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
-        loop {
-            limits.check()?;
-            self.queue.retain(|&(target, _)| targets.is_open(target));
-            let has_room = |target: &Target| target.is_goal() || self.queue.len() < REDUCTIONS_FOR_TRANSITIONS;
-            let fresh = targets.open_targets().find(|target| !self.tried.contains(target)).filter(has_room);
-            if let Some(target) = fresh {
-                if let Some(derived) = reduced(net, &targets.formula(target), limits)? {
-                    self.queue.push_front((target, self.setting.inquire(&METHODS_ON_REDUCED_NETS, derived)));
-                }
-                self.tried.insert(target);
+        self.jobs.run(targets, limits, |targets, target, inquiry, limits| {
+            if inquiry.is_none() {
+                let derived = reduced(net, &targets.formula(target), &limits.without_turn())?;
+                *inquiry = derived.map(|derived| self.setting.inquire(&METHODS_ON_REDUCED_NETS, derived));
             }
-            let Some((target, mut inquiry)) = self.queue.pop_front() else {
-                if fresh.is_some() {
-                    continue;
-                }
-                return Finished::because("could not shrink the net enough");
-            };
-            let round = inquiry.round(limits);
-            if let Some(answer) = inquiry.answer_so_far(net) {
-                targets.accept(net, target, &answer);
-            }
-            if !inquiry.is_over() {
-                self.queue.push_back((target, inquiry));
-            }
-            round?;
-        }
+            let Some(inquiry) = inquiry else { return Ok(()) };
+            inquiry.advance(limits)?;
+            inquiry.answer_so_far(net).inspect(|answer| targets.accept(net, target, answer));
+            Ok(())
+        })?;
+        Finished::because("could not shrink the net enough")
     }
 }
 

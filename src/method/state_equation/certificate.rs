@@ -11,7 +11,7 @@ use super::system::{ColumnId, System};
 use crate::claim::Inequality;
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{Simplex, in_integers};
+use crate::method::tools::{Dimensions, Simplex, in_integers};
 use crate::net::PlaceId;
 
 pub(super) struct Certificate {
@@ -72,6 +72,7 @@ impl Certificate {
         let mut rows: Vec<_> = rows.into_values().filter(|row| row.iter().any(|&(_, effect)| effect > 0)).collect();
         rows.sort_unstable();
         rows.dedup();
+        let size = Dimensions { rows: rows.len(), columns: variables.len(), entries: rows.iter().map(Vec::len).sum() };
         for row in rows {
             problem.add_constraint(
                 row.into_iter().map(|(at, effect)| (variables[at], effect as f64)),
@@ -79,7 +80,7 @@ impl Certificate {
                 0.0,
             );
         }
-        let Ok(solution) = simplex.solve(problem, limits)? else { return Ok(None) };
+        let Ok(solution) = simplex.solve(problem, size, limits)? else { return Ok(None) };
         let Some(whole) = in_integers(&Vec::from_iter(variables.iter().map(|&variable| solution.var_value(variable))))
         else {
             return Ok(None);

@@ -8,6 +8,7 @@ use super::system::System;
 use crate::claim::Inequality;
 use crate::hash::Set;
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::PlaceId;
 
 /// Refinement that has not ended by then is taken to find no classes.
@@ -37,6 +38,7 @@ pub(super) fn alike(system: &System, constraints: &[Inequality], places: &[Place
 
     let mut count = 0;
     for _ in 0..MOST_ROUNDS {
+        Unit::Lookup.charge(places.len() + system.rows.items());
         for &place in places {
             for &(column, change) in &system.rows[place] {
                 columns[column] = columns[column].wrapping_add(mix(colours[place], change));
@@ -89,7 +91,7 @@ mod tests {
         for (places, tokens, count, is_refuted) in [(20, 2, 3, true), (2, 2, 5, true), (20, 1, 3, false)] {
             let constraints = [Inequality::at_least(&inside[..places], tokens)];
             let classes = alike(&system, &constraints, &Vec::from_iter(net.place_ids())).unwrap();
-            let found = Certificate::find(&system, &constraints, &classes, &mut Simplex::new(0), &Limits::default());
+            let found = Certificate::find(&system, &constraints, &classes, &mut Simplex::default(), &Limits::default());
             assert_eq!((classes.len(), found.unwrap().unwrap().refutes(&constraints)), (count, is_refuted));
         }
     }

@@ -30,33 +30,26 @@ mod prover;
 mod runs;
 mod system;
 
-use std::collections::VecDeque;
-use std::time::{Duration, Instant};
-
 use crate::claim::{Evidence, Linear, Method};
 use crate::hash::Set;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::{Flows, Net, Pairs, TransitionId, may_fire};
-use crate::target::{Finished, MaximumId, Step, Strategy, Target, Targets};
+use crate::target::{self, Finished, MaximumId, Shares, Step, Strategy, Target, Targets};
 use crate::words::grouped;
 use exclusions::Exclusions;
 use log::Log;
-use prover::{Attempt, Progress, Prover};
+use prover::{Attempt, CeilingSearch, Progress, Prover};
 use runs::{LONGEST_RUN, SolutionRuns};
 
-pub(super) const STEPS: &[Step] =
-    &[Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(StateEquation::new(net, targets)))];
+pub(super) const STEP: Step =
+    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(StateEquation::new(net, targets)));
 
-/// A programme cannot be taken up again, so each job has its own allowance, which may outlast a turn, and grows.
-const FIRST_ALLOWANCE: Duration = Duration::from_millis(10);
-const GROWTH: u32 = 3;
-const ALLOWANCE_WORTH_WAITING_FOR: Duration = Duration::from_secs(5);
-/// Place invariants only speed things up, so they get no new turn once they have had so long.
-const TIME_FOR_INVARIANTS: Duration = Duration::from_millis(150);
-/// The equation has so much time to itself. After that, the pairs of places get as much as it does.
-const TIME_BEFORE_PAIRS: Duration = Duration::from_millis(10);
-/// On a net that is not safe, this is the one method that proves much.
-const WEIGHT_ON_UNSAFE_NETS: u32 = 4;
+const SHORTEST_TURN: Work = Work::thousands(500);
+const WORK_WORTH_WAITING_FOR: Work = Work::millions(4_000);
+/// Place invariants only speed things up, so they get no new turn once they have had so much.
+const WORK_FOR_INVARIANTS: Work = Work::millions(150);
+/// The equation has so much work to itself. After that, the pairs of places get as much as it does.
+const WORK_BEFORE_PAIRS: Work = Work::millions(5);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Aim {
@@ -64,10 +57,23 @@ enum Aim {
     Exclude(Target),
 }
 
-struct Job {
-    aim: Aim,
-    attempt: Option<Attempt>,
-    allowance: Duration,
+impl Aim {
+    fn open(targets: &Targets) -> Vec<Self> {
+        targets.open_maxima().into_iter().map(Self::Ceiling).chain(targets.asked_targets().map(Self::Exclude)).collect()
+    }
+}
+
+impl target::Aim for Aim {
+    fn is_open(self, targets: &Targets) -> bool {
+        match self {
+            Self::Ceiling(id) => targets.maximum(id).is_open(),
+            Self::Exclude(target) => targets.is_open(target),
+        }
+    }
+
+    fn is_firing(self) -> bool {
+        matches!(self, Self::Exclude(Target::Fires(_)))
+    }
 }
 
 /// How far the pairs of places are, from which the exclusions come.
@@ -82,23 +88,21 @@ enum PairsStage {
 }
 
 struct StateEquation {
-    /// The place invariants while they are being computed, and the time that they have had.
-    flows: Option<(Flows, Duration)>,
+    /// The place invariants while they are being computed, and the work that they have had.
+    flows: Option<(Flows, Work)>,
     prover: Option<Prover>,
     /// Until there is a prover, which takes it over.
     log: Log,
     runs: SolutionRuns,
-    /// For the goals, and for the transitions. They take turns.
-    queues: [VecDeque<Job>; 2],
-    begun: Set<Aim>,
+    /// Each with its attempt to exclude a target, or else its search for a ceiling.
+    jobs: Shares<Aim, (Option<Attempt>, CeilingSearch)>,
     /// The size of the pool when it was last tried on every transition.
     swept: usize,
     /// The transitions that the first invariants have shown to be dead.
     dead: Vec<TransitionId>,
     pairs: PairsStage,
-    /// The time that the equation has had, less that of the pairs.
-    lead: Duration,
-    is_unsafe: bool,
+    /// The work that the equation has had, less that of the pairs.
+    lead: Work,
 }
 
 impl StateEquation {
@@ -108,13 +112,11 @@ impl StateEquation {
             prover: None,
             log: Log::new(targets),
             runs: SolutionRuns::new(net, targets),
-            queues: Default::default(),
-            begun: Set::default(),
+            jobs: Shares::new(Aim::open, SHORTEST_TURN),
             swept: 0,
             dead: Vec::new(),
             pairs: if targets.certifier.is_some() { PairsStage::Unavailable } else { PairsStage::NotBegun },
-            lead: Duration::ZERO,
-            is_unsafe: targets.is_safe() == Some(false),
+            lead: Work::ZERO,
         }
     }
 
@@ -150,8 +152,7 @@ impl StateEquation {
             self.prover = None;
         }
         self.pairs = PairsStage::Finished(exclusions);
-        self.queues = Default::default();
-        self.begun.clear();
+        self.jobs.begin_again();
         Ok(())
     }
 
@@ -177,12 +178,11 @@ impl StateEquation {
             let proof = self.proof();
             self.log.submission.exclude_transitions(targets, |transition| !may_fire[transition], &proof, limits)?;
             let live = net.transition_ids().filter(|&id| may_fire[id]);
-            let (flows, spent) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), Duration::ZERO));
-            let began = Instant::now();
-            let outcome = flows.finish(limits);
-            *spent += began.elapsed();
+            let (flows, spent) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), Work::ZERO));
+            let (outcome, used) = Work::of(|| flows.finish(limits));
+            *spent += used;
             let flows = match outcome {
-                Err(Stop::Turn) if *spent >= TIME_FOR_INVARIANTS => Vec::new(),
+                Err(Stop::Turn) if *spent >= WORK_FOR_INVARIANTS => Vec::new(),
                 flows => flows?,
             };
             self.flows = None;
@@ -198,62 +198,6 @@ impl StateEquation {
         }
     }
 
-    fn enlist(&mut self, targets: &Targets) {
-        let ceilings = targets.open_maxima().into_iter().map(Aim::Ceiling);
-        // A few transitions at a time, as runs may yet show the others to fire.
-        let room = 4usize.saturating_sub(self.queues[1].iter().filter(|job| job.allowance == FIRST_ALLOWANCE).count());
-        let fresh = |target: &Target| !self.begun.contains(&Aim::Exclude(*target));
-        let goals = targets.asked_targets().take_while(Target::is_goal).filter(fresh);
-        let transitions = targets.open_targets().filter(|target| !target.is_goal()).filter(fresh).take(room);
-        for aim in Vec::from_iter(ceilings.chain(goals.chain(transitions).map(Aim::Exclude))) {
-            if self.begun.insert(aim) {
-                let queue = usize::from(matches!(aim, Aim::Exclude(Target::Fires(_))));
-                // A goal may be the one question, and then others that would settle it at once are waiting.
-                let allowance = if queue == 0 { FIRST_ALLOWANCE / GROWTH } else { FIRST_ALLOWANCE };
-                self.queues[queue].push_back(Job { aim, attempt: None, allowance });
-            }
-        }
-    }
-
-    fn work(
-        &mut self,
-        net: &Net,
-        prover: &mut Prover,
-        job: &mut Job,
-        targets: &mut Targets,
-        limits: &Limits,
-    ) -> Result<(), Stop> {
-        let target = match job.aim {
-            Aim::Exclude(target) => target,
-            Aim::Ceiling(id) => {
-                let maximum = targets.maximum(id);
-                let enough = if maximum.wants_value { maximum.best } else { u64::MAX };
-                if maximum.is_open()
-                    && let Some(ceiling) = prover.ceiling(&maximum.places, enough, limits)?
-                {
-                    let how = "proved by weights on the places whose sum no firing raises, as checked in integers";
-                    let proof = if prover.exclusions.is_some() { self.proof() } else { Method::StateEquation.by(how) };
-                    prover.pool.log.submission.cap(targets, (id, ceiling), &proof, limits)?;
-                }
-                return Ok(());
-            }
-        };
-        while targets.is_open(target) {
-            let attempt = job.attempt.get_or_insert_with(|| prover.begin(&Linear::of(&targets.formula(target), net)));
-            match prover.advance(attempt, limits)? {
-                Progress::Refuted => return prover.pool.log.submission.exclude(targets, target, &self.proof(), limits),
-                Progress::Failed => break,
-                Progress::Solved(solution) => {
-                    self.runs.follow(net, &prover.system, &solution, target, targets, &limits.without_turn());
-                    if !prover.split(attempt, &solution) {
-                        break;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
     fn work_through(
         &mut self,
         net: &Net,
@@ -266,52 +210,54 @@ impl StateEquation {
             prover.pool.log.submission.exclude_transitions(targets, |id| dead.contains(&id), &self.proof(), limits)?;
             self.swept = prover.pool.len();
         }
-        while targets.awaits_reachability() {
-            self.enlist(targets);
-            limits.check()?;
-            if self.queues.iter().all(VecDeque::is_empty) {
-                // Another method may yet raise a maximum, and so ask for a new level.
-                return match (targets.open_maxima().is_empty(), self.runs.has_passed_over) {
-                    (false, _) => Err(Stop::Turn),
-                    (_, false) => Finished::because("found no proof, and no run to a solution"),
-                    (_, true) => Ok(Finished(format!(
-                        "has a solution of over {} firings, too many to list",
-                        grouped(LONGEST_RUN)
-                    ))),
-                };
+        let (proof, runs) = (self.proof(), &mut self.runs);
+        self.jobs.run(targets, limits, |targets, aim, (attempt, search), limits| match aim {
+            Aim::Ceiling(id) => {
+                let maximum = targets.maximum(id);
+                let enough = if maximum.wants_value { maximum.best } else { u64::MAX };
+                let Some(ceiling) = prover.ceiling((&maximum.places, enough), search, limits)? else { return Ok(()) };
+                let how = "proved by weights on the places whose sum no firing raises, as checked in integers";
+                let proof = if prover.exclusions.is_some() { &proof } else { &Method::StateEquation.by(how) };
+                prover.pool.log.submission.cap(targets, (id, ceiling), proof, limits)
             }
-            for queue in 0..self.queues.len() {
-                let least = (0..self.queues[queue].len()).min_by_key(|&at| self.queues[queue][at].allowance);
-                let Some(mut job) = least.and_then(|at| self.queues[queue].remove(at)) else { continue };
-                let allowed = limits.without_turn().turn(job.allowance);
-                match self.work(net, prover, &mut job, targets, &allowed) {
-                    Ok(()) => {}
-                    Err(Stop::Turn) => self.queues[queue].push_back(Job { allowance: job.allowance * GROWTH, ..job }),
-                    Err(stop) => return Err(stop),
+            Aim::Exclude(target) => loop {
+                let attempt = attempt.get_or_insert_with(|| prover.begin(&Linear::of(&targets.formula(target), net)));
+                let solution = match prover.advance(attempt, limits)? {
+                    Progress::Refuted => return prover.pool.log.submission.exclude(targets, target, &proof, limits),
+                    Progress::Failed => return Ok(()),
+                    Progress::Solved(solution) => solution,
+                };
+                runs.follow(net, &prover.system, &solution, target, targets, &limits.without_turn());
+                if !targets.is_open(target) || !prover.split(attempt, &solution) {
+                    return Ok(());
                 }
+            },
+        })?;
+        match (targets.open_maxima().is_empty(), self.runs.has_passed_over) {
+            // Another method may yet raise a maximum, and so ask for a new level.
+            (false, _) => Err(Stop::Turn),
+            (_, false) => Finished::because("found no proof, and no run to a solution"),
+            (_, true) => {
+                Ok(Finished(format!("has a solution of over {} firings, too many to list", grouped(LONGEST_RUN))))
             }
         }
-        Finished::settled()
     }
 }
 
 impl Strategy for StateEquation {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         limits.progress(|| "solving the state equation".into());
-        self.is_unsafe = targets.is_safe() == Some(false);
         if targets.is_safe() == Some(true) && self.awaits_pairs() {
             self.pairs = PairsStage::Unavailable;
         }
-        if self.is_unsafe && self.awaits_pairs() && self.lead > TIME_BEFORE_PAIRS {
-            let began = Instant::now();
-            _ = self.relate_places(net, &limits.turn(self.lead));
-            self.lead = self.lead.saturating_sub(began.elapsed());
-            limits.check()?;
+        if targets.is_safe() == Some(false) && self.awaits_pairs() && self.lead > WORK_BEFORE_PAIRS {
+            let (outcome, used) = Work::of(|| self.relate_places(net, limits));
+            self.lead = self.lead - used;
+            outcome?;
         }
-        let began = Instant::now();
-        let outcome = self.solve(net, targets, limits);
-        self.lead += began.elapsed();
-        let is_idle = self.prover.is_some() && self.queues.iter().all(VecDeque::is_empty);
+        let (outcome, used) = Work::of(|| self.solve(net, targets, limits));
+        self.lead += used;
+        let is_idle = self.prover.is_some() && self.jobs.jobs().next().is_none();
         if is_idle && targets.awaits_reachability() && self.awaits_pairs() {
             limits.check()?;
             self.relate_places(net, limits)?;
@@ -321,13 +267,13 @@ impl Strategy for StateEquation {
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        let is_promising = |job: &Job| job.allowance < ALLOWANCE_WORTH_WAITING_FOR;
         self.prover.is_none()
-            || matches!(self.pairs, PairsStage::Begun(_))
-            || self.queues.iter().flatten().any(is_promising)
+            || matches!(self.pairs, PairsStage::Begun(_) | PairsStage::Finished(_))
+            || self.jobs.jobs().any(|(_, spent)| spent < WORK_WORTH_WAITING_FOR)
     }
 
-    fn weight(&self, _: &Net) -> u32 {
-        if self.is_unsafe { WEIGHT_ON_UNSAFE_NETS } else { 1 }
+    /// About a bound, or on a net that is not safe, this is the one method that proves much.
+    fn is_favoured(&self, _: &Net, targets: &Targets) -> bool {
+        targets.is_safe() == Some(false) || !targets.open_maxima().is_empty()
     }
 }

@@ -4,6 +4,7 @@ use super::log::Log;
 use crate::claim::Inequality;
 use crate::hash::{Map, Set};
 use crate::id::{IdVec, id_type};
+use crate::limits::Unit;
 use crate::net::{Net, PlaceId};
 
 id_type!(InvariantId);
@@ -62,6 +63,7 @@ impl Pool {
     }
 
     pub fn add(&mut self, inequality: &Inequality) {
+        Unit::Lookup.charge(4 + 2 * inequality.terms.len());
         let is_small = inequality.terms.iter().all(|&(_, weight)| weight.abs() <= LARGEST_WEIGHT)
             && inequality.bound.abs() <= LARGEST_COUNT;
         if !is_small || !self.known.insert(inequality.clone()) {
@@ -101,6 +103,7 @@ impl Pool {
             constraints.iter().enumerate().filter(|(_, constraint)| constraint.bound.abs() <= LARGEST_COUNT)
         {
             let [(place, sign @ (1 | -1))] = constraint.terms[..] else { continue };
+            Unit::Lookup.charge(1 + self.terms[place].len());
             for term in self.terms[place].iter().filter(|term| term.weight.signum() != sign) {
                 let weight = i128::from(term.weight);
                 let assumed = if sign < 0 { Some(0) } else { term.ceiling };

@@ -2,6 +2,8 @@
 //!
 //! A solution that stands is attacked by a trap that it leaves empty, then by splitting on a place with a fraction.
 
+use std::collections::VecDeque;
+
 use super::atoms::{Atom, Atoms, Node};
 use super::certificate::Certificate;
 use super::classes::{Classes, alike, singly};
@@ -41,6 +43,21 @@ pub(super) struct Attempt {
     /// What every reachable marking meets: a marked trap, an exclusion, or a bound rounded to a count that can occur.
     facts: Vec<Inequality>,
     splits: Vec<Atom>,
+    /// The choice of inequalities in hand, and the programmes that are yet to be solved for it.
+    choice: Option<(Vec<Atom>, VecDeque<Programme>)>,
+}
+
+/// How many programmes have been solved for one ceiling, and the least that they have given.
+#[derive(Default)]
+pub(super) struct CeilingSearch {
+    solved: usize,
+    least: Option<i128>,
+}
+
+enum Programme {
+    /// For a certificate with a weight for each of these classes.
+    Certificate(Classes),
+    Equation,
 }
 
 /// What is known of one choice of inequalities.
@@ -84,7 +101,7 @@ impl Prover {
             changing: net.place_ids().filter(|&place| !system.rows[place].is_empty()).collect(),
             flows_of: Lists::grouped(system.places, memberships),
             flows,
-            simplex: Simplex::new(system.columns.values().map(Vec::len).sum()),
+            simplex: Simplex::default(),
             system,
             pool,
             exclusions: None,
@@ -113,11 +130,19 @@ impl Prover {
             root: self.atoms.encode(formula, &self.system, &mut self.pool),
             facts: Vec::new(),
             splits: Vec::new(),
+            choice: None,
         }
     }
 
     pub fn advance(&mut self, attempt: &mut Attempt, limits: &Limits) -> Result<Progress, Stop> {
-        while let Some(chosen) = self.atoms.choose(&attempt.root, &attempt.splits, limits)? {
+        loop {
+            let (chosen, mut programmes) = match attempt.choice.take() {
+                Some(choice) => choice,
+                None => match self.atoms.choose(&attempt.root, &attempt.splits, limits)? {
+                    Some(chosen) => (chosen, VecDeque::new()),
+                    None => return Ok(Progress::Refuted),
+                },
+            };
             let mut constraints: Vec<_> = chosen.iter().map(|&atom| self.atoms.inequality(atom)).collect();
             let excluded = || self.exclusions.as_ref()?.conflict(&constraints);
             if let Some(core) = self.pool.conflict(&constraints).or_else(excluded) {
@@ -125,7 +150,8 @@ impl Prover {
                 continue;
             }
             constraints.extend(attempt.facts.iter().cloned());
-            match self.decide(&constraints, limits)? {
+            let decision = self.decide(&constraints, &mut programmes, limits);
+            match decision.inspect_err(|_| attempt.choice = Some((chosen.clone(), programmes)))? {
                 Decision::Refuted(certificate) => {
                     self.pool.add(&certificate.invariant);
                     let multiples = certificate.multipliers.iter().copied().zip(&constraints);
@@ -147,23 +173,36 @@ impl Prover {
                 }
             }
         }
-        Ok(Progress::Refuted)
     }
 
-    fn decide(&mut self, constraints: &[Inequality], limits: &Limits) -> Result<Decision, Stop> {
-        let (cheap, whole) = self.supports(constraints);
-        for classes in cheap {
-            if let Some(certificate) = self.refute(constraints, &classes, limits)? {
-                return Ok(Decision::Refuted(certificate));
-            }
+    /// Works through `programmes`. If there are none, it has not yet begun.
+    fn decide(
+        &mut self,
+        constraints: &[Inequality],
+        programmes: &mut VecDeque<Programme>,
+        limits: &Limits,
+    ) -> Result<Decision, Stop> {
+        if programmes.is_empty() {
+            let (cheap, whole) = self.supports(constraints);
+            programmes.extend(cheap.into_iter().map(Programme::Certificate).chain([Programme::Equation]));
+            programmes.extend(whole.map(Programme::Certificate));
         }
-        Ok(match (self.system.solve(constraints, &mut self.simplex, limits)?, whole) {
-            (Outcome::Solved(solution), _) => Decision::Solved(solution),
-            (Outcome::Infeasible, Some(whole)) => {
-                self.refute(constraints, &whole, limits)?.map_or(Decision::Failed, Decision::Refuted)
+        while let Some(programme) = programmes.front() {
+            match programme {
+                Programme::Certificate(classes) => {
+                    if let Some(certificate) = self.refute(constraints, classes, limits)? {
+                        return Ok(Decision::Refuted(certificate));
+                    }
+                }
+                Programme::Equation => match self.system.solve(constraints, &mut self.simplex, limits)? {
+                    Outcome::Solved(solution) => return Ok(Decision::Solved(solution)),
+                    Outcome::Infeasible => {}
+                    Outcome::Failed => break,
+                },
             }
-            (Outcome::Infeasible | Outcome::Failed, _) => Decision::Failed,
-        })
+            programmes.pop_front();
+        }
+        Ok(Decision::Failed)
     }
 
     fn refute(
@@ -249,7 +288,12 @@ impl Prover {
 
     /// The most tokens that `places` can hold together by the equation over the rationals, if that has a most. The
     /// search ends early at `enough`.
-    pub fn ceiling(&mut self, places: &[PlaceId], enough: u64, limits: &Limits) -> Result<Option<u64>, Stop> {
+    pub fn ceiling(
+        &mut self,
+        (places, enough): (&[PlaceId], u64),
+        CeilingSearch { solved, least }: &mut CeilingSearch,
+        limits: &Limits,
+    ) -> Result<Option<u64>, Stop> {
         if places.is_empty() {
             return Ok(Some(0));
         }
@@ -262,20 +306,22 @@ impl Prover {
             ceiling = ceiling.into_iter().chain([1]).min();
         }
         let (cheap, whole) = self.supports(&constraints);
-        for within in cheap.iter().chain(&whole) {
-            if ceiling.is_some_and(|ceiling| ceiling <= enough.into()) {
+        *least = least.iter().copied().chain(ceiling).min();
+        for within in cheap.iter().chain(&whole).skip(*solved) {
+            if least.is_some_and(|least| least <= enough.into()) {
                 break;
             }
             if let Some(Certificate { invariant, multipliers }) =
                 Certificate::find(&self.system, &constraints, within, &mut self.simplex, limits)?
             {
                 let most = invariant.bound / multipliers[0];
-                ceiling = ceiling.into_iter().chain([most]).min();
+                *least = least.iter().copied().chain([most]).min();
                 self.pool.add(&invariant);
                 self.pool.log.farkas(Some(&invariant), [(multipliers[0], &Inequality::at_least(places, most + 1))]);
             }
+            *solved += 1;
         }
-        Ok(ceiling.map(|ceiling| ceiling.try_into().unwrap_or(u64::MAX)))
+        Ok(least.map(|ceiling| ceiling.try_into().unwrap_or(u64::MAX)))
     }
 }
 

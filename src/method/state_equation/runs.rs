@@ -3,7 +3,7 @@
 use super::system::{ColumnId, Solution, System};
 use crate::claim::Method;
 use crate::id::IdVec;
-use crate::limits::Limits;
+use crate::limits::{Limits, Unit};
 use crate::method::tools::TargetDetector;
 use crate::net::{Game, Net, TransitionId};
 use crate::target::{Target, Targets};
@@ -80,6 +80,7 @@ impl SolutionRuns {
         attempt: usize,
     ) -> Option<TransitionId> {
         let enabled = self.game.enabled();
+        Unit::Watcher.charge(enabled.len());
         let (before, after) = enabled.split_at(self.rng.usize(..enabled.len().max(1)));
         let mut due = after
             .iter()

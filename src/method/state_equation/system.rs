@@ -6,8 +6,8 @@ use microlp::{ComparisonOp, Error, OptimizationDirection, Problem};
 use crate::claim::Inequality;
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists, id_type};
-use crate::limits::{Limits, Stop};
-use crate::method::tools::Simplex;
+use crate::limits::{Limits, Stop, Unit};
+use crate::method::tools::{Dimensions, Simplex};
 use crate::net::{Marking, Net, PlaceId, TransitionId, gcd};
 
 id_type!(pub(super) ColumnId);
@@ -57,6 +57,7 @@ impl System {
     pub fn effects(&self, terms: impl Iterator<Item = (PlaceId, i128)>) -> Option<Vec<(ColumnId, i128)>> {
         let mut effects = Map::<ColumnId, i128>::default();
         for (place, weight) in terms {
+            Unit::Lookup.charge(1 + self.rows[place].len());
             for &(column, change) in &self.rows[place] {
                 let effect = effects.entry(column).or_default();
                 *effect = effect.checked_add(weight.checked_mul(change.into())?)?;
@@ -93,7 +94,9 @@ impl System {
                 self.effects_on(&constraint.terms).into_iter().map(|(column, effect)| (firings[column], effect as f64));
             problem.add_constraint(terms, ComparisonOp::Le, (constraint.bound - constraint.sum(&self.start)) as f64);
         }
-        Ok(match simplex.solve(problem, limits)? {
+        let size =
+            Dimensions { rows: self.places + constraints.len(), columns: firings.len(), entries: self.rows.items() };
+        Ok(match simplex.solve(problem, size, limits)? {
             Ok(solution) => {
                 let firings: IdVec<ColumnId, f64> =
                     firings.values().map(|&variable| solution.var_value(variable)).collect();

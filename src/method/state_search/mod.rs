@@ -33,10 +33,11 @@ pub(crate) use shortest_loop::{LoopSearch, ShortestLoop};
 use state_space::StateSpace;
 use temporal::ProductSearches;
 
-pub(super) const STEPS: &[Step] = &[
-    Step::new(Targets::awaits_temporals, |_, targets, _| Box::new(ProductSearches::new(targets))),
-    Step::new(|targets| !targets.is_done(), |net, targets, _| Box::new(StateSearch::new(net, targets))),
-];
+pub(super) const PRODUCT: Step = Step::new(Targets::awaits_temporals, |_, _, _| Box::new(ProductSearches::new()));
+pub(super) const MARKINGS: Step =
+    Step::new(|targets| !targets.is_done(), |net, targets, _| Box::new(StateSearch::new(net, targets)));
+
+const FEW_UNVISITED: usize = 8;
 
 struct StateSearch {
     space: StateSpace,
@@ -106,5 +107,10 @@ impl Strategy for StateSearch {
             }
         }
         Finished::settled()
+    }
+
+    /// A sequential net has few markings waiting at any time, and often no more in all than it has places.
+    fn is_favoured(&self, net: &Net, _: &Targets) -> bool {
+        self.space.unvisited() <= FEW_UNVISITED && self.space.len() <= net.places().len()
     }
 }

@@ -45,6 +45,10 @@ impl StateSpace {
         self.store.len()
     }
 
+    pub fn unvisited(&self) -> usize {
+        self.len() - self.visited
+    }
+
     /// Why the search should not go on, if it should not.
     pub fn obstacle(&self) -> Option<String> {
         if self.is_too_wide {

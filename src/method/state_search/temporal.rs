@@ -5,25 +5,24 @@
 //! nothing is put off for ever (Kurshan and others, 1998). So the choice depends on the marking alone. One that looked at
 //! the path of the search would not be sound for every automaton (Siegel, 2019).
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::claim::Method;
 use crate::id::{Id, IdVec};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::method::tools::{Explorer, MarkingKey, ProductSearch, Progress, Sparse, StateId, Store, StubbornSets};
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Finished, Strategy, Targets, TemporalId};
+use crate::target::{Finished, Shares, Strategy, Targets, TemporalId};
 use crate::words::counted;
 
 /// One search gives up at so many nodes, or with so much on its stack, as on a net that is not bounded.
 const MOST_NODES: usize = 30_000_000;
 const LARGEST_STACK: usize = 30_000_000;
-/// The claims take turns of so many nodes.
-const NODES_IN_A_TURN: usize = 2_000;
+/// A search is looked at after each so many nodes.
+const NODES_BETWEEN_LOOKS: usize = 2_000;
 /// So many enabled transitions are tried as the start of a stubborn set.
 const MOST_SEEDS: usize = 3;
-const WEIGHT: u32 = 4;
+const SHORTEST_TURN: Work = Work::thousands(200);
 
 struct Markings {
     store: Store,
@@ -88,13 +87,13 @@ fn sticky(net: &Net) -> IdVec<TransitionId, bool> {
 }
 
 pub(super) struct ProductSearches {
-    queue: VecDeque<(TemporalId, Option<(ProductSearch, Markings)>)>,
+    jobs: Shares<TemporalId, Option<(ProductSearch, Markings)>>,
     sets: Option<StubbornSets>,
 }
 
 impl ProductSearches {
-    pub fn new(targets: &Targets) -> Self {
-        Self { queue: targets.open_temporals().into_iter().map(|id| (id, None)).collect(), sets: None }
+    pub fn new() -> Self {
+        Self { jobs: Shares::new(Targets::open_temporals, SHORTEST_TURN), sets: None }
     }
 }
 
@@ -113,32 +112,25 @@ fn begin(net: &Net, targets: &Targets, id: TemporalId) -> (ProductSearch, Markin
 impl Strategy for ProductSearches {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         limits.progress(|| "searching the product of the net and an automaton".into());
-        while let Some((id, work)) = self.queue.pop_front() {
-            if !targets.is_temporal_open(id) {
-                continue;
-            }
-            let is_current =
-                |(search, _): &(ProductSearch, _)| Arc::ptr_eq(&search.automaton, &targets.temporal(id).automaton);
-            let (mut search, mut markings) = work.filter(is_current).unwrap_or_else(|| begin(net, targets, id));
-            let mut explorer = Whole { markings: &mut markings, sets: &mut self.sets };
-            let progress = search.advance(net, &mut explorer, targets, (search.len() + NODES_IN_A_TURN, limits));
-            match progress {
-                Ok(Progress::Exhausted) => {
-                    let visited = counted(markings.store.len(), "marking");
-                    let how = format!("proved by a search of its automaton beside the net, which takes {visited}");
-                    targets.prove_temporal(id, Method::StateSearch.by(how));
+        self.jobs.run(targets, limits, |targets, id, work, limits| {
+            work.take_if(|(search, _)| !Arc::ptr_eq(&search.automaton, &targets.temporal(id).automaton));
+            let (search, markings) = work.get_or_insert_with(|| begin(net, targets, id));
+            while search.len() <= MOST_NODES && search.stack_size() <= LARGEST_STACK {
+                let mut explorer = Whole { markings, sets: &mut self.sets };
+                let next_look = (search.len() + 1).next_multiple_of(NODES_BETWEEN_LOOKS);
+                match search.advance(net, &mut explorer, targets, (next_look, limits))? {
+                    Progress::Paused => continue,
+                    Progress::Refuted | Progress::Misled => {}
+                    Progress::Exhausted => {
+                        let visited = counted(markings.store.len(), "marking");
+                        let how = format!("proved by a search of its automaton beside the net, which takes {visited}");
+                        targets.prove_temporal(id, Method::StateSearch.by(how));
+                    }
                 }
-                Ok(Progress::Refuted | Progress::Misled) => {}
-                _ if search.len() > MOST_NODES || search.stack_size() > LARGEST_STACK => {}
-                Ok(Progress::Paused) | Err(_) => self.queue.push_back((id, Some((search, markings)))),
+                break;
             }
-            progress?;
-            limits.check()?;
-        }
+            Ok(())
+        })?;
         Finished::because("has searched as far as it can")
-    }
-
-    fn weight(&self, _: &Net) -> u32 {
-        WEIGHT
     }
 }

@@ -68,7 +68,7 @@ impl FirstFiring {
         let mut targets = Targets::default();
         let b_is_enabled = Formula::Any(b.iter().copied().map(Formula::Enabled).collect());
         let goal = targets.ask(&Formula::All(vec![Formula::Marked(waiting), b_is_enabled]));
-        let searches = Searches::new(&net, variables, &targets, MOST_ROUNDS);
+        let searches = Searches::new(&net, variables, MOST_ROUNDS);
         Self { question, net, origins, b, targets, goal, searches }
     }
 

@@ -13,6 +13,7 @@ use super::tables::{Cube, Output, TableId, Tables};
 use crate::fold::Folding;
 use crate::hash::Map;
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::{PlaceId, TransitionId};
 use crate::sat::{Bit, Circuit};
 
@@ -161,6 +162,7 @@ impl<'a> Game<'a> {
         let (taken, stuck) = self.choose(node, state.guard, &state.marking);
         if stuck != Bit::FALSE && node.is_fully_expanded {
             self.gone = self.circuit.or(self.gone, stuck);
+            Unit::Arc.charge(state.marking.len());
             self.work += state.marking.len();
             self.round.ends.push(State { guard: stuck, ..state.clone() });
         } else {
@@ -209,6 +211,7 @@ impl<'a> Game<'a> {
     }
 
     fn holds(&mut self, cubes: &[Cube], marking: &IdVec<PlaceId, Bit>) -> Bit {
+        Unit::Lookup.charge(cubes.len());
         self.work += cubes.len();
         let mut any = Bit::FALSE;
         for cube in cubes {

@@ -42,22 +42,23 @@ mod searches;
 mod stubborn;
 mod tables;
 
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Savings, Stop, Work};
 use crate::net::{Net, Variable};
 use crate::target::{Finished, Step, Strategy, Targets};
 use first_firing::{Firing, FirstFiring};
 pub(crate) use program::{Obstacle, Program};
 use searches::Searches;
 
-pub(super) const STEPS: &[Step] = &[Step::new(Targets::awaits_reachability, |_, _, _| Box::new(SymbolicRun::new()))];
+pub(super) const STEP: Step = Step::new(Targets::awaits_reachability, |_, _, _| Box::new(SymbolicRun::new()));
 
 const MOST_ROUNDS: usize = 64;
-/// If most places are values and the net works in rounds, what folding leaves open is mostly for this method.
-const WEIGHT_ON_NETS_OF_VALUES: u32 = 16;
+/// To make the tables and play the first rounds takes up to about this much work, and cannot be broken off.
+const SET_UP: Work = Work::millions(30);
 
 struct SymbolicRun {
     variables: Vec<Variable>,
     stage: Stage,
+    savings: Savings,
 }
 
 enum Stage {
@@ -68,7 +69,7 @@ enum Stage {
 
 impl SymbolicRun {
     pub fn new() -> Self {
-        Self { variables: Vec::new(), stage: Stage::FindingVariables }
+        Self { variables: Vec::new(), stage: Stage::FindingVariables, savings: Savings::default() }
     }
 
     fn work(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Obstacle> {
@@ -84,6 +85,7 @@ impl SymbolicRun {
                 }
                 _ => {
                     self.find_variables(net, targets, limits)?;
+                    self.savings.save(SET_UP, limits)?;
                     Some(Firing::BeforeAnyA)
                 }
             };
@@ -92,7 +94,7 @@ impl SymbolicRun {
                 (Some(question), Some((monitor, _))) => {
                     Stage::FirstFiring(Box::new(FirstFiring::new(question, net, monitor, &self.variables)))
                 }
-                _ => Stage::Searching(Box::new(Searches::new(net, &self.variables, targets, MOST_ROUNDS))),
+                _ => Stage::Searching(Box::new(Searches::new(net, &self.variables, MOST_ROUNDS))),
             };
         }
         Ok(Finished::settled()?)
@@ -123,7 +125,10 @@ impl Strategy for SymbolicRun {
         })
     }
 
-    fn weight(&self, net: &Net) -> u32 {
+    /// If most places are values and the net works in rounds, what folding leaves open is mostly for this method.
+    /// Variables that were only guessed must first have given a complete folded prefix.
+    fn is_favoured(&self, net: &Net, targets: &Targets) -> bool {
+        let is_folded = targets.prefix.is_some_and(|prefix| prefix.folded && prefix.size.complete);
         let variables = if self.variables.is_empty() { net.variables() } else { &self.variables };
         let values: usize = variables.iter().map(|variable| variable.places.len()).sum();
         let interleaves = match &self.stage {
@@ -131,6 +136,6 @@ impl Strategy for SymbolicRun {
             Stage::FirstFiring(first) => first.searches.program.interleaves(),
             Stage::Searching(searches) => searches.program.interleaves(),
         };
-        if 2 * values > net.places().len() && !interleaves { WEIGHT_ON_NETS_OF_VALUES } else { 1 }
+        (is_folded || !net.variables().is_empty()) && 2 * values > net.places().len() && !interleaves
     }
 }

@@ -30,6 +30,8 @@ impl Rounds {
     pub fn new(net: &Net, program: &mut Program, limits: &Limits) -> Result<Self, Obstacle> {
         loop {
             program.prepare(limits)?;
+            // What follows cannot be resumed, so it may overrun a turn.
+            let limits = &limits.without_turn();
             let mut circuit = Circuit::new();
             let initial = program.play(&mut circuit, vec![Program::initial_state(net)])?;
             let starts = program.arbitrary_states(net, &mut circuit);

@@ -3,15 +3,13 @@
 //! The first k rounds from the initial marking are searched for a run. If they have none, and neither has the
 //! last of k rounds from arbitrary values, no round has.
 
-use std::time::{Duration, Instant};
-
 use super::configuration::run_of;
 use super::game::Round;
 use super::program::{Obstacle, Program};
 use super::questions::Questions;
 use super::rounds::{Origin, Rounds, TOO_MANY_ROUNDS};
 use crate::claim::{Evidence, Method};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::{Game, Net, TransitionId};
 use crate::target::{Target, Targets};
 use crate::words::counted;
@@ -19,9 +17,9 @@ use crate::words::counted;
 /// How far a run that has escaped the game is followed, in firings for each transition, in case it ends dead.
 const FIRINGS_AFTER_ESCAPE: usize = 20;
 
-/// Few claims need induction over more than one round, so it gets only one part in this many of the time.
-const TIME_FOR_RUNS_PER_DEEP_INDUCTION: u32 = 4;
-const SHORTEST_SLICE: Duration = Duration::from_millis(100);
+/// Few claims need induction over more than one round, so it gets only one part in this many of the work.
+const WORK_FOR_RUNS_PER_DEEP_INDUCTION: usize = 4;
+const SHORTEST_SLICE: Work = Work::millions(100);
 
 /// What a search works on.
 pub(super) struct Subject<'a> {
@@ -44,12 +42,12 @@ struct Progress {
     /// How many rounds the questions are about.
     count: usize,
     questions: Option<Questions>,
-    spent: Duration,
+    spent: Work,
 }
 
 impl Search {
     pub fn new(targets: Vec<Target>, most_rounds: usize) -> Self {
-        let start = || Progress { count: 1, questions: None, spent: Duration::ZERO };
+        let start = || Progress { count: 1, questions: None, spent: Work::ZERO };
         Self { unreached: targets, base: start(), induction: Some(start()), most_rounds }
     }
 
@@ -66,19 +64,19 @@ impl Search {
             limits.check()?;
             limits.progress(|| format!("solving for the values of {}", counted(self.base.count, "round")));
             let is_due = |induction: &&mut Progress| {
-                let parts = if induction.count == 1 { 1 } else { TIME_FOR_RUNS_PER_DEEP_INDUCTION };
+                let parts = if induction.count == 1 { 1 } else { WORK_FOR_RUNS_PER_DEEP_INDUCTION };
                 let has_had_less = induction.spent * parts < self.base.spent.max(SHORTEST_SLICE);
                 induction.count < self.base.count && has_had_less
             };
-            let start = Instant::now();
-            let slice = |spent: Duration| limits.turn(SHORTEST_SLICE.max(spent / 2));
+            let start = Work::done();
+            let slice = |spent: Work| limits.turn(SHORTEST_SLICE.max(spent / 2));
             let outcome = if let Some(induction) = self.induction.as_mut().filter(is_due) {
                 let outcome = induction.induce(&self.unreached, subject, targets, &slice(induction.spent));
-                induction.spent += start.elapsed();
+                induction.spent += Work::done() - start;
                 outcome
             } else {
                 let outcome = self.find_runs(subject, targets, &slice(self.base.spent));
-                self.base.spent += start.elapsed();
+                self.base.spent += Work::done() - start;
                 outcome
             };
             if !matches!(outcome, Err(Obstacle::Stopped(Stop::Turn))) {

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use crate::fold::Folding;
 use crate::hash::{Map, Set};
 use crate::id::{IdVec, Lists, id_type};
+use crate::limits::Unit;
 use crate::net::{Net, PlaceId, TransitionId};
 
 id_type!(pub(super) TableId);
@@ -144,6 +145,7 @@ impl Tables {
 
 /// What is left of `cube` once `value` is known to hold, unless they contradict each other.
 fn cofactor(folding: &Folding, cube: &Cube, value: PlaceId) -> Option<Cube> {
+    Unit::Term.charge(2 + cube.len());
     let contradicts = |&place: &PlaceId| place != value && folding.image[place] == folding.image[value];
     (!cube.iter().any(contradicts)).then(|| cube.iter().copied().filter(|&place| place != value).collect())
 }

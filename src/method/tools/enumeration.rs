@@ -30,11 +30,6 @@ pub(crate) trait Enumeration {
     /// It is the greatest number once all have been.
     fn floor(&self) -> usize;
 
-    /// How many turns it takes at once.
-    fn weight(&self) -> u32 {
-        1
-    }
-
     /// What it has looked at, as it reads after "found" or "proved".
     fn evidence(&self) -> Evidence;
 }

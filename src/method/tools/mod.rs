@@ -8,7 +8,6 @@ mod fair_loop;
 mod prefix_solver;
 mod product;
 mod programme;
-mod round_robin;
 mod sample;
 mod store;
 mod stubborn;
@@ -20,8 +19,7 @@ pub(crate) use prefix_solver::{
     MOST_EVENTS_TO_LOOK_AT, MarkingEncoding, PrefixSolver, Unfolded, WholeMarking, described,
 };
 pub(crate) use product::{Explorer, MarkingKey, ProductSearch, Progress};
-pub(crate) use programme::{Simplex, in_integers, is_whole};
-pub(crate) use round_robin::{RoundRobin, Searcher};
+pub(crate) use programme::{Dimensions, Simplex, in_integers, is_whole};
 pub(crate) use sample::most_tokens_in_a_run;
 pub(crate) use store::{Sparse, StateId, Store, change, is_too_wide, sparse};
 pub(crate) use stubborn::StubbornSets;

@@ -5,7 +5,7 @@ use crate::claim::Formula;
 use crate::fold::Folding;
 use crate::hash::{Map, Set};
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Savings, Stop, Work};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::prefix::Prefix;
 use crate::sat::{Configurations, Lit, other_than};
@@ -16,6 +16,8 @@ use crate::words::counted;
 pub(crate) const MOST_EVENTS_TO_LOOK_AT: usize = 2_000_000;
 /// Up to this size the solver is quick on a folded prefix by itself.
 const MOST_EVENTS_WITHOUT_PROBING: usize = 5_000;
+/// To encode an event takes about this much work.
+const ENCODING_PER_EVENT: Work = Work(500);
 
 /// A prefix, and the net that it unfolds: the user's, or one folded from it.
 #[derive(Clone, Copy)]
@@ -30,6 +32,7 @@ pub(crate) struct Unfolded<'a> {
 pub(crate) struct PrefixSolver {
     encoding: Option<MarkingEncoding>,
     encoded: Map<Target, Lit>,
+    savings: Savings,
 }
 
 impl PrefixSolver {
@@ -49,15 +52,16 @@ impl PrefixSolver {
             let token = prefix.conditions().find(|&condition| prefix.place(condition) == Some(image));
             return Ok(token.map(|token| prefix.run_to(prefix.producer(token))));
         }
-        // Encoding is linear and cannot be resumed, so it may overrun a turn.
-        let unhurried = limits.without_turn();
         let encoding = match &mut self.encoding {
             Some(encoding) => encoding,
-            empty => empty.insert(MarkingEncoding::new(unfolded, &unhurried)?),
+            empty => {
+                let estimate = ENCODING_PER_EVENT * prefix.size().events;
+                empty.insert(self.savings.spend(estimate, limits, |limits| MarkingEncoding::new(unfolded, limits))?)
+            }
         };
         let goal = match self.encoded.get(&target) {
             Some(&goal) => goal,
-            None => encoding.implying(unfolded, formula, &unhurried)?,
+            None => encoding.implying(unfolded, formula, &limits.without_turn())?,
         };
         self.encoded.insert(target, goal);
         if goal == Lit::FALSE { Ok(None) } else { encoding.configurations.find(prefix, &[goal], limits) }

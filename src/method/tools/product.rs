@@ -11,7 +11,7 @@ use crate::claim::temporal::{Automaton, AutomatonState, Literal, Marks, Proposit
 use crate::claim::{Evidence, Lasso};
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Game, Net, TokenBalance, TransitionId};
 use crate::target::{Targets, TemporalId};
 
@@ -152,7 +152,7 @@ impl ProductSearch {
             if has_step && self.step(net, explorer) && self.offer_the_path(net, targets) {
                 return Ok(Progress::Refuted);
             }
-            if let Some(lasso) = self.accepting_loop(!has_step, &limits.without_turn_or_recall())? {
+            if let Some(lasso) = self.accepting_loop(!has_step, &limits.without_turn())? {
                 let is_taken = targets.refute_temporal(net, self.id, lasso, self.evidence.clone());
                 return Ok(if is_taken { Progress::Refuted } else { Progress::Misled });
             }
@@ -185,6 +185,7 @@ impl ProductSearch {
             }
             let key = *next_key.get_or_insert_with(|| fired.map_or(key, |fired| explorer.key_after(key, game, fired)));
             let (state, lacks) = (edge.to, edge.lacks);
+            Unit::Lookup.charge(1);
             let fresh = NodeId::new(self.len());
             let to = *self.nodes.entry((key, state)).or_insert(fresh);
             let link = Link { from, to, fired, lacks };
@@ -213,6 +214,8 @@ impl ProductSearch {
 
     fn enter(&mut self, arrival: Link, key: MarkingKey, state: AutomatonState, (first_untried, stays): (usize, bool)) {
         let node = self.is_live.push(true);
+        Unit::ProductNode.charge(1);
+        Unit::Entry.charge(self.game.enabled().len());
         self.live.push(node);
         let fairness = &self.claim.fairness;
         let may_recur = !fairness.is_empty() && self.automaton.edges[state].iter().any(|edge| edge.can_recur());

@@ -2,6 +2,7 @@
 
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists, id_type};
+use crate::limits::Unit;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 id_type!(pub(crate) StateId);
@@ -87,6 +88,8 @@ impl Store {
         arrival: Option<(StateId, TransitionId)>,
     ) -> StateId {
         let Self { keys, bytes, .. } = self;
+        Unit::Marking.charge(1);
+        Unit::Token.charge(current.len() + changes.len());
         let mut changes = changes.iter().peekable();
         let mut hash = 0u64;
         let mut previous = 0;
@@ -124,6 +127,8 @@ impl Store {
     }
 
     pub fn unpack(&self, state: StateId) -> Sparse {
+        Unit::Marking.charge(1);
+        Unit::Token.charge(self.packed[state].len());
         let numbers = self.packed[state].split_inclusive(|&byte| byte < 0x80);
         let mut numbers =
             numbers.map(|digits| digits.iter().rfold(0, |high, &digit| high << 7 | u64::from(digit & 0x7f)));

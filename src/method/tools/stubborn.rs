@@ -5,6 +5,7 @@
 
 use crate::claim::Linear;
 use crate::id::{IdVec, Lists};
+use crate::limits::Unit;
 use crate::net::{ArcKind, Marking, Net, PlaceId, TransitionId, may_fire};
 
 /// How transitions bear on a place.
@@ -161,6 +162,7 @@ impl StubbornSets {
     /// About how many transitions [`Self::add`] would bring in.
     #[inline]
     fn cost(&self, place: PlaceId, relation: Relation) -> usize {
+        Unit::Term.charge(1);
         if self.has_related[place][relation as usize] == self.round {
             0
         } else {
@@ -171,6 +173,7 @@ impl StubbornSets {
     #[inline]
     fn add(&mut self, place: PlaceId, relation: Relation) {
         if std::mem::replace(&mut self.has_related[place][relation as usize], self.round) != self.round {
+            Unit::Watcher.charge(self.related[relation as usize][place].len());
             for &id in &self.related[relation as usize][place] {
                 if std::mem::replace(&mut self.is_member[id], self.round) != self.round {
                     self.waiting.push(id);

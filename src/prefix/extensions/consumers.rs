@@ -1,9 +1,10 @@
 //! The transitions worth a search: they take an output of the focus, and have a candidate on every input.
 
 use super::candidates::Focus;
-use super::preset_trees::PresetTrees;
+use super::preset_trees::{PresetTrees, Waste};
 use crate::hash::Map;
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::{PlaceId, TransitionId};
 use crate::prefix::EventId;
 
@@ -35,6 +36,7 @@ pub(super) struct Consumers {
     let_through: Vec<TransitionId>,
     /// For a wide join, the position of the input that was last found missing.
     watched: Map<TransitionId, usize>,
+    waste: Waste,
 }
 
 impl Consumers {
@@ -55,16 +57,17 @@ impl Consumers {
         let mut let_through = std::mem::take(&mut self.let_through);
         for &place in &net.post[focus.transition] {
             let_through.clear();
-            let tree = trees.of(net, place);
+            let tree = trees.of(net, place, &self.waste);
             if let Some(tree) = tree {
                 tree.select(|input| supply.may_have(input) && supply.has(input), &mut let_through);
             } else {
                 let guarded = net.consumers[place].iter().filter(|consumer| supply.may_have(consumer.guard));
                 let_through.extend(guarded.map(|consumer| consumer.transition));
             }
+            Unit::Watcher.charge(4 * let_through.len() + if tree.is_some() { 0 } else { net.consumers[place].len() });
             let in_vain = self.try_each(focus, &let_through, supply, selected);
             if tree.is_none() {
-                trees.note_pass(net, place, in_vain);
+                self.waste.note_pass(net, place, in_vain);
             }
         }
         self.let_through = let_through;

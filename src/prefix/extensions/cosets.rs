@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::candidates::Focus;
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::net::PlaceId;
 use crate::prefix::{ConditionId, EventId, Prefix};
 
@@ -66,13 +67,15 @@ impl WalkedCoSet {
 impl CoSet for WalkedCoSet {
     #[inline]
     fn push(&mut self, focus: &Focus, Candidate { place, condition, .. }: Candidate) -> bool {
-        let mut next = self.events.len();
+        let first = self.events.len();
+        let mut next = first;
         self.before.push((next, self.conditions.len()));
         let mut is_free = self.take(focus, place, condition);
         while is_free && let Some(&event) = self.events.get(next) {
             is_free = focus.prefix.placed_preset(event).all(|(place, input)| self.take(focus, place, input));
             next += 1;
         }
+        Unit::Cause.charge(self.events.len() - first);
         if !is_free {
             self.pop();
         }

@@ -21,7 +21,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::queue::{ExtensionBatch, Found, Parents, check_waiting};
 use super::successors::Successors;
 use super::{EventId, Prefix};
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::TransitionId;
 use budget::Budget;
 use candidates::{Candidates, Focus};
@@ -146,6 +146,7 @@ impl Search {
                 descent.list(place);
             }
         }
+        Unit::Candidate.charge(descent.work as usize);
         self.budget.note_descent(descent.work);
         Ok(())
     }
@@ -157,6 +158,7 @@ impl Search {
         let configurations = groups.iter().flat_map(|group| &group.configurations);
         let foci: Vec<_> = configurations.map(|configuration| Focus::new(shared.prefix, configuration)).collect();
         let is_finished = self.sweep.run(&foci, shared.successors, budget);
+        Unit::Candidate.charge(self.sweep.work as usize);
         self.budget.note_sweep(count, self.sweep.work, is_finished);
         if !is_finished {
             return false;

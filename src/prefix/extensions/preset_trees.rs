@@ -5,11 +5,11 @@
 
 use std::cmp::Reverse;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use smallvec::SmallVec;
 
 use crate::hash::Map;
+use crate::id::IdVec;
 use crate::net::{PlaceId, TransitionId};
 use crate::prefix::safe_net::{Consumer, SafeNet};
 
@@ -22,8 +22,12 @@ const COST_OF_A_TREE: usize = 32;
 /// Further inputs are left to the search for the transition itself.
 const DEPTH: usize = 16;
 
-/// For each place with enough consumers, the work wasted on it so far.
-pub(in crate::prefix) struct PresetTrees(Map<PlaceId, (AtomicUsize, OnceLock<PresetTree>)>);
+/// For each place with enough consumers, its tree once some thread has needed it.
+pub(in crate::prefix) struct PresetTrees(Map<PlaceId, OnceLock<PresetTree>>);
+
+/// The work that one thread has wasted on each place. So when it takes to a tree does not depend on another's speed.
+#[derive(Default)]
+pub(super) struct Waste(IdVec<PlaceId, usize>);
 
 /// In depth-first order.
 pub(super) struct PresetTree(Vec<Node>);
@@ -42,20 +46,20 @@ impl PresetTrees {
     }
 
     #[inline]
-    pub(super) fn of(&self, net: &SafeNet, place: PlaceId) -> Option<&PresetTree> {
-        if net.consumers[place].len() < FEWEST_CONSUMERS { None } else { self.0[&place].1.get() }
+    pub(super) fn of(&self, net: &SafeNet, place: PlaceId, waste: &Waste) -> Option<&PresetTree> {
+        let is_repaid = waste.0.get(place).is_some_and(|&wasted| wasted > COST_OF_A_TREE * net.consumers[place].len());
+        is_repaid.then(|| self.0[&place].get_or_init(|| PresetTree::new(net, place)))
     }
+}
 
+impl Waste {
     /// After a plain pass over the consumers of `place`, with so many searches that found nothing.
     #[inline]
-    pub fn note_pass(&self, net: &SafeNet, place: PlaceId, in_vain: usize) {
+    pub fn note_pass(&mut self, net: &SafeNet, place: PlaceId, in_vain: usize) {
         let consumers = net.consumers[place].len();
-        let waste = COST_OF_A_SEARCH * in_vain + if consumers < MANY_CONSUMERS { 0 } else { consumers };
-        if consumers >= FEWEST_CONSUMERS && waste > 0 {
-            let (wasted, tree) = &self.0[&place];
-            if wasted.fetch_add(waste, Relaxed) > COST_OF_A_TREE * consumers {
-                tree.get_or_init(|| PresetTree::new(net, place));
-            }
+        if consumers >= FEWEST_CONSUMERS {
+            self.0.grow(place.index() + 1, 0);
+            self.0[place] += COST_OF_A_SEARCH * in_vain + if consumers < MANY_CONSUMERS { 0 } else { consumers };
         }
     }
 }

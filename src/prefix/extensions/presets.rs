@@ -7,7 +7,7 @@ use super::cosets::{Candidate, CoSet, WalkedCoSet};
 use super::counts::CauseCounts;
 use super::past_bits::PastBits;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop};
+use crate::limits::{Limits, Stop, Unit};
 use crate::net::{PlaceId, TransitionId};
 use crate::prefix::ConditionId;
 use crate::prefix::queue::Found;
@@ -61,6 +61,7 @@ impl Presets {
             } else if let Backtracking { open, preset, .. } = &mut self.backtracking
                 && let [input] = &open[..]
             {
+                Unit::Choice.charge(input.candidates.len());
                 for &condition in &candidates.conditions[input.candidates.clone()] {
                     preset[input.position] = condition;
                     found.push(focus.configuration, transition, preset, self.counts.of(focus, input.place, condition));
@@ -153,6 +154,7 @@ impl Backtracking {
         loop {
             self.steps = self.steps.wrapping_add(1);
             if self.steps.is_multiple_of(1024) {
+                Unit::Choice.charge(1024);
                 limits.check()?;
                 found.check(limits)?;
             }

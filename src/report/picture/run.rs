@@ -2,7 +2,6 @@
 
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use super::Figure;
 use super::along_run::excerpts;
@@ -13,6 +12,7 @@ use super::sheet::Sheet;
 use super::waveform::{Values, values_before, waveforms};
 use super::window::Window;
 use crate::check::{Answer, Query};
+use crate::limits::Work;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::prefix;
 use crate::report::ending::Ending;
@@ -28,7 +28,7 @@ const MOST_FIRINGS: usize = 300;
 const FIRINGS_ON_ALL_SHEETS: usize = 1_200;
 const FEWEST_FIRINGS: usize = 40;
 /// So long may go to the initial values of signals that a run leaves alone.
-const TIME_TO_FIND_VALUES: Duration = Duration::from_millis(500);
+const WORK_TO_FIND_VALUES: Work = Work::millions(500);
 
 /// What the pictures of one net share.
 pub(in crate::report) struct NetPictures<'a> {
@@ -202,7 +202,7 @@ impl<'a> NetPictures<'a> {
         let find = || {
             let options = prefix::Options::default();
             let mut unfolding = CodedUnfolding::new(self.net, false, &options);
-            let coded = unfolding.finish(&options.limits.turn(TIME_TO_FIND_VALUES)).ok()?.ok()?;
+            let coded = unfolding.finish(&options.limits.turn(WORK_TO_FIND_VALUES)).ok()?.ok()?;
             Some(coded.initial.values().copied().map(Some).collect())
         };
         self.initial_values.get_or_init(find).as_ref()
