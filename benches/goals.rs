@@ -1,8 +1,9 @@
 //! The speed and memory goals, measured on whole runs of the command line.
 //!
 //! `cargo bench` runs them all, and `cargo bench -- WORD` those with WORD in their name.
-//! `cargo bench -- /path/to/net` times the textbook prefix of that net.
+//! `cargo bench -- /path/to/net` times the textbook prefix of that net, and `cargo bench -- ticks` a tick of each method.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 use std::process::{Command, ExitCode};
@@ -296,23 +297,59 @@ fn cases() -> Vec<Case> {
     cases
 }
 
+/// The exit status of the command line, and its standard error, which ends with its peak memory.
+fn run<'a>(arguments: impl Iterator<Item = &'a str>, folder: &Path) -> std::io::Result<(Option<i32>, String)> {
+    let output = Command::new(std::env::current_exe()?).args(arguments).env(CHILD, "1").current_dir(folder).output()?;
+    Ok((output.status.code(), String::from_utf8_lossy(&output.stderr).trim().to_owned()))
+}
+
 /// The median time in seconds, and the peak memory where the system tells it.
 fn measure(case: &Case, folder: &Path) -> std::io::Result<(f64, String)> {
     std::fs::write(folder.join("input"), (case.input)())?;
     let (mut times, mut peak) = (Vec::new(), String::new());
     while times.len() < RUNS && times.iter().sum::<f64>() < ENOUGH_SECONDS {
         let start = Instant::now();
-        let output = Command::new(std::env::current_exe()?)
-            .args(&case.arguments)
-            .env(CHILD, "1")
-            .current_dir(folder)
-            .output()?;
+        let status;
+        (status, peak) = run(case.arguments.iter().map(String::as_str), folder)?;
         times.push(start.elapsed().as_secs_f64());
-        peak = String::from_utf8_lossy(&output.stderr).trim().to_owned();
-        assert_eq!(output.status.code(), Some(case.status), "{}: {peak}", case.name);
+        assert_eq!(status, Some(case.status), "{}: {peak}", case.name);
     }
     times.sort_by(f64::total_cmp);
     Ok((times[times.len() / 2], peak))
+}
+
+/// Prints the nanoseconds that a tick takes in each strategy. The schedule is fair as far as those are alike.
+fn time_ticks(folder: &Path) -> std::io::Result<()> {
+    let response = "--ltl G(hold50->F(eat50)) --strong-fair *";
+    let calls = [
+        (ordered_philosophers(100), "--check deadlock --check live --progress release0"),
+        (ordered_philosophers(100), response),
+        (ring_of_choices(14), "--check deadlock --home p0_0 --never p0_1&p0_2"),
+        (ordered_philosophers(30).replace("(1)", "(3)"), "--check deadlock --check live --bound eat1,eat7,eat9"),
+        (include_str!("../nets/full_xor.toml").into(), "--reach h0.w0.shifts=27"),
+    ];
+    let methods = "prefix folded-prefix symbolic-run random-run directed-run invariants ranking state-equation \
+                   guided-search coverability reduction state-search";
+    let mut sums = BTreeMap::<String, (f64, f64)>::new();
+    for (net, queries) in calls {
+        std::fs::write(folder.join("input"), net)?;
+        for method in methods.split(' ') {
+            let arguments = format!("--net input {queries} --method {method} --threads 1 --timeout 1 --verbose");
+            for line in run(arguments.split(' '), folder)?.1.lines() {
+                let words = Vec::from_iter(line.split_whitespace());
+                if let [name @ .., ticks, seconds, _] = &words[..]
+                    && let (Ok(ticks), Ok(seconds)) = (ticks.replace(',', "").parse::<f64>(), seconds.parse::<f64>())
+                {
+                    let sum = sums.entry(name.join(" ")).or_default();
+                    *sum = (sum.0 + ticks, sum.1 + seconds);
+                }
+            }
+        }
+    }
+    for (name, (ticks, seconds)) in sums.into_iter().filter(|(_, (_, seconds))| *seconds > 0.005) {
+        println!("ticks: {name:44} {:5.1} ns a tick, over {seconds:.2} s", seconds * 1e9 / ticks);
+    }
+    Ok(())
 }
 
 fn main() -> std::io::Result<ExitCode> {
@@ -338,6 +375,9 @@ fn main() -> std::io::Result<ExitCode> {
         }
         let (seconds, peak) = measure(case, folder.path())?;
         println!("{:44} {seconds:7.3} s {peak:>9}  {}", case.name, case.goal);
+    }
+    if words.is_empty() || words.iter().any(|word| word == "ticks") {
+        time_ticks(folder.path())?;
     }
     Ok(ExitCode::SUCCESS)
 }
