@@ -11,6 +11,8 @@ use std::time::Instant;
 
 /// The benchmark runs itself as the command line, so that each run has its own peak memory.
 const CHILD: &str = "UNFOLD_BENCH_CHILD";
+/// The path of another build of `unfold`, to time that for comparison.
+const OTHER_BUILD: &str = "UNFOLD_BENCH_PROGRAM";
 const RUNS: usize = 5;
 /// A case is not run again once it has taken this many seconds in all.
 const ENOUGH_SECONDS: f64 = 40.0;
@@ -299,7 +301,8 @@ fn cases() -> Vec<Case> {
 
 /// The exit status of the command line, and its standard error, which ends with its peak memory.
 fn run<'a>(arguments: impl Iterator<Item = &'a str>, folder: &Path) -> std::io::Result<(Option<i32>, String)> {
-    let output = Command::new(std::env::current_exe()?).args(arguments).env(CHILD, "1").current_dir(folder).output()?;
+    let program = std::env::var_os(OTHER_BUILD).map_or_else(std::env::current_exe, std::path::absolute)?;
+    let output = Command::new(program).args(arguments).env(CHILD, "1").current_dir(folder).output()?;
     Ok((output.status.code(), String::from_utf8_lossy(&output.stderr).trim().to_owned()))
 }
 

@@ -28,7 +28,7 @@ pub(crate) use ledger::{Certifier, Ledger, Topic};
 use maximum::Maximum;
 use recurrence::AskedRecurrence;
 pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
-pub(crate) use shares::{Aim, Shares};
+pub(crate) use shares::{Aim, SHORTEST_TURN, SHORTEST_TURN_OF_A_SEARCH, Shares};
 pub(crate) use strategy::{Finished, Inquiry, Setting, Step, Strategy};
 pub(crate) use submission::Submission;
 use temporal::AskedTemporal;

@@ -8,16 +8,14 @@ use std::sync::Arc;
 
 use crate::claim::temporal::{Automaton, Facts, Monitored, Synchronisation};
 use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Lasso, Undecided, WayBack};
-use crate::limits::{Job, Limits, Queue, Stop, Work};
+use crate::limits::{Job, Limits, Queue, Stop};
 use crate::method::begins_by_folding;
 use crate::net::Net;
-use crate::target::{Finished, Inquiry, Setting, Shares, Step, Strategy, Targets, TemporalId};
+use crate::target::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Targets, TemporalId};
 
 pub(super) const STEP: Step = Step::new(Targets::awaits_temporals, |_, _, setting| {
     Box::new(Monitors { setting: setting.clone(), jobs: Shares::new(Targets::open_temporals, SHORTEST_TURN) })
 });
-
-const SHORTEST_TURN: Work = Work::millions(1);
 
 struct Monitors {
     setting: Setting,

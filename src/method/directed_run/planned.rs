@@ -10,10 +10,10 @@ use super::relaxation::Relaxation;
 use crate::claim::{Linear, Method};
 use crate::hash::Set;
 use crate::id::{IdVec, Lists};
-use crate::limits::{Limits, Stop, Unit, Work};
+use crate::limits::{Limits, Stop, Unit};
 use crate::method::tools::{StateId, Store, TargetDetector, change, sparse};
 use crate::net::{Game, Net, PlaceId, TransitionId};
-use crate::target::{Finished, Shares, Strategy, Target, Targets};
+use crate::target::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Strategy, Target, Targets};
 
 /// A run has up to 2 to a random power steps, and the power is below this.
 const POWERS_OF_LENGTH: u32 = 8;
@@ -28,7 +28,6 @@ const MOST_MARKINGS: usize = 20_000;
 const FIRST_RUNS_FOR_A_TRANSITION: usize = 200;
 const GROWTH: usize = 4;
 const RUNS_WORTH_WAITING_FOR: usize = 5_000;
-const SHORTEST_TURN: Work = Work::thousands(200);
 const SEARCHES_FOR_TRANSITIONS: usize = 8;
 
 pub(super) struct PlannedRuns(Planner, Shares<Target, Option<Search>>);
@@ -76,7 +75,7 @@ impl PlannedRuns {
             runs_for_a_transition: FIRST_RUNS_FOR_A_TRANSITION,
             has_put_off: false,
         };
-        let jobs = Shares::new(|targets| targets.asked_targets().collect(), SHORTEST_TURN);
+        let jobs = Shares::new(|targets| targets.asked_targets().collect(), SHORTEST_TURN_OF_A_SEARCH);
         Self(planner, jobs.with_room_for(SEARCHES_FOR_TRANSITIONS))
     }
 }

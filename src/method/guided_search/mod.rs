@@ -18,9 +18,9 @@ use std::collections::BinaryHeap;
 use super::tools::{Sparse, StateId, Store, StubbornSets, change, is_too_wide, sparse};
 use crate::claim::{Formula, Linear, Method};
 use crate::id::Id;
-use crate::limits::{Limits, Stop, Work};
+use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net, TransitionId};
-use crate::target::{Finished, Shares, Step, Strategy, Target, Targets};
+use crate::target::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Step, Strategy, Target, Targets};
 use crate::words::counted;
 
 pub(super) const STEP: Step = Step::new(Targets::awaits_reachability, |net, _, _| Box::new(GuidedSearches::new(net)));
@@ -31,7 +31,6 @@ const MOST_STATES: usize = 5_000_000;
 const VISITS_WORTH_WAITING_FOR: usize = 300_000;
 /// With a larger formula, a marking is taken to be as near as the one before it until it is visited.
 const MOST_TERMS_TO_LOOK_AHEAD: usize = 300;
-const SHORTEST_TURN: Work = Work::thousands(200);
 const SEARCHES_FOR_TRANSITIONS: usize = 8;
 
 struct GuidedSearches(Guide, Shares<Target, Option<Search>>);
@@ -98,7 +97,7 @@ impl GuidedSearches {
         let marking = net.initial_marking();
         let guide =
             Guide { sets: StubbornSets::new(net), current: sparse(&marking), marking, enabled: Vec::new(), visits: 0 };
-        let jobs = Shares::new(|targets| targets.asked_targets().collect(), SHORTEST_TURN);
+        let jobs = Shares::new(|targets| targets.asked_targets().collect(), SHORTEST_TURN_OF_A_SEARCH);
         Self(guide, jobs.with_room_for(SEARCHES_FOR_TRANSITIONS))
     }
 }

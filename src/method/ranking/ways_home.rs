@@ -12,16 +12,17 @@ use std::borrow::Cow;
 use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Method, WayBack, shorten};
 use crate::hash::Map;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop, Work};
+use crate::limits::{Limits, Stop};
 use crate::method::tools::most_tokens_in_a_run;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
-use crate::target::{Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, Setting, Shares, Strategy, Targets};
+use crate::target::{
+    Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Setting, Shares, Strategy, Targets,
+};
 use crate::words::counted;
 
 /// Where the way home differs for every marking, this would go on for ever.
 const MOST_WAYS: usize = 400;
 const WAYS_WORTH_WAITING_FOR: usize = 60;
-const SHORTEST_TURN: Work = Work::millions(1);
 
 /// The first finds near markings and so short sequences, which serve the most markings.
 const METHODS_ON_QUESTIONS: [Method; 5] =

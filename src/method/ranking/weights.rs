@@ -17,10 +17,12 @@ use crate::checker::{Goal, Subject};
 use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Livelock, Method, WayBack};
 use crate::hash::Map;
 use crate::id::IdVec;
-use crate::limits::{Limits, Stop, Work};
+use crate::limits::{Limits, Stop};
 use crate::method::tools::{Dimensions, Simplex, in_integers, place_names};
 use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
-use crate::target::{Finished, Inquiry, Recurrence, RecurrenceId, Setting, Shares, Strategy, Submission, Targets};
+use crate::target::{
+    Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Setting, Shares, Strategy, Submission, Targets,
+};
 use crate::words::counted;
 
 /// An exact prefix or a state search that could exclude the goal settles the claim itself.
@@ -28,8 +30,6 @@ const METHODS_ON_HOME_CONDITIONS: [Method; 3] = [Method::FoldedPrefix, Method::R
 
 const METHODS_ON_LIMITS: [Method; 4] =
     [Method::FoldedPrefix, Method::Prefix, Method::Invariants, Method::StateEquation];
-
-const SHORTEST_TURN: Work = Work::millions(1);
 
 /// The search for a ranking of as many of some transitions as can have one.
 ///

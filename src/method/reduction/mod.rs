@@ -23,9 +23,9 @@ use std::borrow::Cow;
 
 use crate::claim::{Answer, Claim, Derived, Formula, Method, WayBack};
 use crate::fold::{Keep, Reduction};
-use crate::limits::{Limits, Stop, Work};
+use crate::limits::{Limits, Stop};
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Finished, Inquiry, Setting, Shares, Step, Strategy, Target, Targets};
+use crate::target::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Target, Targets};
 use crate::words::counted;
 
 pub(super) const STEP: Step =
@@ -35,7 +35,6 @@ const METHODS_ON_REDUCED_NETS: [Method; 4] =
     [Method::Prefix, Method::GuidedSearch, Method::StateSearch, Method::RandomRun];
 /// Transitions get a reduced net only while fewer than this are in work.
 const REDUCTIONS_FOR_TRANSITIONS: usize = 4;
-const SHORTEST_TURN: Work = Work::millions(1);
 /// How many firings that were put off may be made up for at the end of a deadlock's run.
 const MOST_PUT_OFF: usize = 1_000_000;
 

@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use crate::claim::Method;
 use crate::id::{Id, IdVec};
-use crate::limits::{Limits, Stop, Work};
+use crate::limits::{Limits, Stop};
 use crate::method::tools::{Explorer, MarkingKey, ProductSearch, Progress, Sparse, StateId, Store, StubbornSets};
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Finished, Shares, Strategy, Targets, TemporalId};
+use crate::target::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Strategy, Targets, TemporalId};
 use crate::words::counted;
 
 /// One search gives up at so many nodes, or with so much on its stack, as on a net that is not bounded.
@@ -22,7 +22,6 @@ const LARGEST_STACK: usize = 30_000_000;
 const NODES_BETWEEN_LOOKS: usize = 2_000;
 /// So many enabled transitions are tried as the start of a stubborn set.
 const MOST_SEEDS: usize = 3;
-const SHORTEST_TURN: Work = Work::thousands(200);
 
 struct Markings {
     store: Store,
@@ -93,7 +92,7 @@ pub(super) struct ProductSearches {
 
 impl ProductSearches {
     pub fn new() -> Self {
-        Self { jobs: Shares::new(Targets::open_temporals, SHORTEST_TURN), sets: None }
+        Self { jobs: Shares::new(Targets::open_temporals, SHORTEST_TURN_OF_A_SEARCH), sets: None }
     }
 }
 
