@@ -211,6 +211,10 @@ fn cases() -> Vec<Case> {
         case("main job", "--net full_xor --check deadlock --check safe", "2 s, 500 MB"),
         case("certificate: save", &format!("{CERTIFIED} c.json"), "10 s"),
         case("certificate: recheck", "recheck --net full_xor --certificate input", "10 s").on(certificate),
+        case("certificate: 10,000 diners", "--net input --check deadlock --method prefix --certify", "5 s")
+            .on(|| ordered_philosophers(10_000)),
+        case("certificate: verify", "verify --net full_xor --certify", ""),
+        case("certificate: MNIST's size", "--net mnist_size --check deadlock --certify", "180 s, 6 GB"),
         case("progress of full_xor", "--net full_xor --progress next_vector,*.toggle.*", "3 s"),
         case("a home marking of full_xor", "--net full_xor --home enabled(next_vector)", ""),
         case("values: a rare pair", "--net full_xor --cover h0.w0.shifts=20,out.w1.shifts=21", "5 s"),

@@ -5,7 +5,7 @@
 //! net of a binary neural network, and [`checker`] confirms an answer from its certificate. The modules [`check`],
 //! [`checker`] and [`causal`] have examples.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 pub mod bnn;
@@ -24,6 +24,8 @@ mod layout;
 mod limits;
 mod method;
 pub mod net;
+#[cfg(test)]
+mod planted;
 pub mod prefix;
 mod report;
 mod sat;

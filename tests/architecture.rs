@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use petri_unfold::check::Method;
 
 /// Any folder may use these, and they use none but `net`.
-const UTILITIES: [&str; 6] = ["cadical", "hash", "id", "layout", "limits", "words"];
+const UTILITIES: [&str; 7] = ["cadical", "hash", "id", "layout", "limits", "planted", "words"];
 
 fn may_use(folder: &str) -> &'static [&'static str] {
     match folder {
@@ -21,7 +21,7 @@ fn may_use(folder: &str) -> &'static [&'static str] {
         "stg" => &["net", "prefix", "claim", "sat"],
         "check" => &["net", "prefix", "fold", "claim", "checker", "target", "method", "stg"],
         "structure" => &["net", "claim", "sat", "check"],
-        "bnn" => &["net", "format", "prefix", "claim", "sat", "method", "check", "causal"],
+        "bnn" => &["net", "format", "prefix", "claim", "checker", "sat", "method", "check", "causal"],
         "report" => &["net", "format", "prefix", "checker", "stg", "check", "structure", "causal", "bnn"],
         "cli" => {
             &["net", "format", "prefix", "claim", "checker", "stg", "check", "structure", "causal", "bnn", "report"]
@@ -85,23 +85,105 @@ fn data_flows_one_way_and_no_two_files_import_each_other() {
     assert!(pairs > 300, "{pairs}");
 }
 
-/// `net` and `claim` also have analyses that the methods use, and the checker must not rest on those.
-#[test]
-fn the_checker_takes_only_the_plain_net_and_the_parsed_claim() {
-    let allowed = "net::Net net::Marking net::PlaceId net::TransitionId net::Transition net::Arc net::ArcKind net::Effect \
-                   net::covers net::gcd claim::self claim::Claim claim::Query claim::Formula claim::Term claim::Connective \
-                   claim::Monitor claim::Workflow claim::breaks_order claim::Lasso claim::Undecided format::self format::Error";
-    let mut files = BTreeMap::new();
-    sources(Path::new("src/checker"), &mut files);
-    files.retain(|module, _| module.last().unwrap() != "tests");
-    for (module, text) in &files {
-        for path in imports(module, text).iter().filter(|path| may_use("checker").contains(&&*path[0])) {
-            let path = path.join("::");
-            let is_allowed = path.starts_with("claim::temporal") || allowed.split(' ').any(|item| item == path);
-            assert!(is_allowed, "{module:?} uses {path}");
+type Module = Vec<String>;
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
+
+/// Without its tests.
+fn code(text: &str) -> &str {
+    text.split("\n#[cfg(test)]\nmod tests {").next().unwrap()
+}
+
+/// The file that defines what `path` names. That may have come through the exports of several folders.
+fn definer(files: &BTreeMap<Module, String>, path: &[String]) -> Module {
+    if let Some(file) = (1..=path.len()).map(|length| &path[..length]).find(|&start| files.contains_key(start)) {
+        return file.to_vec();
+    }
+    let index_of = |length: usize| [&path[..length], &["mod".to_owned()]].concat();
+    let depth = (0..=path.len()).rfind(|&length| files.contains_key(&index_of(length))).unwrap();
+    let statements =
+        files[&index_of(depth)].split(';').filter_map(|it| Some(it.rsplit_once("\npub")?.1.split_once(" use ")?.1));
+    for export in statements.map(|export| Vec::from_iter(words(export).map(str::to_owned))) {
+        if let Some(name) = path.get(depth).filter(|&name| export[1..].contains(name)) {
+            return definer(files, &[&path[..depth], &[export[0].clone(), name.clone()]].concat());
         }
     }
-    assert!(files.len() > 20);
+    index_of(depth)
+}
+
+/// The methods that a file adds to types of other files, each with its type.
+fn added_methods(text: &str) -> Vec<(&str, &str)> {
+    let mut methods = Vec::new();
+    for (head, body) in code(text).split("\nimpl ").skip(1).filter_map(|block| block.split_once(" {\n")) {
+        let is_foreign =
+            !head.contains(" for ") && ["struct", "enum"].iter().all(|it| !text.contains(&format!("{it} {head} ")));
+        let signatures =
+            body.split("\n}\n").next().unwrap().lines().filter(|line| is_foreign && line.starts_with("    pub"));
+        methods.extend(signatures.filter_map(|line| Some((head, words(line.split_once(" fn ")?.1).next()?))));
+    }
+    methods
+}
+
+/// The files that the checker rests on: all that its own import, and all that add a method which they call, and so on.
+fn trusted(files: &BTreeMap<Module, String>) -> BTreeSet<Module> {
+    // Certificates of version 1 may rest on more, and `recheck` then says so. The reader of files is named apart.
+    let is_followed = |file: &Module| file.iter().all(|part| !["tests", "version_1", "format"].contains(&&**part));
+    let mut found: BTreeSet<_> =
+        files.keys().filter(|&file| file[0] == "checker" && is_followed(file)).cloned().collect();
+    loop {
+        let mut more = found.clone();
+        for file in &found {
+            more.extend(imports(file, &files[file]).iter().map(|path| definer(files, path)));
+        }
+        let lines = found.iter().flat_map(|file| code(&files[file]).lines());
+        let all: String = lines.filter(|line| !line.trim_start().starts_with("//")).collect();
+        let is_called = |&(owner, method): &(&str, &str)| {
+            let is_known = ["struct", "enum"].iter().any(|kind| all.contains(&format!("{kind} {owner} ")));
+            is_known && [format!(".{method}("), format!("{owner}::{method}")].iter().any(|call| all.contains(call))
+        };
+        let is_below = |file: &&Module| ["net", "claim", "limits"].contains(&&*file[0]);
+        more.extend(
+            files.keys().filter(is_below).filter(|&file| added_methods(&files[file]).iter().any(is_called)).cloned(),
+        );
+        more.retain(is_followed);
+        if more == found {
+            return found;
+        }
+        found = more;
+    }
+}
+
+#[test]
+fn the_manual_lists_all_that_the_checker_rests_on_and_counts_its_lines() {
+    let mut files = BTreeMap::new();
+    sources(Path::new("src"), &mut files);
+    let mut folders = BTreeMap::<String, (usize, Vec<String>)>::new();
+    for file in trusted(&files) {
+        let (folder, name) =
+            if file.len() == 1 { ("src".into(), &file[..]) } else { (format!("src/{}", file[0]), &file[1..]) };
+        let (lines, names) = folders.entry(folder).or_default();
+        *lines += code(&files[&file]).lines().count();
+        names.push(format!("`{}`", name.join("/")));
+    }
+    assert_eq!(
+        Vec::from_iter(folders.keys()),
+        ["src", "src/checker", "src/claim", "src/limits", "src/net"],
+        "{folders:?}"
+    );
+    let manual = std::fs::read_to_string("docs/certificates.md").unwrap();
+    let rounded = |lines: usize| {
+        let hundreds = (lines + 50) / 100;
+        if hundreds < 10 { format!("{hundreds}00") } else { format!("{},{}00", hundreds / 10, hundreds % 10) }
+    };
+    let mut table = String::new();
+    for (folder, (lines, names)) in &folders {
+        let names = if folder == "src/checker" { "all but `version_1`".into() } else { names.join(", ") };
+        table += &format!("| `{folder}` | {} | {names} |\n", rounded(*lines));
+    }
+    table += &format!("| in all | {} | |\n", rounded(folders.values().map(|(lines, _)| lines).sum()));
+    assert!(manual.contains(&table), "docs/certificates.md must have these rows:\n{table}");
 }
 
 /// `contracts` is the exception, since only `bnn` may know what a BNN is.

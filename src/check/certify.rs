@@ -1,4 +1,4 @@
-//! Under `--certify`: from an answer to its evidence, and through the checker.
+//! From an answer to its evidence, and through the checker.
 //!
 //! The proofs were confirmed while the methods worked. Here the checker replays the runs, works out which goals the
 //! claim needs, and finds each of them in its own records.
@@ -7,35 +7,35 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Analysis;
-use super::statement::statement;
+use super::signal_evidence::{Asker, signal_evidence};
+use super::statement::{assertion, statement};
 use crate::checker::certificate::{Claimed, Evidence, Names, Proof, ProofId, Step};
-use crate::checker::{self, Certificate, Failure, Goal, Subject, is_property};
-use crate::claim::temporal::Synchronisation;
-use crate::claim::{Answer, Bound, Claim, Formula, Query, Unsoundness};
+use crate::checker::{self, Assertion, Certificate, Failure, Goal, Subject, is_property};
+use crate::claim::{Answer, Bound, Claim, Formula, Query, Unsoundness, Workflow};
 use crate::id::Id;
 use crate::limits::Limits;
+use crate::method::is_always_checked;
 use crate::net::{Net, TransitionId};
-use crate::target::Ledger;
-
-/// Has the methods work on a claim about another net, with the same ledger.
-pub(super) type Ask<'a> = &'a dyn Fn(&Net, Claim);
+use crate::target::{Demand, Ledger};
 
 #[derive(Clone, Copy)]
 pub(super) struct Certifying<'a> {
     pub ledger: &'a Ledger,
     pub subject: &'a Arc<Subject>,
+    /// Without one, the evidence is what the ledger has already.
+    pub asker: Option<Asker<'a>>,
 }
 
 impl Certifying<'_> {
     /// Leaves `analysis` with the answers that count, and gives it its certificate.
-    pub fn certify_all(self, queries: &[Query], analysis: &mut Analysis, ask: Ask) {
+    pub fn certify_all(self, queries: &[Query], analysis: &mut Analysis) {
         let mut claims = Vec::new();
         for (query, answer) in queries.iter().zip(std::mem::take(&mut analysis.answers)) {
-            let (answer, claimed) = self.certify(query, answer, ask);
+            let (answer, claimed) = self.certify(query, answer);
             analysis.answers.push(answer);
             claims.extend(claimed);
         }
-        analysis.rejection = self.ledger.entries().rejection.clone();
+        analysis.rejection = self.ledger.rejection();
         if let Some(rejection) = &analysis.rejection {
             analysis.answers.fill(Answer::unknown(rejection.clone()));
             claims.clear();
@@ -43,75 +43,67 @@ impl Certifying<'_> {
         analysis.certificate = Some(certificate(self.ledger, claims));
     }
 
-    /// The answer as it counts, and its entry in the certificate. That a run leads to where something is lost for good
-    /// takes a proof about the net that starts from there, for which `ask` is called.
-    pub fn certify(self, query: &Query, answer: Answer, ask: Ask) -> (Answer, Option<Claimed>) {
+    /// The answer as it counts, and its entry in the certificate.
+    pub fn certify(self, query: &Query, answer: Answer) -> (Answer, Option<Claimed>) {
         let (Some(holds), Some(method)) = (answer.holds, answer.method) else { return (answer, None) };
         let uncertified = |why| (Answer { source: answer.source, ..Answer::uncertified(method, holds, why) }, None);
         let Some(statement) = statement(&self.subject.net, query) else {
-            return uncertified("the checker knows no claims about signals, events, conditions or automata");
+            return uncertified("the checker knows no formulas about signals, events or conditions");
         };
-        let mut evidences = self.evidences(&query.claim, &answer, ask).into_iter();
-        let (evidence, proofs) = loop {
-            let Some(evidence) = evidences.next() else { return uncertified("has no evidence for the checker") };
-            let mut proofs = Vec::new();
-            let mut lacks_proof = false;
-            let mut prove = |subject: &Arc<Subject>, goal: &Goal| {
-                let found = self.ledger.proof_of(subject, goal);
-                lacks_proof |= found.is_none();
-                proofs.push(found.ok_or(Failure::Rejected(String::new()))?.0);
-                Ok(())
-            };
-            // All that is left is to replay runs, which is done past any limit as it is without the checker.
-            match checker::verdict(self.subject, &query.claim, &evidence, &mut prove, &Limits::default()) {
-                Ok(confirmed) if confirmed == holds => break (evidence, proofs),
-                _ if lacks_proof => {}
-                Ok(_) => self.ledger.reject(method, "its evidence is for the opposite answer"),
-                Err(failure) => self.ledger.reject(method, &failure.to_string()),
-            }
+        let Some((evidence, proofs)) = self.accepted(&query.claim, &answer) else {
+            return uncertified("has no evidence for the checker");
         };
         let id = Some(query.property().to_owned()).filter(|property| !is_property(property));
         (Answer { certified: true, ..answer }, Some(Claimed { id, statement, holds, evidence, proofs }))
     }
 
-    /// The evidence that may show the answer. Which of several does depends on the proofs that there are.
-    fn evidences(self, claim: &Claim, answer: &Answer, ask: Ask) -> Vec<Evidence> {
+    /// The evidence for `answer` and its proofs, if the checker accepts them.
+    fn accepted(self, claim: &Claim, answer: &Answer) -> Option<(Evidence, Vec<ProofId>)> {
+        let claim = &assertion(claim)?;
+        let evidence = self.evidence(claim, answer)?;
+        let mut proofs = Vec::new();
+        let mut lacks_proof = false;
+        let mut prove = |subject: &Arc<Subject>, goal: &Goal| {
+            let found = self.ledger.proof_of(subject, goal);
+            lacks_proof |= found.is_none();
+            proofs.push(found.ok_or(Failure::Rejected(String::new()))?.0);
+            Ok(())
+        };
+        // All that is left is to replay runs, which is done past any limit as it is without the checker.
+        match checker::verdict(self.subject, claim, &evidence, &mut prove, &Limits::default()) {
+            Ok(holds) if Some(holds) == answer.holds => return Some((evidence, proofs)),
+            _ if lacks_proof => {}
+            Ok(_) => self.ledger.reject(answer.method?, "its evidence is for the opposite answer"),
+            Err(failure) => self.ledger.reject(answer.method?, &failure.to_string()),
+        }
+        None
+    }
+
+    fn evidence(self, claim: &Assertion, answer: &Answer) -> Option<Evidence> {
         let net = &self.subject.net;
         let names = |run: &[TransitionId]| net.transition_names(run);
-        let evidence = match (claim, answer.holds == Some(true), answer.trace.as_deref()) {
-            (Claim::Sound(workflow), ..) => return self.of_soundness(workflow, answer, ask),
+        match (claim, answer.holds == Some(true), answer.trace.as_deref()) {
+            (Assertion::Sound(workflow), ..) => self.of_soundness(workflow, answer),
+            (&Assertion::Signals(property), ..) => {
+                signal_evidence(self.subject, (property, answer), self.ledger, self.asker?).map(Evidence::Signals)
+            }
             (_, _, Some(run)) if let Some(cycle) = &answer.cycle => Some(Evidence::Lasso(names(run), names(cycle))),
             (_, _, Some(run)) if let Some(Bound::Tokens(tokens)) = answer.bound => {
                 Some(Evidence::Bound { tokens, run: names(run) })
             }
-            (Claim::Temporal(claim), true, _) => {
-                let ways = [Synchronisation::Visible, Synchronisation::All].map(Evidence::Monitor);
-                return if claim.automaton().is_ok_and(|it| it.only_waits_for_a_prefix()) {
-                    ways.into()
-                } else {
-                    Vec::new()
-                };
-            }
-            (Claim::NoDeadTransitions, true, _) => {
-                self.ledger.runs(self.subject).map(|runs| Evidence::Runs(runs.iter().map(|run| names(run)).collect()))
-            }
-            (Claim::NoDeadTransitions | Claim::Live, false, None | Some([]))
+            (Assertion::NoDeadTransitions, true, _) => self.ledger.runs(net).map(Evidence::Runs),
+            (Assertion::NoDeadTransitions | Assertion::Live, false, None | Some([]))
                 if let Some(groups) = self.groups(answer) =>
             {
                 Some(Evidence::Dead { after: Vec::new(), groups })
             }
-            (Claim::Live | Claim::Home(_) | Claim::Reversible, false, Some(run)) => {
-                self.lost_after(claim, answer, run, ask)
+            (Assertion::Live | Assertion::Home(_) | Assertion::Reversible, false, Some(run)) => {
+                self.lost_after(claim, answer, run)
             }
-            (Claim::Home(_) | Claim::Reversible, true, _) => {
-                let ways = self.ledger.entries().ways_home.clone();
-                return ways.iter().map(|way| Evidence::WayHome(names(way))).chain([Evidence::Proofs]).collect();
-            }
-            (Claim::NoDeadTransitions | Claim::Bound(_) | Claim::Bounded, false, _) => None,
+            (Assertion::NoDeadTransitions | Assertion::Bound(_) | Assertion::Bounded, false, _) => None,
             (_, _, Some(run)) => Some(Evidence::Run(names(run))),
             (_, _, None) => Some(Evidence::Proofs),
-        };
-        Vec::from_iter(evidence)
+        }
     }
 
     /// The dead transitions, by the proofs that show them to be so. None if one has no proof.
@@ -124,7 +116,8 @@ impl Certifying<'_> {
         Some(groups.values().map(|group| self.subject.net.transition_names(group)).collect())
     }
 
-    fn lost_after(self, claim: &Claim, answer: &Answer, run: &[TransitionId], ask: Ask) -> Option<Evidence> {
+    /// That a run leads to where something is lost for good takes a proof about the net that starts from there.
+    fn lost_after(self, claim: &Assertion, answer: &Answer, run: &[TransitionId]) -> Option<Evidence> {
         let net = &self.subject.net;
         let after = net.transition_names(run);
         let end = net.replay(run).ok()?;
@@ -134,34 +127,46 @@ impl Certifying<'_> {
         let mut dead = answer.dead_transitions.clone();
         dead.sort_unstable();
         let (lost, evidence) = match claim {
-            Claim::Home(home) => (home.clone(), Evidence::NoWayHome { after }),
-            Claim::Reversible => (Formula::exactly(net, &net.initial_marking()), Evidence::NoWayHome { after }),
+            Assertion::Home(home) => (home.clone(), Evidence::NoWayHome { after }),
+            Assertion::Reversible => (Formula::exactly(net, &net.initial_marking()), Evidence::NoWayHome { after }),
             _ => (Formula::any_enabled(&dead), Evidence::Dead { after, groups: vec![net.transition_names(&dead)] }),
         };
         let mut later = net.clone();
-        later.start_from(&end).then(|| ask(&later, Claim::Never(lost)))?;
+        let later = later.start_from(&end).then(|| self.ledger.subject(&later))?.ok()?;
+        let goal = if matches!(claim, Assertion::Live) { Goal::Dead(dead) } else { Goal::Never(lost.clone()) };
+        if self.ledger.proof_of(&later, &goal).is_none() {
+            (self.asker?.ask)(&later.net, vec![Claim::Never(lost)]);
+        }
         Some(evidence)
     }
 
-    fn of_soundness(self, workflow: &crate::claim::Workflow, answer: &Answer, ask: Ask) -> Vec<Evidence> {
-        let Ok(subject) = &self.ledger.subject(&self.subject.net.starting_at(workflow.source)) else {
-            return Vec::new();
-        };
-        let conditions = Claim::of_soundness(workflow, &subject.net);
-        let of = |condition: usize| {
-            Certifying { subject, ..self }.evidences(&conditions[condition], answer, ask).into_iter()
-        };
-        let parts: Vec<_> = match answer.unsoundness {
-            Some(Unsoundness::ImproperCompletion(_)) => of(0).map(|it| [Some(it), None, None]).collect(),
-            Some(Unsoundness::NoOptionToComplete) => of(1).map(|it| [None, Some(it), None]).collect(),
-            Some(Unsoundness::DeadTransitions) => of(2).map(|it| [None, None, Some(it)]).collect(),
-            None => {
-                let Some(runs) = of(2).next() else { return Vec::new() };
-                of(1).map(|home| [Some(Evidence::Proofs), Some(home), Some(runs.clone())]).collect()
-            }
-        };
-        parts.into_iter().map(Box::new).map(Evidence::Conditions).collect()
+    fn of_soundness(self, workflow: &Workflow, answer: &Answer) -> Option<Evidence> {
+        let subject = &self.ledger.subject(&self.subject.net.starting_at(workflow.source)).ok()?;
+        let conditions = Assertion::of_soundness(workflow, &subject.net);
+        let of = |condition: usize| Certifying { subject, ..self }.evidence(&conditions[condition], answer).map(Some);
+        Some(Evidence::Conditions(Box::new(match answer.unsoundness {
+            Some(Unsoundness::ImproperCompletion(_)) => [of(0)?, None, None],
+            Some(Unsoundness::NoOptionToComplete) => [None, of(1)?, None],
+            Some(Unsoundness::DeadTransitions) => [None, None, of(2)?],
+            None => [of(0)?, of(1)?, of(2)?],
+        })))
     }
+}
+
+/// Where no certificate is wanted, marks the answers that follow from the proofs which the checker has seen all the same.
+pub(super) fn mark_what_is_certified(net: &Net, queries: &[Query], analysis: &mut Analysis, ledger: &Ledger) {
+    let records = Vec::from_iter(ledger.entries().proofs.values().map(|(_, record)| Arc::clone(&record.subject)));
+    let own = records.iter().find(|subject| subject.is_like(net)).cloned();
+    if let Some(subject) = own.or_else(|| records.first().and_then(|_| ledger.subject(net).ok())) {
+        for (query, answer) in queries.iter().zip(&mut analysis.answers) {
+            let is_worth_a_try = answer.method.is_some_and(is_always_checked) || ledger.demand == Demand::EveryProof;
+            if is_worth_a_try && answer.holds.is_some() && statement(net, query).is_some() {
+                let accepted = Certifying { ledger, subject: &subject, asker: None }.accepted(&query.claim, answer);
+                answer.certified = accepted.is_some_and(|(_, proofs)| !proofs.is_empty());
+            }
+        }
+    }
+    analysis.rejection = ledger.rejection();
 }
 
 /// These claims, with the proofs that they use. Those are taken out of the ledger.
@@ -172,6 +177,9 @@ pub(super) fn certificate(ledger: &Ledger, claims: Vec<Claimed>) -> Certificate 
     let mut needed: Vec<_> = claims.iter().flat_map(|claimed| claimed.proofs.clone()).collect();
     while let Some(id) = needed.pop() {
         if let Some(proof) = unused.remove(&id) {
+            if let Proof::Argument { premises, .. } = &proof {
+                needed.extend(premises);
+            }
             needed.extend(
                 proof.steps().iter().filter_map(|step| if let Step::SafeBy(id) = *step { Some(id) } else { None }),
             );
@@ -201,6 +209,32 @@ mod tests {
             assert_eq!((answer.holds, answer.certified), (None, false));
             assert!(answer.explanation.starts_with("THE CHECKER REJECTS WHAT prefix FOUND"), "{answer:?}");
             assert!(answer.explanation.contains(reason) && analysis.certificate.unwrap().claims.is_empty());
+        }
+    }
+
+    #[test]
+    fn a_false_ranking_proves_nothing_even_without_a_certificate() {
+        let text = b"pl a (1) tr pack a -> b tr unpack b -> a tr ship b -> a";
+        let net = crate::format::parse(text, "loop.net", None).unwrap();
+        let queries = [Query::progress(&net, &["ship"]).unwrap()];
+        crate::planted::Fault::FalseRanking.plant();
+        let with =
+            |methods: &[Method]| check(&net, &queries, &Options { methods: methods.into(), ..Options::default() });
+        let alone = with(&[Method::Ranking, Method::Invariants]);
+        assert!(alone.answers[0].holds.is_none() && alone.answers[0].explanation.contains("REJECTS WHAT ranking"));
+        let helped = with(&[Method::Ranking, Method::StateSearch]);
+        assert_eq!(helped.answers[0].holds, Some(false));
+        assert!(helped.rejection.unwrap().contains("no ranking is lowered by"));
+    }
+
+    #[test]
+    fn a_fault_in_the_tableau_does_not_certify_itself() {
+        let net = crate::format::parse(b"pl a (1) tr go a -> b tr wait a -> a", "wait.net", None).unwrap();
+        let queries = ["F b", "G a"].map(|formula| Query::ltl(&net, formula).unwrap());
+        crate::planted::Fault::EmptyTableau.plant();
+        for certify in [false, true] {
+            let answers = check(&net, &queries, &Options { certify, ..Options::default() }).answers;
+            assert!(answers.iter().all(|answer| (answer.holds, answer.certified) == (Some(!certify), certify)));
         }
     }
 }

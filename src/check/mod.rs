@@ -29,7 +29,9 @@ mod interim;
 mod options;
 mod own_schedule;
 mod question;
+mod recheck;
 mod schedule;
+mod signal_evidence;
 mod signals;
 mod statement;
 mod task;
@@ -56,7 +58,10 @@ pub(crate) use continuations::continuations;
 pub(crate) use effort::{Effort, Efforts};
 pub(crate) use interim::{Interim, Known};
 pub use options::Options;
+pub use recheck::recheck;
+pub(crate) use recheck::{NO_SUCH_CLAIM, explained};
 use schedule::Schedule;
+use signal_evidence::Asker;
 use task::{Stage, Task};
 pub(crate) use vacuity::vacuities;
 pub(crate) use whole_prefix::WholePrefix;
@@ -77,8 +82,9 @@ pub struct Analysis {
     pub prefix: PrefixSize,
     /// With [`Options::certify`], the claims that were settled and their evidence.
     pub certificate: Option<Certificate>,
-    /// The checker has rejected the work of a method. Every answer is then unknown, with this for its reason.
-    pub(crate) rejection: Option<String>,
+    /// The checker has rejected a proof, which is a fault in unfold. That proof has not counted, and with
+    /// [`Options::certify`] every answer is unknown.
+    pub rejection: Option<String>,
 }
 
 impl Analysis {
@@ -137,26 +143,31 @@ fn answer(
 ) -> Analysis {
     if let Some(cause) = net.saturated_arc() {
         let mut analysis = Analysis::new(vec![Answer::unknown(cause); queries.len()], PrefixSize::default());
-        analysis.certificate = options.ledger.as_ref().map(|ledger| certify::certificate(ledger, Vec::new()));
+        analysis.certificate = options.certify.then(|| certify::certificate(&options.ledger, Vec::new()));
         return analysis;
     }
     let queries = &Vec::from_iter(queries.iter().map(|query| query.on(net)));
     let certifier = shared.targets.certifier.clone();
-    let certifying = certifier.as_ref().map(|it| Certifying { ledger: &it.ledger, subject: &it.subject });
+    let certifying =
+        certifier.subject.as_ref().map(|subject| Certifying { ledger: &certifier.ledger, subject, asker: None });
     let offer = |position: usize, answer: &dyn Fn() -> Option<Answer>| {
         let Some(interim) = interim else { return };
         interim.offer(position, || match certifying {
             None => answer(),
-            Some(certifying) => Some(certifying.certify(&queries[position], answer()?, &|_, _| {}).0),
+            Some(certifying) => Some(certifying.certify(&queries[position], answer()?).0),
         });
     };
     let mut analysis = settle(net, queries, shared, options, interim.map(|interim| (interim, &offer as Offer)));
     if let Some(certifying) = certifying {
         let any_method = &Options { methods: Vec::new(), ..options.clone() };
-        let ask = |net: &Net, claim| {
-            settle(net, &[Query::new("", "", claim)], &mut shared_schedule(net, any_method), any_method, None);
+        let ask = |net: &Net, claims: Vec<Claim>| {
+            let queries = Vec::from_iter(claims.into_iter().map(|claim| Query::new("", "", claim)));
+            settle(net, &queries, &mut shared_schedule(net, any_method), any_method, None).answers
         };
-        certifying.certify_all(queries, &mut analysis, &ask);
+        let asker = Asker { ask: &ask, unfolding: &options.unfolding };
+        Certifying { asker: Some(asker), ..certifying }.certify_all(queries, &mut analysis);
+    } else {
+        certify::mark_what_is_certified(net, queries, &mut analysis, &options.ledger);
     }
     // A claim with no arguments is one of our own, or a contest formula, which is drawn at random.
     let verdict = |(query, answer): (&Query, &Answer)| answer.holds.filter(|_| !query.arguments().is_empty());

@@ -6,7 +6,7 @@ use crate::limits::Work;
 use crate::method::{TEXTBOOK, begins_by_folding, in_order};
 use crate::net::Net;
 use crate::prefix;
-use crate::target::Ledger;
+use crate::target::{Demand, Ledger};
 
 /// How to go about the queries.
 #[derive(Clone, Debug, Default)]
@@ -21,11 +21,14 @@ pub struct Options {
     /// An answer counts only once the [checker](crate::checker) has accepted its evidence, and the analysis gets a
     /// certificate. An answer with no such evidence is unknown.
     pub certify: bool,
+    /// The checker sees every proof that has evidence, and not only those of `ranking`, `state-equation` and
+    /// `invariants`. Unlike under [`Self::certify`], a proof with none still counts.
+    pub check_every_proof: bool,
     /// Each analysis stops after about so many ticks of work, of which a thousand million take about a second. Unlike a
     /// timeout, that gives the same answers on every run.
     pub max_work: Option<u64>,
-    /// Where the evidence is kept while an analysis is certified.
-    pub(crate) ledger: Option<Ledger>,
+    /// Where the evidence of an analysis is kept.
+    pub(crate) ledger: Ledger,
     /// The analysis has more than one query, and they share the limits.
     pub(crate) has_several_queries: bool,
     /// The claim was handed back by a method, and shares that method's turns and thread.
@@ -35,13 +38,14 @@ pub struct Options {
 }
 
 impl Options {
-    /// With a new ledger if evidence is wanted.
+    /// With a new ledger.
     pub(super) fn for_analysis_of(&self, queries: &[Query]) -> Self {
-        Self {
-            ledger: self.certify.then(Ledger::default),
-            has_several_queries: queries.len() > 1,
-            ..self.starting_now()
-        }
+        let demand = match (self.certify, self.check_every_proof) {
+            (true, _) => Demand::Certificate,
+            (false, true) => Demand::EveryProof,
+            (false, false) => Demand::Usual,
+        };
+        Self { ledger: Ledger::new(demand), has_several_queries: queries.len() > 1, ..self.starting_now() }
     }
 
     /// With the limit on work among the limits.
@@ -54,7 +58,7 @@ impl Options {
     }
 
     pub(crate) fn uncertified(&self) -> Self {
-        Self { certify: false, ledger: None, ..self.clone() }
+        Self { certify: false, ledger: self.ledger.aside(), ..self.clone() }
     }
 
     /// Whether the first prefix to build is that of the folded net.

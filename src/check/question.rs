@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::answers::{Answers, ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
 use super::schedule::Schedule;
-use crate::claim::temporal::Temporal;
 use crate::claim::{Answer, Claim, Formula, Livelock, Workflow};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
@@ -73,11 +72,9 @@ impl Question {
                 let claim = Recurrence::NoLivelock(Livelock::clone(livelock));
                 Self::Livelock(targets.ask_recurrence(net, claim, &Formula::FALSE))
             }
-            Claim::Temporal(claim) => {
-                // The checker knows a formula only as a whole.
-                let parts = if targets.certifier.is_some() { vec![Temporal::clone(claim)] } else { claim.conjuncts() };
-                Self::Temporal(parts.into_iter().map(|part| targets.ask_temporal(net, &Arc::new(part))).collect())
-            }
+            Claim::Temporal(claim) => Self::Temporal(
+                claim.conjuncts().into_iter().map(|it| targets.ask_temporal(net, &Arc::new(it))).collect(),
+            ),
             Claim::Sound(workflow) => {
                 let completion = ask_home(net, workflow.completion(net), targets);
                 targets.transitions.ask(net);
@@ -169,7 +166,7 @@ impl Question {
                 vec![Topic::Recurrence(completion), Topic::Goal(improper), Topic::Transitions]
             }
         };
-        match topics.into_iter().find_map(|topic| targets.certifier.as_ref()?.unconfirmed(topic)) {
+        match topics.into_iter().find_map(|topic| targets.certifier.unconfirmed(topic)) {
             Some(method) => format!("{} found a proof, but has no evidence of it for the checker; ", method.name()),
             None => String::new(),
         }

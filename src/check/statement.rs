@@ -1,6 +1,7 @@
 //! A query as a certificate states it, with every pattern spelled out. The checker trusts none of this: it prints
 //! the statement that it reads, for the reader to agree with.
 
+use crate::checker::Assertion;
 use crate::checker::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
 use crate::claim::temporal::{Property, Proposition, Temporal};
 use crate::claim::{self, Claim, Connective, Formula, Query};
@@ -9,7 +10,9 @@ use crate::net::{Net, PlaceId};
 
 /// None for a claim of a kind that the checker does not know.
 pub(super) fn statement(net: &Net, query: &Query) -> Option<Statement> {
-    if query.claim.needs_codes(net) {
+    if let Claim::Signals(property) = query.claim {
+        return Some(Statement::Signals(property));
+    } else if query.claim.needs_codes(net) {
         return None;
     }
     let proper_end = |end: &Formula| if *end == Formula::FALSE { Some(None) } else { terms(net, end).map(Some) };
@@ -42,15 +45,40 @@ pub(super) fn statement(net: &Net, query: &Query) -> Option<Statement> {
     })
 }
 
+/// The same as the checker takes it, with the very formulas that the methods have worked on.
+pub(super) fn assertion(claim: &Claim) -> Option<Assertion> {
+    Some(match claim.clone() {
+        Claim::Reach(formula) => Assertion::Reach(formula),
+        Claim::Never(formula) => Assertion::Never(formula),
+        Claim::DeadlockFree(end) => Assertion::DeadlockFree(end),
+        Claim::NoDeadTransitions => Assertion::NoDeadTransitions,
+        Claim::Reversible => Assertion::Reversible,
+        Claim::Live => Assertion::Live,
+        Claim::Bounded => Assertion::Bounded,
+        Claim::Bound(places) => Assertion::Bound(places),
+        Claim::Home(formula) => Assertion::Home(formula),
+        Claim::Progress(watched, end) => Assertion::Progress(watched, end),
+        Claim::Temporal(claim) => Assertion::Temporal(claim),
+        Claim::Sound(workflow) => Assertion::Sound(workflow),
+        Claim::Precedes(a, b) => Assertion::Precedes(a, b),
+        Claim::Signals(property) => Assertion::Signals(property),
+        Claim::Configuration { .. } | Claim::NoLivelock(_) => return None,
+    })
+}
+
 fn ltl(net: &Net, Temporal { propositions, property, fairness, proper_end }: &Temporal) -> Option<LtlStatement> {
-    let Property::Formula(formula) = property else { return None };
+    let (parts, automaton) = match property {
+        Property::Formula(formula) => (formula.parts.values().cloned().collect(), None),
+        Property::Automaton(automaton) => (Vec::new(), Some(automaton.edges.values().cloned().collect())),
+    };
     let atom = |proposition: &Proposition| match proposition {
         Proposition::State(formula) => terms(net, formula).map(Atom::State),
         Proposition::Fired(transitions) => Some(Atom::Fired(net.transition_names(transitions))),
     };
     Some(LtlStatement {
         propositions: propositions.values().map(atom).collect::<Option<_>>()?,
-        parts: formula.parts.values().cloned().collect(),
+        parts,
+        automaton,
         weak_fair: net.transition_names(&fairness.weak),
         strong_fair: net.transition_names(&fairness.strong),
         end: proper_end.as_ref().map_or(Some(None), |end| terms(net, end).map(Some))?,

@@ -95,10 +95,7 @@ impl<'a> Task<'a> {
         let as_it_is = |net, way_back| Derived { net, claim: self.claim.clone(), way_back };
         Ok(match self.claim {
             Claim::Precedes(a, b) => {
-                let (monitor, mut derived) = Monitor::order(net, a, b);
-                if options.certify {
-                    derived.net = Cow::Owned(derived.net.into_owned().with_distinct_names());
-                }
+                let (monitor, derived) = Monitor::order(net, a, b);
                 let mut own = OwnSchedule::new(derived, options);
                 own.schedule.targets.watch(monitor);
                 own

@@ -1,4 +1,4 @@
-//! The file. `docs/certificates.md` describes it, and its names are released. Nothing here has been checked yet.
+//! The file. `docs/evidence.md` describes it, and its names are released. Nothing here has been checked yet.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -6,11 +6,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::claim::temporal::{Part, Synchronisation};
+use crate::claim::SignalProperty;
+use crate::claim::temporal::{Edge, Facts, Part, Passage, Synchronisation};
 use crate::format::{self, Error};
 use crate::id::id_type;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 id_type!(
     #[derive(Serialize, Deserialize)]
@@ -53,9 +54,13 @@ pub(crate) type Weights = Vec<(String, i64)>;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Certificate {
-    certificate: u32,
+    #[serde(rename = "certificate")]
+    pub(super) version: u32,
     pub(crate) claims: Vec<Claimed>,
     pub(crate) proofs: BTreeMap<ProofId, Proof>,
+    /// For a net that is given by its parts, one for each contract of each template.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) contracts: Vec<Certificate>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -91,15 +96,20 @@ pub(crate) enum Statement {
     Live,
     Sound,
     Ltl(LtlStatement),
+    Signals(SignalProperty),
 }
 
-/// Every fair run satisfies a formula, or ends at a dead marking that satisfies `end`.
+/// Every fair run satisfies a formula, or ends at a dead marking that satisfies `end`. Or else no fair run is accepted by
+/// an automaton.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) struct LtlStatement {
     pub propositions: Vec<Atom>,
     /// Each has earlier ones for its operands, and the last is the whole.
     pub parts: Vec<Part>,
+    /// The edges from each state. There are then no parts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub automaton: Option<Vec<Vec<Edge>>>,
     pub weak_fair: Names,
     pub strong_fair: Names,
     pub end: Option<Terms>,
@@ -137,7 +147,7 @@ pub(crate) enum Evidence {
     /// The proofs need nothing beside them.
     Proofs,
     Run(Names),
-    /// The net with the formula's automaton as its monitor accepts no run. It has a proof.
+    /// Only version 1 has this: the net with the methods' automaton as its monitor accepts no run. It has a proof.
     Monitor(Synchronisation),
     /// A run, and a loop that can follow it for ever.
     Lasso(Names, Names),
@@ -159,6 +169,21 @@ pub(crate) enum Evidence {
     WayHome(Names),
     /// For each of the three conditions of soundness, or else for one that fails.
     Conditions(Box<[Option<Evidence>; 3]>),
+    Signals(SignalEvidence),
+    /// The templates keep their contracts, and their instances make one step.
+    Contracts,
+}
+
+/// A property of an STG fails if, in one of its *cases*, each of some formulas can be reached in a net made for it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SignalEvidence {
+    /// Runs whose edges show which signals start high.
+    pub starts: Vec<Names>,
+    /// If it holds, the position in each case of a formula that is never reached.
+    pub excluded: Vec<usize>,
+    /// If it fails, runs of that net that reach the formulas of one case.
+    pub conflict: Vec<Names>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -173,10 +198,52 @@ pub(crate) enum Proof {
         places: Names,
         markings: Vec<Vec<(PlaceNumber, Option<u64>)>>,
     },
-    Ranking {
-        siphon: Names,
-        rounds: Vec<Vec<(String, u64)>>,
+    Ranking(Ranking),
+    /// Each transition is enabled somewhere along one of these runs.
+    Runs(Vec<Names>),
+    /// It has a proof for each premise that the argument leaves, in their order.
+    Argument {
+        by: Argument,
+        premises: Vec<ProofId>,
     },
+}
+
+/// Sums of tokens with no negative weight, none of which can fall for ever.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Ranking {
+    pub siphon: Names,
+    pub rounds: Vec<Vec<(String, u64)>>,
+}
+
+/// Why a goal follows from simpler ones, its *premises*.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) enum Argument {
+    /// These transitions cannot fire for ever, and one of them is enabled until home is reached.
+    WayHome(Names),
+    /// Until home is reached, a sequence can fire that leads `home`, or `nearer` to the tokens in `order`.
+    Ways { order: Vec<(String, u32)>, nearer: Vec<Names>, home: Vec<Names> },
+    /// The end of one of these runs can always be reached, and from each every transition can fire.
+    Returns(Vec<Names>),
+    /// The net is asymmetric-choice, and every siphon holds one of these marked traps.
+    Commoner(Vec<Names>),
+    /// No transition can die unless all do, and there is no deadlock.
+    AllOrNone,
+    /// What the ranking leaves cannot go on for ever from any reachable marking.
+    Limit { ranking: Ranking, bounded: bool },
+    /// No run has one of the passages, and the automaton that is left `then` accepts none.
+    Automaton { never: Vec<Passage>, then: Emptiness },
+}
+
+/// How an automaton is seen to accept no fair run of the net.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) enum Emptiness {
+    /// Its product with the net has no such loop. That needs no marking if it accepts nothing.
+    Search,
+    /// The net with it as a monitor has no marking at which a run is accepted, and no livelock in which one is.
+    Monitor(Synchronisation, Facts),
 }
 
 /// A safe net that stands for the user's, and a prefix of its unfolding.
@@ -245,6 +312,9 @@ pub(crate) enum Step {
     Pairs {
         places: Names,
         excluded: Vec<Vec<(PlaceNumber, PlaceNumber)>>,
+        /// For the state equation, those of them that never hold two tokens.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        single: Vec<PlaceNumber>,
     },
     /// The pairs have these places exclude each other.
     Exclusive(Names),
@@ -264,7 +334,7 @@ impl Proof {
 
 impl Certificate {
     pub(crate) fn new(claims: Vec<Claimed>, proofs: BTreeMap<ProofId, Proof>) -> Self {
-        Self { certificate: VERSION, claims, proofs }
+        Self { version: VERSION, claims, proofs, contracts: Vec::new() }
     }
 
     /// Reads a file that [`Self::write`] or `--save-certificate` wrote.
@@ -283,8 +353,9 @@ impl Certificate {
         };
         let text = format::decode(json).map_err(|fault| fault.in_file(file.as_ref()))?;
         let Head { certificate: version } = serde_json::from_str(&text).map_err(fault)?;
-        if version != VERSION {
-            let cause = format!("this certificate has version {version}, and this release reads version {VERSION}");
+        if !(1..=VERSION).contains(&version) {
+            let cause =
+                format!("this certificate has version {version}, and this release reads versions 1 to {VERSION}");
             return Err(Error::new(file.as_ref(), None, cause));
         }
         serde_json::from_str(&text).map_err(fault)

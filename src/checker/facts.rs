@@ -24,11 +24,11 @@ pub(super) struct Facts {
     solver: Solver,
     /// Whether the clauses assume one token on a place at most, and whether that has been shown.
     assumes_safety: bool,
-    is_safe: bool,
+    pub is_safe: bool,
     is_dead: IdVec<TransitionId, bool>,
     /// No place ever has more tokens.
     ceilings: IdVec<PlaceId, Option<i128>>,
-    /// The inequality of each step that is a trap or an invariant.
+    /// The inequality of each step that is a trap, an invariant, or places that share one token.
     inequalities: IdVec<StepNumber, Option<Inequality>>,
     pairs: Option<Pairs>,
 }
@@ -86,7 +86,11 @@ impl Facts {
                     self.assume(&subject.inequality([(place, 1)], subject.tokens_at_start(place).into())?)?;
                 }
             }
-            Step::Trap(names) => inequality = Some(self.trap(&subject.places(names)?)?),
+            Step::Trap(names) => {
+                let places = subject.places(names)?;
+                check_trap(subject, &places, &self.is_dead)?;
+                inequality = Some(subject.inequality(places.iter().map(|&place| (place, -1)), -1)?);
+            }
             Step::Invariant(weights) => inequality = Some(self.invariant(weights)?),
             Step::Modulus((weights, bound)) => self.modulus(&self.read(weights, *bound)?)?,
             Step::Farkas { step, cases } => self.farkas(*step, cases)?,
@@ -96,18 +100,26 @@ impl Facts {
                 require!(are_dead, "the facts allow a transition that is said to be dead");
                 transitions.into_iter().try_for_each(|transition| self.assume_dead(transition))?;
             }
-            Step::Pairs { places, excluded } => {
-                require!(self.assumes_safety, "pairs are only for a proof by invariants");
-                let pairs = self.pairs.insert(Pairs::new(subject, places, excluded, &options.limits)?);
+            Step::Pairs { places, excluded, single } => {
+                let single = (!self.assumes_safety).then_some(&single[..]);
+                let pairs = Pairs::new(subject, places, excluded, single, &options.limits)?;
                 for place in subject.net.place_ids().filter(|&place| pairs.exclude(place, place)) {
                     let marked = self.encoding.at_least(&[place], 1)?;
                     self.encoding.cnf.clause([!marked]);
                 }
+                for &transition in pairs.disabled.iter().filter(|_| single.is_some()) {
+                    self.assume_dead(transition)?;
+                }
+                self.pairs = Some(pairs);
             }
             Step::Exclusive(names) => {
                 let places = subject.places(names)?;
-                let is_exclusive = self.pairs.as_ref().is_some_and(|pairs| pairs.exclude_each_other(&places));
-                require!(is_exclusive, "the pairs allow two places that are said to exclude each other");
+                let Some(pairs) = self.pairs.as_ref().filter(|pairs| pairs.exclude_each_other(&places)) else {
+                    reject!("the pairs allow two places that are said to exclude each other");
+                };
+                if !self.assumes_safety && places.iter().all(|&place| pairs.is_single(place)) {
+                    inequality = Some(subject.inequality(places.iter().map(|&place| (place, 1)), 1)?);
+                }
                 let marked = places.iter().map(|&place| self.encoding.at_least(&[place], 1));
                 let marked = marked.collect::<Result<Vec<_>, _>>()?;
                 self.encoding.cnf.forbid_two(&marked);
@@ -150,17 +162,6 @@ impl Facts {
         self.encoding.cnf.clause([!enabled]);
         self.is_dead[transition] = true;
         Ok(())
-    }
-
-    /// One of the places is marked at the start, and whatever takes from them leaves a token on one.
-    fn trap(&self, places: &[PlaceId]) -> Result<Inequality, Failure> {
-        let subject = &self.subject;
-        require!(places.iter().any(|&place| subject.tokens_at_start(place) > 0), "a trap is empty at the start");
-        for &(id, change) in places.iter().flat_map(|&place| &subject.changes[place]) {
-            let marks_it = || subject.net.transition(id).postset().any(|place| places.binary_search(&place).is_ok());
-            require!(change > 0 || self.is_dead[id] || marks_it(), "a trap can be emptied by {:?}", subject.name(id));
-        }
-        subject.inequality(places.iter().map(|&place| (place, -1)), -1)
     }
 
     fn invariant(&self, weights: &Weights) -> Result<Inequality, Failure> {
@@ -217,17 +218,35 @@ impl Facts {
     fn overflow(&self) -> Formula {
         let mut ways = Vec::new();
         for (id, transition) in self.subject.net.transitions() {
+            let mut second_tokens = Vec::new();
             for effect in transition.effects().filter(|effect| effect.change() > 0) {
                 let excludes_it = |input| self.pairs.as_ref().is_some_and(|pairs| pairs.exclude(input, effect.place));
                 if effect.post > 1 {
-                    ways.push(Formula::Enabled(id));
+                    second_tokens.push(Formula::TRUE);
                 } else if !transition.preset().any(excludes_it) {
-                    ways.push(Formula::All(vec![Formula::Enabled(id), Formula::Marked(effect.place)]));
+                    second_tokens.push(Formula::Marked(effect.place));
                 }
+            }
+            if !second_tokens.is_empty() {
+                ways.push(Formula::All(vec![Formula::Enabled(id), Formula::Any(second_tokens)]));
             }
         }
         Formula::Any(ways)
     }
+}
+
+/// One of the `places` is marked at the start, and whatever takes from them leaves a token on one.
+pub(super) fn check_trap(
+    subject: &Subject,
+    places: &[PlaceId],
+    is_dead: &IdVec<TransitionId, bool>,
+) -> Result<(), Failure> {
+    require!(places.iter().any(|&place| subject.tokens_at_start(place) > 0), "a trap is empty at the start");
+    for &(id, change) in places.iter().flat_map(|&place| &subject.changes[place]) {
+        let marks_it = || subject.net.transition(id).postset().any(|place| places.binary_search(&place).is_ok());
+        require!(change > 0 || is_dead[id] || marks_it(), "a trap can be emptied by {:?}", subject.name(id));
+    }
+    Ok(())
 }
 
 /// The transitions that need more tokens on one of `places` than it has at the start. Only those, and the ones that

@@ -14,6 +14,17 @@ pub enum Failure {
     Stopped(Stop),
 }
 
+impl Failure {
+    /// None for a rejection.
+    pub(crate) fn unless_rejected<T>(outcome: Result<T, Self>) -> Result<Option<T>, Stop> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(Self::Rejected(_)) => Ok(None),
+            Err(Self::Stopped(stop)) => Err(stop),
+        }
+    }
+}
+
 impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)

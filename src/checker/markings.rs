@@ -15,7 +15,7 @@ use super::subject::Subject;
 use crate::claim::Formula;
 use crate::hash::NameMap;
 use crate::id::{IdVec, id_type};
-use crate::limits::Limits;
+use crate::limits::{Limits, Unit};
 use crate::net::{Marking, PlaceId, TransitionId, covers};
 
 id_type!(pub(super) EntryId);
@@ -31,6 +31,8 @@ pub(super) struct Markings {
     pub subject: Arc<Subject>,
     /// Whether an entry stands for smaller markings too.
     pub covers: bool,
+    /// Whether a successor that the list lacks is added to it.
+    grows: bool,
     pub entries: IdVec<EntryId, Entry>,
     ids: NameMap<Entry, EntryId>,
     with_omega: Vec<EntryId>,
@@ -52,36 +54,48 @@ impl Markings {
         listed: &[Vec<(PlaceNumber, Option<u64>)>],
         limits: &Limits,
     ) -> Result<Self, Failure> {
-        let net = &subject.net;
-        let constant = net.places().filter(|&(id, _)| !subject.has_arcs[id]);
-        let mut markings = Self {
-            subject: Arc::clone(subject),
-            covers,
-            entries: IdVec::default(),
-            ids: NameMap::default(),
-            with_omega: Vec::new(),
-            unchecked: Vec::new(),
-            inhibiting: net.inhibiting_places(),
-            by_first_input: net.per_place(Vec::new()),
-            without_input: Vec::new(),
-            is_ever_enabled: net.per_transition(false),
-            marking: net.marking_of(constant.map(|(id, place)| (id, place.tokens))),
-        };
-        for (id, transition) in net.transitions() {
-            match transition.preset().next() {
-                Some(input) => markings.by_first_input[input].push(id),
-                None => markings.without_input.push(id),
-            }
-        }
+        let mut markings = Self { covers, grows: false, ..Self::growing(subject) };
         let places = names.iter().map(|name| subject.place(name)).collect::<Result<Vec<_>, _>>()?;
         for marking in listed {
             limits.check()?;
             markings.add(&places, marking)?;
         }
-        let marked = net.place_ids().filter(|&place| subject.has_arcs[place] && subject.tokens_at_start(place) > 0);
-        let start: Vec<_> = marked.map(|place| (place, subject.tokens_at_start(place))).collect();
-        require!(markings.find(&start).is_some(), "the list lacks the initial marking");
+        require!(markings.initial().is_some(), "the list lacks the initial marking");
         Ok(markings)
+    }
+
+    /// An empty list, which gets each marking that it is asked for.
+    pub fn growing(subject: &Arc<Subject>) -> Self {
+        let net = &subject.net;
+        let constant = net.places().filter(|&(id, _)| !subject.has_arcs[id]);
+        let mut by_first_input = net.per_place(Vec::new());
+        let mut without_input = Vec::new();
+        for (id, transition) in net.transitions() {
+            match transition.preset().next() {
+                Some(input) => by_first_input[input].push(id),
+                None => without_input.push(id),
+            }
+        }
+        Self {
+            subject: Arc::clone(subject),
+            covers: false,
+            grows: true,
+            entries: IdVec::default(),
+            ids: NameMap::default(),
+            with_omega: Vec::new(),
+            unchecked: Vec::new(),
+            inhibiting: net.inhibiting_places(),
+            by_first_input,
+            without_input,
+            is_ever_enabled: net.per_transition(false),
+            marking: net.marking_of(constant.map(|(id, place)| (id, place.tokens))),
+        }
+    }
+
+    pub fn initial(&mut self) -> Option<EntryId> {
+        let subject = &self.subject;
+        let marked = subject.net.places().filter(|&(id, place)| subject.has_arcs[id] && place.tokens > 0);
+        self.find(marked.map(|(id, place)| (id, place.tokens.into())).collect())
     }
 
     fn add(&mut self, places: &[PlaceId], listed: &[(PlaceNumber, Option<u64>)]) -> Result<(), Failure> {
@@ -97,20 +111,28 @@ impl Markings {
         }
         entry.sort_unstable();
         require!(entry.is_sorted_by(|one, next| one.0 < next.0), "a marking has a place twice");
-        let entry = Entry::from(entry);
+        self.insert(entry.into());
+        Ok(())
+    }
+
+    fn insert(&mut self, entry: Entry) -> EntryId {
         let id = self.entries.push(Arc::clone(&entry));
         if entry.iter().any(|&(_, tokens)| tokens == OMEGA) {
             self.with_omega.push(id);
         }
         self.ids.insert(entry, id);
         self.unchecked.push(id);
-        Ok(())
+        id
     }
 
     /// An entry that is equal to `marking`, or else one with ω that covers it.
-    fn find(&self, marking: &[(PlaceId, u64)]) -> Option<EntryId> {
-        let is_covering = |id: &&EntryId| covers(&self.entries[**id], marking, &self.inhibiting);
-        self.ids.get(marking).or_else(|| self.with_omega.iter().find(is_covering)).copied()
+    fn find(&mut self, marking: Vec<(PlaceId, u64)>) -> Option<EntryId> {
+        Unit::Marking.charge(1);
+        Unit::Token.charge(marking.len());
+        let is_covering = |id: &&EntryId| covers(&self.entries[**id], &marking, &self.inhibiting);
+        let known = self.ids.get(&marking[..]).or_else(|| self.with_omega.iter().find(is_covering)).copied();
+        let may_be_added = self.grows && marking.iter().all(|&(_, tokens)| tokens < TOO_MANY);
+        known.or_else(|| may_be_added.then(|| self.insert(marking.into())))
     }
 
     /// Calls `look` with an entry as a whole marking.
@@ -127,12 +149,12 @@ impl Markings {
 
     /// Each transition that an entry enables, and the entry that it leads to.
     pub fn successors(&mut self, id: EntryId) -> Result<Vec<(TransitionId, EntryId)>, Failure> {
-        self.at(id, |this, marking| {
+        let steps = self.at(id, |this, marking| {
             let net = &this.subject.net;
             let entry = &this.entries[id];
             let candidates =
                 entry.iter().flat_map(|&(place, _)| &this.by_first_input[place]).chain(&this.without_input);
-            let mut successors = Vec::new();
+            let mut steps = Vec::new();
             for &transition in candidates.filter(|&&transition| net.enables(marking, transition)) {
                 let mut next = entry.to_vec();
                 for (place, change) in net.transition(transition).changes() {
@@ -143,13 +165,18 @@ impl Markings {
                     }
                 }
                 next.retain(|&(_, tokens)| tokens > 0);
-                let Some(successor) = this.find(&next) else {
-                    reject!("the list lacks a marking after {:?}", this.subject.name(transition));
-                };
-                successors.push((transition, successor));
+                steps.push((transition, next));
             }
-            Ok(successors)
-        })
+            steps
+        });
+        let mut successors = Vec::new();
+        for (transition, next) in steps {
+            let Some(successor) = self.find(next) else {
+                reject!("the list lacks a marking after {:?}", self.subject.name(transition));
+            };
+            successors.push((transition, successor));
+        }
+        Ok(successors)
     }
 
     pub fn is_closed(&self) -> bool {

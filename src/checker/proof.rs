@@ -1,17 +1,18 @@
 //! One proof: its conditions are checked once, and then it is asked for goals.
 //!
-//! Each kind but the ranking describes a set that holds all reachable markings. The work can be stopped and taken up
+//! Each kind but a ranking and runs describes a set that holds all reachable markings. The work can be stopped and taken up
 //! again between two steps, events or markings. If it breaks off anywhere else, the proof is of no more use.
 
 use std::sync::Arc;
 
-use super::certificate::{Proof, Step};
+use super::certificate::{Names, Proof, Ranking, Step};
 use super::facts::Facts;
 use super::failure::{Failure, reject, require};
+use super::home::enable_all;
 use super::markings::Markings;
 use super::prefix::{Configurations, PrefixCheck};
 use super::record::{Goal, Record};
-use super::recurrence::{self, Ranking};
+use super::recurrence::{self, unranked};
 use super::solver::Options;
 use super::subject::Subject;
 use crate::claim::Formula;
@@ -19,6 +20,8 @@ use crate::claim::Formula;
 pub(crate) struct ProofChecker {
     record: Arc<Record>,
     state: Result<State, Failure>,
+    /// It takes for granted what the checker has not seen, so nothing goes on its record.
+    is_conditional: bool,
 }
 
 enum State {
@@ -28,6 +31,7 @@ enum State {
     Facts(Box<Facts>),
     Markings(Box<Markings>),
     Ranking(Ranking),
+    Runs(Vec<Names>),
 }
 
 impl ProofChecker {
@@ -41,13 +45,23 @@ impl ProofChecker {
             Proof::Markings { covers, places, markings } => {
                 State::Markings(Box::new(Markings::new(subject, *covers, places, markings, limits)?))
             }
-            Proof::Ranking { siphon, rounds } => State::Ranking(Ranking::new(subject, siphon, rounds)?),
+            Proof::Ranking(ranking) => State::Ranking(ranking.clone()),
+            Proof::Runs(runs) => State::Runs(runs.clone()),
+            Proof::Argument { .. } => reject!("its argument is of the wrong kind"),
         };
-        Ok(Self { record: Arc::new(Record::new(subject)), state: Ok(state) })
+        Ok(Self { record: Arc::new(Record::new(subject)), state: Ok(state), is_conditional: false })
     }
 
     pub fn record(&self) -> &Arc<Record> {
         &self.record
+    }
+
+    /// Goes on as if the net had been shown to be safe.
+    pub fn grant_safety(&mut self) {
+        self.is_conditional = true;
+        if let Ok(State::Facts(facts)) = &mut self.state {
+            facts.is_safe = true;
+        }
     }
 
     /// `cited` is the record of the proof that the step names, if it names one.
@@ -102,7 +116,7 @@ impl ProofChecker {
             return Ok(());
         }
         self.finish(options)?;
-        let limits = &options.limits;
+        let (subject, limits) = (&self.record.subject, &options.limits);
         let state = self.state.as_mut().map_err(|failure| failure.clone())?;
         match (goal, &mut *state) {
             (Goal::Dead(transitions), State::Markings(markings)) => markings.never_enable(transitions)?,
@@ -112,13 +126,21 @@ impl ProofChecker {
             (Goal::Bounded, State::Facts(facts)) if facts.bounds_every_place() => {}
             (Goal::Bounded, State::Markings(markings)) if !markings.has_omega() => {}
             (Goal::Bounded, _) => state.exclude(&Formula::Overfull, options)?,
-            (Goal::Stop(transitions), State::Ranking(ranking)) => ranking.stops(transitions, limits)?,
-            (Goal::Stop(_) | Goal::Home(_) | Goal::Live, State::Markings(markings)) => {
+            (Goal::Fires, State::Runs(runs)) => enable_all(subject, runs, limits)?,
+            (Goal::NoLivelock(livelock), State::Ranking(ranking)) => {
+                let is_left = unranked(subject, ranking, &livelock.idle, limits)?;
+                if let Some(id) = is_left.ids().find(|&id| is_left[id]) {
+                    reject!("no ranking is lowered by {:?}", subject.name(id));
+                }
+            }
+            (Goal::NoLivelock(_) | Goal::Home(_) | Goal::Live, State::Markings(markings)) => {
                 recurrence::on_graph(markings, goal, limits)?;
             }
             _ => reject!("its proof is of the wrong kind"),
         }
-        self.record.add(goal);
+        if !self.is_conditional {
+            self.record.add(goal);
+        }
         Ok(())
     }
 }
@@ -129,7 +151,7 @@ impl State {
             Self::Configurations(configurations) => configurations.exclude(formula, options)?,
             Self::Facts(facts) => facts.exclude(formula, options)?,
             Self::Markings(markings) => markings.exclude(formula, &options.limits)?,
-            Self::Prefix(_) | Self::Ranking(_) => false,
+            Self::Prefix(_) | Self::Ranking(_) | Self::Runs(_) => false,
         };
         require!(is_excluded, "the proof allows a marking that the claim rules out");
         Ok(())

@@ -2,10 +2,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::failure::Failure;
 use super::subject::Subject;
-use crate::claim::Formula;
+use crate::claim::temporal::Temporal;
+use crate::claim::{Formula, Livelock};
 use crate::id::IdSet;
-use crate::net::TransitionId;
+use crate::net::{Net, TransitionId};
 
 /// What a proof can be asked to show of a net.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,16 +18,31 @@ pub(crate) enum Goal {
     Dead(Vec<TransitionId>),
     /// The reachable markings are finitely many.
     Bounded,
-    /// No run ends in an endless stretch of these transitions alone. They are in order.
-    Stop(Vec<TransitionId>),
+    /// Every transition is enabled at some reachable marking.
+    Fires,
+    NoLivelock(Livelock),
     /// From every reachable marking, one that satisfies the formula can be reached.
     Home(Formula),
     /// From every reachable marking, every transition can still fire.
     Live,
+    Temporal(Arc<Temporal>),
 }
+
+/// A goal, and the net that it is about.
+pub(crate) type Premise = (Arc<Subject>, Goal);
+
+/// Succeeds if a proof shows the goal of the net.
+pub(super) type Prove<'a> = dyn FnMut(&Arc<Subject>, &Goal) -> Result<(), Failure> + 'a;
 
 impl Goal {
     pub const SAFE: Self = Self::Never(Formula::Overfull);
+
+    /// That no run ends in an endless stretch of these transitions alone.
+    pub fn stop(net: &Net, transitions: &[TransitionId]) -> Self {
+        let mut idle = net.per_transition(false);
+        transitions.iter().for_each(|&transition| idle[transition] = true);
+        Self::NoLivelock(Livelock::of(idle))
+    }
 }
 
 pub(crate) struct Record {
@@ -62,7 +79,7 @@ impl Record {
             Goal::Bounded => goals.contains(goal) || goals.contains(&Goal::SAFE),
             _ => goals.contains(goal),
         };
-        is_shown && self.subject.is_like(subject)
+        is_shown && self.subject.is_like(&subject.net)
     }
 
     fn shown(&self) -> MutexGuard<'_, Shown> {

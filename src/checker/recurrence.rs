@@ -1,56 +1,40 @@
 //! Goals about what keeps happening: by a ranking, or on the graph of a list of markings.
 
-use std::sync::Arc;
-
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::certificate::Ranking;
 use super::facts::dead_by_siphon;
-use super::failure::{Failure, reject, require};
+use super::failure::{Failure, require};
 use super::markings::{EntryId, Markings};
 use super::record::Goal;
 use super::subject::Subject;
-use crate::id::Id;
+use crate::id::{Id, IdVec};
 use crate::limits::Limits;
-use crate::net::{PlaceId, TransitionId};
+use crate::net::TransitionId;
 
-/// Sums of tokens with no negative weight, none of which can fall for ever.
-pub(super) struct Ranking {
-    subject: Arc<Subject>,
-    dead: Vec<TransitionId>,
-    rounds: Vec<Vec<(PlaceId, i128)>>,
-}
-
-impl Ranking {
-    pub fn new(subject: &Arc<Subject>, siphon: &[String], listed: &[Vec<(String, u64)>]) -> Result<Self, Failure> {
-        let dead = dead_by_siphon(subject, &subject.places(siphon)?, &subject.net.per_transition(false))?;
-        let mut rounds = Vec::new();
-        for round in listed {
-            let weights = round.iter().map(|(name, weight)| Ok((subject.place(name)?, i128::from(*weight))));
-            rounds.push(weights.collect::<Result<_, Failure>>()?);
-        }
-        Ok(Self { subject: Arc::clone(subject), dead, rounds })
+/// Those of the `asked` transitions that `ranking` leaves. The rest fire only so often in a run of the asked ones alone.
+///
+/// In each round, none that is left may raise the sum. Those that lower it are then set aside.
+pub(crate) fn unranked(
+    subject: &Subject,
+    ranking: &Ranking,
+    asked: &IdVec<TransitionId, bool>,
+    limits: &Limits,
+) -> Result<IdVec<TransitionId, bool>, Failure> {
+    let mut is_left = asked.clone();
+    for dead in dead_by_siphon(subject, &subject.places(&ranking.siphon)?, &subject.net.per_transition(false))? {
+        is_left[dead] = false;
     }
-
-    /// In each round, none of the `transitions` that are left may raise the sum. Those that lower it then fire only so
-    /// often among the others, and are set aside. None may be left at the end.
-    pub fn stops(&self, transitions: &[TransitionId], limits: &Limits) -> Result<(), Failure> {
-        let mut is_left = self.subject.net.per_transition(false);
-        for &id in transitions {
-            is_left[id] = self.dead.binary_search(&id).is_err();
-        }
-        for round in &self.rounds {
-            limits.check()?;
-            for (id, effect) in self.subject.effects_on(round)? {
-                require!(effect <= 0 || !is_left[id], "a ranking is raised by {:?}", self.subject.name(id));
-                is_left[id] &= effect == 0;
-            }
-        }
-        match is_left.ids().find(|&id| is_left[id]) {
-            Some(id) => reject!("no ranking is lowered by {:?}", self.subject.name(id)),
-            None => Ok(()),
+    for round in &ranking.rounds {
+        limits.check()?;
+        let weights = round.iter().map(|(name, weight)| Ok((subject.place(name)?, i128::from(*weight))));
+        for (id, effect) in subject.effects_on(&weights.collect::<Result<Vec<_>, Failure>>()?)? {
+            require!(effect <= 0 || !is_left[id], "a ranking is raised by {:?}", subject.name(id));
+            is_left[id] &= effect == 0;
         }
     }
+    Ok(is_left)
 }
 
 /// Every marking can reach a *bottom* component of the graph, which is strongly connected and has no way out. So
@@ -64,12 +48,12 @@ pub(super) fn on_graph(markings: &mut Markings, goal: &Goal, limits: &Limits) ->
     for id in markings.entries.ids() {
         limits.check()?;
         for (transition, next) in markings.successors(id)? {
-            if !matches!(goal, Goal::Stop(idle) if idle.binary_search(&transition).is_err()) {
+            if !matches!(goal, Goal::NoLivelock(livelock) if !livelock.idle[transition]) {
                 graph.add_edge(NodeIndex::new(id.index()), NodeIndex::new(next.index()), transition);
             }
         }
     }
-    if let Goal::Stop(_) = goal {
+    if let Goal::NoLivelock(_) = goal {
         require!(toposort(&graph, None).is_ok(), "the markings have a loop of those transitions alone");
         return Ok(());
     }

@@ -1,9 +1,10 @@
-//! The SAT solver, CaDiCaL. Only its answer "unsatisfiable" is relied on, and each such formula can be written out.
+//! The SAT solver, CaDiCaL. Its answer "unsatisfiable" counts only with a proof, and each such formula can be written out.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::cnf::{Cnf, FALSE, Lit};
-use super::failure::{Failure, reject};
+use super::failure::{Failure, reject, require};
+use super::lrat::Lrat;
 use crate::cadical::{Cadical, Spread};
 use crate::limits::Limits;
 
@@ -31,13 +32,15 @@ impl Options {
 /// It follows one list of clauses as that grows.
 pub(super) struct Solver {
     cadical: Cadical,
+    proof: Arc<Mutex<Lrat>>,
     /// How many numbers of the list it has been given.
     given: usize,
 }
 
 impl Solver {
     pub fn new() -> Self {
-        Self { cadical: Cadical::new(Spread::Narrow), given: 0 }
+        let proof = Arc::default();
+        Self { cadical: Cadical::proving(Spread::Narrow, Arc::clone(&proof)), proof, given: 0 }
     }
 
     /// Whether `goal` is false wherever the clauses hold.
@@ -50,15 +53,20 @@ impl Solver {
         if let Some(listener) = &options.on_formula {
             listener(&dimacs(cnf, goal));
         }
+        let proof = || self.proof.lock().unwrap_or_else(PoisonError::into_inner);
+        proof().reserve(variables);
         let mut clauses = cnf.numbers[self.given..].split_inclusive(|&number| number == 0);
         let next = |literals: &mut Vec<i32>| {
             let Some(clause) = clauses.next() else { return false };
             literals.extend(clause[..clause.len() - 1].iter().map(|&number| number as i32));
+            proof().given.push_back(literals[..].into());
             self.given += clause.len();
             true
         };
         self.cadical.add_clauses(variables, next, limits)?;
-        Ok(!self.cadical.solve(vec![goal.0 as i32], limits)?)
+        let is_refuted = !self.cadical.solve(vec![goal.0 as i32], limits)?;
+        require!(!is_refuted || proof().refutes(goal.0 as i32), "the SAT solver's proof does not hold");
+        Ok(is_refuted)
     }
 }
 

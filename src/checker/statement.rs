@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use super::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
+use super::claims::Assertion;
 use super::failure::{Failure, reject, require};
 use super::subject::Subject;
-use crate::claim::temporal::{Fairness, Ltl, MOST_DEPTH, Part, Property, Proposition, Strength, Temporal};
-use crate::claim::{self, Claim, Connective, Formula, Query};
+use crate::claim::temporal::{
+    Automaton, Edge, Fairness, Ltl, MOST_DEPTH, Part, Property, Proposition, Strength, Temporal,
+};
+use crate::claim::{self, Connective, Formula, Workflow};
 use crate::id::Id;
 use crate::net::PlaceId;
 
@@ -37,36 +40,48 @@ impl Statement {
             Self::Reversible => "reversible",
             Self::Live => "live",
             Self::Sound => "sound",
+            Self::Signals(property) => property.name(),
+            Self::Ltl(LtlStatement { automaton: Some(_), .. }) => "automaton",
             Self::Ltl(LtlStatement { end: None, .. }) => "ltl",
             Self::Ltl(_) => "progress",
         }
     }
 
-    pub(super) fn on(&self, subject: &Subject) -> Result<Claim, Failure> {
+    pub(crate) fn follows_from_contracts(&self) -> bool {
+        matches!(self, Self::DeadlockFree { end: None } | Self::Safe | Self::Bounded)
+    }
+
+    pub(super) fn on(&self, subject: &Subject) -> Result<Assertion, Failure> {
         let proper_end = |end: &Option<Terms>| end.as_ref().map_or(Ok(Formula::FALSE), |end| formula(subject, end));
         Ok(match self {
-            Self::DeadlockFree { end } => Claim::DeadlockFree(proper_end(end)?),
-            Self::Safe => Claim::Never(Formula::second_token(&subject.net)),
-            Self::Bounded => Claim::Bounded,
-            Self::Bound(places) => Claim::Bound(own_places(subject, places)?),
-            Self::NoDeadTransitions => Claim::NoDeadTransitions,
+            Self::DeadlockFree { end } => Assertion::DeadlockFree(proper_end(end)?),
+            Self::Safe => Assertion::Never(Formula::second_token(&subject.net)),
+            Self::Bounded => Assertion::Bounded,
+            Self::Bound(places) => Assertion::Bound(own_places(subject, places)?),
+            Self::NoDeadTransitions => Assertion::NoDeadTransitions,
             Self::Cover(places) => {
-                Claim::Reach(Formula::All(own_places(subject, places)?.into_iter().map(Formula::Marked).collect()))
+                Assertion::Reach(Formula::All(own_places(subject, places)?.into_iter().map(Formula::Marked).collect()))
             }
-            Self::Mutex(places) => Claim::Never(two_marked(subject, places)?),
-            Self::Reach(terms) => Claim::Reach(formula(subject, terms)?),
-            Self::Never(terms) => Claim::Never(formula(subject, terms)?),
-            Self::Precedes(a, b) => Claim::Precedes(subject.transitions(a)?, subject.transitions(b)?),
+            Self::Mutex(places) => Assertion::Never(two_marked(subject, places)?),
+            Self::Reach(terms) => Assertion::Reach(formula(subject, terms)?),
+            Self::Never(terms) => Assertion::Never(formula(subject, terms)?),
+            Self::Precedes(a, b) => Assertion::Precedes(subject.transitions(a)?, subject.transitions(b)?),
             Self::Concurrent(a, b) => {
-                Claim::Reach(Formula::Concurrent(subject.transitions(a)?, subject.transitions(b)?))
+                Assertion::Reach(Formula::Concurrent(subject.transitions(a)?, subject.transitions(b)?))
             }
-            Self::Progress { transitions, end } => Claim::Progress(subject.transitions(transitions)?, proper_end(end)?),
-            Self::Home(terms) => Claim::Home(formula(subject, terms)?),
-            Self::Reversible => Claim::Reversible,
-            Self::Live => Claim::Live,
-            Self::Ltl(statement) => Claim::Temporal(Arc::new(temporal(subject, statement)?)),
-            Self::Sound => match Query::sound(&subject.net) {
-                Ok(query) => query.claim,
+            Self::Progress { transitions, end } => {
+                Assertion::Progress(subject.transitions(transitions)?, proper_end(end)?)
+            }
+            Self::Home(terms) => Assertion::Home(formula(subject, terms)?),
+            Self::Reversible => Assertion::Reversible,
+            Self::Live => Assertion::Live,
+            &Self::Signals(property) => {
+                require!(subject.net.has_signals(), "the net has no signals");
+                Assertion::Signals(property)
+            }
+            Self::Ltl(statement) => Assertion::Temporal(Arc::new(temporal(subject, statement)?)),
+            Self::Sound => match Workflow::of(&subject.net) {
+                Ok(workflow) => Assertion::Sound(workflow),
                 Err(cause) => reject!("the net is no workflow: {cause}"),
             },
         })
@@ -84,8 +99,14 @@ impl Term {
 }
 
 fn temporal(subject: &Subject, statement: &LtlStatement) -> Result<Temporal, Failure> {
-    let LtlStatement { propositions, parts, weak_fair, strong_fair, end } = statement;
-    require!(!parts.is_empty(), "a formula has no parts");
+    let LtlStatement { propositions, parts, automaton, weak_fair, strong_fair, end } = statement;
+    require!(parts.is_empty() == automaton.is_some(), "a formula has no parts, or an automaton has some");
+    if let Some(edges) = automaton {
+        let is_listed = |edge: &Edge| {
+            edge.to.index() < edges.len() && edge.guard.iter().all(|it| it.proposition.index() < propositions.len())
+        };
+        require!(!edges.is_empty() && edges.iter().flatten().all(is_listed), "an edge has no state or proposition");
+    }
     let mut depths: Vec<usize> = Vec::new();
     for part in parts {
         let operands = part.operands();
@@ -106,7 +127,10 @@ fn temporal(subject: &Subject, statement: &LtlStatement) -> Result<Temporal, Fai
     };
     Ok(Temporal {
         propositions: propositions.iter().map(proposition).collect::<Result<_, _>>()?,
-        property: Property::Formula(Ltl::of(parts.clone().into())),
+        property: match automaton {
+            Some(edges) => Property::Automaton(Automaton { edges: edges.clone().into() }),
+            None => Property::Formula(Ltl::of(parts.clone().into())),
+        },
         fairness: Fairness::new(Strength::Weak, subject.transitions(weak_fair)?)
             .and(&Fairness::new(Strength::Strong, subject.transitions(strong_fair)?)),
         proper_end: end.as_ref().map(|end| formula(subject, end)).transpose()?,

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::failure::{Failure, reject};
+use super::failure::{Failure, reject, require};
 use super::inequality::{Inequality, add_product};
 use crate::hash::NameMap;
 use crate::id::{IdVec, Lists};
-use crate::limits::Limits;
+use crate::limits::{Limits, Unit};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 pub(crate) struct Subject {
@@ -21,10 +21,12 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
+    /// In a derived net, a name that is taken gets the next free `#2`, `#3` and so on.
     pub fn new(net: Net) -> Result<Arc<Self>, Failure> {
         if let Some(cause) = net.saturated_arc() {
             reject!("the net has no exact weights: {cause}");
         }
+        Unit::Node.charge(2 * (net.places().len() + net.transitions().len()));
         let mut has_arcs = net.per_place(false);
         let mut changes = Vec::new();
         for (id, transition) in net.transitions() {
@@ -34,18 +36,26 @@ impl Subject {
             changes.extend(transition.changes().map(|(place, change)| (place, (id, change))));
         }
         let changes = Lists::grouped(net.places().len(), changes.iter().copied());
-        let places = net.places().map(|(id, place)| (place.name.clone(), id)).collect();
-        let transitions = net.transitions().map(|(id, transition)| (transition.name.clone(), id)).collect();
+        let places: NameMap<_, _> = net.places().map(|(id, place)| (place.name.clone(), id)).collect();
+        let transitions: NameMap<_, _> =
+            net.transitions().map(|(id, transition)| (transition.name.clone(), id)).collect();
+        if places.len() < net.places().len() || transitions.len() < net.transitions().len() {
+            return Self::new(net.with_distinct_names());
+        }
         Ok(Arc::new(Self { net, has_arcs, changes, places, transitions }))
     }
 
-    /// Whether the two have the same tokens and arcs under the same ids, so that what holds of one holds of the other.
-    pub fn is_like(&self, other: &Self) -> bool {
-        fn arcs(net: &Net) -> impl Iterator<Item = &[crate::net::Arc]> {
-            net.transitions().map(|(_, transition)| transition.arcs())
-        }
-        std::ptr::eq(self, other)
-            || self.net.initial_marking() == other.net.initial_marking() && arcs(&self.net).eq(arcs(&other.net))
+    /// Whether the two have the same names, tokens and arcs under the same ids, so that a proof for one is one for both.
+    pub fn is_like(&self, other: &Net) -> bool {
+        std::ptr::eq(&self.net, other)
+            || self.net.places().eq(other.places()) && self.net.transitions().eq(other.transitions())
+    }
+
+    /// The same net, with `marking` for its initial one.
+    pub(super) fn started_from(&self, marking: &Marking) -> Result<Arc<Self>, Failure> {
+        let mut net = self.net.clone();
+        require!(net.start_from(marking), "the run ends with too many tokens to start from");
+        Self::new(net)
     }
 
     pub(super) fn place(&self, name: &str) -> Result<PlaceId, Failure> {
@@ -70,6 +80,10 @@ impl Subject {
 
     pub(super) fn sequence(&self, names: &[String]) -> Result<Vec<TransitionId>, Failure> {
         names.iter().map(|name| self.transition(name)).collect()
+    }
+
+    pub fn place_names(&self, places: impl IntoIterator<Item = PlaceId>) -> Vec<String> {
+        places.into_iter().map(|place| self.net.place(place).name.clone()).collect()
     }
 
     pub(super) fn name(&self, transition: TransitionId) -> &str {
@@ -121,6 +135,7 @@ impl Subject {
     pub(super) fn effects_on(&self, terms: &[(PlaceId, i128)]) -> Result<BTreeMap<TransitionId, i128>, Failure> {
         let mut effects = BTreeMap::new();
         for &(place, weight) in terms {
+            Unit::Lookup.charge(1 + self.changes[place].len());
             for &(transition, change) in &self.changes[place] {
                 let effect = effects.entry(transition).or_insert(0);
                 *effect = add_product(*effect, weight, change.into())?;
@@ -130,7 +145,7 @@ impl Subject {
     }
 }
 
-fn as_set<I: Ord>(mut ids: Vec<I>) -> Vec<I> {
+pub(super) fn as_set<I: Ord>(mut ids: Vec<I>) -> Vec<I> {
     ids.sort_unstable();
     ids.dedup();
     ids

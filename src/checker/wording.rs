@@ -1,7 +1,7 @@
 //! A statement in full, in words. Its formulas are written much as `--reach` takes them.
 
 use super::certificate::{Atom, Claimed, LtlStatement, Statement, Term, TermNumber, Terms};
-use crate::claim::temporal::{Part, PartId};
+use crate::claim::temporal::{Edge, Part, PartId};
 
 /// A part of a formula that is longer than this, or is used twice, is given a number and written after the rest.
 const LONGEST_PART: usize = 2_000;
@@ -75,6 +75,9 @@ pub(super) fn in_words(statement: &Statement) -> String {
         }
         Statement::Home(terms) => format!("every reachable marking can reach one that satisfies {}", formula(terms)),
         Statement::Ltl(statement) => ltl(statement),
+        Statement::Signals(property) => {
+            format!("the STG has {}, with the signals, mutexes and waivers that its file declares", property.name())
+        }
         Statement::Reversible => "every reachable marking can reach the initial one".into(),
         Statement::Live => "from every reachable marking, every transition can still fire".into(),
         Statement::Sound => "a final marking of the net stays reachable, is never reached with tokens to spare, and \
@@ -96,7 +99,7 @@ fn list(names: &[String]) -> String {
     Vec::from_iter(names.iter().map(|each| name(each))).join(", ")
 }
 
-fn ltl(LtlStatement { propositions, parts, weak_fair, strong_fair, end }: &LtlStatement) -> String {
+fn ltl(LtlStatement { propositions, parts, automaton, weak_fair, strong_fair, end }: &LtlStatement) -> String {
     let atom = |atom: &Atom| match atom {
         Atom::State(terms)
             if let text = formula(terms)
@@ -118,12 +121,30 @@ fn ltl(LtlStatement { propositions, parts, weak_fair, strong_fair, end }: &LtlSt
         None => atom(&propositions[number]),
         Some(number) => part_text(&parts[number], texts),
     };
-    let mut words = format!("every run satisfies {}", with_definitions(&operands, "#f", text));
+    let mut words = match automaton {
+        None => format!("every run satisfies {}", with_definitions(&operands, "#f", text)),
+        Some(edges) => automaton_text(edges, &Vec::from_iter(propositions.iter().map(atom))),
+    };
     words.extend(end.as_ref().map(|end| format!(", or ends at a dead marking that satisfies {}", formula(end))));
     for (names, how) in [(weak_fair, "weakly"), (strong_fair, "strongly")].into_iter().filter(|(it, _)| !it.is_empty())
     {
         words += &format!("; only runs count that are {how} fair to each of {{{}}}", list(names));
     }
+    words
+}
+
+fn automaton_text(edges: &[Vec<Edge>], propositions: &[String]) -> String {
+    let mut words =
+        "no run is accepted by the automaton that starts in state 0, and needs each mark again and again".to_owned();
+    for (from, edge) in edges.iter().enumerate().flat_map(|(from, own)| own.iter().map(move |edge| (from, edge))) {
+        let literals =
+            edge.guard.iter().map(|it| format!(" {}#p{}", if it.value { "" } else { "!" }, it.proposition.index()));
+        let guard = if edge.guard.is_empty() { " true".into() } else { Vec::from_iter(literals).join(" &") };
+        let lacked = Vec::from_iter(edge.lacks.each().map(|mark| mark.0.ilog2().to_string()));
+        let marks = if lacked.is_empty() { String::new() } else { format!(" but {{{}}}", lacked.join(", ")) };
+        words += &format!("; {from} to {} on{guard} has all marks{marks}", edge.to.index());
+    }
+    words.extend(propositions.iter().enumerate().map(|(number, text)| format!(", where #p{number} is {text}")));
     words
 }
 

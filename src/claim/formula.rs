@@ -1,10 +1,11 @@
 //! Statements about one marking. Every query comes down to whether one of them can be reached.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use super::terms::{Term, Terms};
 use crate::limits::Unit;
-use crate::net::{self, ArcKind, Footprint, Game, Marking, Net, PlaceId, TransitionId};
+use crate::net::{self, ArcKind, Footprint, Marking, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
@@ -63,24 +64,6 @@ impl State for Marking {
 
     fn is_safe(&self) -> bool {
         self.overfull().is_none()
-    }
-}
-
-impl State for Game {
-    fn marking(&self) -> &Marking {
-        Game::marking(self)
-    }
-
-    fn enables(&self, _: &Net, transition: TransitionId) -> bool {
-        Game::enables(self, transition)
-    }
-
-    fn is_dead(&self, _: &Net) -> bool {
-        self.enabled().is_empty()
-    }
-
-    fn is_safe(&self) -> bool {
-        Game::is_safe(self)
     }
 }
 
@@ -259,6 +242,15 @@ impl Formula {
         atoms
     }
 
+    /// Formulas that each imply this one: the parts of a disjunction, and theirs.
+    pub fn alternatives(&self) -> Vec<&Self> {
+        match self {
+            Self::Any(parts) => parts.iter().flat_map(Self::alternatives).collect(),
+            Self::Shared(terms) => terms.alternatives(),
+            other => vec![other],
+        }
+    }
+
     /// The transitions of its `Enabled` atoms, with repeats.
     pub fn transitions(&self) -> impl Iterator<Item = TransitionId> {
         self.atoms().into_iter().filter_map(|atom| if let Self::Enabled(id) = *atom { Some(id) } else { None })
@@ -350,7 +342,8 @@ impl Formula {
     }
 
     /// That it would hold once the tokens of each place have had their `change`. That is exact wherever the changes
-    /// leave no place with less than nothing. There is none for what is not about tokens and enabled transitions.
+    /// leave no place with less than nothing. There is none for what is not about tokens and enabled transitions, or if a
+    /// bound would be too large.
     pub fn after(&self, net: &Net, change: &impl Fn(PlaceId) -> i64) -> Option<Self> {
         let all_disabled = || Self::All(net.transition_ids().map(|id| !Self::Enabled(id)).collect());
         let at_least = |place, tokens: i64| match tokens - change(place) {
@@ -358,15 +351,20 @@ impl Formula {
             needed => Self::at_least(place, needed),
         };
         let spelled_out = self.with_atoms(&|atom| if *atom == Self::Deadlock { all_disabled() } else { atom.clone() });
-        Some(spelled_out.over_places(net)?.with_atoms(&|atom| match atom {
+        let is_exact = Cell::new(true);
+        let moved = spelled_out.over_places(net)?.with_atoms(&|atom| match atom {
             Self::Marked(place) => at_least(*place, 1),
             Self::TwoMarked(places) => Self::AtLeast(2, places.iter().map(|&place| at_least(place, 1)).collect()),
             Self::AtMost(terms, bound) => {
-                let gain: i64 = terms.iter().map(|&(place, weight)| weight * change(place)).sum();
-                Self::AtMost(terms.clone(), bound - gain)
+                let less =
+                    |bound: i64, &(place, weight): &(_, i64)| bound.checked_sub(weight.checked_mul(change(place))?);
+                let bound = terms.iter().try_fold(*bound, less);
+                is_exact.set(is_exact.get() && bound.is_some());
+                Self::AtMost(terms.clone(), bound.unwrap_or_default())
             }
             _ => unreachable!("a formula over places has no other atoms"),
-        }))
+        });
+        is_exact.get().then_some(moved)
     }
 
     /// With another formula in place of each [`Self::Enabled`].

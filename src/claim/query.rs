@@ -55,11 +55,6 @@ pub(crate) enum Claim {
 }
 
 impl Claim {
-    /// Those that make a workflow sound: proper completion, the option to complete, and no dead transitions.
-    pub fn of_soundness(workflow: &Workflow, net: &Net) -> [Self; 3] {
-        [Self::Never(workflow.improper_completion(net)), Self::Home(workflow.completion(net)), Self::NoDeadTransitions]
-    }
-
     /// Whether it is asked of the prefix with the signals' values, and about what dummies can enable.
     pub fn looks_through_dummies(&self) -> bool {
         use SignalProperty::{Csc, MutexProtocol, Normalcy};
@@ -213,7 +208,7 @@ impl Query {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn ltl(net: &Net, formula: &str) -> Result<Self, QueryError> {
-        Ok(Self::new("ltl", formula, Claim::Temporal(Arc::new(Temporal::parse(net, formula)?))))
+        Ok(Self::new("ltl", formula, Claim::Temporal(Arc::new(Temporal::parse_ltl(net, formula)?))))
     }
 
     /// No run is accepted by the Büchi automaton in this HOA file, whose propositions are expressions.
@@ -261,7 +256,7 @@ impl Query {
     /// A net with no tokens starts from one on its only source place, and a net with no final marking ends
     /// at one on its only sink.
     pub fn sound(net: &Net) -> Result<Self, QueryError> {
-        Ok(Self::new("sound", "", Claim::Sound(Workflow::of(net)?)))
+        Ok(Self::new("sound", "", Claim::Sound(Workflow::of(net).map_err(QueryError)?)))
     }
 
     /// Takes a dead marking that satisfies `expression` for a proper end. That changes

@@ -73,6 +73,21 @@ impl<Atom> Terms<Atom> {
         self.0.values().filter_map(|term| if let Term::Atom(atom) = term { Some(atom) } else { None })
     }
 
+    /// The atoms that the whole has by disjunctions alone.
+    pub fn alternatives(&self) -> Vec<&Atom> {
+        let mut is_enough = IdVec::from_iter(self.0.ids().map(|id| id.index() + 1 == self.0.len()));
+        let mut atoms = Vec::new();
+        for (id, term) in self.0.iter().rev() {
+            match term {
+                _ if !is_enough[id] => {}
+                Term::Atom(atom) => atoms.push(atom),
+                Term::Compound(Connective::Any, parts) => parts.iter().for_each(|&part| is_enough[part] = true),
+                Term::Compound(..) => {}
+            }
+        }
+        atoms
+    }
+
     /// The same formula of other atoms. None if some atom has no replacement.
     pub fn with_atoms(&self, replacement: impl Fn(&Atom) -> Option<Atom>) -> Option<Self> {
         let mut terms = IdVec::default();

@@ -1,6 +1,5 @@
 //! Soundness of a workflow net (van der Aalst), as statements about markings.
 
-use super::error::QueryError;
 use super::formula::Formula;
 use crate::net::{Marking, Net, PlaceId};
 use crate::words::listed;
@@ -8,7 +7,7 @@ use crate::words::listed;
 const MOST_CANDIDATES: usize = 12;
 
 /// Where the net starts and ends.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Workflow {
     /// The place to put a token on, if the net has none.
     pub source: Option<PlaceId>,
@@ -16,7 +15,8 @@ pub(crate) struct Workflow {
 }
 
 impl Workflow {
-    pub(super) fn of(net: &Net) -> Result<Self, QueryError> {
+    /// It fails with the reason why the net is no workflow.
+    pub fn of(net: &Net) -> Result<Self, String> {
         let candidates = |places: &[PlaceId], noun: &str| match places {
             [] => format!("no {noun} place"),
             _ => format!("the {noun} places {}", listed(places.iter().map(|&id| &net.place(id).name), MOST_CANDIDATES)),
@@ -26,14 +26,14 @@ impl Workflow {
             [only] => Some(only),
             ref sources => {
                 let sources = candidates(sources, "source");
-                return Err(QueryError(format!(
+                return Err(format!(
                     "where the net starts is not clear: it has no tokens, and {sources}; give its marking with --mark"
-                )));
+                ));
             }
         };
         let ends = net.ends().map_err(|sinks| {
             let sinks = candidates(&sinks, "sink");
-            QueryError(format!("where the net ends is not clear: it has no final marking, and {sinks}; --home EXPR asks whether an end of your choice stays reachable"))
+            format!("where the net ends is not clear: it has no final marking, and {sinks}; --home EXPR asks whether an end of your choice stays reachable")
         })?;
         Ok(Self { source, ends })
     }

@@ -276,7 +276,7 @@ pub(super) enum Command {
     /// Check a BNN at segment, component and system level
     Verify(Verify),
     /// Check a certificate against a net, with the checker alone
-    Recheck(Recheck),
+    Recheck(Box<Recheck>),
     /// Play the token game on any net
     Simulate(Simulate),
     /// Train a BNN by firing its net, beside the reference trainer
@@ -402,6 +402,8 @@ pub(super) struct Recheck {
     /// Also write each formula that must be unsatisfiable there, as DIMACS
     #[arg(long, value_name = "FOLDER")]
     pub cnf: Option<PathBuf>,
+    #[command(flatten)]
+    pub queries: Queries,
 }
 
 #[derive(Args)]

@@ -6,19 +6,17 @@ use super::arguments::Arguments;
 use super::context::Context;
 use super::contracts::{self, ByContracts};
 use super::delivery::Delivery;
-use super::idle_flags::no_effect;
-use super::lists::split_names;
 use super::outputs::Outputs;
+use super::queries::queries;
 use super::requests::{Request, in_given_order};
 use super::source::Subject;
 use super::status::{Failure, Status};
 use super::watchdog;
 use crate::check::{
-    Analysis, Answer, Interim, Known, Query, WholePrefix, Witnesses, check_and_unfold, check_with_interim, witnesses,
+    Analysis, Answer, Interim, Known, WholePrefix, Witnesses, check_and_unfold, check_with_interim, witnesses,
 };
 use crate::format::trace;
 use crate::limits::Stop;
-use crate::net::Net;
 use crate::report::answers::{Finding, Findings, Unread};
 use crate::report::prefixes;
 
@@ -44,7 +42,7 @@ pub(super) fn ask(context: &Context, arguments: &Arguments, matches: &ArgMatches
             delivery.print(&by_contracts.findings());
             outputs.save_trace(&mut delivery, || by_contracts.witness());
             outputs.save_report(&mut delivery, |format| by_contracts.findings().write(format));
-            outputs.save_certificate(&mut delivery, None);
+            outputs.save_certificate(&mut delivery, by_contracts.certificate.as_ref());
             Ok(delivery.status())
         }
         (Err(Failure::Stopped(stop)), None) => {
@@ -66,7 +64,7 @@ fn ask_net(
 ) -> Result<Status, Failure> {
     let report_unread = |stop| report_unread(context, net.name(), &requests, outputs, stop);
     let on_overrun = |stop| report_unread(stop).unwrap_or_else(|failure| context.fail(failure));
-    let make_queries = || queries(context, arguments, &net, &requests);
+    let make_queries = || queries(context, &arguments.queries, &net, &requests);
     let needs_no_guard = arguments.queries.proper_end.is_none()
         && !arguments.queries.has_fairness()
         && requests.iter().all(|it| it.is_quickly_made());
@@ -156,42 +154,6 @@ struct Outcome {
     /// Why the prefix that was asked for is not complete.
     incomplete: Option<String>,
     whole: Option<WholePrefix>,
-}
-
-/// The queries, and the request that each comes from.
-fn queries<'a>(
-    context: &Context,
-    arguments: &Arguments,
-    net: &Net,
-    requests: &[Request<'a>],
-) -> Result<(Vec<Query>, Vec<Request<'a>>), Failure> {
-    let mut queries = Vec::new();
-    let mut origins = Vec::new();
-    let syntax = arguments.queries.syntax;
-    for &request in requests {
-        queries.extend(request.queries(net, syntax, context)?);
-        origins.resize(queries.len(), request);
-    }
-    if let Some(end) = &arguments.queries.proper_end {
-        let ending = queries.into_iter().map(|query| query.ending_in(syntax, net, end)).collect::<Result<_, _>>();
-        queries = ending.map_err(|error| format!("--final: {error}"))?;
-        if !queries.iter().any(Query::forbids_deadlock) {
-            context.warn("warning", &no_effect("--final", "it bears only on --check deadlock and --progress"));
-        }
-    }
-    let flags = [
-        ("--weak-fair", &arguments.queries.weak_fair, Query::with_weak_fairness as fn(_, _, &[&str]) -> _),
-        ("--strong-fair", &arguments.queries.strong_fair, Query::with_strong_fairness),
-    ];
-    for (flag, lists, with_fairness) in flags.into_iter().filter(|(_, lists, _)| !lists.is_empty()) {
-        let names: Vec<_> = lists.iter().flat_map(|list| split_names(list, |name| net.has_transition(name))).collect();
-        let fair = queries.into_iter().map(|query| with_fairness(query, net, &names)).collect::<Result<_, _>>();
-        queries = fair.map_err(|error| format!("{flag}: {error}"))?;
-        if !queries.iter().any(Query::is_about_endless_runs) {
-            context.warn("warning", &no_effect(flag, "it bears only on --ltl, --automaton, --progress and LTL files"));
-        }
-    }
-    Ok((queries, origins))
 }
 
 /// Prints the `findings`, and then saves their files, the smaller ones first.

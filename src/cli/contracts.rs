@@ -1,5 +1,7 @@
 //! The main command on a BNN that is not built.
 
+use std::cell::LazyCell;
+
 use super::arguments::{Arguments, Check};
 use super::context::Context;
 use super::lists::split_names;
@@ -11,6 +13,7 @@ use crate::bnn::Spec;
 use crate::bnn::contracts::{Patience, Prover, Question, Verdict};
 use crate::bnn::hierarchy::{FlatTransition, Hierarchy};
 use crate::check::{Answer, Method, Query};
+use crate::checker::Certificate;
 use crate::claim::{Mentions, Syntax};
 use crate::format::trace;
 use crate::limits::Work;
@@ -32,17 +35,19 @@ pub(super) struct ByContracts {
     asked: Asked,
     /// Something is asked of the witnesses that only the built net can give.
     wants_net_for_runs: bool,
+    /// If one is asked for, it has the claims that are certified.
+    pub certificate: Option<Certificate>,
 }
 
 /// Why a question could not be put.
-enum Refusal {
+pub(super) enum Refusal {
     Name(NameError),
     Other(Failure),
 }
 
 impl Refusal {
     /// `located` says which argument has the unknown name.
-    fn failure(self, located: impl FnOnce(NameError) -> String) -> Failure {
+    pub fn failure(self, located: impl FnOnce(NameError) -> String) -> Failure {
         match self {
             Self::Name(error) => located(error).into(),
             Self::Other(failure) => failure,
@@ -105,13 +110,24 @@ impl ByContracts {
             arguments.unfolding.method != [Method::Contracts] && room_to_build(spec, context.limits()).is_ok();
         let patience = Patience { work: PATIENCE, parts_of_timeout: 2 * requests.len().max(1) as u32 };
         let prover = Prover::new(&hierarchy, &options).with_patience(may_build.then_some(patience));
+        let statements = Vec::from_iter(questions.iter().filter_map(Question::statement));
+        // A certificate is about the built net or about its parts, so where the net is needed it answers everything.
+        let is_needless = may_build && statements.len() < questions.len();
+        let certificate = LazyCell::new(|| {
+            if is_needless { Err("another query needs the net built".into()) } else { prover.certificate(statements) }
+        });
         let mut results = Vec::new();
         for (request, question) in requests.iter().zip(&questions) {
             let mut verdict = prover.answer(question);
             if let Some(holds) = verdict.holds.filter(|_| arguments.certifies()) {
-                let explanation =
-                    Answer::uncertified(Method::Contracts, holds, "has no evidence for the checker").explanation;
-                verdict = Verdict::unknown(explanation);
+                let why = match question.statement().filter(|_| holds).map(|_| &*certificate) {
+                    Some(Ok(_)) => None,
+                    Some(Err(reason)) => Some(format!("the checker has not accepted that: {reason}")),
+                    None => Some("has no evidence for the checker".into()),
+                };
+                let uncertified =
+                    |why: String| Verdict::unknown(Answer::uncertified(Method::Contracts, holds, &why).explanation);
+                verdict = why.map_or(Verdict { certified: true, ..verdict }, uncertified);
             }
             if arguments.queries.has_fairness()
                 && matches!(question, Question::Progress { .. })
@@ -131,12 +147,15 @@ impl ByContracts {
             [] => prover.step().map(|step| step.size()).map_err(|obstacle| Some(obstacle.to_string())),
             _ => prover.prefix().ok_or(None),
         };
+        let is_certified = results.iter().any(|result| result.verdict.certified);
+        let certificate = is_certified.then(|| certificate.as_ref().ok().cloned()).flatten();
         let asked = arguments.witnesses.asked();
         Ok(Self {
             hierarchy,
             prefix,
             results,
             may_build,
+            certificate,
             asked,
             wants_net_for_runs: asked.is_any() || arguments.report.is_some(),
         })
@@ -180,7 +199,7 @@ impl ByContracts {
     }
 }
 
-fn question(
+pub(super) fn question(
     hierarchy: &Hierarchy,
     request: Request,
     syntax: Syntax,

@@ -17,6 +17,7 @@ mod memory;
 mod mpsat;
 mod outputs;
 mod play;
+mod queries;
 mod recheck;
 mod requests;
 mod room;
@@ -72,7 +73,7 @@ fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result
         Some(Command::Chain(chain)) => explain::chain(context, chain),
         Some(Command::Faults(arguments)) => faults::faults(context, arguments),
         Some(Command::Verify(verify)) => commands::verify(context, verify),
-        Some(Command::Recheck(arguments)) => recheck::recheck(context, arguments),
+        Some(Command::Recheck(arguments)) => recheck::recheck(context, arguments, matches),
         Some(Command::Simulate(simulate)) => play::simulate(context, simulate),
         Some(Command::Validate(validate)) => validate::validate(context, validate),
         Some(Command::Size(size)) => commands::size(context, size),

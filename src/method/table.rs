@@ -98,6 +98,11 @@ pub(crate) const FOR_EVERYTHING: &str = "prefix or state-search";
 pub(crate) const FOR_REVERSIBILITY: [Method; 4] =
     [Method::Prefix, Method::Ranking, Method::Invariants, Method::StateSearch];
 
+/// Whether a proof by `method` counts only once the checker has accepted it, in every call.
+pub(crate) fn is_always_checked(method: Method) -> bool {
+    matches!(method, Method::Ranking | Method::StateEquation | Method::Invariants)
+}
+
 /// None for `contracts`, which has no turns.
 pub(crate) fn row_of(method: Method) -> Option<(Scope, Strategies)> {
     TABLE.iter().find(|&&(own, ..)| own == method).map(|&(_, scope, steps)| (scope, steps))

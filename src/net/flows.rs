@@ -5,7 +5,7 @@
 
 use std::hash::Hash;
 
-use super::{Net, PlaceId, TransitionId};
+use super::{Net, PlaceId, TransitionId, gcd};
 use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop, Unit};
@@ -156,10 +156,6 @@ fn sorted<I: Id + Ord>(weighting: &Map<I, i64>) -> Flow<I> {
     let mut flow: Flow<I> = weighting.iter().map(|(&node, &weight)| (node, weight)).collect();
     flow.sort_unstable();
     flow
-}
-
-pub(crate) fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
 }
 
 #[cfg(test)]

@@ -3,12 +3,14 @@
 mod builder;
 mod classes;
 mod coloured_names;
+mod composition;
 mod coordinates;
 mod expansion;
 mod flows;
 mod footprint;
 mod game;
 mod marking;
+mod mutexes;
 mod names;
 mod pairs;
 mod run;
@@ -27,13 +29,15 @@ use crate::limits::Unit;
 use crate::words::grouped;
 pub use builder::NetBuilder;
 pub(crate) use classes::Class;
+pub(crate) use composition::{Composition, InstanceId, Outline, PortId, Role, TemplateId, WireId};
 pub(crate) use coordinates::{ArcKey, Coordinates, Point};
 pub(crate) use expansion::{Added, Bindings, Expansion};
-pub(crate) use flows::{Flow, Flows, gcd};
+pub(crate) use flows::{Flow, Flows};
 pub(crate) use footprint::{Footprint, TokenBalance};
 pub use game::Game;
 pub use marking::{Marking, Stuck};
 pub(crate) use marking::{covers, tokens_on};
+pub(crate) use mutexes::{grants, request};
 pub use names::NameError;
 pub(crate) use names::{matches, nearest};
 pub(crate) use pairs::Pairs;
@@ -149,6 +153,11 @@ pub(crate) struct Effect {
     pub post: u32,
     /// The number of tokens that disables the transition, if any does.
     pub inhibitor: Option<u32>,
+}
+
+/// The greatest common divisor of two weights.
+pub(crate) fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
 }
 
 impl Effect {

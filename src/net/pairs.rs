@@ -145,6 +145,11 @@ impl Pairs {
         self.doubles.as_ref().is_some_and(|doubles| has(doubles, place))
     }
 
+    /// Whether the place is known never to hold two tokens, for which those must be tracked.
+    pub fn is_single(&self, place: PlaceId) -> bool {
+        self.doubles.is_some() && !self.may_hold_two(place)
+    }
+
     fn has_tokens_for(&self, transition: &Transition) -> bool {
         match self.doubles {
             None => transition.fits_safe_marking(),

@@ -68,6 +68,11 @@ impl InitialValues {
         Ok(())
     }
 
+    /// The events that say that a signal starts high.
+    pub fn events_that_imply_high(&self) -> impl Iterator<Item = EventId> {
+        self.implied.values().flatten().filter(|&&(is_high, _)| is_high).map(|&(_, event)| event)
+    }
+
     /// A signal of which nothing is said starts low.
     pub fn values(&self, stg: &Net) -> IdVec<SignalId, bool> {
         let value = |(signal, implied): (_, &Option<(bool, _)>)| {

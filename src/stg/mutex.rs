@@ -1,41 +1,10 @@
-//! Mutex places: their grants and requests, and the ways to break their protocol.
+//! The ways to break the protocol of a mutex place.
 
 use super::case::Case;
 use super::next_values::NextValues;
 use crate::claim::{CodedPrefix, Formula, Observables, Undecided};
 use crate::limits::Limits;
-use crate::net::{Direction, Net, PlaceId, Protocol, SignalId, TransitionId};
-
-fn rise_of(stg: &Net, transition: TransitionId) -> Option<SignalId> {
-    stg.transition(transition).edge.filter(|edge| edge.direction == Direction::Rise).map(|edge| edge.signal)
-}
-
-fn consumers(stg: &Net, place: PlaceId) -> impl Iterator<Item = TransitionId> {
-    stg.transition_ids().filter(move |&id| stg.transition(id).preset().any(|input| input == place))
-}
-
-/// The two local signals whose rises consume the place, if its consumers are such.
-pub(super) fn grants(stg: &Net, mutex: PlaceId) -> Option<[SignalId; 2]> {
-    let mut grants = consumers(stg, mutex).map(|id| rise_of(stg, id)).collect::<Option<Vec<_>>>()?;
-    grants.sort_unstable();
-    grants.dedup();
-    grants.try_into().ok().filter(|grants: &[_; 2]| grants.iter().all(|&grant| stg.signal(grant).kind.is_local()))
-}
-
-/// The one signal whose rises, the grants aside, fill the other inputs of `grant`.
-fn request(stg: &Net, mutex: PlaceId, grant: SignalId, grants: [SignalId; 2]) -> Option<SignalId> {
-    let granting = consumers(stg, mutex).filter(|&id| rise_of(stg, id) == Some(grant));
-    let inputs: Vec<_> = granting.flat_map(|id| stg.transition(id).preset()).filter(|&input| input != mutex).collect();
-    let mut requests = Vec::new();
-    for (id, transition) in stg.transitions() {
-        let triggers = transition.changes().any(|(place, change)| change > 0 && inputs.contains(&place));
-        if triggers && !transition.edge.is_some_and(|edge| grants.contains(&edge.signal)) {
-            requests.push(rise_of(stg, id)?);
-        }
-    }
-    requests.dedup();
-    if let [only] = requests[..] { Some(only) } else { None }
-}
+use crate::net::{Protocol, grants, request};
 
 /// The ways to break the protocol of some mutex, each with its words.
 pub(crate) fn protocol_breaches(coded: CodedPrefix, limits: &Limits) -> Result<Vec<(Case, String)>, Undecided> {

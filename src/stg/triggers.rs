@@ -8,20 +8,13 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::mutex::grants;
-use crate::claim::{Answer, Claim, Derived, Formula, Logic, SignalProperty, Truth, Undecided, WayBack};
+use crate::claim::{
+    Answer, Claim, Derived, Formula, Influence, Logic, Prohibitions, SignalProperty, Truth, Undecided, WayBack,
+};
 use crate::hash::{Map, Set};
 use crate::id::Lists;
 use crate::limits::Limits;
-use crate::net::{ArcKind, Direction, Edge, Game, Net, PlaceId, SignalId, SignalKind, TransitionId, Waivable};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Effect {
-    /// The second was not enabled before the first fired, and is after. If it is of another signal, no like edge was.
-    Triggers,
-    /// The second was enabled before the first fired, and no like edge is after.
-    Disables,
-}
+use crate::net::{ArcKind, Direction, Edge, Game, Net, PlaceId, SignalId, TransitionId};
 
 /// Sorted by place.
 type Changes = Vec<(PlaceId, i64)>;
@@ -30,18 +23,13 @@ type Changes = Vec<(PlaceId, i64)>;
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Threat {
     signal: SignalId,
-    effect: Effect,
+    effect: Influence,
     is_from_own_signal: bool,
     /// What they do to the places that its edges test.
     changes: Changes,
 }
 
-/// What one property forbids in one STG.
-pub(super) struct Violations {
-    property: SignalProperty,
-    /// The grants of each mutex, which may disable each other.
-    mutexes: Set<[SignalId; 2]>,
-}
+pub(super) struct Violations(Prohibitions);
 
 /// What is asked of the transitions of a signal, about the marking that some changes would make.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,7 +37,7 @@ enum Test {
     /// It is like this edge, and is enabled then.
     LikeEnabled(Edge),
     /// It is this edge, and is enabled only then, or only now.
-    Flips(Edge, Effect),
+    Flips(Edge, Influence),
 }
 
 /// The formula while it is made, with the parts that it may use again.
@@ -66,8 +54,7 @@ struct Encoding<'a> {
 impl Violations {
     /// The claim that there is none, on the STG itself.
     pub fn claim<'a>(stg: &'a Net, property: SignalProperty, limits: &Limits) -> Result<Derived<'a>, Undecided> {
-        let mutexes = stg.signals().mutexes.iter().filter_map(|&(place, _)| grants(stg, place)).collect();
-        let violations = Self { property, mutexes };
+        let violations = Self(Prohibitions::new(stg, property));
         let claim = Claim::Never(violations.formula(stg, limits)?);
         let way_back = WayBack::default().explained(move |stg, answer| violations.explained(stg, answer));
         Ok(Derived { net: Cow::Borrowed(stg), claim, way_back })
@@ -88,8 +75,8 @@ impl Violations {
             let cause = edge_of(stg, first).signal;
             let is_enabled = encoding.logic.atom(Formula::Enabled(first));
             for (signal, changes) in encoding.changes_by_signal(transition.changes()) {
-                for effect in [Effect::Triggers, Effect::Disables] {
-                    if self.forbids(stg, cause, effect, signal) {
+                for effect in [Influence::Triggers, Influence::Disables] {
+                    if self.0.forbids(stg, cause, effect, signal) {
                         let threat =
                             Threat { signal, effect, is_from_own_signal: cause == signal, changes: changes.clone() };
                         threats.entry(threat).or_default().push(is_enabled);
@@ -114,11 +101,11 @@ impl Violations {
         let mut signals = Vec::from([first, second].map(|id| stg.signal(edge_of(stg, id).signal).name.clone()));
         signals.dedup();
         let [first, second] = [first, second].map(|id| &stg.transition(id).name);
-        let verb = if effect == Effect::Triggers { "triggers" } else { "disables" };
+        let verb = if effect == Influence::Triggers { "triggers" } else { "disables" };
         Answer { signals, ..answer }.meaning(&format!("after this run {first} {verb} {second}"))
     }
 
-    fn first_after(&self, stg: &Net, run: &[TransitionId]) -> Option<(TransitionId, Effect, TransitionId)> {
+    fn first_after(&self, stg: &Net, run: &[TransitionId]) -> Option<(TransitionId, Influence, TransitionId)> {
         let end = stg.replay(run).ok()?;
         let mut game = Game::new(stg);
         game.reset(&end);
@@ -132,9 +119,9 @@ impl Violations {
                 edge => !before.has_like(edge),
             };
             let is_disabled = |&second: &TransitionId| !after.has_like(edge_of(stg, second));
-            let triggered = after.transitions.iter().copied().filter(is_triggered).map(|id| (id, Effect::Triggers));
-            let disabled = before.transitions.iter().copied().filter(is_disabled).map(|id| (id, Effect::Disables));
-            let is_forbidden = |&(second, effect): &_| self.forbids(stg, cause, effect, edge_of(stg, second).signal);
+            let triggered = after.transitions.iter().copied().filter(is_triggered).map(|id| (id, Influence::Triggers));
+            let disabled = before.transitions.iter().copied().filter(is_disabled).map(|id| (id, Influence::Disables));
+            let is_forbidden = |&(second, effect): &_| self.0.forbids(stg, cause, effect, edge_of(stg, second).signal);
             if let Some((second, effect)) = triggered.chain(disabled).filter(is_forbidden).min() {
                 return Some((first, effect, second));
             }
@@ -143,28 +130,6 @@ impl Violations {
             }
         }
         None
-    }
-
-    fn forbids(&self, stg: &Net, cause: SignalId, effect: Effect, signal: SignalId) -> bool {
-        let [cause_kind, kind] = [cause, signal].map(|id| stg.signal(id).kind);
-        let waives = |check, signals: &[SignalId]| stg.signals().waives(check, signals);
-        match (self.property, effect) {
-            (SignalProperty::OutputPersistency, Effect::Disables) => {
-                kind.is_local() && cause != signal && !self.mutexes.contains(&[cause.min(signal), cause.max(signal)])
-            }
-            (SignalProperty::InputProperness, _) => {
-                let is_improper =
-                    if effect == Effect::Triggers { cause_kind == SignalKind::Internal } else { cause_kind.is_local() };
-                is_improper && !kind.is_local() && !waives(Waivable::InputProperness, &[signal])
-            }
-            (SignalProperty::SelfTriggering, Effect::Triggers) => {
-                kind.is_local() && cause == signal && !waives(Waivable::SelfTriggering, &[signal])
-            }
-            (SignalProperty::DiInterface, Effect::Triggers) => {
-                !kind.is_local() && !cause_kind.is_local() && !waives(Waivable::DiInterface, &[cause, signal])
-            }
-            _ => false,
-        }
     }
 }
 
@@ -227,9 +192,9 @@ impl<'a> Encoding<'a> {
             let flips = self.some(Test::Flips(edge, *effect), all.clone(), changes);
             let like_edge = match effect {
                 _ if flips == Truth::Constant(false) => continue,
-                Effect::Triggers if threat.is_from_own_signal => Truth::Constant(false),
-                Effect::Triggers => self.some(Test::LikeEnabled(edge), all.clone(), &[]),
-                Effect::Disables => self.some(Test::LikeEnabled(edge), all.clone(), changes),
+                Influence::Triggers if threat.is_from_own_signal => Truth::Constant(false),
+                Influence::Triggers => self.some(Test::LikeEnabled(edge), all.clone(), &[]),
+                Influence::Disables => self.some(Test::LikeEnabled(edge), all.clone(), changes),
             };
             let no_like_edge = self.logic.not(like_edge);
             ways.push(self.logic.all(&[flips, no_like_edge]));
@@ -282,8 +247,8 @@ impl<'a> Encoding<'a> {
         match test {
             Test::LikeEnabled(edge) => own.is_like(edge).then_some(then),
             Test::Flips(edge, _) if edge != own => None,
-            Test::Flips(_, Effect::Triggers) => some_guard(true).then(|| Formula::All(vec![then, !now])),
-            Test::Flips(_, Effect::Disables) => some_guard(false).then(|| Formula::All(vec![now, !then])),
+            Test::Flips(_, Influence::Triggers) => some_guard(true).then(|| Formula::All(vec![then, !now])),
+            Test::Flips(_, Influence::Disables) => some_guard(false).then(|| Formula::All(vec![now, !then])),
         }
     }
 }

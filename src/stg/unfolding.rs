@@ -77,6 +77,13 @@ impl<'a> CodedUnfolding<'a> {
         }))
     }
 
+    /// For a prefix that does not look through dummies: a run for each signal whose edges show it to start high.
+    pub fn runs_that_imply_high(&self) -> Vec<Vec<TransitionId>> {
+        let run_to =
+            |event| self.unfolder.prefix().run_to([event]).into_iter().map(|copy| self.coded.origins[copy]).collect();
+        self.implied.events_that_imply_high().map(run_to).collect()
+    }
+
     fn has_dummy_cutoff(&self) -> bool {
         let prefix = self.unfolder.prefix();
         let is_dummy = |event| self.coded.net.transition(prefix.transition(event)).edge.is_none();

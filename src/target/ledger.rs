@@ -1,9 +1,9 @@
-//! Under `--certify`: the proofs and runs that the methods have given, for all nets of one analysis.
+//! The proofs that the checker has accepted, and the runs that a certificate needs, for all nets of one analysis.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{GoalId, MaximumId, RecurrenceId, TemporalId};
-use crate::checker::certificate::{Proof, ProofId};
+use crate::checker::certificate::{Names, Proof, ProofId};
 use crate::checker::{Failure, Goal, Record, Subject};
 use crate::claim::Method;
 use crate::id::{IdSet, IdVec};
@@ -13,18 +13,31 @@ use crate::net::{Net, TransitionId};
 /// The runs that show transitions to fire are kept up to so many firings in all.
 const MOST_FIRINGS: usize = 20_000_000;
 
+/// Which proofs go to the checker. One that it rejects never counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Demand {
+    /// Those of the methods that insist on it.
+    #[default]
+    Usual,
+    /// All that have evidence.
+    EveryProof,
+    /// The same, and no other proof counts.
+    Certificate,
+}
+
 /// Its clones share their entries.
 #[derive(Clone, Default)]
-pub(crate) struct Ledger(Arc<Mutex<Entries>>);
+pub(crate) struct Ledger {
+    pub demand: Demand,
+    entries: Arc<Mutex<Entries>>,
+    /// What to say if the checker has rejected the work of a method.
+    rejection: Arc<Mutex<Option<String>>>,
+}
 
 #[derive(Default)]
 pub(crate) struct Entries {
     /// Each with the steps that the checker has accepted, and with the checker's record of it.
     pub proofs: IdVec<ProofId, (Proof, Arc<Record>)>,
-    /// Sets of transitions that have been shown to lead home.
-    pub ways_home: Vec<Vec<TransitionId>>,
-    /// What to say if the checker has rejected the work of a method. No answer of the analysis then counts.
-    pub rejection: Option<String>,
     nets: Vec<(Arc<Subject>, Runs)>,
 }
 
@@ -47,10 +60,11 @@ pub(crate) enum Topic {
 }
 
 /// The ledger as the targets of one net use it.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Certifier {
     pub ledger: Ledger,
-    pub subject: Arc<Subject>,
+    /// The net, if a certificate is wanted.
+    pub subject: Option<Arc<Subject>>,
     /// The proofs that did not count, for lack of evidence.
     unconfirmed: Arc<Mutex<Vec<(Topic, Method)>>>,
 }
@@ -61,16 +75,36 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Ledger {
+    pub fn new(demand: Demand) -> Self {
+        Self { demand, ..Self::default() }
+    }
+
+    /// For a claim whose proofs are no part of the evidence for another. They are checked as usual, and then dropped.
+    pub fn aside(&self) -> Self {
+        let demand = if self.certifies() { Demand::Usual } else { self.demand };
+        Self { demand, entries: Arc::default(), rejection: Arc::clone(&self.rejection) }
+    }
+
+    pub fn certifies(&self) -> bool {
+        self.demand == Demand::Certificate
+    }
+
     pub fn entries(&self) -> MutexGuard<'_, Entries> {
-        locked(&self.0)
+        locked(&self.entries)
     }
 
     /// Nets that are alike share one subject.
     pub fn subject(&self, net: &Net) -> Result<Arc<Subject>, Failure> {
-        let subject = Subject::new(net.clone())?;
+        // Without a certificate a turn may be recalled, so it can neither wait for this list nor be trusted to add to it.
+        if !self.certifies() {
+            return Subject::new(net.clone());
+        }
         let nets = &mut self.entries().nets;
-        if let Some((known, _)) = nets.iter().find(|(known, _)| known.is_like(&subject)) {
-            return Ok(Arc::clone(known));
+        let known = |net: &Net| nets.iter().find(|(known, _)| known.is_like(net)).map(|(known, _)| Arc::clone(known));
+        let subject = known(net).map_or_else(|| Subject::new(net.clone()), Ok)?;
+        // Its names may have been made distinct.
+        if let Some(known) = known(&subject.net) {
+            return Ok(known);
         }
         let runs = Runs { list: Vec::new(), fired: IdSet::empty(), firings: 0, lacks_one: false };
         nets.push((Arc::clone(&subject), runs));
@@ -85,21 +119,22 @@ impl Ledger {
     }
 
     /// None if some transition was seen to be enabled, and no run to there could be kept.
-    pub fn runs(&self, subject: &Subject) -> Option<Vec<Vec<TransitionId>>> {
+    pub fn runs(&self, net: &Net) -> Option<Vec<Names>> {
         let entries = self.entries();
-        let (_, runs) = entries.nets.iter().find(|(known, _)| known.is_like(subject))?;
-        (!runs.lacks_one).then(|| runs.list.clone())
+        let (known, runs) = entries.nets.iter().find(|(known, _)| known.is_like(net))?;
+        (!runs.lacks_one).then(|| runs.list.iter().map(|run| known.net.transition_names(run)).collect())
     }
 
-    /// Whether the checker has rejected some work. That ends the analysis, so it is not worth a wait for other turns.
-    pub fn is_rejected(&self) -> bool {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).rejection.is_some()
+    /// What to say of the first work that the checker has rejected. It is not worth a wait for other turns.
+    pub fn rejection(&self) -> Option<String> {
+        self.rejection.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub fn reject(&self, method: Method, reason: &str) {
-        self.entries().rejection.get_or_insert_with(|| {
+        let consequence = if self.certifies() { "no answer counts" } else { "that proof does not count" };
+        locked(&self.rejection).get_or_insert_with(|| {
             format!(
-                "THE CHECKER REJECTS WHAT {} FOUND: {reason}. This is a fault in unfold, so no answer counts; \
+                "THE CHECKER REJECTS WHAT {} FOUND: {reason}. This is a fault in unfold, so {consequence}; \
                  please report it with the net",
                 method.name()
             )
@@ -114,9 +149,9 @@ impl std::fmt::Debug for Ledger {
 }
 
 impl Certifier {
-    /// None for a net whose weights are not exact. Nothing is asked about such a net.
-    pub fn new(ledger: &Ledger, net: &Net) -> Option<Self> {
-        Some(Self { ledger: ledger.clone(), subject: ledger.subject(net).ok()?, unconfirmed: Arc::default() })
+    pub fn new(ledger: Ledger, net: &Net) -> Self {
+        let subject = ledger.certifies().then(|| ledger.subject(net).ok()).flatten();
+        Self { ledger, subject, unconfirmed: Arc::default() }
     }
 
     pub(super) fn note_unconfirmed(&self, topic: Topic, method: Method) {
@@ -132,8 +167,9 @@ impl Certifier {
 
     /// Keeps a `run` along which `transition` is enabled, unless one that is kept fires it.
     pub(super) fn keep_run(&self, transition: TransitionId, run: impl FnOnce() -> Option<Vec<TransitionId>>) {
+        let Some(subject) = &self.subject else { return };
         let nets = &mut self.ledger.entries().nets;
-        let Some((_, runs)) = nets.iter_mut().find(|(known, _)| Arc::ptr_eq(known, &self.subject)) else { return };
+        let Some((_, runs)) = nets.iter_mut().find(|(known, _)| Arc::ptr_eq(known, subject)) else { return };
         if runs.lacks_one || runs.fired.contains(transition) {
             return;
         }

@@ -5,6 +5,7 @@
 //! happening. A *temporal* claim says what every run does. Runs are replayed here before they count, so a method is trusted
 //! only for what it proves.
 
+mod arguments;
 mod copies;
 mod ledger;
 mod maximum;
@@ -24,7 +25,7 @@ use crate::claim::{Answer, Evidence, Formula, Lasso, Method, Monitor};
 use crate::id::{IdSet, IdVec, id_type};
 use crate::limits::Unit;
 use crate::net::{Net, PlaceId, TransitionId};
-pub(crate) use ledger::{Certifier, Ledger, Topic};
+pub(crate) use ledger::{Certifier, Demand, Ledger, Topic};
 use maximum::Maximum;
 use recurrence::AskedRecurrence;
 pub(crate) use recurrence::{Counterexample, Recurrence, Verdict};
@@ -109,8 +110,7 @@ pub(crate) struct Targets {
     pub variables: Variables,
     /// The prefix to report: the first that was complete, or else the latest.
     pub prefix: Option<PrefixSize>,
-    /// If there is one, a proof counts only once the checker has confirmed it.
-    pub certifier: Option<Certifier>,
+    pub certifier: Certifier,
 }
 
 impl Default for Targets {
@@ -126,7 +126,7 @@ impl Default for Targets {
             monitor_states: Vec::new(),
             variables: Variables::default(),
             prefix: None,
-            certifier: None,
+            certifier: Certifier::default(),
         }
     }
 }
@@ -186,13 +186,18 @@ impl Targets {
         }
     }
 
+    /// Whether a proof counts only once the checker has confirmed it.
+    pub fn certifies(&self) -> bool {
+        self.certifier.ledger.certifies()
+    }
+
     /// Whether a proof counts. If it does not, its method is noted for the `topic` that it would have settled.
     fn counts(&self, topic: Option<Topic>, evidence: &Evidence) -> bool {
-        let Some(certifier) = self.certifier.as_ref().filter(|_| !evidence.is_confirmed) else { return true };
-        if let Some(topic) = topic {
-            certifier.note_unconfirmed(topic, evidence.method);
+        let counts = evidence.is_confirmed || !self.certifies();
+        if let Some(topic) = topic.filter(|_| !counts) {
+            self.certifier.note_unconfirmed(topic, evidence.method);
         }
-        false
+        counts
     }
 
     /// `run` gives one along which `transition` is enabled. It is called only if that is wanted as evidence.
@@ -204,8 +209,8 @@ impl Targets {
         run: impl FnOnce() -> Option<Vec<TransitionId>>,
     ) {
         if self.transitions.undecided.contains(transition) {
-            if let Some(certifier) = self.certifier.as_ref().filter(|_| self.transitions.dead.is_empty()) {
-                certifier.keep_run(transition, run);
+            if self.transitions.dead.is_empty() {
+                self.certifier.keep_run(transition, run);
             }
             self.transitions.saw_enabled(transition, method);
         }
@@ -380,7 +385,7 @@ impl Targets {
             if let (GoalId::OVERFULL, Status::Excluded(evidence)) = (id, &status) {
                 let evidence = evidence.method.by(format!("the net is 1-safe: {}", evidence.how));
                 // The checker takes safety for a proof that the net is bounded, but for none of a number.
-                let is_plain = self.certifier.is_none();
+                let is_plain = !self.certifies();
                 for maximum in self.maxima.values_mut().filter(|maximum| is_plain || !maximum.wants_value) {
                     maximum.cap(maximum.places.len() as u64, &evidence);
                 }

@@ -1,8 +1,11 @@
 //! What every method offers the schedule, and what the schedule offers a method.
 
+use std::borrow::Cow;
+
 use super::unfolding::Unfolding;
 use super::{Ledger, Targets};
-use crate::claim::{Answer, Derived, Method};
+use crate::checker::{Goal, Premise};
+use crate::claim::{Answer, Claim, Derived, Method, WayBack};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId};
 use crate::prefix;
@@ -32,19 +35,28 @@ pub(crate) struct Setting {
     pub unfolding: prefix::Options,
     /// Those of the schedule, in their order.
     pub methods: Vec<Method>,
-    pub ledger: Option<Ledger>,
+    pub ledger: Ledger,
     pub start_inquiry: fn(&[Method], Derived<'static>, &Setting) -> Box<dyn Inquiry>,
 }
 
 impl Setting {
     /// Hands a claim back to the schedule, to be asked of `methods`. They work only when the inquiry is advanced.
     pub fn inquire(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
-        (self.start_inquiry)(methods, derived, &Self { ledger: None, ..self.clone() })
+        (self.start_inquiry)(methods, derived, &Self { ledger: self.ledger.aside(), ..self.clone() })
     }
 
-    /// The same for a claim whose proof is a part of the method's own evidence, if that is wanted.
+    /// The same for a claim whose proof is a part of the method's own evidence.
     pub fn inquire_with_evidence(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
         (self.start_inquiry)(methods, derived, self)
+    }
+
+    /// The same for the claim that the one of these `premises` which is about single markings holds.
+    pub fn inquire_into(&self, methods: &[Method], premises: &[Premise]) -> Option<Box<dyn Inquiry>> {
+        premises.iter().find_map(|(subject, goal)| {
+            let Goal::Never(formula) = goal else { return None };
+            let (net, claim) = (Cow::Owned(subject.net.clone()), Claim::Never(formula.clone()));
+            Some(self.inquire_with_evidence(methods, Derived { net, claim, way_back: WayBack::default() }))
+        })
     }
 }
 

@@ -6,9 +6,13 @@
 use std::sync::Arc;
 
 use super::{GoalId, Status, Targets, TemporalId, Topic};
+use crate::checker::Goal;
+use crate::checker::certificate::{Argument, Emptiness};
+use crate::checker::temporal::{automaton_of, goal_of};
 use crate::claim::temporal::{Automaton, Facts, Passage, Temporal};
 use crate::claim::{Evidence, Formula, Lasso, Method, Undecided};
 use crate::hash::Map;
+use crate::limits::{Limits, Stop};
 use crate::net::{Game, Net, TransitionId};
 use crate::words::counted;
 
@@ -32,8 +36,9 @@ pub(crate) struct AskedTemporal {
     /// Without the edges that are known not to be taken. Whenever it changes, it is another `Arc`.
     pub automaton: Arc<Automaton>,
     pub verdict: TemporalVerdict,
-    /// The automaton as it first was.
-    whole: Arc<Automaton>,
+    /// The automaton as it first was, and whether that is the checker's own.
+    pub whole: Arc<Automaton>,
+    pub is_checkable: bool,
     passages: Vec<(Passage, GoalId)>,
     /// They are asked because knowing them makes the monitored net simpler.
     deadlock: Option<GoalId>,
@@ -48,7 +53,9 @@ impl AskedTemporal {
 
 impl Targets {
     pub fn ask_temporal(&mut self, net: &Net, claim: &Arc<Temporal>) -> TemporalId {
-        let (automaton, verdict) = match claim.automaton() {
+        let of_the_checker = self.certifies().then(|| automaton_of(claim).ok()).flatten();
+        let is_checkable = of_the_checker.is_some();
+        let (whole, verdict) = match of_the_checker.map_or_else(|| claim.tableau(), Ok) {
             Ok(automaton) => (automaton, TemporalVerdict::Open),
             Err(Undecided::Because(reason)) => {
                 (Automaton::empty(), refuted_without_automaton(net, claim).unwrap_or(TemporalVerdict::Unknown(reason)))
@@ -56,13 +63,14 @@ impl Targets {
             Err(Undecided::Stopped(stop)) => (Automaton::empty(), TemporalVerdict::Unknown(stop.to_string())),
         };
         let is_open = matches!(verdict, TemporalVerdict::Open);
-        let automaton = Arc::new(automaton);
-        let passages =
-            claim.passages(net, &automaton).into_iter().map(|(passage, goal)| (passage, self.ask(&goal))).collect();
+        let automaton = Arc::new(if is_checkable { whole.clone().simplified() } else { whole.clone() });
+        let passages = claim.passages(net, &whole, |passage| goal_of(net, claim, &whole, passage));
+        let passages = passages.into_iter().map(|(passage, goal)| (passage, self.ask(&goal))).collect();
         let has_loops = !automaton.only_waits_for_a_prefix();
         let asked = AskedTemporal {
             claim: Arc::clone(claim),
-            whole: Arc::clone(&automaton),
+            whole: Arc::new(whole),
+            is_checkable,
             automaton,
             verdict,
             passages,
@@ -70,8 +78,8 @@ impl Targets {
             second_token: (is_open && !net.variables().is_empty()).then(|| self.ask(&Formula::Overfull)),
         };
         let id = self.temporals.push(asked);
-        if self.temporals[id].automaton.is_empty() {
-            self.prove_temporal(id, Method::Prefix.by("no run of any net can break it"));
+        if is_open && self.temporals[id].automaton.is_empty() {
+            self.prove_by_empty_automaton(id, Method::Prefix.by("no run of any net can break it"));
         }
         id
     }
@@ -92,9 +100,8 @@ impl Targets {
         self.temporals.ids().any(|id| self.is_temporal_open(id))
     }
 
-    /// The checker builds the monitored net from the claim alone, so with one there are no facts.
     pub fn facts_for(&self, id: TemporalId) -> Facts {
-        let is_excluded = |goal| self.certifier.is_none() && matches!(self.status(goal), Status::Excluded(_));
+        let is_excluded = |goal| matches!(self.status(goal), Status::Excluded(_));
         Facts {
             is_safe: is_excluded(GoalId::OVERFULL),
             is_deadlock_free: self.temporals[id].deadlock.is_some_and(is_excluded),
@@ -107,12 +114,41 @@ impl Targets {
         self.temporals[id].goals().into_iter().filter_map(run).collect()
     }
 
-    /// Where the checker could confirm a proof by the monitored net, no other is taken.
-    pub fn prove_temporal(&mut self, id: TemporalId, evidence: Evidence) {
-        let asked = &self.temporals[id];
-        if !asked.whole.only_waits_for_a_prefix() || self.counts(Some(Topic::Temporal(id)), &evidence) {
+    /// The passages of its automaton that no run has.
+    pub fn absent_passages(&self, id: TemporalId) -> Vec<Passage> {
+        let passages = self.temporals[id].passages.iter();
+        let excluded = passages.filter(|&&(_, goal)| matches!(self.status(goal), Status::Excluded(_)));
+        excluded.map(|(passage, _)| passage.clone()).collect()
+    }
+
+    /// Takes a proof that the automaton accepts no run, once the passages that `never` occur are gone. For a
+    /// certificate the checker must `then` come to see that too, if there is a way.
+    pub fn prove_temporal(
+        &mut self,
+        id: TemporalId,
+        (never, then): (Vec<Passage>, Option<Emptiness>),
+        mut evidence: Evidence,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let (asked, ledger) = (&self.temporals[id], &self.certifier.ledger);
+        evidence.is_confirmed = false;
+        if let (Some(subject), Some(then), true) = (&self.certifier.subject, then, asked.is_checkable) {
+            let (goal, by) = (Goal::Temporal(Arc::clone(&asked.claim)), Argument::Automaton { never, then });
+            let Some(argued) = ledger.argue(evidence.method, (subject, goal), by, &limits.without_turn())? else {
+                return Ok(());
+            };
+            evidence = ledger.conclude(&argued, evidence, limits)?;
+        }
+        if self.counts(Some(Topic::Temporal(id)), &evidence) {
             self.close_temporal(id, TemporalVerdict::Holds(evidence));
         }
+        Ok(())
+    }
+
+    /// The check of that looks at no marking but the first.
+    fn prove_by_empty_automaton(&mut self, id: TemporalId, evidence: Evidence) {
+        let how = (self.absent_passages(id), Some(Emptiness::Search));
+        self.prove_temporal(id, how, evidence, &Limits::default()).expect("there are no limits");
     }
 
     /// Takes `run` if it breaks the claim on `net`, and says whether it did.
@@ -139,12 +175,11 @@ impl Targets {
     pub(super) fn prune_automata(&mut self, goal: GoalId, evidence: &Evidence) {
         for id in self.open_temporals() {
             let asked = &self.temporals[id];
-            if self.certifier.is_some() || asked.passages.iter().all(|&(_, own)| own != goal) {
+            if asked.passages.iter().all(|&(_, own)| own != goal) {
                 continue;
             }
-            let excluded = asked.passages.iter().filter(|&&(_, goal)| matches!(self.status(goal), Status::Excluded(_)));
-            let impossible: Vec<_> = excluded.map(|(passage, _)| passage).collect();
-            let pruned = asked.whole.without(&impossible);
+            let impossible = self.absent_passages(id);
+            let pruned = asked.whole.without(&impossible).simplified();
             if pruned.is_empty() {
                 let how = match impossible.len() {
                     1 => "a run that breaks it needs a condition that never holds, as is".into(),
@@ -153,7 +188,7 @@ impl Targets {
                         counted(count, "condition")
                     ),
                 };
-                self.prove_temporal(id, evidence.method.by(format!("{how} {}", evidence.how)));
+                self.prove_by_empty_automaton(id, evidence.method.by(format!("{how} {}", evidence.how)));
             } else if pruned != *asked.automaton {
                 self.temporals[id].automaton = Arc::new(pruned);
             }

@@ -55,11 +55,11 @@ fn a_proof_with_no_evidence_is_unknown_and_names_its_method() {
     let folder = Folder::new().with("arbiter.g", crate::signals::ARBITER);
     for (arguments, reason) in [
         ("--net mutex --mutex 'cs*' --method guided-search", "guided-search found a proof, but has no evidence"),
-        ("--net mutex --check live --method prefix", "prefix found a proof, but has no evidence"),
-        ("--net full_xor --check safe --method contracts", "contracts found that it holds, but has no evidence"),
+        ("--net mutex --progress 'enter*' --method prefix", "prefix found a proof, but has no evidence"),
+        ("--net full_xor --progress '*' --method contracts", "contracts found that it holds, but has no evidence"),
         (
-            "--net arbiter.g --check consistency",
-            "prefix found that it holds, but the checker knows no claims about signals",
+            "--net arbiter.g --never 'g1 & g2 & r1'",
+            "prefix found that it holds, but the checker knows no formulas about signals",
         ),
     ] {
         let result = &folder.json(&format!("{arguments} --certify"), 3)["results"][0];
@@ -79,7 +79,7 @@ fn a_file_that_is_no_certificate_is_refused_with_its_line() {
     let sound = with_certificate().read("c.json");
     for (text, message) in [
         (sound[..sound.len() / 2].to_owned(), "c.json:1: not a well-formed certificate: EOF"),
-        (sound.replace("\"certificate\":1", "\"certificate\":2"), "this certificate has version 2"),
+        (sound.replace("\"certificate\":2", "\"certificate\":3"), "this certificate has version 3"),
         (
             sound.replacen("\"holds\"", "\n\n\"hold\"", 1),
             "c.json:3: not a well-formed certificate: unknown field `hold`",
@@ -109,9 +109,71 @@ fn each_formula_that_is_written_is_unsatisfiable() {
     let files = folder.json(&format!("{RECHECK} --cnf out/cnf"), 0)["cnf"].as_array().unwrap().clone();
     assert_eq!(files.len(), 2);
     for file in files {
-        let mut solver = <cadical::Solver>::new();
-        solver.read_dimacs(&folder.path(file.as_str().unwrap())).unwrap();
-        assert_eq!(solver.solve(), Some(false));
+        let mut solver = cadical_sys::CaDiCal::new();
+        solver.read_dimacs2(folder.path(file.as_str().unwrap()).to_str().unwrap(), &mut 0, 1).unwrap();
+        assert_eq!(solver.solve(), cadical_sys::Status::UNSATISFIABLE);
+    }
+}
+
+#[test]
+fn a_proof_by_a_checked_method_is_certified_unasked() {
+    let folder = Folder::new();
+    for (queries, methods) in
+        [("--mutex 'cs*'", "invariants"), ("--bound 'cs*'", "state-equation"), ("--check live", "invariants")]
+    {
+        let json = folder.json(&format!("--net mutex {queries} --method {methods}"), 0);
+        assert_eq!(json["results"][0]["certified"], true, "{json}");
+    }
+}
+
+#[test]
+fn recheck_answers_queries_by_their_meaning() {
+    let folder = with_certificate();
+    let holds = |queries: &str, status| each(&folder.json(&format!("{RECHECK} {queries}"), status)["results"], "holds");
+    assert_eq!(
+        holds("--mutex cs2,cs1 --never deadlock --reach 'wait2 & cs1' --never 'cs1 & cs2'", 0),
+        json!(vec![true; 4])
+    );
+    assert_eq!(holds("--check deadlock --never '!(!cs1 | !wait2)'", 1), json!([true, false]));
+    assert_eq!(holds("--check deadlock --check safe --mutex cs1,wait1", 3), json!([true, null, null]));
+    assert_eq!(holds("--check deadlock --final cs1", 3), json!([null]));
+    let cover = folder.json(&format!("{RECHECK} --cover cs1,wait2"), 0);
+    assert!(cover["results"][0]["trace"].is_array() && cover["results"][0]["certified"] == true);
+
+    let broken = folder.json(&format!("{RECHECK} --mark lock:2,idle1,idle2 --mutex 'cs*'"), 3);
+    assert!(broken["results"][0]["reason"].as_str().unwrap().starts_with("the certificate is not accepted"));
+    folder.refuses(&format!("{RECHECK} --cover nowhere"), "nowhere");
+
+    folder.json("--net mutex --ltl 'G F (cs1 | cs2)' --weak-fair 'enter*' --save-certificate c.json", 0);
+    assert_eq!(holds("--ltl 'G F (cs2 | cs1)' --weak-fair enter2,enter1", 0), json!([true]));
+    assert_eq!(holds("--ltl 'G F (cs1 | cs2)' --ltl 'F (cs1 | cs2)'", 3), json!([null, null]));
+}
+
+#[test]
+fn a_proof_by_contracts_is_certified_and_checked_again_without_the_net() {
+    let spec = |mantissa| format!("version = 1\nlayers = [1, 1, 1]\nmantissa = {mantissa}\ndata = [[0, 0], [1, 1]]");
+    let folder = Folder::new().with("one.toml", spec(3)).with("other.toml", spec(4));
+    let json = folder
+        .json("--net one.toml --method contracts --check deadlock,safe --progress '*' --save-certificate c.json", 3);
+    assert_eq!(each(&json["results"], "certified"), json!([true, true, null]));
+    let recheck = |net: &str, queries: &str, status| {
+        folder.json(&format!("recheck --net {net} --certificate c.json {queries}"), status)
+    };
+    assert_eq!(each(&recheck("one.toml", "", 0)["results"], "accepted"), json!([true, true]));
+    assert_eq!(each(&recheck("one.toml", "--check safe,bounded", 3)["results"], "holds"), json!([true, null]));
+    recheck("other.toml", "", 1);
+    recheck("mutex", "", 1);
+}
+
+#[test]
+fn the_samples_of_version_2_are_accepted() {
+    let samples = std::path::absolute("tests/samples/certificate-2").unwrap();
+    let nets =
+        [("arguments", "mutex"), ("temporal", "mutex"), ("signals", "handshake.g"), ("contracts", "counter.toml")];
+    for (certificate, net) in nets {
+        let folder = Folder::new().with("c.json", std::fs::read(samples.join(format!("{certificate}.json"))).unwrap());
+        _ = std::fs::copy(samples.join(net), folder.path(net));
+        folder.json(&format!("recheck --net {net} --certificate c.json"), 0);
     }
 }
 
@@ -130,7 +192,8 @@ fn the_samples_of_version_1_are_accepted() {
                 .with("shop.net", SHOP)
                 .with("notes.pnml", include_str!("../samples/notes-1.pnml"))
                 .with("c.json", std::fs::read(&file).unwrap());
-            folder.json(&format!("recheck --net {net} --certificate c.json"), 0);
+            let json = folder.json(&format!("recheck --net {net} --certificate c.json"), 0);
+            assert_eq!(json.to_string().contains("also_trusted"), file.ends_with("mutex-ltl.json"));
             count += 1;
         }
     }
@@ -139,14 +202,11 @@ fn the_samples_of_version_1_are_accepted() {
 
 #[test]
 #[ignore = "slow"]
-fn verify_certifies_the_rows_of_the_methods_with_evidence_and_marks_the_others() {
+fn verify_certifies_all_rows_but_those_about_arithmetic() {
     let folder =
         Folder::new().with("one.toml", "version = 1\nlayers = [1, 1, 1]\nmantissa = 3\ndata = [[0, 0], [1, 1]]");
     let json = folder.json("verify --net one.toml --certify", 0);
-    for row in json["results"].as_array().unwrap() {
-        let is_query = ["safe", "deadlock-free", "irreversible", "the rows come in their cycle"]
-            .contains(&row["property"].as_str().unwrap());
-        let is_other = row["method"] == "contracts" || row["property"] == "token propagation";
-        assert!(row["certified"].is_boolean() && (!is_query && !is_other || row["certified"] == is_query), "{row}");
-    }
+    let rest = json["results"].as_array().unwrap().iter().filter(|row| row["certified"] != true);
+    let rest = Vec::from_iter(rest.map(|row| (row["property"].as_str().unwrap(), &row["certified"])));
+    assert_eq!(rest, [("token propagation", &json!(false)); 3]);
 }

@@ -173,7 +173,7 @@ fn signals_are_propositions_and_workcraft_gets_its_prefix_and_loop() {
 }
 
 #[test]
-fn a_failure_and_a_formula_about_finite_runs_are_certified() {
+fn formulas_are_certified_whether_they_hold_or_fail() {
     let folder = Folder::new().with("a.net", SERVER);
     let formulas = "--ltl 'G (wait -> wait W idle)' --ltl 'G (fired(ask) -> X !fired(ask))' --ltl 'F G idle'";
     let json = folder.json(&format!("--net a.net {formulas} --weak-fair ask --save-certificate c.json"), 1);
@@ -181,8 +181,8 @@ fn a_failure_and_a_formula_about_finite_runs_are_certified() {
     let checked = folder.json("recheck --net a.net --certificate c.json", 0);
     let claim = "every run satisfies F G idle; only runs count that are weakly fair to each of {ask}";
     assert_eq!(checked["results"][2]["claim"], claim);
-    let unproved = folder.json("--net a.net --ltl 'G F idle' --weak-fair grant --certify", 3);
-    assert!(unproved["results"][0]["reason"].as_str().unwrap().contains("has no evidence"), "{unproved}");
+    let fair = folder.json("--net a.net --ltl 'G F idle' --weak-fair grant --certify", 0);
+    assert_eq!(fair["results"][0]["certified"], true);
 }
 
 #[test]

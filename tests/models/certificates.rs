@@ -276,7 +276,8 @@ fn each_method_gives_its_own_kind_of_proof() {
         let json = certificate(&any_net(seed), seed, &methods_for(seed));
         for (kind, proof) in json["proofs"].as_object().unwrap().values().map(tagged) {
             kinds.insert(kind.to_owned());
-            kinds.extend(items(proof).map(|step| tagged(step).0.to_owned()));
+            kinds.extend(items(proof).filter(|_| kind != "runs").map(|step| tagged(step).0.to_owned()));
+            kinds.extend(proof.get("by").map(|by| tagged(by).0.to_owned()));
             kinds.extend(items(&proof["places"]).any(|place| place["digit"] == 1).then(|| "binary".into()));
             kinds.extend(items(&proof["counters"]).any(|counter| items(counter).count() > 1).then(|| "folded".into()));
             kinds.extend((proof["covers"] == true).then(|| "covers".into()));
@@ -284,7 +285,8 @@ fn each_method_gives_its_own_kind_of_proof() {
         kinds.extend(items(&json["claims"]).map(|claim| tagged(&claim["evidence"]).0.to_owned()));
     }
     let expected = "prefix binary folded invariants state-equation markings covers ranking siphon trap invariant modulus \
-                    farkas dead pairs exclusive safe run lasso runs bound no-way-home way-home";
+                    farkas dead pairs exclusive safe run lasso runs bound no-way-home way-home ways returns commoner \
+                    all-or-none";
     assert!(expected.split(' ').all(|kind| kinds.contains(kind)), "{kinds:?}");
 }
 

@@ -5,6 +5,7 @@ mod certified;
 mod colours;
 mod conditions;
 mod extensions;
+mod forged;
 mod formats;
 mod ltl;
 mod naive;

@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use petri_unfold::check::SignalProperty::{self, *};
-use petri_unfold::check::{Answer, Options, Query, check};
+use petri_unfold::check::{Answer, Options, Query};
 use petri_unfold::format::{self, Format};
 use petri_unfold::net::Net;
 
 use crate::MILLION;
+use crate::certified::{certify, check};
 use crate::naive::{self, State};
 use crate::random::{self, share};
 use crate::stg::{Coded, Edge, Kind, Stg, code};
@@ -233,6 +234,31 @@ fn each_property_agrees_with_a_search_of_markings_and_codes() {
         for holds in [true, false] {
             assert!(verdicts.get(&(format!("{property:?}"), Some(holds))) > Some(&share(20)), "{verdicts:?}");
         }
+    }
+}
+
+/// The checker has its own formula for each property, so this holds that to the model too.
+#[test]
+fn each_property_is_certified_either_way() {
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    let (mut known, mut certified) = (0, 0);
+    for_each_model(1500, |seed, model, is_safe| {
+        let net = &model.stg.net;
+        let mut options = Options::default();
+        options.max_work = Some(2_000 * MILLION);
+        let queries = PROPERTIES.map(|property| Query::signals(net, property).unwrap());
+        for (property, answer) in PROPERTIES.into_iter().zip(certify(net, &queries, &options).answers) {
+            let expected = model.verdict(property).filter(|_| is_safe);
+            assert!(answer.holds.zip(expected).is_none_or(|(a, b)| a == b), "seed {seed}: {property:?}: {answer:?}");
+            known += usize::from(expected.is_some());
+            certified += usize::from(expected.is_some() && answer.certified);
+            *verdicts.entry((format!("{property:?}"), answer.holds)).or_default() += 1;
+        }
+    });
+    assert!(100 * certified > 95 * known, "{certified} of {known}");
+    for key in PROPERTIES.iter().flat_map(|property| [true, false].map(|holds| (format!("{property:?}"), Some(holds))))
+    {
+        assert!(verdicts.get(&key) > Some(&share(5)), "{verdicts:?}");
     }
 }
 

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
 use fastrand::Rng;
-use petri_unfold::check::{Answer, Method, Options, Query};
+use petri_unfold::check::{Answer, Method, Options, Query, recheck};
+use petri_unfold::checker;
 use petri_unfold::net::{Net, TransitionId};
 
 use crate::MILLION;
-use crate::certified::{certify, check};
+use crate::certified::{certify, check, written};
 use crate::ltl::{self, Fair, Ltl, Palette, Words};
 use crate::random::share;
-use crate::{progress, random, shapes};
+use crate::{naive, progress, random, shapes};
 
 const MOST_TOKENS: i64 = 6;
 
@@ -203,6 +204,49 @@ fn progress_under_fairness_is_never_proved_falsely() {
         proofs_that_need_fairness += usize::from(answer.holds == Some(true) && fails_without());
     }
     assert!(proofs_that_need_fairness > share(50), "{proofs_that_need_fairness}");
+}
+
+/// The certificate is then tried on a damaged net, where the formula may be false.
+#[test]
+fn formulas_of_every_kind_are_certified_and_no_false_one_is_accepted() {
+    use Method::*;
+    let mut tally = BTreeMap::<_, usize>::new();
+    for seed in random::seeds(1500) {
+        let mut rng = Rng::with_seed(seed);
+        let net = net(seed / 3, &mut rng);
+        let ((text, meaning), fair) = (formula(&net, &mut rng), fairness(&net, &mut rng));
+        let query = |net: &Net| [with_fairness(net, Query::ltl(net, &text).unwrap(), &fair)];
+        let mut options = Options::default();
+        options.methods =
+            [&[StateSearch][..], &[Prefix, Ranking], &[Ranking, Invariants, StateEquation]][seed as usize % 3].into();
+        options.max_work = Some(60 * MILLION);
+        let analysis = certify(&net, &query(&net), &options);
+        let context = format!("seed {seed}: {text}");
+        judge(&net, &Words::after(&net, &[], MOST_TOKENS), (&meaning, &fair), &analysis.answers[0], &context);
+        if analysis.answers[0].holds != Some(true) {
+            continue;
+        }
+        let certificate = analysis.certificate.unwrap();
+        let text = String::from_utf8(written(&certificate)).unwrap();
+        for kind in
+            ["\"search\"", "\"monitor\":", "\"limit\"", "\"letter\""].into_iter().filter(|&kind| text.contains(kind))
+        {
+            *tally.entry(kind).or_default() += 1;
+        }
+        let damaged = shapes::damaged(&net, &mut rng);
+        let words = Words::after(&damaged, &[], MOST_TOKENS);
+        let names = |net: &Net| {
+            Vec::from_iter(
+                net.transitions().map(|(_, it)| it.name.clone()).chain(net.places().map(|(_, it)| it.name.clone())),
+            )
+        };
+        if names(&damaged) == names(&net) && naive::reachable_from(&damaged, naive::initial(&damaged)).1 {
+            let again = recheck(&damaged, &certificate, &query(&damaged), &checker::Options::default());
+            judge(&damaged, &words, (&meaning, &fair), &again.answers[0], &context);
+            *tally.entry(if again.answers[0].certified { "accepted" } else { "rejected" }).or_default() += 1;
+        }
+    }
+    assert!(tally.len() == 6 && tally.values().all(|&count| count > share(10)), "{tally:?}");
 }
 
 #[test]

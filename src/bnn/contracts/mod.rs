@@ -32,6 +32,7 @@
 #[cfg(test)]
 mod breaches;
 mod causality;
+mod certify;
 mod contract;
 mod counterexample;
 mod expansion;

@@ -13,14 +13,16 @@ pub(crate) struct Verdict {
     pub cycle: Option<Vec<FlatTransition>>,
     /// Why a proof says less than it seems to.
     pub advice: Option<String>,
+    /// The checker has accepted its evidence.
+    pub certified: bool,
 }
 
 impl Verdict {
     pub fn unknown(reason: impl ToString) -> Self {
-        Self { holds: None, explanation: reason.to_string(), run: None, cycle: None, advice: None }
+        Self { holds: None, explanation: reason.to_string(), run: None, cycle: None, advice: None, certified: false }
     }
 
-    pub(super) fn proved(holds: bool, explanation: String) -> Self {
+    pub fn proved(holds: bool, explanation: String) -> Self {
         Self { holds: Some(holds), ..Self::unknown(explanation) }
     }
 

@@ -21,8 +21,9 @@ use smallvec::SmallVec;
 use super::Spec;
 use super::model::{Domain, Kind, Name, Part, Quantity, WeightId};
 use crate::hash::NameMap;
-use crate::id::{Id, IdVec, Lists, id_type};
-use crate::net::{Arc, PlaceId, TransitionId};
+use crate::id::{Id, IdVec, Lists};
+use crate::net::{Arc, Composition, Outline, PlaceId, TransitionId};
+pub(crate) use crate::net::{InstanceId, PortId, Role, TemplateId, WireId};
 pub(crate) use excerpt::Excerpt;
 pub(crate) use game::Game;
 pub(crate) use names::Selection;
@@ -31,21 +32,11 @@ pub(crate) use set_up::Choices;
 pub(crate) use table::Table;
 #[cfg(test)]
 pub(crate) use template::Port;
-pub(crate) use template::{Content, PortId, Role, Source, Stage, Template};
+pub(crate) use template::{Content, Source, Stage, Template};
 pub(crate) use wide::{Breach, Probe, Vectors, WideGame};
 
 /// A step that takes this many firings for each transition is taken to be going in circles.
 pub(crate) const PATIENCE: u64 = 200;
-
-id_type!(pub(crate) TemplateId);
-id_type!(
-    /// A part, by its position in the plan.
-    pub(crate) InstanceId
-);
-id_type!(
-    /// A wire of the plan, the bits of one weight, or the inside of one part.
-    pub(crate) WireId
-);
 
 /// A place of the flat net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -123,6 +114,25 @@ impl Instance {
 }
 
 impl Hierarchy {
+    /// The same net as the checker takes it, unless there is a misfit.
+    pub fn composition(&self) -> Option<Composition<'_>> {
+        let mut templates = IdVec::default();
+        for Template { net, ports, .. } in self.templates.values() {
+            let ports = ports.values().map(|port| match port.content {
+                Content::Inside => (port.role, vec![&port.places[..]]),
+                Content::Value(_) | Content::Bits => (port.role, port.variables().collect()),
+            });
+            templates.push(Outline { net, ports: ports.collect() });
+        }
+        let instances = self.instances.values().map(|instance| instance.template).collect();
+        self.misfit.is_none().then_some(Composition {
+            templates,
+            instances,
+            wires: &self.wires,
+            wire_count: self.wire_names.len(),
+        })
+    }
+
     /// The table of `template`, if it is a truth table.
     pub fn table(&self, template: TemplateId) -> Option<&Table> {
         self.tables[template].get_or_init(|| Table::of(&self.templates[template])).as_ref()

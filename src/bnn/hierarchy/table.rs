@@ -1,6 +1,7 @@
 //! A template that is a truth table, arranged for looking up the transition that some tokens enable.
 
-use super::template::{Content, Port, PortId, Role, Template};
+use super::template::{Content, Port, Template};
+use super::{PortId, Role};
 use crate::hash::Map;
 use crate::id::{Id, IdVec, id_type};
 use crate::net::{ArcKind, TransitionId};

@@ -10,23 +10,11 @@ use smallvec::SmallVec;
 
 use crate::bnn::Spec;
 use crate::bnn::model::{Blueprint, Domain, Draft, Operation, Part, Wire};
-use crate::id::{IdVec, Lists, id_type};
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
-
-id_type!(pub(crate) PortId);
+use crate::id::{Id, IdVec, Lists};
+use crate::net::{ArcKind, Net, NetBuilder, PlaceId, PortId, Role, TransitionId};
 
 /// What the name of a wire is replaced by, before the number of its port.
 const ANY_WIRE: char = '#';
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Role {
-    Input,
-    /// It keeps a value from step to step.
-    State,
-    Output,
-    /// No other part sees it.
-    Own,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
@@ -184,7 +172,7 @@ impl Template {
 
     /// Every place of `net` is in one of `ports`.
     pub fn new(net: Net, mut ports: IdVec<PortId, Port>) -> Self {
-        let mut locations = net.per_place(Location { port: PortId(0), offset: 0 });
+        let mut locations = net.per_place(Location { port: PortId::new(0), offset: 0 });
         for id in ports.ids() {
             let port = &mut ports[id];
             let is_marked = port.places.iter().any(|&place| net.place(place).tokens > 0);

@@ -1,10 +1,12 @@
 //! That the parts fit: each input port has exactly one producer, with the same values.
 
 use super::finding::Finding;
+use super::restated::inputs_from_producers;
 use crate::bnn::model::{Model, Part, Wire};
+use crate::check::Options;
 use crate::hash::NameMap;
 
-pub(super) fn ports(model: &Model, parts: &[&Part]) -> Finding {
+pub(super) fn ports(model: &Model, parts: &[&Part], options: &Options) -> Finding {
     let net = &model.net;
     let producers = net.adjacent(|effect| effect.change() > 0);
     let outputs = model.parts.iter().flat_map(|part| part.outputs.iter().map(move |wire| (&wire.name, (part, wire))));
@@ -33,5 +35,5 @@ pub(super) fn ports(model: &Model, parts: &[&Part]) -> Finding {
     let mut inputs = parts.iter().flat_map(|part| part.inputs.iter().map(move |wire| (part, wire)));
     let fault = inputs
         .find_map(|(part, wire)| Some(format!("the input {} of {}: {}", wire.name, part.name, fault(part, wire)?)));
-    Finding::of("the arcs of every port", fault)
+    Finding::of("the arcs of every port", fault).restated(options, || inputs_from_producers(model, parts, options))
 }

@@ -8,6 +8,7 @@ mod counter;
 mod finding;
 mod orders;
 mod propagation;
+mod restated;
 #[cfg(test)]
 mod rule_tests;
 mod system;

@@ -50,6 +50,13 @@ fn after_losses(hierarchy: &Hierarchy, parts: impl Iterator<Item = InstanceId>) 
     pairs
 }
 
+pub(super) fn binarisations_after_steps(hierarchy: &Hierarchy) -> Pairs {
+    hierarchy
+        .of_kind(Kind::NextVector)
+        .flat_map(|end| hierarchy.of_kind(Kind::Weights).map(move |it| (end, it)))
+        .collect()
+}
+
 /// Between two binarisations of a weight a step ends, and before the first the weight is set.
 pub(super) fn once_a_step(prover: &Prover) -> Finding {
     let hierarchy = prover.hierarchy;

@@ -2,11 +2,12 @@
 //! gives, and leaves nothing else behind.
 
 use super::finding::Finding;
+use super::restated::{self, Row};
 use crate::bnn::model::{
     Blueprint, Model, Operation, Optimiser, Part, Port, Register, Spec, Wire, bit_pattern, combinations,
 };
 use crate::bnn::train::reference::{counted, hardtanh, sign, ste, updated};
-use crate::limits::Limits;
+use crate::check::Options;
 use crate::net::{Game, Net, PlaceId};
 use crate::words::listed;
 
@@ -14,17 +15,21 @@ use crate::words::listed;
 const MOST_FIRINGS: usize = 100_000;
 
 /// For parts with few inputs, which are all tried.
-pub(super) fn check(model: &Model, parts: &[&Part], limits: &Limits) -> Finding {
+pub(super) fn check(model: &Model, parts: &[&Part], options: &Options) -> Finding {
     const METHOD: &str = "all runs from all inputs";
     for part in parts {
-        if let Err(stop) = limits.check() {
+        if let Err(stop) = options.unfolding.limits.check() {
             return Finding::unknown(stop);
         }
         if let Err(fault) = Bench::new(model, part).table() {
             return Finding::of(METHOD, Some(fault));
         }
     }
-    Finding::of(METHOD, None)
+    let as_queries = |part: &&Part| {
+        let bench = Bench::new(model, part);
+        restated::table(&bench.net, &bench.rows(), &part.name, options)
+    };
+    Finding::of(METHOD, None).restated(options, || Some(Finding::all(parts.iter().map(as_queries))))
 }
 
 /// The equations of the gates, in the reference's arithmetic.
@@ -97,8 +102,8 @@ impl<'a> Bench<'a> {
         self.expect(&start, vec![end]).map_err(|fault| format!("{}: for {input}, {fault}", self.part.name))
     }
 
-    /// Tries any other part on all its inputs.
-    fn table(&mut self) -> Result<(), String> {
+    /// What any other part must do, for all its inputs.
+    fn rows(&self) -> Vec<Row> {
         let mut cases = Vec::new();
         match self.part.blueprint {
             Blueprint::Gate(operation) => {
@@ -125,7 +130,11 @@ impl<'a> Bench<'a> {
                 cases.push((unset, self.state[0].places.iter().map(|&rate| vec![rate]).collect()));
             }
         }
-        for (start, ends) in cases {
+        cases
+    }
+
+    fn table(&mut self) -> Result<(), String> {
+        for (start, ends) in self.rows() {
             if let Err(fault) = self.expect(&start, ends) {
                 return Err(format!("{}: from {{{}}}, {fault}", self.part.name, self.names(start.iter().rev())));
             }

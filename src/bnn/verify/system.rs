@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::check::{Check, Level, Verifier, progress};
 use super::composition;
 use super::finding::Finding;
-use super::orders::{ORDERS, once_a_step};
+use super::orders::{ORDERS, binarisations_after_steps, once_a_step};
 use crate::bnn::contracts::{Clause, Question};
 use crate::bnn::hierarchy::{FlatTransition, Role, Template};
 use crate::bnn::model::{Blueprint, Model, NEXT_VECTOR, toggled_bit};
@@ -35,7 +35,7 @@ const OF_THE_WHOLE: [(&str, Ways); 7] = [
     (
         "composition",
         (
-            |model, _| composition::ports(model, &Vec::from_iter(&model.parts)),
+            |model, options| composition::ports(model, &Vec::from_iter(&model.parts), options),
             |verifier| Finding::of_clause(verifier.prover.step().map(|step| step.size().events), Clause::Composition),
         ),
     ),
@@ -60,12 +60,21 @@ impl Verifier<'_> {
             let run = move || self.model.map_or_else(|| by_contracts(self), |model| on_model(model, options));
             add(property, Box::new(run) as Box<dyn Fn() -> Finding>);
         }
-        add("arbitration: one binarisation a step", Box::new(|| once_a_step(prover)));
+        add(
+            "arbitration: one binarisation a step",
+            Box::new(|| {
+                once_a_step(prover)
+                    .restated(options, || self.starts_in_turn(binarisations_after_steps(prover.hierarchy), true))
+            }),
+        );
         // Counters have no STE.
         for (property, pairs) in ORDERS.into_iter().filter(|(_, pairs)| !pairs(prover.hierarchy).is_empty()) {
             add(
                 property,
-                Box::new(move || Finding::by_contracts(prover, prover.each_precedes(pairs(prover.hierarchy)))),
+                Box::new(move || {
+                    let finding = Finding::by_contracts(prover, prover.each_precedes(pairs(prover.hierarchy)));
+                    finding.restated(options, || self.starts_in_turn(pairs(prover.hierarchy), false))
+                }),
             );
         }
         add(

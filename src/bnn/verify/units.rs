@@ -60,9 +60,10 @@ impl Verifier<'_> {
         }
         match (unit, self.model) {
             (Unit::Segment(kind), _) => add("token propagation", Box::new(move || self.propagation(kind, &members))),
-            (_, Some(model)) => {
-                add("composition", Box::new(move || composition::ports(model, &parts_of(model, &members))))
-            }
+            (_, Some(model)) => add(
+                "composition",
+                Box::new(move || composition::ports(model, &parts_of(model, &members), self.options)),
+            ),
             (_, None) => add(
                 "composition",
                 Box::new(move || Finding::of_clause(proof.as_ref().as_ref().copied(), Clause::Composition)),
@@ -81,19 +82,20 @@ impl Verifier<'_> {
     }
 
     fn propagation(&self, kind: Kind, members: &[InstanceId]) -> Finding {
-        let limits = &self.options.unfolding.limits;
-        let check = match kind {
-            Kind::Weights | Kind::Ste | Kind::WeightUpdate => arithmetic::check,
-            _ => propagation::check,
+        let check = |model: &Model, parts: &[&Part]| match kind {
+            Kind::Weights | Kind::Ste | Kind::WeightUpdate => {
+                arithmetic::check(model, parts, &self.options.unfolding.limits)
+            }
+            _ => propagation::check(model, parts, self.options),
         };
         if let Some(model) = self.model {
-            return check(model, &parts_of(model, members), limits);
+            return check(model, &parts_of(model, members));
         }
         let templates: BTreeSet<_> =
             members.iter().map(|&member| self.prover.hierarchy.instances[member].template).collect();
         Finding::all(templates.into_iter().map(|template| {
             let example = self.example(template);
-            check(&example, &[&example.parts[0]], limits)
+            check(&example, &[&example.parts[0]])
         }))
     }
 }

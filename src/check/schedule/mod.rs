@@ -77,7 +77,7 @@ impl<'a> Schedule<'a> {
         // Monitored nets go to all the methods, and count as work of the first.
         rows.first().into_iter().for_each(|&(first, _)| enter(first, monitors::STEP, MONITORS, false));
         let mut targets = Targets::default();
-        targets.certifier = setting.ledger.as_ref().and_then(|ledger| Certifier::new(ledger, &net));
+        targets.certifier = Certifier::new(setting.ledger.clone(), &net);
         let chosen = rows.iter().filter(|_| options.is_restricted()).map(|&(method, (scope, _))| (method, scope));
         Self {
             net,
@@ -103,7 +103,7 @@ impl<'a> Schedule<'a> {
 
     /// Whether everything is settled, or no method can do more.
     pub fn is_over(&self) -> bool {
-        let is_rejected = self.setting.ledger.as_ref().is_some_and(|ledger| ledger.is_rejected());
+        let is_rejected = self.targets.certifies() && self.setting.ledger.rejection().is_some();
         self.given_up.is_some()
             || is_rejected
             || !self.slots.values().any(|slot| slot.is_worth_waiting_for(&self.targets))
@@ -167,7 +167,7 @@ impl<'a> Schedule<'a> {
             (None, _) if is_unsafe && !self.net.has_added_counters() => "--check safe shows the run to a second token",
             (None, _) => "a question about fewer places may be easier",
         };
-        format!("{cause}{tried}; {advice}")
+        format!("{cause}{tried}; {}", self.setting.ledger.rejection().as_deref().unwrap_or(advice))
     }
 
     /// None unless the user has chosen methods of which none proves the kind of claim that is open.

@@ -6,7 +6,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::claim::temporal::{Automaton, Facts, Monitored, Synchronisation};
+use crate::checker::certificate::Emptiness;
+use crate::checker::{self, Failure};
+use crate::claim::temporal::{Automaton, Facts, Monitored, Passage, Synchronisation};
 use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Lasso, Undecided, WayBack};
 use crate::limits::{Job, Limits, Queue, Stop};
 use crate::method::begins_by_folding;
@@ -26,6 +28,7 @@ struct Monitors {
 struct Attempt {
     /// What the net was made of.
     automaton: Arc<Automaton>,
+    absent: Vec<Passage>,
     facts: Facts,
     synchronisation: Synchronisation,
     /// Each with what its proof shows.
@@ -43,22 +46,23 @@ impl Attempt {
         limits: &Limits,
     ) -> Result<Option<Self>, Stop> {
         let (asked, facts) = (targets.temporal(id), targets.facts_for(id));
-        let made =
-            Monitored::new(net, &asked.claim, &asked.automaton, (synchronisation, facts), &limits.without_turn());
-        let mut monitored = match made {
-            Ok(monitored) => monitored,
-            Err(Undecided::Because(_)) => return Ok(None),
-            Err(Undecided::Stopped(stop)) => return Err(stop),
+        let (absent, how, limits) = (targets.absent_passages(id), (synchronisation, facts), &limits.without_turn());
+        let made = if asked.is_checkable {
+            let automaton = asked.whole.without(&absent);
+            Failure::unless_rejected(checker::temporal::monitored(net, &asked.claim, &automaton, how, limits))?
+        } else {
+            match Monitored::composed(net, &asked.claim, &asked.automaton, how, limits) {
+                Ok(monitored) => Some(monitored),
+                Err(Undecided::Because(_)) => None,
+                Err(Undecided::Stopped(stop)) => return Err(stop),
+            }
         };
-        let wants_evidence = targets.certifier.is_some() && monitored.acceptance_in_a_loop.is_none();
-        if wants_evidence {
-            monitored.net = monitored.net.with_distinct_names();
-        }
+        let Some(monitored) = made else { return Ok(None) };
         let way_back = WayBack::by_sequences(monitored.origins);
         let mut questions = Queue::default();
         let mut ask = |shown, claim| {
             let derived = Derived { net: Cow::Owned(monitored.net.clone()), claim, way_back: way_back.clone() };
-            let inquire = if wants_evidence { Setting::inquire_with_evidence } else { Setting::inquire };
+            let inquire = if asked.is_checkable { Setting::inquire_with_evidence } else { Setting::inquire };
             let mut inquiry = inquire(setting, &setting.methods, derived);
             inquiry.note_monitor_states(&monitored.states);
             questions.push(Job::new((shown, inquiry), 1, SHORTEST_TURN));
@@ -71,6 +75,7 @@ impl Attempt {
         }
         Ok(Some(Self {
             automaton: Arc::clone(&asked.automaton),
+            absent,
             facts,
             synchronisation,
             questions,
@@ -99,8 +104,8 @@ impl Attempt {
         let Some((_, last)) = self.proofs.last() else { return Ok(false) };
         let parts = Vec::from_iter(self.proofs.iter().map(|(shown, proof)| format!("that {shown} is {}", proof.how)));
         let how = format!("with its automaton as a monitor, {}", parts.join("; "));
-        // An inquiry for evidence gives no proof but those that the checker has accepted.
-        targets.prove_temporal(id, Evidence { is_confirmed: targets.certifier.is_some(), ..last.method.by(how) });
+        let then = Emptiness::Monitor(self.synchronisation, self.facts);
+        targets.prove_temporal(id, (self.absent.clone(), Some(then)), last.method.by(how), limits)?;
         Ok(true)
     }
 }

@@ -50,8 +50,8 @@ pub(super) fn take_turns(
             let limits = limits.without_turn().beside_others(threads / workers, &batch, position);
             let ((outcome, weight), used) =
                 Work::on_behalf(start, || turn.slot.turn(scene, &mut copy, &limits.turn(turn.job.next_turn())));
-            // A turn that is recalled might already have written to the ledger.
-            if !copy.awaits_anything() && scene.setting.ledger.is_none() {
+            // A turn that is recalled might already have given the ledger a run for the certificate.
+            if !copy.awaits_anything() && !copy.certifies() {
                 batch.recall_those_after(position);
             }
             turn.job.weight = weight;

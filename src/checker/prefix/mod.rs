@@ -7,6 +7,7 @@
 //! pair of conditions, so the net is safe. Each reachable marking of the user's net has its digits marked by one of the
 //! safe net (`simulation.rs`). So it is among the models of some clauses (`configurations.rs`).
 
+mod concurrency;
 mod configurations;
 mod counters;
 mod cutoffs;

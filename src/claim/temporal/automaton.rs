@@ -1,25 +1,26 @@
-//! A generalised Büchi automaton with its acceptance on the edges, and what makes one smaller.
+//! A generalised Büchi automaton with its acceptance on the edges.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use serde::{Deserialize, Serialize};
 
 use super::ltl::PropositionId;
-use crate::hash::Map;
-use crate::id::{Id, IdVec, id_type};
+use crate::id::{IdVec, id_type};
 
-pub(super) const MOST_STATES: usize = 10_000;
-pub(super) const MOST_EDGES: usize = 100_000;
-/// States that no difference has told apart after so many rounds are left as they are.
-const MOST_ROUNDS_OF_REFINEMENT: usize = 50;
+pub(crate) const MOST_STATES: usize = 10_000;
+pub(crate) const MOST_EDGES: usize = 100_000;
 
-id_type!(pub(crate) AutomatonState);
+id_type!(
+    #[derive(Serialize, Deserialize)]
+    pub(crate) AutomatonState
+);
 
 impl AutomatonState {
     /// Before the first letter.
     pub const INITIAL: Self = Self(0);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Literal {
     pub proposition: PropositionId,
     pub value: bool,
@@ -35,13 +36,13 @@ impl Literal {
 pub(crate) type Guard = Vec<Literal>;
 
 /// None if they contradict each other.
-pub(super) fn both(one: &[Literal], other: &[Literal]) -> Option<Guard> {
+pub(crate) fn both(one: &[Literal], other: &[Literal]) -> Option<Guard> {
     let guard = union(one, other);
     guard.windows(2).all(|pair| pair[0].proposition != pair[1].proposition).then_some(guard)
 }
 
 /// Sorted, and without repeats.
-pub(super) fn union<T: Ord + Copy>(one: &[T], other: &[T]) -> Vec<T> {
+pub(crate) fn union<T: Ord + Copy>(one: &[T], other: &[T]) -> Vec<T> {
     let mut all = [one, other].concat();
     all.sort_unstable();
     all.dedup();
@@ -49,21 +50,21 @@ pub(super) fn union<T: Ord + Copy>(one: &[T], other: &[T]) -> Vec<T> {
 }
 
 /// `larger` must be sorted.
-pub(super) fn is_subset<T: Ord>(smaller: &[T], larger: &[T]) -> bool {
+pub(crate) fn is_subset<T: Ord>(smaller: &[T], larger: &[T]) -> bool {
     smaller.len() <= larger.len() && smaller.iter().all(|item| larger.binary_search(item).is_ok())
 }
 
 /// Acceptance marks, a bit for each. A loop is accepting if there is no mark that all of its edges lack.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Marks(pub(super) u64);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Marks(pub u64);
 
 impl Marks {
     pub const NONE: Self = Self(0);
     pub const ALL: Self = Self(u64::MAX);
-    pub(super) const MOST: usize = 63;
+    pub const MOST: usize = 63;
 
     /// Each by itself.
-    pub(super) fn each(self) -> impl Iterator<Item = Self> {
+    pub fn each(self) -> impl Iterator<Item = Self> {
         (0..u64::BITS).map(|bit| Self(1 << bit)).filter(move |&mark| self & mark == mark)
     }
 }
@@ -76,16 +77,16 @@ impl std::ops::BitAnd for Marks {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Edge {
     pub guard: Guard,
     pub to: AutomatonState,
-    /// Once the automaton is simplified, this is all marks exactly for the edges outside accepting components.
+    /// Once the automaton is trimmed, this is all marks exactly for the edges outside accepting components.
     pub lacks: Marks,
 }
 
 impl Edge {
-    /// Whether some accepting loop has it, in a simplified automaton.
+    /// Whether some accepting loop has it, in a trimmed automaton.
     pub fn can_recur(&self) -> bool {
         self.lacks != Marks::ALL
     }
@@ -97,7 +98,8 @@ pub(crate) struct Automaton {
 }
 
 /// What a word must have somewhere if an automaton is to take some of its edges on the way to accepting it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Passage {
     /// A letter that satisfies the guard.
     Letter(Guard),
@@ -130,7 +132,7 @@ impl Automaton {
         self.edges.iter().flat_map(|(from, edges)| edges.iter().map(move |edge| (from, edge)))
     }
 
-    /// Whether a simplified automaton accepts nothing.
+    /// Whether a trimmed automaton accepts nothing.
     pub fn is_empty(&self) -> bool {
         self.edges[AutomatonState::INITIAL].is_empty()
     }
@@ -140,7 +142,7 @@ impl Automaton {
         self.edges[state].iter().any(|edge| edge.to == state && edge.guard.is_empty() && edge.lacks == Marks::NONE)
     }
 
-    /// Whether a simplified automaton accepts by reaching a sink, and in no other way.
+    /// Whether a trimmed automaton accepts by reaching a sink, and in no other way.
     pub fn only_waits_for_a_prefix(&self) -> bool {
         self.all_edges().all(|(from, edge)| !edge.can_recur() || self.is_sink(from))
     }
@@ -155,8 +157,8 @@ impl Automaton {
         components(self.edges.len(), self.all_edges().map(|(from, edge)| (from.index(), edge.to.index()))).into()
     }
 
-    /// It accepts the same among the words that have none of the `absent` things.
-    pub fn without(&self, absent: &[&Passage]) -> Self {
+    /// It accepts the same among the words that have none of the `absent` things, and is trimmed.
+    pub fn without(&self, absent: &[Passage]) -> Self {
         let letters = absent.iter().filter_map(|it| if let Passage::Letter(guard) = it { Some(guard) } else { None });
         let impossible = Vec::from_iter(letters);
         let mut edges = self.edges.clone();
@@ -171,25 +173,13 @@ impl Automaton {
                 edge.guard.retain(|literal| !impossible.iter().any(|guard| guard[..] == [literal.negated()]));
             }
         }
-        Self { edges }.simplified()
-    }
-
-    /// It accepts the same words. Each state can be reached and can lead to acceptance, and its most promising edges
-    /// come first.
-    pub(super) fn simplified(mut self) -> Self {
-        for state in self.edges.ids() {
-            if self.is_sink(state) {
-                self.edges[state] = vec![Edge { guard: Guard::new(), to: state, lacks: Marks::NONE }];
-            }
-        }
-        self.trim();
-        self.merge_bisimilar_states();
-        self.trim();
-        self.renumbered()
+        let mut rest = Self { edges };
+        rest.trim();
+        rest
     }
 
     /// Takes out the edges that lead to no accepting loop, and the marks of those that are on none.
-    fn trim(&mut self) {
+    pub fn trim(&mut self) {
         let component = self.components();
         let mut lacked = vec![Marks::ALL; self.edges.len()];
         for (from, edge) in self.all_edges().filter(|&(from, edge)| component[from] == component[edge.to]) {
@@ -216,46 +206,4 @@ impl Automaton {
             edges.sort_by_key(|edge| (!is_sink[edge.to], distance[component[edge.to]], edge.lacks.0.count_ones()));
         }
     }
-
-    fn merge_bisimilar_states(&mut self) {
-        // Each state stands for its class by the first member.
-        let mut class = IdVec::filled(AutomatonState::INITIAL, self.edges.len());
-        for _ in 0..MOST_ROUNDS_OF_REFINEMENT {
-            let merged: IdVec<AutomatonState, _> = self.edges.values().map(|edges| redirected(edges, &class)).collect();
-            let mut first = Map::default();
-            let finer: IdVec<_, _> =
-                merged.iter().map(|(state, edges)| *first.entry((class[state], edges)).or_insert(state)).collect();
-            if finer.values().eq(class.values()) {
-                self.edges = merged;
-                return;
-            }
-            class = finer;
-        }
-    }
-
-    /// With just the states that can be reached, breadth first.
-    fn renumbered(mut self) -> Self {
-        let mut order = vec![AutomatonState::INITIAL];
-        let mut numbers = Map::from_iter([(AutomatonState::INITIAL, AutomatonState::INITIAL)]);
-        let mut edges = IdVec::default();
-        while let Some(&state) = order.get(edges.len()) {
-            let mut own = std::mem::take(&mut self.edges[state]);
-            for edge in &mut own {
-                edge.to = *numbers.entry(edge.to).or_insert_with(|| {
-                    order.push(edge.to);
-                    AutomatonState::new(order.len() - 1)
-                });
-            }
-            edges.push(own);
-        }
-        Self { edges }
-    }
-}
-
-/// The edges into the classes, sorted. One is dropped if the one before it differs only by asking for less.
-fn redirected(edges: &[Edge], class: &IdVec<AutomatonState, AutomatonState>) -> Vec<Edge> {
-    let mut edges: Vec<_> = edges.iter().map(|edge| Edge { to: class[edge.to], ..edge.clone() }).collect();
-    edges.sort_unstable_by(|a, b| (a.to, a.lacks, &a.guard).cmp(&(b.to, b.lacks, &b.guard)));
-    edges.dedup_by(|next, kept| (next.to, next.lacks) == (kept.to, kept.lacks) && is_subset(&kept.guard, &next.guard));
-    edges
 }

@@ -15,7 +15,7 @@ pub(crate) enum Strength {
 }
 
 /// The lists are sorted.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Fairness {
     pub weak: Vec<TransitionId>,
     pub strong: Vec<TransitionId>,

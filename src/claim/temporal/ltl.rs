@@ -75,7 +75,7 @@ impl Part {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Ltl {
     /// Each has earlier ones for its operands, and the last is the whole.
     pub parts: IdVec<PartId, Part>,

@@ -11,27 +11,32 @@ mod fairness;
 mod guards;
 mod hoa;
 mod judge;
+mod letters;
 mod ltl;
+mod monitor;
 mod monitored;
 mod parser;
 mod passages;
 mod shorten;
+mod simplify;
 mod tableau;
 mod word;
 
-use super::answer::Undecided;
 use super::formula::Formula;
 use crate::id::{IdVec, Lists};
 use crate::net::TransitionId;
-pub(crate) use automaton::{Automaton, AutomatonState, Guard, Literal, Marks, Passage, components};
+pub(crate) use automaton::{
+    Automaton, AutomatonState, Edge, Guard, Literal, MOST_EDGES, MOST_STATES, Marks, Passage, both, components,
+    is_subset, union,
+};
 pub(crate) use fairness::{Action, Fairness, Strength, starved};
 pub(crate) use ltl::{Ltl, LtlBuilder, MOST_DEPTH, Operand, Part, PartId, Proposition, PropositionId};
-pub(crate) use monitored::{Facts, Monitored, Synchronisation};
+pub(crate) use monitor::{Facts, Monitored, Synchronisation};
 
 /// A formula with more is asked as a whole.
 const MOST_CONJUNCTS: usize = 500;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Temporal {
     pub propositions: IdVec<PropositionId, Proposition>,
     pub property: Property,
@@ -41,7 +46,7 @@ pub(crate) struct Temporal {
     pub proper_end: Option<Formula>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Property {
     /// Every run satisfies it.
     Formula(Ltl),
@@ -66,22 +71,6 @@ impl Temporal {
     pub fn of_formula(builder: LtlBuilder, whole: Operand) -> Self {
         let (propositions, ltl) = builder.finish(whole);
         Self::new(propositions, Property::Formula(ltl))
-    }
-
-    /// The automaton that accepts the runs which break the claim, if they are fair.
-    pub fn automaton(&self) -> Result<Automaton, Undecided> {
-        match &self.property {
-            Property::Formula(ltl) => Ok(tableau::of_negation(ltl)?.simplified()),
-            Property::Automaton(automaton) => Ok(automaton.clone().simplified()),
-        }
-    }
-
-    /// Whether it is known that repeating a letter, or leaving out a repeat, changes no verdict.
-    pub fn ignores_stuttering(&self) -> bool {
-        let counts_steps = |proposition: &Proposition| matches!(proposition, Proposition::Fired(_));
-        matches!(&self.property, Property::Formula(ltl) if !tableau::needs_next(ltl))
-            && !self.propositions.values().any(counts_steps)
-            && self.fairness.is_empty()
     }
 
     /// All that it says about markings.

@@ -7,14 +7,14 @@
 //! So each accepted run of the net is one of the monitored net, whatever the formula. The converse may fail, as where
 //! the automaton counts steps or a guard is too large for arcs. What is found here is thus only a candidate.
 //!
-//! A certificate's proof is about this very net, so the construction is a part of that format. So is the translation of a
-//! formula to its automaton. A change to either needs a new kind of evidence.
+//! A proof in a certificate of version 1 is about this very net, so neither its construction nor the tableau may change.
 
 use super::Temporal;
 use super::automaton::{Automaton, AutomatonState, Edge, Guard, Literal, Marks, both, is_subset};
 use super::fairness::Action;
 use super::guards::{Clauses, Guards};
-use super::ltl::{Proposition, PropositionId};
+use super::letters::about_marking;
+use super::monitor::{Facts, Monitored, Synchronisation};
 use crate::claim::answer::Undecided;
 use crate::claim::formula::Formula;
 use crate::claim::linear::Linear;
@@ -31,34 +31,6 @@ const COPIES_PER_TRANSITION: usize = 4;
 const MOST_EDGES_TO_COMPARE: usize = 200;
 /// The most terms of guards that may be looked at, which takes about a tenth of a second.
 const MOST_WORK: usize = 20_000_000;
-
-/// Which transitions move the automaton.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Synchronisation {
-    Visible,
-    /// The automaton then counts steps rightly, and nothing is concurrent.
-    All,
-}
-
-pub(crate) struct Monitored {
-    pub net: Net,
-    /// One of these is marked at most.
-    pub states: Vec<PlaceId>,
-    /// The firing that each transition stands for, if any.
-    pub origins: Lists<TransitionId, TransitionId>,
-    /// Some marking satisfies this if the automaton accepts a run by reaching a sink, or a run that ends.
-    pub acceptance_at_a_marking: Formula,
-    /// The net has this livelock if the automaton accepts any other fair run. There is none if it plainly cannot.
-    pub acceptance_in_a_loop: Option<Livelock>,
-}
-
-/// What is known of the net.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Facts {
-    pub is_safe: bool,
-    pub is_deadlock_free: bool,
-}
 
 /// What a transition of the monitored net stands for.
 #[derive(Clone, Copy)]
@@ -82,7 +54,7 @@ struct Composer<'a> {
 }
 
 impl Monitored {
-    pub fn new(
+    pub fn composed(
         net: &Net,
         claim: &Temporal,
         automaton: &Automaton,
@@ -142,49 +114,6 @@ impl Monitored {
     }
 }
 
-impl Temporal {
-    /// The transitions that can change one of these `propositions`. Signals count only in a net that has places for them.
-    pub fn visible(
-        &self,
-        net: &Net,
-        propositions: impl IntoIterator<Item = PropositionId>,
-    ) -> IdVec<TransitionId, bool> {
-        let mut visible = net.per_transition(false);
-        let mut is_watched = net.per_place(false);
-        for proposition in propositions {
-            match &self.propositions[proposition] {
-                Proposition::State(formula) => {
-                    for place in formula.support(net).into_iter().filter(|place| place.index() < net.places().len()) {
-                        is_watched[place] = true;
-                    }
-                }
-                Proposition::Fired(transitions) => transitions.iter().for_each(|&id| visible[id] = true),
-            }
-        }
-        for (id, transition) in net.transitions() {
-            visible[id] |= transition.changes().any(|(place, _)| is_watched[place]);
-        }
-        visible
-    }
-
-    /// What `literals` ask of a marking.
-    pub fn condition_on_marking(&self, literals: &[Literal]) -> Formula {
-        let mut parts: Vec<_> = literals.iter().filter_map(|&literal| about_marking(self, literal)).collect();
-        if parts.len() == 1 { parts.remove(0) } else { Formula::All(parts) }
-    }
-
-    /// Whether a literal holds of a letter with this firing. None if it is about the marking.
-    pub fn holds_of_firing(&self, literal: Literal, fired: Option<TransitionId>) -> Option<bool> {
-        let Proposition::Fired(list) = &self.propositions[literal.proposition] else { return None };
-        Some(fired.is_some_and(|fired| list.binary_search(&fired).is_ok()) == literal.value)
-    }
-}
-
-fn about_marking(claim: &Temporal, literal: Literal) -> Option<Formula> {
-    let formula = claim.propositions[literal.proposition].formula()?.clone();
-    Some(if literal.value { formula } else { !formula })
-}
-
 impl<'a> Composer<'a> {
     /// The first letter is known, so the monitor starts after it.
     fn start(&mut self) {
@@ -213,7 +142,7 @@ impl<'a> Composer<'a> {
     }
 
     fn admits(&self, edge: &Edge, fired: Option<TransitionId>) -> bool {
-        edge.guard.iter().all(|&literal| self.claim.holds_of_firing(literal, fired) != Some(false))
+        self.claim.admits(&edge.guard, fired)
     }
 
     /// The clause that the marking does not pass `edge`.

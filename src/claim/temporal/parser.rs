@@ -29,7 +29,7 @@ struct LtlParser<'a> {
 }
 
 impl Temporal {
-    pub fn parse(net: &Net, text: &str) -> Result<Self, QueryError> {
+    pub fn parse_ltl(net: &Net, text: &str) -> Result<Self, QueryError> {
         let mut parser = LtlParser::new(net, text);
         let whole = parser.formula()?;
         parser.expect_end()?;

@@ -9,7 +9,8 @@ use std::rc::Rc;
 use super::automaton::{
     Automaton, AutomatonState, Edge, Guard, Literal, MOST_EDGES, MOST_STATES, Marks, both, is_subset, union,
 };
-use super::ltl::{Ltl, Part, PartId};
+use super::ltl::{Ltl, Part, PartId, Proposition};
+use super::{Property, Temporal};
 use crate::claim::answer::Undecided;
 use crate::hash::Map;
 use crate::id::{Id, IdVec, id_type};
@@ -17,6 +18,28 @@ use crate::words::grouped;
 
 /// The most steps of a translation, which take a few tenths of a second.
 const MOST_WORK: usize = 30_000_000;
+
+impl Temporal {
+    /// The automaton that accepts the runs which break the claim, if they are fair.
+    pub fn tableau(&self) -> Result<Automaton, Undecided> {
+        #[cfg(test)]
+        if crate::planted::Fault::EmptyTableau.is_planted() {
+            return Ok(Automaton::empty());
+        }
+        match &self.property {
+            Property::Formula(ltl) => Ok(of_negation(ltl)?.simplified()),
+            Property::Automaton(automaton) => Ok(automaton.clone().simplified()),
+        }
+    }
+
+    /// Whether it is known that repeating a letter, or leaving out a repeat, changes no verdict.
+    pub fn ignores_stuttering(&self) -> bool {
+        let counts_steps = |proposition: &Proposition| matches!(proposition, Proposition::Fired(_));
+        matches!(&self.property, Property::Formula(ltl) if !needs_next(ltl))
+            && !self.propositions.values().any(counts_steps)
+            && self.fairness.is_empty()
+    }
+}
 
 id_type!(NodeId);
 
@@ -152,7 +175,7 @@ impl Nodes {
 }
 
 /// Whether the formula has an `X` that rewriting does not remove.
-pub(super) fn needs_next(ltl: &Ltl) -> bool {
+fn needs_next(ltl: &Ltl) -> bool {
     let (nodes, whole) = Nodes::of_negation(ltl);
     let mut needs = IdVec::<NodeId, bool>::default();
     for (node, _) in nodes.list.values() {
@@ -289,7 +312,7 @@ impl Tableau {
     }
 }
 
-pub(super) fn of_negation(ltl: &Ltl) -> Result<Automaton, Undecided> {
+fn of_negation(ltl: &Ltl) -> Result<Automaton, Undecided> {
     let (nodes, whole) = Nodes::of_negation(ltl);
     let mut tableau = Tableau { nodes, ways: Map::default(), work: 0 };
     let mut states = vec![tableau.conjuncts(whole)];

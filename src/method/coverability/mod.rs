@@ -146,7 +146,7 @@ impl Strategy for Coverability {
         let evidence = Method::Coverability
             .by(format!("proved on the whole coverability tree of {}", counted(self.tree.len(), "node")));
         let mut submission = Submission::default();
-        submission.write(targets, |subject| markings_proof(subject, true, self.tree.covering_set()));
+        submission.write(net, targets, |subject| markings_proof(subject, true, self.tree.covering_set()));
         let limits = &limits.without_turn();
         for (&id, &most) in self.highest.iter().filter(|&(_, &most)| most < OMEGA) {
             submission.cap(targets, (id, most), &evidence, limits)?;

@@ -51,6 +51,7 @@ struct DirectedRuns {
     changers: [Lists<PlaceId, TransitionId>; 2],
     /// Marks that count only if they bear the current `steps`.
     explored: IdVec<PlaceId, [usize; 2]>,
+    tried: IdVec<TransitionId, usize>,
     guarded: IdVec<PlaceId, [usize; 2]>,
     steps: usize,
     attempts: usize,
@@ -77,6 +78,7 @@ impl DirectedRuns {
             rng: fastrand::Rng::with_seed(0),
             changers: [net.adjacent(|effect| effect.change() < 0), net.adjacent(|effect| effect.change() > 0)],
             explored: net.per_place([0; 2]),
+            tried: net.per_transition(0),
             guarded: net.per_place([0; 2]),
             steps: 0,
             attempts: 0,
@@ -139,6 +141,10 @@ impl DirectedRuns {
             let changers = &self.changers[usize::from(more)][place];
             let (before, after) = changers.split_at(self.rng.usize(..changers.len().max(1)));
             for &transition in after.iter().chain(before) {
+                // One that changes many places would else put all its inputs in the queue for each of them.
+                if std::mem::replace(&mut self.tried[transition], self.steps) == self.steps {
+                    continue;
+                }
                 Unit::Arc.charge(1 + self.game.changes(transition).len());
                 let undoes =
                     |&(place, change): &(PlaceId, i64)| self.guarded[place][usize::from(change > 0)] == self.steps;

@@ -46,9 +46,10 @@ impl Abstraction {
     }
 
     /// For the complete prefix.
-    fn submission(&mut self, targets: &Targets) -> &mut Submission {
+    fn submission(&mut self, net: &Net, targets: &Targets) -> &mut Submission {
         let Self { folding, unfolder, submission, .. } = self;
-        submission.write(targets, |subject| Some(prefix_proof(subject, unfolder.prefix(), Origin::Folded(folding))))
+        submission
+            .write(net, targets, |subject| Some(prefix_proof(subject, unfolder.prefix(), Origin::Folded(folding))))
     }
 
     /// Completes the prefix. If the folded net is not safe, gives the variables to try instead.
@@ -70,7 +71,7 @@ impl Abstraction {
                     may_fire[member] = true;
                 }
                 let evidence = self.proof();
-                self.submission(targets).exclude(targets, OVERFULL, &evidence, limits)?;
+                self.submission(net, targets).exclude(targets, OVERFULL, &evidence, limits)?;
                 self.submission.exclude_transitions(targets, |transition| !may_fire[transition], &evidence, limits)?;
                 Ok(None)
             }
@@ -88,7 +89,7 @@ impl Abstraction {
                 }
                 None => {
                     let evidence = self.proof();
-                    self.submission(targets).exclude(targets, target, &evidence, limits)?;
+                    self.submission(net, targets).exclude(targets, target, &evidence, limits)?;
                 }
             }
         }

@@ -4,10 +4,12 @@
 //!
 //! SAT proposes a siphon. If a marked trap lies in it, every siphon that holds that trap is ruled out.
 
-use crate::claim::{Formula, Method};
+use crate::checker::certificate::Argument;
+use crate::checker::{Goal, bringer};
+use crate::claim::Method;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::net::{Closure, Net, PlaceId, TransitionId};
+use crate::net::{Closure, Net, PlaceId};
 use crate::sat::{Lit, Sat};
 use crate::target::{Finished, Recurrence, Strategy, Targets};
 
@@ -16,6 +18,8 @@ pub(super) struct Commoner {
     in_siphon: IdVec<PlaceId, Lit>,
     traps: Closure,
     applies: bool,
+    /// The marked traps so far.
+    found: Vec<Vec<PlaceId>>,
 }
 
 const PROOF: &str = "proved by Commoner's theorem: the net is asymmetric-choice, and every siphon holds a marked trap";
@@ -31,7 +35,7 @@ impl Commoner {
             let consumers = net.adjacent(|effect| effect.pre > 0);
             sat.clause(net.place_ids().filter(|&place| !consumers[place].is_empty()).map(|place| in_siphon[place]));
         }
-        Self { sat, in_siphon, traps: Closure::traps(net), applies }
+        Self { sat, in_siphon, traps: Closure::traps(net), applies, found: Vec::new() }
     }
 }
 
@@ -43,14 +47,13 @@ impl Strategy for Commoner {
         let mut implied = Vec::new();
         for (id, claim) in targets.open_recurrences() {
             match &*claim {
-                Recurrence::Live => implied.push((id, PROOF.to_owned())),
+                Recurrence::Live => implied.push((id, Goal::Live, PROOF.to_owned())),
                 Recurrence::Home(home) => implied.extend(bringer(net, home).map(|transition| {
+                    let name = &net.transition(transition).name;
                     (
                         id,
-                        format!(
-                            "{} is live, and its firing brings such a marking; {PROOF}",
-                            net.transition(transition).name
-                        ),
+                        Goal::Home(home.clone()),
+                        format!("{name} is live, and its firing brings such a marking; {PROOF}"),
                     )
                 })),
                 Recurrence::NoLivelock(_) => {}
@@ -64,31 +67,26 @@ impl Strategy for Commoner {
             let Some((seed, _)) = net.places().find(|&(id, place)| trap[id] && place.tokens > 0) else {
                 return Finished::because("found a siphon with no marked trap");
             };
-            self.sat.clause(self.traps.around(&[seed], &trap).into_iter().map(|place| !self.in_siphon[place]));
+            let trap = self.traps.around(&[seed], &trap);
+            self.sat.clause(trap.iter().map(|&place| !self.in_siphon[place]));
+            self.found.push(trap);
         }
-        for (id, how) in implied {
-            targets.prove(id, Method::Invariants.by(how));
+        let ledger = targets.certifier.ledger.clone();
+        let Ok(subject) = ledger.subject(net) else { return Finished::settled() };
+        let by = Argument::Commoner(self.found.iter().map(|trap| subject.place_names(trap.iter().copied())).collect());
+        for (id, goal, how) in implied {
+            if let Some(argued) = ledger.argue(Method::Invariants, (&subject, goal), by.clone(), limits)? {
+                targets.prove(id, ledger.conclude(&argued, Method::Invariants.by(how), limits)?);
+            }
         }
         Finished::settled()
-    }
-}
-
-/// A transition just before or after whose firing `home` plainly holds. The net has no inhibitor arcs.
-fn bringer(net: &Net, home: &Formula) -> Option<TransitionId> {
-    match home {
-        Formula::Enabled(transition) => Some(*transition),
-        Formula::Marked(place) => {
-            let has_token = |&id: &TransitionId| net.transition(id).arcs().iter().any(|arc| arc.place == *place);
-            net.transition_ids().find(has_token)
-        }
-        Formula::Any(parts) => parts.iter().find_map(|part| bringer(net, part)),
-        _ => None,
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::claim::Formula;
     use crate::net::NetBuilder;
 
     #[test]

@@ -1,10 +1,9 @@
 //! The constraints that the solver has used, as steps for the checker.
 
 use crate::checker::Subject;
-use crate::checker::certificate::{PlaceNumber, Step};
-use crate::id::IdVec;
-use crate::method::tools::{named_weights, place_names};
-use crate::net::{Closure, Pairs, PlaceId};
+use crate::checker::certificate::Step;
+use crate::method::tools::{named_weights, pairs_step, place_names};
+use crate::net::{Closure, Pairs};
 use crate::sat::Constraint;
 
 /// Those that every proof begins with.
@@ -12,23 +11,6 @@ pub(super) fn first_steps(subject: &Subject, pairs: Option<&Pairs>) -> impl Iter
     let never_marked = Closure::never_marked(&subject.net);
     let siphon = Step::Siphon(place_names(subject, never_marked.ids().filter(|&place| never_marked[place])));
     [siphon].into_iter().chain(pairs.map(|pairs| pairs_step(subject, pairs)))
-}
-
-/// Each pair is listed under the later of its places.
-fn pairs_step(subject: &Subject, pairs: &Pairs) -> Step {
-    let places: IdVec<PlaceNumber, PlaceId> = subject.net.place_ids().filter(|&id| subject.has_arcs[id]).collect();
-    let mut excluded = Vec::new();
-    for (number, &place) in places.iter() {
-        let mut stretches: Vec<(PlaceNumber, PlaceNumber)> = Vec::new();
-        for other in places.ids().take(number.index() + 1).filter(|&other| !pairs.together(place, places[other])) {
-            match stretches.last_mut() {
-                Some((_, last)) if last.index() + 1 == other.index() => *last = other,
-                _ => stretches.push((other, other)),
-            }
-        }
-        excluded.push(stretches);
-    }
-    Step::Pairs { places: place_names(subject, places), excluded }
 }
 
 pub(super) fn steps(subject: &Subject, constraint: Constraint) -> Vec<Step> {

@@ -10,9 +10,8 @@
 //! **Papers.** Esparza and Melzer, "Verification of safety properties using integer programming: beyond the state equation"
 //! (2000); Kovalyov and Esparza (1996) for the pairs; Commoner, "Deadlocks in Petri nets" (1972).
 //!
-//! **Why a proof counts.** The constraints hold up to the first second token. So if no marking that meets them enables a
-//! firing that makes one, the net is safe. Other proofs count only once safety is known, by this method or another. Inhibitor
-//! arcs only forbid firings, so the constraints hold with them too.
+//! **Why a proof counts.** The checker has accepted it, with the argument in `checker/facts.rs` or `checker/liveness.rs`.
+//! The constraints hold up to the first second token, so they count only once safety is known, by this method or another.
 //!
 //! **Price.** An unreachable marking may meet every constraint, and then nothing is proved. The pairs take a bit for each two
 //! places, and are computed for nets of up to 30,000.
@@ -22,26 +21,27 @@ mod evidence;
 mod live_sets;
 mod siphons;
 
-use crate::checker::Goal;
+use std::sync::Arc;
+
 use crate::checker::certificate::{self, Proof};
+use crate::checker::{Goal, Subject};
 use crate::claim::Method;
 use crate::hash::{Map, Set};
 use crate::limits::{Limits, Stop, Work};
 use crate::net::Net;
 use crate::sat::{Constraints, Lit};
-use crate::target::{Certifier, Finished, OVERFULL, Recurrence, Shares, Step, Strategy, Submission, Target, Targets};
+use crate::target::{Finished, OVERFULL, Recurrence, Shares, Step, Strategy, Submission, Target, Targets};
 use commoner::Commoner;
 use live_sets::LiveSets;
 use siphons::SiphonRuns;
 
-pub(super) const EXCLUDING: Step =
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(Invariants::new(net, targets)));
+pub(super) const EXCLUDING: Step = Step::new(Targets::awaits_reachability, |net, _, _| Box::new(Invariants::new(net)));
 pub(super) const SIPHON_RUNS: Step =
     Step::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets)));
 pub(super) const COMMONER: Step = Step::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net)));
 pub(super) const LIVE_SETS: Step = Step::new(
     |targets| targets.awaits_recurrence(|claim| *claim == Recurrence::Live),
-    |net, _, _| Box::new(LiveSets::new(net)),
+    |_, _, _| Box::new(LiveSets::default()),
 );
 
 fn awaits_home_or_liveness(targets: &Targets) -> bool {
@@ -60,37 +60,44 @@ struct Prover {
     encoded: Map<Target, Lit>,
     /// Targets that the constraints do not exclude.
     unrefuted: Set<Target>,
-    submission: Submission,
-    /// Whether the submission has its first steps, and the one that shows the net to be safe.
-    is_begun: bool,
+    /// There is one from the first proof on.
+    submission: Option<(Arc<Subject>, Submission)>,
 }
 
 impl Invariants {
-    pub fn new(net: &Net, targets: &Targets) -> Self {
+    pub fn new(net: &Net) -> Self {
         let mut constraints = Constraints::new(net, 1);
-        constraints.added = targets.certifier.as_ref().map(|_| Vec::new());
+        constraints.added = Some(Vec::new());
         let (encoded, unrefuted) = Default::default();
-        let prover = Prover { constraints, encoded, unrefuted, submission: Submission::default(), is_begun: false };
+        let prover = Prover { constraints, encoded, unrefuted, submission: None };
         Self { prover, jobs: Shares::new(|targets| targets.open_targets().collect(), SHORTEST_TURN) }
     }
 }
 
 impl Prover {
-    /// Adds the constraints that are new to the submission. The first proof is of safety, unless another method's is.
-    fn update_submission(&mut self, targets: &Targets, proved: Target) {
-        let Self { constraints, submission, is_begun, .. } = self;
-        let Some(Certifier { ledger, subject, .. }) = &targets.certifier else { return };
-        submission.write(targets, |_| Some(Proof::Invariants(Vec::new())));
-        if !*is_begun {
-            evidence::first_steps(subject, constraints.pairs.as_ref()).for_each(|step| submission.add(step));
+    /// With the constraints that are new to it. The first proof is of safety, unless another method's is.
+    fn submission(&mut self, net: &Net, targets: &Targets, proved: Target) -> Option<&mut Submission> {
+        let ledger = &targets.certifier.ledger;
+        let is_first = self.submission.is_none();
+        if is_first {
+            let subject = ledger.subject(net).ok()?;
+            let first = Submission::insisting(&subject, Proof::Invariants(Vec::new()));
+            let (subject, first) = self.submission.insert((subject, first));
+            evidence::first_steps(subject, self.constraints.pairs.as_ref()).for_each(|step| first.add(step));
         }
-        for constraint in constraints.added.iter_mut().flat_map(std::mem::take) {
+        let (subject, submission) = self.submission.as_mut()?;
+        for constraint in self.constraints.added.iter_mut().flat_map(std::mem::take) {
             evidence::steps(subject, constraint).into_iter().for_each(|step| submission.add(step));
         }
-        if !std::mem::replace(is_begun, true) {
-            let other = ledger.proof_of(subject, &Goal::SAFE).filter(|_| proved != OVERFULL);
-            submission.add(other.map_or(certificate::Step::Safe, |(proof, _)| certificate::Step::SafeBy(proof)));
+        if is_first && proved == OVERFULL {
+            submission.add(certificate::Step::Safe);
+        } else if is_first {
+            match ledger.proof_of(subject, &Goal::SAFE) {
+                Some((proof, _)) => submission.add(certificate::Step::SafeBy(proof)),
+                None => submission.grants_safety = true,
+            }
         }
+        Some(submission)
     }
 
     fn attempt(&mut self, net: &Net, targets: &mut Targets, target: Target, limits: &Limits) -> Result<(), Stop> {
@@ -105,10 +112,11 @@ impl Prover {
         });
         if constraints.solve(net, &[goal], limits)? {
             self.unrefuted.insert(target);
-        } else {
-            self.update_submission(targets, target);
+        } else if let Some(submission) = self.submission(net, targets, target) {
             let evidence = Method::Invariants.by("proved by exclusive places, place invariants, traps and siphons");
-            self.submission.exclude(targets, target, &evidence, limits)?;
+            submission.exclude(targets, target, &evidence, limits)?;
+            // A proof that the checker has rejected leaves its target open.
+            self.unrefuted.extend(targets.is_open(target).then_some(target));
         }
         Ok(())
     }

@@ -3,12 +3,15 @@
 //! Whatever needs a token from an empty siphon never fires again, and no marking that has a marked
 //! trap empty comes again. Inhibitor arcs only forbid firings, so both hold on any net.
 
-use crate::claim::{Formula, Method, shorten};
+use crate::checker::certificate::{Proof, Step};
+use crate::checker::{Goal, Subject};
+use crate::claim::{Formula, Inequality, Method, shorten};
 use crate::hash::Map;
-use crate::id::IdVec;
+use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
+use crate::method::tools::{at_most, place_names};
 use crate::net::{Closure, Game, Marking, Net, PlaceId, TransitionId};
-use crate::target::{Counterexample, Finished, Recurrence, RecurrenceId, Strategy, Targets};
+use crate::target::{Counterexample, Finished, Recurrence, RecurrenceId, Strategy, Submission, Targets};
 use crate::words::listed;
 
 /// The runs of one series grow from 16 steps to 65,536.
@@ -46,7 +49,7 @@ impl SiphonRuns {
         for (id, claim) in targets.open_recurrences() {
             if let Recurrence::Home(home) = &*claim {
                 let mut empty = net.per_place(false);
-                needs_empty(home, &mut empty);
+                needs_empty(home).concat().into_iter().for_each(|(place, _)| empty[place] = true);
                 forbidden.insert(id, traps.largest(empty));
             }
         }
@@ -106,9 +109,16 @@ impl SiphonRuns {
         Some((Kind::MarkedTrap, self.traps.around(&[seed], trap)))
     }
 
-    fn report(&self, net: &Net, targets: &mut Targets, id: RecurrenceId, find: Find, limits: &Limits) {
+    fn report(
+        &self,
+        net: &Net,
+        targets: &mut Targets,
+        id: RecurrenceId,
+        find: Find,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
         let names = listed(find.places.iter().map(|&place| &net.place(place).name), 6);
-        let marked = Formula::Any(find.places.into_iter().map(Formula::Marked).collect());
+        let marked = Formula::Any(find.places.iter().copied().map(Formula::Marked).collect());
         let (goal, why) = match find.kind {
             Kind::MarkedTrap => {
                 (marked, format!("it marks the trap {{{names}}}, which no transition can ever empty again"))
@@ -118,16 +128,49 @@ impl SiphonRuns {
             }
         };
         let run = shorten(net, &goal, &find.run, &limits.without_turn());
-        let Some(end) = net.replay(&run).ok().filter(|end| goal.holds(net, end)) else { return };
-        let counterexample = if *targets.recurrence(id) == Recurrence::Live {
-            let empty = self.empty_siphon(net, &end);
-            let dead = net.whole_transitions(|id| net.transition(id).preset().any(|place| empty[place]));
-            Counterexample::NotLive { dead, run }
-        } else {
-            Counterexample::NoWayHome(run)
+        let Some(end) = net.replay(&run).ok().filter(|end| goal.holds(net, end)) else { return Ok(()) };
+        let mut later = net.clone();
+        let Some(Ok(subject)) = later.start_from(&end).then(|| targets.certifier.ledger.subject(&later)) else {
+            return Ok(());
         };
-        targets.refute(net, id, counterexample, Method::Invariants.by(why));
+        let empty = self.empty_siphon(net, &end);
+        let mut steps = vec![Step::Siphon(place_names(&subject, empty.ids().filter(|&place| empty[place])))];
+        let (lost, counterexample) = match targets.recurrence(id) {
+            Recurrence::Home(home) => {
+                if find.kind == Kind::MarkedTrap {
+                    let cases = needs_empty(home)
+                        .into_iter()
+                        .map(|terms| (1, at_most(&subject, &Inequality { terms: terms.into(), bound: 0 })))
+                        .collect();
+                    steps.extend([
+                        Step::Trap(subject.place_names(find.places)),
+                        Step::Farkas { step: Some(Id::new(1)), cases },
+                    ]);
+                }
+                steps.extend(home.atoms().into_iter().filter_map(|atom| decided_by(&subject, atom, &empty)));
+                (Goal::Never(home.clone()), Counterexample::NoWayHome(run))
+            }
+            _ => {
+                let dead = net.whole_transitions(|id| net.transition(id).preset().any(|place| empty[place]));
+                (Goal::Dead(dead.clone()), Counterexample::NotLive { dead, run })
+            }
+        };
+        let mut submission = Submission::insisting(&subject, Proof::StateEquation(Vec::new()));
+        steps.into_iter().for_each(|step| submission.add(step));
+        if let Some(evidence) = submission.confirm(targets, || Some(lost), &Method::Invariants.by(why), limits)? {
+            targets.refute(net, id, counterexample, evidence);
+        }
+        Ok(())
     }
+}
+
+/// If `atom` is an inequality that the `empty` places decide, the step which shows that.
+fn decided_by(subject: &Subject, atom: &Formula, empty: &IdVec<PlaceId, bool>) -> Option<Step> {
+    let Formula::AtMost(terms, bound) = atom else { return None };
+    let value = [false, true].into_iter().find(|&value| !may_be(atom, value, &subject.net, &|place| empty[place]))?;
+    let inequality = Inequality { terms: terms[..].into(), bound: (*bound).into() };
+    let impossible = if value { inequality } else { inequality.negated() };
+    Some(Step::Farkas { step: None, cases: vec![(1, at_most(subject, &impossible))] })
 }
 
 impl Strategy for SiphonRuns {
@@ -153,7 +196,7 @@ impl Strategy for SiphonRuns {
             }
         }
         for (id, find) in finds {
-            self.report(net, targets, id, find, limits);
+            self.report(net, targets, id, find, limits)?;
         }
         limits.check().and(Err(Stop::Turn))
     }
@@ -163,28 +206,16 @@ impl Strategy for SiphonRuns {
     }
 }
 
-/// Marks places that are empty wherever `formula` holds.
-fn needs_empty(formula: &Formula, empty: &mut IdVec<PlaceId, bool>) {
+/// Sums with positive weights that are 0 wherever `formula` holds.
+fn needs_empty(formula: &Formula) -> Vec<Vec<(PlaceId, i64)>> {
     match formula {
-        Formula::All(parts) => {
-            for part in parts {
-                needs_empty(part, empty);
-            }
-        }
-        Formula::AtMost(terms, 0) if terms.iter().all(|&(_, weight)| weight > 0) => {
-            for &(place, _) in terms {
-                empty[place] = true;
-            }
-        }
+        Formula::All(parts) => parts.iter().flat_map(needs_empty).collect(),
+        Formula::AtMost(terms, 0) if terms.iter().all(|&(_, weight)| weight > 0) => vec![terms.clone()],
         Formula::Not(inner) => {
-            let parts = if let Formula::Any(parts) = &**inner { parts } else { std::slice::from_ref(&**inner) };
-            for part in parts {
-                if let Formula::Marked(place) = *part {
-                    empty[place] = true;
-                }
-            }
+            let alone = |part: &Formula| if let Formula::Marked(place) = *part { Some(vec![(place, 1)]) } else { None };
+            inner.alternatives().into_iter().filter_map(alone).collect()
         }
-        _ => {}
+        _ => Vec::new(),
     }
 }
 

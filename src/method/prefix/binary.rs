@@ -177,6 +177,7 @@ impl Strategy for BinaryPrefix {
 impl Attempt {
     fn new(net: &Net, digits: Digits, outer: &Targets, options: &prefix::Options) -> Self {
         let mut targets = Targets::default();
+        targets.certifier.ledger = outer.certifier.ledger.aside();
         let overflowing = digits.overflows.iter().filter(|(_, places)| !places.is_empty());
         let overflow = targets.ask(&Formula::Any(overflowing.map(|(variant, _)| Formula::Enabled(variant)).collect()));
         if outer.transitions.are_awaited() {
@@ -200,7 +201,7 @@ impl Attempt {
             // Runs on the net itself find witnesses sooner than a solver on part of this prefix.
             prefix: ExactPrefix::new(&digits.net, options).without_looks(),
             // The checker knows digits only from a prefix.
-            invariants: outer.certifier.is_none().then(|| Invariants::new(&digits.net, &targets)),
+            invariants: (!outer.certifies()).then(|| Invariants::new(&digits.net)),
             turns: 0,
             way_back: WayBack::by_origins(&digits.origins),
             digits,
@@ -256,7 +257,9 @@ impl Attempt {
             }
         }
         let Status::Excluded(enough) = targets.status(self.overflow) else { return Ok(()) };
-        submission.write(outer, |subject| Some(prefix_proof(subject, prefix, Origin::Binary(digits))));
+        if prefix.size().complete {
+            submission.write(net, outer, |subject| Some(prefix_proof(subject, prefix, Origin::Binary(digits))));
+        }
         for (&target, &goal) in &self.goals {
             if let (Status::Excluded(evidence), true) = (targets.status(goal), outer.is_open(target)) {
                 submission.exclude(outer, target, &in_binary(evidence), limits)?;

@@ -2,13 +2,16 @@
 
 use super::home::HomeSearch;
 use super::livelock::LivelockSearch;
+use crate::checker::Goal;
+use crate::checker::certificate::{Argument, Proof};
 use crate::claim::{Evidence, Method};
 use crate::limits::{Limits, Stop, Work};
 use crate::method::tools::{MOST_EVENTS_TO_LOOK_AT, Origin, PrefixSolver, Unfolded, described, prefix_proof};
 use crate::net::Net;
 use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
 use crate::target::{
-    Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Shares, Strategy, Submission, Target, Targets, Unfolding,
+    Demand, Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Shares, Strategy, Submission, Target, Targets,
+    Unfolding,
 };
 
 /// Witnesses are looked for at this many events, and then whenever the prefix has grown by the factor.
@@ -113,7 +116,7 @@ impl Asker {
             Some(run) => _ = targets.offer(net, target, &run, finding(prefix)),
             None if prefix.size().complete => {
                 let evidence = proof(prefix);
-                self.submission(targets).exclude(targets, target, &evidence, limits)?;
+                self.submission(net, targets).exclude(targets, target, &evidence, limits)?;
             }
             None => {}
         }
@@ -121,14 +124,15 @@ impl Asker {
     }
 
     /// For the complete prefix.
-    fn submission(&mut self, targets: &Targets) -> &mut Submission {
-        self.submission.write(targets, |subject| Some(prefix_proof(subject, self.unfolder.prefix(), Origin::Itself)))
+    fn submission(&mut self, net: &Net, targets: &Targets) -> &mut Submission {
+        self.submission
+            .write(net, targets, |subject| Some(prefix_proof(subject, self.unfolder.prefix(), Origin::Itself)))
     }
 
     /// Excludes a second token, and the transitions that have no event in the complete prefix.
-    fn exclude_what_is_absent(&mut self, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
+    fn exclude_what_is_absent(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         let evidence = proof(self.unfolder.prefix());
-        self.submission(targets).exclude(targets, OVERFULL, &evidence, limits)?;
+        self.submission(net, targets).exclude(targets, OVERFULL, &evidence, limits)?;
         self.submission.exclude_transitions(targets, |_| true, &evidence, limits)
     }
 
@@ -149,13 +153,19 @@ impl Asker {
             Recurrence::Home(_) | Recurrence::Live => {
                 let search = match &mut self.home {
                     Some(search) => search,
-                    empty => empty.insert(HomeSearch::new(net, prefix, &self.options, &limits.without_turn())?),
+                    empty => {
+                        let keeps_runs = targets.certifier.ledger.demand != Demand::Usual;
+                        empty.insert(HomeSearch::new(net, prefix, (&self.options, keeps_runs), &limits.without_turn())?)
+                    }
                 };
                 search.run(net, prefix, id, claim, limits)?
             }
         };
         match counterexample {
-            None => targets.prove(id, proof(prefix)),
+            None if claim.is_about_livelocks() || targets.certifier.ledger.demand == Demand::Usual => {
+                targets.prove(id, proof(prefix))
+            }
+            None => self.certify_ways_home(net, targets, id, limits)?.into_iter().for_each(|it| targets.prove(id, it)),
             Some(counterexample) => {
                 let evidence = Method::Prefix.by(format!(
                     "found on the complete prefix of {}, and by unfolding on from there",
@@ -165,6 +175,42 @@ impl Asker {
             }
         }
         Ok(())
+    }
+
+    /// Takes what the search has learnt about a claim through the checker. None if that rejects it.
+    fn certify_ways_home(
+        &mut self,
+        net: &Net,
+        targets: &Targets,
+        id: RecurrenceId,
+        limits: &Limits,
+    ) -> Result<Option<Evidence>, Stop> {
+        let (ledger, how) = (&targets.certifier.ledger, proof(self.unfolder.prefix()));
+        let (Some(search), Ok(subject)) = (&self.home, ledger.subject(net)) else { return Ok(Some(how)) };
+        let argue = |goal, by| ledger.argue(Method::Prefix, (&subject, goal), by, limits);
+        let (ways, returns) = search.evidence(&subject, id);
+        let named = |run: &Vec<_>| subject.net.transition_names(run);
+        let (home, live) = match targets.recurrence(id) {
+            Recurrence::Home(home) => (Goal::Home(home.clone()), None),
+            _ => {
+                let runs = returns.iter().map(|(run, _)| named(run)).collect();
+                let Some(live) = argue(Goal::Live, Argument::Returns(runs))? else { return Ok(None) };
+                for ((later, fires), (_, runs)) in live.premises()[1..].iter().zip(returns) {
+                    let mut submission = Submission::insisting(later, Proof::Runs(runs.iter().map(named).collect()));
+                    submission.confirm(targets, || Some(fires.clone()), &how, limits)?;
+                }
+                (live.premises()[0].1.clone(), Some(live))
+            }
+        };
+        let Some(home) = argue(home, ways)? else { return Ok(None) };
+        let none_is_stranded = || Some(home.premises()[0].1.clone());
+        let Some(mut how) = self.submission(net, targets).confirm(targets, none_is_stranded, &how, limits)? else {
+            return Ok(None);
+        };
+        for argued in [home].iter().chain(&live) {
+            how = ledger.conclude(argued, how, limits)?;
+        }
+        Ok(Some(how))
     }
 }
 
@@ -192,12 +238,12 @@ impl Strategy for ExactPrefix {
                     limits.progress(|| format!("solving on {}", described(prefix)));
                     let Self { asker, goals, recurrences, .. } = self;
                     // The checker can take much longer than the solver, so runs are not kept waiting for it.
-                    if targets.certifier.is_none() {
-                        asker.exclude_what_is_absent(targets, limits)?;
+                    if !targets.certifies() {
+                        asker.exclude_what_is_absent(net, targets, limits)?;
                     }
                     goals
                         .run(targets, limits, |targets, target, (), limits| asker.ask(net, targets, target, limits))?;
-                    asker.exclude_what_is_absent(targets, limits)?;
+                    asker.exclude_what_is_absent(net, targets, limits)?;
                     recurrences.run(targets, limits, |targets, id, search, limits| {
                         asker.decide(net, targets, (id, search), limits)
                     })?;

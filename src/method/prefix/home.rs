@@ -8,6 +8,8 @@
 
 use super::advance_on_safe_net;
 use super::marking_order::{MarkingOrder, settled_marking};
+use crate::checker::Subject;
+use crate::checker::certificate::Argument;
 use crate::claim::{Formula, shorten};
 use crate::hash::{Map, Set};
 use crate::id::IdVec;
@@ -28,6 +30,8 @@ const MOST_EVENTS_TO_VISIT: usize = 50_000;
 /// How often the reference may move when it proves not to be a home marking.
 const MOST_REFERENCES: u64 = 4;
 
+type Run = Vec<TransitionId>;
+
 pub(super) struct HomeSearch {
     options: prefix::Options,
     configurations: Configurations,
@@ -36,12 +40,24 @@ pub(super) struct HomeSearch {
     references: u64,
     /// Implies that no known sequence lowers the marking, in the order in hand.
     is_least: Lit,
-    /// For each claim, implies that it is not known to hold from the marking.
-    is_undecided: Map<RecurrenceId, Lit>,
+    /// The sequences that are known to lower markings in that order.
+    lowering: Vec<Run>,
+    claims: Map<RecurrenceId, Learnt>,
+    /// Whether runs are kept that show every transition to fire.
+    keeps_runs: bool,
     /// The net, with the candidate as its initial marking.
     moved: Net,
     candidate: Option<Candidate>,
     candidates: usize,
+}
+
+/// From where one claim is known to hold.
+struct Learnt {
+    /// Implies that it is not known to hold from the marking.
+    is_undecided: Lit,
+    ways_home: Vec<Run>,
+    /// For liveness, the run to each marking from which every transition can fire, and runs from there that show it.
+    returns: Vec<(Run, Vec<Run>)>,
 }
 
 /// A reachable marking that may be the least of a bottom component.
@@ -57,7 +73,12 @@ struct Candidate {
 }
 
 impl HomeSearch {
-    pub fn new(net: &Net, prefix: &Prefix, options: &prefix::Options, limits: &Limits) -> Result<Self, Stop> {
+    pub fn new(
+        net: &Net,
+        prefix: &Prefix,
+        (options, keeps_runs): (&prefix::Options, bool),
+        limits: &Limits,
+    ) -> Result<Self, Stop> {
         let WholeMarking { configurations, marked } = WholeMarking::new(net, prefix, limits)?;
         let mut search = Self {
             options: options.clone(),
@@ -66,7 +87,9 @@ impl HomeSearch {
             order: MarkingOrder::new(net, prefix, net.initial_marking()),
             references: 1,
             is_least: Lit::TRUE,
-            is_undecided: Map::default(),
+            lowering: Vec::new(),
+            claims: Map::default(),
+            keeps_runs,
             moved: net.clone(),
             candidate: None,
             candidates: 0,
@@ -84,7 +107,9 @@ impl HomeSearch {
         claim: &Recurrence,
         limits: &Limits,
     ) -> Result<Option<Counterexample>, Stop> {
-        let is_undecided = *self.is_undecided.entry(id).or_insert_with(|| self.configurations.sat.fresh());
+        let nothing =
+            || Learnt { is_undecided: self.configurations.sat.fresh(), ways_home: Vec::new(), returns: Vec::new() };
+        let is_undecided = self.claims.entry(id).or_insert_with(nothing).is_undecided;
         loop {
             limits.check()?;
             let mut candidate = match self.candidate.take() {
@@ -94,7 +119,7 @@ impl HomeSearch {
                     None => return Ok(None),
                 },
             };
-            match self.examine(net, prefix, &mut candidate, claim, is_undecided, limits) {
+            match self.examine(net, prefix, &mut candidate, (id, claim), limits) {
                 Ok(None) => {}
                 Ok(counterexample) => return Ok(counterexample),
                 Err(stop) => {
@@ -105,6 +130,22 @@ impl HomeSearch {
         }
     }
 
+    /// For a claim that holds: the ways home, and for liveness the markings that are home.
+    pub fn evidence(
+        &self,
+        Subject { net, has_arcs, .. }: &Subject,
+        id: RecurrenceId,
+    ) -> (Argument, &[(Run, Vec<Run>)]) {
+        let MarkingOrder { places, reference, .. } = &self.order;
+        let order = places
+            .iter()
+            .filter(|&&place| has_arcs[place])
+            .map(|&place| (net.place(place).name.clone(), reference.tokens(place) as u32));
+        let named = |runs: &[Run]| runs.iter().map(|run| net.transition_names(run)).collect();
+        let Learnt { ways_home, returns, .. } = &self.claims[&id];
+        (Argument::Ways { order: order.collect(), nearer: named(&self.lowering), home: named(ways_home) }, returns)
+    }
+
     /// Forgets what lowered markings in the last order, and starts from the single transitions that do in this one.
     fn start_order(&mut self, net: &Net) {
         let sat = &mut self.configurations.sat;
@@ -112,16 +153,19 @@ impl HomeSearch {
             sat.clause([!self.is_least]);
         }
         self.is_least = sat.fresh();
+        self.lowering.clear();
         for transition in net.transition_ids() {
-            self.learn_if_lowering(&Footprint::of(net, &[transition]));
+            self.learn_if_lowering(net, vec![transition]);
         }
     }
 
-    fn learn_if_lowering(&mut self, footprint: &Footprint) -> bool {
+    fn learn_if_lowering(&mut self, net: &Net, run: Vec<TransitionId>) -> bool {
+        let footprint = &Footprint::of(net, &run);
         let lowers = self.order.lowers(footprint).is_some();
         if lowers {
             let clause = self.cannot_fire(footprint).into_iter().chain([!self.is_least]);
             self.configurations.sat.clause(clause);
+            self.lowering.push(run);
         }
         lowers
     }
@@ -168,8 +212,7 @@ impl HomeSearch {
         net: &Net,
         main: &Prefix,
         candidate: &mut Candidate,
-        claim: &Recurrence,
-        is_undecided: Lit,
+        (id, claim): (RecurrenceId, &Recurrence),
         limits: &Limits,
     ) -> Result<Option<Counterexample>, Stop> {
         loop {
@@ -187,8 +230,8 @@ impl HomeSearch {
         }
         candidate.is_least = true;
         let counterexample = match claim {
-            Recurrence::Home(home) => self.decide_home(net, main, candidate, home, is_undecided, limits)?,
-            _ => self.decide_live(net, main, candidate, is_undecided),
+            Recurrence::Home(home) => self.decide_home(net, main, candidate, (id, home), limits)?,
+            _ => self.decide_live(net, main, candidate, id),
         };
         // The reference cannot be reached from here, so it is no home marking, and a poor least one.
         if counterexample.is_none() && candidate.marking != self.order.reference && self.references < MOST_REFERENCES {
@@ -218,7 +261,7 @@ impl HomeSearch {
             if !causes.any(|cause| after_lowering.contains(&cause)) {
                 let run = prefix.local_run(event);
                 candidate.events_visited += run.len();
-                if !self.learn_if_lowering(&Footprint::of(net, &run)) {
+                if !self.learn_if_lowering(net, run) {
                     continue;
                 }
             }
@@ -231,7 +274,7 @@ impl HomeSearch {
             return Ok(false);
         }
         let run = self.order.lowering_run(&self.moved, prefix, limits)?;
-        Ok(run.is_some_and(|run| self.learn_if_lowering(&Footprint::of(net, &run))))
+        Ok(run.is_some_and(|run| self.learn_if_lowering(net, run)))
     }
 
     fn decide_home(
@@ -239,8 +282,7 @@ impl HomeSearch {
         net: &Net,
         main: &Prefix,
         candidate: &Candidate,
-        home: &Formula,
-        is_undecided: Lit,
+        (id, home): (RecurrenceId, &Formula),
         limits: &Limits,
     ) -> Result<Option<Counterexample>, Stop> {
         let mut way_home = Vec::new();
@@ -261,7 +303,9 @@ impl HomeSearch {
         }
         let mut clause = self.cannot_fire(&footprint);
         let sat = &mut self.configurations.sat;
-        clause.extend([!is_undecided, sat.implying(&!home.clone(), net, &after)]);
+        let learnt = self.claims.get_mut(&id).expect("the claim is being asked");
+        learnt.ways_home.push(way_home);
+        clause.extend([!learnt.is_undecided, sat.implying(&!home.clone(), net, &after)]);
         sat.clause(clause);
         Ok(None)
     }
@@ -271,18 +315,35 @@ impl HomeSearch {
         net: &Net,
         main: &Prefix,
         candidate: &Candidate,
-        is_undecided: Lit,
+        id: RecurrenceId,
     ) -> Option<Counterexample> {
         let occurs = candidate.prefix(main).occurring(net);
         let dead = net.whole_transitions(|transition| !occurs[transition]);
         if !dead.is_empty() {
             return Some(Counterexample::NotLive { run: candidate.run.clone(), dead });
         }
-        self.configurations
-            .sat
-            .clause(other_than(net, &candidate.marking, &self.marked).into_iter().chain([!is_undecided]));
+        let learnt = self.claims.get_mut(&id).expect("the claim is being asked");
+        let elsewhere = other_than(net, &candidate.marking, &self.marked);
+        self.configurations.sat.clause(elsewhere.into_iter().chain([!learnt.is_undecided]));
+        if self.keeps_runs {
+            learnt.returns.push((candidate.run.clone(), runs_that_fire_all(net, candidate.prefix(main))));
+        }
         None
     }
+}
+
+/// Runs that together fire each transition with an event. The last events go first, as the run to one fires many others.
+fn runs_that_fire_all(net: &Net, prefix: &Prefix) -> Vec<Run> {
+    let mut is_fired = net.per_transition(false);
+    let mut runs = Vec::new();
+    for event in prefix.events().rev() {
+        if !is_fired[prefix.transition(event)] {
+            let run = prefix.local_run(event);
+            run.iter().for_each(|&fired| is_fired[fired] = true);
+            runs.push(run);
+        }
+    }
+    runs
 }
 
 impl Candidate {

@@ -21,7 +21,7 @@ const MOST_STEPS: usize = 200_000;
 pub(super) struct MarkingOrder {
     pub reference: Marking,
     /// The most significant first.
-    places: Vec<PlaceId>,
+    pub places: Vec<PlaceId>,
     position: IdVec<PlaceId, usize>,
 }
 

@@ -2,7 +2,7 @@
 //!
 //! **Idea.** A *ranking* is a measure of markings that each of those transitions lowers, and that cannot fall for ever.
 //! `weights.rs` finds one from the net's structure. If it ranks every idle transition, there is no livelock. If not,
-//! other methods are asked whether the rest can go on for ever, and fairly (`limit.rs`). For a home
+//! other methods are asked whether the rest can go on for ever, and fairly (`checker/limit.rs`). For a home
 //! claim it ranks the transitions that take no token which home needs, and other methods must then show that one of those is
 //! enabled until home is reached. On a net that is not known to be safe, `ways_home.rs` learns firing sequences instead.
 //! Those also prove liveness, of a net that can always return to its start.
@@ -10,15 +10,12 @@
 //! **Papers.** Podelski and Rybalchenko, "A complete method for the synthesis of linear ranking functions" (2004); Esparza
 //! and Meyer, "An SMT-based approach to fair termination analysis" (2015).
 //!
-//! **Why a proof counts.** No weight is negative, so a weighted sum of tokens cannot fall for ever. Weights come from a
-//! solver in floating point, and count only if, in exact integers, none of the transitions in question raises their
-//! sum. Those that lower it then fire only so often, whatever the others do. A way home is kept with the whole condition
-//! under which it can fire and does what it should, so nothing rests on how it was found.
+//! **Why a proof counts.** The checker has accepted it. Weights come from a solver in floating point and are only a guess:
+//! the checker says which transitions they rank. It also says where a sequence leads home, and what is left to be shown.
 //!
 //! **Price.** A ranking looks at one reachable marking at most, so it can fail where an idle loop exists on paper only.
 //! The search for ways home gives up at 400, as where every marking needs a sequence of its own.
 
-mod limit;
 mod ways_home;
 mod weights;
 

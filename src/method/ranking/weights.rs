@@ -3,18 +3,15 @@
 //! A transition that drains a place which none of the others fills fires only so often, and is set
 //! aside. That is a lexicographic ranking by single places. For the rest, a linear programme looks
 //! for weights on the places, none negative, whose sum none of them raises and as many as possible lower.
-//! The solver works in floating point, so its weights are only a guess at whole numbers. They count only
-//! if, in integers, no transition that is still unranked raises their sum.
+//! The solver works in floating point, so its weights are only a guess at whole numbers, which the checker judges.
 
-use std::borrow::Cow;
-use std::cmp::Ordering;
+use std::sync::Arc;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::limit::no_limit;
-use crate::checker::certificate::Proof;
-use crate::checker::{Goal, Subject};
-use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Livelock, Method, WayBack};
+use crate::checker::certificate::{self, Argument, Proof};
+use crate::checker::{Argued, Failure, Goal, Subject, unranked};
+use crate::claim::{Formula, Method};
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
@@ -35,26 +32,31 @@ const METHODS_ON_LIMITS: [Method; 4] =
 ///
 /// In a run of the `asked` transitions alone, ranked or not, the ranked ones fire only finitely often.
 struct Ranking {
+    subject: Arc<Subject>,
     /// The transitions that were to be ranked, and those of them that are not yet.
     asked: IdVec<TransitionId, bool>,
     unranked: IdVec<TransitionId, bool>,
     drained: usize,
     weighted: usize,
-    /// The places that are drained, in their order, and the weights for the rest.
-    drained_places: Vec<PlaceId>,
-    weights: Vec<(PlaceId, u64)>,
+    /// A round for each place that is drained, in their order, and one with the weights for the rest.
+    proof: certificate::Ranking,
     /// Whether the net was known to be safe when it was asked what the unranked transitions can do.
     knew_safety: bool,
 }
 
 impl Ranking {
-    fn new(net: &Net, asked: IdVec<TransitionId, bool>) -> Self {
+    fn new(subject: Arc<Subject>, asked: IdVec<TransitionId, bool>) -> Self {
+        let net = &subject.net;
         let never_marked = Closure::never_marked(net);
         let may_fire = |id| !net.transition(id).preset().any(|place| never_marked[place]);
         let mut unranked: IdVec<_, _> = net.transition_ids().map(|id| asked[id] && may_fire(id)).collect();
         let drained_places = remove_one_way(net, &mut unranked, -1);
         let drained = asked.ids().filter(|&id| asked[id] && !unranked[id]).count();
-        Self { asked, unranked, drained, weighted: 0, drained_places, weights: Vec::new(), knew_safety: false }
+        let proof = certificate::Ranking {
+            siphon: place_names(&subject, net.place_ids().filter(|&place| never_marked[place])),
+            rounds: drained_places.into_iter().map(|place| vec![(net.place(place).name.clone(), 1)]).collect(),
+        };
+        Self { subject, asked, unranked, drained, weighted: 0, proof, knew_safety: false }
     }
 
     fn unranked(&self) -> impl Iterator<Item = TransitionId> {
@@ -65,24 +67,11 @@ impl Ranking {
         self.asked.ids().filter(|&id| self.asked[id] && !self.unranked[id]).collect()
     }
 
-    /// `evidence`, confirmed if that is wanted and the checker agrees that the ranked transitions stop.
-    fn confirmed(&self, targets: &Targets, evidence: &Evidence, limits: &Limits) -> Result<Evidence, Stop> {
-        let proof = |subject: &Subject| {
-            let net = &subject.net;
-            let never_marked = Closure::never_marked(net);
-            let siphon = place_names(subject, net.place_ids().filter(|&place| never_marked[place]));
-            let named = |&(place, weight): &(PlaceId, u64)| (net.place(place).name.clone(), weight);
-            let drains = self.drained_places.iter().map(|&place| vec![named(&(place, 1))]);
-            Some(Proof::Ranking { siphon, rounds: drains.chain([self.weights.iter().map(named).collect()]).collect() })
-        };
-        let goal = || Some(Goal::Stop(self.ranked()));
-        Submission::default().write(targets, proof).confirm(targets, goal, evidence, &limits.without_turn())
-    }
-
     /// Looks for weights whose sum no unranked transition raises, and as many as can lower by 1.
-    fn weigh(&mut self, net: &Net, simplex: &mut Simplex, limits: &Limits) -> Result<(), Stop> {
+    fn weigh(&mut self, simplex: &mut Simplex, limits: &Limits) -> Result<(), Stop> {
+        let net = &Arc::clone(&self.subject).net;
         let mut rows = Vec::from_iter(self.unranked().map(|id| Vec::from_iter(net.transition(id).changes())));
-        if rows.is_empty() || !self.weights.is_empty() {
+        if rows.is_empty() || self.weighted > 0 {
             return Ok(());
         }
         rows.sort_unstable();
@@ -100,13 +89,17 @@ impl Ranking {
         let entries = rows.iter().map(Vec::len).sum();
         let size = Dimensions { rows: rows.len(), columns: rows.len() + weights.len(), entries };
         if let Ok(solution) = simplex.solve(problem, size, limits)? {
-            self.accept(net, &Vec::from_iter(weights.iter().map(|(&place, &it)| (place, solution.var_value(it)))));
+            self.accept(
+                net,
+                &Vec::from_iter(weights.iter().map(|(&place, &it)| (place, solution.var_value(it)))),
+                limits,
+            )?;
         }
         Ok(())
     }
 
     /// Ranks transitions by whole numbers in about the proportions of the solver's `weights`, if any such prove something.
-    fn accept(&mut self, net: &Net, weights: &[(PlaceId, f64)]) {
+    fn accept(&mut self, net: &Net, weights: &[(PlaceId, f64)], limits: &Limits) -> Result<(), Stop> {
         let values = Vec::from_iter(weights.iter().map(|&(_, value)| value));
         // Exact fractions keep the sums that transitions conserve. Rounding does not, but serves where the denominators
         // are too large to be found: at this scale, a transition that lowered the sum by 1 still lowers it.
@@ -114,34 +107,27 @@ impl Ranking {
         let scale = self.unranked().map(width).max().unwrap_or(0) as f64 + 1.0;
         let rounded = values.iter().map(|value| (value * scale).round() as i128).collect();
         for guess in in_integers(&values).into_iter().chain([rounded]) {
-            let mut whole = net.per_place(0);
-            for (&(place, _), weight) in weights.iter().zip(guess) {
-                whole[place] = u64::try_from(weight).unwrap_or(0);
+            let whole = weights
+                .iter()
+                .zip(guess)
+                .filter_map(|(&(place, _), weight)| Some((place, u64::try_from(weight).ok()?)));
+            let mut whole = Vec::from_iter(whole.filter(|&(_, weight)| weight > 0));
+            whole.sort_unstable();
+            self.proof
+                .rounds
+                .push(whole.into_iter().map(|(place, weight)| (net.place(place).name.clone(), weight)).collect());
+            if let Some(left) =
+                Failure::unless_rejected(unranked(&self.subject, &self.proof, &self.asked, &limits.without_turn()))?
+            {
+                self.weighted = self.unranked().filter(|&id| !left[id]).count();
+                if self.weighted > 0 {
+                    self.unranked = left;
+                    break;
+                }
             }
-            let Some(lowering) = self.lowering(net, &whole) else { continue };
-            self.weights = net.place_ids().filter(|&id| whole[id] > 0).map(|id| (id, whole[id])).collect();
-            self.weighted += lowering.len();
-            for id in lowering {
-                self.unranked[id] = false;
-            }
-            return;
+            self.proof.rounds.pop();
         }
-    }
-
-    /// The unranked transitions that lower the weighted sum of tokens. None if no transition does, or if one of the
-    /// others raises the sum: that one could give back for ever what they take.
-    fn lowering(&self, net: &Net, weights: &IdVec<PlaceId, u64>) -> Option<Vec<TransitionId>> {
-        let mut lowering = Vec::new();
-        for id in self.unranked() {
-            let changes = net.transition(id).changes();
-            let effect: i128 = changes.map(|(place, change)| i128::from(weights[place]) * i128::from(change)).sum();
-            match effect.cmp(&0) {
-                Ordering::Less => lowering.push(id),
-                Ordering::Equal => {}
-                Ordering::Greater => return None,
-            }
-        }
-        (!lowering.is_empty()).then_some(lowering)
+        Ok(())
     }
 
     /// How it shows that its transitions stop.
@@ -161,55 +147,58 @@ impl Ranking {
         format!("proved by a ranking: {how}")
     }
 
-    /// Settles a livelock claim if the ranking alone does, and else asks for what is left to be shown, if that can be.
+    /// Settles a livelock claim if the ranking alone does, and else asks for what is left to be shown.
     fn conclude_or_inquire(
         &mut self,
-        net: &Net,
         targets: &mut Targets,
         id: RecurrenceId,
         setting: &Setting,
         limits: &Limits,
-    ) -> Result<Option<Box<dyn Inquiry>>, Stop> {
-        if let Recurrence::Home(home) = targets.recurrence(id) {
-            return Ok(Some(setting.inquire_with_evidence(&METHODS_ON_HOME_CONDITIONS, self.leads_to(net, home))));
-        } else if self.unranked().next().is_none() {
-            targets.prove(id, self.confirmed(targets, &Method::Ranking.by(self.described()), limits)?);
-        } else if let (Recurrence::NoLivelock(livelock), None) = (targets.recurrence(id), &targets.certifier) {
-            let methods = &METHODS_ON_LIMITS[usize::from(net.variables().is_empty())..];
-            self.knew_safety = targets.is_safe() == Some(true);
-            return Ok(Some(setting.inquire(methods, self.leaves_no(net, livelock))));
-        }
-        Ok(None)
-    }
-
-    /// The claim that a ranked transition is enabled wherever `home` does not hold. If so, firing them leads home.
-    fn leads_to(&self, net: &Net, home: &Formula) -> Derived<'static> {
-        let stops_short = Formula::none_enabled_unless(&self.ranked(), home);
-        let ranking = self.described();
-        let way_back = WayBack::default().explained(move |_, answer| Answer {
-            explanation: format!(
-                "{ranking}; that one of them is enabled until the goal holds is {}",
-                answer.explanation
-            ),
-            ..answer
-        });
-        Derived { net: Cow::Owned(net.clone()), claim: Claim::Never(stops_short), way_back }
-    }
-
-    /// The claim that the transitions which it does not rank cannot make up `livelock`.
-    fn leaves_no(&self, net: &Net, livelock: &Livelock) -> Derived<'static> {
-        let rest = counted(self.unranked().count(), "transition");
-        let fairly = if livelock.fair.is_empty() { "" } else { " fairly" };
-        let ranking = match self.drained + self.weighted {
-            0 => "proved by what an endless run must look like in the end: that".into(),
-            _ => format!("{}; that the other", self.described()),
+    ) -> Result<Option<Rest>, Stop> {
+        let (net, how) = (&self.subject.net, self.described());
+        let mut submission = Submission::insisting(&self.subject, Proof::Ranking(self.proof.clone()));
+        let (goal, by, methods, shows) = match targets.recurrence(id) {
+            Recurrence::Home(home) => {
+                let stop = || Some(Goal::stop(net, &self.ranked()));
+                if submission.confirm(targets, stop, &Method::Ranking.by(&how), limits)?.is_none() {
+                    return Ok(None);
+                }
+                let shows = format!("{how}; that one of them is enabled until the goal holds is");
+                let by = Argument::WayHome(net.transition_names(&self.ranked()));
+                (Goal::Home(home.clone()), by, &METHODS_ON_HOME_CONDITIONS[..], shows)
+            }
+            Recurrence::NoLivelock(livelock) if self.unranked().next().is_some() => {
+                self.knew_safety = targets.is_safe() == Some(true);
+                let by = Argument::Limit { ranking: self.proof.clone(), bounded: self.knew_safety };
+                let rest = counted(self.unranked().count(), "transition");
+                let fairly = if livelock.fair.is_empty() { "" } else { " fairly" };
+                let ranking = match self.drained + self.weighted {
+                    0 => "proved by what an endless run must look like in the end: that".into(),
+                    _ => format!("{how}; that the other"),
+                };
+                let methods = &METHODS_ON_LIMITS[usize::from(net.variables().is_empty())..];
+                (
+                    Goal::NoLivelock(livelock.clone()),
+                    by,
+                    methods,
+                    format!("{ranking} {rest} cannot go on{fairly} from any marking is"),
+                )
+            }
+            _ => return submission.prove(targets, id, &Method::Ranking.by(how), limits).and(Ok(None)),
         };
-        let way_back = WayBack::default().explained(move |_, answer| Answer {
-            explanation: format!("{ranking} {rest} cannot go on{fairly} from any marking is {}", answer.explanation),
-            ..answer
-        });
-        Derived { way_back, ..no_limit(net, livelock, &self.unranked, self.knew_safety) }
+        let argued = setting.ledger.argue(Method::Ranking, (&self.subject, goal), by, limits)?;
+        Ok(argued.and_then(|argued| {
+            Some(Rest { inquiry: setting.inquire_into(methods, argued.premises())?, argued, shows })
+        }))
     }
+}
+
+/// What a ranking leaves to be shown.
+struct Rest {
+    argued: Argued,
+    inquiry: Box<dyn Inquiry>,
+    /// How the whole proof reads, up to that of the inquiry.
+    shows: String,
 }
 
 /// A ranking for each claim that one can help.
@@ -222,8 +211,7 @@ pub(super) struct Rankings {
 #[derive(Default)]
 struct Attempt {
     ranking: Option<Ranking>,
-    /// The inquiry into what the ranking leaves to be shown.
-    conditions: Option<Box<dyn Inquiry>>,
+    rest: Option<Rest>,
     /// The livelock could not be excluded while the net was not known to be safe.
     awaits_safety: bool,
 }
@@ -239,32 +227,37 @@ impl Strategy for Rankings {
     fn turn(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Finished, Stop> {
         limits.progress(|| "looking for a ranking".into());
         let Self { setting, simplex, jobs } = self;
-        jobs.run(targets, limits, |targets, id, Attempt { ranking, conditions, awaits_safety }, limits| {
+        jobs.run(targets, limits, |targets, id, Attempt { ranking, rest, awaits_safety }, limits| {
             match targets.is_safe() {
                 None if *awaits_safety => return Err(Stop::Turn),
                 Some(false) if *awaits_safety => return Ok(()),
                 _ => *awaits_safety = false,
             }
-            let ranking = match (ranking, targets.recurrence(id)) {
-                (Some(ranking), _) => ranking,
-                (none, Recurrence::NoLivelock(livelock)) => none.insert(Ranking::new(net, livelock.idle.clone())),
-                (none, Recurrence::Home(home)) => none.insert(Ranking::new(net, keeping(net, home))),
-                (_, Recurrence::Live) => return Ok(()),
-            };
-            if conditions.is_none() {
-                ranking.weigh(net, simplex, limits)?;
-                *conditions = ranking.conclude_or_inquire(net, targets, id, setting, limits)?;
+            if ranking.is_none() {
+                let asked = match targets.recurrence(id) {
+                    Recurrence::NoLivelock(livelock) => livelock.idle.clone(),
+                    Recurrence::Home(home) => keeping(net, home),
+                    Recurrence::Live => return Ok(()),
+                };
+                *ranking = setting.ledger.subject(net).ok().map(|subject| Ranking::new(subject, asked));
             }
-            let Some(inquiry) = conditions else { return Ok(()) };
+            let Some(ranking) = ranking else { return Ok(()) };
+            if rest.is_none() {
+                ranking.weigh(simplex, limits)?;
+                #[cfg(test)]
+                if crate::planted::Fault::FalseRanking.is_planted() {
+                    ranking.unranked = net.per_transition(false);
+                }
+                *rest = ranking.conclude_or_inquire(targets, id, setting, limits)?;
+            }
+            let Some(Rest { argued, inquiry, shows }) = rest else { return Ok(()) };
             inquiry.advance(limits)?;
             if let Some(proof) = inquiry.answer_so_far(net).filter(|answer| answer.holds == Some(true)) {
-                if let Some(ledger) = &setting.ledger {
-                    ledger.entries().ways_home.push(ranking.ranked());
-                }
-                targets.prove(id, ranking.confirmed(targets, &Method::Ranking.by(proof.explanation), limits)?);
+                let how = Method::Ranking.by(format!("{shows} {}", proof.explanation));
+                targets.prove(id, setting.ledger.conclude(argued, how, limits)?);
                 return Ok(());
             }
-            *conditions = None;
+            *rest = None;
             *awaits_safety = !ranking.knew_safety && targets.recurrence(id).is_about_livelocks();
             if *awaits_safety { Err(Stop::Turn) } else { Ok(()) }
         })?;
@@ -327,8 +320,8 @@ mod tests {
     fn ranked_by(weights: [f64; 2]) -> Vec<String> {
         let text = "pl a (3)\ntr pack a*3 -> b\ntr unpack b -> a*3\ntr spill a*2 -> \ntr fill b -> a*2";
         let net = crate::format::parse(text.as_bytes(), "packing.net", None).unwrap();
-        let mut ranking = Ranking::new(&net, net.per_transition(true));
-        ranking.accept(&net, &Vec::from_iter(net.place_ids().zip(weights)));
+        let mut ranking = Ranking::new(Subject::new(net.clone()).unwrap(), net.per_transition(true));
+        ranking.accept(&net, &Vec::from_iter(net.place_ids().zip(weights)), &Limits::default()).unwrap();
         ranking.ranked().into_iter().map(|id| net.transition(id).name.to_string()).collect()
     }
 

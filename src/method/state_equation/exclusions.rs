@@ -2,6 +2,8 @@
 //!
 //! Most of a net that is not safe often is, and the relation of `net/pairs.rs` finds that part.
 
+use std::sync::Arc;
+
 use super::system::Solution;
 use crate::claim::Inequality;
 use crate::net::{Net, Pairs, PlaceId, TransitionId};
@@ -12,16 +14,16 @@ const MARGIN: f64 = 1e-6;
 const MOST_PLACES_TO_COMPARE: usize = 1_000;
 
 /// A finished relation that covers every reachable marking.
-pub(super) struct Exclusions(pub Pairs);
+pub(super) struct Exclusions(pub Arc<Pairs>);
 
 impl Exclusions {
     pub fn disable(&self, net: &Net, transition: TransitionId) -> bool {
         !self.0.may_enable(net.transition(transition))
     }
 
-    /// That each place which never has a second token has at most one.
-    pub fn ceilings(&self, net: &Net) -> impl Iterator<Item = Inequality> {
-        net.place_ids().filter(|&place| !self.0.may_hold_two(place)).map(|place| at_most_one(&[place]))
+    /// That each of these places which never has a second token has at most one.
+    pub fn ceilings(&self, places: &[PlaceId]) -> impl Iterator<Item = Inequality> {
+        places.iter().filter(|&&place| !self.0.may_hold_two(place)).map(|&place| at_most_one(&[place]))
     }
 
     /// Whether these places never hold more than one token among them.
@@ -68,6 +70,6 @@ impl Exclusions {
     }
 }
 
-fn at_most_one(places: &[PlaceId]) -> Inequality {
+pub(super) fn at_most_one(places: &[PlaceId]) -> Inequality {
     Inequality::at_least(places, 2).negated()
 }

@@ -1,112 +1,151 @@
-//! Each fact and each refutation that the prover uses, as a step for the checker. Without `--certify` it keeps none.
+//! Each fact and each refutation that the prover uses. They become steps for the checker only once there is a proof.
 
 use std::sync::Arc;
 
 use crate::checker::Subject;
-use crate::checker::certificate::{AtMost, Proof, Step, StepNumber};
+use crate::checker::certificate::{Proof, Step, StepNumber};
 use crate::claim::Inequality;
-use crate::hash::{Map, NameSet};
+use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec};
-use crate::method::tools::{named_weights, place_names};
-use crate::net::{PlaceId, TransitionId};
+use crate::method::tools::{at_most, named_weights, pairs_step, place_names};
+use crate::net::{Net, Pairs, PlaceId, TransitionId};
 use crate::target::{Submission, Targets};
+
+/// Why an inequality always holds.
+#[derive(Clone, Copy)]
+pub(super) enum Reason {
+    Invariant,
+    Trap,
+    Exclusion,
+}
+
+enum Entry {
+    /// The places that no transition which may fire adds to.
+    Siphon(IdVec<TransitionId, bool>),
+    Dead(Vec<TransitionId>),
+    Pairs(Arc<Pairs>),
+    Fact(Reason, Inequality),
+    Deduction(Deduction),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Deduction {
+    Exclusive(Vec<PlaceId>),
+    Modulus(Inequality),
+    Farkas(Option<StepNumber>, Vec<(u128, Inequality)>),
+}
 
 #[derive(Default)]
 pub(super) struct Log {
-    pub submission: Submission,
-    subject: Option<Arc<Subject>>,
-    steps: usize,
-    /// The traps and invariants that a step can cite.
-    numbers: Map<Inequality, StepNumber>,
-    /// Steps that need not be repeated until more transitions are known to be dead.
-    known: NameSet<Step>,
+    submission: Option<(Arc<Subject>, Submission)>,
+    /// Those that the submission does not have yet, and how many there have been in all.
+    entries: Vec<Entry>,
+    count: usize,
+    /// The inequalities that a step can cite.
+    facts: Map<Inequality, (StepNumber, Reason)>,
+    /// They need not be repeated until more transitions are known to be dead.
+    known: Set<Deduction>,
 }
 
 impl Log {
-    pub fn new(targets: &Targets) -> Self {
-        let subject = targets.certifier.as_ref().map(|certifier| Arc::clone(&certifier.subject));
-        let mut log = Self { subject, ..Self::default() };
-        log.submission.write(targets, |_| Some(Proof::StateEquation(Vec::new())));
-        log
+    /// With all the steps so far. None for a net whose weights are not exact.
+    pub fn submission(&mut self, net: &Net, targets: &Targets) -> Option<&mut Submission> {
+        if self.submission.is_none() {
+            let subject = targets.certifier.ledger.subject(net).ok()?;
+            self.submission =
+                Some((Arc::clone(&subject), Submission::insisting(&subject, Proof::StateEquation(Vec::new()))));
+        }
+        let (subject, submission) = self.submission.as_mut()?;
+        self.entries.drain(..).for_each(|entry| submission.add(entry.step(subject)));
+        Some(submission)
     }
 
-    pub fn is_kept(&self) -> bool {
-        self.subject.is_some()
+    fn add(&mut self, entry: Entry) -> StepNumber {
+        self.entries.push(entry);
+        self.count += 1;
+        StepNumber::new(self.count - 1)
     }
 
-    fn add(&mut self, step: impl FnOnce(&Subject) -> Step) -> Option<StepNumber> {
-        self.submission.add(step(self.subject.as_ref()?));
-        self.steps += 1;
-        Some(StepNumber::new(self.steps - 1))
-    }
-
-    fn add_once(&mut self, step: impl FnOnce(&Subject) -> Step) {
-        if let Some(step) = self.subject.as_deref().map(step).filter(|step| self.known.insert(step.clone())) {
-            self.add(|_| step);
+    fn deduce(&mut self, deduction: Deduction) {
+        if self.known.insert(deduction.clone()) {
+            self.add(Entry::Deduction(deduction));
         }
     }
 
-    /// The places that no transition which `may_fire` adds to.
     pub fn siphon(&mut self, may_fire: &IdVec<TransitionId, bool>) {
         self.known.clear();
-        self.add(|subject| {
-            let mut is_filled = subject.net.per_place(false);
-            for (_, transition) in subject.net.transitions().filter(|&(id, _)| may_fire[id]) {
-                for (place, change) in transition.changes() {
-                    is_filled[place] |= change > 0;
-                }
-            }
-            Step::Siphon(place_names(subject, is_filled.ids().filter(|&place| !is_filled[place])))
-        });
+        self.add(Entry::Siphon(may_fire.clone()));
     }
 
     pub fn dead(&mut self, transitions: &[TransitionId]) {
-        self.add(|subject| Step::Dead(subject.net.transition_names(transitions)));
+        self.add(Entry::Dead(transitions.to_vec()));
     }
 
-    /// One that has a place with no arcs says nothing of the others, and becomes an invariant of no places.
-    pub fn trap(&mut self, trap: &Inequality) {
-        let number = self.add(|subject| match place_names(subject, trap.terms.iter().map(|&(place, _)| place)) {
-            names if names.len() == trap.terms.len() => Step::Trap(names),
-            _ => Step::Invariant(Vec::new()),
-        });
-        self.numbers.extend(number.map(|number| (trap.clone(), number)));
+    pub fn pairs(&mut self, pairs: &Arc<Pairs>) {
+        self.add(Entry::Pairs(Arc::clone(pairs)));
     }
 
-    /// The checker works out ceilings from the invariants in their order, so one that lowers a ceiling is added anew.
-    pub fn invariant(&mut self, invariant: &Inequality) {
-        let number = self.add(|subject| Step::Invariant(named_weights(subject, invariant.terms.iter().copied())));
-        self.numbers.extend(number.map(|number| (invariant.clone(), number)));
+    pub fn fact(&mut self, reason: Reason, fact: &Inequality) -> StepNumber {
+        let number = self.add(Entry::Fact(reason, fact.clone()));
+        self.facts.insert(fact.clone(), (number, reason));
+        number
+    }
+
+    /// The checker works out ceilings from the facts in their order, so one that lowers a ceiling is added anew. It is
+    /// an invariant unless it has been given another reason.
+    pub fn renew(&mut self, fact: &Inequality) -> StepNumber {
+        self.fact(self.facts.get(fact).map_or(Reason::Invariant, |&(_, reason)| reason), fact)
+    }
+
+    /// That at most one of these places is marked, with any number of tokens.
+    pub fn exclude(&mut self, places: Vec<PlaceId>) {
+        self.deduce(Deduction::Exclusive(places));
     }
 
     pub fn modulus(&mut self, terms: &[(PlaceId, i64)], bound: i128) {
-        self.add_once(|subject| Step::Modulus(named(subject, &Inequality { terms: terms.into(), bound })));
+        self.deduce(Deduction::Modulus(Inequality { terms: terms.into(), bound }));
     }
 
-    /// That these multiples of `cases` contradict an `invariant` or trap, and the ceilings.
-    pub fn farkas<'a>(
-        &mut self,
-        invariant: Option<&Inequality>,
-        cases: impl IntoIterator<Item = (i128, &'a Inequality)>,
-    ) {
-        if !self.is_kept() {
-            return;
-        }
-        if let Some(invariant) = invariant.filter(|&invariant| !self.numbers.contains_key(invariant)) {
-            self.invariant(invariant);
-        }
-        let step = invariant.map(|invariant| self.numbers[invariant]);
-        self.add_once(|subject| {
-            let used = cases.into_iter().filter(|&(multiplier, _)| multiplier > 0);
-            let cases = used.map(|(multiplier, case)| (multiplier.unsigned_abs(), named(subject, case))).collect();
-            Step::Farkas { step, cases }
-        });
+    /// That these multiples of `cases` contradict a `fact`, and the ceilings.
+    pub fn farkas<'a>(&mut self, fact: Option<&Inequality>, cases: impl IntoIterator<Item = (i128, &'a Inequality)>) {
+        let step = fact.map(|fact| self.facts.get(fact).map(|&(number, _)| number).unwrap_or_else(|| self.renew(fact)));
+        let used = cases.into_iter().filter(|&(multiplier, _)| multiplier > 0);
+        self.deduce(Deduction::Farkas(
+            step,
+            used.map(|(multiplier, case)| (multiplier.unsigned_abs(), case.clone())).collect(),
+        ));
     }
 }
 
-fn named(subject: &Subject, inequality: &Inequality) -> AtMost {
-    let constants = inequality.terms.iter().filter(|&&(place, _)| !subject.has_arcs[place]);
-    let constant: i128 =
-        constants.map(|&(place, weight)| i128::from(weight) * i128::from(subject.net.place(place).tokens)).sum();
-    (named_weights(subject, inequality.terms.iter().copied()), inequality.bound - constant)
+impl Entry {
+    fn step(self, subject: &Subject) -> Step {
+        let net = &subject.net;
+        let places_of = |fact: &Inequality| place_names(subject, fact.terms.iter().map(|&(place, _)| place));
+        match self {
+            Self::Siphon(may_fire) => {
+                let mut is_filled = net.per_place(false);
+                for (_, transition) in net.transitions().filter(|&(id, _)| may_fire[id]) {
+                    for (place, change) in transition.changes() {
+                        is_filled[place] |= change > 0;
+                    }
+                }
+                Step::Siphon(place_names(subject, is_filled.ids().filter(|&place| !is_filled[place])))
+            }
+            Self::Dead(transitions) => Step::Dead(net.transition_names(&transitions)),
+            Self::Pairs(pairs) => pairs_step(subject, &pairs),
+            Self::Fact(Reason::Invariant, fact) => Step::Invariant(named_weights(subject, fact.terms)),
+            Self::Fact(Reason::Exclusion, fact) => Step::Exclusive(places_of(&fact)),
+            // A trap that has a place with no arcs says nothing of the others, and becomes an invariant of no places.
+            Self::Fact(Reason::Trap, fact) => match places_of(&fact) {
+                names if names.len() == fact.terms.len() => Step::Trap(names),
+                _ => Step::Invariant(Vec::new()),
+            },
+            Self::Deduction(Deduction::Exclusive(places)) => Step::Exclusive(place_names(subject, places)),
+            Self::Deduction(Deduction::Modulus(inequality)) => Step::Modulus(at_most(subject, &inequality)),
+            Self::Deduction(Deduction::Farkas(step, cases)) => Step::Farkas {
+                step,
+                cases: cases.iter().map(|(multiplier, case)| (*multiplier, at_most(subject, case))).collect(),
+            },
+        }
+    }
 }

@@ -11,11 +11,8 @@
 //! **Papers.** Esparza and Melzer, "Verification of safety properties using integer programming: beyond the state equation"
 //! (2000); Wimmel and Wolf, "Applying CEGAR to the Petri net state equation" (2011).
 //!
-//! **Why a proof counts.** The programme is solved in floating point. Its weights are turned into integers, and count only if
-//! both facts then hold exactly, in checked arithmetic. The solver's own "infeasible" is never used. A sum that every firing
-//! changes by a multiple of k keeps its remainder, so each bound may be rounded to a value that the sum can have.
-//! Transitions that can never get enough tokens are left out, and inhibitor arcs only forbid firings. Exclusions come from a
-//! relation that holds of the initial marking and that every firing keeps, however many tokens it moves.
+//! **Why a proof counts.** The checker has accepted each step in exact integers, with the argument in `checker/facts.rs`.
+//! The programme is solved in floating point, so its weights are only a guess, and its "infeasible" is never used.
 //!
 //! **Price.** The equation forgets the order of firings, so an unreachable marking may solve it. The programme has a
 //! variable for each place, unless `classes.rs` finds places that can share one.
@@ -29,6 +26,8 @@ mod pool;
 mod prover;
 mod runs;
 mod system;
+
+use std::sync::Arc;
 
 use crate::claim::{Evidence, Linear, Method};
 use crate::hash::Set;
@@ -83,7 +82,7 @@ enum PairsStage {
     /// They wait for a prover.
     Finished(Exclusions),
     TakenIn,
-    /// A certificate is wanted, the net is too large, or it is safe and `invariants` uses the same pairs.
+    /// The net is too large, or it is safe and `invariants` uses the same pairs.
     Unavailable,
 }
 
@@ -110,12 +109,12 @@ impl StateEquation {
         Self {
             flows: None,
             prover: None,
-            log: Log::new(targets),
+            log: Log::default(),
             runs: SolutionRuns::new(net, targets),
             jobs: Shares::new(Aim::open, SHORTEST_TURN),
             swept: 0,
             dead: Vec::new(),
-            pairs: if targets.certifier.is_some() { PairsStage::Unavailable } else { PairsStage::NotBegun },
+            pairs: PairsStage::NotBegun,
             lead: Work::ZERO,
         }
     }
@@ -143,13 +142,14 @@ impl StateEquation {
             self.pairs = PairsStage::Begun(pairs);
             return Err(stop);
         }
-        let exclusions = Exclusions(pairs);
+        let exclusions = Exclusions(Arc::new(pairs));
+        self.prover.as_mut().map_or(&mut self.log, |prover| &mut prover.pool.log).pairs(&exclusions.0);
         let may_fire = may_fire(net, self.dead.iter().copied());
         let before = self.dead.len();
         self.dead.extend(net.transition_ids().filter(|&id| may_fire[id] && exclusions.disable(net, id)));
         if self.dead.len() > before {
             self.flows = None;
-            self.prover = None;
+            self.prover.take().into_iter().for_each(|prover| self.log = prover.pool.log);
         }
         self.pairs = PairsStage::Finished(exclusions);
         self.jobs.begin_again();
@@ -160,7 +160,7 @@ impl StateEquation {
         let mut prover = self.prover.take().map_or_else(|| self.prepare(net, targets, limits), Ok)?;
         self.pairs = match std::mem::replace(&mut self.pairs, PairsStage::Unavailable) {
             PairsStage::Finished(exclusions) => {
-                prover.take_in(net, exclusions);
+                prover.take_in(exclusions);
                 PairsStage::TakenIn
             }
             stage => stage,
@@ -176,7 +176,7 @@ impl StateEquation {
             let may_fire = may_fire(net, self.dead.iter().copied());
             self.log.siphon(&may_fire);
             let proof = self.proof();
-            self.log.submission.exclude_transitions(targets, |transition| !may_fire[transition], &proof, limits)?;
+            exclude_transitions(&mut self.log, net, targets, (&|id| !may_fire[id], &proof), limits)?;
             let live = net.transition_ids().filter(|&id| may_fire[id]);
             let (flows, spent) = self.flows.get_or_insert_with(|| (Flows::of(net, live.clone()), Work::ZERO));
             let (outcome, used) = Work::of(|| flows.finish(limits));
@@ -207,7 +207,7 @@ impl StateEquation {
     ) -> Result<Finished, Stop> {
         if self.swept < prover.pool.len() && targets.transitions.are_awaited() {
             let dead: Set<_> = targets.transitions.undecided.iter().filter(|&id| prover.disables(net, id)).collect();
-            prover.pool.log.submission.exclude_transitions(targets, |id| dead.contains(&id), &self.proof(), limits)?;
+            exclude_transitions(&mut prover.pool.log, net, targets, (&|id| dead.contains(&id), &self.proof()), limits)?;
             self.swept = prover.pool.len();
         }
         let (proof, runs) = (self.proof(), &mut self.runs);
@@ -218,12 +218,19 @@ impl StateEquation {
                 let Some(ceiling) = prover.ceiling((&maximum.places, enough), search, limits)? else { return Ok(()) };
                 let how = "proved by weights on the places whose sum no firing raises, as checked in integers";
                 let proof = if prover.exclusions.is_some() { &proof } else { &Method::StateEquation.by(how) };
-                prover.pool.log.submission.cap(targets, (id, ceiling), proof, limits)
+                prover
+                    .pool
+                    .log
+                    .submission(net, targets)
+                    .map_or(Ok(()), |it| it.cap(targets, (id, ceiling), proof, limits))
             }
             Aim::Exclude(target) => loop {
                 let attempt = attempt.get_or_insert_with(|| prover.begin(&Linear::of(&targets.formula(target), net)));
                 let solution = match prover.advance(attempt, limits)? {
-                    Progress::Refuted => return prover.pool.log.submission.exclude(targets, target, &proof, limits),
+                    Progress::Refuted => {
+                        let submission = prover.pool.log.submission(net, targets);
+                        return submission.map_or(Ok(()), |it| it.exclude(targets, target, &proof, limits));
+                    }
                     Progress::Failed => return Ok(()),
                     Progress::Solved(solution) => solution,
                 };
@@ -242,6 +249,20 @@ impl StateEquation {
             }
         }
     }
+}
+
+/// The log is written out only if that settles a transition.
+fn exclude_transitions(
+    log: &mut Log,
+    net: &Net,
+    targets: &mut Targets,
+    (is_dead, how): (&dyn Fn(TransitionId) -> bool, &Evidence),
+    limits: &Limits,
+) -> Result<(), Stop> {
+    if targets.transitions.are_awaited() && targets.transitions.undecided.iter().any(is_dead) {
+        log.submission(net, targets).map_or(Ok(()), |it| it.exclude_transitions(targets, is_dead, how, limits))?;
+    }
+    Ok(())
 }
 
 impl Strategy for StateEquation {

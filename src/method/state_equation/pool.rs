@@ -18,8 +18,7 @@ struct Invariant {
     slack: i128,
     /// The places of negative weight that have no ceiling.
     unlimited: usize,
-    /// Kept only for the log.
-    inequality: Option<Box<Inequality>>,
+    inequality: Inequality,
 }
 
 #[derive(Clone, Copy)]
@@ -74,8 +73,7 @@ impl Pool {
             negative.clone().filter_map(|&(place, weight)| Some(self.ceilings[place]? * i128::from(weight))).sum();
         let unlimited = negative.filter(|&&(place, _)| self.ceilings[place].is_none()).count();
         let slack = inequality.bound - least;
-        let kept = self.log.is_kept().then(|| Box::new(inequality.clone()));
-        let invariant = self.invariants.push(Invariant { slack, unlimited, inequality: kept });
+        let invariant = self.invariants.push(Invariant { slack, unlimited, inequality: inequality.clone() });
         let mut lowers_a_ceiling = false;
         for &(place, weight) in &inequality.terms {
             let ceiling = &mut self.ceilings[place];
@@ -91,7 +89,7 @@ impl Pool {
             }
         }
         if lowers_a_ceiling {
-            self.log.invariant(inequality);
+            self.log.renew(inequality);
         }
     }
 
@@ -115,13 +113,12 @@ impl Pool {
         }
         let cores = pressures.into_iter().filter_map(|(id, pressure)| Some((id, pressure.core(&self.invariants[id])?)));
         let (id, core) = cores.min_by_key(|(_, core)| core.len())?;
-        if let Some(invariant) = self.invariants[id].inequality.as_deref() {
-            let weight_of = |case: &Inequality| {
-                let at = invariant.terms.partition_point(|&(place, _)| place < case.terms[0].0);
-                i128::from(invariant.terms[at].1.abs())
-            };
-            self.log.farkas(Some(invariant), core.iter().map(|&at| (weight_of(&constraints[at]), &constraints[at])));
-        }
+        let invariant = &self.invariants[id].inequality;
+        let weight_of = |case: &Inequality| {
+            let at = invariant.terms.partition_point(|&(place, _)| place < case.terms[0].0);
+            i128::from(invariant.terms[at].1.abs())
+        };
+        self.log.farkas(Some(invariant), core.iter().map(|&at| (weight_of(&constraints[at]), &constraints[at])));
         Some(core)
     }
 }

@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 use super::atoms::{Atom, Atoms, Node};
 use super::certificate::Certificate;
 use super::classes::{Classes, alike, singly};
-use super::exclusions::Exclusions;
-use super::log::Log;
+use super::exclusions::{Exclusions, at_most_one};
+use super::log::{Log, Reason};
 use super::pool::Pool;
 use super::system::{Outcome, Solution, System};
 use crate::claim::{Inequality, Linear};
@@ -25,7 +25,6 @@ const MOST_SPLITS: usize = 60;
 pub(super) struct Prover {
     pub system: System,
     pub pool: Pool,
-    /// The checker has no step for them, so there are none while a log is kept.
     pub exclusions: Option<Exclusions>,
     atoms: Atoms,
     traps: Closure,
@@ -110,8 +109,9 @@ impl Prover {
         }
     }
 
-    pub fn take_in(&mut self, net: &Net, exclusions: Exclusions) {
-        for ceiling in exclusions.ceilings(net) {
+    pub fn take_in(&mut self, exclusions: Exclusions) {
+        for ceiling in exclusions.ceilings(&self.changing) {
+            self.pool.log.fact(Reason::Exclusion, &ceiling);
             self.pool.add(&ceiling);
         }
         self.exclusions = Some(exclusions);
@@ -144,8 +144,7 @@ impl Prover {
                 },
             };
             let mut constraints: Vec<_> = chosen.iter().map(|&atom| self.atoms.inequality(atom)).collect();
-            let excluded = || self.exclusions.as_ref()?.conflict(&constraints);
-            if let Some(core) = self.pool.conflict(&constraints).or_else(excluded) {
+            if let Some(core) = self.pool.conflict(&constraints).or_else(|| self.excluded_pair(&constraints)) {
                 self.atoms.forbid(core.into_iter().map(|at| chosen[at]));
                 continue;
             }
@@ -162,10 +161,11 @@ impl Prover {
                 Decision::Failed => return Ok(Progress::Failed),
                 Decision::Solved(solution) => {
                     let exclusion = self.exclusions.as_ref().and_then(|exclusions| exclusions.broken_by(&solution));
+                    let reason = if exclusion.is_some() { Reason::Exclusion } else { Reason::Trap };
                     let fact = exclusion.or_else(|| self.empty_trap(&solution));
                     match fact.filter(|_| attempt.facts.len() < MOST_FACTS) {
                         Some(fact) => {
-                            self.pool.log.trap(&fact);
+                            self.pool.log.fact(reason, &fact);
                             self.pool.add(attempt.facts.push_mut(fact));
                         }
                         None => return Ok(Progress::Solved(solution)),
@@ -173,6 +173,13 @@ impl Prover {
                 }
             }
         }
+    }
+
+    /// The positions of two of `constraints` that ask for tokens on places which are never marked together.
+    fn excluded_pair(&mut self, constraints: &[Inequality]) -> Option<Vec<usize>> {
+        let pair = self.exclusions.as_ref()?.conflict(constraints)?;
+        self.pool.log.exclude(pair.iter().map(|&at| constraints[at].terms[0].0).collect());
+        Some(pair)
     }
 
     /// Works through `programmes`. If there are none, it has not yet begun.
@@ -303,6 +310,7 @@ impl Prover {
             self.pool.log.farkas(None, [(1, &Inequality::at_least(places, ceiling + 1))]);
         }
         if self.exclusions.as_ref().is_some_and(|exclusions| exclusions.share_one_token(places)) {
+            self.pool.log.fact(Reason::Exclusion, &at_most_one(places));
             ceiling = ceiling.into_iter().chain([1]).min();
         }
         let (cheap, whole) = self.supports(&constraints);

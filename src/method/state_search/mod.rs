@@ -86,7 +86,7 @@ impl Strategy for StateSearch {
             Method::StateSearch.by(format!("proved by visiting all {}", counted(space.len(), "reachable marking")));
         let mut submission = Submission::default();
         let counted_out = |marking: Sparse| marking.into_iter().map(|(place, tokens)| (place, Some(tokens)));
-        submission.write(targets, |subject| markings_proof(subject, false, space.markings().map(counted_out)));
+        submission.write(net, targets, |subject| markings_proof(subject, false, space.markings().map(counted_out)));
         let limits = &limits.without_turn();
         for goal in targets.open_goals() {
             submission.exclude(targets, Target::Goal(goal), &evidence, limits)?;

@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use crate::checker::certificate::Emptiness;
 use crate::claim::Method;
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
@@ -22,6 +23,8 @@ const LARGEST_STACK: usize = 30_000_000;
 const NODES_BETWEEN_LOOKS: usize = 2_000;
 /// So many enabled transitions are tried as the start of a stubborn set.
 const MOST_SEEDS: usize = 3;
+/// The checker searches the product again if its markings have about so many marked places in all, or fewer.
+const MOST_TOKENS_TO_CHECK: usize = 100_000_000;
 
 struct Markings {
     store: Store,
@@ -98,7 +101,8 @@ impl ProductSearches {
 
 fn begin(net: &Net, targets: &Targets, id: TemporalId) -> (ProductSearch, Markings) {
     let asked = targets.temporal(id);
-    let forcing = asked.claim.ignores_stuttering().then(|| {
+    // The checker knows no stubborn sets.
+    let forcing = (asked.claim.ignores_stuttering() && !targets.certifies()).then(|| {
         let visible = asked.claim.visible(net, asked.automaton.propositions());
         sticky(net).iter().map(|(id, &is_sticky)| is_sticky || visible[id]).collect()
     });
@@ -123,7 +127,14 @@ impl Strategy for ProductSearches {
                     Progress::Exhausted => {
                         let visited = counted(markings.store.len(), "marking");
                         let how = format!("proved by a search of its automaton beside the net, which takes {visited}");
-                        targets.prove_temporal(id, Method::StateSearch.by(how));
+                        let size = markings.store.len() * markings.unpacked.1.len();
+                        let then = (size <= MOST_TOKENS_TO_CHECK).then_some(Emptiness::Search);
+                        targets.prove_temporal(
+                            id,
+                            (targets.absent_passages(id), then),
+                            Method::StateSearch.by(how),
+                            limits,
+                        )?;
                     }
                 }
                 break;

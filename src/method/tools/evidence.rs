@@ -1,10 +1,12 @@
-//! Prefixes and lists of markings as the checker takes them. A place with no arcs is left out of all evidence.
+//! Prefixes, pairs and lists of markings as the checker takes them. A place with no arcs is left out of all evidence.
 
 use crate::checker::Subject;
-use crate::checker::certificate::{Digit, Event, Names, PlaceNumber, Proof, Unfolded, Variant, Weights};
+use crate::checker::certificate::{AtMost, Digit, Event, Names, PlaceNumber, Proof, Step, Unfolded, Variant, Weights};
+use crate::claim::Inequality;
 use crate::fold::{Digits, Folding};
 use crate::id::{Id, IdVec};
-use crate::net::{PlaceId, TransitionId};
+use crate::limits::Unit;
+use crate::net::{Pairs, PlaceId, TransitionId};
 use crate::prefix::{EventId, Prefix, Role};
 
 /// A list of markings is written down only up to so many marked places in all.
@@ -19,13 +21,38 @@ pub(crate) enum Origin<'a> {
 }
 
 pub(crate) fn place_names(subject: &Subject, places: impl IntoIterator<Item = PlaceId>) -> Names {
-    let with_arcs = places.into_iter().filter(|&place| subject.has_arcs[place]);
-    with_arcs.map(|place| subject.net.place(place).name.clone()).collect()
+    subject.place_names(places.into_iter().filter(|&place| subject.has_arcs[place]))
 }
 
 pub(crate) fn named_weights(subject: &Subject, terms: impl IntoIterator<Item = (PlaceId, i64)>) -> Weights {
     let with_arcs = terms.into_iter().filter(|&(place, _)| subject.has_arcs[place]);
     with_arcs.map(|(place, weight)| (subject.net.place(place).name.clone(), weight)).collect()
+}
+
+pub(crate) fn at_most(subject: &Subject, inequality: &Inequality) -> AtMost {
+    let constants = inequality.terms.iter().filter(|&&(place, _)| !subject.has_arcs[place]);
+    let constant: i128 =
+        constants.map(|&(place, weight)| i128::from(weight) * i128::from(subject.net.place(place).tokens)).sum();
+    (named_weights(subject, inequality.terms.iter().copied()), inequality.bound - constant)
+}
+
+/// Each pair is listed under the later of its places.
+pub(crate) fn pairs_step(subject: &Subject, pairs: &Pairs) -> Step {
+    let places: IdVec<PlaceNumber, PlaceId> = subject.net.place_ids().filter(|&id| subject.has_arcs[id]).collect();
+    let mut excluded = Vec::new();
+    for (number, &place) in places.iter() {
+        let mut stretches: Vec<(PlaceNumber, PlaceNumber)> = Vec::new();
+        for other in places.ids().take(number.index() + 1).filter(|&other| !pairs.together(place, places[other])) {
+            match stretches.last_mut() {
+                Some((_, last)) if last.index() + 1 == other.index() => *last = other,
+                _ => stretches.push((other, other)),
+            }
+        }
+        excluded.push(stretches);
+    }
+    Unit::Entry.charge(places.len() * places.len() / 2);
+    let single = places.ids().filter(|&number| pairs.is_single(places[number])).collect();
+    Step::Pairs { places: place_names(subject, places), excluded, single }
 }
 
 /// Each marking is its marked places with their tokens, or with none for ω. There is no proof if they are too many.

@@ -14,7 +14,7 @@ mod stubborn;
 
 pub(crate) use detector::TargetDetector;
 pub(crate) use enumeration::{Detour, Enumeration, Sought};
-pub(crate) use evidence::{Origin, markings_proof, named_weights, place_names, prefix_proof};
+pub(crate) use evidence::{Origin, at_most, markings_proof, named_weights, pairs_step, place_names, prefix_proof};
 pub(crate) use prefix_solver::{
     MOST_EVENTS_TO_LOOK_AT, MarkingEncoding, PrefixSolver, Unfolded, WholeMarking, described,
 };

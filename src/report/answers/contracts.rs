@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::file::FindingsFormat;
 use super::json::{AnswersJson, PrefixJson, ResultJson, SearchJson, WitnessJson};
 use super::outline::{Entry, Outline};
-use super::{Asked, Opening, advice, choices, prefix_line};
+use super::{Asked, CERTIFIED, Opening, advice, choices, prefix_line};
 use crate::bnn::contracts::Verdict;
 use crate::bnn::explain::Choices;
 use crate::bnn::hierarchy::{FlatTransition, Game, Hierarchy};
@@ -75,8 +75,10 @@ impl<'a> ContractFindings<'a> {
     }
 
     fn lines(&self, answered: &Answered) -> Vec<String> {
-        let Verdict { run, cycle, advice, .. } = &answered.verdict;
-        let Some(run) = run else { return Vec::from_iter(advice.clone()) };
+        let Verdict { run, cycle, advice, certified, .. } = &answered.verdict;
+        let Some(run) = run else {
+            return certified.then(|| CERTIFIED.to_owned()).into_iter().chain(advice.clone()).collect();
+        };
         let end = self.end_of(run);
         let text = |run: &[FlatTransition]| run_text_by(run, |fired| end.name(fired));
         let mut lines = Vec::from_iter(self.asked.is_any().then(|| NO_SEARCH.to_owned()));
@@ -95,10 +97,10 @@ impl<'a> ContractFindings<'a> {
     }
 
     fn result_json(&self, answered: &'a Answered) -> ResultJson<'a> {
-        let Verdict { holds, run, cycle, advice, .. } = &answered.verdict;
+        let Verdict { holds, run, cycle, advice, certified, .. } = &answered.verdict;
         let Some(run) = run else {
             let search = SearchJson::without_run(self.asked, *holds);
-            return ResultJson { search, advice: advice.clone(), ..answered.opening().into() };
+            return ResultJson { search, advice: advice.clone(), certified: *certified, ..answered.opening().into() };
         };
         let witness = || WitnessJson {
             trace: Some(self.names(run)),

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::json::{AnswersJson, PrefixJson, ResultJson, SearchJson, WitnessJson};
 use super::witness::{self, Steps};
-use super::{Asked, Opening, advice, choices, prefix_line};
+use super::{Asked, CERTIFIED, Opening, advice, choices, prefix_line};
 use crate::bnn::Spec;
 use crate::bnn::explain::Choices;
 use crate::check::{Answer, Bound, PrefixSize, Query, Witnesses};
@@ -89,7 +89,7 @@ impl Findings<'_> {
     /// What is said of a claim between its verdict and its first witness.
     pub(super) fn first_lines(&self, finding: &Finding) -> Vec<String> {
         let mut lines = Vec::new();
-        lines.extend(finding.answer.certified.then(|| "certified: the checker has accepted the evidence".into()));
+        lines.extend(finding.answer.certified.then(|| CERTIFIED.into()));
         lines.extend(finding.answer.bound.map(|bound| match bound {
             Bound::Tokens(tokens) => format!("bound: {}", counted(tokens, "token")),
             Bound::Unbounded => "bound: unbounded".into(),

@@ -102,8 +102,7 @@ pub(super) struct SearchJson<'a> {
 
 impl<'a> From<Opening<'a>> for ResultJson<'a> {
     fn from(Opening { property, arguments, holds, method, explanation }: Opening<'a>) -> Self {
-        let (explanation, reason) =
-            if method.is_some() { (Some(explanation), None) } else { (None, Some(explanation)) };
+        let (explanation, reason) = if holds.is_some() { (Some(explanation), None) } else { (None, Some(explanation)) };
         Self { property, holds, arguments, method, explanation, reason, ..Self::default() }
     }
 }

@@ -22,6 +22,8 @@ use crate::check::Method;
 use crate::prefix::{PrefixKind, Size};
 use crate::words::counted;
 
+const CERTIFIED: &str = "certified: the checker has accepted the evidence";
+
 /// Which of `--shortest` and `--witnesses` were given.
 #[derive(Clone, Copy)]
 pub(crate) struct Asked {

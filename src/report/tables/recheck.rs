@@ -7,7 +7,6 @@ use serde_with::skip_serializing_none;
 
 use super::Table;
 use crate::checker::{Failure, Verdict};
-use crate::net::Net;
 use crate::report::{Heading, Report, net_line, verdict};
 use crate::words::{counted, listed};
 
@@ -30,11 +29,12 @@ struct ResultJson<'a> {
     reason: Option<String>,
     claim: &'a str,
     bound: Option<u64>,
+    also_trusted: Option<&'a str>,
 }
 
 /// `cnf` has the files of the formulas, if those were asked for.
 pub(crate) fn recheck<'a>(
-    net: &'a Net,
+    net: Heading<'a>,
     scope: Option<String>,
     verdicts: &'a [Verdict],
     cnf: Option<Vec<String>>,
@@ -42,7 +42,7 @@ pub(crate) fn recheck<'a>(
     let mut text = net_line(net) + "\n";
     text.extend(scope.as_ref().map(|scope| format!("covers: {scope}\n")));
     let mut results = Vec::new();
-    for Verdict { property, title, claim, holds, bound, outcome } in verdicts {
+    for Verdict { property, title, claim, holds, bound, also_trusted, outcome } in verdicts {
         let answer = verdict(Some(*holds));
         let headline = match outcome {
             Ok(()) => format!("{answer}, and the certificate is accepted"),
@@ -51,6 +51,7 @@ pub(crate) fn recheck<'a>(
         };
         _ = writeln!(text, "\n{title}: {headline}\n  claim: {claim}");
         text.extend(bound.map(|tokens| format!("  bound: {}\n", counted(tokens, "token"))));
+        text.extend(also_trusted.map(|more| format!("  this certificate of version 1 also rests on {more}\n")));
         let reason = outcome.as_ref().err().map(Failure::to_string);
         if let Some(reason) = &reason {
             _ = writeln!(text, "  the certificate says that it {}, but: {reason}", answer.to_lowercase());
@@ -63,6 +64,7 @@ pub(crate) fn recheck<'a>(
             reason,
             claim,
             bound: *bound,
+            also_trusted: *also_trusted,
         });
     }
     match cnf.as_deref() {
@@ -70,5 +72,5 @@ pub(crate) fn recheck<'a>(
         Some([]) => text += "\nno formula needed a solver, so none is written\n",
         Some(files) => _ = writeln!(text, "\nthese formulas must be unsatisfiable: {}", listed(files, 8)),
     }
-    Table { text, json: Json { net: net.into(), scope, results, cnf } }
+    Table { text, json: Json { net, scope, results, cnf } }
 }

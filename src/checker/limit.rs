@@ -1,14 +1,12 @@
-//! What the far end of a livelock must look like, as one formula that other methods can exclude.
+//! What the far end of a livelock must look like, as one formula for a proof to exclude.
 //!
 //! From some point on, a run fires only transitions that it fires for ever: the *recurring* ones. Take a marking after
 //! that point. A place that they only raise or only read keeps what it has there, so a fair transition may be bound to
 //! fire, and another may never be enabled. A new place for each transition that no ranking has ruled out says whether it
-//! recurs. It starts marked and may be emptied, so that a method tries every choice.
-
-use std::borrow::Cow;
+//! recurs. It starts marked and may be emptied, so that every choice is reachable.
 
 use crate::claim::temporal::{Action, Strength};
-use crate::claim::{Claim, Derived, Formula, Livelock, Logic, Truth, WayBack};
+use crate::claim::{Formula, Livelock, Logic, Truth};
 use crate::id::IdVec;
 use crate::net::{Arc, ArcKind, Effect, Net, NetBuilder, PlaceId, TransitionId};
 
@@ -20,13 +18,13 @@ struct Limit {
     is_lowered: IdVec<PlaceId, Truth>,
 }
 
-/// The claim that no marking can be the far end of `livelock`, in which only the `candidates` can recur.
-pub(super) fn no_limit(
+/// The net with those places, and that its marking can be the far end of `livelock`, where only `candidates` can recur.
+pub(super) fn far_end(
     net: &Net,
     livelock: &Livelock,
     candidates: &IdVec<TransitionId, bool>,
     is_bounded: bool,
-) -> Derived<'static> {
+) -> (Net, Formula) {
     let mut builder = NetBuilder::with_places_of(net);
     for (_, transition) in net.transitions() {
         builder.copy(transition);
@@ -34,9 +32,9 @@ pub(super) fn no_limit(
     let mut logic = Logic::default();
     let mut recurs = net.per_transition(Truth::Constant(false));
     for id in net.transition_ids().filter(|&id| candidates[id]) {
-        let choice = builder.new_place("recurs");
+        let choice = builder.new_place(format!("{} recurs", net.transition(id).name));
         builder.mark(choice, 1);
-        builder.rule("stops", &[choice], &[]);
+        builder.rule(format!("{} stops", net.transition(id).name), &[choice], &[]);
         recurs[id] = logic.atom(Formula::Marked(choice));
     }
     let mut is_changed = |way: fn(&Effect) -> bool| -> IdVec<PlaceId, Truth> {
@@ -54,8 +52,7 @@ pub(super) fn no_limit(
     }
     rules.extend(livelock.fair.iter().map(|action| limit.is_fair_to(action)));
     let whole = limit.logic.all(&rules);
-    let claim = Claim::Never(limit.logic.formula(whole));
-    Derived { net: Cow::Owned(builder.build_as_named()), claim, way_back: WayBack::default() }
+    (builder.build_as_named(), limit.logic.formula(whole))
 }
 
 impl Limit {

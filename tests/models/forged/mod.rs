@@ -1,10 +1,9 @@
-//! A certificate for each of the checker's conditions that breaks it, and the gates against their truth tables.
+//! A certificate for each of the checker's conditions that breaks it.
 
+mod arguments;
+
+use petri_unfold::checker::{Certificate, Failure, Options, recheck};
 use serde_json::{Value, json};
-
-use super::cnf::{Cnf, FALSE, Lit, TRUE};
-use super::solver::Solver;
-use super::*;
 
 const RING: &str = "pl a (1) tr go a -> b tr back b -> a";
 const LINE: &str = "pl a (1) tr go a -> b";
@@ -18,10 +17,11 @@ const COLOURED: &str = "<pnml><net id='n'><place id='a'><initialMarking>1</initi
     <declaration><declarations><variabledecl id='x'><bool/></variabledecl></declarations></declaration></net></pnml>";
 
 fn outcome(net: &str, claim: &Value, proofs: &[Value]) -> Result<(), Failure> {
-    let net = crate::format::parse(net.as_bytes(), "test", None).unwrap();
+    let net = petri_unfold::format::parse(net.as_bytes(), "test", None).unwrap();
     let proofs: serde_json::Map<_, _> =
         proofs.iter().enumerate().map(|(id, it)| (id.to_string(), it.clone())).collect();
-    let json = json!({"certificate": 1, "claims": [claim], "proofs": proofs}).to_string();
+    let version = if claim["evidence"].get("monitor").is_some() { 1 } else { 2 };
+    let json = json!({"certificate": version, "claims": [claim], "proofs": proofs}).to_string();
     recheck(&net, &Certificate::parse(json.as_bytes(), "test.json").unwrap(), &Options::default()).remove(0).outcome
 }
 
@@ -183,6 +183,7 @@ fn about_facts() -> Vec<Case> {
     let apart = || pairs(json!([[], [[0, 0]]]));
     let farkas = |step: Value, multiplier: u64| json!({"farkas": {"step": step, "cases": [[multiplier, [[["b", -1]], -1]]]}});
     let huge = json!({"farkas": {"cases": [[u64::MAX, [[["b", i64::MAX]], -1]]]}});
+    let single = |places: &[u32]| json!({"pairs": {"places": ["a", "b"], "excluded": [], "single": places}});
     let citing = |id: u32| invariants(json!([{"safe-by": id}]));
     vec![
         (TWICE, safe(), vec![invariants(json!(["safe"]))], "the initial marking is not safe"),
@@ -200,7 +201,11 @@ fn about_facts() -> Vec<Case> {
         (RING, never("b"), vec![equation(json!([farkas(json!(null), 0)]))], "the multipliers give no contradiction"),
         (RING, safe(), vec![equation(json!([huge]))], "a number has 120 binary digits or more"),
         (RING, safe(), vec![equation(json!([{"dead": ["go"]}]))], "the facts allow a transition that is said to be dead"),
-        (TWICE, safe(), vec![equation(json!([apart()]))], "pairs are only for a proof by invariants"),
+        (TWICE, safe(), vec![equation(json!([apart()]))], "a pair can be marked by"),
+        (TWICE, safe(), vec![equation(json!([single(&[0])]))], "a pair is marked at the start"),
+        (TWICE, safe(), vec![equation(json!([single(&[1])]))], "a pair can be marked by"),
+        (TWICE, safe(), vec![equation(json!([single(&[2])]))], "a stretch of places is not in the list"),
+        (TWICE, safe(), vec![equation(json!([single(&[]), {"exclusive": ["a"]}, {"exclusive": ["b"]}]))], "the proof allows a marking"),
         (RING, safe(), vec![invariants(json!([pairs(json!([[[0, 2]]]))]))], "a stretch of places is not in the list"),
         (LINE, safe(), vec![invariants(json!([pairs(json!([[[0, 0]]]))]))], "a pair is marked at the start"),
         (PUMP, safe(), vec![invariants(json!([apart(), "safe"]))], "a pair can be marked by"),
@@ -258,7 +263,7 @@ fn about_formulas() -> Vec<Case> {
 }
 
 fn cases() -> Vec<Case> {
-    [about_claims(), about_formulas(), about_prefixes(), about_facts(), about_markings()].concat()
+    [about_claims(), about_formulas(), about_prefixes(), about_facts(), about_markings(), arguments::cases()].concat()
 }
 
 #[test]
@@ -283,12 +288,21 @@ fn each_broken_condition_is_the_reason_for_a_rejection() {
 
 #[test]
 fn each_condition_in_the_source_has_a_case() {
-    // It takes over two billion variables to break the first. The second has its own test, as no file can break it.
-    let mut reasons = vec!["a formula has too many variables", "the net has no exact weights"];
+    // It takes over two billion variables to break the first. The others have their own tests, as no file can break them.
+    let mut reasons = vec![
+        "a formula has too many variables",
+        "the net has no exact weights",
+        "the SAT solver's proof does not hold",
+    ];
     reasons.extend(cases().iter().map(|&(.., reason)| reason));
-    let files = ["src/checker", "src/checker/prefix"].into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
+    let of_contracts = std::fs::read_to_string("src/checker/tests/contracts.rs").unwrap();
+    reasons.extend(
+        of_contracts.split('"').filter(|text| text.starts_with(char::is_lowercase) && text.split(' ').count() > 3),
+    );
+    let folders = ["", "prefix", "temporal", "signals", "contracts"].map(|folder| format!("src/checker/{folder}"));
+    let files = folders.iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let mut conditions = 0;
-    for path in files.map(|entry| entry.unwrap().path()).filter(|path| path.is_file() && !path.ends_with("tests.rs")) {
+    for path in files.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
         let source = std::fs::read_to_string(&path).unwrap();
         for condition in ["require!(", "reject!("].into_iter().flat_map(|call| source.split(call).skip(1)) {
             let message = condition.split('"').nth(1).unwrap();
@@ -296,15 +310,7 @@ fn each_condition_in_the_source_has_a_case() {
             conditions += 1;
         }
     }
-    assert!(conditions > 60, "{conditions}");
-}
-
-#[test]
-fn a_net_whose_weights_have_overflowed_is_refused() {
-    let mut builder = crate::net::NetBuilder::new("heavy");
-    let (place, transition) = (builder.place("a"), builder.transition("go"));
-    builder.arc(transition, crate::net::ArcKind::Produce, place, u32::MAX);
-    assert!(Subject::new(builder.build()).is_err());
+    assert!(conditions > 100, "{conditions}");
 }
 
 /// Two cut-offs with the same variants are told apart by their levels alone. One order is accepted, and the other not.
@@ -326,7 +332,7 @@ fn configurations_with_the_same_variants_are_ordered_by_their_levels() {
 
 #[test]
 fn a_proof_about_one_net_is_not_taken_for_another() {
-    let net = crate::format::parse(b"pl a (1) tr go a -> b tr stay b -> b", "test.net", None).unwrap();
+    let net = petri_unfold::format::parse(b"pl a (1) tr go a -> b tr stay b -> b", "test.net", None).unwrap();
     let go_is_dead =
         |statement, after: &[&str]| shown(statement, false, json!({"dead": {"after": after, "groups": [["go"]]}}));
     let claims = [go_is_dead(json!("live"), &["go"]), go_is_dead(json!("no-dead-transitions"), &[])];
@@ -340,25 +346,4 @@ fn a_formula_of_any_depth_is_read_checked_and_printed() {
     let terms = [json!({"marked": "b"})].into_iter().chain((0..200_001).map(|part| json!({"not": part})));
     let claim = shown(json!({"reach": Vec::from_iter(terms)}), true, json!({"run": []}));
     assert_eq!(outcome(RING, &claim, &[]), Ok(()));
-}
-
-#[test]
-fn a_sum_is_at_most_its_bound_exactly_if_its_gate_is_true() {
-    let mut rng = fastrand::Rng::with_seed(0);
-    for round in 0..400 {
-        // Large weights are added in binary.
-        let scale = if round % 2 == 0 { 5 } else { 1 << 40 };
-        let mut cnf = Cnf::new();
-        let inputs: Vec<Lit> = (0..rng.usize(..7)).map(|_| cnf.fresh()).chain([TRUE, FALSE]).collect();
-        let values: Vec<_> = inputs.iter().map(|&input| input == TRUE || input != FALSE && rng.bool()).collect();
-        let terms: Vec<_> = inputs.iter().map(|&input| (input, rng.i128(-scale..=scale))).collect();
-        let sum: i128 = terms.iter().zip(&values).map(|(&(_, weight), &value)| weight * i128::from(value)).sum();
-        let bound = sum + rng.i128(-2..=2);
-        let gate = cnf.at_most(&terms, bound).unwrap();
-        for (&input, &value) in inputs.iter().zip(&values) {
-            cnf.clause([if value { input } else { !input }]);
-        }
-        let refutes = |goal| Solver::new().refutes(&cnf, goal, &Options::default()).unwrap();
-        assert_eq!([refutes(gate), refutes(!gate)], [sum > bound, sum <= bound], "round {round}");
-    }
 }
