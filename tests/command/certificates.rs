@@ -136,13 +136,17 @@ fn recheck_answers_queries_by_their_meaning() {
     );
     assert_eq!(holds("--check deadlock --never '!(!cs1 | !wait2)'", 1), json!([true, false]));
     assert_eq!(holds("--check deadlock --check safe --mutex cs1,wait1", 3), json!([true, null, null]));
-    assert_eq!(holds("--check deadlock --final cs1", 3), json!([null]));
+    assert_eq!(holds("--check deadlock --final cs1", 0), json!([true]));
     let cover = folder.json(&format!("{RECHECK} --cover cs1,wait2"), 0);
     assert!(cover["results"][0]["trace"].is_array() && cover["results"][0]["certified"] == true);
 
     let broken = folder.json(&format!("{RECHECK} --mark lock:2,idle1,idle2 --mutex 'cs*'"), 3);
     assert!(broken["results"][0]["reason"].as_str().unwrap().starts_with("the certificate is not accepted"));
     folder.refuses(&format!("{RECHECK} --cover nowhere"), "nowhere");
+
+    folder.json("--net mutex --check deadlock --final cs1 --save-certificate c.json", 0);
+    assert_eq!(holds("--check deadlock --final cs1", 0), json!([true]));
+    assert_eq!(holds("--check deadlock", 3), json!([null]));
 
     folder.json("--net mutex --ltl 'G F (cs1 | cs2)' --weak-fair 'enter*' --save-certificate c.json", 0);
     assert_eq!(holds("--ltl 'G F (cs2 | cs1)' --weak-fair enter2,enter1", 0), json!([true]));
