@@ -136,7 +136,9 @@ fn recheck_answers_queries_by_their_meaning() {
     );
     assert_eq!(holds("--check deadlock --never '!(!cs1 | !wait2)'", 1), json!([true, false]));
     assert_eq!(holds("--check deadlock --check safe --mutex cs1,wait1", 3), json!([true, null, null]));
+    // No dead marking has cs1 marked, so only the second `--final` changes the meaning.
     assert_eq!(holds("--check deadlock --final cs1", 0), json!([true]));
+    assert_eq!(holds("--check deadlock --final wait1", 3), json!([null]));
     let cover = folder.json(&format!("{RECHECK} --cover cs1,wait2"), 0);
     assert!(cover["results"][0]["trace"].is_array() && cover["results"][0]["certified"] == true);
 
@@ -144,8 +146,8 @@ fn recheck_answers_queries_by_their_meaning() {
     assert!(broken["results"][0]["reason"].as_str().unwrap().starts_with("the certificate is not accepted"));
     folder.refuses(&format!("{RECHECK} --cover nowhere"), "nowhere");
 
-    folder.json("--net mutex --check deadlock --final cs1 --save-certificate c.json", 0);
-    assert_eq!(holds("--check deadlock --final cs1", 0), json!([true]));
+    folder.json("--net mutex --check deadlock --final wait1 --save-certificate c.json", 0);
+    assert_eq!(holds("--check deadlock --final wait1", 0), json!([true]));
     assert_eq!(holds("--check deadlock", 3), json!([null]));
 
     folder.json("--net mutex --ltl 'G F (cs1 | cs2)' --weak-fair 'enter*' --save-certificate c.json", 0);
