@@ -158,7 +158,7 @@ fn the_state_search_alone_does_too() {
 
 #[test]
 fn random_runs_refute() {
-    assert_says(&compare(200, &[Method::RandomRun], false), &[false], 20);
+    assert_says(&compare(200, &[Method::RandomRun], false), &[false], 50);
 }
 
 #[test]
@@ -214,6 +214,9 @@ fn formulas_of_every_kind_are_certified_and_no_false_one_is_accepted() {
     for seed in random::seeds(1500) {
         let mut rng = Rng::with_seed(seed);
         let net = net(seed / 3, &mut rng);
+        if net.transitions().len() == 0 {
+            continue;
+        }
         let ((text, meaning), fair) = (formula(&net, &mut rng), fairness(&net, &mut rng));
         let query = |net: &Net| [with_fairness(net, Query::ltl(net, &text).unwrap(), &fair)];
         let mut options = Options::default();

@@ -55,7 +55,9 @@ impl<'a> Schedule<'a> {
         let rows = Vec::from_iter(methods.iter().filter_map(|&method| Some((method, row_of(method)?))));
         let (mut slots, mut queue, arcs) = (IdVec::default(), Queue::default(), net.arc_count());
         let is_first_chosen = !options.is_nested && options.is_restricted() || !net.variables().is_empty();
-        let mut lead = (is_first_chosen && !options.is_nested).then_some(LEAD + LEAD_PER_ARC * arcs);
+        // A hunt for runs never comes to an end, so with a lead it would only hold up the hunts for other kinds of run.
+        let first_proves = rows.first().is_some_and(|&(_, (scope, _))| scope != Scope::Runs);
+        let mut lead = (is_first_chosen && first_proves && !options.is_nested).then_some(LEAD + LEAD_PER_ARC * arcs);
         let mut enter = |method, step, terms: Terms, is_first: bool| {
             let weight = if is_first { terms.favoured_weight } else { terms.weight };
             let job = Job::new(slots.push(Slot::new(method, step, terms)), weight, SHORTEST_TURN * weight);
