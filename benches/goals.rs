@@ -322,7 +322,7 @@ fn measure(case: &Case, folder: &Path) -> std::io::Result<(f64, String)> {
         assert_eq!(status, Some(case.status), "{}: {peak}", case.name);
     }
     times.sort_by(f64::total_cmp);
-    Ok((times[times.len() / 2], peak))
+    Ok((times[times.len() / 2], peak.lines().last().unwrap_or_default().to_owned()))
 }
 
 /// Prints the nanoseconds that a tick takes in each strategy. The schedule is fair as far as those are alike.
