@@ -131,8 +131,7 @@ impl Certifying<'_> {
             Assertion::Reversible => (Formula::exactly(net, &net.initial_marking()), Evidence::NoWayHome { after }),
             _ => (Formula::any_enabled(&dead), Evidence::Dead { after, groups: vec![net.transition_names(&dead)] }),
         };
-        let mut later = net.clone();
-        let later = later.start_from(&end).then(|| self.ledger.subject(&later))?.ok()?;
+        let later = self.ledger.subject(&net.started_from(&end)?).ok()?;
         let goal = if matches!(claim, Assertion::Live) { Goal::Dead(dead) } else { Goal::Never(lost.clone()) };
         if self.ledger.proof_of(&later, &goal).is_none() {
             (self.asker?.ask)(&later.net, vec![Claim::Never(lost)]);

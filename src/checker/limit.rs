@@ -25,10 +25,7 @@ pub(super) fn far_end(
     candidates: &IdVec<TransitionId, bool>,
     is_bounded: bool,
 ) -> (Net, Formula) {
-    let mut builder = NetBuilder::with_places_of(net);
-    for (_, transition) in net.transitions() {
-        builder.copy(transition);
-    }
+    let mut builder = NetBuilder::with_nodes_of(net);
     let mut logic = Logic::default();
     let mut recurs = net.per_transition(Truth::Constant(false));
     for id in net.transition_ids().filter(|&id| candidates[id]) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::failure::{Failure, reject, require};
+use super::failure::{Failure, reject};
 use super::inequality::{Inequality, add_product};
 use crate::hash::NameMap;
 use crate::id::{IdVec, Lists};
@@ -53,8 +53,9 @@ impl Subject {
 
     /// The same net, with `marking` for its initial one.
     pub(super) fn started_from(&self, marking: &Marking) -> Result<Arc<Self>, Failure> {
-        let mut net = self.net.clone();
-        require!(net.start_from(marking), "the run ends with too many tokens to start from");
+        let Some(net) = self.net.started_from(marking) else {
+            reject!("the run ends with too many tokens to start from")
+        };
         Self::new(net)
     }
 

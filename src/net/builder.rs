@@ -137,6 +137,13 @@ impl NetBuilder {
         Self { net, ..Self::default() }
     }
 
+    /// Starts as [`Self::with_places_of`] does, with a copy of each transition of `net` under the same id.
+    pub(crate) fn with_nodes_of(net: &Net) -> Self {
+        let mut builder = Self::with_places_of(net);
+        builder.net.transitions.clone_from(&net.transitions);
+        builder
+    }
+
     /// Adds a copy of a transition of the net given to [`Self::with_places_of`].
     pub(crate) fn copy(&mut self, transition: &Transition) -> TransitionId {
         self.net.transitions.push(transition.clone())

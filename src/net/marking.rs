@@ -93,6 +93,12 @@ impl Net {
         tokens.collect::<Option<Vec<_>>>().map(|tokens| self.set_initial_marking(tokens)).is_some()
     }
 
+    /// A copy of the net with `marking` as its initial one. None if a place has too many tokens for that.
+    pub(crate) fn started_from(&self, marking: &Marking) -> Option<Self> {
+        let mut later = self.clone();
+        later.start_from(marking).then_some(later)
+    }
+
     /// The marking with these tokens, and no others.
     pub(crate) fn marking_of(&self, tokens: impl IntoIterator<Item = (PlaceId, u32)>) -> Marking {
         let mut marking = Marking(self.per_place(0));

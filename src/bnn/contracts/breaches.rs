@@ -15,10 +15,7 @@ fn template(transitions: &str) -> Template {
     let text = format!("pl i pl j pl o pl p pl s0 pl s1 pl w pl x {transitions}");
     let net = crate::format::parse(text.as_bytes(), "template.net", None).unwrap();
     let places: Vec<_> = net.place_ids().collect();
-    let mut builder = NetBuilder::with_places_of(&net);
-    for (_, transition) in net.transitions() {
-        builder.copy(transition);
-    }
+    let mut builder = NetBuilder::with_nodes_of(&net);
     builder.variable("s", places[4..6].to_vec());
     let roles = [Role::Input, Role::Input, Role::Output, Role::Output, Role::State, Role::Own];
     let port = |(role, range): (Role, std::ops::Range<usize>)| {

@@ -110,10 +110,7 @@ impl Expansion {
 
     /// With `supplies`, the context gives just those values and then stops. Such a view can only suggest runs.
     pub(super) fn view(&self, hierarchy: &Hierarchy, step: &Step, supplies: Option<&Supplies>) -> View {
-        let mut builder = NetBuilder::with_places_of(&self.net);
-        for (_, transition) in self.net.transitions() {
-            builder.copy(transition);
-        }
+        let mut builder = NetBuilder::with_nodes_of(&self.net);
         let join = |builder: &mut NetBuilder, part, test: fn(Stage) -> bool, kind| {
             let place = builder.new_place("context");
             for transition in self.transitions_where(|flat| flat.instance == part && test(hierarchy.stage(flat))) {

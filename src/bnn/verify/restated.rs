@@ -67,10 +67,7 @@ pub(super) fn inputs_from_producers(model: &Model, parts: &[&Part], options: &Op
 
 /// An observer has a place for each of the `turns`, and nothing may be ready to fire while its place is empty.
 fn in_turn(net: &Net, turns: &[Turns], options: &Options) -> Finding {
-    let mut builder = NetBuilder::with_places_of(net);
-    for (_, transition) in net.transitions() {
-        builder.copy(transition);
-    }
+    let mut builder = NetBuilder::with_nodes_of(net);
     let mut out_of_turn = Vec::new();
     for Turns { first, then, is_due } in turns {
         let due = builder.new_place("due");
@@ -90,10 +87,7 @@ fn in_turn(net: &Net, turns: &[Turns], options: &Options) -> Finding {
 
 /// That after the start of any of the `rows`, every run of `part` ends as that row says, and each such end can be had.
 pub(super) fn table(part: &Net, rows: &[Row], about: &str, options: &Options) -> Finding {
-    let mut builder = NetBuilder::with_places_of(part);
-    for (_, transition) in part.transitions() {
-        builder.copy(transition);
-    }
+    let mut builder = NetBuilder::with_nodes_of(part);
     let idle = builder.new_place("idle");
     builder.mark(idle, 1);
     let mut ends = Vec::new();

@@ -13,10 +13,7 @@ use crate::net::{ArcKind, Game, NetBuilder, PlaceId};
 
 /// Beside the first transitions of `part` there is one each that gives its tokens back, and so can fire for ever.
 fn spinning(model: &Model, part: &Part) -> Model {
-    let mut builder = NetBuilder::with_places_of(&model.net);
-    for (_, transition) in model.net.transitions() {
-        builder.copy(transition);
-    }
+    let mut builder = NetBuilder::with_nodes_of(&model.net);
     builder.segment(&part.name);
     for start in model
         .transitions_of(part)
@@ -142,10 +139,7 @@ fn with_exception(model: &Model, part: &str, weight: f32, takes: &str, gives: &[
     let net = &model.net;
     let owner = part.rsplit_once('.').unwrap().0;
     let place = |name: &str| net.place_named(&format!("{owner}.{name}")).unwrap();
-    let mut builder = NetBuilder::with_places_of(net);
-    for (_, transition) in net.transitions() {
-        builder.copy(transition);
-    }
+    let mut builder = NetBuilder::with_nodes_of(net);
     builder.segment(part);
     let gives: Vec<PlaceId> = gives.iter().copied().map(place).collect();
     let exception = builder.rule("exception", &[place(takes)], &gives);

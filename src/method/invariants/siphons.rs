@@ -129,8 +129,7 @@ impl SiphonRuns {
         };
         let run = shorten(net, &goal, &find.run, &limits.without_turn());
         let Some(end) = net.replay(&run).ok().filter(|end| goal.holds(net, end)) else { return Ok(()) };
-        let mut later = net.clone();
-        let Some(Ok(subject)) = later.start_from(&end).then(|| targets.certifier.ledger.subject(&later)) else {
+        let Some(Ok(subject)) = net.started_from(&end).map(|later| targets.certifier.ledger.subject(&later)) else {
             return Ok(());
         };
         let empty = self.empty_siphon(net, &end);

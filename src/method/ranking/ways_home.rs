@@ -175,7 +175,7 @@ impl WaysHome {
                     let [(_, Goal::Never(is_stranded))] = argued.premises() else { return Ok(None) };
                     let run = shorten(net, is_stranded, &run, unhurried);
                     let Ok(marking) = net.replay(&run) else { return Ok(None) };
-                    let Some(later) = started_from(net, &marking) else { return Ok(None) };
+                    let Some(later) = net.started_from(&marking) else { return Ok(None) };
                     let derived = Derived {
                         net: Cow::Owned(later),
                         claim: Claim::Never(self.home.clone()),
@@ -185,7 +185,7 @@ impl WaysHome {
                         Some((Question::WayFrom(marking, run), setting.inquire(&METHODS_ON_QUESTIONS, derived)));
                 }
                 (Question::WayFrom(marking, _), Answer { trace: Some(run), .. }) => {
-                    let Some(later) = started_from(net, &marking) else { return Ok(None) };
+                    let Some(later) = net.started_from(&marking) else { return Ok(None) };
                     self.learn(&marking, &shorten(&later, &self.home, &run, unhurried));
                 }
                 (Question::Stranded(argued), Answer { holds: Some(true), explanation, .. }) => {
@@ -236,9 +236,4 @@ impl WaysHome {
             ),
         })
     }
-}
-
-fn started_from(net: &Net, marking: &Marking) -> Option<Net> {
-    let mut later = net.clone();
-    later.start_from(marking).then_some(later)
 }
