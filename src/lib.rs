@@ -31,7 +31,7 @@ mod report;
 mod sat;
 mod stg;
 mod structure;
-mod target;
+mod targets;
 mod words;
 
 pub use limits::{Limits, Stop};

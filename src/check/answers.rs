@@ -5,7 +5,7 @@ use clap::ValueEnum;
 use crate::claim::{Answer, Bound, Evidence, Formula, Lasso, Method, Unsoundness, Workflow, shorten};
 use crate::limits::Limits;
 use crate::net::{Net, TransitionId};
-use crate::target::{
+use crate::targets::{
     Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Target, Targets, TemporalId, TemporalVerdict, Verdict,
 };
 use crate::words::grouped;

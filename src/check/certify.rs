@@ -16,7 +16,7 @@ use crate::id::Id;
 use crate::limits::Limits;
 use crate::method::is_always_checked;
 use crate::net::{Net, TransitionId};
-use crate::target::{Demand, Ledger};
+use crate::targets::{Demand, Ledger};
 
 #[derive(Clone, Copy)]
 pub(super) struct Certifying<'a> {

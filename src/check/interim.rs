@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::claim::Answer;
-use crate::target::PrefixSize;
+use crate::targets::PrefixSize;
 
 #[derive(Clone, Default)]
 pub(crate) struct Known {

@@ -6,7 +6,7 @@ use crate::limits::Work;
 use crate::method::{TEXTBOOK, begins_by_folding, in_order};
 use crate::net::Net;
 use crate::prefix;
-use crate::target::{Demand, Ledger};
+use crate::targets::{Demand, Ledger};
 
 /// How to go about the queries.
 #[derive(Clone, Debug, Default)]

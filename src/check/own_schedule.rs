@@ -6,7 +6,7 @@ use super::schedule::Schedule;
 use crate::claim::{Answer, Derived, Method, WayBack};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId};
-use crate::target::{Inquiry, Setting};
+use crate::targets::{Inquiry, Setting};
 
 pub(super) struct OwnSchedule<'a> {
     pub schedule: Schedule<'a>,

@@ -7,7 +7,7 @@ use super::schedule::Schedule;
 use crate::claim::{Answer, Claim, Formula, Livelock, Workflow};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use crate::target::{
+use crate::targets::{
     GoalId, MaximumId, Recurrence, RecurrenceId, Status, Targets, TemporalId, TemporalVerdict, Topic, Verdict,
 };
 use crate::words::grouped;

@@ -6,7 +6,7 @@ use crate::checker::certificate::{Evidence, Names};
 use crate::checker::{self, Certificate, Settled, Verdict};
 use crate::claim::{Answer, Bound, Claim, Query};
 use crate::net::{Net, TransitionId};
-use crate::target::PrefixSize;
+use crate::targets::PrefixSize;
 
 pub(crate) const NO_SUCH_CLAIM: &str = "the certificate has no claim with this meaning";
 

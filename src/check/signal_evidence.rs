@@ -9,7 +9,7 @@ use crate::claim::{Answer, Claim, SignalProperty};
 use crate::net::{Net, TransitionId};
 use crate::prefix;
 use crate::stg::CodedUnfolding;
-use crate::target::Ledger;
+use crate::targets::Ledger;
 
 /// Has the methods work on claims about another net, with the same ledger.
 #[derive(Clone, Copy)]

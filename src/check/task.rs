@@ -12,7 +12,7 @@ use crate::limits::{Limits, Stop};
 use crate::method::{FOR_REVERSIBILITY, TEXTBOOK};
 use crate::net::Net;
 use crate::stg::{CodedNet, CodedUnfolding, about_edges, nondeterminism};
-use crate::target::{GoalId, Inquiry, PrefixSize, Status, Targets};
+use crate::targets::{GoalId, Inquiry, PrefixSize, Status, Targets};
 
 pub(super) struct Task<'a> {
     claim: &'a Claim,

@@ -6,7 +6,7 @@ use crate::fold::Folding;
 use crate::method::unfold_in_binary;
 use crate::net::{Net, TransitionId};
 use crate::prefix::{Configuration, Outcome, Prefix, Unfolder};
-use crate::target::{PrefixSize, StandInNet, Unfolding};
+use crate::targets::{PrefixSize, StandInNet, Unfolding};
 
 pub(crate) struct WholePrefix {
     pub prefix: Prefix,

@@ -5,7 +5,7 @@ use super::{
     state_equation, state_search, symbolic_run,
 };
 use crate::claim::Method;
-use crate::target::Step;
+use crate::targets::Step;
 
 /// What a method can prove. Any may still refute a claim by a run that it meets.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +25,7 @@ pub(crate) struct Terms {
     /// What the strategy does, as `--verbose` lists it.
     pub name: &'static str,
     pub weight: usize,
-    /// The weight while the strategy [is favoured](crate::target::Strategy::is_favoured).
+    /// The weight while the strategy [is favoured](crate::targets::Strategy::is_favoured).
     pub favoured_weight: usize,
     /// About how many ticks it takes to set the strategy up, for each arc of the net.
     pub set_up: usize,

@@ -17,7 +17,7 @@ use crate::id::IdVec;
 use crate::limits::{Job, Limits, Queue, Stop, Work};
 use crate::method::{FOR_EVERYTHING, MONITORS, Scope, Terms, row_of};
 use crate::net::Net;
-use crate::target::{Certifier, Setting, Targets, Unfolding};
+use crate::targets::{Certifier, Setting, Targets, Unfolding};
 use crate::words::{counted, listed};
 use slot::{Scene, Slot, SlotId};
 

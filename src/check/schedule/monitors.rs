@@ -13,7 +13,7 @@ use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Lasso, Undecided, 
 use crate::limits::{Job, Limits, Queue, Stop};
 use crate::method::begins_by_folding;
 use crate::net::Net;
-use crate::target::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Targets, TemporalId};
+use crate::targets::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Targets, TemporalId};
 
 pub(super) const STEP: Step = Step::new(Targets::awaits_temporals, |_, _, setting| {
     Box::new(Monitors { setting: setting.clone(), jobs: Shares::new(Targets::open_temporals, SHORTEST_TURN) })

@@ -9,7 +9,7 @@ use std::thread;
 use super::slot::{Scene, Slot, SlotId};
 use crate::id::IdVec;
 use crate::limits::{Batch, Job, Limits, Queue, Stop, Work};
-use crate::target::Targets;
+use crate::targets::Targets;
 
 /// As much as the main thread usually has, since formulas are walked by recursion.
 const STACK_BYTES: usize = 8 << 20;

@@ -8,7 +8,7 @@ use crate::id::id_type;
 use crate::limits::{Limits, Stop, Work};
 use crate::method::Terms;
 use crate::net::Net;
-use crate::target::{Finished, Setting, Step, Strategy, Targets, Unfolding};
+use crate::targets::{Finished, Setting, Step, Strategy, Targets, Unfolding};
 
 /// A turn in which a strategy settles something counts so many times less.
 const BONUS_FOR_SETTLING: usize = 3;

@@ -20,7 +20,7 @@ use crate::claim::{Linear, Method};
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net};
-use crate::target::{Finished, MaximumId, Step, Strategy, Submission, Target, Targets};
+use crate::targets::{Finished, MaximumId, Step, Strategy, Submission, Target, Targets};
 use crate::words::counted;
 use tree::{NodeId, OMEGA, Tree};
 

@@ -20,7 +20,7 @@ use crate::claim::{Formula, Method};
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{ArcKind, Game, Marking, Net, PlaceId, TransitionId};
-use crate::target::{Finished, Step, Strategy, Target, Targets};
+use crate::targets::{Finished, Step, Strategy, Target, Targets};
 use planned::PlannedRuns;
 
 pub(super) const BACKWARD: Step =

@@ -13,7 +13,7 @@ use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop, Unit};
 use crate::method::tools::{StateId, Store, TargetDetector, change, sparse};
 use crate::net::{Game, Net, PlaceId, TransitionId};
-use crate::target::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Strategy, Target, Targets};
+use crate::targets::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Strategy, Target, Targets};
 
 /// A run has up to 2 to a random power steps, and the power is below this.
 const POWERS_OF_LENGTH: u32 = 8;
@@ -203,7 +203,7 @@ mod tests {
     use super::*;
     use crate::claim::Formula;
     use crate::net::NetBuilder;
-    use crate::target::Status;
+    use crate::targets::Status;
 
     /// Each of six dials has to be turned 20 times, and may fall back to 0 at every step.
     #[test]

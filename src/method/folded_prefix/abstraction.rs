@@ -9,7 +9,7 @@ use crate::limits::{Limits, Stop};
 use crate::method::tools::{Origin, PrefixSolver, Unfolded, described, prefix_proof};
 use crate::net::{Net, TransitionId, Variable};
 use crate::prefix::{self, Outcome, PrefixKind, Unfolder};
-use crate::target::{OVERFULL, PrefixSize, StandInNet, Submission, Target, Targets, Unfolding};
+use crate::targets::{OVERFULL, PrefixSize, StandInNet, Submission, Target, Targets, Unfolding};
 use crate::words::counted;
 
 pub(super) struct Abstraction {

@@ -21,7 +21,7 @@ mod concretise;
 use crate::limits::{Limits, Stop, Work};
 use crate::net::Net;
 use crate::prefix;
-use crate::target::{Finished, Shares, Step, Strategy, Target, Targets, Unfolding};
+use crate::targets::{Finished, Shares, Step, Strategy, Target, Targets, Unfolding};
 use abstraction::Abstraction;
 
 pub(super) const STEP: Step =

@@ -20,7 +20,7 @@ use crate::claim::{Formula, Linear, Method};
 use crate::id::Id;
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net, TransitionId};
-use crate::target::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Step, Strategy, Target, Targets};
+use crate::targets::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Step, Strategy, Target, Targets};
 use crate::words::counted;
 
 pub(super) const STEP: Step = Step::new(Targets::awaits_reachability, |net, _, _| Box::new(GuidedSearches::new(net)));

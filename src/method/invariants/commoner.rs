@@ -11,7 +11,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Closure, Net, PlaceId};
 use crate::sat::{Lit, Sat};
-use crate::target::{Finished, Recurrence, Strategy, Targets};
+use crate::targets::{Finished, Recurrence, Strategy, Targets};
 
 pub(super) struct Commoner {
     sat: Sat,

@@ -5,7 +5,7 @@ use crate::checker::{Argued, Goal};
 use crate::claim::{Evidence, Formula, Method};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use crate::target::{Finished, Ledger, Recurrence, RecurrenceId, Status, Strategy, Target, Targets};
+use crate::targets::{Finished, Ledger, Recurrence, RecurrenceId, Status, Strategy, Target, Targets};
 
 #[derive(Default)]
 pub(super) struct LiveSets {

@@ -30,7 +30,7 @@ use crate::hash::{Map, Set};
 use crate::limits::{Limits, Stop, Work};
 use crate::net::Net;
 use crate::sat::{Constraints, Lit};
-use crate::target::{Finished, OVERFULL, Recurrence, Shares, Step, Strategy, Submission, Target, Targets};
+use crate::targets::{Finished, OVERFULL, Recurrence, Shares, Step, Strategy, Submission, Target, Targets};
 use commoner::Commoner;
 use live_sets::LiveSets;
 use siphons::SiphonRuns;

@@ -11,7 +11,7 @@ use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
 use crate::method::tools::{at_most, place_names};
 use crate::net::{Closure, Game, Marking, Net, PlaceId, TransitionId};
-use crate::target::{Counterexample, Finished, Recurrence, RecurrenceId, Strategy, Submission, Targets};
+use crate::targets::{Counterexample, Finished, Recurrence, RecurrenceId, Strategy, Submission, Targets};
 use crate::words::listed;
 
 /// The runs of one series grow from 16 steps to 65,536.

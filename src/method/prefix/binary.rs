@@ -14,7 +14,7 @@ use crate::method::invariants::Invariants;
 use crate::method::tools::{Origin, most_tokens_in_a_run, prefix_proof};
 use crate::net::{Net, PlaceId};
 use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
-use crate::target::{
+use crate::targets::{
     Counterexample, Finished, GoalId, PrefixSize, Recurrence, RecurrenceId, StandInNet, Status, Strategy, Submission,
     Target, Targets, Unfolding, Verdict,
 };

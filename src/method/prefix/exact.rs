@@ -9,7 +9,7 @@ use crate::limits::{Limits, Stop, Work};
 use crate::method::tools::{MOST_EVENTS_TO_LOOK_AT, Origin, PrefixSolver, Unfolded, described, prefix_proof};
 use crate::net::Net;
 use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
-use crate::target::{
+use crate::targets::{
     Demand, Finished, OVERFULL, PrefixSize, Recurrence, RecurrenceId, Shares, Strategy, Submission, Target, Targets,
     Unfolding,
 };

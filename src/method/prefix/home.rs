@@ -18,7 +18,7 @@ use crate::method::tools::{MarkingEncoding, Unfolded, WholeMarking};
 use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId};
 use crate::prefix::{self, EventId, Prefix, Unfolder};
 use crate::sat::{Configurations, Lit, other_than};
-use crate::target::{Counterexample, Recurrence, RecurrenceId};
+use crate::targets::{Counterexample, Recurrence, RecurrenceId};
 use crate::words::counted;
 
 /// The unfolding from a candidate is searched at this many events, and whenever it has grown by the factor.

@@ -14,7 +14,7 @@ use crate::method::tools::WholeMarking;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId, influence_groups, remove_one_way};
 use crate::prefix::{self, Prefix, Unfolder};
 use crate::sat::{Configurations, Lit};
-use crate::target::Counterexample;
+use crate::targets::Counterexample;
 
 /// The unfolding of a group is searched for loops at this many events, and whenever it has doubled.
 const FIRST_LOOK: usize = 16;

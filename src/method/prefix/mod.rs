@@ -30,7 +30,7 @@ mod marking_order;
 
 use crate::limits::{Limits, Stop};
 use crate::prefix::{Outcome, Unfolder};
-use crate::target::Step;
+use crate::targets::Step;
 use binary::BinaryPrefix;
 pub(crate) use binary::unfold_in_binary;
 pub(crate) use enumeration::PrefixEnumeration;

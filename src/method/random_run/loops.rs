@@ -5,7 +5,7 @@ use crate::claim::{Lasso, Method};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Footprint, Game, Marking, Net, PlaceId, TokenBalance, TransitionId};
-use crate::target::{Counterexample, Finished, Recurrence, Strategy, Targets};
+use crate::targets::{Counterexample, Finished, Recurrence, Strategy, Targets};
 
 const FAIR_ATTEMPTS: usize = 400;
 const LONGEST_RUN: usize = 1 << 20;

@@ -21,7 +21,7 @@ use crate::claim::Method;
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Game, Marking, Net, PlaceId, TransitionId};
-use crate::target::{Finished, Recurrence, Step, Strategy, Targets};
+use crate::targets::{Finished, Recurrence, Step, Strategy, Targets};
 use loops::LoopRuns;
 use temporal::TemporalRuns;
 

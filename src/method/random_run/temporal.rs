@@ -8,7 +8,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop, Unit};
 use crate::method::tools::{Explorer, MarkingKey, ProductSearch};
 use crate::net::{Game, Marking, Net, TransitionId};
-use crate::target::{Finished, Strategy, Targets, TemporalId};
+use crate::targets::{Finished, Strategy, Targets, TemporalId};
 
 const FAIR_ATTEMPTS: usize = 300;
 const FEWEST_NODES: usize = 128;

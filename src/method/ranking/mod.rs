@@ -19,7 +19,7 @@
 mod ways_home;
 mod weights;
 
-use crate::target::{Recurrence, Step};
+use crate::targets::{Recurrence, Step};
 use ways_home::WaysHomeSearches;
 use weights::Rankings;
 

@@ -18,7 +18,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::method::tools::most_tokens_in_a_run;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
-use crate::target::{
+use crate::targets::{
     Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Setting, Shares, Strategy, Submission,
     Targets,
 };

@@ -17,7 +17,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::method::tools::{Dimensions, Simplex, in_integers, place_names};
 use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
-use crate::target::{
+use crate::targets::{
     Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Setting, Shares, Strategy, Submission, Targets,
 };
 use crate::words::counted;

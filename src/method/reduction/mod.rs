@@ -25,7 +25,7 @@ use crate::claim::{Answer, Claim, Derived, Formula, Method, WayBack};
 use crate::fold::{Keep, Reduction};
 use crate::limits::{Limits, Stop};
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Target, Targets};
+use crate::targets::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Target, Targets};
 use crate::words::counted;
 
 pub(super) const STEP: Step =

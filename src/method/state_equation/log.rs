@@ -9,7 +9,7 @@ use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec};
 use crate::method::tools::{at_most, named_weights, pairs_step, place_names};
 use crate::net::{Net, Pairs, PlaceId, TransitionId};
-use crate::target::{Submission, Targets};
+use crate::targets::{Submission, Targets};
 
 /// Why an inequality always holds.
 #[derive(Clone, Copy)]

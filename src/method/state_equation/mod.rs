@@ -33,7 +33,7 @@ use crate::claim::{Evidence, Linear, Method};
 use crate::hash::Set;
 use crate::limits::{Limits, Stop, Work};
 use crate::net::{Flows, Net, Pairs, TransitionId, may_fire};
-use crate::target::{self, Finished, MaximumId, Shares, Step, Strategy, Target, Targets};
+use crate::targets::{self, Finished, MaximumId, Shares, Step, Strategy, Target, Targets};
 use crate::words::grouped;
 use exclusions::Exclusions;
 use log::Log;
@@ -62,7 +62,7 @@ impl Aim {
     }
 }
 
-impl target::Aim for Aim {
+impl targets::Aim for Aim {
     fn is_open(self, targets: &Targets) -> bool {
         match self {
             Self::Ceiling(id) => targets.maximum(id).is_open(),

@@ -6,7 +6,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Unit};
 use crate::method::tools::TargetDetector;
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Target, Targets};
+use crate::targets::{Target, Targets};
 
 pub(super) const LONGEST_RUN: u64 = 10_000_000;
 /// The attempts for one solution, and the firings that they may take together.

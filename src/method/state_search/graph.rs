@@ -16,7 +16,7 @@ use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec};
 use crate::method::tools::StateId;
 use crate::net::{Net, TransitionId};
-use crate::target::{Counterexample, Recurrence, RecurrenceId, Targets};
+use crate::targets::{Counterexample, Recurrence, RecurrenceId, Targets};
 
 /// An edge takes 20 bytes, and finding the components of more could not be stopped in good time.
 const MOST_EDGES: usize = 30_000_000;

@@ -24,7 +24,7 @@ use super::tools::{Sparse, TargetDetector, markings_proof};
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use crate::target::{Finished, Step, Strategy, Submission, Target, Targets};
+use crate::targets::{Finished, Step, Strategy, Submission, Target, Targets};
 use crate::words::counted;
 pub(crate) use breadth_first::BreadthFirst;
 pub(crate) use exploration::{Exploration, Unexplored};

@@ -13,7 +13,7 @@ use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
 use crate::method::tools::{Explorer, MarkingKey, ProductSearch, Progress, Sparse, StateId, Store, StubbornSets};
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Strategy, Targets, TemporalId};
+use crate::targets::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Strategy, Targets, TemporalId};
 use crate::words::counted;
 
 /// One search gives up at so many nodes, or with so much on its stack, as on a net that is not bounded.

@@ -10,7 +10,7 @@ use crate::fold::Folding;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, NetBuilder, PlaceId, Transition, TransitionId, Variable};
-use crate::target::{GoalId, Status, Target, Targets};
+use crate::targets::{GoalId, Status, Target, Targets};
 
 /// The whole order waits for these questions, so they are not followed far.
 const MOST_ROUNDS: usize = 8;

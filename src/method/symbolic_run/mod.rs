@@ -44,7 +44,7 @@ mod tables;
 
 use crate::limits::{Limits, Savings, Stop, Work};
 use crate::net::{Net, Variable};
-use crate::target::{Finished, Step, Strategy, Targets};
+use crate::targets::{Finished, Step, Strategy, Targets};
 use first_firing::{Firing, FirstFiring};
 pub(crate) use program::{Obstacle, Program};
 use searches::Searches;

@@ -10,7 +10,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::sat::{Bit, Circuit, CircuitSolver, Lit, Valuation, Valuations};
-use crate::target::{Target, Targets};
+use crate::targets::{Target, Targets};
 
 pub(super) struct Questions {
     solver: CircuitSolver,

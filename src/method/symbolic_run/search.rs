@@ -11,7 +11,7 @@ use super::rounds::{Origin, Rounds, TOO_MANY_ROUNDS};
 use crate::claim::{Evidence, Method};
 use crate::limits::{Limits, Stop, Work};
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{Target, Targets};
+use crate::targets::{Target, Targets};
 use crate::words::counted;
 
 /// How far a run that has escaped the game is followed, in firings for each transition, in case it ends dead.

@@ -6,7 +6,7 @@ use super::search::{Search, Subject};
 use crate::claim::Method;
 use crate::limits::{Limits, Work};
 use crate::net::{Net, Variable};
-use crate::target::{Aim, Finished, OVERFULL, Shares, Target, Targets};
+use crate::targets::{Aim, Finished, OVERFULL, Shares, Target, Targets};
 
 const SHORTEST_TURN: Work = Work::millions(50);
 

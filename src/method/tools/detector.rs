@@ -3,7 +3,7 @@
 use crate::claim::{Formula, Method};
 use crate::id::IdVec;
 use crate::net::{Game, Net, TransitionId};
-use crate::target::{GoalId, MaximumId, Target, Targets};
+use crate::targets::{GoalId, MaximumId, Target, Targets};
 
 pub(crate) struct TargetDetector {
     method: Method,

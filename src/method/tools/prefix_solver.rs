@@ -9,7 +9,7 @@ use crate::limits::{Limits, Savings, Stop, Work};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::prefix::Prefix;
 use crate::sat::{Configurations, Lit, other_than};
-use crate::target::{Target, Targets};
+use crate::targets::{Target, Targets};
 use crate::words::counted;
 
 /// Past this, the solver would need more memory than a witness is worth.

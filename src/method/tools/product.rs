@@ -13,7 +13,7 @@ use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists};
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Game, Net, TokenBalance, TransitionId};
-use crate::target::{Targets, TemporalId};
+use crate::targets::{Targets, TemporalId};
 
 /// So many of the last firings are looked at for a loop that gains tokens, and so many such loops are tried.
 const LONGEST_GAINING_LOOP: usize = 2_000;

@@ -107,7 +107,7 @@ impl Transitions {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::target::{Counterexample, Recurrence, Target, Targets};
+    use crate::targets::{Counterexample, Recurrence, Target, Targets};
 
     fn philosophers() -> Net {
         crate::format::parse(include_bytes!("../../nets/philosophers_coloured.pnml"), "p.pnml", None).unwrap()
