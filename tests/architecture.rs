@@ -3,11 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
 use petri_unfold::check::Method;
+#[cfg(feature = "cli")]
+use petri_unfold::*;
+
+/// The command's source, compiled outside its crate. Its `crate::` paths lead to the import above, so this builds only while
+/// the command uses nothing but the public API.
+#[cfg(feature = "cli")]
+#[expect(dead_code)]
+#[path = "../src/cli/mod.rs"]
+mod command;
 
 /// Any folder may use these, and they use none but `net`.
-const UTILITIES: [&str; 7] = ["cadical", "hash", "id", "layout", "limits", "planted", "words"];
+const UTILITIES: [&str; 8] = ["cadical", "hash", "id", "layout", "limits", "planted", "setting", "words"];
 
 fn may_use(folder: &str) -> &'static [&'static str] {
     match folder {
@@ -19,13 +27,36 @@ fn may_use(folder: &str) -> &'static [&'static str] {
         "sat" => &["net", "prefix", "claim"],
         "method" => &["net", "prefix", "fold", "claim", "checker", "sat", "targets"],
         "stg" => &["net", "prefix", "claim", "sat"],
-        "check" => &["net", "prefix", "fold", "claim", "checker", "targets", "method", "stg"],
+        "error" => &["net", "format", "claim"],
+        "output" => &["format", "error"],
+        "check" => &["net", "format", "prefix", "fold", "claim", "checker", "targets", "method", "stg", "error"],
         "structure" => &["net", "claim", "sat", "check"],
-        "bnn" => &["net", "format", "prefix", "claim", "checker", "sat", "method", "check", "causal"],
-        "report" => &["net", "format", "prefix", "checker", "stg", "check", "structure", "causal", "bnn"],
-        "cli" => {
-            &["net", "format", "prefix", "claim", "checker", "stg", "check", "structure", "causal", "bnn", "report"]
+        "bnn" => &["net", "format", "prefix", "claim", "checker", "sat", "method", "error", "check", "causal"],
+        "report" => {
+            &["net", "format", "prefix", "claim", "checker", "stg", "error", "check", "structure", "causal", "bnn"]
         }
+        "model" => {
+            &["net", "format", "prefix", "checker", "error", "output", "check", "structure", "causal", "bnn", "report"]
+        }
+        "mpsat" => &["net", "format", "claim", "stg", "error", "output", "check", "report"],
+        // The names with capitals, and the function, are exported at the crate's root.
+        "cli" => &[
+            "format",
+            "prefix",
+            "checker",
+            "check",
+            "bnn",
+            "report",
+            "model",
+            "mpsat",
+            "Error",
+            "ErrorKind",
+            "Limits",
+            "Model",
+            "Notice",
+            "Outputs",
+            "name_flags_in_messages",
+        ],
         _ => &["net"],
     }
 }
@@ -83,6 +114,20 @@ fn data_flows_one_way_and_no_two_files_import_each_other() {
         }
     }
     assert!(pairs > 300, "{pairs}");
+}
+
+#[test]
+fn only_the_command_and_the_table_of_settings_spell_out_a_flag() {
+    let mut files = BTreeMap::new();
+    sources(Path::new("src"), &mut files);
+    let is_flag = |word: &str| word.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_lowercase));
+    let has_flag = |line: &&str| !line.trim_start().starts_with("//") && line.split([' ', '"', '`']).any(is_flag);
+    let mut found = Vec::new();
+    for (module, text) in files.iter().filter(|(module, _)| module[0] != "cli") {
+        found.extend(code(text).lines().find(has_flag).map(|_| module.join("/")));
+    }
+    // The first has the heading of a snapshot file, and the second has properties of CSS.
+    assert_eq!(found, ["format/snapshot", "report/answers/page", "setting"]);
 }
 
 type Module = Vec<String>;
@@ -191,7 +236,7 @@ fn the_manual_lists_all_that_the_checker_rests_on_and_counts_its_lines() {
 fn each_method_has_a_folder_under_its_own_name() {
     let entries = std::fs::read_dir("src/method").unwrap().map(|entry| entry.unwrap().file_name());
     let found: BTreeSet<_> = entries.map(|name| name.into_string().unwrap()).collect();
-    let methods = Method::value_variants().iter().filter(|&&method| method != Method::Contracts);
+    let methods = Method::ALL.iter().filter(|&&method| method != Method::Contracts);
     let names = methods.map(|method| method.name().replace('-', "_"));
     assert_eq!(found, names.chain(["mod.rs", "table.rs", "tools"].map(String::from)).collect());
 }

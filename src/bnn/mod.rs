@@ -17,5 +17,6 @@ mod tests;
 pub(crate) mod train;
 pub(crate) mod verify;
 
-pub use explain::{ChainError, WeightChain};
-pub use model::{Rate, Size, Spec};
+pub use explain::{ChainError, Moment, Since, WeightChain};
+pub use faults::{Faults, Resilience};
+pub use model::{Prediction, Rate, Size, Spec};

@@ -1,11 +1,11 @@
 //! Faults on the net that is built in full, by the plain token game. The tests compare other ways with it.
 
 use super::Spec;
-use super::model::{Flip, Model, NEXT_VECTOR, Prediction};
+use super::model::{Composed, Flip, NEXT_VECTOR, Prediction};
 use crate::net::{Game, Marking, TransitionId};
 
 pub(super) struct Plain {
-    pub model: Model,
+    pub model: Composed,
     game: Game,
 }
 
@@ -26,7 +26,7 @@ impl Plain {
 
     /// Loads a row, moves the tokens of `flips`, and fires to the end of the step or only to the predictions.
     pub fn run(&mut self, start: &Marking, flips: &[Flip], is_whole_step: bool) -> (Vec<TransitionId>, Marking) {
-        let Model { net, spec, parts, .. } = &self.model;
+        let Composed { net, spec, parts, .. } = &self.model;
         let mut marking = start.clone();
         let load = net.transitions_matching("load.*").unwrap().into_iter().find(|&id| net.fire(&mut marking, id));
         for &flip in flips {
@@ -63,7 +63,7 @@ impl Plain {
 
     pub fn predict(&mut self, row: usize, flips: &[Flip]) -> Prediction {
         let (_, end) = self.run(&self.at_row(row), flips, false);
-        let Model { net, spec, .. } = &self.model;
+        let Composed { net, spec, .. } = &self.model;
         let sign = |name| 2 * end.tokens(net.place_named(&format!("{name}.prediction=1")).unwrap()) as i32 - 1;
         spec.prediction(spec.shape.output_layer().map(|output| sign(output.name())).collect())
     }

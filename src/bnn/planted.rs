@@ -3,8 +3,8 @@
 use super::Spec;
 use super::helpers::Helpers;
 use super::hierarchy::{Hierarchy, Template};
-use super::model::{Domain, Model, Part, Wire};
-use super::train::{Training, Validation};
+use super::model::{Composed, Domain, Part, Wire};
+use super::train::{TrainingRun, Validation};
 use crate::limits::Limits;
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
@@ -56,7 +56,7 @@ fn changed(
     builder.build()
 }
 
-impl Model {
+impl Composed {
     pub(super) fn with_faults(&self, faults: &[Fault]) -> Self {
         let net = &self.net;
         let net =
@@ -79,9 +79,9 @@ impl Hierarchy {
 }
 
 /// Calls `validate` with a training of so many epochs, on one thread and with no limits.
-pub(super) fn trained(epochs: u32, seed: u64, validate: impl FnOnce(&Training) -> Validation) -> Validation {
+pub(super) fn trained(epochs: u32, seed: u64, validate: impl FnOnce(&TrainingRun) -> Validation) -> Validation {
     let (limits, helpers) = (&Limits::default(), &Helpers::default());
-    validate(&Training { epochs, seed, test_rows: None, limits, helpers })
+    validate(&TrainingRun { epochs, seed, test_rows: None, limits, helpers })
 }
 
 /// A change to the ports of the part that it names first.
@@ -187,8 +187,8 @@ impl Spec {
         Self::parse(include_str!("../../nets/full_xor.toml"), "full_xor.toml").unwrap()
     }
 
-    pub(super) fn model(&self) -> Model {
-        Model::new(self.clone(), &Limits::default()).unwrap()
+    pub(super) fn model(&self) -> Composed {
+        Composed::new(self.clone(), &Limits::default()).unwrap()
     }
 
     pub(super) fn hierarchy(&self) -> Hierarchy {

@@ -8,6 +8,7 @@ use crate::claim::temporal::{Fairness, Strength, Temporal, starved};
 use crate::claim::{Answer, Claim, Query};
 use crate::limits::Work;
 use crate::net::{Net, TransitionId};
+use crate::setting::{STRONG_FAIR, WEAK_FAIR};
 use crate::words::listed;
 
 const WORK_FOR_ADVICE: Work = Work::millions(250);
@@ -52,7 +53,7 @@ fn on_starvation(
 ) -> Option<String> {
     let cycle = answer.cycle.as_ref().filter(|cycle| cycle.len() * net.transitions().len() <= MOST_TESTS)?;
     let start = net.replay(answer.trace.as_ref()?).ok()?;
-    for (strength, flag) in [(Strength::Weak, "--weak-fair"), (Strength::Strong, "--strong-fair")] {
+    for (strength, flag) in [(Strength::Weak, WEAK_FAIR), (Strength::Strong, STRONG_FAIR)] {
         let to_all = Fairness::new(strength, net.transition_ids().collect());
         let actions = to_all.actions(net);
         let mut starved: Vec<_> = starved(net, &start, cycle, &actions).iter().map(|it| it.copies[0]).collect();

@@ -1,7 +1,5 @@
 //! The answer that the status of some targets makes.
 
-use clap::ValueEnum;
-
 use crate::claim::{Answer, Bound, Evidence, Formula, Lasso, Method, Unsoundness, Workflow, shorten};
 use crate::limits::Limits;
 use crate::net::{Net, TransitionId};
@@ -67,7 +65,7 @@ impl Answers<'_> {
         let first = self.targets.transitions.evidence.as_ref()?;
         let mut answer = Answer::settled(dead.is_empty(), first, None);
         let by = |method| dead.iter().filter(|&&(_, prover)| prover == method).count();
-        for &method in Method::value_variants().iter().filter(|&&method| method != first.method && by(method) > 0) {
+        for &method in Method::ALL.iter().filter(|&&method| method != first.method && by(method) > 0) {
             answer.explanation += &format!("; {} more by {}", grouped(by(method)), method.name());
         }
         Some(Answer { dead_transitions: self.dead_transitions(), ..answer })

@@ -1,4 +1,4 @@
-//! What each method has had and settled, for `--verbose`.
+//! What each method has had and settled.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -17,9 +17,10 @@ pub(crate) struct Effort {
 /// One strategy of a method, by its name, and the sum of its turns.
 pub(crate) type Row = (Method, &'static str, Effort);
 
-/// Its clones share their rows, which are in the order of their first turns.
+/// The work and time that each method has had, and what it has settled. Clones share their figures, and `Display` gives
+/// them as a table.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Efforts(Arc<Mutex<Vec<Row>>>);
+pub struct Efforts(Arc<Mutex<Vec<Row>>>);
 
 impl Efforts {
     pub(super) fn add(&self, method: Method, name: &'static str, more: Effort) {
@@ -30,7 +31,8 @@ impl Efforts {
         *sum = Effort { work: sum.work + more.work, time: sum.time + more.time, settled: sum.settled + more.settled };
     }
 
-    pub fn rows(&self) -> Vec<Row> {
+    /// The rows, in the order of their first turns.
+    pub(crate) fn rows(&self) -> Vec<Row> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

@@ -1,7 +1,7 @@
 //! A claim in, a verdict and a witness out.
 //!
 //! ```
-//! use petri_unfold::check::{Options, Query, check};
+//! use petri_unfold::check::{Options, Query, Verdict, Witness, check};
 //! use petri_unfold::net::NetBuilder;
 //!
 //! let mut builder = NetBuilder::new("door");
@@ -14,9 +14,9 @@
 //!
 //! let queries = [Query::precedes(&net, "push", "pull")?, Query::deadlock_free()];
 //! let answers = check(&net, &queries, &Options::default()).answers;
-//! assert_eq!(answers[0].holds, Some(true));
-//! assert_eq!(answers[1].holds, Some(false));
-//! assert_eq!(answers[1].trace, Some(vec![push, slam]));
+//! assert_eq!(answers[0].verdict(), Verdict::Holds);
+//! assert_eq!(answers[1].verdict(), Verdict::Fails);
+//! assert_eq!(answers[1].witness(), Some(Witness::Run(&[push, slam])));
 //! # Ok::<(), petri_unfold::check::QueryError>(())
 //! ```
 
@@ -26,8 +26,10 @@ mod certify;
 mod continuations;
 mod effort;
 mod interim;
+pub(crate) mod lists;
 mod options;
 mod own_schedule;
+mod posed;
 mod question;
 mod recheck;
 mod schedule;
@@ -44,7 +46,9 @@ use std::num::NonZeroU32;
 
 use crate::checker::Certificate;
 pub(crate) use crate::claim::PredicateError;
-pub use crate::claim::{Answer, Bound, Method, Query, QueryError, SignalProperty, Unsoundness};
+pub use crate::claim::{
+    Answer, Bound, Method, Query, QueryError, SignalProperty, Syntax, Unsoundness, Verdict, Witness,
+};
 use crate::claim::{Claim, Monitor};
 use crate::limits::{Job, Queue, Stop, Work};
 pub(crate) use crate::method::{Exploration, StateId, Unexplored};
@@ -55,9 +59,12 @@ pub use crate::targets::PrefixSize;
 use crate::targets::Targets;
 use certify::Certifying;
 pub(crate) use continuations::continuations;
-pub(crate) use effort::{Effort, Efforts};
+pub(crate) use effort::Effort;
+pub use effort::Efforts;
 pub(crate) use interim::{Interim, Known};
 pub use options::Options;
+pub(crate) use question::queries_of;
+pub use question::{Property, Question};
 pub use recheck::recheck;
 pub(crate) use recheck::{NO_SUCH_CLAIM, explained};
 use schedule::Schedule;
@@ -107,7 +114,7 @@ pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options
 
 /// The answer to a claim that is no user's query.
 pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer {
-    check(net, &[Query::new("", "", claim)], &options.uncertified()).answers.remove(0)
+    check(net, &[Query::new("", claim)], &options.uncertified()).answers.remove(0)
 }
 
 /// The same, and also gives the prefix that answered the queries, completed as far as the limits allow.
@@ -161,7 +168,7 @@ fn answer(
     if let Some(certifying) = certifying {
         let any_method = &Options { methods: Vec::new(), ..options.clone() };
         let ask = |net: &Net, claims: Vec<Claim>| {
-            let queries = Vec::from_iter(claims.into_iter().map(|claim| Query::new("", "", claim)));
+            let queries = Vec::from_iter(claims.into_iter().map(|claim| Query::new("", claim)));
             settle(net, &queries, &mut shared_schedule(net, any_method), any_method, None).answers
         };
         let asker = Asker { ask: &ask, unfolding: &options.unfolding };

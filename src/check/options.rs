@@ -27,14 +27,14 @@ pub struct Options {
     /// Each analysis stops after about so many ticks of work, of which a thousand million take about a second. Unlike a
     /// timeout, that gives the same answers on every run.
     pub max_work: Option<u64>,
+    /// Where the turns of the methods are added up, if that is wanted.
+    pub efforts: Option<Efforts>,
     /// Where the evidence of an analysis is kept.
     pub(crate) ledger: Ledger,
     /// The analysis has more than one query, and they share the limits.
     pub(crate) has_several_queries: bool,
     /// The claim was handed back by a method, and shares that method's turns and thread.
     pub(crate) is_nested: bool,
-    /// Where the turns of the methods are added up, if that is wanted.
-    pub(crate) efforts: Option<Efforts>,
 }
 
 impl Options {

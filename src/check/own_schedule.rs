@@ -1,7 +1,7 @@
 //! A schedule for one derived claim alone.
 
 use super::options::Options;
-use super::question::Question;
+use super::posed::Posed;
 use super::schedule::Schedule;
 use crate::claim::{Answer, Derived, Method, WayBack};
 use crate::limits::{Limits, Stop};
@@ -10,7 +10,7 @@ use crate::targets::{Inquiry, Setting};
 
 pub(super) struct OwnSchedule<'a> {
     pub schedule: Schedule<'a>,
-    question: Question,
+    question: Posed,
     way_back: WayBack,
 }
 
@@ -22,7 +22,7 @@ impl<'a> OwnSchedule<'a> {
 
     pub fn of(methods: &[Method], derived: Derived<'a>, options: &Options) -> Self {
         let mut schedule = Schedule::new(methods, derived.net, options, setting(options));
-        let question = Question::ask(&derived.claim, &schedule.net, &mut schedule.targets);
+        let question = Posed::ask(&derived.claim, &schedule.net, &mut schedule.targets);
         Self { schedule, question: question.expect("a derived claim needs no other net"), way_back: derived.way_back }
     }
 

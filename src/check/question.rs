@@ -1,209 +1,253 @@
-//! A claim as it stands among a schedule's targets.
+//! Questions: claims by name, which belong to no net yet. On a net each becomes one [`Query`], or one for each formula of a file.
 
-use std::sync::Arc;
+use std::path::PathBuf;
 
-use super::answers::{Answers, ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
-use super::schedule::Schedule;
-use crate::claim::{Answer, Claim, Formula, Livelock, Workflow};
-use crate::limits::{Limits, Stop};
+use super::lists::names_in;
+use crate::claim::temporal::Strength;
+use crate::claim::{ExpressionReader, Query, QueryError, SignalProperty, Syntax, Title, contest};
+use crate::error::{Error, ErrorKind};
+use crate::format::read_text;
+use crate::limits::{Limits, Notice};
 use crate::net::Net;
-use crate::targets::{
-    GoalId, MaximumId, Recurrence, RecurrenceId, Status, Targets, TemporalId, TemporalVerdict, Topic, Verdict,
-};
-use crate::words::grouped;
+use crate::setting::{self, PROPER_END, STRONG_FAIR, Setting, WEAK_FAIR};
 
-#[derive(Clone)]
-pub(super) enum Question {
-    /// A goal, and whether reaching it makes the claim hold.
-    Goal(GoalId, bool),
-    EveryTransition,
-    Maximum(MaximumId),
-    /// With what a run to a marking that refutes it means.
-    Recurrence(RecurrenceId, &'static str),
-    /// With nothing said of deadlocks.
-    Livelock(RecurrenceId),
-    /// All of these must hold.
-    Temporal(Vec<TemporalId>),
-    Soundness {
-        workflow: Workflow,
-        improper: GoalId,
-        completion: RecurrenceId,
-        /// One condition has failed, and the others are no longer asked.
-        is_withdrawn: bool,
-    },
+/// Fewer questions are put to a net whatever the limits, so that they get a full report.
+const QUESTIONS_BETWEEN_LIMIT_CHECKS: usize = 64;
+
+/// What a [`Question`] claims. The constructor of [`Query`] with the same name gives each meaning.
+///
+/// An entry of a list is a name, a `*` pattern, or several of those with commas between them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Property {
+    /// Every reachable marking enables a transition.
+    DeadlockFree,
+    /// No place ever holds two tokens.
+    Safe,
+    /// The reachable markings are finitely many.
+    Bounded,
+    /// Every transition can fire in some run.
+    NoDeadTransitions,
+    /// The initial marking stays reachable.
+    Reversible,
+    /// From every reachable marking, every transition can still fire.
+    Live,
+    /// The workflow is sound.
+    Sound,
+    /// A property of a signal transition graph.
+    Signals(SignalProperty),
+    /// Some reachable marking has all these places marked.
+    Cover(Vec<String>),
+    /// At most one of these places is ever marked.
+    Mutex(Vec<String>),
+    /// The tokens on these places together have a maximum.
+    Bound(Vec<String>),
+    /// Every run fires one of these transitions again and again.
+    Progress(Vec<String>),
+    /// Some reachable marking satisfies the expression.
+    Reach(String),
+    /// No reachable marking satisfies the expression.
+    Never(String),
+    /// A marking that satisfies the expression always stays reachable.
+    Home(String),
+    /// Every run satisfies the temporal formula.
+    Ltl(String),
+    /// The first transition fires before the second does, and between any two firings of the second.
+    Precedes(String, String),
+    /// Some reachable marking lets the two transitions fire side by side.
+    Concurrent(String, String),
+    /// No run is accepted by the Büchi automaton in this HOA file.
+    Automaton(PathBuf),
+    /// Each formula in this file of the Model Checking Contest.
+    Contest(PathBuf),
+    /// No reachable state satisfies the REACH predicate in this file.
+    Predicate(PathBuf),
+}
+
+/// A claim by name, for [`Model::check`](crate::Model::check). Unlike a [`Query`], it needs no net to be built.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Question {
+    /// What is claimed.
+    pub property: Property,
+    /// The language of its expressions.
+    pub syntax: Syntax,
+    /// A dead marking that satisfies this expression is a proper end. See [`Query::ending_at`].
+    pub proper_end: Option<String>,
+    /// The transitions to which runs must be weakly fair. See [`Query::with_weak_fairness`].
+    pub weak_fair: Vec<String>,
+    /// The transitions to which runs must be strongly fair. See [`Query::with_strong_fairness`].
+    pub strong_fair: Vec<String>,
+    /// The file and the line on which it was asked, for an error to name.
+    pub origin: Option<(PathBuf, usize)>,
+}
+
+impl From<Property> for Question {
+    fn from(property: Property) -> Self {
+        let (weak_fair, strong_fair) = Default::default();
+        Self { property, syntax: Syntax::Plain, proper_end: None, weak_fair, strong_fair, origin: None }
+    }
+}
+
+impl Property {
+    /// Its name in JSON, and the setting that a message names for it.
+    fn names(&self) -> (&'static str, Setting) {
+        match self {
+            Self::DeadlockFree => ("deadlock-free", setting::CHECK),
+            Self::Safe => ("safe", setting::CHECK),
+            Self::Bounded => ("bounded", setting::CHECK),
+            Self::NoDeadTransitions => ("no-dead-transitions", setting::CHECK),
+            Self::Reversible => ("reversible", setting::CHECK),
+            Self::Live => ("live", setting::CHECK),
+            Self::Sound => ("sound", setting::CHECK),
+            Self::Signals(property) => (property.name(), setting::CHECK),
+            Self::Cover(_) => ("cover", setting::COVER),
+            Self::Mutex(_) => ("mutex", setting::MUTEX),
+            Self::Bound(_) => ("bound", setting::BOUND),
+            Self::Progress(_) => ("progress", setting::PROGRESS),
+            Self::Reach(_) => ("reach", setting::REACH),
+            Self::Never(_) | Self::Predicate(_) => ("never", setting::NEVER),
+            Self::Home(_) => ("home", setting::HOME),
+            Self::Ltl(_) => ("ltl", setting::LTL),
+            Self::Precedes(..) => ("precedes", setting::PRECEDES),
+            Self::Concurrent(..) => ("concurrent", setting::CONCURRENT),
+            Self::Automaton(_) => ("automaton", setting::AUTOMATON),
+            Self::Contest(_) => ("properties", setting::PROPERTIES),
+        }
+    }
+
+    /// The title of its query, as far as that is known with no net.
+    fn title(&self) -> Title {
+        let (name, _) = self.names();
+        match self {
+            Self::Cover(list) | Self::Mutex(list) | Self::Bound(list) | Self::Progress(list) => {
+                Title::new(name, &names_in(list, |_| false), ",")
+            }
+            Self::Reach(text) | Self::Never(text) | Self::Home(text) | Self::Ltl(text) => Title::new(name, &[text], ""),
+            Self::Precedes(a, b) | Self::Concurrent(a, b) => Title::new(name, &[a, b], " "),
+            Self::Predicate(path) | Self::Automaton(path) => Title::new(name, &[&path.to_string_lossy()], ""),
+            _ => name.into(),
+        }
+    }
 }
 
 impl Question {
-    /// None for a claim that needs another net: one with a monitor, or with places for the signals.
-    pub fn ask(claim: &Claim, net: &Net, targets: &mut Targets) -> Option<Self> {
-        Some(match claim {
-            Claim::Reach(formula) => Self::Goal(targets.ask(formula), true),
-            Claim::Never(formula) => Self::Goal(targets.ask(formula), false),
-            Claim::DeadlockFree(end) => Self::Goal(targets.ask(&Formula::deadlock_unless(end)), false),
-            Claim::NoDeadTransitions => {
-                targets.transitions.ask(net);
-                targets.transitions.lists_dead = true;
-                Self::EveryTransition
-            }
-            Claim::Bounded => Self::Maximum(targets.ask_maximum(net, net.place_ids().collect(), false)),
-            Claim::Bound(places) => Self::Maximum(targets.ask_maximum(net, places.clone(), true)),
-            Claim::Reversible => Self::Recurrence(
-                ask_home(net, Formula::exactly(net, &net.initial_marking()), targets),
-                "after this run the initial marking cannot return",
-            ),
-            Claim::Home(formula) => Self::Recurrence(
-                ask_home(net, formula.clone(), targets),
-                "after this run no such marking can be reached",
-            ),
-            Claim::Live => {
-                let stuck = if net.transitions().len() > 0 { Formula::Deadlock } else { Formula::FALSE };
-                Self::Recurrence(targets.ask_recurrence(net, Recurrence::Live, &stuck), NOT_LIVE)
-            }
-            Claim::Progress(watched, end) => {
-                let idle = net.transition_ids().map(|id| watched.binary_search(&id).is_err()).collect();
-                let id = targets.ask_recurrence(
-                    net,
-                    Recurrence::NoLivelock(Livelock::of(idle)),
-                    &Formula::deadlock_unless(end),
-                );
-                Self::Recurrence(id, ENDS_IN_DEADLOCK)
-            }
-            Claim::NoLivelock(livelock) => {
-                let claim = Recurrence::NoLivelock(Livelock::clone(livelock));
-                Self::Livelock(targets.ask_recurrence(net, claim, &Formula::FALSE))
-            }
-            Claim::Temporal(claim) => Self::Temporal(
-                claim.conjuncts().into_iter().map(|it| targets.ask_temporal(net, &Arc::new(it))).collect(),
-            ),
-            Claim::Sound(workflow) => {
-                let completion = ask_home(net, workflow.completion(net), targets);
-                targets.transitions.ask(net);
-                let improper = targets.ask(&workflow.improper_completion(net));
-                Self::Soundness { workflow: workflow.clone(), improper, completion, is_withdrawn: false }
-            }
-            Claim::Precedes(..) | Claim::Signals(_) | Claim::Configuration { .. } => return None,
-        })
-    }
-
-    /// Takes back the other conditions of soundness, or parts of a formula, once one has failed.
-    pub fn withdraw_if_refuted(&mut self, targets: &mut Targets) {
-        if let Self::Temporal(parts) = self
-            && parts.iter().any(|&id| matches!(targets.temporal(id).verdict, TemporalVerdict::Fails(..)))
-        {
-            parts.iter().for_each(|&id| targets.withdraw_temporal(id));
+    /// The title of each of its queries, for a report on a net that is not built.
+    pub(crate) fn titles(&self, limits: &Limits) -> Result<Vec<Title>, Error> {
+        if let Property::Contest(path) = &self.property {
+            let ids = contest::ids(&read_text(path, limits)?).map_err(|fault| fault.in_file(path))?;
+            return Ok(ids.iter().map(|id| Title::from(&**id)).collect());
         }
-        let Self::Soundness { improper, completion, ref mut is_withdrawn, .. } = *self else { return };
-        let is_refuted = !targets.transitions.dead.is_empty()
-            || matches!(targets.verdict(completion), Verdict::Fails(..) | Verdict::Withdrawn)
-            || matches!(targets.status(improper), Status::Reached(..));
-        if is_refuted && !std::mem::replace(is_withdrawn, true) {
-            targets.withdraw(improper);
-            targets.transitions.withdraw();
-            targets.withdraw_recurrence(completion);
+        let mut title = self.property.title();
+        if let (Some(end), Property::DeadlockFree | Property::Progress(_)) = (&self.proper_end, &self.property) {
+            title.add_proper_end(end);
         }
-    }
-
-    pub fn answer(&self, schedule: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
-        let Schedule { net, targets, .. } = schedule;
-        self.settled(Answers { net, targets, limits: Some(limits) }).unwrap_or_else(|| {
-            let reason = self.unconfirmed(targets) + &schedule.reason_for_unknown(stop) + &self.proved_part(targets);
-            self.with_open_transitions(Answer::unknown(reason), targets)
-        })
-    }
-
-    /// The answer if there is one, with its witness as it was found.
-    pub fn answer_so_far(&self, net: &Net, targets: &Targets) -> Option<Answer> {
-        self.settled(Answers { net, targets, limits: None })
-    }
-
-    fn settled(&self, answers: Answers) -> Option<Answer> {
-        let answer = match *self {
-            Self::Goal(goal, holds_if_reached) => answers.goal(goal, holds_if_reached),
-            Self::EveryTransition => answers.every_transition(),
-            Self::Maximum(id) => answers.maximum(id),
-            Self::Recurrence(id, meaning) => {
-                answers.recurrence(id).map(|answer| match (&answer.trace, &answer.cycle) {
-                    (None, _) => answer,
-                    (_, None) => answer.meaning(meaning),
-                    (_, Some(_)) => answer.meaning(ENDS_IN_LIVELOCK),
-                })
+        if let Property::Progress(_) | Property::Ltl(_) | Property::Automaton(_) = self.property {
+            for (_, strength, list) in self.fairness() {
+                title.add_fairness(strength, &names_in(list, |_| false));
             }
-            Self::Livelock(id) => match answers.targets.verdict(id) {
-                Verdict::Holds(evidence) => Some(Answer::settled(true, evidence, None)),
-                Verdict::Fails(counterexample, evidence) => Some(answers.refuted(counterexample, evidence)),
-                Verdict::Open | Verdict::Withdrawn => None,
-            },
-            Self::Temporal(ref parts) => answers.conjunction(parts),
-            Self::Soundness { ref workflow, improper, completion, .. } => {
-                answers.soundness(workflow, improper, completion)
+        }
+        Ok(vec![title])
+    }
+
+    /// Each kind of fairness that it assumes, with its setting and its transitions.
+    pub(crate) fn fairness(&self) -> impl Iterator<Item = (Setting, Strength, &[String])> {
+        let kinds =
+            [(WEAK_FAIR, Strength::Weak, &*self.weak_fair), (STRONG_FAIR, Strength::Strong, &*self.strong_fair)];
+        kinds.into_iter().filter(|(.., list)| !list.is_empty())
+    }
+
+    /// The queries of its property on `net`, with no proper end and no fairness yet.
+    pub(crate) fn plain_queries(&self, net: &Net, limits: &Limits) -> Result<Vec<Query>, Error> {
+        let reader = ExpressionReader { net, syntax: self.syntax, limits: Some(limits) };
+        let places = |list| names_in(list, |name| net.has_place(name));
+        let query = match &self.property {
+            Property::DeadlockFree => Ok(Query::deadlock_free()),
+            Property::Safe => Ok(Query::safe()),
+            Property::Bounded => Ok(Query::bounded()),
+            Property::NoDeadTransitions => Ok(Query::no_dead_transitions()),
+            Property::Reversible => Ok(Query::reversible()),
+            Property::Live => Ok(Query::live()),
+            Property::Sound => Query::sound(net),
+            Property::Signals(property) => Query::signals(net, *property),
+            Property::Cover(list) => Query::cover(net, &places(list)),
+            Property::Mutex(list) => Query::mutex(net, &places(list)),
+            Property::Bound(list) => Query::bound(net, &places(list)),
+            Property::Progress(list) => Query::progress(net, &names_in(list, |name| net.has_transition(name))),
+            Property::Reach(text) => Query::reachability(reader, text, true),
+            Property::Never(text) => Query::reachability(reader, text, false),
+            Property::Home(text) => Query::home_in(reader, text),
+            Property::Ltl(text) => Query::ltl(net, text),
+            Property::Precedes(a, b) => Query::precedes(net, a, b),
+            Property::Concurrent(a, b) => Query::concurrent(net, a, b),
+            Property::Automaton(path) => Ok(Query::automaton_in(net, &read_text(path, limits)?, path)?),
+            Property::Contest(path) => {
+                return Ok(contest::queries(net, &read_text(path, limits)?).map_err(|fault| fault.in_file(path))?);
+            }
+            Property::Predicate(path) => {
+                let reader = ExpressionReader { syntax: Syntax::Reach, ..reader };
+                let query = Query::reachability(reader, &read_text(path, limits)?, false);
+                query.map(|query| Query::new(self.property.title(), query.claim))
             }
         };
-        Some(self.with_open_transitions(answer?, answers.targets))
+        Ok(vec![query.map_err(|error| self.fault(error))?])
     }
 
-    fn with_open_transitions(&self, mut answer: Answer, targets: &Targets) -> Answer {
-        if matches!(self, Self::EveryTransition) && answer.holds != Some(true) {
-            answer.open_transitions = Some(targets.transitions.undecided.iter().collect());
+    /// Adds its proper end and its fairness to one of its queries.
+    fn qualified(&self, mut query: Query, net: &Net, limits: &Limits) -> Result<Query, Error> {
+        if let Some(end) = &self.proper_end {
+            let reader = ExpressionReader { net, syntax: self.syntax, limits: Some(limits) };
+            query = query.ending_in(reader, end).map_err(|error| self.fault_in(PROPER_END, error))?;
         }
-        answer
+        for (setting, strength, list) in self.fairness() {
+            let fair = query.with_fairness(net, strength, &names_in(list, |name| net.has_transition(name)));
+            query = fair.map_err(|error: QueryError| self.fault_in(setting, error))?;
+        }
+        Ok(query)
     }
 
-    /// Names the method that would have settled it, or a part of it, without `--certify`.
-    fn unconfirmed(&self, targets: &Targets) -> String {
-        let of_recurrence = |id| vec![Topic::Recurrence(id), Topic::Goal(targets.stuck_goal(id))];
-        let topics = match *self {
-            Self::Goal(id, _) => vec![Topic::Goal(id)],
-            Self::EveryTransition => vec![Topic::Transitions],
-            Self::Maximum(id) if targets.maximum(id).wants_value => vec![Topic::Maximum(id)],
-            Self::Maximum(id) => vec![Topic::Maximum(id), Topic::Goal(GoalId::OVERFULL)],
-            Self::Recurrence(id, _) if targets.recurrence(id).is_about_livelocks() => of_recurrence(id),
-            Self::Recurrence(id, _) if *targets.recurrence(id) == Recurrence::Live => {
-                vec![Topic::Recurrence(id), Topic::Transitions]
+    /// The error for a fault in the text of its property.
+    pub(crate) fn fault(&self, cause: impl Into<Error>) -> Error {
+        match (&self.property, cause.into()) {
+            (Property::Predicate(path), cause) if cause.kind == ErrorKind::BadInput => {
+                Error::at_position_in(path, &cause.to_string())
             }
-            Self::Recurrence(id, _) | Self::Livelock(id) => vec![Topic::Recurrence(id)],
-            Self::Temporal(ref parts) => parts.iter().copied().map(Topic::Temporal).collect(),
-            Self::Soundness { improper, completion, .. } => {
-                vec![Topic::Recurrence(completion), Topic::Goal(improper), Topic::Transitions]
-            }
-        };
-        match topics.into_iter().find_map(|topic| targets.certifier.unconfirmed(topic)) {
-            Some(method) => format!("{} found a proof, but has no evidence of it for the checker; ", method.name()),
-            None => String::new(),
+            (property, cause) => self.fault_in(property.names().1, cause),
         }
     }
 
-    /// What is known all the same of a claim that has several parts.
-    fn proved_part(&self, targets: &Targets) -> String {
-        let is_excluded = |goal| matches!(targets.status(goal), Status::Excluded(_));
-        let holds = |id| matches!(targets.verdict(id), Verdict::Holds(_));
-        let parts = match *self {
-            Self::Maximum(id) if targets.maximum(id).wants_value => {
-                let maximum = targets.maximum(id);
-                let most = match maximum.ceiling {
-                    None => String::new(),
-                    Some((u64::MAX, _)) => {
-                        ", and that there is a most, though the proof's limit is too large to count to".into()
-                    }
-                    Some((ceiling, _)) => format!(", and at most {}", grouped(ceiling)),
-                };
-                return format!("; proved so far: at least {}{most}", grouped(maximum.best));
-            }
-            Self::Recurrence(id, _) if targets.recurrence(id).is_about_livelocks() => {
-                vec![(is_excluded(targets.stuck_goal(id)), "no deadlock"), (holds(id), "no livelock")]
-            }
-            Self::Soundness { improper, completion, .. } => vec![
-                (is_excluded(improper), "proper completion"),
-                (holds(completion), "the option to complete"),
-                (targets.transitions.evidence.is_some(), "no dead transitions"),
-            ],
-            _ => Vec::new(),
-        };
-        let proved: Vec<_> = parts.into_iter().filter(|&(is_proved, _)| is_proved).map(|(_, part)| part).collect();
-        if proved.is_empty() { String::new() } else { format!("; proved so far: {}", proved.join(", ")) }
+    /// The error for a fault in the value of `setting`. A limit that was reached is no such fault, and is passed on.
+    pub(crate) fn fault_in(&self, setting: Setting, cause: impl Into<Error>) -> Error {
+        match (cause.into(), &self.origin) {
+            (cause, _) if cause.kind != ErrorKind::BadInput => cause,
+            (cause, Some((path, line))) => Error::in_file(path, Some(*line), format!("{setting}: {cause}")),
+            (cause, None) => format!("{setting}: {cause}").into(),
+        }
     }
 }
 
-fn ask_home(net: &Net, home: Formula, targets: &mut Targets) -> RecurrenceId {
-    let stuck = Formula::deadlock_unless(&home);
-    targets.ask_recurrence(net, Recurrence::Home(home), &stuck)
+/// Puts `questions` to `net`. Each query comes with the position of its question.
+pub(crate) fn queries_of(questions: &[Question], net: &Net, limits: &Limits) -> Result<Vec<(Query, usize)>, Error> {
+    let limits = &limits.with_grace();
+    let mut queries = Vec::new();
+    for (position, question) in questions.iter().enumerate() {
+        if (position + 1).is_multiple_of(QUESTIONS_BETWEEN_LIMIT_CHECKS) {
+            limits.check_while_waiting()?;
+        }
+        for query in question.plain_queries(net, limits)? {
+            queries.push((question.qualified(query, net, limits)?, position));
+        }
+    }
+    let warn_if_idle = |setting: Setting, is_set: fn(&Question) -> bool, bears_on: fn(&Query) -> bool, uses: String| {
+        let is_used = queries.iter().any(|(query, position)| is_set(&questions[*position]) && bears_on(query));
+        if questions.iter().any(is_set) && !is_used {
+            limits.notify(Notice::Warning, [format!("{setting} has no effect: it bears only on {uses}")]);
+        }
+    };
+    let about_ends = format!("{} and {}", setting::DEADLOCK_FREE, setting::PROGRESS);
+    let about_runs = format!("{}, {}, {} and LTL files", setting::LTL, setting::AUTOMATON, setting::PROGRESS);
+    warn_if_idle(PROPER_END, |it| it.proper_end.is_some(), Query::forbids_deadlock, about_ends);
+    warn_if_idle(WEAK_FAIR, |it| !it.weak_fair.is_empty(), Query::is_about_endless_runs, about_runs.clone());
+    warn_if_idle(STRONG_FAIR, |it| !it.strong_fair.is_empty(), Query::is_about_endless_runs, about_runs);
+    Ok(queries)
 }

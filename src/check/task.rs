@@ -4,13 +4,14 @@ use std::borrow::Cow;
 
 use super::options::Options;
 use super::own_schedule::OwnSchedule;
-use super::question::Question;
+use super::posed::Posed;
 use super::schedule::Schedule;
 use super::signals::{Outcome, SignalTask};
 use crate::claim::{Answer, Claim, Derived, Monitor, SignalProperty, Undecided, WayBack, Workflow};
 use crate::limits::{Limits, Stop};
 use crate::method::{FOR_REVERSIBILITY, TEXTBOOK};
 use crate::net::Net;
+use crate::setting::TIMEOUT;
 use crate::stg::{CodedNet, CodedUnfolding, about_edges, nondeterminism};
 use crate::targets::{GoalId, Inquiry, PrefixSize, Status, Targets};
 
@@ -20,7 +21,7 @@ pub(super) struct Task<'a> {
 }
 
 pub(super) enum Stage<'a> {
-    Shared(Question, WayBack),
+    Shared(Posed, WayBack),
     /// It holds if this goal of the shared schedule is excluded, and else needs a derived net.
     Deterministic(GoalId),
     /// Its net is made in its first turn.
@@ -45,7 +46,7 @@ impl Stage<'_> {
         Self::unknown(match undecided {
             Undecided::Because(reason) => reason,
             Undecided::Stopped(Stop::Timeout(_)) if limits.check_while_waiting().is_ok() => {
-                "its share of --timeout ran out".into()
+                format!("its share of {TIMEOUT} ran out")
             }
             Undecided::Stopped(stop) => {
                 format!("{} before its turn came", limits.check_while_waiting().err().unwrap_or(stop))
@@ -63,7 +64,7 @@ impl<'a> Task<'a> {
     pub fn new(claim: &'a Claim, net: &Net, shared: &mut Targets, options: &Options) -> Self {
         use SignalProperty::{DiInterface, InputProperness, OutputDeterminacy, OutputPersistency, SelfTriggering};
 
-        let mut ask = |claim: &Claim, way_back| match Question::ask(claim, net, shared) {
+        let mut ask = |claim: &Claim, way_back| match Posed::ask(claim, net, shared) {
             Some(question) => Stage::Shared(question, way_back),
             None => Stage::Deriving,
         };

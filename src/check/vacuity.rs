@@ -12,6 +12,7 @@ use crate::claim::{Claim, Connective, Formula, Term};
 use crate::id::{Id, IdVec, id_type};
 use crate::limits::Work;
 use crate::net::{Net, PlaceId};
+use crate::setting::LTL;
 
 const WORK_FOR_ALL_PAIRS: Work = Work::millions(5_000);
 const MOST_PAIRS_OF_A_CLAIM: usize = 1_000;
@@ -68,7 +69,7 @@ pub(crate) fn vacuities<'a>(
             pairs.into_iter().find(|pair| apart.contains(pair))?.map(|id| &net.variables()[id.index()].name);
         Some(format!(
             "`{one}` and `{other}` never have values at once, so asking for both says nothing of their values; name a \
-             variable that keeps its value, or relate the two over time with --ltl"
+             variable that keeps its value, or relate the two over time with {LTL}"
         ))
     };
     of_claims.into_iter().map(warning).collect()
@@ -84,7 +85,7 @@ fn never_together(net: &Net, pairs: BTreeSet<Pair>, options: &Options) -> BTreeS
     let has_value = |id: VariableId| {
         Formula::Any(net.variables()[id.index()].places.iter().copied().map(Formula::Marked).collect())
     };
-    let query = |pair: &Pair| Query::new("", "", Claim::Never(Formula::All(pair.map(has_value).into())));
+    let query = |pair: &Pair| Query::new("", Claim::Never(Formula::All(pair.map(has_value).into())));
     let answers = check(net, &Vec::from_iter(pairs.iter().map(query)), &options).answers;
     pairs.into_iter().zip(answers).filter(|(_, answer)| answer.holds == Some(true)).map(|(pair, _)| pair).collect()
 }

@@ -6,6 +6,7 @@ use crate::fold::Folding;
 use crate::method::unfold_in_binary;
 use crate::net::{Net, TransitionId};
 use crate::prefix::{Configuration, Outcome, Prefix, Unfolder};
+use crate::setting::{BOUNDED, SAFE};
 use crate::targets::{PrefixSize, StandInNet, Unfolding};
 
 pub(crate) struct WholePrefix {
@@ -62,7 +63,7 @@ impl WholePrefix {
             Outcome::Stopped(stop) => (Some(stop.to_string()), None),
             Outcome::SecondToken(run) if net.has_added_counters() => (Some(net.unsafety().into()), Some(run)),
             Outcome::SecondToken(run) => {
-                (Some(format!("{}; --check safe shows the run to a second token", net.unsafety())), Some(run))
+                (Some(format!("{}; {SAFE} shows the run to a second token", net.unsafety())), Some(run))
             }
         };
         let size = unfolding.size();
@@ -78,7 +79,7 @@ impl WholePrefix {
                 }
                 None => "the safe net that counts its tokens would be too large".into(),
             },
-            Some(false) => "it has no finite prefix; --check bounded shows a loop that gains tokens".into(),
+            Some(false) => format!("it has no finite prefix; {BOUNDED} shows a loop that gains tokens"),
             None => format!("it is not known to be bounded: {}", bounded.explanation),
         };
         Self { incomplete: Some(format!("{}, and {why}", net.unsafety())), ..self }

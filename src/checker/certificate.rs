@@ -342,6 +342,11 @@ impl Certificate {
         Self::parse(&format::load(path.as_ref())?, path)
     }
 
+    /// Whether it has no claims.
+    pub fn is_empty(&self) -> bool {
+        self.claims.is_empty()
+    }
+
     /// `file` is the name to give in an error.
     pub fn parse(json: &[u8], file: impl AsRef<Path>) -> Result<Self, Error> {
         #[derive(Deserialize)]

@@ -2,6 +2,7 @@
 
 use super::certificate::{Atom, Claimed, LtlStatement, Statement, Term, TermNumber, Terms};
 use crate::claim::temporal::{Edge, Part, PartId};
+use crate::setting::PROPER_END;
 
 /// A part of a formula that is longer than this, or is used twice, is given a number and written after the rest.
 const LONGEST_PART: usize = 2_000;
@@ -17,7 +18,8 @@ pub(super) fn title(Claimed { id, statement, .. }: &Claimed) -> String {
         | Statement::Ltl(LtlStatement { end, .. }) => end,
         _ => &None,
     };
-    limitations.extend(end.as_ref().map(|_| "except at the dead markings of --final"));
+    let except_at_ends = format!("except at the dead markings of {PROPER_END}");
+    limitations.extend(end.as_ref().map(|_| &*except_at_ends));
     match statement {
         Statement::Ltl(LtlStatement { weak_fair, strong_fair, .. }) => {
             limitations.extend(weak_fair.first().map(|_| "under weak fairness"));

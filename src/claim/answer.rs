@@ -4,9 +4,11 @@ use serde::Serialize;
 
 use crate::limits::Stop;
 use crate::net::{Marking, PlaceId, TransitionId};
+use crate::setting::CERTIFY;
 
 /// A way to settle a claim. `docs/methods.md` says what each can prove, and when it helps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
@@ -39,9 +41,26 @@ pub enum Method {
 }
 
 impl Method {
+    /// Every method.
+    pub const ALL: &[Self] = &[
+        Self::Prefix,
+        Self::FoldedPrefix,
+        Self::RandomRun,
+        Self::DirectedRun,
+        Self::Invariants,
+        Self::Reduction,
+        Self::StateSearch,
+        Self::Ranking,
+        Self::SymbolicRun,
+        Self::Contracts,
+        Self::StateEquation,
+        Self::GuidedSearch,
+        Self::Coverability,
+    ];
+
     /// The name in JSON, such as `folded-prefix`.
     pub fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
+        serde_json::json!(self).as_str().unwrap_or_default().to_owned()
     }
 
     pub(crate) fn by(self, how: impl Into<String>) -> Evidence {
@@ -72,7 +91,7 @@ impl From<Stop> for Undecided {
     }
 }
 
-/// The answer to one query.
+/// The answer to one query. [`Self::verdict`] and [`Self::witness`] give its main fields as enums.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Answer {
@@ -114,6 +133,59 @@ pub struct Answer {
     pub(crate) is_malformed: bool,
 }
 
+/// Whether a claim holds. The order is from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// The claim holds.
+    Holds,
+    /// The claim was neither proved nor refuted.
+    Unknown,
+    /// The claim fails.
+    Fails,
+}
+
+impl Verdict {
+    /// The worst of some verdicts, each given as whether its claim holds.
+    pub(crate) fn of_all(all: impl IntoIterator<Item = Option<bool>>) -> Self {
+        all.into_iter().map(Self::from).max().unwrap_or(Self::Holds)
+    }
+
+    /// For work that claims nothing, and is only finished or not.
+    pub(crate) fn of_work(is_finished: bool) -> Self {
+        if is_finished { Self::Holds } else { Self::Unknown }
+    }
+}
+
+impl From<Option<bool>> for Verdict {
+    fn from(holds: Option<bool>) -> Self {
+        holds.map_or(Self::Unknown, |holds| if holds { Self::Holds } else { Self::Fails })
+    }
+}
+
+/// What shows a verdict. Each run starts at the initial marking, and has been replayed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Witness<'a> {
+    /// A run whose end shows the verdict, such as one to a deadlock or to a bound.
+    Run(&'a [TransitionId]),
+    /// An endless run.
+    Lasso {
+        /// The firings before the loop.
+        run: &'a [TransitionId],
+        /// The firings that then repeat for ever.
+        cycle: &'a [TransitionId],
+    },
+    /// Two runs of an STG that are in conflict.
+    Conflict(&'a [TransitionId], &'a [TransitionId]),
+    /// Transitions that never fire from some point on.
+    DeadTransitions {
+        /// The run after which they are dead. It is empty if they never fire at all.
+        after: &'a [TransitionId],
+        /// The dead transitions.
+        transitions: &'a [TransitionId],
+    },
+}
+
 /// The most tokens that some places hold together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bound {
@@ -136,6 +208,23 @@ pub enum Unsoundness {
 }
 
 impl Answer {
+    /// Whether the claim holds, fails or is unknown.
+    pub fn verdict(&self) -> Verdict {
+        self.holds.into()
+    }
+
+    /// What shows the verdict, if a run or a dead transition does.
+    pub fn witness(&self) -> Option<Witness<'_>> {
+        Some(match (&self.trace, &self.cycle, &self.other_trace, &self.dead_transitions[..]) {
+            (Some(run), Some(cycle), ..) => Witness::Lasso { run, cycle },
+            (Some(run), _, Some(other), _) => Witness::Conflict(run, other),
+            (after, .., transitions @ [_, ..]) => {
+                Witness::DeadTransitions { after: after.as_deref().unwrap_or_default(), transitions }
+            }
+            (run, ..) => Witness::Run(run.as_ref()?),
+        })
+    }
+
     pub(crate) fn unknown(explanation: String) -> Self {
         Self {
             holds: None,
@@ -161,7 +250,7 @@ impl Answer {
     /// What `method` has found does not count under `--certify`, and `why` is the reason.
     pub(crate) fn uncertified(method: Method, holds: bool, why: &str) -> Self {
         let verdict = if holds { "holds" } else { "fails" };
-        Self::unknown(format!("{} found that it {verdict}, but {why}; without --certify that counts", method.name()))
+        Self::unknown(format!("{} found that it {verdict}, but {why}; without {CERTIFY} that counts", method.name()))
     }
 
     /// How it was settled, if it was.

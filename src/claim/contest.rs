@@ -79,7 +79,7 @@ fn property(net: &Net, element: Element) -> Result<Query, Fault> {
         "all-paths" => of_all_paths(net, operands::<1>(quantifier)?[0])?,
         _ => return Err(unsupported(quantifier)),
     };
-    Ok(Query::new(part(element, "id")?.text(), "", claim))
+    Ok(Query::new(part(element, "id")?.text(), claim))
 }
 
 /// The body of an `<exists-path>` with a `<finally>`.

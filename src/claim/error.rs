@@ -1,15 +1,26 @@
 //! What is wrong with the text of a query.
 
+use crate::limits::Stop;
 use crate::net::NameError;
 
 /// A malformed expression, or a name that the net does not have.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct QueryError(pub(super) String);
+#[error("{cause}")]
+pub struct QueryError {
+    pub(super) cause: String,
+    /// Set if nothing is wrong with the text, and a limit has ended its expansion.
+    pub(crate) stop: Option<Stop>,
+}
+
+impl QueryError {
+    pub(super) fn new(cause: String) -> Self {
+        Self { cause, stop: None }
+    }
+}
 
 impl From<NameError> for QueryError {
     fn from(error: NameError) -> Self {
-        Self(error.to_string())
+        Self::new(error.to_string())
     }
 }
 

@@ -88,7 +88,7 @@ impl<'a> Parser<'a> {
     pub fn fault(&self, cause: impl std::fmt::Display) -> QueryError {
         let before = &self.text[..self.text.len() - self.rest.len()];
         let column = if self.has_arrows { format!("column {}: ", before.chars().count() + 1) } else { String::new() };
-        QueryError(with_caret(format_args!("{column}{cause}"), before, self.rest))
+        QueryError::new(with_caret(format_args!("{column}{cause}"), before, self.rest))
     }
 
     pub fn descend(&mut self) -> Result<(), QueryError> {

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::answer::Undecided;
 use super::error::QueryError;
 use super::expression;
 use super::formula::Formula;
@@ -10,6 +11,7 @@ use super::livelock::Livelock;
 use super::reach::{Enabledness, Halt, Predicate, Subject};
 use super::signal_property::SignalProperty;
 use super::temporal::{Fairness, Strength, Temporal};
+use super::title::Title;
 use super::workflow::Workflow;
 use crate::format;
 use crate::limits::Limits;
@@ -20,8 +22,7 @@ use crate::net::{NameError, Net, PlaceId, TransitionId};
 /// Wherever a name is asked for, a display name or a `*` pattern will do.
 #[derive(Clone, Debug)]
 pub struct Query {
-    property: String,
-    arguments: String,
+    pub(crate) title: Title,
     pub(crate) claim: Claim,
 }
 
@@ -82,8 +83,10 @@ impl Claim {
 }
 
 /// The language of an expression.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Syntax {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Syntax {
     /// Names, enabled(T), deadlock, count(P, ...) <= N, !, &, |
     #[default]
     Plain,
@@ -91,25 +94,43 @@ pub(crate) enum Syntax {
     Reach,
 }
 
-impl Syntax {
-    /// The formula about a marking and a code, or else the predicate that needs a prefix.
-    fn parse(self, net: &Net, text: &str) -> Result<Result<Formula, Predicate>, QueryError> {
-        if self == Self::Plain {
+/// Reads the expressions of queries about one net.
+#[derive(Clone, Copy)]
+pub(crate) struct ExpressionReader<'a> {
+    pub net: &'a Net,
+    pub syntax: Syntax,
+    /// A REACH predicate may take any time to expand.
+    pub limits: Option<&'a Limits>,
+}
+
+impl<'a> ExpressionReader<'a> {
+    fn plain(net: &'a Net) -> Self {
+        Self { net, syntax: Syntax::Plain, limits: None }
+    }
+
+    /// Gives the formula about a marking and a code, or else the predicate that needs a prefix.
+    fn parse(self, text: &str) -> Result<Result<Formula, Predicate>, QueryError> {
+        let Self { net, syntax, limits } = self;
+        if syntax == Syntax::Plain {
             return expression::parse(net, text).map(Ok);
         }
-        let predicate = Predicate::parse(text).map_err(|error| QueryError(error.shown(text)))?;
-        match predicate.expand(Subject { net, enabledness: enabledness_in(net), prefix: None }, &Limits::default()) {
+        let predicate = Predicate::parse(text).map_err(|error| QueryError::new(error.shown(text)))?;
+        let subject = Subject { net, enabledness: enabledness_in(net), prefix: None };
+        match predicate.expand(subject, limits.unwrap_or(&Limits::default())) {
             Ok(formula) => Ok(Ok(formula)),
             Err(Halt::NeedsPrefix) => Ok(Err(predicate)),
-            Err(Halt::Error(error) | Halt::Failed(error)) => Err(QueryError(error.shown(text))),
-            Err(Halt::Undecided(_)) => unreachable!("it has neither limits nor a prefix"),
+            Err(Halt::Error(error) | Halt::Failed(error)) => Err(QueryError::new(error.shown(text))),
+            Err(Halt::Undecided(Undecided::Because(cause))) => Err(QueryError::new(cause)),
+            Err(Halt::Undecided(Undecided::Stopped(stop))) => {
+                Err(QueryError { cause: stop.to_string(), stop: Some(stop) })
+            }
         }
     }
 
-    fn formula(self, net: &Net, text: &str) -> Result<Formula, QueryError> {
-        let cause = "this flag takes no predicate that names events or conditions, asks `is_init` of a signal, \
+    fn formula(self, text: &str) -> Result<Formula, QueryError> {
+        let cause = "this query takes no predicate that names events or conditions, asks `is_init` of a signal, \
                      or looks through dummies";
-        self.parse(net, text)?.map_err(|_| QueryError(cause.into()))
+        self.parse(text)?.map_err(|_| QueryError::new(cause.into()))
     }
 }
 
@@ -119,12 +140,17 @@ fn enabledness_in(net: &Net) -> Enabledness {
 }
 
 impl Query {
-    pub(crate) fn new(property: &str, arguments: &str, claim: Claim) -> Self {
-        Self { property: property.to_owned(), arguments: arguments.to_owned(), claim }
+    pub(crate) fn new(title: impl Into<Title>, claim: Claim) -> Self {
+        Self { title: title.into(), claim }
+    }
+
+    /// A query whose arguments are one expression, or a list of names.
+    fn taking(property: &str, arguments: &[&str], claim: Claim) -> Self {
+        Self::new(Title::new(property, arguments, ","), claim)
     }
 
     pub(crate) fn excluding(formula: Formula) -> Self {
-        Self::new("never", "", Claim::Never(formula))
+        Self::new("never", Claim::Never(formula))
     }
 
     /// No variable of `net` ever has two values.
@@ -140,58 +166,58 @@ impl Query {
 
     /// The query as it is put to `net`. [`Self::safe`] is made without one, and is not about the added places.
     pub(crate) fn on(&self, net: &Net) -> Self {
-        let is_safe = self.is_about_safety() && self.property == "safe";
-        if is_safe { Self::new("safe", "", Claim::Never(Formula::second_token(net))) } else { self.clone() }
+        let is_safe = self.is_about_safety() && self.property() == "safe";
+        if is_safe { Self::new("safe", Claim::Never(Formula::second_token(net))) } else { self.clone() }
     }
 
     /// Every reachable marking enables a transition.
     pub fn deadlock_free() -> Self {
-        Self::new("deadlock-free", "", Claim::DeadlockFree(Formula::FALSE))
+        Self::new("deadlock-free", Claim::DeadlockFree(Formula::FALSE))
     }
 
     /// No place ever holds two tokens.
     pub fn safe() -> Self {
-        Self::new("safe", "", Claim::Never(Formula::Overfull))
+        Self::new("safe", Claim::Never(Formula::Overfull))
     }
 
     /// Every transition can fire in some run. A coloured one needs only one binding that does.
     pub fn no_dead_transitions() -> Self {
-        Self::new("no-dead-transitions", "", Claim::NoDeadTransitions)
+        Self::new("no-dead-transitions", Claim::NoDeadTransitions)
     }
 
     /// The initial marking stays reachable.
     pub fn reversible() -> Self {
-        Self::new("reversible", "", Claim::Reversible)
+        Self::new("reversible", Claim::Reversible)
     }
 
     /// From every reachable marking, every transition can still fire. A coloured one may do so under any binding.
     pub fn live() -> Self {
-        Self::new("live", "", Claim::Live)
+        Self::new("live", Claim::Live)
     }
 
     /// The reachable markings are finitely many.
     pub fn bounded() -> Self {
-        Self::new("bounded", "", Claim::Bounded)
+        Self::new("bounded", Claim::Bounded)
     }
 
     /// The tokens on these places together have a maximum, which [`super::Answer::bound`] gives.
     pub fn bound(net: &Net, places: &[&str]) -> Result<Self, QueryError> {
-        Ok(Self::new("bound", &places.join(","), Claim::Bound(matching(net, places, Net::places_matching)?)))
+        Ok(Self::taking("bound", places, Claim::Bound(matching(net, places, Net::places_matching)?)))
     }
 
     /// From every reachable marking, one that satisfies `expression` can be reached.
     pub fn home(net: &Net, expression: &str) -> Result<Self, QueryError> {
-        Self::home_in(Syntax::Plain, net, expression)
+        Self::home_in(ExpressionReader::plain(net), expression)
     }
 
-    pub(crate) fn home_in(syntax: Syntax, net: &Net, expression: &str) -> Result<Self, QueryError> {
-        Ok(Self::new("home", expression, Claim::Home(syntax.formula(net, expression)?)))
+    pub(crate) fn home_in(reader: ExpressionReader, expression: &str) -> Result<Self, QueryError> {
+        Ok(Self::taking("home", &[expression], Claim::Home(reader.formula(expression)?)))
     }
 
     /// Every run fires one of these transitions again and again: there is no deadlock, and no endless run without them.
     pub fn progress(net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
         let claim = Claim::Progress(matching(net, transitions, Net::transitions_matching)?, Formula::FALSE);
-        Ok(Self::new("progress", &transitions.join(","), claim))
+        Ok(Self::taking("progress", transitions, claim))
     }
 
     /// Every run satisfies `formula`, which is in linear temporal logic. A run that ends stays at its dead marking.
@@ -208,7 +234,7 @@ impl Query {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn ltl(net: &Net, formula: &str) -> Result<Self, QueryError> {
-        Ok(Self::new("ltl", formula, Claim::Temporal(Arc::new(Temporal::parse_ltl(net, formula)?))))
+        Ok(Self::taking("ltl", &[formula], Claim::Temporal(Arc::new(Temporal::parse_ltl(net, formula)?))))
     }
 
     /// No run is accepted by the Büchi automaton in this HOA file, whose propositions are expressions.
@@ -219,31 +245,30 @@ impl Query {
     /// `text` is that of the file.
     pub(crate) fn automaton_in(net: &Net, text: &str, path: &Path) -> Result<Self, format::Error> {
         let claim = Temporal::parse_hoa(net, text).map_err(|fault| fault.in_file(path))?;
-        Ok(Self::new("automaton", &path.display().to_string(), Claim::Temporal(Arc::new(claim))))
+        Ok(Self::taking("automaton", &[&path.to_string_lossy()], Claim::Temporal(Arc::new(claim))))
     }
 
     /// Counts only the runs in which each of these transitions fires again and again, if from some point on it is always
     /// enabled. That changes [`Self::ltl`], [`Self::automaton`], [`Self::progress`] and the contest's LTL formulas.
     pub fn with_weak_fairness(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
-        let weak = matching(net, transitions, Net::transitions_matching)?;
-        Ok(self.with_fairness(&Fairness::new(Strength::Weak, weak), "--weak-fair", transitions))
+        self.with_fairness(net, Strength::Weak, transitions)
     }
 
     /// As [`Self::with_weak_fairness`], where a transition must fire if it is enabled again and again.
     pub fn with_strong_fairness(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
-        let strong = matching(net, transitions, Net::transitions_matching)?;
-        Ok(self.with_fairness(&Fairness::new(Strength::Strong, strong), "--strong-fair", transitions))
+        self.with_fairness(net, Strength::Strong, transitions)
     }
 
-    fn with_fairness(self, more: &Fairness, flag: &str, names: &[&str]) -> Self {
+    pub(crate) fn with_fairness(mut self, net: &Net, strength: Strength, names: &[&str]) -> Result<Self, QueryError> {
+        let more = Fairness::new(strength, matching(net, names, Net::transitions_matching)?);
         let mut claim = match &self.claim {
             Claim::Temporal(claim) => Temporal::clone(claim),
             Claim::Progress(watched, end) => Temporal::progress(watched, end),
-            _ => return self,
+            _ => return Ok(self),
         };
-        claim.fairness = claim.fairness.and(more);
-        let arguments = format!("{} {flag} {}", self.arguments, names.join(","));
-        Self::new(&self.property, arguments.trim_start(), Claim::Temporal(Arc::new(claim)))
+        claim.fairness = claim.fairness.and(&more);
+        self.title.add_fairness(strength, names);
+        Ok(Self::new(self.title, Claim::Temporal(Arc::new(claim))))
     }
 
     /// Whether fairness bears on it.
@@ -256,23 +281,23 @@ impl Query {
     /// A net with no tokens starts from one on its only source place, and a net with no final marking ends
     /// at one on its only sink.
     pub fn sound(net: &Net) -> Result<Self, QueryError> {
-        Ok(Self::new("sound", "", Claim::Sound(Workflow::of(net).map_err(QueryError)?)))
+        Ok(Self::new("sound", Claim::Sound(Workflow::of(net).map_err(QueryError::new)?)))
     }
 
     /// Takes a dead marking that satisfies `expression` for a proper end. That changes
     /// [`Self::deadlock_free`] and [`Self::progress`], and no other claim.
     pub fn ending_at(self, net: &Net, expression: &str) -> Result<Self, QueryError> {
-        self.ending_in(Syntax::Plain, net, expression)
+        self.ending_in(ExpressionReader::plain(net), expression)
     }
 
-    pub(crate) fn ending_in(mut self, syntax: Syntax, net: &Net, expression: &str) -> Result<Self, QueryError> {
-        let end = syntax.formula(net, expression)?;
+    pub(crate) fn ending_in(mut self, reader: ExpressionReader, expression: &str) -> Result<Self, QueryError> {
+        let end = reader.formula(expression)?;
         match &mut self.claim {
             Claim::DeadlockFree(proper_end) | Claim::Progress(_, proper_end) => *proper_end = end,
             Claim::Temporal(claim) if claim.proper_end.is_some() => Arc::make_mut(claim).proper_end = Some(end),
             _ => return Ok(self),
         }
-        self.arguments = format!("{} --final {expression}", self.arguments).trim_start().to_owned();
+        self.title.add_proper_end(expression);
         Ok(self)
     }
 
@@ -293,89 +318,83 @@ impl Query {
                 marked.push(Formula::FALSE);
             }
         }
-        Ok(Self::new("cover", &places.join(","), Claim::Reach(Formula::All(marked))))
+        Ok(Self::taking("cover", places, Claim::Reach(Formula::All(marked))))
     }
 
     /// At most one of these places is ever marked.
     pub fn mutex(net: &Net, places: &[&str]) -> Result<Self, QueryError> {
-        Ok(Self::new(
+        Ok(Self::taking(
             "mutex",
-            &places.join(","),
+            places,
             Claim::Never(Formula::TwoMarked(matching(net, places, Net::places_matching)?)),
         ))
     }
 
     /// Some reachable marking satisfies `expression`.
     pub fn reach(net: &Net, expression: &str) -> Result<Self, QueryError> {
-        Self::reachability(Syntax::Plain, net, expression, true)
+        Self::reachability(ExpressionReader::plain(net), expression, true)
     }
 
     /// No reachable marking satisfies `expression`.
     pub fn never(net: &Net, expression: &str) -> Result<Self, QueryError> {
-        Self::reachability(Syntax::Plain, net, expression, false)
+        Self::reachability(ExpressionReader::plain(net), expression, false)
     }
 
     /// No reachable state satisfies `predicate`, which is in the REACH language.
     ///
     /// A fault that shows only once the predicate is expanded over the prefix makes the answer unknown.
     pub fn predicate(net: &Net, predicate: &str) -> Result<Self, QueryError> {
-        Self::reachability(Syntax::Reach, net, predicate, false)
+        Self::reachability(ExpressionReader { syntax: Syntax::Reach, ..ExpressionReader::plain(net) }, predicate, false)
     }
 
     pub(crate) fn reachability(
-        syntax: Syntax,
-        net: &Net,
+        reader: ExpressionReader,
         text: &str,
         holds_if_reached: bool,
     ) -> Result<Self, QueryError> {
-        let claim = match syntax.parse(net, text)? {
+        let claim = match reader.parse(text)? {
             Ok(formula) if holds_if_reached => Claim::Reach(formula),
             Ok(formula) => Claim::Never(formula),
             Err(predicate) => Claim::Configuration {
                 predicate: Arc::new(predicate),
-                enabledness: enabledness_in(net),
+                enabledness: enabledness_in(reader.net),
                 holds_if_reached,
             },
         };
-        Ok(Self::new(if holds_if_reached { "reach" } else { "never" }, text, claim))
+        Ok(Self::taking(if holds_if_reached { "reach" } else { "never" }, &[text], claim))
     }
 
     /// A property of a signal transition graph. It is an error if the net has no signals.
     pub fn signals(net: &Net, property: SignalProperty) -> Result<Self, QueryError> {
         if !net.has_signals() {
-            return Err(QueryError(format!(
+            return Err(QueryError::new(format!(
                 "{} is about the signals of an STG, and this net has none",
                 property.name()
             )));
         }
-        Ok(Self::new(property.name(), "", Claim::Signals(property)))
-    }
-
-    /// With other text for [`Self::arguments`].
-    pub(crate) fn described_as(self, arguments: String) -> Self {
-        Self { arguments, ..self }
+        Ok(Self::new(property.name(), Claim::Signals(property)))
     }
 
     /// In every run, an `a` fires before the first `b` and between any two.
     pub fn precedes(net: &Net, a: &str, b: &str) -> Result<Self, QueryError> {
         let claim = Claim::Precedes(net.transitions_matching(a)?, net.transitions_matching(b)?);
-        Ok(Self::new("precedes", &format!("{a} {b}"), claim))
+        Ok(Self::new(Title::new("precedes", &[a, b], " "), claim))
     }
 
     /// Some reachable marking enables an `a` and a `b`, neither taking a token that the other needs.
     pub fn concurrent(net: &Net, a: &str, b: &str) -> Result<Self, QueryError> {
         let both = Formula::Concurrent(net.transitions_matching(a)?, net.transitions_matching(b)?);
-        Ok(Self::new("concurrent", &format!("{a} {b}"), Claim::Reach(both)))
+        Ok(Self::new(Title::new("concurrent", &[a, b], " "), Claim::Reach(both)))
     }
 
     /// The name of the claim in JSON, such as `deadlock-free`.
     pub fn property(&self) -> &str {
-        &self.property
+        &self.title.property
     }
 
-    /// What the claim was made of, as it was typed.
+    /// What the claim was made of, as it is typed on a command line.
     pub fn arguments(&self) -> &str {
-        &self.arguments
+        &self.title.arguments
     }
 }
 

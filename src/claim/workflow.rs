@@ -2,6 +2,7 @@
 
 use super::formula::Formula;
 use crate::net::{Marking, Net, PlaceId};
+use crate::setting::{HOME, MARKING};
 use crate::words::listed;
 
 const MOST_CANDIDATES: usize = 12;
@@ -27,13 +28,13 @@ impl Workflow {
             ref sources => {
                 let sources = candidates(sources, "source");
                 return Err(format!(
-                    "where the net starts is not clear: it has no tokens, and {sources}; give its marking with --mark"
+                    "where the net starts is not clear: it has no tokens, and {sources}; give its marking with {MARKING}"
                 ));
             }
         };
         let ends = net.ends().map_err(|sinks| {
             let sinks = candidates(&sinks, "sink");
-            format!("where the net ends is not clear: it has no final marking, and {sinks}; --home EXPR asks whether an end of your choice stays reachable")
+            format!("where the net ends is not clear: it has no final marking, and {sinks}; {HOME} asks whether an end of your choice stays reachable")
         })?;
         Ok(Self { source, ends })
     }

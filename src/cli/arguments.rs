@@ -8,14 +8,11 @@ use std::time::Duration;
 
 use clap::{Arg, ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::bnn::Rate;
-use crate::bnn::explain::Since;
-use crate::bnn::model::weight_of_pattern;
-use crate::check::{Method, Wanted};
-use crate::claim::Syntax;
+use crate::bnn::{Rate, Since};
+use crate::check::{Method, Syntax};
+use crate::model::{self, Weights};
 use crate::prefix::Order;
-use crate::report::answers::Asked;
-use crate::report::chains::Detail;
+use crate::report::Detail;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,7 +43,7 @@ pub(super) struct Arguments {
     /// Count an answer only once a small, separate checker has accepted its evidence
     #[arg(long, help_heading = "Certificates")]
     pub certify: bool,
-    /// The same, and save the claims with their evidence, for `unfold recheck`
+    /// As --certify, and save the claims with their evidence, for `unfold recheck`
     #[arg(long, value_name = "FILE", help_heading = "Certificates")]
     pub save_certificate: Option<PathBuf>,
     /// Draw the answers and their witnesses, as .html or .svg
@@ -62,13 +59,7 @@ pub(super) struct Arguments {
     pub common: Common,
 }
 
-impl Arguments {
-    pub fn certifies(&self) -> bool {
-        self.certify || self.save_certificate.is_some()
-    }
-}
-
-#[derive(Args, Clone)]
+#[derive(Args)]
 pub(super) struct Source {
     /// A built-in net, a net file, a BNN's .toml, or - for standard input
     #[arg(long, value_name = "NET", value_hint = ValueHint::FilePath)]
@@ -83,20 +74,23 @@ pub(super) struct Source {
     #[arg(long)]
     pub ignore_timing: bool,
     /// Pin a BNN's initial weights: a list, or a .safetensors file
-    #[arg(long, value_name = "W,W,...", allow_hyphen_values = true, value_parser = weights)]
+    #[arg(long, value_name = "W,W,...", allow_hyphen_values = true)]
     pub weights: Option<Weights>,
     /// Pin a BNN's learning rate: above 0, and at most 0.9
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     pub lr: Option<Rate>,
-    /// The user has not typed it: a snapshot file names it.
-    #[arg(skip)]
-    pub is_from_snapshot: bool,
 }
 
-#[derive(Clone)]
-pub(super) enum Weights {
-    Listed(Vec<f32>),
-    File(PathBuf),
+impl Source {
+    pub fn request(&self) -> model::Source {
+        let mut source = model::Source::new(&self.net);
+        source.net_id.clone_from(&self.net_id);
+        source.marking.clone_from(&self.mark);
+        source.ignore_timing = self.ignore_timing;
+        source.weights.clone_from(&self.weights);
+        source.rate = self.lr;
+        source
+    }
 }
 
 #[derive(Args)]
@@ -207,11 +201,11 @@ pub(super) struct Queries {
     /// Only runs count in which none of T stays enabled for ever without firing
     #[arg(long, value_name = "T,...")]
     pub weak_fair: Vec<String>,
-    /// The same, if it is enabled again and again
+    /// Only runs count in which none of T is enabled again and again without firing
     #[arg(long, value_name = "T,...")]
     pub strong_fair: Vec<String>,
     /// A dead marking that satisfies EXPR is a proper end
-    #[arg(long = "final", value_name = "EXPR")]
+    #[arg(long = "final", id = "final", value_name = "EXPR")]
     pub proper_end: Option<String>,
     /// Model Checking Contest formulas: reachability, bounds, LTL
     #[arg(long, value_name = "FILE.xml")]
@@ -219,15 +213,12 @@ pub(super) struct Queries {
     /// No reachable state satisfies the REACH predicate in FILE
     #[arg(long, value_name = "FILE")]
     pub predicate: Vec<PathBuf>,
-    /// The language of every EXPR: plain or reach
-    #[arg(long, value_enum, default_value_t, hide_possible_values = true)]
-    pub syntax: Syntax,
-}
-
-impl Queries {
-    pub fn has_fairness(&self) -> bool {
-        !self.weak_fair.is_empty() || !self.strong_fair.is_empty()
-    }
+    /// The language of every EXPR: plain or reach [default: plain]
+    #[arg(long, value_enum, hide_possible_values = true)]
+    pub syntax: Option<Syntax>,
+    /// Further queries, one a line, each written as on the command line
+    #[arg(long = "queries", value_name = "FILE")]
+    pub files: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -239,16 +230,6 @@ pub(super) struct Witnesses {
     /// Give runs to so many different markings
     #[arg(long = "witnesses", id = "witnesses", value_name = "N|all", value_parser = count)]
     pub count: Option<NonZeroUsize>,
-}
-
-impl Witnesses {
-    pub fn asked(&self) -> Asked {
-        Asked { shortest: self.shortest, list: self.count.is_some() }
-    }
-
-    pub fn wanted(&self) -> Wanted {
-        Wanted { shortest: self.shortest, count: self.count.unwrap_or(NonZeroUsize::MIN) }
-    }
 }
 
 #[derive(Args)]
@@ -271,28 +252,28 @@ pub(super) enum Command {
     List(List),
     /// Explain a weight update, a prediction or any event, or follow a fault
     Chain(Chain),
-    /// Find the flips that change a BNN's predictions, or prove that none does
-    Faults(Faults),
-    /// Check a BNN at segment, component and system level
-    Verify(Verify),
-    /// Check a certificate against a net, with the checker alone
-    Recheck(Box<Recheck>),
-    /// Play the token game on any net
-    Simulate(Simulate),
-    /// Train a BNN by firing its net, beside the reference trainer
-    Validate(Validate),
-    /// Count places, transitions and arcs, by segment
-    Size(Size),
     /// Count, draw or export the reachability graph
     Graph(Graph),
     /// Show a net's classes, invariants, siphons, traps and redundant places
     Structure(Structure),
+    /// Play the token game on any net
+    Simulate(Simulate),
     /// Fire a saved trace and show where it ends
     Replay(Replay),
     /// Write a net in another format, or draw it
     Convert(Convert),
+    /// Count places, transitions and arcs, by segment
+    Size(Size),
     /// Compare the sizes of nets and their prefixes with those in a file
     Snapshot(Snapshot),
+    /// Check a certificate against a net, with the checker alone
+    Recheck(Box<Recheck>),
+    /// Check a BNN at segment, component and system level
+    Verify(Verify),
+    /// Train a BNN by firing its net, beside the reference trainer
+    Validate(Validate),
+    /// Find the flips that change a BNN's predictions, or prove that none does
+    Faults(Faults),
     /// Take MPSat's command line, as Workcraft's back end
     #[command(disable_help_flag = true)]
     Mpsat {
@@ -526,21 +507,7 @@ fn with_optional_net(flag: Arg) -> Arg {
     }
 }
 
-/// A file, or a list of decimal numbers or of bit patterns as JSON has them.
-pub(super) fn weights(text: &str) -> Result<Weights, String> {
-    if crate::format::extension(text.as_ref()) == "safetensors" {
-        return Ok(Weights::File(text.into()));
-    }
-    let hint = if text.contains(',') { "" } else { ", or a .safetensors file" };
-    let number = |weight: &str| {
-        weight_of_pattern(weight.trim())
-            .or(weight.trim().parse().ok())
-            .ok_or(format!("`{weight}` is not a number{hint}"))
-    };
-    text.split(',').map(number).collect::<Result<_, _>>().map(Weights::Listed)
-}
-
-/// Positions from 0.
+/// Turns rows that count from 1 into positions from 0.
 fn rows(text: &str) -> Result<Range<usize>, String> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     match [first, last].map(|number| number.trim().parse::<NonZeroUsize>()) {

@@ -1,79 +1,107 @@
-//! The smaller subcommands.
+//! The subcommands for any net. Each turns its flags into one request to the library, and delivers the report.
 
-use clap::CommandFactory;
+use std::num::{NonZeroU32, NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
 
-use super::arguments::{Arguments, Convert, Size, Verify};
+use clap::{ArgMatches, CommandFactory};
+
+use super::arguments::{self, Arguments, Convert, List, Replay, Simulate, Size, Snapshot, Structure};
 use super::context::Context;
-use super::room::hierarchy;
-use super::source::{Loaded, Subject};
-use super::status::{Failure, Status};
-use crate::check::{Query, check};
-use crate::format::{self, Format, Written};
-use crate::report::picture;
-use crate::report::tables::{self, SizeReport};
+use super::status::Status;
+use crate::Error;
+use crate::bnn::Moment;
+use crate::model::{self, Topic};
+use crate::report::{Chain, Graph};
 
-pub(super) fn verify(context: &Context, Verify { source, certify }: &Verify) -> Result<Status, Failure> {
-    // What holds for all weights and rates holds for pinned ones.
-    let net = hierarchy(source.spec(context, "verify")?.free(), context)?;
+pub(super) fn list(context: &Context, List { source, pattern }: &List) -> Result<Status, Error> {
+    Ok(match source {
+        None => context.deliver(model::builtin_nets()).status,
+        Some(source) => context.deliver(context.load(source)?.list(pattern.as_deref(), &context.options)?).status,
+    })
+}
+
+pub(super) fn chain(context: &Context, arguments: &arguments::Chain) -> Result<Status, Error> {
+    let file_type = arguments.out.as_deref().map(|path| Chain::FILES.of(path)).transpose()?;
+    let &arguments::Chain { step, since, seed, .. } = arguments;
+    let occurrence = arguments.occurrence.and_then(NonZeroU32::new).unwrap_or(NonZeroU32::MIN);
+    let flips = arguments.flip.clone();
+    let topic = match (arguments.weight.clone(), arguments.event.clone(), arguments.row.map(|row| row.get() - 1)) {
+        (Some(name), ..) => Topic::Weight { name, step: step.and_then(NonZeroU64::new), since, seed },
+        (_, Some(transition), _) if arguments.future => {
+            Topic::Future { transition, occurrence, steps: arguments.steps.map(|steps| steps as usize), seed }
+        }
+        (_, Some(transition), _) => Topic::Event { transition, occurrence },
+        (.., Some(row)) if flips.is_empty() => Topic::Prediction(row),
+        (.., Some(row)) => Topic::Fault { flips, moment: Moment::Row(row) },
+        _ => Topic::Fault { flips, moment: Moment::Step(step.unwrap_or(1)) },
+    };
+    let mut chain = context.load(&arguments.source)?.chain(&topic, &context.options)?;
+    chain.detail = arguments.detail;
+    let mut delivery = context.deliver(chain);
+    if let Some((path, file_type)) = arguments.out.as_ref().zip(file_type) {
+        delivery.save(path, move |chain, out| chain.write(file_type, out));
+    }
+    Ok(delivery.status)
+}
+
+pub(super) fn simulate(
+    context: &Context,
+    Simulate { source, steps, seed, save_trace }: &Simulate,
+) -> Result<Status, Error> {
+    let run = context.load(source)?.simulate(*steps, *seed, save_trace.is_some(), &context.options)?;
+    let mut delivery = context.deliver(run);
+    if let Some(path) = save_trace {
+        delivery.save(path, |run, out| out.write_all(run.trace_file().unwrap_or_default().as_bytes()));
+    }
+    Ok(delivery.status)
+}
+
+pub(super) fn replay(context: &Context, Replay { source, trace }: &Replay) -> Result<Status, Error> {
+    Ok(context.deliver(context.load(source)?.replay(trace, &context.options)?).status)
+}
+
+pub(super) fn size(context: &Context, Size { source, estimate, can_fire }: &Size) -> Result<Status, Error> {
+    let table = match source {
+        Some(source) => context.load(source)?.size(*can_fire, *estimate, &context.options)?,
+        None => model::size_estimates(),
+    };
+    Ok(context.deliver(table).status)
+}
+
+pub(super) fn graph(context: &Context, arguments: &arguments::Graph) -> Result<Status, Error> {
+    let file_type = arguments.out.as_deref().map(|path| Graph::FILES.of(path)).transpose()?;
+    let most = arguments.max_markings.and_then(|most| NonZeroUsize::new(most as usize));
+    let mut delivery = context.deliver(context.load(&arguments.source)?.graph(most, context.limits())?);
+    if let Some((path, file_type)) = arguments.out.as_ref().zip(file_type)
+        && delivery.save(path, move |graph, out| graph.write(file_type, out))
+        && let Some(note) = delivery.report.note(file_type)
+    {
+        context.warn("note", &note);
+    }
+    Ok(delivery.status)
+}
+
+pub(super) fn structure(context: &Context, Structure { source, max_items }: &Structure) -> Result<Status, Error> {
+    Ok(context.deliver(context.load(source)?.structure(*max_items, &context.options)?).status)
+}
+
+pub(super) fn convert(context: &Context, Convert { source, out }: &Convert) -> Result<Status, Error> {
+    Ok(context.deliver(context.load(source)?.convert(out, context.limits())?).status)
+}
+
+/// `matches` are those of the subcommand, which takes several nets.
+pub(super) fn snapshot(context: &Context, arguments: &Snapshot, matches: &ArgMatches) -> Result<Status, Error> {
+    let mut nets = Vec::new();
+    for (net, source) in matches.get_many::<PathBuf>("net").into_iter().flatten().zip(arguments.source.iter().cycle()) {
+        nets.push_mut(source.request()).net.clone_from(net);
+    }
     let mut options = context.options.clone();
-    options.certify = *certify;
-    let rows = net.verify(&options);
-    context.print(&tables::verification(&net.spec, &rows))?;
-    Ok(Status::of(rows.iter().map(|row| row.finding.holds)))
+    options.unfolding.plain = arguments.plain;
+    options.unfolding.order = arguments.order;
+    Ok(context.deliver(model::snapshot(&arguments.file, &nets, arguments.update, &options)?).status)
 }
 
-pub(super) fn size(context: &Context, arguments: &Size) -> Result<Status, Failure> {
-    let loaded = arguments.source.as_ref().map(|source| source.load(context)).transpose()?;
-    let mut report = SizeReport::default();
-    let mut is_settled = true;
-    if let Some((source, loaded)) = arguments.source.as_ref().zip(loaded.as_ref()) {
-        let (segments, kinds) = match loaded {
-            Loaded::Bnn(spec) => (tables::bnn_size(spec), arguments.can_fire.then(|| spec.kinds_of_segments())),
-            Loaded::Net(parsed) => (tables::net_size(&parsed.net), None),
-        };
-        report.segments = Some(segments);
-        if arguments.can_fire {
-            let Subject { net, options, .. } = source.subject_of(loaded.clone(), context)?;
-            let answer =
-                context.within_limits(|| check(&net, &[Query::no_dead_transitions()], &options).answers.remove(0));
-            is_settled = answer.open_transitions.as_ref().is_none_or(Vec::is_empty);
-            report.firing = Some(tables::firing_by_segment(&net, &answer, kinds.as_ref()));
-        }
-    }
-    report.estimates = arguments.estimate.then(|| tables::estimates(crate::bnn::model::estimates()));
-    context.print(&report)?;
-    Ok(Status::of([is_settled.then_some(true)]))
-}
-
-pub(super) fn convert(context: &Context, arguments: &Convert) -> Result<Status, Failure> {
-    let file = arguments.out.display();
-    let target = Format::of_path(&arguments.out);
-    if target.is_none() && format::extension(&arguments.out) != "svg" {
-        return Err(format!(
-            "{file}: a net is written as .pnml, .ll_net, .g, .work, .net, .lola or .dot, or drawn as .svg"
-        )
-        .into());
-    }
-    let net = arguments.source.subject(context)?.net;
-    let written = context.within_limits(|| match target {
-        Some(target) => format::write(&net, target).map_err(|error| format!("{file}: {error}")),
-        None => {
-            let (svg, left_out) = picture::net_svg(&net);
-            Ok(Written { bytes: svg.into_bytes(), notes: Vec::from_iter(left_out) })
-        }
-    })?;
-    let mut delivery = context.deliver(Status::Holds);
-    // The report says no more than that the file is written.
-    if delivery.save(&arguments.out, |out| out.write_all(&written.bytes)) {
-        for note in &written.notes {
-            context.warn("note", note);
-        }
-        delivery.print(&tables::conversion(&net, &arguments.out, &written.notes));
-    }
-    Ok(delivery.status())
-}
-
-pub(super) fn completions(context: &Context, shell: clap_complete::Shell) -> Result<Status, Failure> {
+pub(super) fn completions(context: &Context, shell: clap_complete::Shell) -> Result<Status, Error> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "unfold", &mut script);
     context.write(&String::from_utf8_lossy(&script))?;

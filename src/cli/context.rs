@@ -1,40 +1,34 @@
-//! What every command works with: its limits, its input and its output.
+//! What every command works with: its limits, the files that it may write, and the terminal.
 
-use std::fs::File;
-use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Write};
-use std::path::Path;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::arguments::Common;
-use super::files::Files;
-use super::status::{Failure, Status};
-use super::{memory, signals, watchdog};
-use crate::bnn::helpers::Helpers;
+use super::arguments::{Common, Source};
+use super::{memory, signals};
 use crate::check::Options;
-use crate::format;
-use crate::limits::Limits;
-use crate::report::{Report, efforts, printable};
-
-/// A file that is read within this time is read whatever the limits, so that it gets a full report.
-const READING_WORTH_WAITING_FOR: Duration = Duration::from_millis(200);
-/// A file of so many bytes is read in a few milliseconds, which a thread would add to noticeably.
-const MOST_BYTES_OF_A_SMALL_FILE: u64 = 256 << 10;
-const BETWEEN_LIMIT_CHECKS: Duration = Duration::from_millis(20);
-/// That of the main thread, for which the limits on nesting were chosen.
-const READER_STACK_BYTES: usize = 8 << 20;
+use crate::report::{Report, printable};
+use crate::{Error, Limits, Model, Notice, Outputs};
 
 pub(super) struct Context {
     pub options: Options,
+    pub outputs: Outputs,
     prints_json: bool,
-    pub files: Files,
     progress: Option<ProgressBar>,
 }
 
 impl Context {
     pub fn new(common: &Common) -> Self {
+        Self::with_labels(common, |notice| match notice {
+            Notice::Note => "note",
+            Notice::Warning => "warning",
+            _ => "error",
+        })
+    }
+
+    /// `label` gives the word with which each of the library's notices opens.
+    pub fn with_labels(common: &Common, label: fn(Notice) -> &'static str) -> Self {
         let mut limits = Limits::default();
         limits = common.timeout.into_iter().fold(limits, Limits::timeout);
         limits = common.max_events.into_iter().fold(limits, Limits::max_events);
@@ -43,65 +37,27 @@ impl Context {
         if let Some(bar) = progress.clone() {
             limits = limits.on_progress(move |line| bar.set_message(printable(line)));
         }
+        let bar = progress.clone();
+        limits = limits.on_notice(move |notice, message| tell(bar.as_ref(), label(notice), message));
         signals::interrupt_on_signals(&limits);
         let mut options = Options::default();
         options.unfolding.threads = common.threads.unwrap_or(options.unfolding.threads);
         options.unfolding.limits = limits;
         options.efforts = common.verbose.then(Default::default);
-        Self { options, prints_json: common.json, files: Files::default(), progress }
+        Self { options, outputs: Outputs::default(), prints_json: common.json, progress }
     }
 
     pub fn limits(&self) -> &Limits {
         &self.options.unfolding.limits
     }
 
-    /// The threads that `--threads` allows beside this one.
-    pub fn helpers(&self) -> Helpers {
-        Helpers::new(self.options.unfolding.threads)
+    /// Reads the model, and sees that no output would replace one of its files.
+    pub fn load(&self, source: &Source) -> Result<&'static Model, Error> {
+        let model = kept(Model::load(&source.request(), self.limits())?);
+        model.protect(&self.outputs).map(|()| model)
     }
 
-    /// Calls `read` on a thread of its own, and leaves it behind when a limit is reached. So the
-    /// limits hold for a file of any size, and for a pipe that never ends.
-    pub fn read_within_limits<T: Send + 'static>(
-        &self,
-        path: &Path,
-        read: impl FnOnce(&Path) -> Result<T, Failure> + Send + 'static,
-    ) -> Result<T, Failure> {
-        self.limits().progress(|| format!("reading {}", path.display()));
-        let (sender, receiver) = mpsc::channel();
-        let own_path = path.to_owned();
-        let cannot_read = |cause: String| Failure::from(format::Error::new(path, None, cause));
-        let reader = std::thread::Builder::new().stack_size(READER_STACK_BYTES);
-        reader.spawn(move || _ = sender.send(read(&own_path))).map_err(|error| cannot_read(error.to_string()))?;
-        let mut wait = READING_WORTH_WAITING_FOR;
-        loop {
-            match receiver.recv_timeout(wait) {
-                Ok(outcome) => return outcome,
-                Err(RecvTimeoutError::Timeout) => self.limits().check_while_waiting()?,
-                Err(RecvTimeoutError::Disconnected) => return Err(cannot_read("the reader failed".into())),
-            }
-            wait = BETWEEN_LIMIT_CHECKS;
-        }
-    }
-
-    /// For work that has nothing to report unless it ends. If it overruns a limit, so does the process.
-    pub fn within_limits<T>(&self, work: impl FnOnce() -> T) -> T {
-        watchdog::within_limits(self.limits(), watchdog::GRACE, |stop| self.fail(stop.into()), work)
-    }
-
-    /// Prints the error.
-    pub fn fail(&self, failure: Failure) -> Status {
-        let (status, message) = failure.ending();
-        self.warn("error", &message);
-        status
-    }
-
-    pub fn read_text(&self, path: &Path) -> Result<String, Failure> {
-        let read = |path: &Path| Ok(format::load_text(path)?);
-        if is_small_file(path) { read(path) } else { self.read_within_limits(path, read) }
-    }
-
-    pub fn print(&self, report: &impl Report) -> Result<(), Failure> {
+    pub fn print(&self, report: &dyn Report) -> Result<(), Error> {
         if self.prints_json {
             self.write_with(|out| report.write_json(out))
         } else {
@@ -109,15 +65,21 @@ impl Context {
         }
     }
 
-    pub fn write(&self, text: &str) -> Result<(), Failure> {
+    /// Tells of an error that has left the command with no report. Under `--json` it takes the report's place.
+    pub fn fail(&self, error: &Error) {
+        self.warn("error", &error.to_string());
+        if self.prints_json {
+            _ = self.print(error);
+        }
+    }
+
+    pub fn write(&self, text: &str) -> Result<(), Error> {
         self.write_with(|out| out.write_all(text.as_bytes()))
     }
 
-    /// A reader that has gone away is no error.
-    fn write_with(&self, write: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Result<(), Failure> {
-        if let Some(bar) = &self.progress {
-            bar.finish_and_clear();
-        }
+    /// Writes to standard output. A reader that has gone away is no error.
+    fn write_with(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+        self.clear_progress();
         let mut out = BufWriter::new(io::stdout().lock());
         match write(&mut out).and_then(|()| out.flush()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -130,33 +92,34 @@ impl Context {
     /// Under `--verbose`, prints what the methods have had.
     pub fn print_efforts(&self) {
         if let Some(efforts) = &self.options.efforts {
-            self.progress.iter().for_each(ProgressBar::finish_and_clear);
-            _ = write!(io::stderr(), "{}", efforts::table(efforts));
+            self.clear_progress();
+            _ = write!(io::stderr(), "{efforts}");
         }
     }
 
-    pub fn warn(&self, kind: &str, message: &str) {
-        let print = || _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
-        match &self.progress {
-            Some(bar) => bar.suspend(print),
-            None => print(),
-        }
+    pub fn warn(&self, label: &str, message: &str) {
+        tell(self.progress.as_ref(), label, message);
+    }
+
+    fn clear_progress(&self) {
+        self.progress.iter().for_each(ProgressBar::finish_and_clear);
     }
 }
 
 impl Drop for Context {
     fn drop(&mut self) {
-        if let Some(bar) = &self.progress {
-            bar.finish_and_clear();
-        }
+        self.clear_progress();
     }
 }
 
-/// An archive is never small, as it may unpack to any size.
-pub(super) fn is_small_file(path: &Path) -> bool {
-    let is_short = path.metadata().is_ok_and(|it| it.is_file() && it.len() <= MOST_BYTES_OF_A_SMALL_FILE);
-    let mut start = [0; 2];
-    is_short && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start != *b"PK"
+/// Keeps what a command needs until it ends. The process is gone sooner than millions of names are freed.
+pub(super) fn kept<T>(large: T) -> &'static T {
+    Box::leak(Box::new(large))
+}
+
+fn tell(progress: Option<&ProgressBar>, label: &str, message: &str) {
+    let print = || _ = writeln!(io::stderr(), "{label}: {}", printable(message));
+    progress.map_or_else(print, |bar| bar.suspend(print));
 }
 
 fn spinner() -> ProgressBar {

@@ -4,9 +4,8 @@ use clap::ArgMatches;
 use clap::parser::ValueSource;
 
 use super::arguments::{Arguments, Command};
-use super::requests::in_given_order;
 use crate::bnn::Rate;
-use crate::check::Method;
+use crate::check::{Method, Property, Question};
 
 /// Some flags by their ids, whether they are idle on this command line, and why.
 type Rule = (&'static [&'static str], bool, &'static str);
@@ -16,25 +15,20 @@ const ALL_LIMITS: &[&str] = &["timeout", "max_events", "max_memory", "threads"];
 const NO_TRAINING: &str = "the weights stay as they are";
 const UNFOLDS_NOTHING: &str = "this command builds no prefix";
 
-/// Those that the command line alone shows to be idle. `matches` are those of all of it.
-pub(super) fn warnings(arguments: &Arguments, matches: &ArgMatches) -> Vec<String> {
-    let own = matches.subcommand().map_or(matches, |(_, own)| own);
+/// A warning for each flag that the command line alone shows to be idle. `matches` are those of the subcommand, if there is one.
+pub(super) fn warnings(arguments: &Arguments, matches: &ArgMatches, questions: &[Question]) -> Vec<String> {
     let mut warnings = Vec::new();
-    for (flags, _, why) in rules(arguments, matches).into_iter().filter(|&(_, is_idle, _)| is_idle) {
-        for &flag in flags.iter().filter(|&&flag| own.value_source(flag) == Some(ValueSource::CommandLine)) {
-            warnings.push(no_effect(&format!("--{}", flag.replace('_', "-")), why));
+    for (flags, _, why) in rules(arguments, questions).into_iter().filter(|&(_, is_idle, _)| is_idle) {
+        for &flag in flags.iter().filter(|&&flag| matches.value_source(flag) == Some(ValueSource::CommandLine)) {
+            warnings.push(format!("--{} has no effect: {why}", flag.replace('_', "-")));
         }
     }
     warnings
 }
 
-pub(super) fn no_effect(flag: &str, why: &str) -> String {
-    format!("{flag} has no effect: {why}")
-}
-
-fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
+fn rules(arguments: &Arguments, questions: &[Question]) -> Vec<Rule> {
     match &arguments.command {
-        None => rules_for_queries(arguments, matches),
+        None => rules_for_queries(arguments, questions),
         Some(Command::List(list)) => vec![
             (ALL_LIMITS, list.source.is_none(), "this command reads no net"),
             (SEARCH_LIMITS, list.source.is_some(), UNFOLDS_NOTHING),
@@ -75,24 +69,29 @@ fn rules(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
     }
 }
 
-fn rules_for_queries(arguments: &Arguments, matches: &ArgMatches) -> Vec<Rule> {
+fn rules_for_queries(arguments: &Arguments, questions: &[Question]) -> Vec<Rule> {
     use Method::{
         Coverability, DirectedRun, GuidedSearch, Invariants, RandomRun, StateEquation, StateSearch, SymbolicRun,
     };
 
-    let Arguments { queries, unfolding, .. } = arguments;
-    let requests = in_given_order(queries, matches);
-    let has_expression = [&queries.reach, &queries.never, &queries.home].iter().any(|texts| !texts.is_empty())
-        || queries.proper_end.is_some();
+    let unfolding = &arguments.unfolding;
+    let has = |test: fn(&Property) -> bool| questions.iter().any(|question| test(&question.property));
+    let has_expression =
+        has(|property| matches!(property, Property::Reach(_) | Property::Never(_) | Property::Home(_)))
+            || questions.iter().any(|question| question.proper_end.is_some());
     let without_prefix =
         [Coverability, DirectedRun, GuidedSearch, Invariants, RandomRun, StateEquation, StateSearch, SymbolicRun];
     let unfolds = unfolding.method.is_empty()
         || unfolding.method.iter().any(|method| !without_prefix.contains(method))
-        || requests.is_empty()
-        || requests.iter().any(|request| request.may_unfold_by_any_method())
+        || questions.is_empty()
+        || has(|property| matches!(property, Property::Signals(_) | Property::Reversible | Property::Predicate(_)))
         || arguments.save_prefix.is_some();
     vec![
-        (&["shortest", "witnesses", "certify"], requests.is_empty(), "it bears only on queries, and none is given"),
+        (
+            &["shortest", "witnesses", "certify", "final", "weak_fair", "strong_fair"],
+            questions.is_empty(),
+            "it bears only on queries, and none is given",
+        ),
         (&["syntax"], !has_expression, "it bears only on --reach, --never, --home and --final"),
         (&["order", "max_events"], !unfolds, "none of these methods builds a prefix"),
     ]

@@ -1,94 +1,93 @@
-//! The `unfold` command: arguments, progress and exit status.
+//! The `unfold` command. It turns arguments into requests to the library, and prints the reports; it decides no answer.
 
 mod arguments;
 mod ask;
-mod builtin;
 mod commands;
 mod context;
-mod contracts;
 mod delivery;
-mod explain;
-mod faults;
 mod files;
+mod help;
 mod idle_flags;
-mod list;
-mod lists;
 mod memory;
 mod mpsat;
-mod outputs;
-mod play;
+mod networks;
 mod queries;
 mod recheck;
-mod requests;
-mod room;
 mod signals;
 mod slips;
-mod snapshot;
-mod source;
 mod status;
-mod validate;
-mod views;
-mod watchdog;
 
 use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
-use crate::report::printable;
+use crate::report::{Report, printable};
+use crate::{Error, name_flags_in_messages};
 use arguments::{Arguments, Command};
 use context::Context;
-use files::Files;
-use status::{Failure, Status};
+use status::Status;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let matches = Arguments::command().try_get_matches().unwrap_or_else(|error| {
-        let words: Vec<_> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
-        match slips::advice(Arguments::command(), error.kind(), &words) {
-            Some(advice) => clap::Error::raw(error.kind(), printable(&advice) + "\n").exit(),
-            None => error.exit(),
-        }
-    });
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    name_flags_in_messages();
+    let parser = help::with_grouped_commands(Arguments::command());
+    let matches = parser.try_get_matches().unwrap_or_else(|error| exit_on_usage(error));
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| exit_on_usage(error));
     if let Some(Command::Mpsat { .. }) = arguments.command {
-        return ExitCode::from(mpsat::run(std::env::args_os().skip(2)) as u8);
+        return mpsat::run(std::env::args_os().skip(2)).code().into();
     }
     let mut context = Context::new(&arguments.common);
-    let outcome = Files::of(&arguments, &matches).and_then(|files| {
-        context.files = files;
-        run(&context, &arguments, &matches)
-    });
+    let outcome = run(&mut context, &arguments, matches.subcommand().map_or(&matches, |(_, own)| own));
     context.print_efforts();
-    ExitCode::from(outcome.unwrap_or_else(|failure| context.fail(failure)) as u8)
-}
-
-fn run(context: &Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Failure> {
-    for warning in idle_flags::warnings(arguments, matches) {
-        context.warn("warning", &warning);
-    }
-    match &arguments.command {
-        None => ask::ask(context, arguments, matches),
-        Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
-        Some(Command::List(arguments)) => list::list(context, arguments),
-        Some(Command::Chain(chain)) => explain::chain(context, chain),
-        Some(Command::Faults(arguments)) => faults::faults(context, arguments),
-        Some(Command::Verify(verify)) => commands::verify(context, verify),
-        Some(Command::Recheck(arguments)) => recheck::recheck(context, arguments, matches),
-        Some(Command::Simulate(simulate)) => play::simulate(context, simulate),
-        Some(Command::Validate(validate)) => validate::validate(context, validate),
-        Some(Command::Size(size)) => commands::size(context, size),
-        Some(Command::Graph(graph)) => views::graph(context, graph),
-        Some(Command::Structure(structure)) => views::structure(context, structure),
-        Some(Command::Replay(replay)) => play::replay(context, replay),
-        Some(Command::Convert(convert)) => commands::convert(context, convert),
-        Some(Command::Snapshot(arguments)) => {
-            snapshot::snapshot(context, arguments, matches.subcommand_matches("snapshot").unwrap_or(matches))
-        }
-        Some(Command::Completions { shell }) => commands::completions(context, *shell),
-    }
+    let status = outcome.inspect_err(|error| context.fail(error)).unwrap_or_else(|error| error.kind.into());
+    status.code().into()
 }
 
 /// Runs the command line of this process as that of MPSat.
 pub fn mpsat_main() -> ExitCode {
-    ExitCode::from(mpsat::run(std::env::args_os().skip(1)) as u8)
+    name_flags_in_messages();
+    mpsat::run(std::env::args_os().skip(1)).code().into()
+}
+
+/// Ends the process for a command line that the parser refuses, or that asks for help or the version.
+fn exit_on_usage(error: clap::Error) -> ! {
+    let words: Vec<_> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+    if error.use_stderr() && words.iter().any(|word| word == "--json") {
+        _ = Error::from(slips::message(Arguments::command(), &error, &words)).write_json(&mut std::io::stdout());
+    }
+    match slips::advice(Arguments::command(), error.kind(), &words) {
+        Some(advice) => clap::Error::raw(error.kind(), printable(&advice) + "\n").exit(),
+        None => error.exit(),
+    }
+}
+
+/// `matches` are those of the subcommand, if there is one.
+fn run(context: &mut Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Error> {
+    let questions = match &arguments.command {
+        None => queries::questions(&arguments.queries, matches, context.limits())?,
+        Some(Command::Recheck(recheck)) => queries::questions(&recheck.queries, matches, context.limits())?,
+        Some(_) => Vec::new(),
+    };
+    context.outputs = files::outputs(arguments, matches, &questions, context.limits())?;
+    for warning in idle_flags::warnings(arguments, matches, &questions) {
+        context.warn("warning", &warning);
+    }
+    match &arguments.command {
+        None => ask::ask(context, arguments, &questions),
+        Some(Command::List(list)) => commands::list(context, list),
+        Some(Command::Chain(chain)) => commands::chain(context, chain),
+        Some(Command::Recheck(recheck)) => recheck::recheck(context, recheck, &questions),
+        Some(Command::Simulate(simulate)) => commands::simulate(context, simulate),
+        Some(Command::Replay(replay)) => commands::replay(context, replay),
+        Some(Command::Size(size)) => commands::size(context, size),
+        Some(Command::Graph(graph)) => commands::graph(context, graph),
+        Some(Command::Structure(structure)) => commands::structure(context, structure),
+        Some(Command::Convert(convert)) => commands::convert(context, convert),
+        Some(Command::Snapshot(snapshot)) => commands::snapshot(context, snapshot, matches),
+        Some(Command::Verify(verify)) => networks::verify(context, verify),
+        Some(Command::Validate(validate)) => networks::validate(context, validate),
+        Some(Command::Faults(faults)) => networks::faults(context, faults),
+        Some(Command::Completions { shell }) => commands::completions(context, *shell),
+        Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),
+    }
 }

@@ -1,46 +1,135 @@
-//! The queries of a command line, with the flags that bear on them.
+//! The questions of a command line, in the order given, and those in its files of queries.
 
-use super::arguments::Queries;
-use super::context::Context;
-use super::idle_flags::no_effect;
-use super::lists::split_names;
-use super::requests::Request;
-use super::status::Failure;
-use crate::check::Query;
-use crate::net::Net;
+use std::path::PathBuf;
 
-/// The queries, and the request that each comes from.
-pub(super) fn queries<'a>(
-    context: &Context,
-    flags: &Queries,
-    net: &Net,
-    requests: &[Request<'a>],
-) -> Result<(Vec<Query>, Vec<Request<'a>>), Failure> {
-    let mut queries = Vec::new();
-    let mut origins = Vec::new();
-    let syntax = flags.syntax;
-    for &request in requests {
-        queries.extend(request.queries(net, syntax, context)?);
-        origins.resize(queries.len(), request);
-    }
-    if let Some(end) = &flags.proper_end {
-        let ending = queries.into_iter().map(|query| query.ending_in(syntax, net, end)).collect::<Result<_, _>>();
-        queries = ending.map_err(|error| format!("--final: {error}"))?;
-        if !queries.iter().any(Query::forbids_deadlock) {
-            context.warn("warning", &no_effect("--final", "it bears only on --check deadlock and --progress"));
+use clap::{ArgMatches, Args, FromArgMatches};
+
+use super::arguments::{Check, Queries};
+use super::slips;
+use crate::check::{Property, Question, SignalProperty};
+use crate::format::read_text;
+use crate::{Error, Limits};
+
+/// What `--check stg` stands for.
+const STG_ESSENTIALS: [Check; 8] = [
+    Check::Consistency,
+    Check::OutputPersistency,
+    Check::OutputDeterminacy,
+    Check::InputProperness,
+    Check::MutexProtocol,
+    Check::SelfTriggering,
+    Check::DiInterface,
+    Check::Deadlock,
+];
+
+/// The questions that `flags` ask, whose `matches` give their order. Those of `--queries` come last.
+pub(super) fn questions(flags: &Queries, matches: &ArgMatches, limits: &Limits) -> Result<Vec<Question>, Error> {
+    let mut questions = Vec::from_iter(properties(flags, matches).into_iter().map(|it| qualified(it.into(), flags)));
+    for path in &flags.files {
+        let mut parser =
+            Queries::augment_args(clap::Command::new("unfold").no_binary_name(true).disable_help_flag(true));
+        let before = questions.len();
+        for (number, line) in (1..).zip(read_text(path, limits)?.lines()) {
+            let on_line =
+                properties_on(line, &mut parser).map_err(|cause| Error::in_file(path, Some(number), cause))?;
+            let Some((own_flags, properties)) = on_line else { continue };
+            for property in properties {
+                let mut question = qualified(qualified(property.into(), flags), &own_flags);
+                question.origin = Some((path.clone(), number));
+                questions.push(question);
+            }
+        }
+        if questions.len() == before {
+            return Err(Error::in_file(path, None, "this file has no query"));
         }
     }
-    let flags = [
-        ("--weak-fair", &flags.weak_fair, Query::with_weak_fairness as fn(_, _, &[&str]) -> _),
-        ("--strong-fair", &flags.strong_fair, Query::with_strong_fairness),
+    Ok(questions)
+}
+
+/// The flags and the properties on one line of a file of queries. A blank line or a comment has none.
+fn properties_on(line: &str, parser: &mut clap::Command) -> Result<Option<(Queries, Vec<Property>)>, String> {
+    let words = shlex::split(line).ok_or("a quotation mark is not closed, or the line ends in a backslash")?;
+    if words.is_empty() {
+        return Ok(None);
+    }
+    let matches = parser.try_get_matches_from_mut(&words);
+    let matches = matches.map_err(|error| slips::message(parser.clone(), &error, &words))?;
+    let flags = Queries::from_arg_matches(&matches).map_err(|error| error.to_string())?;
+    match properties(&flags, &matches) {
+        _ if !flags.files.is_empty() => Err("a file of queries cannot name another".into()),
+        none if none.is_empty() => Err("this line has no query, and its flags would apply to this line alone".into()),
+        properties => Ok(Some((flags, properties))),
+    }
+}
+
+/// Adds the flags that bear on every query beside them. A later end or syntax replaces an earlier one.
+fn qualified(mut question: Question, flags: &Queries) -> Question {
+    question.syntax = flags.syntax.unwrap_or(question.syntax);
+    question.proper_end = flags.proper_end.clone().or(question.proper_end);
+    question.weak_fair.extend_from_slice(&flags.weak_fair);
+    question.strong_fair.extend_from_slice(&flags.strong_fair);
+    question
+}
+
+fn properties(flags: &Queries, matches: &ArgMatches) -> Vec<Property> {
+    let positions = |flag| matches.indices_of(flag).into_iter().flatten();
+    let mut all = Vec::new();
+    for (position, &check) in positions("check").zip(&flags.check) {
+        all.extend(check.properties().into_iter().map(|property| (position, property)));
+    }
+    let of_text: [(_, _, fn(String) -> Property); 8] = [
+        ("cover", &flags.cover, |list| Property::Cover(vec![list])),
+        ("mutex", &flags.mutex, |list| Property::Mutex(vec![list])),
+        ("bound", &flags.bound, |list| Property::Bound(vec![list])),
+        ("progress", &flags.progress, |list| Property::Progress(vec![list])),
+        ("reach", &flags.reach, Property::Reach),
+        ("never", &flags.never, Property::Never),
+        ("home", &flags.home, Property::Home),
+        ("ltl", &flags.ltl, Property::Ltl),
     ];
-    for (flag, lists, with_fairness) in flags.into_iter().filter(|(_, lists, _)| !lists.is_empty()) {
-        let names: Vec<_> = lists.iter().flat_map(|list| split_names(list, |name| net.has_transition(name))).collect();
-        let fair = queries.into_iter().map(|query| with_fairness(query, net, &names)).collect::<Result<_, _>>();
-        queries = fair.map_err(|error| format!("{flag}: {error}"))?;
-        if !queries.iter().any(Query::is_about_endless_runs) {
-            context.warn("warning", &no_effect(flag, "it bears only on --ltl, --automaton, --progress and LTL files"));
-        }
+    for (flag, values, property) in of_text {
+        all.extend(positions(flag).zip(values.iter().cloned().map(property)));
     }
-    Ok((queries, origins))
+    let of_pair: [(_, _, fn(String, String) -> Property); 2] =
+        [("precedes", &flags.precedes, Property::Precedes), ("concurrent", &flags.concurrent, Property::Concurrent)];
+    for (flag, names, property) in of_pair {
+        let pairs = names.chunks_exact(2).map(|pair| property(pair[0].clone(), pair[1].clone()));
+        all.extend(positions(flag).step_by(2).zip(pairs));
+    }
+    let of_file: [(_, _, fn(PathBuf) -> Property); 3] = [
+        ("automaton", &flags.automaton, Property::Automaton),
+        ("properties", &flags.properties, Property::Contest),
+        ("predicate", &flags.predicate, Property::Predicate),
+    ];
+    for (flag, paths, property) in of_file {
+        all.extend(positions(flag).zip(paths.iter().cloned().map(property)));
+    }
+    all.sort_by_key(|&(position, _)| position);
+    all.into_iter().map(|(_, property)| property).collect()
+}
+
+impl Check {
+    fn properties(self) -> Vec<Property> {
+        use SignalProperty as Signals;
+        vec![match self {
+            Self::Deadlock => Property::DeadlockFree,
+            Self::Safe => Property::Safe,
+            Self::Bounded => Property::Bounded,
+            Self::DeadTransitions => Property::NoDeadTransitions,
+            Self::Reversible => Property::Reversible,
+            Self::Live => Property::Live,
+            Self::Sound => Property::Sound,
+            Self::Consistency => Property::Signals(Signals::Consistency),
+            Self::OutputPersistency => Property::Signals(Signals::OutputPersistency),
+            Self::OutputDeterminacy => Property::Signals(Signals::OutputDeterminacy),
+            Self::InputProperness => Property::Signals(Signals::InputProperness),
+            Self::MutexProtocol => Property::Signals(Signals::MutexProtocol),
+            Self::SelfTriggering => Property::Signals(Signals::SelfTriggering),
+            Self::DiInterface => Property::Signals(Signals::DiInterface),
+            Self::Csc => Property::Signals(Signals::Csc),
+            Self::Usc => Property::Signals(Signals::Usc),
+            Self::Normalcy => Property::Signals(Signals::Normalcy),
+            Self::Stg => return STG_ESSENTIALS.into_iter().flat_map(Self::properties).collect(),
+        }]
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::limits::Limits;
+use crate::Limits;
 
 /// What a shell reports for a process that each has ended.
 const ENDED_BY_CTRL_C: i32 = 130;

@@ -5,9 +5,18 @@ use std::path::Path;
 use clap::error::ErrorKind;
 use clap::{Arg, Command};
 
-use super::builtin::Builtin;
+use crate::model::Source;
 
-/// `words` follow the program's name. None if the parser's own message is as good.
+/// The cause of the parser's `error`, with no usage after it.
+pub(super) fn message(command: Command, error: &clap::Error, words: &[String]) -> String {
+    advice(command, error.kind(), words).unwrap_or_else(|| {
+        let text = error.to_string();
+        let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        Vec::from_iter(cause.lines().map(str::trim)).join(" ")
+    })
+}
+
+/// Advice on the `words` that follow the program's name, unless the parser's own message is as good.
 pub(super) fn advice(mut command: Command, kind: ErrorKind, words: &[String]) -> Option<String> {
     if !matches!(kind, ErrorKind::InvalidSubcommand | ErrorKind::ArgumentConflict | ErrorKind::UnknownArgument) {
         return None;
@@ -68,7 +77,7 @@ fn first_stray<'a>(command: &'a Command, words: &[String], start: usize) -> Opti
 
 fn is_like_a_net(word: &str) -> bool {
     let path = Path::new(word);
-    path.extension().is_some() || path.is_file() || Builtin::named(path).is_some()
+    path.extension().is_some() || path.is_file() || word != "-" && Source::new(path).file().is_none()
 }
 
 /// `text` as one word for a shell.

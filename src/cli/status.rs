@@ -1,80 +1,44 @@
-//! How a command ends.
+//! The exit status.
 
-use crate::bnn::ChainError;
-use crate::limits::Stop;
+use crate::ErrorKind;
+use crate::check::Verdict;
 
-/// The exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How a command ends, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Status {
-    Holds = 0,
-    Fails = 1,
-    BadInput = 2,
-    Unknown = 3,
+    Holds,
+    Unknown,
+    Fails,
+    BadInput,
 }
 
 impl Status {
-    pub fn of(verdicts: impl IntoIterator<Item = Option<bool>>) -> Self {
-        let of_one = |holds| match holds {
-            Some(true) => Self::Holds,
-            Some(false) => Self::Fails,
-            None => Self::Unknown,
-        };
-        verdicts.into_iter().map(of_one).fold(Self::Holds, Self::or_worse)
-    }
-
-    /// Bad input comes before a claim that fails, and that before what is unknown.
-    pub fn or_worse(self, other: Self) -> Self {
-        let worst_first = [Self::BadInput, Self::Fails, Self::Unknown];
-        worst_first.into_iter().find(|status| [self, other].contains(status)).unwrap_or(Self::Holds)
-    }
-}
-
-/// Why a command could not give a report.
-pub(super) enum Failure {
-    BadInput(String),
-    Stopped(Stop),
-    /// What was to be shown does not exist, or was not found.
-    NotFound(Status, String),
-}
-
-impl Failure {
-    pub fn ending(self) -> (Status, String) {
+    pub fn code(self) -> u8 {
         match self {
-            Self::BadInput(message) => (Status::BadInput, message),
-            Self::Stopped(stop) => (Status::Unknown, format!("{stop} before there was anything to report")),
-            Self::NotFound(status, message) => (status, message),
+            Self::Holds => 0,
+            Self::Fails => 1,
+            Self::BadInput => 2,
+            Self::Unknown => 3,
         }
     }
 }
 
-macro_rules! bad_input_from {
-    ($($error:ty),*) => {$(
-        impl From<$error> for Failure {
-            fn from(error: $error) -> Self {
-                Self::BadInput(error.to_string())
-            }
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Holds => Self::Holds,
+            Verdict::Unknown => Self::Unknown,
+            Verdict::Fails => Self::Fails,
         }
-    )*};
-}
-bad_input_from!(String, crate::net::NameError, crate::check::QueryError);
-
-impl From<crate::format::Error> for Failure {
-    fn from(error: crate::format::Error) -> Self {
-        error.stop.map_or_else(|| Self::BadInput(error.to_string()), Self::Stopped)
     }
 }
 
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Self {
-        Self::Stopped(stop)
-    }
-}
-
-impl From<ChainError> for Failure {
-    fn from(error: ChainError) -> Self {
-        match error {
-            ChainError::Stopped(stop) => stop.into(),
-            ChainError::Refused(cause) => cause.into(),
+impl From<ErrorKind> for Status {
+    fn from(kind: ErrorKind) -> Self {
+        match kind {
+            ErrorKind::BadInput => Self::BadInput,
+            ErrorKind::Impossible => Self::Fails,
+            _ => Self::Unknown,
         }
     }
 }

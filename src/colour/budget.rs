@@ -3,6 +3,7 @@
 use super::symmetric::Node;
 use super::term::{Binding, MOST_WORK};
 use crate::limits::{Limits, Stop};
+use crate::setting::MAX_MEMORY;
 use crate::words::{bytes, grouped};
 
 /// The most places, transitions and arcs of an expanded net together.
@@ -59,7 +60,7 @@ impl<'a> Budget<'a> {
             grouped(self.most_elements)
         );
         if let Some(memory) = self.limits.memory_limit().filter(|_| self.most_elements < MOST_ELEMENTS) {
-            cause += &format!(" that --max-memory {} has room for", bytes(memory.into()));
+            cause += &format!(" that {MAX_MEMORY} {} has room for", bytes(memory.into()));
         }
         Refusal::At(node, format!("{cause}: {size}"))
     }

@@ -31,10 +31,12 @@ pub(crate) use decode::decode;
 pub(crate) use dot::quoted as dot_quoted;
 pub use error::Error;
 pub(crate) use error::{Fault, clipped, io_error_of_csv, line_at};
-pub(crate) use load::{MOST_BYTES, load, load_text, read_limited};
+pub use load::read_text;
+pub(crate) use load::{MOST_BYTES, is_small_file, load, load_text, read_limited, read_within};
 pub use read::{parse, parse_with, read, read_with};
 pub use reading::{Options, Parsed};
-pub(crate) use save::{FileIdentity, check_writable, exit, is_stream, save, save_with};
+pub use save::exit;
+pub(crate) use save::{FileIdentity, abandon, check_writable, is_stream, save, save_with};
 pub(crate) use stream::{decode_cell, stream_text};
 pub use write::{Unwritable, Written, write};
 

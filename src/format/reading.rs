@@ -8,6 +8,7 @@ use std::path::Path;
 use super::error::Fault;
 use crate::limits::Limits;
 use crate::net::Net;
+use crate::setting::{IGNORE_TIMING, NET_ID};
 
 /// A file that needs more notes than this has made its point.
 const MOST_NOTES: usize = 12;
@@ -85,7 +86,10 @@ impl<'a> Reading<'a> {
             Timing::Other(what) => what,
         };
         if !self.options.ignore_timing {
-            return Err(Fault::at(line(), unsupported(what) + "; --ignore-timing reads the net without them"));
+            return Err(Fault::at(
+                line(),
+                unsupported(what) + &format!("; {IGNORE_TIMING} reads the net without them"),
+            ));
         }
         self.timing_ignored = true;
         self.note(format!("{what} are ignored, so this is the untimed net"), line);
@@ -95,7 +99,7 @@ impl<'a> Reading<'a> {
     pub fn finish(mut self, mut net: Net, path: &Path) -> Parsed {
         net.forget_placeholder_coordinates();
         if self.options.net_id.is_some() && !self.has_net_ids {
-            self.notes.push(Fault::new("--net-id has no effect: only a PNML file can have several nets"));
+            self.notes.push(Fault::new(format!("{NET_ID} has no effect: only a PNML file can have several nets")));
         }
         let notes = self.notes.into_iter().map(|note| note.in_file(path).to_string()).collect();
         Parsed { net, notes, timing_ignored: self.timing_ignored }

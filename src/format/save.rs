@@ -16,20 +16,33 @@ use super::error::Error;
 const MOST_LINKS: usize = 40;
 
 /// The temporary files that are being filled. A process that is ended drops nothing, so it must remove them itself.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static UNFINISHED: Mutex<Vec<Unfinished>> = Mutex::new(Vec::new());
 
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+struct Unfinished {
+    temporary: PathBuf,
+    target: PathBuf,
+}
+
+fn unfinished() -> MutexGuard<'static, Vec<Unfinished>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Ends the process from any thread, and leaves no file half written.
-pub(crate) fn exit(status: i32) -> ! {
+pub fn exit(status: i32) -> ! {
     // The lock is kept, so that no further file is begun.
     let files = unfinished();
     for file in files.iter() {
-        _ = fs::remove_file(file);
+        _ = fs::remove_file(&file.temporary);
     }
     std::process::exit(status)
+}
+
+/// Removes what another thread has so far written for `path`, so that it can replace nothing.
+pub(crate) fn abandon(path: &Path) {
+    let target = follow_links(path).ok();
+    for file in unfinished().iter().filter(|file| Some(&file.target) == target.as_ref()) {
+        _ = fs::remove_file(&file.temporary);
+    }
 }
 
 /// What is equal for all the paths to one file.
@@ -138,10 +151,11 @@ fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Res
 fn replace(target: &Path, old: Option<&Metadata>, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     let mut files = unfinished();
     let file = temporary_beside(target)?;
-    let path = files.push_mut(file.path().to_owned()).clone();
+    let temporary = file.path().to_owned();
+    files.push(Unfinished { temporary: temporary.clone(), target: target.to_owned() });
     drop(files);
     let outcome = finish(file, target, old, fill);
-    unfinished().retain(|other| *other != path);
+    unfinished().retain(|other| other.temporary != temporary);
     outcome
 }
 

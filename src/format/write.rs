@@ -3,6 +3,7 @@
 use super::legal::{Names, Spelling};
 use super::{Format, dot, lola, pep, petrify, pnml, tina, workcraft};
 use crate::net::{Arc, ArcKind, Net};
+use crate::setting::{CONCURRENT, SAFE};
 
 /// A net in some format, and what that format could not keep.
 #[derive(Clone, Debug)]
@@ -33,7 +34,7 @@ pub fn write(net: &Net, format: Format) -> Result<Written, Unwritable> {
         Format::Dot => (Spelling::OneLine, dot::write),
     };
     let names = Names::new(net, spelling);
-    let notes = names.note().into_iter().chain(losses(net, format).map(str::to_owned)).collect();
+    let notes = names.note().into_iter().chain(losses(net, format)).collect();
     Ok(Written { bytes: writer(net, &names), notes })
 }
 
@@ -56,7 +57,7 @@ fn check_fits(net: &Net, format: Format) -> Result<(), Unwritable> {
 }
 
 /// What the file leaves out, and what it states in a way that other readers of its format lack.
-fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
+fn losses(net: &Net, format: Format) -> Vec<String> {
     let has = |test: fn(&Arc) -> bool| net.transitions().any(|(_, transition)| transition.arcs().iter().any(test));
     let has_read_arcs = has(|arc| arc.kind == ArcKind::Read);
     let edges = net.edges_by_signal();
@@ -67,12 +68,16 @@ fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
         ),
         (
             net.own_places().len() < net.places().len(),
-            "the places that were added for capacities, inhibitor arcs or transitions with no binding are written as \
-             ordinary ones, so --check safe then counts their tokens",
+            &format!(
+                "the places that were added for capacities, inhibitor arcs or transitions with no binding are written as \
+             ordinary ones, so {SAFE} then counts their tokens"
+            ),
         ),
         (
             matches!(format, Format::Petrify | Format::Lola) && has_read_arcs,
-            "read arcs are written as consume/produce loops, so --concurrent no longer holds of two readers of a token",
+            &format!(
+                "read arcs are written as consume/produce loops, so {CONCURRENT} no longer holds of two readers of a token"
+            ),
         ),
         (
             format == Format::Workcraft && net.signals().all.ids().any(|signal| edges[signal].is_empty()),
@@ -111,5 +116,5 @@ fn losses(net: &Net, format: Format) -> impl Iterator<Item = &'static str> {
             "the final marking is left out; only .pnml keeps it",
         ),
     ];
-    losses.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note)
+    losses.into_iter().filter(|&(applies, _)| applies).map(|(_, note)| note.to_owned()).collect()
 }

@@ -3,6 +3,7 @@
 //! Turns and allowances are counted in [`Work`]. The clock serves the timeout alone.
 
 mod batch;
+mod guard;
 mod lendable;
 mod queue;
 mod savings;
@@ -13,8 +14,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use crate::setting::{MAX_EVENTS, MAX_MEMORY, TIMEOUT};
 use crate::words;
 pub(crate) use batch::{Batch, await_earlier_turns};
+pub(crate) use guard::Grace;
 pub(crate) use lendable::Lendable;
 pub(crate) use queue::{Job, Queue};
 pub(crate) use savings::Savings;
@@ -24,6 +27,19 @@ pub(crate) use work::{Unit, Work};
 const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 4;
 
 type Listener = dyn Fn(&str) + Send + Sync;
+type NoticeListener = dyn Fn(Notice, &str) + Send + Sync;
+
+/// How serious a remark is that the library makes beside its results. See [`Limits::on_notice`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// How an input was understood, or what an output leaves out.
+    Note,
+    /// Something that was probably not meant.
+    Warning,
+    /// A fault in unfold itself, such as a proof that the checker has rejected.
+    Error,
+}
 
 /// The resources that a run may use. The clock starts when the value is made.
 #[derive(Clone)]
@@ -42,6 +58,7 @@ pub struct Limits {
     thread_share: usize,
     shared: Arc<Shared>,
     listener: Option<Arc<Listener>>,
+    notice_listener: Option<Arc<NoticeListener>>,
 }
 
 #[derive(Default)]
@@ -82,6 +99,7 @@ impl Default for Limits {
             thread_share: usize::MAX,
             shared: Arc::default(),
             listener: None,
+            notice_listener: None,
         }
     }
 }
@@ -105,6 +123,11 @@ impl Limits {
     /// Calls `listener` with a line of progress now and then.
     pub fn on_progress(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Calls `listener` with each note and warning of a [`Model`](crate::Model), as it arises.
+    pub fn on_notice(self, listener: impl Fn(Notice, &str) + Send + Sync + 'static) -> Self {
+        Self { notice_listener: Some(Arc::new(listener)), ..self }
     }
 
     /// Stops every run that uses this value or a clone of it.
@@ -178,6 +201,12 @@ impl Limits {
         }
     }
 
+    pub(crate) fn notify(&self, notice: Notice, messages: impl IntoIterator<Item = impl AsRef<str>>) {
+        if let Some(listener) = &self.notice_listener {
+            messages.into_iter().for_each(|message| listener(notice, message.as_ref()));
+        }
+    }
+
     /// Fails if the run must stop now.
     pub(crate) fn check(&self) -> Result<(), Stop> {
         Unit::Check.charge(1);
@@ -231,9 +260,9 @@ impl fmt::Debug for Limits {
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
-            Self::Timeout(time) => write!(f, "stopped by --timeout {}", time.as_secs_f64()),
-            Self::Events(events) => write!(f, "stopped by --max-events {events}"),
-            Self::Memory(bytes) => write!(f, "stopped by --max-memory {}", words::bytes(bytes.into())),
+            Self::Timeout(time) => write!(f, "stopped by {TIMEOUT} {}", time.as_secs_f64()),
+            Self::Events(events) => write!(f, "stopped by {MAX_EVENTS} {events}"),
+            Self::Memory(bytes) => write!(f, "stopped by {MAX_MEMORY} {}", words::bytes(bytes.into())),
             Self::Interrupted => write!(f, "interrupted"),
             Self::Turn => write!(f, "stopped at the end of its turn"),
             Self::Work(ticks) => write!(f, "stopped at its allowance of {} ticks of work", words::grouped(ticks)),

@@ -4,6 +4,7 @@ use super::expansion::Members;
 use super::{Net, PlaceId, TransitionId};
 use crate::hash::NameMap;
 use crate::id::Id;
+use crate::setting::LIST_NODES;
 use crate::words::listed;
 
 const MOST_VALUES: usize = 40;
@@ -45,7 +46,7 @@ impl NameError {
     }
 
     pub(crate) fn no_transition_but_place(name: &str) -> Self {
-        Self(format!("no transition matches `{name}`, but a place does; `unfold list --net` shows the transitions"))
+        Self(format!("no transition matches `{name}`, but a place does; {LIST_NODES} shows the transitions"))
     }
 }
 

@@ -52,7 +52,8 @@ impl EventId {
 }
 
 /// The adequate order that decides which of two events with equal markings is a cut-off.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Order {
     /// Esparza, Römer and Vogler's total order: size, then Parikh vector, then Foata form.

@@ -1,6 +1,7 @@
 //! The parts that JSON documents share. A run can have millions of firings, so lists are written as they are made.
 
 use std::borrow::Cow;
+use std::io::{self, BufWriter, Write};
 
 use serde::{Serialize, Serializer};
 
@@ -10,16 +11,23 @@ use crate::net::{Marking, Net, TransitionId};
 const SCHEMA: u32 = 1;
 
 #[derive(Serialize)]
-pub(super) struct Document<T> {
+struct Document<T> {
     schema: u32,
     #[serde(flatten)]
     fields: T,
 }
 
-impl<T> Document<T> {
-    pub fn of(fields: T) -> Self {
-        Self { schema: SCHEMA, fields }
-    }
+/// Writes a document with these `fields`, which follow the version of the schema.
+pub(super) fn write(out: &mut dyn Write, fields: impl Serialize) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    serde_json::to_writer_pretty(&mut out, &Document { schema: SCHEMA, fields })?;
+    writeln!(out).and_then(|()| out.flush())
+}
+
+/// Writes a document on one line, for a file that may be large.
+pub(super) fn write_compactly(out: &mut dyn Write, fields: impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, &Document { schema: SCHEMA, fields })?;
+    writeln!(out)
 }
 
 /// A list whose items are made only while it is written.
@@ -39,11 +47,7 @@ impl<T: Serialize> Serialize for List<'_, T> {
 
 pub(crate) type Names<'a> = List<'a, Cow<'a, str>>;
 
-pub(super) fn names<'a>(net: &'a Net, transitions: &'a [TransitionId]) -> Names<'a> {
-    List::of(move || transitions.iter().map(|&id| Cow::from(&net.transition(id).name)))
-}
-
-/// The same, with all the bindings of a coloured transition under its one name.
+/// The names of `members`, with all the bindings of a coloured transition under its one name.
 pub(super) fn drawn_names<'a>(net: &'a Net, members: &[TransitionId]) -> Names<'a> {
     let (drawn, ids) = net.as_drawn(members);
     List::of(move || ids.clone().into_iter().map(|id| Cow::from(&drawn.transition(id).name)))

@@ -1,17 +1,18 @@
-//! Text, JSON and pictures.
+//! What a [`Model`](crate::Model) gives back. Each report has its typed results, its text and its JSON, and some have pictures.
 
 pub(crate) mod answers;
 pub(crate) mod chains;
-pub(crate) mod efforts;
+mod efforts;
 mod ending;
-pub(crate) mod faults;
-pub(crate) mod graph;
+mod faults;
+mod file_type;
+mod graph;
 mod json;
 pub(crate) mod picture;
-pub(crate) mod position;
-pub(crate) mod prefixes;
+pub(crate) mod played;
+mod prefixes;
 pub(crate) mod runs;
-pub(crate) mod structure;
+mod structure;
 pub(crate) mod tables;
 
 use std::io::{self, Write};
@@ -20,28 +21,71 @@ use serde::Serialize;
 
 use crate::bnn::model::decimal;
 use crate::bnn::{Size, Spec};
+use crate::check::Verdict;
+use crate::error::{Error, ErrorKind};
 use crate::net::{Added, Arc, ArcKind, Marking, Net, PlaceId, TransitionId};
+use crate::setting::{SAVE_TRACE, WEIGHTS};
 use crate::words::{counted, listed};
-use json::Document;
+pub use answers::{Answers, Finding, Include};
+pub use chains::{Chain, Detail};
+pub use faults::FaultReport;
+pub use file_type::{FileType, FileTypes};
+pub use graph::Graph;
+pub use runs::Run;
+pub use structure::StructureReport;
+pub use tables::{Nodes, Rechecked, Table, Training, Verification};
 
 const MOST_NAMES: usize = 16;
 const NO_FIRINGS: &str = "no firings: this is the initial marking";
 
-/// One result, in the two forms in which it can be printed. Only the form that is wanted is made.
-pub(crate) trait Report {
+/// A result in the two forms in which the command prints it. Only the form that is asked for is made.
+pub trait Report {
+    /// The worst verdict in it. A report that claims nothing holds if its work was finished, and else is unknown.
+    fn verdict(&self) -> Verdict;
+
+    /// The text for a person to read. Names are as the net has them, so pass it through [`printable`] for a terminal.
     fn text(&self) -> String;
 
-    /// The fields of its JSON document, which follow the version of the schema.
-    fn json(&self) -> impl Serialize;
+    /// Writes the JSON document, which may be far larger than the text.
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()>;
 
-    fn write_json(&self, mut out: impl Write) -> io::Result<()> {
-        serde_json::to_writer_pretty(&mut out, &Document::of(self.json()))?;
-        writeln!(out)
+    /// The JSON document.
+    fn json(&self) -> String {
+        let mut bytes = Vec::new();
+        self.write_json(&mut bytes).expect("writing to memory cannot fail");
+        String::from_utf8(bytes).expect("JSON is text")
+    }
+
+    /// Why a file that the request named could not be written. The rest of the report stands.
+    fn save_error(&self) -> Option<&Error> {
+        None
+    }
+}
+
+/// An error as a report, for a script that reads JSON.
+impl Report for Error {
+    fn verdict(&self) -> Verdict {
+        if self.kind == ErrorKind::Impossible { Verdict::Fails } else { Verdict::Unknown }
+    }
+
+    fn text(&self) -> String {
+        format!("{self}\n")
+    }
+
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        #[serde_with::skip_serializing_none]
+        #[derive(Serialize)]
+        struct ErrorJson<'a> {
+            error: String,
+            file: Option<&'a str>,
+            line: Option<usize>,
+        }
+        json::write(out, ErrorJson { error: self.to_string(), file: self.file.as_deref(), line: self.line })
     }
 }
 
 /// `text` without the control characters that a terminal would obey.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
@@ -82,6 +126,11 @@ fn net_line<'a>(net: impl Into<Heading<'a>>) -> String {
     format!("{name}: {}{}", size_text(size), origin.unwrap_or_default())
 }
 
+/// The lines that open a report: the net, and which runs it has if that needs saying.
+fn opening_lines<'a>(net: impl Into<Heading<'a>>, scope: Option<&str>) -> String {
+    format!("{}\n{}", net_line(net), scope.map(|scope| format!("covers: {scope}\n")).unwrap_or_default())
+}
+
 pub(crate) fn size_text(size: Size) -> String {
     let counts = [(size.places, "place"), (size.transitions, "transition"), (size.arcs, "arc")];
     counts.map(|(count, noun)| counted(count, noun)).join(", ")
@@ -111,23 +160,23 @@ fn transition_shown(net: &Net, id: TransitionId) -> String {
     shown(&net.transition(id).name, &net.transition(id).label)
 }
 
-/// `--weights W,W,...`, unless they are too many to spell out.
+/// The setting that pins these weights, unless they are too many to spell out.
 fn weights_flag(weights: &[f32]) -> Option<String> {
     const MOST_WEIGHTS: usize = 200;
-    let spelled = || format!("--weights {}", Vec::from_iter(weights.iter().copied().map(decimal)).join(","));
+    let spelled = || format!("{WEIGHTS} {}", Vec::from_iter(weights.iter().copied().map(decimal)).join(","));
     (weights.len() <= MOST_WEIGHTS).then(spelled)
 }
 
 /// A short run whole, and a long one by its two ends.
-fn run_text_by<T: Copy>(run: &[T], shown: impl Fn(T) -> String) -> String {
+fn run_text_by(run: &[TransitionId], shown: impl Fn(TransitionId) -> String) -> String {
     const AT_EACH_END: usize = 8;
-    let names = |part: &[T]| part.iter().map(|&step| shown(step)).collect::<Vec<_>>().join(", ");
+    let names = |part: &[_]| part.iter().map(|&step| shown(step)).collect::<Vec<_>>().join(", ");
     match run.len() {
         0 => NO_FIRINGS.into(),
         length if length <= 3 * AT_EACH_END => names(run),
         length => {
             let (first, last) = (names(&run[..AT_EACH_END]), names(&run[length - AT_EACH_END..]));
-            format!("{first}, ..., {last} ({}; --save-trace saves them all)", counted(length, "firing"))
+            format!("{first}, ..., {last} ({}; {SAVE_TRACE} saves them all)", counted(length, "firing"))
         }
     }
 }

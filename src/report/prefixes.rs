@@ -1,76 +1,56 @@
 //! A prefix as a file: PEP's `.mci`, JSON, or the textbook picture.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use petgraph::graph::DiGraph;
 use serde::Serialize;
 
-use super::Heading;
-use super::json::{Document, List};
+use super::json::{self, List};
 use super::picture::{Drawing, Figure, Link, Node, Shape};
+use super::{FileType, FileTypes, Heading};
 use crate::check::{PrefixSize, WholePrefix};
-use crate::format::extension;
 use crate::id::IdVec;
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::prefix::{ConditionId, Configuration, EventId, Prefix, Role};
+use crate::setting::{EVENT_CHAIN, MAX_EVENTS};
 use crate::words::{counted, grouped};
 
 const MOST_NODES_IN_SVG: usize = 1_000;
 const MOST_NODES_IN_DOT: usize = 10_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PrefixFormat {
-    Mci,
-    Json,
-    Dot,
-    Svg,
-}
-
-impl PrefixFormat {
-    pub fn of(path: &Path) -> Result<Self, String> {
-        match extension(path).as_str() {
-            "mci" => Ok(Self::Mci),
-            "json" => Ok(Self::Json),
-            "dot" => Ok(Self::Dot),
-            "svg" => Ok(Self::Svg),
-            _ => Err(format!("{}: a prefix is saved as .mci, .json, .dot or .svg", path.display())),
-        }
-    }
-}
+pub(super) const FILES: FileTypes =
+    FileTypes { what: "a prefix is saved", types: &[FileType::Mci, FileType::Json, FileType::Dot, FileType::Svg] };
 
 /// A picture shows where `witness`, which is a run of `net`, ends.
-pub(crate) fn write(
+pub(super) fn write(
     net: &Net,
     whole: &WholePrefix,
     witness: Option<&[TransitionId]>,
-    format: PrefixFormat,
+    format: FileType,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let WholePrefix { prefix, size: kind, stand_in, .. } = whole;
     let net = stand_in.as_ref().map_or(net, |stand_in| stand_in.net());
     let lit = || witness.filter(|_| !kind.binary).map(|run| whole.configuration_of(run));
     let size = prefix.size();
-    let most = if format == PrefixFormat::Svg { MOST_NODES_IN_SVG } else { MOST_NODES_IN_DOT };
+    let most = if format == FileType::Svg { MOST_NODES_IN_SVG } else { MOST_NODES_IN_DOT };
     let picture = match format {
-        PrefixFormat::Mci => return mci(net, prefix, out),
-        PrefixFormat::Json => {
+        FileType::Mci => return mci(net, prefix, out),
+        FileType::Json => {
             let places = place_names(net, prefix);
-            let json = Document::of(PrefixJson::of(net, prefix, *kind, &places));
-            serde_json::to_writer(&mut *out, &json)?;
-            return writeln!(out);
+            return json::write_compactly(out, PrefixJson::of(net, prefix, *kind, &places));
         }
         _ if size.events + size.conditions > most => {
             return Err(io::Error::other(format!(
                 "a prefix of {} and {} is too large to draw (the limit is {} in all); save it as .mci or .json, \
-                 draw its start with --max-events, or draw one event's past with `unfold chain --event`",
+                 draw its start with {MAX_EVENTS}, or draw one event's past with {EVENT_CHAIN}",
                 counted(size.events, "event"),
                 counted(size.conditions, "condition"),
                 grouped(most)
             )));
         }
-        PrefixFormat::Dot => drawing(net, prefix, lit().flatten().as_ref()).dot(&[]),
-        PrefixFormat::Svg => {
+        FileType::Dot => drawing(net, prefix, lit().flatten().as_ref()).dot(&[]),
+        FileType::Svg => {
             let lit = lit();
             let drawing = drawing(net, prefix, lit.as_ref().and_then(Option::as_ref));
             let caption = match lit {
@@ -83,6 +63,7 @@ pub(crate) fn write(
             };
             Figure { picture: drawing.picture(), caption: caption.into() }.captioned().svg(&drawing.title)
         }
+        _ => return Err(FILES.refusal()),
     };
     out.write_all(picture.as_bytes())
 }

@@ -1,80 +1,46 @@
 //! Simulated and replayed runs.
 
+use std::io::{self, Write};
+
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
-use super::json::{List, Names, Numbers};
-use super::position::Position;
-use super::{Heading, Report, net_line, run_text_by};
-use crate::format::trace::Trace;
+use super::json::{self, Names, Numbers};
+use super::played::{LastMarking, Played};
+use super::{Heading, Report, net_line};
+use crate::check::Verdict;
 use crate::limits::Stop;
+use crate::net::TransitionId;
 use crate::words::{counted, listed};
 
-const MOST_PLACES: usize = 60;
+/// The text names so many places of the last marking.
+pub(crate) const MOST_PLACES: usize = 60;
+/// A longer simulation is reported without its firings.
+pub(crate) const LONGEST_RUN_SHOWN: u64 = 100_000;
 
-/// What is said of a run, and where it ends.
-struct RunReport<'a, P, J> {
-    end: &'a P,
-    text: String,
-    json: J,
-    /// For a trace with a branch, the steps that its two lines share.
-    branch_start: Option<usize>,
+/// A run that was simulated or replayed, and the marking at which it ends. A replay fails if a step cannot fire.
+pub struct Run {
+    pub(crate) played: Played,
+    /// The firings, if they were kept.
+    pub(crate) run: Option<Vec<TransitionId>>,
+    pub(crate) end: LastMarking,
+    pub(crate) origin: Origin,
 }
 
-impl<P: Position, J: Serialize> Report for RunReport<'_, P, J> {
-    fn text(&self) -> String {
-        let Self { end, text, .. } = self;
-        let kind = if end.is_dead() { "dead marking" } else { "marking" };
-        let mut text = format!("{}\n{text}\n{kind}: {}\n", net_line(end.heading()), end.marking_text(MOST_PLACES));
-        if let Some(shared) = self.branch_start {
-            text += &format!("the second line is a branch, which leaves the first after {}\n", counted(shared, "step"));
-        }
-        text
-    }
-
-    fn json(&self) -> impl Serialize {
-        #[skip_serializing_none]
-        #[derive(Serialize)]
-        struct Json<'a, J> {
-            net: Heading<'a>,
-            #[serde(flatten)]
-            run: &'a J,
-            dead: bool,
-            marking: Numbers,
-            branch_start: Option<usize>,
-        }
-        let Self { end, ref json, branch_start, .. } = *self;
-        Json { net: end.heading(), run: json, dead: end.is_dead(), marking: end.tokens(), branch_start }
-    }
+pub(crate) enum Origin {
+    Simulated { seed: u64, fired: u64, stop: Option<Stop> },
+    Replayed(Replay),
 }
 
-pub(crate) struct Simulation<T> {
-    pub seed: u64,
-    pub fired: u64,
-    /// The run, if it was kept.
-    pub run: Option<Vec<T>>,
-    pub stop: Option<Stop>,
-}
-
-#[skip_serializing_none]
-#[derive(Serialize)]
-struct SimulationJson<'a> {
-    seed: u64,
-    steps: u64,
-    stopped: Option<String>,
-    trace: Option<Names<'a>>,
-}
-
-impl<T: Copy> Simulation<T> {
-    pub fn report<'a>(&'a self, end: &'a impl Position<Transition = T>) -> impl Report {
-        let mut text = format!("{} with seed {}", counted(self.fired, "firing"), self.seed);
-        text.extend(self.stop.map(|stop| format!(", then {stop}")));
-        text.extend(self.run.as_ref().map(|run| format!("\nrun: {}", run_text_by(run, |fired| end.shown(fired)))));
-        let trace = self.run.as_ref().map(|run| List::of(move || run.iter().map(|&fired| end.name(fired).into())));
-        let stopped = self.stop.map(|stop| stop.to_string());
-        let json = SimulationJson { seed: self.seed, steps: self.fired, stopped, trace };
-        RunReport { end, text, json, branch_start: None }
-    }
+pub(crate) struct Replay {
+    /// How many steps the trace has.
+    pub steps: usize,
+    /// The first step that cannot fire, with a clause for each arc that blocks it.
+    pub stuck: Option<(TransitionId, Vec<String>)>,
+    /// If the trace has a loop: how many steps come before it, and what it does.
+    pub cycle: Option<(usize, Repetition)>,
+    /// If the trace has a branch, the steps that its two lines share.
+    pub branch_start: Option<usize>,
 }
 
 /// What the loop of a trace does.
@@ -85,54 +51,146 @@ pub(crate) enum Repetition {
     Fails,
 }
 
-pub(crate) struct Replay<'a, T> {
-    pub trace: &'a Trace<T>,
-    /// How many of its steps fired.
-    pub fired: usize,
-    /// Set if all fired, and there is a loop.
-    pub repetition: Option<Repetition>,
+#[skip_serializing_none]
+#[derive(Serialize)]
+struct RunJson<'a> {
+    net: Heading<'a>,
+    #[serde(flatten)]
+    origin: OriginJson<'a>,
+    dead: bool,
+    marking: Numbers,
+    branch_start: Option<usize>,
+}
+
+#[skip_serializing_none]
+#[derive(Serialize)]
+#[serde(untagged)]
+enum OriginJson<'a> {
+    Simulated {
+        seed: u64,
+        steps: u64,
+        stopped: Option<String>,
+        trace: Option<Names<'a>>,
+        trace_labels: Option<Names<'a>>,
+    },
+    Replayed {
+        steps: usize,
+        fired: u64,
+        #[serialize_always]
+        stuck: Option<StuckJson>,
+        #[serde(rename = "loop")]
+        cycle: Option<LoopJson>,
+    },
 }
 
 #[derive(Serialize)]
-struct ReplayJson {
-    steps: usize,
-    fired: usize,
-    stuck: Option<Stuck>,
-    #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
-    cycle: Option<Loop>,
-}
-
-#[derive(Serialize)]
-struct Stuck {
-    step: usize,
+struct StuckJson {
+    step: u64,
     transition: String,
     reason: String,
 }
 
 #[derive(Serialize)]
-struct Loop {
+struct LoopJson {
     start: usize,
     repeats: bool,
 }
 
-impl<T: Copy> Replay<'_, T> {
-    pub fn report(&self, end: &impl Position<Transition = T>) -> impl Report {
-        let steps = self.trace.run.len();
-        let mut json = ReplayJson { steps, fired: self.fired, stuck: None, cycle: None };
-        let mut text = format!("all {} fired", counted(steps, "step"));
-        if let Some(&stuck) = self.trace.run.get(self.fired) {
-            let (step, reason) = (self.fired + 1, listed(end.blockers(stuck), 8));
-            text = format!("step {step}, {}, cannot fire: {reason}", end.shown(stuck));
-            json.stuck = Some(Stuck { step, transition: end.name(stuck), reason });
-        } else if let Some((start, repetition)) = self.trace.loop_start.zip(self.repetition) {
-            let outcome = match repetition {
-                Repetition::Returns => "comes back to its marking",
-                Repetition::Gains => "comes back with more tokens, and can repeat for ever",
-                Repetition::Fails => "cannot repeat for ever",
-            };
-            text += &format!("\nthe loop of {} {outcome}", counted(steps - start, "step"));
-            json.cycle = Some(Loop { start, repeats: repetition != Repetition::Fails });
+impl Run {
+    /// How many transitions have fired.
+    pub fn firings(&self) -> u64 {
+        match self.origin {
+            Origin::Simulated { fired, .. } => fired,
+            Origin::Replayed(_) => self.run.as_ref().map_or(0, Vec::len) as u64,
         }
-        RunReport { end, text, json, branch_start: self.trace.branch_start }
+    }
+
+    /// Whether nothing can fire at the end.
+    pub fn is_dead(&self) -> bool {
+        self.end.is_dead
+    }
+
+    /// The name of each place that is marked at the end, with its tokens.
+    pub fn marking(&self) -> Vec<(String, u64)> {
+        (self.end.tokens)().0
+    }
+
+    /// The firings as the text of a trace file, if they were kept.
+    pub fn trace_file(&self) -> Option<String> {
+        Some(self.played.trace_file(self.run.as_ref()?, &[]))
+    }
+
+    fn shown_run(&self) -> Option<&[TransitionId]> {
+        self.run.as_deref().filter(|_| self.firings() <= LONGEST_RUN_SHOWN)
+    }
+
+    fn replay_text(&self, Replay { steps, stuck, cycle, .. }: &Replay) -> String {
+        if let Some((transition, blockers)) = stuck {
+            let (step, transition) = (self.firings() + 1, self.played.shown(*transition));
+            return format!("step {step}, {transition}, cannot fire: {}", listed(blockers, 8));
+        }
+        let all = format!("all {} fired", counted(steps, "step"));
+        let Some((start, repetition)) = cycle else { return all };
+        let outcome = match repetition {
+            Repetition::Returns => "comes back to its marking",
+            Repetition::Gains => "comes back with more tokens, and can repeat for ever",
+            Repetition::Fails => "cannot repeat for ever",
+        };
+        format!("{all}\nthe loop of {} {outcome}", counted(steps - start, "step"))
+    }
+
+    fn branch_start(&self) -> Option<usize> {
+        if let Origin::Replayed(replay) = &self.origin { replay.branch_start } else { None }
+    }
+}
+
+impl Report for Run {
+    fn verdict(&self) -> Verdict {
+        match &self.origin {
+            Origin::Simulated { stop, .. } => Verdict::of_work(stop.is_none()),
+            Origin::Replayed(replay) => Some(replay.stuck.is_none()).into(),
+        }
+    }
+
+    fn text(&self) -> String {
+        let mut text = net_line(self.played.heading()) + "\n";
+        match &self.origin {
+            Origin::Simulated { seed, fired, stop } => {
+                text += &format!("{} with seed {seed}", counted(fired, "firing"));
+                text.extend(stop.map(|stop| format!(", then {stop}")));
+                text.extend(self.shown_run().map(|run| format!("\nrun: {}", self.played.run_text(run))));
+            }
+            Origin::Replayed(replay) => text += &self.replay_text(replay),
+        }
+        text += &format!("\n{}\n", self.end.line());
+        if let Some(shared) = self.branch_start() {
+            text += &format!("the second line is a branch, which leaves the first after {}\n", counted(shared, "step"));
+        }
+        text
+    }
+
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (played, fired) = (&self.played, self.firings());
+        let origin = match &self.origin {
+            Origin::Simulated { seed, stop, .. } => OriginJson::Simulated {
+                seed: *seed,
+                steps: fired,
+                stopped: stop.map(|stop| stop.to_string()),
+                trace: self.shown_run().map(|run| played.names(run)),
+                trace_labels: self.shown_run().and_then(|run| played.labels(run)),
+            },
+            Origin::Replayed(Replay { steps, stuck, cycle, .. }) => OriginJson::Replayed {
+                steps: *steps,
+                fired,
+                stuck: stuck.as_ref().map(|(transition, blockers)| StuckJson {
+                    step: fired + 1,
+                    transition: played.name(*transition).into(),
+                    reason: listed(blockers, 8),
+                }),
+                cycle: cycle.map(|(start, repetition)| LoopJson { start, repeats: repetition != Repetition::Fails }),
+            },
+        };
+        let (dead, marking, branch_start) = (self.is_dead(), (self.end.tokens)(), self.branch_start());
+        json::write(out, RunJson { net: played.heading(), origin, dead, marking, branch_start })
     }
 }

@@ -1,12 +1,18 @@
 //! The structure of a net: invariants as equations, siphons and traps as sets, and what each implies.
 
+use std::io;
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
 use super::json::Numbers;
-use super::{Heading, MOST_NAMES, Report, net_line};
+use super::{Heading, MOST_NAMES, Report, opening_lines};
+use crate::check::Verdict;
 use crate::limits::Stop;
 use crate::net::{Added, Class, Flow, Net, PlaceId, TransitionId};
+use crate::report::json;
+use crate::setting::{JSON, MAX_ITEMS, TIMEOUT};
 use crate::structure::{Conclusion, Cut, Listing, PlaceInvariant, SignedInvariant, Siphon, Structure};
 use crate::words::{counted, grouped, listed};
 
@@ -14,11 +20,13 @@ use crate::words::{counted, grouped, listed};
 const MOST_ENTRIES: usize = 30;
 const MOST_TERMS: usize = 24;
 
-pub(crate) struct StructureReport<'a> {
-    pub net: &'a Net,
+/// A net's classes, its minimal invariants, siphons and traps, and its redundant places. Whatever a list holds is right,
+/// but a list may be cut short, and the verdict is then unknown.
+pub struct StructureReport {
+    pub(crate) net: Arc<Net>,
     /// Which runs the net has, if that needs saying.
-    pub scope: Option<String>,
-    pub structure: &'a Structure,
+    pub(crate) scope: Option<String>,
+    pub(crate) structure: Structure,
 }
 
 #[skip_serializing_none]
@@ -55,10 +63,10 @@ fn sum<'a, I: Copy>(weights: &Flow<I>, name: impl Fn(I) -> &'a str) -> String {
 
 fn cut_text(cut: Cut) -> String {
     match cut {
-        Cut::TooMany => "there are too many; --max-items sets the limit".into(),
+        Cut::TooMany => format!("there are too many; {MAX_ITEMS} sets the limit"),
         Cut::LargeWeights => "some have weights that are too large to work with".into(),
         Cut::Stopped(Stop::Timeout(_) | Stop::Work(_)) => {
-            "the time for this list ran out; --timeout sets the time for all five".into()
+            format!("the time for this list ran out; {TIMEOUT} sets the time for all five")
         }
         Cut::Stopped(stop) => stop.to_string(),
         Cut::Unsettled => "no method could settle it for some places".into(),
@@ -76,13 +84,43 @@ fn section<T>(title: &str, meaning: &str, listing: &Listing<T>, line: impl Fn(&T
     };
     text.extend(items.iter().take(MOST_ENTRIES).map(|item| format!("  {}\n", line(item))));
     if items.len() > MOST_ENTRIES {
-        text += &format!("  and {} more; --json lists them\n", grouped(items.len() - MOST_ENTRIES));
+        text += &format!("  and {} more; {JSON} lists them\n", grouped(items.len() - MOST_ENTRIES));
     }
     text.extend(cut.map(|cut| format!("  unfinished: {}\n", cut_text(cut))));
     text
 }
 
-impl StructureReport<'_> {
+impl StructureReport {
+    /// The net that the ids belong to.
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// The minimal place invariants with no negative weight, each with what its weighted tokens add up to.
+    pub fn place_invariants(&self) -> impl Iterator<Item = (&[(PlaceId, i64)], u128)> {
+        self.structure.place_invariants.items.iter().map(|invariant| (&invariant.weights[..], invariant.total))
+    }
+
+    /// The minimal transition invariants, each as how often its transitions fire.
+    pub fn transition_invariants(&self) -> &[Vec<(TransitionId, i64)>] {
+        &self.structure.transition_invariants.items
+    }
+
+    /// The minimal siphons.
+    pub fn siphons(&self) -> impl Iterator<Item = &[PlaceId]> {
+        self.structure.siphons.items.iter().map(|siphon| &siphon.places[..])
+    }
+
+    /// The minimal traps.
+    pub fn traps(&self) -> &[Vec<PlaceId>] {
+        &self.structure.traps.items
+    }
+
+    /// Places that can all be left out together, with no change to the firing sequences.
+    pub fn redundant_places(&self) -> &[PlaceId] {
+        &self.structure.redundant_places.items
+    }
+
     /// Display names are the ones that a person can read, as long as they tell the nodes apart.
     fn place(&self, id: PlaceId) -> &str {
         let place = self.net.place(id);
@@ -158,7 +196,7 @@ impl StructureReport<'_> {
     /// Each list by its name in JSON, and why it is cut short.
     fn cuts(&self) -> [(&'static str, Option<Cut>); 6] {
         let Structure { place_invariants, transition_invariants, siphons, traps, redundant_places, .. } =
-            self.structure;
+            &self.structure;
         [
             ("place_invariants", place_invariants.cut),
             ("signed_invariants", self.structure.signed_invariants.cut),
@@ -168,17 +206,16 @@ impl StructureReport<'_> {
             ("redundant_places", redundant_places.cut),
         ]
     }
-
-    pub fn is_finished(&self) -> bool {
-        self.cuts().iter().all(|(_, cut)| cut.is_none())
-    }
 }
 
-impl Report for StructureReport<'_> {
+impl Report for StructureReport {
+    fn verdict(&self) -> Verdict {
+        Verdict::of_work(self.cuts().iter().all(|(_, cut)| cut.is_none()))
+    }
+
     fn text(&self) -> String {
-        let Self { net, structure, .. } = *self;
-        let mut text = net_line(net) + "\n";
-        text.extend(self.scope.as_ref().map(|scope| format!("covers: {scope}\n")));
+        let (net, structure) = (self.net(), &self.structure);
+        let mut text = opening_lines(net, self.scope.as_deref());
         if net.place_ids().any(|place| matches!(net.added(place), Some(Added::Room { .. } | Added::Total { .. }))) {
             text += "a place P.room holds what P lacks of its capacity, and P.total the tokens of all its colours\n";
         }
@@ -212,8 +249,8 @@ impl Report for StructureReport<'_> {
         text
     }
 
-    fn json(&self) -> impl Serialize {
-        let Self { net, structure, .. } = *self;
+    fn write_json(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let (net, structure) = (self.net(), &self.structure);
         let names = |places: &[PlaceId]| places.iter().map(|&place| net.place(place).name.as_str()).collect();
         let of_places = |it: &PlaceInvariant| {
             Numbers(it.weights.iter().map(|&(id, weight)| (net.place(id).name.clone(), weight as u64)).collect())
@@ -231,7 +268,7 @@ impl Report for StructureReport<'_> {
             Conclusion::DeadlockFree => &["deadlock-free"],
             Conclusion::Live => &["live"],
         };
-        StructureJson {
+        let fields = StructureJson {
             net: net.into(),
             classes: self.classes().map(|(name, _)| name).collect(),
             place_invariants: structure.place_invariants.items.iter().map(of_places).collect(),
@@ -248,6 +285,7 @@ impl Report for StructureReport<'_> {
             implies: structure.conclusions(net).into_iter().flat_map(implied).copied().collect(),
             unfinished: self.cuts().into_iter().filter(|(_, cut)| cut.is_some()).map(|(name, _)| name).collect(),
             scope: self.scope.as_deref(),
-        }
+        };
+        json::write(out, fields)
     }
 }

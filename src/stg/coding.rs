@@ -10,16 +10,21 @@ use crate::words::listed;
 
 const MOST_NAMES: usize = 16;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Coding {
+/// A property of the codes of an STG's states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Coding {
+    /// USC: different markings have different codes.
     Unique,
+    /// CSC: states with one code enable the same output and internal signals.
     Complete,
+    /// Normalcy: each output and internal signal's next value is monotone in the code.
     Normal,
 }
 
 impl Coding {
     /// The ways to break it.
-    pub fn cases(self, coded: CodedPrefix, limits: &Limits) -> Result<Vec<Case>, Undecided> {
+    pub(crate) fn cases(self, coded: CodedPrefix, limits: &Limits) -> Result<Vec<Case>, Undecided> {
         let stg = coded.net;
         let only_first = |formula: &Formula| vec![formula.clone(), !formula.clone()];
         if self == Self::Unique {
@@ -46,12 +51,12 @@ impl Coding {
         Ok(cases)
     }
 
-    pub fn search(self, coded: CodedPrefix, cases: Vec<Case>, limits: &Limits) -> Result<Search, Stop> {
+    pub(crate) fn search(self, coded: CodedPrefix, cases: Vec<Case>, limits: &Limits) -> Result<Search, Stop> {
         Search::for_two(coded, if self == Self::Normal { Codes::AtMost } else { Codes::Equal }, cases, limits)
     }
 
     /// What a solution shows.
-    pub fn conflict(self, stg: &Net, solution: &Solution) -> String {
+    pub(crate) fn conflict(self, stg: &Net, solution: &Solution) -> String {
         let name = listed(solution.signals.iter().map(|&signal| &stg.signal(signal).name), MOST_NAMES);
         let high = |end: &End| {
             let names = end.code.iter().filter(|&(_, &is_high)| is_high).map(|(signal, _)| &stg.signal(signal).name);

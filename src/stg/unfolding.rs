@@ -7,6 +7,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, SignalId, TransitionId};
 use crate::prefix::{self, Outcome, Partners, Size, Unfolder};
+use crate::setting::{CONSISTENCY, SAFE};
 
 /// An inconsistent STG can have far more codes than markings, so the events are scanned as they come.
 const EVENTS_BEFORE_FIRST_SCAN: usize = 500;
@@ -131,10 +132,10 @@ impl Defect {
     pub fn reason(&self, stg: &Net) -> String {
         match self {
             Self::Unsafe(_) => {
-                "the net is not 1-safe, so it has no prefix; --check safe shows the run to a second token".into()
+                format!("the net is not 1-safe, so it has no prefix; {SAFE} shows the run to a second token")
             }
             Self::Inconsistent(inconsistency) => format!(
-                "the STG is inconsistent, so {} has no value; --check consistency shows why",
+                "the STG is inconsistent, so {} has no value; {CONSISTENCY} shows why",
                 stg.signal(inconsistency.signal).name
             ),
         }

@@ -95,7 +95,7 @@ fn a_large_witness_leads_with_what_matters() {
 fn help_is_short_and_names_every_check() {
     let folder = Folder::new();
     let help = folder.run("--help").stdout;
-    assert!(help.lines().count() < 97, "{help}");
+    assert!(help.lines().count() < 105, "{help}");
     let error = folder.run("--net mutex --check what").stderr;
     let checks = error.split_once("possible values: ").unwrap().1.split(']').next().unwrap();
     assert!(checks.split(", ").all(|check| help.contains(check)), "{checks}");

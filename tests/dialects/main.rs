@@ -33,7 +33,7 @@ fn reads_with_note(text: &str, expected: &str, note: &str) {
 fn refuses(text: &str, message: &str) {
     for ignore_timing in [false, true] {
         let error = read_with(text, ignore_timing).unwrap_err();
-        assert!(error.starts_with(message) && !error.contains("--ignore-timing"), "{error}");
+        assert!(error.starts_with(message) && !error.contains("`ignore_timing`"), "{error}");
     }
 }
 
@@ -41,7 +41,7 @@ fn refuses(text: &str, message: &str) {
 #[track_caller]
 fn is_timed(text: &str, message: &str, untimed: &str) {
     let error = read_with(text, false).unwrap_err();
-    assert!(error.starts_with(message) && error.contains("--ignore-timing"), "{error}");
+    assert!(error.starts_with(message) && error.contains("`ignore_timing`"), "{error}");
     let (net, notes) = read_with(text, true).unwrap();
     assert!(net == untimed && notes[0].starts_with(message) && notes[0].contains("untimed"), "{net}: {notes:?}");
 }

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use clap::ValueEnum;
 use fastrand::Rng;
 use petri_unfold::Limits;
 use petri_unfold::check::{Answer, Bound, Method, Options, Query, Wanted, witnesses};
@@ -148,7 +147,7 @@ fn queries(
 
 #[test]
 fn every_method_answers_for_the_net_as_drawn() {
-    let mut methods: Vec<_> = Method::value_variants().iter().map(|&method| vec![method]).collect();
+    let mut methods: Vec<_> = Method::ALL.iter().map(|&method| vec![method]).collect();
     methods.retain(|methods| methods[0] != Method::Contracts);
     let mut verdicts = BTreeMap::<_, usize>::new();
     for seed in seeds(1200) {
@@ -242,7 +241,7 @@ fn a_mangled_file_is_read_or_refused_with_its_line() {
             Ok(_) => read += 1,
             Err(error) => {
                 let is_of_whole_file =
-                    ["--timeout", "moves more than the limit"].iter().any(|words| error.cause.contains(words));
+                    ["`timeout`", "moves more than the limit"].iter().any(|words| error.cause.contains(words));
                 assert!(error.line.is_some() || is_of_whole_file, "seed {seed}: {error}");
                 refused += 1;
             }

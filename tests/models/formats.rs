@@ -125,7 +125,7 @@ fn a_conversion_keeps_every_verdict_or_says_which_may_change() {
             let converted = verdicts(&format::parse(&output.bytes, file, None).unwrap());
             assert_eq!(converted[0], expected, "{file}, seed {seed}");
             if converted[1] != concurrency {
-                assert!(output.notes.iter().any(|note| note.contains("--concurrent")), "{file}, seed {seed}");
+                assert!(output.notes.iter().any(|note| note.contains("Property::Concurrent")), "{file}, seed {seed}");
                 assert!(![Format::Pnml, Format::Tina].contains(&format), "{file}, seed {seed}");
                 announced += 1;
             }

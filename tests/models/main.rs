@@ -23,6 +23,7 @@ mod symmetric;
 mod temporal;
 mod tokens;
 mod values;
+#[cfg(feature = "cli")]
 mod views;
 mod walking;
 mod witnesses;

@@ -1,10 +1,10 @@
 //! REACH predicates against a state search, by the library and by the stand-in for MPSat, and mangled ones.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::process::Command;
 
 use fastrand::Rng;
 use petri_unfold::check::{Method, Options, Query};
+use petri_unfold::mpsat::{Call, Language, Mode, Solutions};
 use petri_unfold::net::{ArcKind, Net, TransitionId};
 
 use crate::MILLION;
@@ -130,19 +130,21 @@ fn a_predicate_about_signals_events_and_conditions_agrees_with_the_states() {
     assert!(verdicts[&Some(true)] > share(50) && verdicts[&Some(false)] > share(50), "{verdicts:?}");
 }
 
+const ALL: Solutions = Solutions::UpTo(std::num::NonZeroUsize::MAX);
+
 /// The first run of each solution.
-fn mpsat(stg: &Stg, mode: &str, predicate: &str, wanted: &str) -> Vec<Vec<TransitionId>> {
+fn mpsat(stg: &Stg, language: Language, predicate: &str, solutions: Solutions) -> Vec<Vec<TransitionId>> {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("net.g"), &stg.text).unwrap();
-    std::fs::write(folder.path().join("predicate"), predicate).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_unfold-mpsat"));
-    let output = command.args([&format!("{mode}=predicate"), wanted, "net.g"]).current_dir(&folder).output().unwrap();
-    assert!(output.status.code() < Some(2), "{output:?}");
+    let [net_file, predicate_file] = ["net.g", "predicate"].map(|name| folder.path().join(name));
+    std::fs::write(&net_file, &stg.text).unwrap();
+    std::fs::write(&predicate_file, predicate).unwrap();
+    let mut call = Call::new(Mode::Predicate(language, predicate_file));
+    (call.input, call.solutions) = (Some(net_file), solutions);
     let run = |trace: &str| {
         let steps = trace.lines().next().unwrap().split("<continuation>").next().unwrap();
         steps.split('"').skip(1).step_by(2).map(|name| stg.net.transition_named(name).unwrap()).collect()
     };
-    String::from_utf8(output.stdout).unwrap().split("<trace>").skip(1).map(run).collect()
+    call.answer(&Options::default()).unwrap().text.split("<trace>").skip(1).map(run).collect()
 }
 
 #[test]
@@ -161,10 +163,11 @@ fn mpsats_shortest_and_all_solutions_are_those_of_a_search() {
             }
         }
         distances.retain(|state, _| holds(state));
-        let mut ends: Vec<_> = mpsat(stg, "-Fe", &text, "-a").iter().map(|run| stg.replay(run)).collect();
+        let mut ends: Vec<_> =
+            mpsat(stg, Language::ReachThroughDummies, &text, ALL).iter().map(|run| stg.replay(run)).collect();
         ends.sort();
         assert!(ends.iter().eq(distances.keys()), "seed {seed}: {text}");
-        let shortest = mpsat(stg, "-Fe", &text, "-f").first().map(Vec::len);
+        let shortest = mpsat(stg, Language::ReachThroughDummies, &text, Solutions::Shortest).first().map(Vec::len);
         assert_eq!(shortest, distances.values().copied().min(), "seed {seed}: {text}");
         longest = longest.max(shortest.unwrap_or(0));
     });
@@ -196,7 +199,8 @@ fn without_last_dummies_the_states_are_those_that_visible_edges_need() {
         if is_whole && !has_reads {
             let expected: BTreeSet<_> =
                 tracked.into_iter().filter(|(_, last)| last.is_empty()).map(|(state, _)| state).collect();
-            let found: BTreeSet<_> = mpsat(stg, "-Fs", "true", "-a").iter().map(|run| stg.replay(run)).collect();
+            let found: BTreeSet<_> =
+                mpsat(stg, Language::ReachWithoutLastDummies, "true", ALL).iter().map(|run| stg.replay(run)).collect();
             assert!(found == expected, "seed {seed}\n{text}");
             fewer += usize::from(found.len() < states.len());
         }

@@ -102,7 +102,7 @@ fn what_is_not_modelled_is_refused_by_name_with_its_line() {
         ("<pnml><net type='grammar/highlevelnet'/></pnml>".into(), "file:1: coloured"),
         (
             "<pnml><net id='a'/><net id='b'/></pnml>".into(),
-            "file:1: there are several nets; choose one with --net-id: a, b",
+            "file:1: there are several nets; choose one with `net_id`: a, b",
         ),
         (
             "<!DOCTYPE p [<!ENTITY x SYSTEM 'other.txt'>]>\n<pnml>&x;</pnml>".into(),

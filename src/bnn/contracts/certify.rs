@@ -4,31 +4,28 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
 use super::prover::Prover;
-use super::question::Question;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::TemplateId;
-use crate::check::{Query, check};
+use crate::check::{Property, Query, Question, check};
 use crate::checker::Certificate;
 use crate::checker::certificate::{Claimed, Evidence, Statement};
 use crate::checker::contracts::{Contract, check_wiring, contracts_of};
 use crate::id::Id;
 use crate::words::bar;
 
-impl Question {
-    /// None unless the contracts have evidence for it.
-    pub fn statement(&self) -> Option<Statement> {
-        match self {
-            Self::DeadlockFree { allows_ends: false } => Some(Statement::DeadlockFree { end: None }),
-            Self::Safe => Some(Statement::Safe),
-            Self::Bounded => Some(Statement::Bounded),
-            _ => None,
-        }
+/// The statement of `question` in a certificate, if the contracts have evidence for it.
+pub(super) fn statement(question: &Question) -> Option<Statement> {
+    match question.property {
+        Property::DeadlockFree if question.proper_end.is_none() => Some(Statement::DeadlockFree { end: None }),
+        Property::Safe => Some(Statement::Safe),
+        Property::Bounded => Some(Statement::Bounded),
+        _ => None,
     }
 }
 
 impl Prover<'_> {
     /// For `statements` that follow from the contracts. It fails with the reason why the checker has not accepted them.
-    pub fn certificate(&self, statements: Vec<Statement>) -> Result<Certificate, String> {
+    pub(super) fn certificate(&self, statements: Vec<Statement>) -> Result<Certificate, String> {
         let composition = &self.hierarchy.composition().ok_or("its ports do not fit")?;
         let (limits, count) = (self.limits(), composition.templates.len());
         check_wiring(composition, limits).map_err(|failure| failure.to_string())?;

@@ -153,7 +153,7 @@ impl Phase<'_> {
                 claims.push((
                     Clause::Progress,
                     "can fire for ever",
-                    Query::new("progress", "", Claim::Progress(watched, Formula::FALSE)),
+                    Query::new("progress", Claim::Progress(watched, Formula::FALSE)),
                 ));
             }
         }

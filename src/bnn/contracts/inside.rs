@@ -4,10 +4,9 @@
 //! rest of the net never gives, so it counts only once the flat net has followed it.
 
 use super::expansion::{Expansion, Supplies, View};
-use super::prover::Prover;
+use super::prover::{Prover, proved, unknown};
 use super::run::{ATTEMPTS, MOST_FIRINGS, Run, frozen};
 use super::skeleton::Step;
-use super::verdict::Verdict;
 use crate::bnn::hierarchy::{Choices, FlatPlace, FlatTransition, InstanceId};
 use crate::check::{Answer, check_claim, vacuities};
 use crate::claim::{Claim, Formula, breaks_order};
@@ -28,7 +27,7 @@ struct Follower<'a> {
 
 impl Prover<'_> {
     /// `claim` is about the nodes of `expansion`, and is no claim about deadlock or safety.
-    pub(super) fn inside(&self, step: &Step, expansion: &Expansion, claim: Claim) -> Verdict {
+    pub(super) fn inside(&self, step: &Step, expansion: &Expansion, claim: Claim) -> Answer {
         let hierarchy = self.hierarchy;
         let mut options = self.options.clone();
         if let Some(patience) = self.patience {
@@ -40,18 +39,18 @@ impl Prover<'_> {
         let free = expansion.view(hierarchy, step, None);
         let mut candidate = match ask(&free) {
             Answer { holds: None, explanation, .. } => {
-                return Verdict::unknown(format!("with {parts} expanded: {explanation}"));
+                return unknown(format!("with {parts} expanded: {explanation}"));
             }
             Answer { holds: Some(holds), trace: None, explanation, .. } => {
                 let conclusion = format!("; with {parts} expanded, and any values from the others, {explanation}");
                 let advice = vacuities(&free.net, [(&claim, Some(holds))].into_iter(), &options).remove(0);
-                return Verdict { advice, ..Verdict::proved(holds, self.by_contracts(step, &conclusion)) };
+                return Answer { advice, ..proved(holds, self.by_contracts(step, &conclusion)) };
             }
             Answer { trace: Some(trace), .. } => (free, trace),
         };
         for seed in (0..ATTEMPTS).filter(|_| !matches!(claim, Claim::Progress(..))) {
             if let Err(stop) = options.unfolding.limits.check() {
-                return Verdict::unknown(stop);
+                return unknown(stop);
             }
             self.limits().progress(|| format!("following a run of {parts} on the whole net"));
             let weight = |id| frozen(hierarchy, seed, id);
@@ -67,10 +66,10 @@ impl Prover<'_> {
             }
             if let Some(run) = run {
                 let explanation = format!("found with {parts} expanded, and confirmed by a run of the net");
-                return Verdict::shown(matches!(claim, Claim::Reach(_)), explanation, run);
+                return self.shown(matches!(claim, Claim::Reach(_)), explanation, run);
             }
         }
-        Verdict::unknown(format!(
+        unknown(format!(
             "it depends on the values that the rest of the net gives to {parts}: with any values a run settles it, \
              but no such run of the whole net was found"
         ))

@@ -33,6 +33,7 @@
 mod breaches;
 mod causality;
 mod certify;
+mod check;
 mod contract;
 mod counterexample;
 mod expansion;
@@ -41,15 +42,13 @@ mod obstacle;
 mod orders;
 mod progress;
 mod prover;
-mod question;
+mod recheck;
 mod run;
 mod skeleton;
 #[cfg(test)]
 mod tests;
-mod verdict;
 mod wiring;
 
 pub(crate) use obstacle::{Clause, Obstacle};
 pub(crate) use prover::{Patience, Prover};
-pub(crate) use question::Question;
-pub(crate) use verdict::Verdict;
+pub(crate) use recheck::answers_from;

@@ -5,14 +5,13 @@
 
 use super::causality::Pair;
 use super::expansion::Expansion;
-use super::prover::Prover;
+use super::prover::{Prover, proved, unknown};
 use super::run::{ATTEMPTS, Run, frozen};
 use super::skeleton::Step;
-use super::verdict::Verdict;
 use super::wiring::check_wires;
 use crate::bnn::hierarchy::{Choices, FlatTransition, Hierarchy, InstanceId, Selection, Stage};
 use crate::bnn::model::Kind;
-use crate::claim::{Claim, Formula};
+use crate::claim::{Answer, Claim, Formula};
 use crate::limits::Stop;
 use crate::net::{ArcKind, TransitionId};
 
@@ -33,14 +32,11 @@ pub(super) fn touched(hierarchy: &Hierarchy, selection: &Selection, test: fn(Sta
 }
 
 impl Prover<'_> {
-    pub(super) fn precedes(&self, step: &Step, a: &Selection, b: &Selection) -> Verdict {
+    pub(super) fn precedes(&self, step: &Step, a: &Selection, b: &Selection) -> Answer {
         let hierarchy = self.hierarchy;
         match step.first_out_of_turn(&wholly_started(hierarchy, a), &touched(hierarchy, b, |stage| stage.is_start)) {
             None if touched(hierarchy, b, |stage| !stage.is_start).is_empty() => {
-                return Verdict::proved(
-                    true,
-                    self.by_contracts(step, ", in which the two are causally ordered by turns"),
-                );
+                return proved(true, self.by_contracts(step, ", in which the two are causally ordered by turns"));
             }
             None => {}
             Some((previous, late)) => {
@@ -54,20 +50,20 @@ impl Prover<'_> {
                 if let Some(run) =
                     seeds.find_map(|seed| self.run_to_start(step, previous, late, seed).filter(breaks_order))
                 {
-                    return Verdict::shown(false, BY_A_RUN.into(), run);
+                    return self.shown(false, BY_A_RUN.into(), run);
                 }
             }
         }
         self.inside_both(step, a, b, Claim::Precedes)
     }
 
-    pub(super) fn concurrent(&self, step: &Step, a: &Selection, b: &Selection) -> Result<Verdict, Stop> {
+    pub(super) fn concurrent(&self, step: &Step, a: &Selection, b: &Selection) -> Result<Answer, Stop> {
         let hierarchy = self.hierarchy;
         let [left, right] = [a, b].map(|side| wholly_started(hierarchy, side));
         if let Some(run) =
             step.concurrent_pair(&left, &right, self.limits())?.and_then(|pair| self.run_to_both(step, pair))
         {
-            return Ok(Verdict::shown(true, BY_A_RUN.into(), run));
+            return Ok(self.shown(true, BY_A_RUN.into(), run));
         }
         // The starts of one part exclude each other, but its other transitions need not.
         let is_alone = |own, other: &Selection| {
@@ -76,13 +72,13 @@ impl Prover<'_> {
         };
         let [left, right] = [a, b].map(|side| touched(hierarchy, side, |_| true));
         if is_alone(a, b) && is_alone(b, a) && step.concurrent_pair(&left, &right, self.limits())?.is_none() {
-            return Ok(Verdict::proved(false, self.by_contracts(step, ", in which one of each pair causes the other")));
+            return Ok(proved(false, self.by_contracts(step, ", in which one of each pair causes the other")));
         }
         Ok(self.inside_both(step, a, b, |a, b| Claim::Reach(Formula::Concurrent(a, b))))
     }
 
     /// That the first part of each pair starts before the second in every step. Whole sets of weights are asked at once.
-    pub fn each_precedes(&self, pairs: Vec<Pair>) -> Verdict {
+    pub fn each_precedes(&self, pairs: Vec<Pair>) -> Answer {
         // A run refutes the claim whether or not the refinement holds, and for that any step will do.
         let unproved;
         let step = match self.step() {
@@ -91,24 +87,22 @@ impl Prover<'_> {
                 let parts = self.hierarchy.instances.ids();
                 let wired = check_wires(self.hierarchy, parts.clone());
                 unproved = wired.and_then(|()| Step::of(self.hierarchy, parts, &self.options.unfolding));
-                let Ok(step) = &unproved else { return Verdict::unknown(obstacle) };
+                let Ok(step) = &unproved else { return unknown(obstacle) };
                 step
             }
         };
         let (first, second) = match (step.first_unordered(pairs, self.limits()), self.step()) {
             (Ok(Some(pair)), _) => pair,
             (Ok(None), Ok(_)) => {
-                return Verdict::proved(true, self.by_contracts(step, ", in which each pair is causally ordered"));
+                return proved(true, self.by_contracts(step, ", in which each pair is causally ordered"));
             }
-            (Ok(None), Err(obstacle)) => return Verdict::unknown(obstacle),
-            (Err(stop), _) => return Verdict::unknown(stop),
+            (Ok(None), Err(obstacle)) => return unknown(obstacle),
+            (Err(stop), _) => return unknown(stop),
         };
         let [first_name, second_name] = [first, second].map(|part| &self.hierarchy.instances[part].name);
         match self.run_to_start(step, None, second, 0).filter(|run| run.iter().all(|fired| fired.instance != first)) {
-            Some(run) => Verdict::shown(false, format!("{second_name} can start before {first_name}: {BY_A_RUN}"), run),
-            None => Verdict::unknown(format!(
-                "{second_name} does not wait for {first_name}, but no run was found to show it"
-            )),
+            Some(run) => self.shown(false, format!("{second_name} can start before {first_name}: {BY_A_RUN}"), run),
+            None => unknown(format!("{second_name} does not wait for {first_name}, but no run was found to show it")),
         }
     }
 
@@ -118,9 +112,9 @@ impl Prover<'_> {
         a: &Selection,
         b: &Selection,
         claim: fn(Vec<TransitionId>, Vec<TransitionId>) -> Claim,
-    ) -> Verdict {
+    ) -> Answer {
         let parts = [a, b].map(|side| touched(self.hierarchy, side, |_| true)).concat();
-        Expansion::new(self.hierarchy, parts, &[]).map_or_else(Verdict::unknown, |expansion| {
+        Expansion::new(self.hierarchy, parts, &[]).map_or_else(unknown, |expansion| {
             let [a, b] = [a, b].map(|side| expansion.transitions_where(|flat| side.contains(flat)));
             self.inside(step, &expansion, claim(a, b))
         })

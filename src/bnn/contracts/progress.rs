@@ -3,10 +3,9 @@
 use super::counterexample::Ending;
 use super::expansion::Expansion;
 use super::orders::{touched, wholly_started};
-use super::prover::Prover;
+use super::prover::{Prover, proved, unknown};
 use super::run::{Run, frozen};
 use super::skeleton::Step;
-use super::verdict::Verdict;
 use crate::bnn::hierarchy::{Choices, Excerpt, FlatTransition, Game, InstanceId, Selection};
 use crate::check::{Answer, Query, check};
 use crate::claim::{Claim, Formula};
@@ -15,7 +14,7 @@ use crate::net::TransitionId;
 
 impl Prover<'_> {
     /// With `allows_ends`, some dead markings are proper ends.
-    pub(super) fn progress(&self, watched: &Selection, allows_ends: bool) -> Verdict {
+    pub(super) fn progress(&self, watched: &Selection, allows_ends: bool) -> Answer {
         let hierarchy = self.hierarchy;
         let start = Game::new(hierarchy);
         let mut tried = Set::default();
@@ -37,20 +36,20 @@ impl Prover<'_> {
         if let Some(&part) = wholly_started(hierarchy, watched).last() {
             let conclusion =
                 format!("; every step starts {}, and no set-up goes on unwatched", hierarchy.instances[part].name);
-            return Verdict::proved(true, self.by_contracts(step, &conclusion));
+            return proved(true, self.by_contracts(step, &conclusion));
         }
         if let Some(verdict) = self.endless_epoch(step, watched) {
             return verdict;
         }
         let parts = touched(hierarchy, watched, |stage| !stage.is_set_up);
-        Expansion::new(hierarchy, parts, &[]).map_or_else(Verdict::unknown, |expansion| {
+        Expansion::new(hierarchy, parts, &[]).map_or_else(unknown, |expansion| {
             let watched = expansion.transitions_where(|flat| watched.contains(flat));
             self.inside(step, &expansion, Claim::Progress(watched, Formula::TRUE))
         })
     }
 
     /// With every weight held still, an epoch comes back to its marking. That refutes the claim if none of it is watched.
-    fn endless_epoch(&self, step: &Step, watched: &Selection) -> Option<Verdict> {
+    fn endless_epoch(&self, step: &Step, watched: &Selection) -> Option<Answer> {
         let weight = |id| frozen(self.hierarchy, 0, id);
         let mut run = Run::new(self.hierarchy, Choices { weight: &weight, rate: 1 });
         for part in self.hierarchy.instances.ids() {
@@ -66,12 +65,13 @@ impl Prover<'_> {
             }
         }
         let explanation = "an epoch that changes no weight can repeat for ever without one of them".into();
-        (run.game == start).then(|| Verdict { cycle: Some(run.fired), ..Verdict::shown(false, explanation, set_up) })
+        (run.game == start)
+            .then(|| Answer { cycle: Some(self.numbered(run.fired)), ..self.shown(false, explanation, set_up) })
     }
 
     /// The verdict, unless the set-up of `part` is proved to have no endless run without a watched transition. It
     /// needs nothing of other parts, so its runs are runs of the net.
-    fn endless_set_up(&self, start: &Game, part: InstanceId, watched: &Selection) -> Option<Verdict> {
+    fn endless_set_up(&self, start: &Game, part: InstanceId, watched: &Selection) -> Option<Answer> {
         let mut excerpt = Excerpt::new(start);
         let mut copies = Vec::new();
         for transition in self.hierarchy.template_of(part).transitions(|stage| stage.is_set_up) {
@@ -79,16 +79,16 @@ impl Prover<'_> {
             copies.extend(Some(excerpt.transition(flat)).filter(|_| watched.contains(flat)));
         }
         let Excerpt { builder, transitions, .. } = excerpt;
-        let query = Query::new("", "", Claim::Progress(copies, Formula::TRUE));
+        let query = Query::new("", Claim::Progress(copies, Formula::TRUE));
         let flat = |run: Vec<TransitionId>| run.into_iter().map(|id| transitions[id]).collect();
         let name = &self.hierarchy.instances[part].name;
         match check(&builder.build_as_named(), &[query], &self.options).answers.remove(0) {
             Answer { holds: Some(true), .. } => None,
             Answer { trace: Some(run), cycle: Some(cycle), .. } => {
                 let explanation = format!("before the first step, {name} can fire for ever without one of them");
-                Some(Verdict { cycle: Some(flat(cycle)), ..Verdict::shown(false, explanation, flat(run)) })
+                Some(Answer { cycle: Some(self.numbered(flat(cycle))), ..self.shown(false, explanation, flat(run)) })
             }
-            Answer { explanation, .. } => Some(Verdict::unknown(format!("the set-up of {name}: {explanation}"))),
+            Answer { explanation, .. } => Some(unknown(format!("the set-up of {name}: {explanation}"))),
         }
     }
 }

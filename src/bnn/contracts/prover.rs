@@ -1,18 +1,18 @@
 //! The proof by contracts, made once and shared by all the questions.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 use super::contract;
 use super::counterexample::{self, Counterexample, Ending};
 use super::obstacle::Obstacle;
 use super::skeleton::Step;
-use super::verdict::Verdict;
 use super::wiring::{check_sharing, check_wires};
 use crate::bnn::helpers::Helpers;
-use crate::bnn::hierarchy::{Hierarchy, InstanceId, TemplateId};
-use crate::check::Options;
+use crate::bnn::hierarchy::{FiredTransitions, FlatTransition, Hierarchy, InstanceId, TemplateId};
+use crate::check::{Answer, Method, Options};
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Work};
+use crate::net::TransitionId;
 use crate::prefix::Size;
 use crate::words::{bar, counted};
 
@@ -26,10 +26,23 @@ pub(crate) struct Patience {
 pub(crate) struct Prover<'a> {
     pub hierarchy: &'a Hierarchy,
     pub(super) options: Options,
+    /// Set if the net can be built for what the contracts leave open.
     pub(super) patience: Option<Patience>,
+    /// Whether an answer counts only once the checker has accepted it.
+    pub(super) certifies: bool,
+    /// The transitions in the runs of its answers.
+    pub fired: RefCell<FiredTransitions>,
     contracts: OnceCell<IdVec<TemplateId, Result<usize, Obstacle>>>,
     step: OnceCell<Result<Step, Obstacle>>,
     counterexample: OnceCell<Option<Counterexample>>,
+}
+
+pub(super) fn unknown(reason: impl ToString) -> Answer {
+    Answer::unknown(reason.to_string())
+}
+
+pub(super) fn proved(holds: bool, explanation: String) -> Answer {
+    Answer::settled(holds, &Method::Contracts.by(explanation), None)
 }
 
 impl<'a> Prover<'a> {
@@ -38,6 +51,8 @@ impl<'a> Prover<'a> {
         options.methods.clear();
         Self {
             hierarchy,
+            certifies: std::mem::take(&mut options.certify),
+            fired: RefCell::default(),
             options,
             patience: None,
             contracts: OnceCell::new(),
@@ -48,6 +63,15 @@ impl<'a> Prover<'a> {
 
     pub fn with_patience(self, patience: Option<Patience>) -> Self {
         Self { patience, ..self }
+    }
+
+    /// The answer that `run` shows. Each of its firings has been checked on its template's arcs.
+    pub(super) fn shown(&self, holds: bool, explanation: String, run: Vec<FlatTransition>) -> Answer {
+        Answer { trace: Some(self.numbered(run)), ..proved(holds, explanation) }
+    }
+
+    pub(super) fn numbered(&self, run: Vec<FlatTransition>) -> Vec<TransitionId> {
+        self.fired.borrow_mut().number_all(run)
     }
 
     pub(super) fn limits(&self) -> &Limits {
@@ -133,19 +157,17 @@ impl<'a> Prover<'a> {
     }
 
     /// The verdict on a claim that follows from the proof alone, or else from a counterexample that refutes it.
-    pub fn unless_broken(&self, is_refuted_by: impl Fn(&Counterexample) -> bool) -> Verdict {
+    pub fn unless_broken(&self, is_refuted_by: impl Fn(&Counterexample) -> bool) -> Answer {
         let obstacle = match self.step() {
-            Ok(step) => return Verdict::proved(true, self.by_contracts(step, " that returns to its start")),
-            Err(obstacle) if obstacle.clause.is_none() => return Verdict::unknown(obstacle),
+            Ok(step) => return proved(true, self.by_contracts(step, " that returns to its start")),
+            Err(obstacle) if obstacle.clause.is_none() => return unknown(obstacle),
             Err(obstacle) => obstacle,
         };
         match self.counterexample().filter(|found| is_refuted_by(found)) {
-            None => {
-                Verdict::unknown(format!("{obstacle}; no run of the net was found in which that breaks this claim"))
-            }
-            Some(Counterexample { run, ending }) => Verdict {
-                cycle: if let Ending::Loop(cycle) = ending { Some(cycle.clone()) } else { None },
-                ..Verdict::shown(false, format!("{obstacle}; a run of the net shows it"), run.clone())
+            None => unknown(format!("{obstacle}; no run of the net was found in which that breaks this claim")),
+            Some(Counterexample { run, ending }) => Answer {
+                cycle: if let Ending::Loop(cycle) = ending { Some(self.numbered(cycle.clone())) } else { None },
+                ..self.shown(false, format!("{obstacle}; a run of the net shows it"), run.clone())
             },
         }
     }

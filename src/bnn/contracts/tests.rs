@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 
-use super::{Patience, Prover, Question, Verdict};
+use super::{Patience, Prover};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy};
 use crate::bnn::planted::{Fault, Miswiring};
-use crate::check::{Options, Query, QueryError, check};
-use crate::claim::{Claim, Mentions, breaks_order};
+use crate::check::{Answer, Options, Property, Query, Question, check};
+use crate::claim::{Claim, breaks_order};
 use crate::limits::{Limits, Work};
 use crate::net::{ArcKind, Net, TransitionId};
 
@@ -26,20 +26,29 @@ fn within(seconds: u64) -> Options {
     Options { max_work: Some(seconds * 1_000_000_000), ..Options::default() }
 }
 
+/// An answer, with the names of the transitions in its run and in its loop.
+struct Named(Answer, [Option<Vec<String>>; 2]);
+
+fn ask(prover: &Prover, property: Property) -> Named {
+    let answer = prover.check(&[property.into()]).unwrap().answers.remove(0);
+    let name = |&id: &TransitionId| prover.hierarchy.transition_name(prover.fired.borrow()[id]);
+    let runs = [&answer.trace, &answer.cycle].map(|run| run.as_ref().map(|run| run.iter().map(name).collect()));
+    Named(answer, runs)
+}
+
 /// A run must show its verdict on `net` by the plain firing rule, and a proof must not be contradicted there.
 #[track_caller]
-fn confirm(hierarchy: &Hierarchy, net: &Net, query: Query, verdict: &Verdict) {
-    let on_net = |run: &[FlatTransition]| -> Vec<TransitionId> {
-        run.iter().map(|&fired| net.transition_named(&hierarchy.transition_name(fired)).unwrap()).collect()
-    };
+fn confirm(hierarchy: &Hierarchy, net: &Net, property: Property, Named(verdict, [run, cycle]): &Named) {
+    let query: Query = Question::from(property).plain_queries(net, &Limits::default()).unwrap().remove(0);
+    let on_net = |run: &[String]| Vec::from_iter(run.iter().map(|name| net.transition_named(name).unwrap()));
     let about =
         format!("{:?}: {} {}: {}", hierarchy.spec.shape, query.property(), query.arguments(), verdict.explanation);
-    let Some(run) = verdict.run.as_deref().map(on_net) else {
+    let Some(run) = run.as_deref().map(on_net) else {
         let whole = verdict.holds.and_then(|_| check(net, &[query], &within(5)).answers[0].holds);
         return assert!(whole.is_none() || whole == verdict.holds, "{about}");
     };
     let end = net.replay(&run).expect(&about);
-    let is_shown = match (&query.claim, verdict.cycle.as_deref().map(on_net)) {
+    let is_shown = match (&query.claim, cycle.as_deref().map(on_net)) {
         (Claim::Reach(formula) | Claim::Never(formula), _) => formula.holds(net, &end),
         (Claim::Precedes(a, b), _) => breaks_order(&run, a, b),
         (Claim::Progress(watched, _), Some(cycle)) => {
@@ -50,23 +59,22 @@ fn confirm(hierarchy: &Hierarchy, net: &Net, query: Query, verdict: &Verdict) {
     assert!(is_shown && verdict.holds == Some(matches!(query.claim, Claim::Reach(_))), "{about}");
 }
 
-/// Safety, deadlock-freedom and progress.
-fn standard(hierarchy: &Hierarchy) -> [Verdict; 3] {
-    let prover = Prover::new(hierarchy, &Options::default());
-    let progress =
-        Question::Progress { watched: hierarchy.transitions_matching(&STEPS_END).unwrap(), allows_ends: false };
-    [Question::Safe, Question::DeadlockFree { allows_ends: false }, progress].map(|question| prover.answer(&question))
+fn standard_properties() -> [Property; 3] {
+    [Property::Safe, Property::DeadlockFree, Property::Progress(STEPS_END.map(String::from).into())]
 }
 
-fn confirmed_standard(hierarchy: &Hierarchy) -> [Verdict; 3] {
-    let net = flattened(hierarchy);
-    let verdicts = standard(hierarchy);
-    for (query, verdict) in
-        [Query::safe(), Query::deadlock_free(), Query::progress(&net, &STEPS_END).unwrap()].into_iter().zip(&verdicts)
-    {
-        confirm(hierarchy, &net, query, verdict);
-    }
-    verdicts
+fn standard(hierarchy: &Hierarchy) -> [Answer; 3] {
+    let prover = Prover::new(hierarchy, &Options::default());
+    standard_properties().map(|property| ask(&prover, property).0)
+}
+
+fn confirmed_standard(hierarchy: &Hierarchy) -> [Answer; 3] {
+    let (net, prover) = (flattened(hierarchy), Prover::new(hierarchy, &Options::default()));
+    standard_properties().map(|property| {
+        let named = ask(&prover, property.clone());
+        confirm(hierarchy, &net, property, &named);
+        named.0
+    })
 }
 
 /// The starts of one part, those of all parts like it, one transition, or all that begin as one does.
@@ -89,28 +97,18 @@ fn some_place(hierarchy: &Hierarchy, rng: &mut Rng) -> String {
         .place_name(hierarchy.place(instance, rng.choice(hierarchy.template_of(instance).net.place_ids()).unwrap()))
 }
 
-fn some_question(hierarchy: &Hierarchy, net: &Net, kind: usize, rng: &mut Rng) -> (Question, Query) {
+fn some_property(hierarchy: &Hierarchy, kind: usize, rng: &mut Rng) -> Property {
     let [a, b] = [(); 2].map(|()| some_transitions(hierarchy, rng));
-    let matching = |pattern: &str| hierarchy.transitions_matching(&[pattern]).unwrap();
     match kind {
-        0 => (Question::Precedes(matching(&a), matching(&b)), Query::precedes(net, &a, &b).unwrap()),
-        1 => (Question::Concurrent(matching(&a), matching(&b)), Query::concurrent(net, &a, &b).unwrap()),
-        2 => {
-            let patterns = [&a, "*.toggle.*"];
-            let patterns = &patterns[..if hierarchy.spec.weights.is_some() || rng.u8(..4) == 0 { 1 } else { 2 }];
-            let watched = hierarchy.transitions_matching(patterns).unwrap();
-            (Question::Progress { watched, allows_ends: false }, Query::progress(net, patterns).unwrap())
-        }
+        0 => Property::Precedes(a, b),
+        1 => Property::Concurrent(a, b),
+        2 if hierarchy.spec.weights.is_some() || rng.u8(..4) == 0 => Property::Progress(vec![a]),
+        2 => Property::Progress(vec![a, "*.toggle.*".into()]),
         _ => {
             let [p, q] = [(); 2].map(|()| some_place(hierarchy, rng));
             let forms =
                 [format!("{p} & {q}"), format!("{p} & enabled({a})"), format!("{p} & !enabled({a}) & !{q} | deadlock")];
-            let text = rng.choice(&forms).unwrap();
-            let question =
-                Question::about_markings::<QueryError>(hierarchy, &Mentions::of_expression(text).unwrap(), |net| {
-                    Query::reach(net, text)
-                });
-            (question.unwrap(), Query::reach(net, text).unwrap())
+            Property::Reach(rng.choice(&forms).unwrap().clone())
         }
     }
 }
@@ -132,10 +130,10 @@ fn on_random_shapes_the_answers_are_those_of_the_net_built_in_full() {
         let prover = Prover::new(&hierarchy, &Options::default())
             .with_patience(Some(Patience { work: Work::millions(3_000), parts_of_timeout: 1 }));
         for kind in [0, 1, 2, 3, 0, 1, 3].repeat(3) {
-            let (question, query) = some_question(&hierarchy, &net, kind, &mut rng);
-            let verdict = prover.answer(&question);
-            confirm(&hierarchy, &net, query, &verdict);
-            tally[kind][verdict.holds.map_or(2, usize::from)] += 1;
+            let property = some_property(&hierarchy, kind, &mut rng);
+            let named = ask(&prover, property.clone());
+            confirm(&hierarchy, &net, property, &named);
+            tally[kind][named.0.holds.map_or(2, usize::from)] += 1;
         }
     }
     assert!(
@@ -198,10 +196,10 @@ const BLUEPRINT_FAULTS: [(Fault, &str, usize); 3] = [
 ];
 
 /// Plants each fault, and calls `standard` for the verdicts.
-fn faults_are_caught(spec: &Spec, in_blueprints: &[(Fault, &str, usize)], standard: fn(&Hierarchy) -> [Verdict; 3]) {
+fn faults_are_caught(spec: &Spec, in_blueprints: &[(Fault, &str, usize)], standard: fn(&Hierarchy) -> [Answer; 3]) {
     let is_caught = |hierarchy: &Hierarchy, message: &str, refuted: usize| {
         let verdicts = standard(hierarchy);
-        let Verdict { holds, explanation, run, .. } = &verdicts[refuted];
+        let Answer { holds, explanation, trace: run, .. } = &verdicts[refuted];
         assert!(*holds == Some(false) && explanation.contains(message) && run.is_some(), "{message}: {explanation}");
         assert!(verdicts.iter().all(|verdict| verdict.holds != Some(true)));
     };

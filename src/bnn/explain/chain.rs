@@ -14,14 +14,17 @@ use crate::causal::CausalPast;
 use crate::id::IdVec;
 use crate::limits::Limits;
 use crate::net::{Net, TransitionId};
+use crate::setting::{SINCE, STEP};
 use crate::words::grouped;
 
 /// A chain back to the initial marking is refused past this many events.
 const MOST_EVENTS: usize = 5_000_000;
 
 /// Where a chain begins.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Since {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Since {
     /// The loading of the step's row.
     #[default]
     Row,
@@ -29,7 +32,7 @@ pub(crate) enum Since {
     Start,
 }
 
-pub(crate) struct Chain<'a> {
+pub(crate) struct UpdateChain<'a> {
     pub hierarchy: &'a Hierarchy,
     pub weight: String,
     pub(crate) id: WeightId,
@@ -48,7 +51,7 @@ pub(crate) struct Chain<'a> {
     pub unchanged: Option<Unchanged>,
 }
 
-impl Chain<'_> {
+impl UpdateChain<'_> {
     /// The events of the step that are in the past.
     pub fn reading(&self) -> Reading<'_> {
         Reading { hierarchy: self.hierarchy, events: &self.causes }
@@ -68,7 +71,7 @@ impl Hierarchy {
         since: Since,
         limits: &Limits,
         helpers: &Helpers,
-    ) -> Result<Chain<'_>, ChainError> {
+    ) -> Result<UpdateChain<'_>, ChainError> {
         let id = self.spec.shape.weight_named(weight).map_err(ChainError::Refused)?;
         let update = self.of_kind(Kind::WeightUpdate).nth(id.index()).ok_or_else(stuck)?;
         let (start, step, unchanged) = match step {
@@ -86,7 +89,7 @@ impl Hierarchy {
         };
         let [before, after] = [&start, &end].map(|game| game.weight(id).ok_or_else(stuck));
         let weight = weight.to_owned();
-        Ok(Chain {
+        Ok(UpdateChain {
             hierarchy: self,
             weight,
             id,
@@ -152,7 +155,7 @@ fn play<'a>(
         if run.len() > most_events {
             let most = grouped(most_events);
             return Err(ChainError::Refused(format!(
-                "that history has over {most} events; take an earlier --step, or leave out --since"
+                "that history has over {most} events; take an earlier {STEP}, or leave out {SINCE}"
             )));
         }
     }

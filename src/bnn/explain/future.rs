@@ -14,9 +14,9 @@ use crate::limits::Limits;
 use crate::net::TransitionId;
 
 /// When a fault happens.
-#[derive(Clone, Copy)]
-pub(crate) enum Moment {
-    /// While the row at this position is predicted, with the initial weights. The parts are those of inference.
+#[derive(Clone, Copy, Debug)]
+pub enum Moment {
+    /// While the row at this position is predicted, with the initial weights. Positions count from 0.
     Row(usize),
     /// In this training step, counted from 1.
     Step(u64),

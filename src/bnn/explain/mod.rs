@@ -15,11 +15,13 @@ mod summary;
 mod tests;
 mod weight_chain;
 
-pub(crate) use chain::{Chain, Since};
+pub use chain::Since;
+pub(crate) use chain::UpdateChain;
 pub(crate) use choices::Choices;
 pub use error::ChainError;
 pub(crate) use fault_story::side_by_side;
-pub(crate) use future::{FaultChain, Moment};
+pub(crate) use future::FaultChain;
+pub use future::Moment;
 pub(crate) use prediction::PredictionChain;
 pub(crate) use seek::Unchanged;
 pub(crate) use story::Line;

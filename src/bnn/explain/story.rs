@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::chain::Chain;
+use super::chain::UpdateChain;
 use super::fact::Fact;
 use super::summary::MOST_VALUES;
 use crate::bnn::hierarchy::Role;
@@ -41,7 +41,7 @@ impl Line {
     }
 }
 
-impl Chain<'_> {
+impl UpdateChain<'_> {
     pub fn story(&self) -> Vec<Line> {
         let reading = self.reading();
         let facts = reading.facts();

@@ -31,7 +31,8 @@ use premises::{Network, Sums};
 
 /// The faults that are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Faults {
+#[non_exhaustive]
+pub enum Faults {
     /// Sets of at most so many inputs.
     Inputs(usize),
     /// The sign of each weight, by itself.
@@ -40,25 +41,27 @@ pub(crate) enum Faults {
 
 impl Faults {
     /// How many flips are tried together.
-    pub fn most(self) -> usize {
+    pub(crate) fn most(self) -> usize {
         if let Self::Inputs(most) = self { most } else { 1 }
     }
 }
 
 /// What is known of one row.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Resilience {
-    /// Its position in the data, from 0.
+#[non_exhaustive]
+pub struct Resilience {
+    /// The position of the row in the data, from 0.
     pub row: usize,
+    /// What the network predicts with no fault.
     pub prediction: Option<Prediction>,
     /// It is proved that no set of up to so many flips changes the prediction.
     pub withstands: usize,
     /// A least set of inputs that changes it, or every weight that does so alone.
-    pub flips: Vec<Flip>,
-    /// What that set of inputs makes of it.
+    pub(crate) flips: Vec<Flip>,
+    /// What the network predicts once a least set of inputs that changes the prediction is flipped.
     pub faulty_prediction: Option<Prediction>,
     /// The hidden neurons whose activation that set flips, or the neurons that have those weights.
-    pub neurons: Vec<NeuronId>,
+    pub(crate) neurons: Vec<NeuronId>,
     /// Why the row is left open, if it is.
     pub unknown: Option<String>,
 }

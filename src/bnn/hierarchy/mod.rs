@@ -1,9 +1,10 @@
 //! A BNN's net without building it: one template for each distinct blueprint, and instances joined by wires.
 //!
-//! It stands for the flat net that `Model` composes from the same plan, node for node and name for name.
+//! It stands for the flat net that `Composed` composes from the same plan, node for node and name for name.
 
 mod compose;
 mod excerpt;
+mod fired;
 mod game;
 mod names;
 mod player;
@@ -25,6 +26,7 @@ use crate::id::{Id, IdVec, Lists};
 use crate::net::{Arc, Composition, Outline, PlaceId, TransitionId};
 pub(crate) use crate::net::{InstanceId, PortId, Role, TemplateId, WireId};
 pub(crate) use excerpt::Excerpt;
+pub(crate) use fired::FiredTransitions;
 pub(crate) use game::Game;
 pub(crate) use names::Selection;
 pub(crate) use player::{Order, Player};

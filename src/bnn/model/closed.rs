@@ -2,7 +2,7 @@
 
 use smallvec::smallvec;
 
-use super::Model;
+use super::Composed;
 use super::blueprint::Draft;
 use super::part::{Blueprint, Part};
 use super::unit::Unit;
@@ -13,7 +13,7 @@ use crate::net::{Net, NetBuilder};
 /// The segment of the transitions that close a net.
 pub(crate) const ENVIRONMENT: &str = "environment";
 
-impl Model {
+impl Composed {
     /// The parts of each instance of a segment or component.
     pub(crate) fn instances(&self, unit: Unit) -> Vec<Vec<&Part>> {
         unit.instances(&self.spec.shape, self.parts.iter().map(|part| (part, part.kind, part.owner.as_str())))

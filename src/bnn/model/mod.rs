@@ -44,7 +44,7 @@ pub(crate) use number::{EXPONENT_BITS, Mantissa, SIGN_BIT, bit_pattern, decimal,
 pub(crate) use optimiser::{Counter, Optimiser, Sgd};
 pub(crate) use part::{Blueprint, Operation, Part, Quantity};
 pub(crate) use plan::{LOAD, NEXT_VECTOR, PICK_RATE};
-pub(crate) use prediction::Prediction;
+pub use prediction::Prediction;
 pub(crate) use rule::{Loss, Output};
 pub(crate) use shape::{Neuron, NeuronId, Shape, WeightId};
 pub use size::Size;
@@ -56,7 +56,7 @@ pub(crate) use wire::{Domain, Name, Port, Register, Wire, combinations};
 impl Spec {
     /// Composes the net. Ask for its [`size`](Self::size) first if it may be huge.
     pub fn build(&self) -> Net {
-        Model::new(self.clone(), &Limits::default()).expect("there are no limits to reach").net
+        Composed::new(self.clone(), &Limits::default()).expect("there are no limits to reach").net
     }
 
     /// Whether composing the net takes over a second or so. It is then fired from templates, and proved by contracts.
@@ -66,14 +66,14 @@ impl Spec {
 }
 
 /// A composed net, with the plan that tells what its nodes mean.
-pub(crate) struct Model {
+pub(crate) struct Composed {
     pub spec: Spec,
     pub net: Net,
     pub(super) parts: Vec<Part>,
     members: NameMap<Name, Vec<TransitionId>>,
 }
 
-impl Model {
+impl Composed {
     pub fn new(spec: Spec, limits: &Limits) -> Result<Self, Stop> {
         let parts = spec.plan();
         Self::compose(spec, parts, limits)

@@ -6,13 +6,16 @@ use super::rule::Output;
 use super::spec::Spec;
 use crate::words::listed;
 
+/// What a network predicts for one row.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
-pub(crate) enum Prediction {
+#[non_exhaustive]
+pub enum Prediction {
     /// The position of the output with the largest z.
     Winner(usize),
-    /// That of the only output.
+    /// The sign of the only output: 1 or -1.
     Sign(i32),
+    /// The sign of each output.
     Signs(Vec<i32>),
 }
 

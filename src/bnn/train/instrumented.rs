@@ -4,14 +4,14 @@ use super::record::{Columns, Record, Recorder, number, position};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::PATIENCE;
 use crate::bnn::model::{
-    EPOCH_COUNTER, Model, Name, Port, RECORD_IS_WHOLE, RecordWires, Register, Wire, attach, recorded,
+    Composed, EPOCH_COUNTER, Name, Port, RECORD_IS_WHOLE, RecordWires, Register, Wire, attach, recorded,
 };
 use crate::limits::{Limits, Stop};
 use crate::net::{Game, NameError, PlaceId, TransitionId};
 
 /// The model with the metric instrument, and where in it each value is recorded.
 pub(crate) struct Instrumented {
-    pub model: Model,
+    pub model: Composed,
     record: RecordWires,
 }
 
@@ -35,11 +35,11 @@ impl Instrumented {
     pub fn new(spec: Spec, epochs: Option<u32>, limits: &Limits) -> Result<Self, Stop> {
         let mut parts = spec.plan();
         let record = attach(&spec, &mut parts, epochs);
-        Ok(Self { model: Model::compose(spec, parts, limits)?, record })
+        Ok(Self { model: Composed::compose(spec, parts, limits)?, record })
     }
 
     pub(super) fn probes(&self, seed: u64) -> Result<(Probes<'_>, Columns), NameError> {
-        let Model { net, spec, .. } = &self.model;
+        let Composed { net, spec, .. } = &self.model;
         let record = &self.record;
         let column = |wire: &Wire| wire.name.trim_start_matches("record.").to_owned();
         let weight = |name: Name| {

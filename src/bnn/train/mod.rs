@@ -27,7 +27,7 @@ pub(crate) use validation::Validation;
 use wide::Taps;
 
 /// How long to train, and with what means.
-pub(crate) struct Training<'a> {
+pub(crate) struct TrainingRun<'a> {
     pub epochs: u32,
     /// Seeds the order of firing, and what is not pinned.
     pub seed: u64,
@@ -39,7 +39,7 @@ pub(crate) struct Training<'a> {
 
 impl Instrumented {
     /// Fires until the epoch budget is spent, and compares every step's record with the reference.
-    pub fn validate(&self, training: &Training, sink: Option<Sink>) -> Validation {
+    pub fn validate(&self, training: &TrainingRun, sink: Option<Sink>) -> Validation {
         let spec = &self.model.spec;
         let mut result = match self.probes(training.seed) {
             // A step is over too soon to be worth handing to another thread.
@@ -61,7 +61,7 @@ impl Instrumented {
 
 impl Hierarchy {
     /// Fires for so many epochs, and compares every step's values with the reference.
-    pub fn validate(&self, training: &Training, sink: Option<Sink>) -> Validation {
+    pub fn validate(&self, training: &TrainingRun, sink: Option<Sink>) -> Validation {
         training.limits.progress(|| "setting the weights".into());
         let (mut taps, columns) = match Taps::new(self, training.seed, training.helpers) {
             Ok(started) => started,
@@ -78,7 +78,7 @@ impl Hierarchy {
     }
 }
 
-impl Training<'_> {
+impl TrainingRun<'_> {
     fn broken(&self, spec: &Spec, how: String) -> Validation {
         let mut result = Validation::new(spec);
         result.add_mismatch(|| how);

@@ -7,7 +7,7 @@ use super::binary32::{Binary32, constant, difference, is_at_most_one_in_magnitud
 use super::counter;
 use super::finding::Finding;
 use super::propagation::Bench;
-use crate::bnn::model::{Blueprint, Model, Optimiser, Part, SIGN_BIT, Sgd};
+use crate::bnn::model::{Blueprint, Composed, Optimiser, Part, SIGN_BIT, Sgd};
 use crate::hash::Set;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
@@ -70,7 +70,7 @@ fn of_binary32(circuit: &mut Circuit, weight: &Binary32, blueprint: &Blueprint, 
     }
 }
 
-pub(super) fn check(model: &Model, parts: &[&Part], limits: &Limits) -> Finding {
+pub(super) fn check(model: &Composed, parts: &[&Part], limits: &Limits) -> Finding {
     let optimiser = model.spec.optimiser;
     let mut circuit = Circuit::new();
     let mut weight = constant(0.0);

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::finding::Finding;
 use crate::bnn::contracts::Prover;
 use crate::bnn::hierarchy::{Excerpt, Game, Hierarchy, TemplateId};
-use crate::bnn::model::Model;
+use crate::bnn::model::Composed;
 use crate::check::{Options, Query};
 use crate::claim::{Claim, Formula};
 use crate::net::{Net, TransitionId};
@@ -28,24 +28,24 @@ pub(crate) struct Check<'a> {
 pub(crate) struct Verifier<'a> {
     pub(super) prover: Prover<'a>,
     /// The net built in full. Without it, every row rests on the templates.
-    pub(super) model: Option<&'a Model>,
+    pub(super) model: Option<&'a Composed>,
     pub(super) options: &'a Options,
     start: Game<'a>,
 }
 
 impl<'a> Verifier<'a> {
     /// `model` must come from the same plan. The weights and the rate must be free.
-    pub fn new(hierarchy: &'a Hierarchy, model: Option<&'a Model>, options: &'a Options) -> Self {
+    pub fn new(hierarchy: &'a Hierarchy, model: Option<&'a Composed>, options: &'a Options) -> Self {
         Self { prover: Prover::new(hierarchy, &options.uncertified()), model, options, start: Game::new(hierarchy) }
     }
 
     /// The first instance of a template, as a model of one part.
-    pub(super) fn example(&self, template: TemplateId) -> Model {
+    pub(super) fn example(&self, template: TemplateId) -> Composed {
         let hierarchy = self.prover.hierarchy;
         let (instance, part) = &hierarchy.examples[template];
         let mut excerpt = Excerpt::new(&self.start);
         excerpt.instance(*instance, |_| true);
-        Model::of(hierarchy.spec.clone(), vec![part.clone()], excerpt.builder.build_as_named())
+        Composed::of(hierarchy.spec.clone(), vec![part.clone()], excerpt.builder.build_as_named())
     }
 }
 
@@ -53,5 +53,5 @@ impl<'a> Verifier<'a> {
 pub(super) fn progress(net: &Net, segment: &str) -> Query {
     let is_watched =
         |&id: &TransitionId| net.segment_of(id) == Some(segment) || net.transition(id).name.contains(".toggle.");
-    Query::new("progress", "", Claim::Progress(net.transition_ids().filter(is_watched).collect(), Formula::FALSE))
+    Query::new("progress", Claim::Progress(net.transition_ids().filter(is_watched).collect(), Formula::FALSE))
 }

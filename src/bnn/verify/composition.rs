@@ -2,11 +2,11 @@
 
 use super::finding::Finding;
 use super::restated::inputs_from_producers;
-use crate::bnn::model::{Model, Part, Wire};
+use crate::bnn::model::{Composed, Part, Wire};
 use crate::check::Options;
 use crate::hash::NameMap;
 
-pub(super) fn ports(model: &Model, parts: &[&Part], options: &Options) -> Finding {
+pub(super) fn ports(model: &Composed, parts: &[&Part], options: &Options) -> Finding {
     let net = &model.net;
     let producers = net.adjacent(|effect| effect.change() > 0);
     let outputs = model.parts.iter().flat_map(|part| part.outputs.iter().map(move |wire| (&wire.name, (part, wire))));

@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use crate::bnn::contracts::{Clause, Obstacle, Prover, Verdict};
-use crate::bnn::hierarchy::FlatTransition;
+use crate::bnn::contracts::{Clause, Obstacle, Prover};
 use crate::check::{Analysis, Answer, Method, Options, Query, check};
 use crate::limits::Work;
 use crate::net::{Net, TransitionId};
@@ -62,32 +61,26 @@ impl Finding {
             }
         }
         let Analysis { mut answers, prefix, .. } = analysis;
-        let Answer { holds, method, certified, explanation, trace, cycle, .. } = answers.remove(0);
-        let names = |run: Vec<TransitionId>| run.iter().map(|&id| net.transition(id).name.clone()).collect();
+        let answer = answers.remove(0);
         Self {
-            holds,
-            method: method.map(|method| method.name()).unwrap_or_default(),
-            certified: Some(certified).filter(|_| options.certify),
+            certified: Some(answer.certified).filter(|_| options.certify),
             events: Some(prefix.size.events).filter(|&events| events > 0),
-            reason: (holds != Some(true)).then(|| format!("{about}: {explanation}")),
-            trace: trace.map(names),
-            cycle: cycle.map(names),
+            ..Self::of_answer(answer, &format!("{about}: "), |id| net.transition(id).name.clone())
         }
     }
 
-    /// A verdict on the whole net.
-    pub(super) fn by_contracts(prover: &Prover, verdict: Verdict) -> Self {
-        let names =
-            |run: Vec<FlatTransition>| run.into_iter().map(|fired| prover.hierarchy.transition_name(fired)).collect();
-        Self {
-            holds: verdict.holds,
-            method: verdict.holds.map(|_| Method::Contracts.name()).unwrap_or_default(),
-            certified: None,
-            events: prover.prefix().map(|size| size.events),
-            reason: Some(verdict.explanation).filter(|_| verdict.holds != Some(true)),
-            trace: verdict.run.map(names),
-            cycle: verdict.cycle.map(names),
-        }
+    /// An answer about the whole net.
+    pub(super) fn by_contracts(prover: &Prover, answer: Answer) -> Self {
+        let name = |id| prover.hierarchy.transition_name(prover.fired.borrow()[id]);
+        Self { events: prover.prefix().map(|size| size.events), ..Self::of_answer(answer, "", name) }
+    }
+
+    /// `opening` goes before the reason, and `name` names the transitions of the answer's runs.
+    fn of_answer(answer: Answer, opening: &str, name: impl Fn(TransitionId) -> String) -> Self {
+        let Answer { holds, method, explanation, trace, cycle, .. } = answer;
+        let [trace, cycle] = [trace, cycle].map(|run| run.map(|run| run.into_iter().map(&name).collect()));
+        let reason = (holds != Some(true)).then(|| format!("{opening}{explanation}"));
+        Self { holds, trace, cycle, ..Self::of(method.map(Method::name).unwrap_or_default(), reason) }
     }
 
     /// What a proof by contracts, with the events of its largest prefix, says of one clause.

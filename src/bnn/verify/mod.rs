@@ -21,7 +21,7 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::hierarchy::Hierarchy;
-use super::model::{Component, Kind, Model, Unit};
+use super::model::{Component, Composed, Kind, Unit};
 use crate::check::Options;
 use crate::limits::Limits;
 pub(crate) use check::{Check, Level, Verifier};
@@ -45,7 +45,7 @@ impl Hierarchy {
     pub(crate) fn verify(&self, options: &Options) -> Vec<Row> {
         let limits = &options.unfolding.limits;
         let is_small = self.spec.size().elements() <= MOST_ELEMENTS_TO_BUILD;
-        let model = is_small.then(|| Model::new(self.spec.clone(), &Limits::default()).ok()).flatten();
+        let model = is_small.then(|| Composed::new(self.spec.clone(), &Limits::default()).ok()).flatten();
         let row = |Check { level, subject, property, run }| {
             limits.progress(|| format!("verifying {subject}: {property}"));
             let start = Instant::now();

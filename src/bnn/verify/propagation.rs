@@ -4,7 +4,7 @@
 use super::finding::Finding;
 use super::restated::{self, Row};
 use crate::bnn::model::{
-    Blueprint, Model, Operation, Optimiser, Part, Port, Register, Spec, Wire, bit_pattern, combinations,
+    Blueprint, Composed, Operation, Optimiser, Part, Port, Register, Spec, Wire, bit_pattern, combinations,
 };
 use crate::bnn::train::reference::{counted, hardtanh, sign, ste, updated};
 use crate::check::Options;
@@ -15,7 +15,7 @@ use crate::words::listed;
 const MOST_FIRINGS: usize = 100_000;
 
 /// For parts with few inputs, which are all tried.
-pub(super) fn check(model: &Model, parts: &[&Part], options: &Options) -> Finding {
+pub(super) fn check(model: &Composed, parts: &[&Part], options: &Options) -> Finding {
     const METHOD: &str = "all runs from all inputs";
     for part in parts {
         if let Err(stop) = options.unfolding.limits.check() {
@@ -72,7 +72,7 @@ pub(super) struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    pub fn new(model: &'a Model, part: &'a Part) -> Self {
+    pub fn new(model: &'a Composed, part: &'a Part) -> Self {
         let mut draft = model.cut_out(&[part]);
         let mut ports = |wires: &[Wire]| wires.iter().map(|wire| draft.port(wire)).collect::<Vec<_>>();
         let (inputs, state, outputs) =

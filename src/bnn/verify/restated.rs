@@ -3,7 +3,7 @@
 use super::check::Verifier;
 use super::finding::Finding;
 use crate::bnn::hierarchy::{FlatTransition, InstanceId};
-use crate::bnn::model::{Model, Part};
+use crate::bnn::model::{Composed, Part};
 use crate::check::{Options, Query};
 use crate::claim::{Claim, Formula};
 use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
@@ -46,7 +46,7 @@ impl Verifier<'_> {
 }
 
 /// That `parts` take no token from an input but one that was there at first, or that its producer or they have given.
-pub(super) fn inputs_from_producers(model: &Model, parts: &[&Part], options: &Options) -> Option<Finding> {
+pub(super) fn inputs_from_producers(model: &Composed, parts: &[&Part], options: &Options) -> Option<Finding> {
     let net = &model.net;
     let mut turns = Vec::new();
     for (&part, wire) in parts.iter().flat_map(|part| part.inputs.iter().map(move |wire| (part, wire))) {
@@ -101,5 +101,5 @@ pub(super) fn table(part: &Net, rows: &[Row], about: &str, options: &Options) ->
     let all_end_well = Claim::Progress(Vec::new(), Formula::Any(ends.iter().map(|(end, _)| exactly(end)).collect()));
     let choices = ends.iter().filter(|&&(_, is_a_choice)| is_a_choice).map(|(end, _)| Claim::Reach(exactly(end)));
     let claims = [all_end_well].into_iter().chain(choices);
-    Finding::all(claims.map(|claim| Finding::by_query(&net, Query::new("", "", claim), about, options)))
+    Finding::all(claims.map(|claim| Finding::by_query(&net, Query::new("", claim), about, options)))
 }

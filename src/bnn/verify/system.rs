@@ -7,24 +7,24 @@ use super::check::{Check, Level, Verifier, progress};
 use super::composition;
 use super::finding::Finding;
 use super::orders::{ORDERS, binarisations_after_steps, once_a_step};
-use crate::bnn::contracts::{Clause, Question};
+use crate::bnn::contracts::Clause;
 use crate::bnn::hierarchy::{FlatTransition, Role, Template};
-use crate::bnn::model::{Blueprint, Model, NEXT_VECTOR, toggled_bit};
+use crate::bnn::model::{Blueprint, Composed, NEXT_VECTOR, toggled_bit};
 use crate::bnn::train::Instrumented;
-use crate::check::{Options, Query};
+use crate::check::{Options, Property, Query};
 use crate::claim::Formula;
 use crate::net::{Arc, ArcKind, Net, NetBuilder, PlaceId, Transition, TransitionId};
 
 /// How a row is checked on the net that is built in full, and how without it.
-type Ways = (fn(&Model, &Options) -> Finding, fn(&Verifier) -> Finding);
+type Ways = (fn(&Composed, &Options) -> Finding, fn(&Verifier) -> Finding);
 
 const OF_THE_WHOLE: [(&str, Ways); 7] = [
-    ("safe", (|model, options| ask(model, Query::safe(), options), |verifier| verifier.answer(&Question::Safe))),
+    ("safe", (|model, options| ask(model, Query::safe(), options), |verifier| verifier.answer(Property::Safe))),
     (
         "deadlock-free",
         (
             |model, options| ask(model, Query::deadlock_free(), options),
-            |verifier| verifier.answer(&Question::DeadlockFree { allows_ends: false }),
+            |verifier| verifier.answer(Property::DeadlockFree),
         ),
     ),
     (
@@ -112,14 +112,13 @@ impl Verifier<'_> {
         checks
     }
 
-    fn answer(&self, question: &Question) -> Finding {
-        Finding::by_contracts(&self.prover, self.prover.answer(question))
+    fn answer(&self, property: Property) -> Finding {
+        let analysis = self.prover.check(&[property.into()]);
+        analysis.map_or_else(Finding::unknown, |mut found| Finding::by_contracts(&self.prover, found.answers.remove(0)))
     }
 
     fn progress(&self) -> Finding {
-        let watched = self.prover.hierarchy.transitions_matching(&[NEXT_VECTOR, "*.toggle.*"]);
-        watched
-            .map_or_else(Finding::unknown, |watched| self.answer(&Question::Progress { watched, allows_ends: false }))
+        self.answer(Property::Progress(vec![NEXT_VECTOR.into(), "*.toggle.*".into()]))
     }
 
     /// Every run ends steps or toggles bits for ever, and a fair one toggles only so often.
@@ -158,7 +157,7 @@ impl Verifier<'_> {
     }
 
     /// Proves a claim about the state of one part on that part alone, if no other changes that state.
-    fn on_holder(&self, is_holder: fn(&Blueprint) -> bool, check: impl Fn(&Model) -> Finding) -> Finding {
+    fn on_holder(&self, is_holder: fn(&Blueprint) -> bool, check: impl Fn(&Composed) -> Finding) -> Finding {
         let hierarchy = self.prover.hierarchy;
         let holder = hierarchy.examples.iter().find(|(_, (_, part))| is_holder(&part.blueprint));
         let is_alone = |&(_, &(holder, _)): &(_, &(_, _))| {
@@ -173,12 +172,12 @@ impl Verifier<'_> {
     }
 }
 
-fn ask(model: &Model, query: Query, options: &Options) -> Finding {
+fn ask(model: &Composed, query: Query, options: &Options) -> Finding {
     Finding::by_query(&model.net, query, "the net", options)
 }
 
 /// With weak fairness for every transition, steps end again and again.
-fn fair_training(model: &Model, options: &Options) -> Finding {
+fn fair_training(model: &Composed, options: &Options) -> Finding {
     let query =
         Query::progress(&model.net, &[NEXT_VECTOR]).and_then(|query| query.with_weak_fairness(&model.net, &["*"]));
     query.map_or_else(Finding::unknown, |query| ask(model, query, options))
@@ -201,7 +200,7 @@ fn is_emptied_for_good(net: &Net, place: PlaceId) -> bool {
 }
 
 /// That a step can end while a place is marked that is neither a `done` nor lasting state.
-fn leftovers(model: &Model) -> Formula {
+fn leftovers(model: &Composed) -> Formula {
     let net = &model.net;
     let last = &model.parts[model.parts.len() - 1];
     let mut expected = net.per_place(false);
@@ -216,7 +215,7 @@ fn leftovers(model: &Model) -> Formula {
 
 /// An observer counts the rows, and no row may be ready to load out of its turn. Unless `model` is the whole net, only
 /// the row counter is asked.
-fn rows_in_cycle(model: &Model, is_whole: bool, options: &Options) -> Finding {
+fn rows_in_cycle(model: &Composed, is_whole: bool, options: &Options) -> Finding {
     let net = &model.net;
     let rows = model.parts.iter().find(|part| matches!(part.blueprint, Blueprint::Rows { .. }));
     let Some((rows, counter)) = rows.and_then(|rows| Some((rows, rows.holds[0].find(net).ok()?))) else {
@@ -263,7 +262,7 @@ fn rows_in_cycle(model: &Model, is_whole: bool, options: &Options) -> Finding {
     }
 }
 
-fn irreversible(model: &Model, options: &Options) -> Finding {
+fn irreversible(model: &Composed, options: &Options) -> Finding {
     let reversible = Finding::by_query(&model.net, Query::reversible(), "the initial marking", options);
     match reversible.holds {
         Some(holds) => {

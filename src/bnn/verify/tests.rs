@@ -4,7 +4,7 @@ use super::propagation::Bench;
 use super::{Finding, Level, Verifier};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::Hierarchy;
-use crate::bnn::model::{Component, Kind, Model, Part, Register, Unit};
+use crate::bnn::model::{Component, Composed, Kind, Part, Register, Unit};
 use crate::bnn::planted::{Fault, Miswiring};
 use crate::bnn::train::reference::updated;
 use crate::check::Options;
@@ -12,7 +12,7 @@ use crate::limits::Limits;
 use crate::net::{ArcKind, Game, NetBuilder, PlaceId};
 
 /// Beside the first transitions of `part` there is one each that gives its tokens back, and so can fire for ever.
-fn spinning(model: &Model, part: &Part) -> Model {
+fn spinning(model: &Composed, part: &Part) -> Composed {
     let mut builder = NetBuilder::with_nodes_of(&model.net);
     builder.segment(&part.name);
     for start in model
@@ -25,12 +25,12 @@ fn spinning(model: &Model, part: &Part) -> Model {
         let spin = builder.transition(format!("spin.{}", start.name));
         builder.arcs(spin, ArcKind::Read, start.preset());
     }
-    Model::of(model.spec.clone(), model.parts.clone(), builder.build())
+    Composed::of(model.spec.clone(), model.parts.clone(), builder.build())
 }
 
 pub(super) fn row_of(
     hierarchy: &Hierarchy,
-    model: Option<&Model>,
+    model: Option<&Composed>,
     level: Level,
     subject: &str,
     property: &str,
@@ -45,12 +45,12 @@ pub(super) fn row_of(
     (check.unwrap().run)()
 }
 
-pub(super) fn row(model: &Model, level: Level, subject: &str, property: &str) -> Finding {
+pub(super) fn row(model: &Composed, level: Level, subject: &str, property: &str) -> Finding {
     row_of(&model.spec.hierarchy(), Some(model), level, subject, property)
 }
 
 #[track_caller]
-fn only_progress_fails(model: &Model, level: Level, subject: &str, step_of_loop: &str) {
+fn only_progress_fails(model: &Composed, level: Level, subject: &str, step_of_loop: &str) {
     let progress = row(model, level, subject, "progress");
     assert_eq!(progress.holds, Some(false), "{subject}");
     assert!(progress.cycle.unwrap().iter().any(|step| step.starts_with(step_of_loop)), "{subject}");
@@ -92,7 +92,7 @@ fn a_shifter_that_never_counts_down_fails_the_rows_of_progress_and_propagation()
 
 /// The weight that a failed row of propagation names, and the text after it.
 #[track_caller]
-fn named_input(model: &Model, subject: &str) -> (f32, String) {
+fn named_input(model: &Composed, subject: &str) -> (f32, String) {
     let finding = row(model, Level::Segment, subject, "token propagation");
     assert_eq!(finding.holds, Some(false), "{finding:?}");
     let reason = finding.reason.unwrap();
@@ -122,7 +122,7 @@ fn a_wrong_row_is_caught_with_an_input_that_the_trained_net_gets_wrong() {
 }
 
 /// What the first update of the composed net makes of a weight and a step.
-fn subtracted(model: &Model, weight: f32, step: f32) -> f32 {
+fn subtracted(model: &Composed, weight: f32, step: f32) -> f32 {
     let mut net = model.net.clone();
     let register = Register::find(&net, "h0.w0", model.spec.optimiser).unwrap();
     let step = net.place_named(&format!("h0.w0.J={step}")).unwrap();
@@ -135,7 +135,7 @@ fn subtracted(model: &Model, weight: f32, step: f32) -> f32 {
 }
 
 /// `part` gains a transition that reads all the bits of `weight`, and so bears on that weight alone.
-fn with_exception(model: &Model, part: &str, weight: f32, takes: &str, gives: &[&str]) -> Model {
+fn with_exception(model: &Composed, part: &str, weight: f32, takes: &str, gives: &[&str]) -> Composed {
     let net = &model.net;
     let owner = part.rsplit_once('.').unwrap().0;
     let place = |name: &str| net.place_named(&format!("{owner}.{name}")).unwrap();
@@ -144,7 +144,7 @@ fn with_exception(model: &Model, part: &str, weight: f32, takes: &str, gives: &[
     let gives: Vec<PlaceId> = gives.iter().copied().map(place).collect();
     let exception = builder.rule("exception", &[place(takes)], &gives);
     builder.arcs(exception, ArcKind::Read, Register::find(net, owner, model.spec.optimiser).unwrap().holding(weight));
-    Model::of(model.spec.clone(), model.parts.clone(), builder.build())
+    Composed::of(model.spec.clone(), model.parts.clone(), builder.build())
 }
 
 #[test]
@@ -165,7 +165,7 @@ fn a_fault_on_one_input_in_two_billion_is_caught_with_that_input() {
 fn the_arithmetic_is_proved_at_narrow_widths_too() {
     for (width, weights) in [(3, "2^11"), (4, "2^12"), (10, "2^18")] {
         let text = format!("version = 1\nlayers = [1, 1]\nmantissa = {width}\ndata = [[1, 1]]");
-        let model = Model::new(Spec::parse(&text, "narrow.toml").unwrap(), &Limits::default()).unwrap();
+        let model = Composed::new(Spec::parse(&text, "narrow.toml").unwrap(), &Limits::default()).unwrap();
         for subject in ["weights", "ste", "weight_update"] {
             let finding = row(&model, Level::Segment, subject, "token propagation");
             assert!(finding.holds == Some(true) && finding.method.contains(weights), "{finding:?}");
@@ -177,7 +177,7 @@ fn the_arithmetic_is_proved_at_narrow_widths_too() {
 #[ignore = "slow"]
 fn the_proof_agrees_with_firing_every_input_on_narrow_nets_with_one_wrong_value() {
     let spec = Spec::parse("version = 1\nlayers = [1, 1]\nmantissa = 3\ndata = [[1, 1]]", "narrow.toml").unwrap();
-    let model = Model::new(spec, &Limits::default()).unwrap();
+    let model = Composed::new(spec, &Limits::default()).unwrap();
     let net = &model.net;
     let update = model.instances(Unit::Segment(Kind::WeightUpdate))[0][0];
     let mut rng = fastrand::Rng::with_seed(1);
@@ -261,7 +261,7 @@ fn a_net_that_can_return_fails_the_row_of_irreversibility() {
     builder.mark(here, 1);
     builder.rule("go", &[here], &[there]);
     builder.rule("return", &[there], &[here]);
-    let model = Model::of(Spec::full_xor(), Spec::full_xor().plan(), builder.build());
+    let model = Composed::of(Spec::full_xor(), Spec::full_xor().plan(), builder.build());
     assert_eq!(row(&model, Level::System, "", "irreversible").holds, Some(false));
 }
 

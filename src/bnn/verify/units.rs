@@ -9,7 +9,7 @@ use super::finding::Finding;
 use super::{arithmetic, composition, propagation};
 use crate::bnn::contracts::{Clause, Obstacle};
 use crate::bnn::hierarchy::InstanceId;
-use crate::bnn::model::{ENVIRONMENT, Kind, Model, Part, Unit};
+use crate::bnn::model::{Composed, ENVIRONMENT, Kind, Part, Unit};
 use crate::check::Query;
 use crate::net::Net;
 use crate::words::counted;
@@ -23,7 +23,7 @@ const CLAIMS: [(&str, Clause, QueryOn); 3] = [
     ("progress", Clause::Progress, |closed| progress(closed, ENVIRONMENT)),
 ];
 
-fn parts_of<'a>(model: &'a Model, members: &[InstanceId]) -> Vec<&'a Part> {
+fn parts_of<'a>(model: &'a Composed, members: &[InstanceId]) -> Vec<&'a Part> {
     members.iter().map(|member| &model.parts[member.index()]).collect()
 }
 
@@ -82,7 +82,7 @@ impl Verifier<'_> {
     }
 
     fn propagation(&self, kind: Kind, members: &[InstanceId]) -> Finding {
-        let check = |model: &Model, parts: &[&Part]| match kind {
+        let check = |model: &Composed, parts: &[&Part]| match kind {
             Kind::Weights | Kind::Ste | Kind::WeightUpdate => {
                 arithmetic::check(model, parts, &self.options.unfolding.limits)
             }

@@ -17,6 +17,7 @@ use crate::id::IdVec;
 use crate::limits::{Job, Limits, Queue, Stop, Work};
 use crate::method::{FOR_EVERYTHING, MONITORS, Scope, Terms, row_of};
 use crate::net::Net;
+use crate::setting::{METHODS, PLAIN, SAFE};
 use crate::targets::{Certifier, Setting, Targets, Unfolding};
 use crate::words::{counted, listed};
 use slot::{Scene, Slot, SlotId};
@@ -160,13 +161,15 @@ impl<'a> Schedule<'a> {
             (true, None) => String::new(),
         };
         let advice = match (stop, self.why_chosen_methods_cannot()) {
-            _ if self.setting.unfolding.plain => "without --plain, more methods are tried",
-            (_, Some(why)) => &format!("{why}, so leave out --method, or add {FOR_EVERYTHING} to it"),
+            _ if self.setting.unfolding.plain => &format!("without {PLAIN}, more methods are tried"),
+            (_, Some(why)) => &format!("{why}, so leave out {METHODS}, or add {FOR_EVERYTHING} to it"),
             (Some(Stop::Interrupted), _) => "let it run longer",
             (Some(_), _) if self.has_several_queries => "raise the limit, or ask fewer questions at once",
             (Some(_), _) => "raise the limit",
-            (None, _) if !self.chosen.is_empty() => "leave out --method, and all methods are tried",
-            (None, _) if is_unsafe && !self.net.has_added_counters() => "--check safe shows the run to a second token",
+            (None, _) if !self.chosen.is_empty() => &format!("leave out {METHODS}, and all methods are tried"),
+            (None, _) if is_unsafe && !self.net.has_added_counters() => {
+                &format!("{SAFE} shows the run to a second token")
+            }
             (None, _) => "a question about fewer places may be easier",
         };
         format!("{cause}{tried}; {}", self.setting.ledger.rejection().as_deref().unwrap_or(advice))

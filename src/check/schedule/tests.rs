@@ -155,7 +155,7 @@ fn a_stop_for_good_ends_the_turns_of_all_threads() {
     let mut options = options(vec![Method::Prefix, Method::RandomRun], 2);
     options.unfolding.limits = Limits::default().max_events(1);
     let answers = answer(&net, &[Query::deadlock_free()], &mut side_by_side(&net, &options), &options, None).answers;
-    assert!(answers[0].holds.is_none() && answers[0].explanation.contains("--max-events 1"), "{answers:?}");
+    assert!(answers[0].holds.is_none() && answers[0].explanation.contains("`max_events` 1"), "{answers:?}");
 }
 
 #[test]

@@ -25,6 +25,7 @@ use super::options::Options;
 use crate::claim::{Answer, Claim, Query};
 use crate::limits::{Stop, Work};
 use crate::net::Net;
+use crate::setting::TIMEOUT;
 use crate::stg::CodedUnfolding;
 use crate::words::{counted, grouped};
 use shortlist::Shortlist;
@@ -63,10 +64,10 @@ pub struct Witnesses {
 }
 
 impl Witnesses {
-    /// The one that `answer` has, if any, where the search for others was given up.
-    pub(crate) fn only(answer: &Answer, stop: Stop) -> Option<Self> {
+    /// The witness that `answer` has, if any, with the `reason` why no other is looked for.
+    pub(crate) fn only(answer: &Answer, reason: impl ToString) -> Option<Self> {
         let answers = answer.trace.as_ref().map(|_| vec![answer.clone()])?;
-        Some(Self { answers, is_shortest: false, are_all: false, explanation: stop.to_string() })
+        Some(Self { answers, is_shortest: false, are_all: false, explanation: reason.to_string() })
     }
 }
 
@@ -115,8 +116,8 @@ pub fn witnesses(
                 // An unfolding that has been stopped for good does not go on for the next claim.
                 unfolding.take_if(|unfolding| !unfolding.size().complete);
                 match (limits.check(), stop) {
-                    (Ok(()), Stop::Timeout(_)) => "its share of --timeout ran out".into(),
-                    (Ok(()), Stop::Work(_)) => format!("{stop}; --timeout gives it longer"),
+                    (Ok(()), Stop::Timeout(_)) => format!("its share of {TIMEOUT} ran out"),
+                    (Ok(()), Stop::Work(_)) => format!("{stop}; {TIMEOUT} gives it longer"),
                     (outer, _) => outer.err().unwrap_or(stop).to_string(),
                 }
             }

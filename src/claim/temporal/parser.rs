@@ -14,13 +14,19 @@ use crate::claim::error::QueryError;
 use crate::claim::expression::{Parser, TRANSITIONS};
 use crate::claim::formula::Formula;
 use crate::net::Net;
+use crate::setting::{HOME, REACH};
 
 type Read = Result<Operand, QueryError>;
 type PrefixOperator = fn(PartId) -> Part;
 
-const INSTEAD_OF_CTL: &str = "and this formula is in LTL, which is about every run and has no `A` or `E`; write `G p` for \
-                              `AG p` and `F p` for `AF p`, and ask `EF p` with --reach and `AG EF p` with --home";
 const SPIN_OPERATORS: [(&str, PrefixOperator); 2] = [("[]", Part::Globally), ("<>", Part::Finally)];
+
+fn instead_of_ctl() -> String {
+    format!(
+        "and this formula is in LTL, which is about every run and has no `A` or `E`; write `G p` for `AG p` and `F p` for \
+         `AF p`, and ask `EF p` with {REACH} and `AG EF p` with {HOME}"
+    )
+}
 
 struct LtlParser<'a> {
     net: &'a Net,
@@ -137,7 +143,7 @@ impl<'a> LtlParser<'a> {
             _ => match prefix_operators(word).filter(|operators| operators.len() == 1 || !is_name) {
                 Some(operators) => self.after(word, &operators),
                 None if !is_name && is_of_ctl(word) => {
-                    Err(self.input.fault(format_args!("`{word}` is of CTL, {INSTEAD_OF_CTL}")))
+                    Err(self.input.fault(format_args!("`{word}` is of CTL, {}", instead_of_ctl())))
                 }
                 None => self.input.atom().map(Operand::State),
             },

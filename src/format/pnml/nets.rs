@@ -2,6 +2,7 @@
 
 use crate::format::error::{Fault, clipped};
 use crate::format::xml::Element;
+use crate::setting::{NET_ID, PROPERTIES};
 use crate::words::listed;
 
 /// The one net that is there or is `wanted`, or else the active components of a TAPAAL model.
@@ -18,7 +19,7 @@ pub(super) fn choose<'a>(root: Element<'a>, wanted: Option<&str>) -> Result<Vec<
         ([], _) => Err(root.fault("there is no <net>")),
         ([_], None) => Ok(nets),
         (_, None) if are_components && !active.is_empty() => Ok(active),
-        (_, None) => Err(nets[1].fault(format!("there are several nets; choose one with --net-id: {}", ids()))),
+        (_, None) => Err(nets[1].fault(format!("there are several nets; choose one with {NET_ID}: {}", ids()))),
         (_, Some(wanted)) => (0..nets.len())
             .find(|&at| id(at) == wanted)
             .map(|at| vec![nets[at]])
@@ -31,7 +32,7 @@ fn check_root(root: Element) -> Result<(), Fault> {
         "pnml" => return Ok(()),
         "definitions" => "a BPMN model".into(),
         "workspaceElements" => "a coloured net from CPN Tools".into(),
-        "property-set" => "a set of contest formulas (give it to --properties)".into(),
+        "property-set" => format!("a set of contest formulas (give it to {PROPERTIES})"),
         other => format!("XML with the root <{}>", clipped(other)),
     };
     Err(root.fault(format!("this is {kind}, not a PNML net")))

@@ -3,6 +3,7 @@
 use crate::bnn::model::toggled_bit;
 use crate::check::{Answer, Query};
 use crate::net::Net;
+use crate::setting::{MARKING, PROGRESS, PROPER_END, SOUND, WEIGHTS};
 
 /// About a deadlock that looks like the net's intended end.
 pub(super) fn on_ending(net: &Net, query: &Query, answer: &Answer) -> Option<String> {
@@ -16,13 +17,15 @@ pub(super) fn on_ending(net: &Net, query: &Query, answer: &Answer) -> Option<Str
         [only] if is_plain(only) => only,
         _ => "EXPR",
     };
-    Some(format!("the net stops at {kind}; if it is meant to, ask --check sound, or add --final {expression}"))
+    Some(format!("the net stops at {kind}; if it is meant to, ask {SOUND}, or add {PROPER_END} {expression}"))
 }
 
 /// About a livelock of a BNN in which only the free weights toggle. `cycle` has the names of its transitions.
 pub(super) fn on_toggles(property: &str, mut cycle: impl Iterator<Item = impl AsRef<str>>) -> Option<String> {
-    let advice = "this loop only toggles a weight that is not yet set; to ask about training alone, add '*.toggle.*' to \
-                  the list of --progress, or pin the weights with --weights";
+    let advice = format!(
+        "this loop only toggles a weight that is not yet set; to ask about training alone, add '*.toggle.*' to \
+                  the list of {PROGRESS}, or pin the weights with {WEIGHTS}"
+    );
     (property == "progress" && cycle.all(|name| toggled_bit(name.as_ref()).is_some())).then(|| advice.into())
 }
 
@@ -32,5 +35,5 @@ pub(super) fn on_marking(net: &Net) -> Option<String> {
         return None;
     }
     let example = net.sources().first().map_or("P,Q:2", |&source| &net.place(source).name);
-    Some(format!("the net has no tokens; to give it some, use --mark, as in --mark {example}"))
+    Some(format!("the net has no tokens; to give it some, use {MARKING}, as in {MARKING} {example}"))
 }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::bnn::explain::Choices;
 use crate::bnn::model::{Rate, bit_pattern};
 use crate::report::weights_flag;
+use crate::setting::{JSON, RATE, STEP, WEIGHT_CHAIN};
 
 #[derive(Serialize)]
 pub(super) struct ChoicesJson {
@@ -20,14 +21,15 @@ impl From<Choices> for ChoicesJson {
 
 /// They are given as flags, and `unfold chain` takes them as they stand.
 pub(super) fn lines(Choices { weights, rate, has_rates, step }: Choices) -> Vec<String> {
-    let weights = weights_flag(&weights).unwrap_or_else(|| "the weights that --json lists".into());
+    let weights = weights_flag(&weights).unwrap_or_else(|| format!("the weights that {JSON} lists"));
     let mut lines = vec![match rate {
-        Some(rate) => format!("chosen: {weights} --lr {}", rate.value()),
+        Some(rate) => format!("chosen: {weights} {RATE} {}", rate.value()),
         None if has_rates => format!("chosen: {weights}, and no rate yet"),
         None => format!("chosen: {weights}"),
     }];
     if step > 0 {
-        lines.push(format!("with those, `unfold chain --weight W --step {step}` explains an update of its last step"));
+        let request = format!("{} {} {step}", WEIGHT_CHAIN.bare(), STEP.bare());
+        lines.push(format!("with those, `{request}` explains an update of its last step"));
     }
     lines
 }

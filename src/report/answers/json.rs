@@ -1,61 +1,77 @@
-//! The JSON document of the main command. Its names are released, and `docs/queries.md` gives their meanings.
+//! The answers as a JSON document. Its names are released, and the manual's page on scripts gives their meanings.
 
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
 use super::choices::ChoicesJson;
-use super::{Asked, Opening};
+use super::{Answers, Finding};
 use crate::check::{Answer, Bound, Method, PrefixSize, Unsoundness};
-use crate::net::Net;
-use crate::report::json::{Names, Numbers, drawn_names, names};
+use crate::claim::Title;
+use crate::net::TransitionId;
+use crate::report::Heading;
+use crate::report::json::{Names, Numbers, drawn_names};
 
 #[skip_serializing_none]
 #[derive(Serialize)]
-pub(super) struct AnswersJson<'a, N> {
-    pub net: N,
-    pub prefix: PrefixJson,
-    pub results: Vec<ResultJson<'a>>,
-    pub scope: Option<String>,
-    pub advice: Option<String>,
+pub(super) struct AnswersJson<'a> {
+    net: NetJson<'a>,
+    prefix: PrefixJson<'a>,
+    results: Vec<ResultJson<'a>>,
+    scope: Option<&'a str>,
+    advice: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum NetJson<'a> {
+    Read(Heading<'a>),
+    Unread { name: &'a str, places: (), transitions: (), arcs: () },
 }
 
 #[skip_serializing_none]
-#[derive(Default, Serialize)]
-pub(super) struct PrefixJson {
+#[derive(Serialize)]
+struct PrefixJson<'a> {
     #[serde(flatten)]
-    pub size: PrefixSize,
+    size: PrefixSize,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub skeleton: bool,
-    /// Why it is incomplete, if it was asked for.
-    pub reason: Option<String>,
+    skeleton: bool,
+    /// Why the prefix is incomplete, if it was asked for.
+    reason: Option<&'a str>,
 }
 
 #[skip_serializing_none]
-#[derive(Default, Serialize)]
-pub(super) struct ResultJson<'a> {
-    pub property: &'a str,
+#[derive(Serialize)]
+struct ResultJson<'a> {
+    property: &'a str,
     #[serialize_always]
-    pub holds: Option<bool>,
+    holds: Option<bool>,
     #[serde(skip_serializing_if = "str::is_empty")]
-    pub arguments: &'a str,
-    pub method: Option<Method>,
+    arguments: &'a str,
+    argument_list: Option<&'a [String]>,
+    #[serde(rename = "final")]
+    proper_end: Option<&'a str>,
+    weak_fair: Option<&'a [String]>,
+    strong_fair: Option<&'a [String]>,
+    method: Option<Method>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub certified: bool,
-    pub explanation: Option<&'a str>,
-    pub reason: Option<&'a str>,
-    pub bound: Option<BoundJson>,
-    pub initial_marking: Option<Numbers>,
+    certified: bool,
+    explanation: Option<&'a str>,
+    reason: Option<&'a str>,
+    bound: Option<BoundJson>,
+    initial_marking: Option<Numbers>,
     #[serde(flatten)]
-    pub witness: WitnessJson<'a>,
-    pub advice: Option<String>,
-    pub open: Option<Names<'a>>,
-    #[serde(flatten)]
-    pub search: SearchJson<'a>,
+    witness: WitnessJson<'a>,
+    advice: Option<String>,
+    open: Option<Names<'a>>,
+    shortest: Option<bool>,
+    witnesses: Option<Vec<WitnessJson<'a>>>,
+    all_witnesses: Option<bool>,
+    witness_search: Option<&'a str>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum BoundJson {
+enum BoundJson {
     Unbounded,
     #[serde(untagged)]
     Tokens(u64),
@@ -63,118 +79,118 @@ pub(super) enum BoundJson {
 
 #[skip_serializing_none]
 #[derive(Default, Serialize)]
-pub(super) struct WitnessJson<'a> {
-    pub trace: Option<Names<'a>>,
-    pub marking: Option<Numbers>,
-    pub code: Option<Numbers>,
-    pub other_trace: Option<Names<'a>>,
-    pub other_marking: Option<Numbers>,
-    pub other_code: Option<Numbers>,
-    pub signals: Option<&'a [String]>,
+struct WitnessJson<'a> {
+    trace: Option<Names<'a>>,
+    trace_labels: Option<Names<'a>>,
+    marking: Option<Numbers>,
+    code: Option<Numbers>,
+    other_trace: Option<Names<'a>>,
+    other_trace_labels: Option<Names<'a>>,
+    other_marking: Option<Numbers>,
+    other_code: Option<Numbers>,
+    signals: Option<&'a [String]>,
     #[serde(rename = "loop")]
-    pub cycle: Option<Names<'a>>,
-    pub lost_at: Option<usize>,
-    pub condition: Option<Condition>,
-    pub spare: Option<Numbers>,
-    pub dead: Option<Names<'a>>,
+    cycle: Option<Names<'a>>,
+    loop_labels: Option<Names<'a>>,
+    lost_at: Option<usize>,
+    /// The condition of soundness that fails.
+    condition: Option<&'static str>,
+    spare: Option<Numbers>,
+    dead: Option<Names<'a>>,
     #[serde(flatten)]
-    pub choices: Option<ChoicesJson>,
+    choices: Option<ChoicesJson>,
 }
 
-/// The condition of soundness that fails.
-#[derive(Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Condition {
-    OptionToComplete,
-    ProperCompletion,
-    NoDeadTransitions,
+fn unless_empty<T>(list: &[T]) -> Option<&[T]> {
+    Some(list).filter(|list| !list.is_empty())
 }
 
-/// What `--shortest` and `--witnesses` add.
-#[skip_serializing_none]
-#[derive(Default, Serialize)]
-pub(super) struct SearchJson<'a> {
-    shortest: Option<bool>,
-    witnesses: Option<Vec<WitnessJson<'a>>>,
-    all_witnesses: Option<bool>,
-    witness_search: Option<&'a str>,
-}
-
-impl<'a> From<Opening<'a>> for ResultJson<'a> {
-    fn from(Opening { property, arguments, holds, method, explanation }: Opening<'a>) -> Self {
-        let (explanation, reason) = if holds.is_some() { (Some(explanation), None) } else { (None, Some(explanation)) };
-        Self { property, holds, arguments, method, explanation, reason, ..Self::default() }
+impl<'a> AnswersJson<'a> {
+    pub fn of(answers: &'a Answers) -> Self {
+        let Answers { prefix, incomplete, findings, scope, .. } = answers;
+        Self {
+            net: match &answers.net {
+                Ok(played) => NetJson::Read(played.heading()),
+                Err(name) => NetJson::Unread { name, places: (), transitions: (), arcs: () },
+            },
+            prefix: PrefixJson { size: *prefix, skeleton: answers.has_skeleton(), reason: incomplete.as_deref() },
+            results: findings.iter().map(|finding| ResultJson::of(answers, finding)).collect(),
+            scope: scope.as_deref(),
+            advice: answers.advice_on_marking(),
+        }
     }
 }
 
-impl From<Bound> for BoundJson {
-    fn from(bound: Bound) -> Self {
-        match bound {
-            Bound::Tokens(tokens) => Self::Tokens(tokens),
-            Bound::Unbounded => Self::Unbounded,
+impl<'a> ResultJson<'a> {
+    fn of(answers: &'a Answers, finding: &'a Finding) -> Self {
+        let (answer, found, net) = (&finding.answer, finding.witnesses.as_ref(), answers.net());
+        let Title { property, arguments, argument_list, proper_end, weak_fair, strong_fair } = &finding.title;
+        let is_listed = answers.include.witnesses.is_some();
+        let all_found = found.into_iter().flat_map(|found| &found.answers);
+        Self {
+            property,
+            holds: answer.holds,
+            arguments,
+            argument_list: unless_empty(argument_list),
+            proper_end: proper_end.as_deref(),
+            weak_fair: unless_empty(weak_fair),
+            strong_fair: unless_empty(strong_fair),
+            method: answer.method,
+            certified: answer.certified,
+            explanation: answer.holds.is_some().then_some(&answer.explanation),
+            reason: answer.holds.is_none().then_some(&answer.explanation),
+            bound: answer.bound.map(|bound| match bound {
+                Bound::Tokens(tokens) => BoundJson::Tokens(tokens),
+                Bound::Unbounded => BoundJson::Unbounded,
+            }),
+            initial_marking: net.zip(answer.source).map(|(net, id)| Numbers(vec![(net.place(id).name.clone(), 1)])),
+            witness: WitnessJson::of(answers, answer),
+            advice: answers.advice_on(finding),
+            open: net.zip(answer.open_transitions.as_ref()).map(|(net, open)| drawn_names(net, open)),
+            shortest: found.filter(|_| answers.include.shortest).map(|found| found.is_shortest),
+            witnesses: is_listed.then(|| all_found.map(|answer| WitnessJson::of(answers, answer)).collect()),
+            all_witnesses: is_listed.then(|| found.map_or(answer.holds.is_some(), |found| found.are_all)),
+            witness_search: found.map(|found| &*found.explanation).filter(|text| !text.is_empty()),
         }
     }
 }
 
 impl<'a> WitnessJson<'a> {
-    pub fn of(net: &'a Net, answer: &'a Answer) -> Self {
-        let started = net.starting_at(answer.source);
-        let run = |run: &'a Option<Vec<_>>, position: usize| {
-            let Some((run, Ok(end))) = run.as_ref().map(|run| (run, started.replay(run))) else {
-                return (None, None, None);
-            };
-            let values =
-                |code: &Vec<(String, bool)>| code.iter().map(|(name, high)| (name.clone(), (*high).into())).collect();
-            (
-                Some(names(net, run)),
-                Some(Numbers::of_marking(net, &end)),
-                answer.codes.get(position).map(values).map(Numbers),
-            )
+    fn of(answers: &'a Answers, answer: &'a Answer) -> Self {
+        let (Ok(played), net) = (&answers.net, answers.net()) else { return Self::default() };
+        let names = |run: &'a Option<Vec<TransitionId>>| run.as_ref().map(|run| played.names(run));
+        let labels = |run: &'a Option<Vec<TransitionId>>| played.labels(run.as_ref()?);
+        let end = |run: &Option<Vec<TransitionId>>| match (net, run.as_ref()?) {
+            (Some(net), run) => Some(Numbers::of_marking(net, &net.starting_at(answer.source).replay(run).ok()?)),
+            (None, run) => answers.end_on_templates(run).map(|(end, _)| (end.tokens)()),
         };
-        let (trace, marking, code) = run(&answer.trace, 0);
-        let (other_trace, other_marking, other_code) = run(&answer.other_trace, 1);
+        let code = |position: usize| {
+            let values = answer.codes.get(position)?.iter().map(|(name, is_high)| (name.clone(), u64::from(*is_high)));
+            Some(Numbers(values.collect()))
+        };
         let (condition, spare) = match &answer.unsoundness {
             None => (None, None),
-            Some(Unsoundness::NoOptionToComplete) => (Some(Condition::OptionToComplete), None),
-            Some(Unsoundness::DeadTransitions) => (Some(Condition::NoDeadTransitions), None),
-            Some(Unsoundness::ImproperCompletion(spare)) => (Some(Condition::ProperCompletion), Some(spare)),
+            Some(Unsoundness::NoOptionToComplete) => (Some("option-to-complete"), None),
+            Some(Unsoundness::DeadTransitions) => (Some("no-dead-transitions"), None),
+            Some(Unsoundness::ImproperCompletion(spare)) => (Some("proper-completion"), Some(spare)),
         };
         Self {
-            trace,
-            marking,
-            code,
-            other_trace,
-            other_marking,
-            other_code,
-            signals: (!answer.signals.is_empty()).then_some(&answer.signals),
-            cycle: answer.cycle.as_ref().map(|cycle| names(net, cycle)),
+            trace: names(&answer.trace),
+            trace_labels: labels(&answer.trace),
+            marking: end(&answer.trace),
+            code: answer.trace.as_ref().and_then(|_| code(0)),
+            other_trace: names(&answer.other_trace),
+            other_trace_labels: labels(&answer.other_trace),
+            other_marking: end(&answer.other_trace),
+            other_code: answer.other_trace.as_ref().and_then(|_| code(1)),
+            signals: unless_empty(&answer.signals),
+            cycle: names(&answer.cycle),
+            loop_labels: labels(&answer.cycle),
             lost_at: answer.lost_at,
             condition,
-            spare: spare.map(|spare| Numbers::of_marking(net, spare)),
-            choices: None,
-            dead: (!answer.dead_transitions.is_empty()).then(|| drawn_names(net, &answer.dead_transitions)),
+            spare: net.zip(spare).map(|(net, spare)| Numbers::of_marking(net, spare)),
+            dead: net.zip(unless_empty(&answer.dead_transitions)).map(|(net, dead)| drawn_names(net, dead)),
+            choices: answers.choices(answer).map(Into::into),
         }
-    }
-}
-
-impl<'a> SearchJson<'a> {
-    /// For a claim that has a run.
-    pub fn of(
-        asked: Asked,
-        is_shortest: bool,
-        witnesses: impl Iterator<Item = WitnessJson<'a>>,
-        are_all: bool,
-        explanation: &'a str,
-    ) -> Self {
-        Self {
-            shortest: asked.shortest.then_some(is_shortest),
-            witnesses: asked.list.then(|| witnesses.collect()),
-            all_witnesses: asked.list.then_some(are_all),
-            witness_search: (asked.is_any() && !explanation.is_empty()).then_some(explanation),
-        }
-    }
-
-    pub fn without_run(asked: Asked, holds: Option<bool>) -> Self {
-        Self::of(Asked { shortest: false, ..asked }, false, std::iter::empty(), holds.is_some(), "")
     }
 }

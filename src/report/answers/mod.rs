@@ -1,69 +1,173 @@
-//! The answers to queries: as text, as JSON, as a page or picture, and as MPSat's XML.
+//! The answers to questions: as text, as JSON, as a page or picture, and as MPSat's XML.
 
 mod advice;
 mod choices;
-mod contracts;
 mod file;
-mod findings;
 mod json;
 pub(crate) mod mpsat;
 mod outline;
 mod page;
-mod unread;
+mod text;
 mod witness;
 
-pub(crate) use contracts::{Answered, ContractFindings};
-pub(crate) use file::FindingsFormat;
-pub(crate) use findings::{Finding, Findings};
-pub(crate) use unread::Unread;
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
 
-use super::verdict;
-use crate::check::Method;
-use crate::prefix::{PrefixKind, Size};
-use crate::words::counted;
+use super::Report;
+use super::played::Played;
+use crate::bnn::Spec;
+use crate::check::{Answer, PrefixSize, Query, Question, Verdict, WholePrefix, Witnesses};
+use crate::checker::Certificate;
+use crate::claim::Title;
+use crate::error::Error;
+use crate::limits::{Limits, Stop};
+use crate::net::{Net, TransitionId};
+use crate::prefix::Prefix;
 
-const CERTIFIED: &str = "certified: the checker has accepted the evidence";
-
-/// Which of `--shortest` and `--witnesses` were given.
-#[derive(Clone, Copy)]
-pub(crate) struct Asked {
+/// What [`Model::check`](crate::Model::check) is to give beside the verdicts.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Include {
+    /// Witnesses with the fewest firings.
     pub shortest: bool,
-    pub list: bool,
+    /// Runs to so many different markings for each claim. [`NonZeroUsize::MAX`] asks for all.
+    pub witnesses: Option<NonZeroUsize>,
+    /// The prefix that answered the questions, completed as far as the limits allow. With no questions it is always given.
+    pub prefix: bool,
+    /// A certificate. Answers then count as under [`Options::certify`](crate::check::Options::certify).
+    pub certificate: bool,
+    /// The net of a large BNN is built, where it fits, so that [`Answers::write`] can draw the witnesses on it.
+    pub pictures: bool,
 }
 
-impl Asked {
-    pub fn is_any(self) -> bool {
-        self.shortest || self.list
+impl Include {
+    /// Whether shorter or further witnesses are to be looked for.
+    pub(crate) fn seeks_witnesses(self) -> bool {
+        self.shortest || self.witnesses.is_some()
     }
 }
 
-/// What every result opens with.
-#[derive(Clone, Copy)]
-struct Opening<'a> {
-    property: &'a str,
-    arguments: &'a str,
-    holds: Option<bool>,
-    method: Option<Method>,
-    explanation: &'a str,
+/// The answers to some questions about a model, and the prefix that gave them.
+pub struct Answers {
+    /// The net, or else its name if a limit came before it was read or built.
+    pub(crate) net: Result<Played, String>,
+    /// The BNN that the net is composed from, if it starts from that one's own marking.
+    pub(crate) spec: Option<Spec>,
+    /// Which runs the net has, for a BNN or a net whose timing is ignored.
+    pub(crate) scope: Option<String>,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) include: Include,
+    pub(crate) prefix: PrefixSize,
+    /// Why the prefix that was asked for is incomplete.
+    pub(crate) incomplete: Option<String>,
+    pub(crate) whole: Option<WholePrefix>,
+    pub(crate) certificate: Option<Certificate>,
 }
 
-impl Opening<'_> {
-    fn title(self) -> String {
-        format!("{} {}", self.property, self.arguments).trim_end().to_owned()
+/// One claim, with its answer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The answer. If witnesses were looked for, it has the first of them.
+    pub answer: Answer,
+    /// The witnesses that [`Include`] asked for, if the answer has a run.
+    pub witnesses: Option<Witnesses>,
+    pub(crate) title: Title,
+    /// There is none if the net is not built.
+    pub(crate) query: Option<Query>,
+}
+
+impl Finding {
+    pub(crate) fn new(title: Title, answer: Answer) -> Self {
+        Self { answer, witnesses: None, title, query: None }
     }
 
-    /// The whole result, of which `lines` are the rest.
-    fn text(self, lines: &[String]) -> String {
-        let rest: String = lines.iter().map(|line| format!("  {line}\n")).collect();
-        format!("\n{}: {}\n  {}\n{rest}", self.title(), verdict(self.holds), self.explanation)
+    pub(crate) fn of_query(query: &Query, answer: Answer, witnesses: Option<Witnesses>) -> Self {
+        let answer = witnesses.as_ref().map_or(answer, |list| list.answers[0].clone());
+        Self { answer, witnesses, title: query.title.clone(), query: Some(query.clone()) }
+    }
+
+    /// The name of the claim in JSON, such as `deadlock-free`, or the id of a contest formula.
+    pub fn property(&self) -> &str {
+        &self.title.property
+    }
+
+    /// The names, the expression or the file that the claim was made of.
+    pub fn arguments(&self) -> &[String] {
+        &self.title.argument_list
+    }
+
+    /// The answer with each witness, or the only answer.
+    fn answers(&self) -> &[Answer] {
+        self.witnesses.as_ref().map_or(std::slice::from_ref(&self.answer), |witnesses| &witnesses.answers)
     }
 }
 
-fn prefix_line(kind: PrefixKind, size: Size, why_incomplete: Option<&str>) -> String {
-    let kind = format!("{kind:?}").to_lowercase();
-    let counts = [(size.events, "event"), (size.conditions, "condition"), (size.cutoffs, "cut-off")];
-    let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
-    let state = if size.complete { "complete" } else { "incomplete" };
-    let why = why_incomplete.map(|why| format!(": {why}")).unwrap_or_default();
-    format!("{kind} prefix: {counts}, {state}{why}\n")
+impl Answers {
+    /// A report with these findings, and no prefix.
+    pub(crate) fn new(net: Result<Played, String>, findings: Vec<Finding>) -> Self {
+        let (spec, scope, include, prefix, incomplete, whole, certificate) = Default::default();
+        Self { net, spec, scope, findings, include, prefix, incomplete, whole, certificate }
+    }
+
+    /// Every question as unknown, for a net whose loading has met a limit.
+    pub fn unread(name: &str, questions: &[Question], stop: Stop, limits: &Limits) -> Result<Self, Error> {
+        let reason = format!("{stop} while the net was being loaded");
+        let mut findings = Vec::new();
+        for question in questions {
+            let unknown = |title| Finding::new(title, Answer::unknown(reason.clone()));
+            findings.extend(question.titles(limits)?.into_iter().map(unknown));
+        }
+        Ok(Self { incomplete: Some(reason), ..Self::new(Err(name.to_owned()), findings) })
+    }
+
+    /// One finding for each question, in their order, and one for each formula of a contest file.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// The net that the answers' ids belong to. There is none for a BNN that was not built.
+    pub fn net(&self) -> Option<&Net> {
+        if let Ok(Played::Net(net)) = &self.net { Some(net) } else { None }
+    }
+
+    /// The name of a transition in one of the answers, whether or not the net was built.
+    pub fn transition_name(&self, transition: TransitionId) -> Cow<'_, str> {
+        self.net.as_ref().map(|played| played.name(transition)).unwrap_or_default()
+    }
+
+    /// The size of the prefix. It is empty if none was needed.
+    pub fn prefix_size(&self) -> PrefixSize {
+        self.prefix
+    }
+
+    /// The prefix that [`Include::prefix`] asked for, unless the work overran a limit. If [`Self::prefix_size`] says that it
+    /// is folded or binary, its ids are not those of [`Self::net`].
+    pub fn prefix(&self) -> Option<&Prefix> {
+        self.whole.as_ref().map(|whole| &whole.prefix)
+    }
+
+    /// The claims that are certified, with their evidence, if there are any.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref().filter(|certificate| !certificate.is_empty())
+    }
+}
+
+impl Report for Answers {
+    fn verdict(&self) -> Verdict {
+        let of_claims = Verdict::of_all(self.findings.iter().map(|finding| finding.answer.holds));
+        of_claims.max(Verdict::of_work(self.incomplete.is_none()))
+    }
+
+    fn text(&self) -> String {
+        let mut text = self.heading();
+        text.extend(self.findings.iter().map(|finding| self.finding_text(finding)));
+        text.extend(self.advice_on_marking().map(|advice| format!("\n{advice}\n")));
+        text
+    }
+
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        super::json::write(out, json::AnswersJson::of(self))
+    }
 }

@@ -1,9 +1,9 @@
 //! What a report file says and shows, whatever its format.
 
-use super::Opening;
-use super::findings::{Finding, Findings};
 use super::witness::Steps;
+use super::{Answers, Finding};
 use crate::report::picture::{Figure, NetPictures, RunPictures};
+use crate::setting::JSON;
 use crate::words::counted;
 
 /// A page draws so many witnesses of a claim, and only the first once its pictures have so many bytes.
@@ -33,30 +33,40 @@ pub(super) struct Shown {
 }
 
 impl Entry {
-    /// With no picture yet. `lines` follow the explanation.
-    pub fn new(opening: Opening, mut lines: Vec<String>) -> Self {
-        lines.insert(0, opening.explanation.into());
-        Self { claim: opening.title(), holds: opening.holds, lines, witnesses: Vec::new() }
+    /// An entry with no witnesses yet.
+    fn new(finding: &Finding, lines: Vec<String>) -> Self {
+        Self { claim: finding.claim(), holds: finding.answer.holds, lines, witnesses: Vec::new() }
     }
 }
 
 impl Outline {
-    /// One that is not `interactive` has the first witness of each claim, where that ends.
-    pub fn of(findings: &Findings, interactive: bool) -> Self {
-        let net = findings.net;
+    /// An outline that is not `interactive` has only the first witness of each claim, drawn where it ends.
+    pub fn of(answers: &Answers, interactive: bool) -> Self {
+        let mut heading =
+            Vec::from_iter(answers.heading().lines().map(str::to_owned).chain(answers.advice_on_marking()));
+        let Some(net) = answers.net() else {
+            heading.extend(answers.net.is_ok().then(|| "the net is not built, so it is not drawn".into()));
+            let entry = |finding| {
+                let lines =
+                    [answers.first_lines(finding), answers.witness_lines(finding, &finding.answer, Steps::Listed)];
+                Entry::new(finding, lines.concat().into_iter().chain(answers.last_lines(finding)).collect())
+            };
+            let name = answers.net.as_ref().map_or_else(String::clone, |played| played.heading().name.into());
+            return Self { name, heading, entries: answers.findings.iter().map(entry).collect(), net: None };
+        };
         let (most, steps) = if interactive { (MOST_WITNESSES, Steps::Counted) } else { (1, Steps::Listed) };
-        let drawn = findings.results.iter().flat_map(|finding| finding.answers().iter().take(most));
+        let drawn = answers.findings.iter().flat_map(|finding| finding.answers().iter().take(most));
         let pictures = NetPictures::new(net, drawn.filter(|answer| answer.trace.is_some()).count());
         let mut bytes = 0;
         let mut entries = Vec::new();
-        for finding @ Finding { query, answer: first, .. } in &findings.results {
+        for finding in &answers.findings {
             let mut witnesses = Vec::new();
-            for answer in finding.answers().iter().take(most) {
-                let mut lines = findings.witness_lines(query, answer, steps);
+            for (answer, query) in finding.answers().iter().take(most).zip(finding.query.iter().cycle()) {
+                let mut lines = answers.witness_lines(finding, answer, steps);
                 if lines.is_empty() || !witnesses.is_empty() && bytes > MOST_BYTES {
                     break;
                 }
-                if answer.explanation != first.explanation {
+                if answer.explanation != finding.answer.explanation {
                     lines.insert(0, answer.explanation.clone());
                 }
                 let runs = pictures.runs(query, answer, interactive);
@@ -64,14 +74,13 @@ impl Outline {
                 let net = runs.is_empty().then(|| pictures.overview(answer));
                 witnesses.push(Shown { lines, runs, net });
             }
-            let mut lines = findings.first_lines(finding);
-            lines.extend(findings.last_lines(finding));
+            let mut lines = answers.first_lines(finding);
+            lines.extend(answers.last_lines(finding));
             if let left_out @ 1.. = finding.answers().len() - witnesses.len().max(1) {
-                lines.push(format!("not drawn: the last {}; --json lists them all", counted(left_out, "run")));
+                lines.push(format!("not drawn: the last {}; {JSON} lists them all", counted(left_out, "run")));
             }
-            entries.push(Entry { witnesses, ..Entry::new(finding.opening(), lines) });
+            entries.push(Entry { witnesses, ..Entry::new(finding, lines) });
         }
-        let heading = findings.heading().lines().map(str::to_owned).chain(findings.advice_on_marking()).collect();
         let is_shown = entries.iter().any(|entry| !entry.witnesses.is_empty());
         Self { name: net.name().to_owned(), heading, entries, net: (!is_shown).then(|| pictures.plain_overview()) }
     }

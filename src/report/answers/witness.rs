@@ -5,6 +5,7 @@ use crate::check::{Answer, Query, Unsoundness};
 use crate::net::{Marking, Net, TransitionId};
 use crate::report::ending::Ending;
 use crate::report::{MOST_NAMES, NO_FIRINGS, marking_text, run_text_by, transition_shown};
+use crate::setting::JSON;
 use crate::words::{counted, listed};
 
 /// A run whose text is longer gets a line for each step.
@@ -96,7 +97,7 @@ fn run_lines(net: &Net, title: &str, order: &PartialOrder) -> Vec<String> {
     }
     let firings = counted(steps.iter().map(Vec::len).sum::<usize>(), "firing");
     let is_cut = steps.len() > MOST_STEPS || steps.iter().any(|step| step.len() > MOST_IN_STEP);
-    let advice = if is_cut { "; --json lists them all" } else { "" };
+    let advice = if is_cut { format!("; {JSON} lists them all") } else { String::new() };
     let mut lines = vec![format!("{title}: {firings} in {}{advice}", counted(steps.len(), "step"))];
     let width = steps.len().to_string().len();
     for (at, step) in steps.iter().enumerate() {

@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use serde::Serialize;
 
 use super::subject::Subject;
-use crate::bnn::explain::{Chain, Line, Unchanged};
+use crate::bnn::explain::{Line, Unchanged, UpdateChain};
 use crate::bnn::model::{Rate, bit_pattern};
 use crate::causal::{CausalFuture, CausalPast, End, FiringId, Group};
 use crate::hash::NameMap;
@@ -15,7 +15,8 @@ use crate::id::Id;
 use crate::net::{Net, TransitionId};
 use crate::report::json::List;
 use crate::report::picture::{Drawing, Link, Node, Shape};
-use crate::report::{Heading, Report, columns, transition_shown, weights_flag};
+use crate::report::{Heading, columns, transition_shown, weights_flag};
+use crate::setting::{DETAIL, RATE, SEED};
 use crate::words::{counted, grouped, listed};
 
 /// With more groups than this, a picture shows stretches of events instead.
@@ -25,8 +26,11 @@ const STRETCHES: usize = 40;
 /// A chain with no story lists up to so many events, at the end that it is about.
 const MOST_LISTED: usize = 16;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Detail {
+/// How much of a chain its text and its picture show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Detail {
     /// One screen of text, or a picture of the segments.
     #[default]
     Summary,
@@ -69,7 +73,7 @@ struct EventJson<'a> {
 }
 
 /// A causal past or future, and what is to be said about it.
-pub(crate) struct Explanation<'a> {
+pub(super) struct Explanation<'a> {
     pub(super) net: &'a Net,
     /// The whole net, of which `net` may be an excerpt.
     heading: Heading<'a>,
@@ -121,8 +125,8 @@ impl<'a> Explanation<'a> {
     }
 
     /// `seed` is that from which the weights were drawn, if they were.
-    pub fn of_weight(chain: &'a Chain, seed: Option<u64>, detail: Detail) -> Self {
-        let Chain { weight, step, before, after, net, past, .. } = chain;
+    pub fn of_weight(chain: &'a UpdateChain, seed: Option<u64>, detail: Detail) -> Self {
+        let UpdateChain { weight, step, before, after, net, past, .. } = chain;
         let spec = &chain.hierarchy.spec;
         let verb = if before.to_bits() == after.to_bits() { "stays" } else { "becomes" };
         let mut title = format!("Why {weight} {verb} {after} in step {} of {}", grouped(step), spec.name);
@@ -132,9 +136,9 @@ impl<'a> Explanation<'a> {
             Some(Unchanged::UpTo(last)) => title.push_str(&format!(" (no step up to {} changes it)", grouped(last))),
         }
         let weights = spec.weights.as_deref().unwrap_or_default();
-        let rate = spec.rate.map(|rate| format!(" --lr {}", rate.value())).unwrap_or_default();
+        let rate = spec.rate.map(|rate| format!(" {RATE} {}", rate.value())).unwrap_or_default();
         let start = weights_flag(weights).unwrap_or_else(|| match seed {
-            Some(seed) => format!("--seed {seed}"),
+            Some(seed) => format!("{SEED} {seed}"),
             None => {
                 format!("the {} given{}", counted(weights.len(), "weight"), if rate.is_empty() { "" } else { ", and" })
             }
@@ -260,10 +264,8 @@ impl<'a> Explanation<'a> {
         };
         Drawing { title: self.title.clone(), graph: self.past.graph.map(node, |_, ()| Link::Cause) }
     }
-}
 
-impl Report for Explanation<'_> {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let mut text = format!("{}\n\n", self.title);
         self.story.iter().for_each(|Line { topic, text: line }| _ = writeln!(text, "  {topic:16} {line}"));
         let count = self.past.events().len();
@@ -283,11 +285,11 @@ impl Report for Explanation<'_> {
             }
             _ = write!(text, "{}{}", if self.story.is_empty() { "" } else { "\n" }, columns(&rows));
         }
-        let advice = if shown.len() < count { "; --detail events lists them all" } else { "" };
+        let advice = if shown.len() < count { format!("; {DETAIL} events lists them all") } else { String::new() };
         text + &format!("\n{}{advice}\n", self.summary())
     }
 
-    fn json(&self) -> impl Serialize {
+    pub fn json(&self) -> impl Serialize {
         let Self { net, past, .. } = *self;
         let event = move |(event, id): (FiringId, _)| {
             let values = self.values.as_ref().and_then(|values| values(id));

@@ -1,57 +1,40 @@
-//! A causal past as a JSON, DOT, SVG or HTML file.
+//! A chain as a JSON, DOT, SVG or HTML file.
 
-use std::path::Path;
+use std::io::{self, Write};
 
-use super::explanation::{Detail, Explanation};
-use super::page;
-use crate::format::extension;
-use crate::report::Report;
-use crate::report::json::Document;
+use super::explanation::Detail;
+use super::{Chain, page};
+use crate::report::{FileType, FileTypes, json};
+use crate::setting::DETAIL;
 
 const MOST_EVENTS_IN_SVG: usize = 1_000;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum ChainFormat {
-    Json,
-    Dot,
-    Svg,
-    Html,
-}
+impl Chain {
+    /// The types that [`Self::write`] takes.
+    pub const FILES: FileTypes =
+        FileTypes { what: "a chain is saved", types: &[FileType::Json, FileType::Dot, FileType::Svg, FileType::Html] };
 
-impl ChainFormat {
-    pub fn of(path: &Path) -> Result<Self, String> {
-        match extension(path).as_str() {
-            "json" => Ok(Self::Json),
-            "dot" => Ok(Self::Dot),
-            "svg" => Ok(Self::Svg),
-            "html" | "htm" => Ok(Self::Html),
-            _ => Err(format!("{}: a chain is saved as .json, .dot, .svg or .html", path.display())),
-        }
-    }
-}
-
-impl Explanation<'_> {
-    pub fn write(&self, format: ChainFormat) -> Result<String, String> {
-        Ok(match (format, self.detail) {
-            (ChainFormat::Json, _) => {
-                serde_json::to_string_pretty(&Document::of(self.json())).expect("its keys are text") + "\n"
-            }
-            (ChainFormat::Dot, _) => {
-                let segments = self.by_segment();
+    /// Writes every event, draws the chain, or makes a page on which it can be explored.
+    pub fn write(&self, file_type: FileType, out: &mut dyn Write) -> io::Result<()> {
+        let chain = self.explanation();
+        let text = match (file_type, self.detail) {
+            (FileType::Json, _) => return json::write(out, chain.json()),
+            (FileType::Dot, _) => {
+                let segments = chain.by_segment();
                 let clusters = segments.node_weights().filter(|group| group.events.len() > 1);
                 let clusters = clusters
                     .map(|group| (group.name.clone(), group.events.iter().map(|event| event.index()).collect()));
-                self.event_drawing().dot(&clusters.collect::<Vec<_>>())
+                chain.event_drawing().dot(&clusters.collect::<Vec<_>>())
             }
-            (ChainFormat::Svg, Detail::Events) if self.past.events().len() > MOST_EVENTS_IN_SVG => {
-                return Err(format!(
-                    "{} are too many to draw one by one; leave out --detail, or write .html",
-                    self.summary()
-                ));
+            (FileType::Svg, Detail::Events) if chain.past.events().len() > MOST_EVENTS_IN_SVG => {
+                let advice = format!("leave out {DETAIL}, or write .html");
+                return Err(io::Error::other(format!("{} are too many to draw one by one; {advice}", chain.summary())));
             }
-            (ChainFormat::Svg, Detail::Events) => self.event_drawing().svg(),
-            (ChainFormat::Svg, Detail::Summary) => self.group_drawing(&self.groups()).svg(),
-            (ChainFormat::Html, _) => page::page(self),
-        })
+            (FileType::Svg, Detail::Events) => chain.event_drawing().svg(),
+            (FileType::Svg, Detail::Summary) => chain.group_drawing(&chain.groups()).svg(),
+            (FileType::Html, _) => page::page(&chain),
+            _ => return Err(Self::FILES.refusal()),
+        };
+        out.write_all(text.as_bytes())
     }
 }

@@ -6,5 +6,101 @@ mod page;
 mod rows;
 mod subject;
 
-pub(crate) use explanation::{Detail, Explanation};
-pub(crate) use file::ChainFormat;
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use super::{Report, json};
+use crate::bnn::explain::{FaultChain, PredictionChain, UpdateChain};
+use crate::bnn::hierarchy::Hierarchy;
+use crate::causal::{CausalFuture, CausalPast, End};
+use crate::check::Verdict;
+use crate::net::{Net, TransitionId};
+pub use explanation::Detail;
+use explanation::Explanation;
+
+/// The causes of an event, a weight's update or a prediction, or the effects of an event or a fault.
+pub struct Chain {
+    /// How much the text and the picture show.
+    pub detail: Detail,
+    pub(crate) content: Content,
+}
+
+pub(crate) enum Content {
+    Bnn(OnHierarchy),
+    Past(Occurrence, CausalPast),
+    /// The future of the firing at `position` of `run`.
+    Future {
+        of: Occurrence,
+        future: CausalFuture,
+        run: Vec<TransitionId>,
+        position: usize,
+        end: End,
+    },
+}
+
+/// The `count`th firing of a transition that matches `event`.
+pub(crate) struct Occurrence {
+    pub net: Arc<Net>,
+    pub event: String,
+    pub count: u32,
+}
+
+pub(crate) enum BnnChain<'a> {
+    /// With the seed from which the weights were drawn, if they were.
+    Update(UpdateChain<'a>, Option<u64>),
+    Prediction(PredictionChain<'a>),
+    Fault(FaultChain<'a>),
+}
+
+self_cell::self_cell!(
+    /// A BNN's chain, with the templates that it refers to.
+    pub(crate) struct OnHierarchy {
+        owner: Hierarchy,
+        #[covariant]
+        dependent: BnnChain,
+    }
+);
+
+impl Chain {
+    /// The events in their causal order, and the net that names their transitions.
+    pub fn events(&self) -> (&CausalPast, &Net) {
+        match &self.content {
+            Content::Past(of, past) => (past, &of.net),
+            Content::Future { of, future, .. } => (&future.order, &of.net),
+            Content::Bnn(chain) => match chain.borrow_dependent() {
+                BnnChain::Update(chain, _) => (&chain.past, &chain.net),
+                BnnChain::Prediction(PredictionChain { events, .. }) | BnnChain::Fault(FaultChain { events, .. }) => {
+                    (&events.order, &events.net)
+                }
+            },
+        }
+    }
+
+    fn explanation(&self) -> Explanation<'_> {
+        match &self.content {
+            Content::Past(of, past) => Explanation::of_event(&of.net, past, &of.event, of.count, self.detail),
+            Content::Future { of, future, run, position, end } => {
+                Explanation::of_future(&of.net, future, (&of.event, of.count), (run, *position, *end), self.detail)
+            }
+            Content::Bnn(chain) => match chain.borrow_dependent() {
+                BnnChain::Update(chain, seed) => Explanation::of_weight(chain, *seed, self.detail),
+                BnnChain::Prediction(chain) => Explanation::of_prediction(chain, self.detail),
+                BnnChain::Fault(chain) => Explanation::of_fault(chain, self.detail),
+            },
+        }
+    }
+}
+
+impl Report for Chain {
+    fn verdict(&self) -> Verdict {
+        Verdict::Holds
+    }
+
+    fn text(&self) -> String {
+        self.explanation().text()
+    }
+
+    fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        json::write(out, self.explanation().json())
+    }
+}

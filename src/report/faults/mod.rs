@@ -4,6 +4,8 @@ mod page;
 
 use std::fmt::Write;
 
+use std::io;
+
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
@@ -11,18 +13,22 @@ use super::{Heading, Report, columns, net_line};
 use crate::bnn::Spec;
 use crate::bnn::faults::{Faults, Resilience};
 use crate::bnn::model::{Name, Prediction};
+use crate::check::Verdict;
 use crate::id::IdVec;
+use crate::report::json;
+use crate::setting::JSON;
 use crate::words::{counted, grouped, listed};
 
 const MOST_ROWS: usize = 20;
 const MOST_NEURONS: usize = 10;
 
-pub(crate) struct FaultReport<'a> {
-    pub spec: &'a Spec,
-    /// Those that name the network and its weights on a command line.
-    pub flags: String,
-    pub faults: Faults,
-    pub rows: &'a [Resilience],
+/// Which faults change a trained network's predictions. It fails if one does.
+pub struct FaultReport {
+    pub(crate) spec: Spec,
+    pub(crate) faults: Faults,
+    pub(crate) rows: Vec<Resilience>,
+    /// A command that follows the first fault through the network.
+    pub(crate) advice: Option<String>,
 }
 
 /// How many rows are proved to withstand so many flips.
@@ -73,7 +79,25 @@ struct RowJson<'a> {
     reason: Option<&'a str>,
 }
 
-impl FaultReport<'_> {
+impl FaultReport {
+    /// What is known of each row that was asked about.
+    pub fn rows(&self) -> &[Resilience] {
+        &self.rows
+    }
+
+    /// The names of a least set of inputs that changes the prediction of `row`, or of every weight that does so alone.
+    pub fn flips(&self, row: &Resilience) -> Vec<String> {
+        self.names(row).collect()
+    }
+
+    /// Makes the text and the page end with a command that follows the first fault through the network. `command` spells
+    /// it, from the position of the fault's row and the names of its flips.
+    pub fn suggest(&mut self, command: impl FnOnce(usize, &[String]) -> String) {
+        let Some(row) = self.rows.iter().find(|row| !row.flips.is_empty()) else { return };
+        let flips = self.names(row).take(if self.faults == Faults::Weights { 1 } else { usize::MAX });
+        self.advice = Some(command(row.row, &Vec::from_iter(flips)));
+    }
+
     fn count(&self, holds: Option<bool>) -> usize {
         self.rows.iter().filter(|row| row.holds() == holds).count()
     }
@@ -158,22 +182,19 @@ impl FaultReport<'_> {
         cells.extend((self.faults != Faults::Weights).then(|| self.prediction(&row.faulty_prediction)));
         cells
     }
-
-    /// The command that follows the first fault found through the network.
-    fn advice(&self) -> Option<String> {
-        let row = self.rows.iter().find(|row| !row.flips.is_empty())?;
-        let flips = self.names(row).take(if self.faults == Faults::Weights { 1 } else { usize::MAX });
-        Some(format!("unfold chain {} --row {} --flip {}", self.flags, row.row + 1, Vec::from_iter(flips).join(",")))
-    }
 }
 
-impl Report for FaultReport<'_> {
+impl Report for FaultReport {
+    fn verdict(&self) -> Verdict {
+        Verdict::of_all(self.rows.iter().map(Resilience::holds))
+    }
+
     fn text(&self) -> String {
         let mut table = vec![self.headings().into_iter().map(str::to_owned).collect()];
         table.extend(self.rows.iter().take(MOST_ROWS).map(|row| self.cells(row)));
-        let mut text = format!("{}\n\n{}", net_line(self.spec), columns(&table));
+        let mut text = format!("{}\n\n{}", net_line(&self.spec), columns(&table));
         if self.rows.len() > MOST_ROWS {
-            _ = writeln!(text, "and {} more, which --json lists", grouped(self.rows.len() - MOST_ROWS));
+            _ = writeln!(text, "and {} more, which {JSON} lists", grouped(self.rows.len() - MOST_ROWS));
         }
         _ = writeln!(text, "\n{}", self.summary());
         for Share { flips, rows, unknown } in self.shares() {
@@ -187,14 +208,14 @@ impl Report for FaultReport<'_> {
         if neurons.len() > 0 {
             _ = writeln!(text, "  critical neurons, by rows: {}", listed(neurons, MOST_NEURONS));
         }
-        text.extend(self.advice().map(|command| format!("`{command}` follows the first through the network\n")));
+        text.extend(self.advice.as_ref().map(|command| format!("`{command}` follows the first through the network\n")));
         text
     }
 
-    fn json(&self) -> impl Serialize {
+    fn write_json(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let is_weights = self.faults == Faults::Weights;
         let mut rows = Vec::new();
-        for row in self.rows {
+        for row in &self.rows {
             let names = row.unknown.is_none().then(|| Vec::from_iter(self.names(row)));
             let (weights, inputs) = if is_weights { (names, None) } else { (None, names) };
             rows.push(RowJson {
@@ -209,8 +230,8 @@ impl Report for FaultReport<'_> {
                 reason: row.unknown.as_deref(),
             });
         }
-        Json {
-            net: self.spec.into(),
+        let fields = Json {
+            net: (&self.spec).into(),
             flip: if is_weights { "weights" } else { "inputs" },
             up_to: if let Faults::Inputs(most) = self.faults { Some(most) } else { None },
             withstand: self.shares(),
@@ -220,6 +241,7 @@ impl Report for FaultReport<'_> {
                 .map(|(name, rows)| CriticalNeuron { neuron: name.into(), rows })
                 .collect(),
             rows,
-        }
+        };
+        json::write(out, fields)
     }
 }

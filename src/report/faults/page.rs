@@ -6,6 +6,7 @@ use super::{FaultReport, Share};
 use crate::bnn::faults::{Faults, Resilience};
 use crate::bnn::model::Flip;
 use crate::format::xml::escaped;
+use crate::report::{FileType, FileTypes};
 use crate::words::{counted, grouped};
 
 const MOST_NEURONS: usize = 16;
@@ -14,7 +15,11 @@ const MOST_ROWS: usize = 2_000;
 /// Fewer inputs than this make no image, even if they are a square.
 const FEWEST_PIXELS: usize = 9;
 
-impl FaultReport<'_> {
+impl FaultReport {
+    /// The type that [`Self::page`] is saved as.
+    pub const FILES: FileTypes = FileTypes { what: "the report on faults is saved", types: &[FileType::Html] };
+
+    /// An HTML page with the findings, and the images with their flipped pixels.
     pub fn page(&self) -> String {
         let share = |Share { flips, rows, unknown }| {
             let open = if unknown > 0 { format!(" ({} more unknown)", grouped(unknown)) } else { String::new() };
@@ -33,8 +38,8 @@ impl FaultReport<'_> {
             title = escaped(&format!("Faults in {}: {}", self.spec.name, self.subject())),
             style = include_str!("../page/faults.css"),
             summary = escaped(&self.summary()),
-            advice = self.advice().map_or_else(String::new, |command| {
-                format!("<p><code>{}</code> follows the first through the network.</p>", escaped(&command))
+            advice = self.advice.as_ref().map_or_else(String::new, |command| {
+                format!("<p><code>{}</code> follows the first through the network.</p>", escaped(command))
             }),
             shares = self.shares().into_iter().map(share).collect::<String>(),
             meaning = meaning,

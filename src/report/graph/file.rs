@@ -1,41 +1,20 @@
 //! The reachability graph as SVG, DOT, Aldebaran or JSON.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use serde::Serialize;
 
 use super::{Graph, marking_name};
 use crate::check::StateId;
-use crate::format::{dot_quoted, extension};
-use crate::report::json::{Document, List, Numbers};
+use crate::format::dot_quoted;
+use crate::report::json::{self, List, Numbers};
 use crate::report::picture::{Figure, State, StateKind, states_picture};
-use crate::report::{Heading, net_line};
+use crate::report::{FileType, FileTypes, Heading, net_line};
 use crate::words::{counted, grouped, listed};
 
 /// A picture has the markings nearest to the initial one, up to so many and to so many firings among them.
 const MOST_MARKINGS_IN_SVG: usize = 150;
 const MOST_FIRINGS_IN_SVG: usize = 400;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum GraphFormat {
-    Svg,
-    Dot,
-    Aldebaran,
-    Json,
-}
-
-impl GraphFormat {
-    pub fn of(path: &Path) -> Result<Self, String> {
-        match extension(path).as_str() {
-            "svg" => Ok(Self::Svg),
-            "dot" => Ok(Self::Dot),
-            "aut" => Ok(Self::Aldebaran),
-            "json" => Ok(Self::Json),
-            _ => Err(format!("{}: a graph is saved as .svg, .dot, .aut or .json", path.display())),
-        }
-    }
-}
 
 #[derive(Serialize)]
 struct GraphJson<'a> {
@@ -60,24 +39,27 @@ struct FiringJson<'a> {
     to: usize,
 }
 
-impl Graph<'_> {
-    pub fn write(&self, format: GraphFormat, out: &mut dyn Write) -> io::Result<()> {
-        match format {
-            GraphFormat::Svg => out.write_all(self.svg().as_bytes()),
-            GraphFormat::Dot => self.dot(out),
-            GraphFormat::Aldebaran => self.aldebaran(out),
-            GraphFormat::Json => {
-                serde_json::to_writer(&mut *out, &Document::of(self.whole_json()))?;
-                writeln!(out)
-            }
+impl Graph {
+    /// The types that [`Self::write`] takes.
+    pub const FILES: FileTypes =
+        FileTypes { what: "a graph is saved", types: &[FileType::Svg, FileType::Dot, FileType::Aut, FileType::Json] };
+
+    /// Draws the graph, or writes all its markings and firings.
+    pub fn write(&self, file_type: FileType, out: &mut dyn Write) -> io::Result<()> {
+        match file_type {
+            FileType::Svg => out.write_all(self.svg().as_bytes()),
+            FileType::Dot => self.dot(out),
+            FileType::Aut => self.aldebaran(out),
+            FileType::Json => json::write_compactly(out, self.whole_json()),
+            _ => Err(Self::FILES.refusal()),
         }
     }
 
     /// What a file of this format leaves out or cannot say.
-    pub fn note(&self, format: GraphFormat) -> Option<String> {
+    pub fn note(&self, format: FileType) -> Option<String> {
         match format {
-            GraphFormat::Svg => self.left_out(),
-            GraphFormat::Aldebaran if self.exploration.ending.is_some() => {
+            FileType::Svg => self.left_out(),
+            FileType::Aut if self.exploration.ending.is_some() => {
                 Some("the graph is incomplete, and in .aut an open marking looks like a dead one".into())
             }
             _ => None,
@@ -127,7 +109,7 @@ impl Graph<'_> {
         let left_out = self.left_out().map(|note| format!("; {note}")).unwrap_or_default();
         let caption = format!(
             "{}. Its {}{left_out}. Amber: the initial marking. Red: dead. Dashed: has firings that are not drawn.",
-            net_line(self.net),
+            net_line(self.net()),
             self.size_line()
         );
         Figure { picture, caption }.captioned().svg(&format!("The reachability graph of {}", self.net.name()))
@@ -165,7 +147,7 @@ impl Graph<'_> {
     }
 
     fn whole_json(&self) -> GraphJson<'_> {
-        let Self { net, exploration, .. } = *self;
+        let (net, exploration) = (self.net(), &self.exploration);
         let marking = move |state: StateId| MarkingJson {
             id: state.index(),
             tokens: Numbers(

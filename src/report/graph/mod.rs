@@ -2,24 +2,31 @@
 
 mod file;
 
+use std::io;
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
-use super::{Heading, MOST_NAMES, Report, net_line, transition_shown};
+use super::{Heading, MOST_NAMES, Report, opening_lines, transition_shown};
+use crate::check::Verdict;
 use crate::check::{Exploration, StateId, Unexplored};
-use crate::net::{Net, PlaceId};
+use crate::net::{Net, PlaceId, TransitionId};
+use crate::report::json;
+use crate::setting::{DEADLOCK_FREE, DRAW_PREFIX, GRAPH_FILE, MAX_MARKINGS};
 use crate::words::{counted, grouped, listed};
-pub(crate) use file::GraphFormat;
 
 /// A graph with no more markings is printed whole.
 const MOST_MARKINGS_IN_TEXT: usize = 30;
 const MOST_DEAD_MARKINGS: usize = 5;
 
-pub(crate) struct Graph<'a> {
-    pub net: &'a Net,
+/// The reachability graph of a net, or as much of it as the limits allowed. Markings are numbered from 0 by their distance
+/// from the initial one.
+pub struct Graph {
+    pub(crate) net: Arc<Net>,
     /// Which runs the net has, if that needs saying.
-    pub scope: Option<String>,
-    pub exploration: &'a Exploration,
+    pub(crate) scope: Option<String>,
+    pub(crate) exploration: Exploration,
 }
 
 #[skip_serializing_none]
@@ -38,7 +45,22 @@ fn marking_name(state: StateId) -> String {
     format!("m{}", state.index())
 }
 
-impl Graph<'_> {
+impl Graph {
+    /// The net that the ids belong to.
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// Each marking, as its marked places with their tokens.
+    pub fn markings(&self) -> impl ExactSizeIterator<Item = Vec<(PlaceId, u64)>> {
+        self.exploration.markings().map(|state| self.tokens(state).collect())
+    }
+
+    /// Each firing, as the number of the marking before it, its transition and the number of the marking after it.
+    pub fn firings(&self) -> impl Iterator<Item = (usize, TransitionId, usize)> {
+        self.exploration.firings().map(|(from, fired, to)| (from.index(), fired, to.index()))
+    }
+
     fn dead_markings(&self) -> impl Iterator<Item = StateId> {
         self.exploration.markings().filter(|&state| self.exploration.is_dead(state))
     }
@@ -63,23 +85,23 @@ impl Graph<'_> {
     fn reason(&self) -> Option<String> {
         let cause = match self.exploration.ending? {
             Unexplored::Many(most) => {
-                format!("stopped at the limit of {}, which --max-markings sets", counted(most, "marking"))
+                format!("stopped at the limit of {}, which {MAX_MARKINGS} sets", counted(most, "marking"))
             }
             Unexplored::Wide => "stopped at the limit on the size of the markings and their successors".into(),
             Unexplored::Unbounded => {
-                "the net is unbounded, so its graph is infinite; --max-markings sets how far to go".into()
+                format!("the net is unbounded, so its graph is infinite; {MAX_MARKINGS} sets how far to go")
             }
             Unexplored::Stopped(stop) => stop.to_string(),
         };
         Some(format!(
             "{cause}. The prefix is the better view of a large graph, as it keeps concurrent firings apart: \
-             `unfold --net NET --save-prefix FILE.svg` draws it, and queries such as --check deadlock need no graph"
+             {DRAW_PREFIX} draws it, and queries such as {DEADLOCK_FREE} need no graph"
         ))
     }
 
     fn summary(&self) -> Summary<'_> {
         Summary {
-            net: self.net.into(),
+            net: self.net().into(),
             markings: self.exploration.markings().len(),
             firings: self.exploration.firings().count(),
             dead_markings: self.dead_markings().count(),
@@ -102,7 +124,7 @@ impl Graph<'_> {
             let kind = kind.iter().find(|(applies, _)| *applies).map_or("", |&(_, word)| word);
             text += &format!("{}{kind}: {}\n", marking_name(state), self.marking_text(state));
             for &(fired, to) in self.exploration.firings_from(state) {
-                text += &format!("  {} -> {}\n", transition_shown(self.net, fired), marking_name(to));
+                text += &format!("  {} -> {}\n", transition_shown(&self.net, fired), marking_name(to));
             }
         }
         text
@@ -112,26 +134,29 @@ impl Graph<'_> {
         let mut text = String::new();
         for state in self.dead_markings().take(MOST_DEAD_MARKINGS) {
             let run = self.exploration.run_to(state);
-            let run = listed(run.iter().map(|&fired| transition_shown(self.net, fired)), 2 * MOST_NAMES);
+            let run = listed(run.iter().map(|&fired| transition_shown(&self.net, fired)), 2 * MOST_NAMES);
             text += &format!("\ndead marking {}: {}\n  run: {run}\n", marking_name(state), self.marking_text(state));
         }
         let more = self.dead_markings().skip(MOST_DEAD_MARKINGS).count();
-        text.extend((more > 0).then(|| format!("\nand {} more; --out FILE.json has them all\n", grouped(more))));
+        text.extend((more > 0).then(|| format!("\nand {} more; {GRAPH_FILE} has them all\n", grouped(more))));
         text
     }
 }
 
-impl Report for Graph<'_> {
+impl Report for Graph {
+    fn verdict(&self) -> Verdict {
+        Verdict::of_work(self.exploration.ending.is_none())
+    }
+
     fn text(&self) -> String {
-        let mut text = net_line(self.net) + "\n";
-        text.extend(self.scope.as_ref().map(|scope| format!("covers: {scope}\n")));
+        let mut text = opening_lines(self.net(), self.scope.as_deref());
         text += &(self.size_line() + "\n");
         text.extend(self.reason().map(|reason| format!("  {reason}\n")));
         let is_small = self.exploration.markings().len() <= MOST_MARKINGS_IN_TEXT;
         text + &if is_small { self.whole_text() } else { self.dead_markings_text() }
     }
 
-    fn json(&self) -> impl Serialize {
-        self.summary()
+    fn write_json(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        json::write(out, self.summary())
     }
 }

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Table, cells};
+use super::{Section, cells};
 use crate::bnn::model::Kind;
 use crate::check::Answer;
 use crate::hash::NameMap;
 use crate::net::{Net, TransitionId};
 use crate::report::columns;
+use crate::setting::TIMEOUT;
 use crate::words::grouped;
 
 #[derive(Serialize)]
@@ -52,12 +53,12 @@ pub(in crate::report) fn firing_summary(net: &Net, answer: &Answer) -> String {
     let counts = format!("{} dead, {} seen to fire", grouped(dead), grouped(can_fire));
     match open {
         0 => format!("the list is whole: {counts}"),
-        _ => format!("the list may not be whole: {counts}, {} open; a longer --timeout may settle more", grouped(open)),
+        _ => format!("the list may not be whole: {counts}, {} open; a longer {TIMEOUT} may settle more", grouped(open)),
     }
 }
 
 /// A row for each segment, or for each of a BNN's `kinds` of segment, and one for the net.
-pub(crate) fn firing_by_segment(net: &Net, answer: &Answer, kinds: Option<&NameMap<String, Kind>>) -> Table<Firing> {
+pub(crate) fn firing_by_segment(net: &Net, answer: &Answer, kinds: Option<&NameMap<String, Kind>>) -> Section<Firing> {
     let mut members = BTreeMap::<_, Vec<_>>::new();
     for (id, transition) in net.transitions() {
         let Some(segment) = transition.segment else { continue };
@@ -76,5 +77,5 @@ pub(crate) fn firing_by_segment(net: &Net, answer: &Answer, kinds: Option<&NameM
         table.push([&[name.to_owned()][..], &[transitions, can_fire, dead, open].map(grouped), &[share]].concat());
     }
     let text = format!("{}\n{}\n", columns(&table), firing_summary(net, answer));
-    Table { text, json: Firing { net: whole, segments } }
+    Section { text, json: Firing { net: whole, segments } }
 }

@@ -1,21 +1,29 @@
 //! The places and transitions of a net, by the names that queries take.
 
+use std::io;
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde_with::skip_serializing_none;
 
+use crate::check::Verdict;
 use crate::hash::Map;
 use crate::net::{Net, PlaceId, TransitionId, Variable};
+use crate::report::json;
 use crate::report::json::List;
+use crate::report::played::Played;
 use crate::report::{Heading, Report, net_line, place_shown, transition_shown};
 use crate::words::counted;
 
-pub(crate) struct Nodes<'a> {
-    /// The whole net, of which `net` may be an excerpt.
-    pub heading: Heading<'a>,
-    pub net: &'a Net,
-    /// Those to list, sorted.
-    pub places: Vec<PlaceId>,
-    pub transitions: Vec<TransitionId>,
+/// The places and transitions of a net whose names match a pattern.
+pub struct Nodes {
+    /// The whole net.
+    pub(crate) whole: Played,
+    /// The whole net, or the parts of a large BNN that have the nodes.
+    pub(crate) net: Arc<Net>,
+    /// The places to list, sorted.
+    pub(crate) places: Vec<PlaceId>,
+    pub(crate) transitions: Vec<TransitionId>,
 }
 
 #[derive(Serialize)]
@@ -41,7 +49,17 @@ struct VariableJson<'a> {
     places: Vec<&'a str>,
 }
 
-impl Nodes<'_> {
+impl Nodes {
+    /// The names of the places.
+    pub fn places(&self) -> impl Iterator<Item = &str> {
+        self.places.iter().map(|&id| self.net.place(id).name.as_str())
+    }
+
+    /// The names of the transitions.
+    pub fn transitions(&self) -> impl Iterator<Item = &str> {
+        self.transitions.iter().map(|&id| self.net.transition(id).name.as_str())
+    }
+
     /// Each variable that has a place to list, with those places.
     fn variables(&self) -> impl Iterator<Item = (&Variable, Vec<PlaceId>)> {
         let listed = |variable: &Variable| {
@@ -63,7 +81,7 @@ impl Nodes<'_> {
         let stem = format!("{name}=");
         let has_values = places.iter().all(|&place| self.net.place(place).name.starts_with(&stem));
         let skipped = if has_values { stem.len() } else { 0 };
-        let entry = |&place: &PlaceId| self.with_tokens(place, place_shown(self.net, place)[skipped..].to_owned());
+        let entry = |&place: &PlaceId| self.with_tokens(place, place_shown(&self.net, place)[skipped..].to_owned());
         let entries = Vec::from_iter(places.iter().map(entry)).join(", ");
         let alias = self.net.alias(places[0]).and_then(|alias| alias.rsplit_once('='));
         let alias = alias.map(|(alias, _)| format!("; also called {alias}")).unwrap_or_default();
@@ -71,7 +89,11 @@ impl Nodes<'_> {
     }
 }
 
-impl Report for Nodes<'_> {
+impl Report for Nodes {
+    fn verdict(&self) -> Verdict {
+        Verdict::Holds
+    }
+
     fn text(&self) -> String {
         // A variable's line stands where its first place would.
         let mut lines = Map::default();
@@ -79,19 +101,19 @@ impl Report for Nodes<'_> {
             lines.extend(places.iter().map(|&place| (place, String::new())));
             lines.insert(places[0], format!("  {}\n", self.variable_line(variable, &places)));
         }
-        let mut text = net_line(self.heading) + "\n";
+        let mut text = net_line(self.whole.heading()) + "\n";
         text.extend(self.places.first().map(|_| "\nplaces\n"));
         for &place in &self.places {
-            let alone = || format!("  {}\n", self.with_tokens(place, place_shown(self.net, place)));
+            let alone = || format!("  {}\n", self.with_tokens(place, place_shown(&self.net, place)));
             text += &lines.remove(&place).unwrap_or_else(alone);
         }
         text.extend(self.transitions.first().map(|_| "\ntransitions\n"));
-        text.extend(self.transitions.iter().map(|&id| format!("  {}\n", transition_shown(self.net, id))));
+        text.extend(self.transitions.iter().map(|&id| format!("  {}\n", transition_shown(&self.net, id))));
         text
     }
 
-    fn json(&self) -> impl Serialize {
-        let net = self.net;
+    fn write_json(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let net = &*self.net;
         let place = move |&id: &PlaceId| {
             let own = net.place(id);
             NodeJson { name: &own.name, label: own.label.as_deref(), alias: net.alias(id), tokens: Some(own.tokens) }
@@ -105,11 +127,12 @@ impl Report for Nodes<'_> {
             let places = places.into_iter().map(|id| net.place(id).name.as_str()).collect();
             variables.push(VariableJson { name: &variable.name, places });
         }
-        NodesJson {
-            net: self.heading,
+        let fields = NodesJson {
+            net: self.whole.heading(),
             places: List::of(move || self.places.iter().map(place)),
             variables,
             transitions: List::of(move || self.transitions.iter().map(transition)),
-        }
+        };
+        json::write(out, fields)
     }
 }

@@ -4,20 +4,21 @@ use serde::Serialize;
 use serde_with::skip_serializing_none;
 
 use super::firing::Firing;
-use super::{Table, cells};
+use super::{Section, Table, cells};
 use crate::bnn::model::{Component, Estimate, PAPER_MODEL};
 use crate::bnn::{Size, Spec};
+use crate::check::Verdict;
 use crate::id::IdVec;
 use crate::net::Net;
-use crate::report::{Heading, Report, columns};
+use crate::report::{Heading, columns};
 use crate::words::grouped;
 
 /// The tables that were asked for, as one report.
 #[derive(Default)]
-pub(crate) struct SizeReport<'a> {
-    pub segments: Option<Table<Segments<'a>>>,
-    pub firing: Option<Table<Firing>>,
-    pub estimates: Option<Table<Vec<Estimate>>>,
+pub(crate) struct SizeTables<'a> {
+    pub segments: Option<Section<Segments<'a>>>,
+    pub firing: Option<Section<Firing>>,
+    pub estimates: Option<Section<Vec<Estimate>>>,
 }
 
 #[skip_serializing_none]
@@ -42,28 +43,21 @@ struct Segment<'a> {
     paper: Option<Option<Size>>,
 }
 
-impl Report for SizeReport<'_> {
-    fn text(&self) -> String {
-        let Self { segments, firing, estimates } = self;
-        let texts =
-            [segments.as_ref().map(Table::text), firing.as_ref().map(Table::text), estimates.as_ref().map(Table::text)];
-        Vec::from_iter(texts.into_iter().flatten()).join("\n")
-    }
-
-    fn json(&self) -> impl Serialize {
+impl SizeTables<'_> {
+    pub fn table(self, verdict: Verdict) -> Table {
         #[skip_serializing_none]
         #[derive(Serialize)]
-        struct Json<S, F, E> {
+        struct SizeJson<S, F, E> {
             #[serde(flatten)]
             segments: Option<S>,
             firing: Option<F>,
             estimates: Option<E>,
         }
-        Json {
-            segments: self.segments.as_ref().map(Table::json),
-            firing: self.firing.as_ref().map(Table::json),
-            estimates: self.estimates.as_ref().map(Table::json),
-        }
+        let (first, segments) = self.segments.map(|it| (it.text, it.json)).unzip();
+        let (second, firing) = self.firing.map(|it| (it.text, it.json)).unzip();
+        let (third, estimates) = self.estimates.map(|it| (it.text, it.json)).unzip();
+        let text = Vec::from_iter([first, second, third].into_iter().flatten()).join("\n");
+        Table::new(verdict, text, SizeJson { segments, firing, estimates })
     }
 }
 
@@ -72,7 +66,7 @@ fn size_cells(size: Size) -> [String; 4] {
 }
 
 /// A BNN's segments, with the paper's figures for one instance beside ours for all.
-pub(crate) fn bnn_size(spec: &Spec) -> Table<Segments<'_>> {
+pub(crate) fn bnn_size(spec: &Spec) -> Section<Segments<'_>> {
     let headings = [
         "segment",
         " instances",
@@ -117,11 +111,11 @@ pub(crate) fn bnn_size(spec: &Spec) -> Table<Segments<'_>> {
         );
     }
     let (components, paper) = (Some(components), Some(PAPER_MODEL.into()));
-    Table { text, json: Segments { net: spec.into(), segments, components, paper, with_floats } }
+    Section { text, json: Segments { net: spec.into(), segments, components, paper, with_floats } }
 }
 
 /// Any net's segments. Nodes that have none are only in the total.
-pub(crate) fn net_size(net: &Net) -> Table<Segments<'_>> {
+pub(crate) fn net_size(net: &Net) -> Section<Segments<'_>> {
     let mut sizes = IdVec::filled(Size::default(), net.segments().len());
     net.places().filter_map(|(_, place)| place.segment).for_each(|segment| sizes[segment].places += 1);
     for (segment, transition) in net.transitions().filter_map(|(_, transition)| Some((transition.segment?, transition)))
@@ -133,13 +127,13 @@ pub(crate) fn net_size(net: &Net) -> Table<Segments<'_>> {
     let rows = segments.clone().chain([(net.name(), Heading::from(net).size)]);
     table.extend(rows.map(|(name, size)| [name.to_owned()].into_iter().chain(size_cells(size)).collect()));
     let segments = segments.map(|(name, size)| Segment { name, instances: None, size, paper: None }).collect();
-    Table {
+    Section {
         text: columns(&table),
         json: Segments { net: net.into(), segments, components: None, paper: None, with_floats: None },
     }
 }
 
-pub(crate) fn estimates(estimates: Vec<Estimate>) -> Table<Vec<Estimate>> {
+pub(crate) fn estimates(estimates: Vec<Estimate>) -> Section<Vec<Estimate>> {
     let headings = [
         "dataset",
         "layers",
@@ -169,5 +163,5 @@ pub(crate) fn estimates(estimates: Vec<Estimate>) -> Table<Vec<Estimate>> {
     }
     let note =
         "In billions. The paper counts a quarter of its XOR net for each weight. Ours are exact, with one row of data.";
-    Table { text: format!("{}\n{note}\n", columns(&table)), json: estimates }
+    Section { text: format!("{}\n{note}\n", columns(&table)), json: estimates }
 }

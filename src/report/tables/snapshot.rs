@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 use serde_with::skip_serializing_none;
 
 use super::Table;
+use crate::check::Verdict;
 use crate::format::snapshot::Sizes;
-use crate::report::Report;
+use crate::setting::UPDATE;
 use crate::words::{counted, grouped};
 
 pub(crate) struct Comparison {
@@ -60,7 +61,13 @@ impl Comparison {
 }
 
 /// `others` counts the nets in `file` that were not asked about.
-pub(crate) fn report<'a>(file: &'a str, comparisons: &'a [Comparison], others: usize, is_update: bool) -> impl Report {
+pub(crate) fn report(
+    verdict: Verdict,
+    file: &str,
+    comparisons: &[Comparison],
+    others: usize,
+    is_update: bool,
+) -> Table {
     let shown = |value: &Value| value.as_str().map_or_else(|| grouped(value), str::to_owned);
     let mut text = String::new();
     let mut nets = Vec::new();
@@ -87,7 +94,7 @@ pub(crate) fn report<'a>(file: &'a str, comparisons: &'a [Comparison], others: u
     match (changed, is_update) {
         (0, _) => {}
         (_, true) => _ = writeln!(text, "{} recorded in {file}", counted(changed, "net")),
-        (_, false) => _ = writeln!(text, "if that is meant, add --update"),
+        (_, false) => _ = writeln!(text, "if that is meant, add {UPDATE}"),
     }
-    Table { text, json: Json { file, updated: is_update && changed > 0, nets } }
+    Table::new(verdict, text, Json { file, updated: is_update && changed > 0, nets })
 }

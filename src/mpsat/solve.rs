@@ -1,13 +1,14 @@
 //! The solutions of a call, from the coded prefix. Where a plain net's prefix is too large, the other methods step in.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
-use super::call::{Call, Language, Mode, Wanted};
-use crate::check::{self, Answer, Query, check};
+use super::call::{Call, Language, Mode, Solutions};
+use crate::check::{self, Answer, Options, Query, check};
 use crate::claim::{CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, Undecided};
-use crate::cli::context::Context;
-use crate::cli::status::{Failure, Status};
-use crate::limits::{Limits, Stop, Work};
+use crate::error::{Error, ErrorKind};
+use crate::format::read_text;
+use crate::limits::{Limits, Notice, Stop, Work};
 use crate::net::{Net, TransitionId};
 use crate::report::answers::mpsat::{self, Found};
 use crate::stg::{self, Case, CodedUnfolding, Coding, Defect, Search, Solution};
@@ -19,7 +20,8 @@ const WORK_TO_SHORTEN: Work = Work::millions(10_000);
 /// For how much work the dummies are followed from the end of one solution.
 const WORK_FOR_CONTINUATIONS: Work = Work::millions(5_000);
 
-pub(super) enum Question {
+/// The states that a call looks for on the prefix.
+pub(super) enum Sought {
     /// Only whether the net unfolds.
     Nothing,
     Deadlock,
@@ -27,14 +29,14 @@ pub(super) enum Question {
     Coding(Coding),
 }
 
-impl Question {
-    pub fn of(mode: &Mode, context: &Context) -> Result<Self, Failure> {
+impl Sought {
+    pub fn of(mode: &Mode, limits: &Limits) -> Result<Self, Error> {
         Ok(match mode {
             Mode::Unfold | Mode::Automaton(_) => Self::Nothing,
             Mode::Deadlock => Self::Deadlock,
             Mode::Coding(coding) => Self::Coding(*coding),
             Mode::Predicate(language, path) => {
-                let text = context.read_text(path)?;
+                let text = read_text(path, limits)?;
                 let parse =
                     if *language == Language::Assertion { Predicate::breaking_assertion } else { Predicate::parse };
                 Self::Predicate(parse(&text).map_err(|error| mpsat::syntax_error(&error, &text))?, *language)
@@ -52,7 +54,7 @@ impl Question {
     }
 
     /// None if it needs a prefix and has none, or is about two configurations.
-    fn formula(&self, net: &Net, prefix: Option<CodedPrefix>, limits: &Limits) -> Result<Option<Formula>, Failure> {
+    fn formula(&self, net: &Net, prefix: Option<CodedPrefix>, limits: &Limits) -> Result<Option<Formula>, Error> {
         match self {
             Self::Nothing => Ok(Some(Formula::FALSE)),
             Self::Deadlock => Ok(Some(Formula::Deadlock)),
@@ -70,7 +72,7 @@ impl Question {
     }
 }
 
-impl From<stg::Failure> for Failure {
+impl From<stg::Failure> for Error {
     fn from(failure: stg::Failure) -> Self {
         match failure {
             stg::Failure::Stopped(stop) => stop.into(),
@@ -79,7 +81,7 @@ impl From<stg::Failure> for Failure {
     }
 }
 
-impl From<Undecided> for Failure {
+impl From<Undecided> for Error {
     fn from(undecided: Undecided) -> Self {
         match undecided {
             Undecided::Stopped(stop) => stop.into(),
@@ -88,57 +90,54 @@ impl From<Undecided> for Failure {
     }
 }
 
-fn unknown(reason: String) -> Failure {
-    Failure::NotFound(Status::Unknown, format!("the answer is unknown: {reason}"))
+fn unknown(reason: String) -> Error {
+    Error::new(ErrorKind::Unknown, format!("the answer is unknown: {reason}"))
 }
 
-pub(super) fn solve(context: &Context, net: &Net, question: &Question, call: &Call) -> Result<Vec<Found>, Failure> {
-    let limits = context.limits();
-    let through_dummies = question.enabledness() == Enabledness::ThroughDummies;
-    let mut unfolding = CodedUnfolding::new(
-        net,
-        through_dummies || matches!(question, Question::Coding(_)),
-        &context.options.unfolding,
-    );
+pub(super) fn solve(options: &Options, net: &Net, sought: &Sought, call: &Call) -> Result<Vec<Found>, Error> {
+    let limits = &options.unfolding.limits;
+    let through_dummies = sought.enabledness() == Enabledness::ThroughDummies;
+    let mut unfolding =
+        CodedUnfolding::new(net, through_dummies || matches!(sought, Sought::Coding(_)), &options.unfolding);
     if !net.has_signals()
         && !through_dummies
         && !call.only_syntax
-        && let Some(formula) = question.formula(net, None, limits)?
+        && let Some(formula) = sought.formula(net, None, limits)?
         && unfolding.finish(&limits.turn(WORK_TO_UNFOLD)).err() == Some(Stop::Turn)
     {
         drop(unfolding);
-        return by_other_methods(context, net, formula, call.wanted);
+        return by_other_methods(options, net, formula, call.solutions);
     }
     let coded = unfolding.finish(limits)?.map_err(|defect| mpsat::defect(net, defect))?;
     for signal in coded.dead_signals() {
-        context.warn("Warning", &mpsat::dead_signal(net, signal));
+        options.unfolding.limits.notify(Notice::Warning, [mpsat::dead_signal(net, signal)]);
     }
-    let formula = question.formula(net, Some(coded), limits)?;
-    if call.only_syntax || matches!(question, Question::Nothing) {
+    let formula = sought.formula(net, Some(coded), limits)?;
+    if call.only_syntax || matches!(sought, Sought::Nothing) {
         return Ok(Vec::new());
     }
-    let solutions = match (question, formula) {
-        (Question::Coding(coding), _) => {
-            wanted_of(context, coded, coding.search(coded, coding.cases(coded, limits)?, limits)?, call.wanted)?
+    let solutions = match (sought, formula) {
+        (Sought::Coding(coding), _) => {
+            wanted_of(options, coded, coding.search(coded, coding.cases(coded, limits)?, limits)?, call.solutions)?
         }
-        (Question::Predicate(_, Language::ReachWithoutLastDummies), Some(formula)) => {
+        (Sought::Predicate(_, Language::ReachWithoutLastDummies), Some(formula)) => {
             let restricted = Formula::All(vec![formula, coded.no_dummy_is_last()]);
-            wanted_of(context, coded, Search::for_one(coded, Case::only(restricted), limits)?, call.wanted)?
+            wanted_of(options, coded, Search::for_one(coded, Case::only(restricted), limits)?, call.solutions)?
         }
         (_, formula) => {
             let formula = formula.expect("it has a prefix");
-            wanted_of(context, coded, Search::for_one(coded, Case::only(formula), limits)?, call.wanted)?
+            wanted_of(options, coded, Search::for_one(coded, Case::only(formula), limits)?, call.solutions)?
         }
     };
     let mut found = Vec::new();
     for Solution { signals, mut ends, .. } in solutions {
         let runs: Vec<_> = ends.remove(0).into_iter().map(|end| end.run).collect();
         let name = signals.first().map_or("", |&signal| &net.signal(signal).name);
-        let (message, continuations) = match question {
-            Question::Coding(Coding::Complete) => (format!("CSC conflict for signal {name}"), Vec::new()),
-            Question::Coding(Coding::Normal) => (format!("Normalcy violation for signal {name}"), Vec::new()),
-            Question::Coding(Coding::Unique) => ("USC conflict".into(), Vec::new()),
-            _ => (String::new(), continuations(context, net, &runs[0], through_dummies)?),
+        let (message, continuations) = match sought {
+            Sought::Coding(Coding::Complete) => (format!("CSC conflict for signal {name}"), Vec::new()),
+            Sought::Coding(Coding::Normal) => (format!("Normalcy violation for signal {name}"), Vec::new()),
+            Sought::Coding(Coding::Unique) => ("USC conflict".into(), Vec::new()),
+            _ => (String::new(), continuations(options, net, &runs[0], through_dummies)?),
         };
         found.push(Found { message, runs, continuations });
     }
@@ -146,39 +145,39 @@ pub(super) fn solve(context: &Context, net: &Net, question: &Question, call: &Ca
 }
 
 /// The answer, which is known, to whether the automaton in the file accepts no run.
-pub(super) fn automaton(context: &Context, net: &Net, path: &Path) -> Result<Answer, Failure> {
-    let query = Query::automaton_in(net, &context.read_text(path)?, path)?;
-    let answer = check(net, &[query], &context.options).answers.remove(0);
+pub(super) fn automaton(options: &Options, net: &Net, path: &Path) -> Result<Answer, Error> {
+    let query = Query::automaton_in(net, &read_text(path, &options.unfolding.limits)?, path)?;
+    let answer = check(net, &[query], options).answers.remove(0);
     if answer.holds.is_some() { Ok(answer) } else { Err(unknown(answer.explanation)) }
 }
 
 fn wanted_of(
-    context: &Context,
+    options: &Options,
     coded: CodedPrefix,
     mut search: Search,
-    wanted: Wanted,
-) -> Result<Vec<Solution>, Failure> {
-    let limits = context.limits();
+    wanted: Solutions,
+) -> Result<Vec<Solution>, Error> {
+    let limits = &options.unfolding.limits;
     let mut solutions = Vec::new();
     while let Some(mut solution) = search.find(coded, limits)? {
-        let Wanted::UpTo(most) = wanted else {
+        let Solutions::UpTo(most) = wanted else {
             if search.minimise(coded, &mut solution, &limits.turn(WORK_TO_SHORTEN)).is_err() {
-                context.warn("Warning", "the solution is not proved to be a shortest one");
+                options.unfolding.limits.notify(Notice::Warning, ["the solution is not proved to be a shortest one"]);
             }
             return Ok(vec![solution]);
         };
         search.exclude(coded, &solution);
         solutions.push(solution);
-        if solutions.len() == most {
+        if solutions.len() == most.get() {
             break;
         }
     }
     Ok(solutions)
 }
 
-fn by_other_methods(context: &Context, net: &Net, formula: Formula, wanted: Wanted) -> Result<Vec<Found>, Failure> {
+fn by_other_methods(options: &Options, net: &Net, formula: Formula, wanted: Solutions) -> Result<Vec<Found>, Error> {
     let claim = if formula == Formula::Deadlock { Query::deadlock_free() } else { Query::excluding(formula) };
-    let mut answers = check(net, &[Query::safe(), claim], &context.options).answers;
+    let mut answers = check(net, &[Query::safe(), claim], options).answers;
     if let Some(run) = answers[0].trace.take() {
         return Err(mpsat::defect(net, &Defect::Unsafe(run)).into());
     }
@@ -186,31 +185,37 @@ fn by_other_methods(context: &Context, net: &Net, formula: Formula, wanted: Want
         return Err(unknown(open.explanation.clone()));
     }
     let Some(run) = answers[1].trace.take() else { return Ok(Vec::new()) };
-    if wanted != Wanted::UpTo(1) {
-        context.warn("Warning", "the prefix is too large, so there is one solution, which need not be a shortest one");
+    if wanted != Solutions::UpTo(NonZeroUsize::MIN) {
+        options.unfolding.limits.notify(
+            Notice::Warning,
+            ["the prefix is too large, so there is one solution, which need not be a shortest one"],
+        );
     }
     Ok(vec![Found {
         message: String::new(),
-        continuations: continuations(context, net, &run, false)?,
+        continuations: continuations(options, net, &run, false)?,
         runs: vec![run],
     }])
 }
 
 /// Each transition that is enabled after `run`, with the dummies that lead to it if those are looked through.
 fn continuations(
-    context: &Context,
+    options: &Options,
     net: &Net,
     run: &[TransitionId],
     through_dummies: bool,
-) -> Result<Vec<Vec<TransitionId>>, Failure> {
+) -> Result<Vec<Vec<TransitionId>>, Error> {
     let end = net.replay(run).map_err(|_| stg::Failure::Unconfirmed)?;
     if !through_dummies {
         return Ok(net.transition_ids().filter(|&id| net.enables(&end, id)).map(|id| vec![id]).collect());
     }
     let mut continuations = Vec::new();
-    let limits = context.limits().turn(WORK_FOR_CONTINUATIONS);
+    let limits = options.unfolding.limits.turn(WORK_FOR_CONTINUATIONS);
     if check::continuations(net, &end, &limits, &mut continuations).is_err() {
-        context.warn("Warning", "not all that dummies can enable at the end of a solution is listed");
+        options
+            .unfolding
+            .limits
+            .notify(Notice::Warning, ["not all that dummies can enable at the end of a solution is listed"]);
     }
     Ok(continuations)
 }

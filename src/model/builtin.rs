@@ -1,8 +1,9 @@
-//! The nets that are embedded in the binary.
+//! The nets that are embedded in the library.
 
 use std::path::Path;
 
 use crate::bnn::model::{Component, Kind, Unit};
+use crate::report::{Table, tables};
 
 /// Each file opens with a comment that sums it up.
 const FILES: [(&str, &str); 10] = [
@@ -17,6 +18,11 @@ const FILES: [(&str, &str); 10] = [
     ("philosophers_coloured.pnml", include_str!("../../nets/philosophers_coloured.pnml")),
     ("philosophers_ordered.net", include_str!("../../nets/philosophers_ordered.net")),
 ];
+
+/// The name and a summary of each net that [`Model::read`](super::Model::read) knows without a file.
+pub fn builtin_nets() -> Table {
+    tables::builtin_nets(&Vec::from_iter(Builtin::all().map(|builtin| (builtin.name(), builtin.summary()))))
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
@@ -37,7 +43,7 @@ impl Builtin {
             .chain(Kind::SEGMENTS.map(Unit::Segment).map(Self::Unit))
     }
 
-    /// The one that `--net` means by `name`. That goes before any file.
+    /// The built-in net with this name, which goes before any file of the same name.
     pub fn named(name: &Path) -> Option<Self> {
         Self::all().find(|builtin| name.as_os_str() == builtin.name())
     }

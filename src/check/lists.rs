@@ -1,11 +1,16 @@
-//! Lists of names in an argument.
+//! Lists of names, as users type them.
 
 use crate::net::{Net, PlaceId};
 
 const MOST_COMMAS_IN_A_NAME: usize = 16;
 
+/// The names in `lists`, each of which is one name, or several with commas between them.
+pub(crate) fn names_in(lists: &[String], is_exact: impl Fn(&str) -> bool) -> Vec<&str> {
+    lists.iter().flat_map(|list| split_names(list, &is_exact)).collect()
+}
+
 /// Splits at commas, except those inside an exact name, such as `<a+,b->`, and drops quotes.
-pub(super) fn split_names(mut list: &str, is_exact: impl Fn(&str) -> bool) -> Vec<&str> {
+fn split_names(mut list: &str, is_exact: impl Fn(&str) -> bool) -> Vec<&str> {
     let mut names = Vec::new();
     loop {
         let ends: Vec<_> =
@@ -23,8 +28,8 @@ pub(super) fn split_names(mut list: &str, is_exact: impl Fn(&str) -> bool) -> Ve
     }
 }
 
-/// The tokens that `--mark P,Q:2` gives. Of two entries for one place, the later counts.
-pub(super) fn marking(net: &Net, list: &str) -> Result<Vec<(PlaceId, u32)>, String> {
+/// The tokens that a list such as `P,Q:2` gives. Of two entries for one place, the later counts.
+pub(crate) fn marking(net: &Net, list: &str) -> Result<Vec<(PlaceId, u32)>, String> {
     let mut marking = Vec::new();
     for entry in split_names(list, |entry| net.has_place(name_and_count(net, entry).0)) {
         let (name, count) = name_and_count(net, entry);

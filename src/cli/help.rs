@@ -1,0 +1,28 @@
+//! The top of `--help`, which lists the commands in groups.
+
+use std::fmt::Write;
+
+use clap::Command;
+
+/// The commands that only a BNN takes, and those that serve other programs. All others are for any net.
+const FOR_BNNS: [&str; 3] = ["verify", "validate", "faults"];
+const FOR_OTHER_PROGRAMS: [&str; 2] = ["mpsat", "completions"];
+
+/// The parser has one heading for all commands, so they are hidden from it and listed here.
+pub(super) fn with_grouped_commands(command: Command) -> Command {
+    let style = *command.get_styles().get_header();
+    let bold = *command.get_styles().get_literal();
+    let mut groups = ["Commands for any net", "Commands for BNNs", "Commands for other programs"]
+        .map(|heading| format!("{style}{heading}:{style:#}\n"));
+    for subcommand in command.get_subcommands() {
+        let name = subcommand.get_name();
+        let group = if FOR_BNNS.contains(&name) { 1 } else { 2 * usize::from(FOR_OTHER_PROGRAMS.contains(&name)) };
+        _ = writeln!(groups[group], "  {bold}{name:12}{bold:#} {}", subcommand.get_about().unwrap_or_default());
+    }
+    let template =
+        format!("{{about}}\n\n{{usage-heading}} {{usage}}\n\n{}\n{{all-args}}{{after-help}}", groups.join("\n"));
+    command
+        .override_usage("unfold [OPTIONS] --net <NET>\n       unfold <COMMAND> [OPTIONS]")
+        .help_template(template)
+        .mut_subcommands(|subcommand| subcommand.hide(true))
+}

@@ -1,0 +1,63 @@
+//! The subcommands for BNNs: `verify`, `validate` and `faults`.
+
+use super::arguments::{self, Flipped, Validate, Verify};
+use super::context::Context;
+use super::slips::quoted;
+use super::status::Status;
+use crate::Error;
+use crate::bnn::Faults;
+use crate::model::TrainingPlan;
+use crate::report::{FaultReport, Training};
+
+pub(super) fn verify(context: &Context, Verify { source, certify }: &Verify) -> Result<Status, Error> {
+    let mut options = context.options.clone();
+    options.certify = *certify;
+    Ok(context.deliver(context.load(source)?.verify(&options)?).status)
+}
+
+pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status, Error> {
+    let Validate { source, epochs, seed, test, save_weights, csv, plot } = arguments;
+    plot.as_deref().map(|path| Training::PLOT_FILES.of(path)).transpose()?;
+    save_weights.as_deref().map(|path| Training::WEIGHT_FILES.of(path)).transpose()?;
+    let mut plan = TrainingPlan::default();
+    (plan.epochs, plan.seed, plan.test, plan.record) = (*epochs, *seed, test.clone(), csv.clone());
+    let training = context.load(source)?.train(&plan, &context.options)?;
+    // The weights are what the time was spent on, and are no larger than the net, so they come first, whatever the limits.
+    let mut saved = Ok(());
+    if let Some(path) = save_weights {
+        match training.weights_file() {
+            Some(bytes) => saved = context.outputs.save_bytes(path, &bytes),
+            None => context
+                .warn("warning", &format!("{} is not written: the net has not yet set its weights", path.display())),
+        }
+    }
+    let mut delivery = context.deliver(training);
+    delivery.record(saved);
+    if let Some(path) = plot {
+        delivery.save(path, |training, out| out.write_all(training.plot().as_bytes()));
+    }
+    Ok(delivery.status)
+}
+
+pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result<Status, Error> {
+    let arguments::Faults { source, flip, up_to, rows, report: page } = arguments;
+    page.as_deref().map(|path| FaultReport::FILES.of(path)).transpose()?;
+    let faults = match (flip, *up_to) {
+        (Flipped::Inputs, most) => Faults::Inputs(most.into()),
+        (Flipped::Weights, 1) => Faults::Weights,
+        (Flipped::Weights, _) => {
+            return Err("--up-to is for inputs; weights are flipped one at a time".to_owned().into());
+        }
+    };
+    let mut report = context.load(source)?.faults(faults, rows.clone(), &context.options)?;
+    report.suggest(|row, flips| {
+        let net = quoted(&source.net.to_string_lossy());
+        let weights = source.weights.as_ref().map(|weights| format!(" --weights {}", quoted(&weights.to_string())));
+        format!("unfold chain --net {net}{} --row {} --flip {}", weights.unwrap_or_default(), row + 1, flips.join(","))
+    });
+    let mut delivery = context.deliver(report);
+    if let Some(path) = page {
+        delivery.save(path, |report, out| out.write_all(report.page().as_bytes()));
+    }
+    Ok(delivery.status)
+}
