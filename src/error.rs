@@ -29,7 +29,7 @@ pub enum ErrorKind {
     BadInput,
     /// A limit came before there was anything to report.
     Stopped(Stop),
-    /// It is proved that what was to be shown does not exist.
+    /// What was to be shown is proved not to exist.
     Impossible,
     /// What was to be shown was not found, or was not finished.
     Unknown,

@@ -87,15 +87,15 @@ pub(super) fn trained(epochs: u32, seed: u64, validate: impl FnOnce(&TrainingRun
 /// A change to the ports of the part that it names first.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Miswiring<'a> {
-    /// It also takes the first input of the other part.
+    /// The first part also takes the first input of the other part.
     AlsoTakes(&'a str, &'a str),
-    /// It also gives the first input of the other part.
+    /// The first part also gives the first input of the other part.
     AlsoGives(&'a str, &'a str),
-    /// It does not take this wire.
+    /// The part does not take this wire.
     Ignores(&'a str, &'a str),
-    /// It does not give this wire.
+    /// The part does not give this wire.
     Withholds(&'a str, &'a str),
-    /// It gives a new bare token, for which the other part waits.
+    /// The first part gives a new bare token, for which the other part waits.
     HoldsUp(&'a str, &'a str),
 }
 

@@ -42,13 +42,13 @@ impl<'a> PartialOrder<'a> {
         self.graph_of(|_| true)
     }
 
-    /// The same for the last firing and those that must come before it, numbered in their order.
+    /// The graph of the last firing and those that must come before it, numbered in their order and transitively reduced.
     pub(super) fn past_of_last(&self) -> DiGraph<TransitionId, ()> {
         let is_needed = self.dependencies.past(self.run.len(), [StepId::new(self.run.len() - 1)]);
         self.graph_of(|step| is_needed[step])
     }
 
-    /// The same for the firing at `position` and those that it causes.
+    /// The graph of the firing at `position` and those that it causes, numbered in their order and transitively reduced.
     pub(super) fn future_of(&self, position: usize) -> DiGraph<TransitionId, ()> {
         let mut is_caused = IdVec::<StepId, bool>::default();
         for step in self.watched_before.ids() {

@@ -16,7 +16,7 @@ pub(super) const NOT_LIVE: &str = "after this run some transitions never fire ag
 pub(super) struct Answers<'a> {
     pub net: &'a Net,
     pub targets: &'a Targets,
-    /// Those for shortening witnesses. Without any, they stay as they are.
+    /// The limits for shortening witnesses. Without any, the witnesses stay as they are.
     pub limits: Option<&'a Limits>,
 }
 

@@ -116,7 +116,7 @@ impl Certifying<'_> {
         Some(groups.values().map(|group| self.subject.net.transition_names(group)).collect())
     }
 
-    /// That a run leads to where something is lost for good takes a proof about the net that starts from there.
+    /// The evidence that something is lost for good after `run`, which takes a proof about the net that starts from there.
     fn lost_after(self, claim: &Assertion, answer: &Answer, run: &[TransitionId]) -> Option<Evidence> {
         let net = &self.subject.net;
         let after = net.transition_names(run);
@@ -168,7 +168,7 @@ pub(super) fn mark_what_is_certified(net: &Net, queries: &[Query], analysis: &mu
     analysis.rejection = ledger.rejection();
 }
 
-/// These claims, with the proofs that they use. Those are taken out of the ledger.
+/// Makes a certificate of `claims`, and moves the proofs that they use out of the ledger into it.
 pub(super) fn certificate(ledger: &Ledger, claims: Vec<Claimed>) -> Certificate {
     let all = std::mem::take(&mut ledger.entries().proofs).into_iter().map(|(proof, _)| proof);
     let mut unused: BTreeMap<_, Proof> = (0..).map(ProofId::new).zip(all).collect();

@@ -117,7 +117,7 @@ pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer 
     check(net, &[Query::new("", claim)], &options.uncertified()).answers.remove(0)
 }
 
-/// The same, and also gives the prefix that answered the queries, completed as far as the limits allow.
+/// As [`check_with_interim`], and also gives the prefix that answered the queries, completed as far as the limits allow.
 pub(crate) fn check_and_unfold(
     net: &Net,
     queries: &[Query],

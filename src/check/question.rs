@@ -90,7 +90,7 @@ impl From<Property> for Question {
 }
 
 impl Property {
-    /// Its name in JSON, and the setting that a message names for it.
+    /// The property's name in JSON, and the setting that a message names for it.
     fn names(&self) -> (&'static str, Setting) {
         match self {
             Self::DeadlockFree => ("deadlock-free", setting::CHECK),

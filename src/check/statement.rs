@@ -45,7 +45,7 @@ pub(super) fn statement(net: &Net, query: &Query) -> Option<Statement> {
     })
 }
 
-/// The same as the checker takes it, with the very formulas that the methods have worked on.
+/// `claim` in the form that the checker takes, with the very formulas that the methods have worked on.
 pub(super) fn assertion(claim: &Claim) -> Option<Assertion> {
     Some(match claim.clone() {
         Claim::Reach(formula) => Assertion::Reach(formula),

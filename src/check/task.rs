@@ -22,9 +22,9 @@ pub(super) struct Task<'a> {
 
 pub(super) enum Stage<'a> {
     Shared(Posed, WayBack),
-    /// It holds if this goal of the shared schedule is excluded, and else needs a derived net.
+    /// The claim holds if this goal of the shared schedule is excluded, and else needs a derived net.
     Deterministic(GoalId),
-    /// Its net is made in its first turn.
+    /// The claim needs a derived net, which is made in the task's first turn.
     Deriving,
     Own(Box<OwnSchedule<'a>>),
     Signals(Box<SignalTask<'a>>),
@@ -41,7 +41,7 @@ impl Stage<'_> {
         Self::answered(Answer::unknown(reason))
     }
 
-    /// Its net or formula could not be made within [`half_of`] the `limits`.
+    /// The stage of a claim whose net or formula could not be made within [`half_of`] the `limits`.
     fn underived(undecided: Undecided, limits: &Limits) -> Self {
         Self::unknown(match undecided {
             Undecided::Because(reason) => reason,

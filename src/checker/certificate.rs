@@ -201,7 +201,7 @@ pub(crate) enum Proof {
     Ranking(Ranking),
     /// Each transition is enabled somewhere along one of these runs.
     Runs(Vec<Names>),
-    /// It has a proof for each premise that the argument leaves, in their order.
+    /// An argument that reduces the goal to premises, with a proof for each premise, in their order.
     Argument {
         by: Argument,
         premises: Vec<ProofId>,
@@ -240,7 +240,8 @@ pub(crate) enum Argument {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) enum Emptiness {
-    /// Its product with the net has no such loop. That needs no marking if it accepts nothing.
+    /// A search of the automaton's product with the net finds no accepted fair loop. It needs no marking if the automaton
+    /// accepts nothing.
     Search,
     /// The net with it as a monitor has no marking at which a run is accepted, and no livelock in which one is.
     Monitor(Synchronisation, Facts),

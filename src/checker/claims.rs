@@ -34,7 +34,7 @@ pub(crate) enum Assertion {
 }
 
 impl Assertion {
-    /// Those that make a workflow sound: proper completion, the option to complete, and no dead transitions.
+    /// The assertions that make a workflow sound: proper completion, the option to complete, and no dead transitions.
     pub fn of_soundness(workflow: &Workflow, net: &Net) -> [Self; 3] {
         [Self::Never(workflow.improper_completion(net)), Self::Home(workflow.completion(net)), Self::NoDeadTransitions]
     }

@@ -38,7 +38,7 @@ impl Cnf {
         Self { variables: 1, numbers: vec![TRUE.0, 0] }
     }
 
-    /// It is the negation of a new variable, because the solver tries each variable true first.
+    /// A new literal. It is the negation of a new variable, because the solver tries each variable true first.
     pub fn fresh(&mut self) -> Lit {
         self.variables += 1;
         Lit(-self.variables)

@@ -141,7 +141,7 @@ impl Encoding {
         }
     }
 
-    /// That these places have at least so many tokens together.
+    /// A literal which says that these places have at least so many tokens together.
     pub fn at_least(&mut self, places: &[PlaceId], tokens: i128) -> Result<Lit, Failure> {
         self.inequality(&self.subject.inequality(places.iter().map(|&place| (place, -1)), -tokens)?)
     }

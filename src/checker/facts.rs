@@ -214,7 +214,7 @@ impl Facts {
         Ok(())
     }
 
-    /// That a safe marking enables a firing that puts a second token on a place.
+    /// A formula which says that a safe marking enables a firing that puts a second token on a place.
     fn overflow(&self) -> Formula {
         let mut ways = Vec::new();
         for (id, transition) in self.subject.net.transitions() {

@@ -16,7 +16,8 @@ pub(super) fn way_home(subject: &Subject, home: &Formula, names: &[String]) -> R
     Ok([Goal::stop(&subject.net, &transitions), Goal::Never(Formula::none_enabled_unless(&transitions, home))])
 }
 
-/// That a marking is *stranded*: it is not at home, and no sequence can fire there that leads home or nearer.
+/// A formula which says that a marking is *stranded*: it is not at home, and no sequence can fire there that leads home or
+/// nearer.
 ///
 /// Markings are ranked by how far each place in `order` is from its tokens there, the first place first. That rank
 /// cannot fall for ever, so if no reachable marking is stranded, each has a run home.

@@ -34,12 +34,12 @@ impl Inequality {
         Ok(Self { terms: merged, bound })
     }
 
-    /// The same sum with another bound.
+    /// An inequality with this one's sum, and another bound.
     pub fn with_bound(&self, bound: i128) -> Self {
         Self { terms: self.terms.clone(), bound }
     }
 
-    /// It holds exactly where this one does not.
+    /// The inequality that holds exactly where this one does not.
     pub fn negated(&self) -> Self {
         Self { terms: self.terms.iter().map(|&(place, weight)| (place, -weight)).collect(), bound: -self.bound - 1 }
     }

@@ -57,7 +57,7 @@ impl Limit {
         self.logic.any(&Vec::from_iter(transitions.iter().map(|&id| self.recurs[id])))
     }
 
-    /// That the marking lets a transition with this arc fire.
+    /// The condition that the marking lets a transition with this arc fire.
     fn allows(&mut self, arc: &Arc) -> Truth {
         let reaches_weight = self.logic.atom(Formula::at_least(arc.place, arc.weight.into()));
         if arc.kind == ArcKind::Inhibit { self.logic.not(reaches_weight) } else { reaches_weight }
@@ -80,7 +80,7 @@ impl Limit {
         self.logic.implies(self.recurs[id], all)
     }
 
-    /// That from some point on the arc always allows a firing.
+    /// The condition that from some point on the arc always allows a firing.
     fn lasts(&mut self, arc: &Arc) -> Truth {
         let (is_raised, is_lowered) = (self.is_raised[arc.place], self.is_lowered[arc.place]);
         let allows = self.allows(arc);

@@ -48,7 +48,7 @@ pub(crate) fn bringer(net: &Net, home: &Formula) -> Option<TransitionId> {
     })
 }
 
-/// That no transition can die unless all do.
+/// Checks that no transition can die unless all do.
 ///
 /// A net that is not live has a reachable marking at which each transition is either live or dead, and some are dead.
 /// The live ones then meet these rules, and SAT shows that only all or none can:

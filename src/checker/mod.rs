@@ -119,7 +119,7 @@ pub fn recheck(net: &Net, certificate: &Certificate, options: &Options) -> Vec<V
     certificate.claims.iter().map(check).collect()
 }
 
-/// The same for a net that is given by its parts.
+/// Checks each claim in `certificate` against a net that is given by its parts.
 pub(crate) fn recheck_parts(composition: &Composition, certificate: &Certificate, options: &Options) -> Vec<Verdict> {
     let outcome = check_contracts(composition, certificate, options);
     let check = |claimed: &Claimed| {

@@ -20,7 +20,7 @@ use crate::claim::Formula;
 pub(crate) struct ProofChecker {
     record: Arc<Record>,
     state: Result<State, Failure>,
-    /// It takes for granted what the checker has not seen, so nothing goes on its record.
+    /// Whether the proof takes for granted what the checker has not seen. If so, nothing goes on the checker's record.
     is_conditional: bool,
 }
 

@@ -37,7 +37,7 @@ pub(super) type Prove<'a> = dyn FnMut(&Arc<Subject>, &Goal) -> Result<(), Failur
 impl Goal {
     pub const SAFE: Self = Self::Never(Formula::Overfull);
 
-    /// That no run ends in an endless stretch of these transitions alone.
+    /// The goal that no run ends in an endless stretch of these transitions alone.
     pub fn stop(net: &Net, transitions: &[TransitionId]) -> Self {
         let mut idle = net.per_transition(false);
         transitions.iter().for_each(|&transition| idle[transition] = true);

@@ -13,7 +13,7 @@ use crate::id::{Id, IdVec};
 use crate::limits::Limits;
 use crate::net::TransitionId;
 
-/// Those of the `asked` transitions that `ranking` leaves. The rest fire only so often in a run of the asked ones alone.
+/// The `asked` transitions that `ranking` leaves unranked. The rest fire only so often in a run of the asked ones alone.
 ///
 /// In each round, none that is left may raise the sum. Those that lower it are then set aside.
 pub(crate) fn unranked(

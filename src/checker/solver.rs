@@ -29,7 +29,7 @@ impl Options {
     }
 }
 
-/// It follows one list of clauses as that grows.
+/// A SAT solver whose refutations are checked. It follows one list of clauses as that grows.
 pub(super) struct Solver {
     cadical: Cadical,
     proof: Arc<Mutex<Lrat>>,

@@ -137,7 +137,8 @@ fn temporal(subject: &Subject, statement: &LtlStatement) -> Result<Temporal, Fai
     })
 }
 
-/// It stays a flat list, so that no depth of nesting can exhaust the stack.
+/// The formula that a certificate's `terms` stand for. It stays a flat list, so that no depth of nesting can exhaust the
+/// stack.
 fn formula(subject: &Subject, terms: &Terms) -> Result<Formula, Failure> {
     Ok(Formula::Shared(Arc::new(claim::Terms::new(resolved(subject, terms)?))))
 }

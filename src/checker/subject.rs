@@ -51,7 +51,7 @@ impl Subject {
             || self.net.places().eq(other.places()) && self.net.transitions().eq(other.transitions())
     }
 
-    /// The same net, with `marking` for its initial one.
+    /// This net, with `marking` for its initial one.
     pub(super) fn started_from(&self, marking: &Marking) -> Result<Arc<Self>, Failure> {
         let Some(net) = self.net.started_from(marking) else {
             reject!("the run ends with too many tokens to start from")
@@ -69,12 +69,12 @@ impl Subject {
         Ok(transition)
     }
 
-    /// These places in order, each once.
+    /// The places with these names, in order, each once.
     pub(super) fn places(&self, names: &[String]) -> Result<Vec<PlaceId>, Failure> {
         Ok(as_set(names.iter().map(|name| self.place(name)).collect::<Result<_, _>>()?))
     }
 
-    /// These transitions in order, each once.
+    /// The transitions with these names, in order, each once.
     pub(super) fn transitions(&self, names: &[String]) -> Result<Vec<TransitionId>, Failure> {
         self.sequence(names).map(as_set)
     }
@@ -114,7 +114,8 @@ impl Subject {
         Ok(marking)
     }
 
-    /// That a weighted sum is at most `bound`, with the tokens of places that have no arcs taken into the bound.
+    /// The inequality which says that a weighted sum is at most `bound`, with the tokens of places that have no arcs taken
+    /// into the bound.
     pub(super) fn inequality(
         &self,
         terms: impl IntoIterator<Item = (PlaceId, i64)>,

@@ -54,12 +54,12 @@ impl<'a> Dummies<'a> {
         Self { stg, fillers: changing(1), emptiers: changing(-1) }
     }
 
-    /// That one of `transitions` is enabled, now or after some dummies.
+    /// A formula which says that one of `transitions` is enabled, now or after some dummies.
     pub fn enabling(&self, transitions: &[TransitionId], limits: &Limits) -> Result<Formula, Undecided> {
         self.enabling_within(MOST_NODES, transitions, limits)
     }
 
-    /// The same, if a diagram of so many nodes can say it.
+    /// As [`Self::enabling`], where the decision diagram may have at most `most_nodes` nodes.
     pub fn enabling_within(
         &self,
         most_nodes: usize,

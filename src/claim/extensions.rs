@@ -7,7 +7,7 @@ use crate::id::Lists;
 use crate::net::TransitionId;
 use crate::prefix::EventId;
 
-/// It must be used with one [`Logic`] only.
+/// Builds the conditions under which events extend a configuration. It must be used with one [`Logic`] only.
 pub(crate) struct Extensions<'a> {
     coded: CodedPrefix<'a>,
     through_dummies: bool,
@@ -21,7 +21,7 @@ impl<'a> Extensions<'a> {
         Self { coded, through_dummies, events: coded.events_by_transition(), extends: Vec::new() }
     }
 
-    /// That each input of `event` is in the cut, or comes from a dummy of which the same is true.
+    /// The condition that each input of `event` is in the cut, or comes from a dummy of which the same is true.
     pub fn by_event(&mut self, event: EventId, logic: &mut Logic) -> Truth {
         let CodedPrefix { net, prefix, .. } = self.coded;
         for next in prefix.events().take(event.index()).skip(self.extends.len()) {
@@ -38,7 +38,8 @@ impl<'a> Extensions<'a> {
         self.extends[event.index() - 1]
     }
 
-    /// The same of some event of `transition`. If no dummy is a cut-off, that is so exactly where it is enabled.
+    /// The condition of [`Self::by_event`] for some event of `transition`. If no dummy is a cut-off, it holds exactly where
+    /// the transition is enabled.
     pub fn by_transition(&mut self, transition: TransitionId, logic: &mut Logic) -> Truth {
         let mut ways = Vec::new();
         for at in 0..self.events[transition].len() {

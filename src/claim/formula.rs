@@ -88,7 +88,7 @@ impl Formula {
         }
     }
 
-    /// That one of the net's own places holds two tokens. An added place may.
+    /// A formula which says that one of the net's own places holds two tokens. An added place may.
     pub fn second_token(net: &Net) -> Self {
         if !net.has_added_counters() {
             return Self::Overfull;
@@ -117,7 +117,7 @@ impl Formula {
         if tokens == 1 { Self::Marked(place) } else { !Self::AtMost(vec![(place, 1)], tokens - 1) }
     }
 
-    /// That `arc` lets its transition fire.
+    /// A formula which says that `arc` lets its transition fire.
     pub fn allowing(arc: &net::Arc) -> Self {
         match arc.kind {
             ArcKind::Produce => Self::TRUE,
@@ -154,7 +154,7 @@ impl Formula {
         Self::All(parts)
     }
 
-    /// That `run` can fire.
+    /// A formula which says that `run` can fire.
     pub fn can_fire(net: &Net, run: &[TransitionId]) -> Self {
         let mut parts = Vec::new();
         for (place, bounds) in Footprint::of(net, run).0 {
@@ -172,7 +172,7 @@ impl Formula {
         Self::AtMost(merged.filter(|&(_, weight)| weight != 0).collect(), bound)
     }
 
-    /// That the weighted sum of tokens stands in this relation to `number`.
+    /// A formula which says that the weighted sum of tokens stands in this relation to `number`.
     pub(super) fn compare(terms: Vec<(PlaceId, i64)>, relation: Relation, number: i64) -> Self {
         match relation {
             Relation::AtMost => Self::at_most(terms, number),
@@ -322,7 +322,7 @@ impl Formula {
         }
     }
 
-    /// The same statement about places alone, unless that would name the whole net.
+    /// This formula restated about places alone, unless that would name the whole net.
     pub fn over_places(&self, net: &Net) -> Option<Self> {
         let each = |parts: &[Self]| parts.iter().map(|part| part.over_places(net)).collect::<Option<_>>();
         Some(match self {
@@ -341,9 +341,9 @@ impl Formula {
         })
     }
 
-    /// That it would hold once the tokens of each place have had their `change`. That is exact wherever the changes
-    /// leave no place with less than nothing. There is none for what is not about tokens and enabled transitions, or if a
-    /// bound would be too large.
+    /// A formula which says that this one would hold once the tokens of each place have had their `change`. That is exact
+    /// wherever the changes leave no place with less than nothing. There is none for what is not about tokens and enabled
+    /// transitions, or if a bound would be too large.
     pub fn after(&self, net: &Net, change: &impl Fn(PlaceId) -> i64) -> Option<Self> {
         let all_disabled = || Self::All(net.transition_ids().map(|id| !Self::Enabled(id)).collect());
         let at_least = |place, tokens: i64| match tokens - change(place) {
@@ -372,7 +372,7 @@ impl Formula {
         self.with_atoms(&|atom| if let Self::Enabled(transition) = *atom { enabled(transition) } else { atom.clone() })
     }
 
-    /// The same of other places, for a formula that [`Self::over_places`] gave.
+    /// This formula with each place replaced by its `other`. It must be one that [`Self::over_places`] gave.
     pub fn with_places(&self, other: &impl Fn(PlaceId) -> PlaceId) -> Self {
         self.with_atoms(&|atom| match atom {
             Self::Marked(place) => Self::Marked(other(*place)),

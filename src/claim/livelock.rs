@@ -10,11 +10,11 @@ use crate::net::{Net, TransitionId};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Livelock {
     pub idle: IdVec<TransitionId, bool>,
-    /// It holds from that point on. No idle transition changes whether it does.
+    /// A formula that holds throughout the livelock. No idle transition changes whether it does.
     pub within: Formula,
-    /// It holds again and again.
+    /// A formula that holds again and again during the livelock.
     pub often: Formula,
-    /// Of each list, some transition fires again and again.
+    /// Lists of transitions, each of which has one that fires again and again.
     pub recurring: Vec<Vec<TransitionId>>,
     /// The run is fair to these.
     pub fair: Vec<Action>,

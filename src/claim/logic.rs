@@ -14,7 +14,7 @@ const DEEPEST_FORMULA: usize = 400;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Truth {
     Constant(bool),
-    /// It depends on the marking.
+    /// A term, whose truth depends on the marking.
     Term(TermId),
 }
 

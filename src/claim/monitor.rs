@@ -13,8 +13,8 @@ use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
 
 #[derive(Clone)]
 pub(crate) struct Monitor {
-    /// Its own places, of which the last is the alarm. Before it, an order has one for waiting for an `a`, and one for
-    /// being ready for a `b`.
+    /// The monitor's own places, of which the last is the alarm. Before that, the monitor of an order has one for waiting
+    /// for an `a`, and one for being ready for a `b`.
     pub places: Vec<PlaceId>,
 }
 
@@ -22,7 +22,7 @@ pub(crate) struct Monitor {
 type Move = (Vec<usize>, Vec<usize>);
 
 impl Monitor {
-    /// That the alarm place is marked.
+    /// A formula which says that the alarm place is marked.
     pub fn alarm(&self) -> Formula {
         Formula::Marked(self.places[self.places.len() - 1])
     }

@@ -86,7 +86,7 @@ impl CodedPrefix<'_> {
         changes.ids().filter(|&signal| !changes[signal]).collect()
     }
 
-    /// That each dummy in a configuration has an event after it.
+    /// A formula which says that each dummy in a configuration has an event after it.
     pub fn no_dummy_is_last(self) -> Formula {
         let observables = Observables::of(self.net);
         let is_dummy = |&event: &EventId| self.net.transition(self.transition(event)).edge.is_none();

@@ -33,7 +33,7 @@ pub enum SignalProperty {
 }
 
 impl SignalProperty {
-    /// Its name in JSON.
+    /// The property's name in JSON.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Consistency => "consistency",

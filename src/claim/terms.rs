@@ -88,7 +88,7 @@ impl<Atom> Terms<Atom> {
         atoms
     }
 
-    /// The same formula of other atoms. None if some atom has no replacement.
+    /// This formula with each atom replaced. There is none if some atom has no replacement.
     pub fn with_atoms(&self, replacement: impl Fn(&Atom) -> Option<Atom>) -> Option<Self> {
         let mut terms = IdVec::default();
         for term in self.0.values() {

@@ -16,7 +16,7 @@ pub(crate) struct Workflow {
 }
 
 impl Workflow {
-    /// It fails with the reason why the net is no workflow.
+    /// The start and the ends of `net` as a workflow, or the reason why it is none.
     pub fn of(net: &Net) -> Result<Self, String> {
         let candidates = |places: &[PlaceId], noun: &str| match places {
             [] => format!("no {noun} place"),
@@ -39,13 +39,13 @@ impl Workflow {
         Ok(Self { source, ends })
     }
 
-    /// That the marking is a final one.
+    /// A formula which says that the marking is a final one.
     pub fn completion(&self, net: &Net) -> Formula {
         let mut ends: Vec<_> = self.ends.iter().map(|end| Formula::exactly(net, end)).collect();
         if ends.len() == 1 { ends.remove(0) } else { Formula::Any(ends) }
     }
 
-    /// That the marking holds a final one, and more.
+    /// A formula which says that the marking holds a final one, and more.
     pub fn improper_completion(&self, net: &Net) -> Formula {
         Formula::All(vec![Formula::Any(self.ends.iter().map(Formula::covers).collect()), !self.completion(net)])
     }

@@ -139,7 +139,7 @@ pub(super) enum Check {
     Consistency,
     /// No other signal disables an output or internal one
     OutputPersistency,
-    /// The same visible edges enable the same output and internal ones
+    /// Runs with the same visible edges enable the same output and internal ones
     OutputDeterminacy,
     /// No internal signal triggers an input, and only inputs disable one
     InputProperness,

@@ -33,7 +33,7 @@ impl<'a> Budget<'a> {
         Self { limits, elements: 0, most_elements: fitting.min(MOST_ELEMENTS), next_check: WORK_BETWEEN_CHECKS }
     }
 
-    /// The same limits, with nothing counted yet.
+    /// A budget with this one's limits, and nothing counted yet.
     pub fn fresh(&self) -> Self {
         Self::new(self.limits)
     }

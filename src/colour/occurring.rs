@@ -185,7 +185,8 @@ impl Closure<'_> {
         self.bindings.values().map(|list| list.count).collect()
     }
 
-    /// It names the transition that has the most bindings so far, unless none has more than `latest`.
+    /// The refusal of a net that is too large. It names the transition with the most bindings so far, or `latest` if none
+    /// has more.
     fn too_large(&self, latest: TransitionId, counts: &IdVec<TransitionId, usize>, budget: &Budget) -> Refusal {
         let transition = counts.ids().chain([latest]).max_by_key(|&id| counts[id]).unwrap_or(latest);
         let size = format!(

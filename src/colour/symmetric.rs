@@ -5,17 +5,17 @@ use crate::hash::Map;
 use crate::id::IdVec;
 use crate::net::{ArcKey, ArcKind, Bindings, Net, PlaceId, Sort, TransitionId};
 
-/// Its terms are well typed. Its ids are those of `drawn`.
+/// A coloured net as its file has it, before expansion. Its terms are well typed, and its ids are those of `drawn`.
 #[derive(Default)]
 pub(crate) struct SymmetricNet {
     /// The names and coordinates of the nodes, and which arcs there are.
     pub drawn: Net,
     pub variables: IdVec<VariableId, (String, Sort)>,
     pub sorts: IdVec<PlaceId, Sort>,
-    /// They have no variables.
+    /// The initial marking of each place, as a term with no variables.
     pub markings: IdVec<PlaceId, Bag>,
     pub guards: IdVec<TransitionId, Term>,
-    /// Those that consume, read or produce.
+    /// The arcs of each transition that consume, read or produce.
     pub arcs: IdVec<TransitionId, Vec<(ArcKind, PlaceId, Bag)>>,
     /// Each counts the tokens of all colours, against its weight.
     pub inhibitors: Vec<(TransitionId, PlaceId, u32)>,
@@ -33,14 +33,14 @@ pub(crate) enum Node {
 /// Which colours and bindings to make.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scope {
-    /// Those that can occur from the initial marking.
+    /// The colours and bindings that can occur from the initial marking.
     Occurring,
     /// All whose guards hold, so that the net can start from any marking.
     All,
 }
 
 impl SymmetricNet {
-    /// Those of its guard and its arcs, in the order of their declarations.
+    /// The variables in the guard and the arcs of `transition`, in the order of their declarations.
     pub(super) fn variables_of(&self, transition: TransitionId) -> Vec<VariableId> {
         let mut variables = Vec::new();
         self.guards[transition].collect_variables(&mut variables);

@@ -14,7 +14,7 @@ id_type!(pub(crate) VariableId);
 /// The most terms and tokens to evaluate, which takes about a minute. After that no bag has a value.
 pub(super) const MOST_WORK: u64 = 3_000_000_000;
 
-/// It stands for one colour, by its position, or for a number. False is 0 and true is 1.
+/// A term that stands for one colour, by its position, or for a number. False is 0 and true is 1.
 #[derive(Clone, Debug)]
 pub(crate) enum Term {
     Constant(i64),
@@ -57,7 +57,7 @@ pub(crate) enum Arithmetic {
     Remainder,
 }
 
-/// It stands for a multiset of colours.
+/// A term that stands for a multiset of colours.
 #[derive(Clone, Debug)]
 pub(crate) enum Bag {
     One(Term),

@@ -24,7 +24,7 @@ pub struct Options {
     /// Expands a coloured net with all its colours and bindings, so that it can be given another initial marking.
     /// Otherwise it has only those that can occur from the file's.
     pub every_binding: bool,
-    /// They hold while a coloured net is expanded.
+    /// The limits that hold while a coloured net is expanded.
     pub limits: Limits,
 }
 

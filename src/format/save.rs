@@ -48,7 +48,7 @@ pub(crate) fn abandon(path: &Path) {
 /// What is equal for all the paths to one file.
 #[derive(PartialEq, Eq)]
 pub(crate) enum FileIdentity {
-    /// Its device and its number there.
+    /// A file that exists, by its device and its number there.
     #[cfg(unix)]
     Existing(u64, u64),
     /// Where it is or would be made, with no link on the way.
@@ -106,7 +106,7 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     save_with(path, |file| file.write_all(bytes))
 }
 
-/// The same for content that `fill` writes bit by bit. It is not called if the file cannot be opened.
+/// As [`save`], for content that `fill` writes bit by bit. `fill` is not called if the file cannot be opened.
 pub(crate) fn save_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), Error> {
     match write(path, fill) {
         // A reader that has gone away is no error.

@@ -24,7 +24,7 @@ pub(crate) fn write(net: &Net, run: &[TransitionId], cycle: &[TransitionId]) -> 
     })
 }
 
-/// The same for any transitions that have a `name`.
+/// As [`write`], for transitions of any type that `name` can name.
 pub(crate) fn write_by<T: Copy>(run: &[T], cycle: &[T], name: impl Fn(T) -> String) -> String {
     let names = |steps: &[T], comma| {
         let mut text = String::new();

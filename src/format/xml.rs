@@ -238,7 +238,7 @@ impl<'a> Element<'a> {
         std::iter::once(self).chain(self.descendants())
     }
 
-    /// Its place in the order of the document.
+    /// The element's position in the order of the document.
     pub fn position(self) -> usize {
         self.at
     }

@@ -8,7 +8,7 @@ use crate::net::Point;
 
 /// A line keeps so far from a node.
 const CLEARANCE: f64 = 2.0;
-/// It turns at one of these distances, by turns, so that lines which pass one corner can be told apart.
+/// A line turns at one of these distances from a corner, by turns, so that lines which pass one corner can be told apart.
 const TURNING_DISTANCES: [f64; 3] = [7.0, 10.0, 13.0];
 /// A stretch with more nodes in its way stays as it is.
 const MOST_OBSTACLES: usize = 40;

@@ -80,7 +80,7 @@ impl Limits {
         }
     }
 
-    /// These limits with a timeout that ends with the usual grace, for set-up without which there is no full report.
+    /// A copy of these limits whose timeout ends with the usual grace, for set-up without which there is no full report.
     pub(crate) fn with_grace(&self) -> Self {
         Self { start: self.start + Grace::USUAL.after_limit, ..self.clone() }
     }

@@ -135,12 +135,12 @@ impl Limits {
         self.shared.interrupted.store(true, Relaxed);
     }
 
-    /// The same limits, with a turn that ends after `length` more work at the latest.
+    /// A copy of these limits whose turn ends after `length` more work at the latest.
     pub(crate) fn turn(&self, length: Work) -> Self {
         Self { turn_ends: self.turn_ends.min(Work::done() + length), ..self.clone() }
     }
 
-    /// The same limits, with a turn that lasts for `length` more work at least.
+    /// A copy of these limits whose turn lasts for `length` more work at least.
     pub(crate) fn turn_of_at_least(&self, length: Work) -> Self {
         Self { turn_ends: self.turn_ends.max(Work::done() + length), ..self.clone() }
     }
@@ -154,12 +154,12 @@ impl Limits {
         self.turn_ends - Work::done()
     }
 
-    /// The same limits, with a stop for good after `allowance` more work at the latest.
+    /// A copy of these limits that stops for good after `allowance` more work at the latest.
     pub(crate) fn within(&self, allowance: Work) -> Self {
         Self { work_ends: self.work_ends.min((Work::done() + allowance, allowance)), ..self.clone() }
     }
 
-    /// The same limits, with a timeout after one of so many `parts` of the time that is left.
+    /// A copy of these limits that times out after one of so many `parts` of the time that is left.
     pub(crate) fn with_part_of_timeout(&self, parts: u32) -> Self {
         let sooner = |timeout: Duration| timeout - timeout.saturating_sub(self.start.elapsed()) / parts * (parts - 1);
         Self { timeout: self.timeout.map(sooner), ..self.clone() }

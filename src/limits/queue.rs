@@ -15,12 +15,12 @@ const NEWCOMERS: usize = 8;
 
 pub(crate) struct Job<T> {
     pub state: T,
-    /// Its share of the work, against the weights of the others. It may change in any turn.
+    /// The job's share of the work, against the weights of the others. It may change in any turn.
     pub weight: usize,
     shortest_turn: Work,
     turn: Work,
     spent: Work,
-    /// Its work so far, with each turn divided by the weight that it had then.
+    /// The job's work so far, with each turn divided by the weight that it had then.
     level: Work,
     /// The estimate of its set-up, which is counted in its level before it is done.
     debt: Work,

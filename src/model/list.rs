@@ -11,7 +11,7 @@ use crate::report::Nodes;
 use crate::report::played::Played;
 use crate::words::grouped;
 
-/// Of a BNN that is too large to build, only the parts that a pattern names are built, up to this many elements.
+/// A BNN that is too large to build has only the parts built that a pattern names, up to this many elements.
 const MOST_ELEMENTS: usize = 3_000_000;
 
 impl Model {

@@ -17,7 +17,7 @@ id_type!(
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Input,
-    /// It keeps a value from step to step.
+    /// The port keeps a value from step to step.
     State,
     Output,
     /// No other part sees it.

@@ -207,7 +207,7 @@ impl Net {
         self.expansion.as_ref()
     }
 
-    /// The same, if the drawn net has colours.
+    /// How the net was expanded, if the drawn net has colours.
     pub(crate) fn colouring(&self) -> Option<&Expansion> {
         self.expansion.as_deref().filter(|expansion| expansion.has_colours)
     }

@@ -42,7 +42,7 @@ impl Marking {
         self.marked().find(|&place| self.tokens(place) > 1)
     }
 
-    /// The same tokens, and none on further places up to this number.
+    /// This marking, with no tokens on further places up to this number.
     pub(crate) fn padded_to(&self, places: usize) -> Self {
         let mut padded = self.clone();
         padded.0.grow(places, 0);

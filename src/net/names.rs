@@ -238,7 +238,7 @@ impl<I: Id + Ord> Index<I> {
         Ok((!ids.is_empty()).then_some(ids))
     }
 
-    /// The same, with all the `members` of the `drawn` nodes that match.
+    /// The nodes that match `pattern`, together with all the `members` of the `drawn` nodes that match it.
     fn matching_with(&self, pattern: &str, drawn: &Self, members: &Members<I>) -> Result<Option<Vec<I>>, NameError> {
         let Some(whole) = drawn.matching(pattern)? else { return self.matching(pattern) };
         let mut ids = self.matching(pattern)?.unwrap_or_default();

@@ -22,7 +22,7 @@ pub(crate) enum Sort {
         first: i64,
         size: u64,
     },
-    /// It has two components or more.
+    /// A product of two sorts or more.
     Product(Arc<[Sort]>),
 }
 
@@ -82,7 +82,7 @@ impl Sort {
         }
     }
 
-    /// The same without the outer parentheses, as it stands in `place[a,7]`.
+    /// The name of `colour` without the outer parentheses, as it stands in `place[a,7]`.
     pub fn components_of(&self, colour: Colour) -> String {
         let mut names: Vec<_> = self.split(colour).map(|(at, own)| self.components()[at].name_of(own)).collect();
         names.reverse();

@@ -14,7 +14,7 @@ use crate::limits::{Limits, Stop, Unit};
 pub(crate) struct Closure {
     supporting: Lists<TransitionId, PlaceId>,
     spoiled: Lists<TransitionId, PlaceId>,
-    /// The same two, by place.
+    /// For each place, the transitions that it supports. The next field has those that spoil it.
     supported: Lists<PlaceId, TransitionId>,
     spoilers: Lists<PlaceId, TransitionId>,
     /// For each transition, the number of its supporting places.
@@ -65,7 +65,7 @@ impl Closure {
         }
     }
 
-    /// The same for the sets within these `places`, which are in order, and are known there by their positions.
+    /// The closure for the sets within these `places`, which are in order, and are known there by their positions.
     pub fn within(&self, places: &[PlaceId]) -> Self {
         let mut transitions: Vec<_> = places.iter().flat_map(|&place| &self.spoilers[place]).copied().collect();
         transitions.sort_unstable();

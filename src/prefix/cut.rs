@@ -117,7 +117,7 @@ impl Cut {
         condition_of(self.entry(place))
     }
 
-    /// The same, and whether it is in the cut.
+    /// The last condition on `place`, consumed or not, and whether it is in the cut.
     #[inline]
     pub fn last_and_is_token(&self, place: PlaceId) -> (Option<ConditionId>, bool) {
         let entry = self.entry(place);

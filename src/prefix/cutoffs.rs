@@ -178,7 +178,8 @@ impl CutoffTest<'_> {
         difference.flip(&flips[extension.transition]);
     }
 
-    /// The same, unless `extension` puts a second token on a place, which would flip the place to empty.
+    /// As [`Self::flip`], but gives false if `extension` puts a second token on a place, which would flip the place to
+    /// empty.
     #[inline]
     fn flip_safely(&self, extension: Extension, difference: &mut Difference) -> bool {
         let net = &self.prefix.net;

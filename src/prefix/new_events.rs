@@ -8,7 +8,7 @@ use super::queue::LocalConfiguration;
 use super::slice::Part;
 use super::{ConditionId, EventId, Prefix};
 
-/// Those of one part, before they are entered in the shared tables.
+/// The new events of one part of a slice, before they are entered in the shared tables.
 pub(super) struct NewEvents {
     pub configurations: Vec<Arc<LocalConfiguration>>,
     pub markings: Records,

@@ -86,7 +86,7 @@ impl<Worker: Default + Send> WorkerPool<Worker> {
         self.map_beside(|| {}, chunks, work)
     }
 
-    /// The same, but this thread first does `other_work`, while its helpers start on the chunks.
+    /// As [`Self::map`], but this thread first does `other_work`, while its helpers start on the chunks.
     pub fn map_beside<Chunk: Send, Output: Send>(
         &mut self,
         other_work: impl FnOnce(),

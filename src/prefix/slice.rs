@@ -15,11 +15,11 @@ pub(super) struct Extension<'a> {
     pub transition: TransitionId,
     pub preset: &'a [ConditionId],
     pub parent: &'a LocalConfiguration,
-    /// Its causes that are not in the parent's local configuration.
+    /// The extension's causes that are not in the parent's local configuration.
     pub beyond: &'a [EventId],
     /// The hash of the marking of its local configuration.
     pub hash: u64,
-    /// Its Foata level.
+    /// The extension's Foata level.
     pub level: u32,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    /// Its causes among those of its part.
+    /// The entry's causes, out of the `causes` of its whole part.
     #[inline]
     pub fn beyond<'a>(&self, causes: &'a [EventId]) -> &'a [EventId] {
         &causes[self.beyond.start as usize..self.beyond.end as usize]

@@ -7,7 +7,7 @@ use crate::check::{Answer, Query};
 use crate::net::{Added, Arc, ArcKind, Marking, Net, PlaceId, TransitionId};
 use crate::words::{counted, listed};
 
-/// Of a marking with too many places to list, and none at issue, so many are named.
+/// So many places are named of a marking that has too many to list, and none at issue.
 const MOST_LATEST: usize = 8;
 const MOST_LACKS: usize = 4;
 

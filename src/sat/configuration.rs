@@ -55,7 +55,8 @@ impl Configurations {
         self.occurs[event]
     }
 
-    /// That each event occurs. Those that take the same conditions come together, and then those near them.
+    /// For each event, the literal that it occurs. Events that take the same conditions come together, and then those near
+    /// them.
     pub fn occurrences_by_neighbourhood(&self, prefix: &Prefix) -> Vec<Lit> {
         let mut is_listed = IdVec::filled(false, self.occurs.len());
         let mut is_visited = IdVec::filled(false, self.conditions.len());

@@ -80,7 +80,7 @@ impl Constraints {
         Ok(false)
     }
 
-    /// That some transition can put a second token on a place.
+    /// A formula which says that some transition can put a second token on a place.
     pub fn overflow(&self, net: &Net) -> Formula {
         let mut ways = Vec::new();
         for (id, transition) in net.transitions() {

@@ -20,7 +20,7 @@ id_type!(CoreId);
 /// So many neighbours are assumed together, and what follows from them is given so much work.
 const WINDOW: usize = 16;
 const WORK_PER_WINDOW: usize = 400;
-/// That search ends once so many literals in a row have given no core.
+/// The search for small cores ends once so many literals in a row have given none.
 const PATIENCE: usize = 2_000;
 
 pub(crate) struct Minimiser {
@@ -36,7 +36,7 @@ pub(crate) struct Minimiser {
 #[derive(Clone, Copy)]
 struct Cost {
     literal: Lit,
-    /// It may say that so many members of a core are true.
+    /// Set if the literal says that so many members of a core are true.
     count: Option<(CoreId, usize)>,
 }
 

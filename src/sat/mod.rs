@@ -186,7 +186,7 @@ impl Sat {
         probing::refutes(self.pending_clauses().chain([vec![assumption]]), variables, probes, limits)
     }
 
-    /// Those that the solver has not yet seen.
+    /// The clauses that the solver has not yet seen.
     fn pending_clauses(&mut self) -> impl Iterator<Item = Vec<Lit>> {
         Unit::Literal.charge(self.pending.len());
         let ended = self.pending.make_contiguous().split_inclusive(Option::is_none);

@@ -75,7 +75,7 @@ impl Propagator {
         self.propagate(usize::MAX).is_none()
     }
 
-    /// The same, but leaves all as it was.
+    /// Whether `literal` can be assumed without conflict. It leaves the assignment as it was.
     pub fn survives(&mut self, literal: Lit) -> bool {
         let facts = self.trail.len();
         let survives = self.assume(literal);

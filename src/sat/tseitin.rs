@@ -4,7 +4,7 @@ use super::circuit::{Bit, Circuit, Gate, GateId, Valuations};
 use super::{Lit, Sat};
 use crate::id::IdVec;
 
-/// It must be used with one circuit only, which may grow.
+/// A solver for the bits of a circuit. It must be used with one circuit only, which may grow.
 pub(crate) struct CircuitSolver {
     pub sat: Sat,
     literals: IdVec<GateId, Option<Lit>>,

@@ -10,7 +10,7 @@ use crate::id::{Id, IdVec, Lists};
 use crate::net::{ArcKind, Net, NetBuilder, SignalId, TransitionId};
 
 pub(crate) struct CodedNet {
-    /// Its places are the STG's, then the high value of each signal, then the low ones.
+    /// The net with codes. Its places are the STG's, then the high value of each signal, then the low ones.
     pub net: Net,
     pub origins: IdVec<TransitionId, TransitionId>,
     /// Whether a transition finds its signal high.
@@ -55,7 +55,7 @@ impl CodedNet {
         TransitionId::new(if self.finds_high[copy] { copy.index() - 1 } else { copy.index() + 1 })
     }
 
-    /// The same claim about this net. None for those that the coded prefix answers.
+    /// `claim`, restated about this net. There is none for a claim that the coded prefix answers.
     pub fn restated(self, stg: &Net, claim: &Claim) -> Option<Derived<'static>> {
         let claim = match claim {
             Claim::Home(home) => Claim::Home(self.translated(stg, home)),

@@ -115,7 +115,7 @@ impl Inconsistency {
         coded.net.transition_ids().filter(is_alike).collect()
     }
 
-    /// The same fault, shown by another run that ends with such an edge.
+    /// This inconsistency, shown by another run that ends with an edge like its last.
     pub fn shown_by(&self, stg: &Net, run: Vec<TransitionId>) -> Self {
         let other_value = self.last_value(stg) == Some(false);
         let contradicts = |run: &[TransitionId]| implies(stg, run, self.signal, other_value);

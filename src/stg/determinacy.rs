@@ -109,8 +109,8 @@ impl Product {
     }
 }
 
-/// That two like edges are enabled. If they never are, the visible edges of a run settle its marking, and the product
-/// is not needed. None if there are dummies.
+/// A formula which says that two like edges are enabled. If they never are, the visible edges of a run settle its marking,
+/// and the product is not needed. There is none if the STG has dummies.
 pub(crate) fn nondeterminism(stg: &Net) -> Option<Formula> {
     let edges = stg.edges_by_signal();
     let mut choices = Vec::new();

@@ -24,7 +24,7 @@ pub(super) struct Filter {
 }
 
 enum Means {
-    /// They are listed only to compare equal codes.
+    /// The states, which are listed only to compare equal codes.
     States(States),
     Invariants(Box<Invariants>),
 }

@@ -27,7 +27,7 @@ impl<'a> NextValues<'a> {
         }
     }
 
-    /// That an edge of `signal` is enabled, perhaps through dummies.
+    /// A formula which says that an edge of `signal` is enabled, perhaps through dummies.
     pub fn changes(&mut self, signal: SignalId, limits: &Limits) -> Result<Formula, Undecided> {
         let edges = &self.edges[signal];
         if !self.coded.spares_dummies {
@@ -42,7 +42,7 @@ impl<'a> NextValues<'a> {
         Ok(self.logic.shared_formula(some_way))
     }
 
-    /// That the next value of `signal` is 1.
+    /// A formula which says that the next value of `signal` is 1.
     pub fn is_high(&mut self, signal: SignalId, limits: &Limits) -> Result<Formula, Undecided> {
         let is_high_now = Formula::Marked(Observables::of(self.coded.net).high(signal));
         Ok(Formula::Odd(vec![is_high_now, self.changes(signal, limits)?]))

@@ -194,7 +194,8 @@ impl Search {
 }
 
 impl Side {
-    /// It has a literal for every place and signal, and for the other observables up to `last_named`.
+    /// Encodes one configuration, with a literal for every place and signal, and for the other observables up to
+    /// `last_named`.
     fn new(sat: Sat, coded: CodedPrefix, last_named: Option<PlaceId>, limits: &Limits) -> Result<(Sat, Self), Stop> {
         let mut configurations = Configurations::within(sat, coded.prefix, limits)?;
         let observables = Observables::of(coded.net);

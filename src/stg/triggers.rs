@@ -34,9 +34,9 @@ pub(super) struct Violations(Prohibitions);
 /// What is asked of the transitions of a signal, about the marking that some changes would make.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Test {
-    /// It is like this edge, and is enabled then.
+    /// The transition is like this edge, and is enabled after the changes.
     LikeEnabled(Edge),
-    /// It is this edge, and is enabled only then, or only now.
+    /// The transition is this edge, and is enabled only after the changes, or only before them.
     Flips(Edge, Influence),
 }
 
@@ -47,7 +47,8 @@ struct Encoding<'a> {
     /// For each place, the edges of each signal that test it.
     testers: Map<PlaceId, BTreeMap<SignalId, Vec<TransitionId>>>,
     logic: Logic,
-    /// That a test holds of some transition in a stretch of those of its signal, for changes that these all feel.
+    /// The conditions made so far: that a test holds of some transition in a stretch of those of its signal, for changes
+    /// that these all feel.
     known: Map<(Test, Range<usize>, Changes), Truth>,
 }
 
@@ -60,7 +61,7 @@ impl Violations {
         Ok(Derived { net: Cow::Borrowed(stg), claim, way_back })
     }
 
-    /// That the marking enables a firing which the property forbids.
+    /// A formula which says that the marking enables a firing which the property forbids.
     fn formula(&self, stg: &Net, limits: &Limits) -> Result<Formula, Undecided> {
         if let Some(dummy) = stg.dummies().next() {
             return Err(Undecided::Because(format!(
@@ -183,7 +184,7 @@ impl<'a> Encoding<'a> {
         by_signal
     }
 
-    /// That the changes of `threat` would have its effect on some edge of its signal.
+    /// The condition that the changes of `threat` would have its effect on some edge of its signal.
     fn comes_true(&mut self, threat: &Threat) -> Truth {
         let Threat { signal, effect, changes, .. } = threat;
         let all = 0..self.edges[*signal].len();
@@ -202,7 +203,7 @@ impl<'a> Encoding<'a> {
         self.logic.any(&ways)
     }
 
-    /// That `test` holds of one of the transitions that stand in `stretch` among those of its signal.
+    /// The condition that `test` holds of one of the transitions that stand in `stretch` among those of its signal.
     fn some(&mut self, test: Test, stretch: Range<usize>, changes: &[(PlaceId, i64)]) -> Truth {
         let (Test::LikeEnabled(Edge { signal, .. }) | Test::Flips(Edge { signal, .. }, _)) = test;
         let [first, last] = [stretch.start, stretch.end - 1].map(|at| self.edges[signal][at]);

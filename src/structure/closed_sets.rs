@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::net::{Closure, PlaceId};
 use crate::sat::Sat;
 
-/// Those among the allowed places, the smallest first. It stops once it has more than `most`.
+/// The minimal closed sets among the allowed places, the smallest first. The search stops once it has more than `most`.
 pub(super) fn minimal(
     closure: &Closure,
     is_allowed: impl Fn(PlaceId) -> bool,

@@ -6,11 +6,11 @@ use crate::net::{Added, Class, Net, TransitionId};
 pub(crate) enum Conclusion {
     /// Every place is in an invariant, and none can hold more tokens than this.
     Bounded(u128),
-    /// These are in no transition invariant of a bounded net, so no run fires them for ever.
+    /// These transitions are in no transition invariant of a bounded net, so no run fires them for ever.
     Transient(Vec<TransitionId>),
     /// At a dead marking of an ordinary net the empty places are a siphon, and here each siphon holds a marked trap.
     DeadlockFree,
-    /// The same on an asymmetric-choice net, by Commoner's theorem.
+    /// Each siphon holds a marked trap, so an asymmetric-choice net is live, by Commoner's theorem.
     Live,
 }
 

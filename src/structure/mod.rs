@@ -28,7 +28,7 @@ pub(crate) struct Structure {
     pub transition_invariants: Listing<Flow<TransitionId>>,
     pub siphons: Listing<Siphon>,
     pub traps: Listing<Vec<PlaceId>>,
-    /// They can all be left out together, and the firing sequences stay the same.
+    /// Places that can all be left out together, with no change to the firing sequences.
     pub redundant_places: Listing<PlaceId>,
     /// The most tokens that the place invariants allow on each place that is in one.
     pub bounds: IdVec<PlaceId, Option<u128>>,

@@ -52,7 +52,7 @@ pub(super) fn redundant_places(net: &Net, options: &Options) -> Listing<PlaceId>
     Listing { items: net.own_places().filter(|&place| is_gone[place]).collect(), cut }
 }
 
-/// That `place` keeps a transition from firing which all the others that are left allow.
+/// A formula which says that `place` keeps a transition from firing which all the others that are left allow.
 fn alone_holds_back(
     net: &Net,
     place: PlaceId,

@@ -33,7 +33,7 @@ struct Cone<I> {
     set_aside: Vec<Flow<I>>,
 }
 
-/// Those with the fewest nodes come first. There may be more than `most`.
+/// The minimal semiflows, of which those with the fewest nodes come first. There may be more than `most`.
 pub(super) fn minimal<I: Id + Ord + Hash>(flows: &mut Flows<I>, most: usize, limits: &Limits) -> Listing<Flow<I>> {
     let basis = match flows.finish(limits) {
         Ok(basis) => basis,

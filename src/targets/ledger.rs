@@ -16,16 +16,16 @@ const MOST_FIRINGS: usize = 20_000_000;
 /// Which proofs go to the checker. One that it rejects never counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Demand {
-    /// Those of the methods that insist on it.
+    /// The proofs of the methods that insist on it.
     #[default]
     Usual,
     /// All that have evidence.
     EveryProof,
-    /// The same, and no other proof counts.
+    /// All proofs that have evidence, and no other proof counts.
     Certificate,
 }
 
-/// Its clones share their entries.
+/// The evidence that the checker has accepted in one analysis. Clones share their entries.
 #[derive(Clone, Default)]
 pub(crate) struct Ledger {
     pub demand: Demand,

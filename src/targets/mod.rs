@@ -293,7 +293,7 @@ impl Targets {
         goals.chain(levels).chain(transitions.into_iter().flatten()).filter(|&target| self.is_open(target))
     }
 
-    /// The same, with the second token first if some claim is about it.
+    /// The open targets that are waited for, with the second token first if some claim is about it.
     pub fn asked_targets(&self) -> impl Iterator<Item = Target> {
         self.awaited.contains(GoalId::OVERFULL).then_some(OVERFULL).into_iter().chain(self.open_targets())
     }

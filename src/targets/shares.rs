@@ -9,7 +9,7 @@ use crate::limits::{Job, Limits, Queue, Stop, Work};
 
 /// The shortest turn for a target, unless the steps of its method are dearer than that.
 pub(crate) const SHORTEST_TURN: Work = Work::millions(1);
-/// The same in a search of markings, which can be broken off after any marking.
+/// The shortest turn for a target in a search of markings, which can be broken off after any marking.
 pub(crate) const SHORTEST_TURN_OF_A_SEARCH: Work = Work::thousands(200);
 
 /// So many transitions together get as much work as a goal.

@@ -16,7 +16,7 @@ pub(crate) struct Step {
     /// Once this is false it stays so, as nothing is asked after the first turn.
     pub is_of_use: fn(&Targets) -> bool,
     pub start: fn(&Net, &Targets, &Setting) -> Box<dyn Strategy>,
-    /// It is left out by `--plain`, and where another method has handed a claim back.
+    /// Whether the strategy is left out for the textbook prefix, and where another method has handed a claim back.
     pub is_extra: bool,
 }
 
@@ -33,7 +33,7 @@ impl Step {
 #[derive(Clone)]
 pub(crate) struct Setting {
     pub unfolding: prefix::Options,
-    /// Those of the schedule, in their order.
+    /// The methods of the schedule, in their order.
     pub methods: Vec<Method>,
     pub ledger: Ledger,
     pub start_inquiry: fn(&[Method], Derived<'static>, &Setting) -> Box<dyn Inquiry>,
@@ -45,12 +45,12 @@ impl Setting {
         (self.start_inquiry)(methods, derived, &Self { ledger: self.ledger.aside(), ..self.clone() })
     }
 
-    /// The same for a claim whose proof is a part of the method's own evidence.
+    /// As [`Self::inquire`], for a claim whose proof is a part of the method's own evidence.
     pub fn inquire_with_evidence(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
         (self.start_inquiry)(methods, derived, self)
     }
 
-    /// The same for the claim that the one of these `premises` which is about single markings holds.
+    /// As [`Self::inquire_with_evidence`], for the one of these `premises` that is about single markings.
     pub fn inquire_into(&self, methods: &[Method], premises: &[Premise]) -> Option<Box<dyn Inquiry>> {
         premises.iter().find_map(|(subject, goal)| {
             let Goal::Never(formula) = goal else { return None };

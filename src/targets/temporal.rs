@@ -40,7 +40,7 @@ pub(crate) struct AskedTemporal {
     pub whole: Arc<Automaton>,
     pub is_checkable: bool,
     passages: Vec<(Passage, GoalId)>,
-    /// They are asked because knowing them makes the monitored net simpler.
+    /// The goals of a deadlock and of a second token, which are asked because knowing them makes the monitored net simpler.
     deadlock: Option<GoalId>,
     second_token: Option<GoalId>,
 }

@@ -12,11 +12,11 @@ use crate::net::{Expansion, Net, TransitionId};
 
 #[derive(Clone)]
 pub(crate) struct Transitions {
-    /// Those that are asked about, and not yet shown to fire or to be dead.
+    /// The transitions that are asked about, and not yet shown to fire or to be dead.
     pub undecided: IdSet<TransitionId>,
     /// How many claims have asked, and not withdrawn.
     askers: usize,
-    /// Those that never fire, each with the method that proved it. One of them settles the question.
+    /// The transitions that never fire, each with the method that proved it. One of them settles the question.
     pub dead: Vec<(TransitionId, Method)>,
     /// Whether the other dead transitions are wanted as well.
     pub lists_dead: bool,

@@ -6,7 +6,7 @@ use crate::fold::{coloured_variables, discover, work_of_sampling};
 use crate::limits::{Limits, Savings, Stop, await_earlier_turns};
 use crate::net::{Flows, Net, Variable};
 
-/// Its clones share one search.
+/// The search for a net's variables. Clones share one search.
 #[derive(Clone, Default)]
 pub(crate) struct Variables(Arc<Mutex<Search>>);
 

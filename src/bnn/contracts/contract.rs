@@ -31,7 +31,7 @@ struct Closed {
     /// The environment's control after it has taken the outputs, and after it has taken the state as well.
     finished: PlaceId,
     idle: PlaceId,
-    /// Its transitions follow those of the phase. With each, the value that it offers.
+    /// The environment's transitions, which follow those of the phase, each with the value that it offers.
     environment: Vec<(TransitionId, Option<PlaceId>)>,
 }
 

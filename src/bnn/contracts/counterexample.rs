@@ -21,7 +21,7 @@ const PATIENCE: usize = 4096;
 pub(crate) enum Ending {
     Deadlock,
     SecondToken,
-    /// These firings come back to the marking.
+    /// A livelock: these firings come back to the marking at which the run ends.
     Loop(Vec<FlatTransition>),
 }
 

@@ -103,7 +103,7 @@ impl Expansion {
         Ok(Self { net: builder.build_as_named(), places, transitions, parts, borders })
     }
 
-    /// Its transitions that pass `test`, sorted.
+    /// The expansion's transitions that pass `test`, sorted.
     pub(super) fn transitions_where(&self, test: impl Fn(FlatTransition) -> bool) -> Vec<TransitionId> {
         self.transitions.iter().filter(|&(_, &flat)| test(flat)).map(|(id, _)| id).collect()
     }

@@ -77,7 +77,8 @@ impl Prover<'_> {
         Ok(self.inside_both(step, a, b, |a, b| Claim::Reach(Formula::Concurrent(a, b))))
     }
 
-    /// That the first part of each pair starts before the second in every step. Whole sets of weights are asked at once.
+    /// Proves or refutes that the first part of each pair starts before the second in every step. Whole sets of weights are
+    /// asked at once.
     pub fn each_precedes(&self, pairs: Vec<Pair>) -> Answer {
         // A run refutes the claim whether or not the refinement holds, and for that any step will do.
         let unproved;

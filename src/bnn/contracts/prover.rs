@@ -78,8 +78,8 @@ impl<'a> Prover<'a> {
         &self.options.unfolding.limits
     }
 
-    /// That the templates of `parts` keep their contracts. Gives the events of the largest prefix, or an obstacle:
-    /// a broken contract before one that is undecided.
+    /// Checks that the templates of `parts` keep their contracts. Gives the number of events in the largest prefix, or an
+    /// obstacle: a broken contract before one that is undecided.
     pub fn contracts_of(&self, parts: impl Iterator<Item = InstanceId>) -> Result<usize, Obstacle> {
         let contracts = self.contracts.get_or_init(|| self.prove_contracts());
         let mut is_used = IdVec::filled(false, contracts.len());
@@ -123,7 +123,7 @@ impl<'a> Prover<'a> {
         self.step.get_or_init(|| self.step_of(self.hierarchy.instances.ids())).as_ref()
     }
 
-    /// The same for some parts, closed by an environment.
+    /// The step of only these `parts`, closed by an environment, once the refinement is checked for them.
     pub fn step_of(&self, parts: impl Iterator<Item = InstanceId> + Clone) -> Result<Step, Obstacle> {
         let hierarchy = self.hierarchy;
         self.contracts_of(parts.clone())?;

@@ -25,7 +25,7 @@ pub enum Moment {
 /// What a part that fires differently ends with.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
-    /// Its output or its new weight, without the fault and with it.
+    /// The part's output or its new weight, without the fault and with it.
     pub values: [f32; 2],
     pub dies_out: bool,
 }
@@ -43,7 +43,7 @@ pub(crate) struct FaultChain<'a> {
     /// The parts of the events, in their order.
     pub parts: Vec<InstanceId>,
     pub outcomes: Map<InstanceId, Outcome>,
-    /// Those that end a training step different.
+    /// The weights that end the training step different, each without the fault and with it.
     pub weights: Vec<(WeightId, [f32; 2])>,
 }
 

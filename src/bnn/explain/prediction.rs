@@ -13,7 +13,7 @@ use crate::words::{counted, grouped, listed};
 
 pub(crate) struct PredictionChain<'a> {
     pub hierarchy: &'a Hierarchy,
-    /// Its position in the data, from 0.
+    /// The position of the row in the data, from 0.
     pub row: usize,
     pub prediction: Prediction,
     pub events: Events,

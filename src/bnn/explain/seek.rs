@@ -85,7 +85,7 @@ impl<'a> Training<'a> {
         Ok(Self { landmark: (game.patterns(), 1), game, limits, step: 1, firings: 0 })
     }
 
-    /// Their number, if the last step has ended one.
+    /// The number of epochs so far, if the last step has ended one.
     fn ended_epochs(&self) -> Option<u64> {
         let rows = self.game.hierarchy.spec.rows.len() as u64;
         (self.step - 1).is_multiple_of(rows).then(|| (self.step - 1) / rows)

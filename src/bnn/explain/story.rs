@@ -31,7 +31,7 @@ pub(crate) struct Line {
 }
 
 impl Line {
-    /// Of topics and texts, but for the texts that are empty.
+    /// Makes a story from (topic, text) pairs, skipping those whose text is empty.
     pub(super) fn all(lines: impl IntoIterator<Item = (impl Into<String>, String)>) -> Vec<Self> {
         lines
             .into_iter()

@@ -33,7 +33,7 @@ struct Push {
 
 pub(super) struct Search {
     count: usize,
-    /// Those that `count` flips could cross, for each layer.
+    /// For each layer, the thresholds that `count` flips could cross.
     layers: Vec<Vec<Threshold>>,
     /// The most promising first, and those that are alike together. Each says whether the one before it is alike.
     inputs: Vec<(usize, Push, bool)>,

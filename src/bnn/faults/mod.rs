@@ -54,7 +54,7 @@ pub struct Resilience {
     pub row: usize,
     /// What the network predicts with no fault.
     pub prediction: Option<Prediction>,
-    /// It is proved that no set of up to so many flips changes the prediction.
+    /// No set of up to this many flips changes the prediction, as has been proved.
     pub withstands: usize,
     /// A least set of inputs that changes it, or every weight that does so alone.
     pub(crate) flips: Vec<Flip>,

@@ -91,7 +91,7 @@ fn binary(game: &Game, part: InstanceId) -> Option<i32> {
     values.all(|value| value == first).then_some(first)?
 }
 
-/// That a gate's table has one transition for each case, and that this gives what the gate's operation says.
+/// Checks that a gate's table has one transition for each case, and that this gives what the gate's operation says.
 fn check_table(hierarchy: &Hierarchy, id: TemplateId) -> Result<(), Breach> {
     let (_, example) = &hierarchy.examples[id];
     let Blueprint::Gate(operation) = example.blueprint else { return Ok(()) };

@@ -8,7 +8,7 @@ use crate::bnn::hierarchy::{InstanceId, Role, WideGame, WireId};
 use crate::hash::Map;
 
 struct Future<'a> {
-    /// It has the values of the run without the fault.
+    /// The game with the values of the run without the fault.
     game: &'a WideGame<'a>,
     /// The offsets of the tokens that have moved.
     moved: Map<WireId, u32>,

@@ -61,7 +61,7 @@ fn by_equations(spec: &Spec, row: usize, set: u32) -> Prediction {
     spec.prediction(outputs.map(|quantity| trainer.values().of(&spec.shape, quantity) as i32).collect())
 }
 
-/// These have more thresholds than fit in a word, and rows that take many flips.
+/// These networks have more thresholds than fit in a word, and rows that take many flips.
 #[test]
 fn the_bounds_lose_no_set_in_wide_and_deep_networks() {
     let mut rng = fastrand::Rng::with_seed(2);

@@ -7,7 +7,7 @@ use crate::hash::Map;
 use crate::id::IdVec;
 use crate::net::{Net, NetBuilder, PlaceId, TransitionId};
 
-/// Its places are marked as in a game.
+/// A net built from some parts of a hierarchy, whose places are marked as they are in a game.
 pub(crate) struct Excerpt<'a> {
     game: &'a Game<'a>,
     pub builder: NetBuilder,

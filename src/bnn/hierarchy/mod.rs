@@ -104,7 +104,7 @@ impl Instance {
         &self.name[..self.owner]
     }
 
-    /// Its name without the last word: its weight, if it serves one.
+    /// The part's name without its last word. For a part that serves a weight, that is the weight's name.
     pub fn holder(&self) -> &str {
         self.name.rsplit_once('.').map_or("", |(holder, _)| holder)
     }
@@ -116,7 +116,7 @@ impl Instance {
 }
 
 impl Hierarchy {
-    /// The same net as the checker takes it, unless there is a misfit.
+    /// The hierarchy in the form that the checker takes. There is none if some ports do not fit.
     pub fn composition(&self) -> Option<Composition<'_>> {
         let mut templates = IdVec::default();
         for Template { net, ports, .. } in self.templates.values() {

@@ -9,7 +9,7 @@ use crate::net::PlaceId;
 #[derive(Clone, Copy)]
 pub(crate) struct Choices<'a> {
     pub weight: &'a dyn Fn(WeightId) -> f32,
-    /// Its number. A net with fewer rates takes its last.
+    /// The number of the learning rate. A net with fewer rates takes its last.
     pub rate: i32,
 }
 

@@ -19,13 +19,13 @@ pub(crate) struct Table {
     pub factors: Vec<(PortId, u32)>,
     /// The first transition that each case enables.
     pub transitions: Vec<Option<TransitionId>>,
-    /// It takes the token of some state, as the rows do, and does not just read it.
+    /// Whether the template takes the token of some state, as the rows do, and does not just read it.
     pub keeps_state: bool,
     /// Every case enables one.
     pub is_total: bool,
     /// For each case, the offset of the place that is given a token.
     pub columns: IdVec<ColumnId, Vec<u32>>,
-    /// Of the output ports, and of the state ports that change.
+    /// The column of each output port, and of each state port that changes.
     pub column_of: IdVec<PortId, Option<ColumnId>>,
 }
 

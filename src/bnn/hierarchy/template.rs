@@ -52,11 +52,11 @@ pub(crate) struct Location {
 /// When in the life of a part a transition fires.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stage {
-    /// It needs an own place that is marked at first, so it comes before training.
+    /// Whether the transition comes before training, as it needs one of the template's own places that is marked at first.
     pub is_set_up: bool,
-    /// It takes the inputs.
+    /// Whether the transition takes the part's inputs.
     pub is_start: bool,
-    /// It gives the outputs.
+    /// Whether the transition gives the part's outputs.
     pub is_finish: bool,
 }
 

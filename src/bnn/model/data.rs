@@ -32,7 +32,7 @@ pub(super) struct Layout {
     pub class_column: Option<Column>,
     /// Unless the specification lists them, the first table that is read settles them.
     pub classes: Option<Classes>,
-    /// Those of the first table that is read, by which the columns of any later one are found.
+    /// The headers of the first table that is read, by which the columns of any later one are found.
     pub headers: Option<Headers>,
     pub ignored: Vec<Column>,
     /// Exactly one label of each row must be +1.

@@ -31,7 +31,7 @@ pub(crate) enum Kind {
 
 /// What is said of a segment or component.
 pub(crate) struct Facts {
-    /// Its name as a built-in net.
+    /// The unit's name as a built-in net.
     pub name: &'static str,
     pub summary: &'static str,
     /// Places, transitions and arcs in the paper.
@@ -49,10 +49,10 @@ const fn beyond_the_paper(name: &'static str, summary: &'static str) -> Facts {
 pub(crate) const PAPER_MODEL: [u64; 3] = [8243, 12598, 71370];
 
 impl Kind {
-    /// Those that the paper's net lacks.
+    /// The kinds of segment that the paper's net lacks.
     pub const OF_OTHER_RULES: [Self; 3] = [Self::Argmax, Self::MulticlassLoss, Self::Window];
 
-    /// Those of the paper's net.
+    /// The kinds of segment in the paper's net.
     pub const SEGMENTS: [Self; 19] = [
         Self::Inputs,
         Self::Weights,

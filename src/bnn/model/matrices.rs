@@ -37,7 +37,7 @@ pub(super) enum Depth {
 }
 
 impl<'a> Matrices<'a> {
-    /// Those of `matrices` that have these `names`. `widths` are those of the inputs and of each layer.
+    /// Picks the `matrices` that have these `names`. `widths` are the numbers of inputs and of each layer's neurons.
     pub fn named(mut matrices: Vec<&'a Tensor<'a>>, names: &[String], widths: &[usize]) -> Result<Self, String> {
         let mut ordered = Vec::new();
         for name in names {

@@ -124,7 +124,7 @@ impl Sgd {
 }
 
 impl Rates {
-    /// Those of a net that is pinned to `rate`.
+    /// The rates of a net that is pinned to `rate`.
     pub fn around(rate: Rate) -> Self {
         if Self::Tenths.number(rate).is_some() { Self::Tenths } else { Self::Only(rate) }
     }

@@ -72,7 +72,8 @@ impl Operation {
 pub(crate) enum Blueprint {
     /// A truth table: one transition for each combination of values.
     Gate(Operation),
-    /// Its outputs are the inputs, each label twice, and perhaps a record of the row's number and labels.
+    /// Loads the data's rows in turn. Its outputs are the inputs, each label twice, and perhaps a record of the row's
+    /// number and labels.
     Rows {
         epochs: Option<u32>,
     },
@@ -105,7 +106,7 @@ pub(crate) enum Quantity {
     InWindow(NeuronId),
     /// The position of the first output with the largest z.
     Winner,
-    /// The same among the outputs other than the row's class.
+    /// The position of the first output with the largest z, among those other than the row's class.
     Rival,
     MulticlassLoss,
     Ste(WeightId),

@@ -128,7 +128,7 @@ impl Spec {
         self.optimiser.rates()?.rate(number?)
     }
 
-    /// That the data has a row at this position, from 0.
+    /// Checks that the data has a row at this position, from 0.
     pub(crate) fn check_row(&self, position: usize) -> Result<(), String> {
         if position < self.rows.len() {
             return Ok(());

@@ -31,7 +31,7 @@ pub(crate) struct TrainingRun<'a> {
     pub epochs: u32,
     /// Seeds the order of firing, and what is not pinned.
     pub seed: u64,
-    /// They are predicted after training.
+    /// The rows to predict after training.
     pub test_rows: Option<&'a [Row]>,
     pub limits: &'a Limits,
     pub helpers: &'a Helpers,
@@ -165,7 +165,7 @@ impl TrainingRun<'_> {
     }
 }
 
-/// It fits a line of 80 columns.
+/// The line of progress for training, which fits 80 columns.
 fn progress(spec: &Spec, so_far: &Validation, steps: u64, all_steps: u64, start: Instant) -> String {
     let Some(accuracy) = so_far.running_accuracy() else { return "training".into() };
     let left = duration(start.elapsed().as_secs_f64() / steps as f64 * (all_steps - steps) as f64);

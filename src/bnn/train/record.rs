@@ -31,7 +31,7 @@ pub(super) struct Record {
     pub firings: u64,
     pub epoch: u64,
     pub row: Option<i32>,
-    /// Its number among the optimiser's.
+    /// The number of the learning rate among the optimiser's.
     pub rate: Option<i32>,
     pub labels: Vec<Option<i32>>,
     pub values: Values,

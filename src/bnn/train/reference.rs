@@ -48,7 +48,7 @@ fn first_largest(values: &[f32], left_out: Option<usize>) -> usize {
 pub(crate) struct Trainer<'a> {
     spec: &'a Spec,
     rate: f32,
-    /// Those of the last step. The weights after it are the current ones.
+    /// The values of the last step. The weights after that step are the current ones.
     values: Values,
     /// For each layer from 0: what it hands to the next, with a 1 for the bias, and the sums of its neurons.
     outputs: Vec<Vec<f32>>,

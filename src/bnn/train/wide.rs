@@ -14,7 +14,7 @@ pub(super) struct Taps<'a> {
     /// As they are now, in the order of `Shape::by_input`.
     pub weights: Vec<f32>,
     steps: u64,
-    /// Those of the set-up count for the first step.
+    /// The firings of the set-up, which are counted with the first step.
     uncounted_firings: u64,
 }
 

@@ -22,7 +22,7 @@ const TOO_LARGE: usize = 30;
 struct Prover {
     optimiser: Optimiser,
     circuit: Circuit,
-    /// Its pattern of bits, and whether that is one of a weight.
+    /// The weight as a pattern of bits. The next field says whether that pattern is a legal weight.
     weight: Binary32,
     is_weight: Bit,
     /// The bits that have been shown to be false for all inputs.

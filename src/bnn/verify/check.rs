@@ -49,7 +49,7 @@ impl<'a> Verifier<'a> {
     }
 }
 
-/// That `segment` fires again and again, unless the free weights are toggled for ever before training starts.
+/// The query that `segment` fires again and again, unless the free weights are toggled for ever before training starts.
 pub(super) fn progress(net: &Net, segment: &str) -> Query {
     let is_watched =
         |&id: &TransitionId| net.segment_of(id) == Some(segment) || net.transition(id).name.contains(".toggle.");

@@ -142,7 +142,7 @@ impl<'a> Bench<'a> {
         Ok(())
     }
 
-    /// That the runs from `start` end in exactly the markings `ends`.
+    /// Checks that the runs from `start` end in exactly the markings `ends`.
     fn expect(&mut self, start: &[PlaceId], mut ends: Vec<Vec<PlaceId>>) -> Result<(), String> {
         ends.iter_mut().for_each(|end| end.sort_unstable());
         let reached = self.ends(start);

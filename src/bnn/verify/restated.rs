@@ -31,7 +31,7 @@ impl Finding {
 }
 
 impl Verifier<'_> {
-    /// That the first part of each pair starts before the second, on the net that is built.
+    /// Checks that the first part of each pair starts before the second, on the net that is built.
     pub(super) fn starts_in_turn(&self, pairs: Vec<(InstanceId, InstanceId)>, is_due: bool) -> Option<Finding> {
         let (net, hierarchy) = (&self.model?.net, self.prover.hierarchy);
         let starts = |instance| {
@@ -45,7 +45,8 @@ impl Verifier<'_> {
     }
 }
 
-/// That `parts` take no token from an input but one that was there at first, or that its producer or they have given.
+/// Checks that `parts` take no token from an input but one that was there at first, or that its producer or they have
+/// given.
 pub(super) fn inputs_from_producers(model: &Composed, parts: &[&Part], options: &Options) -> Option<Finding> {
     let net = &model.net;
     let mut turns = Vec::new();
@@ -85,7 +86,8 @@ fn in_turn(net: &Net, turns: &[Turns], options: &Options) -> Finding {
     )
 }
 
-/// That after the start of any of the `rows`, every run of `part` ends as that row says, and each such end can be had.
+/// Checks that after the start of any of the `rows`, every run of `part` ends as that row says, and each such end can be
+/// had.
 pub(super) fn table(part: &Net, rows: &[Row], about: &str, options: &Options) -> Finding {
     let mut builder = NetBuilder::with_nodes_of(part);
     let idle = builder.new_place("idle");

@@ -199,7 +199,7 @@ fn is_emptied_for_good(net: &Net, place: PlaceId) -> bool {
     net.transitions().all(|(_, it)| !fills(it)) && net.transitions().any(|(_, it)| only_takes_it(it))
 }
 
-/// That a step can end while a place is marked that is neither a `done` nor lasting state.
+/// A formula which says that a step can end while a place is marked that is neither a `done` nor lasting state.
 fn leftovers(model: &Composed) -> Formula {
     let net = &model.net;
     let last = &model.parts[model.parts.len() - 1];

@@ -17,7 +17,7 @@ const STACK_BYTES: usize = 8 << 20;
 struct Turn<'a> {
     job: Job<SlotId>,
     slot: &'a mut Slot,
-    /// Its copy of the targets, how it ended, and the work that it used.
+    /// Once the turn is over: its copy of the targets, how it ended, and the work that it used.
     result: Option<(Targets, Result<(), Stop>, Work)>,
 }
 

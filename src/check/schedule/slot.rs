@@ -78,7 +78,7 @@ impl Slot {
         (outcome, if settled > 0 { BONUS_FOR_SETTLING * weight } else { weight })
     }
 
-    /// Its method and what came of it, if it has been tried.
+    /// The name of the slot's method and what came of it, if the method has been tried.
     pub fn account(&self) -> Option<String> {
         match &self.state {
             State::Working(_) => Some(self.method.name()),

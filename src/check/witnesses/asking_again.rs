@@ -11,7 +11,7 @@ const MOST_MARKINGS: usize = 100;
 
 pub(super) struct AskingAgain {
     options: Options,
-    /// That the marking is none that has been given.
+    /// For each marking that has been given, a formula that rules it out.
     unlike: Vec<Formula>,
     /// How the last question was settled.
     evidence: Evidence,

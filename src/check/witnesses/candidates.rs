@@ -52,7 +52,7 @@ pub(super) fn search(families: Vec<Family>, list: &mut Shortlist, options: &Opti
     Ok(())
 }
 
-/// It is empty if the floor needs no proof.
+/// How the lower bound on the length of a witness was proved. The text is empty if that bound needs no proof.
 fn proof(all: &[Candidates]) -> String {
     let furthest = all.iter().filter_map(Candidates::furthest).filter(|best| best.floor() > 0);
     let mut ways: Vec<_> = furthest.map(|best| best.enumeration.evidence().how).collect();

@@ -35,7 +35,7 @@ pub(super) struct Found {
 }
 
 impl Found {
-    /// That of a claim which it refutes.
+    /// The answer to a claim that this witness refutes.
     pub fn into_answer(self) -> Answer {
         let answer = Answer::settled(false, &self.evidence, Some(self.run));
         Answer { cycle: self.cycle, dead_transitions: self.dead, ..answer }

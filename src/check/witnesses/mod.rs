@@ -37,7 +37,8 @@ const PATIENCE: Work = Work::millions(30_000);
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Wanted {
-    /// Those with the fewest firings. The firings of a loop count, and so do those of a conflict's second run.
+    /// Look for the witnesses with the fewest firings. The firings of a loop count, and so do those of a conflict's second
+    /// run.
     pub shortest: bool,
     /// Runs to so many different markings. [`NonZeroUsize::MAX`] asks for all.
     pub count: NonZeroUsize,

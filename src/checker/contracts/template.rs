@@ -11,7 +11,8 @@ use crate::net::{ArcKind, Net, NetBuilder, Outline, PlaceId, PortId, Role, Trans
 /// The set-up or the work, with an environment that offers any state and inputs, takes all back, and starts again.
 pub(crate) struct Contract {
     pub net: Net,
-    /// That a token is left after the outputs have been taken, or state after that has.
+    /// A formula which says that a token is left after the outputs have been taken, or that state is left after the state
+    /// has.
     pub leftovers: Formula,
 }
 
@@ -29,10 +30,10 @@ impl Contract {
 /// What a template does with one port.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Use {
-    /// Its first tokens are there at the start, or come from the set-up.
+    /// Whether the port's first tokens are there at the start, or come from the set-up.
     pub is_marked: bool,
     pub is_given_by_set_up: bool,
-    /// Its work changes the tokens there, or its set-up takes one.
+    /// Whether the template's work changes the tokens on the port, or its set-up takes one.
     pub is_changed: bool,
 }
 
@@ -87,7 +88,7 @@ pub(super) fn recurs(template: &Outline) -> bool {
     template.ports.values().any(|(role, _)| matches!(role, Role::Input | Role::Output))
 }
 
-/// That of the set-up, if there is one, and then that of the work.
+/// The contracts of `template`: that of its set-up, if it has one, and then that of its work.
 pub(crate) fn contracts_of(template: &Outline) -> Result<Vec<Contract>, Failure> {
     let survey = Survey::of(template)?;
     // The inputs of a set-up are its starters, and its outputs the ports that it gives their first tokens.

@@ -100,7 +100,7 @@ impl Concurrency {
         }
     }
 
-    /// These events and all their causes, in order.
+    /// The events in `last` and all their causes, in order.
     fn pasts(&mut self, events: &Events, last: impl Iterator<Item = EventNumber>) -> Vec<EventNumber> {
         let mut pending = Vec::from_iter(last);
         let mut pasts = Vec::new();

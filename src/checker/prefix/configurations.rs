@@ -20,7 +20,7 @@ use crate::id::IdVec;
 pub(in crate::checker) struct Configurations {
     encoding: Encoding,
     solver: Solver,
-    /// Those of each transition, until they are tied to it.
+    /// The variants of each transition, kept until they are tied to it.
     variants: Variants,
     /// For each variant, that the inputs of each of its events are in the cut, and then that those of some event are.
     inputs: IdVec<TransitionNumber, Vec<Vec<Lit>>>,

@@ -94,7 +94,7 @@ impl<'a> Side<'a> {
         self.places[original]
     }
 
-    /// That it enables one of these transitions of the STG.
+    /// A formula which says that this side enables one of these transitions of the STG.
     fn enables(&self, transitions: impl IntoIterator<Item = TransitionId>) -> Formula {
         let any = Formula::Any(transitions.into_iter().map(Formula::Enabled).collect());
         any.over_places(self.stg).expect("it is about arcs").with_places(&|place| self.places[place])
@@ -112,14 +112,14 @@ impl<'a> Side<'a> {
         !self.enables(self.edges[signal].iter().copied().chain(self.stg.dummies()))
     }
 
-    /// That the signal has `value` and stays, or has the other and changes.
+    /// A formula which says that the signal has `value` and stays, or has the other and changes.
     pub fn next_is(&self, signal: SignalId, value: bool) -> Formula {
         let with =
             |value: bool, next| Formula::All(vec![Formula::Marked(self.values[signal][usize::from(value)]), next]);
         Formula::Any(vec![with(value, self.stays(signal)), with(!value, self.changes(signal))])
     }
 
-    /// That a signal which is high can rise, or one which is low can fall.
+    /// A formula which says that a signal which is high can rise, or one which is low can fall.
     pub fn is_inconsistent(&self) -> Formula {
         let mut ways = Vec::new();
         for (id, edge) in self.stg.transitions().filter_map(|(id, transition)| Some((id, transition.edge?))) {

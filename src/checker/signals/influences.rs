@@ -8,7 +8,7 @@ use crate::hash::Map;
 use crate::limits::Limits;
 use crate::net::Net;
 
-/// That the marking enables a firing which `property` forbids.
+/// A formula which says that the marking enables a firing which `property` forbids.
 pub(super) fn forbidden(stg: &Net, property: SignalProperty, limits: &Limits) -> Result<Formula, Failure> {
     let prohibitions = Prohibitions::new(stg, property);
     let edges = stg.edges_by_signal();

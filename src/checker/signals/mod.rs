@@ -20,7 +20,7 @@ use copies::{Side, in_step, with_codes};
 
 /// What must be shown of a property.
 pub(crate) struct Obligations {
-    /// These must hold, whether or not the property does.
+    /// The premises that must hold, whether or not the property does.
     pub premises: Vec<Premise>,
     /// The property fails exactly if this net can reach each formula of some case.
     pub subject: Arc<Subject>,
@@ -135,7 +135,8 @@ pub(crate) fn obligations(
     Ok(Obligations { premises, subject: Subject::new(pair)?, cases })
 }
 
-/// That a grant does not start as its request does, or its next value is not the one that the protocol asks for.
+/// A formula which says that a grant does not start as its request does, or its next value is not the one that the protocol
+/// asks for.
 fn protocol_breach(stg: &Net, initial: &IdVec<SignalId, bool>, side: &Side) -> Result<Formula, Failure> {
     let mut breaches = Vec::new();
     for &(place, protocol) in &stg.signals().mutexes {

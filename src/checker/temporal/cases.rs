@@ -26,7 +26,7 @@ struct Range {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Value {
     Known(bool),
-    /// It may help to know whether this place has so many tokens.
+    /// The value is not known yet. It may help to know whether this place has so many tokens.
     Open(Option<(PlaceId, u32)>),
 }
 
@@ -102,7 +102,7 @@ impl Splitting<'_> {
         }
     }
 
-    /// Of all the `parts`, or else of one of them.
+    /// The value of the conjunction of `parts` if `all` is set, and else of their disjunction.
     fn joined(&self, parts: &[Formula], all: bool) -> Value {
         let mut whole = Value::Known(all);
         for part in parts {

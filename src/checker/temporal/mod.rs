@@ -73,8 +73,8 @@ pub(crate) fn goal_of(net: &Net, claim: &Temporal, automaton: &Automaton, passag
     }
 }
 
-/// That some letter which can follow a marking satisfies `guard`: a firing with the marking after it, or the same
-/// marking if that is dead.
+/// A formula which says that some letter which can follow a marking satisfies `guard`: a firing with the marking after it,
+/// or the same marking if that is dead.
 fn next_letter_can_satisfy(net: &Net, claim: &Temporal, guard: &Guard) -> Option<Formula> {
     let condition = claim.condition_on_marking(guard);
     let support = condition.support(net);

@@ -111,7 +111,8 @@ impl Monitor<'_> {
         self.automaton.all_edges().filter(|&(from, edge)| edge.can_recur() && !self.automaton.is_sink(from))
     }
 
-    /// That the monitor has just taken an edge that passes `test`, and has the mark which fewest of them have.
+    /// A formula which says that the monitor has just taken an edge that passes `test`, and has the mark which fewest of
+    /// them have.
     fn has_taken_rare_edge(&self, test: impl Fn(&Edge) -> bool) -> Formula {
         let with = |mark: Marks| self.recurring().filter(move |(_, edge)| edge.lacks & mark == Marks::NONE);
         let rarest = Marks::ALL.each().min_by_key(|&mark| with(mark).count()).unwrap_or(Marks::NONE);
@@ -127,7 +128,8 @@ impl Monitor<'_> {
         formula.after(self.net, &|_| 0).unwrap_or(Formula::TRUE)
     }
 
-    /// That the monitor is in a sink while the run goes on, or that the run has ended and its last letter is accepted.
+    /// A formula which says that the monitor is in a sink while the run goes on, or that the run has ended and its last
+    /// letter is accepted.
     fn acceptance_at_a_marking(&self, running: Option<PlaceId>, facts: Facts) -> Formula {
         let sinks = self.places.iter().filter(|&(state, _)| self.automaton.is_sink(state));
         let in_sink = Formula::Any(sinks.map(|(_, &place)| Formula::Marked(place)).collect());

@@ -167,7 +167,7 @@ impl Translation<'_> {
         self.least(ways)
     }
 
-    /// Those of `ways` that ask for no more than they must, in order.
+    /// Keeps the `ways` that ask for no more than they must, in order.
     fn least(&mut self, ways: Vec<Way>) -> Result<Vec<Way>, Failure> {
         let mut kept: Vec<Way> = Vec::new();
         for way in ways {

@@ -21,9 +21,9 @@ pub(crate) enum Halt {
     Error(Error),
     /// The predicate's own `fail` was evaluated.
     Failed(Error),
-    /// It is about events, conditions or initial values, or looks through dummies.
+    /// The predicate is about events, conditions or initial values, or looks through dummies.
     NeedsPrefix,
-    /// It is well formed, but a limit has come.
+    /// The predicate is well formed, but a limit has come.
     Undecided(Undecided),
 }
 

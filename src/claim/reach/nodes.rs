@@ -215,7 +215,7 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    /// Those of `all` whose name or display name matches.
+    /// The nodes in `all` whose name or display name matches `pattern`.
     pub fn matching(&self, all: &Value, pattern: &str) -> Result<Value, String> {
         let regex = pattern::compile(pattern).map_err(|cause| format!("the regular expression is wrong: {cause}"))?;
         let matches = |node: &&Value| {

@@ -30,7 +30,8 @@ pub(super) struct Operators<'a> {
     enabled: Map<TransitionId, Truth>,
     /// There are some if there is a prefix.
     extensions: Option<Extensions<'a>>,
-    /// That a transition is enabled only by way of a cut-off, so that none of its events extends the configuration.
+    /// For each transition, the condition that it is enabled only by way of a cut-off, so that none of its events extends
+    /// the configuration.
     enabled_beyond_prefix: Map<TransitionId, Truth>,
 }
 

@@ -2,7 +2,7 @@
 
 use regex_lite::Regex;
 
-/// These are operators after a backslash, and else stand for themselves.
+/// The characters that are operators after a backslash, and else stand for themselves.
 const ESCAPED_OPERATORS: &str = "(){}|+?";
 
 pub(super) fn compile(basic: &str) -> Result<Regex, String> {

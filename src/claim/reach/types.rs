@@ -19,7 +19,7 @@ enum Type {
     Node(Sort),
     Set(Box<Type>),
     Tuple(Vec<Type>),
-    /// That of `fail`, which fits anywhere.
+    /// The type of `fail`, which fits anywhere.
     Failure,
 }
 

@@ -157,7 +157,7 @@ impl Automaton {
         components(self.edges.len(), self.all_edges().map(|(from, edge)| (from.index(), edge.to.index()))).into()
     }
 
-    /// It accepts the same among the words that have none of the `absent` things, and is trimmed.
+    /// A trimmed automaton that agrees with this one on the words that have none of the `absent` passages.
     pub fn without(&self, absent: &[Passage]) -> Self {
         let letters = absent.iter().filter_map(|it| if let Passage::Letter(guard) = it { Some(guard) } else { None });
         let impossible = Vec::from_iter(letters);

@@ -8,9 +8,9 @@ use crate::net::{Arc, ArcKind, Marking, Net, TransitionId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Strength {
-    /// It fires again and again, if from some point on it is always enabled.
+    /// The transition fires again and again, if from some point on it is always enabled.
     Weak,
-    /// It fires again and again, if it is enabled again and again.
+    /// The transition fires again and again, if it is enabled again and again.
     Strong,
 }
 
@@ -28,7 +28,7 @@ pub(crate) struct Fairness {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Action {
     pub copies: Vec<TransitionId>,
-    /// It is enabled where all of these allow it, whether or not a copy is.
+    /// The action is enabled where all of these arcs allow it, whether or not a copy is.
     pub needs: Vec<Arc>,
     pub strength: Strength,
 }
@@ -41,7 +41,7 @@ impl Fairness {
         }
     }
 
-    /// The same for a net that has these `copies` of each transition, in order.
+    /// This fairness, restated for a net that has these `copies` of each transition, in order.
     pub(super) fn with_copies(&self, copies: &Lists<TransitionId, TransitionId>) -> Self {
         let all = |list: &[TransitionId]| list.iter().flat_map(|&id| &copies[id]).copied().collect();
         let with_first = |&id: &TransitionId| copies[id].iter().map(move |&copy| (copy, copies[id][0]));

@@ -14,7 +14,7 @@ const MOST_SPLITS: usize = 24;
 const MOST_PLACES_IN_A_SUM: usize = 4;
 const MOST_TOKENS_IN_A_SUM: i128 = 2;
 
-/// Of each inner list, one must hold.
+/// A conjunction of disjunctions: one member of each inner list must hold.
 pub(super) type Clauses<'a> = Vec<Vec<&'a Linear>>;
 
 /// What is known of the tokens on a place before the firing, and what that adds to them.
@@ -27,7 +27,7 @@ struct Range {
 
 enum Verdict {
     Known(bool),
-    /// It may help to know whether the place has so many tokens.
+    /// The guard is not settled yet. It may help to know whether the place has so many tokens.
     Split(PlaceId, u32),
 }
 

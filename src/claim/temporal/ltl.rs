@@ -33,7 +33,7 @@ impl Proposition {
         if let Self::State(formula) = self { Some(formula) } else { None }
     }
 
-    /// Its value at `state`, to which `fired` has led, if anything has.
+    /// Whether the proposition holds at `state`, to which `fired` has led, if anything has.
     pub fn holds(&self, net: &Net, state: &impl State, fired: Option<TransitionId>) -> bool {
         match self {
             Self::State(formula) => formula.holds(net, state),

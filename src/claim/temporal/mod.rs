@@ -50,7 +50,7 @@ pub(crate) struct Temporal {
 pub(crate) enum Property {
     /// Every run satisfies it.
     Formula(Ltl),
-    /// It accepts no run.
+    /// The claim that this automaton accepts no run.
     Automaton(Automaton),
 }
 
@@ -78,7 +78,7 @@ impl Temporal {
         self.propositions.values().filter_map(Proposition::formula).chain(&self.proper_end)
     }
 
-    /// The same about a net that has these `copies` of each transition, in order.
+    /// This claim, restated for a net that has these `copies` of each transition, in order.
     pub fn with_copies(
         &self,
         copies: &Lists<TransitionId, TransitionId>,

@@ -232,7 +232,7 @@ impl<'a> Composer<'a> {
         self.automaton.all_edges().filter(|&(from, edge)| edge.can_recur() && !self.is_sink[from])
     }
 
-    /// That the automaton is at the end of one of `edges`, at a marking that passes it.
+    /// A formula which says that the automaton is at the end of one of `edges`, at a marking that passes it.
     fn has_taken(&self, edges: impl Iterator<Item = &'a Edge>) -> Formula {
         let taken = |edge: &Edge| {
             let passes = self.lifted(&self.claim.condition_on_marking(&edge.guard));

@@ -8,8 +8,8 @@ use crate::id::{Id, IdVec};
 const MOST_ROUNDS_OF_REFINEMENT: usize = 50;
 
 impl Automaton {
-    /// It accepts the same words. Each state can be reached and can lead to acceptance, and its most promising edges
-    /// come first.
+    /// An automaton for the same words, in which each state can be reached and can lead to acceptance, and has its most
+    /// promising edges first.
     pub fn simplified(mut self) -> Self {
         for state in self.edges.ids() {
             if self.is_sink(state) {

@@ -290,7 +290,7 @@ impl Tableau {
         Ok(ways)
     }
 
-    /// Of two ways, the one that asks for more is not kept.
+    /// Adds `more` to `ways`. Where one way asks for all that another does and more, it is not kept.
     fn add(&mut self, ways: &mut Vec<Way>, more: impl IntoIterator<Item = Way>) -> Result<(), Undecided> {
         for way in more {
             self.spend(ways.len())?;

@@ -10,7 +10,7 @@ use crate::net::{Arc, ArcKind, Marking, Net, PlaceId, TransitionId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Value {
     False,
-    /// It depends on how the run goes on.
+    /// The value depends on how the run goes on.
     Open,
     True,
 }

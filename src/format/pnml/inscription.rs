@@ -12,7 +12,7 @@ use crate::net::ArcKind;
 pub(super) struct Inscription {
     /// The kind, if the arc moves no token.
     pub test: Option<ArcKind>,
-    /// It is 0 for an arc that PIPE draws and that does nothing.
+    /// The arc's weight, which is 0 for an arc that PIPE draws and that does nothing.
     pub weight: u32,
     /// Whether the weight is stated.
     pub has_weight: bool,

@@ -13,9 +13,10 @@ use crate::words::{meaning, word_for};
 
 pub(super) const TOOL: &str = "unfold";
 const VERSION: &str = "1";
-/// It adds signals, and is written only for a net that has them.
+/// The version of the notes that adds signals. It is written only for a net that has them.
 const VERSION_WITH_SIGNALS: &str = "2";
-/// It adds read arcs beside other arcs on their place, and is written only for a net that has one.
+/// The version of the notes that adds read arcs beside other arcs on their place. It is written only for a net that has
+/// one.
 const VERSION_WITH_PARTIAL_READS: &str = "3";
 const EDGES: [(Direction, &str); 3] =
     [(Direction::Rise, "rises"), (Direction::Fall, "falls"), (Direction::Toggle, "toggles")];

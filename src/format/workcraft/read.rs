@@ -20,7 +20,7 @@ use crate::words::meaning;
 const DESCRIPTORS: [&str; 5] =
     ["PetriDescriptor", "PetriNetDescriptor", "PetriNetModelDescriptor", "StgDescriptor", "STGModelDescriptor"];
 
-/// Of these, only the tokens bear on firing. A capacity is a promise.
+/// The properties of a node that are known. Only the tokens bear on firing, since a capacity is a mere promise.
 const PROPERTIES: [&str; 12] = [
     "tokens",
     "capacity",

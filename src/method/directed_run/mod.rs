@@ -28,7 +28,7 @@ pub(super) const BACKWARD: Step =
 pub(super) const PLANNED: Step =
     Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(PlannedRuns::new(net, targets)));
 
-/// That a place should have more tokens, or fewer.
+/// The aim that a place should have more tokens, or fewer.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Subgoal {
     place: PlaceId,

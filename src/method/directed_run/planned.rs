@@ -50,7 +50,7 @@ struct Search {
     origins: IdVec<StateId, Option<StateId>>,
     steps: Lists<StateId, TransitionId>,
     plans: Lists<StateId, TransitionId>,
-    /// Those that have a plan.
+    /// The markings that have a plan.
     hopeful: Vec<StateId>,
     ranked: BinaryHeap<(Reverse<u64>, StateId)>,
     seen: Set<(u64, PlaceId)>,

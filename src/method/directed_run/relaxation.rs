@@ -16,7 +16,7 @@ type Cost = u32;
 
 pub(super) struct Plan {
     pub transitions: Vec<TransitionId>,
-    /// Their number, and more where a count of tokens needs some to fire again.
+    /// The number of the plan's transitions, and more where a count of tokens needs some to fire again.
     pub length: u64,
 }
 

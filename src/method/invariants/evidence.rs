@@ -6,7 +6,7 @@ use crate::method::tools::{named_weights, pairs_step, place_names};
 use crate::net::{Closure, Pairs};
 use crate::sat::Constraint;
 
-/// Those that every proof begins with.
+/// The steps that every proof begins with.
 pub(super) fn first_steps(subject: &Subject, pairs: Option<&Pairs>) -> impl Iterator<Item = Step> {
     let never_marked = Closure::never_marked(&subject.net);
     let siphon = Step::Siphon(place_names(subject, never_marked.ids().filter(|&place| never_marked[place])));

@@ -102,7 +102,7 @@ struct Attempt {
     invariants: Option<Invariants>,
     turns: usize,
     targets: Targets,
-    /// That a variant which overflows is enabled. No proof counts until this is excluded.
+    /// The goal of enabling a variant that overflows. No proof counts until this goal is excluded.
     overflow: GoalId,
     goals: Map<Target, GoalId>,
     recurrences: Vec<(RecurrenceId, RecurrenceId)>,
@@ -296,7 +296,7 @@ impl Attempt {
     }
 }
 
-/// The same statement about the digits. There is none for concurrency, which counting does not keep.
+/// `formula`, restated about the binary digits of the tokens. There is none for concurrency, which counting does not keep.
 fn restated(formula: &Formula, net: &Net, digits: &Digits) -> Option<Formula> {
     let each = |parts: &[Formula]| parts.iter().map(|part| restated(part, net, digits)).collect::<Option<Vec<_>>>();
     let marked =

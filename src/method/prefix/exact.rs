@@ -43,7 +43,7 @@ struct Asker {
     solver: PrefixSolver,
     submission: Submission,
     options: prefix::Options,
-    /// It serves liveness and every home claim, which share what it learns.
+    /// The search that serves liveness and every home claim, which share what it learns.
     home: Option<HomeSearch>,
 }
 

@@ -85,7 +85,7 @@ pub(super) struct TemporalRuns {
     initial: Marking,
     /// The open claims in their turns, each with the number of its attempts.
     queue: VecDeque<(TemporalId, usize)>,
-    /// That of the first claim, with the most nodes that it may have.
+    /// The search for the first claim in the queue, with the most nodes that it may have.
     attempt: Option<(ProductSearch, usize)>,
     spare: Option<Game>,
 }

@@ -109,7 +109,7 @@ impl Strategy for WaysHomeSearches {
 /// Whether home can always be reached.
 enum Outcome {
     Proved(Evidence),
-    /// It cannot after this run.
+    /// Home cannot be reached after this run.
     Refuted(Vec<TransitionId>, Evidence),
 }
 

@@ -15,8 +15,8 @@ use crate::method::tools::{Dimensions, Simplex, in_integers};
 use crate::net::PlaceId;
 
 pub(super) struct Certificate {
-    /// It holds in every reachable marking. Its weight for each place is at least that in the sum of the negated
-    /// constraints, each taken as often as its multiplier says.
+    /// An inequality that holds in every reachable marking. Its weight for each place is at least that in the sum of the
+    /// negated constraints, each taken as often as its multiplier says.
     pub invariant: Inequality,
     /// None is negative, and not all are 0.
     pub multipliers: Vec<i128>,

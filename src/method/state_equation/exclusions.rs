@@ -21,7 +21,7 @@ impl Exclusions {
         !self.0.may_enable(net.transition(transition))
     }
 
-    /// That each of these places which never has a second token has at most one.
+    /// For each of `places` that never has a second token, the inequality which says that it has at most one.
     pub fn ceilings(&self, places: &[PlaceId]) -> impl Iterator<Item = Inequality> {
         places.iter().filter(|&&place| !self.0.may_hold_two(place)).map(|&place| at_most_one(&[place]))
     }
@@ -48,7 +48,7 @@ impl Exclusions {
         None
     }
 
-    /// That some places share one token, where `solution` gives them more.
+    /// An inequality which says that some places share one token, where `solution` gives them more.
     pub fn broken_by(&self, solution: &Solution) -> Option<Inequality> {
         let tokens = &solution.tokens;
         let mut marked: Vec<_> =

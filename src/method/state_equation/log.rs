@@ -38,12 +38,12 @@ enum Deduction {
 #[derive(Default)]
 pub(super) struct Log {
     submission: Option<(Arc<Subject>, Submission)>,
-    /// Those that the submission does not have yet, and how many there have been in all.
+    /// The entries that the submission does not have yet. The next field counts all that there have been.
     entries: Vec<Entry>,
     count: usize,
     /// The inequalities that a step can cite.
     facts: Map<Inequality, (StepNumber, Reason)>,
-    /// They need not be repeated until more transitions are known to be dead.
+    /// The deductions made so far, which need not be repeated until more transitions are known to be dead.
     known: Set<Deduction>,
 }
 
@@ -97,7 +97,7 @@ impl Log {
         self.fact(self.facts.get(fact).map_or(Reason::Invariant, |&(_, reason)| reason), fact)
     }
 
-    /// That at most one of these places is marked, with any number of tokens.
+    /// Logs that at most one of these places is marked, with any number of tokens.
     pub fn exclude(&mut self, places: Vec<PlaceId>) {
         self.deduce(Deduction::Exclusive(places));
     }
@@ -106,7 +106,7 @@ impl Log {
         self.deduce(Deduction::Modulus(Inequality { terms: terms.into(), bound }));
     }
 
-    /// That these multiples of `cases` contradict a `fact`, and the ceilings.
+    /// Logs that these multiples of `cases` contradict a `fact`, and the ceilings.
     pub fn farkas<'a>(&mut self, fact: Option<&Inequality>, cases: impl IntoIterator<Item = (i128, &'a Inequality)>) {
         let step = fact.map(|fact| self.facts.get(fact).map(|&(number, _)| number).unwrap_or_else(|| self.renew(fact)));
         let used = cases.into_iter().filter(|&(multiplier, _)| multiplier > 0);

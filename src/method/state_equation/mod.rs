@@ -79,7 +79,7 @@ impl targets::Aim for Aim {
 enum PairsStage {
     NotBegun,
     Begun(Pairs),
-    /// They wait for a prover.
+    /// The exclusions are ready, and wait for a prover.
     Finished(Exclusions),
     TakenIn,
     /// The net is too large, or it is safe and `invariants` uses the same pairs.

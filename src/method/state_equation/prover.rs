@@ -259,7 +259,7 @@ impl Prover {
         neighbourhoods
     }
 
-    /// That a trap is marked, for one that is at the start and is not in `solution`.
+    /// The inequality that a trap is marked, for a trap that is marked at the start and empty in `solution`.
     fn empty_trap(&self, solution: &Solution) -> Option<Inequality> {
         let largest = self.traps.largest(solution.tokens.values().map(|&tokens| tokens < 1e-6).collect());
         let seed = self.system.start.marked().find(|&place| largest[place])?;

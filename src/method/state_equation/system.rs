@@ -68,7 +68,7 @@ impl System {
         Some(effects)
     }
 
-    /// The same for weights that are too small to overflow.
+    /// How each column changes the weighted sum of `terms`, whose weights are too small to overflow.
     pub fn effects_on(&self, terms: &[(PlaceId, i64)]) -> Vec<(ColumnId, i128)> {
         self.effects(terms.iter().map(|&(place, weight)| (place, weight.into())))
             .expect("the products have under 97 bits")

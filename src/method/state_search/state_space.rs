@@ -90,7 +90,7 @@ impl StateSpace {
         self.store.unpack(state)
     }
 
-    /// Those of the marking that was last visited.
+    /// How many places are marked in the marking that was last visited.
     pub fn marked_places(&self) -> usize {
         self.current.len()
     }

@@ -36,7 +36,8 @@ pub(super) struct Event {
     pub table: TableId,
     /// The inputs for which the run comes to it, and its table has a row for the values.
     pub is_enabled: Bit,
-    /// Those for which it is part of the run. A toggle that keeps its value does not fire, so nothing waits for it.
+    /// The inputs for which the event is part of the run. A toggle that keeps its value does not fire, so nothing waits for
+    /// it.
     pub occurs: Bit,
     /// The values that the rows are chosen by. For a toggle, those that it ends with.
     pub inputs: Values,

@@ -26,7 +26,7 @@ const NODES_TO_SPARE: usize = 2_000;
 pub(super) struct Edge {
     pub table: TableId,
     pub target: NodeId,
-    /// Its firing ends a round.
+    /// Whether the edge's firing ends a round.
     pub is_barrier: bool,
 }
 

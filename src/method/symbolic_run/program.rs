@@ -39,7 +39,7 @@ pub(crate) struct Program {
 }
 
 enum Stage {
-    /// It has no tables.
+    /// The net is too large to be given tables.
     TooLarge,
     Relating(Pairs),
     /// The order is there once the graph is finished, and every loop in it can be unrolled.

@@ -6,7 +6,7 @@ use crate::limits::Limits;
 use crate::net::Net;
 use crate::sat::{Circuit, CircuitSolver};
 
-/// These take about 200 and 40 bytes each.
+/// The most events and gates that the rounds may have. They take about 200 and 40 bytes each.
 const MOST_EVENTS: usize = 2_000_000;
 const MOST_GATES: usize = 10_000_000;
 pub(super) const TOO_MANY_ROUNDS: Obstacle = Obstacle::Unsuited("played as many rounds as it can");

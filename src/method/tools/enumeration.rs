@@ -9,9 +9,9 @@ use crate::net::{Net, TransitionId};
 pub(crate) struct Sought<'a> {
     pub net: &'a Net,
     pub formula: &'a Formula,
-    /// Their runs have fewer firings than this. It never grows from call to call.
+    /// Only runs with fewer firings than this are sought. The number never grows from call to call.
     pub below: usize,
-    /// These may be passed over. The list is only ever added to.
+    /// Detours that a search may pass over. The list is only ever added to.
     pub detours: &'a [Detour],
 }
 

@@ -134,7 +134,7 @@ impl Paths {
         if from == to { Vec::new() } else { self.ending_with(from, |link| link.to == to) }
     }
 
-    /// It is empty if no link that passes `is_last` can be reached.
+    /// A path from `start` whose last link passes `is_last`. It is empty if no such link can be reached.
     fn ending_with(&self, start: NodeId, is_last: impl Fn(&Link) -> bool) -> Vec<Link> {
         let mut arrivals = Map::<NodeId, Option<Link>>::from_iter([(start, None)]);
         let mut queue = VecDeque::from([start]);

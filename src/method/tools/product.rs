@@ -35,7 +35,7 @@ pub(crate) trait Explorer {
 
 #[derive(PartialEq, Eq)]
 pub(crate) enum Progress {
-    /// It has as many nodes as it may have.
+    /// The search has as many nodes as it may have.
     Paused,
     Refuted,
     /// No fair run among those that were tried is accepted.
@@ -53,7 +53,7 @@ struct Frame {
     arrival: usize,
     /// Where its untried transitions start in the list of all.
     first_untried: usize,
-    /// It reads its own marking next, with no firing: at the start, or at a deadlock.
+    /// Whether the node reads its own marking next, with no firing: at the start, or at a deadlock.
     stays: bool,
     /// How many edges have been tried with the step in hand.
     tried_edges: usize,
@@ -61,7 +61,7 @@ struct Frame {
 
 /// The first node of a component that may still grow. The links after its arrival are those of the component.
 struct Root {
-    /// Its position on the path.
+    /// The root's position on the path.
     depth: usize,
     lacks: Marks,
     /// How many links it had when it was last searched for a fair loop.
@@ -271,7 +271,7 @@ impl ProductSearch {
         Ok(found.map(|Lasso { stem, cycle }| Lasso { stem: [self.firings(0..depth + 1), stem].concat(), cycle }))
     }
 
-    /// Those that lead into the frames at these positions.
+    /// The firings that lead into the frames at these positions.
     fn firings(&self, frames: std::ops::Range<usize>) -> Vec<TransitionId> {
         self.frames[frames].iter().filter_map(|frame| self.links[frame.arrival].fired).collect()
     }

@@ -49,7 +49,7 @@ pub(crate) fn change(from: &Sparse, to: &Sparse, mut set: impl FnMut(PlaceId, u6
 }
 
 impl Store {
-    /// Its first state is the initial marking.
+    /// A store whose first state is the initial marking.
     pub fn new(net: &Net) -> Self {
         let mut rng = fastrand::Rng::with_seed(0);
         let keys = net.place_ids().map(|_| rng.u64(..)).collect();
@@ -75,7 +75,7 @@ impl Store {
         run
     }
 
-    /// That run backward, with the state before each firing.
+    /// The run by which `state` was first found, backward, with the state before each firing.
     pub fn path(&self, state: StateId) -> impl Iterator<Item = (StateId, TransitionId)> {
         std::iter::successors(self.arrivals[state], |&(earlier, _)| self.arrivals[earlier])
     }

@@ -35,12 +35,12 @@ use sweep::Sweep;
 pub(super) const MOST_PARENTS: usize = foci::MOST_FOCI;
 
 const SEARCHES_BETWEEN_CHECKS: u32 = 64;
-/// Of the foci of a sweep, at most one in so many is also tried by descent, to compare the work.
+/// At most one in so many foci of a sweep is also tried by descent, to compare the work.
 const FOCI_PER_TRIAL: usize = 32;
 
 /// Why a search broke off.
 pub(super) enum Halt {
-    /// These two events are concurrent and produce on one place.
+    /// The net is not safe: these two events are concurrent and produce on one place.
     SecondToken(EventId, EventId),
     Stopped(Stop),
 }
@@ -151,7 +151,8 @@ impl Search {
         Ok(())
     }
 
-    /// The same for all the parents at once, if that promises to be cheaper and goes well.
+    /// Finds the candidates of all the parents in one sweep, if that promises to be cheaper than descent. Says whether it
+    /// did.
     fn try_sweep(&mut self, shared: Shared, groups: &[Parents]) -> bool {
         let count = groups.iter().map(|group| group.configurations.len()).sum();
         let Some(budget) = self.budget.for_sweep(count) else { return false };

@@ -110,7 +110,8 @@ impl PastBits {
         false
     }
 
-    /// Of two events in conflict, only the later has the other for a rival. That is enough to keep them apart.
+    /// Fills each event's row of bits. Where two events are in conflict, only the later has the other for a rival, which is
+    /// enough to keep them apart.
     fn fill_event_rows(&mut self, focus: &Focus) {
         let words = self.words;
         self.rows.clear();

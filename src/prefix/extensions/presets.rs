@@ -14,7 +14,8 @@ use crate::prefix::queue::Found;
 
 /// Bits repay their making from this many choices, beyond one for each transition.
 const FEWEST_CHOICES_FOR_BITS: usize = 12;
-/// Their cost grows with the square of the number of candidates. So much of that square costs as much as one choice.
+/// The cost of making the bits grows with the square of the number of candidates. So much of that square costs as much as
+/// one choice.
 const BITS_PER_WALK: usize = 96;
 /// Looking ahead is repaid where the inputs that are left have so many choices for each of their candidates.
 const CHOICES_PER_CANDIDATE_TO_LOOK_AHEAD: usize = 256;
@@ -110,7 +111,7 @@ impl Presets {
 #[derive(Default)]
 struct Backtracking {
     preset: Vec<ConditionId>,
-    /// Those with the fewest candidates come first.
+    /// The inputs that still need a condition. Those with the fewest candidates come first.
     open: Vec<OpenInput>,
     /// For each open input that has been chosen, the next candidate to try.
     trail: Vec<usize>,

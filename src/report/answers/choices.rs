@@ -19,7 +19,7 @@ impl From<Choices> for ChoicesJson {
     }
 }
 
-/// They are given as flags, and `unfold chain` takes them as they stand.
+/// The lines that give a run's weights and rate, in the form in which a weight's chain takes them.
 pub(super) fn lines(Choices { weights, rate, has_rates, step }: Choices) -> Vec<String> {
     let weights = weights_flag(&weights).unwrap_or_else(|| format!("the weights that {JSON} lists"));
     let mut lines = vec![match rate {

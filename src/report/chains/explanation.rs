@@ -41,9 +41,9 @@ pub enum Detail {
 /// The events that a chain is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Focus {
-    /// It is the past of those that have no effects.
+    /// The chain is the past of the events that have no effects.
     Last,
-    /// It is the future of those that have no causes.
+    /// The chain is the future of the events that have no causes.
     First,
 }
 

@@ -65,7 +65,7 @@ impl Graph {
         self.exploration.markings().filter(|&state| self.exploration.is_dead(state))
     }
 
-    /// Those on the net's own places.
+    /// The tokens of `state` on the net's own places.
     fn tokens(&self, state: StateId) -> impl Iterator<Item = (PlaceId, u64)> {
         self.exploration.tokens(state).into_iter().filter(|&(place, _)| self.net.added(place).is_none())
     }

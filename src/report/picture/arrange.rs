@@ -16,7 +16,8 @@ const IMPLICIT_PLACE: f64 = 13.0;
 const PADDING: f64 = 6.0;
 /// The space that a drawing with no layers must leave between two nodes.
 const CLEARANCE: f64 = 14.0;
-/// That drawing is first scaled so that most nodes are so far from the nearest, and then grown until nothing overlaps.
+/// A drawing with no layers is first scaled so that most nodes are so far from the nearest, and then grown until nothing
+/// overlaps.
 const FIRST_SPACING: f64 = 40.0;
 const GROWTH: f64 = 1.1;
 const MOST_GROWTH_STEPS: usize = 16;
@@ -35,7 +36,7 @@ const WORTH_OF_LAYERS: f64 = 3.0;
 /// The nodes of the net that is laid out, before they have positions.
 struct Nodes<'a> {
     net: &'a Net,
-    /// Their ids in the whole net, and their labels.
+    /// Each place's id in the whole net, and its label.
     places: IdVec<PlaceId, (PlaceId, Option<Label>)>,
     transitions: IdVec<TransitionId, (TransitionId, Label)>,
     is_as_drawn: bool,
@@ -67,7 +68,7 @@ impl Sheet {
         fits(most).then(|| nodes().laid_out())
     }
 
-    /// It is laid out to flow from `marking`.
+    /// The sheet of an excerpt, laid out to flow from `marking`.
     pub fn of_excerpt(whole: &Net, excerpt: &Excerpt, marking: &Marking) -> Self {
         let (places, transitions) = excerpt.origins();
         Nodes::new(&excerpt.net(whole, marking), whole, places, transitions).laid_out()
@@ -117,7 +118,7 @@ impl<'a> Nodes<'a> {
         Self { is_as_drawn: true, ..self }
     }
 
-    /// Those of the places, and then of the transitions.
+    /// The sizes of the places, and then of the transitions.
     fn sizes(&self) -> impl Iterator<Item = Point> {
         let diameters = self.places.values().map(|(_, label)| if label.is_some() { PLACE } else { IMPLICIT_PLACE });
         diameters

@@ -6,7 +6,7 @@ use crate::id::{Id, IdVec};
 use crate::net::{ArcKind, Marking, Net, NetBuilder, PlaceId, TransitionId};
 use crate::words::grouped;
 
-/// Of a transition with more arcs, only so many are drawn. Those that move tokens come first.
+/// At most so many arcs of a transition are drawn. Those that move tokens come first.
 const MOST_ARCS: usize = 12;
 
 #[derive(Default)]
@@ -55,7 +55,7 @@ impl Excerpt {
         self.places.len() + self.transitions.len()
     }
 
-    /// Its nodes in their order as a net, which has a token wherever `marking` has any.
+    /// The excerpt's nodes in their order as a net, which has a token wherever `marking` has any.
     pub fn net(&self, whole: &Net, marking: &Marking) -> Net {
         let mut builder = NetBuilder::new(whole.name());
         let places: Vec<_> = self.places.iter().copied().collect();

@@ -22,7 +22,7 @@ use crate::words::grouped;
 
 /// A larger net is drawn around the run.
 const MOST_NODES: usize = 200;
-/// Of a longer run and loop, the firings nearest to the end of the run are drawn.
+/// At most so many firings of a run and its loop are drawn: those nearest to the end of the run.
 const MOST_FIRINGS: usize = 300;
 /// The runs of a large net share these, but each gets the fewest. Drawn by segment, one may have them all.
 const FIRINGS_ON_ALL_SHEETS: usize = 1_200;
@@ -57,7 +57,7 @@ pub(in crate::report) struct RunPictures {
     pub key: String,
 }
 
-/// Its ids are those on the sheets.
+/// One firing of a run as a player shows it. Its ids are those on the sheets.
 pub(in crate::report) struct Firing {
     pub transition: TransitionId,
     pub name: String,
@@ -104,7 +104,7 @@ impl<'a> NetPictures<'a> {
         overview(self.net, self.whole.as_ref(), Highlights::default())
     }
 
-    /// The same, with the dead transitions of an answer that has no run.
+    /// The net at its initial marking, with the dead transitions of an answer that has no run.
     pub fn overview(&self, answer: &Answer) -> Figure {
         let highlights = Highlights { dead: &answer.dead_transitions, ..Highlights::default() };
         let Figure { picture, caption } =

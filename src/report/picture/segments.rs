@@ -22,7 +22,8 @@ const ROOM_FOR_ARROWS: f64 = 4.0;
 /// An arrow across more layers is drawn only if it leads down, and no path of other arrows says the same.
 const LONGEST_SPARE_ARROW: usize = 3;
 
-/// That one segment fills a place which another needs. Each is given by its position in the order of first firings.
+/// Two segments, of which the first fills a place that the second needs. Each is given by its position in the order of
+/// first firings.
 type Link = (usize, usize);
 
 pub(super) fn by_segment(net: &Net) -> Figure {

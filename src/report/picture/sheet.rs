@@ -24,7 +24,7 @@ pub(super) struct Sheet {
     pub is_as_drawn: bool,
 }
 
-/// Its id, like all on a sheet, is that in the whole net, or in the one that it is expanded from.
+/// A place on a sheet. Its id, like all on a sheet, is that in the whole net, or in the one that the net is expanded from.
 pub(super) struct DrawnPlace {
     pub id: PlaceId,
     pub bounds: Rectangle,
@@ -104,7 +104,7 @@ impl Sheet {
     }
 }
 
-/// Those that apply, each after a blank.
+/// The CSS classes that apply, each after a blank.
 fn classes(all: &[(bool, &str)]) -> String {
     all.iter().filter(|(applies, _)| *applies).map(|(_, name)| format!(" {name}")).collect()
 }

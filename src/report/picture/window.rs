@@ -12,7 +12,7 @@ pub(super) struct Window {
 }
 
 impl Window {
-    /// It shows the `most` firings nearest to the end of the run.
+    /// The window that shows the `most` firings nearest to the end of the run.
     pub fn new(run: &[TransitionId], cycle: &[TransitionId], most: usize) -> Self {
         let of_run = run.len().min(most - cycle.len().min(most / 2));
         let shown = run.len() - of_run..run.len() + cycle.len().min(most - of_run);

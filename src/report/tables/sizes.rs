@@ -28,7 +28,7 @@ pub(crate) struct Segments<'a> {
     segments: Vec<Segment<'a>>,
     components: Option<Vec<Segment<'a>>>,
     paper: Option<Size>,
-    /// The same network with weights in binary32, if it has counters.
+    /// The size that the network would have with weights in binary32, if it has counters.
     with_floats: Option<Size>,
 }
 

@@ -47,7 +47,7 @@ pub(super) struct Marking {
     /// The places that have had a token.
     used: Vec<PlaceId>,
     is_used: IdVec<PlaceId, bool>,
-    /// Those that were given one by a transition, or lost one.
+    /// For each place, whether a transition has given it a token or taken one.
     is_changed: IdVec<PlaceId, bool>,
     /// The transitions to try, as a bit set.
     agenda: Vec<u64>,
@@ -236,7 +236,7 @@ impl Marking {
         self.is_changed[place]
     }
 
-    /// That each of `lanes` has exactly one token on the places of `variable`.
+    /// Checks that each of `lanes` has exactly one token on the places of `variable`.
     #[inline(always)]
     pub fn check_single_value(&self, variable: &[PlaceId], lanes: &Lanes) -> Result<(), (usize, Failure)> {
         let mut without = *lanes;

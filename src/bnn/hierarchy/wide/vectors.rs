@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Vectors {
-    /// Those that every processor of the build's target has.
+    /// The vector instructions that every processor of the build's target has.
     Baseline,
     #[cfg(target_arch = "x86_64")]
     Avx2(pulp::x86::V3),

@@ -14,7 +14,7 @@ use crate::bnn::model::wire::{Domain, Wire};
 /// What the scan knows of the bits that it has read.
 #[derive(Clone, Copy)]
 struct Scan {
-    /// They are at least those of the range.
+    /// Whether the bits read so far make a number that is at least the range's in those bits.
     is_full: bool,
     /// None but the lowest is 1.
     is_below_two: bool,

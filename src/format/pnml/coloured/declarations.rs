@@ -74,7 +74,7 @@ impl<'a> Declarations<'a> {
         Ok(this)
     }
 
-    /// Those of an enumeration, or the elements of a partition.
+    /// Declares the constants of an enumeration, or the elements of a partition.
     fn add_constants(&mut self, list: Element<'a>, name: Option<&str>) -> Result<(), Fault> {
         let is_partition = list.name() == "partition";
         let constants = constants_of(list)?;

@@ -31,7 +31,7 @@ impl Typed<'_> {
         matches!(self.value, Value::Bag(..))
     }
 
-    /// That it is not what is `expected`.
+    /// The fault of a term that is not what is `expected`.
     pub fn mismatch(&self, expected: &str) -> Fault {
         let found = match &self.value {
             Value::Colour(_, sort) => format!("a colour of the sort {sort}"),
@@ -74,7 +74,7 @@ impl Typed<'_> {
         Ok(bag)
     }
 
-    /// The same, of whatever sort it has.
+    /// The term as a multiset of whatever sort it has, with that sort.
     pub fn into_any_bag(self) -> Result<(Bag, Sort), Fault> {
         let sort = self.sort().ok_or_else(|| self.mismatch("a multiset"))?.clone();
         Ok((self.into_bag(&sort)?, sort))
