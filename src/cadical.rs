@@ -106,7 +106,8 @@ impl<L: ProofListener> ProofTracer for Tracer<L> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Spread {
     Narrow,
-    /// As in a prefix, where one choice settles all the events that come before it or are in conflict with it.
+    /// One choice implies many others, as in a prefix, where it settles all the events that come before it or are in
+    /// conflict with it.
     Wide,
 }
 

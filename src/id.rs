@@ -59,7 +59,7 @@ impl<I: Id, T> IdVec<I, T> {
         I::new(self.items.len() - 1)
     }
 
-    /// For an id that comes from a file.
+    /// The entry for `id`, if there is one. It is for an id that comes from a file.
     pub fn get(&self, id: I) -> Option<&T> {
         self.items.get(id.to_index())
     }

@@ -16,7 +16,8 @@ fn main() {
     }
 }
 
-/// None unless this is a native build on GNU/Linux with the usual compiler, and that has the archive.
+/// A folder that holds only a copy of the C++ library's archive. There is none unless this is a native build on GNU/Linux
+/// with the usual compiler, and that has the archive.
 fn folder_with_the_archive_alone() -> Option<PathBuf> {
     let target = std::env::var("TARGET").ok()?;
     if !target.ends_with("linux-gnu") || std::env::var("HOST").ok()? != target || std::env::var_os("CXX").is_some() {

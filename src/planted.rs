@@ -13,7 +13,7 @@ pub(crate) enum Fault {
 }
 
 impl Fault {
-    /// On this thread.
+    /// Plants the fault on this thread.
     pub fn plant(self) {
         PLANTED.set(Some(self));
     }

@@ -9,7 +9,7 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 /// More would find too little to do.
 const MOST_THREADS: usize = 64;
 
-/// By default there are none.
+/// A pool of threads that help the calling one. By default it has none.
 #[derive(Default)]
 pub(crate) struct Helpers(Option<ThreadPool>);
 

@@ -22,7 +22,7 @@ use crate::targets::{Demand, Ledger};
 pub(super) struct Certifying<'a> {
     pub ledger: &'a Ledger,
     pub subject: &'a Arc<Subject>,
-    /// Without one, the evidence is what the ledger has already.
+    /// Asks the further claims that evidence may need. Without an asker, the evidence is what the ledger has already.
     pub asker: Option<Asker<'a>>,
 }
 

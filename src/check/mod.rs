@@ -83,7 +83,7 @@ const SHORTEST_TURN: Work = Work::millions(400);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Analysis {
-    /// One for each query, in their order.
+    /// One answer for each query, in their order.
     pub answers: Vec<Answer>,
     /// The first prefix that was complete, or else the latest. It is empty if none was needed.
     pub prefix: PrefixSize,

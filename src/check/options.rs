@@ -38,7 +38,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// With a new ledger.
+    /// These options with a new ledger, for one analysis.
     pub(super) fn for_analysis_of(&self, queries: &[Query]) -> Self {
         let demand = match (self.certify, self.check_every_proof) {
             (true, _) => Demand::Certificate,
@@ -48,7 +48,7 @@ impl Options {
         Self { ledger: Ledger::new(demand), has_several_queries: queries.len() > 1, ..self.starting_now() }
     }
 
-    /// With the limit on work among the limits.
+    /// These options with `max_work` turned into a limit that starts now.
     pub(super) fn starting_now(&self) -> Self {
         let mut options = self.clone();
         if let Some(ticks) = options.max_work.take() {

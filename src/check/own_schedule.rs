@@ -15,7 +15,7 @@ pub(super) struct OwnSchedule<'a> {
 }
 
 impl<'a> OwnSchedule<'a> {
-    /// With the methods that `options` allow.
+    /// A schedule for a derived net, with the methods that `options` allow.
     pub fn new(derived: Derived<'a>, options: &Options) -> Self {
         Self::of(&options.methods_for(&derived.net), derived, options)
     }

@@ -18,11 +18,11 @@ pub(super) enum Posed {
     Goal(GoalId, bool),
     EveryTransition,
     Maximum(MaximumId),
-    /// With what a run to a marking that refutes it means.
+    /// A claim about recurrence, with what a run to a marking that refutes it means.
     Recurrence(RecurrenceId, &'static str),
-    /// With nothing said of deadlocks.
+    /// A claim that there is no livelock, which says nothing of deadlocks.
     Livelock(RecurrenceId),
-    /// All of these must hold.
+    /// Temporal claims that must all hold.
     Temporal(Vec<TemporalId>),
     Soundness {
         workflow: Workflow,
@@ -34,7 +34,8 @@ pub(super) enum Posed {
 }
 
 impl Posed {
-    /// None for a claim that needs another net: one with a monitor, or with places for the signals.
+    /// Adds the targets of `claim`. There is none for a claim that needs another net: one with a monitor, or with places
+    /// for the signals.
     pub fn ask(claim: &Claim, net: &Net, targets: &mut Targets) -> Option<Self> {
         Some(match claim {
             Claim::Reach(formula) => Self::Goal(targets.ask(formula), true),

@@ -18,7 +18,7 @@ pub(super) struct Asker<'a> {
     pub unfolding: &'a prefix::Options,
 }
 
-/// For the `answer` that the methods have given in their own way.
+/// The evidence about an STG's signals, for an `answer` that the methods have given in their own way.
 pub(super) fn signal_evidence(
     stg: &Arc<Subject>,
     (property, answer): (SignalProperty, &Answer),

@@ -8,7 +8,7 @@ use crate::claim::{self, Claim, Connective, Formula, Query};
 use crate::id::IdVec;
 use crate::net::{Net, PlaceId};
 
-/// None for a claim of a kind that the checker does not know.
+/// `query` as a certificate states it. There is none for a claim of a kind that the checker does not know.
 pub(super) fn statement(net: &Net, query: &Query) -> Option<Statement> {
     if let Claim::Signals(property) = query.claim {
         return Some(Statement::Signals(property));

@@ -70,7 +70,7 @@ impl WholePrefix {
         Self { prefix: unfolding.unfolder.into_prefix(), size, stand_in: unfolding.stand_in, incomplete, second_token }
     }
 
-    /// In place of a prefix that met a second token, that of the net in binary if the net is `bounded`.
+    /// Replaces a prefix that met a second token by that of the net in binary, if the net is `bounded`.
     pub(super) fn in_binary(self, net: &Net, bounded: &Answer, options: &Options) -> Self {
         let why = match bounded.holds {
             Some(true) => match unfold_in_binary(net, &options.unfolding) {

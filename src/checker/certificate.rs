@@ -72,7 +72,7 @@ pub(crate) struct Claimed {
     pub statement: Statement,
     pub holds: bool,
     pub evidence: Evidence,
-    /// One for each goal that the evidence leaves, in their order.
+    /// One proof for each goal that the evidence leaves, in their order.
     pub proofs: Vec<ProofId>,
 }
 
@@ -180,9 +180,9 @@ pub(crate) enum Evidence {
 pub(crate) struct SignalEvidence {
     /// Runs whose edges show which signals start high.
     pub starts: Vec<Names>,
-    /// If it holds, the position in each case of a formula that is never reached.
+    /// If the property holds, the position in each case of a formula that is never reached.
     pub excluded: Vec<usize>,
-    /// If it fails, runs of that net that reach the formulas of one case.
+    /// If the property fails, runs of the net with codes that reach the formulas of one case.
     pub conflict: Vec<Names>,
 }
 
@@ -282,7 +282,7 @@ pub(crate) struct Event {
     pub transition: TransitionNumber,
     /// For each place that its transition takes, the event that gave the token.
     pub causes: Vec<EventNumber>,
-    /// Only a cut-off has one.
+    /// The event that a cut-off corresponds to. No other event has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub corresponding: Option<EventNumber>,
 }

@@ -191,7 +191,8 @@ impl Facts {
         Ok(())
     }
 
-    /// If all the cases held, so would the sum of their multiples and the step's inequality. That must be impossible.
+    /// Checks a step of Farkas's lemma. If all the cases held, so would the sum of their multiples and the step's
+    /// inequality, and that must be impossible.
     fn farkas(&mut self, step: Option<StepNumber>, cases: &[(u128, AtMost)]) -> Result<(), Failure> {
         let Inequality { mut terms, mut bound } = match step.map(|step| self.inequalities.get(step)) {
             None => Inequality { terms: Vec::new(), bound: 0 },

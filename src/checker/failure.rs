@@ -15,7 +15,7 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// None for a rejection.
+    /// The value of `outcome`, or none for a rejection. A limit stays an error.
     pub(crate) fn unless_rejected<T>(outcome: Result<T, Self>) -> Result<Option<T>, Stop> {
         match outcome {
             Ok(value) => Ok(Some(value)),

@@ -58,7 +58,7 @@ fn without_formulas(claim: &Temporal) -> Temporal {
     Temporal { proper_end: claim.proper_end.as_ref().map(|_| Formula::TRUE), ..rest }
 }
 
-/// At every marking, reachable or not.
+/// Whether the two formulas agree at every marking, reachable or not.
 fn are_equivalent(subject: &Arc<Subject>, formulas: [&Formula; 2], options: &Options) -> Result<bool, Failure> {
     match formulas {
         [Formula::Concurrent(a, b), Formula::Concurrent(c, d)] => return Ok((a, b) == (c, d) || (a, b) == (d, c)),

@@ -25,7 +25,7 @@ pub(super) struct Pairs {
 }
 
 impl Pairs {
-    /// With no list of the `single` places, all are taken to be.
+    /// Starts the relation on pairs of places. With no list of the `single` places, all are taken to be single.
     pub fn new(
         subject: &Subject,
         names: &[String],

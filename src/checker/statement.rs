@@ -143,7 +143,7 @@ fn formula(subject: &Subject, terms: &Terms) -> Result<Formula, Failure> {
     Ok(Formula::Shared(Arc::new(claim::Terms::new(resolved(subject, terms)?))))
 }
 
-/// As a tree, since the guards of a monitor are made from that. No term may be used twice.
+/// The formula of `terms` as a tree, since the guards of a monitor are made from that. No term may be used twice.
 fn written_out(subject: &Subject, terms: &Terms) -> Result<Formula, Failure> {
     let mut unused: Vec<Option<(Formula, usize)>> = Vec::new();
     for term in resolved(subject, terms)? {
@@ -164,7 +164,7 @@ fn written_out(subject: &Subject, terms: &Terms) -> Result<Formula, Failure> {
     Ok(unused.pop().flatten().map_or(Formula::TRUE, |(whole, _)| whole))
 }
 
-/// There is at least one.
+/// `terms` with their names looked up. There is at least one.
 fn resolved(subject: &Subject, terms: &Terms) -> Result<Vec<claim::Term<Formula>>, Failure> {
     require!(!terms.is_empty(), "a formula has no terms");
     let mut read = Vec::new();

@@ -21,7 +21,7 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
-    /// In a derived net, a name that is taken gets the next free `#2`, `#3` and so on.
+    /// Indexes `net` by its names. In a derived net, a name that is taken gets the next free `#2`, `#3` and so on.
     pub fn new(net: Net) -> Result<Arc<Self>, Failure> {
         if let Some(cause) = net.saturated_arc() {
             reject!("the net has no exact weights: {cause}");

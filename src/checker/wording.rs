@@ -89,7 +89,7 @@ pub(super) fn in_words(statement: &Statement) -> String {
     }
 }
 
-/// In quotation marks, unless it can be taken for nothing else.
+/// `name` in quotation marks, unless it can be taken for nothing else.
 fn name(name: &str) -> String {
     let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "._=".contains(c))
         && name.starts_with(|c: char| c.is_ascii_alphabetic())

@@ -105,8 +105,8 @@ pub struct Answer {
     pub trace: Option<Vec<TransitionId>>,
     /// Transitions that are known never to fire. For a failed [`super::Query::live`], never after `trace`.
     pub dead_transitions: Vec<TransitionId>,
-    /// Unless [`super::Query::no_dead_transitions`] holds, those of which it is not known whether they fire.
-    /// If the list is empty, `dead_transitions` is the whole list.
+    /// The transitions of which it is not known whether they fire, unless [`super::Query::no_dead_transitions`] holds. If
+    /// the list is empty, `dead_transitions` is the whole list.
     pub open_transitions: Option<Vec<TransitionId>>,
     /// For a livelock, a temporal claim or tokens without bound, what can fire after `trace` again and again. It has been replayed.
     pub cycle: Option<Vec<TransitionId>>,
@@ -150,7 +150,7 @@ impl Verdict {
         all.into_iter().map(Self::from).max().unwrap_or(Self::Holds)
     }
 
-    /// For work that claims nothing, and is only finished or not.
+    /// The verdict for work that claims nothing, and is only finished or not.
     pub(crate) fn of_work(is_finished: bool) -> Self {
         if is_finished { Self::Holds } else { Self::Unknown }
     }
@@ -191,7 +191,7 @@ pub enum Witness<'a> {
 pub enum Bound {
     /// This many, as they do after [`Answer::trace`].
     Tokens(u64),
-    /// There is no most.
+    /// The places can hold any number of tokens.
     Unbounded,
 }
 
@@ -258,7 +258,7 @@ impl Answer {
         Some(self.method?.by(&self.explanation))
     }
 
-    /// With what its run means in front of how it was found.
+    /// This answer, with the `meaning` of its run in front of how it was found.
     pub(crate) fn meaning(self, meaning: &str) -> Self {
         Self { explanation: format!("{meaning}; {}", self.explanation), ..self }
     }

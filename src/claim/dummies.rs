@@ -38,7 +38,7 @@ enum Need {
 #[derive(Default)]
 struct Cone {
     dummies: Vec<TransitionId>,
-    /// In the order of the diagram's variables.
+    /// The places, in the order of the diagram's variables.
     places: Vec<PlaceId>,
     positions: Map<PlaceId, usize>,
 }

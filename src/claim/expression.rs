@@ -36,13 +36,13 @@ const PLACES: Sort<PlaceId> = (places_or_signal, |mentions| &mut mentions.places
 pub(super) const TRANSITIONS: Sort<TransitionId> = (Net::transitions_matching, |mentions| &mut mentions.transitions);
 
 pub(super) struct Parser<'a> {
-    /// Without a net, names are only noted.
+    /// The net in which names are looked up. Without one, they are only noted.
     net: Option<&'a Net>,
     mentions: Mentions,
     text: &'a str,
     pub rest: &'a str,
     depth: usize,
-    /// In a temporal formula, a name ends before `->`.
+    /// Whether a name ends before `->`, as it does in a temporal formula.
     has_arrows: bool,
     has_colours: bool,
 }

@@ -367,7 +367,7 @@ impl Formula {
         is_exact.get().then_some(moved)
     }
 
-    /// With another formula in place of each [`Self::Enabled`].
+    /// This formula with another formula in place of each [`Self::Enabled`].
     pub fn with_enabledness(&self, enabled: &impl Fn(TransitionId) -> Self) -> Self {
         self.with_atoms(&|atom| if let Self::Enabled(transition) = *atom { enabled(transition) } else { atom.clone() })
     }
@@ -384,7 +384,7 @@ impl Formula {
         })
     }
 
-    /// With each atom replaced.
+    /// This formula with each atom replaced.
     pub fn with_atoms(&self, replacement: &impl Fn(&Self) -> Self) -> Self {
         let each = |parts: &[Self]| parts.iter().map(|part| part.with_atoms(replacement)).collect();
         match self {

@@ -85,7 +85,7 @@ impl Linear {
         Self::Atom(if positive { inequality } else { inequality.negated() })
     }
 
-    /// All of `parts`, or else one of them.
+    /// The conjunction of `parts` if `all` is set, and else their disjunction.
     fn join(mut parts: Vec<Self>, all: bool) -> Self {
         match parts.len() {
             1 => parts.remove(0),
@@ -120,7 +120,7 @@ impl Linear {
         }
     }
 
-    /// About how many tokens would have to change for it to hold. It is 0 exactly where it does.
+    /// About how many tokens would have to change for the formula to hold. It is 0 exactly where it does.
     pub fn distance(&self, marking: &Marking) -> u64 {
         match self {
             Self::Atom(inequality) => (inequality.sum(marking) - inequality.bound).clamp(0, u64::MAX.into()) as u64,

@@ -6,9 +6,10 @@ use super::formula::Formula;
 use super::terms::{Connective, Parts, Term, TermId, Terms};
 use crate::id::IdVec;
 
-/// Only a formula that is written out guides the searches and the state equation, so that may add this much to its size.
+/// Writing a formula out may add this much to its size, since only such a formula guides the searches and the state
+/// equation.
 const MOST_GROWTH: usize = 100_000;
-/// One that is written out is walked by recursion.
+/// The deepest formula that is written out, since that is walked by recursion.
 const DEEPEST_FORMULA: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,7 +95,7 @@ impl Logic {
         }
     }
 
-    /// With just the terms that it uses, each once.
+    /// The formula for `truth`, with just the terms that it uses, each once.
     pub fn shared_formula(&self, truth: Truth) -> Formula {
         let root = match truth {
             Truth::Constant(true) => return Formula::TRUE,

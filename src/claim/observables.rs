@@ -97,7 +97,8 @@ impl CodedPrefix<'_> {
         Formula::All(self.prefix.events().filter(is_dummy).map(is_not_last).collect())
     }
 
-    /// None for the conditions that hold the code, or say that a place is empty.
+    /// The STG's place that `condition` is on. There is none for the conditions that hold the code, or say that a place is
+    /// empty.
     pub fn place(self, condition: ConditionId) -> Option<PlaceId> {
         match self.prefix.roles()[self.prefix.role_of(condition)] {
             Role::Token(place) | Role::Replica(place) => {

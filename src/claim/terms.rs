@@ -51,7 +51,7 @@ impl<Atom> Term<Atom> {
 }
 
 impl<Atom> Terms<Atom> {
-    /// There must be a term, and each must come after its parts.
+    /// A formula of these terms. There must be a term, and each must come after its parts.
     pub fn new(terms: Vec<Term<Atom>>) -> Self {
         Self(terms.into())
     }

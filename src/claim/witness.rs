@@ -60,7 +60,7 @@ fn without_loops(net: &Net, goal: &Formula, mut run: &[TransitionId]) -> Vec<Tra
     loop_free(net, run)
 }
 
-/// Without the stretches that end in the marking where they began. They are found by a hash.
+/// `run` without the stretches that end in the marking where they began, which are found by a hash.
 pub(super) fn loop_free(net: &Net, run: &[TransitionId]) -> Vec<TransitionId> {
     Unit::Lookup.charge(2 * run.len());
     let hashes = marking_hashes(net, run);

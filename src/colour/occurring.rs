@@ -37,7 +37,8 @@ struct Candidate {
     transition: TransitionId,
     colours: Vec<Colour>,
     missing: Vec<ColouredPlace>,
-    /// None if its guard or an arc is undefined, which is a fault only if nothing is missing.
+    /// The places that the binding fills. There are none if its guard or an arc is undefined, which is a fault only if
+    /// nothing is missing.
     outputs: Option<Vec<ColouredPlace>>,
 }
 

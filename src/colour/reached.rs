@@ -6,7 +6,7 @@ use crate::net::{Colour, Sort};
 /// The file decides the colours, so they get the hasher for names.
 #[derive(Clone, Default)]
 pub(super) struct Reached {
-    /// In the order in which they were found.
+    /// The colours, in the order in which they were found.
     pub all: Vec<Colour>,
     set: NameSet<Colour>,
     /// For a product, those that have a colour in the component at a position.

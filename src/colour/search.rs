@@ -82,7 +82,7 @@ pub(super) struct Search<'a> {
     pub net: &'a SymmetricNet,
     pub plan: &'a Plan,
     pub reached: &'a IdVec<PlaceId, Reached>,
-    /// If there is one, only the bindings count in which the pattern at this position is the first to take this colour.
+    /// If this is set, only the bindings count in which the pattern at this position is the first to take this colour.
     pub news: Option<(usize, Colour)>,
 }
 

@@ -190,7 +190,7 @@ impl Term {
         }
     }
 
-    /// With repeats.
+    /// Adds the term's variables to `found`, with repeats.
     pub fn collect_variables(&self, found: &mut Vec<VariableId>) {
         match self {
             Self::Constant(_) => {}
@@ -242,7 +242,7 @@ impl Bag {
         }
     }
 
-    /// In the order of the colours, each once.
+    /// The multiset's tokens under `binding`, in the order of the colours, each once.
     pub(super) fn tokens(&self, binding: &Binding) -> Option<Tokens> {
         let mut tokens = Vec::new();
         self.add_to(&mut tokens, 1, binding)?;
@@ -326,7 +326,7 @@ impl Bag {
         }
     }
 
-    /// With repeats.
+    /// Adds the multiset's variables to `found`, with repeats.
     pub fn collect_variables(&self, found: &mut Vec<VariableId>) {
         match self {
             Self::One(term) => term.collect_variables(found),

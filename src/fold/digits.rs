@@ -22,7 +22,7 @@ pub(crate) struct Digits {
 struct Case {
     length: u32,
     before: u64,
-    /// There is none if it overflows.
+    /// The value after the firing. There is none if that overflows.
     after: Option<u64>,
 }
 
@@ -79,7 +79,8 @@ impl Digits {
         u64::BITS - tokens.leading_zeros()
     }
 
-    /// With `widths` digits for the places, enough for the initial marking. None if that takes over `most` variants.
+    /// The safe net with `widths` digits for the places, which must be enough for the initial marking. There is none if
+    /// that takes over `most` variants.
     pub fn new(net: &Net, widths: &IdVec<PlaceId, u32>, most: usize) -> Option<Self> {
         let plans = plans(net, widths, most)?;
         let mut builder = NetBuilder::new(net.name());

@@ -10,7 +10,7 @@ pub(super) const LOLA_KEYWORDS: [&str; 9] =
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Spelling {
-    /// As in C. Dots go too: Workcraft would take them for pages.
+    /// A name as in C. Dots are left out too, since Workcraft would take them for pages.
     Identifier,
     XmlName,
     Lola,

@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 
 use super::error::Error;
 
-/// As many as Linux follows.
+/// The most symbolic links that are followed, which is as many as Linux follows.
 const MOST_LINKS: usize = 40;
 
 /// The temporary files that are being filled. A process that is ended drops nothing, so it must remove them itself.
@@ -56,7 +56,8 @@ pub(crate) enum FileIdentity {
 }
 
 impl FileIdentity {
-    /// There is none for a pipe or a device, which keep nothing that could be lost, or where no file can be.
+    /// The identity of the file at `path`. There is none for a pipe or a device, which keep nothing that could be lost, or
+    /// where no file can be.
     pub fn of(path: &Path) -> Option<Self> {
         match fs::metadata(path) {
             Ok(file) if !file.is_file() => None,

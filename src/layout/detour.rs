@@ -12,7 +12,7 @@ const CLEARANCE: f64 = 2.0;
 const TURNING_DISTANCES: [f64; 3] = [7.0, 10.0, 13.0];
 /// A stretch with more nodes in its way stays as it is.
 const MOST_OBSTACLES: usize = 40;
-/// So do all the rest, once so many lines have been tested against a node in one picture.
+/// Lines are no longer led around nodes once so many have been tested against a node in one picture.
 const MOST_TESTS: usize = 100_000_000;
 
 pub(crate) struct Detours<'a> {
@@ -40,7 +40,8 @@ impl<'a> Detours<'a> {
         points[1..points.len() - 1].to_vec()
     }
 
-    /// Only the nodes that some attempt has met are obstacles to the next, which keeps the search small.
+    /// The corners of a line from `from` to `to` that passes no node. Only the nodes that some attempt has met are
+    /// obstacles to the next, which keeps the search small.
     fn corners_between(&mut self, from: Point, to: Point, nodes: &[Rectangle]) -> Option<Vec<Point>> {
         let distance = TURNING_DISTANCES[self.found % TURNING_DISTANCES.len()];
         let mut obstacles: Vec<Rectangle> = Vec::new();
@@ -71,7 +72,7 @@ impl<'a> Detours<'a> {
     }
 }
 
-/// From the first of `points` to the second, through any of the others.
+/// A shortest path from the first of `points` to the second, through any of the others.
 fn shortest_path(points: &[Point], obstacles: &[Rectangle]) -> Option<Vec<Point>> {
     let mut graph = UnGraph::<Point, f64>::default();
     for &point in points {

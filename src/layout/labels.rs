@@ -4,7 +4,7 @@ use super::rectangle::Rectangle;
 use crate::net::Point;
 
 const GAP: f64 = 3.0;
-/// In the order of preference.
+/// The sides of a node on which its label may stand, in the order of preference.
 const SIDES: [Point; 8] =
     [(1.0, 0.0), (0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (1.0, -1.0), (1.0, 1.0), (-1.0, -1.0), (-1.0, 1.0)];
 

@@ -34,14 +34,15 @@ impl NetLayout {
         Self::downward(net, sizes.into_iter().map(turn).collect()).mapped(turn)
     }
 
-    /// With no direction. Each `seed` gives another. It is stretched sideways, as names are wider than they are high.
+    /// A layout with no direction. Each `seed` gives another. It is stretched sideways, as names are wider than they are
+    /// high.
     pub fn undirected(net: &Net, seed: u64) -> Self {
         let nodes = net.places().len() + net.transitions().len();
         let centres = stress(nodes, edges(net).map(|(_, edge)| (edge.from, edge.to)), seed);
         Self::new(net, centres.into_iter().map(|(x, y)| (x * ARC_SIZE.0, y * ARC_SIZE.1)).collect(), Map::default())
     }
 
-    /// None if the file has no coordinates that are of use.
+    /// The layout that the net's file gives, if it has coordinates that are of use.
     pub fn of_file(net: &Net) -> Option<Self> {
         let own = Some(net.coordinates()).filter(|own| !own.is_empty())?;
         let places = net.place_ids().map(|id| own.place(id));

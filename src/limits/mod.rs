@@ -145,7 +145,7 @@ impl Limits {
         Self { turn_ends: self.turn_ends.max(Work::done() + length), ..self.clone() }
     }
 
-    /// For work that may overrun a turn.
+    /// These limits with no end of turn, for work that may overrun a turn.
     pub(crate) fn without_turn(&self) -> Self {
         Self { turn_ends: Work::MAX, ..self.clone() }
     }
@@ -165,12 +165,12 @@ impl Limits {
         Self { timeout: self.timeout.map(sooner), ..self.clone() }
     }
 
-    /// For one of so many `tasks` that are still to do: its part of the timeout, or else this `allowance`.
+    /// The limits for one of so many `tasks` that are still to do: its part of the timeout, or else this `allowance`.
     pub(crate) fn share(&self, tasks: u32, allowance: Work) -> Self {
         if self.timeout.is_some() { self.with_part_of_timeout(tasks) } else { self.within(allowance) }
     }
 
-    /// For the turn at this `position` among those that are taken side by side.
+    /// The limits for the turn at this `position` among those that are taken side by side.
     pub(crate) fn beside_others(&self, thread_share: usize, batch: &Arc<Batch>, position: usize) -> Self {
         Self { thread_share, position: Some((Arc::clone(batch), position)), ..self.clone() }
     }

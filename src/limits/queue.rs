@@ -60,7 +60,7 @@ impl<T> Job<T> {
 }
 
 pub(crate) struct Queue<T> {
-    /// By their levels, and then in the order in which they came.
+    /// The jobs, by their levels, and then in the order in which they came.
     due: BTreeMap<(Work, u64), Job<T>>,
     arrivals: u64,
     /// The jobs that have handed back their last turn, as they wait for something. They are tried after another's turn.
@@ -121,7 +121,7 @@ impl<T> Queue<T> {
         self.due.first_entry().filter(|first| first.key().0 < level).map(|first| first.remove())
     }
 
-    /// After a turn in which `job` has `used` so much.
+    /// Queues `job` again, after a turn in which it has `used` so much work.
     pub fn put_back(&mut self, mut job: Job<T>, used: Work) {
         let is_waiting = used < job.turn;
         if !is_waiting {

@@ -103,7 +103,7 @@ pub(crate) fn is_always_checked(method: Method) -> bool {
     matches!(method, Method::Ranking | Method::StateEquation | Method::Invariants)
 }
 
-/// None for `contracts`, which has no turns.
+/// What `method` can prove, and its strategies. There is no row for `contracts`, which has no turns.
 pub(crate) fn row_of(method: Method) -> Option<(Scope, Strategies)> {
     TABLE.iter().find(|&&(own, ..)| own == method).map(|&(_, scope, steps)| (scope, steps))
 }

@@ -60,7 +60,8 @@ impl Model {
         }
     }
 
-    /// If a limit stops the work before the net has its queries, `by_contracts` is left with what the contracts have said.
+    /// Asks the contracts and then the built net. If a limit stops the work before the net has its queries, `by_contracts`
+    /// is left with what the contracts have said.
     fn answer(
         &self,
         questions: &[Question],
@@ -111,7 +112,7 @@ impl Model {
     }
 }
 
-/// With `may_build`, the net can be built for what the contracts leave open.
+/// Answers by the contracts alone. With `may_build`, the net can be built for what the contracts leave open.
 fn ask_contracts(
     spec: &Spec,
     questions: &[Question],

@@ -22,7 +22,7 @@ const WORK_FOR_CONTINUATIONS: Work = Work::millions(5_000);
 
 /// The states that a call looks for on the prefix.
 pub(super) enum Sought {
-    /// Only whether the net unfolds.
+    /// No state is sought: the call only asks whether the net unfolds.
     Nothing,
     Deadlock,
     Predicate(Predicate, Language),
@@ -53,7 +53,8 @@ impl Sought {
         }
     }
 
-    /// None if it needs a prefix and has none, or is about two configurations.
+    /// The formula for the states that are sought. There is none if that needs a prefix and has none, or is about two
+    /// configurations.
     fn formula(&self, net: &Net, prefix: Option<CodedPrefix>, limits: &Limits) -> Result<Option<Formula>, Error> {
         match self {
             Self::Nothing => Ok(Some(Formula::FALSE)),

@@ -30,7 +30,7 @@ impl Bindings {
 }
 
 impl Expansion {
-    /// None if `name` is that of no drawn place, with or without a colour.
+    /// The places that `name` stands for. There is none if `name` is that of no drawn place, with or without a colour.
     pub(super) fn places_named(&self, name: &str) -> Result<Option<Vec<PlaceId>>, NameError> {
         if let Some(drawn) = self.drawn.find_place(name)? {
             return Ok(Some(self.places.of(drawn).collect()));
@@ -40,8 +40,8 @@ impl Expansion {
         Ok(self.sorts[drawn].colour_named(inside).map(|colour| Vec::from_iter(self.member(drawn, colour))))
     }
 
-    /// None if `name` is that of no drawn transition, with or without a binding. The variables may be in any order, and
-    /// those that are left out have any colour.
+    /// The transitions that `name` stands for. There is none if `name` is that of no drawn transition, with or without a
+    /// binding. The variables may be in any order, and those that are left out have any colour.
     pub(super) fn transitions_named(&self, name: &str) -> Option<Vec<TransitionId>> {
         if let Some(drawn) = self.drawn.transitions_called(name) {
             return Some(drawn.into_iter().flat_map(|drawn| self.transitions.of(drawn)).collect());

@@ -7,7 +7,7 @@ use crate::id::{Id, IdVec};
 /// No drawing is this large, so a coordinate beyond it is passed over.
 const FURTHEST: f64 = 1e8;
 
-/// To the right and down, in about the pixels of a screen.
+/// A position, to the right and down, in about the pixels of a screen.
 pub(crate) type Point = (f64, f64);
 
 /// An arc that produces nothing leads from its place.

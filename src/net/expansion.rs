@@ -17,7 +17,7 @@ use crate::words::{counted, grouped};
 pub(crate) struct Expansion {
     /// The nodes and arcs of the file. If it has colours, this net shows its shape alone and is never fired.
     pub drawn: Net,
-    /// If not, each drawn node is its own one member.
+    /// Whether the drawn net has colours. If not, each drawn node is its own one member.
     pub has_colours: bool,
     pub places: Members<PlaceId>,
     pub transitions: Members<TransitionId>,
@@ -45,7 +45,7 @@ pub(crate) struct Bindings {
     pub variables: Vec<(String, Sort)>,
     /// For each binding in turn, a colour for each variable.
     pub colours: Vec<Colour>,
-    /// There is none. With no variables, the colours cannot tell.
+    /// Whether there is no binding. With no variables, the list of colours cannot tell.
     pub is_empty: bool,
 }
 
@@ -87,7 +87,7 @@ impl<I: Id> Members<I> {
         (start..self.ends[drawn.to_index()]).map(I::new)
     }
 
-    /// None for an added place.
+    /// The drawn node that `member` is expanded from. There is none for an added place.
     pub fn drawn(&self, member: I) -> Option<I> {
         let at = self.ends.partition_point(|&end| end <= member.to_index());
         (at < self.ends.len()).then(|| I::new(at))
@@ -95,7 +95,7 @@ impl<I: Id> Members<I> {
 }
 
 impl Expansion {
-    /// For a net that has no colours.
+    /// The expansion of a net that has no colours, in which each node stands for itself.
     fn of_plain(net: &Net) -> Self {
         Self {
             drawn: net.clone(),

@@ -33,14 +33,14 @@ impl Flows {
         Self::of(net, net.transition_ids())
     }
 
-    /// For the weightings that these transitions conserve.
+    /// The search for the weightings that these transitions conserve.
     pub fn of(net: &Net, transitions: impl Iterator<Item = TransitionId>) -> Self {
         Self::solving(net.places().len(), transitions.map(|id| net.transition(id).changes()))
     }
 }
 
 impl Flows<TransitionId> {
-    /// For the numbers of firings that together change no place.
+    /// The search for the numbers of firings that together change no place.
     pub fn of_firings(net: &Net) -> Self {
         let mut rows = net.per_place(Vec::new());
         for (id, transition) in net.transitions() {

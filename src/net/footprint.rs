@@ -11,7 +11,7 @@ pub(crate) struct Footprint(pub BTreeMap<PlaceId, Bounds>);
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bounds {
     pub least: i64,
-    /// There is a most only if the place inhibits.
+    /// The most tokens that the place may have, which is set only if it inhibits.
     pub most: Option<i64>,
     pub change: i64,
 }

@@ -152,7 +152,7 @@ impl Net {
         self.names().places.exact(name)
     }
 
-    /// On a coloured net, anything may stand in the brackets.
+    /// Whether a place has exactly this name. On a coloured net, anything may stand in the brackets.
     pub(crate) fn has_place(&self, name: &str) -> bool {
         match self.colouring() {
             Some(colouring) => with_stem(name).any(|name| colouring.drawn.has_place(name)),
@@ -222,7 +222,8 @@ impl<I: Id + Ord> Index<I> {
         self.exact(name)?.ok_or_else(|| self.unknown(name))
     }
 
-    /// None if nothing matches. Aliases count only where no name does, so they change the meaning of no pattern.
+    /// The nodes that match `pattern`, if any do. Aliases count only where no name does, so they change the meaning of no
+    /// pattern.
     fn matching(&self, pattern: &str) -> Result<Option<Vec<I>>, NameError> {
         if let Some(id) = self.exact(pattern)? {
             return Ok(Some(vec![id]));

@@ -47,7 +47,7 @@ fn fed_places(net: &Net) -> impl Iterator<Item = PlaceId> {
 }
 
 impl Pairs {
-    /// None if the net is too large.
+    /// Starts the relation on the pairs of places. There is none if the net is too large.
     pub fn new(net: &Net) -> Option<Self> {
         let words = Some(net.places().len()).filter(|&places| places <= MOST_PLACES)?.div_ceil(64);
         Unit::Entry.charge(net.places().len() * words);

@@ -34,7 +34,8 @@ impl Prefix {
         run
     }
 
-    /// None if the prefix ends too soon. Each shift makes the configuration smaller in the adequate order.
+    /// The configuration that ends as `run` does. There is none if the prefix ends too soon. Each shift makes the
+    /// configuration smaller in the adequate order.
     pub(crate) fn configuration_of(&self, run: &[TransitionId]) -> Option<Configuration> {
         let mut labelled = Map::<_, Vec<_>>::default();
         for event in self.events() {

@@ -45,7 +45,7 @@ enum Node {
 pub(super) enum Standing {
     /// Consumed in the configuration, or in conflict with it.
     Gone,
-    /// In its cut.
+    /// The condition is in the configuration's cut.
     Present,
     /// Produced outside it.
     Outside,

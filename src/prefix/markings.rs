@@ -73,7 +73,7 @@ pub(super) struct Records {
 #[derive(Clone, Copy)]
 struct Header {
     event: EventId,
-    /// There is none for a whole marking.
+    /// The marking that this one is stored as a difference from. There is none for a whole marking.
     parent: Option<MarkingId>,
 }
 

@@ -48,7 +48,7 @@ struct OpenBatch {
 /// The extensions that have been found for one group of parents.
 #[derive(Default)]
 pub(super) struct Found {
-    /// Only the first `open` are in use.
+    /// The batches of extensions, of which only the first `open` are in use.
     batches: Vec<OpenBatch>,
     open: usize,
     /// For a number of causes, the position of its batch, if that agrees.

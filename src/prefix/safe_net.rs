@@ -24,7 +24,7 @@ pub(crate) enum Role {
 /// The events that those of one transition can be paired with, as a cut-off and its corresponding event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Partners {
-    /// All that have no restriction either.
+    /// Any event that has no restriction either.
     Any,
     OwnTransition,
     /// The prefix is then finite only if such transitions cannot fire for ever among themselves.

@@ -56,7 +56,7 @@ struct Worker {
 struct SliceInHand {
     /// Until its cuts are made: its first event, the event of each extension, and its parts.
     unentered: Option<(EventId, Vec<EventId>, Vec<Making>)>,
-    /// After that: the markings that are not yet stored, and the events whose extensions are not yet in the queue.
+    /// The markings that are not yet stored. The next field has the events whose extensions are not yet in the queue.
     unstored: Vec<Records>,
     unsearched: Vec<Parents>,
 }
@@ -89,7 +89,7 @@ pub(crate) struct Unfolder {
     /// The last search was broken off before it had finished a group.
     is_stuck: bool,
     savings: Savings,
-    /// Set once nothing more can be added.
+    /// How the unfolding ended, once nothing more can be added.
     ended: Option<Outcome>,
 }
 

@@ -33,7 +33,8 @@ impl Prefix {
         &self.consumers.get_or_init(|| self.all_consumers())[condition]
     }
 
-    /// None unless `event` is a cut-off. Whatever can follow a cut-off follows what corresponds to it.
+    /// What the cut-off `event` corresponds to, or none for any other event. Whatever can follow a cut-off follows what
+    /// corresponds to it.
     ///
     /// ```
     /// use petri_unfold::prefix::{Corresponding, Options, unfold};

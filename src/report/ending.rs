@@ -24,7 +24,7 @@ pub(super) struct Ending<'a> {
 }
 
 impl<'a> Ending<'a> {
-    /// None if `run` does not fire.
+    /// How `run` ends. There is none if `run` does not fire.
     pub fn of(net: &'a Net, query: &Query, answer: &Answer, run: &[TransitionId]) -> Option<Self> {
         let marking = net.replay(run).ok()?;
         // The length of the chain of causes that put each place's last token there.

@@ -68,7 +68,7 @@ impl<N: Serialize> Serialize for Numbers<N> {
     }
 }
 
-/// With no `<` in it, no name can end the script element or open a comment.
+/// `data` as JSON for a page. It has no `<` in it, so no name can end the script element or open a comment.
 pub(super) fn in_page(data: &serde_json::Value) -> String {
     data.to_string().replace('<', "\\u003c")
 }

@@ -47,7 +47,7 @@ pub(super) enum Gate {
     True,
     Input,
     And([Bit; 2]),
-    /// If, then, else.
+    /// The second bit if the first is true, and else the third.
     Select([Bit; 3]),
 }
 
@@ -74,7 +74,7 @@ impl Valuations {
         self.0[bit.gate()] ^ if bit.is_positive() { 0 } else { u64::MAX }
     }
 
-    /// One of them that makes `bit` true, if any does.
+    /// One of the valuations that makes `bit` true, if any does.
     pub fn satisfying(&self, bit: Bit) -> Option<Valuation<'_>> {
         (self.of(bit) != 0).then(|| Valuation { all: self, position: self.of(bit).trailing_zeros() })
     }

@@ -12,7 +12,7 @@ use crate::net::{Closure, Flow, Flows, Net, Pairs, PlaceId};
 /// Invariants are added a few at a time, the smallest first.
 const FLOWS_PER_ROUND: usize = 4;
 
-/// One that has been added.
+/// A constraint that has been added to the solver.
 pub(crate) enum Constraint {
     Exclusive(Vec<PlaceId>),
     Trap(Vec<PlaceId>),

@@ -11,7 +11,7 @@ const MOST_NODES: usize = 20_000_000;
 
 pub(crate) enum Satisfiability {
     Unsatisfiable,
-    /// With a value for each of the inputs.
+    /// The circuit is satisfiable, with these values of its inputs.
     Satisfiable(Vec<bool>),
     /// The bit depends on other inputs too, or the diagrams are too large.
     Unknown,

@@ -81,7 +81,7 @@ impl Sat {
         Self::with_spread(Spread::Narrow)
     }
 
-    /// For a formula about the configurations of a prefix.
+    /// A solver that is tuned for a formula about the configurations of a prefix.
     pub fn for_prefix() -> Self {
         Self::with_spread(Spread::Wide)
     }

@@ -34,7 +34,7 @@ pub(super) struct Propagator {
 }
 
 impl Propagator {
-    /// With all that the clauses imply by themselves. None if that is a conflict.
+    /// A propagator with all that the clauses imply by themselves. There is none if that is a conflict.
     pub fn new(clauses: impl Iterator<Item = Vec<Lit>>, variables: usize) -> Option<Self> {
         let mut lists = Lists::<ClauseId, _>::default();
         let mut open = IdVec::<ClauseId, _>::default();

@@ -31,7 +31,7 @@ struct Walk<'a> {
 }
 
 impl States {
-    /// None if there are too many.
+    /// Lists the STG's states, unless there are too many.
     pub fn of(
         CodedPrefix { net: stg, prefix, initial, .. }: CodedPrefix,
         limits: &Limits,
@@ -98,7 +98,7 @@ impl Walk<'_> {
         self.follow(transition);
     }
 
-    /// In a safe net, a firing and its undoing each flip the same places and the same signal.
+    /// Fires `transition`, or undoes its firing: in a safe net, each flips the same places and the same signal.
     fn follow(&mut self, transition: TransitionId) {
         for &(place, _) in self.game.changes(transition) {
             if !self.marked.remove(&place) {

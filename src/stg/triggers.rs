@@ -230,7 +230,7 @@ impl<'a> Encoding<'a> {
         truth
     }
 
-    /// None if it plainly never holds of `transition`.
+    /// The formula for `test` on `transition`. There is none if the test plainly never holds of it.
     fn test(&self, test: Test, transition: TransitionId, changes: &[(PlaceId, i64)]) -> Option<Formula> {
         let own = edge_of(self.stg, transition);
         let now = Formula::Enabled(transition);

@@ -36,8 +36,9 @@ pub(crate) struct CodedUnfolding<'a> {
 }
 
 impl<'a> CodedUnfolding<'a> {
-    /// If `looks_through_dummies`, a dummy is the cut-off only of another event of its own transition. So a marking that
-    /// can be reached with no dummy last is so reached in the prefix. If it can be had, no dummy is a cut-off at all.
+    /// Starts the unfolding of an STG with its codes. If `looks_through_dummies`, a dummy is the cut-off only of another
+    /// event of its own transition. So a marking that can be reached with no dummy last is so reached in the prefix. If it
+    /// can be had, no dummy is a cut-off at all.
     pub fn new(stg: &'a Net, looks_through_dummies: bool, options: &prefix::Options) -> Self {
         let coded = CodedNet::starting_low(stg);
         let unfolder = |partners| {

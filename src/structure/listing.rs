@@ -10,7 +10,7 @@ pub(crate) struct Listing<T> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cut {
-    /// There are more than were asked for, or too many partial results on the way.
+    /// There are more entries than were asked for, or too many partial results on the way.
     TooMany,
     LargeWeights,
     Stopped(Stop),

@@ -23,7 +23,8 @@ const LISTS: u32 = 5;
 pub(crate) struct Structure {
     pub classes: Vec<Class>,
     pub place_invariants: Listing<PlaceInvariant>,
-    /// With those above, they give every sum that no firing changes. None are sought if those are cut short.
+    /// The invariants with weights of both signs. With the place invariants they give every sum that no firing changes.
+    /// None are sought if those are cut short.
     pub signed_invariants: Listing<SignedInvariant>,
     pub transition_invariants: Listing<Flow<TransitionId>>,
     pub siphons: Listing<Siphon>,
@@ -48,7 +49,7 @@ pub(crate) struct SignedInvariant {
 
 pub(crate) struct Siphon {
     pub places: Vec<PlaceId>,
-    /// If so, it is never empty.
+    /// Whether the siphon holds a marked trap. If so, it is never empty.
     pub has_marked_trap: bool,
 }
 

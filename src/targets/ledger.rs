@@ -19,7 +19,7 @@ pub(crate) enum Demand {
     /// The proofs of the methods that insist on it.
     #[default]
     Usual,
-    /// All that have evidence.
+    /// All proofs that have evidence.
     EveryProof,
     /// All proofs that have evidence, and no other proof counts.
     Certificate,
@@ -79,7 +79,8 @@ impl Ledger {
         Self { demand, ..Self::default() }
     }
 
-    /// For a claim whose proofs are no part of the evidence for another. They are checked as usual, and then dropped.
+    /// A ledger for a claim whose proofs are no part of the evidence for another. They are checked as usual, and then
+    /// dropped.
     pub fn aside(&self) -> Self {
         let demand = if self.certifies() { Demand::Usual } else { self.demand };
         Self { demand, entries: Arc::default(), rejection: Arc::clone(&self.rejection) }
@@ -118,7 +119,8 @@ impl Ledger {
         Some((id, Arc::clone(record)))
     }
 
-    /// None if some transition was seen to be enabled, and no run to there could be kept.
+    /// Runs that enable the transitions which were seen to fire. There is none if some transition was seen to be enabled,
+    /// and no run to there could be kept.
     pub fn runs(&self, net: &Net) -> Option<Vec<Names>> {
         let entries = self.entries();
         let (known, runs) = entries.nets.iter().find(|(known, _)| known.is_like(net))?;

@@ -19,7 +19,7 @@ pub(crate) struct Maximum {
 
     /// No run puts more there. The greatest number stands for any that is too large to keep.
     pub ceiling: Option<(u64, Evidence)>,
-    /// There is no most. The loop gains tokens there, if any one loop was found to.
+    /// Set if the tokens have no maximum, with a loop that gains tokens there if one was found.
     pub unbounded: Option<(Option<Lasso>, Evidence)>,
 }
 

@@ -43,7 +43,7 @@ pub(crate) enum Counterexample {
 }
 
 impl Counterexample {
-    /// All that firing can confirm of it.
+    /// Whether firing on the net confirms the counterexample, as far as firing can.
     pub(crate) fn replays(&self, net: &Net, claim: &Recurrence) -> bool {
         match (self, claim) {
             (Self::NoWayHome(run), Recurrence::Home(home)) => net.replay(run).is_ok_and(|end| !home.holds(net, &end)),

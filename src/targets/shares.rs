@@ -67,7 +67,7 @@ impl<A: Aim, State: Default> Shares<A, State> {
         Self { list, shortest_turn, queue, listed, backlog, firings: 0, most_firings: usize::MAX }
     }
 
-    /// Only so many transitions are worked on at once.
+    /// Lets only so many transitions be worked on at once.
     pub fn with_room_for(self, most_firings: usize) -> Self {
         Self { most_firings, ..self }
     }

@@ -13,7 +13,7 @@ use crate::prefix;
 /// One of the strategies that a method consists of: when it is of use, and how it starts.
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
-    /// Once this is false it stays so, as nothing is asked after the first turn.
+    /// Whether the strategy has anything to do. Once this is false it stays so, as nothing is asked after the first turn.
     pub is_of_use: fn(&Targets) -> bool,
     pub start: fn(&Net, &Targets, &Setting) -> Box<dyn Strategy>,
     /// Whether the strategy is left out for the textbook prefix, and where another method has handed a claim back.

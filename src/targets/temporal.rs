@@ -33,7 +33,7 @@ pub(crate) enum TemporalVerdict {
 #[derive(Clone)]
 pub(crate) struct AskedTemporal {
     pub claim: Arc<Temporal>,
-    /// Without the edges that are known not to be taken. Whenever it changes, it is another `Arc`.
+    /// The automaton without the edges that are known not to be taken. Whenever it changes, it is another `Arc`.
     pub automaton: Arc<Automaton>,
     pub verdict: TemporalVerdict,
     /// The automaton as it first was, and whether that is the checker's own.
@@ -157,7 +157,7 @@ impl Targets {
         confirmed.map(|run| self.close_temporal(id, TemporalVerdict::Fails(run, evidence))).is_some()
     }
 
-    /// For a claim whose verdict no longer matters.
+    /// Withdraws a claim whose verdict no longer matters.
     pub fn withdraw_temporal(&mut self, id: TemporalId) {
         self.close_temporal(id, TemporalVerdict::Unknown("it is no longer asked".into()));
     }

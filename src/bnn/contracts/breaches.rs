@@ -10,7 +10,7 @@ use crate::check::Options;
 use crate::limits::Limits;
 use crate::net::NetBuilder;
 
-/// With the inputs `i` and `j`, the outputs `o` and `p`, the state `s0` or `s1`, and the own places `w` and `x`.
+/// A template with the inputs `i` and `j`, the outputs `o` and `p`, the state `s0` or `s1`, and the own places `w` and `x`.
 fn template(transitions: &str) -> Template {
     let text = format!("pl i pl j pl o pl p pl s0 pl s1 pl w pl x {transitions}");
     let net = crate::format::parse(text.as_bytes(), "template.net", None).unwrap();

@@ -60,7 +60,7 @@ impl Step {
         direct
     }
 
-    /// One of `left` and one of `right`, of which neither causes the other.
+    /// A part in `left` and a part in `right`, of which neither causes the other.
     pub(super) fn concurrent_pair(
         &self,
         left: &[InstanceId],

@@ -24,7 +24,7 @@ pub(super) fn statement(question: &Question) -> Option<Statement> {
 }
 
 impl Prover<'_> {
-    /// For `statements` that follow from the contracts. It fails with the reason why the checker has not accepted them.
+    /// Makes a certificate for `statements` that follow from the contracts, or says why the checker has not accepted them.
     pub(super) fn certificate(&self, statements: Vec<Statement>) -> Result<Certificate, String> {
         let composition = &self.hierarchy.composition().ok_or("its ports do not fit")?;
         let (limits, count) = (self.limits(), composition.templates.len());

@@ -108,7 +108,8 @@ impl Expansion {
         self.transitions.iter().filter(|&(_, &flat)| test(flat)).map(|(id, _)| id).collect()
     }
 
-    /// With `supplies`, the context gives just those values and then stops. Such a view can only suggest runs.
+    /// The expansion in a context that stands for the other parts. With `supplies`, the context gives just those values and
+    /// then stops. Such a view can only suggest runs.
     pub(super) fn view(&self, hierarchy: &Hierarchy, step: &Step, supplies: Option<&Supplies>) -> View {
         let mut builder = NetBuilder::with_nodes_of(&self.net);
         let join = |builder: &mut NetBuilder, part, test: fn(Stage) -> bool, kind| {

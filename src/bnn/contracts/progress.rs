@@ -13,7 +13,8 @@ use crate::hash::Set;
 use crate::net::TransitionId;
 
 impl Prover<'_> {
-    /// With `allows_ends`, some dead markings are proper ends.
+    /// Answers whether every run fires a `watched` transition again and again. With `allows_ends`, some dead markings are
+    /// proper ends.
     pub(super) fn progress(&self, watched: &Selection, allows_ends: bool) -> Answer {
         let hierarchy = self.hierarchy;
         let start = Game::new(hierarchy);

@@ -15,7 +15,7 @@ use crate::words::listed;
 pub(crate) struct Step {
     prefix: Prefix,
     consumers: Lists<ConditionId, EventId>,
-    /// In the order of the skeleton's transitions. Those of an environment follow.
+    /// The parts, in the order of the skeleton's transitions. The transitions of an environment come after them.
     parts: Vec<InstanceId>,
     events: Map<InstanceId, EventId>,
 }

@@ -6,7 +6,7 @@ use crate::hash::NameMap;
 pub(crate) struct Choices {
     /// The initial weights. One that the run has not yet set has the bits that it has toggled so far.
     pub weights: Vec<f32>,
-    /// None if the run ends before it picks one.
+    /// The learning rate. There is none if the run ends before it picks one.
     pub rate: Option<Rate>,
     /// A network of counters has none to pick.
     pub has_rates: bool,

@@ -14,7 +14,7 @@ use crate::words::counted;
 
 /// One step, or as much of it as the hierarchy has parts for.
 pub(super) struct Run<'a> {
-    /// In the order in which they have ended.
+    /// The parts, in the order in which they have ended.
     pub parts: Vec<InstanceId>,
     pub firings: Lists<InstanceId, TransitionId>,
     pub end: Game<'a>,

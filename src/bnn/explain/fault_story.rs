@@ -46,7 +46,7 @@ fn pairs(values: impl ExactSizeIterator<Item = (String, [f32; 2])>, most: usize)
 struct Group {
     name: String,
     parts: usize,
-    /// At so many of them the fault dies out.
+    /// The number of the group's parts at which the fault dies out.
     ends: usize,
     /// The others, if their value has a name.
     changed: Vec<InstanceId>,
@@ -92,7 +92,7 @@ impl FaultChain<'_> {
         listed(groups.map(counts), 2 * MOST_PAIRS)
     }
 
-    /// In their order.
+    /// The groups of parts that the fault reaches, in their order.
     fn by_group(&self) -> Vec<Group> {
         let group_of = self.events.reading(self.hierarchy).groups(None);
         let mut positions = NameMap::default();

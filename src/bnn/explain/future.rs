@@ -37,7 +37,7 @@ pub(crate) struct FaultChain<'a> {
     pub row: usize,
     /// Each with the value of its input or weight, before it and after.
     pub flips: Vec<(Flip, [f32; 2])>,
-    /// Without the fault and with it, as are the other pairs.
+    /// The prediction without the fault and with it. The other pairs are in that order too.
     pub predictions: [Prediction; 2],
     pub events: Events,
     /// The parts of the events, in their order.

@@ -91,7 +91,7 @@ impl<'a> Training<'a> {
         (self.step - 1).is_multiple_of(rows).then(|| (self.step - 1) / rows)
     }
 
-    /// If the step leads back to an earlier marking, gives the number of steps since then.
+    /// Plays one step. If that leads back to an earlier marking, gives the number of steps since then.
     fn play_step(&mut self) -> Result<Option<u64>, ChainError> {
         self.limits.check()?;
         self.firings += self.game.step()?;

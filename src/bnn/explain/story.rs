@@ -66,7 +66,7 @@ impl UpdateChain<'_> {
         )
     }
 
-    /// From the gradient to the end of the update.
+    /// The lines of the story from the gradient to the end of the update.
     fn descent(&self, facts: &[Fact]) -> Vec<(&'static str, String)> {
         let reading = self.reading();
         let own = |quantity: Quantity| facts.iter().find(|fact| fact.quantity == quantity);

@@ -134,7 +134,7 @@ impl<'a> Reading<'a> {
         listed(own.map(|fact| self.term(fact.value)), if are_compared { 2 * MOST_VALUES } else { MOST_VALUES })
     }
 
-    /// From the row to the predictions: value by value, or summed up.
+    /// The lines of the story from the row to the predictions: value by value, or summed up.
     pub(super) fn inference(&self, facts: &[Fact]) -> Vec<(String, String)> {
         let all = |test| self.all(facts, test);
         let mut summary = Vec::new();

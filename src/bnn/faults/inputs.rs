@@ -100,7 +100,7 @@ fn thresholds(network: &Network, sums: &Sums, layer: usize, sources: &[usize], m
 }
 
 impl Search {
-    /// For sets of exactly `count` inputs, on the row that has `sums`.
+    /// A search for sets of exactly `count` inputs, on the row that has `sums`.
     pub fn new(network: &Network, sums: &Sums, count: usize) -> Self {
         let shape = &network.hierarchy.spec.shape;
         let mut layers = vec![thresholds(network, sums, 1, &Vec::from_iter(0..shape.inputs()), count)];

@@ -8,7 +8,8 @@ use crate::bnn::hierarchy::{Breach, WideGame};
 use crate::bnn::model::{Neuron, WeightId};
 use crate::limits::Limits;
 
-/// In the order of their ids. `game` has just been fired on the row that has `sums`.
+/// The weights whose sign alone changes the prediction, in the order of their ids. `game` has just been fired on the row
+/// that has `sums`.
 pub(super) fn critical(
     network: &Network,
     game: &WideGame,

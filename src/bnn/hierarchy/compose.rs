@@ -14,7 +14,7 @@ use crate::id::{Id, IdVec, Lists};
 use crate::limits::{Limits, Stop};
 use crate::words::bar;
 
-/// All of a hierarchy that needs no template.
+/// The part of a hierarchy that needs no template.
 #[derive(Default)]
 struct Wiring {
     /// Each with whether it has an inside.
@@ -35,7 +35,7 @@ impl Hierarchy {
         Self::compose(spec.clone(), spec.parts(), limits, helpers)
     }
 
-    /// Only the parts from the rows to the predictions. Their run ends there.
+    /// Composes only the parts from the rows to the predictions, so that a run ends there.
     pub fn of_inference(spec: Spec, limits: &Limits, helpers: &Helpers) -> Result<Self, Stop> {
         Self::compose(spec.clone(), spec.parts().filter(|part| part.kind.is_inference()), limits, helpers)
     }

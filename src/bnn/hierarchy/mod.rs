@@ -60,7 +60,7 @@ pub(crate) struct Instance {
     pub name: Name,
     /// See [`Part::stem_length`].
     stem: usize,
-    /// So much of it is the name of its owner.
+    /// The length of the owner's name, with which the part's name begins.
     owner: usize,
     pub template: TemplateId,
     pub kind: Kind,

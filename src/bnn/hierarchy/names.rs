@@ -177,7 +177,7 @@ impl Hierarchy {
         }
     }
 
-    /// As in a built net, aliases count only where no name matches.
+    /// The wires with a place that matches `pattern`. As in a built net, aliases count only where no name matches.
     pub(super) fn select_wires(&self, pattern: &str) -> Vec<WireId> {
         let mut known = Map::default();
         let mut wires = Vec::new();

@@ -14,7 +14,7 @@ use crate::net::{ArcKind, TransitionId};
 pub(crate) enum Order {
     /// The first enabled transition of the plan.
     First,
-    /// With this seed, any part and any of its transitions.
+    /// Any part and any of its transitions, chosen with this seed.
     Random(u64),
 }
 

@@ -30,7 +30,7 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// None if `template` is no truth table.
+    /// The truth table of `template`, if it is one.
     pub(super) fn of(template: &Template) -> Option<Self> {
         let mut factors = IdVec::filled(0u32, template.ports.len());
         let mut cases = 1u32;

@@ -30,7 +30,7 @@ pub(super) struct Layout {
     /// An input is 1 if its number is at least this.
     pub threshold: Option<f64>,
     pub class_column: Option<Column>,
-    /// Unless the specification lists them, the first table that is read settles them.
+    /// The classes of the rows. Unless the specification lists them, the first table that is read settles them.
     pub classes: Option<Classes>,
     /// The headers of the first table that is read, by which the columns of any later one are found.
     pub headers: Option<Headers>,

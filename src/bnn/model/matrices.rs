@@ -117,7 +117,8 @@ impl Tensor<'_> {
         format!("`{}` {:?}", clipped(&self.name), self.view.shape())
     }
 
-    /// As `fc1.bias` is of `fc1.weight`, `dense/bias` of `dense/kernel`, or `b1` of `w1`.
+    /// Whether this tensor is the bias of `matrix`, as `fc1.bias` is of `fc1.weight`, `dense/bias` of `dense/kernel`, or
+    /// `b1` of `w1`.
     pub fn is_bias_of(&self, matrix: &Self) -> bool {
         let [own, other] = [&self.name, &matrix.name].map(|name| name.to_lowercase());
         let by_word = |word| other.rsplit_once(word).is_some_and(|(start, end)| own == format!("{start}bias{end}"));

@@ -44,7 +44,7 @@ pub(crate) const EXPONENT_BITS: std::ops::Range<u32> = 23..30;
 
 impl Mantissa {
     pub const FULL: Self = Self(23);
-    /// With fewer bits, 1 + 0.9 would round to 2, which is no weight.
+    /// The narrowest mantissa. With fewer bits, 1 + 0.9 would round to 2, which is no weight.
     pub const NARROWEST: Self = Self(3);
 
     pub fn new(width: i64) -> Option<Self> {

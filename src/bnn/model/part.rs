@@ -21,7 +21,7 @@ pub(crate) enum Operation {
     /// How far its input falls short of this margin.
     Gap(i32),
     AtLeastZero,
-    /// From the loss and y.
+    /// The derivative of the loss, from the loss and y.
     Derivative,
     Max,
     Difference,
@@ -33,12 +33,12 @@ pub(crate) enum Operation {
     Is(i32),
     /// 1 for an input that is at most so far from 0, and else 0.
     Within(i32),
-    /// From y and z: z if y is `label`, and else `lowest`. A prediction is taken only to come first.
+    /// An output's score, from y and z: z if y is `label`, and else `lowest`. A prediction is taken only to come first.
     Score {
         label: i32,
         lowest: i32,
     },
-    /// From whether there is a loss, y, and whether the output is the rival.
+    /// The derivative of the multiclass loss, from whether there is a loss, y, and whether the output is the rival.
     MulticlassDerivative,
 }
 
@@ -213,12 +213,12 @@ impl Part {
         matches!(self.blueprint, Blueprint::Weight { .. } | Blueprint::Ste | Blueprint::Update)
     }
 
-    /// So much of its name comes before the names of its template's transitions.
+    /// The length of the start of the part's name that comes before the names of its template's transitions.
     pub fn stem_length(&self) -> usize {
         if self.uses_bits() { self.owner.len() } else { self.name.len() }
     }
 
-    /// With those bits among its wires.
+    /// This part, with the bits of the weight that it works on among its wires.
     pub fn with_bits(mut self, optimiser: Optimiser) -> Self {
         if self.uses_bits() {
             let side =

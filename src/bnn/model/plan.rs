@@ -199,7 +199,7 @@ impl Spec {
         parts.push(last.giving(Quantity::Delta(neuron.id())));
     }
 
-    /// From a neuron's delta to the new value of one weight.
+    /// Adds the parts that lead from a neuron's delta to the new value of one weight.
     fn descent(&self, neuron: Neuron, at: usize, parts: &mut Vec<Part>) {
         let (name, id) = (&neuron.weight_name(at), neuron.weight(at));
         let wire = |wire, domain| vec![Wire::new(name, wire, domain)];

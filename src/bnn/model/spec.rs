@@ -25,7 +25,7 @@ pub struct Spec {
     pub(crate) weights: Option<Vec<f32>>,
     /// The name of each layer's matrix in a file of weights, if the specification gives them.
     pub(super) tensors: Option<Vec<String>>,
-    /// One of the optimiser's rates.
+    /// The pinned learning rate, which is one of the optimiser's.
     pub(crate) rate: Option<Rate>,
 }
 
@@ -101,7 +101,7 @@ impl Spec {
         Self { name: name.to_owned(), ..self }
     }
 
-    /// With any weights, and any of its rates. Its runs include those of the pinned net.
+    /// This network with its weights and its rate free. Its runs include those of the pinned net.
     pub(crate) fn free(&self) -> Self {
         Self { weights: None, rate: None, ..self.clone() }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::format::{self, Fault, clipped};
 
-/// So much of a table tells its delimiter, and so many lines with a number where its columns are.
+/// So many bytes of a table are read to find its delimiter, and so many lines with a number to find its columns.
 const BYTES_TO_LOOK_AT: u64 = 4 << 20;
 const LINES_TO_LOOK_AT: usize = 200;
 /// A last line that is added to the text, and that no text has. A cell takes it in only if its quotes are not closed.
@@ -40,7 +40,7 @@ pub(super) fn cell_fault(line: usize, column: usize, cell: &str, rule: impl std:
 }
 
 impl Line {
-    /// Without the blanks around it. A cell past the end is empty.
+    /// The cell in `column`, without the blanks around it. A cell past the end is empty.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell.trim())
     }

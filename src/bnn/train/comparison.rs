@@ -27,7 +27,8 @@ pub(super) struct Comparison<'a, 'b> {
     /// Where the values have the quantities of the columns.
     ranges: Vec<Range<usize>>,
     sink: Option<Sink<'b>>,
-    /// There is none before the first record. Where weights or rate are free, it takes what the net has picked.
+    /// The reference trainer, which is made at the first record. Where weights or rate are free, it takes what the net has
+    /// picked.
     trainer: Option<Trainer<'a>>,
     pub result: Validation,
 }

@@ -31,7 +31,8 @@ pub(super) struct Probes<'a> {
 }
 
 impl Instrumented {
-    /// With `epochs`, the net has the paper's epoch budget and counter, and is not safe.
+    /// Composes the net with the instrument. With `epochs`, the net has the paper's epoch budget and counter, and is not
+    /// safe.
     pub fn new(spec: Spec, epochs: Option<u32>, limits: &Limits) -> Result<Self, Stop> {
         let mut parts = spec.plan();
         let record = attach(&spec, &mut parts, epochs);

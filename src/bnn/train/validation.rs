@@ -33,7 +33,7 @@ pub(crate) struct Validation {
 #[derive(Debug, Serialize)]
 pub(crate) struct Test {
     pub test_rows: usize,
-    /// None unless every row was predicted.
+    /// The share of the test rows that were predicted right. There is none unless every row was predicted.
     pub test_accuracy: Option<f64>,
 }
 
@@ -42,7 +42,7 @@ fn as_bit_patterns<S: Serializer>(weights: &[f32], serializer: S) -> Result<S::O
 }
 
 impl Validation {
-    /// Before the first step.
+    /// The state of a training run before its first step.
     pub(super) fn new(spec: &Spec) -> Self {
         let weights = spec.weights.clone().unwrap_or_default();
         Self {

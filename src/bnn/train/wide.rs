@@ -11,7 +11,7 @@ pub(super) struct Taps<'a> {
     labels: Vec<WireId>,
     row: Option<WireId>,
     rate: Option<WireId>,
-    /// As they are now, in the order of `Shape::by_input`.
+    /// The current weights, in the order of `Shape::by_input`.
     pub weights: Vec<f32>,
     steps: u64,
     /// The firings of the set-up, which are counted with the first step.

@@ -16,7 +16,7 @@ use crate::net::PlaceId;
 use crate::sat::{Bit, Circuit, CircuitSolver, Satisfiability, decide_by_diagram};
 use crate::words::grouped;
 
-/// Set in a number of 2 or more, which is no weight.
+/// The bit that is set in a number of 2 or more, which is no weight.
 const TOO_LARGE: usize = 30;
 
 struct Prover {

@@ -86,7 +86,7 @@ fn rounded(circuit: &mut Circuit, digits: &[Bit], width: usize) -> Binary32 {
     result
 }
 
-/// In two's complement.
+/// `digits`, negated in two's complement where `condition` holds.
 pub(super) fn negated_if(circuit: &mut Circuit, condition: Bit, digits: &[Bit]) -> Vec<Bit> {
     let flipped: Vec<_> = digits.iter().map(|&digit| circuit.xor(condition, digit)).collect();
     sum(circuit, &flipped, &[Bit::FALSE; DIGITS], condition)

@@ -14,7 +14,7 @@ use crate::words::listed;
 /// No part needs nearly this many firings for one input, over all its runs.
 const MOST_FIRINGS: usize = 100_000;
 
-/// For parts with few inputs, which are all tried.
+/// Checks parts with few inputs, by trying them all.
 pub(super) fn check(model: &Composed, parts: &[&Part], options: &Options) -> Finding {
     const METHOD: &str = "all runs from all inputs";
     for part in parts {

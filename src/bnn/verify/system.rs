@@ -176,7 +176,7 @@ fn ask(model: &Composed, query: Query, options: &Options) -> Finding {
     Finding::by_query(&model.net, query, "the net", options)
 }
 
-/// With weak fairness for every transition, steps end again and again.
+/// Checks that with weak fairness for every transition, steps end again and again.
 fn fair_training(model: &Composed, options: &Options) -> Finding {
     let query =
         Query::progress(&model.net, &[NEXT_VECTOR]).and_then(|query| query.with_weak_fairness(&model.net, &["*"]));

@@ -28,7 +28,7 @@ fn parts_of<'a>(model: &'a Composed, members: &[InstanceId]) -> Vec<&'a Part> {
 }
 
 impl Verifier<'_> {
-    /// There are none if the net has no instance of `unit`.
+    /// The checks of one segment or component. There are none if the net has no instance of `unit`.
     pub(super) fn checks_of(&self, unit: Unit) -> Vec<Check<'_>> {
         let hierarchy = self.prover.hierarchy;
         let parts = hierarchy.instances.iter().map(|(id, part)| (id, part.kind, part.owner()));

@@ -175,7 +175,7 @@ impl<'a> Schedule<'a> {
         format!("{cause}{tried}; {}", self.setting.ledger.rejection().as_deref().unwrap_or(advice))
     }
 
-    /// None unless the user has chosen methods of which none proves the kind of claim that is open.
+    /// Why the chosen methods cannot settle what is open, if none of them proves that kind of claim.
     fn why_chosen_methods_cannot(&self) -> Option<String> {
         let has_loops = |id| !self.targets.temporal(id).automaton.only_waits_for_a_prefix();
         let needed = if self.targets.awaits_recurrences() || self.targets.open_temporals().into_iter().any(has_loops) {

@@ -37,7 +37,7 @@ struct Attempt {
 }
 
 impl Attempt {
-    /// None if the monitored net is too large.
+    /// Starts the work on a monitored net. There is none if the monitored net is too large.
     fn new(
         setting: &Setting,
         net: &Net,

@@ -11,7 +11,7 @@ use crate::id::IdVec;
 use crate::limits::{Batch, Job, Limits, Queue, Stop, Work};
 use crate::targets::Targets;
 
-/// As much as the main thread usually has, since formulas are walked by recursion.
+/// A helper's stack is as large as the main thread's usually is, since formulas are walked by recursion.
 const STACK_BYTES: usize = 8 << 20;
 
 struct Turn<'a> {

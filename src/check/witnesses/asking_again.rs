@@ -15,7 +15,8 @@ pub(super) struct AskingAgain {
     unlike: Vec<Formula>,
     /// How the last question was settled.
     evidence: Evidence,
-    /// Unless this is so, it says nothing of the markings that are left, as its runs need not be short.
+    /// Whether the search may prove that no marking is left. Otherwise it says nothing of those, as its runs need not be
+    /// short.
     may_prove_all: bool,
     has_given_all: bool,
 }

@@ -33,7 +33,7 @@ pub(super) struct Shortlist<'a> {
 }
 
 impl<'a> Shortlist<'a> {
-    /// None if `answer` has no run.
+    /// The list that starts with the witness of `answer`. There is none if `answer` has no run.
     pub fn new(net: &'a Net, claim: &'a Claim, answer: &Answer, wanted: Wanted) -> Option<Self> {
         let mut list = Self {
             net,

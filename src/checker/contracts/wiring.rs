@@ -98,7 +98,7 @@ impl Wiring<'_> {
     }
 }
 
-/// In each pair, wires lead from the first part to the second. The search for that is breadth first.
+/// Checks that in each pair, wires lead from the first part to the second. The search for that is breadth first.
 fn check_orders(
     effects: &Lists<InstanceId, InstanceId>,
     parts: usize,

@@ -46,7 +46,7 @@ impl Concurrency {
         }
     }
 
-    /// For two conditions, of which the earlier is on a place that was asked about for the other's producer.
+    /// Whether two conditions are concurrent. The earlier must be on a place that was asked about for the other's producer.
     pub fn holds(&self, events: &Events, one: ConditionId, other: ConditionId) -> bool {
         let (first, last) = (one.min(other), one.max(other));
         let producer = events.conditions[last].producer;

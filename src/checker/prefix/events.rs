@@ -14,7 +14,7 @@ pub(super) struct Condition {
 }
 
 pub(super) struct Event {
-    /// Only event 0 has none.
+    /// The event's variant. Only event 0 has none.
     pub transition: Option<TransitionNumber>,
     /// Both are in the order of their places.
     pub inputs: Vec<ConditionId>,

@@ -44,7 +44,7 @@ impl Extensions {
         }
     }
 
-    /// To be called for each event in turn.
+    /// Takes in the event with this `number`. It must be called for each event in turn.
     pub fn add(&mut self, net: &SafeNet, events: &Events, number: EventNumber, limits: &Limits) -> Result<(), Failure> {
         require!(self.is_possible[number], "the prefix has no place for event {}", number.index());
         let event = &events.list[number];

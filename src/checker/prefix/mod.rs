@@ -49,7 +49,7 @@ impl PrefixCheck {
         Ok(Self { subject: Arc::clone(subject), net, events, variants, extensions, cutoffs, checks_done: 0 })
     }
 
-    /// Once all are checked, gives the configurations.
+    /// Checks the next event. Once all are checked, gives the configurations.
     pub fn check_next(&mut self, limits: &Limits) -> Result<Option<Configurations>, Failure> {
         let count = self.events.list.len();
         let event = EventNumber::new(self.checks_done % count);

@@ -4,7 +4,7 @@ use super::error::Error;
 use super::scanner::{Class, Scanner};
 use super::syntax::{Binary, Expression, Form, Sort, Unary, spelled};
 
-/// From the loosest to the tightest. Only `->` groups to the right.
+/// The binary operators, from the loosest to the tightest. Only `->` groups to the right.
 const PRECEDENCE: [&[(Binary, &str)]; 4] = [
     &[(Binary::Implies, "->")],
     &[(Binary::Or, "||")],

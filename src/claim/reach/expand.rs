@@ -10,7 +10,7 @@ use crate::claim::formula::Formula;
 use crate::claim::logic::{Logic, Truth};
 use crate::limits::Limits;
 
-/// About a second, and at most a gigabyte.
+/// The most steps that an expansion may take, which is about a second and at most a gigabyte.
 const MOST_STEPS: usize = 40_000_000;
 const STEPS_PER_TERM: usize = 3;
 const STEPS_BETWEEN_LIMIT_CHECKS: usize = 1 << 14;

@@ -90,7 +90,7 @@ impl<'a> Nodes<'a> {
         Ok(self.occurrences()?.coded)
     }
 
-    /// None for a dummy.
+    /// The signal of a label. There is none for a dummy.
     pub fn signal(&self, label: LabelId) -> Option<SignalId> {
         (label.index() < self.net.signals().all.len()).then(|| SignalId::new(label.index()))
     }

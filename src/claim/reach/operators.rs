@@ -20,7 +20,7 @@ const STEPS_PER_PATTERN_CHARACTER: usize = 50;
 pub(super) struct Operators<'a> {
     net: &'a Net,
     nodes: Nodes<'a>,
-    /// There are none unless `@` looks through some.
+    /// The dummies that `@` looks through, if it looks through any.
     dummies: Option<Dummies<'a>>,
     pub limits: &'a Limits,
     pub logic: Logic,
@@ -28,7 +28,7 @@ pub(super) struct Operators<'a> {
     pub steps: usize,
     collections: Vec<(Collection, Value)>,
     enabled: Map<TransitionId, Truth>,
-    /// There are some if there is a prefix.
+    /// The events that can extend a configuration, if there is a prefix.
     extensions: Option<Extensions<'a>>,
     /// For each transition, the condition that it is enabled only by way of a cut-off, so that none of its events extends
     /// the configuration.

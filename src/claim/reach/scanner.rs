@@ -14,7 +14,7 @@ const SYMBOLS: [&str; 36] = [
 pub(super) enum Class {
     Word,
     Number,
-    /// With its quotation marks.
+    /// A string, with its quotation marks.
     Text,
     Symbol,
     End,
@@ -43,7 +43,7 @@ impl<'a> Scanner<'a> {
         &self.text[self.span.clone()]
     }
 
-    /// From `start` to the end of the last token that was taken.
+    /// The span from `start` to the end of the last token that was taken.
     pub fn since(&self, start: usize) -> Span {
         start..self.last_end.max(start)
     }

@@ -146,7 +146,7 @@ pub(super) enum Grouping {
     Never,
 }
 
-/// From the loosest to the tightest.
+/// The binary operators, from the loosest to the tightest.
 pub(super) const PRECEDENCE: [(Grouping, &[(Binary, &str)]); 9] = [
     (Grouping::Left, &[(Binary::Equivalent, "<->")]),
     (Grouping::Right, &[(Binary::Implies, "->")]),

@@ -50,7 +50,7 @@ impl Value {
         }
     }
 
-    /// About how many steps it takes to make or to compare.
+    /// About how many steps it takes to make or to compare the value.
     pub fn weight(&self) -> usize {
         match self {
             Self::Text(text) => 1 + text.len() / 8,

@@ -16,7 +16,7 @@ id_type!(
 );
 
 impl AutomatonState {
-    /// Before the first letter.
+    /// The state before the first letter.
     pub const INITIAL: Self = Self(0);
 }
 
@@ -35,7 +35,7 @@ impl Literal {
 /// Literals that must all hold. They are sorted, with one for a proposition at most.
 pub(crate) type Guard = Vec<Literal>;
 
-/// None if they contradict each other.
+/// The guard that asks for both lists of literals. There is none if they contradict each other.
 pub(crate) fn both(one: &[Literal], other: &[Literal]) -> Option<Guard> {
     let guard = union(one, other);
     guard.windows(2).all(|pair| pair[0].proposition != pair[1].proposition).then_some(guard)
@@ -81,7 +81,8 @@ impl std::ops::BitAnd for Marks {
 pub(crate) struct Edge {
     pub guard: Guard,
     pub to: AutomatonState,
-    /// Once the automaton is trimmed, this is all marks exactly for the edges outside accepting components.
+    /// The acceptance marks that the edge lacks. Once the automaton is trimmed, these are all marks exactly for the edges
+    /// outside accepting components.
     pub lacks: Marks,
 }
 

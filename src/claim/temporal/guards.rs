@@ -101,7 +101,7 @@ impl Guards {
         }
     }
 
-    /// On all of `parts`, or else on one of them.
+    /// The verdict on the conjunction of `parts` if `all` is set, and else on their disjunction.
     fn joined<T>(&mut self, parts: &[T], all: bool, verdict: impl Fn(&mut Self, &T) -> Verdict) -> Verdict {
         let mut first_split = None;
         for part in parts {

@@ -40,7 +40,7 @@ const MOST_CONJUNCTS: usize = 500;
 pub(crate) struct Temporal {
     pub propositions: IdVec<PropositionId, Proposition>,
     pub property: Property,
-    /// Only fair runs count.
+    /// The fairness that a run must have to count.
     pub fairness: Fairness,
     /// For progress, the dead markings at which a run may end. Other claims have none.
     pub proper_end: Option<Formula>,
@@ -73,7 +73,7 @@ impl Temporal {
         Self::new(propositions, Property::Formula(ltl))
     }
 
-    /// All that it says about markings.
+    /// Every formula about markings that the claim has.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         self.propositions.values().filter_map(Proposition::formula).chain(&self.proper_end)
     }

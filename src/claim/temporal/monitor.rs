@@ -18,7 +18,7 @@ pub(crate) enum Synchronisation {
 
 pub(crate) struct Monitored {
     pub net: Net,
-    /// One of these is marked at most.
+    /// The places for the automaton's states, of which at most one is marked.
     pub states: Vec<PlaceId>,
     /// The firing that each transition stands for, if any.
     pub origins: Lists<TransitionId, TransitionId>,

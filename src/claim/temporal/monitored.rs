@@ -36,7 +36,7 @@ const MOST_WORK: usize = 20_000_000;
 #[derive(Clone, Copy)]
 struct Step {
     fired: Option<TransitionId>,
-    /// None if it leaves the automaton alone.
+    /// The acceptance marks that the step's edge lacks. There is none if the step leaves the automaton alone.
     lacks: Option<Marks>,
 }
 

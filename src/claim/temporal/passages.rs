@@ -7,7 +7,7 @@ use crate::net::Net;
 /// The most passages of one letter, and of two, that are given for one claim.
 const MOST_LETTERS: usize = 24;
 const MOST_ONWARD: usize = 4;
-/// None are for a larger automaton, which would take too long to prune.
+/// A larger automaton is not pruned, as that would take too long.
 const MOST_EDGES_TO_PRUNE: usize = 5_000;
 
 impl Temporal {

@@ -38,7 +38,7 @@ impl Automaton {
         }
     }
 
-    /// With just the states that can be reached, breadth first.
+    /// This automaton with just the states that can be reached, breadth first.
     fn renumbered(mut self) -> Self {
         let mut order = vec![AutomatonState::INITIAL];
         let mut numbers = Map::from_iter([(AutomatonState::INITIAL, AutomatonState::INITIAL)]);

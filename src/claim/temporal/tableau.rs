@@ -133,7 +133,7 @@ impl Nodes {
         *self.ids.entry(node).or_insert_with_key(|node| self.list.push((node.clone(), class)))
     }
 
-    /// All of `parts`, or else one of them.
+    /// The conjunction of `parts` if `all` is set, and else their disjunction.
     fn join(&mut self, all: bool, mut parts: Vec<NodeId>) -> NodeId {
         let (neutral, decisive) = if all { (TRUE, FALSE) } else { (FALSE, TRUE) };
         parts.retain(|&part| part != neutral);

@@ -29,7 +29,7 @@ impl std::ops::Not for Value {
     }
 }
 
-/// After its last letter it goes on with the one at `again`.
+/// The letters of an endless run. After its last letter the word goes on with the one at `again`.
 pub(super) struct Word {
     pub values: IdVec<PropositionId, Vec<Value>>,
     pub len: usize,
@@ -64,7 +64,7 @@ impl Word {
         self.push(net, propositions, None, &self.marking.clone());
     }
 
-    /// None unless the loop can repeat for ever, with the same values in each round.
+    /// The word that `lasso` spells. There is none unless the loop can repeat for ever, with the same values in each round.
     pub fn of_lasso(net: &Net, propositions: &IdVec<PropositionId, Proposition>, lasso: &Lasso) -> Option<Self> {
         let mut word = Self::of_stem(net, propositions, &lasso.stem)?;
         let start = word.marking.clone();

@@ -20,7 +20,7 @@ enum Declared {
 struct Parser<'a> {
     builder: NetBuilder,
     declared: NameMap<&'a str, Declared>,
-    /// By full name: with the direction and the instance, even where the file leaves them out.
+    /// The transitions by full name: with the direction and the instance, even where the file leaves them out.
     transitions: NameMap<String, TransitionId>,
     arcs: ArcSet,
     in_graph: bool,

@@ -184,7 +184,7 @@ impl Vocabulary {
     }
 }
 
-/// With `has_sort`, its label `type` is read elsewhere.
+/// Checks the labels of a place. With `has_sort`, its label `type` is read elsewhere.
 fn check_place(place: Element, has_sort: bool) -> Result<(), Fault> {
     // SNAKES' universal type admits black tokens, and any others are refused where they occur.
     let is_plain =

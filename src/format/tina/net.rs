@@ -13,7 +13,7 @@ struct Parser<'a, 'r> {
     reading: &'a mut Reading<'r>,
     builder: NetBuilder,
     transitions: NameMap<String, TransitionId>,
-    /// In the order of the file, as the last one of a node counts.
+    /// The labels, in the order of the file, as the last one of a node counts.
     labels: Vec<Label<'a>>,
 }
 
@@ -26,7 +26,7 @@ struct Label<'a> {
 
 enum Bearer {
     Declared(Node),
-    /// By `lb`, which may come before the node.
+    /// A node that `lb` names, which may come before the node is declared.
     Named(String),
 }
 

@@ -71,7 +71,7 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
     pack(entries.into_iter().chain(resources::write(net, names))).expect("writing to memory cannot fail")
 }
 
-/// For a net with no coordinates of its own, with room for the name beside each node.
+/// A layout for a net with no coordinates of its own, with room for the name beside each node.
 fn laid_out(net: &Net, names: &Names) -> NetLayout {
     const UNIT: f64 = 24.0;
     const LETTER: f64 = 8.0;

@@ -15,7 +15,7 @@ use crate::net::{Footprint, Marking, Net, PlaceId, TransitionId, covers, tokens_
 
 id_type!(pub(super) NodeId);
 
-/// As many tokens as wanted. No node comes near this by firing.
+/// The count that stands for as many tokens as wanted. No node comes near this by firing.
 pub(super) const OMEGA: u64 = 1 << 62;
 /// No longer run is made from a node.
 const LONGEST_RUN: usize = 1 << 20;

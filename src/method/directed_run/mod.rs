@@ -86,7 +86,7 @@ impl DirectedRuns {
         }
     }
 
-    /// None if nothing is open. All the transitions together count as a few goals.
+    /// Starts a run toward some open target, if there is one. All the transitions together count as a few goals.
     fn begin(&mut self, net: &Net, targets: &mut Targets) -> Option<Attempt> {
         let (mut open, transitions): (Vec<_>, Vec<_>) = targets.open_targets().partition(Target::is_goal);
         open.extend((0..4).filter_map(|_| self.rng.choice(&transitions)));

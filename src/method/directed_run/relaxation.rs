@@ -79,7 +79,7 @@ impl Relaxation {
         }
     }
 
-    /// There is none if `goal` cannot be reached from `marking` even so.
+    /// A plan that reaches `goal` in the relaxed net. There is none if `goal` cannot be reached from `marking` even so.
     pub fn plan(&mut self, marking: &Marking, goal: &Linear) -> Option<Plan> {
         self.spread(marking);
         let Ending { transitions: mut needed, repeats, .. } = self.ending(marking, goal)?;

@@ -45,7 +45,7 @@ impl Abstraction {
             .by(format!("proved for every value of {variables}, on the complete folded prefix of {prefix}"))
     }
 
-    /// For the complete prefix.
+    /// The evidence that the complete prefix gives to the checker.
     fn submission(&mut self, net: &Net, targets: &Targets) -> &mut Submission {
         let Self { folding, unfolder, submission, .. } = self;
         submission

@@ -16,7 +16,7 @@ use crate::sat::{Lit, Sat};
 const LARGEST_CORE_TO_SHRINK: usize = 64;
 
 pub(super) enum Concrete {
-    /// With the folded place that holds two tokens at its end, if one does.
+    /// A run of the net, with the folded place that holds two tokens at its end, if one does.
     Run(Vec<TransitionId>, Option<PlaceId>),
     /// The folded places of the variables that forbid it.
     Spurious(Vec<PlaceId>),
@@ -126,8 +126,8 @@ impl Encoding<'_> {
         self.sat.clause([satisfied]);
     }
 
-    /// None if the run is real. Else few variables that forbid it, from as near its end as may be:
-    /// a reason that lies close to the goal is likely to hold in other runs too.
+    /// A few variables that forbid the run, or none if it is real. They are from as near its end as may be, since a reason
+    /// that lies close to the goal is likely to hold in other runs too.
     fn blame(&mut self, limits: &Limits) -> Result<Option<Vec<PlaceId>>, Stop> {
         let mut suspects: Vec<_> = self.tracked.ids().filter(|&id| self.folding.is_variable(id)).collect();
         suspects.sort_by_key(|&id| std::cmp::Reverse(self.tracked[id].1));

@@ -9,11 +9,11 @@ use crate::targets::{Finished, Ledger, Recurrence, RecurrenceId, Status, Strateg
 
 #[derive(Default)]
 pub(super) struct LiveSets {
-    /// There is one once the checker has found that no transition can die alone.
+    /// The argument for liveness, once the checker has found that no transition can die alone.
     argued: Option<Argued>,
 }
 
-/// For the claims of liveness, once there is known to be no deadlock. They count if no transition can die alone.
+/// The proofs for the claims of liveness, once there is known to be no deadlock. They count if no transition can die alone.
 fn proofs(targets: &Targets) -> Vec<(RecurrenceId, Evidence)> {
     let mut proofs = Vec::new();
     for (id, claim) in targets.open_recurrences() {

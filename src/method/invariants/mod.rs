@@ -60,7 +60,7 @@ struct Prover {
     encoded: Map<Target, Lit>,
     /// Targets that the constraints do not exclude.
     unrefuted: Set<Target>,
-    /// There is one from the first proof on.
+    /// The evidence for the checker, from the first proof on.
     submission: Option<(Arc<Subject>, Submission)>,
 }
 
@@ -75,7 +75,8 @@ impl Invariants {
 }
 
 impl Prover {
-    /// With the constraints that are new to it. The first proof is of safety, unless another method's is.
+    /// The evidence for the checker, with the constraints that are new to it. The first proof is of safety, unless another
+    /// method's is.
     fn submission(&mut self, net: &Net, targets: &Targets, proved: Target) -> Option<&mut Submission> {
         let ledger = &targets.certifier.ledger;
         let is_first = self.submission.is_none();

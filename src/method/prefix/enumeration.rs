@@ -48,7 +48,7 @@ impl PrefixEnumeration {
         Self { unfolder, folding: None, smallest_first, next_look, look: None, floor: 0 }
     }
 
-    /// With the variables that `net` declares.
+    /// An enumeration on the prefix of `net` with its declared variables folded.
     pub fn folded(net: &Net, options: &prefix::Options) -> Self {
         let folding = Folding::new(net, net.variables());
         let exact = Self::exact(&folding.net, true, options);

@@ -123,7 +123,7 @@ impl Asker {
         Ok(())
     }
 
-    /// For the complete prefix.
+    /// The evidence that the complete prefix gives to the checker.
     fn submission(&mut self, net: &Net, targets: &Targets) -> &mut Submission {
         self.submission
             .write(net, targets, |subject| Some(prefix_proof(subject, self.unfolder.prefix(), Origin::Itself)))

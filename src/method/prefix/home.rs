@@ -51,7 +51,7 @@ pub(super) struct HomeSearch {
     candidates: usize,
 }
 
-/// From where one claim is known to hold.
+/// The markings from which one claim is known to hold.
 struct Learnt {
     /// Implies that it is not known to hold from the marking.
     is_undecided: Lit,
@@ -64,7 +64,7 @@ struct Learnt {
 struct Candidate {
     run: Vec<TransitionId>,
     marking: Marking,
-    /// None for the initial marking, whose prefix is there already.
+    /// The unfolding from the marking. There is none for the initial marking, whose prefix is there already.
     unfolder: Option<Unfolder>,
     next_look: usize,
     events_tried: usize,
@@ -98,7 +98,8 @@ impl HomeSearch {
         Ok(search)
     }
 
-    /// None if `claim` holds. A call that is stopped can be made again, for any claim.
+    /// Looks for a counterexample, and gives none if `claim` holds. A call that is stopped can be made again, for any
+    /// claim.
     pub fn run(
         &mut self,
         net: &Net,
@@ -130,7 +131,7 @@ impl HomeSearch {
         }
     }
 
-    /// For a claim that holds: the ways home, and for liveness the markings that are home.
+    /// The evidence for a claim that holds: the ways home, and for liveness the markings that are home.
     pub fn evidence(
         &self,
         Subject { net, has_arcs, .. }: &Subject,

@@ -57,7 +57,7 @@ impl LivelockSearch {
         Self { options: options.clone(), within: within.clone(), groups, encoding: None, group: None }
     }
 
-    /// None if there is no livelock. A call that is stopped can be made again.
+    /// Looks for a livelock, and gives none if there is none. A call that is stopped can be made again.
     pub fn run(&mut self, net: &Net, prefix: &Prefix, limits: &Limits) -> Result<Option<Counterexample>, Stop> {
         while self.group.is_some() || !self.groups.is_empty() {
             limits.check()?;

@@ -38,7 +38,7 @@ impl LoopRuns {
         Self { game: Game::new(net), start: net.initial_marking(), rng: fastrand::Rng::with_seed(0), attempts: 0 }
     }
 
-    /// If places are `wanted`, the loop must gain on one of them.
+    /// Tries one random run for a loop. If places are `wanted`, the loop must gain on one of them.
     fn attempt(
         &mut self,
         net: &Net,

@@ -46,7 +46,7 @@ enum Policy {
     MaximalSteps,
     /// The one fired least often so far, which leads to corners of the net.
     LeastFired,
-    /// By a ranking that lasts the whole run, which starves some processes and rushes others.
+    /// Transitions are chosen by a ranking that lasts the whole run, which starves some processes and rushes others.
     FixedPriority(u64),
     /// The one enabled last, which follows one process for as long as it goes.
     LastEnabled,

@@ -14,11 +14,11 @@ const FAIR_ATTEMPTS: usize = 300;
 const FEWEST_NODES: usize = 128;
 const MOST_NODES: usize = 1 << 21;
 
-/// In which order the enabled transitions are tried.
+/// The order in which the enabled transitions are tried.
 #[derive(Clone, Copy)]
 enum Policy {
     Uniform,
-    /// By a ranking that lasts, so that one process runs alone and soon comes round.
+    /// Transitions are tried by a ranking that lasts, so that one process runs alone and soon comes round.
     FixedPriority(u64),
     /// The one enabled last, which follows one process for as long as it goes.
     LastEnabled,

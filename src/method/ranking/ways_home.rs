@@ -46,7 +46,7 @@ impl WaysHomeSearches {
         Self { setting: setting.clone(), jobs, reversible: Vec::new() }
     }
 
-    /// For a net that can always return to its start, and in which every transition has been seen to fire.
+    /// Concludes that a net is live if it can always return to its start, and every transition has been seen to fire.
     fn conclude_liveness(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         let ledger = &self.setting.ledger;
         let Ok(subject) = ledger.subject(net) else { return Ok(()) };
@@ -153,7 +153,7 @@ impl WaysHome {
         self.nearer.len() + self.leading_home.len()
     }
 
-    /// None once it has given up. A call that is stopped can be made again.
+    /// Looks for ways home, and gives none once it has given up. A call that is stopped can be made again.
     fn search(&mut self, setting: &Setting, limits: &Limits) -> Result<Option<Outcome>, Stop> {
         let (net, unhurried) = (&Arc::clone(&self.subject).net, &limits.without_turn());
         loop {

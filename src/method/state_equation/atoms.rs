@@ -29,7 +29,7 @@ struct Sum {
     bounds: BTreeMap<i128, Lit>,
 }
 
-/// A literal's meaning: a sum is at most a bound, or else above it.
+/// A literal which says that a sum is at most a bound, or else above it.
 #[derive(Clone, Copy)]
 pub(super) struct Atom {
     pub literal: Lit,

@@ -18,7 +18,7 @@ pub(super) struct Certificate {
     /// An inequality that holds in every reachable marking. Its weight for each place is at least that in the sum of the
     /// negated constraints, each taken as often as its multiplier says.
     pub invariant: Inequality,
-    /// None is negative, and not all are 0.
+    /// How often each constraint is taken. None is negative, and not all are 0.
     pub multipliers: Vec<i128>,
 }
 

@@ -48,7 +48,7 @@ pub(super) struct Log {
 }
 
 impl Log {
-    /// With all the steps so far. None for a net whose weights are not exact.
+    /// The evidence for the checker, with all the steps so far. There is none for a net whose weights are not exact.
     pub fn submission(&mut self, net: &Net, targets: &Targets) -> Option<&mut Submission> {
         if self.submission.is_none() {
             let subject = targets.certifier.ledger.subject(net).ok()?;

@@ -131,7 +131,8 @@ impl StateEquation {
         matches!(self.pairs, PairsStage::NotBegun | PairsStage::Begun(_))
     }
 
-    /// Once the pairs are finished, every job begins again, and the prover too if they disable more transitions.
+    /// Works on the pairs of places. Once the pairs are finished, every job begins again, and the prover too if they
+    /// disable more transitions.
     fn relate_places(&mut self, net: &Net, limits: &Limits) -> Result<(), Stop> {
         let begun = match std::mem::replace(&mut self.pairs, PairsStage::Unavailable) {
             PairsStage::Begun(pairs) => Some(pairs),

@@ -40,7 +40,7 @@ impl BreadthFirst {
         }
     }
 
-    /// None if the next marking has too many successors.
+    /// Visits the next marking, unless it has too many successors.
     fn visit(&mut self, net: &Net, enabled: &mut Vec<TransitionId>) -> Option<StateId> {
         let state = StateId::new(self.visited);
         let next = self.store.unpack(state);

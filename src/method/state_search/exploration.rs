@@ -25,7 +25,7 @@ pub(crate) struct Exploration {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Unexplored {
-    /// There are more markings than this.
+    /// The net has more markings than this limit.
     Many(usize),
     /// The markings have too many tokens and firings to go on.
     Wide,
@@ -34,7 +34,7 @@ pub(crate) enum Unexplored {
 }
 
 impl Exploration {
-    /// With a limit of its own, it goes on to that even on a wide or unbounded net.
+    /// Explores the markings of `net`. With `most_markings`, it goes on to that many even on a wide or unbounded net.
     pub fn of(net: &Net, most_markings: Option<usize>, limits: &Limits) -> Self {
         let most = most_markings.unwrap_or(MOST_MARKINGS);
         let mut space = StateSpace::new(net);
@@ -83,7 +83,7 @@ impl Exploration {
         !self.is_open(state) && self.firings[state].is_empty()
     }
 
-    /// None are known of an open marking.
+    /// The firings from `state`, each with the marking that it leads to. None are known for an open marking.
     pub fn firings_from(&self, state: StateId) -> &[(TransitionId, StateId)] {
         if self.is_open(state) { &[] } else { &self.firings[state] }
     }

@@ -15,7 +15,7 @@ const MOST_STATES: usize = 100_000;
 pub(crate) struct LoopSearch {
     game: Game,
     may_loop: IdVec<TransitionId, bool>,
-    /// If there are any, the loop must add to the tokens on these places together. They are sorted.
+    /// If there are any places here, the loop must add to their tokens together. They are sorted.
     pumped: Vec<PlaceId>,
 }
 

@@ -7,11 +7,11 @@ use crate::words::counted;
 
 /// The search gives up here.
 const MOST_STATES: usize = 50_000_000;
-/// Once the net is known to be unbounded, only witnesses can be found, so it gives up sooner.
+/// Once the net is known to be unbounded, only witnesses can be found, so the search gives up at so many markings.
 const MOST_STATES_IF_UNBOUNDED: usize = 200_000;
 
 pub(super) struct StateSpace {
-    /// At the marking that was last visited.
+    /// The token game, at the marking that was last visited.
     pub game: Game,
     /// The markings that the last visit led to.
     pub successors: Vec<StateId>,

@@ -148,7 +148,7 @@ impl<'a> Game<'a> {
         Some(())
     }
 
-    /// None once the allowance is used up.
+    /// Takes one step off the allowance, and gives none once that is used up.
     fn spend(&mut self) -> Option<()> {
         self.work += 1;
         (self.work + WORK_PER_GATE * self.circuit.len() <= self.most_work).then_some(())

@@ -29,10 +29,10 @@ pub(super) struct Subject<'a> {
 }
 
 pub(super) struct Search {
-    /// None of these is reached in the rounds that have been searched.
+    /// The targets that are not reached in the rounds that have been searched.
     unreached: Vec<Target>,
     base: Progress,
-    /// None once a run of the net has escaped the game.
+    /// The work on the inductive proof. It is given up once a run of the net has escaped the game.
     induction: Option<Progress>,
     most_rounds: usize,
 }

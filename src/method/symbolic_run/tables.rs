@@ -24,9 +24,9 @@ pub(super) type Cube = SmallVec<[PlaceId; 4]>;
 
 /// Whether a place is marked after a firing.
 pub(super) enum Output {
-    /// If one of these held before it.
+    /// The place is marked after the firing if one of these cubes held before it.
     When(Vec<Cube>),
-    /// If the place before it in the list is not: the second value of two.
+    /// The place is marked if the one before it in the list is not, as the second value of two.
     Otherwise,
 }
 
@@ -152,7 +152,7 @@ fn cofactor(folding: &Folding, cube: &Cube, value: PlaceId) -> Option<Cube> {
 
 struct Row {
     transition: TransitionId,
-    /// In the order of their variables.
+    /// The values that the row needs, in the order of their variables.
     inputs: Cube,
     outputs: Cube,
 }

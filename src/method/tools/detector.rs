@@ -49,7 +49,7 @@ impl TargetDetector {
         }
     }
 
-    /// For a search that will take what it has not seen to be unreachable.
+    /// Makes the detector miss nothing, for a search that will take what it has not seen to be unreachable.
     pub fn exact(self) -> Self {
         Self { is_exact: true, ..self }
     }

@@ -76,7 +76,7 @@ pub(crate) fn markings_proof<M: IntoIterator<Item = (PlaceId, Option<u64>)>>(
     Some(Proof::Markings { covers, places: place_names(subject, places), markings })
 }
 
-/// For a complete prefix.
+/// The proof that a complete prefix gives to the checker.
 pub(crate) fn prefix_proof(subject: &Subject, prefix: &Prefix, origin: Origin) -> Proof {
     let (counters, meanings) = counters(subject, origin);
     let mut places = IdVec::<PlaceNumber, _>::default();

@@ -19,7 +19,7 @@ id_type!(pub(super) NodeId);
 pub(super) struct Link {
     pub from: NodeId,
     pub to: NodeId,
-    /// None where a run stays at a marking.
+    /// The transition that fires. There is none where a run stays at a marking.
     pub fired: Option<TransitionId>,
     pub lacks: Marks,
 }
@@ -39,7 +39,7 @@ struct Faults {
 }
 
 impl Subgraph<'_> {
-    /// From `start`, which is one of the nodes that `links` connect strongly.
+    /// A fair accepting lasso from `start`, which is one of the nodes that `links` connect strongly.
     pub fn fair_lasso(&self, links: &[Link], start: NodeId) -> Result<Option<Lasso>, Stop> {
         let mut pending = vec![links.to_vec()];
         while let Some(mut part) = pending.pop() {

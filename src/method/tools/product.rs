@@ -73,7 +73,7 @@ pub(crate) struct ProductSearch {
     claim: Arc<Temporal>,
     pub automaton: Arc<Automaton>,
     evidence: Evidence,
-    /// At the marking of the last frame.
+    /// The token game, at the marking of the last frame.
     game: Game,
     nodes: Map<(MarkingKey, AutomatonState), NodeId>,
     /// The nodes whose components may still grow, in the order of their ids, and whether each node is one.

@@ -28,8 +28,8 @@ impl Dimensions {
     }
 }
 
-/// Only a clock could stop the solver, and where it stopped would change the solution. So a programme is solved in one
-/// go, once turns have been saved for it.
+/// Solves linear programmes. Only a clock could stop the solver, and where it stopped would change the solution. So a
+/// programme is solved in one go, once turns have been saved for it.
 #[derive(Default)]
 pub(crate) struct Simplex(Savings);
 

@@ -23,7 +23,7 @@ impl Budget {
         self.by_descent(foci).checked_sub(COST_OF_A_SWEEP).filter(|_| self.until_sweep == 0).map(|work| 2 * work)
     }
 
-    /// After a sweep that was the cheaper way, or else was not.
+    /// Records the work of a sweep, and whether it was the cheaper way.
     pub fn note_sweep(&mut self, foci: usize, work: u64, is_finished: bool) {
         let work = work + COST_OF_A_SWEEP;
         let lost = if is_finished { work.saturating_sub(self.by_descent(foci)) } else { work };

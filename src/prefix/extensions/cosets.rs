@@ -12,7 +12,7 @@ use crate::prefix::{ConditionId, EventId, Prefix};
 pub(super) struct Candidate {
     pub place: PlaceId,
     pub condition: ConditionId,
-    /// In the list of all the candidates of the focus.
+    /// The candidate's position in the list of all the candidates of the focus.
     pub position: usize,
 }
 

@@ -16,7 +16,7 @@ use crate::prefix::safe_net::{Consumer, SafeNet};
 const FEWEST_CONSUMERS: usize = 32;
 /// From this many consumers on, even the quick tests of a pass count as waste.
 const MANY_CONSUMERS: usize = 512;
-/// In quick tests: the cost of a search that finds nothing, and of a tree for each consumer.
+/// The cost of a search that finds nothing, and that of a tree for each consumer, both in quick tests.
 const COST_OF_A_SEARCH: usize = 8;
 const COST_OF_A_TREE: usize = 32;
 /// Further inputs are left to the search for the transition itself.
@@ -29,12 +29,12 @@ pub(in crate::prefix) struct PresetTrees(Map<PlaceId, OnceLock<PresetTree>>);
 #[derive(Default)]
 pub(super) struct Waste(IdVec<PlaceId, usize>);
 
-/// In depth-first order.
+/// The presets of a place's consumers as a tree, whose nodes are in depth-first order.
 pub(super) struct PresetTree(Vec<Node>);
 
 #[derive(Clone, Copy)]
 enum Node {
-    /// With the position after all that is below it.
+    /// An input place, with the position after all the nodes below it.
     Input(PlaceId, u32),
     Transition(TransitionId),
 }
@@ -53,7 +53,7 @@ impl PresetTrees {
 }
 
 impl Waste {
-    /// After a plain pass over the consumers of `place`, with so many searches that found nothing.
+    /// Records a plain pass over the consumers of `place`, with so many searches that found nothing.
     #[inline]
     pub fn note_pass(&mut self, net: &SafeNet, place: PlaceId, in_vain: usize) {
         let consumers = net.consumers[place].len();

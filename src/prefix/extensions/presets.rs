@@ -24,7 +24,7 @@ const MOST_WORDS: usize = 256;
 
 /// An input that the focus does not supply.
 struct OpenInput {
-    /// In the preset.
+    /// The input's position in the preset.
     position: usize,
     place: PlaceId,
     candidates: Range<usize>,

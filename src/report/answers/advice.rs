@@ -5,7 +5,7 @@ use crate::check::{Answer, Query};
 use crate::net::Net;
 use crate::setting::{MARKING, PROGRESS, PROPER_END, SOUND, WEIGHTS};
 
-/// About a deadlock that looks like the net's intended end.
+/// Advice about a deadlock that looks like the net's intended end.
 pub(super) fn on_ending(net: &Net, query: &Query, answer: &Answer) -> Option<String> {
     let end = net.replay(answer.trace.as_ref().filter(|_| query.forbids_deadlock())?).ok()?;
     let end = net.is_dead(&end).then(|| net.own_part(end))?;
@@ -20,7 +20,7 @@ pub(super) fn on_ending(net: &Net, query: &Query, answer: &Answer) -> Option<Str
     Some(format!("the net stops at {kind}; if it is meant to, ask {SOUND}, or add {PROPER_END} {expression}"))
 }
 
-/// About a livelock of a BNN in which only the free weights toggle. `cycle` has the names of its transitions.
+/// Advice about a livelock of a BNN in which only the free weights toggle. `cycle` has the names of its transitions.
 pub(super) fn on_toggles(property: &str, mut cycle: impl Iterator<Item = impl AsRef<str>>) -> Option<String> {
     let advice = format!(
         "this loop only toggles a weight that is not yet set; to ask about training alone, add '*.toggle.*' to \
@@ -29,7 +29,7 @@ pub(super) fn on_toggles(property: &str, mut cycle: impl Iterator<Item = impl As
     (property == "progress" && cycle.all(|name| toggled_bit(name.as_ref()).is_some())).then(|| advice.into())
 }
 
-/// About a net with no tokens.
+/// Advice about a net with no tokens.
 pub(super) fn on_marking(net: &Net) -> Option<String> {
     if net.has_tokens() || net.places().len() == 0 {
         return None;

@@ -74,7 +74,7 @@ pub struct Finding {
     /// The witnesses that [`Include`] asked for, if the answer has a run.
     pub witnesses: Option<Witnesses>,
     pub(crate) title: Title,
-    /// There is none if the net is not built.
+    /// The claim on the built net. There is none if the net is not built.
     pub(crate) query: Option<Query>,
 }
 

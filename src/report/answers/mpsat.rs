@@ -66,7 +66,7 @@ pub(crate) fn defect(net: &Net, defect: &Defect) -> String {
     }
 }
 
-/// As it reads after `Warning: `.
+/// The warning about a dead signal, as it reads after `Warning: `.
 pub(crate) fn dead_signal(net: &Net, signal: SignalId) -> String {
     format!("signal {} is dead", net.signal(signal).name)
 }

@@ -81,7 +81,7 @@ fn point(net: &Net, answer: &Answer, firings: usize) -> String {
     }
 }
 
-/// On one line, firings that are concurrent stand together in braces.
+/// The lines that show a run. On one line, firings that are concurrent stand together in braces.
 fn run_lines(net: &Net, title: &str, order: &PartialOrder) -> Vec<String> {
     let steps = order.steps();
     let names = |step: &[TransitionId], most| listed(step.iter().map(|&id| transition_shown(net, id)), most);

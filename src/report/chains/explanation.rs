@@ -97,7 +97,7 @@ pub(super) struct Explanation<'a> {
 }
 
 impl<'a> Explanation<'a> {
-    /// With nothing to say but its events.
+    /// An explanation with nothing to say but its events.
     pub(super) fn new(
         net: &'a Net,
         heading: Heading<'a>,

@@ -46,7 +46,7 @@ pub(crate) struct Occurrence {
 }
 
 pub(crate) enum BnnChain<'a> {
-    /// With the seed from which the weights were drawn, if they were.
+    /// A weight's update, with the seed from which the weights were drawn, if they were.
     Update(UpdateChain<'a>, Option<u64>),
     Prediction(PredictionChain<'a>),
     Fault(FaultChain<'a>),

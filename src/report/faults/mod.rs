@@ -124,7 +124,7 @@ impl FaultReport {
         text
     }
 
-    /// For 1, 2, ... flips, until none or all of the rows are left for good.
+    /// How many rows withstand 1, 2, ... flips, until none or all of the rows are left for good.
     fn shares(&self) -> Vec<Share> {
         let most = self.faults.most();
         let last_change =

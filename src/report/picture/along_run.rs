@@ -21,7 +21,7 @@ pub(super) fn excerpts(net: &Net, window: &Window, ending: &Ending) -> Vec<(Rang
     excerpts
 }
 
-/// With the position of its first firing.
+/// The excerpt for the end of the run, with the position of its first firing.
 fn at_end(net: &Net, window: &Window, ending: &Ending) -> (usize, Excerpt) {
     let mut excerpt = Excerpt::default();
     if ending.nearly_enabled.is_empty() {

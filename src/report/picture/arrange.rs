@@ -29,7 +29,8 @@ const SEEDS: u64 = 3;
 /// The width of a screen to its height. So many pixels more of it are as bad as two arcs that cross.
 const PROPORTIONS: f64 = 1.4;
 const PIXELS_PER_CROSSING: f64 = 100.0;
-/// In crossings: the harm of an arc through a node, and the worth of layers, which show the way that the net runs.
+/// The harm of an arc through a node, and the worth of layers, which show the way that the net runs. Both are in crossings
+/// of arcs.
 const HARM_OF_COLLISION: f64 = 3.0;
 const WORTH_OF_LAYERS: f64 = 3.0;
 
@@ -50,7 +51,8 @@ enum Arcs {
 }
 
 impl Sheet {
-    /// None if the net has more nodes than `most`, or three times as many if its file says where they go.
+    /// The sheet of the whole net. There is none if the net has more nodes than `most`, or three times as many if its file
+    /// says where they go.
     pub fn whole(net: &Net, most: usize) -> Option<Self> {
         let (expansion, net) = (net.expansion(), net.expansion().map_or(net, |expansion| &expansion.drawn));
         let fits = |most| net.places().len() + net.transitions().len() <= most && net.arc_count() <= 3 * most;
@@ -135,7 +137,7 @@ impl<'a> Nodes<'a> {
         self.places.iter().filter_map(|(id, (_, label))| Some((id.index(), label.as_ref()?.size()))).collect()
     }
 
-    /// In layers, each place gets room for its label across the flow.
+    /// Lays the nodes out. In layers, each place gets room for its label across the flow.
     fn laid_out(&self) -> Sheet {
         let rooms = |with_label: fn(Point) -> Point| {
             let mut rooms: Vec<_> = self.sizes().collect();
@@ -232,7 +234,7 @@ impl<'a> Nodes<'a> {
     }
 }
 
-/// In crossings of arcs.
+/// How untidy a sheet is, counted in crossings of arcs.
 fn untidiness(sheet: &Sheet) -> f64 {
     let mut crossings = 0;
     for (at, drawn) in sheet.arcs.iter().enumerate() {

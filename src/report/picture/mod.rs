@@ -53,7 +53,7 @@ impl Picture {
         self.element(&format!("{head}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n")) + "\n"
     }
 
-    /// With no `head`, an element for a page that has the [`STYLE`].
+    /// The picture as an SVG element. With no `head`, it is for a page that has the [`STYLE`].
     pub fn element(&self, head: &str) -> String {
         let (width, height) = (self.size.0.ceil(), self.size.1.ceil());
         format!(

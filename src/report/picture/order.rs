@@ -20,7 +20,8 @@ pub(in crate::report) struct OrderPicture {
 }
 
 impl OrderPicture {
-    /// None if nothing fires. If it is by segment, the firings of each node are brought together in `window`.
+    /// The partial order of the firings in `window`. There is none if nothing fires. If it is by segment, the firings of
+    /// each node are brought together in `window`.
     pub(super) fn new(net: &Net, window: &mut Window, watched: impl Fn(TransitionId) -> bool) -> Option<Self> {
         let shown = Some(window.shown.clone()).filter(|shown| !shown.is_empty())?;
         let start = net.replay(&window.firings[..shown.start]).ok()?;

@@ -27,7 +27,7 @@ const MOST_FIRINGS: usize = 300;
 /// The runs of a large net share these, but each gets the fewest. Drawn by segment, one may have them all.
 const FIRINGS_ON_ALL_SHEETS: usize = 1_200;
 const FEWEST_FIRINGS: usize = 40;
-/// So long may go to the initial values of signals that a run leaves alone.
+/// So much work may go to the initial values of signals that a run leaves alone.
 const WORK_TO_FIND_VALUES: Work = Work::millions(500);
 
 /// What the pictures of one net share.
@@ -197,7 +197,7 @@ impl<'a> NetPictures<'a> {
         })
     }
 
-    /// None unless the STG is quickly seen to be consistent.
+    /// The initial values of the signals. There is none unless the STG is quickly seen to be consistent.
     fn initial_values(&self) -> Option<&Values> {
         let find = || {
             let options = prefix::Options::default();

@@ -28,7 +28,7 @@ impl Highlights<'_> {
     }
 }
 
-/// From the nodes of a net to those on a sheet.
+/// The map from the nodes of a net to those on a sheet.
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
     pub net: &'a Net,
@@ -42,7 +42,7 @@ impl<'a> View<'a> {
         self.expansion.map_or(self.net, |expansion| &expansion.drawn)
     }
 
-    /// None for an added place.
+    /// The place on the sheet that stands for `place`. There is none for an added place.
     pub fn place(self, place: PlaceId) -> Option<PlaceId> {
         self.expansion.map_or(Some(place), |expansion| expansion.places.drawn(place))
     }

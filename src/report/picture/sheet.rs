@@ -28,7 +28,7 @@ pub(super) struct Sheet {
 pub(super) struct DrawnPlace {
     pub id: PlaceId,
     pub bounds: Rectangle,
-    /// With where it goes. For a place with colours, its last line is kept free for those.
+    /// The label, with where it goes. For a place with colours, its last line is kept free for those.
     pub label: Option<(Label, Rectangle)>,
 }
 

@@ -32,7 +32,7 @@ pub(crate) struct Segments<'a> {
     with_floats: Option<Size>,
 }
 
-/// Only a BNN's has `instances`, and `paper`, which is null where the paper gives no figures.
+/// The size of one segment. Only a BNN's has `instances` and `paper`, which is null where the paper gives no figures.
 #[skip_serializing_none]
 #[derive(Serialize)]
 struct Segment<'a> {

@@ -44,7 +44,7 @@ struct Difference {
 }
 
 impl Comparison {
-    /// None if that is not known.
+    /// Whether the measured sizes are those recorded, if the prefix is complete.
     pub fn is_unchanged(&self) -> Option<bool> {
         self.measured.as_ref().ok().map(|&sizes| self.recorded == Some(sizes))
     }

@@ -16,7 +16,7 @@ use crate::bnn::model::wire::{Domain, Wire};
 struct Scan {
     /// Whether the bits read so far make a number that is at least the range's in those bits.
     is_full: bool,
-    /// None but the lowest is 1.
+    /// Whether all the bits read so far are 0, except perhaps the lowest.
     is_below_two: bool,
 }
 

@@ -172,7 +172,7 @@ fn declare<'a, T>(known: &mut NameMap<&'a str, T>, declaration: Element<'a>, val
     }
 }
 
-/// There is at least one.
+/// The constants that `list` declares, of which there is at least one.
 fn constants_of(list: Element<'_>) -> Result<Vec<Element<'_>>, Fault> {
     let is_partition = list.name() == "partition";
     let wanted = if is_partition { "partitionelement" } else { "feconstant" };

@@ -64,7 +64,7 @@ pub(super) fn apply<'a>(operator: Element<'a>, operands: Vec<Typed<'a>>) -> Resu
     })
 }
 
-/// With a multiset for a component, it is the multiset of all such tuples.
+/// The tuple of `parts`. With a multiset for a component, it is the multiset of all such tuples.
 fn tuple(operator: Element, mut parts: Vec<Typed>) -> Result<Value, Fault> {
     let sort_of = |part: &Typed| part.sort().cloned().ok_or_else(|| part.mismatch("a colour"));
     let sorts = parts.iter().map(sort_of).collect::<Result<Vec<_>, _>>()?;

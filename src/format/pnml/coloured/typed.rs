@@ -13,7 +13,7 @@ pub(super) enum Value {
     Bag(Bag, Sort),
 }
 
-/// With the element that writes it, for the line of a fault.
+/// A term with its type, and the element that writes it, for the line of a fault.
 pub(super) struct Typed<'a> {
     pub value: Value,
     pub element: Element<'a>,
