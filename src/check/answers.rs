@@ -4,23 +4,25 @@ use crate::claim::{Answer, Bound, Evidence, Formula, Lasso, Method, Unsoundness,
 use crate::limits::Limits;
 use crate::net::{Net, TransitionId};
 use crate::targets::{
-    Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, Target, Targets, TemporalId, TemporalVerdict, Verdict,
+    Counterexample, GoalId, MaximumId, Recurrence, RecurrenceId, RecurrenceVerdict, Target, Targets, TemporalId,
+    TemporalVerdict,
 };
 use crate::words::grouped;
 
 pub(super) const ENDS_IN_DEADLOCK: &str = "this run ends in a deadlock";
-pub(super) const ENDS_IN_LIVELOCK: &str = "after this run the loop can repeat for ever, and fires none of them";
+pub(super) const ENDS_IN_LIVELOCK: &str =
+    "after this run the loop can repeat for ever, and fires none of the listed transitions";
 pub(super) const NOT_LIVE: &str = "after this run some transitions never fire again";
 
 /// Each function gives none for what is still open.
-pub(super) struct Answers<'a> {
+pub(super) struct AnswerReader<'a> {
     pub net: &'a Net,
     pub targets: &'a Targets,
     /// The limits for shortening witnesses. Without any, the witnesses stay as they are.
     pub limits: Option<&'a Limits>,
 }
 
-impl Answers<'_> {
+impl AnswerReader<'_> {
     pub fn goal(&self, goal: GoalId, holds_if_reached: bool) -> Option<Answer> {
         let mut answer = self.targets.status(goal).answer(holds_if_reached)?;
         answer.trace = answer.trace.map(|run| self.shortened(&self.targets.formula(Target::Goal(goal)), &run));
@@ -43,7 +45,7 @@ impl Answers<'_> {
         let mut answer = Answer::settled(true, evidence, None);
         if maximum.wants_value {
             let reaches = Formula::total_at_least(&maximum.places, maximum.best);
-            answer = answer.meaning("this run puts so many there, and no run more");
+            answer = answer.meaning("this run reaches the bound, and no run passes it");
             answer.trace = Some(self.shortened(&reaches, &maximum.run));
             answer.bound = Some(Bound::Tokens(maximum.best));
         }
@@ -81,22 +83,21 @@ impl Answers<'_> {
         let claim = self.targets.recurrence(id);
         let stuck = || self.goal(self.targets.stuck_goal(id), false);
         match (self.targets.verdict(id), claim) {
-            (Verdict::Open, _) => None,
-            (Verdict::Fails(counterexample, evidence), _) => Some(self.refuted(counterexample, evidence)),
-            (Verdict::Holds(evidence), Recurrence::NoLivelock(_)) => {
+            (RecurrenceVerdict::Open, _) => None,
+            (RecurrenceVerdict::Fails(counterexample, evidence), _) => Some(self.refuted(counterexample, evidence)),
+            (RecurrenceVerdict::Holds(evidence), Recurrence::NoLivelock(_)) => {
                 let mut answer = stuck()?;
                 if answer.holds == Some(true) && answer.explanation != evidence.how {
-                    answer.explanation =
-                        format!("{}; that there is no deadlock is {}", evidence.how, answer.explanation);
+                    answer.explanation = format!("{}; there is no deadlock, as {}", evidence.how, answer.explanation);
                     answer.method = Some(evidence.method);
                 }
                 Some(answer)
             }
-            (Verdict::Holds(evidence), _) => Some(Answer::settled(true, evidence, None)),
-            (Verdict::Withdrawn, Recurrence::Live) if !self.targets.transitions.dead.is_empty() => {
+            (RecurrenceVerdict::Holds(evidence), _) => Some(Answer::settled(true, evidence, None)),
+            (RecurrenceVerdict::Withdrawn, Recurrence::Live) if !self.targets.transitions.dead.is_empty() => {
                 Some(Answer { trace: Some(Vec::new()), ..self.every_transition()? })
             }
-            (Verdict::Withdrawn, _) => {
+            (RecurrenceVerdict::Withdrawn, _) => {
                 let mut answer = stuck().filter(|answer| answer.holds == Some(false))?;
                 if *claim == Recurrence::Live {
                     answer.dead_transitions = self.net.transition_ids().collect();
@@ -127,7 +128,7 @@ impl Answers<'_> {
         }
         let last = self.temporal(*parts.last()?)?;
         Some(if parts.len() > 1 {
-            last.meaning(&format!("each of its {} parts holds, as this shows of the last", parts.len()))
+            last.meaning(&format!("each of its {} parts holds; what follows is about the last", parts.len()))
         } else {
             last
         })
@@ -174,7 +175,7 @@ impl Answers<'_> {
         } else {
             let [Some(proper), Some(mut answer), Some(_)] = parts else { return None };
             if proper.explanation != answer.explanation {
-                answer.explanation += &format!("; that no token is spare is {}", proper.explanation);
+                answer.explanation += &format!("; no token is spare, as {}", proper.explanation);
             }
             return Some(answer);
         };

@@ -6,7 +6,7 @@ use super::schedule::Schedule;
 use crate::claim::{Answer, Derived, Method, WayBack};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId};
-use crate::targets::{Inquiry, Setting};
+use crate::targets::{Inquiry, StrategyContext};
 
 pub(super) struct OwnSchedule<'a> {
     pub schedule: Schedule<'a>,
@@ -46,8 +46,8 @@ impl Inquiry for OwnSchedule<'_> {
     }
 }
 
-pub(super) fn setting(options: &Options) -> Setting {
-    Setting {
+pub(super) fn setting(options: &Options) -> StrategyContext {
+    StrategyContext {
         unfolding: options.unfolding.clone(),
         methods: Vec::new(),
         ledger: options.ledger.clone(),
@@ -56,7 +56,7 @@ pub(super) fn setting(options: &Options) -> Setting {
 }
 
 /// The schedule for a claim that a method hands back.
-fn inquire(methods: &[Method], derived: Derived<'static>, setting: &Setting) -> Box<dyn Inquiry> {
-    let Setting { unfolding, ledger, .. } = setting.clone();
+fn inquire(methods: &[Method], derived: Derived<'static>, setting: &StrategyContext) -> Box<dyn Inquiry> {
+    let StrategyContext { unfolding, ledger, .. } = setting.clone();
     Box::new(OwnSchedule::of(methods, derived, &Options { unfolding, ledger, is_nested: true, ..Options::default() }))
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::answers::{Answers, ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
+use super::answers::{AnswerReader, ENDS_IN_DEADLOCK, ENDS_IN_LIVELOCK, NOT_LIVE};
 use super::schedule::Schedule;
 use crate::claim::{Answer, Claim, Formula, Livelock, Workflow};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::targets::{
-    GoalId, MaximumId, Recurrence, RecurrenceId, Status, Targets, TemporalId, TemporalVerdict, Topic, Verdict,
+    GoalId, MaximumId, Recurrence, RecurrenceId, RecurrenceVerdict, Status, Targets, TemporalId, TemporalVerdict, Topic,
 };
 use crate::words::grouped;
 
@@ -95,7 +95,7 @@ impl Posed {
         }
         let Self::Soundness { improper, completion, ref mut is_withdrawn, .. } = *self else { return };
         let is_refuted = !targets.transitions.dead.is_empty()
-            || matches!(targets.verdict(completion), Verdict::Fails(..) | Verdict::Withdrawn)
+            || matches!(targets.verdict(completion), RecurrenceVerdict::Fails(..) | RecurrenceVerdict::Withdrawn)
             || matches!(targets.status(improper), Status::Reached(..));
         if is_refuted && !std::mem::replace(is_withdrawn, true) {
             targets.withdraw(improper);
@@ -106,7 +106,7 @@ impl Posed {
 
     pub fn answer(&self, schedule: &Schedule, stop: Option<Stop>, limits: &Limits) -> Answer {
         let Schedule { net, targets, .. } = schedule;
-        self.settled(Answers { net, targets, limits: Some(limits) }).unwrap_or_else(|| {
+        self.settled(AnswerReader { net, targets, limits: Some(limits) }).unwrap_or_else(|| {
             let reason = self.unconfirmed(targets) + &schedule.reason_for_unknown(stop) + &self.proved_part(targets);
             self.with_open_transitions(Answer::unknown(reason), targets)
         })
@@ -114,10 +114,10 @@ impl Posed {
 
     /// The answer if there is one, with its witness as it was found.
     pub fn answer_so_far(&self, net: &Net, targets: &Targets) -> Option<Answer> {
-        self.settled(Answers { net, targets, limits: None })
+        self.settled(AnswerReader { net, targets, limits: None })
     }
 
-    fn settled(&self, answers: Answers) -> Option<Answer> {
+    fn settled(&self, answers: AnswerReader) -> Option<Answer> {
         let answer = match *self {
             Self::Goal(goal, holds_if_reached) => answers.goal(goal, holds_if_reached),
             Self::EveryTransition => answers.every_transition(),
@@ -130,9 +130,9 @@ impl Posed {
                 })
             }
             Self::Livelock(id) => match answers.targets.verdict(id) {
-                Verdict::Holds(evidence) => Some(Answer::settled(true, evidence, None)),
-                Verdict::Fails(counterexample, evidence) => Some(answers.refuted(counterexample, evidence)),
-                Verdict::Open | Verdict::Withdrawn => None,
+                RecurrenceVerdict::Holds(evidence) => Some(Answer::settled(true, evidence, None)),
+                RecurrenceVerdict::Fails(counterexample, evidence) => Some(answers.refuted(counterexample, evidence)),
+                RecurrenceVerdict::Open | RecurrenceVerdict::Withdrawn => None,
             },
             Self::Temporal(ref parts) => answers.conjunction(parts),
             Self::Soundness { ref workflow, improper, completion, .. } => {
@@ -176,7 +176,7 @@ impl Posed {
     /// What is known all the same of a claim that has several parts.
     fn proved_part(&self, targets: &Targets) -> String {
         let is_excluded = |goal| matches!(targets.status(goal), Status::Excluded(_));
-        let holds = |id| matches!(targets.verdict(id), Verdict::Holds(_));
+        let holds = |id| matches!(targets.verdict(id), RecurrenceVerdict::Holds(_));
         let parts = match *self {
             Self::Maximum(id) if targets.maximum(id).wants_value => {
                 let maximum = targets.maximum(id);

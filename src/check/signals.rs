@@ -1,6 +1,6 @@
 //! A claim that needs the values of signals, or names events, on its way to an answer from the coded prefix.
 
-use crate::claim::{Answer, Claim, CodedPrefix, Halt, SignalProperty, Subject, Undecided};
+use crate::claim::{Answer, Claim, CodedPrefix, Halt, PredicateContext, SignalProperty, Undecided};
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop, Work};
 use crate::method::TEXTBOOK;
@@ -19,13 +19,13 @@ pub(super) struct SignalTask<'a> {
     meanings: Vec<String>,
 }
 
-pub(super) enum Outcome {
+pub(super) enum SignalProgress {
     Answered(Box<Answer>),
     /// The claim is for the other methods, on the net with places for the signals. These are their initial values.
     Coded(IdVec<SignalId, bool>),
 }
 
-impl From<Answer> for Outcome {
+impl From<Answer> for SignalProgress {
     fn from(answer: Answer) -> Self {
         Self::Answered(Box::new(answer))
     }
@@ -46,14 +46,14 @@ impl<'a> SignalTask<'a> {
     }
 
     /// A call that is stopped can be made again.
-    pub fn turn(&mut self, net: &Net, unfolding: &mut CodedUnfolding, limits: &Limits) -> Result<Outcome, Stop> {
+    pub fn turn(&mut self, net: &Net, unfolding: &mut CodedUnfolding, limits: &Limits) -> Result<SignalProgress, Stop> {
         self.work(net, unfolding, limits).or_else(|failure| match failure {
             Failure::Unconfirmed => Ok(Answer::unconfirmed().into()),
             Failure::Stopped(stop) => Err(stop),
         })
     }
 
-    fn work(&mut self, net: &Net, unfolding: &mut CodedUnfolding, limits: &Limits) -> Result<Outcome, Failure> {
+    fn work(&mut self, net: &Net, unfolding: &mut CodedUnfolding, limits: &Limits) -> Result<SignalProgress, Failure> {
         let coded = match (unfolding.finish(limits)?, self.claim) {
             (Ok(coded), Claim::Signals(SignalProperty::Consistency)) => return Ok(consistent(coded).into()),
             (Err(Defect::Inconsistent(inconsistency)), Claim::Signals(SignalProperty::Consistency)) => {
@@ -61,7 +61,7 @@ impl<'a> SignalTask<'a> {
             }
             (Err(defect), _) => return Ok(Answer::unknown(defect.reason(net)).into()),
             (Ok(coded), Claim::Home(_) | Claim::DeadlockFree(_) | Claim::Progress(..) | Claim::Temporal(_)) => {
-                return Ok(Outcome::Coded(coded.initial.clone()));
+                return Ok(SignalProgress::Coded(coded.initial.clone()));
             }
             (Ok(coded), _) => coded,
         };
@@ -69,7 +69,7 @@ impl<'a> SignalTask<'a> {
             Some(search) => search,
             None => match self.start_search(coded, limits)? {
                 Ok(search) => search,
-                Err(answer) => return Ok(Outcome::Answered(answer)),
+                Err(answer) => return Ok(SignalProgress::Answered(answer)),
             },
         };
         let mut found = match search.find(coded, limits) {
@@ -113,7 +113,7 @@ impl<'a> SignalTask<'a> {
             (_, Some(coding)) => Ok(coding.cases(coded, limits)?),
             (Claim::Reach(formula) | Claim::Never(formula), _) => Ok(Case::only(formula.clone())),
             (Claim::Configuration { predicate, enabledness, .. }, _) => {
-                let subject = Subject { net: coded.net, enabledness: *enabledness, prefix: Some(coded) };
+                let subject = PredicateContext { net: coded.net, enabledness: *enabledness, prefix: Some(coded) };
                 predicate.expand(subject, limits).map(Case::only)
             }
             _ => {

@@ -3,7 +3,7 @@
 
 use crate::checker::Assertion;
 use crate::checker::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
-use crate::claim::temporal::{Property, Proposition, Temporal};
+use crate::claim::temporal::{Proposition, Requirement, Temporal};
 use crate::claim::{self, Claim, Connective, Formula, Query};
 use crate::id::IdVec;
 use crate::net::{Net, PlaceId};
@@ -68,8 +68,8 @@ pub(super) fn assertion(claim: &Claim) -> Option<Assertion> {
 
 fn ltl(net: &Net, Temporal { propositions, property, fairness, proper_end }: &Temporal) -> Option<LtlStatement> {
     let (parts, automaton) = match property {
-        Property::Formula(formula) => (formula.parts.values().cloned().collect(), None),
-        Property::Automaton(automaton) => (Vec::new(), Some(automaton.edges.values().cloned().collect())),
+        Requirement::Formula(formula) => (formula.parts.values().cloned().collect(), None),
+        Requirement::Automaton(automaton) => (Vec::new(), Some(automaton.edges.values().cloned().collect())),
     };
     let atom = |proposition: &Proposition| match proposition {
         Proposition::State(formula) => terms(net, formula).map(Atom::State),
@@ -97,7 +97,6 @@ fn terms(net: &Net, formula: &Formula) -> Option<Terms> {
 
 /// Appends the terms of `formula`, and gives the last.
 fn append(net: &Net, formula: &Formula, terms: &mut IdVec<TermNumber, Term>) -> Option<TermNumber> {
-    let mut each = |parts: &[Formula]| parts.iter().map(|part| append(net, part, terms)).collect::<Option<Vec<_>>>();
     let term = match formula {
         Formula::Marked(place) => Term::Marked(net.place(*place).name.clone()),
         Formula::TwoMarked(places) => Term::TwoMarked(names(net, places)),
@@ -108,28 +107,28 @@ fn append(net: &Net, formula: &Formula, terms: &mut IdVec<TermNumber, Term>) -> 
             let named = |&(place, weight)| Some((net.place(place).name.clone(), i32::try_from(weight).ok()?));
             Term::AtMost(weights.iter().map(named).collect::<Option<_>>()?, *bound)
         }
-        Formula::Concurrent(..) => return None,
-        Formula::Not(inner) => Term::Not(append(net, inner, terms)?),
-        Formula::All(parts) => Term::All(each(parts)?),
-        Formula::Any(parts) => Term::Any(each(parts)?),
-        Formula::AtLeast(least, parts) => Term::AtLeast((*least).try_into().ok()?, each(parts)?),
-        Formula::Odd(parts) => Term::Odd(each(parts)?),
         Formula::Shared(shared) => {
-            return shared.evaluate(|term, numbers| {
-                let (connective, parts) = match term {
-                    claim::Term::Atom(atom) => return append(net, atom, terms),
-                    claim::Term::Compound(connective, parts) => (*connective, parts),
-                };
-                let parts: Vec<_> = parts.iter().map(|&part| numbers[part]).collect::<Option<_>>()?;
-                Some(terms.push(match connective {
-                    Connective::Not => Term::Not(parts[0]),
-                    Connective::All => Term::All(parts),
-                    Connective::Any => Term::Any(parts),
-                    Connective::Odd => Term::Odd(parts),
-                    Connective::AtLeast(least) => Term::AtLeast(least.try_into().ok()?, parts),
-                }))
+            return shared.evaluate(|term, numbers| match term {
+                claim::Term::Atom(atom) => append(net, atom, terms),
+                claim::Term::Compound(connective, parts) => Some(
+                    terms.push(joined(*connective, parts.iter().map(|&part| numbers[part]).collect::<Option<_>>()?)?),
+                ),
             });
+        }
+        other => {
+            let (connective, parts) = other.compound()?;
+            joined(connective, parts.iter().map(|part| append(net, part, terms)).collect::<Option<_>>()?)?
         }
     };
     Some(terms.push(term))
+}
+
+fn joined(connective: Connective, parts: Vec<TermNumber>) -> Option<Term> {
+    Some(match connective {
+        Connective::Not => Term::Not(parts[0]),
+        Connective::All => Term::All(parts),
+        Connective::Any => Term::Any(parts),
+        Connective::Odd => Term::Odd(parts),
+        Connective::AtLeast(least) => Term::AtLeast(least.try_into().ok()?, parts),
+    })
 }

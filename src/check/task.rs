@@ -6,7 +6,7 @@ use super::options::Options;
 use super::own_schedule::OwnSchedule;
 use super::posed::Posed;
 use super::schedule::Schedule;
-use super::signals::{Outcome, SignalTask};
+use super::signals::{SignalProgress, SignalTask};
 use crate::claim::{Answer, Claim, Derived, Monitor, SignalProperty, Undecided, WayBack, Workflow};
 use crate::limits::{Limits, Stop};
 use crate::method::{FOR_REVERSIBILITY, TEXTBOOK};
@@ -148,8 +148,8 @@ impl<'a> Task<'a> {
                     self.finish(shared, None, &options.unfolding.limits);
                 }
                 (Stage::Signals(task), Some(coded)) => match task.turn(net, coded, limits)? {
-                    Outcome::Answered(answer) => self.stage = Stage::Answered(answer, None),
-                    Outcome::Coded(initial) => {
+                    SignalProgress::Answered(answer) => self.stage = Stage::Answered(answer, None),
+                    SignalProgress::Coded(initial) => {
                         let derived = CodedNet::new(net, &initial).restated(net, self.claim);
                         let derived = derived.expect("the coded prefix answers the other claims");
                         self.stage = Stage::Own(Box::new(OwnSchedule::new(derived, options)));

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::options::Options;
 use super::{Query, check};
-use crate::claim::temporal::{Part, Property, Proposition, Temporal};
+use crate::claim::temporal::{Part, Proposition, Requirement, Temporal};
 use crate::claim::{Claim, Connective, Formula, Term};
 use crate::id::{Id, IdVec, id_type};
 use crate::limits::Work;
@@ -102,7 +102,7 @@ impl Search<'_> {
 
     /// A proposition may count by being true or by being false. `a -> !b` denies that both are true.
     fn add_temporal(&mut self, claim: &Temporal) {
-        let Property::Formula(ltl) = &claim.property else { return };
+        let Requirement::Formula(ltl) = &claim.property else { return };
         // The formula of a part that is about one marking, and the truth that makes the part true.
         let literal = |part: &Part| {
             let (atom, truth) = if let Part::Not(inner) = *part { (&ltl.parts[inner], false) } else { (part, true) };

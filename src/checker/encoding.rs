@@ -71,11 +71,7 @@ impl Encoding {
             Formula::Overfull => {
                 (Connective::Any, &Vec::from_iter(net.place_ids().map(|id| Formula::at_least(id, 2)))[..])
             }
-            Formula::Not(inner) => (Connective::Not, std::slice::from_ref(&**inner)),
-            Formula::All(parts) => (Connective::All, &parts[..]),
-            Formula::Any(parts) => (Connective::Any, &parts[..]),
-            Formula::AtLeast(least, parts) => (Connective::AtLeast(*least), &parts[..]),
-            Formula::Odd(parts) => (Connective::Odd, &parts[..]),
+            other => other.compound().expect("every atom has its own arm"),
         };
         let parts = parts.iter().map(|part| self.formula(part, limits)).collect::<Result<Vec<_>, _>>()?;
         self.connect(connective, &parts)

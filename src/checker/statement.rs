@@ -7,7 +7,7 @@ use super::claims::Assertion;
 use super::failure::{Failure, reject, require};
 use super::subject::Subject;
 use crate::claim::temporal::{
-    Automaton, Edge, Fairness, Ltl, MOST_DEPTH, Part, Property, Proposition, Strength, Temporal,
+    Automaton, Edge, Fairness, Ltl, MOST_DEPTH, Part, Proposition, Requirement, Strength, Temporal,
 };
 use crate::claim::{self, Connective, Formula, Workflow};
 use crate::id::Id;
@@ -128,8 +128,8 @@ fn temporal(subject: &Subject, statement: &LtlStatement) -> Result<Temporal, Fai
     Ok(Temporal {
         propositions: propositions.iter().map(proposition).collect::<Result<_, _>>()?,
         property: match automaton {
-            Some(edges) => Property::Automaton(Automaton { edges: edges.clone().into() }),
-            None => Property::Formula(Ltl::of(parts.clone().into())),
+            Some(edges) => Requirement::Automaton(Automaton { edges: edges.clone().into() }),
+            None => Requirement::Formula(Ltl::of(parts.clone().into())),
         },
         fairness: Fairness::new(Strength::Weak, subject.transitions(weak_fair)?)
             .and(&Fairness::new(Strength::Strong, subject.transitions(strong_fair)?)),

@@ -1,9 +1,8 @@
 //! Statements about one marking. Every query comes down to whether one of them can be reached.
 
-use std::cell::Cell;
 use std::sync::Arc;
 
-use super::terms::{Term, Terms};
+use super::terms::{Connective, Term, Terms};
 use crate::limits::Unit;
 use crate::net::{self, ArcKind, Footprint, Marking, Net, PlaceId, TransitionId};
 
@@ -64,6 +63,19 @@ impl State for Marking {
 
     fn is_safe(&self) -> bool {
         self.overfull().is_none()
+    }
+}
+
+impl Connective {
+    /// The formula that joins `parts` by this connective. A negation has one part.
+    pub fn of(self, mut parts: Vec<Formula>) -> Formula {
+        match self {
+            Self::Not => !parts.remove(0),
+            Self::All => Formula::All(parts),
+            Self::Any => Formula::Any(parts),
+            Self::Odd => Formula::Odd(parts),
+            Self::AtLeast(least) => Formula::AtLeast(least, parts),
+        }
     }
 }
 
@@ -225,18 +237,27 @@ impl Formula {
         places
     }
 
+    /// The connective and the parts of a formula that is written out and is no atom.
+    pub fn compound(&self) -> Option<(Connective, &[Self])> {
+        Some(match self {
+            Self::Not(inner) => (Connective::Not, std::slice::from_ref(inner)),
+            Self::All(parts) => (Connective::All, parts),
+            Self::Any(parts) => (Connective::Any, parts),
+            Self::AtLeast(least, parts) => (Connective::AtLeast(*least), parts),
+            Self::Odd(parts) => (Connective::Odd, parts),
+            _ => return None,
+        })
+    }
+
     /// The parts that have no parts, with repeats.
     pub fn atoms(&self) -> Vec<&Self> {
         let mut atoms = Vec::new();
         let mut pending = vec![self];
         while let Some(formula) = pending.pop() {
-            match formula {
-                Self::Not(inner) => pending.push(inner),
-                Self::All(parts) | Self::Any(parts) | Self::AtLeast(_, parts) | Self::Odd(parts) => {
-                    pending.extend(parts.iter().rev())
-                }
-                Self::Shared(terms) => pending.extend(terms.atoms()),
-                atom => atoms.push(atom),
+            match (formula, formula.compound()) {
+                (_, Some((_, parts))) => pending.extend(parts.iter().rev()),
+                (Self::Shared(terms), _) => pending.extend(terms.atoms()),
+                (atom, _) => atoms.push(atom),
             }
         }
         atoms
@@ -324,20 +345,13 @@ impl Formula {
 
     /// This formula restated about places alone, unless that would name the whole net.
     pub fn over_places(&self, net: &Net) -> Option<Self> {
-        let each = |parts: &[Self]| parts.iter().map(|part| part.over_places(net)).collect::<Option<_>>();
-        Some(match self {
-            Self::Marked(_) | Self::TwoMarked(_) | Self::AtMost(..) => self.clone(),
+        self.try_with_atoms(&|atom| match atom {
             Self::Enabled(transition) => {
                 let guards = net.transition(*transition).arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
-                Self::All(guards.map(Self::allowing).collect())
+                Some(Self::All(guards.map(Self::allowing).collect()))
             }
-            Self::Deadlock | Self::Overfull | Self::Concurrent(..) => return None,
-            Self::Not(inner) => !inner.over_places(net)?,
-            Self::All(parts) => Self::All(each(parts)?),
-            Self::Any(parts) => Self::Any(each(parts)?),
-            Self::AtLeast(least, parts) => Self::AtLeast(*least, each(parts)?),
-            Self::Odd(parts) => Self::Odd(each(parts)?),
-            Self::Shared(terms) => Self::Shared(Arc::new(terms.with_atoms(|atom| atom.over_places(net))?)),
+            Self::Deadlock | Self::Overfull | Self::Concurrent(..) => None,
+            _ => Some(atom.clone()),
         })
     }
 
@@ -351,20 +365,16 @@ impl Formula {
             needed => Self::at_least(place, needed),
         };
         let spelled_out = self.with_atoms(&|atom| if *atom == Self::Deadlock { all_disabled() } else { atom.clone() });
-        let is_exact = Cell::new(true);
-        let moved = spelled_out.over_places(net)?.with_atoms(&|atom| match atom {
-            Self::Marked(place) => at_least(*place, 1),
-            Self::TwoMarked(places) => Self::AtLeast(2, places.iter().map(|&place| at_least(place, 1)).collect()),
+        spelled_out.over_places(net)?.try_with_atoms(&|atom| match atom {
+            Self::Marked(place) => Some(at_least(*place, 1)),
+            Self::TwoMarked(places) => Some(Self::AtLeast(2, places.iter().map(|&place| at_least(place, 1)).collect())),
             Self::AtMost(terms, bound) => {
                 let less =
                     |bound: i64, &(place, weight): &(_, i64)| bound.checked_sub(weight.checked_mul(change(place))?);
-                let bound = terms.iter().try_fold(*bound, less);
-                is_exact.set(is_exact.get() && bound.is_some());
-                Self::AtMost(terms.clone(), bound.unwrap_or_default())
+                Some(Self::AtMost(terms.clone(), terms.iter().try_fold(*bound, less)?))
             }
             _ => unreachable!("a formula over places has no other atoms"),
-        });
-        is_exact.get().then_some(moved)
+        })
     }
 
     /// This formula with another formula in place of each [`Self::Enabled`].
@@ -386,18 +396,16 @@ impl Formula {
 
     /// This formula with each atom replaced.
     pub fn with_atoms(&self, replacement: &impl Fn(&Self) -> Self) -> Self {
-        let each = |parts: &[Self]| parts.iter().map(|part| part.with_atoms(replacement)).collect();
-        match self {
-            Self::Not(inner) => !inner.with_atoms(replacement),
-            Self::All(parts) => Self::All(each(parts)),
-            Self::Any(parts) => Self::Any(each(parts)),
-            Self::AtLeast(least, parts) => Self::AtLeast(*least, each(parts)),
-            Self::Odd(parts) => Self::Odd(each(parts)),
-            Self::Shared(terms) => {
-                let replaced = terms.with_atoms(|atom| Some(atom.with_atoms(replacement)));
-                Self::Shared(Arc::new(replaced.expect("each atom has a replacement")))
-            }
-            atom => replacement(atom),
+        self.try_with_atoms(&|atom| Some(replacement(atom))).expect("each atom has a replacement")
+    }
+
+    /// This formula with each atom replaced. There is none if some atom has no replacement.
+    pub fn try_with_atoms(&self, replacement: &dyn Fn(&Self) -> Option<Self>) -> Option<Self> {
+        let replaced = |part: &Self| part.try_with_atoms(replacement);
+        match (self, self.compound()) {
+            (_, Some((connective, parts))) => Some(connective.of(parts.iter().map(replaced).collect::<Option<_>>()?)),
+            (Self::Shared(terms), _) => Some(Self::Shared(Arc::new(terms.with_atoms(replaced)?))),
+            (atom, _) => replacement(atom),
         }
     }
 }

@@ -147,19 +147,6 @@ impl Logic {
     }
 }
 
-impl Connective {
-    /// A negation has one part.
-    pub fn of(self, mut parts: Vec<Formula>) -> Formula {
-        match self {
-            Self::Not => !parts.remove(0),
-            Self::All => Formula::All(parts),
-            Self::Any => Formula::Any(parts),
-            Self::Odd => Formula::Odd(parts),
-            Self::AtLeast(least) => Formula::AtLeast(least, parts),
-        }
-    }
-}
-
 /// The terms, and how many of the constants are true.
 fn split(parts: &[Truth]) -> (Parts, usize) {
     let terms = parts.iter().filter_map(|&part| if let Truth::Term(term) = part { Some(term) } else { None });

@@ -42,7 +42,7 @@ pub(crate) use monitor::{Monitor, breaks_order};
 pub(crate) use observables::{CodedPrefix, Observable, Observables};
 pub(crate) use query::{Claim, ExpressionReader};
 pub use query::{Query, Syntax};
-pub(crate) use reach::{Enabledness, Error as PredicateError, Halt, Predicate, Subject};
+pub(crate) use reach::{Enabledness, Error as PredicateError, Halt, Predicate, PredicateContext};
 pub use signal_property::SignalProperty;
 pub(crate) use signal_property::{Influence, Prohibitions};
 pub(crate) use terms::{Connective, Term, Terms};

@@ -8,7 +8,7 @@ use super::error::QueryError;
 use super::expression;
 use super::formula::Formula;
 use super::livelock::Livelock;
-use super::reach::{Enabledness, Halt, Predicate, Subject};
+use super::reach::{Enabledness, Halt, Predicate, PredicateContext};
 use super::signal_property::SignalProperty;
 use super::temporal::{Fairness, Strength, Temporal};
 use super::title::Title;
@@ -115,7 +115,7 @@ impl<'a> ExpressionReader<'a> {
             return expression::parse(net, text).map(Ok);
         }
         let predicate = Predicate::parse(text).map_err(|error| QueryError::new(error.shown(text)))?;
-        let subject = Subject { net, enabledness: enabledness_in(net), prefix: None };
+        let subject = PredicateContext { net, enabledness: enabledness_in(net), prefix: None };
         match predicate.expand(subject, limits.unwrap_or(&Limits::default())) {
             Ok(formula) => Ok(Ok(formula)),
             Err(Halt::NeedsPrefix) => Ok(Err(predicate)),

@@ -5,7 +5,7 @@ use super::{
     state_equation, state_search, symbolic_run,
 };
 use crate::claim::Method;
-use crate::targets::Step;
+use crate::targets::StrategyEntry;
 
 /// What a method can prove. Any may still refute a claim by a run that it meets.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,7 +35,7 @@ const fn terms(name: &'static str, weight: usize, favoured_weight: usize, set_up
     Terms { name, weight, favoured_weight, set_up }
 }
 
-type Strategies = &'static [(Step, Terms)];
+type Strategies = &'static [(StrategyEntry, Terms)];
 
 #[rustfmt::skip]
 const TABLE: &[(Method, Scope, Strategies)] = &[
@@ -59,26 +59,26 @@ const TABLE: &[(Method, Scope, Strategies)] = &[
         (invariants::LIVE_SETS,     terms("of live transitions",     2, 2, 400)),
     ]),
     (Method::StateEquation, Scope::Reachability, &[
-        (state_equation::STEP,      terms("",                        8, 16, 250)),
+        (state_equation::STRATEGY,  terms("",                        8, 16, 250)),
     ]),
     (Method::DirectedRun, Scope::Runs, &[
         (directed_run::BACKWARD,    terms("back from the goal",      2, 2, 60)),
         (directed_run::PLANNED,     terms("by relaxed plans",        2, 2, 100)),
     ]),
     (Method::FoldedPrefix, Scope::Reachability, &[
-        (folded_prefix::STEP,       terms("",                        3, 200, 400)),
+        (folded_prefix::STRATEGY,   terms("",                        3, 200, 400)),
     ]),
     (Method::SymbolicRun, Scope::Reachability, &[
-        (symbolic_run::STEP,        terms("",                        2, 48, 20)),
+        (symbolic_run::STRATEGY,    terms("",                        2, 48, 20)),
     ]),
     (Method::GuidedSearch, Scope::Reachability, &[
-        (guided_search::STEP,       terms("",                        2, 5, 200)),
+        (guided_search::STRATEGY,   terms("",                        2, 5, 200)),
     ]),
     (Method::Reduction, Scope::Reachability, &[
-        (reduction::STEP,           terms("",                        1, 1, 1000)),
+        (reduction::STRATEGY,       terms("",                        1, 1, 1000)),
     ]),
     (Method::Coverability, Scope::Reachability, &[
-        (coverability::STEP,        terms("",                        1, 1, 500)),
+        (coverability::STRATEGY,    terms("",                        1, 1, 500)),
     ]),
     (Method::StateSearch, Scope::Everything, &[
         (state_search::PRODUCT,     terms("beside an automaton",     8, 8, 200)),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::call::{Call, Language, Mode, Solutions};
 use crate::check::{self, Answer, Options, Query, check};
-use crate::claim::{CodedPrefix, Enabledness, Formula, Halt, Predicate, Subject, Undecided};
+use crate::claim::{CodedPrefix, Enabledness, Formula, Halt, Predicate, PredicateContext, Undecided};
 use crate::error::{Error, ErrorKind};
 use crate::format::read_text;
 use crate::limits::{Limits, Notice, Stop, Work};
@@ -61,7 +61,7 @@ impl Sought {
             Self::Deadlock => Ok(Some(Formula::Deadlock)),
             Self::Coding(_) => Ok(None),
             Self::Predicate(predicate, _) => {
-                match predicate.expand(Subject { net, enabledness: self.enabledness(), prefix }, limits) {
+                match predicate.expand(PredicateContext { net, enabledness: self.enabledness(), prefix }, limits) {
                     Ok(formula) => Ok(Some(formula)),
                     Err(Halt::NeedsPrefix) => Ok(None),
                     Err(Halt::Undecided(undecided)) => Err(undecided.into()),

@@ -37,7 +37,7 @@ pub(super) fn write(
     let picture = match format {
         FileType::Mci => return mci(net, prefix, out),
         FileType::Json => {
-            let places = place_names(net, prefix);
+            let places = role_names(net, prefix);
             return json::write_compactly(out, PrefixJson::of(net, prefix, *kind, &places));
         }
         _ if size.events + size.conditions > most => {
@@ -68,7 +68,7 @@ pub(super) fn write(
     out.write_all(picture.as_bytes())
 }
 
-fn place_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
+fn role_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
     let name = |(id, role): (PlaceId, &Role)| match *role {
         Role::Token(place) => net.place(place).name.clone(),
         Role::Replica(place) => format!("{}@{}", net.place(place).name, id.index() + 1 - net.places().len()),
@@ -78,7 +78,7 @@ fn place_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
 }
 
 fn mci(net: &Net, prefix: &Prefix, out: &mut dyn Write) -> io::Result<()> {
-    let places = place_names(net, prefix);
+    let places = role_names(net, prefix);
     let transitions: Vec<_> = net.transitions().map(|(_, transition)| transition.name.clone()).collect();
     let consumers = prefix.all_consumers();
     let mut put =
@@ -166,7 +166,7 @@ impl<'a> PrefixJson<'a> {
 
 fn drawing(net: &Net, prefix: &Prefix, lit: Option<&Configuration>) -> Drawing {
     let is_lit = |event: Option<EventId>| lit.is_some_and(|lit| event.is_none_or(|event| lit.events.contains(&event)));
-    let places = place_names(net, prefix);
+    let places = role_names(net, prefix);
     let (mut graph, mut nodes) = (DiGraph::new(), IdVec::<ConditionId, _>::default());
     let circle = |condition| Node {
         shape: Shape::Condition,

@@ -1,6 +1,6 @@
 //! A method that works beside others has a copy of the targets for its turn, and hands back what it has learnt.
 
-use super::recurrence::Verdict;
+use super::recurrence::RecurrenceVerdict;
 use super::{Status, Target, Targets, TemporalVerdict};
 use crate::claim::{Evidence, Method};
 
@@ -29,7 +29,7 @@ impl Targets {
             self.transitions.saw_enabled(transition, method);
         }
         for (id, asked) in self.recurrences.ids().zip(copy.recurrences) {
-            if matches!(asked.verdict, Verdict::Holds(_) | Verdict::Fails(..)) {
+            if matches!(asked.verdict, RecurrenceVerdict::Holds(_) | RecurrenceVerdict::Fails(..)) {
                 self.close(id, asked.verdict);
             }
         }

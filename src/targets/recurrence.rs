@@ -22,7 +22,7 @@ impl Recurrence {
 }
 
 #[derive(Clone)]
-pub(crate) enum Verdict {
+pub(crate) enum RecurrenceVerdict {
     Open,
     Holds(Evidence),
     Fails(Counterexample, Evidence),
@@ -64,7 +64,7 @@ pub(super) struct AskedRecurrence {
     pub claim: Arc<Recurrence>,
     /// The dead markings that refute it, or the claim that it is a part of.
     pub stuck: GoalId,
-    pub verdict: Verdict,
+    pub verdict: RecurrenceVerdict,
 }
 
 impl Targets {
@@ -75,11 +75,11 @@ impl Targets {
         if claim == Recurrence::Live {
             self.transitions.ask(net);
         }
-        self.recurrences.push(AskedRecurrence { claim: Arc::new(claim), stuck, verdict: Verdict::Open })
+        self.recurrences.push(AskedRecurrence { claim: Arc::new(claim), stuck, verdict: RecurrenceVerdict::Open })
     }
 
     pub fn withdraw_recurrence(&mut self, id: RecurrenceId) {
-        self.close(id, Verdict::Withdrawn);
+        self.close(id, RecurrenceVerdict::Withdrawn);
     }
 
     pub fn awaits_recurrences(&self) -> bool {
@@ -101,14 +101,14 @@ impl Targets {
     }
 
     pub fn is_recurrence_open(&self, id: RecurrenceId) -> bool {
-        matches!(self.verdict(id), Verdict::Open)
+        matches!(self.verdict(id), RecurrenceVerdict::Open)
     }
 
     pub fn recurrence(&self, id: RecurrenceId) -> &Recurrence {
         &self.recurrences[id].claim
     }
 
-    pub fn verdict(&self, id: RecurrenceId) -> &Verdict {
+    pub fn verdict(&self, id: RecurrenceId) -> &RecurrenceVerdict {
         &self.recurrences[id].verdict
     }
 
@@ -118,32 +118,32 @@ impl Targets {
 
     pub fn prove(&mut self, id: RecurrenceId, evidence: Evidence) {
         if self.counts(Some(Topic::Recurrence(id)), &evidence) {
-            self.close(id, Verdict::Holds(evidence));
+            self.close(id, RecurrenceVerdict::Holds(evidence));
         }
     }
 
     /// Takes `counterexample` if it replays on `net`.
     pub fn refute(&mut self, net: &Net, id: RecurrenceId, counterexample: Counterexample, evidence: Evidence) {
         if counterexample.replays(net, self.recurrence(id)) {
-            self.close(id, Verdict::Fails(counterexample, evidence));
+            self.close(id, RecurrenceVerdict::Fails(counterexample, evidence));
         }
     }
 
     pub(super) fn withdraw_refuted(&mut self, is_refuted: impl Fn(&AskedRecurrence) -> bool) {
         for id in self.recurrences.ids() {
             if is_refuted(&self.recurrences[id]) {
-                self.close(id, Verdict::Withdrawn);
+                self.close(id, RecurrenceVerdict::Withdrawn);
             }
         }
     }
 
-    pub(super) fn close(&mut self, id: RecurrenceId, verdict: Verdict) {
+    pub(super) fn close(&mut self, id: RecurrenceId, verdict: RecurrenceVerdict) {
         if !self.is_recurrence_open(id) {
             return;
         }
         let claim = Arc::clone(&self.recurrences[id].claim);
         // The absence of a livelock says nothing of deadlocks.
-        if !matches!((&*claim, &verdict), (Recurrence::NoLivelock(_), Verdict::Holds(_))) {
+        if !matches!((&*claim, &verdict), (Recurrence::NoLivelock(_), RecurrenceVerdict::Holds(_))) {
             self.withdraw(self.recurrences[id].stuck);
         }
         if *claim == Recurrence::Live {

@@ -12,18 +12,18 @@ use crate::prefix;
 
 /// One of the strategies that a method consists of: when it is of use, and how it starts.
 #[derive(Clone, Copy)]
-pub(crate) struct Step {
+pub(crate) struct StrategyEntry {
     /// Whether the strategy has anything to do. Once this is false it stays so, as nothing is asked after the first turn.
     pub is_of_use: fn(&Targets) -> bool,
-    pub start: fn(&Net, &Targets, &Setting) -> Box<dyn Strategy>,
+    pub start: fn(&Net, &Targets, &StrategyContext) -> Box<dyn Strategy>,
     /// Whether the strategy is left out for the textbook prefix, and where another method has handed a claim back.
     pub is_extra: bool,
 }
 
-impl Step {
+impl StrategyEntry {
     pub const fn new(
         is_of_use: fn(&Targets) -> bool,
-        start: fn(&Net, &Targets, &Setting) -> Box<dyn Strategy>,
+        start: fn(&Net, &Targets, &StrategyContext) -> Box<dyn Strategy>,
     ) -> Self {
         Self { is_of_use, start, is_extra: false }
     }
@@ -31,15 +31,15 @@ impl Step {
 
 /// What a strategy gets from the schedule.
 #[derive(Clone)]
-pub(crate) struct Setting {
+pub(crate) struct StrategyContext {
     pub unfolding: prefix::Options,
     /// The methods of the schedule, in their order.
     pub methods: Vec<Method>,
     pub ledger: Ledger,
-    pub start_inquiry: fn(&[Method], Derived<'static>, &Setting) -> Box<dyn Inquiry>,
+    pub start_inquiry: fn(&[Method], Derived<'static>, &StrategyContext) -> Box<dyn Inquiry>,
 }
 
-impl Setting {
+impl StrategyContext {
     /// Hands a claim back to the schedule, to be asked of `methods`. They work only when the inquiry is advanced.
     pub fn inquire(&self, methods: &[Method], derived: Derived<'static>) -> Box<dyn Inquiry> {
         (self.start_inquiry)(methods, derived, &Self { ledger: self.ledger.aside(), ..self.clone() })

@@ -182,9 +182,9 @@ impl Targets {
             let pruned = asked.whole.without(&impossible).simplified();
             if pruned.is_empty() {
                 let how = match impossible.len() {
-                    1 => "a run that breaks it needs a condition that never holds, as is".into(),
+                    1 => "a run that breaks it needs a condition that never holds, as".into(),
                     count => format!(
-                        "a run that breaks it needs one of {} that never hold; the last is",
+                        "a run that breaks it needs one of {} that never hold; the last of those was",
                         counted(count, "condition")
                     ),
                 };

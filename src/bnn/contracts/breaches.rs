@@ -1,7 +1,7 @@
 //! For each condition of a contract, a small template that breaks just that one.
 
 use super::contract::prove;
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use super::wiring::{check_sharing, check_wires};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::{Content, Hierarchy, Port, Role, Source, Template};
@@ -62,7 +62,7 @@ fn state_needs_a_first_value() {
 fn a_set_up_must_end_before_its_state_is_used() {
     let mut hierarchy = Spec::full_xor().hierarchy();
     let options = Options::default().unfolding;
-    let step = Step::of(&hierarchy, hierarchy.instances.ids(), &options).unwrap();
+    let step = StepPrefix::of(&hierarchy, hierarchy.instances.ids(), &options).unwrap();
     assert!(check_sharing(&hierarchy, &step, &options.limits).is_ok());
     for port in hierarchy.templates.values_mut().flat_map(|template| template.ports.values_mut()) {
         if (port.role, port.source) == (Role::Input, Source::SetUp) {

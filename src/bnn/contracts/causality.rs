@@ -1,6 +1,6 @@
 //! The causal order of the parts in one step, asked of many at once.
 
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use crate::bnn::hierarchy::InstanceId;
 use crate::hash::Map;
 use crate::id::IdVec;
@@ -13,7 +13,7 @@ pub(super) const MOST_MARKED: usize = Marks::BITS as usize;
 
 pub(super) type Pair = (InstanceId, InstanceId);
 
-impl Step {
+impl StepPrefix {
     pub(super) fn per_event<T: Clone>(&self, value: T) -> IdVec<EventId, T> {
         IdVec::filled(value, self.size().events + 1)
     }

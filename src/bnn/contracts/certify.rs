@@ -1,17 +1,12 @@
 //! A certificate for what follows from the contracts alone. The checker makes the closed nets, and confirms the wiring.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroUsize;
 
 use super::prover::Prover;
-use crate::bnn::helpers::Helpers;
-use crate::bnn::hierarchy::TemplateId;
-use crate::check::{Property, Query, Question, check};
+use crate::check::{Options, Property, Query, Question, check};
 use crate::checker::Certificate;
 use crate::checker::certificate::{Claimed, Evidence, Statement};
 use crate::checker::contracts::{Contract, check_wiring, contracts_of};
-use crate::id::Id;
-use crate::words::bar;
 
 /// The statement of `question` in a certificate, if the contracts have evidence for it.
 pub(super) fn statement(question: &Question) -> Option<Statement> {
@@ -27,31 +22,24 @@ impl Prover<'_> {
     /// Makes a certificate for `statements` that follow from the contracts, or says why the checker has not accepted them.
     pub(super) fn certificate(&self, statements: Vec<Statement>) -> Result<Certificate, String> {
         let composition = &self.hierarchy.composition().ok_or("its ports do not fit")?;
-        let (limits, count) = (self.limits(), composition.templates.len());
-        check_wiring(composition, limits).map_err(|failure| failure.to_string())?;
-        let mut options = self.options.clone();
-        let helpers = Helpers::new(std::mem::replace(&mut options.unfolding.threads, NonZeroUsize::MIN));
-        options.unfolding.limits = limits.clone().on_progress(|_| {});
-        options.certify = true;
-        let certify = |Contract { net, leftovers }| {
+        check_wiring(composition, self.limits()).map_err(|failure| failure.to_string())?;
+        let certify = |Contract { net, leftovers }, mut options: Options| {
+            options.certify = true;
             let analysis = check(&net, &[Query::safe(), Query::deadlock_free(), Query::excluding(leftovers)], &options);
             match analysis.answers.into_iter().find(|answer| answer.holds != Some(true)) {
                 Some(answer) => Err(answer.explanation),
                 None => Ok(analysis.certificate.expect("it was asked for")),
             }
         };
-        let of_templates = helpers.map(count, |at| {
-            limits.progress(|| format!("certifying contracts {}", bar(at as u64, count as u64)));
-            limits.check().map_err(|stop| stop.to_string())?;
-            let contracts =
-                contracts_of(&composition.templates[TemplateId::new(at)]).map_err(|failure| failure.to_string())?;
-            contracts.into_iter().map(certify).collect::<Result<Vec<_>, _>>()
+        let of_templates = self.for_each_template("certifying", |id, options| {
+            let contracts = contracts_of(&composition.templates[id]).map_err(|failure| failure.to_string())?;
+            contracts.into_iter().map(|contract| certify(contract, options.clone())).collect::<Result<Vec<_>, _>>()
         });
         let claimed =
             |statement| Claimed { id: None, statement, holds: true, evidence: Evidence::Contracts, proofs: Vec::new() };
         let mut certificate = Certificate::new(statements.into_iter().map(claimed).collect(), BTreeMap::new());
         for own in of_templates {
-            certificate.contracts.extend(own?);
+            certificate.contracts.extend(own.map_err(|stop| stop.to_string())??);
         }
         Ok(certificate)
     }

@@ -7,7 +7,7 @@ use super::counterexample::Ending;
 use super::expansion::Expansion;
 use super::orders::touched;
 use super::prover::{Prover, unknown};
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use crate::bnn::hierarchy::Hierarchy;
 use crate::check::lists::names_in;
 use crate::check::{Analysis, Answer, Method, PrefixSize, Property, Query, Question, Syntax};
@@ -120,7 +120,7 @@ fn task(hierarchy: &Hierarchy, question: &Question, limits: &Limits) -> Result<T
 }
 
 /// A task that needs the proof that the net works in steps.
-fn on_step(answer: impl Fn(&Prover, &Step) -> Answer + 'static) -> Task {
+fn on_step(answer: impl Fn(&Prover, &StepPrefix) -> Answer + 'static) -> Task {
     Box::new(move |prover| prover.step().map_or_else(unknown, |step| answer(prover, step)))
 }
 

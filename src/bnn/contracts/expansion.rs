@@ -4,7 +4,7 @@
 //! elsewhere. So every run of the flat net, seen on these parts, is a run of the expansion.
 
 use super::causality::MOST_MARKED;
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use crate::bnn::hierarchy::{
     Content, Excerpt, FlatPlace, FlatTransition, Game, Hierarchy, InstanceId, Role, Source, Stage, WireId,
 };
@@ -110,7 +110,7 @@ impl Expansion {
 
     /// The expansion in a context that stands for the other parts. With `supplies`, the context gives just those values and
     /// then stops. Such a view can only suggest runs.
-    pub(super) fn view(&self, hierarchy: &Hierarchy, step: &Step, supplies: Option<&Supplies>) -> View {
+    pub(super) fn view(&self, hierarchy: &Hierarchy, step: &StepPrefix, supplies: Option<&Supplies>) -> View {
         let mut builder = NetBuilder::with_nodes_of(&self.net);
         let join = |builder: &mut NetBuilder, part, test: fn(Stage) -> bool, kind| {
             let place = builder.new_place("context");

@@ -6,7 +6,7 @@
 use super::expansion::{Expansion, Supplies, View};
 use super::prover::{Prover, proved, unknown};
 use super::run::{ATTEMPTS, MOST_FIRINGS, Run, frozen};
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use crate::bnn::hierarchy::{Choices, FlatPlace, FlatTransition, InstanceId};
 use crate::check::{Answer, check_claim, vacuities};
 use crate::claim::{Claim, Formula, breaks_order};
@@ -19,7 +19,7 @@ use crate::words::counted;
 /// The flat net, as it follows a run of an expansion.
 struct Follower<'a> {
     expansion: &'a Expansion,
-    step: &'a Step,
+    step: &'a StepPrefix,
     run: Run<'a>,
     /// The parts outside the expansion that have done their work in this step.
     is_done: IdVec<EventId, bool>,
@@ -27,7 +27,7 @@ struct Follower<'a> {
 
 impl Prover<'_> {
     /// `claim` is about the nodes of `expansion`, and is no claim about deadlock or safety.
-    pub(super) fn inside(&self, step: &Step, expansion: &Expansion, claim: Claim) -> Answer {
+    pub(super) fn inside(&self, step: &StepPrefix, expansion: &Expansion, claim: Claim) -> Answer {
         let hierarchy = self.hierarchy;
         let mut options = self.options.clone();
         if let Some(patience) = self.patience {
@@ -77,7 +77,7 @@ impl Prover<'_> {
 }
 
 impl<'a> Follower<'a> {
-    fn new(expansion: &'a Expansion, step: &'a Step, mut run: Run<'a>) -> Self {
+    fn new(expansion: &'a Expansion, step: &'a StepPrefix, mut run: Run<'a>) -> Self {
         run.set_up_constants(|part| !expansion.parts.contains(&part));
         Self { expansion, step, run, is_done: step.per_event(false) }
     }

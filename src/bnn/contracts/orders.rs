@@ -7,7 +7,7 @@ use super::causality::Pair;
 use super::expansion::Expansion;
 use super::prover::{Prover, proved, unknown};
 use super::run::{ATTEMPTS, Run, frozen};
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use super::wiring::check_wires;
 use crate::bnn::hierarchy::{Choices, FlatTransition, Hierarchy, InstanceId, Selection, Stage};
 use crate::bnn::model::Kind;
@@ -32,7 +32,7 @@ pub(super) fn touched(hierarchy: &Hierarchy, selection: &Selection, test: fn(Sta
 }
 
 impl Prover<'_> {
-    pub(super) fn precedes(&self, step: &Step, a: &Selection, b: &Selection) -> Answer {
+    pub(super) fn precedes(&self, step: &StepPrefix, a: &Selection, b: &Selection) -> Answer {
         let hierarchy = self.hierarchy;
         match step.first_out_of_turn(&wholly_started(hierarchy, a), &touched(hierarchy, b, |stage| stage.is_start)) {
             None if touched(hierarchy, b, |stage| !stage.is_start).is_empty() => {
@@ -57,7 +57,7 @@ impl Prover<'_> {
         self.inside_both(step, a, b, Claim::Precedes)
     }
 
-    pub(super) fn concurrent(&self, step: &Step, a: &Selection, b: &Selection) -> Result<Answer, Stop> {
+    pub(super) fn concurrent(&self, step: &StepPrefix, a: &Selection, b: &Selection) -> Result<Answer, Stop> {
         let hierarchy = self.hierarchy;
         let [left, right] = [a, b].map(|side| wholly_started(hierarchy, side));
         if let Some(run) =
@@ -87,7 +87,7 @@ impl Prover<'_> {
             Err(obstacle) => {
                 let parts = self.hierarchy.instances.ids();
                 let wired = check_wires(self.hierarchy, parts.clone());
-                unproved = wired.and_then(|()| Step::of(self.hierarchy, parts, &self.options.unfolding));
+                unproved = wired.and_then(|()| StepPrefix::of(self.hierarchy, parts, &self.options.unfolding));
                 let Ok(step) = &unproved else { return unknown(obstacle) };
                 step
             }
@@ -109,7 +109,7 @@ impl Prover<'_> {
 
     fn inside_both(
         &self,
-        step: &Step,
+        step: &StepPrefix,
         a: &Selection,
         b: &Selection,
         claim: fn(Vec<TransitionId>, Vec<TransitionId>) -> Claim,
@@ -144,7 +144,7 @@ impl Prover<'_> {
     /// A run that ends with a start of `late`. After `previous`, only what lies causally between the two fires.
     fn run_to_start(
         &self,
-        step: &Step,
+        step: &StepPrefix,
         previous: Option<InstanceId>,
         late: InstanceId,
         seed: u64,
@@ -160,7 +160,7 @@ impl Prover<'_> {
     }
 
     /// A run after which each of the two parts has an enabled start, and neither takes a token that the other needs.
-    fn run_to_both(&self, step: &Step, (a, b): Pair) -> Option<Vec<FlatTransition>> {
+    fn run_to_both(&self, step: &StepPrefix, (a, b): Pair) -> Option<Vec<FlatTransition>> {
         let hierarchy = self.hierarchy;
         let needed = step.marks_after(&[a, b]);
         let past = step.events().filter(|&event| needed[event] != 0).map(|event| step.part(event));

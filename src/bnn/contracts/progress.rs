@@ -5,7 +5,7 @@ use super::expansion::Expansion;
 use super::orders::{touched, wholly_started};
 use super::prover::{Prover, proved, unknown};
 use super::run::{Run, frozen};
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use crate::bnn::hierarchy::{Choices, Excerpt, FlatTransition, Game, InstanceId, Selection};
 use crate::check::{Answer, Query, check};
 use crate::claim::{Claim, Formula};
@@ -50,7 +50,7 @@ impl Prover<'_> {
     }
 
     /// With every weight held still, an epoch comes back to its marking. That refutes the claim if none of it is watched.
-    fn endless_epoch(&self, step: &Step, watched: &Selection) -> Option<Answer> {
+    fn endless_epoch(&self, step: &StepPrefix, watched: &Selection) -> Option<Answer> {
         let weight = |id| frozen(self.hierarchy, 0, id);
         let mut run = Run::new(self.hierarchy, Choices { weight: &weight, rate: 1 });
         for part in self.hierarchy.instances.ids() {

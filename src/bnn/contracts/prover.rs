@@ -5,13 +5,13 @@ use std::cell::{OnceCell, RefCell};
 use super::contract;
 use super::counterexample::{self, Counterexample, Ending};
 use super::obstacle::Obstacle;
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use super::wiring::{check_sharing, check_wires};
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{FiredTransitions, FlatTransition, Hierarchy, InstanceId, TemplateId};
 use crate::check::{Answer, Method, Options};
 use crate::id::{Id, IdVec};
-use crate::limits::{Limits, Work};
+use crate::limits::{Limits, Stop, Work};
 use crate::net::TransitionId;
 use crate::prefix::Size;
 use crate::words::{bar, counted};
@@ -33,7 +33,7 @@ pub(crate) struct Prover<'a> {
     /// The transitions in the runs of its answers.
     pub fired: RefCell<FiredTransitions>,
     contracts: OnceCell<IdVec<TemplateId, Result<usize, Obstacle>>>,
-    step: OnceCell<Result<Step, Obstacle>>,
+    step: OnceCell<Result<StepPrefix, Obstacle>>,
     counterexample: OnceCell<Option<Counterexample>>,
 }
 
@@ -95,47 +95,54 @@ impl<'a> Prover<'a> {
         Ok(used.flatten().copied().max().unwrap_or(0))
     }
 
-    /// The templates are many and small, so each thread takes whole ones.
     fn prove_contracts(&self) -> IdVec<TemplateId, Result<usize, Obstacle>> {
         let hierarchy = self.hierarchy;
-        let limits = self.limits();
-        let count = hierarchy.templates.len();
-        let mut options = self.options.clone();
-        let helpers = Helpers::new(std::mem::replace(&mut options.unfolding.threads, std::num::NonZeroUsize::MIN));
-        options.unfolding.limits = limits.clone().on_progress(|_| {});
-        let prove = |at: usize| {
-            limits.progress(|| format!("proving contracts {}", bar(at as u64, count as u64)));
-            limits.check()?;
-            let id = TemplateId::new(at);
+        let prove = |id, options: &Options| {
             let example = &hierarchy.instances[hierarchy.examples[id].0];
             contract::prove(
                 &hierarchy.templates[id],
                 [&example.name, example.stem()],
                 hierarchy.spec.optimiser,
-                &options,
+                options,
             )
         };
-        helpers.map(count, prove).into()
+        self.for_each_template("proving", prove).into_iter().map(|proof| proof?).collect()
+    }
+
+    /// Does `work` for each template until a limit is reached. They are many and small, so each thread takes whole ones.
+    pub(super) fn for_each_template<T: Send>(
+        &self,
+        activity: &str,
+        work: impl Fn(TemplateId, &Options) -> T + Sync,
+    ) -> Vec<Result<T, Stop>> {
+        let (limits, count) = (self.limits(), self.hierarchy.templates.len());
+        let mut options = self.options.clone();
+        let helpers = Helpers::new(std::mem::replace(&mut options.unfolding.threads, std::num::NonZeroUsize::MIN));
+        options.unfolding.limits = limits.clone().on_progress(|_| {});
+        helpers.map(count, |at| {
+            limits.progress(|| format!("{activity} contracts {}", bar(at as u64, count as u64)));
+            limits.check().map(|()| work(TemplateId::new(at), &options))
+        })
     }
 
     /// The step of the whole net, once every condition of the refinement is checked.
-    pub fn step(&self) -> Result<&Step, &Obstacle> {
+    pub fn step(&self) -> Result<&StepPrefix, &Obstacle> {
         self.step.get_or_init(|| self.step_of(self.hierarchy.instances.ids())).as_ref()
     }
 
     /// The step of only these `parts`, closed by an environment, once the refinement is checked for them.
-    pub fn step_of(&self, parts: impl Iterator<Item = InstanceId> + Clone) -> Result<Step, Obstacle> {
+    pub fn step_of(&self, parts: impl Iterator<Item = InstanceId> + Clone) -> Result<StepPrefix, Obstacle> {
         let hierarchy = self.hierarchy;
         self.contracts_of(parts.clone())?;
         check_wires(hierarchy, parts.clone())?;
-        let step = Step::of(hierarchy, parts, &self.options.unfolding)?;
+        let step = StepPrefix::of(hierarchy, parts, &self.options.unfolding)?;
         check_sharing(hierarchy, &step, self.limits())?;
         Ok(step)
     }
 
     /// The size of the skeleton's prefix, if that has been built.
     pub fn prefix(&self) -> Option<Size> {
-        self.step.get()?.as_ref().ok().map(Step::size)
+        self.step.get()?.as_ref().ok().map(StepPrefix::size)
     }
 
     /// If the proof is broken, a run that shows a fault, where one is found.
@@ -147,7 +154,7 @@ impl<'a> Prover<'a> {
     }
 
     /// What the proof consists of, for a verdict that `conclusion` ends.
-    pub(super) fn by_contracts(&self, step: &Step, conclusion: &str) -> String {
+    pub(super) fn by_contracts(&self, step: &StepPrefix, conclusion: &str) -> String {
         let blueprints = counted(self.hierarchy.templates.len(), "distinct blueprint");
         let events = counted(step.size().events, "event");
         format!(

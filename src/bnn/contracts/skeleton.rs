@@ -12,7 +12,7 @@ use crate::words::listed;
 
 /// A complete prefix of a skeleton that is one step. It has one event of each part. The last of them follows all the
 /// others, gives all the initial tokens back, and is the only cut-off. So the unfolding is this prefix, repeated.
-pub(crate) struct Step {
+pub(crate) struct StepPrefix {
     prefix: Prefix,
     consumers: Lists<ConditionId, EventId>,
     /// The parts, in the order of the skeleton's transitions. The transitions of an environment come after them.
@@ -57,7 +57,7 @@ fn skeleton(hierarchy: &Hierarchy, parts: &[InstanceId]) -> Net {
     builder.build_as_named()
 }
 
-impl Step {
+impl StepPrefix {
     /// Unfolds the skeleton of those of `parts` that recur. Each wire must have one producer and one consumer.
     pub(super) fn of(
         hierarchy: &Hierarchy,

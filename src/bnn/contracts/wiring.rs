@@ -1,7 +1,7 @@
 //! The conditions of the refinement that concern the plan: who is at the ends of each wire, and who shares state.
 
 use super::obstacle::{Clause, Obstacle};
-use super::skeleton::Step;
+use super::skeleton::StepPrefix;
 use crate::bnn::hierarchy::{Hierarchy, InstanceId, Role, Source};
 use crate::id::IdVec;
 use crate::limits::Limits;
@@ -47,7 +47,7 @@ pub(super) fn check_wires(hierarchy: &Hierarchy, parts: impl Iterator<Item = Ins
 
 /// State that changes is used by one part at a time: the step orders its users, and a set-up that changes it belongs
 /// to the first of them, and ends before that starts.
-pub(super) fn check_sharing(hierarchy: &Hierarchy, step: &Step, limits: &Limits) -> Result<(), Obstacle> {
+pub(super) fn check_sharing(hierarchy: &Hierarchy, step: &StepPrefix, limits: &Limits) -> Result<(), Obstacle> {
     let breach = |a: InstanceId, b: InstanceId| {
         let [a, b] = [a, b].map(|id| &hierarchy.instances[id].name);
         Obstacle::broken(

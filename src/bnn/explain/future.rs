@@ -24,7 +24,7 @@ pub enum Moment {
 
 /// What a part that fires differently ends with.
 #[derive(Clone, Copy)]
-pub(crate) struct Outcome {
+pub(crate) struct PartEffect {
     /// The part's output or its new weight, without the fault and with it.
     pub values: [f32; 2],
     pub dies_out: bool,
@@ -42,7 +42,7 @@ pub(crate) struct FaultChain<'a> {
     pub events: Events,
     /// The parts of the events, in their order.
     pub parts: Vec<InstanceId>,
-    pub outcomes: Map<InstanceId, Outcome>,
+    pub outcomes: Map<InstanceId, PartEffect>,
     /// The weights that end the training step different, each without the fault and with it.
     pub weights: Vec<(WeightId, [f32; 2])>,
 }
@@ -79,9 +79,9 @@ impl Hierarchy {
         let mut outcomes = Map::default();
         for &(part, _) in &parts {
             let outcome = match self.weight_of(part).filter(|_| self.instances[part].kind == Kind::WeightUpdate) {
-                Some(weight) => Outcome { values: weights_of(weight), dies_out: !ends_different(weight) },
+                Some(weight) => PartEffect { values: weights_of(weight), dies_out: !ends_different(weight) },
                 None => {
-                    Outcome { values: runs.map(|run| output(run, part)), dies_out: changed_outputs(part).is_empty() }
+                    PartEffect { values: runs.map(|run| output(run, part)), dies_out: changed_outputs(part).is_empty() }
                 }
             };
             outcomes.insert(part, outcome);
@@ -145,7 +145,7 @@ fn output(run: &Run, part: InstanceId) -> f32 {
 
 impl FaultChain<'_> {
     /// The outcome of the part that `event` is the last of.
-    pub fn outcome(&self, event: TransitionId) -> Option<Outcome> {
+    pub fn outcome(&self, event: TransitionId) -> Option<PartEffect> {
         self.events.ends_its_part(event).then(|| self.outcomes[&self.events.fired[event].instance])
     }
 }

@@ -17,7 +17,7 @@ pub(crate) enum Unchanged {
     UpTo(u64),
 }
 
-struct Training<'a> {
+struct StepSeeker<'a> {
     game: WideGame<'a>,
     limits: &'a Limits,
     /// The next to be played, from 1.
@@ -38,7 +38,7 @@ impl Hierarchy {
     ) -> Result<Game<'_>, ChainError> {
         let mut start = Game::new(self);
         if wanted > 1 {
-            let mut training = Training::new(&start, limits, helpers)?;
+            let mut training = StepSeeker::new(&start, limits, helpers)?;
             let mut last = wanted;
             while training.step < last {
                 limits.progress(|| format!("training {}: step {}", bar(training.step, last), grouped(training.step)));
@@ -59,7 +59,7 @@ impl Hierarchy {
         helpers: &Helpers,
     ) -> Result<(Game<'_>, u64, Option<Unchanged>), ChainError> {
         let start = Game::new(self);
-        let mut training = Training::new(&start, limits, helpers)?;
+        let mut training = StepSeeker::new(&start, limits, helpers)?;
         let position = self.spec.shape.by_input(weight);
         let unchanged = loop {
             let step = training.step;
@@ -79,7 +79,7 @@ impl Hierarchy {
     }
 }
 
-impl<'a> Training<'a> {
+impl<'a> StepSeeker<'a> {
     fn new(start: &Game<'a>, limits: &'a Limits, helpers: &'a Helpers) -> Result<Self, ChainError> {
         let game = WideGame::new(start, helpers, Vectors::widest())?;
         Ok(Self { landmark: (game.patterns(), 1), game, limits, step: 1, firings: 0 })

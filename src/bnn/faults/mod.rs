@@ -73,7 +73,7 @@ impl Resilience {
     }
 }
 
-struct Analysis<'a> {
+struct FaultSearch<'a> {
     network: Network<'a>,
     game: WideGame<'a>,
     limits: &'a Limits,
@@ -90,7 +90,7 @@ impl Hierarchy {
         helpers: &Helpers,
     ) -> Vec<Resilience> {
         let mut results: Vec<_> = rows.map(|row| Resilience { row, ..Resilience::default() }).collect();
-        let outcome = Analysis::new(self, limits, helpers).and_then(|mut analysis| match faults {
+        let outcome = FaultSearch::new(self, limits, helpers).and_then(|mut analysis| match faults {
             Faults::Inputs(most) => analysis.inputs(most, &mut results),
             Faults::Weights => analysis.weights(&mut results),
         });
@@ -104,7 +104,7 @@ impl Hierarchy {
     }
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> FaultSearch<'a> {
     fn new(hierarchy: &'a Hierarchy, limits: &'a Limits, helpers: &'a Helpers) -> Result<Self, Obstacle> {
         limits.progress(|| "reading the parts' tables".into());
         let mut start = Game::new(hierarchy);

@@ -5,7 +5,7 @@
 
 use super::binary32::{Binary32, constant, difference, is_at_most_one_in_magnitude, is_negative};
 use super::counter;
-use super::finding::Finding;
+use super::finding::RowFinding;
 use super::propagation::Bench;
 use crate::bnn::model::{Blueprint, Composed, Optimiser, Part, SIGN_BIT, Sgd};
 use crate::hash::Set;
@@ -19,7 +19,7 @@ use crate::words::grouped;
 /// The bit that is set in a number of 2 or more, which is no weight.
 const TOO_LARGE: usize = 30;
 
-struct Prover {
+struct ArithmeticProver {
     optimiser: Optimiser,
     circuit: Circuit,
     /// The weight as a pattern of bits. The next field says whether that pattern is a legal weight.
@@ -36,7 +36,7 @@ struct Expected {
 }
 
 /// What a part must do.
-struct Outcome {
+struct RequiredResult {
     weight: Binary32,
     /// Each value of its output, and when it is given.
     outputs: Vec<(i32, Bit)>,
@@ -44,33 +44,33 @@ struct Outcome {
     is_excused: Bit,
 }
 
-impl Outcome {
+impl RequiredResult {
     fn of(weight: Binary32, outputs: Vec<(i32, Bit)>) -> Self {
         Self { weight, outputs, is_excused: Bit::FALSE }
     }
 }
 
-fn of_binary32(circuit: &mut Circuit, weight: &Binary32, blueprint: &Blueprint, sgd: Sgd, step: i32) -> Outcome {
+fn of_binary32(circuit: &mut Circuit, weight: &Binary32, blueprint: &Blueprint, sgd: Sgd, step: i32) -> RequiredResult {
     let passes_ste = is_at_most_one_in_magnitude(circuit, weight);
     match blueprint {
-        Blueprint::Update if step == 0 => Outcome::of(*weight, vec![(0, Bit::TRUE)]),
+        Blueprint::Update if step == 0 => RequiredResult::of(*weight, vec![(0, Bit::TRUE)]),
         Blueprint::Update => {
             let after = difference(circuit, weight, &constant(sgd.step(step)), sgd.mantissa.width() as usize);
             // No weight that the STE lets through is excused, so this also shows that those stay below 2.
-            Outcome {
+            RequiredResult {
                 is_excused: circuit.and(after[TOO_LARGE], !passes_ste),
-                ..Outcome::of(after, vec![(0, Bit::TRUE)])
+                ..RequiredResult::of(after, vec![(0, Bit::TRUE)])
             }
         }
-        Blueprint::Ste => Outcome::of(*weight, vec![(1, passes_ste), (0, !passes_ste)]),
+        Blueprint::Ste => RequiredResult::of(*weight, vec![(1, passes_ste), (0, !passes_ste)]),
         _ => {
             let is_negative = is_negative(circuit, weight);
-            Outcome::of(*weight, vec![(1, !is_negative), (-1, is_negative)])
+            RequiredResult::of(*weight, vec![(1, !is_negative), (-1, is_negative)])
         }
     }
 }
 
-pub(super) fn check(model: &Composed, parts: &[&Part], limits: &Limits) -> Finding {
+pub(super) fn check(model: &Composed, parts: &[&Part], limits: &Limits) -> RowFinding {
     let optimiser = model.spec.optimiser;
     let mut circuit = Circuit::new();
     let mut weight = constant(0.0);
@@ -83,7 +83,7 @@ pub(super) fn check(model: &Composed, parts: &[&Part], limits: &Limits) -> Findi
             (counter::is_in_range(&mut circuit, &weight, own), grouped(2 * own.range + 1), "gradient")
         }
     };
-    let mut prover = Prover { optimiser, circuit, weight, is_weight, refuted: Set::from_iter([Bit::FALSE]) };
+    let mut prover = ArithmeticProver { optimiser, circuit, weight, is_weight, refuted: Set::from_iter([Bit::FALSE]) };
     let steps = if parts[0].blueprint == Blueprint::Update { format!(" and every {input}") } else { String::new() };
     let method = format!("symbolic-run, all {count} weights{steps}");
     for part in parts {
@@ -92,18 +92,18 @@ pub(super) fn check(model: &Composed, parts: &[&Part], limits: &Limits) -> Findi
             Ok(None) => {}
             Ok(Some((weight, value))) => {
                 return match bench.number(weight, value) {
-                    Ok(()) => Finding::unknown(format!("{}: firing it does not confirm the fault found", part.name)),
-                    Err(fault) => Finding::of(method, Some(fault)),
+                    Ok(()) => RowFinding::unknown(format!("{}: firing it does not confirm the fault found", part.name)),
+                    Err(fault) => RowFinding::of(method, Some(fault)),
                 };
             }
-            Err(Obstacle::Stopped(stop)) => return Finding::unknown(stop),
-            Err(Obstacle::Unsuited(reason)) => return Finding::unknown(format!("{}: {reason}", part.name)),
+            Err(Obstacle::Stopped(stop)) => return RowFinding::unknown(stop),
+            Err(Obstacle::Unsuited(reason)) => return RowFinding::unknown(format!("{}: {reason}", part.name)),
         }
     }
-    Finding::of(method, None)
+    RowFinding::of(method, None)
 }
 
-impl Prover {
+impl ArithmeticProver {
     /// A weight and a value of the input for which some run of the part does not end as it must.
     fn counterexample(&mut self, bench: &Bench, limits: &Limits) -> Result<Option<(f32, i32)>, Obstacle> {
         let input = &bench.inputs[0];
@@ -141,12 +141,12 @@ impl Prover {
         let outcome = match self.optimiser {
             Optimiser::Sgd(sgd) => of_binary32(circuit, weight, &bench.part.blueprint, sgd, value),
             Optimiser::Counter(own) if bench.part.blueprint == Blueprint::Update => {
-                Outcome::of(counter::updated(circuit, weight, value, own), vec![(0, Bit::TRUE)])
+                RequiredResult::of(counter::updated(circuit, weight, value, own), vec![(0, Bit::TRUE)])
             }
             Optimiser::Counter(_) => {
                 let is_not_zero = circuit.any(weight[..SIGN_BIT as usize].iter().copied());
                 let is_negative = circuit.and(weight[SIGN_BIT as usize], is_not_zero);
-                Outcome::of(*weight, vec![(1, !is_negative), (-1, is_negative)])
+                RequiredResult::of(*weight, vec![(1, !is_negative), (-1, is_negative)])
             }
         };
         let mut expected =

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::finding::Finding;
+use super::finding::RowFinding;
 use crate::bnn::contracts::Prover;
 use crate::bnn::hierarchy::{Excerpt, Game, Hierarchy, TemplateId};
 use crate::bnn::model::Composed;
@@ -22,7 +22,7 @@ pub(crate) struct Check<'a> {
     pub level: Level,
     pub subject: String,
     pub property: &'static str,
-    pub run: Box<dyn Fn() -> Finding + 'a>,
+    pub run: Box<dyn Fn() -> RowFinding + 'a>,
 }
 
 pub(crate) struct Verifier<'a> {

@@ -1,12 +1,12 @@
 //! That the parts fit: each input port has exactly one producer, with the same values.
 
-use super::finding::Finding;
+use super::finding::RowFinding;
 use super::restated::inputs_from_producers;
 use crate::bnn::model::{Composed, Part, Wire};
 use crate::check::Options;
 use crate::hash::NameMap;
 
-pub(super) fn ports(model: &Composed, parts: &[&Part], options: &Options) -> Finding {
+pub(super) fn ports(model: &Composed, parts: &[&Part], options: &Options) -> RowFinding {
     let net = &model.net;
     let producers = net.adjacent(|effect| effect.change() > 0);
     let outputs = model.parts.iter().flat_map(|part| part.outputs.iter().map(move |wire| (&wire.name, (part, wire))));
@@ -35,5 +35,5 @@ pub(super) fn ports(model: &Composed, parts: &[&Part], options: &Options) -> Fin
     let mut inputs = parts.iter().flat_map(|part| part.inputs.iter().map(move |wire| (part, wire)));
     let fault = inputs
         .find_map(|(part, wire)| Some(format!("the input {} of {}: {}", wire.name, part.name, fault(part, wire)?)));
-    Finding::of("the arcs of every port", fault).restated(options, || inputs_from_producers(model, parts, options))
+    RowFinding::of("the arcs of every port", fault).restated(options, || inputs_from_producers(model, parts, options))
 }

@@ -11,7 +11,7 @@ const WORK_TO_CERTIFY: Work = Work::millions(60_000);
 
 /// What is known of one property over all the instances that it is claimed for.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Finding {
+pub(crate) struct RowFinding {
     pub holds: Option<bool>,
     pub method: String,
     /// Under `--certify`, whether the checker has accepted the evidence for each instance.
@@ -30,7 +30,7 @@ pub(crate) struct Finding {
     pub cycle: Option<Vec<String>>,
 }
 
-impl Finding {
+impl RowFinding {
     pub(super) fn of(method: impl Into<String>, fault: Option<String>) -> Self {
         Self {
             holds: Some(fault.is_none()),

@@ -25,7 +25,7 @@ use super::model::{Component, Composed, Kind, Unit};
 use crate::check::Options;
 use crate::limits::Limits;
 pub(crate) use check::{Check, Level, Verifier};
-pub(crate) use finding::Finding;
+pub(crate) use finding::RowFinding;
 
 /// Up to this many elements the net is built, and each instance of a segment is checked by itself.
 const MOST_ELEMENTS_TO_BUILD: u64 = 300_000;
@@ -36,7 +36,7 @@ pub(crate) struct Row {
     pub subject: String,
     pub property: &'static str,
     #[serde(flatten)]
-    pub finding: Finding,
+    pub finding: RowFinding,
     pub seconds: f64,
 }
 
@@ -49,7 +49,7 @@ impl Hierarchy {
         let row = |Check { level, subject, property, run }| {
             limits.progress(|| format!("verifying {subject}: {property}"));
             let start = Instant::now();
-            let mut finding = limits.check().map_or_else(Finding::unknown, |()| run());
+            let mut finding = limits.check().map_or_else(RowFinding::unknown, |()| run());
             finding.certified = options.certify.then_some(finding.certified == Some(true));
             Row { level, subject, property, finding, seconds: start.elapsed().as_secs_f64() }
         };

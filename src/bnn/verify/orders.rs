@@ -1,6 +1,6 @@
 //! The rows of arbitration and sequencing. Each asks the skeleton's prefix about all the weights at once.
 
-use super::finding::Finding;
+use super::finding::RowFinding;
 use crate::bnn::contracts::Prover;
 use crate::bnn::hierarchy::{FlatTransition, Hierarchy, InstanceId};
 use crate::bnn::model::{Kind, Quantity};
@@ -58,7 +58,7 @@ pub(super) fn binarisations_after_steps(hierarchy: &Hierarchy) -> Pairs {
 }
 
 /// Between two binarisations of a weight a step ends, and before the first the weight is set.
-pub(super) fn once_a_step(prover: &Prover) -> Finding {
+pub(super) fn once_a_step(prover: &Prover) -> RowFinding {
     let hierarchy = prover.hierarchy;
     let has_two = |run: &[FlatTransition]| {
         let kind = |fired: &FlatTransition| hierarchy.instances[fired.instance].kind;
@@ -69,5 +69,5 @@ pub(super) fn once_a_step(prover: &Prover) -> Finding {
             })
         })
     };
-    Finding::by_contracts(prover, prover.unless_broken(|found| has_two(&found.run)))
+    RowFinding::by_contracts(prover, prover.unless_broken(|found| has_two(&found.run)))
 }

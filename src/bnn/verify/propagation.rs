@@ -1,7 +1,7 @@
 //! Token propagation: for every input, each run of a part ends in the output that its equation
 //! gives, and leaves nothing else behind.
 
-use super::finding::Finding;
+use super::finding::RowFinding;
 use super::restated::{self, Row};
 use crate::bnn::model::{
     Blueprint, Composed, Operation, Optimiser, Part, Port, Register, Spec, Wire, bit_pattern, combinations,
@@ -15,21 +15,21 @@ use crate::words::listed;
 const MOST_FIRINGS: usize = 100_000;
 
 /// Checks parts with few inputs, by trying them all.
-pub(super) fn check(model: &Composed, parts: &[&Part], options: &Options) -> Finding {
+pub(super) fn check(model: &Composed, parts: &[&Part], options: &Options) -> RowFinding {
     const METHOD: &str = "all runs from all inputs";
     for part in parts {
         if let Err(stop) = options.unfolding.limits.check() {
-            return Finding::unknown(stop);
+            return RowFinding::unknown(stop);
         }
         if let Err(fault) = Bench::new(model, part).table() {
-            return Finding::of(METHOD, Some(fault));
+            return RowFinding::of(METHOD, Some(fault));
         }
     }
     let as_queries = |part: &&Part| {
         let bench = Bench::new(model, part);
         restated::table(&bench.net, &bench.rows(), &part.name, options)
     };
-    Finding::of(METHOD, None).restated(options, || Some(Finding::all(parts.iter().map(as_queries))))
+    RowFinding::of(METHOD, None).restated(options, || Some(RowFinding::all(parts.iter().map(as_queries))))
 }
 
 /// The equations of the gates, in the reference's arithmetic.

@@ -1,7 +1,7 @@
 //! Rows that are settled without a query, stated once more as one so that the checker can judge them.
 
 use super::check::Verifier;
-use super::finding::Finding;
+use super::finding::RowFinding;
 use crate::bnn::hierarchy::{FlatTransition, InstanceId};
 use crate::bnn::model::{Composed, Part};
 use crate::check::{Options, Query};
@@ -18,7 +18,7 @@ pub(super) struct Turns {
 /// The places that are marked at the start, and the markings in which the runs from there end.
 pub(super) type Row = (Vec<PlaceId>, Vec<Vec<PlaceId>>);
 
-impl Finding {
+impl RowFinding {
     /// Under `--certify`, marks a finding that holds as certified if its `restated` form is. That is always one more proof, so
     /// if it fails there is a fault.
     pub(super) fn restated(self, options: &Options, restated: impl FnOnce() -> Option<Self>) -> Self {
@@ -32,7 +32,7 @@ impl Finding {
 
 impl Verifier<'_> {
     /// Checks that the first part of each pair starts before the second, on the net that is built.
-    pub(super) fn starts_in_turn(&self, pairs: Vec<(InstanceId, InstanceId)>, is_due: bool) -> Option<Finding> {
+    pub(super) fn starts_in_turn(&self, pairs: Vec<(InstanceId, InstanceId)>, is_due: bool) -> Option<RowFinding> {
         let (net, hierarchy) = (&self.model?.net, self.prover.hierarchy);
         let starts = |instance| {
             let starts = hierarchy.template_of(instance).transitions(|stage| stage.is_start);
@@ -47,7 +47,7 @@ impl Verifier<'_> {
 
 /// Checks that `parts` take no token from an input but one that was there at first, or that its producer or they have
 /// given.
-pub(super) fn inputs_from_producers(model: &Composed, parts: &[&Part], options: &Options) -> Option<Finding> {
+pub(super) fn inputs_from_producers(model: &Composed, parts: &[&Part], options: &Options) -> Option<RowFinding> {
     let net = &model.net;
     let mut turns = Vec::new();
     for (&part, wire) in parts.iter().flat_map(|part| part.inputs.iter().map(move |wire| (part, wire))) {
@@ -67,7 +67,7 @@ pub(super) fn inputs_from_producers(model: &Composed, parts: &[&Part], options: 
 }
 
 /// An observer has a place for each of the `turns`, and nothing may be ready to fire while its place is empty.
-fn in_turn(net: &Net, turns: &[Turns], options: &Options) -> Finding {
+fn in_turn(net: &Net, turns: &[Turns], options: &Options) -> RowFinding {
     let mut builder = NetBuilder::with_nodes_of(net);
     let mut out_of_turn = Vec::new();
     for Turns { first, then, is_due } in turns {
@@ -78,7 +78,7 @@ fn in_turn(net: &Net, turns: &[Turns], options: &Options) -> Finding {
         let is_ready = Formula::any_enabled(then).over_places(net).expect("it is about arcs");
         out_of_turn.push(Formula::All(vec![is_ready, !Formula::Marked(due)]));
     }
-    Finding::by_query(
+    RowFinding::by_query(
         &builder.build(),
         Query::excluding(Formula::Any(out_of_turn)),
         "a firing out of its turn",
@@ -88,7 +88,7 @@ fn in_turn(net: &Net, turns: &[Turns], options: &Options) -> Finding {
 
 /// Checks that after the start of any of the `rows`, every run of `part` ends as that row says, and each such end can be
 /// had.
-pub(super) fn table(part: &Net, rows: &[Row], about: &str, options: &Options) -> Finding {
+pub(super) fn table(part: &Net, rows: &[Row], about: &str, options: &Options) -> RowFinding {
     let mut builder = NetBuilder::with_nodes_of(part);
     let idle = builder.new_place("idle");
     builder.mark(idle, 1);
@@ -103,5 +103,5 @@ pub(super) fn table(part: &Net, rows: &[Row], about: &str, options: &Options) ->
     let all_end_well = Claim::Progress(Vec::new(), Formula::Any(ends.iter().map(|(end, _)| exactly(end)).collect()));
     let choices = ends.iter().filter(|&&(_, is_a_choice)| is_a_choice).map(|(end, _)| Claim::Reach(exactly(end)));
     let claims = [all_end_well].into_iter().chain(choices);
-    Finding::all(claims.map(|claim| Finding::by_query(&net, Query::new("", claim), about, options)))
+    RowFinding::all(claims.map(|claim| RowFinding::by_query(&net, Query::new("", claim), about, options)))
 }

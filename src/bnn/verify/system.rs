@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::check::{Check, Level, Verifier, progress};
 use super::composition;
-use super::finding::Finding;
+use super::finding::RowFinding;
 use super::orders::{ORDERS, binarisations_after_steps, once_a_step};
 use crate::bnn::contracts::Clause;
 use crate::bnn::hierarchy::{FlatTransition, Role, Template};
@@ -16,7 +16,7 @@ use crate::claim::Formula;
 use crate::net::{Arc, ArcKind, Net, NetBuilder, PlaceId, Transition, TransitionId};
 
 /// How a row is checked on the net that is built in full, and how without it.
-type Ways = (fn(&Composed, &Options) -> Finding, fn(&Verifier) -> Finding);
+type Ways = (fn(&Composed, &Options) -> RowFinding, fn(&Verifier) -> RowFinding);
 
 const OF_THE_WHOLE: [(&str, Ways); 7] = [
     ("safe", (|model, options| ask(model, Query::safe(), options), |verifier| verifier.answer(Property::Safe))),
@@ -36,7 +36,9 @@ const OF_THE_WHOLE: [(&str, Ways); 7] = [
         "composition",
         (
             |model, options| composition::ports(model, &Vec::from_iter(&model.parts), options),
-            |verifier| Finding::of_clause(verifier.prover.step().map(|step| step.size().events), Clause::Composition),
+            |verifier| {
+                RowFinding::of_clause(verifier.prover.step().map(|step| step.size().events), Clause::Composition)
+            },
         ),
     ),
     (
@@ -58,7 +60,7 @@ impl Verifier<'_> {
             |property, run| checks.push(Check { level: Level::System, subject: spec.name.clone(), property, run });
         for (property, (on_model, by_contracts)) in OF_THE_WHOLE {
             let run = move || self.model.map_or_else(|| by_contracts(self), |model| on_model(model, options));
-            add(property, Box::new(run) as Box<dyn Fn() -> Finding>);
+            add(property, Box::new(run) as Box<dyn Fn() -> RowFinding>);
         }
         add(
             "arbitration: one binarisation a step",
@@ -72,7 +74,7 @@ impl Verifier<'_> {
             add(
                 property,
                 Box::new(move || {
-                    let finding = Finding::by_contracts(prover, prover.each_precedes(pairs(prover.hierarchy)));
+                    let finding = RowFinding::by_contracts(prover, prover.each_precedes(pairs(prover.hierarchy)));
                     finding.restated(options, || self.starts_in_turn(pairs(prover.hierarchy), false))
                 }),
             );
@@ -105,24 +107,26 @@ impl Verifier<'_> {
             let composed = Rc::clone(&composed);
             let run = move || match &**composed {
                 Ok(instrumented) => ask(&instrumented.model, query.clone(), options),
-                Err(stop) => Finding::unknown(stop),
+                Err(stop) => RowFinding::unknown(stop),
             };
             add(property, Box::new(run));
         }
         checks
     }
 
-    fn answer(&self, property: Property) -> Finding {
+    fn answer(&self, property: Property) -> RowFinding {
         let analysis = self.prover.check(&[property.into()]);
-        analysis.map_or_else(Finding::unknown, |mut found| Finding::by_contracts(&self.prover, found.answers.remove(0)))
+        analysis.map_or_else(RowFinding::unknown, |mut found| {
+            RowFinding::by_contracts(&self.prover, found.answers.remove(0))
+        })
     }
 
-    fn progress(&self) -> Finding {
+    fn progress(&self) -> RowFinding {
         self.answer(Property::Progress(vec![NEXT_VECTOR.into(), "*.toggle.*".into()]))
     }
 
     /// Every run ends steps or toggles bits for ever, and a fair one toggles only so often.
-    fn fair_training(&self) -> Finding {
+    fn fair_training(&self) -> RowFinding {
         let hierarchy = self.prover.hierarchy;
         for (id, template) in hierarchy.templates.iter() {
             let name = |transition| {
@@ -132,32 +136,32 @@ impl Verifier<'_> {
             let mut toggles =
                 template.net.transition_ids().filter(|&transition| toggled_bit(&name(transition)).is_some());
             if let Some(toggle) = toggles.find(|&toggle| !is_ended_by_fairness(&template.net, toggle, is_own)) {
-                return Finding::unknown(format!("nothing is bound to end the firings of {}", name(toggle)));
+                return RowFinding::unknown(format!("nothing is bound to end the firings of {}", name(toggle)));
             }
         }
         self.progress()
     }
 
     /// The net is irreversible if a part can take, at the start, a token of its own that nothing gives back.
-    fn set_up_is_final(&self) -> Finding {
+    fn set_up_is_final(&self) -> RowFinding {
         let is_lost = |template: &Template| {
             let mut own = template.marked.iter().filter(|&&place| template.port_of(place).role == Role::Own);
             own.any(|&place| template.net.place(place).tokens == 1 && is_emptied_for_good(&template.net, place))
         };
         if self.prover.hierarchy.templates.values().any(is_lost) {
-            Finding::of("the arcs of a set-up", None)
+            RowFinding::of("the arcs of a set-up", None)
         } else {
-            Finding::unknown("no set-up takes a token for good")
+            RowFinding::unknown("no set-up takes a token for good")
         }
     }
 
     /// A claim that the contracts and the skeleton's one step contain.
-    fn implied(&self) -> Finding {
-        Finding::by_contracts(&self.prover, self.prover.unless_broken(|_| false))
+    fn implied(&self) -> RowFinding {
+        RowFinding::by_contracts(&self.prover, self.prover.unless_broken(|_| false))
     }
 
     /// Proves a claim about the state of one part on that part alone, if no other changes that state.
-    fn on_holder(&self, is_holder: fn(&Blueprint) -> bool, check: impl Fn(&Composed) -> Finding) -> Finding {
+    fn on_holder(&self, is_holder: fn(&Blueprint) -> bool, check: impl Fn(&Composed) -> RowFinding) -> RowFinding {
         let hierarchy = self.prover.hierarchy;
         let holder = hierarchy.examples.iter().find(|(_, (_, part))| is_holder(&part.blueprint));
         let is_alone = |&(_, &(holder, _)): &(_, &(_, _))| {
@@ -166,21 +170,21 @@ impl Verifier<'_> {
         };
         match holder.filter(is_alone).map(|(template, _)| check(&self.example(template))) {
             Some(finding) if finding.holds == Some(true) => finding,
-            Some(finding) => Finding::unknown(finding.reason.unwrap_or_default()),
-            None => Finding::unknown("no one part has the state that this is about"),
+            Some(finding) => RowFinding::unknown(finding.reason.unwrap_or_default()),
+            None => RowFinding::unknown("no one part has the state that this is about"),
         }
     }
 }
 
-fn ask(model: &Composed, query: Query, options: &Options) -> Finding {
-    Finding::by_query(&model.net, query, "the net", options)
+fn ask(model: &Composed, query: Query, options: &Options) -> RowFinding {
+    RowFinding::by_query(&model.net, query, "the net", options)
 }
 
 /// Checks that with weak fairness for every transition, steps end again and again.
-fn fair_training(model: &Composed, options: &Options) -> Finding {
+fn fair_training(model: &Composed, options: &Options) -> RowFinding {
     let query =
         Query::progress(&model.net, &[NEXT_VECTOR]).and_then(|query| query.with_weak_fairness(&model.net, &["*"]));
-    query.map_or_else(Finding::unknown, |query| ask(model, query, options))
+    query.map_or_else(RowFinding::unknown, |query| ask(model, query, options))
 }
 
 /// Whether `toggle` needs a place that is emptied for good. While the toggle can fire, the transition that does so is
@@ -215,15 +219,15 @@ fn leftovers(model: &Composed) -> Formula {
 
 /// An observer counts the rows, and no row may be ready to load out of its turn. Unless `model` is the whole net, only
 /// the row counter is asked.
-fn rows_in_cycle(model: &Composed, is_whole: bool, options: &Options) -> Finding {
+fn rows_in_cycle(model: &Composed, is_whole: bool, options: &Options) -> RowFinding {
     let net = &model.net;
     let rows = model.parts.iter().find(|part| matches!(part.blueprint, Blueprint::Rows { .. }));
     let Some((rows, counter)) = rows.and_then(|rows| Some((rows, rows.holds[0].find(net).ok()?))) else {
-        return Finding::of("", Some("there is no row counter".into()));
+        return RowFinding::of("", Some("there is no row counter".into()));
     };
     let loads = model.transitions_of(rows);
     if loads.len() != model.spec.rows.len() {
-        return Finding::of("", Some("a row has no transition that loads it".into()));
+        return RowFinding::of("", Some("a row has no transition that loads it".into()));
     }
     let observed = |keeps: &dyn Fn(PlaceId) -> bool| {
         let mut builder = NetBuilder::with_places_of(net);
@@ -246,7 +250,7 @@ fn rows_in_cycle(model: &Composed, is_whole: bool, options: &Options) -> Finding
         }
         let mut options = options.clone();
         options.exact_first = true;
-        Finding::by_query(
+        RowFinding::by_query(
             &builder.build(),
             Query::excluding(Formula::Any(out_of_turn)),
             "a row out of its turn",
@@ -256,18 +260,18 @@ fn rows_in_cycle(model: &Composed, is_whole: bool, options: &Options) -> Finding
     // Leaving out places only adds runs, so a proof on the row counter alone is a proof for the net.
     let on_counter = observed(&|place| counter.places.contains(&place));
     if on_counter.holds == Some(true) || !is_whole {
-        Finding { method: format!("{} of the row counter", on_counter.method), ..on_counter }
+        RowFinding { method: format!("{} of the row counter", on_counter.method), ..on_counter }
     } else {
         observed(&|_| true)
     }
 }
 
-fn irreversible(model: &Composed, options: &Options) -> Finding {
-    let reversible = Finding::by_query(&model.net, Query::reversible(), "the initial marking", options);
+fn irreversible(model: &Composed, options: &Options) -> RowFinding {
+    let reversible = RowFinding::by_query(&model.net, Query::reversible(), "the initial marking", options);
     match reversible.holds {
         Some(holds) => {
             let fault = holds.then(|| "the initial marking stays reachable".into());
-            Finding { certified: reversible.certified, ..Finding::of(reversible.method, fault) }
+            RowFinding { certified: reversible.certified, ..RowFinding::of(reversible.method, fault) }
         }
         None => reversible,
     }

@@ -1,7 +1,7 @@
 //! Every kind of row against planted faults.
 
 use super::propagation::Bench;
-use super::{Finding, Level, Verifier};
+use super::{Level, RowFinding, Verifier};
 use crate::bnn::Spec;
 use crate::bnn::hierarchy::Hierarchy;
 use crate::bnn::model::{Component, Composed, Kind, Part, Register, Unit};
@@ -34,7 +34,7 @@ pub(super) fn row_of(
     level: Level,
     subject: &str,
     property: &str,
-) -> Finding {
+) -> RowFinding {
     let options = Options::default();
     let verifier = Verifier::new(hierarchy, model, &options);
     let checks = verifier.checks();
@@ -45,7 +45,7 @@ pub(super) fn row_of(
     (check.unwrap().run)()
 }
 
-pub(super) fn row(model: &Composed, level: Level, subject: &str, property: &str) -> Finding {
+pub(super) fn row(model: &Composed, level: Level, subject: &str, property: &str) -> RowFinding {
     row_of(&model.spec.hierarchy(), Some(model), level, subject, property)
 }
 

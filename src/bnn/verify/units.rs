@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::check::{Check, Level, Verifier, progress};
-use super::finding::Finding;
+use super::finding::RowFinding;
 use super::{arithmetic, composition, propagation};
 use crate::bnn::contracts::{Clause, Obstacle};
 use crate::bnn::hierarchy::InstanceId;
@@ -50,13 +50,13 @@ impl Verifier<'_> {
             let instances = Rc::clone(&instances);
             let proof = Rc::clone(&proof);
             let run = move || match self.model {
-                None => Finding::of_clause(proof.as_ref().as_ref().copied(), clause),
-                Some(model) => Finding::all(instances.iter().map(|members| {
+                None => RowFinding::of_clause(proof.as_ref().as_ref().copied(), clause),
+                Some(model) => RowFinding::all(instances.iter().map(|members| {
                     let closed = model.closed(&parts_of(model, members));
-                    Finding::by_query(&closed, query(&closed), &hierarchy.instances[members[0]].name, self.options)
+                    RowFinding::by_query(&closed, query(&closed), &hierarchy.instances[members[0]].name, self.options)
                 })),
             };
-            add(property, Box::new(run) as Box<dyn Fn() -> Finding>);
+            add(property, Box::new(run) as Box<dyn Fn() -> RowFinding>);
         }
         match (unit, self.model) {
             (Unit::Segment(kind), _) => add("token propagation", Box::new(move || self.propagation(kind, &members))),
@@ -66,7 +66,7 @@ impl Verifier<'_> {
             ),
             (_, None) => add(
                 "composition",
-                Box::new(move || Finding::of_clause(proof.as_ref().as_ref().copied(), Clause::Composition)),
+                Box::new(move || RowFinding::of_clause(proof.as_ref().as_ref().copied(), Clause::Composition)),
             ),
         }
         checks
@@ -81,7 +81,7 @@ impl Verifier<'_> {
         Ok(events)
     }
 
-    fn propagation(&self, kind: Kind, members: &[InstanceId]) -> Finding {
+    fn propagation(&self, kind: Kind, members: &[InstanceId]) -> RowFinding {
         let check = |model: &Composed, parts: &[&Part]| match kind {
             Kind::Weights | Kind::Ste | Kind::WeightUpdate => {
                 arithmetic::check(model, parts, &self.options.unfolding.limits)
@@ -93,7 +93,7 @@ impl Verifier<'_> {
         }
         let templates: BTreeSet<_> =
             members.iter().map(|&member| self.prover.hierarchy.instances[member].template).collect();
-        Finding::all(templates.into_iter().map(|template| {
+        RowFinding::all(templates.into_iter().map(|template| {
             let example = self.example(template);
             check(&example, &[&example.parts[0]])
         }))

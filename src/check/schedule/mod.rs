@@ -18,7 +18,7 @@ use crate::limits::{Job, Limits, Queue, Stop, Work};
 use crate::method::{FOR_EVERYTHING, MONITORS, Scope, Terms, row_of};
 use crate::net::Net;
 use crate::setting::{METHODS, PLAIN, SAFE};
-use crate::targets::{Certifier, Setting, Targets, Unfolding};
+use crate::targets::{Certifier, StrategyContext, Targets, Unfolding};
 use crate::words::{counted, listed};
 use slot::{Scene, Slot, SlotId};
 
@@ -36,7 +36,7 @@ const SEQUENTIAL_WORK: Work = Work::millions(20);
 pub(super) struct Schedule<'a> {
     pub net: Cow<'a, Net>,
     pub targets: Targets,
-    setting: Setting,
+    setting: StrategyContext,
     /// The methods that the user has chosen, if any, each with what it can prove.
     chosen: Vec<(Method, Scope)>,
     has_several_queries: bool,
@@ -52,7 +52,7 @@ pub(super) struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(methods: &[Method], net: Cow<'a, Net>, options: &Options, setting: Setting) -> Self {
+    pub fn new(methods: &[Method], net: Cow<'a, Net>, options: &Options, setting: StrategyContext) -> Self {
         let rows = Vec::from_iter(methods.iter().filter_map(|&method| Some((method, row_of(method)?))));
         let (mut slots, mut queue, arcs) = (IdVec::default(), Queue::default(), net.arc_count());
         let is_first_chosen = !options.is_nested && options.is_restricted() || !net.variables().is_empty();
@@ -85,7 +85,7 @@ impl<'a> Schedule<'a> {
         Self {
             net,
             targets,
-            setting: Setting { methods: methods.to_vec(), ..setting },
+            setting: StrategyContext { methods: methods.to_vec(), ..setting },
             chosen: chosen.collect(),
             has_several_queries: options.has_several_queries,
             slots,

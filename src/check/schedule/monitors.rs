@@ -13,14 +13,16 @@ use crate::claim::{Answer, Claim, Derived, Evidence, Formula, Lasso, Undecided, 
 use crate::limits::{Job, Limits, Queue, Stop};
 use crate::method::begins_by_folding;
 use crate::net::Net;
-use crate::targets::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Targets, TemporalId};
+use crate::targets::{
+    Finished, Inquiry, SHORTEST_TURN, Shares, Strategy, StrategyContext, StrategyEntry, Targets, TemporalId,
+};
 
-pub(super) const STEP: Step = Step::new(Targets::awaits_temporals, |_, _, setting| {
+pub(super) const STEP: StrategyEntry = StrategyEntry::new(Targets::awaits_temporals, |_, _, setting| {
     Box::new(Monitors { setting: setting.clone(), jobs: Shares::new(Targets::open_temporals, SHORTEST_TURN) })
 });
 
 struct Monitors {
-    setting: Setting,
+    setting: StrategyContext,
     jobs: Shares<TemporalId, Option<Attempt>>,
 }
 
@@ -39,7 +41,7 @@ struct Attempt {
 impl Attempt {
     /// Starts the work on a monitored net. There is none if the monitored net is too large.
     fn new(
-        setting: &Setting,
+        setting: &StrategyContext,
         net: &Net,
         targets: &Targets,
         (id, synchronisation): (TemporalId, Synchronisation),
@@ -62,7 +64,8 @@ impl Attempt {
         let mut questions = Queue::default();
         let mut ask = |shown, claim| {
             let derived = Derived { net: Cow::Owned(monitored.net.clone()), claim, way_back: way_back.clone() };
-            let inquire = if asked.is_checkable { Setting::inquire_with_evidence } else { Setting::inquire };
+            let inquire =
+                if asked.is_checkable { StrategyContext::inquire_with_evidence } else { StrategyContext::inquire };
             let mut inquiry = inquire(setting, &setting.methods, derived);
             inquiry.note_monitor_states(&monitored.states);
             questions.push(Job::new((shown, inquiry), 1, SHORTEST_TURN));
@@ -102,8 +105,8 @@ impl Attempt {
             }
         }
         let Some((_, last)) = self.proofs.last() else { return Ok(false) };
-        let parts = Vec::from_iter(self.proofs.iter().map(|(shown, proof)| format!("that {shown} is {}", proof.how)));
-        let how = format!("with its automaton as a monitor, {}", parts.join("; "));
+        let parts = Vec::from_iter(self.proofs.iter().map(|(shown, proof)| format!("{shown}, as {}", proof.how)));
+        let how = format!("its automaton ran beside the net as a monitor; {}", parts.join("; "));
         let then = Emptiness::Monitor(self.synchronisation, self.facts);
         targets.prove_temporal(id, (self.absent.clone(), Some(then)), last.method.by(how), limits)?;
         Ok(true)

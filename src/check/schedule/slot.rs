@@ -8,7 +8,7 @@ use crate::id::id_type;
 use crate::limits::{Limits, Stop, Work};
 use crate::method::Terms;
 use crate::net::Net;
-use crate::targets::{Finished, Setting, Step, Strategy, Targets, Unfolding};
+use crate::targets::{Finished, Strategy, StrategyContext, StrategyEntry, Targets, Unfolding};
 
 /// A turn in which a strategy settles something counts so many times less.
 const BONUS_FOR_SETTLING: usize = 3;
@@ -25,7 +25,7 @@ enum State {
 
 pub(super) struct Slot {
     pub method: Method,
-    pub step: Step,
+    pub step: StrategyEntry,
     terms: Terms,
     state: State,
     /// The prefix that it had built when it ended, if that is wanted.
@@ -35,13 +35,13 @@ pub(super) struct Slot {
 /// What all the turns of a schedule have in common.
 pub(super) struct Scene<'a> {
     pub net: &'a Net,
-    pub setting: &'a Setting,
+    pub setting: &'a StrategyContext,
     pub keeps_prefixes: bool,
     pub efforts: Option<&'a Efforts>,
 }
 
 impl Slot {
-    pub fn new(method: Method, step: Step, terms: Terms) -> Self {
+    pub fn new(method: Method, step: StrategyEntry, terms: Terms) -> Self {
         Self { method, step, terms, state: State::Waiting, kept: None }
     }
 

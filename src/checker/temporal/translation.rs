@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::checker::failure::{Failure, require};
 use crate::claim::temporal::{
-    Automaton, AutomatonState, Edge, Guard, Literal, Ltl, MOST_EDGES, MOST_STATES, Marks, Part, PartId, Property,
+    Automaton, AutomatonState, Edge, Guard, Literal, Ltl, MOST_EDGES, MOST_STATES, Marks, Part, PartId, Requirement,
     Temporal, both, is_subset, union,
 };
 use crate::id::{Id, IdVec};
@@ -48,8 +48,8 @@ struct Translation<'a> {
 /// A trimmed automaton that accepts each run which breaks `claim`.
 pub(crate) fn automaton_of(claim: &Temporal) -> Result<Automaton, Failure> {
     let mut automaton = match &claim.property {
-        Property::Formula(ltl) => of_negation(ltl)?,
-        Property::Automaton(given) => given.clone(),
+        Requirement::Formula(ltl) => of_negation(ltl)?,
+        Requirement::Automaton(given) => given.clone(),
     };
     for edge in automaton.edges.values_mut().flatten() {
         edge.lacks = edge.lacks & MARKS;

@@ -1,7 +1,7 @@
 //! Evaluating a well-typed predicate. All is computed but what depends on the configuration, which becomes a formula.
 
 use super::error::{Error, Halt, Span};
-use super::nodes::{Nodes, Subject};
+use super::nodes::{Nodes, PredicateContext};
 use super::operators::Operators;
 use super::syntax::{Binary, Expression, Form, Iteration, Pattern, Quantifier, Range};
 use super::value::{DEPENDS_ON_STATE, Value, apply};
@@ -23,7 +23,7 @@ struct Expansion<'a> {
     next_limit_check: usize,
 }
 
-pub(super) fn expand(predicate: &Expression, subject: Subject, limits: &Limits) -> Result<Formula, Halt> {
+pub(super) fn expand(predicate: &Expression, subject: PredicateContext, limits: &Limits) -> Result<Formula, Halt> {
     let mut expansion = Expansion {
         operators: Operators::new(subject, Nodes::new(subject), limits),
         scope: Vec::new(),

@@ -14,7 +14,7 @@ mod types;
 mod value;
 
 pub(crate) use error::{Error, Halt};
-pub(crate) use nodes::{Enabledness, Subject};
+pub(crate) use nodes::{Enabledness, PredicateContext};
 
 use super::formula::Formula;
 use crate::limits::Limits;
@@ -40,7 +40,7 @@ impl Predicate {
     }
 
     /// The formula may name [`super::Observables`].
-    pub fn expand(&self, subject: Subject, limits: &Limits) -> Result<Formula, Halt> {
+    pub fn expand(&self, subject: PredicateContext, limits: &Limits) -> Result<Formula, Halt> {
         expand::expand(&self.expression, subject, limits)
     }
 }

@@ -23,7 +23,7 @@ pub(crate) enum Enabledness {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
+pub(crate) struct PredicateContext<'a> {
     pub net: &'a Net,
     pub enabledness: Enabledness,
     pub prefix: Option<CodedPrefix<'a>>,
@@ -52,7 +52,7 @@ struct Occurrences<'a> {
 }
 
 impl<'a> Nodes<'a> {
-    pub fn new(Subject { net, prefix, .. }: Subject<'a>) -> Self {
+    pub fn new(PredicateContext { net, prefix, .. }: PredicateContext<'a>) -> Self {
         let label = |name| Label { name, transitions: Vec::new() };
         let mut labels: IdVec<LabelId, _> = net.signals().all.values().map(|signal| label(&signal.name)).collect();
         let mut labels_by_name: NameMap<_, _> = labels.iter().map(|(id, label)| (label.name, id)).collect();

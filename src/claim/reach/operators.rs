@@ -1,7 +1,7 @@
 //! The prefix operators, on operands of the types that they take.
 
 use super::error::{Error, Halt, Span};
-use super::nodes::{Enabledness, Nodes, Subject};
+use super::nodes::{Enabledness, Nodes, PredicateContext};
 use super::syntax::{Binary, Collection, Sort, Unary};
 use super::value::{DEPENDS_ON_STATE, Value, apply};
 use crate::claim::dummies::Dummies;
@@ -36,7 +36,11 @@ pub(super) struct Operators<'a> {
 }
 
 impl<'a> Operators<'a> {
-    pub fn new(Subject { net, enabledness, prefix }: Subject<'a>, nodes: Nodes<'a>, limits: &'a Limits) -> Self {
+    pub fn new(
+        PredicateContext { net, enabledness, prefix }: PredicateContext<'a>,
+        nodes: Nodes<'a>,
+        limits: &'a Limits,
+    ) -> Self {
         let looks_through_dummies = enabledness == Enabledness::ThroughDummies && net.dummies().next().is_some();
         Self {
             net,

@@ -25,7 +25,7 @@ struct Range {
     change: i64,
 }
 
-enum Verdict {
+enum GuardValue {
     Known(bool),
     /// The guard is not settled yet. It may help to know whether the place has so many tokens.
     Split(PlaceId, u32),
@@ -65,7 +65,7 @@ impl Guards {
         }
         let mut cases = Vec::new();
         self.splits = 0;
-        if can_fire && !matches!(self.verdict_on_all(optional), Verdict::Known(false)) {
+        if can_fire && !matches!(self.verdict_on_all(optional), GuardValue::Known(false)) {
             self.split(clauses, &mut cases);
         }
         for effect in effects() {
@@ -74,15 +74,15 @@ impl Guards {
         cases
     }
 
-    fn verdict_on_all(&mut self, clauses: &Clauses) -> Verdict {
+    fn verdict_on_all(&mut self, clauses: &Clauses) -> GuardValue {
         self.work += clauses.len() + 1;
         self.joined(clauses, true, |own, clause| own.joined(clause, false, |own, part| own.verdict(part)))
     }
 
     fn split(&mut self, clauses: &Clauses, cases: &mut Vec<Vec<Arc>>) {
         match self.verdict_on_all(clauses) {
-            Verdict::Known(false) => {}
-            Verdict::Split(place, weight) if self.splits < MOST_SPLITS => {
+            GuardValue::Known(false) => {}
+            GuardValue::Split(place, weight) if self.splits < MOST_SPLITS => {
                 self.splits += 1;
                 let whole = self.ranges[place];
                 let halves = [
@@ -97,24 +97,24 @@ impl Guards {
                 }
                 self.ranges[place] = whole;
             }
-            Verdict::Known(true) | Verdict::Split(..) => cases.push(self.tests.clone()),
+            GuardValue::Known(true) | GuardValue::Split(..) => cases.push(self.tests.clone()),
         }
     }
 
     /// The verdict on the conjunction of `parts` if `all` is set, and else on their disjunction.
-    fn joined<T>(&mut self, parts: &[T], all: bool, verdict: impl Fn(&mut Self, &T) -> Verdict) -> Verdict {
+    fn joined<T>(&mut self, parts: &[T], all: bool, verdict: impl Fn(&mut Self, &T) -> GuardValue) -> GuardValue {
         let mut first_split = None;
         for part in parts {
             match verdict(self, part) {
-                Verdict::Known(value) if value != all => return Verdict::Known(value),
-                Verdict::Known(_) => {}
+                GuardValue::Known(value) if value != all => return GuardValue::Known(value),
+                GuardValue::Known(_) => {}
                 split => _ = first_split.get_or_insert(split),
             }
         }
-        first_split.unwrap_or(Verdict::Known(all))
+        first_split.unwrap_or(GuardValue::Known(all))
     }
 
-    fn verdict(&mut self, condition: &Linear) -> Verdict {
+    fn verdict(&mut self, condition: &Linear) -> GuardValue {
         match condition {
             Linear::Atom(inequality) => self.verdict_on(inequality),
             Linear::All(parts) => self.joined(parts, true, Self::verdict),
@@ -122,7 +122,7 @@ impl Guards {
         }
     }
 
-    fn verdict_on(&mut self, Inequality { terms, bound }: &Inequality) -> Verdict {
+    fn verdict_on(&mut self, Inequality { terms, bound }: &Inequality) -> GuardValue {
         Unit::Term.charge(terms.len() + 2);
         self.work += terms.len() + 1;
         // The sum with every place at its least, and how far it can fall and rise from there.
@@ -141,10 +141,10 @@ impl Guards {
             }
         }
         if fall.is_some_and(|fall| sum - fall > *bound) {
-            return Verdict::Known(false);
+            return GuardValue::Known(false);
         }
         let Some((place, weight, least)) = first_open.filter(|_| rise.is_none_or(|rise| sum + rise > *bound)) else {
-            return Verdict::Known(true);
+            return GuardValue::Known(true);
         };
         // So many more tokens than the least turn the inequality.
         let more = match open {
@@ -156,8 +156,9 @@ impl Guards {
             {
                 1
             }
-            _ => return Verdict::Known(true),
+            _ => return GuardValue::Known(true),
         };
-        u32::try_from(i128::from(least) + more).map_or(Verdict::Known(true), |tokens| Verdict::Split(place, tokens))
+        u32::try_from(i128::from(least) + more)
+            .map_or(GuardValue::Known(true), |tokens| GuardValue::Split(place, tokens))
     }
 }

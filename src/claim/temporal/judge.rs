@@ -4,7 +4,7 @@ use super::automaton::{Automaton, AutomatonState, Marks, components};
 use super::fairness::starved;
 use super::ltl::{Ltl, Part, PartId};
 use super::word::{Value, Word};
-use super::{Property, Temporal};
+use super::{Requirement, Temporal};
 use crate::claim::lasso::Lasso;
 use crate::hash::Map;
 use crate::id::IdVec;
@@ -23,7 +23,7 @@ impl Temporal {
         if run.cycle.is_empty() && self.is_lost_after(net, &run.stem) {
             return Some(run.stem.len());
         }
-        let Property::Formula(ltl) = &self.property else { return None };
+        let Requirement::Formula(ltl) = &self.property else { return None };
         let word = self.breaking_word(net, run)?;
         let values = evaluate(ltl, &word);
         let fails = |part: PartId, position: usize| values[part][position] == Value::False;
@@ -68,8 +68,8 @@ impl Temporal {
 
     fn is_broken_on(&self, word: &Word) -> bool {
         match &self.property {
-            Property::Formula(ltl) => evaluate(ltl, word)[ltl.whole()][0] == Value::False,
-            Property::Automaton(automaton) => accepts(automaton, word),
+            Requirement::Formula(ltl) => evaluate(ltl, word)[ltl.whole()][0] == Value::False,
+            Requirement::Automaton(automaton) => accepts(automaton, word),
         }
     }
 }

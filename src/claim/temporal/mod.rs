@@ -39,7 +39,7 @@ const MOST_CONJUNCTS: usize = 500;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Temporal {
     pub propositions: IdVec<PropositionId, Proposition>,
-    pub property: Property,
+    pub property: Requirement,
     /// The fairness that a run must have to count.
     pub fairness: Fairness,
     /// For progress, the dead markings at which a run may end. Other claims have none.
@@ -47,7 +47,7 @@ pub(crate) struct Temporal {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Property {
+pub(crate) enum Requirement {
     /// Every run satisfies it.
     Formula(Ltl),
     /// The claim that this automaton accepts no run.
@@ -55,7 +55,7 @@ pub(crate) enum Property {
 }
 
 impl Temporal {
-    pub fn new(propositions: IdVec<PropositionId, Proposition>, property: Property) -> Self {
+    pub fn new(propositions: IdVec<PropositionId, Proposition>, property: Requirement) -> Self {
         Self { propositions, property, fairness: Fairness::default(), proper_end: None }
     }
 
@@ -70,7 +70,7 @@ impl Temporal {
 
     pub fn of_formula(builder: LtlBuilder, whole: Operand) -> Self {
         let (propositions, ltl) = builder.finish(whole);
-        Self::new(propositions, Property::Formula(ltl))
+        Self::new(propositions, Requirement::Formula(ltl))
     }
 
     /// Every formula about markings that the claim has.
@@ -100,11 +100,11 @@ impl Temporal {
     /// Claims that all hold exactly if it does. A monitor for each leaves more of the net concurrent than one for all.
     pub fn conjuncts(&self) -> Vec<Self> {
         match &self.property {
-            Property::Formula(ltl)
+            Requirement::Formula(ltl)
                 if let parts = ltl.conjuncts()
                     && (2..=MOST_CONJUNCTS).contains(&parts.len()) =>
             {
-                let claim = |part| Self { property: Property::Formula(ltl.up_to(part)), ..self.clone() };
+                let claim = |part| Self { property: Requirement::Formula(ltl.up_to(part)), ..self.clone() };
                 parts.into_iter().map(claim).collect()
             }
             _ => vec![self.clone()],
@@ -113,8 +113,8 @@ impl Temporal {
 
     /// For each implication that must always hold, its premise as it was typed, and the claim that this never does.
     pub fn denials_of_premises(&self) -> Vec<(&str, Self)> {
-        let Property::Formula(ltl) = &self.property else { return Vec::new() };
+        let Requirement::Formula(ltl) = &self.property else { return Vec::new() };
         let denials = ltl.denials_of_premises().into_iter();
-        denials.map(|(text, denial)| (text, Self { property: Property::Formula(denial), ..self.clone() })).collect()
+        denials.map(|(text, denial)| (text, Self { property: Requirement::Formula(denial), ..self.clone() })).collect()
     }
 }

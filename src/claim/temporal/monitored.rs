@@ -34,7 +34,7 @@ const MOST_WORK: usize = 20_000_000;
 
 /// What a transition of the monitored net stands for.
 #[derive(Clone, Copy)]
-struct Step {
+struct MonitorMove {
     fired: Option<TransitionId>,
     /// The acceptance marks that the step's edge lacks. There is none if the step leaves the automaton alone.
     lacks: Option<Marks>,
@@ -50,7 +50,7 @@ struct Composer<'a> {
     builder: NetBuilder,
     places: IdVec<AutomatonState, PlaceId>,
     is_sink: IdVec<AutomatonState, bool>,
-    steps: IdVec<TransitionId, Step>,
+    steps: IdVec<TransitionId, MonitorMove>,
 }
 
 impl Monitored {
@@ -93,7 +93,7 @@ impl Monitored {
                 composer.read(Some(id), running, limits)?;
             } else {
                 composer.builder.copy(transition);
-                composer.steps.push(Step { fired: Some(id), lacks: None });
+                composer.steps.push(MonitorMove { fired: Some(id), lacks: None });
             }
         }
         if synchronisation == Synchronisation::Visible || may_end {
@@ -128,7 +128,7 @@ impl<'a> Composer<'a> {
         self.builder.mark(start, 1);
         for target in targets {
             self.builder.rule("monitor", &[start], &[target]);
-            self.steps.push(Step { fired: None, lacks: Some(Marks::ALL) });
+            self.steps.push(MonitorMove { fired: None, lacks: Some(Marks::ALL) });
         }
     }
 
@@ -137,7 +137,7 @@ impl<'a> Composer<'a> {
         let [running, ended] = ["running", "ended"].map(|name| self.builder.new_place(name));
         self.builder.mark(running, 1);
         self.builder.rule("monitor", &[running], &[ended]);
-        self.steps.push(Step { fired: None, lacks: Some(Marks::ALL) });
+        self.steps.push(MonitorMove { fired: None, lacks: Some(Marks::ALL) });
         [running, ended]
     }
 
@@ -213,7 +213,7 @@ impl<'a> Composer<'a> {
             self.builder.arcs(copy, ArcKind::Read, phase);
             self.builder.arc(copy, ArcKind::Consume, self.places[from], 1);
             self.builder.arc(copy, ArcKind::Produce, self.places[to], 1);
-            self.steps.push(Step { fired, lacks: Some(lacks) });
+            self.steps.push(MonitorMove { fired, lacks: Some(lacks) });
         }
         let most_copies = MOST_COPIES + COPIES_PER_TRANSITION * self.net.transitions().len();
         if self.steps.len() > most_copies || self.guards.work > MOST_WORK {
@@ -271,8 +271,8 @@ impl<'a> Composer<'a> {
         states.first()?;
         let has_letters_without_firing = synchronisation == Synchronisation::Visible;
         let is_idle =
-            |step: &Step| step.lacks != Some(Marks::ALL) && (step.fired.is_some() || has_letters_without_firing);
-        let idle_where = |test: &dyn Fn(&Step) -> bool| {
+            |step: &MonitorMove| step.lacks != Some(Marks::ALL) && (step.fired.is_some() || has_letters_without_firing);
+        let idle_where = |test: &dyn Fn(&MonitorMove) -> bool| {
             self.steps.iter().filter(|(_, step)| is_idle(step) && test(step)).map(|(id, _)| id).collect::<Vec<_>>()
         };
         let mut recurring = vec![idle_where(&|step| step.fired.is_some())];

@@ -10,7 +10,7 @@ use super::automaton::{
     Automaton, AutomatonState, Edge, Guard, Literal, MOST_EDGES, MOST_STATES, Marks, both, is_subset, union,
 };
 use super::ltl::{Ltl, Part, PartId, Proposition};
-use super::{Property, Temporal};
+use super::{Requirement, Temporal};
 use crate::claim::answer::Undecided;
 use crate::hash::Map;
 use crate::id::{Id, IdVec, id_type};
@@ -27,15 +27,15 @@ impl Temporal {
             return Ok(Automaton::empty());
         }
         match &self.property {
-            Property::Formula(ltl) => Ok(of_negation(ltl)?.simplified()),
-            Property::Automaton(automaton) => Ok(automaton.clone().simplified()),
+            Requirement::Formula(ltl) => Ok(of_negation(ltl)?.simplified()),
+            Requirement::Automaton(automaton) => Ok(automaton.clone().simplified()),
         }
     }
 
     /// Whether it is known that repeating a letter, or leaving out a repeat, changes no verdict.
     pub fn ignores_stuttering(&self) -> bool {
         let counts_steps = |proposition: &Proposition| matches!(proposition, Proposition::Fired(_));
-        matches!(&self.property, Property::Formula(ltl) if !needs_next(ltl))
+        matches!(&self.property, Requirement::Formula(ltl) if !needs_next(ltl))
             && !self.propositions.values().any(counts_steps)
             && self.fairness.is_empty()
     }

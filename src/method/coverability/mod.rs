@@ -20,11 +20,11 @@ use crate::claim::{Linear, Method};
 use crate::hash::Map;
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net};
-use crate::targets::{Finished, MaximumId, Step, Strategy, Submission, Target, Targets};
+use crate::targets::{Finished, MaximumId, Strategy, StrategyEntry, Submission, Target, Targets};
 use crate::words::counted;
 use tree::{NodeId, OMEGA, Tree};
 
-pub(super) const STEP: Step = Step::new(
+pub(super) const STRATEGY: StrategyEntry = StrategyEntry::new(
     |targets| targets.awaits_reachability() && targets.is_safe() != Some(true),
     |net, targets, _| Box::new(Coverability::new(net, targets)),
 );

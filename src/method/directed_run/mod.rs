@@ -20,13 +20,13 @@ use crate::claim::{Formula, Method};
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{ArcKind, Game, Marking, Net, PlaceId, TransitionId};
-use crate::targets::{Finished, Step, Strategy, Target, Targets};
+use crate::targets::{Finished, Strategy, StrategyEntry, Target, Targets};
 use planned::PlannedRuns;
 
-pub(super) const BACKWARD: Step =
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(DirectedRuns::new(net, targets)));
-pub(super) const PLANNED: Step =
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(PlannedRuns::new(net, targets)));
+pub(super) const BACKWARD: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |net, targets, _| Box::new(DirectedRuns::new(net, targets)));
+pub(super) const PLANNED: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |net, targets, _| Box::new(PlannedRuns::new(net, targets)));
 
 /// The aim that a place should have more tokens, or fewer.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -21,11 +21,12 @@ mod concretise;
 use crate::limits::{Limits, Stop, Work};
 use crate::net::Net;
 use crate::prefix;
-use crate::targets::{Finished, Shares, Step, Strategy, Target, Targets, Unfolding};
+use crate::targets::{Finished, Shares, Strategy, StrategyEntry, Target, Targets, Unfolding};
 use abstraction::Abstraction;
 
-pub(super) const STEP: Step =
-    Step::new(Targets::awaits_reachability, |net, _, setting| Box::new(FoldedPrefix::new(net, &setting.unfolding)));
+pub(super) const STRATEGY: StrategyEntry = StrategyEntry::new(Targets::awaits_reachability, |net, _, setting| {
+    Box::new(FoldedPrefix::new(net, &setting.unfolding))
+});
 
 const SHORTEST_TURN: Work = Work::millions(10);
 

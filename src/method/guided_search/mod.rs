@@ -15,15 +15,16 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::tools::{Sparse, StateId, Store, StubbornSets, change, is_too_wide, sparse};
+use super::tools::{Cursor, StateId, Store, StubbornSets, is_too_wide};
 use crate::claim::{Formula, Linear, Method};
 use crate::id::Id;
 use crate::limits::{Limits, Stop};
 use crate::net::{Marking, Net, TransitionId};
-use crate::targets::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Step, Strategy, Target, Targets};
+use crate::targets::{Finished, SHORTEST_TURN_OF_A_SEARCH, Shares, Strategy, StrategyEntry, Target, Targets};
 use crate::words::counted;
 
-pub(super) const STEP: Step = Step::new(Targets::awaits_reachability, |net, _, _| Box::new(GuidedSearches::new(net)));
+pub(super) const STRATEGY: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |net, _, _| Box::new(GuidedSearches::new(net)));
 
 /// One search gives up here.
 const MOST_STATES: usize = 5_000_000;
@@ -39,7 +40,7 @@ struct Guide {
     sets: StubbornSets,
     /// The marking in hand, in both forms.
     marking: Marking,
-    current: Sparse,
+    current: Cursor,
     enabled: Vec<TransitionId>,
 
     visits: usize,
@@ -94,9 +95,13 @@ impl Search {
 
 impl GuidedSearches {
     pub fn new(net: &Net) -> Self {
-        let marking = net.initial_marking();
-        let guide =
-            Guide { sets: StubbornSets::new(net), current: sparse(&marking), marking, enabled: Vec::new(), visits: 0 };
+        let guide = Guide {
+            sets: StubbornSets::new(net),
+            current: Cursor::at_start(net),
+            marking: net.initial_marking(),
+            enabled: Vec::new(),
+            visits: 0,
+        };
         let jobs = Shares::new(|targets| targets.asked_targets().collect(), SHORTEST_TURN_OF_A_SEARCH);
         Self(guide, jobs.with_room_for(SEARCHES_FOR_TRANSITIONS))
     }
@@ -106,9 +111,7 @@ impl Guide {
     fn advance(&mut self, net: &Net, search: &mut Search, targets: &mut Targets, limits: &Limits) -> Result<(), Stop> {
         while let Some(state) = search.next() {
             self.visits += 1;
-            let next = search.store.unpack(state);
-            change(&self.current, &next, |place, tokens| self.marking.set(place, tokens));
-            self.current = next;
+            self.current.go_to(&search.store, state, |place, tokens| self.marking.set(place, tokens));
             let distance = search.goal.distance(&self.marking);
             if distance == 0 && search.formula.holds(net, &self.marking) {
                 targets.offer(
@@ -120,14 +123,14 @@ impl Guide {
                 return Ok(());
             }
             self.sets.enabled(net, &search.goal, &self.marking, &mut self.enabled);
-            if is_too_wide(self.current.len(), self.enabled.len()) {
+            if is_too_wide(self.current.0.len(), self.enabled.len()) {
                 return Ok(());
             }
             for at in 0..self.enabled.len() {
                 let transition = self.enabled[at];
                 targets.saw_enabled(transition, Method::GuidedSearch, || Some(search.store.run_to(state)));
                 let successor =
-                    search.store.enter(&self.current, &self.sets.changes[transition], Some((state, transition)));
+                    search.store.enter(&self.current.0, &self.sets.changes[transition], Some((state, transition)));
                 if successor.index() == search.is_visited.len() {
                     let distance =
                         if search.looks_ahead { self.distance_after(&search.goal, transition) } else { distance };

@@ -22,7 +22,7 @@ fn proofs(targets: &Targets) -> Vec<(RecurrenceId, Evidence)> {
             && *targets.formula(Target::Goal(stuck)) == Formula::Deadlock
             && let Status::Excluded(evidence) = targets.status(stuck)
         {
-            let how = "by the net's structure no transition can die unless all do; that there is no deadlock is";
+            let how = "by the net's structure no transition can die unless all do; there is no deadlock, as";
             proofs.push((id, Method::Invariants.by(format!("{how} {}", evidence.how))));
         }
     }

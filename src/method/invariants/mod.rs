@@ -30,16 +30,18 @@ use crate::hash::{Map, Set};
 use crate::limits::{Limits, Stop, Work};
 use crate::net::Net;
 use crate::sat::{Constraints, Lit};
-use crate::targets::{Finished, OVERFULL, Recurrence, Shares, Step, Strategy, Submission, Target, Targets};
+use crate::targets::{Finished, OVERFULL, Recurrence, Shares, Strategy, StrategyEntry, Submission, Target, Targets};
 use commoner::Commoner;
 use live_sets::LiveSets;
 use siphons::SiphonRuns;
 
-pub(super) const EXCLUDING: Step = Step::new(Targets::awaits_reachability, |net, _, _| Box::new(Invariants::new(net)));
-pub(super) const SIPHON_RUNS: Step =
-    Step::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets)));
-pub(super) const COMMONER: Step = Step::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net)));
-pub(super) const LIVE_SETS: Step = Step::new(
+pub(super) const EXCLUDING: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |net, _, _| Box::new(Invariants::new(net)));
+pub(super) const SIPHON_RUNS: StrategyEntry =
+    StrategyEntry::new(awaits_home_or_liveness, |net, targets, _| Box::new(SiphonRuns::new(net, targets)));
+pub(super) const COMMONER: StrategyEntry =
+    StrategyEntry::new(awaits_home_or_liveness, |net, _, _| Box::new(Commoner::new(net)));
+pub(super) const LIVE_SETS: StrategyEntry = StrategyEntry::new(
     |targets| targets.awaits_recurrence(|claim| *claim == Recurrence::Live),
     |_, _, _| Box::new(LiveSets::default()),
 );
@@ -51,11 +53,11 @@ fn awaits_home_or_liveness(targets: &Targets) -> bool {
 const SHORTEST_TURN: Work = Work::millions(2);
 
 pub(super) struct Invariants {
-    prover: Prover,
+    prover: InvariantProver,
     jobs: Shares<Target>,
 }
 
-struct Prover {
+struct InvariantProver {
     constraints: Constraints,
     encoded: Map<Target, Lit>,
     /// Targets that the constraints do not exclude.
@@ -69,12 +71,12 @@ impl Invariants {
         let mut constraints = Constraints::new(net, 1);
         constraints.added = Some(Vec::new());
         let (encoded, unrefuted) = Default::default();
-        let prover = Prover { constraints, encoded, unrefuted, submission: None };
+        let prover = InvariantProver { constraints, encoded, unrefuted, submission: None };
         Self { prover, jobs: Shares::new(|targets| targets.open_targets().collect(), SHORTEST_TURN) }
     }
 }
 
-impl Prover {
+impl InvariantProver {
     /// The evidence for the checker, with the constraints that are new to it. The first proof is of safety, unless another
     /// method's is.
     fn submission(&mut self, net: &Net, targets: &Targets, proved: Target) -> Option<&mut Submission> {

@@ -9,7 +9,7 @@ use crate::claim::{Formula, Inequality, Method, shorten};
 use crate::hash::Map;
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{at_most, place_names};
+use crate::method::tools::{at_most, names_of_places_with_arcs};
 use crate::net::{Closure, Game, Marking, Net, PlaceId, TransitionId};
 use crate::targets::{Counterexample, Finished, Recurrence, RecurrenceId, Strategy, Submission, Targets};
 use crate::words::listed;
@@ -133,7 +133,8 @@ impl SiphonRuns {
             return Ok(());
         };
         let empty = self.empty_siphon(net, &end);
-        let mut steps = vec![Step::Siphon(place_names(&subject, empty.ids().filter(|&place| empty[place])))];
+        let mut steps =
+            vec![Step::Siphon(names_of_places_with_arcs(&subject, empty.ids().filter(|&place| empty[place])))];
         let (lost, counterexample) = match targets.recurrence(id) {
             Recurrence::Home(home) => {
                 if find.kind == Kind::MarkedTrap {

@@ -15,8 +15,8 @@ use crate::method::tools::{Origin, most_tokens_in_a_run, prefix_proof};
 use crate::net::{Net, PlaceId};
 use crate::prefix::{self, Outcome, Prefix, PrefixKind, Unfolder};
 use crate::targets::{
-    Counterexample, Finished, GoalId, PrefixSize, Recurrence, RecurrenceId, StandInNet, Status, Strategy, Submission,
-    Target, Targets, Unfolding, Verdict,
+    Counterexample, Finished, GoalId, PrefixSize, Recurrence, RecurrenceId, RecurrenceVerdict, StandInNet, Status,
+    Strategy, Submission, Target, Targets, Unfolding,
 };
 
 /// The safe net has at most so many transitions, as one method among others and when its prefix is asked for.
@@ -267,15 +267,17 @@ impl Attempt {
         }
         for &(id, restated) in &self.recurrences {
             match targets.verdict(restated) {
-                Verdict::Holds(evidence) => outer.prove(id, in_binary(evidence)),
-                Verdict::Fails(Counterexample::NoWayHome(run), evidence) => {
+                RecurrenceVerdict::Holds(evidence) => outer.prove(id, in_binary(evidence)),
+                RecurrenceVerdict::Fails(Counterexample::NoWayHome(run), evidence) => {
                     outer.refute(net, id, Counterexample::NoWayHome(way_back.run(run)), in_binary(evidence));
                 }
-                Verdict::Fails(Counterexample::Livelock(Lasso { stem, cycle }), evidence) => {
+                RecurrenceVerdict::Fails(Counterexample::Livelock(Lasso { stem, cycle }), evidence) => {
                     let lasso = Lasso { stem: way_back.run(stem), cycle: way_back.run(cycle) };
                     outer.refute(net, id, Counterexample::Livelock(lasso), in_binary(evidence));
                 }
-                Verdict::Open | Verdict::Withdrawn | Verdict::Fails(Counterexample::NotLive { .. }, _) => {}
+                RecurrenceVerdict::Open
+                | RecurrenceVerdict::Withdrawn
+                | RecurrenceVerdict::Fails(Counterexample::NotLive { .. }, _) => {}
             }
         }
         let mut variants_left = net.per_transition(0usize);
@@ -298,34 +300,30 @@ impl Attempt {
 
 /// `formula`, restated about the binary digits of the tokens. There is none for concurrency, which counting does not keep.
 fn restated(formula: &Formula, net: &Net, digits: &Digits) -> Option<Formula> {
-    let each = |parts: &[Formula]| parts.iter().map(|part| restated(part, net, digits)).collect::<Option<Vec<_>>>();
     let marked =
         |place: PlaceId| Formula::Any(digits.digits[place].iter().map(|&[_, one]| Formula::Marked(one)).collect());
-    Some(match formula {
-        Formula::Marked(place) => marked(*place),
-        Formula::TwoMarked(places) => Formula::AtLeast(2, places.iter().copied().map(marked).collect()),
-        Formula::Enabled(_) => restated(&formula.over_places(net)?, net, digits)?,
-        Formula::Deadlock => Formula::Deadlock,
-        Formula::AtMost(terms, bound) => {
-            let mut weighted = Vec::new();
-            for &(place, weight) in terms {
-                for (at, &[_, one]) in digits.digits[place].iter().enumerate() {
-                    weighted.push((one, weight.checked_mul(1 << at)?));
+    let of_atom = |atom: &Formula| {
+        Some(match atom {
+            Formula::Marked(place) => marked(*place),
+            Formula::TwoMarked(places) => Formula::AtLeast(2, places.iter().copied().map(marked).collect()),
+            Formula::Enabled(_) => restated(&atom.over_places(net)?, net, digits)?,
+            Formula::Deadlock => Formula::Deadlock,
+            Formula::AtMost(terms, bound) => {
+                let mut weighted = Vec::new();
+                for &(place, weight) in terms {
+                    for (at, &[_, one]) in digits.digits[place].iter().enumerate() {
+                        weighted.push((one, weight.checked_mul(1 << at)?));
+                    }
                 }
+                Formula::AtMost(weighted, *bound)
             }
-            Formula::AtMost(weighted, *bound)
-        }
-        Formula::Overfull => Formula::Any(
-            digits.digits.values().flat_map(|place| &place[1..]).map(|&[_, one]| Formula::Marked(one)).collect(),
-        ),
-        Formula::Concurrent(..) => return None,
-        Formula::Not(inner) => !restated(inner, net, digits)?,
-        Formula::All(parts) => Formula::All(each(parts)?),
-        Formula::Any(parts) => Formula::Any(each(parts)?),
-        Formula::AtLeast(least, parts) => Formula::AtLeast(*least, each(parts)?),
-        Formula::Odd(parts) => Formula::Odd(each(parts)?),
-        Formula::Shared(terms) => Formula::Shared(terms.with_atoms(|atom| restated(atom, net, digits))?.into()),
-    })
+            Formula::Overfull => Formula::Any(
+                digits.digits.values().flat_map(|place| &place[1..]).map(|&[_, one]| Formula::Marked(one)).collect(),
+            ),
+            _ => return None,
+        })
+    };
+    formula.try_with_atoms(&of_atom)
 }
 
 #[cfg(test)]

@@ -30,15 +30,17 @@ mod marking_order;
 
 use crate::limits::{Limits, Stop};
 use crate::prefix::{Outcome, Unfolder};
-use crate::targets::Step;
+use crate::targets::StrategyEntry;
 use binary::BinaryPrefix;
 pub(crate) use binary::unfold_in_binary;
 pub(crate) use enumeration::PrefixEnumeration;
 use exact::ExactPrefix;
 
-pub(super) const EXACT: Step =
-    Step::new(|targets| !targets.is_done(), |net, _, setting| Box::new(ExactPrefix::new(net, &setting.unfolding)));
-pub(super) const BINARY: Step = Step {
+pub(super) const EXACT: StrategyEntry = StrategyEntry::new(
+    |targets| !targets.is_done(),
+    |net, _, setting| Box::new(ExactPrefix::new(net, &setting.unfolding)),
+);
+pub(super) const BINARY: StrategyEntry = StrategyEntry {
     is_of_use: |targets| !targets.is_done() && targets.is_safe() != Some(true),
     start: |_, _, setting| Box::new(BinaryPrefix::new(&setting.unfolding)),
     is_extra: true,

@@ -21,15 +21,15 @@ use crate::claim::Method;
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{Game, Marking, Net, PlaceId, TransitionId};
-use crate::targets::{Finished, Recurrence, Step, Strategy, Targets};
+use crate::targets::{Finished, Recurrence, Strategy, StrategyEntry, Targets};
 use loops::LoopRuns;
 use temporal::TemporalRuns;
 
-pub(super) const TEMPORAL: Step =
-    Step::new(Targets::awaits_temporals, |net, targets, _| Box::new(TemporalRuns::new(net, targets)));
-pub(super) const REACHING: Step =
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(RandomRuns::new(net, targets)));
-pub(super) const LOOPS: Step = Step::new(
+pub(super) const TEMPORAL: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_temporals, |net, targets, _| Box::new(TemporalRuns::new(net, targets)));
+pub(super) const REACHING: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |net, targets, _| Box::new(RandomRuns::new(net, targets)));
+pub(super) const LOOPS: StrategyEntry = StrategyEntry::new(
     |targets| targets.awaits_pumps() || targets.awaits_recurrence(Recurrence::is_about_livelocks),
     |net, _, _| Box::new(LoopRuns::new(net)),
 );

@@ -19,15 +19,15 @@
 mod ways_home;
 mod weights;
 
-use crate::targets::{Recurrence, Step};
+use crate::targets::{Recurrence, StrategyEntry};
 use ways_home::WaysHomeSearches;
 use weights::Rankings;
 
-pub(super) const WEIGHTS: Step = Step::new(
+pub(super) const WEIGHTS: StrategyEntry = StrategyEntry::new(
     |targets| targets.awaits_recurrence(|claim| *claim != Recurrence::Live),
     |_, _, setting| Box::new(Rankings::new(setting)),
 );
-pub(super) const WAYS_HOME: Step = Step::new(
+pub(super) const WAYS_HOME: StrategyEntry = StrategyEntry::new(
     |targets| targets.is_safe() != Some(true) && targets.awaits_recurrence(|claim| !claim.is_about_livelocks()),
     |_, _, setting| Box::new(WaysHomeSearches::new(setting)),
 );

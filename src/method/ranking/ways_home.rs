@@ -19,8 +19,8 @@ use crate::limits::{Limits, Stop};
 use crate::method::tools::most_tokens_in_a_run;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::targets::{
-    Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Setting, Shares, Strategy, Submission,
-    Targets,
+    Counterexample, Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Shares, Strategy, StrategyContext,
+    Submission, Targets,
 };
 use crate::words::counted;
 
@@ -34,14 +34,14 @@ const METHODS_ON_QUESTIONS: [Method; 5] =
 
 /// For each home claim, the search for its ways home, and the inquiry into the question that it has in hand.
 pub(super) struct WaysHomeSearches {
-    setting: Setting,
+    setting: StrategyContext,
     jobs: Shares<RecurrenceId, Option<WaysHome>>,
     /// Claims of liveness with their proofs, which count once every transition is known to fire.
     reversible: Vec<(RecurrenceId, Evidence)>,
 }
 
 impl WaysHomeSearches {
-    pub fn new(setting: &Setting) -> Self {
+    pub fn new(setting: &StrategyContext) -> Self {
         let jobs = Shares::new(Targets::open_recurrence_ids, SHORTEST_TURN);
         Self { setting: setting.clone(), jobs, reversible: Vec::new() }
     }
@@ -77,16 +77,16 @@ impl Strategy for WaysHomeSearches {
                 *ways = self.setting.ledger.subject(net).ok().map(|subject| WaysHome::new(subject, home));
             }
             match ways.as_mut().map(|ways| ways.search(&self.setting, limits)).transpose()?.flatten() {
-                Some(Outcome::Proved(Evidence { method, how, .. })) if is_liveness => {
+                Some(HomeVerdict::Proved(Evidence { method, how, .. })) if is_liveness => {
                     let how = format!("every transition can fire, and the net can always return to its start: {how}");
                     self.reversible.push((id, method.by(how)));
                 }
-                Some(Outcome::Proved(evidence)) => targets.prove(id, evidence),
-                Some(Outcome::Refuted(run, evidence)) if !is_liveness => {
+                Some(HomeVerdict::Proved(evidence)) => targets.prove(id, evidence),
+                Some(HomeVerdict::Refuted(run, evidence)) if !is_liveness => {
                     targets.refute(net, id, Counterexample::NoWayHome(run), evidence)
                 }
                 // A net may be live and yet never return.
-                Some(Outcome::Refuted(..)) | None => {}
+                Some(HomeVerdict::Refuted(..)) | None => {}
             }
             Ok(())
         });
@@ -107,7 +107,7 @@ impl Strategy for WaysHomeSearches {
 }
 
 /// Whether home can always be reached.
-enum Outcome {
+enum HomeVerdict {
     Proved(Evidence),
     /// Home cannot be reached after this run.
     Refuted(Vec<TransitionId>, Evidence),
@@ -123,10 +123,10 @@ struct WaysHome {
     /// The sequences that lead to a lower rank, and those that lead home.
     nearer: Vec<Names>,
     leading_home: Vec<Names>,
-    asked: Option<(Question, Box<dyn Inquiry>)>,
+    asked: Option<(HomeQuestion, Box<dyn Inquiry>)>,
 }
 
-enum Question {
+enum HomeQuestion {
     /// Whether some marking is stranded, which is all that this argument leaves.
     Stranded(Box<Argued>),
     /// Whether home can be reached from the marking after this run.
@@ -154,7 +154,7 @@ impl WaysHome {
     }
 
     /// Looks for ways home, and gives none once it has given up. A call that is stopped can be made again.
-    fn search(&mut self, setting: &Setting, limits: &Limits) -> Result<Option<Outcome>, Stop> {
+    fn search(&mut self, setting: &StrategyContext, limits: &Limits) -> Result<Option<HomeVerdict>, Stop> {
         let (net, unhurried) = (&Arc::clone(&self.subject).net, &limits.without_turn());
         loop {
             if self.asked.is_none() && self.count() <= MOST_WAYS {
@@ -162,7 +162,7 @@ impl WaysHome {
                 let (goal, by) = (Goal::Home(self.home.clone()), Argument::Ways { order, nearer, home });
                 if let Some(argued) = setting.ledger.argue(Method::Ranking, (&self.subject, goal), by, limits)? {
                     let inquiry = setting.inquire_into(&METHODS_ON_QUESTIONS, argued.premises());
-                    self.asked = inquiry.map(|inquiry| (Question::Stranded(Box::new(argued)), inquiry));
+                    self.asked = inquiry.map(|inquiry| (HomeQuestion::Stranded(Box::new(argued)), inquiry));
                 }
             }
             let Some((_, inquiry)) = &mut self.asked else { return Ok(None) };
@@ -171,7 +171,7 @@ impl WaysHome {
                 return Ok(None);
             };
             match (question, answer) {
-                (Question::Stranded(argued), Answer { trace: Some(run), .. }) => {
+                (HomeQuestion::Stranded(argued), Answer { trace: Some(run), .. }) => {
                     let [(_, Goal::Never(is_stranded))] = argued.premises() else { return Ok(None) };
                     let run = shorten(net, is_stranded, &run, unhurried);
                     let Ok(marking) = net.replay(&run) else { return Ok(None) };
@@ -182,21 +182,21 @@ impl WaysHome {
                         way_back: WayBack::default(),
                     };
                     self.asked =
-                        Some((Question::WayFrom(marking, run), setting.inquire(&METHODS_ON_QUESTIONS, derived)));
+                        Some((HomeQuestion::WayFrom(marking, run), setting.inquire(&METHODS_ON_QUESTIONS, derived)));
                 }
-                (Question::WayFrom(marking, _), Answer { trace: Some(run), .. }) => {
+                (HomeQuestion::WayFrom(marking, _), Answer { trace: Some(run), .. }) => {
                     let Some(later) = net.started_from(&marking) else { return Ok(None) };
                     self.learn(&marking, &shorten(&later, &self.home, &run, unhurried));
                 }
-                (Question::Stranded(argued), Answer { holds: Some(true), explanation, .. }) => {
-                    return Ok(Some(Outcome::Proved(setting.ledger.conclude(
+                (HomeQuestion::Stranded(argued), Answer { holds: Some(true), explanation, .. }) => {
+                    return Ok(Some(HomeVerdict::Proved(setting.ledger.conclude(
                         &argued,
                         self.proof(&explanation),
                         limits,
                     )?)));
                 }
-                (Question::WayFrom(_, run), Answer { holds: Some(true), explanation, .. }) => {
-                    return Ok(Some(Outcome::Refuted(run, Method::Ranking.by(format!("that is {explanation}")))));
+                (HomeQuestion::WayFrom(_, run), Answer { holds: Some(true), explanation, .. }) => {
+                    return Ok(Some(HomeVerdict::Refuted(run, Method::Ranking.by(explanation))));
                 }
                 _ => return Ok(None),
             }
@@ -228,10 +228,10 @@ impl WaysHome {
     /// `excluded` says how it was proved that no marking is stranded.
     fn proof(&self, excluded: &str) -> Evidence {
         Method::Ranking.by(match self.count() {
-            0 => format!("every reachable marking is such a one: {excluded}"),
+            0 => format!("every reachable marking is at the goal, as {excluded}"),
             ways => format!(
-                "proved by a ranking, with {} to the goal or nearer to the initial marking; that one can always fire \
-                 until the goal holds is {excluded}",
+                "proved by a ranking, with {} to the goal or nearer to the initial marking; one of them can always \
+                 fire until the goal holds, as {excluded}",
                 counted(ways, "firing sequence"),
             ),
         })

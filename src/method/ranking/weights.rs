@@ -15,10 +15,10 @@ use crate::claim::{Formula, Method};
 use crate::hash::Map;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{Dimensions, Simplex, in_integers, place_names};
+use crate::method::tools::{Dimensions, Simplex, in_integers, names_of_places_with_arcs};
 use crate::net::{Closure, Net, PlaceId, TransitionId, remove_one_way};
 use crate::targets::{
-    Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Setting, Shares, Strategy, Submission, Targets,
+    Finished, Inquiry, Recurrence, RecurrenceId, SHORTEST_TURN, Shares, Strategy, StrategyContext, Submission, Targets,
 };
 use crate::words::counted;
 
@@ -53,7 +53,7 @@ impl Ranking {
         let drained_places = remove_one_way(net, &mut unranked, -1);
         let drained = asked.ids().filter(|&id| asked[id] && !unranked[id]).count();
         let proof = certificate::Ranking {
-            siphon: place_names(&subject, net.place_ids().filter(|&place| never_marked[place])),
+            siphon: names_of_places_with_arcs(&subject, net.place_ids().filter(|&place| never_marked[place])),
             rounds: drained_places.into_iter().map(|place| vec![(net.place(place).name.clone(), 1)]).collect(),
         };
         Self { subject, asked, unranked, drained, weighted: 0, proof, knew_safety: false }
@@ -152,7 +152,7 @@ impl Ranking {
         &mut self,
         targets: &mut Targets,
         id: RecurrenceId,
-        setting: &Setting,
+        setting: &StrategyContext,
         limits: &Limits,
     ) -> Result<Option<Rest>, Stop> {
         let (net, how) = (&self.subject.net, self.described());
@@ -163,7 +163,7 @@ impl Ranking {
                 if submission.confirm(targets, stop, &Method::Ranking.by(&how), limits)?.is_none() {
                     return Ok(None);
                 }
-                let shows = format!("{how}; that one of them is enabled until the goal holds is");
+                let shows = format!("{how}; one of them is enabled until the goal holds, as");
                 let by = Argument::WayHome(net.transition_names(&self.ranked()));
                 (Goal::Home(home.clone()), by, &METHODS_ON_HOME_CONDITIONS[..], shows)
             }
@@ -173,15 +173,15 @@ impl Ranking {
                 let rest = counted(self.unranked().count(), "transition");
                 let fairly = if livelock.fair.is_empty() { "" } else { " fairly" };
                 let ranking = match self.drained + self.weighted {
-                    0 => "proved by what an endless run must look like in the end: that".into(),
-                    _ => format!("{how}; that the other"),
+                    0 => "proved by what an endless run must look like in the end:".into(),
+                    _ => format!("{how}; the other"),
                 };
                 let methods = &METHODS_ON_LIMITS[usize::from(net.variables().is_empty())..];
                 (
                     Goal::NoLivelock(livelock.clone()),
                     by,
                     methods,
-                    format!("{ranking} {rest} cannot go on{fairly} from any marking is"),
+                    format!("{ranking} {rest} cannot go on{fairly} from any marking, as"),
                 )
             }
             _ => return submission.prove(targets, id, &Method::Ranking.by(how), limits).and(Ok(None)),
@@ -203,7 +203,7 @@ struct Rest {
 
 /// A ranking for each claim that one can help.
 pub(super) struct Rankings {
-    setting: Setting,
+    setting: StrategyContext,
     simplex: Simplex,
     jobs: Shares<RecurrenceId, Attempt>,
 }
@@ -217,7 +217,7 @@ struct Attempt {
 }
 
 impl Rankings {
-    pub fn new(setting: &Setting) -> Self {
+    pub fn new(setting: &StrategyContext) -> Self {
         let jobs = Shares::new(Targets::open_recurrence_ids, SHORTEST_TURN);
         Self { setting: setting.clone(), simplex: Simplex::default(), jobs }
     }

@@ -25,11 +25,13 @@ use crate::claim::{Answer, Claim, Derived, Formula, Method, WayBack};
 use crate::fold::{Keep, Reduction};
 use crate::limits::{Limits, Stop};
 use crate::net::{Game, Net, TransitionId};
-use crate::targets::{Finished, Inquiry, SHORTEST_TURN, Setting, Shares, Step, Strategy, Target, Targets};
+use crate::targets::{
+    Finished, Inquiry, SHORTEST_TURN, Shares, Strategy, StrategyContext, StrategyEntry, Target, Targets,
+};
 use crate::words::counted;
 
-pub(super) const STEP: Step =
-    Step::new(Targets::awaits_reachability, |_, _, setting| Box::new(Reductions::new(setting)));
+pub(super) const STRATEGY: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |_, _, setting| Box::new(Reductions::new(setting)));
 
 const METHODS_ON_REDUCED_NETS: [Method; 4] =
     [Method::Prefix, Method::GuidedSearch, Method::StateSearch, Method::RandomRun];
@@ -40,12 +42,12 @@ const MOST_PUT_OFF: usize = 1_000_000;
 
 /// An inquiry for each reduced net. They share the turn.
 struct Reductions {
-    setting: Setting,
+    setting: StrategyContext,
     jobs: Shares<Target, Option<Box<dyn Inquiry>>>,
 }
 
 impl Reductions {
-    fn new(setting: &Setting) -> Self {
+    fn new(setting: &StrategyContext) -> Self {
         let jobs = Shares::new(|targets| targets.open_targets().collect(), SHORTEST_TURN);
         Self { setting: setting.clone(), jobs: jobs.with_room_for(REDUCTIONS_FOR_TRANSITIONS) }
     }

@@ -7,7 +7,7 @@ use crate::checker::certificate::{Proof, Step, StepNumber};
 use crate::claim::Inequality;
 use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec};
-use crate::method::tools::{at_most, named_weights, pairs_step, place_names};
+use crate::method::tools::{at_most, named_weights, names_of_places_with_arcs, pairs_step};
 use crate::net::{Net, Pairs, PlaceId, TransitionId};
 use crate::targets::{Submission, Targets};
 
@@ -120,7 +120,8 @@ impl Log {
 impl Entry {
     fn step(self, subject: &Subject) -> Step {
         let net = &subject.net;
-        let places_of = |fact: &Inequality| place_names(subject, fact.terms.iter().map(|&(place, _)| place));
+        let places_of =
+            |fact: &Inequality| names_of_places_with_arcs(subject, fact.terms.iter().map(|&(place, _)| place));
         match self {
             Self::Siphon(may_fire) => {
                 let mut is_filled = net.per_place(false);
@@ -129,7 +130,7 @@ impl Entry {
                         is_filled[place] |= change > 0;
                     }
                 }
-                Step::Siphon(place_names(subject, is_filled.ids().filter(|&place| !is_filled[place])))
+                Step::Siphon(names_of_places_with_arcs(subject, is_filled.ids().filter(|&place| !is_filled[place])))
             }
             Self::Dead(transitions) => Step::Dead(net.transition_names(&transitions)),
             Self::Pairs(pairs) => pairs_step(subject, &pairs),
@@ -140,7 +141,9 @@ impl Entry {
                 names if names.len() == fact.terms.len() => Step::Trap(names),
                 _ => Step::Invariant(Vec::new()),
             },
-            Self::Deduction(Deduction::Exclusive(places)) => Step::Exclusive(place_names(subject, places)),
+            Self::Deduction(Deduction::Exclusive(places)) => {
+                Step::Exclusive(names_of_places_with_arcs(subject, places))
+            }
             Self::Deduction(Deduction::Modulus(inequality)) => Step::Modulus(at_most(subject, &inequality)),
             Self::Deduction(Deduction::Farkas(step, cases)) => Step::Farkas {
                 step,

@@ -33,15 +33,15 @@ use crate::claim::{Evidence, Linear, Method};
 use crate::hash::Set;
 use crate::limits::{Limits, Stop, Work};
 use crate::net::{Flows, Net, Pairs, TransitionId, may_fire};
-use crate::targets::{self, Finished, MaximumId, Shares, Step, Strategy, Target, Targets};
+use crate::targets::{self, Finished, MaximumId, Shares, Strategy, StrategyEntry, Target, Targets};
 use crate::words::grouped;
 use exclusions::Exclusions;
 use log::Log;
-use prover::{Attempt, CeilingSearch, Progress, Prover};
+use prover::{Attempt, CeilingSearch, EquationProver, Progress};
 use runs::{LONGEST_RUN, SolutionRuns};
 
-pub(super) const STEP: Step =
-    Step::new(Targets::awaits_reachability, |net, targets, _| Box::new(StateEquation::new(net, targets)));
+pub(super) const STRATEGY: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |net, targets, _| Box::new(StateEquation::new(net, targets)));
 
 const SHORTEST_TURN: Work = Work::thousands(500);
 const WORK_WORTH_WAITING_FOR: Work = Work::millions(4_000);
@@ -89,7 +89,7 @@ enum PairsStage {
 struct StateEquation {
     /// The place invariants while they are being computed, and the work that they have had.
     flows: Option<(Flows, Work)>,
-    prover: Option<Prover>,
+    prover: Option<EquationProver>,
     /// Until there is a prover, which takes it over.
     log: Log,
     runs: SolutionRuns,
@@ -172,7 +172,7 @@ impl StateEquation {
     }
 
     /// Leaves out transitions that are plainly dead. That can bring new invariants, and they more dead transitions.
-    fn prepare(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<Prover, Stop> {
+    fn prepare(&mut self, net: &Net, targets: &mut Targets, limits: &Limits) -> Result<EquationProver, Stop> {
         loop {
             let may_fire = may_fire(net, self.dead.iter().copied());
             self.log.siphon(&may_fire);
@@ -187,7 +187,7 @@ impl StateEquation {
                 flows => flows?,
             };
             self.flows = None;
-            let mut prover = Prover::new(net, &may_fire, &flows, std::mem::take(&mut self.log));
+            let mut prover = EquationProver::new(net, &may_fire, &flows, std::mem::take(&mut self.log));
             let before = self.dead.len();
             self.dead.extend(live.filter(|&id| prover.disables(net, id)));
             if self.dead.len() == before {
@@ -202,7 +202,7 @@ impl StateEquation {
     fn work_through(
         &mut self,
         net: &Net,
-        prover: &mut Prover,
+        prover: &mut EquationProver,
         targets: &mut Targets,
         limits: &Limits,
     ) -> Result<Finished, Stop> {

@@ -10,7 +10,7 @@ use super::classes::{Classes, alike, singly};
 use super::exclusions::{Exclusions, at_most_one};
 use super::log::{Log, Reason};
 use super::pool::Pool;
-use super::system::{Outcome, Solution, System};
+use super::system::{LpResult, Solution, System};
 use crate::claim::{Inequality, Linear};
 use crate::id::{IdVec, Lists};
 use crate::limits::{Limits, Stop};
@@ -22,7 +22,7 @@ const FEW_COLUMNS: usize = 300;
 const MOST_FACTS: usize = 300;
 const MOST_SPLITS: usize = 60;
 
-pub(super) struct Prover {
+pub(super) struct EquationProver {
     pub system: System,
     pub pool: Pool,
     pub exclusions: Option<Exclusions>,
@@ -73,7 +73,7 @@ pub(super) enum Progress {
     Failed,
 }
 
-impl Prover {
+impl EquationProver {
     pub fn new(net: &Net, may_fire: &IdVec<TransitionId, bool>, flows: &[Flow], log: Log) -> Self {
         let system = System::new(net, may_fire);
         let mut pool = Pool::new(net, log);
@@ -202,9 +202,9 @@ impl Prover {
                     }
                 }
                 Programme::Equation => match self.system.solve(constraints, &mut self.simplex, limits)? {
-                    Outcome::Solved(solution) => return Ok(Decision::Solved(solution)),
-                    Outcome::Infeasible => {}
-                    Outcome::Failed => break,
+                    LpResult::Solved(solution) => return Ok(Decision::Solved(solution)),
+                    LpResult::Infeasible => {}
+                    LpResult::Failed => break,
                 },
             }
             programmes.pop_front();
@@ -340,7 +340,7 @@ mod tests {
     #[test]
     fn a_split_keeps_the_nearest_count_that_firings_give() {
         let net = crate::format::parse(b"pl a (3) tr pair a*2 ->", "pairs.net", None).unwrap();
-        let mut prover = Prover::new(&net, &net.per_transition(true), &[], Log::default());
+        let mut prover = EquationProver::new(&net, &net.per_transition(true), &[], Log::default());
         let mut attempt = prover.begin(&Linear::All(Vec::new()));
         assert!(prover.split(&mut attempt, &Solution { firings: IdVec::default(), tokens: net.per_place(0.0) }));
         assert!(attempt.facts == [Inequality::at_least(&Vec::from_iter(net.place_ids()), 1)]);

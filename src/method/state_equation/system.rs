@@ -22,7 +22,7 @@ pub(super) struct System {
 }
 
 /// What the solver says of the equation over the rationals.
-pub(super) enum Outcome {
+pub(super) enum LpResult {
     Solved(Solution),
     Infeasible,
     Failed,
@@ -80,7 +80,7 @@ impl System {
     }
 
     /// The fewest firings that meet `constraints`.
-    pub fn solve(&self, constraints: &[Inequality], simplex: &mut Simplex, limits: &Limits) -> Result<Outcome, Stop> {
+    pub fn solve(&self, constraints: &[Inequality], simplex: &mut Simplex, limits: &Limits) -> Result<LpResult, Stop> {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let firings: IdVec<ColumnId, _> =
             self.columns.ids().map(|_| problem.add_var(1.0, (0.0, f64::INFINITY))).collect();
@@ -104,10 +104,10 @@ impl System {
                     self.rows[place].iter().map(|&(column, change)| change as f64 * firings[column]).sum::<f64>()
                 };
                 let tokens = places.map(|place| self.start.tokens(place) as f64 + change(place)).collect();
-                Outcome::Solved(Solution { firings, tokens })
+                LpResult::Solved(Solution { firings, tokens })
             }
-            Err(Error::Infeasible) => Outcome::Infeasible,
-            Err(_) => Outcome::Failed,
+            Err(Error::Infeasible) => LpResult::Infeasible,
+            Err(_) => LpResult::Failed,
         })
     }
 }

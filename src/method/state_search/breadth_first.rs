@@ -5,7 +5,7 @@
 use crate::claim::{Evidence, Formula, Linear, Method};
 use crate::id::Id;
 use crate::limits::{Limits, Stop};
-use crate::method::tools::{Enumeration, Sought, Sparse, StateId, Store, StubbornSets, change, is_too_wide, sparse};
+use crate::method::tools::{Cursor, Enumeration, Sought, StateId, Store, StubbornSets, is_too_wide};
 use crate::net::{Marking, Net, TransitionId};
 use crate::words::counted;
 
@@ -18,7 +18,7 @@ pub(crate) struct BreadthFirst {
     store: Store,
     /// The marking in hand, in both forms.
     marking: Marking,
-    current: Sparse,
+    current: Cursor,
     visited: usize,
     /// The distance of the next marking to visit, and the first marking that is further.
     distance: usize,
@@ -27,13 +27,12 @@ pub(crate) struct BreadthFirst {
 
 impl BreadthFirst {
     pub fn new(net: &Net, formula: &Formula) -> Self {
-        let marking = net.initial_marking();
         Self {
             sets: StubbornSets::new(net),
             goal: Linear::of(formula, net),
             store: Store::new(net),
-            current: sparse(&marking),
-            marking,
+            current: Cursor::at_start(net),
+            marking: net.initial_marking(),
             visited: 0,
             distance: 0,
             first_further: 1,
@@ -43,15 +42,13 @@ impl BreadthFirst {
     /// Visits the next marking, unless it has too many successors.
     fn visit(&mut self, net: &Net, enabled: &mut Vec<TransitionId>) -> Option<StateId> {
         let state = StateId::new(self.visited);
-        let next = self.store.unpack(state);
-        change(&self.current, &next, |place, tokens| self.marking.set(place, tokens));
-        self.current = next;
+        self.current.go_to(&self.store, state, |place, tokens| self.marking.set(place, tokens));
         self.sets.enabled(net, &self.goal, &self.marking, enabled);
-        if is_too_wide(self.current.len(), enabled.len()) {
+        if is_too_wide(self.current.0.len(), enabled.len()) {
             return None;
         }
         for &transition in enabled.iter() {
-            self.store.enter(&self.current, &self.sets.changes[transition], Some((state, transition)));
+            self.store.enter(&self.current.0, &self.sets.changes[transition], Some((state, transition)));
         }
         self.visited += 1;
         if self.visited == self.first_further {

@@ -24,7 +24,7 @@ use super::tools::{Sparse, TargetDetector, markings_proof};
 use crate::claim::Method;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use crate::targets::{Finished, Step, Strategy, Submission, Target, Targets};
+use crate::targets::{Finished, Strategy, StrategyEntry, Submission, Target, Targets};
 use crate::words::counted;
 pub(crate) use breadth_first::BreadthFirst;
 pub(crate) use exploration::{Exploration, Unexplored};
@@ -33,9 +33,10 @@ pub(crate) use shortest_loop::{LoopSearch, ShortestLoop};
 use state_space::StateSpace;
 use temporal::ProductSearches;
 
-pub(super) const PRODUCT: Step = Step::new(Targets::awaits_temporals, |_, _, _| Box::new(ProductSearches::new()));
-pub(super) const MARKINGS: Step =
-    Step::new(|targets| !targets.is_done(), |net, targets, _| Box::new(StateSearch::new(net, targets)));
+pub(super) const PRODUCT: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_temporals, |_, _, _| Box::new(ProductSearches::new()));
+pub(super) const MARKINGS: StrategyEntry =
+    StrategyEntry::new(|targets| !targets.is_done(), |net, targets, _| Box::new(StateSearch::new(net, targets)));
 
 const FEW_UNVISITED: usize = 8;
 

@@ -1,7 +1,7 @@
 //! The reachable markings of any net, breadth first.
 
 use crate::id::Id;
-use crate::method::tools::{Sparse, StateId, Store, change, is_too_wide, sparse};
+use crate::method::tools::{Cursor, Sparse, StateId, Store, is_too_wide};
 use crate::net::{Game, Net, PlaceId, TransitionId, covers};
 use crate::words::counted;
 
@@ -17,7 +17,7 @@ pub(super) struct StateSpace {
     pub successors: Vec<StateId>,
     store: Store,
     visited: usize,
-    current: Sparse,
+    current: Cursor,
 
     /// The places that inhibit.
     inhibiting: Vec<PlaceId>,
@@ -28,10 +28,9 @@ pub(super) struct StateSpace {
 
 impl StateSpace {
     pub fn new(net: &Net) -> Self {
-        let game = Game::new(net);
         Self {
-            current: sparse(game.marking()),
-            game,
+            current: Cursor::at_start(net),
+            game: Game::new(net),
             successors: Vec::new(),
             store: Store::new(net),
             visited: 0,
@@ -64,17 +63,15 @@ impl StateSpace {
     pub fn visit(&mut self) -> Option<StateId> {
         let state = (self.visited < self.len()).then(|| StateId::new(self.visited))?;
         self.visited += 1;
-        let next = self.store.unpack(state);
-        change(&self.current, &next, |place, tokens| self.game.set(place, tokens));
-        self.current = next;
+        self.current.go_to(&self.store, state, |place, tokens| self.game.set(place, tokens));
         if self.visited.is_multiple_of(1024) && self.visited <= MOST_STATES_IF_UNBOUNDED {
             self.is_unbounded |= !self.game.is_safe() && self.covers_an_ancestor(state);
         }
         self.successors.clear();
-        self.is_too_wide = is_too_wide(self.current.len(), self.game.enabled().len());
+        self.is_too_wide = is_too_wide(self.current.0.len(), self.game.enabled().len());
         for &transition in self.game.enabled().iter().filter(|_| !self.is_too_wide) {
             self.successors.push(self.store.enter(
-                &self.current,
+                &self.current.0,
                 self.game.changes(transition),
                 Some((state, transition)),
             ));
@@ -92,7 +89,7 @@ impl StateSpace {
 
     /// How many places are marked in the marking that was last visited.
     pub fn marked_places(&self) -> usize {
-        self.current.len()
+        self.current.0.len()
     }
 
     /// A shortest run to `state`.
@@ -102,6 +99,6 @@ impl StateSpace {
 
     fn covers_an_ancestor(&self, state: StateId) -> bool {
         let mut ancestors = self.store.path(state).take(4096);
-        ancestors.any(|(earlier, _)| covers(&self.current, &self.store.unpack(earlier), &self.inhibiting))
+        ancestors.any(|(earlier, _)| covers(&self.current.0, &self.store.unpack(earlier), &self.inhibiting))
     }
 }

@@ -44,12 +44,13 @@ mod tables;
 
 use crate::limits::{Limits, Savings, Stop, Work};
 use crate::net::{Net, Variable};
-use crate::targets::{Finished, Step, Strategy, Targets};
+use crate::targets::{Finished, Strategy, StrategyEntry, Targets};
 use first_firing::{Firing, FirstFiring};
 pub(crate) use program::{Obstacle, Program};
 use searches::Searches;
 
-pub(super) const STEP: Step = Step::new(Targets::awaits_reachability, |_, _, _| Box::new(SymbolicRun::new()));
+pub(super) const STRATEGY: StrategyEntry =
+    StrategyEntry::new(Targets::awaits_reachability, |_, _, _| Box::new(SymbolicRun::new()));
 
 const MOST_ROUNDS: usize = 64;
 /// To make the tables and play the first rounds takes up to about this much work, and cannot be broken off.

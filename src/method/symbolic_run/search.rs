@@ -22,7 +22,7 @@ const WORK_FOR_RUNS_PER_DEEP_INDUCTION: usize = 4;
 const SHORTEST_SLICE: Work = Work::millions(100);
 
 /// What a search works on.
-pub(super) struct Subject<'a> {
+pub(super) struct SymbolicNet<'a> {
     pub net: &'a Net,
     pub program: &'a Program,
     pub rounds: &'a mut Rounds,
@@ -52,7 +52,12 @@ impl Search {
     }
 
     /// Goes on until it can do no more for its targets.
-    pub fn advance(&mut self, subject: &mut Subject, targets: &mut Targets, limits: &Limits) -> Result<(), Obstacle> {
+    pub fn advance(
+        &mut self,
+        subject: &mut SymbolicNet,
+        targets: &mut Targets,
+        limits: &Limits,
+    ) -> Result<(), Obstacle> {
         loop {
             self.unreached.retain(|&target| targets.is_open(target));
             if self.unreached.is_empty() {
@@ -86,8 +91,8 @@ impl Search {
     }
 
     /// Searches one more round from the initial marking.
-    fn find_runs(&mut self, subject: &mut Subject, targets: &mut Targets, limits: &Limits) -> Result<(), Obstacle> {
-        let Subject { net, program, .. } = *subject;
+    fn find_runs(&mut self, subject: &mut SymbolicNet, targets: &mut Targets, limits: &Limits) -> Result<(), Obstacle> {
+        let SymbolicNet { net, program, .. } = *subject;
         let (rounds, circuit) = subject.rounds.first(self.base.count, Origin::Initial, program, limits)?;
         let last = &rounds[rounds.len() - 1];
         let questions = self
@@ -129,11 +134,11 @@ impl Progress {
     fn induce(
         &mut self,
         unreached: &[Target],
-        subject: &mut Subject,
+        subject: &mut SymbolicNet,
         targets: &mut Targets,
         limits: &Limits,
     ) -> Result<(), Obstacle> {
-        let Subject { net, program, .. } = *subject;
+        let SymbolicNet { net, program, .. } = *subject;
         let (rounds, circuit) = subject.rounds.first(self.count, Origin::Arbitrary, program, limits)?;
         let questions = self.questions.get_or_insert_with(|| {
             let mut questions = Questions::new(net, program, &rounds[rounds.len() - 1], unreached, targets, circuit);

@@ -2,7 +2,7 @@
 
 use super::program::{Obstacle, Program};
 use super::rounds::Rounds;
-use super::search::{Search, Subject};
+use super::search::{Search, SymbolicNet};
 use crate::claim::Method;
 use crate::limits::{Limits, Work};
 use crate::net::{Net, Variable};
@@ -61,7 +61,7 @@ impl Searches {
                     Search::new(targets.open_targets().filter(|it| !it.is_goal()).collect(), *most_rounds)
                 }
             });
-            match search.advance(&mut Subject { net, program, rounds }, targets, limits) {
+            match search.advance(&mut SymbolicNet { net, program, rounds }, targets, limits) {
                 Ok(()) => {}
                 Err(Obstacle::Unsuited(reason)) => *obstacle = reason,
                 Err(Obstacle::Stopped(stop)) => return Err(stop),

@@ -20,7 +20,7 @@ pub(crate) enum Origin<'a> {
     Binary(&'a Digits),
 }
 
-pub(crate) fn place_names(subject: &Subject, places: impl IntoIterator<Item = PlaceId>) -> Names {
+pub(crate) fn names_of_places_with_arcs(subject: &Subject, places: impl IntoIterator<Item = PlaceId>) -> Names {
     subject.place_names(places.into_iter().filter(|&place| subject.has_arcs[place]))
 }
 
@@ -52,7 +52,7 @@ pub(crate) fn pairs_step(subject: &Subject, pairs: &Pairs) -> Step {
     }
     Unit::Entry.charge(places.len() * places.len() / 2);
     let single = places.ids().filter(|&number| pairs.is_single(places[number])).collect();
-    Step::Pairs { places: place_names(subject, places), excluded, single }
+    Step::Pairs { places: names_of_places_with_arcs(subject, places), excluded, single }
 }
 
 /// Each marking is its marked places with their tokens, or with none for ω. There is no proof if they are too many.
@@ -73,7 +73,7 @@ pub(crate) fn markings_proof<M: IntoIterator<Item = (PlaceId, Option<u64>)>>(
         room = room.checked_sub(marking.len())?;
         markings.push(marking);
     }
-    Some(Proof::Markings { covers, places: place_names(subject, places), markings })
+    Some(Proof::Markings { covers, places: names_of_places_with_arcs(subject, places), markings })
 }
 
 /// The proof that a complete prefix gives to the checker.

@@ -48,6 +48,22 @@ pub(crate) fn change(from: &Sparse, to: &Sparse, mut set: impl FnMut(PlaceId, u6
     }
 }
 
+/// The marking that a search is at, in the form that its [`Store`] takes. The search keeps the same marking in full.
+pub(crate) struct Cursor(pub Sparse);
+
+impl Cursor {
+    pub fn at_start(net: &Net) -> Self {
+        Self(sparse(&net.initial_marking()))
+    }
+
+    /// Moves to `state`, and tells `set` the new tokens of each place that may have changed.
+    pub fn go_to(&mut self, store: &Store, state: StateId, set: impl FnMut(PlaceId, u64)) {
+        let next = store.unpack(state);
+        change(&self.0, &next, set);
+        self.0 = next;
+    }
+}
+
 impl Store {
     /// A store whose first state is the initial marking.
     pub fn new(net: &Net) -> Self {

@@ -6,7 +6,7 @@ use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde::Serialize;
 
-use super::subject::Subject;
+use super::topic::TopicJson;
 use crate::bnn::explain::{Line, Unchanged, UpdateChain};
 use crate::bnn::model::{Rate, bit_pattern};
 use crate::causal::{CausalFuture, CausalPast, End, FiringId, Group};
@@ -53,7 +53,7 @@ type Of<'a, T> = Box<dyn Fn(TransitionId) -> T + 'a>;
 struct ChainJson<'a> {
     net: Heading<'a>,
     #[serde(flatten)]
-    subject: &'a Subject<'a>,
+    subject: &'a TopicJson<'a>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     story: &'a [Line],
     depth: usize,
@@ -80,7 +80,7 @@ pub(super) struct Explanation<'a> {
     pub(super) past: &'a CausalPast,
     pub(super) title: String,
     pub(super) story: Vec<Line>,
-    subject: Subject<'a>,
+    subject: TopicJson<'a>,
     pub(super) detail: Detail,
     pub(super) focus: Focus,
     pub(super) caption: Of<'a, Option<String>>,
@@ -103,7 +103,7 @@ impl<'a> Explanation<'a> {
         heading: Heading<'a>,
         past: &'a CausalPast,
         title: String,
-        subject: Subject<'a>,
+        subject: TopicJson<'a>,
         detail: Detail,
     ) -> Self {
         Self {
@@ -145,7 +145,7 @@ impl<'a> Explanation<'a> {
         });
         let mut story = vec![Line { topic: "trained from".into(), text: format!("{start}{rate}") }];
         story.extend(chain.story());
-        let subject = Subject::Weight {
+        let subject = TopicJson::Weight {
             weight,
             step: *step,
             before: bit_pattern(*before),
@@ -170,7 +170,7 @@ impl<'a> Explanation<'a> {
 
     pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &'a str, occurrence: u32, detail: Detail) -> Self {
         let title = format!("The causal past of occurrence {} of {event} in {}", grouped(occurrence), net.name());
-        Self::new(net, net.into(), past, title, Subject::Event { event, occurrence }, detail)
+        Self::new(net, net.into(), past, title, TopicJson::Event { event, occurrence }, detail)
     }
 
     /// `future` is that of the firing at `position` of `run`, which is that `occurrence` of `event`.
@@ -183,7 +183,7 @@ impl<'a> Explanation<'a> {
     ) -> Self {
         let title = format!("The causal future of occurrence {} of {event} in {}", grouped(occurrence), net.name());
         let trace = run.iter().map(|&transition| net.transition(transition).name.as_str()).collect();
-        let subject = Subject::Future { event, occurrence, future: true, trace, position };
+        let subject = TopicJson::Future { event, occurrence, future: true, trace, position };
         let ending = match end {
             End::Dead => "ends in a dead marking",
             End::Repeats => "comes back to a marking",

@@ -4,7 +4,7 @@ mod explanation;
 mod file;
 mod page;
 mod rows;
-mod subject;
+mod topic;
 
 use std::io::{self, Write};
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! The explanations of a BNN's prediction, and of a fault in it.
 
 use super::explanation::{Detail, Explanation, Focus};
-use super::subject::{ChangedWeight, Subject};
+use super::topic::{ChangedWeight, TopicJson};
 use crate::bnn::explain::{FaultChain, Moment, PredictionChain, side_by_side};
 use crate::bnn::model::bit_pattern;
 use crate::net::TransitionId;
@@ -13,7 +13,7 @@ impl<'a> Explanation<'a> {
         let spec = &hierarchy.spec;
         let title =
             format!("Why {} predicts {} for row {}", spec.name, spec.prediction_text(prediction), grouped(row + 1));
-        let subject = Subject::Prediction { row: row + 1, prediction };
+        let subject = TopicJson::Prediction { row: row + 1, prediction };
         let mut explanation = Self::new(&events.net, spec.into(), &events.order, title, subject, detail);
         let reading = events.reading(hierarchy);
         explanation.story = chain.story();
@@ -41,7 +41,7 @@ impl<'a> Explanation<'a> {
             ChangedWeight { weight: spec.shape.weight_name(weight).into(), after, faulty_after }
         };
         let ends = chain.parts.iter().filter(|part| chain.outcomes[part].dies_out);
-        let subject = Subject::Fault {
+        let subject = TopicJson::Fault {
             row: chain.row + 1,
             step,
             flips,

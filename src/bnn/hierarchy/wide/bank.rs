@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Breach;
 use super::bus::{Bus, BusId, Link, Stretch, copy_bits, fill_bits};
-use super::sliced::{Failure, Lanes, Marking, Program, WORDS};
+use super::sliced::{LaneFault, Lanes, Marking, Program, WORDS};
 use super::vectors::Vectors;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{FlatPlace, FlatTransition, Hierarchy, InstanceId, PortId, Role, Table, Template};
@@ -49,7 +49,7 @@ pub(super) struct Outflow {
 struct Batch(Vec<(Range<usize>, usize)>);
 
 /// What a batch leaves on the places of the outputs, and on those of the state that it has changed.
-struct Outcome {
+struct BatchResult {
     firings: u64,
     places: Vec<PlaceId>,
     tokens: Vec<Lanes>,
@@ -175,7 +175,7 @@ impl Bank {
         batch: &Batch,
         buses: &Buses,
         marking: &mut Marking,
-    ) -> Result<Outcome, (usize, Failure)> {
+    ) -> Result<BatchResult, (usize, LaneFault)> {
         marking.reset(program);
         let mut lanes = Lanes::NONE;
         for (range, first) in &batch.0 {
@@ -193,7 +193,7 @@ impl Bank {
                 }
             }
         }
-        let mut outcome = Outcome { firings: program.play(marking)?, places: Vec::new(), tokens: Vec::new() };
+        let mut outcome = BatchResult { firings: program.play(marking)?, places: Vec::new(), tokens: Vec::new() };
         let state =
             self.inflows.iter().map(|inflow| &template.ports[inflow.port]).filter(|port| port.role == Role::State);
         let changed =
@@ -206,7 +206,7 @@ impl Bank {
         Ok(outcome)
     }
 
-    fn deliver(&self, template: &Template, batch: &Batch, outcome: &Outcome, buses: &mut Buses) {
+    fn deliver(&self, template: &Template, batch: &Batch, outcome: &BatchResult, buses: &mut Buses) {
         for (&place, tokens) in outcome.places.iter().zip(&outcome.tokens) {
             let location = template.locations[place];
             let offset = location.offset as usize;
@@ -222,21 +222,21 @@ impl Bank {
         }
     }
 
-    fn breach(&self, hierarchy: &Hierarchy, lane: usize, failure: Failure) -> Breach {
+    fn breach(&self, hierarchy: &Hierarchy, lane: usize, failure: LaneFault) -> Breach {
         let instance = self.instances[lane];
         let part = &hierarchy.instances[instance].name;
         let name = |place| hierarchy.place_name(hierarchy.place(instance, place));
         Breach(match failure {
-            Failure::SecondToken(transition, place) => {
+            LaneFault::SecondToken(transition, place) => {
                 let transition = hierarchy.transition_name(FlatTransition { instance, transition });
                 format!("{transition} puts a second token on {}", name(place))
             }
-            Failure::Stuck(place) => format!("{part} is stuck with {}", name(place)),
-            Failure::NoSingleValue(place) => {
+            LaneFault::Stuck(place) => format!("{part} is stuck with {}", name(place)),
+            LaneFault::NoSingleValue(place) => {
                 let place = name(place);
                 format!("{part} leaves no token, or a second token, on {}", place.split('=').next().unwrap_or_default())
             }
-            Failure::Endless => format!("{part} fires on and on"),
+            LaneFault::Endless => format!("{part} fires on and on"),
         })
     }
 }

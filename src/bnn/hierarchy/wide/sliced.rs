@@ -19,7 +19,7 @@ pub(super) struct Lanes(pub [u64; WORDS]);
 
 /// What went wrong in a lane.
 #[derive(Clone, Copy)]
-pub(super) enum Failure {
+pub(super) enum LaneFault {
     SecondToken(TransitionId, PlaceId),
     /// Nothing is enabled, and this input or inner place is marked.
     Stuck(PlaceId),
@@ -122,7 +122,7 @@ impl Program {
 
     /// Fires until the inputs and the inside are empty in every lane, and gives the number of firings.
     #[inline(always)]
-    pub fn play(&self, marking: &mut Marking) -> Result<u64, (usize, Failure)> {
+    pub fn play(&self, marking: &mut Marking) -> Result<u64, (usize, LaneFault)> {
         let mut firings = 0;
         let mut attempts_left = PATIENCE * self.transitions as u64;
         loop {
@@ -152,8 +152,8 @@ impl Program {
             }
             match left {
                 None => return Ok(firings),
-                Some((lane, _)) if attempts_left == 0 => return Err((lane, Failure::Endless)),
-                Some((lane, place)) if firings == firings_before => return Err((lane, Failure::Stuck(place))),
+                Some((lane, _)) if attempts_left == 0 => return Err((lane, LaneFault::Endless)),
+                Some((lane, place)) if firings == firings_before => return Err((lane, LaneFault::Stuck(place))),
                 Some(_) => {}
             }
         }
@@ -167,7 +167,7 @@ impl Program {
         transition: TransitionId,
         marking: &mut Marking,
         first_word: &mut usize,
-    ) -> Result<u64, (usize, Failure)> {
+    ) -> Result<u64, (usize, LaneFault)> {
         let mut enabled = Lanes([u64::MAX; WORDS]);
         for &place in &self.needs[transition] {
             enabled = enabled.with(&marking.places[place], |so_far, marked| so_far & marked);
@@ -182,7 +182,7 @@ impl Program {
         for &place in &self.gives[transition] {
             let marked = marking.place_mut(place);
             if let Some(lane) = marked.with(&enabled, |marked, given| marked & given).first() {
-                return Err((lane, Failure::SecondToken(transition, place)));
+                return Err((lane, LaneFault::SecondToken(transition, place)));
             }
             *marked = marked.with(&enabled, |marked, given| marked | given);
             marking.is_changed[place] = true;
@@ -238,7 +238,7 @@ impl Marking {
 
     /// Checks that each of `lanes` has exactly one token on the places of `variable`.
     #[inline(always)]
-    pub fn check_single_value(&self, variable: &[PlaceId], lanes: &Lanes) -> Result<(), (usize, Failure)> {
+    pub fn check_single_value(&self, variable: &[PlaceId], lanes: &Lanes) -> Result<(), (usize, LaneFault)> {
         let mut without = *lanes;
         let mut with_several = Lanes::NONE;
         for &place in variable.iter().filter(|&&place| self.is_used[place]) {
@@ -247,7 +247,7 @@ impl Marking {
             without = without.with(&self.places[place], |without, marked| without & !marked);
         }
         match without.with(&with_several, |a, b| a | b).first() {
-            Some(lane) => Err((lane, Failure::NoSingleValue(variable[0]))),
+            Some(lane) => Err((lane, LaneFault::NoSingleValue(variable[0]))),
             None => Ok(()),
         }
     }

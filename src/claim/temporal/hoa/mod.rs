@@ -6,7 +6,7 @@ use crate::claim::temporal::automaton::{
     Automaton, AutomatonState, Edge, Guard, Literal, MOST_EDGES, MOST_STATES, Marks, both,
 };
 use crate::claim::temporal::ltl::{Proposition, PropositionId};
-use crate::claim::temporal::{Property, Temporal, parser};
+use crate::claim::temporal::{Requirement, Temporal, parser};
 use crate::format::{Fault, clipped};
 use crate::hash::NameMap;
 use crate::id::{Id, IdVec};
@@ -57,7 +57,7 @@ impl Temporal {
         starts.sort_unstable();
         starts.dedup();
         edges[AutomatonState::INITIAL] = starts.iter().flat_map(|&start| edges[start].clone()).collect();
-        Ok(Self::new(propositions, Property::Automaton(Automaton { edges })))
+        Ok(Self::new(propositions, Requirement::Automaton(Automaton { edges })))
     }
 }
 

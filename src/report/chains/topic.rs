@@ -6,7 +6,7 @@ use crate::bnn::model::Prediction;
 
 #[derive(Serialize)]
 #[serde(untagged)]
-pub(super) enum Subject<'a> {
+pub(super) enum TopicJson<'a> {
     Weight {
         weight: &'a str,
         step: u64,
