@@ -22,6 +22,7 @@ mod progress;
 mod queries;
 mod schedule;
 mod scope;
+mod scripts;
 mod signals;
 mod snapshot_files;
 mod snapshots;

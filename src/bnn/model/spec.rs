@@ -133,7 +133,11 @@ impl Spec {
         if position < self.rows.len() {
             return Ok(());
         }
-        Err(format!("there is no row {}: the data has {}", grouped(position + 1), counted(self.rows.len(), "row")))
+        Err(format!(
+            "there is no row {}: the data has {}",
+            grouped(position.saturating_add(1)),
+            counted(self.rows.len(), "row")
+        ))
     }
 
     /// The runs that the net has, in plain words.
