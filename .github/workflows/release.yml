@@ -1,0 +1,63 @@
+name: Release
+
+on:
+  push:
+    tags: ["v*"]
+
+permissions:
+  contents: read
+
+jobs:
+  build:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { runner: ubuntu-22.04, target: x86_64-unknown-linux-gnu, suffix: "" }
+          - { runner: macos-14, target: aarch64-apple-darwin, suffix: "" }
+          # The SAT solver does not compile with MSVC.
+          - { runner: windows-2022, target: x86_64-pc-windows-gnu, suffix: .exe }
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 60
+    defaults:
+      run:
+        shell: bash
+    env:
+      NAME: unfold-${{ github.ref_name }}-${{ matrix.target }}
+      TOOLCHAIN: 1.95-${{ matrix.target }}
+      SUFFIX: ${{ matrix.suffix }}
+    steps:
+      - uses: actions/checkout@v4
+      - name: Build
+        run: |
+          rustup toolchain install "$TOOLCHAIN" --profile minimal
+          cargo "+$TOOLCHAIN" build --release --locked
+      - name: Run the main job
+        run: target/release/unfold --net full_xor --check deadlock --certify
+      - name: Pack
+        run: |
+          mkdir "$NAME"
+          cp -R "target/release/unfold$SUFFIX" "target/release/unfold-mpsat$SUFFIX" README.md LICENSE docs "$NAME"
+          if [ "$RUNNER_OS" = Windows ]; then
+            compiler=$(dirname "$(command -v g++)")
+            cp "$compiler"/{libstdc++-6,libgcc_s_seh-1,libwinpthread-1}.dll "$NAME"
+          fi
+          tar -czf "$NAME.tar.gz" "$NAME"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.target }}
+          path: ${{ env.NAME }}.tar.gz
+
+  publish:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - name: Publish the archives under the tag
+        run: gh release create "$GITHUB_REF_NAME" ./*.tar.gz --repo "$GITHUB_REPOSITORY" --generate-notes
+        env:
+          GH_TOKEN: ${{ github.token }}
