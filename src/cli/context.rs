@@ -6,6 +6,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Common, Source};
+use super::status::Status;
 use super::{memory, signals};
 use crate::check::Options;
 use crate::report::{Report, printable};
@@ -65,12 +66,20 @@ impl Context {
         }
     }
 
-    /// Tells of an error that has left the command with no report. Under `--json` it takes the report's place.
-    pub fn fail(&self, error: &Error) {
-        self.warn("error", &error.to_string());
-        if self.prints_json {
-            _ = self.print(error);
+    /// Ends a command: prints what the methods have had under `--verbose`, and any error that has left it with no report.
+    /// Under `--json` that error takes the report's place.
+    pub fn conclude(&self, outcome: Result<Status, Error>) -> Status {
+        self.clear_progress();
+        if let Some(efforts) = &self.options.efforts {
+            _ = write!(io::stderr(), "{efforts}");
         }
+        outcome.unwrap_or_else(|error| {
+            self.warn("error", &error.to_string());
+            if self.prints_json {
+                _ = self.print(&error);
+            }
+            error.kind.into()
+        })
     }
 
     pub fn write(&self, text: &str) -> Result<(), Error> {
@@ -86,14 +95,6 @@ impl Context {
                 Err(format!("cannot write the report: {error}").into())
             }
             _ => Ok(()),
-        }
-    }
-
-    /// Under `--verbose`, prints what the methods have had.
-    pub fn print_efforts(&self) {
-        if let Some(efforts) = &self.options.efforts {
-            self.clear_progress();
-            _ = write!(io::stderr(), "{efforts}");
         }
     }
 

@@ -38,9 +38,7 @@ pub fn main() -> ExitCode {
     }
     let mut context = Context::new(&arguments.common);
     let outcome = run(&mut context, &arguments, matches.subcommand().map_or(&matches, |(_, own)| own));
-    context.print_efforts();
-    let status = outcome.inspect_err(|error| context.fail(error)).unwrap_or_else(|error| error.kind.into());
-    status.code().into()
+    context.conclude(outcome).code().into()
 }
 
 /// Runs the command line of this process as that of MPSat.

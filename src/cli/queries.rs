@@ -1,7 +1,5 @@
 //! The questions of a command line, in the order given, and those in its files of queries.
 
-use std::path::PathBuf;
-
 use clap::{ArgMatches, Args, FromArgMatches};
 
 use super::arguments::{Check, Queries};
@@ -77,33 +75,24 @@ fn properties(flags: &Queries, matches: &ArgMatches) -> Vec<Property> {
     for (position, &check) in positions("check").zip(&flags.check) {
         all.extend(check.properties().into_iter().map(|property| (position, property)));
     }
-    let of_text: [(_, _, fn(String) -> Property); 8] = [
-        ("cover", &flags.cover, |list| Property::Cover(vec![list])),
-        ("mutex", &flags.mutex, |list| Property::Mutex(vec![list])),
-        ("bound", &flags.bound, |list| Property::Bound(vec![list])),
-        ("progress", &flags.progress, |list| Property::Progress(vec![list])),
-        ("reach", &flags.reach, Property::Reach),
-        ("never", &flags.never, Property::Never),
-        ("home", &flags.home, Property::Home),
-        ("ltl", &flags.ltl, Property::Ltl),
-    ];
-    for (flag, values, property) in of_text {
-        all.extend(positions(flag).zip(values.iter().cloned().map(property)));
-    }
-    let of_pair: [(_, _, fn(String, String) -> Property); 2] =
-        [("precedes", &flags.precedes, Property::Precedes), ("concurrent", &flags.concurrent, Property::Concurrent)];
-    for (flag, names, property) in of_pair {
-        let pairs = names.chunks_exact(2).map(|pair| property(pair[0].clone(), pair[1].clone()));
-        all.extend(positions(flag).step_by(2).zip(pairs));
-    }
-    let of_file: [(_, _, fn(PathBuf) -> Property); 3] = [
-        ("automaton", &flags.automaton, Property::Automaton),
-        ("properties", &flags.properties, Property::Contest),
-        ("predicate", &flags.predicate, Property::Predicate),
-    ];
-    for (flag, paths, property) in of_file {
-        all.extend(positions(flag).zip(paths.iter().cloned().map(property)));
-    }
+    let mut add = |flag, values_each: usize, property: &dyn Fn(usize) -> Property| {
+        all.extend(
+            positions(flag).enumerate().step_by(values_each).map(|(value, position)| (position, property(value))),
+        );
+    };
+    add("cover", 1, &|at| Property::Cover(vec![flags.cover[at].clone()]));
+    add("mutex", 1, &|at| Property::Mutex(vec![flags.mutex[at].clone()]));
+    add("bound", 1, &|at| Property::Bound(vec![flags.bound[at].clone()]));
+    add("progress", 1, &|at| Property::Progress(vec![flags.progress[at].clone()]));
+    add("reach", 1, &|at| Property::Reach(flags.reach[at].clone()));
+    add("never", 1, &|at| Property::Never(flags.never[at].clone()));
+    add("home", 1, &|at| Property::Home(flags.home[at].clone()));
+    add("ltl", 1, &|at| Property::Ltl(flags.ltl[at].clone()));
+    add("precedes", 2, &|at| Property::Precedes(flags.precedes[at].clone(), flags.precedes[at + 1].clone()));
+    add("concurrent", 2, &|at| Property::Concurrent(flags.concurrent[at].clone(), flags.concurrent[at + 1].clone()));
+    add("automaton", 1, &|at| Property::Automaton(flags.automaton[at].clone()));
+    add("properties", 1, &|at| Property::Contest(flags.properties[at].clone()));
+    add("predicate", 1, &|at| Property::Predicate(flags.predicate[at].clone()));
     all.sort_by_key(|&(position, _)| position);
     all.into_iter().map(|(_, property)| property).collect()
 }

@@ -3,7 +3,7 @@
 //! The work runs on a thread of its own. If it overruns a limit, the caller goes on without it, and it ends by itself at
 //! its next look at the limits. Nothing here ends the process.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -56,16 +56,34 @@ impl Limits {
             // The system refuses a thread, so the work must look after itself.
             return Ok(run());
         };
+        match self.await_result(grace, &receiver)? {
+            Some(result) => Ok(result),
+            None => std::panic::resume_unwind(thread.join().expect_err("only a panic keeps the result back")),
+        }
+    }
+
+    /// Does `work` on this thread. If it overruns these limits by more than the `grace`, another thread calls `on_overrun`
+    /// while it goes on.
+    pub(crate) fn watch<T>(&self, grace: Grace, on_overrun: impl FnOnce(Stop) + Send, work: impl FnOnce() -> T) -> T {
+        let (working, ended) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            // If the system refuses a thread, the work looks after itself.
+            _ = std::thread::Builder::new()
+                .spawn_scoped(scope, move || self.await_result(grace, &ended).map_err(on_overrun));
+            let _ends_with_the_work = working;
+            work()
+        })
+    }
+
+    /// Waits until `work` has sent its result or has ended with none, unless it overruns a limit.
+    fn await_result<T>(&self, grace: Grace, work: &Receiver<T>) -> Result<Option<T>, Stop> {
         let (start, memory_at_start) = (Instant::now(), memory_in_use());
         let mut stopped_at = None;
         loop {
-            match receiver.recv_timeout(BETWEEN_LOOKS) {
-                Ok(result) => return Ok(result),
-                Err(RecvTimeoutError::Disconnected) => {
-                    std::panic::resume_unwind(thread.join().expect_err("only a panic keeps the result back"))
-                }
+            match work.recv_timeout(BETWEEN_LOOKS) {
                 Err(RecvTimeoutError::Timeout) if start.elapsed() < grace.at_first => continue,
                 Err(RecvTimeoutError::Timeout) => {}
+                result => return Ok(result.ok()),
             }
             let Err(stop) = self.check_while_waiting() else { continue };
             if let Some(limit) = self.max_memory
@@ -96,6 +114,14 @@ mod tests {
         let limits = Limits::default().timeout(Duration::ZERO);
         assert_eq!(limits.guard(Grace::READING, move || never.recv()), Err(Stop::Timeout(Duration::ZERO)));
         assert_eq!(Limits::default().guard(Grace::READING, || 7), Ok(7));
+    }
+
+    #[test]
+    fn watched_work_goes_on_after_its_overrun_is_told() {
+        let (sender, told) = mpsc::channel();
+        let limits = Limits::default().timeout(Duration::ZERO);
+        let result = limits.watch(Grace::READING, |stop| sender.send(stop).unwrap(), || told.recv());
+        assert_eq!(result, Ok(Stop::Timeout(Duration::ZERO)));
     }
 
     #[test]

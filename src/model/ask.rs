@@ -39,16 +39,19 @@ impl Model {
     /// # Ok::<(), petri_unfold::Error>(())
     /// ```
     pub fn check(&self, questions: &[Question], include: Include, options: &Options) -> Result<Answers, Error> {
-        let mut options = self.suited(options);
-        options.certify |= include.certificate;
-        let mut by_contracts = None;
-        let answers =
-            self.answer(questions, include, &options, &mut by_contracts).or_else(|error| match error.kind {
-                ErrorKind::Stopped(stop) => by_contracts
-                    .map_or_else(|| Answers::unread(self.name(), questions, stop, &options.unfolding.limits), Ok),
-                _ => Err(error),
-            })?;
-        Ok(Answers { include, ..self.describing(answers) })
+        self.answer(questions, include, options, None::<fn(_)>)
+    }
+
+    /// As [`Self::check`], for a program that ends once it has the answers. The work stays on the calling thread, where
+    /// memory is a little quicker to get. If a step overruns a limit, another thread calls `on_overrun` with what is known.
+    pub fn check_in_place(
+        &self,
+        questions: &[Question],
+        include: Include,
+        options: &Options,
+        on_overrun: impl FnOnce(Result<Answers, Error>) + Send,
+    ) -> Result<Answers, Error> {
+        self.answer(questions, include, options, Some(on_overrun))
     }
 
     /// Adds what `answers` say of the model itself.
@@ -60,35 +63,55 @@ impl Model {
         }
     }
 
-    /// Asks the contracts and then the built net. If a limit stops the work before the net has its queries, `by_contracts`
-    /// is left with what the contracts have said.
     fn answer(
         &self,
         questions: &[Question],
         include: Include,
         options: &Options,
-        by_contracts: &mut Option<Answers>,
+        on_overrun: Option<impl FnOnce(Result<Answers, Error>) + Send>,
     ) -> Result<Answers, Error> {
-        let limits = &options.unfolding.limits;
-        if let Some(spec) = self.spec_for_contracts(questions, include, options)? {
-            let may_build = options.methods != [Method::Contracts] && room::room_to_build(spec, limits).is_ok();
-            let answers = ask_contracts(spec, questions, include, may_build, options)?;
-            let wants_net_for_runs = include.seeks_witnesses() || include.pictures;
-            let needs_net = |Finding { answer, .. }: &Finding| {
-                answer.holds.is_none() || wants_net_for_runs && answer.trace.is_some()
+        let mut options = self.suited(options);
+        options.certify |= include.certificate;
+        let limits = &options.unfolding.limits.clone();
+        // If a limit comes before the built net has its queries, what the contracts have said is all that is known.
+        let finished = |outcome: Result<Answers, Error>, by_contracts: Option<Answers>| {
+            let answers = match outcome {
+                Err(Error { kind: ErrorKind::Stopped(stop), .. }) => {
+                    by_contracts.map_or_else(|| Answers::unread(self.name(), questions, stop, limits), Ok)
+                }
+                other => other,
             };
-            if !may_build || !answers.findings.iter().any(needs_net) {
-                return Ok(answers);
+            answers.map(|answers| Answers { include, ..self.describing(answers) })
+        };
+        let mut by_contracts = None;
+        if let Some(spec) = self.spec_for_contracts(questions, include, &options)? {
+            let may_build = options.methods != [Method::Contracts] && room::room_to_build(spec, limits).is_ok();
+            match ask_contracts(spec, questions, include, may_build, &options) {
+                Ok(answers) if may_build && needs_net(&answers, include) => by_contracts = Some(answers),
+                outcome => return finished(outcome, None),
             }
-            *by_contracts = Some(answers);
         }
-        let net = self.net(limits)?;
+        let net = match self.net(limits) {
+            Ok(net) => net,
+            Err(error) => return finished(Err(error), by_contracts),
+        };
         let settled = by_contracts.as_ref().map(|answers| settled_on(&net, answers)).unwrap_or_default();
-        let (questions, options, posed) = (questions.to_vec(), options.clone(), OnceLock::new());
-        let work = Arc::new(WorkOnNet { net, questions, settled, include, options, posed });
+        let work = Arc::new(WorkOnNet {
+            net,
+            questions: questions.to_vec(),
+            settled,
+            include,
+            options,
+            posed: OnceLock::new(),
+        });
         let grace = if include.prefix || include.certificate { Grace::LONG } else { Grace::USUAL };
-        let own = Arc::clone(&work);
-        limits.guard(grace, move || own.run()).unwrap_or_else(|stop| work.so_far(stop))
+        let outcome = if let Some(report) = on_overrun {
+            limits.watch(grace, |stop| report(finished(work.so_far(stop), by_contracts.take())), || work.run())
+        } else {
+            let own = Arc::clone(&work);
+            limits.guard(grace, move || own.run()).unwrap_or_else(|stop| work.so_far(stop))
+        };
+        finished(outcome, by_contracts)
     }
 
     /// The specification, if the contracts are to be asked before the net is built.
@@ -110,6 +133,12 @@ impl Model {
             _ => options.methods.contains(&Method::Contracts),
         }))
     }
+}
+
+/// Whether building the net could settle or show more than the contracts have.
+fn needs_net(by_contracts: &Answers, include: Include) -> bool {
+    let shows_runs = include.seeks_witnesses() || include.pictures;
+    by_contracts.findings.iter().any(|it| it.answer.holds.is_none() || shows_runs && it.answer.trace.is_some())
 }
 
 /// Answers by the contracts alone. With `may_build`, the net can be built for what the contracts leave open.

@@ -128,7 +128,7 @@ impl Game {
     }
 
     /// Gives about how many arcs it has visited.
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, place: PlaceId, tokens: u64) -> usize {
         let before = std::mem::replace(&mut self.marking.0[place], tokens);
         self.overfull_places = self.overfull_places + usize::from(tokens > 1) - usize::from(before > 1);
@@ -173,7 +173,7 @@ impl<'a> Enabled<'a> {
         (Self { blockers, list: enabled, position }, takers, thresholds)
     }
 
-    #[inline]
+    #[inline(always)]
     fn unblock(&mut self, transition: TransitionId) {
         self.blockers[transition] -= 1;
         if self.blockers[transition] == 0 {
@@ -182,7 +182,7 @@ impl<'a> Enabled<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn block(&mut self, transition: TransitionId) {
         self.blockers[transition] += 1;
         if self.blockers[transition] == 1 {

@@ -26,7 +26,7 @@ pub(super) fn on_toggles(property: &str, mut cycle: impl Iterator<Item = impl As
         "this loop only toggles a weight that is not yet set; to ask about training alone, add '*.toggle.*' to \
                   the list of {PROGRESS}, or pin the weights with {WEIGHTS}"
     );
-    (property == "progress" && cycle.all(|name| toggled_bit(name.as_ref()).is_some())).then(|| advice.into())
+    (property == "progress" && cycle.all(|name| toggled_bit(name.as_ref()).is_some())).then_some(advice)
 }
 
 /// Advice about a net with no tokens.

@@ -1,4 +1,4 @@
-//! The answers as a JSON document. Its names are released, and the manual's page on scripts gives their meanings.
+//! The answers as a JSON document. Its names are released, and `docs/scripts.md` gives their meanings.
 
 use serde::Serialize;
 use serde_with::skip_serializing_none;
