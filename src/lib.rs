@@ -45,6 +45,11 @@ mod structure;
 mod targets;
 mod words;
 
+/// The example in the manual's page on the library is run as a doctest.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct ManualExample;
+
 pub use error::{Error, ErrorKind};
 pub use limits::{Limits, Notice, Stop};
 pub use model::Model;

@@ -127,7 +127,7 @@ pub struct Answer {
     pub codes: Vec<Vec<(String, bool)>>,
     /// The answer to [`super::Query::bound`].
     pub bound: Option<Bound>,
-    /// The [checker](crate::checker) has accepted the evidence for `holds`. See [`super::Options::certify`].
+    /// The [checker](crate::checker) has accepted the evidence for `holds`. See [`Options::certify`](crate::check::Options::certify).
     pub certified: bool,
     /// The query itself is at fault, and `explanation` says where.
     pub(crate) is_malformed: bool,

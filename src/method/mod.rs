@@ -23,7 +23,7 @@ pub(crate) use prefix::unfold_in_binary;
 pub(crate) use state_search::{BreadthFirst, Exploration, LoopSearch, ShortestLoop, Unexplored};
 pub(crate) use symbolic_run::{Obstacle, Program};
 pub(crate) use table::{
-    FOR_EVERYTHING, FOR_REVERSIBILITY, MONITORS, Scope, TEXTBOOK, Terms, begins_by_folding, in_order,
+    Allotment, FOR_EVERYTHING, FOR_REVERSIBILITY, MONITORS, Scope, TEXTBOOK, begins_by_folding, in_order,
     is_always_checked, row_of,
 };
 pub(crate) use tools::{Detour, Enumeration, Sought, StateId};

@@ -21,7 +21,7 @@ pub(crate) enum Scope {
 
 /// What the schedule gives a strategy.
 #[derive(Clone, Copy)]
-pub(crate) struct Terms {
+pub(crate) struct Allotment {
     /// What the strategy does, as `--verbose` lists it.
     pub name: &'static str,
     pub weight: usize,
@@ -31,11 +31,11 @@ pub(crate) struct Terms {
     pub set_up: usize,
 }
 
-const fn terms(name: &'static str, weight: usize, favoured_weight: usize, set_up: usize) -> Terms {
-    Terms { name, weight, favoured_weight, set_up }
+const fn terms(name: &'static str, weight: usize, favoured_weight: usize, set_up: usize) -> Allotment {
+    Allotment { name, weight, favoured_weight, set_up }
 }
 
-type Strategies = &'static [(StrategyEntry, Terms)];
+type Strategies = &'static [(StrategyEntry, Allotment)];
 
 #[rustfmt::skip]
 const TABLE: &[(Method, Scope, Strategies)] = &[
@@ -88,7 +88,7 @@ const TABLE: &[(Method, Scope, Strategies)] = &[
 
 /// For the nets with automata as monitors, on which all the methods work. They are favoured on a net that was made to be
 /// folded, where no search of the markings can prove anything.
-pub(crate) const MONITORS: Terms = terms("and the rest, on monitors", 12, 80, 1000);
+pub(crate) const MONITORS: Allotment = terms("and the rest, on monitors", 12, 80, 1000);
 
 /// The one method of `--plain`, and of the claims that need the values of signals.
 pub(crate) const TEXTBOOK: Method = Method::Prefix;

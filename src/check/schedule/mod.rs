@@ -15,7 +15,7 @@ use super::options::Options;
 use crate::claim::Method;
 use crate::id::IdVec;
 use crate::limits::{Job, Limits, Queue, Stop, Work};
-use crate::method::{FOR_EVERYTHING, MONITORS, Scope, Terms, row_of};
+use crate::method::{Allotment, FOR_EVERYTHING, MONITORS, Scope, row_of};
 use crate::net::Net;
 use crate::setting::{METHODS, PLAIN, SAFE};
 use crate::targets::{Certifier, StrategyContext, Targets, Unfolding};
@@ -59,7 +59,7 @@ impl<'a> Schedule<'a> {
         // A hunt for runs never comes to an end, so with a lead it would only hold up the hunts for other kinds of run.
         let first_proves = rows.first().is_some_and(|&(_, (scope, _))| scope != Scope::Runs);
         let mut lead = (is_first_chosen && first_proves && !options.is_nested).then_some(LEAD + LEAD_PER_ARC * arcs);
-        let mut enter = |method, step, terms: Terms, is_first: bool| {
+        let mut enter = |method, step, terms: Allotment, is_first: bool| {
             let weight = if is_first { terms.favoured_weight } else { terms.weight };
             let job = Job::new(slots.push(Slot::new(method, step, terms)), weight, SHORTEST_TURN * weight);
             let set_up = Work(terms.set_up as u64) * arcs;

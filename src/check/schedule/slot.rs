@@ -6,7 +6,7 @@ use crate::check::effort::{Effort, Efforts};
 use crate::claim::Method;
 use crate::id::id_type;
 use crate::limits::{Limits, Stop, Work};
-use crate::method::Terms;
+use crate::method::Allotment;
 use crate::net::Net;
 use crate::targets::{Finished, Strategy, StrategyContext, StrategyEntry, Targets, Unfolding};
 
@@ -26,7 +26,7 @@ enum State {
 pub(super) struct Slot {
     pub method: Method,
     pub step: StrategyEntry,
-    terms: Terms,
+    terms: Allotment,
     state: State,
     /// The prefix that it had built when it ended, if that is wanted.
     kept: Option<Unfolding>,
@@ -41,7 +41,7 @@ pub(super) struct Scene<'a> {
 }
 
 impl Slot {
-    pub fn new(method: Method, step: StrategyEntry, terms: Terms) -> Self {
+    pub fn new(method: Method, step: StrategyEntry, terms: Allotment) -> Self {
         Self { method, step, terms, state: State::Waiting, kept: None }
     }
 

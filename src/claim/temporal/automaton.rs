@@ -1,7 +1,7 @@
 //! A generalised Büchi automaton with its acceptance on the edges.
 
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use serde::{Deserialize, Serialize};
 
 use super::ltl::PropositionId;
@@ -115,8 +115,13 @@ pub(crate) fn components(nodes: usize, arcs: impl Iterator<Item = (usize, usize)
     for (from, to) in arcs {
         graph.add_edge(ids[from], ids[to], ());
     }
+    numbered(nodes, &kosaraju_scc(&graph))
+}
+
+/// For each of so many `nodes`, the position of its component among `components`.
+pub(crate) fn numbered(nodes: usize, components: &[Vec<NodeIndex>]) -> Vec<usize> {
     let mut numbers = vec![0; nodes];
-    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+    for (number, members) in components.iter().enumerate() {
         for member in members {
             numbers[member.index()] = number;
         }

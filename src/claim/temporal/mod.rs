@@ -27,7 +27,7 @@ use crate::id::{IdVec, Lists};
 use crate::net::TransitionId;
 pub(crate) use automaton::{
     Automaton, AutomatonState, Edge, Guard, Literal, MOST_EDGES, MOST_STATES, Marks, Passage, both, components,
-    is_subset, union,
+    is_subset, numbered, union,
 };
 pub(crate) use fairness::{Action, Fairness, Strength, starved};
 pub(crate) use ltl::{Ltl, LtlBuilder, MOST_DEPTH, Operand, Part, PartId, Proposition, PropositionId};

@@ -16,7 +16,7 @@ const MOST_NODES: usize = 1 << 21;
 
 /// The order in which the enabled transitions are tried.
 #[derive(Clone, Copy)]
-enum Policy {
+enum TrialOrder {
     Uniform,
     /// Transitions are tried by a ranking that lasts, so that one process runs alone and soon comes round.
     FixedPriority(u64),
@@ -36,7 +36,7 @@ struct Dice {
     start: Vec<TransitionId>,
     /// The policy before this depth, and that from there on.
     switch: usize,
-    policies: [Policy; 2],
+    policies: [TrialOrder; 2],
     width: usize,
     last_fired: IdVec<TransitionId, u64>,
     clock: u64,
@@ -52,19 +52,19 @@ impl Explorer for Dice {
         let policy = self.policies[usize::from(depth >= self.switch)];
         // The step after a given start may be the one that the automaton waits for.
         let width = if depth == self.start.len() { enabled.len() } else { self.width.min(enabled.len()) };
-        if matches!(policy, Policy::Uniform) && 4 * width < enabled.len() {
+        if matches!(policy, TrialOrder::Uniform) && 4 * width < enabled.len() {
             return chosen.extend((0..width).map(|_| enabled[self.rng.usize(..enabled.len())]));
         }
         Unit::Token.charge(enabled.len());
         self.ranked.clear();
         for (at, &id) in enabled.iter().enumerate() {
             let rank = match policy {
-                Policy::Uniform => self.rng.u64(..),
-                Policy::FixedPriority(key) => (self.hashes[id] ^ id.index() as u64).wrapping_mul(key),
-                Policy::LastEnabled => !(at as u64),
-                Policy::LongestWaiting => self.last_fired[id],
-                Policy::Repeating if self.last_fired[id] == self.clock => 0,
-                Policy::Repeating => self.rng.u64(..),
+                TrialOrder::Uniform => self.rng.u64(..),
+                TrialOrder::FixedPriority(key) => (self.hashes[id] ^ id.index() as u64).wrapping_mul(key),
+                TrialOrder::LastEnabled => !(at as u64),
+                TrialOrder::LongestWaiting => self.last_fired[id],
+                TrialOrder::Repeating if self.last_fired[id] == self.clock => 0,
+                TrialOrder::Repeating => self.rng.u64(..),
             };
             self.ranked.push((rank, id));
         }
@@ -97,7 +97,7 @@ impl TemporalRuns {
             hashes: net.transitions().map(|(_, transition)| transition.hash_of_changes()).collect(),
             start: Vec::new(),
             switch: 0,
-            policies: [Policy::Uniform; 2],
+            policies: [TrialOrder::Uniform; 2],
             width: 1,
             last_fired: net.per_transition(0),
             clock: 0,
@@ -115,14 +115,14 @@ impl TemporalRuns {
         let nodes = ((FEWEST_NODES + net.places().len() / 4) << number.trailing_zeros().min(16)).min(MOST_NODES);
         *switch = start.len() + (rng.usize(..nodes) >> rng.u32(1..=nodes.ilog2()));
         *policies = [(); 2].map(|()| match rng.u8(..8) {
-            0 | 1 => Policy::Uniform,
-            2..5 => Policy::FixedPriority(rng.u64(..) | 1),
-            5 => Policy::LastEnabled,
-            6 => Policy::LongestWaiting,
-            _ => Policy::Repeating,
+            0 | 1 => TrialOrder::Uniform,
+            2..5 => TrialOrder::FixedPriority(rng.u64(..) | 1),
+            5 => TrialOrder::LastEnabled,
+            6 => TrialOrder::LongestWaiting,
+            _ => TrialOrder::Repeating,
         });
         if !targets.temporal(id).claim.fairness.is_empty() && rng.u8(..4) > 0 {
-            policies[1] = Policy::LongestWaiting;
+            policies[1] = TrialOrder::LongestWaiting;
         }
         *width = [2, 4, 16, 64][rng.usize(..4)];
         let mut game = self.spare.take().unwrap_or_else(|| Game::new(net));

@@ -11,6 +11,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Reversed, Walker};
 
 use super::state_space::StateSpace;
+use crate::claim::temporal::numbered;
 use crate::claim::{Lasso, Method};
 use crate::hash::{Map, Set};
 use crate::id::{Id, IdVec};
@@ -113,7 +114,7 @@ impl ReachabilityGraph {
             net.whole_transitions(|transition| !fired.contains(&transition))
         };
         let components = kosaraju_scc(&self.graph);
-        let component_of = self.numbered(&components);
+        let component_of = numbered(self.graph.node_count(), &components);
         let is_bottom = |members: &&Vec<NodeIndex>| {
             let stays = |&from: &NodeIndex| {
                 self.graph.neighbors(from).all(|to| component_of[to.index()] == component_of[from.index()])
@@ -131,8 +132,10 @@ impl ReachabilityGraph {
     /// The first marking on a loop of `idle` transitions, and a shortest such loop from it.
     fn first_loop(&self, idle: &IdVec<TransitionId, bool>) -> Option<(NodeIndex, Vec<TransitionId>)> {
         let idle_edges = |from| self.graph.edges(from).filter(|edge| idle[*edge.weight()]);
-        let component_of =
-            self.numbered(&kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, |edge| idle[*edge.weight()])));
+        let component_of = numbered(
+            self.graph.node_count(),
+            &kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, |edge| idle[*edge.weight()])),
+        );
         let together = |one: NodeIndex, other: NodeIndex| component_of[one.index()] == component_of[other.index()];
         let start =
             self.graph.node_indices().find(|&from| idle_edges(from).any(|edge| together(from, edge.target())))?;
@@ -152,16 +155,5 @@ impl ReachabilityGraph {
         let mut cycle: Vec<_> = back.map(|edge| *edge.weight()).collect();
         cycle.reverse();
         Some((start, cycle))
-    }
-
-    /// For each marking, the position of its component.
-    fn numbered(&self, components: &[Vec<NodeIndex>]) -> Vec<usize> {
-        let mut numbers = vec![0; self.graph.node_count()];
-        for (number, members) in components.iter().enumerate() {
-            for member in members {
-                numbers[member.index()] = number;
-            }
-        }
-        numbers
     }
 }
