@@ -37,7 +37,7 @@ jobs:
       - name: Pack
         run: |
           mkdir "$NAME"
-          cp -R "target/release/unfold$SUFFIX" "target/release/unfold-mpsat$SUFFIX" README.md LICENSE docs "$NAME"
+          cp -R "target/release/unfold$SUFFIX" "target/release/unfold-mpsat$SUFFIX" ./*.md LICENSE docs "$NAME"
           if [ "$RUNNER_OS" = Windows ]; then
             compiler=$(dirname "$(command -v g++)")
             cp "$compiler"/{libstdc++-6,libgcc_s_seh-1,libwinpthread-1}.dll "$NAME"
