@@ -43,6 +43,10 @@ fn each_kind_of_witness_has_its_own_variant() {
         let answer = &answers.findings()[0].answer;
         assert_eq!((answer.verdict(), answer.witness()), (verdict, witness));
     }
+    let workflow = model("tr go i -> a tr stuck i -> b tr end a -> o tr never a b -> o", "order.net");
+    let answers = ask(&workflow, Property::Sound, options);
+    let answer = &answers.findings()[0].answer;
+    assert!(!answer.dead_transitions.is_empty() && matches!(answer.witness(), Some(Witness::Run(_))), "{answer:?}");
     let stg = model(".inputs a\n.outputs b\n.graph\na+ a-\na- b+\nb+ b-\nb- a+\n.marking {<b-,a+>}\n.end", "pulse.g");
     let answers = ask(&stg, Property::Signals(SignalProperty::Csc), options);
     assert!(matches!(answers.findings()[0].answer.witness(), Some(Witness::Conflict([_, _], []))));

@@ -162,7 +162,7 @@ impl From<Option<bool>> for Verdict {
     }
 }
 
-/// What shows a verdict. Each run starts at the initial marking, and has been replayed.
+/// What shows a verdict. Each run has been replayed from the initial marking, or from [`Answer::source`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Witness<'a> {
@@ -218,6 +218,10 @@ impl Answer {
         Some(match (&self.trace, &self.cycle, &self.other_trace, &self.dead_transitions[..]) {
             (Some(run), Some(cycle), ..) => Witness::Lasso { run, cycle },
             (Some(run), _, Some(other), _) => Witness::Conflict(run, other),
+            // A workflow may have dead transitions beside the run that shows another fault.
+            (Some(run), ..) if self.unsoundness.as_ref().is_some_and(|it| *it != Unsoundness::DeadTransitions) => {
+                Witness::Run(run)
+            }
             (after, .., transitions @ [_, ..]) => {
                 Witness::DeadTransitions { after: after.as_deref().unwrap_or_default(), transitions }
             }
