@@ -1,6 +1,6 @@
 //! Numbers and lists as they read in messages.
 
-/// `812004` as `812,004`.
+/// A number with commas between its thousands, such as `812,004`.
 pub(crate) fn grouped(number: impl ToString) -> String {
     let digits = number.to_string();
     let mut text = String::new();
@@ -13,7 +13,7 @@ pub(crate) fn grouped(number: impl ToString) -> String {
     text
 }
 
-/// `1 event`, `2,500 events`.
+/// A number with its noun, such as `1 event` or `2,500 events`.
 pub(crate) fn counted(number: impl ToString, noun: &str) -> String {
     let number = grouped(number);
     format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
@@ -56,7 +56,7 @@ pub(crate) fn word_for<'a, T: PartialEq>(table: &[(T, &'a str)], value: T) -> &'
     table.iter().find(|(known, _)| *known == value).map_or("", |&(_, word)| word)
 }
 
-/// `[#####---------------] 25%`.
+/// A progress bar, such as `[#####---------------] 25%`.
 pub(crate) fn bar(done: u64, all: u64) -> String {
     const WIDTH: usize = 20;
     let percent = (100 * u128::from(done) / u128::from(all.max(1))).min(100) as usize;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
-/// More would find too little to do.
+/// More threads than this would find too little to do.
 const MOST_THREADS: usize = 64;
 
 /// A pool of threads that help the calling one. By default it has none.

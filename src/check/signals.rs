@@ -45,7 +45,7 @@ impl<'a> SignalTask<'a> {
         Self { claim, search: None, meanings: Vec::new() }
     }
 
-    /// A call that is stopped can be made again.
+    /// Works on the claim for one turn. A call that is stopped can be made again.
     pub fn turn(&mut self, net: &Net, unfolding: &mut CodedUnfolding, limits: &Limits) -> Result<SignalProgress, Stop> {
         self.work(net, unfolding, limits).or_else(|failure| match failure {
             Failure::Unconfirmed => Ok(Answer::unconfirmed().into()),

@@ -91,7 +91,7 @@ impl<'a> Task<'a> {
         Self { claim, stage }
     }
 
-    /// `limits` are those for making its net.
+    /// Makes the claim's derived net within `limits`, and a schedule for it.
     fn own_schedule(&self, net: &'a Net, options: &Options, limits: &Limits) -> Result<OwnSchedule<'a>, Undecided> {
         let as_it_is = |net, way_back| Derived { net, claim: self.claim.clone(), way_back };
         Ok(match self.claim {

@@ -348,7 +348,7 @@ impl Certificate {
         self.claims.is_empty()
     }
 
-    /// `file` is the name to give in an error.
+    /// Reads a certificate from its JSON. `file` is the name to give in an error.
     pub fn parse(json: &[u8], file: impl AsRef<Path>) -> Result<Self, Error> {
         #[derive(Deserialize)]
         struct Head {
@@ -367,7 +367,7 @@ impl Certificate {
         serde_json::from_str(&text).map_err(fault)
     }
 
-    /// Writes it as JSON.
+    /// Writes the certificate as JSON.
     pub fn write(&self, out: impl Write) -> io::Result<()> {
         let mut out = io::BufWriter::new(out);
         serde_json::to_writer(&mut out, self)?;

@@ -148,7 +148,7 @@ impl Formula {
         }
     }
 
-    /// `place` is marked if it is in `marking`, and else empty.
+    /// A formula which says that `place` is marked if it is in `marking`, and else empty.
     pub fn as_in(marking: &Marking, place: PlaceId) -> Self {
         if marking.tokens(place) > 0 { Self::Marked(place) } else { !Self::Marked(place) }
     }
@@ -176,7 +176,7 @@ impl Formula {
         Self::All(parts)
     }
 
-    /// `terms` may name a place several times.
+    /// A formula which says that the weighted sum of `terms` is at most `bound`. They may name a place several times.
     pub fn at_most(mut terms: Vec<(PlaceId, i64)>, bound: i64) -> Self {
         terms.sort_unstable();
         let merged =

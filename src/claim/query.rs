@@ -242,7 +242,7 @@ impl Query {
         Self::automaton_in(net, &format::load_text(path.as_ref())?, path.as_ref())
     }
 
-    /// `text` is that of the file.
+    /// As [`Self::automaton`], from the `text` of the file.
     pub(crate) fn automaton_in(net: &Net, text: &str, path: &Path) -> Result<Self, format::Error> {
         let claim = Temporal::parse_hoa(net, text).map_err(|fault| fault.in_file(path))?;
         Ok(Self::taking("automaton", &[&path.to_string_lossy()], Claim::Temporal(Arc::new(claim))))

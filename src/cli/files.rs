@@ -9,7 +9,7 @@ use crate::check::{Property, Question};
 use crate::model::Source;
 use crate::{Error, Limits, Outputs};
 
-/// `matches` are those of the subcommand, if there is one.
+/// Checks the outputs of the command line against its inputs. `matches` are those of the subcommand, if there is one.
 pub(super) fn outputs(
     arguments: &Arguments,
     matches: &ArgMatches,

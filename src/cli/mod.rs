@@ -59,7 +59,7 @@ fn exit_on_usage(error: clap::Error) -> ! {
     }
 }
 
-/// `matches` are those of the subcommand, if there is one.
+/// Runs the command. `matches` are those of the subcommand, if there is one.
 fn run(context: &mut Context, arguments: &Arguments, matches: &ArgMatches) -> Result<Status, Error> {
     let questions = match &arguments.command {
         None => queries::questions(&arguments.queries, matches, context.limits())?,

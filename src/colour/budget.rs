@@ -53,7 +53,7 @@ impl<'a> Budget<'a> {
         self.elements <= self.most_elements
     }
 
-    /// `size` says how large `node` is.
+    /// The refusal of a net in which `node` is too large, as `size` describes.
     pub fn too_large(&self, node: Node, size: &str) -> Refusal {
         let mut cause = format!(
             "the expanded net would have more than the limit of {} places, transitions and arcs",

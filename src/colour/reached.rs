@@ -18,7 +18,7 @@ impl Reached {
         self.set.contains(&colour)
     }
 
-    /// `colour` must be new.
+    /// Notes that `colour`, which must be new, reaches the place.
     pub fn add(&mut self, colour: Colour, sort: &Sort) {
         self.all.push(colour);
         self.set.insert(colour);

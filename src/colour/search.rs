@@ -87,7 +87,7 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// `binding` binds nothing, before and after.
+    /// Gives each binding to `found`. `binding` binds nothing, before and after.
     pub fn run(&self, binding: &mut Binding, budget: &mut Budget, found: &mut Found) -> Result<(), Refusal> {
         if let Some((position, colour)) = self.news {
             self.plan.patterns[position].term.solve(colour.0 as i64, &mut |own, it| binding.colours[own] = Some(it));

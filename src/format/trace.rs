@@ -16,7 +16,7 @@ pub(crate) struct Trace<T> {
     pub branch_start: Option<usize>,
 }
 
-/// `cycle`, unless it is empty, closes the trace in braces.
+/// The text of a trace file for `run`. `cycle`, unless it is empty, closes the trace in braces.
 pub(crate) fn write(net: &Net, run: &[TransitionId], cycle: &[TransitionId]) -> String {
     write_by(run, cycle, |id| {
         let transition = net.transition(id);

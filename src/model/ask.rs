@@ -282,7 +282,7 @@ impl WorkOnNet {
         Ok(answers)
     }
 
-    /// `lists` has the witnesses of each query, or is empty.
+    /// The report with these `answers`. `lists` has the witnesses of each query, or is empty.
     fn report(&self, posed: &PosedQueries, answers: Vec<Answer>, lists: Vec<Option<Witnesses>>) -> Answers {
         let mut lists = lists.into_iter();
         let finding = |(query, answer)| Finding::of_query(query, answer, lists.next().flatten());

@@ -11,7 +11,7 @@ use crate::words::grouped;
 const MOST_COLOURS_TO_MATCH: u64 = 10_000_000;
 
 impl Bindings {
-    /// `x=a,y=7`.
+    /// The name of a binding, such as `x=a,y=7`.
     pub fn name_of(&self, binding: &[Colour]) -> String {
         let value = |((name, sort), &colour): (&(String, Sort), _)| format!("{name}={}", sort.name_of(colour));
         Vec::from_iter(self.variables.iter().zip(binding).map(value)).join(",")

@@ -73,7 +73,7 @@ pub struct Net {
     segments: IdVec<SegmentId, String>,
     signals: Signals,
     coordinates: Coordinates,
-    /// Set if the file draws it with colours or capacities.
+    /// How the net was expanded, if its file draws it with colours or capacities.
     expansion: Option<std::sync::Arc<Expansion>>,
     names: OnceLock<names::Names>,
 }

@@ -32,7 +32,7 @@ struct History {
 }
 
 impl Dependencies {
-    /// `run` must be able to fire from `start`.
+    /// The dependencies among the firings of `run`, which must be able to fire from `start`.
     pub fn of(net: &Net, start: &Marking, run: &[TransitionId]) -> Self {
         let mut places = net.per_place(History::default());
         for place in start.marked() {

@@ -71,7 +71,7 @@ impl Sort {
         })
     }
 
-    /// `a`, `7` or `(a,7)`.
+    /// The name of a colour, such as `a`, `7` or `(a,7)`.
     pub fn name_of(&self, colour: Colour) -> String {
         match self {
             Self::Dot => "dot".into(),

@@ -19,7 +19,7 @@ const WORK_PER_THREAD: Work = Work::thousands(900);
 /// Smaller slices tell little of what an item costs.
 const FEWEST_ITEMS: usize = 64;
 
-/// No two of these share a cache line.
+/// A value that shares its cache line with no other.
 #[derive(Default)]
 #[repr(align(128))]
 struct Padded<T>(T);

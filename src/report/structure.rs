@@ -49,7 +49,7 @@ struct StructureJson<'a> {
     scope: Option<&'a str>,
 }
 
-/// `a + 2 b - c`. The first weight is positive.
+/// A weighted sum as text, such as `a + 2 b - c`. The first weight is positive.
 fn sum<'a, I: Copy>(weights: &Flow<I>, name: impl Fn(I) -> &'a str) -> String {
     let mut text = String::new();
     for (at, &(node, weight)) in weights.iter().take(MOST_TERMS).enumerate() {

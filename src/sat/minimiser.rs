@@ -41,8 +41,8 @@ struct Cost {
 }
 
 impl Minimiser {
-    /// No two of `literals` may be of one variable. It is fastest if those that bear on each other come near each
-    /// other, and the solver has not yet been called.
+    /// Starts a search for models with the fewest true `literals`. No two of `literals` may be of one variable. It is
+    /// fastest if those that bear on each other come near each other, and the solver has not yet been called.
     pub fn new(sat: &mut Sat, mut literals: Vec<Lit>, limits: &Limits) -> Result<Self, Stop> {
         literals.retain(|&literal| literal != Lit::FALSE);
         let cores = if literals.is_empty() { Vec::new() } else { small_cores(sat, &literals, limits)? };

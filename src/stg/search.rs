@@ -153,7 +153,7 @@ impl Search {
         Ok(())
     }
 
-    /// `bound` is assumed for the first demand.
+    /// Calls the solver, with `bound` assumed for the first demand.
     fn solve(
         &mut self,
         coded: CodedPrefix,

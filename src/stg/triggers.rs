@@ -16,7 +16,7 @@ use crate::id::Lists;
 use crate::limits::Limits;
 use crate::net::{ArcKind, Direction, Edge, Game, Net, PlaceId, SignalId, TransitionId};
 
-/// Sorted by place.
+/// How the tokens of some places change, sorted by place.
 type Changes = Vec<(PlaceId, i64)>;
 
 /// What some firings may do to the edges of `signal`, though the property forbids it.
@@ -144,7 +144,7 @@ fn change_of(changes: &[(PlaceId, i64)], place: PlaceId) -> i64 {
 
 /// What one marking enables.
 struct Enabled {
-    /// Sorted.
+    /// The enabled transitions, sorted.
     transitions: Vec<TransitionId>,
     edges: Set<Edge>,
 }

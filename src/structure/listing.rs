@@ -4,7 +4,7 @@ use crate::limits::Stop;
 
 pub(crate) struct Listing<T> {
     pub items: Vec<T>,
-    /// Set if there may be more.
+    /// Why the list was cut short, if there may be more entries.
     pub cut: Option<Cut>,
 }
 

@@ -8,7 +8,7 @@ const MOST_RISES: usize = 2_000;
 
 #[derive(Clone)]
 pub(crate) struct Maximum {
-    /// Sorted.
+    /// The places whose tokens are added up, sorted.
     pub places: Vec<PlaceId>,
     /// Whether its value is asked for, and not only that there is one.
     pub wants_value: bool,

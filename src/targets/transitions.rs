@@ -79,7 +79,7 @@ impl Transitions {
         }
     }
 
-    /// `transition` must be undecided.
+    /// Records that `transition`, which must be undecided, never fires.
     pub(super) fn prove_dead(&mut self, transition: TransitionId, evidence: &Evidence) {
         self.undecided.set(transition, false);
         let proved = (transition, evidence.method);

@@ -19,7 +19,7 @@ pub(crate) struct Expansion {
     pub net: Net,
     pub(super) places: IdVec<PlaceId, FlatPlace>,
     pub(super) transitions: IdVec<TransitionId, FlatTransition>,
-    /// Sorted.
+    /// The parts that are built in full, sorted.
     pub(super) parts: Vec<InstanceId>,
     pub(super) borders: Vec<Border>,
 }

@@ -153,7 +153,7 @@ impl StepPrefix {
         self.parts[self.prefix.transition(event).index()]
     }
 
-    /// Causes first.
+    /// The events of the step, with causes before their effects.
     pub(super) fn events(&self) -> impl DoubleEndedIterator<Item = EventId> + Clone + use<> {
         self.prefix.events()
     }

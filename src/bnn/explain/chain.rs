@@ -36,7 +36,7 @@ pub(crate) struct UpdateChain<'a> {
     pub hierarchy: &'a Hierarchy,
     pub weight: String,
     pub(crate) id: WeightId,
-    /// Counts rows from 1.
+    /// The training step, which counts rows from 1.
     pub step: u64,
     pub before: f32,
     pub after: f32,

@@ -37,7 +37,7 @@ impl Sums {
 }
 
 impl<'a> Network<'a> {
-    /// `start` is at the start of a step.
+    /// Reads the binary weights off the game `start`, which is at the start of a step.
     pub fn of(start: &Game<'a>, limits: &Limits) -> Result<Self, Obstacle> {
         let hierarchy = start.hierarchy;
         let mut is_checked = IdVec::filled(false, hierarchy.templates.len());
@@ -69,7 +69,7 @@ impl<'a> Network<'a> {
         self.binaries[neuron.weight(input)].1
     }
 
-    /// `game` has just been fired on `inputs`.
+    /// Reads a row's sums and prediction off `game`, which has just been fired on `inputs`.
     pub fn read(&self, game: &WideGame, inputs: Vec<i32>) -> (Sums, Prediction) {
         let spec = &self.hierarchy.spec;
         let layer = |layer| spec.shape.layer(layer).map(|neuron| game.value(self.sums[neuron.id()].1)).collect();

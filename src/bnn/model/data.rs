@@ -62,12 +62,12 @@ impl Row {
         Self { inputs, labels }
     }
 
-    /// Each is 0 or 1.
+    /// The row's inputs, each 0 or 1.
     pub fn inputs(&self) -> impl ExactSizeIterator<Item = i32> + Clone {
         self.inputs.iter().map(|&is_set| is_set.into())
     }
 
-    /// Each is -1 or 1.
+    /// The row's labels, each -1 or 1.
     pub fn labels(&self) -> impl ExactSizeIterator<Item = i32> + Clone {
         self.labels.iter().map(|&is_positive| if is_positive { 1 } else { -1 })
     }

@@ -31,7 +31,7 @@ impl Flip {
 }
 
 impl Spec {
-    /// `name` is such as `a12`, `h3.w40` or `h3.w40.b23`.
+    /// The flip with a name such as `a12`, `h3.w40` or `h3.w40.b23`.
     pub(crate) fn flip_named(&self, name: &str) -> Result<Flip, String> {
         if let Some(position) = name.strip_prefix('a').and_then(|digits| digits.parse::<usize>().ok()) {
             let last = self.shape.inputs() - 1;

@@ -78,7 +78,7 @@ pub(crate) fn decimal(weight: f32) -> String {
     if weight != 0.0 && weight.abs() < 1e-4 { format!("{weight:e}") } else { weight.to_string() }
 }
 
-/// `0x3e6b851f`.
+/// The bits of `weight` in hexadecimal, such as `0x3e6b851f`.
 pub(crate) fn bit_pattern(weight: f32) -> String {
     format!("{:#010x}", weight.to_bits())
 }

@@ -62,7 +62,7 @@ impl Shape {
         self.weights_before(self.layers.len())
     }
 
-    /// `h0.w0`, `h0.w1`, ... in the order of [`WeightId`].
+    /// The names `h0.w0`, `h0.w1`, ... in the order of [`WeightId`].
     pub fn weight_names(&self) -> impl Iterator<Item = Name> {
         self.neurons().flat_map(|neuron| (0..neuron.fan_in()).map(move |input| neuron.weight_name(input)))
     }

@@ -169,7 +169,7 @@ pub(crate) struct Register {
 }
 
 impl Register {
-    /// `ports` are in the order of [`Optimiser::bits`].
+    /// The register of a weight whose bits have these `ports`, in the order of [`Optimiser::bits`].
     pub fn new(optimiser: Optimiser, ports: &[Port]) -> Self {
         Self { optimiser, bits: optimiser.bits().zip(ports.iter().cloned()).collect() }
     }

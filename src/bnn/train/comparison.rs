@@ -65,7 +65,7 @@ impl<'a, 'b> Comparison<'a, 'b> {
         Self { spec, columns, ranges: columns.ranges(&spec.shape), sink, trainer: None, result }
     }
 
-    /// `record` is that of the next step.
+    /// Compares the `record` of the next step with the reference.
     pub fn add(&mut self, record: &Record) {
         let Self { spec, columns, result, .. } = self;
         let earlier_steps = result.steps;

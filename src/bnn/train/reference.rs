@@ -56,7 +56,7 @@ pub(crate) struct Trainer<'a> {
 }
 
 impl<'a> Trainer<'a> {
-    /// `weights` are in the order of their ids.
+    /// A trainer that starts from `weights`, which are in the order of their ids.
     pub fn new(spec: &'a Spec, weights: &[f32], rate: Option<Rate>) -> Self {
         let mut values = Values::new(&spec.shape);
         for (id, &weight) in spec.shape.weight_ids().zip(weights) {

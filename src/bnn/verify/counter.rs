@@ -7,7 +7,7 @@ use crate::sat::{Bit, Circuit};
 /// Enough for any counter plus its range, with a sign.
 const DIGITS: usize = 27;
 
-/// `pattern` has a sign and a magnitude.
+/// The bit which says that `pattern`, read as a sign and a magnitude, is within the counter's range.
 pub(super) fn is_in_range(circuit: &mut Circuit, pattern: &Binary32, counter: Counter) -> Bit {
     is_below(circuit, &pattern[..DIGITS], counter.range as i32 + 1)
 }

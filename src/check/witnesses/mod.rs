@@ -132,7 +132,7 @@ pub fn witnesses(
     found
 }
 
-/// `ending` says why the search ended, if that was early.
+/// The witnesses in `list`, with what is proved of them. `ending` says why the search ended, if that was early.
 fn summed_up(list: Shortlist, ending: &str) -> Witnesses {
     let wanted = list.wanted;
     let is_shortest = list.is_shortest();

@@ -30,7 +30,7 @@ struct Monitor<'a> {
     moves: IdVec<TransitionId, Move>,
 }
 
-/// `automaton` must be trimmed.
+/// Joins the net with `automaton`, which must be trimmed.
 pub(crate) fn monitored(
     net: &Net,
     claim: &Temporal,

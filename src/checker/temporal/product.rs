@@ -24,7 +24,7 @@ struct Link {
 
 struct Product {
     markings: Markings,
-    /// The first is before the first letter.
+    /// Each node's marking and state of the automaton. The first node is before the first letter.
     nodes: IdVec<NodeId, (EntryId, AutomatonState)>,
 }
 

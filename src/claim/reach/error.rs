@@ -51,7 +51,7 @@ impl Error {
         (line_at(text, self.span.start), before + 1, before + length.max(1))
     }
 
-    /// `LINE:COLUMN: cause`, and that line with a caret.
+    /// The error as `LINE:COLUMN: cause`, and under it that line with a caret.
     pub fn shown(&self, text: &str) -> String {
         let (line, column, _) = self.position(text);
         let (before, after) = text.split_at(self.span.start);

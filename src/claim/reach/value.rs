@@ -23,7 +23,7 @@ pub(super) enum Value {
     Place(PlaceId),
     Transition(TransitionId),
     Signal(LabelId),
-    /// Sorted, with no repeats.
+    /// A set, whose members are sorted and have no repeats.
     Set(Rc<[Value]>),
     Tuple(Rc<[Value]>),
 }

@@ -41,7 +41,7 @@ pub(crate) fn both(one: &[Literal], other: &[Literal]) -> Option<Guard> {
     guard.windows(2).all(|pair| pair[0].proposition != pair[1].proposition).then_some(guard)
 }
 
-/// Sorted, and without repeats.
+/// The members of both lists, sorted and without repeats.
 pub(crate) fn union<T: Ord + Copy>(one: &[T], other: &[T]) -> Vec<T> {
     let mut all = [one, other].concat();
     all.sort_unstable();
@@ -49,7 +49,7 @@ pub(crate) fn union<T: Ord + Copy>(one: &[T], other: &[T]) -> Vec<T> {
     all
 }
 
-/// `larger` must be sorted.
+/// Whether `larger`, which must be sorted, has every member of `smaller`.
 pub(crate) fn is_subset<T: Ord>(smaller: &[T], larger: &[T]) -> bool {
     smaller.len() <= larger.len() && smaller.iter().all(|item| larger.binary_search(item).is_ok())
 }
@@ -63,7 +63,7 @@ impl Marks {
     pub const ALL: Self = Self(u64::MAX);
     pub const MOST: usize = 63;
 
-    /// Each by itself.
+    /// Each of these marks by itself.
     pub fn each(self) -> impl Iterator<Item = Self> {
         (0..u64::BITS).map(|bit| Self(1 << bit)).filter(move |&mark| self & mark == mark)
     }

@@ -165,14 +165,14 @@ impl LtlBuilder {
         Operand::Part(self.ltl.parts.push(part))
     }
 
-    /// `text` is that of the premise.
+    /// Makes an implication, and remembers the `text` of its premise.
     pub(super) fn implies(&mut self, premise: Operand, text: &str, conclusion: Operand) -> Operand {
         let premise = self.part(premise);
         self.ltl.premises.push((premise, text.to_owned()));
         self.binary(Part::Implies, Operand::Part(premise), conclusion)
     }
 
-    /// `whole` must be what was made last.
+    /// The propositions and the formula. `whole` must be the part that was made last.
     pub(super) fn finish(mut self, whole: Operand) -> (IdVec<PropositionId, Proposition>, Ltl) {
         self.part(whole);
         (self.propositions, self.ltl)

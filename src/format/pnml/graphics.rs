@@ -11,7 +11,7 @@ const GAP_BETWEEN_PAGES: f64 = 120.0;
 pub(super) struct Shift(f64);
 
 impl Shift {
-    /// `rightmost` is the greatest coordinate so far.
+    /// The shift that puts the next page beyond `rightmost`, the greatest coordinate so far.
     pub fn beyond(rightmost: Option<f64>) -> Self {
         Self(rightmost.map_or(0.0, |x| x + GAP_BETWEEN_PAGES))
     }

@@ -88,7 +88,7 @@ impl<'a> Scanner<'a> {
         self.run_of(is_name_part)
     }
 
-    /// All up to the next blank.
+    /// Takes the text up to the next blank.
     pub fn field(&mut self) -> &'a str {
         self.run_of(|c| !c.is_whitespace())
     }

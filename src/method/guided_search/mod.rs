@@ -52,7 +52,7 @@ struct Search {
     goal: Linear,
     looks_ahead: bool,
     store: Store,
-    /// The nearest first, and of those the newest.
+    /// The markings to visit: the nearest first, and of those the newest.
     frontier: BinaryHeap<(Reverse<u64>, StateId)>,
     /// Every other visit goes to the oldest instead, so that no wrong turn is followed for ever.
     oldest: usize,

@@ -11,7 +11,7 @@ use crate::id::IdVec;
 use crate::limits::Unit;
 use crate::net::PlaceId;
 
-/// Refinement that has not ended by then is taken to find no classes.
+/// Refinement that has not ended after so many rounds is taken to find no classes.
 const MOST_ROUNDS: usize = 16;
 
 /// Sets of places that get one weight each.

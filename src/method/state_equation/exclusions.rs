@@ -8,7 +8,7 @@ use super::system::Solution;
 use crate::claim::Inequality;
 use crate::net::{Net, Pairs, PlaceId, TransitionId};
 
-/// More than a solver's rounding error.
+/// A margin that is larger than a solver's rounding error.
 const MARGIN: f64 = 1e-6;
 /// Comparing every two of more places than this would take longer than it saves.
 const MOST_PLACES_TO_COMPARE: usize = 1_000;

@@ -96,7 +96,7 @@ impl Exploration {
         self.space.marking(state)
     }
 
-    /// A shortest one.
+    /// A shortest run to `state`.
     pub fn run_to(&self, state: StateId) -> Vec<TransitionId> {
         self.space.run_to(state)
     }

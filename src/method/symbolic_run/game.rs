@@ -109,7 +109,7 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// No two guards of `starts` may hold together. None if the round takes more work than `allowance`.
+    /// Plays one round, unless that takes more work than `allowance`. No two guards of `starts` may hold together.
     pub fn play(mut self, order: &[Element], starts: Vec<State>, allowance: usize) -> Option<Round> {
         self.most_work = WORK_PER_GATE * self.circuit.len() + allowance;
         self.gone = !self.circuit.any(starts.iter().map(|start| start.guard));

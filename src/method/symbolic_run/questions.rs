@@ -28,7 +28,7 @@ pub(super) struct Questions {
 }
 
 impl Questions {
-    /// `asked` is one goal, or else transitions.
+    /// The questions for `asked`, which is one goal, or else transitions.
     pub fn new(
         net: &Net,
         program: &Program,

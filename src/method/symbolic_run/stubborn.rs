@@ -31,7 +31,7 @@ pub(super) fn blocker(folded: &Net, control: &Control, transition: TransitionId)
 }
 
 impl Conflicts {
-    /// `pairs` must be finished, and prove the folded net safe.
+    /// The conflicts of the folded net. `pairs` must be finished, and prove that net safe.
     pub fn new(folded: &Net, pairs: Pairs) -> Self {
         Self {
             pairs,

@@ -20,7 +20,7 @@ pub(super) trait Supply {
         self.may_have(place)
     }
 
-    /// Exact.
+    /// Whether `place` is in the supply. Unlike [`Self::may_have`], this is exact.
     #[inline]
     fn has(&mut self, place: PlaceId) -> bool {
         self.may_have(place)

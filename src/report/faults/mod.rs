@@ -36,7 +36,7 @@ pub struct FaultReport {
 struct Share {
     flips: usize,
     rows: usize,
-    /// So many more may do so too.
+    /// How many more rows may withstand so many flips, but are left open.
     #[serde(skip_serializing_if = "is_zero")]
     unknown: usize,
 }

@@ -70,7 +70,7 @@ impl Graph {
         self.exploration.tokens(state).into_iter().filter(|&(place, _)| self.net.added(place).is_none())
     }
 
-    /// `a, 2×b`, by display names.
+    /// A marking by its display names, such as `a, 2×b`.
     fn marking_text(&self, state: StateId) -> String {
         let entry = |(place, tokens)| match (self.net.place(place).display_name(), tokens) {
             (name, 1) => name.to_owned(),

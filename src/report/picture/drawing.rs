@@ -125,7 +125,7 @@ impl Drawing {
         Picture { size: layout.size, body: svg }
     }
 
-    /// `clusters` are named lists of node numbers.
+    /// The drawing as Graphviz text. `clusters` are named lists of node numbers.
     pub fn dot(&self, clusters: &[(String, Vec<usize>)]) -> String {
         let mut dot = format!("digraph {} {{\n", dot_quoted(&self.title));
         for (number, node) in self.graph.node_weights().enumerate() {

@@ -47,7 +47,7 @@ pub(super) struct Figure {
 }
 
 impl Picture {
-    /// A whole file.
+    /// The picture as a whole SVG file.
     pub fn svg(&self, title: &str) -> String {
         let head = format!("<title>{}</title>\n<style>\n{STYLE}</style>\n", escaped(title));
         self.element(&format!("{head}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n")) + "\n"
@@ -93,7 +93,7 @@ impl Picture {
         Self::joined(parts, |(width, _)| (width, 0.0))
     }
 
-    /// `next` says where a part goes, given the size so far.
+    /// One picture of all the `parts`. `next` says where a part goes, given the size so far.
     fn joined(parts: impl IntoIterator<Item = Self>, next: fn(Point) -> Point) -> Self {
         let mut whole = Self::default();
         for part in parts {
@@ -104,7 +104,7 @@ impl Picture {
         whole
     }
 
-    /// `body` lies within `bounds`, wherever those are.
+    /// A picture of `body`, which lies within `bounds`, wherever those are.
     fn within(bounds: Rectangle, class: &str, body: &str) -> Self {
         let bounds = bounds.padded(MARGIN);
         let (left, top) = bounds.top_left();

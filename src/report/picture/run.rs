@@ -87,7 +87,7 @@ impl Firing {
 }
 
 impl<'a> NetPictures<'a> {
-    /// So many `runs` are to be drawn.
+    /// Prepares to draw so many `runs` of `net`.
     pub fn new(net: &'a Net, runs: usize) -> Self {
         let whole = Sheet::whole(net, MOST_NODES);
         let share = (FIRINGS_ON_ALL_SHEETS / runs.max(1)).max(FEWEST_FIRINGS);

@@ -65,7 +65,7 @@ impl<'a> View<'a> {
         })
     }
 
-    /// `a, 2×b, …`, for a place that has colours.
+    /// The tokens on a place that has colours, such as `a, 2×b, …`.
     pub fn colours(self, marking: &Marking, shown: PlaceId) -> Option<String> {
         let expansion = self.expansion.filter(|expansion| expansion.sorts[shown] != Sort::Dot)?;
         let mut line = String::new();

@@ -78,7 +78,7 @@ pub(crate) fn builtin_nets(nets: &[(&str, String)]) -> Table {
     Table::new(Verdict::Holds, text, serde_json::json!({ "nets": nets }))
 }
 
-/// `notes` say what the format has lost.
+/// The report that a net is written. `notes` say what the format has lost.
 pub(crate) fn conversion(net: &Net, out: &Path, notes: &[String]) -> Table {
     let out = out.display().to_string();
     let fields = serde_json::json!({ "net": Heading::from(net), "out": out, "notes": notes });

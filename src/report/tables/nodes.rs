@@ -68,7 +68,7 @@ impl Nodes {
         self.net.variables().iter().map(move |variable| (variable, listed(variable))).filter(|(_, own)| !own.is_empty())
     }
 
-    /// `shown` stands for the place, and its tokens follow.
+    /// The text `shown` for a place, followed by its tokens.
     fn with_tokens(&self, place: PlaceId, shown: String) -> String {
         match self.net.place(place).tokens {
             0 => shown,

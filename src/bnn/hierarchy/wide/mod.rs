@@ -122,7 +122,7 @@ impl<'a> WideGame<'a> {
         self.schedule.lanes[wire].expect("a step uses every wire but those inside a part")
     }
 
-    /// `wire` is one that the rows give, or state.
+    /// Gives `wire` this value. It must be a wire that the rows give, or state.
     fn set_value(&mut self, wire: WireId, value: i32) {
         let Lane { bus, position } = self.lane(wire);
         self.schedule.buses[bus].list_mut()[position as usize] = self.hierarchy.domain(wire).offset(value) as u32;

@@ -11,7 +11,7 @@ pub(crate) enum Vectors {
 }
 
 impl Vectors {
-    /// Narrowest first.
+    /// The vector instructions that this processor has, narrowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
         let wider = [pulp::x86::V3::try_new().map(Self::Avx2), pulp::x86::V4::try_new().map(Self::Avx512)];

@@ -98,7 +98,7 @@ impl<'a> Tokens<'a> {
         Ok(())
     }
 
-    /// Comments nest.
+    /// Skips blanks and comments, which may nest.
     fn skip_blanks_and_comments(&mut self) -> Result<(), Fault> {
         let mut depth = 0usize;
         while let Some(next) = self.rest.chars().next() {

@@ -210,7 +210,7 @@ fn range(element: Element) -> Result<Sort, Fault> {
     Ok(Sort::Range { first, size: first.abs_diff(last) + 1 })
 }
 
-/// `element` is where it is written.
+/// The product of `parts`, which `element` writes.
 pub(super) fn product(parts: &[Sort], element: Element) -> Result<Sort, Fault> {
     fn components(sort: &Sort) -> usize {
         if let Sort::Product(parts) = sort { parts.iter().map(components).sum() } else { 1 }

@@ -123,7 +123,7 @@ impl<'a> Labels<'a> {
         Ok(())
     }
 
-    /// `plain` is what the arc's plain labels say.
+    /// Takes in the coloured labels of an arc. `plain` is what its plain labels say.
     pub fn add_arc(&mut self, arc: Element<'a>, key: ArcKey, plain: &Inscription) -> Result<(), Fault> {
         let (transition, kind, place) = key;
         let sort = &self.net.sorts[place];
