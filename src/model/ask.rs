@@ -11,7 +11,7 @@ use crate::check::{
     check_with_interim, queries_of, witnesses,
 };
 use crate::error::{Error, ErrorKind};
-use crate::limits::{Grace, Limits, Notice, Stop, Work};
+use crate::limits::{Grace, Notice, Stop, Work};
 use crate::net::{Net, TransitionId};
 use crate::prefix::PrefixKind;
 use crate::report::played::Played;
@@ -153,7 +153,7 @@ fn ask_contracts(
     let patience = Patience { work: PATIENCE, parts_of_timeout: 2 * questions.len().max(1) as u32 };
     let prover = Prover::new(&hierarchy, options).with_patience(may_build.then_some(patience));
     let analysis = prover.check(questions)?;
-    let mut findings = titled(questions, analysis.answers, &options.unfolding.limits)?;
+    let mut findings = Finding::of_questions(questions, analysis.answers, &options.unfolding.limits)?;
     for Finding { answer, witnesses, .. } in findings.iter_mut().filter(|_| include.seeks_witnesses()) {
         *witnesses = Witnesses::only(answer, "the net is not built, so no shorter or other run is looked for");
     }
@@ -161,15 +161,6 @@ fn ask_contracts(
     let prefix = PrefixSize::of(prover.prefix().unwrap_or_default(), PrefixKind::Skeleton);
     let played = Played::Templates(Arc::clone(&hierarchy), prover.fired.take());
     Ok(Answers { prefix, incomplete, certificate: analysis.certificate, ..Answers::new(Ok(played), findings) })
-}
-
-/// The findings on a BNN that is not built, from one answer for each question.
-pub(super) fn titled(questions: &[Question], answers: Vec<Answer>, limits: &Limits) -> Result<Vec<Finding>, Error> {
-    let mut findings = Vec::new();
-    for (question, answer) in questions.iter().zip(answers) {
-        findings.extend(question.titles(limits)?.into_iter().map(|title| Finding::new(title, answer.clone())));
-    }
-    Ok(findings)
 }
 
 /// Each answer that the contracts have settled, with its runs on the `net` that has been built since. Their certificate is

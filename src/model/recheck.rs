@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::ask::titled;
 use super::{Model, room};
 use crate::bnn::contracts;
 use crate::bnn::hierarchy::{FiredTransitions, Hierarchy};
@@ -61,8 +60,8 @@ impl Model {
         let limits = &options.limits;
         if let Some(hierarchy) = self.parts_for(&certificate, limits)? {
             let verdicts = recheck_parts(&hierarchy, certificate, options)?;
-            let findings =
-                titled(questions, contracts::answers_from(&verdicts, &hierarchy, questions, limits)?, limits)?;
+            let answers = contracts::answers_from(&verdicts, &hierarchy, questions, limits)?;
+            let findings = Finding::of_questions(questions, answers, limits)?;
             let played = Played::Templates(hierarchy, FiredTransitions::default());
             return Ok(self.describing(Answers::new(Ok(played), findings)));
         }

@@ -79,8 +79,19 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(crate) fn new(title: Title, answer: Answer) -> Self {
-        Self { answer, witnesses: None, title, query: None }
+    /// The findings on a net that is not built, from one answer for each question. The formulas of a file share its answer.
+    pub(crate) fn of_questions(
+        questions: &[Question],
+        answers: impl IntoIterator<Item = Answer>,
+        limits: &Limits,
+    ) -> Result<Vec<Self>, Error> {
+        let mut findings = Vec::new();
+        for (question, answer) in questions.iter().zip(answers) {
+            for title in question.titles(limits)? {
+                findings.push(Self { answer: answer.clone(), witnesses: None, title, query: None });
+            }
+        }
+        Ok(findings)
     }
 
     pub(crate) fn of_query(query: &Query, answer: Answer, witnesses: Option<Witnesses>) -> Self {
@@ -114,11 +125,7 @@ impl Answers {
     /// Every question as unknown, for a net whose loading has met a limit.
     pub fn unread(name: &str, questions: &[Question], stop: Stop, limits: &Limits) -> Result<Self, Error> {
         let reason = format!("{stop} while the net was being loaded");
-        let mut findings = Vec::new();
-        for question in questions {
-            let unknown = |title| Finding::new(title, Answer::unknown(reason.clone()));
-            findings.extend(question.titles(limits)?.into_iter().map(unknown));
-        }
+        let findings = Finding::of_questions(questions, std::iter::repeat(Answer::unknown(reason.clone())), limits)?;
         Ok(Self { incomplete: Some(reason), ..Self::new(Err(name.to_owned()), findings) })
     }
 
