@@ -4,7 +4,6 @@
 //! Khomenko and Koutny), and the adequate order matters only between equal markings in it.
 
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicUsize;
 
 use super::append::Decided;
 use super::causes::CauseWalk;
@@ -13,7 +12,7 @@ use super::extensions::{Halt, MOST_PARENTS, PresetTrees, Search, Shared};
 use super::markings::{Markings, Records};
 use super::new_events::NewEvents;
 use super::parallel::WorkerPool;
-use super::queue::{ExtensionBatch, Parents, Queue, drop_in_background};
+use super::queue::{ExtensionBatch, GROUP, Parents, Position, Queue, drop_in_background};
 use super::safe_net::{Partners, SafeNet};
 use super::slice::Part;
 use super::successors::Successors;
@@ -23,13 +22,16 @@ use crate::limits::{Limits, Savings, Stop, Unit, Work};
 use crate::net::{Net, TransitionId};
 use crate::words::counted;
 
-/// Parents to a group, and the fewest extensions to a part: few enough that threads finish together.
-const GROUP: usize = 32;
+/// The fewest extensions to a part: few enough that threads finish together.
 const PART: usize = 128;
 /// Work on a slice of more events than this takes long enough to watch the limits.
 const LARGE_SLICE: usize = 1024;
 /// A search that is broken off loses what it has done for one group of parents, so it may overrun a turn by this much.
 const FIRST_PATIENCE: Work = Work::thousands(200);
+/// The extensions that a first search may find before they are due, for each event that its parents can expect.
+const EARLY_PER_EVENT: usize = 4;
+/// Of the slice that passes the limit on events, so many extensions beyond the limit are sought, and no more.
+const SURPLUS: usize = 20_000;
 
 /// What a test can make go wrong with the extensions of one size, on its own thread.
 #[cfg(test)]
@@ -89,6 +91,8 @@ pub(crate) struct Unfolder {
     /// The last search was broken off before it had finished a group.
     is_stuck: bool,
     savings: Savings,
+    /// The least limit on events that there has been. A search may have left out what that limit had no room for.
+    event_limit: usize,
     /// How the unfolding ended, once nothing more can be added.
     ended: Option<Outcome>,
 }
@@ -115,6 +119,7 @@ impl Unfolder {
             patience: FIRST_PATIENCE,
             is_stuck: false,
             savings: Savings::default(),
+            event_limit: usize::MAX,
             ended: None,
         };
         unfolder.enter(vec![initial], EventId::INITIAL);
@@ -149,7 +154,7 @@ impl Unfolder {
     /// About how many extensions are yet to become events.
     pub fn waiting(&self) -> usize {
         let unseen = if self.is_stuck { self.patience.0 / Unit::Event.times(1).0 } else { 0 };
-        self.queue.len() + GROUP * self.in_hand.unsearched.len() + unseen as usize
+        self.queue.waiting() + GROUP * self.in_hand.unsearched.len() + unseen as usize
     }
 
     pub fn into_prefix(self) -> Prefix {
@@ -169,6 +174,7 @@ impl Unfolder {
 
     /// As [`Self::advance`], but the turn also ends with the slice that passes `events`.
     pub fn advance_to(&mut self, events: usize, limits: &Limits) -> Outcome {
+        self.event_limit = self.event_limit.min(limits.event_limit().unwrap_or(usize::MAX));
         let mut next_report = 0;
         loop {
             if let Some(outcome) = &self.ended {
@@ -185,8 +191,14 @@ impl Unfolder {
             } else if !self.in_hand.unsearched.is_empty() {
                 let due = if self.is_stuck { self.patience } else { Work::ZERO };
                 self.prepaid(due, limits, |own| own.search(&limits.turn_of_at_least(own.patience)))
-            } else if self.prefix.events.len() > events && self.queue.len() > 0 {
+            } else if self.prefix.events.len() > events && self.queue.waiting() > 0 {
                 Err(Stop::Turn)
+            } else if let due = self.queue.take_due()
+                && !due.is_empty()
+            {
+                self.pool.plan(GROUP * due.len(), limits.thread_share());
+                self.in_hand.unsearched = due;
+                Ok(())
             } else {
                 let count = self.queue.next_count();
                 let due = if count > LARGE_SLICE { Unit::Event.times(count) } else { Work::ZERO };
@@ -200,6 +212,16 @@ impl Unfolder {
                 return Outcome::Stopped(stop);
             }
         }
+    }
+
+    /// How many more events the limit allows.
+    fn room(&self) -> usize {
+        self.event_limit.saturating_sub(self.prefix.size().events)
+    }
+
+    /// The most extensions of the next slice that are looked at. A slice that has so many is the last.
+    fn most_in_slice(&self) -> usize {
+        self.room().saturating_add(SURPLUS)
     }
 
     /// Takes a `step` that overruns a turn by up to `due`, once so much has been saved.
@@ -217,7 +239,7 @@ impl Unfolder {
 
     /// Makes events of the extensions of the least size. The turn can end only once they are in the prefix.
     fn add_slice(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Some((size, batches)) = self.queue.pop_slice() else {
+        let Some((size, batches)) = self.queue.pop_slice(self.most_in_slice()) else {
             self.ended = Some(Outcome::Complete);
             self.prefix.complete = true;
             return Ok(());
@@ -237,11 +259,11 @@ impl Unfolder {
             _ => statuses,
         };
 
+        let room = self.room();
         let Self { prefix, pool, .. } = self;
         let first = EventId::new(prefix.events.len());
         let is_full = prefix.is_too_full_for(parts.iter().map(|part| part.arcs).sum());
-        let room =
-            if is_full { 0 } else { limits.event_limit().unwrap_or(usize::MAX).saturating_sub(prefix.size().events) };
+        let room = if is_full { 0 } else { room };
         let decided = Decided::new(prefix, &parts, &statuses);
         decided.append_to(prefix, count.min(room), pool);
         if room < count {
@@ -338,8 +360,11 @@ impl Unfolder {
             self.successors.link(&self.prefix, &mut outputs, &previous);
             for configuration in configurations {
                 if entered.is_multiple_of(GROUP) {
+                    let fraction = (((entered as u64) << 16) / count as u64) as u32;
                     self.in_hand.unsearched.push(Parents {
-                        fraction: (((entered as u64) << 16) / count as u64) as u32,
+                        position: Position { fraction, first: configuration.event },
+                        fewest_causes: 0,
+                        allowance: 0,
                         configurations: Vec::with_capacity(GROUP.min(count - entered)),
                     });
                 }
@@ -350,9 +375,11 @@ impl Unfolder {
     }
 
     fn search(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let most_due = self.most_in_slice();
         let Self { prefix, successors, trees, markings, pool, in_hand, queue, patience, is_stuck, ended, .. } = self;
         let SliceInHand { unstored, unsearched, .. } = in_hand;
-        let shared = Shared { prefix, successors, trees, limits, waiting: &AtomicUsize::new(queue.len()) };
+        let allowance = EARLY_PER_EVENT * GROUP * prefix.events.len() / (prefix.events.len() - prefix.cutoffs);
+        let shared = Shared { prefix, successors, trees, limits, allowance, most_due };
         let chunks = unsearched.len().div_ceil(MOST_PARENTS / GROUP).next_multiple_of(pool.threads());
         let length = unsearched.len().div_ceil(chunks);
         let are_partners = |one: EventId, other: EventId| {
@@ -364,35 +391,36 @@ impl Unfolder {
             }
         };
         let start = Work::done();
-        let results = pool.map_beside(store, unsearched.chunks_mut(length), |worker, groups| {
-            let mut batches = Vec::new();
-            let halt = worker.search.extend(shared, groups, &mut batches).err();
-            let done = halt.as_ref().map_or(groups.len(), |&(_, done)| done);
-            for group in &mut groups[..done] {
-                group.configurations = Vec::new();
-            }
-            (batches, halt)
+        // One sweep serves parents of one slice.
+        let slices = unsearched.chunk_by_mut(|one, other| one.size() == other.size());
+        let chunks: Vec<_> = slices.flat_map(|groups| groups.chunks_mut(length)).collect();
+        let results = pool.map_beside(store, chunks.into_iter(), |worker, groups| {
+            (groups.len(), worker.search.extend(shared, groups))
         });
-        let groups = unsearched.len();
-        unsearched.retain(|group| !group.configurations.is_empty());
-        *is_stuck = unsearched.len() == groups;
+        // Only the first halt counts: the search of a later event relies on the earlier ones being safe.
+        let mut first_halt = None;
+        let mut groups = std::mem::take(unsearched).into_iter();
+        let (count, mut due) = (groups.len(), 0);
+        for (length, found) in results {
+            due += found.due;
+            first_halt = first_halt.or((due >= most_due).then_some(Halt::Enough)).or(found.halt);
+            for batch in found.batches {
+                queue.push(batch);
+            }
+            for group in groups.by_ref().take(found.groups).filter(|group| !group.configurations.is_empty()) {
+                queue.suspend(group);
+            }
+            unsearched.extend(groups.by_ref().take(length - found.groups));
+        }
+        *is_stuck = unsearched.len() == count && matches!(first_halt, Some(Halt::Stopped(_)));
         if *is_stuck {
             *patience = (Work::done() - start) * 3;
         }
-        // Only the first halt counts: the search of a later event relies on the earlier ones being safe.
-        let mut first_halt = None;
-        for (batches, halt) in results {
-            first_halt = first_halt.or(halt);
-            for batch in batches {
-                queue.push(batch);
-            }
-        }
         match first_halt {
             None => {}
-            Some((Halt::SecondToken(one, other), _)) => {
-                *ended = Some(Outcome::SecondToken(prefix.run_to([one, other])))
-            }
-            Some((Halt::Stopped(stop), _)) => return Err(stop),
+            Some(Halt::Enough) => drop_in_background(std::mem::take(unsearched), GROUP * count),
+            Some(Halt::SecondToken(one, other)) => *ended = Some(Outcome::SecondToken(prefix.run_to([one, other]))),
+            Some(Halt::Stopped(stop)) => return Err(stop),
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! The new event whose extensions are sought, and the conditions that they may consume.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -56,6 +57,8 @@ struct Span {
     round: u32,
     start: u32,
     end: u32,
+    /// How many were listed, once some may have been dropped.
+    listed: Option<NonZeroU32>,
 }
 
 /// For some places, the focus's output there, or else the older conditions that are concurrent with it, in order of id.
@@ -85,7 +88,28 @@ impl Candidates {
     pub fn list(&mut self, place: PlaceId, conditions: impl IntoIterator<Item = ConditionId>) {
         let start = self.conditions.len() as u32;
         self.conditions.extend(conditions);
-        self.spans[place] = Span { round: self.round, start, end: self.conditions.len() as u32 };
+        self.spans[place] = Span { round: self.round, start, end: self.conditions.len() as u32, listed: None };
+    }
+
+    /// Drops the candidates of a listed place that fail `test`, unless that has been done. Says whether any is left.
+    pub fn keep(&mut self, place: PlaceId, mut test: impl FnMut(ConditionId) -> bool) -> bool {
+        let span = &mut self.spans[place];
+        if span.listed.is_none() {
+            span.listed = NonZeroU32::new(span.end - span.start);
+            for at in span.start..std::mem::replace(&mut span.end, span.start) {
+                let candidate = self.conditions[at as usize];
+                self.conditions[span.end as usize] = candidate;
+                span.end += u32::from(test(candidate));
+            }
+        }
+        span.start < span.end
+    }
+
+    /// The number of candidates of a listed place, with those that have been dropped.
+    #[inline]
+    pub fn listed(&self, place: PlaceId) -> u32 {
+        let Span { start, end, listed, .. } = self.spans[place];
+        listed.map_or(end - start, NonZeroU32::get)
     }
 
     #[inline]

@@ -30,6 +30,11 @@ pub(super) trait CoSet {
 
     /// How many causes the candidates have beyond the past of the focus.
     fn causes(&self) -> usize;
+
+    /// A lower bound on [`Self::causes`] once a candidate is added from each of these spans of positions.
+    fn fewest_causes_with(&mut self, _spans: impl Iterator<Item = Range<usize>>) -> usize {
+        self.causes()
+    }
 }
 
 /// Walks the past of each candidate as it comes, and lets no condition be taken twice. It is empty between searches.

@@ -1,4 +1,4 @@
-//! How many causes a candidate has beyond the past of the focus, for a transition that needs no other candidate.
+//! How many causes one candidate has beyond the past of the focus.
 //!
 //! Most such causes lie in chains, which many candidates share. Along a chain the count rises by one.
 
@@ -11,39 +11,50 @@ use crate::prefix::{ConditionId, EventId};
 /// One thread's scratch space.
 #[derive(Default)]
 pub(super) struct CauseCounts {
-    /// For each event: the focus for which it was last counted, and the number of itself and its causes, or else 0.
-    counts: IdVec<EventId, (EventId, u32)>,
+    round: u32,
+    /// For each event: the round in which it was last counted, and the number of itself and its causes.
+    counts: IdVec<EventId, (u32, u32)>,
     chain: Vec<EventId>,
     walk: CauseWalk,
     walked: Vec<EventId>,
 }
 
 impl CauseCounts {
+    /// Forgets the last focus.
+    pub fn start(&mut self) {
+        if self.round == u32::MAX {
+            *self = Self::default();
+        }
+        self.round += 1;
+    }
+
+    /// The count, or else some number above `most`, which must not grow while the focus stays.
     #[inline]
-    pub fn of(&mut self, focus: &Focus, place: PlaceId, candidate: ConditionId) -> usize {
+    pub fn of(&mut self, focus: &Focus, place: PlaceId, candidate: ConditionId, most: Option<usize>) -> usize {
         let Some(mut event) = focus.cause_beyond(place, candidate) else { return 0 };
+        if most == Some(0) {
+            return 1;
+        }
         let prefix = focus.prefix;
-        self.counts.grow(prefix.events.len(), (EventId::INITIAL, 0));
+        self.counts.grow(prefix.events.len(), (0, 0));
         let mut count = loop {
-            if let (counted_for, count @ 1..) = self.counts[event]
-                && counted_for == focus.event
-            {
-                break count;
+            if self.counts[event].0 == self.round {
+                break self.counts[event].1;
             }
             let mut causes = prefix.placed_preset(event).filter_map(|(place, input)| focus.cause_beyond(place, input));
             let Some(first) = causes.next() else { break 1 };
             if causes.any(|other| other != first) {
                 self.walked.clear();
                 let occurrence = (prefix.events[event].transition, prefix.preset(event));
-                self.walk.append(prefix, focus.cut, occurrence, usize::MAX, &mut self.walked);
+                self.walk.append(prefix, focus.cut, occurrence, most.unwrap_or(usize::MAX), &mut self.walked);
                 break self.walked.len() as u32 + 1;
             }
             self.chain.push(std::mem::replace(&mut event, first));
         };
-        self.counts[event] = (focus.event, count);
+        self.counts[event] = (self.round, count);
         while let Some(event) = self.chain.pop() {
             count += 1;
-            self.counts[event] = (focus.event, count);
+            self.counts[event] = (self.round, count);
         }
         count as usize
     }

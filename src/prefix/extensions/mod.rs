@@ -11,22 +11,22 @@ mod cosets;
 mod counts;
 mod descent;
 mod foci;
+mod found;
 mod past_bits;
 mod preset_trees;
 mod presets;
 mod sweep;
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use super::queue::{ExtensionBatch, Found, Parents, check_waiting};
+use super::queue::{ExtensionBatch, Parents};
 use super::successors::Successors;
 use super::{EventId, Prefix};
-use crate::limits::{Limits, Stop, Unit};
+use crate::limits::{Limits, Stop, Unit, Work};
 use crate::net::TransitionId;
 use budget::Budget;
 use candidates::{Candidates, Focus};
 use consumers::Consumers;
 use descent::Descent;
+use found::Found;
 pub(super) use preset_trees::PresetTrees;
 use presets::Presets;
 use sweep::Sweep;
@@ -43,6 +43,25 @@ pub(super) enum Halt {
     /// The net is not safe: these two events are concurrent and produce on one place.
     SecondToken(EventId, EventId),
     Stopped(Stop),
+    /// Earlier parents have as many extensions of the due size as can be used.
+    Enough,
+}
+
+/// What the search of some groups has yielded.
+#[derive(Default)]
+pub(super) struct Yield {
+    pub batches: Vec<ExtensionBatch>,
+    /// The number of groups that are done, and of their extensions of the due size.
+    pub groups: usize,
+    pub due: usize,
+    pub halt: Option<Halt>,
+}
+
+/// How many extensions of one size a thread has found for the parents up to some group.
+struct Tally {
+    size: u32,
+    last_group: EventId,
+    extensions: usize,
 }
 
 impl From<Stop> for Halt {
@@ -58,8 +77,10 @@ pub(super) struct Shared<'a> {
     pub successors: &'a Successors,
     pub trees: &'a PresetTrees,
     pub limits: &'a Limits,
-    /// The extensions in the queue, and those found since.
-    pub waiting: &'a AtomicUsize,
+    /// How many extensions the first search of a group may find before they are due.
+    pub allowance: usize,
+    /// Only so many extensions of the due size can be used: the first, in the order of their parents.
+    pub most_due: usize,
 }
 
 /// One thread's scratch space.
@@ -75,43 +96,52 @@ pub(super) struct Search {
     selected: Vec<TransitionId>,
     starts: Vec<usize>,
     found: Found,
+    tally: Option<Tally>,
     searches: u32,
 }
 
 impl Search {
-    /// Appends the extensions of each of `groups` to `batches`, in an order that depends on the prefix alone. A halt
-    /// comes with the number of groups that are done.
-    pub fn extend(
-        &mut self,
-        shared: Shared,
-        groups: &[Parents],
-        batches: &mut Vec<ExtensionBatch>,
-    ) -> Result<(), (Halt, usize)> {
+    /// Finds extensions for `groups`, which are of one slice and in order, and have one due size. Their order depends on
+    /// the prefix alone. A group that is done is left with the parents that may have more.
+    pub fn extend(&mut self, shared: Shared, groups: &mut [Parents]) -> Yield {
+        let mut found = Yield::default();
+        found.halt = self.extend_groups(shared, groups, &mut found).err();
+        if matches!(found.halt, Some(Halt::Stopped(_) | Halt::SecondToken(..))) {
+            self.presets = Presets::default();
+            self.found = Found::default();
+        }
+        found
+    }
+
+    fn extend_groups(&mut self, shared: Shared, groups: &mut [Parents], found: &mut Yield) -> Result<(), Halt> {
+        let size = groups[0].due_size();
+        let earlier =
+            self.tally.as_ref().filter(|tally| tally.size == size && tally.last_group < groups[0].position.first);
+        let earlier = earlier.map_or(0, |tally| tally.extensions);
         // After a stop, no sweep is to be wasted on the rest of a wide slice.
         if groups.len() > 1 {
-            let may_go_on =
-                check_waiting(shared.waiting.load(Relaxed), shared.limits).and_then(|()| shared.limits.check());
-            may_go_on.map_err(|stop| (stop.into(), 0))?;
+            shared.limits.check()?;
         }
-        let is_swept = self.try_sweep(shared, groups);
+        let is_swept = earlier < shared.most_due && self.try_sweep(shared, groups);
         let mut first = 0;
-        for (done, group) in groups.iter().enumerate() {
-            if let Err(halt) = self.extend_group(shared, group, is_swept.then_some(first)) {
-                self.presets = Presets::default();
-                self.found = Found::default();
-                return Err((halt, done));
+        for group in groups {
+            if earlier + found.due >= shared.most_due {
+                return Err(Halt::Enough);
             }
-            shared.waiting.fetch_add(self.found.len(), Relaxed);
-            self.found.empty_into(group, batches);
+            self.extend_group(shared, group, is_swept.then_some(first))?;
             first += group.configurations.len();
+            found.due += self.found.finish(group, &mut found.batches);
+            found.groups += 1;
+            self.tally = Some(Tally { size, last_group: group.position.first, extensions: earlier + found.due });
         }
         Ok(())
     }
 
     /// `swept_from` is the position of the group's first parent in the sweep, if there was one.
     fn extend_group(&mut self, shared: Shared, group: &Parents, swept_from: Option<usize>) -> Result<(), Halt> {
-        check_waiting(shared.waiting.load(Relaxed), shared.limits)?;
+        self.found.start(group, shared.allowance, shared.most_due);
         for (at, configuration) in group.configurations.iter().enumerate() {
+            self.found.turn_to(at);
             self.searches = self.searches.wrapping_add(1);
             if self.searches.is_multiple_of(SEARCHES_BETWEEN_CHECKS) {
                 shared.limits.check()?;
@@ -124,11 +154,19 @@ impl Search {
                     self.starts[first + at]..self.starts[first + at + 1]
                 }
                 None => {
-                    self.descend(shared, &focus)?;
+                    let (descended, work) = Work::of(|| self.descend(shared, &focus));
+                    descended?;
+                    self.found.excuse(work);
                     0..self.selected.len()
                 }
             };
-            self.presets.find(&focus, &self.selected[selected], &self.candidates, shared.limits, &mut self.found)?;
+            self.presets.find(
+                &focus,
+                &self.selected[selected],
+                &mut self.candidates,
+                shared.limits,
+                &mut self.found,
+            )?;
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::candidates::Focus;
 use super::cosets::{Candidate, CoSet};
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::prefix::{ConditionId, EventId};
 
 /// Marks an event whose own causes are being numbered.
@@ -58,6 +59,7 @@ pub(super) struct PastBits {
     unions: Vec<Word>,
     added: usize,
     common: Vec<Word>,
+    counted: Vec<u64>,
     /// The candidates that looking ahead has ruled out: by position, and in order with how many were added by then.
     is_ruled_out: Vec<bool>,
     ruled_out: Vec<(usize, usize)>,
@@ -77,7 +79,9 @@ impl PastBits {
             self.unions.clear();
             self.unions.resize((longest + 1) * self.words, Word::default());
             self.added = 0;
+            Unit::Entry.charge((self.inputs.len() + self.events.len() + candidates.len()) * (8 + 2 * self.words));
         }
+        Unit::Cause.charge(self.events.len());
         for event in self.events.drain(..).chain(self.stack.drain(..).map(|(event, _)| event)) {
             self.event_rows[event] = 0;
         }
@@ -163,6 +167,7 @@ impl PastBits {
             if self.is_ruled_out[position] {
                 continue;
             }
+            Unit::Entry.charge(4 + words);
             let row = &self.candidates[position * words..][..words];
             if !row.iter().zip(union).all(|(own, other)| own.with(other).is_free()) {
                 self.is_ruled_out[position] = true;
@@ -241,5 +246,34 @@ impl CoSet for PastBits {
     #[inline]
     fn causes(&self) -> usize {
         self.unions[self.added * self.words..][..self.words].iter().map(|word| word.causes.count_ones() as usize).sum()
+    }
+
+    /// Each span adds at least the causes of its cheapest candidate. To count none twice, it does not count those that a
+    /// candidate of an earlier span could have brought.
+    fn fewest_causes_with(&mut self, spans: impl Iterator<Item = Range<usize>>) -> usize {
+        let words = self.words;
+        let mut fewest = self.causes();
+        self.counted.clear();
+        self.counted.extend(self.unions[self.added * words..][..words].iter().map(|word| word.causes));
+        for span in spans {
+            let fitting = span.filter(|&position| !self.is_ruled_out[position]);
+            let rows = fitting.map(|position| &self.candidates[position * words..][..words]);
+            let mut cheapest = usize::MAX;
+            for row in rows.clone() {
+                Unit::Entry.charge(4 + 2 * words);
+                let added = row.iter().zip(&self.counted).map(|(own, counted)| (own.causes & !counted).count_ones());
+                cheapest = cheapest.min(added.sum::<u32>() as usize);
+                if cheapest == 0 {
+                    break;
+                }
+            }
+            if cheapest > 0 {
+                fewest = fewest.saturating_add(cheapest);
+                for (own, at) in rows.flat_map(|row| row.iter().zip(0..)) {
+                    self.counted[at] |= own.causes;
+                }
+            }
+        }
+        fewest
     }
 }

@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::candidates::{Candidates, Focus};
 use super::cosets::{Candidate, CoSet, WalkedCoSet};
 use super::counts::CauseCounts;
+use super::found::Found;
 use super::past_bits::PastBits;
 use crate::id::IdVec;
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{PlaceId, TransitionId};
 use crate::prefix::ConditionId;
-use crate::prefix::queue::Found;
 
 /// Bits repay their making from this many choices, beyond one for each transition.
 const FEWEST_CHOICES_FOR_BITS: usize = 12;
@@ -21,6 +21,7 @@ const BITS_PER_WALK: usize = 96;
 const CHOICES_PER_CANDIDATE_TO_LOOK_AHEAD: usize = 256;
 /// Longer rows of bits would take too much memory.
 const MOST_WORDS: usize = 256;
+const STEPS_BETWEEN_CHECKS: usize = 256;
 
 /// An input that the focus does not supply.
 struct OpenInput {
@@ -38,6 +39,8 @@ pub(super) struct Presets {
     walked: WalkedCoSet,
     bits: PastBits,
     counts: CauseCounts,
+    /// The transitions that have, on each input, a candidate that is not too large by itself.
+    within_window: Vec<TransitionId>,
     in_use: Vec<Candidate>,
     is_in_use: IdVec<PlaceId, bool>,
     backtracking: Backtracking,
@@ -46,6 +49,37 @@ pub(super) struct Presets {
 impl Presets {
     /// Adds the extensions by `transitions` to `found`. The candidates of all their inputs must be listed.
     pub fn find(
+        &mut self,
+        focus: &Focus,
+        transitions: &[TransitionId],
+        candidates: &mut Candidates,
+        limits: &Limits,
+        found: &mut Found,
+    ) -> Result<(), Stop> {
+        self.counts.start();
+        let Some(most) = found.most_causes() else { return self.choose(focus, transitions, candidates, limits, found) };
+        let mut within_window = std::mem::take(&mut self.within_window);
+        within_window.clear();
+        for &transition in transitions {
+            let mut fits = |place: PlaceId, candidate| {
+                Unit::Entry.charge(10);
+                let fits = self.counts.of(focus, place, candidate, Some(most)) <= most;
+                if !fits {
+                    found.leave_out();
+                }
+                fits
+            };
+            let inputs = &focus.prefix.net.pre[transition];
+            if inputs.iter().all(|&place| candidates.keep(place, |candidate| fits(place, candidate))) {
+                within_window.push(transition);
+            }
+        }
+        self.choose(focus, &within_window, candidates, limits, found)?;
+        self.within_window = within_window;
+        Ok(())
+    }
+
+    fn choose(
         &mut self,
         focus: &Focus,
         transitions: &[TransitionId],
@@ -65,7 +99,8 @@ impl Presets {
                 Unit::Choice.charge(input.candidates.len());
                 for &condition in &candidates.conditions[input.candidates.clone()] {
                     preset[input.position] = condition;
-                    found.push(focus.configuration, transition, preset, self.counts.of(focus, input.place, condition));
+                    let causes = self.counts.of(focus, input.place, condition, found.most_causes());
+                    found.push(focus.configuration, transition, preset, causes);
                 }
             } else {
                 self.backtracking.run(focus, transition, candidates, &mut self.walked, limits, found)?;
@@ -88,9 +123,7 @@ impl Presets {
             choices = choices.saturating_add(if open > 1 { ways } else { 1 });
             longest = longest.max(open);
         }
-        if choices
-            < (FEWEST_CHOICES_FOR_BITS + transitions.len()).max(candidates.conditions.len().pow(2) / BITS_PER_WALK)
-        {
+        if choices < FEWEST_CHOICES_FOR_BITS + transitions.len() {
             return false;
         }
         self.is_in_use.grow(net.roles.len(), false);
@@ -104,7 +137,8 @@ impl Presets {
         for candidate in &self.in_use {
             self.is_in_use[candidate.place] = false;
         }
-        self.bits.prepare(focus, &self.in_use, longest, choices.min(MOST_WORDS))
+        choices >= self.in_use.len().pow(2) / BITS_PER_WALK
+            && self.bits.prepare(focus, &self.in_use, longest, choices.min(MOST_WORDS))
     }
 }
 
@@ -115,7 +149,7 @@ struct Backtracking {
     open: Vec<OpenInput>,
     /// For each open input that has been chosen, the next candidate to try.
     trail: Vec<usize>,
-    steps: u32,
+    steps: usize,
 }
 
 impl Backtracking {
@@ -130,11 +164,12 @@ impl Backtracking {
                 self.open.push(OpenInput { position, place, candidates: span, looks_ahead: false });
             }
         }
-        self.open.sort_by_key(|input| input.candidates.len());
+        // The order of the extensions follows from this one, and so must not depend on the window.
+        self.open.sort_by_key(|input| candidates.listed(input.place));
         let (mut choices, mut count) = (1usize, 0);
         for input in self.open.iter_mut().rev() {
             input.looks_ahead = choices > CHOICES_PER_CANDIDATE_TO_LOOK_AHEAD * count.max(1);
-            if input.candidates.len() == 1 {
+            if candidates.listed(input.place) == 1 {
                 break;
             }
             choices = choices.saturating_mul(input.candidates.len());
@@ -154,13 +189,13 @@ impl Backtracking {
         let mut tried = 0;
         loop {
             self.steps = self.steps.wrapping_add(1);
-            if self.steps.is_multiple_of(1024) {
-                Unit::Choice.charge(1024);
+            if self.steps.is_multiple_of(STEPS_BETWEEN_CHECKS) {
+                Unit::Choice.charge(STEPS_BETWEEN_CHECKS);
                 limits.check()?;
-                found.check(limits)?;
+                found.check_work(coset.causes());
             }
             match self.open.get(self.trail.len()) {
-                Some(input) if tried < input.candidates.len() => {
+                Some(input) if tried < input.candidates.len() && !found.is_full() => {
                     let position = input.candidates.start + tried;
                     let condition = candidates.conditions[position];
                     tried += 1;
@@ -168,7 +203,14 @@ impl Backtracking {
                         continue;
                     }
                     let rest = self.open[self.trail.len() + 1..].iter().map(|input| input.candidates.clone());
-                    if input.looks_ahead && !coset.may_complete(rest) {
+                    if input.looks_ahead && !coset.may_complete(rest.clone()) {
+                        coset.pop();
+                        continue;
+                    }
+                    if let Some(most) = found.most_causes()
+                        && (coset.causes() > most || input.looks_ahead && coset.fewest_causes_with(rest) > most)
+                    {
+                        found.leave_out();
                         coset.pop();
                         continue;
                     }

@@ -79,6 +79,9 @@ impl Sweep {
                 newer.remove(passed);
                 passed += 1;
             }
+            if passed == foci.len() {
+                break;
+            }
             self.work += 1;
             let concurrent = prefix.preset(event).iter().fold(newer, |foci, &input| foci & *self.available.get(input));
             if concurrent.is_empty() {
