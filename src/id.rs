@@ -1,7 +1,7 @@
 //! Distinct id types, and vectors that accept only their own id.
 
 use std::marker::PhantomData;
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 pub(crate) trait Id: Copy {
     fn new(index: usize) -> Self;
@@ -55,6 +55,7 @@ impl<I: Id, T> IdVec<I, T> {
 
     pub fn push(&mut self, item: T) -> I {
         assert!(self.items.len() < u32::MAX as usize, "ids have 32 bits");
+        make_room(&mut self.items, 1);
         self.items.push(item);
         I::new(self.items.len() - 1)
     }
@@ -69,6 +70,8 @@ impl<I: Id, T> IdVec<I, T> {
         T: Clone,
     {
         if self.items.len() < len {
+            let more = len - self.items.len();
+            make_room(&mut self.items, more);
             self.items.resize(len, value);
         }
     }
@@ -124,6 +127,8 @@ impl<I, T> IntoIterator for IdVec<I, T> {
 impl<I, T> Extend<T> for IdVec<I, T> {
     #[inline]
     fn extend<Items: IntoIterator<Item = T>>(&mut self, items: Items) {
+        let items = items.into_iter();
+        make_room(&mut self.items, items.size_hint().0);
         self.items.extend(items);
         assert!(self.items.len() <= u32::MAX as usize, "ids have 32 bits");
     }
@@ -145,6 +150,17 @@ impl<I: Id, T> IndexMut<I> for IdVec<I, T> {
     }
 }
 
+/// Makes room for `more` items. A list of middling length grows eightfold: the system moves its pages, which stops every thread,
+/// and room that is never used costs no memory.
+#[inline]
+pub(crate) fn make_room<T>(items: &mut Vec<T>, more: usize) {
+    const MIDDLING_BYTES: Range<usize> = 32 << 10..1 << 20;
+    let needed = items.len() + more;
+    if needed > items.capacity() && MIDDLING_BYTES.contains(&(needed * size_of::<T>())) {
+        items.reserve(8 * needed - items.len());
+    }
+}
+
 /// One list for each id, stored back to back.
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<I, T> {
@@ -157,27 +173,34 @@ impl<I: Id, T: Copy> Lists<I, T> {
     /// Groups `pairs` by id. Each list keeps the order of `pairs`.
     pub fn grouped(ids: usize, pairs: impl Iterator<Item = (I, T)> + Clone) -> Self {
         let mut bounds = vec![0; ids + 2];
-        for (id, _) in pairs.clone() {
-            bounds[id.to_index() + 2] += 1;
-        }
+        // Nested iterators are quicker when they run their own loops.
+        pairs.clone().for_each(|(id, _)| bounds[id.to_index() + 2] += 1);
         for at in 1..bounds.len() {
             bounds[at] += bounds[at - 1];
         }
         let filler = pairs.clone().next();
         let mut items = filler.map_or(Vec::new(), |(_, item)| vec![item; bounds[ids + 1]]);
-        for (id, item) in pairs {
+        pairs.for_each(|(id, item)| {
             let next = &mut bounds[id.to_index() + 1];
             items[*next] = item;
             *next += 1;
-        }
+        });
         bounds.pop();
         Self { bounds, items, id: PhantomData }
     }
 
     pub fn push(&mut self, list: impl IntoIterator<Item = T>) -> I {
+        let list = list.into_iter();
+        make_room(&mut self.items, list.size_hint().0);
+        make_room(&mut self.bounds, 1);
         self.items.extend(list);
         self.bounds.push(self.items.len());
         I::new(self.bounds.len() - 2)
+    }
+
+    /// Lists of the same lengths, with the `image` of each item.
+    pub fn map<U>(&self, image: impl Fn(T) -> U) -> Lists<I, U> {
+        Lists { bounds: self.bounds.clone(), items: self.items.iter().copied().map(image).collect(), id: PhantomData }
     }
 
     /// The number of items in all the lists.

@@ -43,6 +43,7 @@ mod setting;
 mod stg;
 mod structure;
 mod targets;
+mod vectors;
 mod words;
 
 /// The example in the manual's page on the library is run as a doctest.

@@ -15,7 +15,7 @@ use petri_unfold::*;
 mod command;
 
 /// Any folder may use these, and they use none but `net`.
-const UTILITIES: [&str; 8] = ["cadical", "hash", "id", "layout", "limits", "planted", "setting", "words"];
+const UTILITIES: [&str; 9] = ["cadical", "hash", "id", "layout", "limits", "planted", "setting", "vectors", "words"];
 
 fn may_use(folder: &str) -> &'static [&'static str] {
     match folder {

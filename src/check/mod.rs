@@ -258,12 +258,14 @@ fn work<'a>(
             // A prefix that is full ends the work of its own schedule, and of no other.
             match job.state {
                 None => match shared.advance(turn, &mut after_turn) {
-                    Err(full @ Stop::Events(_)) => shared.give_up(full),
+                    Err(full @ (Stop::Events(_) | Stop::Capacity)) => shared.give_up(full),
                     outcome => outcome?,
                 },
                 Some(position) => {
                     match tasks[position].turn(net, shared, coded.as_deref_mut(), (options, turn)) {
-                        Err(full @ Stop::Events(_)) => tasks[position].finish(shared, Some(full), limits),
+                        Err(full @ (Stop::Events(_) | Stop::Capacity)) => {
+                            tasks[position].finish(shared, Some(full), limits)
+                        }
                         outcome => outcome?,
                     }
                     after_task(position, &tasks[position]);

@@ -84,6 +84,8 @@ pub enum Stop {
     Turn,
     /// This many ticks of work were done. See [`Options::max_work`](crate::check::Options::max_work).
     Work(u64),
+    /// The prefix has as many conditions or arcs as can be numbered, which is about 2³¹.
+    Capacity,
 }
 
 impl Default for Limits {
@@ -263,6 +265,7 @@ impl fmt::Display for Stop {
             Self::Timeout(time) => write!(f, "stopped by {TIMEOUT} {}", time.as_secs_f64()),
             Self::Events(events) => write!(f, "stopped by {MAX_EVENTS} {events}"),
             Self::Memory(bytes) => write!(f, "stopped by {MAX_MEMORY} {}", words::bytes(bytes.into())),
+            Self::Capacity => write!(f, "stopped at the most conditions and arcs that a prefix can have"),
             Self::Interrupted => write!(f, "interrupted"),
             Self::Turn => write!(f, "stopped at the end of its turn"),
             Self::Work(ticks) => write!(f, "stopped at its allowance of {} ticks of work", words::grouped(ticks)),

@@ -1,6 +1,6 @@
 //! The causes of an event that lie beyond some configuration.
 
-use super::cut::Cut;
+use super::cut::CutView;
 use super::{ConditionId, EventId, Prefix};
 use crate::id::IdVec;
 use crate::limits::Unit;
@@ -19,7 +19,7 @@ impl CauseWalk {
     pub fn append(
         &mut self,
         prefix: &Prefix,
-        cut: &Cut,
+        cut: CutView,
         (mut transition, preset): (TransitionId, &[ConditionId]),
         most: usize,
         causes: &mut Vec<EventId>,
@@ -29,8 +29,8 @@ impl CauseWalk {
         let mut next = first;
         let mut inputs = preset;
         while causes.len() - first < most {
-            for (&place, &input) in prefix.net.pre[transition].iter().zip(inputs) {
-                if let Some(cause) = cut.cause_beyond(prefix, place, input)
+            for (&component, &input) in prefix.components.pre[transition].iter().zip(inputs) {
+                if let Some(cause) = cut.cause_beyond(prefix, component, input)
                     && !std::mem::replace(&mut self.seen[cause], true)
                 {
                     causes.push(cause);

@@ -4,23 +4,16 @@ use std::num::NonZeroU32;
 
 use smallvec::SmallVec;
 
-use super::markings::{Difference, MarkingId, Markings};
+use super::markings::{Difference, MarkingId};
 use super::order::Comparison;
-use super::slice::{Extension, Part};
-use super::successors::Successors;
-use super::{EventId, Prefix};
+use super::slice::{Contender, CutoffStatus, Extension, Part};
+use super::tables::Tables;
+use super::{EventId, Order, Prefix};
 use crate::hash::Map;
 use crate::limits::Stop;
 
-/// Whether an extension is a cut-off, and of which corresponding event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum CutoffStatus {
-    NotCutoff,
-    /// A cut-off: this event of an earlier slice has the same marking.
-    OfEvent(EventId),
-    /// A cut-off: the extension at this position in the slice has the same marking and comes first.
-    OfExtension(u32),
-}
+/// Fails if the work must stop.
+pub(super) type Check<'a> = &'a (dyn Fn() -> Result<(), Stop> + Sync);
 
 /// The local configurations to which a cut-off may correspond.
 #[derive(Clone, Copy)]
@@ -29,13 +22,19 @@ pub(super) enum Scope {
     EqualSize,
 }
 
-/// An extension that no older event makes a cut-off, so that it contends with those of its slice.
 #[derive(Clone, Copy)]
-pub(super) struct Contender {
-    hash: u64,
-    /// Which part it is in, and where.
-    part: u32,
-    entry: u32,
+pub(super) struct Criterion {
+    pub order: Order,
+    pub scope: Scope,
+}
+
+/// An extension that a smaller one of its slice makes a cut-off.
+pub(super) struct Beaten {
+    pub part: u32,
+    pub position: u32,
+    pub outputs: u32,
+    /// The position of the smaller one.
+    pub by: u32,
 }
 
 /// A contender in the chain of those with its hash.
@@ -55,98 +54,88 @@ pub(super) struct Scratch {
 
 /// The cut-off criterion.
 pub(super) struct CutoffTest<'a> {
-    pub prefix: &'a Prefix,
-    pub successors: &'a Successors,
-    pub markings: &'a Markings,
+    pub tables: &'a Tables,
     pub scope: Scope,
 }
 
 impl CutoffTest<'_> {
-    /// How each extension of `part`, which has this `number`, stands to older events. Also gives its contenders.
-    pub fn against_older(
-        &self,
-        number: usize,
-        part: &Part,
-        scratch: &mut Scratch,
-    ) -> (Vec<CutoffStatus>, Vec<Contender>) {
-        self.markings.fit(&mut scratch.difference);
-        let mut statuses = vec![CutoffStatus::NotCutoff; part.entries.len()];
-        let mut contenders = Vec::with_capacity(part.entries.len());
+    /// Finds how each extension of `part` stands to older events, and counts the outputs of its contenders.
+    pub fn against_older(&self, part: &mut Part, scratch: &mut Scratch) {
+        self.tables.markings.fit(&mut scratch.difference);
+        part.statuses.clear();
+        part.contenders.clear();
+        let mut outputs = 0;
         for (at, entry) in part.entries.iter().enumerate() {
-            match self.older(part.extension(entry), &mut scratch.difference) {
-                Some(event) => statuses[at] = CutoffStatus::OfEvent(event),
-                None => contenders.push(Contender { hash: entry.hash, part: number as u32, entry: at as u32 }),
+            let older = self.older(part.extension(at), entry.hash, &mut scratch.difference);
+            part.statuses.push(older.map_or(CutoffStatus::NotCutoff, CutoffStatus::OfEvent));
+            if older.is_none() {
+                part.contenders.push(Contender { hash: entry.hash, entry: at as u32 });
+                outputs += self.tables.prefix.net.post[entry.transition].len();
             }
         }
-        (statuses, contenders)
+        part.outputs = outputs;
     }
 
     #[inline]
-    fn older(&self, extension: Extension, difference: &mut Difference) -> Option<EventId> {
+    fn older(&self, extension: Extension, hash: u64, difference: &mut Difference) -> Option<EventId> {
         let Scope::AnySize = self.scope else { return None };
-        for (marking, event) in self.markings.with_hash(extension.hash) {
-            if self.prefix.net.are_partners(extension.transition, self.prefix.events[event].transition)
-                && self.reaches(extension, marking, None, difference)
-            {
-                return Some(event);
-            }
-        }
-        None
+        let mut proposed = self.tables.markings.with_hash(hash, extension.transition);
+        proposed.find(|&(marking, _)| self.reaches(extension, marking, None, difference)).map(|(_, event)| event)
     }
 
-    /// The cut-offs among `contenders`, each as its position and that of the extension to which it corresponds. Only
-    /// the hashes of one `share`, out of so many `shares`, are looked at.
+    /// The cut-offs among the contenders. Only the hashes of one `share`, out of so many `shares`, are looked at.
     pub fn within_slice(
         &self,
         parts: &[Part],
-        contenders: &[Vec<Contender>],
         (share, shares): (usize, usize),
         scratch: &mut Scratch,
-        check: impl Fn() -> Result<(), Stop>,
-    ) -> Result<Vec<(u32, u32)>, Stop> {
+        check: Check,
+    ) -> Result<Vec<Beaten>, Stop> {
         let Scratch { comparison, difference } = scratch;
-        self.markings.fit(difference);
-        let links = chains(contenders, share, shares);
+        self.tables.markings.fit(difference);
+        let links = chains(parts, share, shares);
         let mut cutoffs = Vec::new();
         for (count, first) in (1usize..).zip(links.iter().filter(|link| link.is_first && link.next.is_some())) {
             if count.is_multiple_of(512) {
                 check()?;
             }
             let chain = std::iter::successors(Some(first), |link| link.next.map(|next| &links[next.get() as usize]));
-            let extensions = chain.map(|&Link { part, entry, .. }| {
-                let part = &parts[part as usize];
-                (part.start as u32 + entry, part.extension(&part.entries[entry as usize]))
-            });
-            self.decide(extensions, comparison, difference, &mut cutoffs);
+            self.decide(parts, chain, comparison, difference, &mut cutoffs);
         }
         Ok(cutoffs)
     }
 
-    /// Appends the cut-offs among some extensions that have one hash.
-    fn decide<'e>(
+    /// Appends the cut-offs among a `chain` of contenders that have one hash.
+    fn decide<'l>(
         &self,
-        extensions: impl Iterator<Item = (u32, Extension<'e>)>,
+        parts: &[Part],
+        chain: impl Iterator<Item = &'l Link>,
         comparison: &mut Comparison,
         difference: &mut Difference,
-        cutoffs: &mut Vec<(u32, u32)>,
+        cutoffs: &mut Vec<Beaten>,
     ) {
+        let entry = |link: &Link| &parts[link.part as usize].entries[link.entry as usize];
+        let position = |link: &Link| parts[link.part as usize].start as u32 + link.entry;
         // For each marking, the least extension so far that reaches it, and the others.
-        let mut markings = SmallVec::<[((u32, Extension), SmallVec<[u32; 8]>); 1]>::new();
-        for (position, extension) in extensions {
+        let mut markings = SmallVec::<[((&Link, Extension), SmallVec<[&Link; 8]>); 1]>::new();
+        for link in chain {
+            let extension = parts[link.part as usize].extension(link.entry as usize);
             let known = markings.iter_mut().find(|((_, least), _)| {
-                self.prefix.net.are_partners(extension.transition, least.transition)
-                    && self.reaches(extension, least.parent.marking, Some(*least), difference)
+                self.tables.markings.are_partners(extension.transition, least.transition)
+                    && self.reaches(extension, least.parent_marking, Some(*least), difference)
             });
             if let Some((least, others)) = known {
-                let is_smaller = comparison.compare(self.prefix, self.successors, &extension, &least.1).is_lt();
-                others.push(if is_smaller { std::mem::replace(least, (position, extension)).0 } else { position });
-            } else if self.flip_safely(extension, difference) {
-                difference.clear();
-                markings.push(((position, extension), SmallVec::new()));
+                let is_smaller = comparison.compare(self.tables, &extension, &least.1).is_lt();
+                others.push(if is_smaller { std::mem::replace(least, (link, extension)).0 } else { link });
+            } else if self.is_safe(extension, difference) {
+                markings.push(((link, extension), SmallVec::new()));
             }
         }
         for ((least, _), others) in &markings {
-            cutoffs.extend(others.iter().map(|&other| (other, *least)));
+            for other in others {
+                let outputs = self.tables.prefix.net.post[entry(other).transition].len() as u32;
+                cutoffs.push(Beaten { part: other.part, position: position(other), outputs, by: position(least) });
+            }
         }
     }
 
@@ -159,51 +148,57 @@ impl CutoffTest<'_> {
         other: Option<Extension>,
         difference: &mut Difference,
     ) -> bool {
-        if !self.flip_safely(extension, difference) {
+        if !self.is_safe(extension, difference) {
             return false;
         }
+        self.flip(extension, difference);
         if let Some(other) = other {
             self.flip(other, difference);
         }
-        self.markings.differ_by(extension.parent.marking, marking, difference)
+        self.tables.markings.differ_by(extension.parent_marking, marking, difference)
     }
 
     /// Flips the places in which the marking of `extension` differs from its parent's.
     #[inline]
     fn flip(&self, extension: Extension, difference: &mut Difference) {
-        let flips = &self.prefix.net.flips;
+        let flips = &self.tables.prefix.net.flips;
         for &event in extension.beyond {
-            difference.flip(&flips[self.prefix.events[event].transition]);
+            difference.flip(&flips[self.tables.prefix.events[event].transition]);
         }
         difference.flip(&flips[extension.transition]);
     }
 
-    /// As [`Self::flip`], but gives false if `extension` puts a second token on a place, which would flip the place to
-    /// empty.
+    /// Whether `extension` puts no second token on a place. Flipping would show such a place as empty.
     #[inline]
-    fn flip_safely(&self, extension: Extension, difference: &mut Difference) -> bool {
-        let net = &self.prefix.net;
-        self.flip(extension, difference);
-        let is_marked = |&place| extension.parent.cut.token(place).is_some() != difference.contains(place);
-        let is_safe = !net.overflows[extension.transition] && net.post[extension.transition].iter().all(is_marked);
-        if !is_safe {
-            difference.clear();
+    fn is_safe(&self, extension: Extension, difference: &mut Difference) -> bool {
+        let Prefix { net, components: all, .. } = &self.tables.prefix;
+        let components = &all.post[extension.transition];
+        if net.overflows[extension.transition] || components.iter().all(|&each| all.is_proved(each)) {
+            return !net.overflows[extension.transition];
         }
+        self.flip(extension, difference);
+        let cut = extension.parent.cut.view();
+        let is_safe = components.iter().zip(&net.post[extension.transition]).all(|(&component, &place)| {
+            all.is_proved(component) || cut.last(component).token().is_some() != difference.contains(place)
+        });
+        difference.clear();
         is_safe
     }
 }
 
-fn chains(contenders: &[Vec<Contender>], share: usize, shares: usize) -> Vec<Link> {
-    let expected = contenders.iter().map(Vec::len).sum::<usize>() / shares;
+fn chains(parts: &[Part], share: usize, shares: usize) -> Vec<Link> {
+    let expected = parts.iter().map(|part| part.contenders.len()).sum::<usize>() / shares;
     let mut links: Vec<Link> = Vec::with_capacity(expected + expected / 16);
-    let mut latest = Map::with_capacity_and_hasher(expected, Default::default());
-    for &Contender { hash, part, entry } in contenders.iter().flatten() {
-        if ((hash >> 32) * shares as u64) >> 32 == share as u64 {
-            let at = links.len() as u32;
-            let earlier = latest.insert(hash, at);
-            links.push(Link { part, entry, is_first: earlier.is_none(), next: None });
-            if let Some(earlier) = earlier {
-                links[earlier as usize].next = NonZeroU32::new(at);
+    let mut latest = Map::with_capacity_and_hasher(expected + expected / 16, Default::default());
+    for (part, Part { contenders, .. }) in (0..).zip(parts) {
+        for &Contender { hash, entry } in contenders {
+            if ((hash >> 32) * shares as u64) >> 32 == share as u64 {
+                let at = links.len() as u32;
+                let earlier = latest.insert(hash as u32, at);
+                links.push(Link { part, entry, is_first: earlier.is_none(), next: None });
+                if let Some(earlier) = earlier {
+                    links[earlier as usize].next = NonZeroU32::new(at);
+                }
             }
         }
     }

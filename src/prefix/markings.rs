@@ -10,7 +10,7 @@
 use super::EventId;
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists, id_type};
-use crate::net::PlaceId;
+use crate::net::{PlaceId, TransitionId};
 
 id_type!(pub(super) MarkingId);
 
@@ -18,6 +18,16 @@ id_type!(pub(super) MarkingId);
 const HOP: usize = 8;
 /// So many words are emptied faster than a list of those in use is kept.
 const FEW_WORDS: usize = 64;
+
+/// The events that those of one transition can be paired with, as a cut-off and its corresponding event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Partners {
+    /// Any event that has no restriction either.
+    Any,
+    OwnTransition,
+    /// The prefix is then finite only if such transitions cannot fire for ever among themselves.
+    None,
+}
 
 /// A set of places as bits, which is emptied in the time that it took to fill. It is empty between uses.
 #[derive(Default)]
@@ -29,7 +39,7 @@ pub(super) struct Difference {
 impl Difference {
     #[inline]
     pub fn flip(&mut self, places: &[PlaceId]) {
-        self.flip_indices(places.iter().map(|place| place.index() as u32));
+        self.flip_indices(indices(places));
     }
 
     #[inline]
@@ -61,39 +71,68 @@ impl Difference {
     }
 }
 
+/// An event that is no cut-off, and the hash of its marking.
+#[derive(Clone, Copy)]
+pub(super) struct Reached {
+    pub event: EventId,
+    pub transition: TransitionId,
+    pub hash: u64,
+}
+
 /// Markings that are ready to be stored.
 #[derive(Default)]
 pub(super) struct Records {
-    /// Each with its hash, and the end of its data.
-    headers: Vec<(Header, u64, usize)>,
+    /// Each with the marking that it is a difference from, unless it is whole, and the end of its data.
+    headers: Vec<(Reached, Option<MarkingId>, usize)>,
     /// The words of a whole marking, or the indices of the places that differ from the parent's.
     data: Vec<u32>,
+}
+
+impl Records {
+    pub fn clear(&mut self) {
+        self.headers.clear();
+        self.data.clear();
+    }
 }
 
 #[derive(Clone, Copy)]
 struct Header {
     event: EventId,
-    /// The marking that this one is stored as a difference from. There is none for a whole marking.
-    parent: Option<MarkingId>,
+    transition: TransitionId,
+    /// The marking that this one is stored as a difference from. A whole marking has itself here.
+    parent: MarkingId,
 }
 
+#[repr(align(128))]
 pub(super) struct Markings {
     words: usize,
+    pub partners: IdVec<TransitionId, Partners>,
     headers: IdVec<MarkingId, Header>,
     data: Lists<MarkingId, u32>,
-    /// Different markings with one hash take consecutive keys.
-    by_hash: Map<u64, MarkingId>,
+    /// The key is the lower half of the hash. Different markings with one key take consecutive keys.
+    by_hash: Map<u32, MarkingId>,
     scratch: Difference,
 }
 
 impl Markings {
-    pub fn new(places: usize) -> Self {
+    pub fn new(places: usize, transitions: usize) -> Self {
         Self {
             words: places.div_ceil(32),
+            partners: IdVec::filled(Partners::Any, transitions),
             headers: IdVec::default(),
             data: Lists::default(),
             by_hash: Map::default(),
             scratch: Difference::default(),
+        }
+    }
+
+    /// Whether an event of `one` may be a cut-off that corresponds to an event of the `other`.
+    #[inline]
+    pub fn are_partners(&self, one: TransitionId, other: TransitionId) -> bool {
+        match self.partners[one] {
+            Partners::Any => self.partners[other] == Partners::Any,
+            Partners::OwnTransition => one == other,
+            Partners::None => false,
         }
     }
 
@@ -102,63 +141,66 @@ impl Markings {
         difference.words.resize(self.words, 0);
     }
 
-    /// Adds to `records` the marking of `event`, which has this `hash` and is that of `parent` after all of `flips`.
+    /// Adds to `records` the marking that is `reached`, which is that of `parent` after all of `flips`.
+    #[inline]
     pub fn record<'a>(
         &self,
-        records: &mut Records,
-        event: EventId,
-        hash: u64,
+        Records { headers, data }: &mut Records,
+        reached: Reached,
         parent: Option<MarkingId>,
         flips: impl Iterator<Item = &'a [PlaceId]> + Clone,
     ) {
-        let cost = HOP + flips.clone().map(<[_]>::len).sum::<usize>();
-        let indices = flips.flatten().map(|place| place.index() as u32);
-        let Records { headers, data } = records;
-        if parent.is_some()
-            && cost < self.words
-            && cost <= fastrand::Rng::with_seed(event.index() as u64).usize(..self.words)
-        {
-            data.extend(indices);
-            headers.push((Header { event, parent }, hash, data.len()));
-            return;
+        if parent.is_some() && HOP < self.words {
+            let cost = HOP + flips.clone().map(<[_]>::len).sum::<usize>();
+            if cost <= fastrand::Rng::with_seed(reached.event.index() as u64).usize(..self.words) {
+                flips.for_each(|places| data.extend(indices(places)));
+                return headers.push((reached, parent, data.len()));
+            }
         }
         let start = data.len();
-        data.resize(start + self.words, 0);
-        headers.push((Header { event, parent: None }, hash, data.len()));
-        let words = &mut data[start..];
-        for id in std::iter::successors(parent, |&id| self.headers[id].parent) {
-            if self.headers[id].parent.is_some() {
-                flip(words, self.data[id].iter().copied());
-            } else {
-                for (word, stored) in words.iter_mut().zip(&self.data[id]) {
-                    *word ^= stored;
-                }
-            }
+        let ancestors = std::iter::successors(parent, |&id| self.parent(id));
+        match ancestors.clone().last() {
+            Some(whole) => data.extend_from_slice(&self.data[whole]),
+            None => data.resize(start + self.words, 0),
         }
-        flip(words, indices);
+        headers.push((reached, None, data.len()));
+        let words = &mut data[start..];
+        for id in ancestors.take_while(|&id| self.parent(id).is_some()) {
+            flip(words, self.data[id].iter().copied());
+        }
+        flips.for_each(|places| flip(words, indices(places)));
     }
 
-    /// `are_partners` says whether one event can be a cut-off for another with its marking.
-    pub fn store(&mut self, records: &Records, are_partners: impl Fn(EventId, EventId) -> bool) {
+    #[inline]
+    fn parent(&self, id: MarkingId) -> Option<MarkingId> {
+        Some(self.headers[id].parent).filter(|&parent| parent != id)
+    }
+
+    pub fn store(&mut self, records: &Records) {
+        let first = self.headers.len();
         let mut start = 0;
-        for &(header, hash, end) in &records.headers {
-            self.headers.push(header);
+        for &(Reached { event, transition, .. }, parent, end) in &records.headers {
             let id = self.data.push(records.data[start..end].iter().copied());
-            if are_partners(header.event, header.event) {
-                self.index(id, hash, |known| are_partners(header.event, known));
-            }
+            self.headers.push(Header { event, transition, parent: parent.unwrap_or(id) });
             start = end;
         }
+        for (at, &(Reached { transition, hash, .. }, ..)) in records.headers.iter().enumerate() {
+            if self.are_partners(transition, transition) {
+                self.index(MarkingId::new(first + at), transition, hash as u32);
+            }
+        }
     }
 
-    fn index(&mut self, id: MarkingId, mut hash: u64, is_partner: impl Fn(EventId) -> bool) {
+    #[inline]
+    fn index(&mut self, id: MarkingId, transition: TransitionId, mut key: u32) {
         loop {
             // Under McMillan's order many events have one marking, and the first stands for all its partners.
-            let known = *self.by_hash.entry(hash).or_insert(id);
-            if known == id || is_partner(self.headers[known].event) && self.are_equal(known, id) {
+            let known = *self.by_hash.entry(key).or_insert(id);
+            if known == id || self.are_partners(transition, self.headers[known].transition) && self.are_equal(known, id)
+            {
                 return;
             }
-            hash = hash.wrapping_add(1);
+            key = key.wrapping_add(1);
         }
     }
 
@@ -180,7 +222,7 @@ impl Markings {
         while a != b {
             // An ancestor has a smaller id, so the newer of the two climbs if it can.
             let (newer, older) = (a.max(b), a.min(b));
-            let (climber, other, parent) = match (self.headers[newer].parent, self.headers[older].parent) {
+            let (climber, other, parent) = match (self.parent(newer), self.parent(older)) {
                 (Some(parent), _) => (newer, older, parent),
                 (None, Some(parent)) => (older, newer, parent),
                 (None, None) => {
@@ -197,11 +239,18 @@ impl Markings {
         difference.clear()
     }
 
-    /// The stored markings that may equal one with this hash, with their events.
-    pub fn with_hash(&self, hash: u64) -> impl Iterator<Item = (MarkingId, EventId)> {
-        let ids = (0..).map_while(move |step| self.by_hash.get(&hash.wrapping_add(step)));
-        ids.map(|&id| (id, self.headers[id].event))
+    /// The stored markings that may equal one with this hash, with their events, if those are partners of `transition`.
+    #[inline]
+    pub fn with_hash(&self, hash: u64, transition: TransitionId) -> impl Iterator<Item = (MarkingId, EventId)> {
+        let ids = (0..).map_while(move |step| self.by_hash.get(&(hash as u32).wrapping_add(step)));
+        ids.filter(move |&&id| self.are_partners(transition, self.headers[id].transition))
+            .map(|&id| (id, self.headers[id].event))
     }
+}
+
+#[inline]
+fn indices(places: &[PlaceId]) -> impl Iterator<Item = u32> + Clone {
+    places.iter().map(|place| place.index() as u32)
 }
 
 #[inline]
@@ -220,7 +269,7 @@ mod tests {
     #[test]
     fn markings_with_one_hash_are_compared_as_plain_sets_are() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut markings = Markings::new(4000);
+        let mut markings = Markings::new(4000, 1);
         let mut plain: Vec<BTreeSet<PlaceId>> = Vec::new();
         for step in 0..300usize {
             let parent = (step > 0).then(|| rng.usize(step.saturating_sub(5)..step));
@@ -228,17 +277,12 @@ mod tests {
             let before = parent.map(|parent| plain[parent].clone()).unwrap_or_default();
             plain.push(&before ^ &BTreeSet::from([place]));
             let mut records = Records::default();
-            markings.record(
-                &mut records,
-                EventId::new(step),
-                7,
-                parent.map(MarkingId::new),
-                [&[place][..]].into_iter(),
-            );
-            markings.store(&records, |_, _| true);
+            let reached = Reached { event: EventId::new(step), transition: TransitionId::new(0), hash: 7 };
+            markings.record(&mut records, reached, parent.map(MarkingId::new), [&[place][..]].into_iter());
+            markings.store(&records);
         }
-        assert_eq!(markings.with_hash(7).count(), BTreeSet::from_iter(&plain).len());
-        assert!((5..60).contains(&markings.headers.values().filter(|header| header.parent.is_none()).count()));
+        assert_eq!(markings.with_hash(7, TransitionId::new(0)).count(), BTreeSet::from_iter(&plain).len());
+        assert!((5..60).contains(&markings.headers.ids().filter(|&id| markings.parent(id).is_none()).count()));
 
         let mut difference = Difference::default();
         markings.fit(&mut difference);

@@ -3,8 +3,10 @@
 //! Events are numbered in order of the size of their local configurations, so a cause always has
 //! a smaller id than its effect. Event 0 is the virtual event that produces the initial conditions.
 
-mod append;
+mod addition;
+mod ancestry;
 mod causes;
+mod components;
 mod configuration;
 mod cut;
 mod cutoffs;
@@ -18,6 +20,7 @@ mod replicas;
 mod safe_net;
 mod slice;
 mod successors;
+mod tables;
 mod unfolder;
 mod walk;
 
@@ -30,9 +33,12 @@ use crate::hash::Set;
 use crate::id::{Id, IdVec, Lists, id_type};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
+use components::{ComponentId, Components};
 pub(crate) use configuration::Configuration;
+use cut::Cut;
+pub(crate) use markings::Partners;
+pub(crate) use safe_net::Role;
 use safe_net::SafeNet;
-pub(crate) use safe_net::{Partners, Role};
 #[cfg(test)]
 pub(crate) use unfolder::Fault;
 pub(crate) use unfolder::Unfolder;
@@ -148,6 +154,7 @@ struct Condition {
 #[derive(Debug)]
 pub struct Prefix {
     net: SafeNet,
+    components: Components,
     events: IdVec<EventId, Event>,
     /// For a cut-off, the event whose local configuration reaches the same marking; else the event itself.
     corresponding: IdVec<EventId, EventId>,
@@ -183,7 +190,7 @@ impl Prefix {
     }
 
     /// The conditions that `event` consumes.
-    #[inline]
+    #[inline(always)]
     pub fn preset(&self, event: EventId) -> &[ConditionId] {
         let Event { transition, first_input, .. } = self.events[event];
         &self.inputs[first_input as usize..][..self.net.pre[transition].len()]
@@ -303,13 +310,14 @@ impl Prefix {
         order
     }
 
-    /// The preset of `event`, with each condition's place in the safe net.
+    /// The preset of `event`, with each condition's component.
     #[inline(always)]
-    fn placed_preset(&self, event: EventId) -> impl Iterator<Item = (PlaceId, ConditionId)> {
+    fn located_preset(&self, event: EventId) -> impl Iterator<Item = (ComponentId, ConditionId)> {
         let Event { transition, first_input, .. } = self.events[event];
-        self.net.pre[transition].iter().copied().zip(self.inputs[first_input as usize..].iter().copied())
+        self.components.pre[transition].iter().copied().zip(self.inputs[first_input as usize..].iter().copied())
     }
 
+    /// The postset of `event`, with each condition's place in the safe net.
     #[inline(always)]
     fn placed_postset(&self, event: EventId) -> impl Iterator<Item = (PlaceId, ConditionId)> {
         let Event { transition, first_output, .. } = self.events[event];
@@ -329,17 +337,14 @@ impl Prefix {
             cutoffs: 0,
             complete: false,
             consumers: OnceLock::new(),
+            components: Components::new(&net),
             net,
         }
     }
 
     /// The Foata level of an event with this preset.
+    #[inline]
     fn level_after(&self, preset: &[ConditionId]) -> u32 {
         preset.iter().map(|&input| self.events[self.conditions[input].producer].level + 1).max().unwrap_or(0)
-    }
-
-    /// Whether so many more `arcs` could overflow the 31 bits that a cut keeps for a condition.
-    fn is_too_full_for(&self, arcs: usize) -> bool {
-        self.conditions.len().max(self.inputs.len()) + arcs >= i32::MAX as usize
     }
 }

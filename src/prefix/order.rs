@@ -1,112 +1,104 @@
 //! Steps 2 and 3 of the ERV order, for two local configurations of equal size.
 //!
-//! An event has the same transition and Foata level in every configuration that holds it. So the
-//! events that the two share cancel out of both steps, and only the others are visited.
+//! An event has the same transition and Foata level in every configuration that holds it. So the events that the two share
+//! cancel out of both steps, and it is enough to list the others. A shared event that is listed for both sides does no harm.
 
 use std::cmp::Ordering;
 
+use super::Prefix;
+use super::ancestry::{Occurrence, Side};
 use super::slice::Extension;
 use super::successors::Successors;
-use super::{Condition, ConditionId, EventId, Prefix};
+use super::tables::Tables;
 use crate::id::IdVec;
 use crate::limits::Unit;
 use crate::net::TransitionId;
 
-#[derive(Clone, Copy)]
-struct Occurrence {
-    level: u32,
-    transition: TransitionId,
-}
-
-/// One thread's scratch space. Between comparisons, nothing is `settled`, and there is no `surplus`.
+/// One thread's scratch space. Between comparisons, there is no `surplus`.
 #[derive(Default)]
 pub(super) struct Comparison {
-    settled: IdVec<EventId, bool>,
-    visited: Vec<EventId>,
-    sides: [Vec<Occurrence>; 2],
+    listed: Vec<(Occurrence, Side)>,
+    on_one_level: Vec<(Occurrence, Side)>,
     /// How many more occurrences the first side has than the second.
     surplus: IdVec<TransitionId, i32>,
 }
 
 impl Comparison {
-    pub fn compare(&mut self, prefix: &Prefix, successors: &Successors, a: &Extension, b: &Extension) -> Ordering {
-        self.settled.grow(prefix.events.len(), false);
-        self.difference(prefix, successors, a, b, 0);
-        self.difference(prefix, successors, b, a, 1);
-        let [left, right] = &mut self.sides;
-        self.surplus.grow(prefix.net.hashes.len(), 0);
-        parikh(left, right, &mut self.surplus).then_with(|| foata(left, right))
-    }
-
-    /// Fills a side with the events of the local configuration of `own` that are not in that of `other`.
-    fn difference(
+    pub fn compare(
         &mut self,
-        prefix: &Prefix,
-        successors: &Successors,
-        own: &Extension,
-        other: &Extension,
-        side: usize,
-    ) {
-        let Self { settled, visited, sides, .. } = self;
-        let side = &mut sides[side];
-        side.clear();
-        side.push(Occurrence { level: own.level, transition: own.transition });
-        for &event in other.beyond.iter() {
-            settled[event] = true;
+        Tables { prefix, successors, ancestry, .. }: &Tables,
+        first: &Extension,
+        second: &Extension,
+    ) -> Ordering {
+        self.listed.clear();
+        if !ancestry.list_paths_apart(first.parent_marking, second.parent_marking, &mut self.listed) {
+            self.listed.clear();
+            self.list_by_cuts(prefix, successors, first, second);
         }
-
-        let in_parent = |condition: ConditionId, place| {
-            let mut chain = other.parent.cut.last(place);
-            while let Some(later) = chain.filter(|&last| last > condition) {
-                chain = successors.previous(later);
+        for (extension, side) in [(first, Side::First), (second, Side::Second)] {
+            self.listed.push((Occurrence { level: extension.level, transition: extension.transition }, side));
+            for &cause in extension.beyond {
+                self.listed.push((Occurrence::of(prefix, cause), side));
             }
-            chain == Some(condition)
-        };
-        let mut inputs = own.preset;
-        for next in 0.. {
-            for &input in inputs {
-                let Condition { place, producer } = prefix.conditions[input];
-                if !settled[producer] && !in_parent(input, place) {
-                    settled[producer] = true;
-                    visited.push(producer);
+        }
+        Unit::Entry.charge(8 * self.listed.len());
+        self.surplus.grow(prefix.net.transitions(), 0);
+        parikh(&self.listed, &mut self.surplus).then_with(|| self.foata())
+    }
+
+    /// Lists the events that are in the past of just one parent. In each component, it climbs from their last conditions to
+    /// the one that they share. Every event in a parent's past has an output, and is listed at its first.
+    #[inline(never)]
+    fn list_by_cuts(&mut self, prefix: &Prefix, successors: &Successors, first: &Extension, second: &Extension) {
+        first.parent.cut.differences(&second.parent.cut, |one, other| {
+            let (mut one, mut other) = (one.condition(), other.condition());
+            while let Some(newer) = one.max(other).filter(|_| one != other) {
+                let (climber, side) = if one > other { (&mut one, Side::First) } else { (&mut other, Side::Second) };
+                let event = prefix.conditions[newer].producer;
+                if prefix.events[event].first_output == newer {
+                    self.listed.push((Occurrence::of(prefix, event), side));
                 }
+                *climber = successors.previous(newer);
+                Unit::Entry.charge(8);
             }
-            let Some(&event) = visited.get(next) else { break };
-            side.push(Occurrence { level: prefix.events[event].level, transition: prefix.events[event].transition });
-            inputs = prefix.preset(event);
-        }
-        Unit::Cause.charge(2 + visited.len());
-        for event in visited.drain(..).chain(other.beyond.iter().copied()) {
-            settled[event] = false;
-        }
+        });
+    }
+
+    /// Level by level: the number of events, then their sorted transition numbers. The lowest level that is listed nearly
+    /// always decides, so the others are sorted only if it does not.
+    fn foata(&mut self) -> Ordering {
+        let Self { listed, on_one_level, surplus } = self;
+        let mut compare = |level: &[(Occurrence, Side)]| {
+            level.iter().map(|&(_, side)| side as i32).sum::<i32>().cmp(&0).then_with(|| parikh(level, surplus))
+        };
+        let lowest = listed.iter().fold(u32::MAX, |lowest, (event, _)| lowest.min(event.level));
+        on_one_level.clear();
+        on_one_level.extend(listed.iter().filter(|(event, _)| event.level == lowest));
+        compare(on_one_level).then_with(|| {
+            listed.sort_unstable_by_key(|(event, _)| event.level);
+            let levels = listed.chunk_by(|(one, _), (other, _)| one.level == other.level);
+            levels.map(compare).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        })
     }
 }
 
-fn transitions(events: &[Occurrence]) -> impl Iterator<Item = TransitionId> {
-    events.iter().map(|event| event.transition)
-}
-
-/// The sorted transition numbers, lexicographically. That is decided by the first transition that one side has more of.
-fn parikh(left: &[Occurrence], right: &[Occurrence], surplus: &mut IdVec<TransitionId, i32>) -> Ordering {
-    transitions(left).min().cmp(&transitions(right).min()).then_with(|| {
-        transitions(left).for_each(|transition| surplus[transition] += 1);
-        transitions(right).for_each(|transition| surplus[transition] -= 1);
-        let first = transitions(left).chain(transitions(right)).filter(|&transition| surplus[transition] != 0).min();
-        let order = first.map_or(Ordering::Equal, |transition| 0.cmp(&surplus[transition]));
-        transitions(left).chain(transitions(right)).for_each(|transition| surplus[transition] = 0);
-        order
-    })
-}
-
-/// Level by level: the number of events, then their sorted transition numbers.
-///
-/// The lowest level that has an unshared event decides. The levels below it lead both sides to one cut, and in a safe
-/// net a transition has only one event there.
-fn foata(left: &mut Vec<Occurrence>, right: &mut Vec<Occurrence>) -> Ordering {
-    let lowest = left.iter().chain(&*right).map(|event| event.level).min();
-    for side in [&mut *left, &mut *right] {
-        side.retain(|event| Some(event.level) == lowest);
-        side.sort_unstable_by_key(|event| event.transition);
+/// Compares the sorted transition numbers of two sides with equally many events. That is decided by the first transition that
+/// one side has more of.
+#[inline]
+fn parikh(listed: &[(Occurrence, Side)], surplus: &mut IdVec<TransitionId, i32>) -> Ordering {
+    for &(event, side) in listed {
+        surplus[event.transition] += side as i32;
     }
-    left.len().cmp(&right.len()).then_with(|| transitions(left).cmp(transitions(right)))
+    // The least transition with a surplus, doubled, and 1 more if the second side has it. This needs no branch.
+    let mut first = usize::MAX;
+    for &(event, _) in listed {
+        let more = std::mem::take(&mut surplus[event.transition]);
+        let key = 2 * event.transition.index() + usize::from(more < 0);
+        first = first.min(std::hint::select_unpredictable(more == 0, usize::MAX, key));
+    }
+    match first {
+        usize::MAX => Ordering::Equal,
+        _ if first.is_multiple_of(2) => Ordering::Less,
+        _ => Ordering::Greater,
+    }
 }

@@ -5,16 +5,19 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::cut::Cut;
 use super::markings::MarkingId;
 use super::{ConditionId, EventId};
+use crate::limits::Work;
 use crate::net::TransitionId;
 
 /// The most parents in a group: few enough that threads finish together.
 pub(super) const GROUP: usize = 32;
 
 /// What is kept of a local configuration while extensions of its event wait in the queue.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct LocalConfiguration {
     pub event: EventId,
     pub size: u32,
@@ -22,6 +25,15 @@ pub(super) struct LocalConfiguration {
     pub hash: u64,
     pub cut: Cut,
 }
+
+impl Clone for LocalConfiguration {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { cut: self.cut.copy(), ..*self }
+    }
+}
+
+pub(super) type Configurations = SmallVec<[Arc<LocalConfiguration>; 2]>;
 
 /// Where a group of parents lies in its slice, from 0 to 2^16, and the first of them. A slice is kept in this order, which
 /// depends on the prefix alone.
@@ -35,14 +47,24 @@ pub(super) struct Position {
 pub(super) struct Parents {
     pub position: Position,
     /// Those whose search is not finished. There is at least one.
-    pub configurations: Vec<Arc<LocalConfiguration>>,
+    pub configurations: Configurations,
     /// All extensions with fewer causes than this beyond their parent's past have been found.
     pub fewest_causes: usize,
-    /// How many extensions the last search was allowed to find before they were due, or 0 before the first.
-    pub allowance: usize,
+    /// The extensions that earlier searches have found, and the work that the last one took.
+    pub found: usize,
+    pub work: Work,
 }
 
 impl Parents {
+    pub fn new(position: Position, configurations: Configurations) -> Self {
+        Self { position, configurations, fewest_causes: 0, found: 0, work: Work::ZERO }
+    }
+
+    /// A guess at the number of extensions that a suspended search has left out. It is not 0.
+    fn left_out(&self) -> usize {
+        8 * GROUP + 2 * self.found
+    }
+
     /// The size of the parents' local configurations.
     pub fn size(&self) -> u32 {
         self.configurations[0].size
@@ -57,10 +79,12 @@ impl Parents {
 /// Extensions of one size from one group of parents. They stay in the memory where they were made.
 pub(super) struct ExtensionBatch {
     pub size: u32,
+    /// How many causes each has beyond its parent's past.
+    pub causes: usize,
     pub position: Position,
-    /// The parent and the transition of each, and their presets back to back.
-    pub extensions: Vec<(Arc<LocalConfiguration>, TransitionId)>,
-    pub inputs: Vec<ConditionId>,
+    /// The parent and the transition of each, and their presets back to back. More presets may follow.
+    pub extensions: SmallVec<[(Arc<LocalConfiguration>, TransitionId); 2]>,
+    pub inputs: SmallVec<[ConditionId; 8]>,
 }
 
 #[derive(Default)]
@@ -72,8 +96,10 @@ struct Slice {
 
 #[derive(Default)]
 pub(super) struct Queue {
+    /// The groups whose extensions of the size that is due are yet to be sought, in the order of their parents.
+    pub unsearched: Vec<Parents>,
     slices: BTreeMap<u32, Slice>,
-    /// The extensions, and the allowances of the suspended searches.
+    /// The extensions, and those that the suspended searches are taken to have left out.
     waiting: usize,
 }
 
@@ -88,7 +114,7 @@ impl Queue {
         self.slices.values().next().map_or(0, |slice| slice.extensions)
     }
 
-    /// About how many extensions are yet to become events. It is 0 only if there are none.
+    /// About how many extensions are yet to become events, apart from those of unsearched groups. It is 0 only if none is.
     pub fn waiting(&self) -> usize {
         self.waiting
     }
@@ -102,45 +128,54 @@ impl Queue {
 
     /// Keeps a search until the size is due at which it may find more.
     pub fn suspend(&mut self, parents: Parents) {
-        self.waiting += parents.allowance;
+        self.waiting += parents.left_out();
         self.slices.entry(parents.due_size()).or_default().suspended.push(parents);
     }
 
-    /// Takes out the searches that may find extensions of the least size, in the order of their parents.
-    pub fn take_due(&mut self) -> Vec<Parents> {
-        let Some(mut slice) = self.slices.first_entry() else { return Vec::new() };
-        let mut due = std::mem::take(&mut slice.get_mut().suspended);
+    /// Makes `unsearched`, which is empty, the searches that may find extensions of the least size. Says whether there are any.
+    pub fn resume_what_is_due(&mut self) -> bool {
+        let Some(mut slice) = self.slices.first_entry().filter(|slice| !slice.get().suspended.is_empty()) else {
+            return false;
+        };
+        self.unsearched.append(&mut slice.get_mut().suspended);
         if slice.get().batches.is_empty() {
             slice.remove();
         }
-        due.sort_unstable_by_key(|parents| parents.position.first);
-        self.waiting -= due.iter().map(|parents| parents.allowance).sum::<usize>();
-        due
+        self.unsearched.sort_unstable_by_key(|parents| parents.position.first);
+        self.waiting -= self.unsearched.iter().map(Parents::left_out).sum::<usize>();
+        true
     }
 
-    /// Takes out all the extensions of the least size, once no search is due, and gives that size. If they are over
-    /// `most`, only the first so many are kept, in the order of their parents.
-    pub fn pop_slice(&mut self, most: usize) -> Option<(u32, Vec<ExtensionBatch>)> {
-        let (size, Slice { mut batches, extensions, suspended }) = self.slices.pop_first()?;
-        assert!(suspended.is_empty(), "the searches that are due have been taken out");
+    pub fn drop_unsearched(&mut self) {
+        let events = GROUP * self.unsearched.len();
+        drop_in_background(std::mem::take(&mut self.unsearched), events);
+    }
+
+    /// Takes out all the extensions of the least size, once no search is due. If they are over `most`,
+    /// only the first so many are kept, in the order of their parents.
+    pub fn pop_slice(&mut self, most: usize) -> Option<Vec<ExtensionBatch>> {
+        let (_, Slice { mut batches, extensions, suspended }) = self.slices.pop_first()?;
+        assert!(suspended.is_empty(), "the searches that are due have been resumed");
         self.waiting -= extensions;
         if extensions > most {
             batches.sort_unstable_by_key(|batch| batch.position.first);
-            let mut before = 0;
-            let is_needed = |batch: &&ExtensionBatch| {
-                before += batch.extensions.len();
-                before - batch.extensions.len() < most
-            };
-            let needed = batches.iter().take_while(is_needed).count();
+            let mut room = most;
+            let mut needed = 0;
+            while room > 0 {
+                batches[needed].extensions.truncate(room);
+                room -= batches[needed].extensions.len();
+                needed += 1;
+            }
             drop_in_background(batches.split_off(needed), extensions - most);
         }
         batches.sort_unstable_by_key(|batch| batch.position);
-        Some((size, batches))
+        Some(batches)
     }
 }
 
 impl Drop for Queue {
     fn drop(&mut self) {
+        self.drop_unsearched();
         drop_in_background(std::mem::take(&mut self.slices), self.waiting);
     }
 }

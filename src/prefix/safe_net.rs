@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::replicas::Replicas;
 use crate::id::{Id, IdVec, Lists};
-use crate::net::{Effect, Net, PlaceId, Transition, TransitionId};
+use crate::net::{ArcKind, Effect, Net, PlaceId, Transition, TransitionId};
 
 type Places = SmallVec<[PlaceId; 8]>;
 
@@ -19,16 +19,6 @@ pub(crate) enum Role {
     Replica(PlaceId),
     /// The place is empty. Inhibitor arcs read this.
     Complement(PlaceId),
-}
-
-/// The events that those of one transition can be paired with, as a cut-off and its corresponding event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Partners {
-    /// Any event that has no restriction either.
-    Any,
-    OwnTransition,
-    /// The prefix is then finite only if such transitions cannot fire for ever among themselves.
-    None,
 }
 
 /// A transition that takes from some place.
@@ -50,13 +40,34 @@ pub(super) struct SafeNet {
     pub hashes: IdVec<TransitionId, u64>,
     /// Firing puts a second token on a place, whatever the marking.
     pub overflows: IdVec<TransitionId, bool>,
-    pub partners: IdVec<TransitionId, Partners>,
     pub consumers: Lists<PlaceId, Consumer>,
+    /// The transitions that can fire from a safe marking.
+    pub live: Vec<TransitionId>,
     /// Transitions that need no token.
     pub sources: Vec<TransitionId>,
     /// The virtual transition that produces the initial marking.
     pub start: TransitionId,
     origins: IdVec<TransitionId, TransitionId>,
+}
+
+/// One transition of the safe net. See [`SafeNet`] for the fields.
+#[derive(Default)]
+struct Arcs {
+    pre: Vec<PlaceId>,
+    post: Vec<PlaceId>,
+    flips: Vec<PlaceId>,
+    overflows: bool,
+}
+
+impl Arcs {
+    #[inline]
+    fn add(&mut self, place: PlaceId, takes: bool, gives: bool) {
+        for (list, has_it) in [(&mut self.pre, takes), (&mut self.post, gives), (&mut self.flips, takes != gives)] {
+            if has_it {
+                list.push(place);
+            }
+        }
+    }
 }
 
 struct Lowering {
@@ -79,23 +90,24 @@ impl SafeNet {
             flips: Lists::default(),
             hashes: IdVec::default(),
             overflows: IdVec::default(),
-            partners: IdVec::default(),
             consumers: Lists::default(),
+            live: Vec::new(),
             sources: Vec::new(),
             start: TransitionId::new(0),
             origins: IdVec::default(),
         };
         let mut live = Vec::new();
+        let mut arcs = Arcs::default();
         for (id, transition) in net.transitions() {
-            let (pre, post) = lowering.arcs(id, transition);
-            let overflows = transition.effects().any(|effect| effect.post > 1);
-            safe.push(id, &pre, &post, overflows, &keys);
+            lowering.lower(id, transition, &mut arcs);
+            safe.push(id, &arcs, &keys);
             live.extend(transition.fits_safe_marking().then_some(id));
         }
         // Two kinds of firing that put a second token on a place would have no event, so each gets
         // a transition of its own: one that a complement blocks, and the second of a transition
         // that needs no token.
-        for id in live.clone() {
+        let has_complements = matches!(safe.roles.values().next_back(), Some(Role::Complement(_)));
+        for id in Vec::from_iter(live.iter().copied().filter(|&id| has_complements || safe.pre[id].is_empty())) {
             let fills = |effect: &Effect| effect.pre == 0 && effect.post > 0 && !effect.needs_empty();
             let filled: Places = net.transition(id).effects().filter(fills).map(|effect| effect.place).collect();
             // Several of these places may be marked at once, so none of their complements is needed.
@@ -103,32 +115,26 @@ impl SafeNet {
             let needed: Places = safe.pre[id].iter().copied().filter(is_needed).collect();
             let is_source = safe.pre[id].is_empty();
             for &place in filled.iter().filter(|&&place| is_source || lowering.complements[place].is_some()) {
-                live.push(safe.push(id, &[&needed[..], &[place]].concat(), &[], true, &keys));
+                let pre = [&needed[..], &[place]].concat();
+                live.push(safe.push(id, &Arcs { flips: pre.clone(), pre, post: Vec::new(), overflows: true }, &keys));
             }
         }
         let marked = |role: &Role| match *role {
             Role::Token(place) | Role::Replica(place) => net.place(place).tokens > 0,
             Role::Complement(place) => net.place(place).tokens == 0,
         };
-        let initial: Places = safe.roles.iter().filter(|(_, role)| marked(role)).map(|(id, _)| id).collect();
-        safe.start = safe.push(safe.start, &[], &initial, net.initial_marking().overfull().is_some(), &keys);
+        let initial: Vec<_> = safe.roles.iter().filter(|(_, role)| marked(role)).map(|(id, _)| id).collect();
+        let overflows = net.initial_marking().overfull().is_some();
+        safe.start =
+            safe.push(safe.start, &Arcs { pre: Vec::new(), flips: initial.clone(), post: initial, overflows }, &keys);
         safe.sources = live.iter().copied().filter(|&id| safe.pre[id].is_empty()).collect();
         safe.consumers = safe.consumers_among(&live);
+        safe.live = live;
         safe
     }
 
     pub fn origin(&self, transition: TransitionId) -> TransitionId {
         self.origins[transition]
-    }
-
-    /// Whether an event of one may be a cut-off that corresponds to an event of the other.
-    #[inline]
-    pub fn are_partners(&self, one: TransitionId, other: TransitionId) -> bool {
-        match self.partners[one] {
-            Partners::Any => self.partners[other] == Partners::Any,
-            Partners::OwnTransition => one == other,
-            Partners::None => false,
-        }
     }
 
     pub fn transitions(&self) -> usize {
@@ -140,36 +146,34 @@ impl SafeNet {
         for &place in live.iter().flat_map(|&id| &self.pre[id]) {
             needed_by[place] += 1;
         }
-        let rarest = |id: TransitionId, besides: Option<PlaceId>| {
-            self.pre[id].iter().copied().filter(|&place| Some(place) != besides).min_by_key(|&place| needed_by[place])
+        // For each transition, its two inputs that the fewest others need.
+        let rarest_two = |&id: &TransitionId| {
+            let rarest = |besides| {
+                self.pre[id]
+                    .iter()
+                    .copied()
+                    .filter(|&place| Some(place) != besides)
+                    .min_by_key(|&place| needed_by[place])
+            };
+            let first = rarest(None);
+            (first, rarest(first))
         };
-        let mut inputs = Vec::new();
-        for &transition in live {
-            let first = rarest(transition, None);
-            for &place in &self.pre[transition] {
-                let guard = if first == Some(place) { rarest(transition, first) } else { first };
-                inputs.push((place, Consumer { transition, guard: guard.unwrap_or(place) }));
-            }
-        }
-        Lists::grouped(self.roles.len(), inputs.iter().copied())
+        let guards: Vec<_> = live.iter().map(rarest_two).collect();
+        let inputs = live.iter().zip(&guards).flat_map(|(&transition, &(first, second))| {
+            self.pre[transition].iter().map(move |&place| {
+                let guard = if first == Some(place) { second } else { first };
+                (place, Consumer { transition, guard: guard.unwrap_or(place) })
+            })
+        });
+        Lists::grouped(self.roles.len(), inputs)
     }
 
-    fn push(
-        &mut self,
-        origin: TransitionId,
-        pre: &[PlaceId],
-        post: &[PlaceId],
-        overflows: bool,
-        keys: &IdVec<PlaceId, u64>,
-    ) -> TransitionId {
-        let mut both: Places = pre.iter().chain(post).copied().collect();
-        both.sort_unstable();
-        let id = self.flips.push(both.chunk_by(PlaceId::eq).filter(|run| run.len() == 1).map(|run| run[0]));
-        self.hashes.push(self.flips[id].iter().fold(0, |hash, &place| hash ^ keys[place]));
-        self.pre.push(pre.iter().copied());
-        self.post.push(post.iter().copied());
-        self.overflows.push(overflows);
-        self.partners.push(Partners::Any);
+    fn push(&mut self, origin: TransitionId, arcs: &Arcs, keys: &IdVec<PlaceId, u64>) -> TransitionId {
+        self.flips.push(arcs.flips.iter().copied());
+        self.hashes.push(arcs.flips.iter().fold(0, |hash, &place| hash ^ keys[place]));
+        self.pre.push(arcs.pre.iter().copied());
+        self.post.push(arcs.post.iter().copied());
+        self.overflows.push(arcs.overflows);
         self.origins.push(origin)
     }
 }
@@ -183,15 +187,19 @@ impl Lowering {
         });
         let copies = copies.collect();
         let mut complements = net.per_place(None);
-        for effect in net.transitions().flat_map(|(_, t)| t.effects()).filter(|effect| effect.needs_empty()) {
+        let inhibited = net.transitions().filter(|(_, t)| t.arcs_of(ArcKind::Inhibit).next().is_some());
+        for effect in inhibited.flat_map(|(_, t)| t.effects()).filter(|effect| effect.needs_empty()) {
             complements[effect.place].get_or_insert_with(|| roles.push(Role::Complement(effect.place)));
         }
         Self { copies, complements, replicas }
     }
 
-    fn arcs(&self, id: TransitionId, transition: &Transition) -> (Places, Places) {
-        let mut pre = Places::new();
-        let mut post = Places::new();
+    /// Replaces `arcs` by those of `transition`.
+    fn lower(&self, id: TransitionId, transition: &Transition, arcs: &mut Arcs) {
+        arcs.pre.clear();
+        arcs.post.clear();
+        arcs.flips.clear();
+        arcs.overflows = false;
         for effect in transition.effects() {
             let copies = &self.copies[effect.place];
             let copies = match self.replicas.read_by(effect.place, id) {
@@ -200,17 +208,14 @@ impl Lowering {
             };
             let takes = effect.pre > 0;
             let gives = effect.post > 0;
-            if takes {
-                pre.extend_from_slice(copies);
-            }
-            if gives {
-                post.extend_from_slice(copies);
+            for &copy in copies {
+                arcs.add(copy, takes, gives);
             }
             if let Some(complement) = self.complements[effect.place] {
-                pre.extend((!takes && (gives || effect.needs_empty())).then_some(complement));
-                post.extend((!gives && (takes || effect.needs_empty())).then_some(complement));
+                let needs_empty = effect.needs_empty();
+                arcs.add(complement, !takes && (gives || needs_empty), !gives && (takes || needs_empty));
             }
+            arcs.overflows |= effect.post > 1;
         }
-        (pre, post)
     }
 }

@@ -82,9 +82,21 @@ impl CoRelation {
 
 #[test]
 fn the_events_are_the_co_sets_that_enable_a_transition() {
+    let (events, second_tokens) = compare_with_the_co_relation(600, machines);
+    assert!(events > share(100_000) && second_tokens > share(50), "{events} events, {second_tokens} second tokens");
+}
+
+#[test]
+fn no_event_is_lost_or_late_where_a_place_has_many_readers() {
+    let (events, second_tokens) = compare_with_the_co_relation(600, |seed| random::net_of_many_readers(seed, true));
+    assert!(events > share(100_000) && second_tokens > share(20), "{events} events, {second_tokens} second tokens");
+}
+
+/// Gives the events in the complete prefixes of `count` nets, and the number of nets with a second token.
+fn compare_with_the_co_relation(count: u64, net_of: fn(u64) -> Net) -> (usize, usize) {
     let (mut events, mut second_tokens) = (0, 0);
-    for seed in random::seeds(600) {
-        let net = machines(seed);
+    for seed in random::seeds(count) {
+        let net = net_of(seed);
         let mut options = Options::default();
         (options.plain, options.limits) = (true, Limits::default().max_events(8_000));
         let (prefix, outcome) = unfold(&net, &options);
@@ -107,7 +119,7 @@ fn the_events_are_the_co_sets_that_enable_a_transition() {
         }
         let mut expected = BTreeSet::<(TransitionId, Vec<ConditionId>)>::new();
         for (id, transition) in net.transitions() {
-            let inputs = transition.arcs().iter().filter(|arc| arc.kind == ArcKind::Consume);
+            let inputs = transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
             let places: Vec<_> = inputs.map(|arc| arc.place).collect();
             expected.extend(co.cosets(&prefix, &places, &usable).into_iter().map(|preset| (id, preset)));
         }
@@ -121,5 +133,5 @@ fn the_events_are_the_co_sets_that_enable_a_transition() {
         assert!(prefix.events().map(|event| naive::search(event, causes).0.len()).is_sorted(), "seed {seed}");
         events += found.len();
     }
-    assert!(events > share(100_000) && second_tokens > share(50), "{events} events, {second_tokens} second tokens");
+    (events, second_tokens)
 }

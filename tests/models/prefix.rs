@@ -36,9 +36,21 @@ fn after(prefix: &Prefix, cut: &BTreeSet<ConditionId>, event: EventId) -> BTreeS
 
 #[test]
 fn the_prefix_represents_exactly_the_reachable_markings_and_their_firings() {
+    let (complete, unsafe_nets) = compare_with_the_states(3000, random::net);
+    assert!(complete > share(4000) && unsafe_nets > share(1000), "{complete} complete, {unsafe_nets} unsafe");
+}
+
+#[test]
+fn the_prefix_represents_the_markings_of_nets_with_many_readers() {
+    let (complete, unsafe_nets) = compare_with_the_states(200, |seed| random::net_of_many_readers(seed, false));
+    assert!(complete > share(100) && unsafe_nets > share(10), "{complete} complete, {unsafe_nets} unsafe");
+}
+
+/// Gives how many prefixes of `count` nets were compared in full, and how many showed a second token.
+fn compare_with_the_states(count: u64, net_of: fn(u64) -> Net) -> (usize, usize) {
     let (mut complete, mut unsafe_nets) = (0, 0);
-    for seed in random::seeds(3000) {
-        let net = random::net(seed);
+    for seed in random::seeds(count) {
+        let net = net_of(seed);
         let (states, _) = naive::reachable_from(&net, naive::initial(&net));
         for options in [options(true, Order::Erv), options(false, Order::Erv), options(true, Order::Mcmillan)] {
             let (prefix, outcome) = unfold(&net, &options);
@@ -76,7 +88,7 @@ fn the_prefix_represents_exactly_the_reachable_markings_and_their_firings() {
             }
         }
     }
-    assert!(complete > share(4000) && unsafe_nets > share(1000), "{complete} complete, {unsafe_nets} unsafe");
+    (complete, unsafe_nets)
 }
 
 /// The key of a local configuration under the ERV order, straight from its definition, and its marking.
@@ -100,11 +112,42 @@ fn ranked(net: &Net, prefix: &Prefix, event: EventId) -> (impl Ord + use<>, Stat
     ((parikh, levels), marking(net, prefix, &cut))
 }
 
+/// Each output of each transition gets its token after a chain of up to 12 further firings. Local configurations are then deep,
+/// and a join has many causes beside its last.
+fn delayed(net: &Net, seed: u64) -> Net {
+    let mut builder = NetBuilder::new("delayed");
+    for (_, place) in net.places() {
+        let copy = builder.place(&place.name);
+        builder.mark(copy, place.tokens);
+    }
+    let length = 1 + seed as usize % 12;
+    for (id, transition) in net.transitions() {
+        let first = builder.transition(&transition.name);
+        for arc in transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Inhibit) {
+            let mut last = first;
+            for step in 0..if arc.kind == ArcKind::Produce { length } else { 0 } {
+                let between = builder.place(&format!("{}.{}.{step}", id.index(), arc.place.index()));
+                builder.arc(last, ArcKind::Produce, between, 1);
+                last = builder.rule("delay", &[between], &[]);
+            }
+            builder.arc(last, arc.kind, arc.place, arc.weight);
+        }
+    }
+    builder.build()
+}
+
 #[test]
 fn the_cut_offs_are_those_of_the_erv_order() {
+    assert!(compare_with_the_order(3000, random::net) > share(3000));
+    assert!(compare_with_the_order(1500, |seed| delayed(&random::net(seed), seed / 6)) > share(1500));
+    assert!(compare_with_the_order(100, |seed| random::net_of_many_readers(seed, seed % 2 == 0)) > share(1500));
+}
+
+/// Gives the number of cut-offs in the complete prefixes of `count` nets.
+fn compare_with_the_order(count: u64, net_of: fn(u64) -> Net) -> usize {
     let mut cutoffs = 0;
-    for seed in random::seeds(3000) {
-        let net = random::net(seed);
+    for seed in random::seeds(count) {
+        let net = net_of(seed);
         let (prefix, Outcome::Complete) = unfold(&net, &options(true, Order::Erv)) else { continue };
         let ranks: Vec<_> = prefix.events().map(|event| ranked(&net, &prefix, event)).collect();
         for (event, (rank, state)) in prefix.events().zip(&ranks) {
@@ -114,7 +157,7 @@ fn the_cut_offs_are_those_of_the_erv_order() {
         }
         cutoffs += prefix.size().cutoffs;
     }
-    assert!(cutoffs > share(3000));
+    cutoffs
 }
 
 #[test]
@@ -124,10 +167,10 @@ fn second_tokens_on_two_inhibiting_places_at_once_are_found() {
     assert_eq!(unfold(&net, &Options::default()).1, Outcome::SecondToken(vec![net.transition_named("t").unwrap()]));
 }
 
-/// Each place becomes 70 that go together, among 20,000 that stay empty.
-fn widened(net: &Net) -> Net {
+/// Each place becomes up to 70 that go together, among so many `places` that otherwise stay empty.
+fn widened(net: &Net, places: usize) -> Net {
     let mut builder = NetBuilder::new("wide");
-    let places: Vec<_> = (0..20_000).map(|at| builder.place(&at.to_string())).collect();
+    let places: Vec<_> = (0..places).map(|at| builder.place(&at.to_string())).collect();
     let copies = |original: usize| places.iter().copied().skip(original).step_by(283).take(70);
     for (id, place) in net.places() {
         for copy in copies(id.index()) {
@@ -151,7 +194,7 @@ fn a_wide_net_with_wide_joins_has_the_events_of_its_narrow_original() {
     for seed in random::seeds(300) {
         let net = random::net(seed);
         let order = if seed % 3 == 0 { Order::Mcmillan } else { Order::Erv };
-        let [narrow, wide] = [&net, &widened(&net)].map(|net| {
+        let [narrow, wide] = [&net, &widened(&net, [3_000, 20_000][seed as usize % 2])].map(|net| {
             let (prefix, outcome) = unfold(net, &options(true, order));
             let mut events: Vec<_> =
                 prefix.events().map(|event| (prefix.transition(event), prefix.is_cutoff(event))).collect();
@@ -232,4 +275,46 @@ fn limits_stop_the_unfolding() {
     options.limits = Limits::default();
     options.limits.interrupt();
     assert_eq!(unfold(&readers(30), &options).1, Outcome::Stopped(Stop::Interrupted));
+}
+
+/// A writer of a place with `count` readers has an event for each set of them.
+fn readers_and_a_writer(count: usize) -> Net {
+    let readers = (0..count).map(|at| format!("pl a{at} (1) tr r{at} a{at} shared?1 -> b{at} "));
+    let text = String::from_iter(readers) + "pl shared (1) tr write shared -> written";
+    petri_unfold::format::parse(text.as_bytes(), "writer.net", None).unwrap()
+}
+
+/// A join of `count` choices has an event for each way to choose, and all have one size.
+fn join_of_choices(count: usize) -> Net {
+    let choices = (0..count)
+        .map(|at| format!("pl a{at} (1) tr l{at} a{at} -> b{at} tr r{at} a{at} -> b{at} c{at} tr j b{at} -> "));
+    petri_unfold::format::parse(String::from_iter(choices).as_bytes(), "join.net", None).unwrap()
+}
+
+#[test]
+fn the_limit_on_events_is_reached_however_many_extensions_wait() {
+    for net in [readers_and_a_writer(60), join_of_choices(60)] {
+        let shapes = [1, 2, 5].map(|threads| {
+            let mut options = options(false, Order::Erv);
+            (options.threads, options.limits) =
+                (NonZeroUsize::new(threads).unwrap(), Limits::default().max_events(40_000));
+            let (prefix, outcome) = unfold(&net, &options);
+            assert_eq!((prefix.size().events, outcome), (40_000, Outcome::Stopped(Stop::Events(40_000))));
+            let shape = |event| (prefix.transition(event), prefix.preset(event).to_vec(), prefix.is_cutoff(event));
+            prefix.events().map(shape).collect::<Vec<_>>()
+        });
+        assert!(shapes[0] == shapes[1] && shapes[0] == shapes[2]);
+    }
+}
+
+#[test]
+fn the_smallest_sets_of_readers_come_first() {
+    let net = readers_and_a_writer(60);
+    let (prefix, _) = unfold(&net, &options(false, Order::Erv));
+    let writes = prefix.events().filter(|&event| net.transition(prefix.transition(event)).name == "write");
+    let mut counts = [0; 4];
+    for write in writes {
+        counts[prefix.local_run(write).len() - 1] += 1;
+    }
+    assert_eq!(counts, [1, 60, 60 * 59 / 2, 3000 - 60 - (1 + 60 + 60 * 59 / 2)]);
 }

@@ -103,3 +103,45 @@ pub fn net_of_many_tokens(seed: u64) -> Net {
     }
     builder.build()
 }
+
+/// State machines whose moves read the states of others, the first machine's above all. A move of that machine then has an
+/// event for each set of the readers that have fired. With `own_copies`, each reader loops on a copy of the place instead,
+/// so that a prefix of the net as written has those events too.
+pub fn net_of_many_readers(seed: u64, own_copies: bool) -> Net {
+    let mut rng = Rng::with_seed(seed);
+    let mut builder = NetBuilder::new("readers");
+    let readers = rng.usize(5..10);
+    let copies = if own_copies { readers } else { 1 };
+    let flag =
+        [0, 1].map(|value| Vec::from_iter((0..copies).map(|copy| builder.place(&format!("flag={value}.{copy}")))));
+    flag[0].iter().for_each(|&copy| builder.mark(copy, 1));
+    let machines =
+        Vec::from_iter((0..readers).map(|at| [0, 1, 2, 3].map(|state| builder.place(&format!("m{at}.{state}")))));
+    for (at, machine) in machines.iter().enumerate() {
+        builder.mark(machine[0], 1);
+        let (length, reading) = [(1, 0), (1, 0), (1, 0), (2, 0), (2, 1), (3, 2)][rng.usize(..6)];
+        for step in 0..length {
+            let rule = builder.rule("step", &[machine[step]], &[machine[step + 1]]);
+            if step == reading {
+                builder.arc(rule, ArcKind::Read, flag[usize::from(rng.u8(..8) == 0)][at % copies], 1);
+            } else if at > 0 && rng.bool() {
+                builder.arc(rule, ArcKind::Read, machines[at - 1][rng.usize(..2)], 1);
+            }
+        }
+    }
+    let mut first = builder.place("first");
+    builder.mark(first, 1);
+    for delay in 0..rng.usize(..6) {
+        let next = builder.place(&format!("delay{delay}"));
+        builder.rule("wait", &[std::mem::replace(&mut first, next)], &[next]);
+    }
+    builder.rule("write", &[&flag[0][..], &[first]].concat(), &flag[1]);
+    // One net in three can take the flag back, and one in seven has a way to a second token.
+    if seed.is_multiple_of(3) {
+        builder.rule("clear", &[&flag[1][..], &[machines[0][1]]].concat(), &[&flag[0][..], &[machines[0][0]]].concat());
+    }
+    if seed % 7 == 1 {
+        builder.rule("leak", &[machines[1][1], flag[1][0]], &[machines[2][1], flag[1][0]]);
+    }
+    builder.build()
+}

@@ -2,9 +2,10 @@
 
 use super::error::ChainError;
 use crate::bnn::helpers::Helpers;
-use crate::bnn::hierarchy::{Game, Hierarchy, Vectors, WideGame};
+use crate::bnn::hierarchy::{Game, Hierarchy, WideGame};
 use crate::bnn::model::WeightId;
 use crate::limits::Limits;
+use crate::vectors::Vectors;
 use crate::words::{bar, grouped};
 
 /// The search for the first change of a weight ends with the epoch that passes this many firings.

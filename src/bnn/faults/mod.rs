@@ -21,9 +21,10 @@ mod weights;
 use std::ops::Range;
 
 use super::helpers::Helpers;
-use super::hierarchy::{Breach, Game, Hierarchy, Vectors, WideGame};
+use super::hierarchy::{Breach, Game, Hierarchy, WideGame};
 use super::model::{Flip, NeuronId, Prediction};
 use crate::limits::Limits;
+use crate::vectors::Vectors;
 use crate::words::{bar, counted, grouped};
 use inputs::Search;
 use obstacle::Obstacle;

@@ -35,7 +35,7 @@ pub(crate) use table::Table;
 #[cfg(test)]
 pub(crate) use template::Port;
 pub(crate) use template::{Content, Source, Stage, Template};
-pub(crate) use wide::{Breach, Probe, Vectors, WideGame};
+pub(crate) use wide::{Breach, Probe, WideGame};
 
 /// A step that takes this many firings for each transition is taken to be going in circles.
 pub(crate) const PATIENCE: u64 = 200;

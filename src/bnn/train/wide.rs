@@ -2,8 +2,9 @@
 
 use super::record::{Columns, Record, Recorder, number, position};
 use crate::bnn::helpers::Helpers;
-use crate::bnn::hierarchy::{Breach, Game, Hierarchy, Probe, Role, Vectors, WideGame, WireId};
+use crate::bnn::hierarchy::{Breach, Game, Hierarchy, Probe, Role, WideGame, WireId};
 use crate::bnn::model::Kind;
+use crate::vectors::Vectors;
 
 pub(super) struct Taps<'a> {
     pub game: WideGame<'a>,

@@ -95,7 +95,7 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
 impl Parser<'_, '_> {
     fn line(&mut self, line: &str) -> Result<(), String> {
         let current = self.blocks[self.blocks.len() - 1];
-        let (word, rest) = line.split_at(line.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(line.len()));
+        let (word, rest) = line.split_at(line.bytes().take_while(u8::is_ascii_uppercase).count());
         if (2..=3).contains(&word.len()) && (rest.is_empty() || rest.starts_with([' ', '\t', '%'])) {
             return self.open(word, rest);
         }

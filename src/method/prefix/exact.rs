@@ -258,7 +258,7 @@ impl Strategy for ExactPrefix {
                     self.look(net, targets, 1, limits)?;
                     self.next_look = events * GROWTH_BETWEEN_LOOKS;
                 }
-                Outcome::Stopped(stop @ Stop::Events(_)) => {
+                Outcome::Stopped(stop @ (Stop::Events(_) | Stop::Capacity)) => {
                     return self
                         .look(net, targets, targets.goal_targets().len(), &limits.without_turn())
                         .and(Err(stop));

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use crate::id::IdVec;
 use crate::net::{PlaceId, TransitionId};
-use crate::prefix::cut::Cut;
+use crate::prefix::components::ComponentId;
+use crate::prefix::cut::CutView;
 use crate::prefix::queue::LocalConfiguration;
 use crate::prefix::{ConditionId, EventId, Prefix};
 
@@ -15,7 +16,7 @@ use crate::prefix::{ConditionId, EventId, Prefix};
 pub(super) struct Focus<'a> {
     pub prefix: &'a Prefix,
     pub configuration: &'a Arc<LocalConfiguration>,
-    pub cut: &'a Cut,
+    pub cut: CutView<'a>,
     pub event: EventId,
     pub transition: TransitionId,
     first_output: ConditionId,
@@ -27,7 +28,7 @@ impl<'a> Focus<'a> {
         Self {
             prefix,
             configuration,
-            cut: &configuration.cut,
+            cut: configuration.cut.view(),
             event: configuration.event,
             transition: event.transition,
             first_output: event.first_output,
@@ -42,13 +43,13 @@ impl<'a> Focus<'a> {
 
     /// The producer of a candidate, or of an input in its past, unless that is in the past of the focus.
     #[inline]
-    pub fn cause_beyond(&self, place: PlaceId, condition: ConditionId) -> Option<EventId> {
-        self.cut.cause_beyond(self.prefix, place, condition)
+    pub fn cause_beyond(&self, component: ComponentId, condition: ConditionId) -> Option<EventId> {
+        self.cut.cause_beyond(self.prefix, component, condition)
     }
 
-    /// The places that the focus marks, and that were not marked by an input of it.
-    pub fn filled_places(&self) -> impl Iterator<Item = PlaceId> {
-        self.prefix.net.flips[self.transition].iter().copied().filter(|&place| self.cut.token(place).is_some())
+    #[inline]
+    pub fn component(&self, place: PlaceId) -> ComponentId {
+        self.prefix.components.of[place]
     }
 }
 
@@ -72,6 +73,7 @@ pub(super) struct Candidates {
 
 impl Candidates {
     /// Forgets the last focus, and lists the outputs of this one.
+    #[inline]
     pub fn start(&mut self, focus: &Focus) {
         if self.round == u32::MAX {
             *self = Self::default();

@@ -11,20 +11,26 @@ use crate::prefix::EventId;
 /// A transition with this many inputs is a wide join.
 const WIDE_JOIN: usize = 64;
 
-/// Tells whether a place has a candidate. Each test passes whenever it has, and is slower and sharper than the last.
+/// Tells whether a place has a candidate. The quick test passes whenever it has.
 pub(super) trait Supply {
     fn may_have(&self, place: PlaceId) -> bool;
-
-    /// Leaves out the outputs of newer events of the same slice.
-    fn may_have_older(&self, place: PlaceId) -> bool {
-        self.may_have(place)
-    }
 
     /// Whether `place` is in the supply. Unlike [`Self::may_have`], this is exact.
     #[inline]
     fn has(&mut self, place: PlaceId) -> bool {
         self.may_have(place)
     }
+
+    /// Whether `place` has a candidate that is not in the cut.
+    fn has_beyond(&mut self, place: PlaceId) -> bool;
+}
+
+/// A transition to search.
+#[derive(Clone, Copy)]
+pub(super) struct Selected {
+    pub transition: TransitionId,
+    /// Whether its only candidates are in the focus's cut. They are then its one preset, and need not be listed.
+    pub is_direct: bool,
 }
 
 /// One thread's scratch space.
@@ -46,7 +52,7 @@ impl Consumers {
         focus: &Focus,
         trees: &PresetTrees,
         supply: &mut impl Supply,
-        selected: &mut Vec<TransitionId>,
+        selected: &mut Vec<Selected>,
     ) {
         let net = &focus.prefix.net;
         if self.round == u32::MAX {
@@ -61,8 +67,14 @@ impl Consumers {
             if let Some(tree) = tree {
                 tree.select(|input| supply.may_have(input) && supply.has(input), &mut let_through);
             } else {
-                let guarded = net.consumers[place].iter().filter(|consumer| supply.may_have(consumer.guard));
-                let_through.extend(guarded.map(|consumer| consumer.transition));
+                let consumers = &net.consumers[place];
+                let_through.resize(consumers.len(), net.start);
+                let mut count = 0;
+                for consumer in consumers {
+                    let_through[count] = consumer.transition;
+                    count += usize::from(supply.may_have(consumer.guard));
+                }
+                let_through.truncate(count);
             }
             Unit::Watcher.charge(4 * let_through.len() + if tree.is_some() { 0 } else { net.consumers[place].len() });
             let in_vain = self.try_each(focus, &let_through, supply, selected);
@@ -72,7 +84,7 @@ impl Consumers {
         }
         self.let_through = let_through;
         if focus.event == EventId::INITIAL {
-            selected.extend(&net.sources);
+            selected.extend(net.sources.iter().map(|&transition| Selected { transition, is_direct: true }));
         }
     }
 
@@ -83,7 +95,7 @@ impl Consumers {
         focus: &Focus,
         transitions: &[TransitionId],
         supply: &mut impl Supply,
-        selected: &mut Vec<TransitionId>,
+        selected: &mut Vec<Selected>,
     ) -> usize {
         let mut in_vain = 0;
         for &transition in transitions {
@@ -91,14 +103,18 @@ impl Consumers {
                 continue;
             }
             let inputs = &focus.prefix.net.pre[transition];
-            let may_occur = match inputs.len() {
-                ..WIDE_JOIN => inputs.iter().all(|&place| supply.may_have(place)),
-                _ => self.may_join(transition, inputs, supply),
-            };
-            if may_occur && inputs.iter().all(|&place| supply.has(place)) {
-                selected.push(transition);
+            let has_all = if inputs.len() >= WIDE_JOIN {
+                self.can_join(transition, inputs, supply)
+            } else if inputs.iter().all(|&place| supply.may_have(place)) {
+                let has_all = inputs.iter().all(|&place| supply.has(place));
+                in_vain += usize::from(!has_all);
+                has_all
             } else {
-                in_vain += usize::from(may_occur);
+                false
+            };
+            if has_all {
+                selected
+                    .push(Selected { transition, is_direct: !inputs.iter().any(|&place| supply.has_beyond(place)) });
             }
         }
         in_vain
@@ -106,10 +122,17 @@ impl Consumers {
 
     /// Each producer of a wide join asks, so the test starts at the input that failed last. That keeps the work linear.
     #[inline(never)]
-    fn may_join(&mut self, transition: TransitionId, inputs: &[PlaceId], supply: &impl Supply) -> bool {
+    fn can_join(&mut self, transition: TransitionId, inputs: &[PlaceId], supply: &mut impl Supply) -> bool {
         let watched = self.watched.entry(transition).or_default();
-        let missing = (*watched..inputs.len()).chain(0..*watched).find(|&at| !supply.may_have_older(inputs[at]));
+        let is_missing = |&at: &usize| !(supply.may_have(inputs[at]) && supply.has(inputs[at]));
+        let missing = (*watched..inputs.len()).chain(0..*watched).find(is_missing);
         *watched = missing.unwrap_or(0);
         missing.is_none()
     }
+}
+
+/// Those of the `selected` transitions whose candidates must be listed.
+#[inline]
+pub(super) fn to_search(selected: &[Selected]) -> impl Iterator<Item = TransitionId> {
+    selected.iter().filter(|each| !each.is_direct).map(|each| each.transition)
 }

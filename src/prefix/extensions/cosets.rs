@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::candidates::Focus;
 use crate::id::IdVec;
 use crate::limits::Unit;
-use crate::net::PlaceId;
+use crate::prefix::components::ComponentId;
 use crate::prefix::{ConditionId, EventId, Prefix};
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
-    pub place: PlaceId,
+    pub component: ComponentId,
     pub condition: ConditionId,
     /// The candidate's position in the list of all the candidates of the focus.
     pub position: usize,
@@ -31,9 +31,9 @@ pub(super) trait CoSet {
     /// How many causes the candidates have beyond the past of the focus.
     fn causes(&self) -> usize;
 
-    /// A lower bound on [`Self::causes`] once a candidate is added from each of these spans of positions.
-    fn fewest_causes_with(&mut self, _spans: impl Iterator<Item = Range<usize>>) -> usize {
-        self.causes()
+    /// True only if there are over `most` causes however a candidate is added from each of these spans of positions.
+    fn exceeds(&mut self, _spans: impl Iterator<Item = Range<usize>>, _most: usize) -> bool {
+        false
     }
 }
 
@@ -55,12 +55,12 @@ impl WalkedCoSet {
     }
 
     #[inline(always)]
-    fn take(&mut self, focus: &Focus, place: PlaceId, condition: ConditionId) -> bool {
+    fn take(&mut self, focus: &Focus, component: ComponentId, condition: ConditionId) -> bool {
         if std::mem::replace(&mut self.taken[condition], true) {
             return false;
         }
         self.conditions.push(condition);
-        if let Some(cause) = focus.cause_beyond(place, condition)
+        if let Some(cause) = focus.cause_beyond(component, condition)
             && !std::mem::replace(&mut self.included[cause], true)
         {
             self.events.push(cause);
@@ -71,13 +71,13 @@ impl WalkedCoSet {
 
 impl CoSet for WalkedCoSet {
     #[inline]
-    fn push(&mut self, focus: &Focus, Candidate { place, condition, .. }: Candidate) -> bool {
+    fn push(&mut self, focus: &Focus, Candidate { component, condition, .. }: Candidate) -> bool {
         let first = self.events.len();
         let mut next = first;
         self.before.push((next, self.conditions.len()));
-        let mut is_free = self.take(focus, place, condition);
+        let mut is_free = self.take(focus, component, condition);
         while is_free && let Some(&event) = self.events.get(next) {
-            is_free = focus.prefix.placed_preset(event).all(|(place, input)| self.take(focus, place, input));
+            is_free = focus.prefix.located_preset(event).all(|(component, input)| self.take(focus, component, input));
             next += 1;
         }
         Unit::Cause.charge(self.events.len() - first);

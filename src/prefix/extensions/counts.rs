@@ -4,8 +4,8 @@
 
 use super::candidates::Focus;
 use crate::id::IdVec;
-use crate::net::PlaceId;
 use crate::prefix::causes::CauseWalk;
+use crate::prefix::components::ComponentId;
 use crate::prefix::{ConditionId, EventId};
 
 /// One thread's scratch space.
@@ -30,8 +30,8 @@ impl CauseCounts {
 
     /// The count, or else some number above `most`, which must not grow while the focus stays.
     #[inline]
-    pub fn of(&mut self, focus: &Focus, place: PlaceId, candidate: ConditionId, most: Option<usize>) -> usize {
-        let Some(mut event) = focus.cause_beyond(place, candidate) else { return 0 };
+    pub fn of(&mut self, focus: &Focus, component: ComponentId, candidate: ConditionId, most: Option<usize>) -> usize {
+        let Some(mut event) = focus.cause_beyond(component, candidate) else { return 0 };
         if most == Some(0) {
             return 1;
         }
@@ -41,7 +41,8 @@ impl CauseCounts {
             if self.counts[event].0 == self.round {
                 break self.counts[event].1;
             }
-            let mut causes = prefix.placed_preset(event).filter_map(|(place, input)| focus.cause_beyond(place, input));
+            let mut causes =
+                prefix.located_preset(event).filter_map(|(component, input)| focus.cause_beyond(component, input));
             let Some(first) = causes.next() else { break 1 };
             if causes.any(|other| other != first) {
                 self.walked.clear();

@@ -1,4 +1,4 @@
-//! The candidates of one focus, place by place. They lie in the place's tree, below the cut's last condition there.
+//! The candidates of one focus, component by component. They lie in the component's tree, below the cut's last condition.
 //!
 //! This is cheap where those trees branch little, however wide the net is.
 
@@ -6,7 +6,8 @@ use super::candidates::{Candidates, Focus};
 use super::consumers::Supply;
 use crate::id::IdVec;
 use crate::net::PlaceId;
-use crate::prefix::cut::Standing;
+use crate::prefix::components::ComponentId;
+use crate::prefix::cut::{Last, Standing};
 use crate::prefix::successors::Successors;
 use crate::prefix::{ConditionId, EventId};
 
@@ -16,6 +17,8 @@ pub(super) struct Scratch {
     round: u32,
     /// `2 * round`, plus 1 if the event is concurrent with the focus.
     verdicts: IdVec<EventId, u32>,
+    /// The round in which the candidates of each component were last listed.
+    listed_in: IdVec<ComponentId, u32>,
     undecided: Vec<EventId>,
     found: Vec<ConditionId>,
 }
@@ -41,15 +44,27 @@ impl<'a> Descent<'a> {
         }
         scratch.round += 1;
         scratch.verdicts.grow(focus.prefix.events.len(), 0);
+        scratch.listed_in.grow(focus.prefix.components.count(), 0);
         candidates.start(focus);
+        for &component in &focus.prefix.components.post[focus.transition] {
+            scratch.listed_in[component] = scratch.round;
+        }
         Self { focus, successors, scratch, candidates, work: 0 }
     }
 
     /// An older event that is concurrent with the focus and produces on one of its places.
     pub fn second_token(&mut self) -> Option<EventId> {
         let focus = self.focus;
-        for place in focus.filled_places() {
-            self.descend(place, focus.cut.last(place).and_then(|output| self.successors.previous(output)));
+        let components = &focus.prefix.components;
+        for (&component, output) in components.post[focus.transition].iter().zip(focus.prefix.postset(focus.event)) {
+            let previous = self.successors.previous(output);
+            // Where the focus loops, its input would have been beside the other token.
+            if components.is_proved(component)
+                || previous.is_some_and(|it| focus.prefix.preset(focus.event).contains(&it))
+            {
+                continue;
+            }
+            self.descend(component, previous);
             if let Some(&other) = self.scratch.found.iter().min() {
                 return Some(focus.prefix.conditions[other].producer);
             }
@@ -57,24 +72,38 @@ impl<'a> Descent<'a> {
         None
     }
 
-    /// Lists the candidates on `place`.
+    /// Lists the candidates on `place`, if it has any, and on the other places of its component.
     #[inline]
     pub fn list(&mut self, place: PlaceId) {
-        if !self.candidates.is_listed(place) {
-            self.descend(place, self.focus.cut.last(place));
-            self.scratch.found.sort_unstable();
-            let token = self.focus.cut.token(place);
-            self.candidates.list(place, token.into_iter().chain(self.scratch.found.iter().copied()));
+        let component = self.focus.component(place);
+        if std::mem::replace(&mut self.scratch.listed_in[component], self.scratch.round) == self.scratch.round {
+            return;
+        }
+        let last = self.focus.cut.last(component);
+        self.descend(component, last.condition());
+        let found = &mut self.scratch.found;
+        found.extend(last.token());
+        let place_of = |condition: ConditionId| self.focus.prefix.conditions[condition].place;
+        found.sort_unstable_by_key(|&condition| (place_of(condition), condition));
+        for on_place in found.chunk_by(|&one, &other| place_of(one) == place_of(other)) {
+            self.candidates.list(place_of(on_place[0]), on_place.iter().copied());
         }
     }
 
+    /// Whether the focus's cut has a token on `place`.
+    #[inline]
+    fn is_marked(&self, place: PlaceId, last: Last) -> bool {
+        last.token().is_some_and(|token| self.focus.prefix.conditions[token].place == place)
+    }
+
     /// Leaves in `found` the older conditions below `anchor` that are concurrent with the focus.
-    fn descend(&mut self, place: PlaceId, anchor: Option<ConditionId>) {
+    #[inline]
+    fn descend(&mut self, component: ComponentId, anchor: Option<ConditionId>) {
         let focus = self.focus;
         self.scratch.found.clear();
         let mut parent = anchor;
         for visited in 0.. {
-            for child in self.successors.children(place, parent) {
+            for child in self.successors.children(component, parent) {
                 self.work += 1;
                 if focus.follows(child) && self.is_concurrent(focus.prefix.conditions[child].producer) {
                     self.scratch.found.push(child);
@@ -102,13 +131,15 @@ impl<'a> Descent<'a> {
         loop {
             self.work += 1;
             let mut open = None;
-            for (place, input) in prefix.placed_preset(current) {
-                let verdict = match cut.standing(place, input) {
+            for (component, input) in prefix.located_preset(current) {
+                let verdict = match cut.standing(component, input) {
                     Standing::Present => yes,
                     Standing::Gone => no,
                     Standing::Outside => {
                         let cause = prefix.conditions[input].producer;
-                        open = if verdicts[cause] < no { Some(cause) } else { open };
+                        if verdicts[cause] < no {
+                            open = Some(open.map_or(cause, |other: EventId| other.min(cause)));
+                        }
                         verdicts[cause]
                     }
                 };
@@ -133,23 +164,33 @@ impl<'a> Descent<'a> {
 }
 
 impl Supply for Descent<'_> {
-    #[inline]
+    #[inline(always)]
     fn may_have(&self, place: PlaceId) -> bool {
-        let (last, is_token) = self.focus.cut.last_and_is_token(place);
-        is_token || self.successors.has_children(place, last)
-    }
-
-    fn may_have_older(&self, place: PlaceId) -> bool {
-        let (last, is_token) = self.focus.cut.last_and_is_token(place);
-        is_token || self.successors.children(place, last).any(|child| self.focus.follows(child))
+        let component = self.focus.component(place);
+        let last = self.focus.cut.last(component);
+        let newest = self.successors.newest(place);
+        newest >= last.condition()
+            && newest.is_some()
+            && (self.is_marked(place, last) || self.successors.has_children(component, last.condition()))
     }
 
     #[inline]
     fn has(&mut self, place: PlaceId) -> bool {
-        if self.focus.cut.token(place).is_some() {
+        if self.is_marked(place, self.focus.cut.last(self.focus.component(place))) {
             return true;
         }
         self.list(place);
-        !self.candidates.span(place).is_empty()
+        self.candidates.is_listed(place)
+    }
+
+    #[inline]
+    fn has_beyond(&mut self, place: PlaceId) -> bool {
+        let component = self.focus.component(place);
+        let last = self.focus.cut.last(component);
+        if !self.successors.has_children(component, last.condition()) {
+            return false;
+        }
+        self.list(place);
+        self.candidates.is_listed(place) && self.candidates.span(place).len() > usize::from(self.is_marked(place, last))
     }
 }

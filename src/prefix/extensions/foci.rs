@@ -10,6 +10,7 @@ pub(super) const MOST_FOCI: usize = 64 * WORDS;
 
 /// Each focus is known by its position.
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub(super) struct Foci([u64; WORDS]);
 
 impl Foci {
@@ -18,27 +19,28 @@ impl Foci {
         Self(std::array::from_fn(word))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.0.iter().fold(0, |any, word| any | word) == 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, focus: usize) -> bool {
         self.0[focus / 64 % WORDS] >> (focus % 64) & 1 == 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, focus: usize) {
         self.0[focus / 64] |= 1 << (focus % 64);
     }
 
-    #[inline]
-    pub fn remove(&mut self, focus: usize) {
-        self.0[focus / 64] &= !(1 << (focus % 64));
+    /// The set without `focus`. Every word is written, so that the set can stay in a vector register.
+    #[inline(always)]
+    pub fn without(self, focus: usize) -> Self {
+        Self(std::array::from_fn(|at| self.0[at] & !(u64::from(at == focus / 64) << (focus % 64))))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn for_each(self, mut visit: impl FnMut(usize)) {
         for (at, mut word) in self.0.into_iter().enumerate() {
             while word != 0 {
@@ -52,21 +54,21 @@ impl Foci {
 impl BitAnd for Foci {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn bitand(self, other: Self) -> Self {
         Self(std::array::from_fn(|at| self.0[at] & other.0[at]))
     }
 }
 
 impl BitOrAssign for Foci {
-    #[inline]
+    #[inline(always)]
     fn bitor_assign(&mut self, other: Self) {
         self.0 = std::array::from_fn(|at| self.0[at] | other.0[at]);
     }
 }
 
 impl BitXorAssign for Foci {
-    #[inline]
+    #[inline(always)]
     fn bitxor_assign(&mut self, other: Self) {
         self.0 = std::array::from_fn(|at| self.0[at] ^ other.0[at]);
     }
@@ -96,17 +98,17 @@ impl<I: Id> FociMap<I> {
         self.slots.grow(ids, 0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, id: I) -> &Foci {
         &self.sets[self.slots[id] as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_used(&self, id: I) -> bool {
         self.slots[id] != 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, id: I) -> &mut Foci {
         let slot = &mut self.slots[id];
         if *slot == 0 {
@@ -117,6 +119,7 @@ impl<I: Id> FociMap<I> {
         &mut self.sets[*slot as usize]
     }
 
+    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (I, Foci)> {
         self.used.iter().copied().zip(self.sets[1..].iter().copied())
     }

@@ -2,10 +2,12 @@
 //!
 //! A transition that takes from a place with k readers has up to 2^k extensions, of which most are too large ever to be due.
 //! So a search has an allowance for extensions that are not yet due, in number and in work, and narrows its window whenever
-//! that is passed. If anything has been left out, the search is suspended until the size after the window is due, and then
-//! has twice the allowance. The window always holds the size that is due, so the slices are the same for any allowance.
+//! that is passed. If anything has been left out, the search is suspended until the size after the window is due, and is then
+//! allowed twice what it has had. The window always holds the size that is due, so the slices are the same for any allowance.
 
 use std::sync::Arc;
+
+use smallvec::SmallVec;
 
 use crate::limits::Work;
 use crate::net::TransitionId;
@@ -47,6 +49,9 @@ pub(super) struct Found {
     allowance: usize,
     /// The meter's reading at the start of the search, or when the window was last halved.
     start: Work,
+    /// The work of this search before that reading, and that of the group's last search.
+    spent: Work,
+    work_before: Work,
     /// The size of the last group's parents and its due size, with the window's upper end that would have suited it.
     last_group: Option<((u32, u32), usize)>,
     /// The parent in hand, and those that may have extensions above the window.
@@ -60,7 +65,8 @@ impl Found {
         let alike = self.last_group.filter(|&(sizes, _)| sizes == (group.size(), group.due_size()));
         (self.fewest_causes, self.most_causes) = (group.fewest_causes, alike.map(|(_, most)| most));
         (self.due, self.most_due) = (0, most_due);
-        (self.early, self.allowance) = (0, first_allowance.max(2 * group.allowance));
+        (self.early, self.allowance) = (0, first_allowance + 2 * group.found);
+        (self.work_before, self.spent) = (group.work, Work::ZERO);
         (self.start, self.unfinished) = (Work::done(), 0);
     }
 
@@ -94,7 +100,7 @@ impl Found {
         &mut self,
         parent: &Arc<LocalConfiguration>,
         transition: TransitionId,
-        preset: &[ConditionId],
+        preset: impl Iterator<Item = ConditionId>,
         causes: usize,
     ) {
         if causes < self.fewest_causes || self.is_full() {
@@ -108,7 +114,7 @@ impl Found {
         let batch = &mut self.batches[at];
         batch.parents |= self.parent;
         batch.extensions.push((Arc::clone(parent), transition));
-        batch.inputs.extend_from_slice(preset);
+        batch.inputs.extend(preset);
         self.due += usize::from(causes == self.fewest_causes);
         self.early += usize::from(causes > self.fewest_causes);
         if self.early > self.allowance {
@@ -120,7 +126,7 @@ impl Found {
     #[inline]
     pub fn check_work(&mut self, causes: usize) {
         if Work::done() - self.start > self.allowed_work() {
-            self.start = Work::done();
+            self.spent += Work::done() - std::mem::replace(&mut self.start, Work::done());
             self.narrow_to(self.most_causes.unwrap_or(self.largest().max(causes)).midpoint(self.fewest_causes));
         }
     }
@@ -131,7 +137,7 @@ impl Found {
     }
 
     fn allowed_work(&self) -> Work {
-        WORK_PER_EXTENSION * (self.allowance + self.due)
+        WORK_PER_EXTENSION * (self.allowance + self.due) + self.work_before * 2
     }
 
     /// The most causes of an extension that has been found, or else the lower end of the window.
@@ -168,14 +174,16 @@ impl Found {
 
     /// Ends the search: moves the extensions to `batches`, and leaves in `group` the parents that may have more. Gives the
     /// number of extensions that are due.
-    pub fn finish(&mut self, group: &mut Parents, batches: &mut Vec<ExtensionBatch>) -> usize {
+    pub fn finish(&mut self, group: &mut Parents, batches: &mut impl Extend<ExtensionBatch>) -> usize {
         for batch in &mut self.batches[..std::mem::take(&mut self.open)] {
-            batches.push(ExtensionBatch {
+            batches.extend([ExtensionBatch {
                 size: group.size() + batch.causes as u32 + 1,
+                causes: batch.causes,
                 position: group.position,
                 extensions: batch.extensions.drain(..).collect(),
-                inputs: batch.inputs.drain(..).collect(),
-            });
+                inputs: SmallVec::from_slice(&batch.inputs),
+            }]);
+            batch.inputs.clear();
         }
         let has_room = 2 * self.early < self.allowance && (Work::done() - self.start) * 2 < self.allowed_work();
         let widens = !std::mem::take(&mut self.was_narrowed) && has_room;
@@ -186,7 +194,8 @@ impl Found {
         let mut positions = 0..;
         group.configurations.retain(|_| positions.next().is_some_and(|at| self.unfinished >> at & 1 == 1));
         group.fewest_causes = self.most_causes.map_or(0, |most| most + 1);
-        group.allowance = self.allowance.max(self.due);
+        group.found += self.due + self.early;
+        group.work = self.spent + (Work::done() - self.start);
         self.due
     }
 }

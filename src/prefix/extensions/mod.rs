@@ -17,14 +17,16 @@ mod preset_trees;
 mod presets;
 mod sweep;
 
+use smallvec::SmallVec;
+
 use super::queue::{ExtensionBatch, Parents};
 use super::successors::Successors;
 use super::{EventId, Prefix};
 use crate::limits::{Limits, Stop, Unit, Work};
-use crate::net::TransitionId;
+use crate::vectors::Vectors;
 use budget::Budget;
 use candidates::{Candidates, Focus};
-use consumers::Consumers;
+use consumers::{Consumers, Selected, to_search};
 use descent::Descent;
 use found::Found;
 pub(super) use preset_trees::PresetTrees;
@@ -50,7 +52,7 @@ pub(super) enum Halt {
 /// What the search of some groups has yielded.
 #[derive(Default)]
 pub(super) struct Yield {
-    pub batches: Vec<ExtensionBatch>,
+    pub batches: SmallVec<[ExtensionBatch; 2]>,
     /// The number of groups that are done, and of their extensions of the due size.
     pub groups: usize,
     pub due: usize,
@@ -93,7 +95,7 @@ pub(super) struct Search {
     consumers: Consumers,
     presets: Presets,
     /// The transitions to search. After a sweep, those of one focus after another, with where they start.
-    selected: Vec<TransitionId>,
+    selected: Vec<Selected>,
     starts: Vec<usize>,
     found: Found,
     tally: Option<Tally>,
@@ -149,8 +151,7 @@ impl Search {
             let focus = Focus::new(shared.prefix, configuration);
             let selected = match swept_from {
                 Some(first) => {
-                    self.candidates.start(&focus);
-                    self.sweep.list(first + at, &mut self.candidates);
+                    self.sweep.list(&focus, first + at, &mut self.candidates);
                     self.starts[first + at]..self.starts[first + at + 1]
                 }
                 None => {
@@ -179,7 +180,7 @@ impl Search {
         }
         self.selected.clear();
         self.consumers.select(focus, shared.trees, &mut descent, &mut self.selected);
-        for &transition in &self.selected {
+        for transition in to_search(&self.selected) {
             for &place in &shared.prefix.net.pre[transition] {
                 descent.list(place);
             }
@@ -196,7 +197,10 @@ impl Search {
         let Some(budget) = self.budget.for_sweep(count) else { return false };
         let configurations = groups.iter().flat_map(|group| &group.configurations);
         let foci: Vec<_> = configurations.map(|configuration| Focus::new(shared.prefix, configuration)).collect();
-        let is_finished = self.sweep.run(&foci, shared.successors, budget);
+        let is_finished = Vectors::widest().run(
+            #[inline(always)]
+            || self.sweep.run(&foci, shared.successors, budget),
+        );
         Unit::Candidate.charge(self.sweep.work as usize);
         self.budget.note_sweep(count, self.sweep.work, is_finished);
         if !is_finished {
@@ -212,14 +216,17 @@ impl Search {
         self.starts.push(0);
         for (at, focus) in foci.iter().enumerate() {
             self.consumers.select(focus, shared.trees, &mut self.sweep.supply(at), &mut self.selected);
-            for &transition in &self.selected[self.starts[at]..] {
+            for transition in to_search(&self.selected[self.starts[at]..]) {
                 for &place in &shared.prefix.net.pre[transition] {
                     self.sweep.want(at, place);
                 }
             }
             self.starts.push(self.selected.len());
         }
-        self.sweep.share_out(shared.prefix, count);
+        Vectors::widest().run(
+            #[inline(always)]
+            || self.sweep.share_out(shared.prefix, count),
+        );
         true
     }
 }

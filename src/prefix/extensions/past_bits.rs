@@ -23,18 +23,18 @@ struct Word {
 }
 
 impl Word {
-    #[inline]
+    #[inline(always)]
     fn with(&self, other: &Self) -> Self {
         Self { causes: self.causes | other.causes, rivals: self.rivals | other.rivals }
     }
 
-    #[inline]
+    #[inline(always)]
     fn without(&self, other: &Self) -> Self {
         Self { causes: self.causes & !other.causes, rivals: self.rivals & !other.rivals }
     }
 
     /// Whether it is free of conflict.
-    #[inline]
+    #[inline(always)]
     fn is_free(&self) -> bool {
         self.causes & self.rivals == 0
     }
@@ -92,7 +92,7 @@ impl PastBits {
     }
 
     fn number_causes(&mut self, focus: &Focus, candidates: &[Candidate], most: usize) -> bool {
-        let producers = candidates.iter().filter_map(|each| focus.cause_beyond(each.place, each.condition));
+        let producers = candidates.iter().filter_map(|each| focus.cause_beyond(each.component, each.condition));
         self.stack.extend(producers.map(|event| (event, false)));
         let mut opened = 0;
         while opened <= most {
@@ -104,8 +104,10 @@ impl PastBits {
                 opened += 1;
                 self.event_rows[event] = OPEN;
                 self.stack.push((event, true));
-                for (place, input) in focus.prefix.placed_preset(event) {
-                    if let Some(cause) = focus.cause_beyond(place, input).filter(|&cause| self.event_rows[cause] == 0) {
+                for (component, input) in focus.prefix.located_preset(event) {
+                    if let Some(cause) =
+                        focus.cause_beyond(component, input).filter(|&cause| self.event_rows[cause] == 0)
+                    {
                         self.stack.push((cause, false));
                     }
                 }
@@ -158,7 +160,7 @@ impl PastBits {
 
     /// Leaves in `common` what the candidates of `span` that still fit would all add, or no words if that is nothing.
     /// Says whether any fits.
-    #[inline]
+    #[inline(always)]
     fn find_common(&mut self, span: Range<usize>) -> bool {
         let words = self.words;
         let union = &self.unions[self.added * words..][..words];
@@ -191,7 +193,7 @@ impl PastBits {
 }
 
 /// Adds a condition to `row`, by the row of its producer and by its consumers.
-#[inline]
+#[inline(always)]
 fn join(row: &mut [Word], producer: &[Word], consumers: &[u64]) {
     for ((word, producer), consumers) in row.iter_mut().zip(producer).zip(consumers) {
         word.causes |= producer.causes;
@@ -200,7 +202,7 @@ fn join(row: &mut [Word], producer: &[Word], consumers: &[u64]) {
 }
 
 impl CoSet for PastBits {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, _: &Focus, candidate: Candidate) -> bool {
         if self.is_ruled_out[candidate.position] {
             return false;
@@ -219,6 +221,7 @@ impl CoSet for PastBits {
 
     /// Whichever candidate of a span is taken, what those that still fit have in common will be added. So it is added
     /// now, which may rule out more. Without this, a join of many choices would take exponential time to fail.
+    #[inline(always)]
     fn may_complete(&mut self, spans: impl Iterator<Item = Range<usize>> + Clone) -> bool {
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
@@ -235,7 +238,7 @@ impl CoSet for PastBits {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self) {
         self.added -= 1;
         while let Some((position, _)) = self.ruled_out.pop_if(|&mut (_, added)| added > self.added) {
@@ -243,19 +246,23 @@ impl CoSet for PastBits {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn causes(&self) -> usize {
         self.unions[self.added * self.words..][..self.words].iter().map(|word| word.causes.count_ones() as usize).sum()
     }
 
     /// Each span adds at least the causes of its cheapest candidate. To count none twice, it does not count those that a
     /// candidate of an earlier span could have brought.
-    fn fewest_causes_with(&mut self, spans: impl Iterator<Item = Range<usize>>) -> usize {
+    #[inline(always)]
+    fn exceeds(&mut self, spans: impl Iterator<Item = Range<usize>>, most: usize) -> bool {
         let words = self.words;
         let mut fewest = self.causes();
         self.counted.clear();
         self.counted.extend(self.unions[self.added * words..][..words].iter().map(|word| word.causes));
         for span in spans {
+            if fewest > most {
+                break;
+            }
             let fitting = span.filter(|&position| !self.is_ruled_out[position]);
             let rows = fitting.map(|position| &self.candidates[position * words..][..words]);
             let mut cheapest = usize::MAX;
@@ -269,11 +276,13 @@ impl CoSet for PastBits {
             }
             if cheapest > 0 {
                 fewest = fewest.saturating_add(cheapest);
-                for (own, at) in rows.flat_map(|row| row.iter().zip(0..)) {
-                    self.counted[at] |= own.causes;
+                for row in rows {
+                    for (counted, own) in self.counted.iter_mut().zip(row) {
+                        *counted |= own.causes;
+                    }
                 }
             }
         }
-        fewest
+        fewest > most
     }
 }

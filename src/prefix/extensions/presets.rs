@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::candidates::{Candidates, Focus};
+use super::consumers::{Selected, to_search};
 use super::cosets::{Candidate, CoSet, WalkedCoSet};
 use super::counts::CauseCounts;
 use super::found::Found;
@@ -11,6 +12,7 @@ use crate::id::IdVec;
 use crate::limits::{Limits, Stop, Unit};
 use crate::net::{PlaceId, TransitionId};
 use crate::prefix::ConditionId;
+use crate::vectors::Vectors;
 
 /// Bits repay their making from this many choices, beyond one for each transition.
 const FEWEST_CHOICES_FOR_BITS: usize = 12;
@@ -39,78 +41,97 @@ pub(super) struct Presets {
     walked: WalkedCoSet,
     bits: PastBits,
     counts: CauseCounts,
-    /// The transitions that have, on each input, a candidate that is not too large by itself.
-    within_window: Vec<TransitionId>,
+    /// The transitions whose presets have to be searched for.
+    searched: Vec<TransitionId>,
     in_use: Vec<Candidate>,
     is_in_use: IdVec<PlaceId, bool>,
     backtracking: Backtracking,
 }
 
 impl Presets {
-    /// Adds the extensions by `transitions` to `found`. The candidates of all their inputs must be listed.
+    /// Adds the extensions by the `selected` transitions to `found`. Unless one is direct, the candidates of all its inputs
+    /// must be listed.
+    #[inline]
     pub fn find(
         &mut self,
         focus: &Focus,
-        transitions: &[TransitionId],
+        selected: &[Selected],
         candidates: &mut Candidates,
         limits: &Limits,
         found: &mut Found,
     ) -> Result<(), Stop> {
+        self.searched.clear();
+        self.searched.extend(to_search(selected));
+        let has_bits = !self.searched.is_empty() && self.prepare(focus, candidates, found);
+        let mut searched = 0;
+        for &Selected { transition, is_direct } in selected {
+            if is_direct {
+                let components = focus.prefix.components.pre[transition].iter();
+                let tokens =
+                    components.map(|&component| focus.cut.last(component).token().expect("the cut enables it"));
+                found.push(focus.configuration, transition, tokens, 0);
+            } else if self.searched.get(searched) == Some(&transition) {
+                searched += 1;
+                self.search(focus, transition, candidates, has_bits, limits, found)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the candidates that are too large for the window by themselves, and the transitions that then lack one. Says
+    /// whether bits are made for the rest.
+    fn prepare(&mut self, focus: &Focus, candidates: &mut Candidates, found: &mut Found) -> bool {
         self.counts.start();
-        let Some(most) = found.most_causes() else { return self.choose(focus, transitions, candidates, limits, found) };
-        let mut within_window = std::mem::take(&mut self.within_window);
-        within_window.clear();
-        for &transition in transitions {
+        self.walked.fit(focus.prefix);
+        if let Some(most) = found.most_causes() {
             let mut fits = |place: PlaceId, candidate| {
                 Unit::Entry.charge(10);
-                let fits = self.counts.of(focus, place, candidate, Some(most)) <= most;
+                let fits = self.counts.of(focus, focus.component(place), candidate, Some(most)) <= most;
                 if !fits {
                     found.leave_out();
                 }
                 fits
             };
-            let inputs = &focus.prefix.net.pre[transition];
-            if inputs.iter().all(|&place| candidates.keep(place, |candidate| fits(place, candidate))) {
-                within_window.push(transition);
-            }
+            let mut has_candidate = |&place: &PlaceId| candidates.keep(place, |candidate| fits(place, candidate));
+            self.searched.retain(|&transition| focus.prefix.net.pre[transition].iter().all(&mut has_candidate));
         }
-        self.choose(focus, &within_window, candidates, limits, found)?;
-        self.within_window = within_window;
-        Ok(())
+        self.prepare_bits(focus, candidates)
     }
 
-    fn choose(
+    #[inline(always)]
+    fn search(
         &mut self,
         focus: &Focus,
-        transitions: &[TransitionId],
+        transition: TransitionId,
         candidates: &Candidates,
+        has_bits: bool,
         limits: &Limits,
         found: &mut Found,
     ) -> Result<(), Stop> {
-        let has_bits = self.prepare_bits(focus, transitions, candidates);
-        self.walked.fit(focus.prefix);
-        for &transition in transitions {
-            self.backtracking.start(focus, transition, candidates);
-            if has_bits {
-                self.backtracking.run(focus, transition, candidates, &mut self.bits, limits, found)?;
-            } else if let Backtracking { open, preset, .. } = &mut self.backtracking
-                && let [input] = &open[..]
-            {
-                Unit::Choice.charge(input.candidates.len());
-                for &condition in &candidates.conditions[input.candidates.clone()] {
-                    preset[input.position] = condition;
-                    let causes = self.counts.of(focus, input.place, condition, found.most_causes());
-                    found.push(focus.configuration, transition, preset, causes);
-                }
-            } else {
-                self.backtracking.run(focus, transition, candidates, &mut self.walked, limits, found)?;
+        self.backtracking.start(focus, transition, candidates);
+        if has_bits {
+            Vectors::widest().run(
+                #[inline(always)]
+                || self.backtracking.run(focus, transition, candidates, &mut self.bits, limits, found),
+            )?;
+        } else if let Backtracking { open, preset, .. } = &mut self.backtracking
+            && let [input] = &open[..]
+        {
+            Unit::Choice.charge(input.candidates.len());
+            for &condition in &candidates.conditions[input.candidates.clone()] {
+                preset[input.position] = condition;
+                let causes = self.counts.of(focus, focus.component(input.place), condition, found.most_causes());
+                found.push(focus.configuration, transition, preset.iter().copied(), causes);
             }
+        } else {
+            self.backtracking.run(focus, transition, candidates, &mut self.walked, limits, found)?;
         }
         Ok(())
     }
 
     /// Says whether bits are worth their making, and are made.
-    fn prepare_bits(&mut self, focus: &Focus, transitions: &[TransitionId], candidates: &Candidates) -> bool {
+    fn prepare_bits(&mut self, focus: &Focus, candidates: &Candidates) -> bool {
+        let transitions = &self.searched;
         let net = &focus.prefix.net;
         let mut choices = 0usize;
         let mut longest = 0;
@@ -130,12 +151,14 @@ impl Presets {
         self.in_use.clear();
         for &place in transitions.iter().flat_map(|&transition| &net.pre[transition]) {
             if !std::mem::replace(&mut self.is_in_use[place], true) {
-                let candidate = |position| Candidate { place, condition: candidates.conditions[position], position };
+                let component = focus.component(place);
+                let candidate =
+                    |position| Candidate { component, condition: candidates.conditions[position], position };
                 self.in_use.extend(candidates.span(place).map(candidate));
             }
         }
-        for candidate in &self.in_use {
-            self.is_in_use[candidate.place] = false;
+        for &place in transitions.iter().flat_map(|&transition| &net.pre[transition]) {
+            self.is_in_use[place] = false;
         }
         choices >= self.in_use.len().pow(2) / BITS_PER_WALK
             && self.bits.prepare(focus, &self.in_use, longest, choices.min(MOST_WORDS))
@@ -177,6 +200,7 @@ impl Backtracking {
         }
     }
 
+    #[inline(always)]
     fn run(
         &mut self,
         focus: &Focus,
@@ -199,18 +223,11 @@ impl Backtracking {
                     let position = input.candidates.start + tried;
                     let condition = candidates.conditions[position];
                     tried += 1;
-                    if !coset.push(focus, Candidate { place: input.place, condition, position }) {
+                    if !coset.push(focus, Candidate { component: focus.component(input.place), condition, position }) {
                         continue;
                     }
                     let rest = self.open[self.trail.len() + 1..].iter().map(|input| input.candidates.clone());
-                    if input.looks_ahead && !coset.may_complete(rest.clone()) {
-                        coset.pop();
-                        continue;
-                    }
-                    if let Some(most) = found.most_causes()
-                        && (coset.causes() > most || input.looks_ahead && coset.fewest_causes_with(rest) > most)
-                    {
-                        found.leave_out();
+                    if !may_go_on(coset, input.looks_ahead.then_some(rest), found) {
                         coset.pop();
                         continue;
                     }
@@ -219,11 +236,32 @@ impl Backtracking {
                     continue;
                 }
                 Some(_) => {}
-                None => found.push(focus.configuration, transition, &self.preset, coset.causes()),
+                None => found.push(focus.configuration, transition, self.preset.iter().copied(), coset.causes()),
             }
             let Some(next) = self.trail.pop() else { return Ok(()) };
             coset.pop();
             tried = next;
         }
     }
+}
+
+/// Whether `coset` may lead to an extension in the window. To look ahead, it is given the spans of the inputs that are left.
+#[inline(always)]
+fn may_go_on(
+    coset: &mut impl CoSet,
+    rest: Option<impl Iterator<Item = Range<usize>> + Clone>,
+    found: &mut Found,
+) -> bool {
+    let most = found.most_causes();
+    let mut is_too_large = most.is_some_and(|most| coset.causes() > most);
+    if let Some(rest) = rest.filter(|_| !is_too_large) {
+        if !coset.may_complete(rest.clone()) {
+            return false;
+        }
+        is_too_large = most.is_some_and(|most| coset.exceeds(rest, most));
+    }
+    if is_too_large {
+        found.leave_out();
+    }
+    !is_too_large
 }

@@ -17,8 +17,9 @@ use crate::prefix::{ConditionId, EventId, Prefix};
 #[derive(Default)]
 pub(super) struct Sweep {
     available: FociMap<ConditionId>,
-    /// The foci that have a candidate on each place, and those that need to know which.
+    /// The foci that have a candidate on each place, those that have one outside their cut, and those that need to know which.
     supplied: FociMap<PlaceId>,
+    supplied_beyond: FociMap<PlaceId>,
     wanted: FociMap<PlaceId>,
     pending: Pending,
     wanted_conditions: Vec<(PlaceId, ConditionId)>,
@@ -31,10 +32,12 @@ pub(super) struct Sweep {
 impl Sweep {
     /// Sweeps for `foci`, which are of one slice and in order. Gives up, and says false, at a second token or at more
     /// work than `budget`.
+    #[inline(always)]
     pub fn run(&mut self, foci: &[Focus], successors: &Successors, budget: u64) -> bool {
         let prefix = foci[0].prefix;
         self.available.reset(prefix.conditions.len());
         self.supplied.reset(prefix.net.roles.len());
+        self.supplied_beyond.reset(prefix.net.roles.len());
         self.wanted.reset(prefix.net.roles.len());
         self.pending.reset(prefix.events.len());
         self.work = 0;
@@ -44,24 +47,30 @@ impl Sweep {
     }
 
     /// Neighbouring cuts differ little. So a condition is switched, for all later foci, where it comes or goes.
+    #[inline(always)]
     fn enter_cuts(&mut self, foci: &[Focus], successors: &Successors, budget: u64) -> bool {
         let prefix = foci[0].prefix;
 
         let mut later = Foci::first(foci.len());
-        let mut last = &Cut::empty(prefix.net.roles.len());
+        let mut last = &Cut::empty(prefix.components.count());
         for (at, focus) in foci.iter().enumerate() {
-            focus.cut.differences(last, &mut |token| {
-                self.work += 1;
-                if foci[0].follows(token) {
-                    *self.available.entry(token) ^= later;
-                }
-            });
-
+            focus.configuration.cut.differences(
+                last,
+                #[inline(always)]
+                |own, other| {
+                    self.work += 1;
+                    for token in [own.token(), other.token()] {
+                        if let Some(token) = token.filter(|&token| foci[0].follows(token)) {
+                            *self.available.entry(token) ^= later;
+                        }
+                    }
+                },
+            );
             if self.work > budget {
                 return false;
             }
-            later.remove(at);
-            last = focus.cut;
+            later = later.without(at);
+            last = &focus.configuration.cut;
         }
         for (token, holders) in self.available.iter() {
             *self.supplied.entry(prefix.conditions[token].place) |= holders;
@@ -70,20 +79,24 @@ impl Sweep {
         true
     }
 
+    #[inline(always)]
     fn go_forward(&mut self, foci: &[Focus], successors: &Successors, budget: u64) -> bool {
         let prefix = foci[0].prefix;
         let mut newer = Foci::first(foci.len());
         let mut passed = 0;
         while let Some(event) = self.pending.pop_oldest() {
             while foci.get(passed).is_some_and(|focus| focus.event <= event) {
-                newer.remove(passed);
+                newer = newer.without(passed);
                 passed += 1;
             }
             if passed == foci.len() {
                 break;
             }
             self.work += 1;
-            let concurrent = prefix.preset(event).iter().fold(newer, |foci, &input| foci & *self.available.get(input));
+            let mut concurrent = newer;
+            for &input in prefix.preset(event) {
+                concurrent = concurrent & *self.available.get(input);
+            }
             if concurrent.is_empty() {
                 continue;
             }
@@ -93,11 +106,14 @@ impl Sweep {
                     self.pending.extend(successors.listed(output));
                 }
                 *self.available.entry(output) |= concurrent;
-                *self.supplied.entry(place) |= concurrent;
+                *self.supplied_beyond.entry(place) |= concurrent;
             }
             if self.work > budget {
                 return false;
             }
+        }
+        for (place, foci) in self.supplied_beyond.iter() {
+            *self.supplied.entry(place) |= foci;
         }
         true
     }
@@ -117,7 +133,7 @@ impl Sweep {
 
     /// What the sweep says of the places, for the focus at this position.
     pub fn supply(&self, focus: usize) -> impl Supply {
-        SweptSupply { supplied: &self.supplied, focus }
+        SweptSupply { sweep: self, focus }
     }
 
     #[inline]
@@ -126,6 +142,7 @@ impl Sweep {
     }
 
     /// Hands each of so many foci the candidates on the places that it wants.
+    #[inline(always)]
     pub fn share_out(&mut self, prefix: &Prefix, foci: usize) {
         self.wanted_conditions.clear();
         for (condition, available) in self.available.iter() {
@@ -145,23 +162,32 @@ impl Sweep {
         }
     }
 
-    /// Lists the share of the focus at this position.
-    pub fn list(&self, focus: usize, candidates: &mut Candidates) {
-        for on_place in self.shares[focus].chunk_by(|a, b| a.0 == b.0) {
+    /// Lists the share of the `focus` at this `position`, if it wants any.
+    #[inline]
+    pub fn list(&self, focus: &Focus, position: usize, candidates: &mut Candidates) {
+        if !self.shares[position].is_empty() {
+            candidates.start(focus);
+        }
+        for on_place in self.shares[position].chunk_by(|a, b| a.0 == b.0) {
             candidates.list(on_place[0].0, on_place.iter().map(|&(_, condition)| condition));
         }
     }
 }
 
 struct SweptSupply<'a> {
-    supplied: &'a FociMap<PlaceId>,
+    sweep: &'a Sweep,
     focus: usize,
 }
 
 impl Supply for SweptSupply<'_> {
     #[inline]
     fn may_have(&self, place: PlaceId) -> bool {
-        self.supplied.get(place).contains(self.focus)
+        self.sweep.supplied.get(place).contains(self.focus)
+    }
+
+    #[inline]
+    fn has_beyond(&mut self, place: PlaceId) -> bool {
+        self.sweep.supplied_beyond.get(place).contains(self.focus)
     }
 }
 
@@ -183,7 +209,7 @@ impl Pending {
         self.reached = 0;
     }
 
-    #[inline]
+    #[inline(always)]
     fn extend(&mut self, events: impl Iterator<Item = EventId>) {
         for event in events {
             let word = event.index() / 64;
@@ -192,7 +218,7 @@ impl Pending {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop_oldest(&mut self) -> Option<EventId> {
         while *self.summary.get(self.reached)? == 0 {
             self.reached += 1;

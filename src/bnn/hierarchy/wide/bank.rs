@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::Breach;
 use super::bus::{Bus, BusId, Link, Stretch, copy_bits, fill_bits};
 use super::sliced::{LaneFault, Lanes, Marking, Program, WORDS};
-use super::vectors::Vectors;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{FlatPlace, FlatTransition, Hierarchy, InstanceId, PortId, Role, Table, Template};
 use crate::id::IdVec;
 use crate::net::PlaceId;
+use crate::vectors::Vectors;
 use crate::words::listed;
 
 type Buses = IdVec<BusId, Bus>;

@@ -18,15 +18,14 @@ mod schedule;
 mod sliced;
 #[cfg(test)]
 mod tests;
-mod vectors;
 
 use super::{Content, Game, Hierarchy, Role, WireId};
 use crate::bnn::helpers::Helpers;
 use crate::bnn::model::{Domain, Kind};
 use crate::id::IdVec;
+use crate::vectors::Vectors;
 use bus::{Lane, Link, Stretch, fill_bits, transpose};
 use schedule::Schedule;
-pub(crate) use vectors::Vectors;
 
 /// How a step has gone wrong, with the name of the part or the place.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -2,13 +2,14 @@
 
 use std::num::NonZeroUsize;
 
-use super::{Breach, Vectors, WideGame};
+use super::{Breach, WideGame};
 use crate::bnn::Spec;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{Game, Hierarchy, Order, Player, Role, WireId};
 use crate::bnn::model::Kind;
 use crate::bnn::planted::{Fault, Miswiring};
 use crate::net::ArcKind;
+use crate::vectors::Vectors;
 
 /// Plays a step in a random order. Gives its firings, and the value that each output wire has carried.
 fn plain_step(game: &mut Game, seed: u64) -> (u64, Vec<(WireId, i32)>) {
