@@ -59,6 +59,11 @@ impl Case {
         Self { status: 1, ..self }
     }
 
+    /// The command is expected to stop at a limit.
+    fn unfinished(self) -> Self {
+        Self { status: 3, ..self }
+    }
+
     fn on(self, input: impl Fn() -> String + 'static) -> Self {
         Self { input: Box::new(input), ..self }
     }
@@ -85,6 +90,22 @@ fn pnml(megabytes: usize) -> String {
 fn readers(count: usize) -> String {
     (0..count)
         .fold("pl shared (1)\n".into(), |net, at| format!("{net}pl a{at} (1)\ntr r{at} a{at} shared?1 -> b{at}\n"))
+}
+
+/// A Boolean network, with a place for each value of a variable. Every rule reads two variables, of which one is among the first
+/// few. A change of one of those has an extension for each set of its readers.
+fn boolean_network(variables: usize) -> String {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut net = String::new();
+    for own in 0..variables {
+        _ = writeln!(net, "pl v{own}_0 (1)");
+        for (rule, from) in [0, 0, 1].into_iter().enumerate() {
+            let [hub, other] = [rng.usize(..3), rng.usize(3..variables)].map(|read| (read != own).then_some(read));
+            let reads = [hub, other].into_iter().flatten().map(|read| format!(" v{read}_{}?1", rng.usize(..4) / 3));
+            _ = writeln!(net, "tr t{own}_{rule} v{own}_{from}{} -> v{own}_{}", String::from_iter(reads), 1 - from);
+        }
+    }
+    net
 }
 
 /// A ring of processes, each of which moves alone or with a neighbour. Most conditions are in conflict with each other.
@@ -242,6 +263,13 @@ fn cases() -> Vec<Case> {
         case("unfold much choice, 1 thread", "--net input --plain --threads 1", "").on(|| ring_of_choices(10)),
         case("unfold much choice, 2 threads", "--net input --plain --threads 2", "1.6 times as fast")
             .on(|| ring_of_choices(10)),
+        case("unfold a Boolean network, 100,000 events", "--net input --max-events 100000 --threads 1", "2 s, 500 MB")
+            .unfinished()
+            .on(|| boolean_network(100)),
+        case("unfold a Boolean network, a million events", "--net input --max-events 1000000 --threads 1", IN_STEP)
+            .unfinished()
+            .on(|| boolean_network(100)),
+        case("unfold 100,000 coloured diners", "--net input", "1 GB").on(|| coloured_philosophers(100_000)),
         case("unfold 10,000 readers", "--net input", "").on(|| readers(10_000)),
         case("unfold deep, 2^17 events", "--net input --plain", "").on(|| counter(17)),
         case("unfold deep, 2^20 events", "--net input --plain", "eight times the above").on(|| counter(20)),

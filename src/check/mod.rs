@@ -128,7 +128,7 @@ pub(crate) fn check_and_unfold(
     let mut shared = shared_schedule(net, options);
     shared.keeps_prefixes = true;
     let analysis = answer(net, queries, &mut shared, options, Some(interim));
-    let whole = WholePrefix::new(net, shared.into_unfoldings(), options);
+    let whole = WholePrefix::new(net, shared.into_unfoldings(), options, interim);
     if !queries.is_empty() || options.unfolding.plain || whole.second_token.is_none() {
         return (analysis, whole);
     }

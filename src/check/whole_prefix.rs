@@ -1,5 +1,6 @@
 //! The prefix that is printed or saved: the one that the methods built, continued to its end.
 
+use super::interim::Interim;
 use super::options::Options;
 use crate::claim::Answer;
 use crate::fold::Folding;
@@ -22,13 +23,15 @@ pub(crate) struct WholePrefix {
 
 impl WholePrefix {
     /// The first of `begun` that is complete. If none is, the prefix of the folded net where the
-    /// variables are declared and sound, and else the net's own.
-    pub(super) fn new(net: &Net, mut begun: Vec<Unfolding>, options: &Options) -> Self {
+    /// variables are declared and sound, and else the net's own. `interim` is told of its size as it grows.
+    pub(super) fn new(net: &Net, mut begun: Vec<Unfolding>, options: &Options, interim: &Interim) -> Self {
         let mut take = |wanted: fn(PrefixSize) -> bool| {
             begun.iter().position(|unfolding| wanted(unfolding.size())).map(|at| begun.remove(at))
         };
         let finish = |mut unfolding: Unfolding| {
-            let outcome = unfolding.unfolder.finish(&options.unfolding.limits);
+            let begun = unfolding.size();
+            let tell = |size| interim.known().prefix = PrefixSize { size, ..begun };
+            let outcome = unfolding.unfolder.finish(&options.unfolding.limits, &tell);
             Self::of(net, unfolding, outcome)
         };
         let start = |folded: Option<Folding>| Unfolding {
@@ -83,5 +86,19 @@ impl WholePrefix {
             None => format!("it is not known to be bounded: {}", bounded.explanation),
         };
         Self { incomplete: Some(format!("{}, and {why}", net.unsafety())), ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_caller_who_cannot_wait_knows_about_how_large_the_prefix_is() {
+        let steps = (0..1_000).map(|at| format!("tr t{at} p{at} -> p{}\n", at + 1));
+        let net = crate::format::parse((String::from_iter(steps) + "pl p0 (1)").as_bytes(), "chain.net", None).unwrap();
+        let interim = Interim::new(0);
+        assert_eq!(WholePrefix::new(&net, Vec::new(), &Options::default(), &interim).size.size.events, 1_000);
+        assert!(interim.known().prefix.size.events > 900);
     }
 }

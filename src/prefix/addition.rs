@@ -83,10 +83,14 @@ impl Addition {
     ) -> Result<(), Stop> {
         let parts = &mut self.parts[..self.used];
         let test = CutoffTest { tables, scope: criterion.scope };
-        for_each_until_stopped(pool, parts.iter_mut(), check, |worker, part| {
-            part.unpack(&tables.prefix, &mut worker.walk);
-            test.against_older(part, &mut worker.cutoffs);
-        })?;
+        let watch = Watch::new(check);
+        pool.map(parts.iter_mut(), |worker, part| {
+            if watch.may_go_on() {
+                part.unpack(&tables.prefix, &mut worker.walk);
+                test.against_older(part, &mut worker.cutoffs);
+            }
+        });
+        watch.outcome()?;
         let statuses = &mut self.numbering.statuses;
         statuses.clear();
         for part in &*parts {
@@ -128,30 +132,36 @@ impl Addition {
             part.first_output = first_output;
             first_output += part.outputs;
         }
-        for_each_until_stopped(pool, parts.iter_mut().zip(&mut *new_events), check, |_, (part, new)| {
-            new.make_rows(prefix, markings, part, &self.numbering);
-            if !is_last {
-                new.make_cuts(prefix, markings, part, &self.numbering);
+        let watch = Watch::new(check);
+        pool.map(parts.iter_mut().zip(&mut *new_events), |_, (part, new)| {
+            if watch.may_go_on() {
+                new.make_rows(prefix, markings, part, &self.numbering);
+                if !is_last {
+                    new.make_cuts(prefix, markings, part, &self.numbering);
+                }
             }
-        })?;
+        });
+        watch.outcome()?;
 
         let (events, conditions) = (prefix.events.len(), prefix.conditions.len());
+        // After a stop, the prefix has some of the events, causes first, and the other tables are of no use.
+        let parts = || new_events.iter().take_while(|_| watch.may_go_on());
         let mut append = || {
-            for rows in new_events.iter().map(|new| &new.others).chain(new_events.iter().map(|new| &new.cutoffs)) {
+            for rows in parts().map(|new| &new.others).chain(parts().map(|new| &new.cutoffs)) {
                 rows.append_to(prefix, most_events);
             }
         };
         if is_last {
             append();
-            return Err(Stop::Events(most_events));
+            return watch.outcome().and(Err(Stop::Events(most_events)));
         }
         pool.run([
             &mut append,
-            &mut || new_events.iter().for_each(|new| ancestry.store(&new.paths)),
-            &mut || new_events.iter().for_each(|new| markings.store(&new.markings)),
-            &mut || successors.add(events, conditions, new_events.iter().map(|new| &new.links)),
+            &mut || parts().for_each(|new| ancestry.store(&new.paths)),
+            &mut || parts().for_each(|new| markings.store(&new.markings)),
+            &mut || successors.add(events, conditions, parts().map(|new| &new.links)),
         ]);
-        Ok(())
+        watch.outcome()
     }
 
     /// The first new event that puts a second token on a place.
@@ -183,17 +193,23 @@ impl Drop for Addition {
     }
 }
 
-/// Calls `work` on each of `items` for which `check` still passes.
-fn for_each_until_stopped<Item: Send>(
-    pool: &mut WorkerPool<Worker>,
-    items: impl ExactSizeIterator<Item = Item>,
-    check: Check,
-    work: impl Fn(&mut Worker, Item) + Sync,
-) -> Result<(), Stop> {
-    let stop = OnceLock::new();
-    pool.map(items, |worker, item| match check() {
-        Ok(()) => work(worker, item),
-        Err(why) => _ = stop.set(why),
-    });
-    stop.into_inner().map_or(Ok(()), Err)
+/// The first stop that any thread has met in one step.
+struct Watch<'a> {
+    check: Check<'a>,
+    stop: OnceLock<Stop>,
+}
+
+impl<'a> Watch<'a> {
+    fn new(check: Check<'a>) -> Self {
+        Self { check, stop: OnceLock::new() }
+    }
+
+    /// Once this is false, it stays so.
+    fn may_go_on(&self) -> bool {
+        self.stop.get().is_none() && (self.check)().map_err(|why| self.stop.set(why)).is_ok()
+    }
+
+    fn outcome(&self) -> Result<(), Stop> {
+        self.stop.get().map_or(Ok(()), |&stop| Err(stop))
+    }
 }

@@ -129,7 +129,7 @@ pub(crate) enum PrefixKind {
 /// Builds a complete finite prefix of the unfolding of `net`, or as much as the limits allow.
 pub fn unfold(net: &Net, options: &Options) -> (Prefix, Outcome) {
     let mut unfolder = Unfolder::new(net, options);
-    let outcome = unfolder.finish(&options.limits);
+    let outcome = unfolder.finish(&options.limits, &|_| {});
     (unfolder.into_prefix(), outcome)
 }
 

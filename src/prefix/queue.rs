@@ -180,9 +180,9 @@ impl Drop for Queue {
     }
 }
 
-/// Freeing millions of `extensions` takes seconds that a stopped run should not wait for.
-pub(super) fn drop_in_background(holder: impl Send + 'static, extensions: usize) {
-    if extensions > 20_000 {
+/// Freeing what belongs to millions of `events` takes seconds that a stopped run should not wait for.
+pub(super) fn drop_in_background(holder: impl Send + 'static, events: usize) {
+    if events > 20_000 {
         drop(std::thread::Builder::new().spawn(|| drop(holder)));
     }
 }

@@ -13,10 +13,10 @@ use super::cutoffs::{Criterion, Scope};
 use super::extensions::{Halt, MOST_PARENTS, PresetTrees, Shared};
 use super::markings::Partners;
 use super::parallel::WorkerPool;
-use super::queue::{GROUP, Queue};
+use super::queue::{GROUP, Queue, drop_in_background};
 use super::safe_net::SafeNet;
 use super::tables::Tables;
-use super::{Options, Order, Outcome, Prefix};
+use super::{Options, Order, Outcome, Prefix, Size};
 use crate::limits::{Limits, Savings, Stop, Unit, Work};
 use crate::net::{Net, TransitionId};
 use crate::words::counted;
@@ -120,7 +120,9 @@ impl Unfolder {
     }
 
     pub fn into_prefix(self) -> Prefix {
-        self.tables.prefix
+        let Tables { prefix, successors, markings, ancestry } = self.tables;
+        drop_in_background((successors, markings, ancestry, self.pool), prefix.events.len());
+        prefix
     }
 
     /// Unfolds until the end or until `limits` say stop.
@@ -129,13 +131,18 @@ impl Unfolder {
     }
 
     /// As [`Self::advance`], for a caller whose result does not depend on the work. Threads then help each other.
-    pub fn finish(&mut self, limits: &Limits) -> Outcome {
+    /// `on_growth` is told the prefix's size now and then.
+    pub fn finish(&mut self, limits: &Limits, on_growth: &dyn Fn(Size)) -> Outcome {
         self.pool.shares_stretches = true;
-        self.advance(limits)
+        self.run(usize::MAX, limits, on_growth)
     }
 
     /// As [`Self::advance`], but the turn also ends with the slice that passes `events`.
     pub fn advance_to(&mut self, events: usize, limits: &Limits) -> Outcome {
+        self.run(events, limits, &|_| {})
+    }
+
+    fn run(&mut self, events: usize, limits: &Limits, on_growth: &dyn Fn(Size)) -> Outcome {
         self.event_limit = self.event_limit.min(limits.event_limit().unwrap_or(usize::MAX));
         let mut next_report = 0;
         loop {
@@ -143,8 +150,10 @@ impl Unfolder {
                 return outcome.clone();
             }
             if self.tables.prefix.events.len() > next_report {
-                limits.progress(|| format!("unfolding: {}", counted(self.tables.prefix.size().events, "event")));
-                next_report = self.tables.prefix.events.len() + 10_000;
+                let size = self.tables.prefix.size();
+                limits.progress(|| format!("unfolding: {}", counted(size.events, "event")));
+                on_growth(size);
+                next_report = size.events + (size.events / 16).min(10_000) + 1;
             }
             let step = if limits.rest_of_turn() == Work::ZERO {
                 Err(Stop::Turn)

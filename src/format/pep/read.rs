@@ -27,24 +27,37 @@ enum Block {
 struct Numbered<I> {
     noun: &'static str,
     last: u64,
-    nodes: Map<u64, I>,
+    /// Those with the numbers 1, 2 and so on, which in most files are all, and the others.
+    counted: Vec<I>,
+    others: Map<u64, I>,
 }
 
 impl<I: Copy> Numbered<I> {
     fn new(noun: &'static str) -> Self {
-        Self { noun, last: 0, nodes: Map::default() }
+        Self { noun, last: 0, counted: Vec::new(), others: Map::default() }
     }
 
     fn insert(&mut self, number: Option<u64>, node: I) -> Result<(), String> {
         self.last = number.unwrap_or(self.last.saturating_add(1));
-        match self.nodes.insert(self.last, node) {
-            None => Ok(()),
-            Some(_) => Err(format!("a second {} has the number {}", self.noun, self.last)),
+        if self.find(self.last).is_some() {
+            return Err(format!("a second {} has the number {}", self.noun, self.last));
         }
+        if self.last == self.counted.len() as u64 + 1 {
+            self.counted.push(node);
+        } else {
+            self.others.insert(self.last, node);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn find(&self, number: u64) -> Option<I> {
+        let counted = usize::try_from(number.wrapping_sub(1)).ok().and_then(|at| self.counted.get(at));
+        counted.or_else(|| self.others.get(&number)).copied()
     }
 
     fn get(&self, number: u64) -> Result<I, String> {
-        self.nodes.get(&number).copied().ok_or_else(|| format!("there is no {} number {number}", self.noun))
+        self.find(number).ok_or_else(|| format!("there is no {} number {number}", self.noun))
     }
 }
 
@@ -85,7 +98,7 @@ pub(in crate::format) fn read(text: &str, reading: &mut Reading) -> Result<Net, 
     }
     let arcs = [("TP", Block::Arcs(ArcKind::Produce)), ("PT", Block::Arcs(ArcKind::Consume))];
     let needed = [("PL", Block::Places), ("TR", Block::Transitions)].into_iter();
-    let mut needed = needed.chain(arcs.into_iter().filter(|_| !parser.transitions.nodes.is_empty()));
+    let mut needed = needed.chain(arcs.into_iter().filter(|_| parser.builder.so_far().transitions().len() > 0));
     match needed.find(|(_, block)| !parser.blocks.contains(block)) {
         Some((keyword, _)) => Err(Fault::at(text.lines().count(), format!("the file ends with no `{keyword}` block"))),
         None => Ok(parser.builder.build()),
