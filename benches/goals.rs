@@ -108,6 +108,13 @@ fn boolean_network(variables: usize) -> String {
     net
 }
 
+/// Two long processes side by side. At every step, the first can stop the second if that has not started.
+fn two_processes(steps: usize) -> String {
+    let step =
+        |at| format!("tr s{at} a{at} -> a{next}\ntr t{at} b{at} -> b{next}\ntr x{at} a{at} b0 ->\n", next = at + 1);
+    (0..steps).map(step).collect::<String>() + "pl a0 (1)\npl b0 (1)"
+}
+
 /// A ring of processes, each of which moves alone or with a neighbour. Most conditions are in conflict with each other.
 fn ring_of_choices(count: usize) -> String {
     let mut rng = fastrand::Rng::with_seed(1);
@@ -270,6 +277,8 @@ fn cases() -> Vec<Case> {
             .unfinished()
             .on(|| boolean_network(100)),
         case("unfold 100,000 coloured diners", "--net input", "1 GB").on(|| coloured_philosophers(100_000)),
+        case("unfold two processes of 10,000 steps", "--net input", "").on(|| two_processes(10_000)),
+        case("unfold two processes of 100,000 steps", "--net input", IN_STEP).on(|| two_processes(100_000)),
         case("unfold 10,000 readers", "--net input", "").on(|| readers(10_000)),
         case("unfold deep, 2^17 events", "--net input --plain", "").on(|| counter(17)),
         case("unfold deep, 2^20 events", "--net input --plain", "eight times the above").on(|| counter(20)),

@@ -63,6 +63,7 @@ struct Span {
 }
 
 /// For some places, the focus's output there, or else the older conditions that are concurrent with it, in order of id.
+/// A place that has none may be listed too.
 #[derive(Default)]
 pub(super) struct Candidates {
     round: u32,

@@ -4,6 +4,7 @@
 
 use super::candidates::Focus;
 use crate::id::IdVec;
+use crate::limits::Unit;
 use crate::prefix::causes::CauseWalk;
 use crate::prefix::components::ComponentId;
 use crate::prefix::{ConditionId, EventId};
@@ -41,6 +42,8 @@ impl CauseCounts {
             if self.counts[event].0 == self.round {
                 break self.counts[event].1;
             }
+            Unit::Cause.charge(1);
+            Unit::Arc.charge(prefix.preset(event).len());
             let mut causes =
                 prefix.located_preset(event).filter_map(|(component, input)| focus.cause_beyond(component, input));
             let Some(first) = causes.next() else { break 1 };

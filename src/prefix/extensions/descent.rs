@@ -1,6 +1,7 @@
 //! The candidates of one focus, component by component. They lie in the component's tree, below the cut's last condition.
 //!
-//! This is cheap where those trees branch little, however wide the net is.
+//! A descent goes no further than the newest condition on the place that is asked about. It is cheap where those trees
+//! branch little, however wide the net is.
 
 use super::candidates::{Candidates, Focus};
 use super::consumers::Supply;
@@ -17,7 +18,7 @@ pub(super) struct Scratch {
     round: u32,
     /// `2 * round`, plus 1 if the event is concurrent with the focus.
     verdicts: IdVec<EventId, u32>,
-    /// The round in which the candidates of each component were last listed.
+    /// The round in which all the candidates of each component were last listed.
     listed_in: IdVec<ComponentId, u32>,
     undecided: Vec<EventId>,
     found: Vec<ConditionId>,
@@ -55,16 +56,14 @@ impl<'a> Descent<'a> {
     /// An older event that is concurrent with the focus and produces on one of its places.
     pub fn second_token(&mut self) -> Option<EventId> {
         let focus = self.focus;
-        let components = &focus.prefix.components;
-        for (&component, output) in components.post[focus.transition].iter().zip(focus.prefix.postset(focus.event)) {
-            let previous = self.successors.previous(output);
-            // Where the focus loops, its input would have been beside the other token.
-            if components.is_proved(component)
-                || previous.is_some_and(|it| focus.prefix.preset(focus.event).contains(&it))
-            {
+        for &place in &focus.prefix.net.flips[focus.transition] {
+            let component = focus.component(place);
+            let Some(output) =
+                focus.cut.last(component).token().filter(|_| !focus.prefix.components.is_proved(component))
+            else {
                 continue;
-            }
-            self.descend(component, previous);
+            };
+            self.descend(component, self.successors.previous(output), Some(output));
             if let Some(&other) = self.scratch.found.iter().min() {
                 return Some(focus.prefix.conditions[other].producer);
             }
@@ -72,22 +71,35 @@ impl<'a> Descent<'a> {
         None
     }
 
-    /// Lists the candidates on `place`, if it has any, and on the other places of its component.
+    /// Lists the candidates on `place`. If the descent has been through all of its component, it lists them all.
     #[inline]
     pub fn list(&mut self, place: PlaceId) {
         let component = self.focus.component(place);
-        if std::mem::replace(&mut self.scratch.listed_in[component], self.scratch.round) == self.scratch.round {
+        if self.scratch.listed_in[component] == self.scratch.round || self.candidates.is_listed(place) {
             return;
         }
         let last = self.focus.cut.last(component);
-        self.descend(component, last.condition());
+        let is_whole = self.descend(component, last.condition(), self.successors.newest(place));
         let found = &mut self.scratch.found;
         found.extend(last.token());
         let place_of = |condition: ConditionId| self.focus.prefix.conditions[condition].place;
+        if !is_whole {
+            found.retain(|&condition| place_of(condition) == place);
+            found.sort_unstable();
+            return self.candidates.list(place, found.iter().copied());
+        }
+        self.scratch.listed_in[component] = self.scratch.round;
         found.sort_unstable_by_key(|&condition| (place_of(condition), condition));
         for on_place in found.chunk_by(|&one, &other| place_of(one) == place_of(other)) {
             self.candidates.list(place_of(on_place[0]), on_place.iter().copied());
         }
+    }
+
+    /// The number of candidates on `place`.
+    #[inline]
+    fn count(&mut self, place: PlaceId) -> usize {
+        self.list(place);
+        if self.candidates.is_listed(place) { self.candidates.span(place).len() } else { 0 }
     }
 
     /// Whether the focus's cut has a token on `place`.
@@ -96,16 +108,26 @@ impl<'a> Descent<'a> {
         last.token().is_some_and(|token| self.focus.prefix.conditions[token].place == place)
     }
 
-    /// Leaves in `found` the older conditions below `anchor` that are concurrent with the focus.
+    /// Leaves in `found` the older conditions below `anchor` that are concurrent with the focus, up to the `newest` that is
+    /// wanted. Says whether there can be no others.
     #[inline]
-    fn descend(&mut self, component: ComponentId, anchor: Option<ConditionId>) {
+    fn descend(&mut self, component: ComponentId, anchor: Option<ConditionId>, newest: Option<ConditionId>) -> bool {
         let focus = self.focus;
         self.scratch.found.clear();
+        if newest <= anchor {
+            return false;
+        }
+        let mut is_whole = true;
         let mut parent = anchor;
         for visited in 0.. {
             for child in self.successors.children(component, parent) {
                 self.work += 1;
-                if focus.follows(child) && self.is_concurrent(focus.prefix.conditions[child].producer) {
+                if !focus.follows(child) {
+                    continue;
+                }
+                if Some(child) > newest {
+                    is_whole = false;
+                } else if self.is_concurrent(focus.prefix.conditions[child].producer) {
                     self.scratch.found.push(child);
                 }
             }
@@ -114,6 +136,7 @@ impl<'a> Descent<'a> {
                 break;
             }
         }
+        is_whole
     }
 
     /// Whether `event`, which is older than the focus and not in its past, is concurrent with it. It is if each of
@@ -176,21 +199,14 @@ impl Supply for Descent<'_> {
 
     #[inline]
     fn has(&mut self, place: PlaceId) -> bool {
-        if self.is_marked(place, self.focus.cut.last(self.focus.component(place))) {
-            return true;
-        }
-        self.list(place);
-        self.candidates.is_listed(place)
+        self.is_marked(place, self.focus.cut.last(self.focus.component(place))) || self.count(place) > 0
     }
 
     #[inline]
     fn has_beyond(&mut self, place: PlaceId) -> bool {
         let component = self.focus.component(place);
         let last = self.focus.cut.last(component);
-        if !self.successors.has_children(component, last.condition()) {
-            return false;
-        }
-        self.list(place);
-        self.candidates.is_listed(place) && self.candidates.span(place).len() > usize::from(self.is_marked(place, last))
+        self.successors.has_children(component, last.condition())
+            && self.count(place) > usize::from(self.is_marked(place, last))
     }
 }

@@ -60,7 +60,7 @@ pub(super) struct Found {
 }
 
 impl Found {
-    /// Begins the search for `group`. Its window has no upper end, unless the last group was alike and needed one.
+    /// Begins the search for `group`. Its window has no upper end, unless the last group was alike and had one.
     pub fn start(&mut self, group: &Parents, first_allowance: usize, most_due: usize) {
         let alike = self.last_group.filter(|&(sizes, _)| sizes == (group.size(), group.due_size()));
         (self.fewest_causes, self.most_causes) = (group.fewest_causes, alike.map(|(_, most)| most));
@@ -186,10 +186,9 @@ impl Found {
             batch.inputs.clear();
         }
         let has_room = 2 * self.early < self.allowance && (Work::done() - self.start) * 2 < self.allowed_work();
-        let widens = !std::mem::take(&mut self.was_narrowed) && has_room;
+        let widens = !std::mem::take(&mut self.was_narrowed) && has_room && self.unfinished != 0;
         let suited = |most: usize| if widens { most + 1 + (most - self.fewest_causes) / 2 } else { most };
-        let needed = self.most_causes.filter(|_| self.unfinished != 0);
-        self.last_group = needed.map(|most| ((group.size(), group.due_size()), suited(most)));
+        self.last_group = self.most_causes.map(|most| ((group.size(), group.due_size()), suited(most)));
 
         let mut positions = 0..;
         group.configurations.retain(|_| positions.next().is_some_and(|at| self.unfinished >> at & 1 == 1));

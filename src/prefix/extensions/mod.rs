@@ -2,7 +2,8 @@
 //!
 //! Each is found once, from the newest producer of its preset, which is called its parent, or the focus of the search.
 //! Its other inputs are *candidates*: older conditions that are concurrent with the focus. No co-relation is stored.
-//! Candidates are found from the focus's cut, by a descent or by a sweep, whichever has lately been cheaper.
+//! Candidates are found from the focus's cut, by a descent or by a sweep, whichever has lately been cheaper. A search may
+//! leave the larger extensions for later: see [`found`].
 
 mod budget;
 mod candidates;
@@ -49,6 +50,12 @@ pub(super) enum Halt {
     Enough,
 }
 
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
 /// What the search of some groups has yielded.
 #[derive(Default)]
 pub(super) struct Yield {
@@ -64,12 +71,6 @@ struct Tally {
     size: u32,
     last_group: EventId,
     extensions: usize,
-}
-
-impl From<Stop> for Halt {
-    fn from(stop: Stop) -> Self {
-        Self::Stopped(stop)
-    }
 }
 
 /// What all threads share while they search.

@@ -67,6 +67,7 @@ impl Presets {
         for &Selected { transition, is_direct } in selected {
             if is_direct {
                 let components = focus.prefix.components.pre[transition].iter();
+                Unit::EventArc.charge(components.len());
                 let tokens =
                     components.map(|&component| focus.cut.last(component).token().expect("the cut enables it"));
                 found.push(focus.configuration, transition, tokens, 0);
@@ -85,7 +86,7 @@ impl Presets {
         self.walked.fit(focus.prefix);
         if let Some(most) = found.most_causes() {
             let mut fits = |place: PlaceId, candidate| {
-                Unit::Entry.charge(10);
+                Unit::Entry.charge(4);
                 let fits = self.counts.of(focus, focus.component(place), candidate, Some(most)) <= most;
                 if !fits {
                     found.leave_out();
@@ -98,6 +99,7 @@ impl Presets {
         self.prepare_bits(focus, candidates)
     }
 
+    /// Finds the presets of one transition.
     #[inline(always)]
     fn search(
         &mut self,

@@ -2,7 +2,7 @@
 //!
 //! A condition is *available* to a focus if it is in the cut, or comes from an older event whose inputs are all
 //! available. One pass forward from the cuts, in the order of the events, finds that for all the foci. This is cheap
-//! where there is much choice, and however much the places' trees branch.
+//! where there is much choice, and however much the components' trees branch.
 
 use super::candidates::{Candidates, Focus};
 use super::consumers::Supply;
