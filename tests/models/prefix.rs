@@ -112,25 +112,22 @@ fn ranked(net: &Net, prefix: &Prefix, event: EventId) -> (impl Ord + use<>, Stat
     ((parikh, levels), marking(net, prefix, &cut))
 }
 
-/// Each output of each transition gets its token after a chain of up to 12 further firings. Local configurations are then deep,
-/// and a join has many causes beside its last.
-fn delayed(net: &Net, seed: u64) -> Net {
+/// Each initial token arrives after a chain of firings of its own, so a first synchronisation has many causes beside its last.
+fn delayed(net: &Net) -> Net {
     let mut builder = NetBuilder::new("delayed");
-    for (_, place) in net.places() {
-        let copy = builder.place(&place.name);
-        builder.mark(copy, place.tokens);
-    }
-    let length = 1 + seed as usize % 12;
-    for (id, transition) in net.transitions() {
-        let first = builder.transition(&transition.name);
+    let places = Vec::from_iter(net.places().map(|(_, place)| builder.place(&place.name)));
+    for (_, transition) in net.transitions() {
+        let copy = builder.transition(&transition.name);
         for arc in transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Inhibit) {
-            let mut last = first;
-            for step in 0..if arc.kind == ArcKind::Produce { length } else { 0 } {
-                let between = builder.place(&format!("{}.{}.{step}", id.index(), arc.place.index()));
-                builder.arc(last, ArcKind::Produce, between, 1);
-                last = builder.rule("delay", &[between], &[]);
-            }
-            builder.arc(last, arc.kind, arc.place, arc.weight);
+            builder.arc(copy, arc.kind, places[arc.place.index()], arc.weight);
+        }
+    }
+    for (id, place) in net.places().filter(|(_, place)| place.tokens > 0) {
+        let mut chain = Vec::from_iter((0..10).map(|step| builder.place(&format!("{}.{step}", place.name))));
+        builder.mark(chain[0], 1);
+        chain.push(places[id.index()]);
+        for pair in chain.windows(2) {
+            builder.rule("delay", &pair[..1], &pair[1..]);
         }
     }
     builder.build()
@@ -139,7 +136,7 @@ fn delayed(net: &Net, seed: u64) -> Net {
 #[test]
 fn the_cut_offs_are_those_of_the_erv_order() {
     assert!(compare_with_the_order(3000, random::net) > share(3000));
-    assert!(compare_with_the_order(1500, |seed| delayed(&random::net(seed), seed / 6)) > share(1500));
+    assert!(compare_with_the_order(3000, |seed| delayed(&random::net(seed))) > share(3000));
     assert!(compare_with_the_order(100, |seed| random::net_of_many_readers(seed, seed % 2 == 0)) > share(1500));
 }
 
