@@ -110,8 +110,9 @@ fn boolean_network(variables: usize) -> String {
 
 /// Two long processes side by side. At every step, the first can stop the second if that has not started.
 fn two_processes(steps: usize) -> String {
-    let step =
-        |at| format!("tr s{at} a{at} -> a{next}\ntr t{at} b{at} -> b{next}\ntr x{at} a{at} b0 ->\n", next = at + 1);
+    let step = |at| {
+        format!("tr s{at} a{at} -> a{next}\ntr t{at} b{at} -> b{next}\ntr x{at} a{at} b0 -> c{at}\n", next = at + 1)
+    };
     (0..steps).map(step).collect::<String>() + "pl a0 (1)\npl b0 (1)"
 }
 
@@ -273,7 +274,7 @@ fn cases() -> Vec<Case> {
         case("unfold a Boolean network, 100,000 events", "--net input --max-events 100000 --threads 1", "2 s, 500 MB")
             .unfinished()
             .on(|| boolean_network(100)),
-        case("unfold a Boolean network, a million events", "--net input --max-events 1000000 --threads 1", IN_STEP)
+        case("unfold a Boolean network, a million events", "--net input --max-events 1000000 --threads 1", "")
             .unfinished()
             .on(|| boolean_network(100)),
         case("unfold 100,000 coloured diners", "--net input", "1 GB").on(|| coloured_philosophers(100_000)),

@@ -5,7 +5,7 @@
 //! difference, even where many events have one parent, and a whole marking is never far up.
 //!
 //! Two markings are compared by the differences up to their common ancestor. A whole one is met on the way as rarely
-//! as it is large, so the expected time does not grow with the width of the net, or with the depth of the prefix.
+//! as it is large, so the expected time is that of the way between them, and at most that of a few whole markings.
 
 use super::EventId;
 use crate::hash::Map;
