@@ -27,7 +27,7 @@ pub(super) struct Components {
     /// The components of each transition's inputs and outputs.
     pub pre: Lists<TransitionId, ComponentId>,
     pub post: Lists<TransitionId, ComponentId>,
-    /// Whether each is part of such a set. Each of the others is one place, which may get a second token.
+    /// Whether the net's structure shows that each component never has two tokens.
     is_proved: IdVec<ComponentId, bool>,
 }
 
@@ -57,7 +57,8 @@ impl Components {
     }
 }
 
-/// Whether the set has a place among the inputs, and among the outputs, of a transition. It never has two of either.
+/// Whether the set that is being grown has a place among the inputs, and among the outputs, of a transition. It never
+/// has two of either.
 #[derive(Clone, Copy, Default)]
 struct Sides {
     takes: bool,
