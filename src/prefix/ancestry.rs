@@ -91,7 +91,7 @@ impl Ancestry {
         }
     }
 
-    /// Appends the events on the paths from `one` and `other` to where they meet. Says false if they do not meet soon.
+    /// Appends the events on the paths from `first` and `second` to where they meet. Says false if they do not meet soon.
     #[inline]
     pub fn list_paths_apart(&self, first: MarkingId, second: MarkingId, listed: &mut Vec<(Occurrence, Side)>) -> bool {
         let (mut first, mut second) = (self.node_of[first], self.node_of[second]);

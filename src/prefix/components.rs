@@ -65,6 +65,13 @@ struct Sides {
     gives: bool,
 }
 
+impl Sides {
+    /// Whether the transition gives to the set, and does not yet take from it.
+    fn is_open(self) -> bool {
+        self.gives && !self.takes
+    }
+}
+
 /// A choice among the inputs of a transition that gives to the set.
 struct Choice {
     /// The transition's position among the givers, and the set's size before the choice.
@@ -150,7 +157,7 @@ impl<'a> Search<'a> {
         while self.steps < most_steps {
             if self.add_forced_inputs(most_steps) {
                 let settled = choices.last().map_or(0, |choice| choice.giver);
-                let Some(giver) = (settled..self.givers.len()).find(|&at| self.is_open(self.givers[at])) else {
+                let Some(giver) = (settled..self.givers.len()).find(|&at| self.sides[self.givers[at]].is_open()) else {
                     return true;
                 };
                 self.steps += giver - settled;
@@ -170,11 +177,6 @@ impl<'a> Search<'a> {
         false
     }
 
-    /// Whether `transition` gives to the set, and does not yet take from it.
-    fn is_open(&self, transition: TransitionId) -> bool {
-        self.sides[transition].gives && !self.sides[transition].takes
-    }
-
     /// The inputs of `giver` that may join. The last has no component yet, if any has none, and serves the most open givers.
     fn ranked_inputs(&mut self, giver: TransitionId) -> SmallVec<[PlaceId; 4]> {
         let net = self.net;
@@ -182,7 +184,10 @@ impl<'a> Search<'a> {
         self.steps += net.pre[giver].len() + inputs.iter().map(|&input| net.consumers[input].len()).sum::<usize>();
         inputs.sort_by_cached_key(|&input| {
             let consumers = net.consumers[input].iter();
-            (self.seeds[input].is_none(), consumers.filter(|consumer| self.is_open(consumer.transition)).count())
+            (
+                self.seeds[input].is_none(),
+                consumers.filter(|consumer| self.sides[consumer.transition].is_open()).count(),
+            )
         });
         inputs
     }
@@ -227,7 +232,7 @@ impl<'a> Search<'a> {
             if exclusions[neighbour] == 1 {
                 *steps += net.consumers[neighbour].len();
                 let consumers = net.consumers[neighbour].iter().map(|consumer| consumer.transition);
-                to_test.extend(consumers.filter(|&id| sides[id].gives && !sides[id].takes));
+                to_test.extend(consumers.filter(|&id| sides[id].is_open()));
             }
         }
     }

@@ -27,7 +27,7 @@ const BRANCH_BITS: u32 = 4;
 
 /// The cuts of a wide net share the pages or subtrees in which they do not differ, so a copy that is changed costs no more
 /// than the logarithm of the net's width.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) enum Cut {
     List(SmallVec<[Last; LANES]>),
     Pages(Vec<Arc<[Last; PAGE]>>),
@@ -82,6 +82,18 @@ impl Last {
     }
 }
 
+/// A list is copied as plain memory, which a derived clone would not do.
+impl Clone for Cut {
+    #[inline]
+    fn clone(&self) -> Self {
+        match self {
+            Self::List(entries) => Self::List(SmallVec::from_slice(entries)),
+            Self::Pages(pages) => Self::Pages(pages.clone()),
+            Self::Tree(tree) => Self::Tree(tree.clone()),
+        }
+    }
+}
+
 impl Cut {
     pub fn empty(components: usize) -> Self {
         if components <= MOST_IN_A_LIST {
@@ -96,15 +108,6 @@ impl Cut {
             tree = Node::Branch(bits, Arc::new(std::array::from_fn(|_| tree.clone())));
         }
         Self::Tree(tree)
-    }
-
-    /// A copy to be changed. A list is copied as plain memory.
-    #[inline]
-    pub fn copy(&self) -> Self {
-        match self {
-            Self::List(entries) => Self::List(SmallVec::from_slice(entries)),
-            shared => shared.clone(),
-        }
     }
 
     #[inline]

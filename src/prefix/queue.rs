@@ -17,20 +17,13 @@ use crate::net::TransitionId;
 pub(super) const GROUP: usize = 32;
 
 /// What is kept of a local configuration while extensions of its event wait in the queue.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct LocalConfiguration {
     pub event: EventId,
     pub size: u32,
     pub marking: MarkingId,
     pub hash: u64,
     pub cut: Cut,
-}
-
-impl Clone for LocalConfiguration {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self { cut: self.cut.copy(), ..*self }
-    }
 }
 
 pub(super) type Configurations = SmallVec<[Arc<LocalConfiguration>; 2]>;

@@ -67,6 +67,7 @@ impl Consumers {
             if let Some(tree) = tree {
                 tree.select(|input| supply.may_have(input) && supply.has(input), &mut let_through);
             } else {
+                // Which guards pass cannot be predicted, so every consumer is written, and only those that pass are counted.
                 let consumers = &net.consumers[place];
                 let_through.resize(consumers.len(), net.start);
                 let mut count = 0;
