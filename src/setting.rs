@@ -72,6 +72,8 @@ pub(crate) const PROPER_END: Setting = Setting("proper_end", "--final");
 pub(crate) const WEAK_FAIR: Setting = Setting("weak_fair", "--weak-fair");
 pub(crate) const STRONG_FAIR: Setting = Setting("strong_fair", "--strong-fair");
 
+pub(crate) const WEAK_FAIR_GROUP: Setting = Setting("weak_fair_groups", "--weak-fair-group");
+pub(crate) const STRONG_FAIR_GROUP: Setting = Setting("strong_fair_groups", "--strong-fair-group");
 pub(crate) const STEP: Setting = Setting("step", "--step");
 pub(crate) const SINCE: Setting = Setting("since", "--since");
 pub(crate) const SEED: Setting = Setting("seed", "--seed");

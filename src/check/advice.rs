@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::options::Options;
 use crate::claim::temporal::{Fairness, Strength, Temporal, starved};
-use crate::claim::{Answer, Claim, Query};
+use crate::claim::{Answer, Assumption, Claim, Query};
 use crate::limits::Work;
 use crate::net::{Net, TransitionId};
-use crate::setting::{STRONG_FAIR, WEAK_FAIR};
+use crate::setting::WEAK_FAIR_GROUP;
 use crate::words::listed;
 
 const WORK_FOR_ADVICE: Work = Work::millions(250);
@@ -53,30 +53,53 @@ fn on_starvation(
 ) -> Option<String> {
     let cycle = answer.cycle.as_ref().filter(|cycle| cycle.len() * net.transitions().len() <= MOST_TESTS)?;
     let start = net.replay(answer.trace.as_ref()?).ok()?;
-    for (strength, flag) in [(Strength::Weak, WEAK_FAIR), (Strength::Strong, STRONG_FAIR)] {
-        let to_all = Fairness::new(strength, net.transition_ids().collect());
+    let on_transitions = |strength| {
+        let flag = Assumption::Each(strength).setting();
+        let to_all = Fairness::to_each(strength, net.transition_ids());
         let actions = to_all.actions(net);
         let mut starved: Vec<_> = starved(net, &start, cycle, &actions).iter().map(|it| it.copies[0]).collect();
         starved.sort_unstable();
         if starved.is_empty() {
-            continue;
+            return None;
         } else if starved.iter().any(|&id| is_watched(id)) {
             starved.retain(|&id| is_watched(id));
         }
-        let own = net.transition_names(&starved);
-        let names = listed(own.iter(), MOST_NAMES);
-        let is_plain = |name: &String| name.chars().all(|c| c.is_alphanumeric() || "_.+-/".contains(c));
-        let list = (own.len() <= MOST_NAMES && own.iter().all(is_plain)).then(|| own.join(","));
-        return Some(match holds_with(&to_all) {
-            Some(false) => continue,
+        let (names, list) = names_and_list(net, &starved);
+        match holds_with(&to_all) {
+            Some(false) => None,
             Some(true) => {
-                let list = list
-                    .filter(|_| holds_with(&Fairness::new(strength, starved)) == Some(true))
-                    .unwrap_or("'*'".into());
-                format!("it fails only by starving a transition, such as {names}; with {flag} {list} it holds")
+                let suffices = |_: &String| holds_with(&Fairness::to_each(strength, starved)) == Some(true);
+                let list = list.filter(suffices).unwrap_or("'*'".into());
+                Some(format!("it fails only by starving a transition, such as {names}; with {flag} {list} it holds"))
             }
-            None => format!("this loop starves {names}; {flag} {} rules out such runs", list.unwrap_or("'*'".into())),
-        });
-    }
-    None
+            None => {
+                Some(format!("this loop starves {names}; {flag} {} rules out such runs", list.unwrap_or("'*'".into())))
+            }
+        }
+    };
+    // The transitions that take from one place stand for the process whose token is there.
+    let on_processes = || {
+        let takers = net.adjacent(|effect| effect.change() < 0);
+        let to_all = Fairness::to_groups(Strength::Weak, net.place_ids().map(|place| &takers[place]));
+        let actions = to_all.actions(net);
+        let group = &starved(net, &start, cycle, &actions).into_iter().find(|it| it.copies.len() > 1)?.copies;
+        let (names, _) = names_and_list(net, group);
+        let outcome = match holds_with(&to_all.and(&Fairness::to_each(Strength::Weak, net.transition_ids()))) {
+            Some(false) => return None,
+            Some(true) => "it fails only by starving a process",
+            None => "this loop starves a process",
+        };
+        Some(format!(
+            "{outcome}: one of {names} is always enabled, and none fires; {WEAK_FAIR_GROUP} with the transitions of \
+             a process rules out such runs, and can be given for each"
+        ))
+    };
+    on_transitions(Strength::Weak).or_else(on_processes).or_else(|| on_transitions(Strength::Strong))
+}
+
+/// The names of `transitions` for a sentence, and for a command line if they are few and need no quotes.
+fn names_and_list(net: &Net, transitions: &[TransitionId]) -> (String, Option<String>) {
+    let names = net.transition_names(transitions);
+    let is_plain = |name: &String| name.chars().all(|c| c.is_alphanumeric() || "_.+-/".contains(c));
+    (listed(&names, MOST_NAMES), (names.len() <= MOST_NAMES && names.iter().all(is_plain)).then(|| names.join(",")))
 }

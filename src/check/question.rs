@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use super::lists::names_in;
 use crate::claim::temporal::Strength;
-use crate::claim::{ExpressionReader, Query, QueryError, SignalProperty, Syntax, Title, contest};
+use crate::claim::{Assumption, ExpressionReader, Query, QueryError, SignalProperty, Syntax, Title, contest};
 use crate::error::{Error, ErrorKind};
 use crate::format::read_text;
 use crate::limits::{Limits, Notice};
 use crate::net::Net;
-use crate::setting::{self, PROPER_END, STRONG_FAIR, Setting, WEAK_FAIR};
+use crate::setting::{self, PROPER_END, STRONG_FAIR, STRONG_FAIR_GROUP, Setting, WEAK_FAIR, WEAK_FAIR_GROUP};
 
 /// Fewer questions are put to a net whatever the limits, so that they get a full report.
 const QUESTIONS_BETWEEN_LIMIT_CHECKS: usize = 64;
@@ -78,14 +78,27 @@ pub struct Question {
     pub weak_fair: Vec<String>,
     /// The transitions to which runs must be strongly fair. See [`Query::with_strong_fairness`].
     pub strong_fair: Vec<String>,
+    /// Each entry is one group to which runs must be weakly fair. See [`Query::with_weakly_fair_group`].
+    pub weak_fair_groups: Vec<String>,
+    /// Each entry is one group to which runs must be strongly fair. See [`Query::with_strongly_fair_group`].
+    pub strong_fair_groups: Vec<String>,
     /// The file and the line on which it was asked, for an error to name.
     pub origin: Option<(PathBuf, usize)>,
 }
 
 impl From<Property> for Question {
     fn from(property: Property) -> Self {
-        let (weak_fair, strong_fair) = Default::default();
-        Self { property, syntax: Syntax::Plain, proper_end: None, weak_fair, strong_fair, origin: None }
+        let (weak_fair, strong_fair, weak_fair_groups, strong_fair_groups) = Default::default();
+        Self {
+            property,
+            syntax: Syntax::Plain,
+            proper_end: None,
+            weak_fair,
+            strong_fair,
+            weak_fair_groups,
+            strong_fair_groups,
+            origin: None,
+        }
     }
 }
 
@@ -143,18 +156,23 @@ impl Question {
             title.add_proper_end(end);
         }
         if let Property::Progress(_) | Property::Ltl(_) | Property::Automaton(_) = self.property {
-            for (_, strength, list) in self.fairness() {
-                title.add_fairness(strength, &names_in(list, |_| false));
+            for (assumption, list) in self.fairness() {
+                title.add_fairness(assumption, &names_in(list, |_| false));
             }
         }
         Ok(vec![title])
     }
 
-    /// Each kind of fairness that it assumes, with its setting and its transitions.
-    pub(crate) fn fairness(&self) -> impl Iterator<Item = (Setting, Strength, &[String])> {
-        let kinds =
-            [(WEAK_FAIR, Strength::Weak, &*self.weak_fair), (STRONG_FAIR, Strength::Strong, &*self.strong_fair)];
-        kinds.into_iter().filter(|(.., list)| !list.is_empty())
+    /// Each assumption of fairness, with its transitions.
+    pub(crate) fn fairness(&self) -> Vec<(Assumption, &[String])> {
+        let mut all = vec![
+            (Assumption::Each(Strength::Weak), &*self.weak_fair),
+            (Assumption::Each(Strength::Strong), &*self.strong_fair),
+        ];
+        all.extend(self.weak_fair_groups.chunks(1).map(|group| (Assumption::Group(Strength::Weak), group)));
+        all.extend(self.strong_fair_groups.chunks(1).map(|group| (Assumption::Group(Strength::Strong), group)));
+        all.retain(|(_, list)| !list.is_empty());
+        all
     }
 
     /// The queries of its property on `net`, with no proper end and no fairness yet.
@@ -199,9 +217,9 @@ impl Question {
             let reader = ExpressionReader { net, syntax: self.syntax, limits: Some(limits) };
             query = query.ending_in(reader, end).map_err(|error| self.fault_in(PROPER_END, error))?;
         }
-        for (setting, strength, list) in self.fairness() {
-            let fair = query.with_fairness(net, strength, &names_in(list, |name| net.has_transition(name)));
-            query = fair.map_err(|error: QueryError| self.fault_in(setting, error))?;
+        for (assumption, list) in self.fairness() {
+            let fair = query.with_fairness(net, assumption, &names_in(list, |name| net.has_transition(name)));
+            query = fair.map_err(|error: QueryError| self.fault_in(assumption.setting(), error))?;
         }
         Ok(query)
     }
@@ -248,6 +266,13 @@ pub(crate) fn queries_of(questions: &[Question], net: &Net, limits: &Limits) -> 
     let about_runs = format!("{}, {}, {} and LTL files", setting::LTL, setting::AUTOMATON, setting::PROGRESS);
     warn_if_idle(PROPER_END, |it| it.proper_end.is_some(), Query::forbids_deadlock, about_ends);
     warn_if_idle(WEAK_FAIR, |it| !it.weak_fair.is_empty(), Query::is_about_endless_runs, about_runs.clone());
-    warn_if_idle(STRONG_FAIR, |it| !it.strong_fair.is_empty(), Query::is_about_endless_runs, about_runs);
+    warn_if_idle(STRONG_FAIR, |it| !it.strong_fair.is_empty(), Query::is_about_endless_runs, about_runs.clone());
+    warn_if_idle(
+        WEAK_FAIR_GROUP,
+        |it| !it.weak_fair_groups.is_empty(),
+        Query::is_about_endless_runs,
+        about_runs.clone(),
+    );
+    warn_if_idle(STRONG_FAIR_GROUP, |it| !it.strong_fair_groups.is_empty(), Query::is_about_endless_runs, about_runs);
     Ok(queries)
 }

@@ -3,7 +3,7 @@
 
 use crate::checker::Assertion;
 use crate::checker::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms};
-use crate::claim::temporal::{Proposition, Requirement, Temporal};
+use crate::claim::temporal::{Proposition, Requirement, Strength, Temporal};
 use crate::claim::{self, Claim, Connective, Formula, Query};
 use crate::id::IdVec;
 use crate::net::{Net, PlaceId};
@@ -75,12 +75,19 @@ fn ltl(net: &Net, Temporal { propositions, property, fairness, proper_end }: &Te
         Proposition::State(formula) => terms(net, formula).map(Atom::State),
         Proposition::Fired(transitions) => Some(Atom::Fired(net.transition_names(transitions))),
     };
+    let groups = |strength, are_single: bool| {
+        let all = fairness.groups().values();
+        let own = all.filter(|group| group.strength == strength && (group.transitions.len() == 1) == are_single);
+        Vec::from_iter(own.map(|group| net.transition_names(&group.transitions)))
+    };
     Some(LtlStatement {
         propositions: propositions.values().map(atom).collect::<Option<_>>()?,
         parts,
         automaton,
-        weak_fair: net.transition_names(&fairness.weak),
-        strong_fair: net.transition_names(&fairness.strong),
+        weak_fair: groups(Strength::Weak, true).concat(),
+        strong_fair: groups(Strength::Strong, true).concat(),
+        weak_fair_groups: groups(Strength::Weak, false),
+        strong_fair_groups: groups(Strength::Strong, false),
         end: proper_end.as_ref().map_or(Some(None), |end| terms(net, end).map(Some))?,
     })
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::claim::SignalProperty;
-use crate::claim::temporal::{Edge, Facts, Part, Passage, Synchronisation};
+use crate::claim::temporal::{Edge, Facts, Part, Passage, Strength, Synchronisation};
 use crate::format::{self, Error};
 use crate::id::id_type;
 
@@ -112,6 +112,10 @@ pub(crate) struct LtlStatement {
     pub automaton: Option<Vec<Vec<Edge>>>,
     pub weak_fair: Names,
     pub strong_fair: Names,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub weak_fair_groups: Vec<Names>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub strong_fair_groups: Vec<Names>,
     pub end: Option<Terms>,
 }
 
@@ -373,5 +377,15 @@ impl Certificate {
         serde_json::to_writer(&mut out, self)?;
         writeln!(out)?;
         out.flush()
+    }
+}
+
+impl LtlStatement {
+    /// Each strength of fairness, with the transitions that have it by themselves and the groups that have it.
+    pub fn fairness(&self) -> [(Strength, &Names, &[Names]); 2] {
+        [
+            (Strength::Weak, &self.weak_fair, &self.weak_fair_groups),
+            (Strength::Strong, &self.strong_fair, &self.strong_fair_groups),
+        ]
     }
 }

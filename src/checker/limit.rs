@@ -92,21 +92,27 @@ impl Limit {
     }
 
     fn is_fair_to(&mut self, action: &Action) -> Truth {
-        let lasting: Vec<_> = action.needs.iter().map(|arc| self.lasts(arc)).collect();
-        let mut obliges = vec![self.logic.all(&lasting)];
-        if action.strength == Strength::Strong {
+        let obliges = Vec::from_iter(action.needs.iter().map(|arcs| self.obliges(arcs, action.strength)));
+        let (is_obliged, fires) = (self.logic.any(&obliges), self.some_recur(&action.copies));
+        self.logic.implies(is_obliged, fires)
+    }
+
+    /// A condition under which a transition with these `arcs` is enabled so often that fairness makes its group fire.
+    fn obliges(&mut self, arcs: &[Arc], strength: Strength) -> Truth {
+        let lasting: Vec<_> = arcs.iter().map(|arc| self.lasts(arc)).collect();
+        let mut ways = vec![self.logic.all(&lasting)];
+        if strength == Strength::Strong {
             // The marking can be taken after the last one that enables it.
-            let now: Vec<_> = action.needs.iter().map(|arc| self.allows(arc)).collect();
-            obliges.push(self.logic.all(&now));
+            let now: Vec<_> = arcs.iter().map(|arc| self.allows(arc)).collect();
+            ways.push(self.logic.all(&now));
             // All arcs last but one, which needs a single token on a place that is marked again and again.
             let mut parts = vec![self.logic.at_least(lasting.len() as i64 - 1, &lasting)];
-            for (arc, &lasts) in action.needs.iter().zip(&lasting) {
+            for (arc, &lasts) in arcs.iter().zip(&lasting) {
                 let needs_one = arc.kind != ArcKind::Inhibit && arc.weight == 1;
                 parts.push(if needs_one { self.logic.any(&[lasts, self.is_raised[arc.place]]) } else { lasts });
             }
-            obliges.push(self.logic.all(&parts));
+            ways.push(self.logic.all(&parts));
         }
-        let (is_obliged, fires) = (self.logic.any(&obliges), self.some_recur(&action.copies));
-        self.logic.implies(is_obliged, fires)
+        self.logic.any(&ways)
     }
 }

@@ -6,9 +6,7 @@ use super::certificate::{Atom, LtlStatement, Statement, Term, TermNumber, Terms}
 use super::claims::Assertion;
 use super::failure::{Failure, reject, require};
 use super::subject::Subject;
-use crate::claim::temporal::{
-    Automaton, Edge, Fairness, Ltl, MOST_DEPTH, Part, Proposition, Requirement, Strength, Temporal,
-};
+use crate::claim::temporal::{Automaton, Edge, Fairness, Ltl, MOST_DEPTH, Part, Proposition, Requirement, Temporal};
 use crate::claim::{self, Connective, Formula, Workflow};
 use crate::id::Id;
 use crate::net::PlaceId;
@@ -99,7 +97,7 @@ impl Term {
 }
 
 fn temporal(subject: &Subject, statement: &LtlStatement) -> Result<Temporal, Failure> {
-    let LtlStatement { propositions, parts, automaton, weak_fair, strong_fair, end } = statement;
+    let LtlStatement { propositions, parts, automaton, end, .. } = statement;
     require!(parts.is_empty() == automaton.is_some(), "a formula has no parts, or an automaton has some");
     if let Some(edges) = automaton {
         let is_listed = |edge: &Edge| {
@@ -125,14 +123,19 @@ fn temporal(subject: &Subject, statement: &LtlStatement) -> Result<Temporal, Fai
         Atom::State(terms) => written_out(subject, terms).map(Proposition::State),
         Atom::Fired(names) => subject.transitions(names).map(Proposition::Fired),
     };
+    let mut fairness = Fairness::default();
+    for (strength, single, groups) in statement.fairness() {
+        let groups: Vec<_> = groups.iter().map(|names| subject.transitions(names)).collect::<Result<_, _>>()?;
+        fairness = fairness.and(&Fairness::to_each(strength, subject.transitions(single)?));
+        fairness = fairness.and(&Fairness::to_groups(strength, groups));
+    }
     Ok(Temporal {
         propositions: propositions.iter().map(proposition).collect::<Result<_, _>>()?,
         property: match automaton {
             Some(edges) => Requirement::Automaton(Automaton { edges: edges.clone().into() }),
             None => Requirement::Formula(Ltl::of(parts.clone().into())),
         },
-        fairness: Fairness::new(Strength::Weak, subject.transitions(weak_fair)?)
-            .and(&Fairness::new(Strength::Strong, subject.transitions(strong_fair)?)),
+        fairness,
         proper_end: end.as_ref().map(|end| formula(subject, end)).transpose()?,
     })
 }

@@ -21,9 +21,12 @@ pub(super) fn title(Claimed { id, statement, .. }: &Claimed) -> String {
     let except_at_ends = format!("except at the dead markings of {PROPER_END}");
     limitations.extend(end.as_ref().map(|_| &*except_at_ends));
     match statement {
-        Statement::Ltl(LtlStatement { weak_fair, strong_fair, .. }) => {
-            limitations.extend(weak_fair.first().map(|_| "under weak fairness"));
-            limitations.extend(strong_fair.first().map(|_| "under strong fairness"));
+        Statement::Ltl(ltl) => {
+            for ((_, single, groups), words) in
+                ltl.fairness().iter().zip(["under weak fairness", "under strong fairness"])
+            {
+                limitations.extend((single.len() + groups.len() > 0).then_some(words));
+            }
         }
         Statement::Cover(places) | Statement::Bound(places) | Statement::Mutex(places) if places.is_empty() => {
             limitations.push("of no places");
@@ -101,7 +104,7 @@ fn list(names: &[String]) -> String {
     Vec::from_iter(names.iter().map(|each| name(each))).join(", ")
 }
 
-fn ltl(LtlStatement { propositions, parts, automaton, weak_fair, strong_fair, end }: &LtlStatement) -> String {
+fn ltl(statement @ LtlStatement { propositions, parts, automaton, end, .. }: &LtlStatement) -> String {
     let atom = |atom: &Atom| match atom {
         Atom::State(terms)
             if let text = formula(terms)
@@ -128,9 +131,11 @@ fn ltl(LtlStatement { propositions, parts, automaton, weak_fair, strong_fair, en
         Some(edges) => automaton_text(edges, &Vec::from_iter(propositions.iter().map(atom))),
     };
     words.extend(end.as_ref().map(|end| format!(", or ends at a dead marking that satisfies {}", formula(end))));
-    for (names, how) in [(weak_fair, "weakly"), (strong_fair, "strongly")].into_iter().filter(|(it, _)| !it.is_empty())
-    {
-        words += &format!("; only runs count that are {how} fair to each of {{{}}}", list(names));
+    for ((_, single, groups), how) in statement.fairness().into_iter().zip(["weakly", "strongly"]) {
+        let single = single.first().map(|_| ("each of", single));
+        for (whom, names) in single.into_iter().chain(groups.iter().map(|group| ("the group", group))) {
+            words += &format!("; only runs count that are {how} fair to {whom} {{{}}}", list(names));
+        }
     }
     words
 }

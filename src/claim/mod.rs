@@ -46,6 +46,6 @@ pub(crate) use reach::{Enabledness, Error as PredicateError, Halt, Predicate, Pr
 pub use signal_property::SignalProperty;
 pub(crate) use signal_property::{Influence, Prohibitions};
 pub(crate) use terms::{Connective, Term, Terms};
-pub(crate) use title::Title;
+pub(crate) use title::{Assumption, Title};
 pub(crate) use witness::shorten;
 pub(crate) use workflow::Workflow;

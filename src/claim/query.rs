@@ -10,8 +10,8 @@ use super::formula::Formula;
 use super::livelock::Livelock;
 use super::reach::{Enabledness, Halt, Predicate, PredicateContext};
 use super::signal_property::SignalProperty;
-use super::temporal::{Fairness, Strength, Temporal};
-use super::title::Title;
+use super::temporal::{Strength, Temporal};
+use super::title::{Assumption, Title};
 use super::workflow::Workflow;
 use crate::format;
 use crate::limits::Limits;
@@ -251,23 +251,39 @@ impl Query {
     /// Counts only the runs in which each of these transitions fires again and again, if from some point on it is always
     /// enabled. That changes [`Self::ltl`], [`Self::automaton`], [`Self::progress`] and the contest's LTL formulas.
     pub fn with_weak_fairness(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
-        self.with_fairness(net, Strength::Weak, transitions)
+        self.with_fairness(net, Assumption::Each(Strength::Weak), transitions)
     }
 
     /// As [`Self::with_weak_fairness`], where a transition must fire if it is enabled again and again.
     pub fn with_strong_fairness(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
-        self.with_fairness(net, Strength::Strong, transitions)
+        self.with_fairness(net, Assumption::Each(Strength::Strong), transitions)
     }
 
-    pub(crate) fn with_fairness(mut self, net: &Net, strength: Strength, names: &[&str]) -> Result<Self, QueryError> {
-        let more = Fairness::new(strength, matching(net, names, Net::transitions_matching)?);
+    /// As [`Self::with_weak_fairness`], for one group, such as a process: some transition of it fires again and again, if
+    /// from some point on one of them is always enabled.
+    pub fn with_weakly_fair_group(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
+        self.with_fairness(net, Assumption::Group(Strength::Weak), transitions)
+    }
+
+    /// As [`Self::with_weakly_fair_group`], where one of the group must fire if one is enabled again and again.
+    pub fn with_strongly_fair_group(self, net: &Net, transitions: &[&str]) -> Result<Self, QueryError> {
+        self.with_fairness(net, Assumption::Group(Strength::Strong), transitions)
+    }
+
+    pub(crate) fn with_fairness(
+        mut self,
+        net: &Net,
+        assumption: Assumption,
+        names: &[&str],
+    ) -> Result<Self, QueryError> {
+        let more = assumption.of(matching(net, names, Net::transitions_matching)?);
         let mut claim = match &self.claim {
             Claim::Temporal(claim) => Temporal::clone(claim),
             Claim::Progress(watched, end) => Temporal::progress(watched, end),
             _ => return Ok(self),
         };
         claim.fairness = claim.fairness.and(&more);
-        self.title.add_fairness(strength, names);
+        self.title.add_fairness(assumption, names);
         Ok(Self::new(self.title, Claim::Temporal(Arc::new(claim))))
     }
 

@@ -204,6 +204,12 @@ pub(super) struct Queries {
     /// Only runs count in which none of T is enabled again and again without firing
     #[arg(long, value_name = "T,...")]
     pub strong_fair: Vec<String>,
+    /// As --weak-fair, for T as one group, such as a process. Each use is one group
+    #[arg(long, value_name = "T,...")]
+    pub weak_fair_group: Vec<String>,
+    /// As --strong-fair, for T as one group
+    #[arg(long, value_name = "T,...")]
+    pub strong_fair_group: Vec<String>,
     /// A dead marking that satisfies EXPR is a proper end
     #[arg(long = "final", id = "final", value_name = "EXPR")]
     pub proper_end: Option<String>,

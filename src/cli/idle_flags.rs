@@ -88,7 +88,16 @@ fn rules_for_queries(arguments: &Arguments, questions: &[Question]) -> Vec<Rule>
         || arguments.save_prefix.is_some();
     vec![
         (
-            &["shortest", "witnesses", "certify", "final", "weak_fair", "strong_fair"],
+            &[
+                "shortest",
+                "witnesses",
+                "certify",
+                "final",
+                "weak_fair",
+                "strong_fair",
+                "weak_fair_group",
+                "strong_fair_group",
+            ],
             questions.is_empty(),
             "it bears only on queries, and none is given",
         ),

@@ -66,6 +66,8 @@ fn qualified(mut question: Question, flags: &Queries) -> Question {
     question.proper_end = flags.proper_end.clone().or(question.proper_end);
     question.weak_fair.extend_from_slice(&flags.weak_fair);
     question.strong_fair.extend_from_slice(&flags.strong_fair);
+    question.weak_fair_groups.extend_from_slice(&flags.weak_fair_group);
+    question.strong_fair_groups.extend_from_slice(&flags.strong_fair_group);
     question
 }
 

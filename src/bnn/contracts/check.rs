@@ -65,9 +65,9 @@ pub(super) fn tasks(hierarchy: &Hierarchy, questions: &[Question], limits: &Limi
                 Query::reach(&expansion.net, end).map_err(|cause| in_end(cause.into()))?;
             }
         }
-        for (setting, _, list) in question.fairness() {
+        for (assumption, list) in question.fairness() {
             let found = hierarchy.transitions_matching(&names_in(list, |_| false));
-            found.map_err(|cause| question.fault_in(setting, cause))?;
+            found.map_err(|cause| question.fault_in(assumption.setting(), cause))?;
         }
         tasks.push(task(hierarchy, question, limits)?);
     }
@@ -77,7 +77,7 @@ pub(super) fn tasks(hierarchy: &Hierarchy, questions: &[Question], limits: &Limi
 fn task(hierarchy: &Hierarchy, question: &Question, limits: &Limits) -> Result<Task, Error> {
     let matching = |patterns: &[&str]| hierarchy.transitions_matching(patterns).map_err(|cause| question.fault(cause));
     let allows_ends = question.proper_end.is_some();
-    let is_fair = question.fairness().next().is_some();
+    let is_fair = !question.fairness().is_empty();
     Ok(match &question.property {
         Property::DeadlockFree => {
             Box::new(move |prover| prover.unless_broken(|found| found.ending == Ending::Deadlock && !allows_ends))

@@ -10,7 +10,7 @@ use crate::claim::temporal::{Action, Automaton, AutomatonState, Marks, Strength,
 use crate::hash::{NameMap, Set};
 use crate::id::{Id, IdVec, id_type};
 use crate::limits::{Limits, Unit};
-use crate::net::TransitionId;
+use crate::net::{self, TransitionId};
 
 id_type!(NodeId);
 
@@ -109,8 +109,8 @@ impl Product {
             limits.check()?;
             Unit::Term.charge(always_enabled.len() + strong.len());
             self.markings.at(self.nodes[from_one[0].from].0, |_, marking| {
-                let is_enabled =
-                    |action: &&Action| action.needs.iter().all(|arc| arc.allows(marking.tokens(arc.place)));
+                let allows = |arcs: &Vec<net::Arc>| arcs.iter().all(|arc| arc.allows(marking.tokens(arc.place)));
+                let is_enabled = |action: &&Action| action.needs.iter().any(allows);
                 always_enabled.retain(is_enabled);
                 if !strong.iter().any(is_enabled) {
                     fair.extend_from_slice(from_one);

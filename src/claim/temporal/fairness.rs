@@ -1,85 +1,116 @@
 //! Which endless runs count. A run that ends is fair, and every finite run can go on to a fair one.
 
-use super::automaton::union;
+use smallvec::SmallVec;
+
 use super::word::is_enabled_for_good;
 use crate::hash::{Map, Set};
-use crate::id::Lists;
+use crate::id::{IdVec, Lists, id_type};
 use crate::net::{Arc, ArcKind, Marking, Net, TransitionId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+id_type!(pub(crate) GroupId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Strength {
-    /// The transition fires again and again, if from some point on it is always enabled.
+    /// One of a group fires again and again, if from some point on one of them is always enabled.
     Weak,
-    /// The transition fires again and again, if it is enabled again and again.
+    /// One of a group fires again and again, if one of them is enabled again and again.
     Strong,
 }
 
-/// The lists are sorted.
+/// Transitions to which a run is fair as to one. A transition that is fair by itself is a group of one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Group {
+    /// Sorted, and not empty.
+    pub transitions: SmallVec<[TransitionId; 2]>,
+    pub strength: Strength,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Fairness {
-    pub weak: Vec<TransitionId>,
-    pub strong: Vec<TransitionId>,
+    /// Sorted, with no repeats. They may overlap.
+    groups: IdVec<GroupId, Group>,
+    /// Each transition with each group that it is in, sorted.
+    memberships: Vec<(TransitionId, GroupId)>,
     /// Where the net has several copies of a user's transition, the first copy for each. They count as one, and one of
     /// them is enabled wherever the arcs that they share allow it.
     first_copies: Map<TransitionId, TransitionId>,
 }
 
-/// A fair transition, as it is in a net that may have several copies of it.
+/// A group, as it is in a net that may have several copies of each transition.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Action {
     pub copies: Vec<TransitionId>,
-    /// The action is enabled where all of these arcs allow it, whether or not a copy is.
-    pub needs: Vec<Arc>,
+    /// The action is enabled where all the arcs of one of these lists allow it, whether or not a copy is.
+    pub needs: Vec<Vec<Arc>>,
     pub strength: Strength,
 }
 
 impl Fairness {
-    pub fn new(strength: Strength, transitions: Vec<TransitionId>) -> Self {
-        match strength {
-            Strength::Weak => Self { weak: transitions, ..Self::default() },
-            Strength::Strong => Self { strong: transitions, ..Self::default() },
+    /// Fairness to each of `transitions` by itself.
+    pub fn to_each(strength: Strength, transitions: impl IntoIterator<Item = TransitionId>) -> Self {
+        Self::to_groups(strength, transitions.into_iter().map(|id| [id]))
+    }
+
+    /// Fairness to each of `groups`, which are sorted.
+    pub fn to_groups(strength: Strength, groups: impl IntoIterator<Item = impl AsRef<[TransitionId]>>) -> Self {
+        let groups = groups.into_iter().map(|members| Group { transitions: members.as_ref().into(), strength });
+        Self::new(groups.collect(), Map::default())
+    }
+
+    fn new(mut groups: Vec<Group>, first_copies: Map<TransitionId, TransitionId>) -> Self {
+        groups.retain(|group| !group.transitions.is_empty());
+        groups.sort_unstable();
+        groups.dedup();
+        let groups = IdVec::<GroupId, _>::from(groups);
+        let mut memberships = Vec::new();
+        for (id, group) in groups.iter() {
+            memberships.extend(group.transitions.iter().map(|&member| (member, id)));
         }
+        memberships.sort_unstable();
+        Self { groups, memberships, first_copies }
     }
 
     /// This fairness, restated for a net that has these `copies` of each transition, in order.
     pub(super) fn with_copies(&self, copies: &Lists<TransitionId, TransitionId>) -> Self {
-        let all = |list: &[TransitionId]| list.iter().flat_map(|&id| &copies[id]).copied().collect();
-        let with_first = |&id: &TransitionId| copies[id].iter().map(move |&copy| (copy, copies[id][0]));
-        let first_copies = self.weak.iter().chain(&self.strong).flat_map(with_first).collect();
-        Self { weak: all(&self.weak), strong: all(&self.strong), first_copies }
-    }
-
-    /// The transition by which the action of this one goes.
-    pub fn first_copy(&self, transition: TransitionId) -> TransitionId {
-        self.first_copies.get(&transition).copied().unwrap_or(transition)
+        let copied = |group: &Group| Group {
+            transitions: group.transitions.iter().flat_map(|&id| &copies[id]).copied().collect(),
+            strength: group.strength,
+        };
+        let with_first = |&(id, _): &(TransitionId, _)| copies[id].iter().map(move |&copy| (copy, copies[id][0]));
+        Self::new(self.groups.values().map(copied).collect(), self.memberships.iter().flat_map(with_first).collect())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.weak.is_empty() && self.strong.is_empty()
+        self.memberships.is_empty()
     }
 
     pub fn and(&self, more: &Self) -> Self {
-        Self { weak: union(&self.weak, &more.weak), strong: union(&self.strong, &more.strong), ..self.clone() }
+        Self::new(self.groups.values().chain(more.groups.values()).cloned().collect(), self.first_copies.clone())
     }
 
-    pub fn of(&self, transition: TransitionId) -> Option<Strength> {
-        match self.strong.binary_search(&transition) {
-            Ok(_) => Some(Strength::Strong),
-            Err(_) => self.weak.binary_search(&transition).is_ok().then_some(Strength::Weak),
-        }
+    pub fn groups(&self) -> &IdVec<GroupId, Group> {
+        &self.groups
+    }
+
+    /// The groups that `transition` is in.
+    pub fn groups_of(&self, transition: TransitionId) -> impl Iterator<Item = GroupId> {
+        let first = self.memberships.partition_point(|&(member, _)| member < transition);
+        self.memberships[first..].iter().take_while(move |&&(member, _)| member == transition).map(|&(_, group)| group)
     }
 
     pub fn actions(&self, net: &Net) -> Vec<Action> {
-        let mut actions: Vec<Action> = Vec::new();
-        for (id, transition) in net.transitions() {
-            let Some(strength) = self.of(id) else { continue };
-            if let Some(action) = actions.last_mut().filter(|_| self.first_copy(id) != id) {
-                action.copies.push(id);
-                action.needs.retain(|arc| transition.arcs().contains(arc));
-            } else {
-                let needs = transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
-                actions.push(Action { copies: vec![id], needs: needs.copied().collect(), strength });
+        let mut actions = Vec::new();
+        for Group { transitions, strength } in self.groups.values() {
+            let mut needs: Vec<Vec<Arc>> = Vec::new();
+            for &id in transitions {
+                let arcs = net.transition(id).arcs();
+                let is_later_copy = self.first_copies.get(&id).is_some_and(|&first| first != id);
+                match needs.last_mut().filter(|_| is_later_copy) {
+                    Some(shared) => shared.retain(|arc| arcs.contains(arc)),
+                    None => needs.push(arcs.iter().filter(|arc| arc.kind != ArcKind::Produce).copied().collect()),
+                }
             }
+            actions.push(Action { copies: transitions.to_vec(), needs, strength: *strength });
         }
         actions
     }
@@ -102,7 +133,8 @@ pub(crate) fn starved<'a>(
     let gains = |place| end.tokens(place) > start.tokens(place);
     let mut marking = start.clone();
     for &transition in cycle {
-        let may_be_enabled = |action: &Action| is_enabled_for_good(&action.needs, &marking, gains) != Some(false);
+        let may_be_enabled =
+            |action: &Action| action.needs.iter().any(|arcs| is_enabled_for_good(arcs, &marking, gains) != Some(false));
         always_enabled.retain(|action| may_be_enabled(action));
         starved.extend(never_enabled.extract_if(.., |action| may_be_enabled(action)));
         _ = net.fire(&mut marking, transition);

@@ -29,7 +29,7 @@ pub(crate) use automaton::{
     Automaton, AutomatonState, Edge, Guard, Literal, MOST_EDGES, MOST_STATES, Marks, Passage, both, components,
     is_subset, numbered, union,
 };
-pub(crate) use fairness::{Action, Fairness, Strength, starved};
+pub(crate) use fairness::{Action, Fairness, GroupId, Strength, starved};
 pub(crate) use ltl::{Ltl, LtlBuilder, MOST_DEPTH, Operand, Part, PartId, Proposition, PropositionId};
 pub(crate) use monitor::{Facts, Monitored, Synchronisation};
 

@@ -1,12 +1,12 @@
 //! A loop that is accepting and fair, in a strongly connected part of a product (Emerson and Lei, 1987).
 //!
 //! A loop through all of a component is the best for the marks and for weak fairness. If it is unfair to a strongly fair
-//! transition, no loop there fires that. So the nodes that enable it are taken out, and the rest is searched again.
+//! group, no loop there fires one of that. So the nodes that enable it are taken out, and the rest is searched again.
 
 use std::collections::VecDeque;
 
 use crate::claim::Lasso;
-use crate::claim::temporal::{Fairness, Marks, Strength, components};
+use crate::claim::temporal::{Fairness, GroupId, Marks, Strength, components};
 use crate::hash::{Map, Set};
 use crate::id::{Lists, id_type};
 use crate::limits::{Limits, Stop};
@@ -25,8 +25,8 @@ pub(super) struct Link {
 }
 
 pub(super) struct Subgraph<'a> {
-    /// The fair transitions that each node enables, by their first copies.
-    pub fair_enabled: &'a Lists<NodeId, TransitionId>,
+    /// The fair groups of which each node enables a transition, with no repeats.
+    pub fair_enabled: &'a Lists<NodeId, GroupId>,
     pub fairness: &'a Fairness,
     pub limits: &'a Limits,
 }
@@ -34,8 +34,8 @@ pub(super) struct Subgraph<'a> {
 /// What is wrong with a run that takes just some links, each again and again.
 struct Faults {
     lacks: Marks,
-    weakly_starved: Vec<TransitionId>,
-    strongly_starved: Set<TransitionId>,
+    weakly_starved: Vec<GroupId>,
+    strongly_starved: Set<GroupId>,
 }
 
 impl Subgraph<'_> {
@@ -60,18 +60,19 @@ impl Subgraph<'_> {
         Ok(None)
     }
 
-    fn action(&self, link: &Link) -> Option<TransitionId> {
-        link.fired.map(|fired| self.fairness.first_copy(fired))
+    /// The groups of the transition that `link` fires.
+    fn served(&self, link: &Link) -> impl Iterator<Item = GroupId> {
+        link.fired.into_iter().flat_map(|fired| self.fairness.groups_of(fired))
     }
 
     fn faults(&self, links: &[Link]) -> Faults {
-        let fired: Set<_> = links.iter().filter_map(|link| self.action(link)).collect();
+        let fired: Set<_> = links.iter().flat_map(|link| self.served(link)).collect();
         let nodes: Set<_> = links.iter().map(|link| link.from).collect();
         let mut enabling = Map::<_, usize>::default();
-        for &transition in nodes.iter().flat_map(|&node| &self.fair_enabled[node]).filter(|id| !fired.contains(id)) {
-            *enabling.entry(transition).or_default() += 1;
+        for &group in nodes.iter().flat_map(|&node| &self.fair_enabled[node]).filter(|id| !fired.contains(id)) {
+            *enabling.entry(group).or_default() += 1;
         }
-        let is_strong = |id| self.fairness.of(id) == Some(Strength::Strong);
+        let is_strong = |id| self.fairness.groups()[id].strength == Strength::Strong;
         Faults {
             lacks: links.iter().fold(Marks::ALL, |lacks, link| lacks & link.lacks),
             weakly_starved: enabling.iter().filter(|&(_, &count)| count == nodes.len()).map(|(&id, _)| id).collect(),
@@ -90,10 +91,11 @@ impl Subgraph<'_> {
                 return Ok(tour);
             }
             let mends = |link: &Link| {
-                let relieves = |id| self.action(link) == Some(id) || !self.fair_enabled[link.from].contains(&id);
+                let relieves =
+                    |id| self.served(link).any(|own| own == id) || !self.fair_enabled[link.from].contains(&id);
                 lacks & link.lacks != lacks
                     || weakly_starved.first().is_some_and(|&id| relieves(id))
-                    || self.action(link).is_some_and(|id| strongly_starved.contains(&id))
+                    || self.served(link).any(|id| strongly_starved.contains(&id))
             };
             let there = paths.ending_with(entry, mends);
             let Some(last) = there.last() else { return Ok(tour) };

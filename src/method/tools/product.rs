@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::fair_loop::{Link, NodeId, Subgraph};
-use crate::claim::temporal::{Automaton, AutomatonState, Literal, Marks, PropositionId, Temporal};
+use crate::claim::temporal::{Automaton, AutomatonState, GroupId, Literal, Marks, PropositionId, Temporal};
 use crate::claim::{Evidence, Lasso};
 use crate::hash::Map;
 use crate::id::{Id, IdVec, Lists};
@@ -79,7 +79,7 @@ pub(crate) struct ProductSearch {
     /// The nodes whose components may still grow, in the order of their ids, and whether each node is one.
     live: Vec<NodeId>,
     is_live: IdVec<NodeId, bool>,
-    fair_enabled: Lists<NodeId, TransitionId>,
+    fair_enabled: Lists<NodeId, GroupId>,
     links: Vec<Link>,
     frames: Vec<Frame>,
     roots: Vec<Root>,
@@ -220,8 +220,10 @@ impl ProductSearch {
         let fairness = &self.claim.fairness;
         let may_recur = !fairness.is_empty() && self.automaton.edges[state].iter().any(|edge| edge.can_recur());
         let enabled = if may_recur { self.game.enabled() } else { &[] };
-        let fair = enabled.iter().filter(|&&id| fairness.of(id).is_some());
-        self.fair_enabled.push(fair.map(|&id| fairness.first_copy(id)));
+        let mut groups = Vec::from_iter(enabled.iter().flat_map(|&id| fairness.groups_of(id)));
+        groups.sort_unstable();
+        groups.dedup();
+        self.fair_enabled.push(groups);
         self.roots.push(Root { depth: self.frames.len(), lacks: Marks::ALL, searched: 0 });
         self.frames.push(Frame { node, key, state, arrival: self.links.len(), first_untried, stays, tried_edges: 0 });
         self.links.push(arrival);

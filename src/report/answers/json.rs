@@ -52,6 +52,8 @@ struct ResultJson<'a> {
     proper_end: Option<&'a str>,
     weak_fair: Option<&'a [String]>,
     strong_fair: Option<&'a [String]>,
+    weak_fair_groups: Option<&'a [Vec<String>]>,
+    strong_fair_groups: Option<&'a [Vec<String>]>,
     method: Option<Method>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     certified: bool,
@@ -124,7 +126,7 @@ impl<'a> AnswersJson<'a> {
 impl<'a> ResultJson<'a> {
     fn of(answers: &'a Answers, finding: &'a Finding) -> Self {
         let (answer, found, net) = (&finding.answer, finding.witnesses.as_ref(), answers.net());
-        let Title { property, arguments, argument_list, proper_end, weak_fair, strong_fair } = &finding.title;
+        let Title { property, arguments, argument_list, proper_end, weak_fair, strong_fair, .. } = &finding.title;
         let is_listed = answers.include.witnesses.is_some();
         let all_found = found.into_iter().flat_map(|found| &found.answers);
         Self {
@@ -135,6 +137,8 @@ impl<'a> ResultJson<'a> {
             proper_end: proper_end.as_deref(),
             weak_fair: unless_empty(weak_fair),
             strong_fair: unless_empty(strong_fair),
+            weak_fair_groups: unless_empty(&finding.title.weak_fair_groups),
+            strong_fair_groups: unless_empty(&finding.title.strong_fair_groups),
             method: answer.method,
             certified: answer.certified,
             explanation: answer.holds.is_some().then_some(&answer.explanation),
