@@ -14,7 +14,7 @@ pub fn name_flags_in_messages() {
 }
 
 /// The name of a setting in the library, and on the command line.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Setting(&'static str, &'static str);
 
 impl Setting {
@@ -74,6 +74,7 @@ pub(crate) const STRONG_FAIR: Setting = Setting("strong_fair", "--strong-fair");
 
 pub(crate) const WEAK_FAIR_GROUP: Setting = Setting("weak_fair_groups", "--weak-fair-group");
 pub(crate) const STRONG_FAIR_GROUP: Setting = Setting("strong_fair_groups", "--strong-fair-group");
+pub(crate) const WITHOUT: Setting = Setting("without", "--without");
 pub(crate) const STEP: Setting = Setting("step", "--step");
 pub(crate) const SINCE: Setting = Setting("since", "--since");
 pub(crate) const SEED: Setting = Setting("seed", "--seed");

@@ -70,6 +70,9 @@ pub(super) struct Source {
     /// This initial marking, in place of the file's
     #[arg(long, value_name = "P,Q:2,...")]
     pub mark: Vec<String>,
+    /// Remove these transitions before anything is asked
+    #[arg(long, value_name = "T,...")]
+    pub without: Vec<String>,
     /// Read the net without its times and priorities
     #[arg(long)]
     pub ignore_timing: bool,
@@ -86,6 +89,7 @@ impl Source {
         let mut source = model::Source::new(&self.net);
         source.net_id.clone_from(&self.net_id);
         source.marking.clone_from(&self.mark);
+        source.without.clone_from(&self.without);
         source.ignore_timing = self.ignore_timing;
         source.weights.clone_from(&self.weights);
         source.rate = self.lr;
@@ -508,7 +512,7 @@ pub(super) struct Snapshot {
 fn with_optional_net(flag: Arg) -> Arg {
     match flag.get_id().as_str() {
         "net" => flag.required(false),
-        "net_id" | "mark" | "ignore_timing" | "weights" | "lr" => flag.requires("net"),
+        "net_id" | "mark" | "without" | "ignore_timing" | "weights" | "lr" => flag.requires("net"),
         _ => flag,
     }
 }

@@ -16,7 +16,7 @@ use crate::net::{Net, TransitionId};
 use crate::prefix::PrefixKind;
 use crate::report::played::Played;
 use crate::report::{Answers, Finding, Include};
-use crate::setting::{MARKING, METHODS, SAVE_PREFIX};
+use crate::setting::{MARKING, METHODS, SAVE_PREFIX, WITHOUT};
 
 /// Where the net can be built, a claim about the inside of some parts gets only so much work without it.
 const PATIENCE: Work = Work::millions(10_000);
@@ -123,8 +123,9 @@ impl Model {
     ) -> Result<Option<&Spec>, Error> {
         let spec = self.spec().filter(|_| !options.unfolding.plain && !include.prefix);
         if options.methods.contains(&Method::Contracts) && spec.is_none() {
-            let cause =
-                format!("{METHODS} contracts is for a BNN's specification, and takes no {MARKING} or {SAVE_PREFIX}");
+            let cause = format!(
+                "{METHODS} contracts is for a BNN's specification, and takes no {MARKING}, {WITHOUT} or {SAVE_PREFIX}"
+            );
             return Err(cause.into());
         }
         let is_too_large = |spec| room::room_to_build(spec, &options.unfolding.limits).is_err();

@@ -44,7 +44,7 @@ use crate::limits::Limits;
 use crate::net::Net;
 use crate::output::Outputs;
 use crate::report::played::Played;
-use crate::setting::{MARKING, SAVE_WEIGHTS, WEIGHTS};
+use crate::setting::{MARKING, SAVE_WEIGHTS, Setting, WEIGHTS, WITHOUT};
 pub use builtin::builtin_nets;
 pub use explain::Topic;
 pub use network::TrainingPlan;
@@ -57,8 +57,7 @@ pub use views::size_estimates;
 #[derive(Clone, Debug)]
 pub struct Model {
     content: Content,
-    /// The marking that replaces the file's, as [`Source::marking`] has it. A BNN gets it once it is built.
-    marking: Vec<String>,
+    changes: Changes,
     /// The files that it was read from, each with the words that stand for it in a message.
     inputs: Vec<(&'static str, PathBuf)>,
 }
@@ -83,7 +82,7 @@ impl From<Spec> for Model {
 
 impl Model {
     fn of(content: Content) -> Self {
-        Self { content, marking: Vec::new(), inputs: Vec::new() }
+        Self { content, changes: Changes::default(), inputs: Vec::new() }
     }
 
     /// The name of the net or the BNN.
@@ -98,13 +97,17 @@ impl Model {
     pub fn net(&self, limits: &Limits) -> Result<Arc<Net>, Error> {
         match &self.content {
             Content::Net { net, .. } => Ok(Arc::clone(net)),
-            Content::Bnn(spec) => Ok(Arc::new(marked(room::compose(spec, limits)?.net, &self.marking)?)),
+            Content::Bnn(spec) => Ok(Arc::new(self.changes.applied_to(room::compose(spec, limits)?.net)?)),
         }
     }
 
-    /// The specification, if the model is a BNN that starts from its own marking.
+    /// The specification, if the model is a BNN that starts from its own marking and has all its transitions.
     pub fn spec(&self) -> Option<&Spec> {
-        if let (Content::Bnn(spec), true) = (&self.content, self.marking.is_empty()) { Some(spec) } else { None }
+        if let (Content::Bnn(spec), true) = (&self.content, self.changes.setting().is_none()) {
+            Some(spec)
+        } else {
+            None
+        }
     }
 
     /// Fails if one of `outputs` would replace a file that the model was read from.
@@ -120,12 +123,13 @@ impl Model {
 
     /// Which runs the net has, if that needs saying.
     fn scope(&self) -> Option<String> {
-        match self.content {
-            Content::Net { timing_ignored: true, .. } => {
-                Some("the untimed net, with times and priorities ignored".into())
-            }
-            _ => self.spec().map(Spec::scope),
-        }
+        let is_untimed = matches!(self.content, Content::Net { timing_ignored: true, .. });
+        let mut parts = Vec::from_iter(self.spec().map(Spec::scope));
+        parts.extend(is_untimed.then(|| "the untimed net, with times and priorities ignored".into()));
+        parts.extend(
+            self.changes.without.first().map(|_| format!("the net without {}", self.changes.without.join(","))),
+        );
+        (!parts.is_empty()).then(|| parts.join("; "))
     }
 
     /// `options`, suited to the built net. With its weights and rate pinned, a BNN has few values to fold.
@@ -147,8 +151,12 @@ impl Model {
 
     /// The specification, for a `request` that needs a BNN.
     fn spec_for(&self, request: &str) -> Result<&Spec, Error> {
-        if !self.marking.is_empty() {
-            return Err(format!("{request} starts a BNN from its own marking, so it takes no {MARKING}").into());
+        match self.changes.setting() {
+            Some(MARKING) => {
+                return Err(format!("{request} starts a BNN from its own marking, so it takes no {MARKING}").into());
+            }
+            Some(setting) => return Err(format!("{request} needs the whole BNN, so it takes no {setting}").into()),
+            None => {}
         }
         let name = self.name();
         self.spec().ok_or_else(|| {
@@ -171,14 +179,33 @@ impl Model {
     }
 }
 
-/// `net` with `marking` as its initial one, unless that list is empty.
-fn marked(mut net: Net, marking: &[String]) -> Result<Net, Error> {
-    if !marking.is_empty() {
-        let tokens = lists::marking(&net, &marking.join(",")).map_err(|cause| format!("{MARKING}: {cause}"))?;
-        net.set_initial_marking(tokens);
-        if let Some((_, cause)) = net.overfilled_place() {
-            return Err(format!("{MARKING}: {cause}").into());
-        }
+/// What is changed in a net once it is read or built, as [`Source::marking`] and [`Source::without`] have it.
+#[derive(Clone, Debug, Default)]
+struct Changes {
+    marking: Vec<String>,
+    without: Vec<String>,
+}
+
+impl Changes {
+    /// A setting that changes something, if one does.
+    fn setting(&self) -> Option<Setting> {
+        self.marking.first().map(|_| MARKING).or(self.without.first().map(|_| WITHOUT))
     }
-    Ok(net)
+
+    fn applied_to(&self, mut net: Net) -> Result<Net, Error> {
+        if !self.marking.is_empty() {
+            let tokens =
+                lists::marking(&net, &self.marking.join(",")).map_err(|cause| format!("{MARKING}: {cause}"))?;
+            net.set_initial_marking(tokens);
+            if let Some((_, cause)) = net.overfilled_place() {
+                return Err(format!("{MARKING}: {cause}").into());
+            }
+        }
+        let mut removed = Vec::new();
+        for pattern in lists::names_in(&self.without, |name| net.has_transition(name)) {
+            removed.extend(net.transitions_matching(pattern).map_err(|cause| format!("{WITHOUT}: {cause}"))?);
+        }
+        removed.sort_unstable();
+        Ok(if removed.is_empty() { net } else { net.without(&removed) })
+    }
 }

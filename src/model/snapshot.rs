@@ -14,7 +14,7 @@ use crate::output::Outputs;
 use crate::prefix::{self, Order, PrefixKind};
 use crate::report::Table;
 use crate::report::tables::snapshot::{Comparison, report};
-use crate::setting::{MARKING, NET, NET_ID, ORDER, PLAIN, RATE, Setting, UPDATE, WEIGHTS};
+use crate::setting::{MARKING, NET, NET_ID, ORDER, PLAIN, RATE, Setting, UPDATE, WEIGHTS, WITHOUT};
 use crate::words::{meaning, word_for};
 
 const ORDERS: [(Order, &str); 2] = [(Order::Erv, "erv"), (Order::Mcmillan, "mcmillan")];
@@ -139,6 +139,7 @@ impl Entry {
         let settings = [
             (NET_ID, source.net_id.clone()),
             (MARKING, (!source.marking.is_empty()).then(|| source.marking.join(","))),
+            (WITHOUT, (!source.without.is_empty()).then(|| source.without.join(","))),
             (WEIGHTS, source.weights.as_ref().map(weights)),
             (RATE, source.rate.map(|rate| rate.value().to_string())),
         ];
@@ -172,10 +173,11 @@ impl Entry {
             Weights::File(path) => Weights::File(file.with_file_name(path)),
             listed => listed,
         });
+        let without = Vec::from_iter(take(WITHOUT, " ").map(str::to_owned));
         let marking = Vec::from_iter(take(MARKING, " ").map(str::to_owned));
         let net_id = take(NET_ID, " ").map(str::to_owned);
         let net = Source::new(name).file().map_or(name.into(), |path| file.with_file_name(path));
-        Ok(Self { source: Source { net, net_id, marking, ignore_timing: true, weights, rate }, plain, order })
+        Ok(Self { source: Source { net, net_id, marking, without, ignore_timing: true, weights, rate }, plain, order })
     }
 }
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::builtin::Builtin;
-use super::{Content, Model, marked, room};
+use super::{Changes, Content, Model, room};
 use crate::bnn::model::{Provenance, weight_of_pattern};
 use crate::bnn::train::Instrumented;
 use crate::bnn::{Rate, Spec};
@@ -26,6 +26,8 @@ pub struct Source {
     pub net_id: Option<String>,
     /// An initial marking in place of the file's, as entries such as `P` and `Q:2`.
     pub marking: Vec<String>,
+    /// Transitions to remove before anything is asked. An entry is a name, a `*` pattern, or several with commas between.
+    pub without: Vec<String>,
     /// Leaves out times and priorities, where they would else be refused.
     pub ignore_timing: bool,
     /// Pins a BNN's initial weights.
@@ -179,6 +181,7 @@ impl Model {
     /// As [`Self::load`], with no warning if there was no timing to ignore.
     pub(super) fn load_with_any_timing(source: &Source, limits: &Limits) -> Result<Self, Error> {
         let mut inputs = Vec::from_iter(source.file().map(|file| ("the net", file.to_owned())));
+        let changes = Changes { marking: source.marking.clone(), without: source.without.clone() };
         let content = match source.contents(limits)? {
             Contents::Net(parsed) => {
                 let Parsed { net, notes, timing_ignored } = *parsed;
@@ -190,7 +193,7 @@ impl Model {
                     .into());
                 }
                 limits.notify(Notice::Note, notes);
-                Content::Net { net: Arc::new(marked(net, &source.marking)?), timing_ignored }
+                Content::Net { net: Arc::new(changes.applied_to(net)?), timing_ignored }
             }
             Contents::Bnn(spec, provenance) => {
                 inputs.extend(provenance.weights_file.clone().map(|file| ("the weights", file)));
@@ -205,7 +208,7 @@ impl Model {
                 Content::Bnn(Box::new(spec))
             }
         };
-        Ok(Self { content, marking: source.marking.clone(), inputs })
+        Ok(Self { content, changes, inputs })
     }
 }
 

@@ -31,7 +31,9 @@ impl Model {
     /// # Ok::<(), petri_unfold::Error>(())
     /// ```
     pub fn size(&self, can_fire: bool, estimate: bool, options: &Options) -> Result<Table, Error> {
+        let reduced = self.changes.without.first().map(|_| self.net(&options.unfolding.limits)).transpose()?;
         let (segments, kinds) = match &self.content {
+            _ if let Some(net) = &reduced => (tables::net_size(net), None),
             Content::Bnn(spec) => (tables::bnn_size(spec), can_fire.then(|| spec.kinds_of_segments())),
             Content::Net { net, .. } => (tables::net_size(net), None),
         };

@@ -15,9 +15,9 @@ pub(crate) type ArcKey = (TransitionId, ArcKind, PlaceId);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Coordinates {
-    places: IdVec<PlaceId, Option<Point>>,
-    transitions: IdVec<TransitionId, Option<Point>>,
-    bends: Map<ArcKey, Vec<Point>>,
+    pub(super) places: IdVec<PlaceId, Option<Point>>,
+    pub(super) transitions: IdVec<TransitionId, Option<Point>>,
+    pub(super) bends: Map<ArcKey, Vec<Point>>,
 }
 
 fn is_sane(point: &Point) -> bool {

@@ -13,7 +13,7 @@ use crate::hash::Map;
 use crate::id::{Id, IdVec};
 use crate::words::{counted, grouped};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Expansion {
     /// The nodes and arcs of the file. If it has colours, this net shows its shape alone and is never fired.
     pub drawn: Net,
@@ -33,7 +33,7 @@ pub(crate) struct Expansion {
 }
 
 /// For each drawn node, the range of its members.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Members<I> {
     ends: Vec<usize>,
     id: PhantomData<I>,

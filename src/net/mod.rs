@@ -13,6 +13,7 @@ mod marking;
 mod mutexes;
 mod names;
 mod pairs;
+mod removal;
 mod run;
 mod signals;
 mod sort;
