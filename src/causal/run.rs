@@ -80,8 +80,7 @@ impl<'a> PartialOrder<'a> {
     }
 
     fn before(&self, step: StepId) -> impl Iterator<Item = StepId> {
-        let Dependencies { causes, outlasts } = &self.dependencies;
-        causes[step].iter().chain(&outlasts[step]).copied().chain(self.watched_before[step])
+        self.dependencies.before(step).chain(self.watched_before[step])
     }
 }
 

@@ -27,6 +27,7 @@ mod continuations;
 mod effort;
 mod interim;
 pub(crate) mod lists;
+mod no_return;
 mod options;
 mod own_schedule;
 mod posed;
@@ -47,7 +48,7 @@ use std::num::NonZeroU32;
 use crate::checker::Certificate;
 pub(crate) use crate::claim::PredicateError;
 pub use crate::claim::{
-    Answer, Bound, Method, Query, QueryError, SignalProperty, Syntax, Unsoundness, Verdict, Witness,
+    Answer, Bound, Disorder, Method, NoReturn, Query, QueryError, SignalProperty, Syntax, Unsoundness, Verdict, Witness,
 };
 use crate::claim::{Claim, Monitor};
 use crate::limits::{Job, Queue, Stop, Work};
@@ -114,7 +115,11 @@ pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options
 
 /// The answer to a claim that is no user's query.
 pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer {
-    check(net, &[Query::new("", claim)], &options.uncertified()).answers.remove(0)
+    check_one(net, Query::new("", claim), &options.uncertified())
+}
+
+fn check_one(net: &Net, query: Query, options: &Options) -> Answer {
+    check(net, &[query], options).answers.remove(0)
 }
 
 /// As [`check_with_interim`], and also gives the prefix that answered the queries, completed as far as the limits allow.
@@ -182,6 +187,11 @@ fn answer(
     let vacuities = vacuities(net, queries.iter().map(|query| &query.claim).zip(verdicts), options);
     for ((query, answer), vacuity) in queries.iter().zip(&mut analysis.answers).zip(vacuities) {
         answer.advice = vacuity.or_else(|| advice::advice(net, query, answer, options, check_claim));
+        if !query.property().is_empty()
+            && let Some(cut) = no_return::cut_back(net, &query.claim, answer, options, check_one)
+        {
+            *answer = cut;
+        }
     }
     if let Some(interim) = interim {
         *interim.known() =

@@ -113,6 +113,11 @@ pub struct Answer {
     /// For a failed temporal claim, after how many firings of `trace` and then `cycle` it is lost: where something that it
     /// demands first fails to hold.
     pub lost_at: Option<usize>,
+    /// Where a home marking, liveness or the option to complete is lost at the very end of `trace`, the firings that lose it.
+    /// There are none if a limit came before that was shown.
+    pub no_return: Option<NoReturn>,
+    /// For a failed [`super::Query::precedes`], which firing of `trace` is out of order.
+    pub disorder: Option<Disorder>,
     /// For a temporal claim or progress: that a premise never holds, or that the loop starves a transition.
     pub advice: Option<String>,
     /// The place with whose one token the runs start, if [`super::Query::sound`] had to choose it.
@@ -195,6 +200,26 @@ pub enum Bound {
     Unbounded,
 }
 
+/// The point of no return: the causally last firings of a run. Without any one of them, the goal can still be reached.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NoReturn {
+    /// The firings, in the order of the run. The list is empty if the goal is lost from the start.
+    pub firings: Vec<TransitionId>,
+    /// How the goal was shown to be lost there, if the run was cut back from the one that [`Answer::explanation`] is about.
+    pub proof: Option<String>,
+}
+
+/// How a run breaks the claim that an A precedes each B.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Disorder {
+    /// The first B has no A before it.
+    First,
+    /// A later B has no A between it and the B before.
+    Repeated,
+}
+
 /// Why a workflow net is not sound.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -239,6 +264,8 @@ impl Answer {
             open_transitions: None,
             cycle: None,
             lost_at: None,
+            no_return: None,
+            disorder: None,
             advice: None,
             source: None,
             unsoundness: None,

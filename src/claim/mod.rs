@@ -26,7 +26,7 @@ mod title;
 mod witness;
 mod workflow;
 
-pub use answer::{Answer, Bound, Method, Unsoundness, Verdict, Witness};
+pub use answer::{Answer, Bound, Disorder, Method, NoReturn, Unsoundness, Verdict, Witness};
 pub(crate) use answer::{Evidence, Undecided};
 pub(crate) use derived::{Derived, WayBack};
 pub(crate) use dummies::Dummies;
@@ -38,7 +38,7 @@ pub(crate) use lasso::Lasso;
 pub(crate) use linear::{Inequality, Linear};
 pub(crate) use livelock::Livelock;
 pub(crate) use logic::{Logic, Truth};
-pub(crate) use monitor::{Monitor, breaks_order};
+pub(crate) use monitor::{Monitor, breaks_order, disorder};
 pub(crate) use observables::{CodedPrefix, Observable, Observables};
 pub(crate) use query::{Claim, ExpressionReader};
 pub use query::{Query, Syntax};

@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use super::answer::Answer;
+use super::answer::{Answer, Disorder};
 use super::derived::{Derived, WayBack};
 use super::formula::Formula;
 use super::query::Claim;
@@ -37,10 +37,11 @@ impl Monitor {
             .map(|moves| moves.map(|(from, to)| (vec![from], vec![to])));
         let (monitor, net, way_back) = Self::new(net, &[true, false, false], &[(b, &on_b), (a, &on_a)]);
         let (a, b) = (a.to_vec(), b.to_vec());
-        let way_back = way_back.explained(move |_, answer| match &answer.trace {
-            Some(run) if !breaks_order(run, &a, &b) => Answer::unconfirmed(),
-            _ => answer,
-        });
+        let way_back =
+            way_back.explained(move |_, answer| match answer.trace.as_ref().map(|run| breaks_order(run, &a, &b)) {
+                Some(None) => Answer::unconfirmed(),
+                disorder => Answer { disorder: disorder.flatten(), ..answer },
+            });
         let claim = Claim::Never(monitor.alarm());
         (monitor, Derived { net: Cow::Owned(net), claim, way_back })
     }
@@ -90,9 +91,15 @@ impl Monitor {
     }
 }
 
-/// Whether some `b` in `run` has no `a` between it and the `b` or the start before it.
-pub(crate) fn breaks_order(run: &[TransitionId], a: &[TransitionId], b: &[TransitionId]) -> bool {
-    let mut stretches = run.split(|transition| b.binary_search(transition).is_ok());
+/// How `run` first has a `b` with no `a` between it and the `b` or the start before it, if it has one.
+pub(crate) fn disorder<T: Copy>(run: &[T], is_a: impl Fn(T) -> bool, is_b: impl Fn(T) -> bool) -> Option<Disorder> {
+    let mut stretches = run.split(|&fired| is_b(fired));
     stretches.next_back();
-    stretches.any(|stretch| !stretch.iter().any(|transition| a.binary_search(transition).is_ok()))
+    let position = stretches.position(|stretch| !stretch.iter().any(|&fired| is_a(fired)))?;
+    Some(if position == 0 { Disorder::First } else { Disorder::Repeated })
+}
+
+/// The [`disorder`] of `run`, for sorted lists of transitions.
+pub(crate) fn breaks_order(run: &[TransitionId], a: &[TransitionId], b: &[TransitionId]) -> Option<Disorder> {
+    disorder(run, |fired| a.binary_search(&fired).is_ok(), |fired| b.binary_search(&fired).is_ok())
 }

@@ -78,6 +78,11 @@ impl Dependencies {
         found
     }
 
+    /// The steps that must come directly before `step`.
+    pub fn before(&self, step: StepId) -> impl Iterator<Item = StepId> {
+        self.causes[step].iter().chain(&self.outlasts[step]).copied()
+    }
+
     /// Which of the first `length` steps are among `targets` or their causes.
     pub fn past(&self, length: usize, targets: impl IntoIterator<Item = StepId>) -> IdVec<StepId, bool> {
         let mut needed = IdVec::filled(false, length);

@@ -117,7 +117,7 @@ impl<'a> Follower<'a> {
             }
         }
         let is_settled = match claim {
-            Claim::Precedes(a, b) => breaks_order(&own, a, b),
+            Claim::Precedes(a, b) => breaks_order(&own, a, b).is_some(),
             Claim::Reach(formula) | Claim::Never(formula) => self.ends_in(view, trace, formula)?,
             _ => false,
         };

@@ -11,7 +11,7 @@ use super::skeleton::StepPrefix;
 use super::wiring::check_wires;
 use crate::bnn::hierarchy::{Choices, FlatTransition, Hierarchy, InstanceId, Selection, Stage};
 use crate::bnn::model::Kind;
-use crate::claim::{Answer, Claim, Formula};
+use crate::claim::{Answer, Claim, Formula, disorder};
 use crate::limits::Stop;
 use crate::net::{ArcKind, TransitionId};
 
@@ -40,21 +40,21 @@ impl Prover<'_> {
             }
             None => {}
             Some((previous, late)) => {
-                let breaks_order = |run: &Vec<FlatTransition>| {
-                    let mut stretches = run.split(|&fired| b.contains(fired));
-                    stretches.next_back();
-                    stretches.any(|stretch| !stretch.iter().any(|&fired| a.contains(fired)))
-                };
+                let with_disorder =
+                    |run: Vec<_>| Some((disorder(&run, |it| a.contains(it), |it| b.contains(it))?, run));
                 // Which start of a part fires depends on the values.
                 let mut seeds = (0..ATTEMPTS).take_while(|_| self.limits().check().is_ok());
-                if let Some(run) =
-                    seeds.find_map(|seed| self.run_to_start(step, previous, late, seed).filter(breaks_order))
+                if let Some((disorder, run)) =
+                    seeds.find_map(|seed| self.run_to_start(step, previous, late, seed).and_then(with_disorder))
                 {
-                    return self.shown(false, BY_A_RUN.into(), run);
+                    return Answer { disorder: Some(disorder), ..self.shown(false, BY_A_RUN.into(), run) };
                 }
             }
         }
-        self.inside_both(step, a, b, Claim::Precedes)
+        let answer = self.inside_both(step, a, b, Claim::Precedes);
+        let fired = self.fired.borrow();
+        let run = answer.trace.as_deref().unwrap_or_default();
+        Answer { disorder: disorder(run, |id| a.contains(fired[id]), |id| b.contains(fired[id])), ..answer }
     }
 
     pub(super) fn concurrent(&self, step: &StepPrefix, a: &Selection, b: &Selection) -> Result<Answer, Stop> {

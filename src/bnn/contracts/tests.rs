@@ -50,7 +50,7 @@ fn confirm(hierarchy: &Hierarchy, net: &Net, property: Property, Named(verdict, 
     let end = net.replay(&run).expect(&about);
     let is_shown = match (&query.claim, cycle.as_deref().map(on_net)) {
         (Claim::Reach(formula) | Claim::Never(formula), _) => formula.holds(net, &end),
-        (Claim::Precedes(a, b), _) => breaks_order(&run, a, b),
+        (Claim::Precedes(a, b), _) => breaks_order(&run, a, b).is_some(),
         (Claim::Progress(watched, _), Some(cycle)) => {
             net.repeats_for_ever(&end, &cycle) && !cycle.iter().any(|id| watched.contains(id))
         }

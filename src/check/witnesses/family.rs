@@ -43,7 +43,7 @@ impl Found {
 
     /// `answer`, with these runs for its own.
     pub fn in_place_of(self, answer: &Answer) -> Answer {
-        Answer { trace: Some(self.run), cycle: self.cycle, ..answer.clone() }
+        Answer { trace: Some(self.run), cycle: self.cycle, no_return: None, ..answer.clone() }
     }
 
     /// The run with each of `last` that can follow it on `net`.

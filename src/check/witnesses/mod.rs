@@ -21,8 +21,9 @@ mod shortlist;
 
 use std::num::NonZeroUsize;
 
+use super::no_return::{last_steps, lost_goal};
 use super::options::Options;
-use crate::claim::{Answer, Claim, Query};
+use crate::claim::{Answer, Claim, NoReturn, Query};
 use crate::limits::{Stop, Work};
 use crate::net::Net;
 use crate::setting::TIMEOUT;
@@ -124,6 +125,15 @@ pub fn witnesses(
             }
         };
         let mut witnesses = summed_up(list, &ending);
+        // Without any one of its last firings, a shortest witness is none.
+        let first = &mut witnesses.answers[0];
+        if witnesses.is_shortest
+            && lost_goal(&net_at_start, claim, first).is_some()
+            && let (None, Some(run)) = (&first.no_return, &first.trace)
+        {
+            let firings = last_steps(&net_at_start, run).iter().map(|step| run[step.index()]).collect();
+            first.no_return = Some(NoReturn { firings, proof: None });
+        }
         for witness in &mut witnesses.answers {
             witness.certified = answer.certified;
         }

@@ -5,7 +5,7 @@ use serde_with::skip_serializing_none;
 
 use super::choices::ChoicesJson;
 use super::{Answers, Finding};
-use crate::check::{Answer, Bound, Method, PrefixSize, Unsoundness};
+use crate::check::{Answer, Bound, Disorder, Method, PrefixSize, Unsoundness};
 use crate::claim::Title;
 use crate::net::TransitionId;
 use crate::report::Heading;
@@ -95,6 +95,9 @@ struct WitnessJson<'a> {
     cycle: Option<Names<'a>>,
     loop_labels: Option<Names<'a>>,
     lost_at: Option<usize>,
+    no_return: Option<Names<'a>>,
+    no_return_proof: Option<&'a str>,
+    disorder: Option<Disorder>,
     /// The condition of soundness that fails.
     condition: Option<&'static str>,
     spare: Option<Numbers>,
@@ -191,6 +194,9 @@ impl<'a> WitnessJson<'a> {
             cycle: names(&answer.cycle),
             loop_labels: labels(&answer.cycle),
             lost_at: answer.lost_at,
+            no_return: answer.no_return.as_ref().map(|point| played.names(&point.firings)),
+            no_return_proof: answer.no_return.as_ref().and_then(|point| point.proof.as_deref()),
+            disorder: answer.disorder,
             condition,
             spare: net.zip(spare).map(|(net, spare)| Numbers::of_marking(net, spare)),
             dead: net.zip(unless_empty(&answer.dead_transitions)).map(|(net, dead)| drawn_names(net, dead)),

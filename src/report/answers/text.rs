@@ -4,7 +4,7 @@ use super::witness::{self, Steps};
 use super::{Answers, Finding, advice, choices};
 use crate::bnn::explain::Choices;
 use crate::bnn::hierarchy::Game;
-use crate::check::{Answer, Bound};
+use crate::check::{Answer, Bound, Disorder};
 use crate::net::TransitionId;
 use crate::prefix::Size;
 use crate::report::played::{LastMarking, Played};
@@ -109,6 +109,12 @@ impl Answers {
             lines = vec![format!("run: {}", played.run_text(run)), end.line()];
             lines.extend(overfull.map(|place| format!("{place} holds 2 tokens")));
             lines.extend(answer.cycle.as_ref().map(|cycle| format!("loop: {}", played.run_text(cycle))));
+        }
+        if let (Some(disorder), [a, b]) = (answer.disorder, finding.arguments()) {
+            lines.push(match disorder {
+                Disorder::First => format!("out of order: the first {b}, with no {a} before it"),
+                Disorder::Repeated => format!("out of order: a further {b}, with no {a} since the one before"),
+            });
         }
         lines.extend(self.choices(answer).into_iter().flat_map(choices::lines));
         lines

@@ -17,6 +17,7 @@ const MOST_IN_STEP: usize = 6;
 /// A longer run is not put in steps, which would take some 50 bytes for each firing.
 const MOST_FIRINGS_IN_STEPS: usize = 200_000;
 const MOST_NEARLY_ENABLED: usize = 6;
+const MOST_RIVALS: usize = 3;
 
 /// Whether a long run gets a line for each step. A page has a player in their place.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +60,10 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer, steps: Steps) -> 
         }
     }
     lines.extend(answer.lost_at.map(|firings| format!("lost {}", point(net, answer, firings))));
+    if let Some((point, run)) = answer.no_return.as_ref().zip(answer.trace.as_ref()) {
+        lines.push(no_return_line(net, run, &point.firings));
+        lines.extend(point.proof.iter().map(|proof| format!("that it is lost from there: {proof}")));
+    }
     if let Some(Unsoundness::ImproperCompletion(spare)) = &answer.unsoundness {
         lines.push(format!("spare tokens: {}", marking_text(net, spare, MOST_NAMES)));
     }
@@ -69,6 +74,28 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer, steps: Steps) -> 
         lines.push(format!("never fire{}: {}", if is_after_run { " again" } else { "" }, listed(dead, MOST_NAMES)));
     }
     lines
+}
+
+/// The `last` firings of `run`, each with the transitions that it is chosen over: those that it disables.
+fn no_return_line(net: &Net, run: &[TransitionId], last: &[TransitionId]) -> String {
+    let Some(end) = net.replay(run).ok().filter(|_| !last.is_empty()) else {
+        return "point of no return: none, as the goal is lost from the start".into();
+    };
+    let decision = |&fired: &TransitionId| {
+        let mut before = end.clone();
+        for (place, change) in net.transition(fired).changes() {
+            before.set(place, end.tokens(place).saturating_add_signed(-change));
+        }
+        let is_rival =
+            |&other: &TransitionId| other != fired && net.enables(&before, other) && !net.enables(&end, other);
+        match listed(net.transition_ids().filter(is_rival).map(|id| transition_shown(net, id)), MOST_RIVALS) {
+            rivals if rivals.is_empty() => transition_shown(net, fired),
+            rivals => format!("{}, in place of {rivals}", transition_shown(net, fired)),
+        }
+    };
+    let mut decisions = Vec::from_iter(last.iter().take(MOST_IN_STEP).map(decision));
+    decisions.extend((last.len() > MOST_IN_STEP).then(|| format!("and {} more", last.len() - MOST_IN_STEP)));
+    format!("point of no return: {}", decisions.join("; "))
 }
 
 /// Where a witness is after so many firings of its run and then its loop.
