@@ -13,6 +13,7 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+mod attractors;
 pub mod bnn;
 mod cadical;
 pub mod causal;
@@ -37,6 +38,7 @@ mod output;
 #[cfg(test)]
 mod planted;
 pub mod prefix;
+mod relations;
 pub mod report;
 mod sat;
 mod setting;

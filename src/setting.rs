@@ -75,6 +75,7 @@ pub(crate) const STRONG_FAIR: Setting = Setting("strong_fair", "--strong-fair");
 pub(crate) const WEAK_FAIR_GROUP: Setting = Setting("weak_fair_groups", "--weak-fair-group");
 pub(crate) const STRONG_FAIR_GROUP: Setting = Setting("strong_fair_groups", "--strong-fair-group");
 pub(crate) const WITHOUT: Setting = Setting("without", "--without");
+pub(crate) const ACTIVITIES: Setting = Setting("Subjects::Of", "--of");
 pub(crate) const STEP: Setting = Setting("step", "--step");
 pub(crate) const SINCE: Setting = Setting("since", "--since");
 pub(crate) const SEED: Setting = Setting("seed", "--seed");

@@ -44,6 +44,7 @@ mod witnesses;
 
 use std::borrow::Cow;
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
 use crate::checker::Certificate;
 pub(crate) use crate::claim::PredicateError;
@@ -116,6 +117,13 @@ pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options
 /// The answer to a claim that is no user's query.
 pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer {
     check_one(net, Query::new("", claim), &options.uncertified())
+}
+
+/// The answers to claims that are no user's queries. The caller goes on without them if the work overruns a limit.
+pub(crate) fn check_guarded(net: &Arc<Net>, claims: Vec<Claim>, options: &Options) -> Result<Vec<Answer>, Stop> {
+    let (net, own) = (Arc::clone(net), options.uncertified());
+    let queries = Vec::from_iter(claims.into_iter().map(|claim| Query::new("", claim)));
+    options.unfolding.limits.guard_counted(move || check(&net, &queries, &own).answers)
 }
 
 fn check_one(net: &Net, query: Query, options: &Options) -> Answer {

@@ -49,7 +49,7 @@ impl Options {
     }
 
     /// These options with `max_work` turned into a limit that starts now.
-    pub(super) fn starting_now(&self) -> Self {
+    pub(crate) fn starting_now(&self) -> Self {
         let mut options = self.clone();
         if let Some(ticks) = options.max_work.take() {
             options.unfolding.limits = self.unfolding.limits.within(Work(ticks));

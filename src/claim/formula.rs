@@ -416,15 +416,20 @@ fn concurrent_pair(
     left: &[TransitionId],
     right: &[TransitionId],
 ) -> Option<[TransitionId; 2]> {
+    let enabled = |id: &TransitionId| state.enables(net, *id);
+    let mut pairs =
+        left.iter().copied().filter(enabled).flat_map(|a| right.iter().copied().filter(enabled).map(move |b| [a, b]));
+    pairs.find(|&[a, b]| side_by_side(net, state.marking(), a, b))
+}
+
+/// Whether neither of two transitions that `marking` enables takes a token that the other needs.
+pub(crate) fn side_by_side(net: &Net, marking: &Marking, a: TransitionId, b: TransitionId) -> bool {
     let leaves_enough = |taker: TransitionId, other: TransitionId| {
         net.transition(taker).arcs_of(ArcKind::Consume).all(|taken| {
             let needed =
                 net.transition(other).effects().find(|effect| effect.place == taken.place).map_or(0, |e| e.pre);
-            state.marking().tokens(taken.place) >= u64::from(taken.weight) + u64::from(needed)
+            marking.tokens(taken.place) >= u64::from(taken.weight) + u64::from(needed)
         })
     };
-    let enabled = |id: &TransitionId| state.enables(net, *id);
-    let mut pairs =
-        left.iter().copied().filter(enabled).flat_map(|a| right.iter().copied().filter(enabled).map(move |b| [a, b]));
-    pairs.find(|&[a, b]| leaves_enough(a, b) && leaves_enough(b, a))
+    leaves_enough(a, b) && leaves_enough(b, a)
 }

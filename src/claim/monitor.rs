@@ -46,6 +46,17 @@ impl Monitor {
         (monitor, Derived { net: Cow::Owned(net), claim, way_back })
     }
 
+    /// The net in which none of `a` fires, with the same places.
+    pub fn without(net: &Net, a: &[TransitionId]) -> (Net, WayBack) {
+        let (_, net, way_back) = Self::new(net, &[], &[(a, &[])]);
+        (net, way_back)
+    }
+
+    /// The net in which any one firing of an `a` may raise the alarm. The others stay as concurrent as they were.
+    pub fn after(net: &Net, a: &[TransitionId]) -> (Self, Net, WayBack) {
+        Self::new(net, &[true, false], &[(a, &[Move::default(), (vec![0], vec![1])])])
+    }
+
     /// The claim that one of `watched` can fire for the `count`th time, which is at least the first. Its run ends there.
     pub fn counter(net: &Net, watched: &[TransitionId], count: usize) -> Derived<'static> {
         // A binary counter runs down from `count - 1`, and the firing after 0 raises the alarm.

@@ -22,7 +22,7 @@ pub(crate) fn shorten(net: &Net, goal: &Formula, run: &[TransitionId], limits: &
     let mut budget = THINNING_BUDGET;
     loop {
         let before = run.len();
-        for step in [without_loops, causal_past] {
+        for step in [without_loops, causes_of_goal] {
             let shorter = step(net, goal, &run);
             if net.replay(&shorter).is_ok_and(|marking| goal.holds(net, &marking)) {
                 run = shorter;
@@ -70,7 +70,7 @@ pub(super) fn loop_free(net: &Net, run: &[TransitionId]) -> Vec<TransitionId> {
 }
 
 /// Keeps the causes of the tokens, and of the gaps, that make the goal hold.
-fn causal_past(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
+pub(crate) fn causes_of_goal(net: &Net, goal: &Formula, run: &[TransitionId]) -> Vec<TransitionId> {
     let Ok(end) = net.replay(run) else { return Vec::new() };
     let dependencies = Dependencies::of(net, &net.initial_marking(), run);
     let mut matters = net.per_place(false);

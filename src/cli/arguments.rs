@@ -262,6 +262,10 @@ pub(super) enum Command {
     List(List),
     /// Explain a weight update, a prediction or any event, or follow a fault
     Chain(Chain),
+    /// Give the orders among all activities, or the places that are marked together
+    Relations(Relations),
+    /// List where runs can end up, and what commits to each
+    Attractors(Attractors),
     /// Count, draw or export the reachability graph
     Graph(Graph),
     /// Show a net's classes, invariants, siphons, traps and redundant places
@@ -331,6 +335,9 @@ pub(super) struct Chain {
     /// Which firing of it [default: 1]
     #[arg(long, value_name = "K", conflicts_with_all = ["weight", "row", "flip"], value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub occurrence: Option<u32>,
+    /// Show what comes before its first firing in every run, and not just in one
+    #[arg(long, conflicts_with_all = ["weight", "row", "flip", "occurrence", "future"])]
+    pub always: bool,
     /// Show what that firing causes, in a run that goes on from it
     #[arg(long, conflicts_with_all = ["weight", "row", "flip"])]
     pub future: bool,
@@ -457,6 +464,33 @@ pub(super) struct Graph {
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
     /// Stop at so many markings [default: 1,000,000, or fewer if the net is wide or unbounded]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=2_000_000_000))]
+    pub max_markings: Option<u32>,
+}
+
+#[derive(Args)]
+pub(super) struct Relations {
+    #[command(flatten)]
+    pub source: Source,
+    /// The activities: each name or * pattern is one [default: each label, or each kind of a BNN's segments]
+    #[arg(long, value_name = "T,...")]
+    pub of: Vec<String>,
+    /// Give the places that can be marked together instead
+    #[arg(long, conflicts_with = "of")]
+    pub places: bool,
+    /// Also write the tables as .csv, draw the order as .svg or .dot, or make an .html page with runs
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Attractors {
+    #[command(flatten)]
+    pub source: Source,
+    /// The most attractors to list
+    #[arg(long, value_name = "N", default_value = "10000")]
+    pub max_items: NonZeroUsize,
+    /// The most markings to search for what commits to each [default: as for `unfold graph`]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=2_000_000_000))]
     pub max_markings: Option<u32>,
 }

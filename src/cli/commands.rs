@@ -10,8 +10,8 @@ use super::context::Context;
 use super::status::Status;
 use crate::Error;
 use crate::bnn::Moment;
-use crate::model::{self, Topic};
-use crate::report::{Chain, Graph};
+use crate::model::{self, Subjects, Topic};
+use crate::report::{Chain, FileType, Graph, Relations};
 
 pub(super) fn list(context: &Context, List { source, pattern }: &List) -> Result<Status, Error> {
     Ok(match source {
@@ -27,6 +27,7 @@ pub(super) fn chain(context: &Context, arguments: &arguments::Chain) -> Result<S
     let flips = arguments.flip.clone();
     let topic = match (arguments.weight.clone(), arguments.event.clone(), arguments.row.map(|row| row.get() - 1)) {
         (Some(name), ..) => Topic::Weight { name, step: step.and_then(NonZeroU64::new), since, seed },
+        (_, Some(transition), _) if arguments.always => Topic::Always(transition),
         (_, Some(transition), _) if arguments.future => {
             Topic::Future { transition, occurrence, steps: arguments.steps.map(|steps| steps as usize), seed }
         }
@@ -79,6 +80,29 @@ pub(super) fn graph(context: &Context, arguments: &arguments::Graph) -> Result<S
         context.warn("note", &note);
     }
     Ok(delivery.status)
+}
+
+pub(super) fn relations(context: &Context, arguments: &arguments::Relations) -> Result<Status, Error> {
+    let file_type = arguments.out.as_deref().map(|path| Relations::FILES.of(path)).transpose()?;
+    let subjects = match &arguments.of[..] {
+        _ if arguments.places => Subjects::Places,
+        [] => Subjects::Activities,
+        list => Subjects::Of(list.to_vec()),
+    };
+    let keeps_runs = file_type == Some(FileType::Html);
+    let mut delivery =
+        context.deliver(context.load(&arguments.source)?.relations(&subjects, keeps_runs, &context.options)?);
+    if let Some((path, file_type)) = arguments.out.as_ref().zip(file_type) {
+        delivery.save(path, move |relations, out| relations.write(file_type, out));
+    }
+    Ok(delivery.status)
+}
+
+pub(super) fn attractors(context: &Context, arguments: &arguments::Attractors) -> Result<Status, Error> {
+    let most = arguments.max_markings.and_then(|most| NonZeroUsize::new(most as usize));
+    Ok(context
+        .deliver(context.load(&arguments.source)?.attractors(most, arguments.max_items, &context.options)?)
+        .status)
 }
 
 pub(super) fn structure(context: &Context, Structure { source, max_items }: &Structure) -> Result<Status, Error> {

@@ -42,6 +42,7 @@ pub(super) fn outputs(
         ],
         Some(Command::Chain(chain)) => vec![("--out", chain.out.as_deref())],
         Some(Command::Graph(graph)) => vec![("--out", graph.out.as_deref())],
+        Some(Command::Relations(relations)) => vec![("--out", relations.out.as_deref())],
         Some(Command::Faults(faults)) => vec![("--report", faults.report.as_deref())],
         Some(Command::Simulate(simulate)) => vec![("--save-trace", simulate.save_trace.as_deref())],
         Some(Command::Validate(validate)) => {
@@ -60,6 +61,7 @@ pub(super) fn outputs(
             | Command::Recheck(_)
             | Command::Size(_)
             | Command::Structure(_)
+            | Command::Attractors(_)
             | Command::Replay(_)
             | Command::Mpsat { .. }
             | Command::Completions { .. },

@@ -65,7 +65,13 @@ fn rules(arguments: &Arguments, questions: &[Question]) -> Vec<Rule> {
         ) => {
             vec![(SEARCH_LIMITS, true, UNFOLDS_NOTHING)]
         }
-        Some(Command::Snapshot(_) | Command::Structure(_) | Command::Mpsat { .. }) => Vec::new(),
+        Some(
+            Command::Snapshot(_)
+            | Command::Structure(_)
+            | Command::Relations(_)
+            | Command::Attractors(_)
+            | Command::Mpsat { .. },
+        ) => Vec::new(),
     }
 }
 

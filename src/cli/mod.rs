@@ -79,6 +79,8 @@ fn run(context: &mut Context, arguments: &Arguments, matches: &ArgMatches) -> Re
         Some(Command::Replay(replay)) => commands::replay(context, replay),
         Some(Command::Size(size)) => commands::size(context, size),
         Some(Command::Graph(graph)) => commands::graph(context, graph),
+        Some(Command::Relations(relations)) => commands::relations(context, relations),
+        Some(Command::Attractors(attractors)) => commands::attractors(context, attractors),
         Some(Command::Structure(structure)) => commands::structure(context, structure),
         Some(Command::Convert(convert)) => commands::convert(context, convert),
         Some(Command::Snapshot(snapshot)) => commands::snapshot(context, snapshot, matches),

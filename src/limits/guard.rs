@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Limits, Stop, memory_in_use};
+use super::{Limits, Stop, Work, memory_in_use};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(5);
 /// The size of a main thread's stack, for which the limits on nesting were chosen.
@@ -60,6 +60,17 @@ impl Limits {
             Some(result) => Ok(result),
             None => std::panic::resume_unwind(thread.join().expect_err("only a panic keeps the result back")),
         }
+    }
+
+    /// As [`Self::guard`], with the work counted on this thread's meter, so that an allowance holds there too.
+    pub(crate) fn guard_counted<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Stop> {
+        let start = Work::done();
+        let (result, used) = self.guard(Grace::USUAL, move || Work::on_behalf(start, work))?;
+        used.charge();
+        Ok(result)
     }
 
     /// Does `work` on this thread. If it overruns these limits by more than the `grace`, another thread calls `on_overrun`

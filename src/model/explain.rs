@@ -11,6 +11,7 @@ use crate::check::{Options, occurrence};
 use crate::error::{Error, ErrorKind};
 use crate::limits::Grace;
 use crate::net::TransitionId;
+use crate::relations::{Activity, Causes};
 use crate::report::chains::{BnnChain, Content, Occurrence, OnHierarchy};
 use crate::report::{Chain, Detail};
 use crate::setting::{FLIPS, RATE, STEP};
@@ -26,6 +27,9 @@ pub enum Topic {
         /// Which of its firings.
         occurrence: NonZeroU32,
     },
+    /// What comes before the first firing of this transition or pattern in every run. Each event of the chain is an
+    /// activity, or a segment where the net has those.
+    Always(String),
     /// The effects of one firing, in a run that goes on from it.
     Future {
         /// The transition's name, or a pattern.
@@ -89,6 +93,13 @@ impl Model {
             Topic::Event { ref transition, occurrence } => {
                 let (of, _, past) = self.run_to(transition, occurrence, options)?;
                 Content::Past(of, past)
+            }
+            Topic::Always(ref transition) => {
+                let (of, _, past) = self.run_to(transition, NonZeroU32::MIN, options)?;
+                let watched =
+                    Activity { name: transition.clone(), transitions: of.net.transitions_matching(transition)? };
+                let causes = Causes::of(&of.net, watched, &past, &self.suited(options))?;
+                Content::Always(of, Box::new(causes))
             }
             Topic::Future { ref transition, occurrence, steps, seed } => {
                 let (of, mut run, _) = self.run_to(transition, occurrence, options)?;

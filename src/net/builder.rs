@@ -60,6 +60,7 @@ impl NetBuilder {
             name,
             label: None,
             is_traced_by_label: false,
+            is_silent: false,
             segment,
             edge: None,
             arcs: SmallVec::new(),

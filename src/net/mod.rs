@@ -102,6 +102,8 @@ pub struct Transition {
     pub label: Option<String>,
     /// A saved trace has the display name: Workcraft needs `a~` for the toggle that a file calls `a`.
     pub(crate) is_traced_by_label: bool,
+    /// The file says that it stands for no activity, as ProM and pm4py do of those that only route tokens.
+    pub(crate) is_silent: bool,
     pub(crate) segment: Option<SegmentId>,
     /// In an STG, the change of a signal that it stands for.
     pub(crate) edge: Option<Edge>,
@@ -332,6 +334,22 @@ impl Net {
     pub(crate) fn per_transition<T: Clone>(&self, value: T) -> IdVec<TransitionId, T> {
         Unit::Entry.charge(self.transitions.len());
         IdVec::filled(value, self.transitions.len())
+    }
+
+    /// The places on which one of two transitions takes a token, and the other needs one.
+    pub(crate) fn contested(&self, one: TransitionId, other: TransitionId) -> impl Iterator<Item = PlaceId> {
+        let (few, many) = (self.transition(one).arcs(), self.transition(other).arcs());
+        let (few, many) = if few.len() <= many.len() { (few, many) } else { (many, few) };
+        let clashes = move |arc: &&Arc| {
+            let beside = &many[many.partition_point(|it| it.place < arc.place)..];
+            beside.iter().take_while(|it| it.place == arc.place).any(|it| {
+                matches!(
+                    (arc.kind, it.kind),
+                    (ArcKind::Consume, ArcKind::Consume | ArcKind::Read) | (ArcKind::Read, ArcKind::Consume)
+                )
+            })
+        };
+        few.iter().filter(clashes).map(|arc| arc.place)
     }
 
     /// The places that have an inhibitor arc.

@@ -24,6 +24,8 @@ pub enum FileType {
     Aut,
     /// Weights.
     Safetensors,
+    /// A table, with commas between its cells.
+    Csv,
 }
 
 /// The types of file that one kind of report can be written as.

@@ -1,6 +1,7 @@
 //! What a [`Model`](crate::Model) gives back. Each report has its typed results, its text and its JSON, and some have pictures.
 
 pub(crate) mod answers;
+mod attractors;
 pub(crate) mod chains;
 mod efforts;
 mod ending;
@@ -11,6 +12,7 @@ mod json;
 pub(crate) mod picture;
 pub(crate) mod played;
 mod prefixes;
+mod relations;
 pub(crate) mod runs;
 mod structure;
 pub(crate) mod tables;
@@ -19,18 +21,22 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+pub use crate::attractors::Attractor;
 use crate::bnn::model::decimal;
 use crate::bnn::{Size, Spec};
 use crate::check::Verdict;
 use crate::error::{Error, ErrorKind};
 use crate::net::{Added, Arc, ArcKind, Marking, Net, PlaceId, TransitionId};
+pub use crate::relations::Relation;
 use crate::setting::{SAVE_TRACE, WEIGHTS};
 use crate::words::{counted, listed};
 pub use answers::{Answers, Finding, Include};
+pub use attractors::Attractors;
 pub use chains::{Chain, Detail};
 pub use faults::FaultReport;
 pub use file_type::{FileType, FileTypes};
 pub use graph::Graph;
+pub use relations::Relations;
 pub use runs::Run;
 pub use structure::StructureReport;
 pub use tables::{Nodes, Rechecked, Table, Training, Verification};

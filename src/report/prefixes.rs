@@ -10,7 +10,7 @@ use super::picture::{Drawing, Figure, Link, Node, Shape};
 use super::{FileType, FileTypes, Heading};
 use crate::check::{PrefixSize, WholePrefix};
 use crate::id::IdVec;
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Net, Place, PlaceId, TransitionId};
 use crate::prefix::{ConditionId, Configuration, EventId, Prefix, Role};
 use crate::setting::{EVENT_CHAIN, MAX_EVENTS};
 use crate::words::{counted, grouped};
@@ -37,7 +37,7 @@ pub(super) fn write(
     let picture = match format {
         FileType::Mci => return mci(net, prefix, out),
         FileType::Json => {
-            let places = role_names(net, prefix);
+            let places = role_names(net, prefix, |place| &place.name);
             return json::write_compactly(out, PrefixJson::of(net, prefix, *kind, &places));
         }
         _ if size.events + size.conditions > most => {
@@ -68,17 +68,18 @@ pub(super) fn write(
     out.write_all(picture.as_bytes())
 }
 
-fn role_names(net: &Net, prefix: &Prefix) -> IdVec<PlaceId, String> {
+/// A name for each place of the safe net, from what `name_of` gives for the user's.
+fn role_names(net: &Net, prefix: &Prefix, name_of: fn(&Place) -> &str) -> IdVec<PlaceId, String> {
     let name = |(id, role): (PlaceId, &Role)| match *role {
-        Role::Token(place) => net.place(place).name.clone(),
-        Role::Replica(place) => format!("{}@{}", net.place(place).name, id.index() + 1 - net.places().len()),
-        Role::Complement(place) => format!("!{}", net.place(place).name),
+        Role::Token(place) => name_of(net.place(place)).to_owned(),
+        Role::Replica(place) => format!("{}@{}", name_of(net.place(place)), id.index() + 1 - net.places().len()),
+        Role::Complement(place) => format!("!{}", name_of(net.place(place))),
     };
     prefix.roles().iter().map(name).collect()
 }
 
 fn mci(net: &Net, prefix: &Prefix, out: &mut dyn Write) -> io::Result<()> {
-    let places = role_names(net, prefix);
+    let places = role_names(net, prefix, |place| &place.name);
     let transitions: Vec<_> = net.transitions().map(|(_, transition)| transition.name.clone()).collect();
     let consumers = prefix.all_consumers();
     let mut put =
@@ -166,7 +167,7 @@ impl<'a> PrefixJson<'a> {
 
 fn drawing(net: &Net, prefix: &Prefix, lit: Option<&Configuration>) -> Drawing {
     let is_lit = |event: Option<EventId>| lit.is_some_and(|lit| event.is_none_or(|event| lit.events.contains(&event)));
-    let places = role_names(net, prefix);
+    let places = role_names(net, prefix, Place::display_name);
     let (mut graph, mut nodes) = (DiGraph::new(), IdVec::<ConditionId, _>::default());
     let circle = |condition| Node {
         shape: Shape::Condition,
@@ -183,7 +184,7 @@ fn drawing(net: &Net, prefix: &Prefix, lit: Option<&Configuration>) -> Drawing {
         };
         let node = graph.add_node(Node {
             shape,
-            name: net.transition(prefix.transition(event)).name.clone(),
+            name: net.transition(prefix.transition(event)).display_name().to_owned(),
             note: Some(note),
             is_lit: is_lit(Some(event)),
         });

@@ -43,6 +43,7 @@ mod orders;
 mod progress;
 mod prover;
 mod recheck;
+mod relations;
 mod run;
 mod skeleton;
 #[cfg(test)]

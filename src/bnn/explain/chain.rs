@@ -8,9 +8,9 @@ use super::error::{ChainError, stuck};
 use super::fact::Reading;
 use super::seek::Unchanged;
 use crate::bnn::helpers::Helpers;
-use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy, InstanceId, Order, Player, Role};
-use crate::bnn::model::{Kind, WeightId};
-use crate::causal::CausalPast;
+use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy, InstanceId, Order, Player, Role, WireId};
+use crate::bnn::model::{Domain, Kind, WeightId};
+use crate::causal::{CausalPast, FiringId};
 use crate::id::IdVec;
 use crate::limits::Limits;
 use crate::net::{Net, TransitionId};
@@ -55,6 +55,25 @@ impl UpdateChain<'_> {
     /// The events of the step that are in the past.
     pub fn reading(&self) -> Reading<'_> {
         Reading { hierarchy: self.hierarchy, events: &self.causes }
+    }
+
+    /// The pairs of events of which the second takes a value that the first has given.
+    pub fn flows(&self) -> Vec<(FiringId, FiringId)> {
+        let hierarchy = self.hierarchy;
+        let mut givers = IdVec::filled(None, hierarchy.wire_names.len());
+        let mut flows = Vec::new();
+        for (event, transition) in self.past.events() {
+            let fired = self.transitions[transition];
+            let has_value = |&wire: &WireId| hierarchy.domain(wire) != Domain::Signal;
+            if hierarchy.stage(fired).is_start {
+                let inputs = hierarchy.side(fired.instance, Role::Input).filter(has_value);
+                flows.extend(inputs.filter_map(|wire| Some((givers[wire]?, event))));
+            }
+            if hierarchy.stage(fired).is_finish {
+                hierarchy.side(fired.instance, Role::Output).for_each(|wire| givers[wire] = Some(event));
+            }
+        }
+        flows
     }
 
     pub fn is_one_step(&self) -> bool {

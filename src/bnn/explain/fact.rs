@@ -1,7 +1,7 @@
 //! The values that a chain's events produce.
 
 use crate::bnn::hierarchy::{Content, FlatPlace, FlatTransition, Hierarchy, Instance, Role};
-use crate::bnn::model::{Blueprint, Domain, Quantity};
+use crate::bnn::model::{Blueprint, Domain, Kind, Quantity};
 
 /// Some events of one step, from whose conditions values are read.
 #[derive(Clone, Copy)]
@@ -72,9 +72,14 @@ impl<'a> Reading<'a> {
     /// The value that `event` produces, for a picture.
     pub fn caption(&self, event: FlatTransition) -> Option<String> {
         if self.loads_row(event) {
-            return Some(format!("row {}", self.hierarchy.transition_name(event).rsplit('.').next()?));
+            let (_, labels) = Reading { events: &[event], ..*self }.row();
+            let label = if let [only] = labels[..] { format!(", label {}", only.shown()) } else { String::new() };
+            return Some(format!("row {}{label}", self.hierarchy.transition_name(event).rsplit('.').next()?));
         }
-        Some(format!("= {}", self.produced(event, Role::Output).next()?.shown()))
+        let is_scaling = self.hierarchy.instances[event.instance].kind == Kind::RateTimesGradient;
+        let rate =
+            self.produced(event, Role::State).find(|_| is_scaling).map(|rate| format!(", at {}", self.term(rate)));
+        Some(format!("= {}{}", self.produced(event, Role::Output).next()?.shown(), rate.unwrap_or_default()))
     }
 
     fn loads_row(&self, event: FlatTransition) -> bool {

@@ -81,7 +81,7 @@ impl UpdateChain<'_> {
                     format!("the gradient is 0, so nothing is counted: {}", self.why_bypassed(facts)),
                 ));
             } else {
-                lines.push(("counting", self.stages(&COUNTING).join(", ") + " (events)"));
+                lines.push(("counting", self.stages_text().join(", ") + " (events)"));
                 lines.extend((self.before == self.after).then(|| ("clipped", format!("the range ends at {range}"))));
             }
             return lines;
@@ -99,7 +99,7 @@ impl UpdateChain<'_> {
         if is_zero(Quantity::Step(self.id)) {
             lines.push(("bypassed", format!("J is 0, so nothing is subtracted: {}", self.why_bypassed(facts))));
         } else {
-            let stages = self.stages(&SUBTRACTION);
+            let stages = self.stages_text();
             let (first, second) = stages.split_at(stages.len().div_ceil(2));
             lines.extend([("subtraction", first.join(", ") + ","), ("", second.join(", ") + " (events)")]);
         }
@@ -129,15 +129,21 @@ impl UpdateChain<'_> {
         reasons.join(" and ")
     }
 
-    fn stages(&self, stages: &[(&str, &str)]) -> Vec<String> {
+    fn stages_text(&self) -> Vec<String> {
+        self.stages().into_iter().map(|(title, count)| format!("{title} {count}")).collect()
+    }
+
+    /// The stages of the update, each with its number of events.
+    pub fn stages(&self) -> Vec<(&'static str, usize)> {
         let hierarchy = self.hierarchy;
+        let stages: &[_] = if hierarchy.spec.optimiser.sgd().is_some() { &SUBTRACTION } else { &COUNTING };
         let own = self.causes.iter().filter(|event| hierarchy.instances[event.instance].kind == Kind::WeightUpdate);
         let names: Vec<_> = own.map(|&event| hierarchy.transition_name(event)).collect();
         let count = |stage: &str| {
             let prefix = format!("{}.{stage}.", self.weight);
             names.iter().filter(|name| name.starts_with(&prefix)).count()
         };
-        stages.iter().map(|(stage, title)| format!("{title} {}", count(stage))).collect()
+        stages.iter().map(|&(stage, title)| (title, count(stage))).collect()
     }
 
     fn bystanders(&self) -> String {

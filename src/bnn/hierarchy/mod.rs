@@ -34,7 +34,7 @@ pub(crate) use set_up::Choices;
 pub(crate) use table::Table;
 #[cfg(test)]
 pub(crate) use template::Port;
-pub(crate) use template::{Content, Source, Stage, Template};
+pub(crate) use template::{Content, Source, Stage, Template, is_emptied_for_good};
 pub(crate) use wide::{Breach, Probe, WideGame};
 
 /// A step that takes this many firings for each transition is taken to be going in circles.

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use crate::bnn::Spec;
 use crate::bnn::model::{Blueprint, Domain, Draft, Operation, Part, Wire};
 use crate::id::{Id, IdVec, Lists};
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, PortId, Role, TransitionId};
+use crate::net::{Arc, ArcKind, Net, NetBuilder, PlaceId, PortId, Role, Transition, TransitionId};
 
 /// What the name of a wire is replaced by, before the number of its port.
 const ANY_WIRE: char = '#';
@@ -220,6 +220,18 @@ impl Template {
         taken.any(|(place, _)| self.port_of(place).role == Role::Own && self.net.place(place).tokens > 0)
     }
 
+    /// Whether a run that is weakly fair to every transition has only finitely many firings of the set-up.
+    pub fn set_up_ends_fairly(&self) -> bool {
+        let is_own = |place| self.port_of(place).role == Role::Own;
+        self.transitions(|stage| stage.is_set_up).all(|id| is_ended_by_fairness(&self.net, id, is_own))
+    }
+
+    /// Whether every transition takes the one first token, which none gives back.
+    pub fn fires_once(&self) -> bool {
+        let takes = |id, place| self.net.transition(id).changes().any(|change| change == (place, -1));
+        matches!(self.marked[..], [place] if self.net.place(place).tokens == 1 && self.net.transition_ids().all(|id| takes(id, place)))
+    }
+
     /// Whether it has work in every step, and not only before the first.
     pub fn recurs(&self) -> bool {
         self.ports.values().any(|port| matches!(port.role, Role::Input | Role::Output))
@@ -264,5 +276,39 @@ impl Template {
             let sources = triggers.iter().filter(|(place, _)| place.is_none()).map(|&(_, id)| id).collect();
             Triggers { transitions, masks, presets, is_ordinary, sources }
         })
+    }
+}
+
+/// Whether `toggle` needs a place that is emptied for good. While the toggle can fire, the transition that does so is
+/// enabled, so in a weakly fair run neither fires for ever.
+fn is_ended_by_fairness(net: &Net, toggle: TransitionId, is_own: impl Fn(PlaceId) -> bool) -> bool {
+    net.transition(toggle).preset().any(|place| is_own(place) && is_emptied_for_good(net, place))
+}
+
+/// Whether nothing fills `place`, and a transition empties it which needs nothing else.
+pub(crate) fn is_emptied_for_good(net: &Net, place: PlaceId) -> bool {
+    let fills = |transition: &Transition| transition.changes().any(|(own, change)| own == place && change > 0);
+    let only_takes_it = |transition: &Transition| {
+        let needs = transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
+        needs.eq([&Arc { place, kind: ArcKind::Consume, weight: 1 }]) && transition.postset().all(|own| own != place)
+    };
+    net.transitions().all(|(_, it)| !fills(it)) && net.transitions().any(|(_, it)| only_takes_it(it))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fairness_ends_a_toggle_only_if_something_is_bound_to_take_its_guard_for_good() {
+        let is_ended = |rest: &str, is_own: bool| {
+            let text = format!("pl r (1) pl x (1) tr toggle x r?1 -> x {rest}");
+            let net = crate::format::parse(text.as_bytes(), "weight.net", None).unwrap();
+            is_ended_by_fairness(&net, net.transition_named("toggle").unwrap(), |_| is_own)
+        };
+        assert!(is_ended("tr set r -> ready", true) && !is_ended("tr set r -> ready", false));
+        for rest in ["", "tr set r go -> ready", "tr set r -> r", "tr set r -> ready tr reset ready -> r"] {
+            assert!(!is_ended(rest, true), "{rest}");
+        }
     }
 }

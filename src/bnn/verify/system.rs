@@ -8,12 +8,12 @@ use super::composition;
 use super::finding::RowFinding;
 use super::orders::{ORDERS, binarisations_after_steps, once_a_step};
 use crate::bnn::contracts::Clause;
-use crate::bnn::hierarchy::{FlatTransition, Role, Template};
-use crate::bnn::model::{Blueprint, Composed, NEXT_VECTOR, toggled_bit};
+use crate::bnn::hierarchy::{Role, Template, is_emptied_for_good};
+use crate::bnn::model::{Blueprint, Composed, NEXT_VECTOR};
 use crate::bnn::train::Instrumented;
 use crate::check::{Options, Property, Query};
 use crate::claim::Formula;
-use crate::net::{Arc, ArcKind, Net, NetBuilder, PlaceId, Transition, TransitionId};
+use crate::net::{ArcKind, NetBuilder, PlaceId};
 
 /// How a row is checked on the net that is built in full, and how without it.
 type Ways = (fn(&Composed, &Options) -> RowFinding, fn(&Verifier) -> RowFinding);
@@ -128,16 +128,9 @@ impl Verifier<'_> {
     /// Every run ends steps or toggles bits for ever, and a fair one toggles only so often.
     fn fair_training(&self) -> RowFinding {
         let hierarchy = self.prover.hierarchy;
-        for (id, template) in hierarchy.templates.iter() {
-            let name = |transition| {
-                hierarchy.transition_name(FlatTransition { instance: hierarchy.examples[id].0, transition })
-            };
-            let is_own = |place| template.port_of(place).role == Role::Own;
-            let mut toggles =
-                template.net.transition_ids().filter(|&transition| toggled_bit(&name(transition)).is_some());
-            if let Some(toggle) = toggles.find(|&toggle| !is_ended_by_fairness(&template.net, toggle, is_own)) {
-                return RowFinding::unknown(format!("nothing is bound to end the firings of {}", name(toggle)));
-            }
+        if let Some((id, _)) = hierarchy.templates.iter().find(|(_, template)| !template.set_up_ends_fairly()) {
+            let part = &hierarchy.instances[hierarchy.examples[id].0].name;
+            return RowFinding::unknown(format!("nothing is bound to end the set-up of {part}"));
         }
         self.progress()
     }
@@ -185,22 +178,6 @@ fn fair_training(model: &Composed, options: &Options) -> RowFinding {
     let query =
         Query::progress(&model.net, &[NEXT_VECTOR]).and_then(|query| query.with_weak_fairness(&model.net, &["*"]));
     query.map_or_else(RowFinding::unknown, |query| ask(model, query, options))
-}
-
-/// Whether `toggle` needs a place that is emptied for good. While the toggle can fire, the transition that does so is
-/// enabled, so in a weakly fair run neither fires for ever.
-fn is_ended_by_fairness(net: &Net, toggle: TransitionId, is_own: impl Fn(PlaceId) -> bool) -> bool {
-    net.transition(toggle).preset().any(|place| is_own(place) && is_emptied_for_good(net, place))
-}
-
-/// Whether nothing fills `place`, and a transition empties it which needs nothing else.
-fn is_emptied_for_good(net: &Net, place: PlaceId) -> bool {
-    let fills = |transition: &Transition| transition.changes().any(|(own, change)| own == place && change > 0);
-    let only_takes_it = |transition: &Transition| {
-        let needs = transition.arcs().iter().filter(|arc| arc.kind != ArcKind::Produce);
-        needs.eq([&Arc { place, kind: ArcKind::Consume, weight: 1 }]) && transition.postset().all(|own| own != place)
-    };
-    net.transitions().all(|(_, it)| !fills(it)) && net.transitions().any(|(_, it)| only_takes_it(it))
 }
 
 /// A formula which says that a step can end while a place is marked that is neither a `done` nor lasting state.
@@ -274,23 +251,5 @@ fn irreversible(model: &Composed, options: &Options) -> RowFinding {
             RowFinding { certified: reversible.certified, ..RowFinding::of(reversible.method, fault) }
         }
         None => reversible,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn fairness_ends_a_toggle_only_if_something_is_bound_to_take_its_guard_for_good() {
-        let is_ended = |rest: &str, is_own: bool| {
-            let text = format!("pl r (1) pl x (1) tr toggle x r?1 -> x {rest}");
-            let net = crate::format::parse(text.as_bytes(), "weight.net", None).unwrap();
-            is_ended_by_fairness(&net, net.transition_named("toggle").unwrap(), |_| is_own)
-        };
-        assert!(is_ended("tr set r -> ready", true) && !is_ended("tr set r -> ready", false));
-        for rest in ["", "tr set r go -> ready", "tr set r -> r", "tr set r -> ready tr reset ready -> r"] {
-            assert!(!is_ended(rest, true), "{rest}");
-        }
     }
 }

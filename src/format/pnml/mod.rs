@@ -14,3 +14,6 @@ mod write;
 
 pub(super) use read::read;
 pub(super) use write::write;
+
+/// The activity of a silent transition, in the notes of ProM and pm4py.
+const INVISIBLE: &str = "$invisible$";

@@ -262,7 +262,10 @@ impl<'a> Reader<'a, '_> {
                 colours.add_transition(element)?;
             }
             let id = self.builder.transition(name);
-            self.builder.transition_mut(id).label = label;
+            let transition = self.builder.transition_mut(id);
+            transition.label = label;
+            transition.is_silent =
+                element.children_named("toolspecific").any(|it| it.attribute("activity") == Some(super::INVISIBLE));
             Ok(Node::Transition(id))
         }
     }

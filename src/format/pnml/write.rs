@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{final_markings, graphics, notes};
+use super::{INVISIBLE, final_markings, graphics, notes};
 use crate::format::legal::Names;
 use crate::format::xml::escaped;
 use crate::net::{ArcKind, Net};
@@ -32,7 +32,11 @@ pub(in crate::format) fn write(net: &Net, names: &Names) -> Vec<u8> {
     for (id, transition) in net.transitions() {
         let name = label("name", transition.display_name());
         let graphics = graphics::write(coordinates.transition(id).as_slice());
-        _ = writeln!(text, r#"<transition id="{}">{name}{graphics}</transition>"#, names.transitions[id]);
+        let silent = transition
+            .is_silent
+            .then(|| format!(r#"<toolspecific tool="ProM" version="6.4" activity="{INVISIBLE}"/>"#));
+        let silent = silent.unwrap_or_default();
+        _ = writeln!(text, r#"<transition id="{}">{name}{graphics}{silent}</transition>"#, names.transitions[id]);
     }
     let mut arcs = 0;
     for (id, transition) in net.transitions() {

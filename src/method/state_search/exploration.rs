@@ -5,6 +5,7 @@ use crate::id::{Id, Lists};
 use crate::limits::{Limits, Stop};
 use crate::method::tools::{Sparse, StateId};
 use crate::net::{Net, TransitionId};
+use crate::setting::MAX_MARKINGS;
 use crate::words::counted;
 
 /// The limits where none is asked for. Storing a successor takes a step for each of its marked places.
@@ -31,6 +32,21 @@ pub(crate) enum Unexplored {
     Wide,
     Unbounded,
     Stopped(Stop),
+}
+
+impl std::fmt::Display for Unexplored {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Many(most) => {
+                write!(f, "stopped at the limit of {}, which {MAX_MARKINGS} sets", counted(most, "marking"))
+            }
+            Self::Wide => write!(f, "stopped at the limit on the size of the markings and their successors"),
+            Self::Unbounded => {
+                write!(f, "the net is unbounded, so its graph is infinite; {MAX_MARKINGS} sets how far to go")
+            }
+            Self::Stopped(stop) => stop.fmt(f),
+        }
+    }
 }
 
 impl Exploration {

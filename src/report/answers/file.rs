@@ -9,7 +9,7 @@ use crate::net::TransitionId;
 use crate::report::picture::{Figure, Picture, RunPictures};
 use crate::report::{FileType, FileTypes, prefixes, verdict};
 
-/// The text of a still picture is at least this wide, and a wider net has its partial order under it.
+/// The text of a still picture is at least this wide, and a wider net goes under its partial order.
 const WIDTH_OF_TEXT: f64 = 640.0;
 const WIDEST_BESIDE: f64 = 1_800.0;
 
@@ -96,7 +96,7 @@ fn still(outline: Outline) -> String {
 
 fn still_run(RunPictures { title, sheets, order, waves, key, .. }: RunPictures) -> Picture {
     let with_key = |(_, sheet): (_, Figure)| Figure { caption: format!("{} {key}", sheet.caption.trim_end()), ..sheet };
-    let figures = sheets.into_iter().map(with_key).chain(order.map(|order| order.figure));
+    let figures = order.map(|order| order.figure).into_iter().chain(sheets.into_iter().map(with_key));
     let figures: Vec<_> = figures.map(Figure::captioned).collect();
     let is_narrow = figures.iter().map(|figure| figure.size.0).sum::<f64>() <= WIDEST_BESIDE;
     let main = if is_narrow { Picture::side_by_side(figures) } else { Picture::stacked(figures) };

@@ -54,7 +54,7 @@ impl Outline {
             let name = answers.net.as_ref().map_or_else(String::clone, |played| played.heading().name.into());
             return Self { name, heading, entries: answers.findings.iter().map(entry).collect(), net: None };
         };
-        let (most, steps) = if interactive { (MOST_WITNESSES, Steps::Counted) } else { (1, Steps::Listed) };
+        let most = if interactive { MOST_WITNESSES } else { 1 };
         let drawn = answers.findings.iter().flat_map(|finding| finding.answers().iter().take(most));
         let pictures = NetPictures::new(net, drawn.filter(|answer| answer.trace.is_some()).count());
         let mut bytes = 0;
@@ -62,7 +62,7 @@ impl Outline {
         for finding in &answers.findings {
             let mut witnesses = Vec::new();
             for (answer, query) in finding.answers().iter().take(most).zip(finding.query.iter().cycle()) {
-                let mut lines = answers.witness_lines(finding, answer, steps);
+                let mut lines = answers.witness_lines(finding, answer, Steps::Counted);
                 if lines.is_empty() || !witnesses.is_empty() && bytes > MOST_BYTES {
                     break;
                 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::outline::{Entry, Outline, Shown};
 use crate::format::xml::escaped;
-use crate::report::picture::{Figure, Firing, RunPictures, STYLE};
+use crate::report::picture::{Firing, RunPictures, STYLE};
 use crate::report::{json, verdict};
 
 pub(super) fn page(outline: &Outline) -> String {
@@ -28,7 +28,7 @@ pub(super) fn page(outline: &Outline) -> String {
         );
     }
     if let Some(net) = &outline.net {
-        _ = write!(sections, "<section>\n<h2>The net</h2>\n{}</section>\n", figure(net, "", false));
+        _ = write!(sections, "<section>\n<h2>The net</h2>\n{}</section>\n", net.html("", false));
     }
     format!(
         concat!(include_str!("../page/head.html"), include_str!("../page/findings.html")),
@@ -58,20 +58,10 @@ fn witness_list(witnesses: &[Shown]) -> String {
             if at > 0 { " hidden" } else { "" },
             paragraphs(lines)
         );
-        html.extend(runs.iter().map(player).chain(net.iter().map(|net| figure(net, "", false))));
+        html.extend(runs.iter().map(player).chain(net.iter().map(|net| net.html("", false))));
         html += "</div>\n";
     }
     html
-}
-
-fn figure(Figure { picture, caption }: &Figure, class: &str, is_hidden: bool) -> String {
-    let (width, height) = picture.size;
-    format!(
-        "<figure class=\"{class}\" style=\"--width:{width:.0}px;--height:{height:.0}px\"{}><div class=\"pane\">{}</div><figcaption>{}</figcaption></figure>\n",
-        if is_hidden { " hidden" } else { "" },
-        picture.element(""),
-        escaped(caption)
-    )
 }
 
 fn player(run: &RunPictures) -> String {
@@ -95,12 +85,11 @@ fn player(run: &RunPictures) -> String {
     format!(
         include_str!("../page/player.html"),
         title = if title.is_empty() { String::new() } else { format!("<h3>{title}</h3>") },
-        sheets =
-            sheets.iter().enumerate().map(|(at, (_, sheet))| figure(sheet, "sheet", at != last)).collect::<String>(),
+        sheets = sheets.iter().enumerate().map(|(at, (_, sheet))| sheet.html("sheet", at != last)).collect::<String>(),
         key = key,
         width = sheets.iter().map(|(_, sheet)| sheet.picture.size.0).fold(0.0, f64::max),
-        order = order.iter().map(|order| figure(&order.figure, "order", false)).collect::<String>(),
-        waves = waves.iter().map(|waves| figure(waves, "signals", false)).collect::<String>(),
+        order = order.iter().map(|order| order.figure.html("order", false)).collect::<String>(),
+        waves = waves.iter().map(|waves| waves.html("signals", false)).collect::<String>(),
         data = json::in_page(&data),
     )
 }

@@ -19,7 +19,7 @@ const MOST_FIRINGS_IN_STEPS: usize = 200_000;
 const MOST_NEARLY_ENABLED: usize = 6;
 const MOST_RIVALS: usize = 3;
 
-/// Whether a long run gets a line for each step. A page has a player in their place.
+/// Whether a long run gets a line for each step. A picture shows the run in their place.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Steps {
     Listed,

@@ -11,10 +11,11 @@ use crate::bnn::explain::{Line, Unchanged, UpdateChain};
 use crate::bnn::model::{Rate, bit_pattern};
 use crate::causal::{CausalFuture, CausalPast, End, FiringId, Group};
 use crate::hash::NameMap;
-use crate::id::Id;
+use crate::id::{Id, IdVec};
 use crate::net::{Net, TransitionId};
+use crate::relations::Causes;
 use crate::report::json::List;
-use crate::report::picture::{Drawing, Link, Node, Shape};
+use crate::report::picture::{Drawing, Figure, Link, Node, Picture, Shape, in_a_row};
 use crate::report::{Heading, columns, transition_shown, weights_flag};
 use crate::setting::{DETAIL, RATE, SEED};
 use crate::words::{counted, grouped, listed};
@@ -92,6 +93,8 @@ pub(super) struct Explanation<'a> {
     pub(super) notes: NameMap<String, String>,
     /// What to say of the last group.
     pub(super) outcome: Option<String>,
+    /// The weight's update that it explains, if it does.
+    update: Option<&'a UpdateChain<'a>>,
     /// What the last line says besides.
     remark: Option<String>,
 }
@@ -120,6 +123,7 @@ impl<'a> Explanation<'a> {
             group: None,
             notes: NameMap::default(),
             outcome: None,
+            update: None,
             remark: None,
         }
     }
@@ -164,6 +168,7 @@ impl<'a> Explanation<'a> {
             // A longer history has each group once in every step, with other values.
             notes: if reading.is_wide() && chain.is_one_step() { reading.notes() } else { NameMap::default() },
             outcome: Some(format!("{before} -> {after}")),
+            update: Some(chain),
             ..Self::new(net, spec.into(), past, title, subject, detail)
         }
     }
@@ -171,6 +176,15 @@ impl<'a> Explanation<'a> {
     pub fn of_event(net: &'a Net, past: &'a CausalPast, event: &'a str, occurrence: u32, detail: Detail) -> Self {
         let title = format!("The causal past of occurrence {} of {event} in {}", grouped(occurrence), net.name());
         Self::new(net, net.into(), past, title, TopicJson::Event { event, occurrence }, detail)
+    }
+
+    pub fn of_every_run(net: &'a Net, causes: &'a Causes, event: &'a str, detail: Detail) -> Self {
+        let title = format!("What comes before the first {event} in every run of {}", net.name());
+        let subject = TopicJson::Always { event, always: true, open: &causes.open, reason: causes.reason.as_deref() };
+        let open =
+            if causes.open.is_empty() { "some of their orders".into() } else { listed(&causes.open, MOST_LISTED) };
+        let remark = causes.reason.as_ref().map(|reason| format!("; still open: {open} ({reason})"));
+        Self { remark, ..Self::new(&causes.net, net.into(), &causes.past, title, subject, detail) }
     }
 
     /// `future` is that of the firing at `position` of `run`, which is that `occurrence` of `event`.
@@ -254,7 +268,38 @@ impl<'a> Explanation<'a> {
             };
             Node::new(if is_target { Shape::Target } else { Shape::Event }, name.clone(), note)
         };
-        Drawing { title: self.title.clone(), graph: groups.map(node, |_, ()| Link::Cause) }
+        let mut graph = groups.map(node, |_, ()| Link::Cause);
+        let mut group_of = IdVec::filled(NodeIndex::end(), self.past.events().len());
+        for group in groups.node_indices() {
+            groups[group].events.iter().for_each(|&event| group_of[event] = group);
+        }
+        for (giver, taker) in self.update.map(UpdateChain::flows).unwrap_or_default() {
+            let (from, to) = (group_of[giver], group_of[taker]);
+            if from != to && !graph.contains_edge(from, to) {
+                graph.add_edge(from, to, Link::Value);
+            }
+        }
+        Drawing { title: self.title.clone(), graph }
+    }
+
+    /// `drawing` as a picture that stands by itself. That of an update ends with its stages.
+    pub(super) fn picture(&self, drawing: &Drawing) -> Picture {
+        let about_row = self.story.iter().filter(|line| line.topic == "row" || line.topic == "J");
+        let mut caption = String::from_iter(about_row.map(|Line { topic, text }| format!("{topic}: {text}. ")));
+        caption += "Each arrow leads from a cause to its effect.";
+        if drawing.graph.edge_weights().any(|&link| link == Link::Value) {
+            caption += " Dotted blue: a value that is used again further on.";
+        }
+        let main = Figure { picture: drawing.picture(), caption }.titled(&self.title);
+
+        let stages =
+            self.update.map(UpdateChain::stages).unwrap_or_default().into_iter().filter(|&(_, count)| count > 0);
+        let stages = Vec::from_iter(
+            stages.map(|(title, count)| Node::new(Shape::Target, title.into(), Some(counted(count, "event")))),
+        );
+        let stages =
+            (stages.len() > 1).then(|| Figure { picture: in_a_row(&stages), caption: "Inside the update:".into() });
+        Picture::stacked([main].into_iter().chain(stages.map(Figure::captioned)))
     }
 
     pub(super) fn event_drawing(&self) -> Drawing {

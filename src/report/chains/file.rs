@@ -30,8 +30,8 @@ impl Chain {
                 let advice = format!("leave out {DETAIL}, or write .html");
                 return Err(io::Error::other(format!("{} are too many to draw one by one; {advice}", chain.summary())));
             }
-            (FileType::Svg, Detail::Events) => chain.event_drawing().svg(),
-            (FileType::Svg, Detail::Summary) => chain.group_drawing(&chain.groups()).svg(),
+            (FileType::Svg, Detail::Events) => chain.picture(&chain.event_drawing()).svg(&chain.title),
+            (FileType::Svg, Detail::Summary) => chain.picture(&chain.group_drawing(&chain.groups())).svg(&chain.title),
             (FileType::Html, _) => page::page(&chain),
             _ => return Err(Self::FILES.refusal()),
         };

@@ -15,6 +15,7 @@ use crate::bnn::hierarchy::Hierarchy;
 use crate::causal::{CausalFuture, CausalPast, End};
 use crate::check::Verdict;
 use crate::net::{Net, TransitionId};
+use crate::relations::Causes;
 pub use explanation::Detail;
 use explanation::Explanation;
 
@@ -28,6 +29,7 @@ pub struct Chain {
 pub(crate) enum Content {
     Bnn(OnHierarchy),
     Past(Occurrence, CausalPast),
+    Always(Occurrence, Box<Causes>),
     /// The future of the firing at `position` of `run`.
     Future {
         of: Occurrence,
@@ -66,6 +68,7 @@ impl Chain {
     pub fn events(&self) -> (&CausalPast, &Net) {
         match &self.content {
             Content::Past(of, past) => (past, &of.net),
+            Content::Always(_, causes) => (&causes.past, &causes.net),
             Content::Future { of, future, .. } => (&future.order, &of.net),
             Content::Bnn(chain) => match chain.borrow_dependent() {
                 BnnChain::Update(chain, _) => (&chain.past, &chain.net),
@@ -79,6 +82,7 @@ impl Chain {
     fn explanation(&self) -> Explanation<'_> {
         match &self.content {
             Content::Past(of, past) => Explanation::of_event(&of.net, past, &of.event, of.count, self.detail),
+            Content::Always(of, causes) => Explanation::of_every_run(&of.net, causes, &of.event, self.detail),
             Content::Future { of, future, run, position, end } => {
                 Explanation::of_future(&of.net, future, (&of.event, of.count), (run, *position, *end), self.detail)
             }
@@ -93,7 +97,7 @@ impl Chain {
 
 impl Report for Chain {
     fn verdict(&self) -> Verdict {
-        Verdict::Holds
+        Verdict::of_work(!matches!(&self.content, Content::Always(_, causes) if causes.reason.is_some()))
     }
 
     fn text(&self) -> String {

@@ -25,11 +25,11 @@ pub(super) fn page(explanation: &Explanation) -> String {
     format!(
         concat!(include_str!("../page/head.html"), include_str!("../page/chain.html")),
         title = escaped(title),
-        summary = explanation.summary(),
+        summary = escaped(&explanation.summary()),
         story = if lines.is_empty() {
             lines
         } else {
-            format!("<details><summary>The story</summary><dl>{lines}</dl></details>")
+            format!("<details open><summary>The story</summary><dl>{lines}</dl></details>")
         },
         graph = explanation.group_drawing(&groups).svg(),
         style = include_str!("../page/chain.css"),

@@ -19,6 +19,15 @@ pub(super) enum TopicJson<'a> {
         event: &'a str,
         occurrence: u32,
     },
+    Always {
+        event: &'a str,
+        /// Always true.
+        always: bool,
+        /// What may or may not come first in every run.
+        open: &'a [String],
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<&'a str>,
+    },
     Future {
         event: &'a str,
         occurrence: u32,

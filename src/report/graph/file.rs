@@ -5,8 +5,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::{Graph, marking_name};
+use crate::attractors::{AttractorId, Components};
 use crate::check::StateId;
 use crate::format::dot_quoted;
+use crate::id::IdVec;
 use crate::report::json::{self, List, Numbers};
 use crate::report::picture::{Figure, State, StateKind, states_picture};
 use crate::report::{FileType, FileTypes, Heading, net_line};
@@ -30,6 +32,9 @@ struct MarkingJson {
     tokens: Numbers,
     dead: bool,
     open: bool,
+    /// The number of the attractor that it is in, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attractor: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -50,7 +55,9 @@ impl Graph {
             FileType::Svg => out.write_all(self.svg().as_bytes()),
             FileType::Dot => self.dot(out),
             FileType::Aut => self.aldebaran(out),
-            FileType::Json => json::write_compactly(out, self.whole_json()),
+            FileType::Json => {
+                json::write_compactly(out, self.whole_json(&Components::of(&self.exploration).attractor_of))
+            }
             _ => Err(Self::FILES.refusal()),
         }
     }
@@ -89,6 +96,7 @@ impl Graph {
 
     fn svg(&self) -> String {
         let drawn = self.drawn();
+        let attractor_of = Components::of(&self.exploration).attractor_of;
         let state = |id: StateId| {
             let all = self.exploration.firings_from(id);
             let mut firings: Vec<_> = all.iter().filter(|(_, to)| to.index() < drawn).collect();
@@ -103,12 +111,13 @@ impl Graph {
                 (parallel[0].1.index(), listed(names, 4))
             };
             let successors = firings.chunk_by(|a, b| a.1 == b.1).map(names).collect();
-            State { name: marking_name(id), tokens: self.marking_text(id), kind, successors }
+            let attractor = attractor_of[id].filter(|_| !self.exploration.is_dead(id)).map(|it| it.index() + 1);
+            State { name: marking_name(id), tokens: self.marking_text(id), kind, attractor, successors }
         };
         let picture = states_picture(&Vec::from_iter(self.exploration.markings().take(drawn).map(state)));
         let left_out = self.left_out().map(|note| format!("; {note}")).unwrap_or_default();
         let caption = format!(
-            "{}. Its {}{left_out}. Amber: the initial marking. Red: dead. Dashed: has firings that are not drawn.",
+            "{}. Its {}{left_out}. Amber: the initial marking. Red: dead. Green: in an attractor that is no dead marking. Dashed: has firings that are not drawn.",
             net_line(self.net()),
             self.size_line()
         );
@@ -117,8 +126,13 @@ impl Graph {
 
     fn dot(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "digraph {} {{\n  node [shape=box];", dot_quoted(self.net.name()))?;
+        let attractor_of = Components::of(&self.exploration).attractor_of;
         for state in self.exploration.markings() {
+            let attractor = attractor_of[state].filter(|_| !self.exploration.is_dead(state));
+            let in_attractor =
+                attractor.map(|id| format!(", color=\"#146c2e\", xlabel=\"attractor {}\"", id.index() + 1));
             let looks = [
+                (attractor.is_some(), in_attractor.as_deref().unwrap_or_default()),
                 (state.index() == 0, ", peripheries=2"),
                 (
                     self.exploration.is_dead(state),
@@ -146,7 +160,7 @@ impl Graph {
         Ok(())
     }
 
-    fn whole_json(&self) -> GraphJson<'_> {
+    fn whole_json<'a>(&'a self, attractor_of: &'a IdVec<StateId, Option<AttractorId>>) -> GraphJson<'a> {
         let (net, exploration) = (self.net(), &self.exploration);
         let marking = move |state: StateId| MarkingJson {
             id: state.index(),
@@ -155,6 +169,7 @@ impl Graph {
             ),
             dead: exploration.is_dead(state),
             open: exploration.is_open(state),
+            attractor: attractor_of[state].map(|id| id.index() + 1),
         };
         let firing = move |(from, fired, to): (StateId, _, StateId)| FiringJson {
             from: from.index(),

@@ -9,11 +9,12 @@ use serde::Serialize;
 use serde_with::skip_serializing_none;
 
 use super::{Heading, MOST_NAMES, Report, opening_lines, transition_shown};
+use crate::attractors::Components;
 use crate::check::Verdict;
-use crate::check::{Exploration, StateId, Unexplored};
+use crate::check::{Exploration, StateId};
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::report::json;
-use crate::setting::{DEADLOCK_FREE, DRAW_PREFIX, GRAPH_FILE, MAX_MARKINGS};
+use crate::setting::{DEADLOCK_FREE, DRAW_PREFIX, GRAPH_FILE};
 use crate::words::{counted, grouped, listed};
 
 /// A graph with no more markings is printed whole.
@@ -83,16 +84,7 @@ impl Graph {
 
     /// Why the graph is not whole, and what to do about it.
     fn reason(&self) -> Option<String> {
-        let cause = match self.exploration.ending? {
-            Unexplored::Many(most) => {
-                format!("stopped at the limit of {}, which {MAX_MARKINGS} sets", counted(most, "marking"))
-            }
-            Unexplored::Wide => "stopped at the limit on the size of the markings and their successors".into(),
-            Unexplored::Unbounded => {
-                format!("the net is unbounded, so its graph is infinite; {MAX_MARKINGS} sets how far to go")
-            }
-            Unexplored::Stopped(stop) => stop.to_string(),
-        };
+        let cause = self.exploration.ending?;
         Some(format!(
             "{cause}. The prefix is the better view of a large graph, as it keeps concurrent firings apart: \
              {DRAW_PREFIX} draws it, and queries such as {DEADLOCK_FREE} need no graph"
@@ -127,6 +119,13 @@ impl Graph {
                 text += &format!("  {} -> {}\n", transition_shown(&self.net, fired), marking_name(to));
             }
         }
+        let attractors = Components::of(&self.exploration).attractors;
+        let set =
+            |members: &Vec<StateId>| format!("{{{}}}", listed(members.iter().copied().map(marking_name), usize::MAX));
+        text.extend(
+            (attractors.len() > 0)
+                .then(|| format!("\nattractors: {}\n", listed(attractors.values().map(set), usize::MAX))),
+        );
         text
     }
 

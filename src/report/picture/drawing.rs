@@ -9,7 +9,7 @@ use super::label::{CHARACTER, LINE, letters};
 use crate::causal::longest_paths;
 use crate::format::dot_quoted;
 use crate::format::xml::escaped;
-use crate::layout::{Layered, layered};
+use crate::layout::{Layered, Rectangle, layered};
 use crate::net::Point;
 
 const RADIUS: f64 = 9.0;
@@ -24,6 +24,8 @@ pub(in crate::report) enum Shape {
     Target,
     /// An event of a loop.
     Loop,
+    /// A firing that passes the point of no return.
+    Decisive,
     Condition,
 }
 
@@ -32,6 +34,8 @@ pub(in crate::report) enum Link {
     Cause,
     /// One comes before the other, and is no cause of it.
     Order,
+    /// A value goes from one to the other, which other arrows already put in order.
+    Value,
 }
 
 pub(in crate::report) struct Node {
@@ -69,7 +73,8 @@ impl Node {
         }
     }
 
-    fn svg(&self, number: usize, (x, y): Point) -> String {
+    /// A page finds the node by its `number`.
+    fn svg(&self, number: Option<usize>, (x, y): Point) -> String {
         let (width, height) = self.size();
         let (left, top) = (-width / 2.0, -height / 2.0);
         let frame = format!(r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" rx="4"/>"#);
@@ -78,6 +83,7 @@ impl Node {
             Shape::Event => ("event", frame, 0.0),
             Shape::Cutoff => ("cutoff", frame, 0.0),
             Shape::Target => ("target", frame, 0.0),
+            Shape::Decisive => ("event decisive", frame, 0.0),
             Shape::Loop => ("event loop", frame, 0.0),
         };
         let first_line = 4.0 - LINE * (self.lines().count() - 1) as f64 / 2.0;
@@ -87,10 +93,33 @@ impl Node {
         }
         let title = escaped(&self.name);
         let lit = if self.is_lit { " lit" } else { "" };
+        let number = number.map(|number| format!(r#" data-node="{number}""#)).unwrap_or_default();
         format!(
-            r#"<g class="node {class}{lit}" data-node="{number}" transform="translate({x:.1} {y:.1})"><title>{title}</title>{body}</g>"#
+            r#"<g class="node {class}{lit}"{number} transform="translate({x:.1} {y:.1})"><title>{title}</title>{body}</g>"#
         )
     }
+}
+
+/// The picture of `nodes` that follow one another, from left to right.
+pub(in crate::report) fn in_a_row(nodes: &[Node]) -> Picture {
+    const ARROW: f64 = 16.0;
+    let (mut body, mut left, mut height) = (String::new(), 0.0, 0.0f64);
+    for node in nodes {
+        if left > 0.0 {
+            _ = writeln!(
+                body,
+                r#"<path class="edge" d="M{left:.1} 0h-{ARROW}"/><path class="head" d="M{left:.1} 0l-7 -3.5v7z"/>"#
+            );
+        }
+        let size = node.size();
+        _ = writeln!(body, "{}", node.svg(None, (left + size.0 / 2.0, 0.0)));
+        (left, height) = (left + size.0 + ARROW, height.max(size.1));
+    }
+    Picture::within(
+        Rectangle::around([(0.0, -height / 2.0), (left - ARROW, height / 2.0)].map(Rectangle::at)),
+        "stages",
+        &body,
+    )
 }
 
 impl Drawing {
@@ -112,15 +141,19 @@ impl Drawing {
                 };
             }
             let lit = if self.graph[edge.source()].is_lit && self.graph[edge.target()].is_lit { " lit" } else { "" };
-            let order = if edge.weight == Link::Order { " order" } else { "" };
+            let order = match edge.weight {
+                Link::Cause => "",
+                Link::Order => " order",
+                Link::Value => " value",
+            };
             let (x, y) = route[route.len() - 1];
             _ = writeln!(
                 svg,
-                r#"<path class="edge{lit}{order}" d="{path}"/><path class="head{lit}" d="M{x:.1} {y:.1}l-3.5 -7h7z"/>"#
+                r#"<path class="edge{lit}{order}" d="{path}"/><path class="head{lit}{order}" d="M{x:.1} {y:.1}l-3.5 -7h7z"/>"#
             );
         }
         for (number, (node, &centre)) in self.graph.node_weights().zip(&layout.centres).enumerate() {
-            _ = writeln!(svg, "{}", node.svg(number, centre));
+            _ = writeln!(svg, "{}", node.svg(Some(number), centre));
         }
         Picture { size: layout.size, body: svg }
     }
@@ -136,7 +169,9 @@ impl Drawing {
                 Shape::Cutoff if node.is_lit => "shape=box, style=\"dashed,filled\", fillcolor=\"#ffe9b8\"",
                 Shape::Event | Shape::Loop if !node.is_lit => "shape=box",
                 Shape::Cutoff => "shape=box, style=\"dashed,filled\"",
-                Shape::Event | Shape::Loop | Shape::Target => "shape=box, style=filled, fillcolor=\"#ffe9b8\"",
+                Shape::Event | Shape::Loop | Shape::Target | Shape::Decisive => {
+                    "shape=box, style=filled, fillcolor=\"#ffe9b8\""
+                }
                 Shape::Condition => "shape=ellipse",
             };
             _ = writeln!(dot, "  n{number} [label={label}, {look}];");

@@ -6,6 +6,7 @@ mod arrow;
 mod drawing;
 mod excerpt;
 mod label;
+mod matrix;
 mod order;
 mod overview;
 mod run;
@@ -21,8 +22,9 @@ use std::fmt::Write;
 use crate::format::xml::escaped;
 use crate::layout::Rectangle;
 use crate::net::Point;
-pub(super) use drawing::{Drawing, Link, Node, Shape};
+pub(super) use drawing::{Drawing, Link, Node, Shape, in_a_row};
 use label::{CHARACTER, LINE, Label};
+pub(super) use matrix::matrix;
 pub(crate) use overview::net_svg;
 pub(super) use run::{Firing, NetPictures, RunPictures};
 pub(super) use states::{State, StateKind, states_picture};
@@ -114,6 +116,25 @@ impl Picture {
 }
 
 impl Figure {
+    /// The picture under a `title` and its caption.
+    pub fn titled(self, title: &str) -> Picture {
+        let width = self.picture.size.0;
+        let [title, caption] = [(title, true), (&self.caption, false)]
+            .map(|(text, is_heading)| Picture::paragraph(text, width, is_heading));
+        Picture::stacked([Picture::gap(), title, caption, self.picture])
+    }
+
+    /// The figure as an element of a page, in a pane that scrolls.
+    pub fn html(&self, class: &str, is_hidden: bool) -> String {
+        let (width, height) = self.picture.size;
+        format!(
+            "<figure class=\"{class}\" style=\"--width:{width:.0}px;--height:{height:.0}px\"{}><div class=\"pane\">{}</div><figcaption>{}</figcaption></figure>\n",
+            if is_hidden { " hidden" } else { "" },
+            self.picture.element(""),
+            escaped(&self.caption)
+        )
+    }
+
     /// The picture under its caption.
     pub fn captioned(self) -> Picture {
         Picture::stacked([Picture::gap(), Picture::paragraph(&self.caption, self.picture.size.0, false), self.picture])

@@ -21,8 +21,13 @@ pub(in crate::report) struct OrderPicture {
 
 impl OrderPicture {
     /// The partial order of the firings in `window`. There is none if nothing fires. If it is by segment, the firings of
-    /// each node are brought together in `window`.
-    pub(super) fn new(net: &Net, window: &mut Window, watched: impl Fn(TransitionId) -> bool) -> Option<Self> {
+    /// each node are brought together in `window`. If the run `ends_at_no_return`, its last firings stand out.
+    pub(super) fn new(
+        net: &Net,
+        window: &mut Window,
+        ends_at_no_return: bool,
+        watched: impl Fn(TransitionId) -> bool,
+    ) -> Option<Self> {
         let shown = Some(window.shown.clone()).filter(|shown| !shown.is_empty())?;
         let start = net.replay(&window.firings[..shown.start]).ok()?;
         let order = PartialOrder::of(net, &start, window.shown_firings(), watched);
@@ -30,7 +35,7 @@ impl OrderPicture {
         let first_of_loop = NodeIndex::new(window.end - shown.start);
         let mut nodes: Vec<_> = (0..shown.len()).collect();
         let mut caption = "The run as a partial order".to_owned();
-        let graph = if shown.len() > MOST_EVENTS_ONE_BY_ONE && net.segments().len() > 1 {
+        let mut graph = if shown.len() > MOST_EVENTS_ONE_BY_ONE && net.segments().len() > 1 {
             let (graph, regrouped) = by_segment(net, events, first_of_loop);
             for (at, (node, transition)) in regrouped.into_iter().enumerate() {
                 nodes[at] = node;
@@ -49,6 +54,12 @@ impl OrderPicture {
             caption += ": each arrow leads from a cause to its effect.";
             graph
         };
+        if ends_at_no_return {
+            for last in Vec::from_iter(graph.externals(petgraph::Outgoing)) {
+                graph[last].shape = Shape::Decisive;
+            }
+            caption += " Red: the point of no return.";
+        }
         if graph.edge_weights().any(|&link| link == Link::Order) {
             caption += " A dashed arrow is no cause, but this witness needs that order.";
         }

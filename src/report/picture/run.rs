@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Figure;
 use super::along_run::excerpts;
+use super::excerpt::Excerpt;
 use super::order::OrderPicture;
 use super::overview::{about_coordinates, overview};
 use super::scene::{Highlights, View};
@@ -22,6 +23,9 @@ use crate::words::grouped;
 
 /// A larger net is drawn around the run.
 const MOST_NODES: usize = 200;
+/// Of a smaller net with more transitions, only those of the run are drawn, and so many that are nearly enabled at its end.
+const MOST_TRANSITIONS_TO_SHOW_ALL: usize = 30;
+const MOST_NEARLY_ENABLED: usize = 6;
 /// At most so many firings of a run and its loop are drawn: those nearest to the end of the run.
 const MOST_FIRINGS: usize = 300;
 /// The runs of a large net share these, but each gets the fewest. Drawn by segment, one may have them all.
@@ -134,10 +138,13 @@ impl<'a> NetPictures<'a> {
         let ending = Ending::of(net, query, answer, run)?;
         let cycle = answer.cycle.as_deref().unwrap_or_default();
         let mut window = Window::new(run, cycle, self.most_firings);
-        let order = OrderPicture::new(net, &mut window, |id| query.watches(net, answer, id));
+        let order =
+            OrderPicture::new(net, &mut window, answer.no_return.is_some(), |id| query.watches(net, answer, id));
         let highlights = Highlights {
             at_issue: &ending.at_issue,
             nearly_enabled: &ending.nearly_enabled,
+            fired: run,
+            decisive: answer.no_return.as_ref().map_or(&[], |point| &point.firings),
             looping: cycle,
             dead: if ending.is_dead { &[] } else { &answer.dead_transitions },
         };
@@ -152,7 +159,10 @@ impl<'a> NetPictures<'a> {
         let figure =
             |sheet: &Sheet, caption| Figure { picture: sheet.picture(net, &ending.marking, highlights), caption };
         let mut sheets = Vec::new();
-        if let Some(whole) = &self.whole {
+        if let Some(touched) = self.touched(&window, &ending) {
+            let caption = format!("The part of the net that the run touches: {}", touched.left_out(net));
+            sheets.push((firings.len(), figure(&Sheet::of_excerpt(net, &touched, &marking), caption)));
+        } else if let Some(whole) = &self.whole {
             sheets.push((
                 firings.len(),
                 figure(whole, format!("The net and its tokens. {}", about_coordinates(net, whole))),
@@ -195,6 +205,19 @@ impl<'a> NetPictures<'a> {
             waves,
             key,
         })
+    }
+
+    /// The part of the net that a run touches, if the whole net fits on a sheet but would hide the run. A drawing that the
+    /// file gives is one that the user knows, so it stays whole.
+    fn touched(&self, window: &Window, ending: &Ending) -> Option<Excerpt> {
+        let whole = self.whole.as_ref().filter(|whole| !whole.has_own_coordinates && !whole.is_as_drawn)?;
+        let mut excerpt = Excerpt::default();
+        for &transition in window.shown_firings().iter().chain(ending.nearly_enabled.iter().take(MOST_NEARLY_ENABLED)) {
+            excerpt.add(self.net, transition, usize::MAX);
+        }
+        excerpt.places.extend(&ending.at_issue);
+        let is_part = (1..whole.transitions.len()).contains(&excerpt.transitions.len());
+        (is_part && whole.transitions.len() > MOST_TRANSITIONS_TO_SHOW_ALL).then_some(excerpt)
     }
 
     /// The initial values of the signals. There is none unless the STG is quickly seen to be consistent.

@@ -12,6 +12,9 @@ pub(super) struct Highlights<'a> {
     pub at_issue: &'a [PlaceId],
     /// What each of these lacks is shown.
     pub nearly_enabled: &'a [TransitionId],
+    /// The transitions of the run, and those that pass its point of no return.
+    pub fired: &'a [TransitionId],
+    pub decisive: &'a [TransitionId],
     pub looping: &'a [TransitionId],
     pub dead: &'a [TransitionId],
 }
@@ -19,6 +22,8 @@ pub(super) struct Highlights<'a> {
 impl Highlights<'_> {
     pub fn key(self) -> String {
         let meanings = [
+            (self.fired.is_empty(), "Green: the run."),
+            (self.decisive.is_empty(), "Solid red: the point of no return."),
             (self.at_issue.is_empty(), "Amber: the places that matter where the run ends."),
             (self.nearly_enabled.is_empty(), "Red: nearly enabled there, and what is lacking."),
             (self.looping.is_empty(), "Purple: the loop."),

@@ -54,6 +54,7 @@ impl Sheet {
         let shown = view.shown();
         let on_sheet = |transitions: &[TransitionId]| Set::from_iter(transitions.iter().map(|&id| view.transition(id)));
         let [waiting, looping, dead] = [highlights.nearly_enabled, highlights.looping, highlights.dead].map(on_sheet);
+        let [fired, decisive] = [highlights.fired, highlights.decisive].map(on_sheet);
         let at_issue: Set<_> = highlights.at_issue.iter().filter_map(|&place| view.place(place)).collect();
         // Of the bindings of one transition, the first is the nearest to firing.
         let mut seen = Set::default();
@@ -74,6 +75,8 @@ impl Sheet {
             let kind = edge.map(|edge| word_for(&SignalKind::NAMES, shown.signal(edge.signal).kind));
             let classes = classes(&[
                 (kind.is_some(), kind.unwrap_or_default()),
+                (fired.contains(id), "fired"),
+                (decisive.contains(id), "decisive"),
                 (waiting.contains(id), "waiting"),
                 (looping.contains(id), "loop"),
                 (dead.contains(id), "dead"),

@@ -21,6 +21,8 @@ pub(in crate::report) struct State {
     pub name: String,
     pub tokens: String,
     pub kind: StateKind,
+    /// The number of the attractor that it is in, unless it is dead.
+    pub attractor: Option<usize>,
     /// The position of each state that it leads to, with the names of the firings.
     pub successors: Vec<(usize, String)>,
 }
@@ -91,14 +93,16 @@ pub(in crate::report) fn states_picture(states: &[State]) -> Picture {
         let names = labels[states.len() + number].svg(boxes[states.len() + number].centre);
         _ = writeln!(body, r#"<g class="arc">{}{}{names}</g>"#, halves[0].svg(Head::None), halves[1].svg(Head::Arrow));
     }
-    for (at, State { name, tokens, kind, .. }) in states.iter().enumerate() {
+    for (at, State { name, tokens, kind, attractor, .. }) in states.iter().enumerate() {
         let start = if at == 0 { " target" } else { "" };
         let kind = match kind {
             StateKind::Explored => "",
             StateKind::Dead => " deadlock",
             StateKind::Open => " open",
         };
-        let (title, text) = (escaped(&format!("{name}: {tokens}")), labels[at].svg(boxes[at].centre));
+        let within = attractor.map(|number| format!(", in attractor {number}")).unwrap_or_default();
+        let kind = format!("{kind}{}", if attractor.is_some() { " attractor" } else { "" });
+        let (title, text) = (escaped(&format!("{name}: {tokens}{within}")), labels[at].svg(boxes[at].centre));
         _ = writeln!(body, r#"<g class="node{start}{kind}"><title>{title}</title>{}{text}</g>"#, frame(boxes[at]));
     }
     Picture::within(Rectangle::around(parts), "states", &body)
