@@ -31,13 +31,41 @@ fn may_use(folder: &str) -> &'static [&'static str] {
         "output" => &["format", "error"],
         "check" => &["net", "format", "prefix", "fold", "claim", "checker", "targets", "method", "stg", "error"],
         "structure" => &["net", "claim", "sat", "check"],
-        "bnn" => &["net", "format", "prefix", "claim", "checker", "sat", "method", "error", "check", "causal"],
-        "report" => {
-            &["net", "format", "prefix", "claim", "checker", "stg", "error", "check", "structure", "causal", "bnn"]
+        "relations" => &["net", "prefix", "claim", "sat", "check", "causal"],
+        "attractors" => &["net", "claim", "check"],
+        "bnn" => {
+            &["net", "format", "prefix", "claim", "checker", "sat", "method", "error", "check", "causal", "relations"]
         }
-        "model" => {
-            &["net", "format", "prefix", "checker", "error", "output", "check", "structure", "causal", "bnn", "report"]
-        }
+        "report" => &[
+            "net",
+            "format",
+            "prefix",
+            "claim",
+            "checker",
+            "stg",
+            "error",
+            "check",
+            "structure",
+            "causal",
+            "relations",
+            "attractors",
+            "bnn",
+        ],
+        "model" => &[
+            "net",
+            "format",
+            "prefix",
+            "checker",
+            "error",
+            "output",
+            "check",
+            "structure",
+            "causal",
+            "relations",
+            "attractors",
+            "bnn",
+            "report",
+        ],
         "mpsat" => &["net", "format", "claim", "stg", "error", "output", "check", "report"],
         // The names with capitals, and the function, are exported at the crate's root.
         "cli" => &[
@@ -127,7 +155,7 @@ fn only_the_command_and_the_table_of_settings_spell_out_a_flag() {
         found.extend(code(text).lines().find(has_flag).map(|_| module.join("/")));
     }
     // The first has the heading of a snapshot file, and the second has properties of CSS.
-    assert_eq!(found, ["format/snapshot", "report/answers/page", "setting"]);
+    assert_eq!(found, ["format/snapshot", "report/picture/mod", "setting"]);
 }
 
 type Module = Vec<String>;

@@ -21,10 +21,12 @@ pub(crate) use graph::{AttractorId, Components};
 const WORK_BEFORE_THE_GRAPH: Work = Work::millions(1_000);
 const PATIENCE: Work = Work::millions(30_000);
 /// An unbounded net may have no attractor, so a search for one ends after so many markings that do not stay reachable.
-const MOST_DESCENTS: u64 = 64;
-/// From the second of those on, the run first takes so many random firings for each transition and each descent so far.
+const MOST_DESCENTS: usize = 64;
+/// The usual length of a random run, and the most.
 const FIRINGS_PER_TRANSITION: usize = 2;
 const MOST_FIRINGS: usize = 50_000;
+const STRAY_RUNS: usize = 32;
+const WORK_FOR_A_STRAY_RUN: Work = Work::millions(50);
 
 /// A set of markings that a run can enter and never leave, and in which it can go from any to any other.
 #[derive(Clone, Debug)]
@@ -63,9 +65,16 @@ impl AttractorList {
     pub fn of(net: &Arc<Net>, bounds: Bounds, options: &Options) -> Self {
         let options = options.starting_now();
         let limits = &options.unfolding.limits.clone();
-        let mut search = Search { net, options, list: Self::default(), entries: Vec::new(), next: Some(Vec::new()) };
+        let mut search = Search {
+            net,
+            options,
+            list: Self::default(),
+            rng: fastrand::Rng::with_seed(0),
+            entries: Vec::new(),
+            next: Some(Vec::new()),
+        };
         search.options.unfolding.limits = limits.within(WORK_BEFORE_THE_GRAPH).with_part_of_timeout(3);
-        if search.find(1).is_ok() && search.next.is_none() && search.describe().is_ok() {
+        if search.find(1).is_ok() && search.list.proof.is_some() {
             return search.finished(None);
         }
 
@@ -78,8 +87,7 @@ impl AttractorList {
         };
 
         search.options.unfolding.limits = limits.share(1, PATIENCE);
-        let outcome = search.find(bounds.attractors);
-        let reason = match (outcome.and(search.describe()), &search.next) {
+        let reason = match (search.find(bounds.attractors), &search.next) {
             (Err(reason), _) if limits.check().is_ok() && search.options.unfolding.limits.check().is_err() => {
                 Some(format!("{reason}; {TIMEOUT} gives it longer"))
             }
@@ -103,6 +111,7 @@ struct Search<'a> {
     net: &'a Arc<Net>,
     options: Options,
     list: AttractorList,
+    rng: fastrand::Rng,
     /// The marking at which the run into each attractor ends.
     entries: Vec<Marking>,
     /// A run after which none of those can be reached, unless the list is whole. There is none either while that is open.
@@ -112,6 +121,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// Goes on until the list is whole, or has the `most` attractors.
     fn find(&mut self, most: usize) -> Result<(), String> {
+        self.describe()?;
         while self.list.proof.is_none() {
             if let Some(run) = self.next.clone() {
                 if self.entries.len() >= most {
@@ -119,28 +129,59 @@ impl Search<'_> {
                 }
                 self.descend(run)?;
                 self.next = None;
+                self.describe()?;
             }
             let home = Formula::Any(self.entries.iter().map(|entry| Formula::exactly(self.net, entry)).collect());
-            let answer = self.ask(self.net, vec![Claim::Home(home)])?.remove(0);
-            self.next = answer.trace;
-            self.list.proof = Some(answer.explanation).filter(|_| answer.holds == Some(true));
+            self.next = if most > 1 { self.stray_run(&home) } else { None };
+            if self.next.is_none() {
+                let answer = self.ask(self.net, vec![Claim::Home(home)])?.remove(0);
+                self.next = answer.trace;
+                self.list.proof = Some(answer.explanation).filter(|_| answer.holds == Some(true));
+            }
         }
         Ok(())
+    }
+
+    /// A random run after which `home` is quickly proved to be out of reach, if a few tries give one. A claim about one
+    /// marking is far easier than that about all.
+    fn stray_run(&mut self, home: &Formula) -> Option<Vec<TransitionId>> {
+        for _ in 0..STRAY_RUNS {
+            let (run, end) = self.random_run(&self.net.initial_marking(), 2);
+            if self.entries.contains(&end) {
+                continue;
+            }
+            let mut options = self.options.clone();
+            options.unfolding.limits = options.unfolding.limits.within(WORK_FOR_A_STRAY_RUN);
+            options.unfolding.limits.check().ok()?;
+            if check_guarded(&self.from(&end).ok()?, vec![Claim::Reach(home.clone())], &options).ok()?[0].holds
+                == Some(false)
+            {
+                return Some(run);
+            }
+        }
+        None
+    }
+
+    /// A random run from `start`, whose length is so many times the usual one, and the marking at its end.
+    fn random_run(&mut self, start: &Marking, times: usize) -> (Vec<TransitionId>, Marking) {
+        let mut game = Game::new(self.net);
+        game.reset(start);
+        let firings = (FIRINGS_PER_TRANSITION * self.net.transitions().len() * times).min(MOST_FIRINGS);
+        let run = std::iter::from_fn(|| game.fire_any(&mut self.rng)).take(firings).collect();
+        (run, game.marking().clone())
     }
 
     /// Goes on from `run` into an attractor, and adds that to the list.
     fn descend(&mut self, mut run: Vec<TransitionId>) -> Result<(), String> {
         let net = self.net;
-        let limits = &self.options.unfolding.limits;
+        let limits = &self.options.unfolding.limits.clone();
         limits.progress(|| format!("found {}", counted(self.entries.len(), "attractor")));
         for descent in 0..MOST_DESCENTS {
             let mut entry = net.replay(&run).map_err(|_| Answer::unconfirmed().explanation)?;
             if descent > 1 {
-                let (mut game, mut rng) = (Game::new(net), fastrand::Rng::with_seed(descent));
-                game.reset(&entry);
-                let firings = (FIRINGS_PER_TRANSITION * net.transitions().len() * descent as usize).min(MOST_FIRINGS);
-                run.extend(std::iter::from_fn(|| game.fire_any(&mut rng)).take(firings));
-                entry = game.marking().clone();
+                let (further, end) = self.random_run(&entry, descent);
+                run.extend(further);
+                entry = end;
             }
             let is_dead = net.is_dead(&entry);
             if !is_dead && let Some(further) = self.ask(&self.from(&entry)?, vec![Claim::Reversible])?.remove(0).trace {

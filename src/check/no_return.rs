@@ -15,9 +15,10 @@ const WORK_TO_CUT_BACK: Work = Work::millions(2_000);
 /// Answers one query.
 pub(super) type Decide = fn(&Net, Query, &Options) -> Answer;
 
-/// What must hold from every reachable marking, if `answer` has a run after which it does not.
+/// What must hold from every reachable marking, if `answer` has a run after which it does not. A goal about
+/// signals is left out, as their values at a later marking are not those that the net would start with there.
 pub(super) fn lost_goal(net: &Net, claim: &Claim, answer: &Answer) -> Option<Claim> {
-    answer.trace.as_ref().filter(|_| answer.holds == Some(false))?;
+    answer.trace.as_ref().filter(|_| answer.holds == Some(false) && !claim.needs_codes(net))?;
     match (claim, &answer.unsoundness) {
         (Claim::Home(home), _) => Some(Claim::Reach(home.clone())),
         (Claim::Reversible, _) => Some(Claim::Reach(Formula::exactly(net, &net.initial_marking()))),

@@ -9,6 +9,11 @@ pub(crate) struct Lasso {
 }
 
 impl Lasso {
+    /// A run that ends, and so has no loop.
+    pub fn of_run(stem: Vec<TransitionId>) -> Self {
+        Self { stem, cycle: Vec::new() }
+    }
+
     /// Whether the stem fires from the initial marking, and the loop for ever after it.
     pub fn replays(&self, net: &Net) -> bool {
         net.replay(&self.stem).is_ok_and(|marking| net.repeats_for_ever(&marking, &self.cycle))

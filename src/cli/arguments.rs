@@ -202,16 +202,16 @@ pub(super) struct Queries {
     /// No run is accepted by this Büchi automaton
     #[arg(long, value_name = "FILE.hoa")]
     pub automaton: Vec<PathBuf>,
-    /// Only runs count in which none of T stays enabled for ever without firing
+    /// Count only runs in which each T fires if it stays enabled
     #[arg(long, value_name = "T,...")]
     pub weak_fair: Vec<String>,
-    /// Only runs count in which none of T is enabled again and again without firing
+    /// Count only runs in which each T fires if it is often enabled
     #[arg(long, value_name = "T,...")]
     pub strong_fair: Vec<String>,
-    /// As --weak-fair, for T as one group, such as a process. Each use is one group
+    /// As --weak-fair, for all of T as one group, such as a process
     #[arg(long, value_name = "T,...")]
     pub weak_fair_group: Vec<String>,
-    /// As --strong-fair, for T as one group
+    /// As --strong-fair, for all of T as one group
     #[arg(long, value_name = "T,...")]
     pub strong_fair_group: Vec<String>,
     /// A dead marking that satisfies EXPR is a proper end

@@ -6,11 +6,13 @@
 //! 1. A complete prefix has every overlap, and the orders up to its cut-offs (`prefix.rs`).
 //! 2. The arcs show what a transition must wait for, from the start and from the marking after each activity (`flow.rs`).
 //! 3. Random runs show most of the other orders that can occur (`runs.rs`).
-//! 4. The cells that are left go to the schedule, a row at a time (`queries.rs`).
+//! 4. The arcs also show what a fair run cannot lack (`occurrence.rs`).
+//! 5. The cells that are left go to the schedule, a row at a time (`queries.rs`).
 
 mod always;
 mod flow;
 mod names;
+mod occurrence;
 mod prefix;
 mod queries;
 mod runs;
@@ -21,5 +23,5 @@ mod witness;
 pub(crate) use always::Causes;
 pub(crate) use names::{Activity, NameId, Names};
 pub(crate) use survey::{Findings, Known, Survey, Way};
-pub use tables::Relation;
 pub(crate) use tables::Cell;
+pub use tables::Relation;

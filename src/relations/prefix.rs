@@ -205,7 +205,7 @@ pub(super) fn read(
     if names.are_places {
         let initial = Vec::from_iter(net.marked(&net.initial_marking()).map(NameId::of_place));
         for &column in &initial {
-            initial.iter().for_each(|&row| tables.show(Relation::Concurrent.at(row, column), || run_of(prefix, &[])));
+            initial.iter().for_each(|&row| tables.show(Relation::Concurrent.at(row, column), || kept(Vec::new())));
         }
     }
     for column in tables.names() {
@@ -236,7 +236,7 @@ impl Reader<'_> {
                     if is_new && names.are_places && net.added(place).is_none() {
                         let is_it = |&it: &ConditionId| prefix.place(it) == Some(place) && sweep.holds[it] & bit == bit;
                         let producer = || prefix.producer(prefix.conditions().find(is_it)?);
-                        let run = || run_of(prefix, &[Vec::from_iter(producer().into_iter().chain([event]))]);
+                        let run = || kept(run_of(prefix, &[Vec::from_iter(producer().into_iter().chain([event]))]));
                         self.tables.show(Relation::Concurrent.at(NameId::of_place(place), name), run);
                     }
                 }
@@ -250,7 +250,7 @@ impl Reader<'_> {
         (block, sweep): (&Block, &Sweep),
         relation: Relation,
         test: impl Fn(TransitionId, TransitionId) -> bool,
-        run: impl Fn(EventId, EventId) -> Option<Arc<Lasso>>,
+        run: impl Fn(EventId, EventId) -> Vec<TransitionId>,
     ) {
         let names = self.names;
         for other in self.net.transition_ids().filter(|&id| !names.of[id].is_empty()) {
@@ -261,7 +261,7 @@ impl Reader<'_> {
                     for cell in names.of[other].iter().map(|&column| relation.at(row, column)) {
                         if self.tables.is_open(cell) && test(transition, other) {
                             let partner = || events.iter().copied().find(|&it| sweep.is_enabled[it] & bit == bit);
-                            self.tables.show(cell, || run(event, partner()?));
+                            self.tables.show(cell, || kept(run(event, partner()?)));
                         }
                     }
                 }
@@ -271,8 +271,7 @@ impl Reader<'_> {
 
     fn read_overlaps(&mut self, block: &Block, sweep: &Sweep) {
         let Self { net, prefix, .. } = *self;
-        let causes = |event| prefix.preset(event).iter().filter_map(|&input| prefix.producer(input));
-        let run = |one, other| run_of(prefix, &[causes(one).chain(causes(other)).collect()]);
+        let run = |one, other| run_of(prefix, &[causes(prefix, one).chain(causes(prefix, other)).collect()]);
         self.read_enabled(
             (block, sweep),
             Relation::Concurrent,
@@ -284,7 +283,12 @@ impl Reader<'_> {
     fn read_futures(&mut self, block: &Block) {
         let prefix = self.prefix;
         if self.tables.open_in(Relation::MayPrecede) > 0 {
-            let run = |first, second| run_of(prefix, &[vec![first], vec![second]]);
+            let run = |first, second| {
+                // An event with no inputs can follow itself.
+                let mut run = run_of(prefix, &[vec![first], causes(prefix, second).collect()]);
+                run.push(prefix.transition(second));
+                run
+            };
             self.read_enabled((block, &block.sweep(Moment::Fired)), Relation::MayPrecede, |_, _| true, run);
         }
     }
@@ -302,7 +306,7 @@ impl Reader<'_> {
             for &column in &names.of[prefix.transition(event)] {
                 for row in members(self.tables.open(Relation::Before, column)) {
                     if is_cause[row] & Bits::only(position) == Bits::NONE {
-                        self.tables.show(Relation::Before.at(row, column), || run_of(prefix, &[vec![event]]));
+                        self.tables.show(Relation::Before.at(row, column), || kept(run_of(prefix, &[vec![event]])));
                     }
                 }
             }
@@ -311,7 +315,7 @@ impl Reader<'_> {
 }
 
 /// A run that fires each of `stages` in turn, which is some events and the causes that they still lack.
-fn run_of(prefix: &Prefix, stages: &[Vec<EventId>]) -> Option<Arc<Lasso>> {
+fn run_of(prefix: &Prefix, stages: &[Vec<EventId>]) -> Vec<TransitionId> {
     let mut seen = Set::default();
     let mut events = Vec::new();
     for stage in stages {
@@ -320,13 +324,18 @@ fn run_of(prefix: &Prefix, stages: &[Vec<EventId>]) -> Option<Arc<Lasso>> {
         while let Some(event) = pending.pop() {
             if seen.insert(event) {
                 events.push(event);
-                pending.extend(prefix.preset(event).iter().filter_map(|&input| prefix.producer(input)));
+                pending.extend(causes(prefix, event));
             }
         }
         events[first..].sort_unstable();
     }
-    Some(Arc::new(Lasso {
-        stem: events.into_iter().map(|event| prefix.transition(event)).collect(),
-        cycle: Vec::new(),
-    }))
+    events.into_iter().map(|event| prefix.transition(event)).collect()
+}
+
+fn causes(prefix: &Prefix, event: EventId) -> impl Iterator<Item = EventId> {
+    prefix.preset(event).iter().filter_map(|&input| prefix.producer(input))
+}
+
+fn kept(run: Vec<TransitionId>) -> Option<Arc<Lasso>> {
+    Some(Arc::new(Lasso::of_run(run)))
 }

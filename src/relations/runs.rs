@@ -133,7 +133,7 @@ impl<'a> Observer<'a> {
         if self.names.are_places {
             return self.show_marked_beside(own.iter().copied(), tables);
         }
-        let run = LazyCell::new(|| Arc::new(Lasso { stem: self.run.clone(), cycle: Vec::new() }));
+        let run = LazyCell::new(|| Arc::new(Lasso::of_run(self.run.clone())));
         for &column in own {
             for relation in [Relation::Before, Relation::Precedes, Relation::MayPrecede, Relation::Excludes] {
                 for row in members(tables.open(relation, column)) {
@@ -156,7 +156,7 @@ impl<'a> Observer<'a> {
 
     /// Shows the places that are marked together with each of `marked`.
     fn show_marked_beside(&self, marked: impl Iterator<Item = NameId>, tables: &mut Tables) {
-        let run = LazyCell::new(|| Arc::new(Lasso { stem: self.run.clone(), cycle: Vec::new() }));
+        let run = LazyCell::new(|| Arc::new(Lasso::of_run(self.run.clone())));
         for column in marked {
             for row in members(tables.open(Relation::Concurrent, column)) {
                 Unit::Entry.charge(2);
@@ -170,7 +170,7 @@ impl<'a> Observer<'a> {
     /// Notes how long each enabled transition has waited, and shows the overlaps of those that are newly enabled.
     fn look_at_enabled(&mut self, tables: &mut Tables) {
         let (names, time, enabled) = (self.names, self.time(), self.game.enabled());
-        let run = LazyCell::new(|| Arc::new(Lasso { stem: self.run.clone(), cycle: Vec::new() }));
+        let run = LazyCell::new(|| Arc::new(Lasso::of_run(self.run.clone())));
         Unit::Entry.charge(2 * enabled.len());
         for &id in enabled.iter().filter(|_| !names.are_places) {
             let (first, last) = self.waited[id];

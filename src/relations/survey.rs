@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use super::flow::{Bounds, Flow};
 use super::names::{NameId, Names};
+use super::occurrence::exclude_reveals;
 use super::prefix;
 use super::queries::Poser;
 use super::runs::Observer;
@@ -22,9 +23,10 @@ use crate::words::counted;
 /// The prefix has so much work before the other ways begin. It then gets as much as the queries do.
 const LEAD_OF_THE_PREFIX: Work = Work::millions(150);
 const WORK_FOR_PAIRS: Work = Work::millions(1_000);
-/// Random runs get so much work, and so much more for each open cell.
-const WORK_FOR_RUNS: Work = Work::millions(200);
+/// Random runs, and the clauses about a fair run, each get so much work, and so much more for each open cell.
+const BULK_WORK: Work = Work::millions(200);
 const RUNS_PER_CELL: Work = Work(200);
+const CLAUSES_PER_CELL: Work = Work(1_000);
 /// Each batch of queries gets so much work at first, and so many times more in each further round.
 const FIRST_ALLOWANCE: Work = Work::millions(30);
 const GROWTH: usize = 4;
@@ -108,11 +110,6 @@ pub(crate) struct Survey<'a> {
     wasted_on_reveals: Work,
 }
 
-/// An allowance that has run out is no reason to stop.
-fn unless_allowance(outcome: Result<(), Stop>, limits: &Limits) -> Result<(), Stop> {
-    outcome.or_else(|_| limits.check())
-}
-
 impl<'a> Survey<'a> {
     /// Fills the tables of `findings` as far as the limits allow. The `known` cells that a run would show are taken last,
     /// so that they can get one.
@@ -170,10 +167,17 @@ impl<'a> Survey<'a> {
                 self.bound_by_pairs()?;
             }
         }
-        let allowance = self.limits.within(WORK_FOR_RUNS + RUNS_PER_CELL * self.findings.tables.open_count());
+        let allowance = self.limits.within(BULK_WORK + RUNS_PER_CELL * self.findings.tables.open_count());
         let played = self.findings.by(Way::Runs, |tables| self.observer.play(tables, &allowance));
         self.findings.take(known.iter().copied());
-        unless_allowance(played, &self.limits)?;
+        played.or_else(|_| self.limits.check())?;
+
+        if let open @ 1.. = self.findings.tables.open_in(Relation::Reveals) {
+            let Poser { net, names } = self.poser;
+            let allowance = self.limits.within(BULK_WORK + CLAUSES_PER_CELL * open);
+            let solved = self.findings.by(Way::Arcs, |tables| exclude_reveals(net, names, tables, &allowance));
+            solved.or_else(|_| self.limits.check())?;
+        }
 
         let mut allowance = FIRST_ALLOWANCE;
         while self.round(allowance)? {

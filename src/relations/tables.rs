@@ -10,6 +10,9 @@ use crate::hash::Map;
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop, Unit};
 
+/// Tables with no more rows are made whatever the limits, so that there is a report.
+const FEW_NAMES: usize = 2_000;
+
 /// What a table says of the activity A in a row, and B in a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -87,7 +90,8 @@ impl Tables {
             let mut open = FixedBitSet::with_capacity(rows);
             open.insert_range(..);
             let column = Column { open, excluded: FixedBitSet::with_capacity(rows) };
-            let copies = (0..names).map(|_| limits.check_while_waiting().map(|()| column.clone()));
+            let heed = || if rows > FEW_NAMES { limits.check_while_waiting() } else { Ok(()) };
+            let copies = (0..names).map(|_| heed().map(|()| column.clone()));
             columns.push(copies.collect::<Result<_, _>>()?);
             open_counts.push(rows * rows);
         }

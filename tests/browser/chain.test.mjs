@@ -10,6 +10,7 @@ const lit = (page, role) => page.locator(`#graph .node.${role} title`).allTextCo
 
 test("a click opens a segment, and an event lights up its causes and effects", async () => {
   const { page, troubles } = await open("click.html", ...PAPER, "--weight", "h0.w0");
+  assert.ok(await page.locator("dt", { hasText: "subtraction" }).isVisible(), "the story is shown");
   await page.locator("#graph .node.target").click();
   assert.match(await page.textContent("#heading"), /^h0\.w0\.update: \d{3} events$/);
   await page.locator("#graph .node", { hasText: "h0.sum" }).click();

@@ -20,6 +20,7 @@ mod pictures;
 mod process;
 mod progress;
 mod queries;
+mod relations;
 mod schedule;
 mod scope;
 mod scripts;

@@ -88,7 +88,7 @@ fn an_unsound_net_is_explained_by_its_condition() {
     assert!(spare["condition"] == "proper-completion" && spare["spare"].as_object().unwrap().len() == 1, "{spare}");
     let stuck = first(&ORDER.replace("split start -> l r", "left start -> l  tr right start -> r"), "--check sound", 1);
     assert_eq!((&stuck["condition"], &stuck["dead"]), (&json!("option-to-complete"), &json!(["join"])));
-    assert_eq!(stuck["trace"].as_array().unwrap().len(), 2);
+    assert_eq!((&stuck["trace"], &stuck["no_return"]), (&json!([]), &json!([])), "no choice can lead to the end");
     let dead = first(&format!("{ORDER} tr never l l2 -> end"), "--check sound", 1);
     assert_eq!((&dead["condition"], &dead["dead"]), (&json!("no-dead-transitions"), &json!(["never"])));
     assert_eq!(first(&format!("{ORDER} tr more l -> l r"), "--check sound", 1)["condition"], "proper-completion");

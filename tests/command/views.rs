@@ -118,7 +118,10 @@ fn a_graph_is_written_in_four_formats() {
             && folder.read("g.dot").contains("xlabel=dead")
     );
     assert!(folder.read("g.svg").contains("a&lt;b") && folder.read("g.svg").contains("node deadlock"));
-    assert_eq!(folder.read("g.json"), include_str!("../samples/graph-1.json"));
+    // The sample has every field but `attractor`.
+    let sample =
+        include_str!("../samples/graph-1.json").replace("true,\"open\":false", "true,\"open\":false,\"attractor\":1");
+    assert_eq!(folder.read("g.json"), sample);
     folder.refuses("graph --net n.net --out g.png", "a graph is saved as");
     folder.refuses("graph --net n.net --out n.net", "which is an input");
 }

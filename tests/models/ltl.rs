@@ -167,8 +167,9 @@ pub struct Words {
 
 #[derive(Clone, Default)]
 pub struct Fair {
-    pub weak: Vec<TransitionId>,
-    pub strong: Vec<TransitionId>,
+    /// Groups, most of which have one transition.
+    pub weak: Vec<Vec<TransitionId>>,
+    pub strong: Vec<Vec<TransitionId>>,
 }
 
 impl Words {
@@ -235,17 +236,20 @@ impl Words {
             });
         }
 
-        let enables = |&(at, _): &(usize, usize), id| naive::fire(net, &self.letters[at].0, id).is_some();
+        let enables = |&(at, _): &Node, group: &[TransitionId]| {
+            group.iter().any(|&id| naive::fire(net, &self.letters[at].0, id).is_some())
+        };
         let mut components = components_among(&graph, &graph.keys().copied().collect());
         while let Some(nodes) = components.pop() {
             let fired: BTreeSet<_> = nodes.iter().filter_map(|&(at, _)| self.letters[at].1).collect();
             let kept = nodes.iter().fold(0, |kept, &(at, row)| kept | rows[at][row].1.kept);
-            let starves = |&id: &TransitionId| !fired.contains(&id) && nodes.iter().all(|node| enables(node, id));
+            let is_idle = |group: &[TransitionId]| !group.iter().any(|id| fired.contains(id));
+            let starves = |group: &Vec<_>| is_idle(group) && nodes.iter().all(|node| enables(node, group));
             let is_loop = nodes.len() > 1 || graph[&nodes[0]].contains(&nodes[0]);
             if !is_loop || kept.count_ones() as usize != parts || fair.weak.iter().any(starves) {
                 continue;
             }
-            let tempts = |node| fair.strong.iter().any(|&id| !fired.contains(&id) && enables(node, id));
+            let tempts = |node| fair.strong.iter().any(|group| is_idle(group) && enables(node, group));
             let rest: BTreeSet<_> = nodes.iter().filter(|node| !tempts(node)).copied().collect();
             if rest.len() == nodes.len() {
                 return true;

@@ -1,5 +1,6 @@
 //! The library against naive models, on seeded random nets.
 
+mod attractors;
 mod certificates;
 mod certified;
 mod colours;
@@ -7,6 +8,7 @@ mod conditions;
 mod extensions;
 mod forged;
 mod formats;
+mod graph;
 mod ltl;
 mod naive;
 mod prefix;
@@ -16,6 +18,7 @@ mod queries;
 mod random;
 mod reach;
 mod readers;
+mod relations;
 mod shapes;
 mod signals;
 mod stg;

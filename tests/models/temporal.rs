@@ -30,9 +30,10 @@ fn net(seed: u64, rng: &mut Rng) -> Net {
 
 fn fairness(net: &Net, rng: &mut Rng) -> Fair {
     let all = || net.transitions().map(|(id, _)| id);
-    let mut some = || match rng.u8(..6) {
-        0 => all().collect(),
-        1 => all().filter(|_| rng.bool()).collect(),
+    let mut some = || match rng.u8(..12) {
+        0 => all().map(|id| vec![id]).collect(),
+        1 => all().filter(|_| rng.bool()).map(|id| vec![id]).collect(),
+        2 | 3 => (0..rng.usize(1..4)).map(|_| all().filter(|_| rng.u8(..3) == 0).collect()).collect(),
         _ => Vec::new(),
     };
     Fair { weak: some(), strong: some() }
@@ -40,10 +41,15 @@ fn fairness(net: &Net, rng: &mut Rng) -> Fair {
 
 fn with_fairness(net: &Net, mut query: Query, fair: &Fair) -> Query {
     let names = |list: &[TransitionId]| Vec::from_iter(list.iter().map(|&id| net.transition(id).name.as_str()));
-    if !fair.weak.is_empty() {
-        query = query.with_weak_fairness(net, &names(&fair.weak)).unwrap();
+    for group in &fair.weak {
+        let add = if group.len() == 1 { Query::with_weak_fairness } else { Query::with_weakly_fair_group };
+        query = add(query, net, &names(group)).unwrap();
     }
-    query.with_strong_fairness(net, &names(&fair.strong)).unwrap()
+    for group in &fair.strong {
+        let add = if group.len() == 1 { Query::with_strong_fairness } else { Query::with_strongly_fair_group };
+        query = add(query, net, &names(group)).unwrap();
+    }
+    query
 }
 
 /// Most random formulas fail at once, so half have the shape of a response or of a recurrence.
@@ -189,6 +195,7 @@ fn progress_under_fairness_is_never_proved_falsely() {
         let net = net(seed, &mut rng);
         let Some((watched, transition)) = rng.choice(net.transitions()) else { continue };
         let all: Vec<_> = net.transitions().map(|(id, _)| id).filter(|_| rng.u8(..8) > 0).collect();
+        let all = Vec::from_iter(all.chunks([1, 1, 2, 3][rng.usize(..4)]).map(<[_]>::to_vec));
         let fair =
             if rng.bool() { Fair { weak: all, strong: Vec::new() } } else { Fair { weak: Vec::new(), strong: all } };
         let query = Query::progress(&net, &[&transition.name]).unwrap().ending_at(&net, "deadlock").unwrap();

@@ -202,7 +202,11 @@ fn compare(nets: u64, suits: fn(bool) -> bool, adjust: impl Fn(&mut Options)) {
         let mut options = Options::default();
         adjust(&mut options);
         for (query, expected) in model.cases(&mut rng) {
-            let answer = check(&net, std::slice::from_ref(&query), &Options::default()).answers.remove(0);
+            let mut answer = check(&net, std::slice::from_ref(&query), &Options::default()).answers.remove(0);
+            // A run that ends at the point of no return is seldom too long. One more firing leaves it a witness.
+            if let (Some(_), Some(run)) = (answer.no_return.take(), &mut answer.trace) {
+                run.extend(naive::moves(&net, &naive::replay(&net, run)).first().map(|&(id, _)| id));
+            }
             if answer.trace.is_some() {
                 let expected = expected(&answer);
                 let length = |answer: &Answer| model.checked_length(&query, answer);

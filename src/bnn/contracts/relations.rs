@@ -3,6 +3,9 @@
 //! Every part starts once in each step, and may wait for any length of time. A set-up needs nothing of other parts, so it
 //! can come first of all, or as late as the parts that wait for it allow. A cell that depends on more than that stays open.
 
+use std::collections::BTreeMap;
+
+use super::causality::{MOST_MARKED, Marks};
 use super::prover::Prover;
 use super::skeleton::StepPrefix;
 use crate::bnn::hierarchy::{Hierarchy, InstanceId, Role, Source, Template};
@@ -36,6 +39,10 @@ struct Segment {
     parts: Vec<InstanceId>,
     /// Whether each part takes its inputs and gives its outputs in one firing.
     is_atomic: bool,
+    /// Whether two of the parts can be at work together.
+    has_concurrent_parts: bool,
+    /// The parts, grouped by the pivots that come before them and those that come after.
+    classes: BTreeMap<[Marks; 2], Vec<InstanceId>>,
     /// The kinds that have fired before every start in the first step, and those that have before some.
     before_all: Kinds,
     before_some: Kinds,
@@ -47,7 +54,12 @@ impl Prover<'_> {
         let hierarchy = self.hierarchy;
         let step = self.step().map_err(ToString::to_string)?;
         let earlier = earlier_kinds(hierarchy, step);
-        let segments = Vec::from_iter(kinds.iter().map(|&kind| Segment::of(hierarchy, step, &earlier, kind)));
+        // Most pairs of parts are ordered by way of a prediction or the end of the step, which two sweeps show for all.
+        let pivots = step.last_part().into_iter().chain(hierarchy.of_kind(Kind::Prediction));
+        let pivots = Vec::from_iter(pivots.take(MOST_MARKED));
+        let marks = [step.marks_before(&pivots), step.marks_after(&pivots)];
+        let segment = |&kind| Segment::of(hierarchy, (step, &earlier, &marks), kind, self.limits());
+        let segments = Vec::from_iter(kinds.iter().map(segment));
         // With set-ups that end, a fair run has step after step, and so has every kind.
         let trains_for_ever = hierarchy.templates.values().all(Template::set_up_ends_fairly);
 
@@ -118,8 +130,13 @@ fn waiting_for(hierarchy: &Hierarchy, part: InstanceId) -> Option<Vec<InstanceId
 }
 
 impl Segment {
-    /// There is none if the parts of `kind` have no one timing.
-    fn of(hierarchy: &Hierarchy, step: &StepPrefix, earlier: &IdVec<EventId, Kinds>, kind: Kind) -> Option<Self> {
+    /// There is none if the parts of `kind` have no one timing, or a limit is reached.
+    fn of(
+        hierarchy: &Hierarchy,
+        (step, earlier, marks): (&StepPrefix, &IdVec<EventId, Kinds>, &[IdVec<EventId, Marks>; 2]),
+        kind: Kind,
+        limits: &Limits,
+    ) -> Option<Self> {
         let parts = Vec::from_iter(hierarchy.of_kind(kind));
         let timing_of = |&part: &InstanceId| match hierarchy.template_of(part) {
             template if !template.has_set_up() => template.recurs().then_some(Timing::Steps),
@@ -139,12 +156,30 @@ impl Segment {
         let parts = if timing == Timing::Once { Vec::new() } else { parts };
         let each = parts.iter().map(|&part| earlier[step.event(part)]);
         let (before_all, before_some) = each.fold((Kinds::MAX, 0), |(all, some), own| (all & own, some | own));
-        Some(Self { kind, timing, parts, is_atomic, before_all, before_some })
+        let mut classes = BTreeMap::<_, Vec<_>>::new();
+        for &part in &parts {
+            classes.entry(marks.each_ref().map(|marks| marks[step.event(part)])).or_default().push(part);
+        }
+        let has_concurrent_parts = step.concurrent_pair(&parts, &parts, limits).ok()?.is_some();
+        Some(Self { kind, timing, parts, is_atomic, has_concurrent_parts, classes, before_all, before_some })
+    }
+
+    /// The parts that no pivot puts in order with all those of `other`.
+    fn unordered_with(&self, other: &Self) -> Vec<InstanceId> {
+        let are_ordered = |[before, after]: [Marks; 2], [other_before, other_after]: [Marks; 2]| {
+            before & other_after != 0 || after & other_before != 0
+        };
+        let classes =
+            self.classes.iter().filter(|&(&own, _)| !other.classes.keys().all(|&theirs| are_ordered(own, theirs)));
+        classes.flat_map(|(_, parts)| parts).copied().collect()
     }
 }
 
 /// Whether an A fires between any two Bs, given that one does before the first and that B has no set-up.
 fn alternate(step: &StepPrefix, a: &Segment, b: &Segment) -> Option<bool> {
+    if b.has_concurrent_parts {
+        return Some(false);
+    }
     match step.first_out_of_turn(&a.parts, &b.parts) {
         None => b.is_atomic.then_some(true),
         Some((Some(_), _)) => Some(false),
@@ -162,8 +197,12 @@ fn overlap(step: &StepPrefix, a: &Segment, b: &Segment, limits: &Limits) -> Resu
         (Timing::SetUpAndSteps, Timing::Steps) => own.before_some & only(other.kind) != 0,
         _ => own.kind != other.kind || own.parts.len() > 1,
     };
-    if is_beside_set_up(a, b) || is_beside_set_up(b, a) || step.concurrent_pair(&a.parts, &b.parts, limits)?.is_some() {
-        return Ok(Some(true));
-    }
-    Ok((a.kind != b.kind || a.is_atomic || a.timing == Timing::Once).then_some(false))
+    Ok(if is_beside_set_up(a, b) || is_beside_set_up(b, a) {
+        Some(true)
+    } else if a.kind != b.kind {
+        Some(step.concurrent_pair(&a.unordered_with(b), &b.unordered_with(a), limits)?.is_some())
+    } else {
+        // The firings inside one part may be concurrent too.
+        (a.has_concurrent_parts || a.is_atomic || a.timing == Timing::Once).then_some(a.has_concurrent_parts)
+    })
 }

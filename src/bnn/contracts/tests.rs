@@ -1,5 +1,7 @@
 //! Verdicts by contracts against those on the net that is built in full, on sound nets and on faulty ones.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 
 use super::{Patience, Prover};
@@ -8,8 +10,10 @@ use crate::bnn::hierarchy::{Excerpt, FlatTransition, Game, Hierarchy};
 use crate::bnn::planted::{Fault, Miswiring};
 use crate::check::{Answer, Options, Property, Query, Question, check};
 use crate::claim::{Claim, breaks_order};
+use crate::hash::Set;
 use crate::limits::{Limits, Work};
 use crate::net::{ArcKind, Net, TransitionId};
+use crate::relations::{Activity, Findings, Names, Relation, Survey};
 
 const STEPS_END: [&str; 2] = ["next_vector", "*.toggle.*"];
 
@@ -260,5 +264,37 @@ fn a_broken_condition_that_no_run_shows_leaves_the_claims_unknown() {
                 verdict.explanation
             );
         }
+    }
+}
+
+/// Compares the skeleton's tables with those that the other ways find on the built net, and gives the share of the
+/// skeleton's cells that both have.
+fn share_of_relations_confirmed(spec: Spec) -> f64 {
+    let (hierarchy, net, kinds) = (spec.hierarchy(), Arc::new(spec.build()), spec.kinds_of_segments());
+    let activities = Activity::grouped(&net, |id| Some(kinds[net.segment_of(id)?].facts().name.into()));
+    let order = Vec::from_iter(activities.iter().map(|it| kinds[net.segment_of(it.transitions[0]).unwrap()]));
+    let known = Prover::new(&hierarchy, &Options::default()).relations(&order).unwrap();
+    assert_eq!(Set::from_iter(known.iter().map(|&(cell, _)| cell)).len(), Relation::ALL.len() * order.len().pow(2));
+
+    let open = Findings::new(Relation::ALL, order.len(), false, &Limits::default()).unwrap();
+    let tables = Survey::fill(&net, &Names::of_activities(&net, activities), open, &Vec::new(), &within(4)).tables;
+    for &(cell, holds) in &known {
+        let kinds = [cell.row, cell.column].map(|name| order[name.index()]);
+        assert_ne!(tables.holds(cell), Some(!holds), "{:?} {kinds:?} of {spec:?}", cell.relation);
+    }
+    known.iter().filter(|&&(cell, _)| tables.holds(cell).is_some()).count() as f64 / known.len() as f64
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_relations_of_the_skeleton_are_those_of_the_net_built_in_full() {
+    let scale = std::env::var("UNFOLD_TEST_SCALE").map_or(1.0, |scale| scale.parse::<f64>().unwrap()).ceil() as u64;
+    let mut rng = Rng::with_seed(12);
+    for seed in 0..6 * scale {
+        let layers = Vec::from_iter((0..rng.usize(2..5)).map(|_| rng.usize(1..3)));
+        let spec = if seed % 2 == 0 { Spec::with_random_rule(&mut rng, &layers) } else { Spec::random(&mut rng, 3) };
+        let share = share_of_relations_confirmed(if seed % 3 == 2 { spec.pinned_by(seed) } else { spec });
+        assert!(share > 0.75, "seed {seed}: {share}");
+        println!("{share}");
     }
 }

@@ -9,7 +9,7 @@ use crate::net::TransitionId;
 use crate::report::picture::{Figure, Picture, RunPictures};
 use crate::report::{FileType, FileTypes, prefixes, verdict};
 
-/// The text of a still picture is at least this wide, and a wider net goes under its partial order.
+/// The text of a still picture is at least this wide, and a wider net goes under a wide partial order.
 const WIDTH_OF_TEXT: f64 = 640.0;
 const WIDEST_BESIDE: f64 = 1_800.0;
 
@@ -98,7 +98,8 @@ fn still_run(RunPictures { title, sheets, order, waves, key, .. }: RunPictures) 
     let with_key = |(_, sheet): (_, Figure)| Figure { caption: format!("{} {key}", sheet.caption.trim_end()), ..sheet };
     let figures = order.map(|order| order.figure).into_iter().chain(sheets.into_iter().map(with_key));
     let figures: Vec<_> = figures.map(Figure::captioned).collect();
-    let is_narrow = figures.iter().map(|figure| figure.size.0).sum::<f64>() <= WIDEST_BESIDE;
+    let is_narrow = figures.iter().map(|figure| figure.size.0).sum::<f64>() <= WIDEST_BESIDE
+        || figures.first().is_some_and(|first| first.size.0 <= WIDTH_OF_TEXT);
     let main = if is_narrow { Picture::side_by_side(figures) } else { Picture::stacked(figures) };
     let title = (!title.is_empty()).then(|| [Picture::gap(), Picture::paragraph(title, WIDTH_OF_TEXT, true)]);
     Picture::stacked(title.into_iter().flatten().chain([main]).chain(waves.map(Figure::captioned)))

@@ -62,7 +62,7 @@ pub(super) fn lines(net: &Net, query: &Query, answer: &Answer, steps: Steps) -> 
     lines.extend(answer.lost_at.map(|firings| format!("lost {}", point(net, answer, firings))));
     if let Some((point, run)) = answer.no_return.as_ref().zip(answer.trace.as_ref()) {
         lines.push(no_return_line(net, run, &point.firings));
-        lines.extend(point.proof.iter().map(|proof| format!("that it is lost from there: {proof}")));
+        lines.extend(point.proof.iter().map(|proof| format!("lost from there on: {proof}")));
     }
     if let Some(Unsoundness::ImproperCompletion(spare)) = &answer.unsoundness {
         lines.push(format!("spare tokens: {}", marking_text(net, spare, MOST_NAMES)));

@@ -284,8 +284,10 @@ impl<'a> Explanation<'a> {
 
     /// `drawing` as a picture that stands by itself. That of an update ends with its stages.
     pub(super) fn picture(&self, drawing: &Drawing) -> Picture {
-        let about_row = self.story.iter().filter(|line| line.topic == "row" || line.topic == "J");
-        let mut caption = String::from_iter(about_row.map(|Line { topic, text }| format!("{topic}: {text}. ")));
+        let row = self.story.iter().find(|line| line.topic == "row").map(|line| format!("The row: {}. ", line.text));
+        let rate =
+            self.update.and_then(|chain| chain.hierarchy.spec.rate).map(|rate| format!("The rate: {}. ", rate.value()));
+        let mut caption = String::from_iter(row.into_iter().chain(rate));
         caption += "Each arrow leads from a cause to its effect.";
         if drawing.graph.edge_weights().any(|&link| link == Link::Value) {
             caption += " Dotted blue: a value that is used again further on.";

@@ -6,7 +6,7 @@ use super::Relations;
 use crate::id::{IdVec, Lists};
 use crate::relations::{NameId, Relation};
 use crate::setting::JSON;
-use crate::words::{grouped, listed};
+use crate::words::grouped;
 
 const MOST_SENTENCES: usize = 40;
 const MOST_NAMES: usize = 8;
@@ -30,26 +30,37 @@ impl Relations {
         self.findings.tables.holds(relation.at(row, column)) == Some(false)
     }
 
-    /// The `names` that pass `test` as a list in a sentence, with their number. There is none if none does.
-    fn list(&self, names: &[NameId], test: impl Fn(NameId) -> bool) -> Option<(String, usize)> {
-        let passing = Vec::from_iter(names.iter().copied().filter(|&name| test(name)));
-        let mut shown = Vec::from_iter(passing.iter().take(MOST_NAMES).map(|&name| self.shown(name)));
-        shown.extend((passing.len() > MOST_NAMES).then(|| format!("{} more", grouped(passing.len() - MOST_NAMES))));
-        let last = shown.pop()?;
-        Some((if shown.is_empty() { last } else { format!("{} and {last}", listed(shown, usize::MAX)) }, passing.len()))
+    /// `names` as a list in a sentence, with this word before the last.
+    fn list(&self, names: &[NameId], word: &str) -> String {
+        let mut shown = Vec::from_iter(names.iter().take(MOST_NAMES).map(|&name| self.shown(name)));
+        shown.extend((names.len() > MOST_NAMES).then(|| format!("{} more", grouped(names.len() - MOST_NAMES))));
+        let last = shown.pop().unwrap_or_default();
+        if shown.is_empty() { last } else { format!("{} {word} {last}", shown.join(", ")) }
     }
 
-    /// For each of `names`, a sentence about it and the others that pass `test` with it, if any do.
+    /// The names that pass `test`, as one line if there are any.
+    fn line(&self, test: impl Fn(NameId) -> bool) -> Vec<String> {
+        let passing = Vec::from_iter(self.findings.tables.names().filter(|&name| test(name)));
+        Vec::from_iter(passing.first().map(|_| self.list(&passing, "and")))
+    }
+
+    /// A `sentence` for each list of others that pass `test` with one of `names`. It is about all the names that have that list.
     fn each(
         &self,
         names: &[NameId],
         test: impl Fn(NameId, NameId) -> bool,
-        sentence: impl Fn(String, String, usize) -> String,
+        sentence: impl Fn(&[NameId], &[NameId]) -> String,
     ) -> Vec<String> {
-        let about = |&own: &NameId| {
-            self.list(names, |other| test(own, other)).map(|(list, count)| sentence(self.shown(own), list, count))
-        };
-        let mut sentences = Vec::from_iter(names.iter().filter_map(about).take(MOST_SENTENCES + 1));
+        let mut groups: Vec<(Vec<NameId>, Vec<NameId>)> = Vec::new();
+        for &own in names {
+            let others = Vec::from_iter(names.iter().copied().filter(|&other| test(own, other)));
+            if let Some((subjects, _)) = groups.iter_mut().find(|(_, known)| *known == others) {
+                subjects.push(own);
+            } else if !others.is_empty() && groups.len() <= MOST_SENTENCES {
+                groups.push((vec![own], others));
+            }
+        }
+        let mut sentences = Vec::from_iter(groups.iter().map(|(subjects, others)| sentence(subjects, others)));
         if let Some(last) = sentences.get_mut(MOST_SENTENCES) {
             *last = format!("and more; {JSON} has the whole table");
         }
@@ -58,14 +69,13 @@ impl Relations {
 
     fn about_places(&self) -> Vec<Section> {
         let all = Vec::from_iter(self.findings.tables.names());
-        let never = self.list(&all, |place| self.is_not(Relation::Concurrent, place, place));
         let together = |own, other| own != other && self.is(Relation::Concurrent, own, other);
+        let sentence = |own: &_, others: &_| {
+            format!("{} can be marked together with {}", self.list(own, "or"), self.list(others, "or"))
+        };
         vec![
-            ("never marked", Vec::from_iter(never.map(|(list, _)| list))),
-            (
-                "marked together",
-                self.each(&all, together, |own, others, _| format!("{own} can be marked together with {others}")),
-            ),
+            ("never marked", self.line(|place| self.is_not(Relation::Concurrent, place, place))),
+            ("marked together", self.each(&all, together, sentence)),
         ]
     }
 
@@ -84,15 +94,11 @@ impl Relations {
         });
         let mut position = IdVec::filled(0, self.names.all.len());
         live.iter().enumerate().for_each(|(at, &name)| position[name] = at);
-        let verb = |count: usize, one: &'static str, several: &'static str| if count == 1 { one } else { several };
         let repeats = |name| self.is(MayPrecede, name, name);
         // The direct neighbours in the order stand for all that come before or after.
         let any_before = |name: NameId, test: &dyn Fn(NameId) -> bool| earlier[name].iter().any(|&it| test(it));
 
-        let first = |b: NameId, a| earlier[b].binary_search(&a).is_ok() && !(repeats(b) && self.is(Precedes, a, b));
-        let each_time = |b, a| repeats(b) && self.is(Precedes, a, b);
-        let is_nearest =
-            |b, a: NameId| !later[a].iter().any(|&next| self.is(Precedes, next, b) && self.is(Precedes, a, next));
+        let follows = |b: NameId, a| earlier[b].binary_search(&a).is_ok();
         let never_after = |a, b| {
             let is_past = |a, b| self.is_not(MayPrecede, a, b);
             a != b
@@ -116,39 +122,35 @@ impl Relations {
         };
         let overlaps = |a, b| position[a] <= position[b] && self.is(Concurrent, a, b);
 
-        let all = Vec::from_iter(tables.names());
-        let alone = |test: &dyn Fn(NameId) -> bool| Vec::from_iter(self.list(&all, test).map(|(list, _)| list));
+        let (all, any) = (|names: &_| self.list(names, "and"), |names: &_| self.list(names, "or"));
+        let [comes, does] = [["comes", "come"], ["does", "do"]]
+            .map(|forms| move |names: &[NameId]| forms[usize::from(names.len() > 1)]);
+        let comes_before = |b: &[NameId], a: &[NameId]| {
+            let is_each_time = b.iter().all(|&b| repeats(b) && a.iter().all(|&a| self.is(Precedes, a, b)));
+            format!(
+                "{} always {} before {}{}",
+                all(a),
+                comes(a),
+                all(b),
+                if is_each_time { ", in every round" } else { "" }
+            )
+        };
         vec![
-            ("never fire", alone(&|name| tables.fires(name) == Some(false))),
-            (
-                "order",
-                self.each(&live, first, |b, a, count| {
-                    format!("{a} always {} before {b}", verb(count, "comes", "come"))
-                }),
-            ),
-            (
-                "order, in each round",
-                self.each(
-                    &live,
-                    |b, a| each_time(b, a) && is_nearest(b, a),
-                    |b, a, count| {
-                        format!("{a} always {} before {b}, and again before the next", verb(count, "comes", "come"))
-                    },
-                ),
-            ),
+            ("never fire", self.line(|name| tables.fires(name) == Some(false))),
+            ("order", self.each(&live, follows, comes_before)),
+            ("choices", self.each(&live, excludes, |a, b| format!("a run with {} has no {}", any(a), any(b)))),
             (
                 "never afterwards",
-                self.each(&live, never_after, |a, b, count| {
-                    format!("once {a} has fired, {b} never {}", verb(count, "does", "do"))
+                self.each(&live, never_after, |a, b| {
+                    format!("once {} has fired, {} never {}", any(a), all(b), does(b))
                 }),
             ),
-            ("choices", self.each(&live, excludes, |a, b, _| format!("{a} excludes {b}"))),
             (
                 "in a fair run",
-                self.each(&live, reveals, |a, b, count| format!("if {a} fires, so {} {b}", verb(count, "does", "do"))),
+                self.each(&live, reveals, |a, b| format!("if {} fires, so {} {}", any(a), does(b), all(b))),
             ),
-            ("side by side", self.each(&live, overlaps, |a, b, _| format!("{a} can fire beside {b}"))),
-            ("can repeat", alone(&repeats)),
+            ("side by side", self.each(&live, overlaps, |a, b| format!("{} can fire beside {}", any(a), any(b)))),
+            ("can repeat", self.line(repeats)),
         ]
     }
 }
