@@ -138,6 +138,10 @@ fn counter(bits: usize) -> String {
     (0..bits).map(|at| format!("pl z{at} (1)\ntr c{at} z{at}{} -> o{at}{}\n", side("o", at), side("z", at))).collect()
 }
 
+fn started_workflow(branches: usize) -> String {
+    workflow(branches) + "\npl start (1)"
+}
+
 /// A sound workflow that splits into branches, each with a choice and a loop.
 fn workflow(branches: usize) -> String {
     let branch = |at| {
@@ -313,9 +317,9 @@ fn cases() -> Vec<Case> {
         case("views: the graph of 15 diners", "graph --net input", "").on(|| coloured_philosophers(15)),
         case("relations: the segments of full_xor", "relations --net full_xor", "10 s"),
         case("relations: the segments at MNIST's size", "relations --net mnist_size", ""),
-        case("relations: 100 parallel branches", "relations --net input --json", "").on(|| workflow(100)),
+        case("relations: 100 parallel branches", "relations --net input --json", "").on(|| started_workflow(100)),
         case("relations: 1,000 parallel branches", "relations --net input --json", "100 times that of 100")
-            .on(|| workflow(1_000)),
+            .on(|| started_workflow(1_000)),
         case("relations: the places of 1,000 diners", "relations --places --net input --json", "")
             .on(|| ordered_philosophers(1_000)),
         case("views: the structure of 100 diners", "structure --net input", "").on(|| ordered_philosophers(100)),

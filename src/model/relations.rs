@@ -19,8 +19,8 @@ use crate::report::{Attractors, Relations};
 use crate::setting::ACTIVITIES;
 use crate::words::grouped;
 
-/// A table with more rows has too many cells to be worked out or written.
-const MOST_NAMES: usize = 30_000;
+/// Tables with more cells take too long to write: six tables of 10,000 activities, or one of some 24,000 places.
+const MOST_CELLS: usize = 600_000_000;
 
 /// What the rows and columns of [`Model::relations`] stand for.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -56,8 +56,9 @@ impl Model {
         let limits = &options.unfolding.limits;
         let relations = if *subjects == Subjects::Places { &[Relation::Concurrent] } else { Relation::ALL };
         let empty_tables = |names: usize| {
-            if names > MOST_NAMES {
-                let (name, names, most) = (self.name(), grouped(names), grouped(MOST_NAMES));
+            let most = (MOST_CELLS / relations.len()).isqrt();
+            if names > most {
+                let (name, names, most) = (self.name(), grouped(names), grouped(most));
                 return Err(format!("the tables of {name} would have {names} rows, and the limit is {most}; {ACTIVITIES} chooses some activities").into());
             }
             Ok::<_, Error>(Findings::new(relations, names, keeps_runs && names <= Relations::MOST_ON_A_PAGE, limits)?)

@@ -5,17 +5,18 @@
 //!
 //! 1. A complete prefix has every overlap, and the orders up to its cut-offs (`prefix.rs`).
 //! 2. The arcs show what a transition must wait for, from the start and from the marking after each activity (`flow.rs`).
-//! 3. Random runs show most of the other orders that can occur (`runs.rs`).
+//! 3. Random runs show most of the other orders that can occur (`random.rs`, `observer.rs`).
 //! 4. The arcs also show what a fair run cannot lack (`occurrence.rs`).
 //! 5. The cells that are left go to the schedule, a row at a time (`queries.rs`).
 
 mod always;
 mod flow;
 mod names;
+mod observer;
 mod occurrence;
 mod prefix;
 mod queries;
-mod runs;
+mod random;
 mod survey;
 mod tables;
 mod witness;
@@ -23,5 +24,4 @@ mod witness;
 pub(crate) use always::Causes;
 pub(crate) use names::{Activity, NameId, Names};
 pub(crate) use survey::{Findings, Known, Survey, Way};
-pub(crate) use tables::Cell;
 pub use tables::Relation;

@@ -16,7 +16,7 @@ use super::tables::{Relation, Tables, members};
 use crate::claim::Lasso;
 use crate::hash::Set;
 use crate::id::{IdVec, Lists};
-use crate::limits::{Limits, Stop, Unit};
+use crate::limits::{Limits, Stop, Unit, Work};
 use crate::net::{Net, TransitionId};
 use crate::prefix::{ConditionId, EventId, Prefix};
 
@@ -119,7 +119,7 @@ impl<'a> Block<'a> {
     fn sweep(&self, moment: Moment) -> Sweep {
         let prefix = self.prefix;
         let size = prefix.size();
-        Unit::Term.charge(2 * (size.events + size.conditions));
+        work_to_sweep(prefix).charge();
         let mut has_fired = IdVec::filled(Bits::NONE, size.events + 1);
         let mut is_input = IdVec::filled(Bits::NONE, size.conditions);
         for (position, &event) in self.events.iter().enumerate() {
@@ -174,6 +174,16 @@ struct Reader<'a> {
     events_of: Lists<TransitionId, EventId>,
     /// See [`Bounds::marked_after`].
     marked_after: IdVec<NameId, FixedBitSet>,
+}
+
+/// About the work that [`read`] takes, which grows with the square of the prefix.
+pub(super) fn work_to_read(prefix: &Prefix, names: &Names) -> Work {
+    let sweeps = prefix.size().events.div_ceil(EVENTS_IN_A_BLOCK) * if names.are_places { 1 } else { 2 };
+    work_to_sweep(prefix) * sweeps
+}
+
+fn work_to_sweep(prefix: &Prefix) -> Work {
+    Unit::Term.times(4 * (prefix.size().events + prefix.size().conditions))
 }
 
 /// Settles what the complete `prefix` can, and gives the bounds that follow from it.

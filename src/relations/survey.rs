@@ -3,14 +3,16 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use fastrand::Rng;
 use fixedbitset::FixedBitSet;
 
 use super::flow::{Bounds, Flow};
 use super::names::{NameId, Names};
+use super::observer::Observer;
 use super::occurrence::exclude_reveals;
 use super::prefix;
 use super::queries::Poser;
-use super::runs::Observer;
+use super::random;
 use super::tables::{Cell, Relation, Tables, members};
 use crate::check::{Options, check_guarded};
 use crate::id::IdVec;
@@ -20,8 +22,10 @@ use crate::prefix::{Outcome, Unfolder};
 use crate::setting::TIMEOUT;
 use crate::words::counted;
 
-/// The prefix has so much work before the other ways begin. It then gets as much as the queries do.
+/// The prefix has so much work to be built, and so much to be read, before the other ways begin. It then gets as much as
+/// the queries do.
 const LEAD_OF_THE_PREFIX: Work = Work::millions(150);
+const LEAD_OF_READING: Work = Work::millions(1_000);
 const WORK_FOR_PAIRS: Work = Work::millions(1_000);
 /// Random runs, and the clauses about a fair run, each get so much work, and so much more for each open cell.
 const BULK_WORK: Work = Work::millions(200);
@@ -102,8 +106,11 @@ pub(crate) struct Survey<'a> {
     limits: Limits,
     findings: Findings,
     observer: Observer<'a>,
-    /// The unfolding, while it may still become complete.
+    rng: Rng,
+    /// The unfolding, while it may still become complete or waits to be read.
     unfolder: Option<Unfolder>,
+    /// The work that has been put aside for reading it.
+    savings: Work,
     /// For each column, the rows that are known to fire between any two of its firings.
     between: IdVec<NameId, Vec<NameId>>,
     /// The work that has gone to claims about `reveals` which stayed open.
@@ -128,7 +135,9 @@ impl<'a> Survey<'a> {
         let mut survey = Self {
             poser: Poser { net, names },
             limits: options.unfolding.limits.clone(),
+            rng: Rng::with_seed(0),
             unfolder: None,
+            savings: LEAD_OF_READING,
             options,
             findings,
             observer: Observer::new(net, names),
@@ -137,11 +146,11 @@ impl<'a> Survey<'a> {
         };
         let outcome = survey.work(known);
         survey.infer();
-        let mut findings = survey.findings;
+        let (mut findings, limits) = (survey.findings, survey.limits.with_grace());
         findings.take(known.iter().copied());
         findings.by(Way::Inference, |tables| {
             // Every run can go on to a fair one, and a run with an A cannot have what A excludes.
-            for column in tables.names() {
+            for column in tables.names().take_while(|_| limits.check_while_waiting().is_ok()) {
                 for row in members(tables.open(Relation::Reveals, column)) {
                     if tables.fires(row) == Some(true) && tables.is_excluded(Relation::Excludes.at(row, column)) {
                         tables.show(Relation::Reveals.at(row, column), || None);
@@ -164,13 +173,12 @@ impl<'a> Survey<'a> {
         if known.is_empty() {
             self.unfolder = Some(Unfolder::new(self.poser.net, &self.options.unfolding));
             if !self.unfold(LEAD_OF_THE_PREFIX)? {
+                self.play(BULK_WORK)?;
                 self.bound_by_pairs()?;
             }
         }
-        let allowance = self.limits.within(BULK_WORK + RUNS_PER_CELL * self.findings.tables.open_count());
-        let played = self.findings.by(Way::Runs, |tables| self.observer.play(tables, &allowance));
+        self.play(BULK_WORK + RUNS_PER_CELL * self.findings.tables.open_count())?;
         self.findings.take(known.iter().copied());
-        played.or_else(|_| self.limits.check())?;
 
         if let open @ 1.. = self.findings.tables.open_in(Relation::Reveals) {
             let Poser { net, names } = self.poser;
@@ -186,10 +194,21 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
+    /// Plays random runs for at most so much `work`.
+    fn play(&mut self, work: Work) -> Result<(), Stop> {
+        let allowance = self.limits.within(work);
+        let play = |tables: &mut _| random::play(self.poser.net, &mut self.rng, &mut self.observer, tables, &allowance);
+        self.findings.by(Way::Runs, play).or_else(|_| self.limits.check())
+    }
+
     /// Goes on with the prefix for so much `work`. Says whether it has become complete, and has been read.
     fn unfold(&mut self, work: Work) -> Result<bool, Stop> {
         let Some(mut unfolder) = self.unfolder.take() else { return Ok(false) };
         match unfolder.advance_to(usize::MAX, &self.limits.turn(work)) {
+            Outcome::Complete if self.savings < prefix::work_to_read(unfolder.prefix(), self.poser.names) => {
+                self.savings += work;
+                self.unfolder = Some(unfolder);
+            }
             Outcome::Complete => {
                 let (prefix, Poser { net, names }) = (unfolder.prefix(), &self.poser);
                 let read = |tables: &mut _| prefix::read(net, prefix, names, tables, &self.limits);
@@ -231,19 +250,24 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
-    /// Excludes the cells that follow from others.
+    /// Excludes the cells that follow from others. It goes on for a moment past a timeout.
     fn infer(&mut self) {
         use Relation::{Before, Concurrent, Excludes, MayPrecede, Precedes, Reveals};
-        let (poser, between) = (&self.poser, &self.between);
+        let (poser, between, limits) = (&self.poser, &self.between, self.limits.with_grace());
+        let columns = self
+            .findings
+            .tables
+            .names()
+            .take_while(|_| !poser.names.are_places && limits.check_while_waiting().is_ok());
         self.findings.by(Way::Inference, |tables| {
             let is_dead = |tables: &Tables, name| tables.fires(name) == Some(false);
-            for b in tables.names().filter(|_| !poser.names.are_places) {
+            for b in columns.clone() {
                 tables.exclude_where(Before, b, |known, _| is_dead(known, b));
                 for relation in [MayPrecede, Excludes, Concurrent] {
                     tables.exclude_where(relation, b, |known, a| is_dead(known, a) || is_dead(known, b));
                 }
             }
-            for b in tables.names().filter(|_| !poser.names.are_places) {
+            for b in columns {
                 tables.exclude_where(Precedes, b, |known, a| {
                     let is_between = known.is_excluded(MayPrecede.at(b, b)) || between[b].binary_search(&a).is_ok();
                     is_between && known.is_excluded(Before.at(a, b))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
+use fixedbitset::{Block, FixedBitSet};
 
 use super::names::NameId;
 use crate::claim::Lasso;
@@ -108,6 +108,26 @@ impl Tables {
         let Column { open, excluded } = &self.columns[cell.relation as usize][cell.column];
         let row = cell.row.index();
         (row < open.len() && !open.contains(row)).then(|| excluded.contains(row) != cell.relation.holds_by_a_run())
+    }
+
+    /// The rows of a table, with `1`, `0` or `?` for each column.
+    pub fn rows(&self, relation: Relation) -> impl Iterator<Item = String> {
+        const BITS: usize = Block::BITS as usize;
+        let columns = &self.columns[relation as usize];
+        let (shown, excluded) = if relation.holds_by_a_run() { ('1', '0') } else { ('0', '1') };
+        // One block of each column serves many rows, where a bit at a time would miss the cache.
+        (0..columns.len().div_ceil(BITS)).flat_map(move |block| {
+            let blocks =
+                Vec::from_iter(columns.values().map(|it| (it.open.as_slice()[block], it.excluded.as_slice()[block])));
+            (0..BITS.min(columns.len() - BITS * block)).map(move |bit| {
+                let symbol = |&(open, out): &(Block, Block)| match (open >> bit & 1, out >> bit & 1) {
+                    (1, _) => '?',
+                    (_, 1) => excluded,
+                    _ => shown,
+                };
+                blocks.iter().map(symbol).collect()
+            })
+        })
     }
 
     #[inline]

@@ -15,7 +15,7 @@ use crate::id::{Id, IdVec};
 use crate::net::{Net, TransitionId};
 use crate::relations::Causes;
 use crate::report::json::List;
-use crate::report::picture::{Drawing, Figure, Link, Node, Picture, Shape, in_a_row};
+use crate::report::picture::{Drawing, Figure, Link, Node, Picture, Shape, in_rows};
 use crate::report::{Heading, columns, transition_shown, weights_flag};
 use crate::setting::{DETAIL, RATE, SEED};
 use crate::words::{counted, grouped, listed};
@@ -299,8 +299,8 @@ impl<'a> Explanation<'a> {
         let stages = Vec::from_iter(
             stages.map(|(title, count)| Node::new(Shape::Target, title.into(), Some(counted(count, "event")))),
         );
-        let stages =
-            (stages.len() > 1).then(|| Figure { picture: in_a_row(&stages), caption: "Inside the update:".into() });
+        let stages = (stages.len() > 1)
+            .then(|| Figure { picture: in_rows(&stages, true), caption: "Inside the update:".into() });
         Picture::stacked([main].into_iter().chain(stages.map(Figure::captioned)))
     }
 

@@ -38,6 +38,7 @@ pub(in crate::report) enum Link {
     Value,
 }
 
+#[derive(Clone)]
 pub(in crate::report) struct Node {
     pub shape: Shape,
     pub name: String,
@@ -100,26 +101,29 @@ impl Node {
     }
 }
 
-/// The picture of `nodes` that follow one another, from left to right.
-pub(in crate::report) fn in_a_row(nodes: &[Node]) -> Picture {
-    const ARROW: f64 = 16.0;
-    let (mut body, mut left, mut height) = (String::new(), 0.0, 0.0f64);
+/// The picture of `nodes` from left to right, in as many rows as they need. An arrow leads to each from the one before, if
+/// they `follow` one another.
+pub(in crate::report) fn in_rows(nodes: &[Node], follow: bool) -> Picture {
+    const GAP: f64 = 16.0;
+    const WIDEST_ROW: f64 = 1_200.0;
+    let height = nodes.iter().map(|node| node.size().1).fold(0.0, f64::max);
+    let (mut body, mut left, mut y) = (String::new(), 0.0, 0.0);
+    let mut boxes = Vec::new();
     for node in nodes {
-        if left > 0.0 {
+        let size = node.size();
+        if left > 0.0 && left + size.0 > WIDEST_ROW {
+            (left, y) = (0.0, y + height + GAP / 2.0);
+        } else if left > 0.0 && follow {
             _ = writeln!(
                 body,
-                r#"<path class="edge" d="M{left:.1} 0h-{ARROW}"/><path class="head" d="M{left:.1} 0l-7 -3.5v7z"/>"#
+                r#"<path class="edge" d="M{left:.1} {y}h-{GAP}"/><path class="head" d="M{left:.1} {y}l-7 -3.5v7z"/>"#
             );
         }
-        let size = node.size();
-        _ = writeln!(body, "{}", node.svg(None, (left + size.0 / 2.0, 0.0)));
-        (left, height) = (left + size.0 + ARROW, height.max(size.1));
+        let bounds = boxes.push_mut(Rectangle { centre: (left + size.0 / 2.0, y), size });
+        _ = writeln!(body, "{}", node.svg(None, bounds.centre));
+        left += size.0 + GAP;
     }
-    Picture::within(
-        Rectangle::around([(0.0, -height / 2.0), (left - ARROW, height / 2.0)].map(Rectangle::at)),
-        "stages",
-        &body,
-    )
+    Picture::within(Rectangle::around(boxes), "rows", &body)
 }
 
 impl Drawing {

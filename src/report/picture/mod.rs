@@ -22,7 +22,7 @@ use std::fmt::Write;
 use crate::format::xml::escaped;
 use crate::layout::Rectangle;
 use crate::net::Point;
-pub(super) use drawing::{Drawing, Link, Node, Shape, in_a_row};
+pub(super) use drawing::{Drawing, Link, Node, Shape, in_rows};
 use label::{CHARACTER, LINE, Label};
 pub(super) use matrix::matrix;
 pub(crate) use overview::net_svg;

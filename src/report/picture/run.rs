@@ -215,7 +215,7 @@ impl<'a> NetPictures<'a> {
         for &transition in window.shown_firings().iter().chain(ending.nearly_enabled.iter().take(MOST_NEARLY_ENABLED)) {
             excerpt.add(self.net, transition, usize::MAX);
         }
-        excerpt.places.extend(&ending.at_issue);
+        excerpt.places.extend(ending.at_issue.iter().filter(|&&place| ending.marking.tokens(place) > 0));
         let is_part = (1..whole.transitions.len()).contains(&excerpt.transitions.len());
         (is_part && whole.transitions.len() > MOST_TRANSITIONS_TO_SHOW_ALL).then_some(excerpt)
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Relations, page};
 use crate::format::{dot_quoted, io_error_of_csv};
 use crate::relations::Relation;
-use crate::report::picture::{Drawing, Figure, Link, Node, Shape, matrix};
+use crate::report::picture::{Drawing, Figure, Link, Node, Picture, Shape, in_rows, matrix};
 use crate::report::{FileType, FileTypes};
 use crate::words::grouped;
 
@@ -53,11 +53,11 @@ impl Relations {
         let names = Vec::from_iter(self.names().map(as_text));
         let mut writer = csv::Writer::from_writer(out);
         writer.write_record(["relation", "name"].into_iter().chain(names.iter().map(String::as_str)))?;
-        let all = self.findings.tables.names();
         for &relation in self.relations() {
-            for row in all.clone() {
-                let cells = all.clone().map(|column| self.symbol(relation.at(row, column)));
-                writer.write_record([relation.name(), &names[row.index()]].into_iter().chain(cells))?;
+            for (name, row) in names.iter().zip(self.findings.tables.rows(relation)) {
+                writer.write_record(
+                    [relation.name(), name].map(str::as_bytes).into_iter().chain(row.as_bytes().chunks(1)),
+                )?;
             }
         }
         Ok(writer.flush()?)
@@ -111,6 +111,14 @@ impl Relations {
         caption.extend(
             (tables.open_in(Relation::Before) > 0).then_some(" Some cells are open, so arrows may be missing."),
         );
-        Figure { picture: drawing.picture(), caption }
+
+        // What is in no order with anything would make the first layer very wide.
+        let graph = &drawing.graph;
+        let is_alone = |node| graph.neighbors_undirected(node).next().is_none();
+        let alone = Vec::from_iter(graph.node_indices().filter(|&node| is_alone(node)).map(|node| graph[node].clone()));
+        let ordered = graph.filter_map(|at, node| (!is_alone(at)).then(|| node.clone()), |_, &link| Some(link));
+        let ordered = (ordered.node_count() > 0).then(|| Drawing { title: String::new(), graph: ordered }.picture());
+        let alone = alone.first().map(|_| Figure { picture: in_rows(&alone, false), caption: "With no arrow:".into() });
+        Figure { picture: Picture::stacked(ordered.into_iter().chain(alone.map(Figure::captioned))), caption }
     }
 }

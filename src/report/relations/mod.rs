@@ -15,7 +15,7 @@ use super::{Heading, Report, opening_lines, place_shown};
 use crate::check::Verdict;
 use crate::id::Id;
 use crate::net::{Net, TransitionId};
-use crate::relations::{Cell, Findings, NameId, Names, Relation, Way};
+use crate::relations::{Findings, NameId, Names, Relation, Way};
 use crate::words::{counted, grouped, listed};
 
 /// Tables of the relations among activities, or among places. Rows and columns are positions in [`Self::names`].
@@ -45,7 +45,9 @@ struct TablesJson<'a>(&'a Relations);
 impl Serialize for TablesJson<'_> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let tables = self.0;
-        serializer.collect_map(tables.relations().iter().map(|&it| (it.name(), List::of(move || tables.rows(it)))))
+        serializer.collect_map(
+            tables.relations().iter().map(|&it| (it.name(), List::of(move || tables.findings.tables.rows(it)))),
+        )
     }
 }
 
@@ -84,16 +86,6 @@ impl Relations {
     /// The net that the ids belong to. There is none for a BNN that was not built.
     pub fn net(&self) -> Option<&Net> {
         if let Played::Net(net) = &self.net { Some(net) } else { None }
-    }
-
-    /// A cell as JSON and CSV have it.
-    fn symbol(&self, cell: Cell) -> &'static str {
-        self.findings.tables.holds(cell).map_or("?", |holds| if holds { "1" } else { "0" })
-    }
-
-    fn rows(&self, relation: Relation) -> impl Iterator<Item = String> {
-        let names = self.findings.tables.names();
-        names.clone().map(move |row| names.clone().map(|column| self.symbol(relation.at(row, column))).collect())
     }
 
     /// A name for a person to read.

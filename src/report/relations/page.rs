@@ -37,7 +37,7 @@ pub(super) fn page(tables: &Relations) -> String {
                 })
             }));
         }
-        let rows = Vec::from_iter(tables.rows(relation));
+        let rows = Vec::from_iter(tables.findings.tables.rows(relation));
         relations.push(
             json!({ "name": relation.name(), "byRun": relation.holds_by_a_run(), "rows": rows, "runs": shown_by }),
         );

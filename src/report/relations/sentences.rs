@@ -9,7 +9,8 @@ use crate::setting::JSON;
 use crate::words::grouped;
 
 const MOST_SENTENCES: usize = 40;
-const MOST_NAMES: usize = 8;
+/// Once a list is this long, the other names are only counted.
+const LETTERS_IN_A_LIST: usize = 70;
 
 /// A title, with its sentences.
 type Section = (&'static str, Vec<String>);
@@ -32,8 +33,15 @@ impl Relations {
 
     /// `names` as a list in a sentence, with this word before the last.
     fn list(&self, names: &[NameId], word: &str) -> String {
-        let mut shown = Vec::from_iter(names.iter().take(MOST_NAMES).map(|&name| self.shown(name)));
-        shown.extend((names.len() > MOST_NAMES).then(|| format!("{} more", grouped(names.len() - MOST_NAMES))));
+        let mut shown: Vec<String> = Vec::new();
+        for (position, &name) in names.iter().enumerate() {
+            let rest = names.len() - position;
+            if rest > 1 && shown.iter().map(|name| name.len() + 2).sum::<usize>() > LETTERS_IN_A_LIST {
+                shown.push(format!("{} more", grouped(rest)));
+                break;
+            }
+            shown.push(self.shown(name));
+        }
         let last = shown.pop().unwrap_or_default();
         if shown.is_empty() { last } else { format!("{} {word} {last}", shown.join(", ")) }
     }
@@ -56,8 +64,11 @@ impl Relations {
             let others = Vec::from_iter(names.iter().copied().filter(|&other| test(own, other)));
             if let Some((subjects, _)) = groups.iter_mut().find(|(_, known)| *known == others) {
                 subjects.push(own);
-            } else if !others.is_empty() && groups.len() <= MOST_SENTENCES {
+            } else if !others.is_empty() {
                 groups.push((vec![own], others));
+            }
+            if groups.len() > MOST_SENTENCES {
+                break;
             }
         }
         let mut sentences = Vec::from_iter(groups.iter().map(|(subjects, others)| sentence(subjects, others)));
@@ -69,18 +80,38 @@ impl Relations {
 
     fn about_places(&self) -> Vec<Section> {
         let all = Vec::from_iter(self.findings.tables.names());
-        let together = |own, other| own != other && self.is(Relation::Concurrent, own, other);
-        let sentence = |own: &_, others: &_| {
-            format!("{} can be marked together with {}", self.list(own, "or"), self.list(others, "or"))
-        };
+        let marked = Vec::from_iter(all.iter().copied().filter(|&place| self.is(Relation::Concurrent, place, place)));
         vec![
             ("never marked", self.line(|place| self.is_not(Relation::Concurrent, place, place))),
-            ("marked together", self.each(&all, together, sentence)),
+            self.overlaps(
+                &marked,
+                [
+                    ("marked together", "can be marked together with"),
+                    ("never marked together", "is never marked together with"),
+                ],
+            ),
         ]
     }
 
+    /// The pairs of `names` that are concurrent, or those that are not if they are fewer. Each case has its title and verb.
+    fn overlaps(&self, names: &[NameId], [together, apart]: [(&'static str, &str); 2]) -> Section {
+        let tables = &self.findings.tables;
+        let excluded: usize =
+            names.iter().map(|&name| tables.excluded(Relation::Concurrent, name).count_ones(..)).sum();
+        let lists_apart =
+            tables.open_in(Relation::Concurrent) == 0 && 2 * excluded < names.len() * self.names.all.len();
+        let (title, verb) = if lists_apart { apart } else { together };
+        let is_listed = |a, b| a < b && self.is(Relation::Concurrent, b, a) != lists_apart;
+        let mut sentences =
+            self.each(names, is_listed, |a, b| format!("{} {verb} {}", self.list(a, "or"), self.list(b, "or")));
+        if lists_apart {
+            sentences.push(if sentences.is_empty() { "no two" } else { "any other two can be" }.into());
+        }
+        (title, sentences)
+    }
+
     fn about_activities(&self) -> Vec<Section> {
-        use Relation::{Before, Concurrent, Excludes, MayPrecede, Precedes, Reveals};
+        use Relation::{Before, Excludes, MayPrecede, Precedes, Reveals};
         let tables = &self.findings.tables;
         let order = tables.order(|name| tables.fires(name) == Some(true));
         let live = Vec::from_iter(order.node_weights().copied());
@@ -120,7 +151,6 @@ impl Relations {
                 && !any_before(a, &|it| self.is(Reveals, it, b))
                 && !later[b].iter().any(|&it| self.is(Reveals, a, it))
         };
-        let overlaps = |a, b| position[a] <= position[b] && self.is(Concurrent, a, b);
 
         let (all, any) = (|names: &_| self.list(names, "and"), |names: &_| self.list(names, "or"));
         let [comes, does] = [["comes", "come"], ["does", "do"]]
@@ -149,7 +179,7 @@ impl Relations {
                 "in a fair run",
                 self.each(&live, reveals, |a, b| format!("if {} fires, so {} {}", any(a), does(b), all(b))),
             ),
-            ("side by side", self.each(&live, overlaps, |a, b| format!("{} can fire beside {}", any(a), any(b)))),
+            self.overlaps(&live, [("side by side", "can fire beside"), ("never side by side", "never fires beside")]),
             ("can repeat", self.line(repeats)),
         ]
     }
