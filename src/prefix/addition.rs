@@ -204,9 +204,10 @@ impl<'a> Watch<'a> {
         Self { check, stop: OnceLock::new() }
     }
 
-    /// Once this is false, it stays so.
+    /// Once this is false on a thread, it stays so there. Each thread looks for itself: if the stop of one ended another,
+    /// timing would decide how much work that one has done.
     fn may_go_on(&self) -> bool {
-        self.stop.get().is_none() && (self.check)().map_err(|why| self.stop.set(why)).is_ok()
+        (self.check)().map_err(|why| self.stop.set(why)).is_ok()
     }
 
     fn outcome(&self) -> Result<(), Stop> {
