@@ -194,6 +194,12 @@ pub(super) fn read(
     tables: &mut Tables,
     limits: &Limits,
 ) -> Result<Bounds, Stop> {
+    if names.are_places {
+        let initial = Vec::from_iter(net.marked(&net.initial_marking()).map(NameId::of_place));
+        for &column in &initial {
+            initial.iter().for_each(|&row| tables.show(Relation::Concurrent.at(row, column), || kept(Vec::new())));
+        }
+    }
     let events_of =
         Lists::grouped(net.transitions().len(), prefix.events().map(|event| (prefix.transition(event), event)));
     let named = net.transition_ids().filter(|&id| !names.of[id].is_empty());
@@ -212,12 +218,6 @@ pub(super) fn read(
         }
     }
     let marked_after = reader.marked_after;
-    if names.are_places {
-        let initial = Vec::from_iter(net.marked(&net.initial_marking()).map(NameId::of_place));
-        for &column in &initial {
-            initial.iter().for_each(|&row| tables.show(Relation::Concurrent.at(row, column), || kept(Vec::new())));
-        }
-    }
     for column in tables.names() {
         tables.exclude_where(Relation::Concurrent, column, |_, _| true);
     }

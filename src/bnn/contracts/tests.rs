@@ -295,6 +295,5 @@ fn the_relations_of_the_skeleton_are_those_of_the_net_built_in_full() {
         let spec = if seed % 2 == 0 { Spec::with_random_rule(&mut rng, &layers) } else { Spec::random(&mut rng, 3) };
         let share = share_of_relations_confirmed(if seed % 3 == 2 { spec.pinned_by(seed) } else { spec });
         assert!(share > 0.75, "seed {seed}: {share}");
-        println!("{share}");
     }
 }
