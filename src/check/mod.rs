@@ -195,10 +195,8 @@ fn answer(
     let vacuities = vacuities(net, queries.iter().map(|query| &query.claim).zip(verdicts), options);
     for ((query, answer), vacuity) in queries.iter().zip(&mut analysis.answers).zip(vacuities) {
         answer.advice = vacuity.or_else(|| advice::advice(net, query, answer, options, check_claim));
-        if !query.property().is_empty()
-            && let Some(cut) = no_return::cut_back(net, &query.claim, answer, options, check_one)
-        {
-            *answer = cut;
+        if !query.property().is_empty() {
+            no_return::cut_back(net, &query.claim, answer, options, check_one);
         }
     }
     if let Some(interim) = interim {

@@ -11,6 +11,8 @@ use crate::net::{Dependencies, Net, StepId, TransitionId};
 
 /// The verdict is known, and waits for this.
 const WORK_TO_CUT_BACK: Work = Work::millions(2_000);
+/// The advice of an answer whose run could not be cut back.
+pub(super) const NOT_FOUND: &str = "the point of no return took too long to find, so the run may go on beyond it";
 
 /// Answers one query.
 pub(super) type Decide = fn(&Net, Query, &Options) -> Answer;
@@ -28,31 +30,25 @@ pub(super) fn lost_goal(net: &Net, claim: &Claim, answer: &Answer) -> Option<Cla
     }
 }
 
-/// `answer` with its run ending at the point of no return. There is none if it has lost no goal, or a limit comes first.
-pub(super) fn cut_back(net: &Net, claim: &Claim, answer: &Answer, options: &Options, decide: Decide) -> Option<Answer> {
+/// If `answer` has lost a goal, ends its run at the point of no return, or says that a limit came first.
+pub(super) fn cut_back(net: &Net, claim: &Claim, answer: &mut Answer, options: &Options, decide: Decide) {
     let net = &*net.starting_at(answer.source);
-    let goal = lost_goal(net, claim, answer)?;
+    let Some(goal) = lost_goal(net, claim, answer) else { return };
     let mut options = options.clone();
     options.unfolding.limits = options.unfolding.limits.within(WORK_TO_CUT_BACK).with_part_of_timeout(2);
     let mut search = Search { net, moved: net.clone(), goal, options, decide, latest_loss: None };
 
-    let mut run = answer.trace.clone()?;
-    let last = loop {
-        let (shorter, tested) = search.needed_firings(&run)?;
-        run = shorter;
-        // On a place with several tokens, a firing may take another one in the shorter run, and so have other causes.
-        if last_steps(net, &run) == tested {
-            break tested;
-        }
+    let Some((run, last)) = answer.trace.clone().and_then(|run| search.shortened(run)) else {
+        answer.advice.get_or_insert_with(|| NOT_FOUND.into());
+        return;
     };
-    let mut cut = answer.clone();
     let firings = last.iter().map(|step| run[step.index()]).collect();
-    cut.no_return = Some(NoReturn { firings, proof: search.latest_loss.as_ref().map(|loss| loss.explanation.clone()) });
-    cut.trace = Some(run);
+    let proof = search.latest_loss.as_ref().map(|loss| loss.explanation.clone());
+    answer.no_return = Some(NoReturn { firings, proof });
+    answer.trace = Some(run);
     if let (Claim::Live, Some(loss)) = (claim, search.latest_loss) {
-        cut.dead_transitions = loss.dead_transitions;
+        answer.dead_transitions = loss.dead_transitions;
     }
-    Some(cut)
 }
 
 /// The positions in `run` of the firings that no other must follow.
@@ -77,6 +73,18 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// `run` up to the point of no return, and the positions of its last firings.
+    fn shortened(&mut self, mut run: Vec<TransitionId>) -> Option<(Vec<TransitionId>, Vec<StepId>)> {
+        loop {
+            let (shorter, tested) = self.needed_firings(&run)?;
+            // On a place with several tokens, a firing may take another one in the shorter run, and so have other causes.
+            if last_steps(self.net, &shorter) == tested {
+                return Some((shorter, tested));
+            }
+            run = shorter;
+        }
+    }
+
     /// The firings of `run` that lose the goal, and the positions among them of those that were tested and are needed.
     fn needed_firings(&mut self, run: &[TransitionId]) -> Option<(Vec<TransitionId>, Vec<StepId>)> {
         let order = Dependencies::of(self.net, &self.net.initial_marking(), run);

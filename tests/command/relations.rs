@@ -168,6 +168,16 @@ fn a_lost_goal_is_traced_to_its_decision() {
 }
 
 #[test]
+fn a_point_of_no_return_that_takes_too_long_is_said_to_be_missing() {
+    for (count, is_found) in [(10, true), (2_000, false)] {
+        let folder = Folder::new().with("table.net", &crate::witnesses::philosophers(count));
+        let result = &folder.json("--net table.net --check reversible", 1)["results"][0];
+        assert_eq!(result["no_return"].as_array().map(Vec::len), is_found.then_some(count));
+        assert_eq!(result["advice"].as_str().is_some_and(|it| it.contains("took too long")), !is_found);
+    }
+}
+
+#[test]
 fn a_broken_order_says_which_firing_breaks_it() {
     let folder = Folder::new().with("n.net", "pl i (1) tr open i -> p tr use p -> p");
     let flags = "--net n.net --precedes use open --precedes open use";

@@ -21,7 +21,7 @@ mod shortlist;
 
 use std::num::NonZeroUsize;
 
-use super::no_return::{last_steps, lost_goal};
+use super::no_return::{NOT_FOUND, last_steps, lost_goal};
 use super::options::Options;
 use crate::claim::{Answer, Claim, NoReturn, Query};
 use crate::limits::{Stop, Work};
@@ -133,6 +133,7 @@ pub fn witnesses(
         {
             let firings = last_steps(&net_at_start, run).iter().map(|step| run[step.index()]).collect();
             first.no_return = Some(NoReturn { firings, proof: None });
+            first.advice.take_if(|advice| advice == NOT_FOUND);
         }
         for witness in &mut witnesses.answers {
             witness.certified = answer.certified;
