@@ -154,6 +154,16 @@ fn a_snapshot_remembers_the_transitions_that_are_left_out() {
 }
 
 #[test]
+fn overlaps_are_told_by_the_shorter_of_the_two_lists() {
+    let free = "tr a -> p\ntr b -> q\ntr c -> r\n";
+    let folder =
+        Folder::new().with("free.net", free).with("turns.net", &format!("{free}pl s (1)\ntr d s ->\ntr e s ->"));
+    assert!(folder.run("relations --net free.net").stdout.contains("\nside by side\n  any two can be\n"));
+    let text = folder.run("relations --net turns.net").stdout;
+    assert!(text.contains("\nnever side by side\n  d never fires beside e\n  any other two can be\n"), "{text}");
+}
+
+#[test]
 fn a_lost_goal_is_traced_to_its_decision() {
     let folder = shop();
     let result = &folder.json("--net shop.net --home done --certify --report r.svg", 1)["results"][0];

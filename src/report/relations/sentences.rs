@@ -104,9 +104,10 @@ impl Relations {
         let is_listed = |a, b| a < b && self.is(Relation::Concurrent, b, a) != lists_apart;
         let mut sentences =
             self.each(names, is_listed, |a, b| format!("{} {verb} {}", self.list(a, "or"), self.list(b, "or")));
-        if lists_apart {
-            sentences.push(if sentences.is_empty() { "no two" } else { "any other two can be" }.into());
+        if lists_apart && sentences.is_empty() {
+            return (together.0, Vec::from_iter((names.len() > 1).then(|| "any two can be".into())));
         }
+        sentences.extend(lists_apart.then(|| "any other two can be".into()));
         (title, sentences)
     }
 
