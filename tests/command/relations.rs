@@ -157,7 +157,7 @@ fn a_snapshot_remembers_the_transitions_that_are_left_out() {
 fn overlaps_are_told_by_the_shorter_of_the_two_lists() {
     let free = "tr a -> p\ntr b -> q\ntr c -> r\n";
     let folder =
-        Folder::new().with("free.net", free).with("turns.net", &format!("{free}pl s (1)\ntr d s ->\ntr e s ->"));
+        Folder::new().with("free.net", free).with("turns.net", format!("{free}pl s (1)\ntr d s ->\ntr e s ->"));
     assert!(folder.run("relations --net free.net").stdout.contains("\nside by side\n  any two can be\n"));
     let text = folder.run("relations --net turns.net").stdout;
     assert!(text.contains("\nnever side by side\n  d never fires beside e\n  any other two can be\n"), "{text}");
@@ -180,7 +180,7 @@ fn a_lost_goal_is_traced_to_its_decision() {
 #[test]
 fn a_point_of_no_return_that_takes_too_long_is_said_to_be_missing() {
     for (count, is_found) in [(10, true), (2_000, false)] {
-        let folder = Folder::new().with("table.net", &crate::witnesses::philosophers(count));
+        let folder = Folder::new().with("table.net", crate::witnesses::philosophers(count));
         let result = &folder.json("--net table.net --check reversible", 1)["results"][0];
         assert_eq!(result["no_return"].as_array().map(Vec::len), is_found.then_some(count));
         assert_eq!(result["advice"].as_str().is_some_and(|it| it.contains("took too long")), !is_found);
