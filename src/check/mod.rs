@@ -116,7 +116,7 @@ pub(crate) fn check_with_interim(net: &Net, queries: &[Query], options: &Options
 
 /// The answer to a claim that is no user's query.
 pub(crate) fn check_claim(net: &Net, claim: Claim, options: &Options) -> Answer {
-    check_one(net, Query::new("", claim), &options.uncertified())
+    check_one(net, claim, &options.uncertified())
 }
 
 /// The answers to claims that are no user's queries. The caller goes on without them if the work overruns a limit.
@@ -126,8 +126,9 @@ pub(crate) fn check_guarded(net: &Arc<Net>, claims: Vec<Claim>, options: &Option
     options.unfolding.limits.guard_counted(move || check(&net, &queries, &own).answers)
 }
 
-fn check_one(net: &Net, query: Query, options: &Options) -> Answer {
-    check(net, &[query], options).answers.remove(0)
+/// As [`check_claim`], but certified if `options` say so, for a claim that a user's answer comes to rest on.
+fn check_one(net: &Net, claim: Claim, options: &Options) -> Answer {
+    check(net, &[Query::new("", claim)], options).answers.remove(0)
 }
 
 /// As [`check_with_interim`], and also gives the prefix that answered the queries, completed as far as the limits allow.

@@ -3,8 +3,9 @@
 //! What is lost stays lost as a run goes on. So if the goal can be reached without some last firing, it can be without
 //! that firing in every shorter run too, and no firing is tested twice.
 
+use super::advice::Decide;
 use super::options::Options;
-use crate::claim::{Answer, Claim, Formula, NoReturn, Query, Unsoundness};
+use crate::claim::{Answer, Claim, Formula, NoReturn, Unsoundness};
 use crate::id::{Id, IdVec};
 use crate::limits::Work;
 use crate::net::{Dependencies, Net, StepId, TransitionId};
@@ -13,9 +14,6 @@ use crate::net::{Dependencies, Net, StepId, TransitionId};
 const WORK_TO_CUT_BACK: Work = Work::millions(2_000);
 /// The advice of an answer whose run could not be cut back.
 pub(super) const NOT_FOUND: &str = "the point of no return took too long to find, so the run may go on beyond it";
-
-/// Answers one query.
-pub(super) type Decide = fn(&Net, Query, &Options) -> Answer;
 
 /// What must hold from every reachable marking, if `answer` has a run after which it does not. A goal about
 /// signals is left out, as their values at a later marking are not those that the net would start with there.
@@ -116,7 +114,7 @@ impl Search<'_> {
     fn is_lost_after(&mut self, run: &[TransitionId]) -> Option<bool> {
         self.options.unfolding.limits.check().ok()?;
         self.moved.start_from(&self.net.replay(run).ok()?).then_some(())?;
-        let answer = (self.decide)(&self.moved, Query::new("", self.goal.clone()), &self.options);
+        let answer = (self.decide)(&self.moved, self.goal.clone(), &self.options);
         let is_lost = !answer.holds?;
         if is_lost {
             self.latest_loss = Some(answer);

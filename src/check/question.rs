@@ -256,7 +256,7 @@ pub(crate) fn queries_of(questions: &[Question], net: &Net, limits: &Limits) -> 
             queries.push((question.qualified(query, net, limits)?, position));
         }
     }
-    let warn_if_idle = |setting: Setting, is_set: fn(&Question) -> bool, bears_on: fn(&Query) -> bool, uses: String| {
+    let warn_if_idle = |setting: Setting, is_set: fn(&Question) -> bool, bears_on: fn(&Query) -> bool, uses: &str| {
         let is_used = queries.iter().any(|(query, position)| is_set(&questions[*position]) && bears_on(query));
         if questions.iter().any(is_set) && !is_used {
             limits.notify(Notice::Warning, [format!("{setting} has no effect: it bears only on {uses}")]);
@@ -264,15 +264,11 @@ pub(crate) fn queries_of(questions: &[Question], net: &Net, limits: &Limits) -> 
     };
     let about_ends = format!("{} and {}", setting::DEADLOCK_FREE, setting::PROGRESS);
     let about_runs = format!("{}, {}, {} and LTL files", setting::LTL, setting::AUTOMATON, setting::PROGRESS);
-    warn_if_idle(PROPER_END, |it| it.proper_end.is_some(), Query::forbids_deadlock, about_ends);
-    warn_if_idle(WEAK_FAIR, |it| !it.weak_fair.is_empty(), Query::is_about_endless_runs, about_runs.clone());
-    warn_if_idle(STRONG_FAIR, |it| !it.strong_fair.is_empty(), Query::is_about_endless_runs, about_runs.clone());
-    warn_if_idle(
-        WEAK_FAIR_GROUP,
-        |it| !it.weak_fair_groups.is_empty(),
-        Query::is_about_endless_runs,
-        about_runs.clone(),
-    );
-    warn_if_idle(STRONG_FAIR_GROUP, |it| !it.strong_fair_groups.is_empty(), Query::is_about_endless_runs, about_runs);
+    warn_if_idle(PROPER_END, |it| it.proper_end.is_some(), Query::forbids_deadlock, &about_ends);
+    let warn_of_fairness = |setting, is_set| warn_if_idle(setting, is_set, Query::is_about_endless_runs, &about_runs);
+    warn_of_fairness(WEAK_FAIR, |it| !it.weak_fair.is_empty());
+    warn_of_fairness(STRONG_FAIR, |it| !it.strong_fair.is_empty());
+    warn_of_fairness(WEAK_FAIR_GROUP, |it| !it.weak_fair_groups.is_empty());
+    warn_of_fairness(STRONG_FAIR_GROUP, |it| !it.strong_fair_groups.is_empty());
     Ok(queries)
 }

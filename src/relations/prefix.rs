@@ -324,7 +324,8 @@ impl Reader<'_> {
     }
 }
 
-/// A run that fires each of `stages` in turn, which is some events and the causes that they still lack.
+/// A run that fires each of `stages` in turn, which is some events and the causes that they still lack. It is called for
+/// each cell, so unlike [`Prefix::run_to`] it visits only those events.
 fn run_of(prefix: &Prefix, stages: &[Vec<EventId>]) -> Vec<TransitionId> {
     let mut seen = Set::default();
     let mut events = Vec::new();

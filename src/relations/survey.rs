@@ -146,6 +146,11 @@ impl<'a> Survey<'a> {
         };
         let outcome = survey.work(known);
         survey.infer();
+        let reason = match outcome {
+            Err(stop) => stop.to_string(),
+            Ok(()) if survey.has_patience() => "no method could settle them".into(),
+            Ok(()) => format!("`reveals` has had its share of work; {TIMEOUT} gives it longer"),
+        };
         let (mut findings, limits) = (survey.findings, survey.limits.with_grace());
         findings.take(known.iter().copied());
         findings.by(Way::Inference, |tables| {
@@ -158,13 +163,6 @@ impl<'a> Survey<'a> {
                 }
             }
         });
-        let reason = match outcome {
-            Err(stop) => stop.to_string(),
-            Ok(()) if survey.wasted_on_reveals > PATIENCE_WITH_REVEALS && survey.limits.time_left().is_none() => {
-                format!("`reveals` has had its share of work; {TIMEOUT} gives it longer")
-            }
-            Ok(()) => "no method could settle them".into(),
-        };
         Findings { reason: (findings.tables.open_count() > 0).then_some(reason), ..findings }
     }
 

@@ -201,7 +201,7 @@ fn refuted_without_automaton(net: &Net, claim: &Temporal) -> Option<TemporalVerd
     let mut game = Game::new(net);
     for seed in 0..RUNS_WITHOUT_AUTOMATON {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let (mut run, mut hash) = (Lasso { stem: Vec::new(), cycle: Vec::new() }, 0u64);
+        let (mut run, mut hash) = (Lasso::of_run(Vec::new()), 0u64);
         let mut lengths = Map::from_iter([(hash, 0)]);
         game.reset(&net.initial_marking());
         while run.cycle.is_empty()
@@ -215,7 +215,7 @@ fn refuted_without_automaton(net: &Net, claim: &Temporal) -> Option<TemporalVerd
             }
         }
         // A loop that is not fair may still have lost the formula on its way.
-        let without_loop = Lasso { stem: [&run.stem[..], &run.cycle].concat(), cycle: Vec::new() };
+        let without_loop = Lasso::of_run([&run.stem[..], &run.cycle].concat());
         if let Some(run) = claim.confirmed(net, without_loop).or_else(|| claim.confirmed(net, run)) {
             return Some(TemporalVerdict::Fails(run, Method::RandomRun.by("found by a random run")));
         }

@@ -50,7 +50,7 @@ impl Temporal {
         }
         let lengths = Vec::from_iter(0..whole.len());
         whole.truncate(lengths.partition_point(|&length| !self.is_lost_after(net, &whole[..length])));
-        Lasso { stem: whole, cycle: Vec::new() }
+        Lasso::of_run(whole)
     }
 }
 

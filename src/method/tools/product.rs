@@ -283,7 +283,7 @@ impl ProductSearch {
         let depth = self.frames.len();
         if self.tries_without_a_loop < TRIES_WITHOUT_A_LOOP && self.automaton.is_sink(self.frames[depth - 1].state) {
             self.tries_without_a_loop += 1;
-            let run = Lasso { stem: self.firings(0..depth), cycle: Vec::new() };
+            let run = Lasso::of_run(self.firings(0..depth));
             return targets.refute_temporal(net, self.id, run, self.evidence.clone());
         }
         let is_due = depth >= self.next_look_for_gains;
