@@ -48,6 +48,7 @@ pub(crate) const NET_ID: Setting = Setting("net_id", "--net-id");
 pub(crate) const MARKING: Setting = Setting("marking", "--mark");
 pub(crate) const IGNORE_TIMING: Setting = Setting("ignore_timing", "--ignore-timing");
 pub(crate) const WEIGHTS: Setting = Setting("weights", "--weights");
+pub(crate) const DATA: Setting = Setting("data", "--data");
 pub(crate) const RATE: Setting = Setting("rate", "--lr");
 
 pub(crate) const CHECK: Setting = Setting("Property", "--check");

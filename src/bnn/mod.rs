@@ -12,10 +12,12 @@ pub(crate) mod model;
 mod plain;
 #[cfg(test)]
 mod planted;
+mod search;
 #[cfg(test)]
 mod tests;
 pub(crate) mod train;
 pub(crate) mod verify;
+mod verilog;
 
 pub use explain::{ChainError, Moment, Since, WeightChain};
 pub use faults::{Faults, Resilience};

@@ -30,7 +30,7 @@ pub(crate) struct Terms<Atom>(pub(super) IdVec<TermId, Term<Atom>>);
 
 impl Connective {
     /// Whether it holds of so many `parts`, of which so many are `true_ones`.
-    pub(super) fn holds(self, true_ones: usize, parts: usize) -> bool {
+    pub(crate) fn holds(self, true_ones: usize, parts: usize) -> bool {
         match self {
             Self::Not => true_ones == 0,
             Self::All => true_ones == parts,

@@ -61,7 +61,7 @@ pub(super) struct Arguments {
 
 #[derive(Args)]
 pub(super) struct Source {
-    /// A built-in net, a net file, a BNN's .toml, or - for standard input
+    /// A built-in net, a net file, a BNN's .toml or .onnx, or - for standard input
     #[arg(long, value_name = "NET", value_hint = ValueHint::FilePath)]
     pub net: PathBuf,
     /// Which net of a PNML file that has several
@@ -82,6 +82,9 @@ pub(super) struct Source {
     /// Pin a BNN's learning rate: above 0, and at most 0.9
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     pub lr: Option<Rate>,
+    /// Rows for a BNN, perhaps with the class in one more column
+    #[arg(long, value_name = "FILE.csv")]
+    pub data: Option<PathBuf>,
 }
 
 impl Source {
@@ -93,6 +96,7 @@ impl Source {
         source.ignore_timing = self.ignore_timing;
         source.weights.clone_from(&self.weights);
         source.rate = self.lr;
+        source.data.clone_from(&self.data);
         source
     }
 }
@@ -286,6 +290,8 @@ pub(super) enum Command {
     Verify(Verify),
     /// Train a BNN by firing its net, beside the reference trainer
     Validate(Validate),
+    /// Predict rows by firing a trained BNN's net, with a confusion matrix
+    Predict(Predict),
     /// Find the flips that change a BNN's predictions, or prove that none does
     Faults(Faults),
     /// Take MPSat's command line, as Workcraft's back end
@@ -320,6 +326,9 @@ pub(super) struct Chain {
     /// The data row whose prediction to explain, from 1
     #[arg(long, value_name = "R", conflicts_with = "event")]
     pub row: Option<NonZeroUsize>,
+    /// Also find inputs whose values alone force that prediction
+    #[arg(long, requires = "row", conflicts_with = "flip")]
+    pub sufficient: bool,
     /// Follow these faults through --row or --step: an input a12, a weight's sign h3.w40, or a bit h3.w40.b23
     #[arg(long, value_name = "X,...", value_delimiter = ',', requires = "moment", conflicts_with = "event")]
     pub flip: Vec<String>,
@@ -356,6 +365,15 @@ pub(super) struct Chain {
 }
 
 #[derive(Args)]
+pub(super) struct Predict {
+    #[command(flatten)]
+    pub source: Source,
+    /// Only these rows of the data, counted from 1
+    #[arg(long, value_name = "A-B", value_parser = rows)]
+    pub rows: Option<Range<usize>>,
+}
+
+#[derive(Args)]
 pub(super) struct Faults {
     #[command(flatten)]
     pub source: Source,
@@ -365,6 +383,9 @@ pub(super) struct Faults {
     /// The most inputs to flip together
     #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=200))]
     pub up_to: u16,
+    /// Also count the sets of 1 to K inputs that change each prediction
+    #[arg(long)]
+    pub count: bool,
     /// Only these rows of the data, counted from 1
     #[arg(long, value_name = "A-B", value_parser = rows)]
     pub rows: Option<Range<usize>>,
@@ -517,7 +538,7 @@ pub(super) struct Replay {
 pub(super) struct Convert {
     #[command(flatten)]
     pub source: Source,
-    /// A .pnml, .ll_net, .g, .work, .net, .lola or .dot file, or an .svg picture
+    /// A .pnml, .ll_net, .g, .work, .net, .lola or .dot file, an .svg picture, or a trained BNN's circuit as .v
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
 }
@@ -546,7 +567,7 @@ pub(super) struct Snapshot {
 fn with_optional_net(flag: Arg) -> Arg {
     match flag.get_id().as_str() {
         "net" => flag.required(false),
-        "net_id" | "mark" | "without" | "ignore_timing" | "weights" | "lr" => flag.requires("net"),
+        "net_id" | "mark" | "without" | "ignore_timing" | "weights" | "lr" | "data" => flag.requires("net"),
         _ => flag,
     }
 }

@@ -32,6 +32,7 @@ pub(super) fn chain(context: &Context, arguments: &arguments::Chain) -> Result<S
             Topic::Future { transition, occurrence, steps: arguments.steps.map(|steps| steps as usize), seed }
         }
         (_, Some(transition), _) => Topic::Event { transition, occurrence },
+        (.., Some(row)) if arguments.sufficient => Topic::Sufficient(row),
         (.., Some(row)) if flips.is_empty() => Topic::Prediction(row),
         (.., Some(row)) => Topic::Fault { flips, moment: Moment::Row(row) },
         _ => Topic::Fault { flips, moment: Moment::Step(step.unwrap_or(1)) },

@@ -58,6 +58,7 @@ pub(super) fn outputs(
         Some(
             Command::List(_)
             | Command::Verify(_)
+            | Command::Predict(_)
             | Command::Recheck(_)
             | Command::Size(_)
             | Command::Structure(_)

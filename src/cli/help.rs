@@ -5,7 +5,7 @@ use std::fmt::Write;
 use clap::Command;
 
 /// The commands that only a BNN takes, and those that serve other programs. All others are for any net.
-const FOR_BNNS: [&str; 3] = ["verify", "validate", "faults"];
+const FOR_BNNS: [&str; 4] = ["verify", "validate", "predict", "faults"];
 const FOR_OTHER_PROGRAMS: [&str; 2] = ["mpsat", "completions"];
 
 /// The parser has one heading for all commands, so they are hidden from it and listed here.

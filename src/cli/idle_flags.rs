@@ -58,7 +58,9 @@ fn rules(arguments: &Arguments, questions: &[Question]) -> Vec<Rule> {
             (&["mark"], !size.can_fire, "tokens bear only on --can-fire"),
             (SEARCH_LIMITS, !size.can_fire, "only --can-fire builds a prefix"),
         ],
-        Some(Command::Faults(_)) => vec![(&["max_events"], true, UNFOLDS_NOTHING), (&["lr"], true, NO_TRAINING)],
+        Some(Command::Faults(_) | Command::Predict(_)) => {
+            vec![(&["max_events"], true, UNFOLDS_NOTHING), (&["lr"], true, NO_TRAINING)]
+        }
         Some(Command::Validate(_)) => vec![(&["max_events"], true, UNFOLDS_NOTHING)],
         Some(
             Command::Simulate(_) | Command::Replay(_) | Command::Convert(_) | Command::Recheck(_) | Command::Graph(_),

@@ -86,6 +86,7 @@ fn run(context: &mut Context, arguments: &Arguments, matches: &ArgMatches) -> Re
         Some(Command::Snapshot(snapshot)) => commands::snapshot(context, snapshot, matches),
         Some(Command::Verify(verify)) => networks::verify(context, verify),
         Some(Command::Validate(validate)) => networks::validate(context, validate),
+        Some(Command::Predict(predict)) => networks::predict(context, predict),
         Some(Command::Faults(faults)) => networks::faults(context, faults),
         Some(Command::Completions { shell }) => commands::completions(context, *shell),
         Some(Command::Mpsat { .. }) => unreachable!("it reads its own limits, and has returned"),

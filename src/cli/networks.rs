@@ -1,6 +1,6 @@
-//! The subcommands for BNNs: `verify`, `validate` and `faults`.
+//! The subcommands for BNNs: `verify`, `validate`, `predict` and `faults`.
 
-use super::arguments::{self, Flipped, Validate, Verify};
+use super::arguments::{self, Flipped, Predict, Validate, Verify};
 use super::context::Context;
 use super::slips::quoted;
 use super::status::Status;
@@ -39,10 +39,18 @@ pub(super) fn validate(context: &Context, arguments: &Validate) -> Result<Status
     Ok(delivery.status)
 }
 
+pub(super) fn predict(context: &Context, Predict { source, rows }: &Predict) -> Result<Status, Error> {
+    Ok(context.deliver(context.load(source)?.predict(rows.clone(), &context.options)?).status)
+}
+
 pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result<Status, Error> {
-    let arguments::Faults { source, flip, up_to, rows, report: page } = arguments;
+    let arguments::Faults { source, flip, up_to, count, rows, report: page } = arguments;
     page.as_deref().map(|path| FaultReport::FILES.of(path)).transpose()?;
     let faults = match (flip, *up_to) {
+        (Flipped::Inputs, most) if *count => Faults::CountedInputs(most.into()),
+        (Flipped::Weights, _) if *count => {
+            return Err("--count is for inputs; the critical weights are always counted".to_owned().into());
+        }
         (Flipped::Inputs, most) => Faults::Inputs(most.into()),
         (Flipped::Weights, 1) => Faults::Weights,
         (Flipped::Weights, _) => {
@@ -53,7 +61,9 @@ pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result
     report.suggest(|row, flips| {
         let net = quoted(&source.net.to_string_lossy());
         let weights = source.weights.as_ref().map(|weights| format!(" --weights {}", quoted(&weights.to_string())));
-        format!("unfold chain --net {net}{} --row {} --flip {}", weights.unwrap_or_default(), row + 1, flips.join(","))
+        let data = source.data.as_ref().map(|path| format!(" --data {}", quoted(&path.to_string_lossy())));
+        let given = String::from_iter(weights.into_iter().chain(data));
+        format!("unfold chain --net {net}{given} --row {} --flip {}", row + 1, flips.join(","))
     });
     let mut delivery = context.deliver(report);
     if let Some(path) = page {

@@ -20,6 +20,8 @@ use crate::setting::{MARKING, METHODS, SAVE_PREFIX, WITHOUT};
 
 /// Where the net can be built, a claim about the inside of some parts gets only so much work without it.
 const PATIENCE: Work = Work::millions(10_000);
+/// The prefix of a frozen network has events for each of its inputs' values, so with more inputs the contracts come first.
+const MOST_INPUTS_TO_UNFOLD: usize = 8;
 
 impl Model {
     /// Answers `questions`, or with none builds the prefix. A limit gives a report too, with unknown for what is still open.
@@ -85,7 +87,10 @@ impl Model {
         };
         let mut by_contracts = None;
         if let Some(spec) = self.spec_for_contracts(questions, include, &options)? {
-            let may_build = options.methods != [Method::Contracts] && room::room_to_build(spec, limits).is_ok();
+            // No other method gets far with free inputs on a net of that size.
+            let is_in_vain = spec.is_frozen() && spec.is_large() && options.methods.is_empty();
+            let may_build =
+                options.methods != [Method::Contracts] && !is_in_vain && room::room_to_build(spec, limits).is_ok();
             match ask_contracts(spec, questions, include, may_build, &options) {
                 Ok(answers) if may_build && needs_net(&answers, include) => by_contracts = Some(answers),
                 outcome => return finished(outcome, None),
@@ -130,6 +135,7 @@ impl Model {
         }
         let is_too_large = |spec| room::room_to_build(spec, &options.unfolding.limits).is_err();
         Ok(spec.filter(|spec| match options.methods[..] {
+            [] if spec.is_frozen() && spec.shape.inputs() > MOST_INPUTS_TO_UNFOLD && !questions.is_empty() => true,
             [] => spec.is_large() && (!questions.is_empty() || is_too_large(spec)),
             _ => options.methods.contains(&Method::Contracts),
         }))

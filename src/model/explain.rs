@@ -54,6 +54,8 @@ pub enum Topic {
     },
     /// The causes of a trained BNN's prediction for the row at this position, from 0.
     Prediction(usize),
+    /// As [`Self::Prediction`], with inputs whose values alone force it.
+    Sufficient(usize),
     /// The effects of faults in a trained BNN.
     Fault {
         /// Each is an input such as `a12`, a weight's sign such as `h3.w40`, or a bit such as `h3.w40.b23`.
@@ -112,14 +114,23 @@ impl Model {
             }
             Topic::Weight { ref name, step, since, seed } => {
                 let spec = self.spec_for("a weight's chain")?;
+                spec.check_trains("a weight's chain")?;
                 on(room::hierarchy(spec.clone().pinned_by(seed), options)?, |net| {
                     let chain = net.chain(name, step.map(NonZeroU64::get), since, limits, &room::helpers(options))?;
                     Ok(BnnChain::Update(chain, spec.weights.is_none().then_some(seed)))
                 })?
             }
-            Topic::Prediction(row) => {
-                let net = room::inference(self.trained_for("a prediction's chain")?.clone(), options)?;
-                on(net, |net| net.prediction_chain(row, limits).map(BnnChain::Prediction))?
+            Topic::Prediction(row) | Topic::Sufficient(row) => {
+                let spec = self.trained_for("a prediction's chain")?;
+                spec.check_row(row)?;
+                on(room::inference(spec.clone(), options)?, |net| {
+                    let mut chain = net.prediction_chain(row, limits)?;
+                    if let Topic::Sufficient(_) = topic {
+                        let whole = Hierarchy::new(spec.clone(), limits, &room::helpers(options))?;
+                        chain.sufficient = Some(whole.sufficient(row, limits, &room::helpers(options))?);
+                    }
+                    Ok(BnnChain::Prediction(chain))
+                })?
             }
             Topic::Fault { ref flips, moment } => self.follow_fault(flips, moment, options)?,
         };
@@ -159,6 +170,9 @@ impl Model {
                 return Err(format!("{FLIPS}: {} is given twice", spec.flip_name(flip)).into());
             }
             flips.push(flip);
+        }
+        if let Moment::Step(_) = moment {
+            spec.check_trains(&STEP.to_string())?;
         }
         let net = match moment {
             _ if flips.is_empty() => return Err(format!("{FLIPS} names no fault").into()),

@@ -134,10 +134,10 @@ impl Model {
         (!parts.is_empty()).then(|| parts.join("; "))
     }
 
-    /// `options`, suited to the built net. With its weights and rate pinned, a BNN has few values to fold.
+    /// `options`, suited to the built net. With its weights and rate pinned, a BNN that is not frozen has few values to fold.
     fn suited(&self, options: &Options) -> Options {
         let mut options = options.clone();
-        options.exact_first |= matches!(&self.content, Content::Bnn(spec) if spec.is_pinned());
+        options.exact_first |= matches!(&self.content, Content::Bnn(spec) if spec.is_pinned() && !spec.is_frozen());
         options
     }
 

@@ -1,16 +1,17 @@
-//! The requests that only a BNN takes: verifying it, training it, and finding its faults.
+//! The requests that only a BNN takes: verifying it, training it, predicting with it, and finding its faults.
 
 use std::ops::Range;
 use std::path::PathBuf;
 
 use super::{Model, room};
+use crate::bnn::hierarchy::Hierarchy;
 use crate::bnn::train::{Instrumented, Sink, TrainingRun, Validation};
 use crate::bnn::{Faults, Size};
 use crate::check::Options;
 use crate::error::Error;
 use crate::format::{self, read_within};
 use crate::limits::{Limits, Notice};
-use crate::report::{FaultReport, Training, Verification};
+use crate::report::{FaultReport, Predictions, Training, Verification};
 use crate::setting::ROWS;
 
 /// A net of counters is small even with thousands of weights, but the instrument would make each of its steps slow.
@@ -66,6 +67,7 @@ impl Model {
     /// ```
     pub fn train(&self, plan: &TrainingPlan, options: &Options) -> Result<Training, Error> {
         let (spec, limits) = (self.spec_for("training")?.clone(), &options.unfolding.limits);
+        spec.check_trains("training")?;
         let outputs = plan.record.as_ref().map(|path| self.output("the record", path, limits)).transpose()?;
         let mut test_rows = None;
         if let Some(path) = &plan.test {
@@ -106,13 +108,37 @@ impl Model {
         if !(1..=MOST_FLIPS).contains(&faults.most()) {
             return Err(format!("from 1 to {MOST_FLIPS} inputs can be flipped together").into());
         }
-        let spec = self.trained_for("faults")?;
+        let (net, rows) = self.trained_on("faults", rows, options)?;
+        let rows = net.faults(faults, rows, &options.unfolding.limits, &room::helpers(options));
+        Ok(FaultReport { spec: net.spec, faults, rows, advice: None })
+    }
+
+    /// Predicts the `rows` by firing the trained BNN's net. They are positions in the data, from 0, and none stands for all.
+    ///
+    /// ```
+    /// let spec = petri_unfold::bnn::Spec::read("nets/full_xor.toml")?.with_weights(&[0.23, 0.92, 0.44, 0.11, -0.54, -0.19])?;
+    /// assert_eq!(petri_unfold::Model::from(spec).predict(None, &Default::default())?.accuracy(), Some(0.5));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn predict(&self, rows: Option<Range<usize>>, options: &Options) -> Result<Predictions, Error> {
+        let (net, rows) = self.trained_on("predict", rows, options)?;
+        let (predictions, unknown) = net.predict(rows.clone(), &options.unfolding.limits, &room::helpers(options));
+        Ok(Predictions { spec: net.spec, rows, predictions, unknown })
+    }
+
+    /// The templates of the trained BNN, and the rows that a `request` is about.
+    fn trained_on(
+        &self,
+        request: &str,
+        rows: Option<Range<usize>>,
+        options: &Options,
+    ) -> Result<(Hierarchy, Range<usize>), Error> {
+        let spec = self.trained_for(request)?;
+        spec.check_row(0)?;
         let rows = rows.unwrap_or(0..spec.rows.len());
         let last = rows.clone().next_back().ok_or_else(|| format!("{ROWS} has no row"))?;
         spec.check_row(last).map_err(|cause| format!("{ROWS}: {cause}"))?;
-        let net = room::hierarchy(spec.clone(), options)?;
-        let rows = net.faults(faults, rows, &options.unfolding.limits, &room::helpers(options));
-        Ok(FaultReport { spec: net.spec, faults, rows, advice: None })
+        Ok((room::hierarchy(spec.clone(), options)?, rows))
     }
 }
 

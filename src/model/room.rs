@@ -35,7 +35,10 @@ fn room(spec: &Spec, needed: u128, limits: &Limits, advice: &str) -> Result<Limi
 }
 
 pub(super) fn room_to_build(spec: &Spec, limits: &Limits) -> Result<Limits, Error> {
-    let advice = "this needs the net built in full, so use fewer weights or a narrower `mantissa`";
+    let advice = match spec.is_frozen() {
+        true => "this needs the net built in full",
+        false => "this needs the net built in full, so use fewer weights or a narrower `mantissa`",
+    };
     room(spec, u128::from(spec.size().elements()) * u128::from(BYTES_PER_ELEMENT), limits, advice)
 }
 

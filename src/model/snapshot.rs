@@ -14,7 +14,7 @@ use crate::output::Outputs;
 use crate::prefix::{self, Order, PrefixKind};
 use crate::report::Table;
 use crate::report::tables::snapshot::{Comparison, report};
-use crate::setting::{MARKING, NET, NET_ID, ORDER, PLAIN, RATE, Setting, UPDATE, WEIGHTS, WITHOUT};
+use crate::setting::{DATA, MARKING, NET, NET_ID, ORDER, PLAIN, RATE, Setting, UPDATE, WEIGHTS, WITHOUT};
 use crate::words::{meaning, word_for};
 
 const ORDERS: [(Order, &str); 2] = [(Order::Erv, "erv"), (Order::Mcmillan, "mcmillan")];
@@ -142,6 +142,7 @@ impl Entry {
             (WITHOUT, (!source.without.is_empty()).then(|| source.without.join(","))),
             (WEIGHTS, source.weights.as_ref().map(weights)),
             (RATE, source.rate.map(|rate| rate.value().to_string())),
+            (DATA, source.data.as_ref().map(|path| seen_from(file, path))),
         ];
         name.extend(
             settings.into_iter().filter_map(|(setting, value)| Some(format!(" {} {}", setting.flag(), value?))),
@@ -168,6 +169,7 @@ impl Entry {
             Some("") => true,
             Some(rest) => return Err(format!("`{}` cannot follow {}", rest.trim(), PLAIN.flag())),
         };
+        let data = take(DATA, " ").map(|path| file.with_file_name(path));
         let rate = take(RATE, " ").map(str::parse).transpose()?;
         let weights = take(WEIGHTS, " ").map(str::parse).transpose()?.map(|weights| match weights {
             Weights::File(path) => Weights::File(file.with_file_name(path)),
@@ -177,7 +179,11 @@ impl Entry {
         let marking = Vec::from_iter(take(MARKING, " ").map(str::to_owned));
         let net_id = take(NET_ID, " ").map(str::to_owned);
         let net = Source::new(name).file().map_or(name.into(), |path| file.with_file_name(path));
-        Ok(Self { source: Source { net, net_id, marking, without, ignore_timing: true, weights, rate }, plain, order })
+        Ok(Self {
+            source: Source { net, net_id, marking, without, ignore_timing: true, weights, rate, data },
+            plain,
+            order,
+        })
     }
 }
 

@@ -7,20 +7,20 @@ use std::sync::Arc;
 
 use super::builtin::Builtin;
 use super::{Changes, Content, Model, room};
-use crate::bnn::model::{Provenance, weight_of_pattern};
+use crate::bnn::model::{Given, Provenance, weight_of_pattern};
 use crate::bnn::train::Instrumented;
 use crate::bnn::{Rate, Spec};
 use crate::error::Error;
 use crate::format::{self, Parsed, is_small_file, read_within};
 use crate::limits::{Limits, Notice};
 use crate::net::nearest;
-use crate::setting::{IGNORE_TIMING, LIST_BUILTINS, NET_ID, RATE, WEIGHTS};
+use crate::setting::{DATA, IGNORE_TIMING, LIST_BUILTINS, NET_ID, RATE, WEIGHTS};
 
 /// Where a model comes from, and how it is read.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Source {
-    /// The name of a built-in net, a net file, a BNN's specification, or `-` for standard input.
+    /// The name of a built-in net, a net file, a BNN's specification, an ONNX file, or `-` for standard input.
     pub net: PathBuf,
     /// Picks one of several nets in a PNML file.
     pub net_id: Option<String>,
@@ -34,6 +34,8 @@ pub struct Source {
     pub weights: Option<Weights>,
     /// Pins a BNN's learning rate.
     pub rate: Option<Rate>,
+    /// A CSV file with rows for a BNN, in place of its own.
+    pub data: Option<PathBuf>,
 }
 
 /// A BNN's initial weights.
@@ -73,6 +75,8 @@ impl std::fmt::Display for Weights {
     }
 }
 
+const ONNX: &str = "onnx";
+
 /// What a file holds.
 enum Contents {
     Net(Box<Parsed>),
@@ -97,10 +101,13 @@ impl Source {
             every_binding: !self.marking.is_empty(),
             limits: limits.clone(),
         };
+        let weights_file = if let Some(Weights::File(path)) = &self.weights { Some(path.clone()) } else { None };
+        let given = Given { weights_file, has_data: self.data.is_some() };
+        let parse = move |bytes: &[u8], path: &Path| parse(bytes, path, &options, &given);
         let paper = |name| Spec::parse(Builtin::PAPER.1, Builtin::PAPER.0).map(|spec| spec.named(name));
         let finished = |net| Contents::Net(Box::new(Parsed { net, notes: Vec::new(), timing_ignored: false }));
         Ok(match Builtin::named(&self.net) {
-            Some(Builtin::File { name, text }) => parse(text.as_bytes(), Path::new(name), &options)?,
+            Some(Builtin::File { name, text }) => parse(text.as_bytes(), Path::new(name))?,
             Some(Builtin::Unit(unit)) => {
                 let whole = room::compose(&paper(unit.facts().name)?, &Limits::default())?;
                 finished(whole.closed(&whole.instances(unit)[0]))
@@ -109,7 +116,7 @@ impl Source {
                 finished(Instrumented::new(paper(whole.name())?, None, &Limits::default())?.model.net)
             }
             None if self.net == Path::new("-") => read_within(limits, Path::new("standard input"), move |name| {
-                parse(&format::read_limited(std::io::stdin(), 0).map_err(|fault| fault.in_file(name))?, name, &options)
+                parse(&format::read_limited(std::io::stdin(), 0).map_err(|fault| fault.in_file(name))?, name)
             })?,
             None if !self.net.exists() && self.net.extension().is_none() => {
                 let name = self.net.to_string_lossy();
@@ -118,25 +125,29 @@ impl Source {
             }
             // A specification or a coloured net goes on to the next arm, as its data or its expansion may be of any size.
             None if is_small_file(&self.net)
+                && format::extension(&self.net) != ONNX
                 && let bytes = format::load(&self.net)?
                 && specification(&bytes, &self.net).is_none()
                 && !format::decode(&bytes).is_ok_and(|text| text.contains("structure>")) =>
             {
-                parse(&bytes, &self.net, &options)?
+                parse(&bytes, &self.net)?
             }
-            None => read_within(limits, &self.net, move |path| parse(&format::load(path)?, path, &options))?,
+            None => read_within(limits, &self.net, move |path| parse(&format::load(path)?, path))?,
         })
     }
 
-    /// Pins the weights and the rate of `spec`, and adds what that shows to its `provenance`.
+    /// Pins the weights and the rate of `spec`, gives it the rows, and adds what that shows to its `provenance`.
     fn pinned(&self, spec: Spec, mut provenance: Provenance, limits: &Limits) -> Result<(Spec, Provenance), Error> {
+        if self.rate.is_some() {
+            spec.check_trains(&RATE.to_string())?;
+        }
         if self.rate.is_some() && spec.optimiser.rates().is_none() {
             return Err(
                 format!("{RATE}: the weights of {} are counters, which have no learning rate", spec.name).into()
             );
         }
         let spec = self.rate.into_iter().fold(spec, Spec::with_rate);
-        Ok(match &self.weights {
+        let (spec, mut provenance) = match &self.weights {
             None => (spec, provenance),
             Some(Weights::Listed(list)) => {
                 (spec.with_weights(list).map_err(|cause| format!("{WEIGHTS}: {cause}"))?, provenance)
@@ -144,7 +155,13 @@ impl Source {
             Some(Weights::File(path)) => {
                 read_within(limits, path, move |path| Ok((spec.import_weights(path, &mut provenance)?, provenance)))?
             }
-        })
+        };
+        if spec.is_frozen() && spec.weights.is_none() {
+            let name = &spec.name;
+            return Err(format!("{name} is frozen, so it needs weights, by {WEIGHTS} or the key `weights`").into());
+        }
+        let Some(path) = &self.data else { return Ok((spec, provenance)) };
+        Ok(read_within(limits, path, move |path| Ok((spec.with_data(path, &mut provenance)?, provenance)))?)
     }
 }
 
@@ -192,15 +209,20 @@ impl Model {
                     )
                     .into());
                 }
+                if source.data.is_some() {
+                    return Err(format!("{DATA} is for a BNN, and {} is a finished net", net.name()).into());
+                }
                 limits.notify(Notice::Note, notes);
                 Content::Net { net: Arc::new(changes.applied_to(net)?), timing_ignored }
             }
             Contents::Bnn(spec, provenance) => {
                 inputs.extend(provenance.weights_file.clone().map(|file| ("the weights", file)));
-                let (spec, Provenance { data_file, weights_file, notes, warnings }) =
+                let (spec, Provenance { data_file, weights_file, model_files, notes, warnings }) =
                     source.pinned(*spec, provenance, limits)?;
                 inputs.extend(data_file.map(|file| ("the training data", file)));
                 inputs.extend(weights_file.map(|file| ("the weights", file)));
+                inputs.extend(model_files.into_iter().map(|file| ("the model", file)));
+                inputs.extend(source.data.clone().map(|file| ("the data", file)));
                 let idle =
                     source.net_id.as_ref().map(|_| format!("{NET_ID} has no effect: a specification has one net"));
                 limits.notify(Notice::Note, notes);
@@ -213,17 +235,22 @@ impl Model {
 }
 
 /// A file is a net if it can be read as one.
-fn parse(bytes: &[u8], path: &Path, options: &format::Options) -> Result<Contents, format::Error> {
+fn parse(bytes: &[u8], path: &Path, options: &format::Options, given: &Given) -> Result<Contents, format::Error> {
+    if format::extension(path) == ONNX {
+        let mut provenance = Provenance::default();
+        return Ok(Contents::Bnn(Box::new(Spec::of_onnx(bytes, path, None, &mut provenance)?), provenance));
+    }
     let error = match format::parse_with(bytes, path, options) {
         Ok(parsed) => return Ok(Contents::Net(Box::new(parsed))),
         Err(error) => error,
     };
-    let (spec, provenance) = Spec::parse_with_provenance(&specification(bytes, path).ok_or(error)?, path)?;
+    let (spec, provenance) = Spec::parse_with_provenance(&specification(bytes, path).ok_or(error)?, path, given)?;
     Ok(Contents::Bnn(Box::new(spec), provenance))
 }
 
 /// The text of the file, if it looks like a BNN's specification.
 fn specification<'a>(bytes: &'a [u8], path: &Path) -> Option<Cow<'a, str>> {
-    let sets_layers = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "layers");
+    let sets_layers =
+        |line: &str| line.split_once('=').is_some_and(|(key, _)| ["layers", "model"].contains(&key.trim()));
     format::decode(bytes).ok().filter(|text| format::extension(path) == "toml" || text.lines().any(sets_layers))
 }

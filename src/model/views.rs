@@ -4,7 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Content, Model};
+use super::{Content, Model, room};
+use crate::bnn::ChainError;
 use crate::bnn::model::estimates;
 use crate::check::{Exploration, Options, Query, Verdict, check};
 use crate::error::Error;
@@ -81,7 +82,7 @@ impl Model {
     }
 
     /// Saves the net in the format that the extension of `path` stands for, or draws it if that is `.svg`. What the format
-    /// cannot hold is the subject of a note.
+    /// cannot hold is the subject of a note. A trained BNN can be saved as `.v`, a Verilog module with the file's name.
     ///
     /// ```
     /// use petri_unfold::Model;
@@ -93,9 +94,12 @@ impl Model {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn convert(&self, path: &Path, limits: &Limits) -> Result<Table, Error> {
+        if format::extension(path) == "v" {
+            return self.save_verilog(path, limits);
+        }
         let format = Format::of_path(path);
         if format.is_none() && format::extension(path) != "svg" {
-            let cause = "a net is written as .pnml, .ll_net, .g, .work, .net, .lola or .dot, or drawn as .svg";
+            let cause = "a net is written as .pnml, .ll_net, .g, .work, .net, .lola or .dot, or drawn as .svg, and a trained BNN as .v";
             return Err(Error::in_file(path, None, cause));
         }
         let (outputs, net) = (self.output("the file", path, limits)?, self.net(limits)?);
@@ -110,6 +114,16 @@ impl Model {
         let Written { bytes, notes } = written.map_err(|cause| Error::in_file(path, None, cause))?;
         outputs.save(path, move |out| out.write_all(&bytes))?;
         limits.notify(Notice::Note, &notes);
-        Ok(tables::conversion(&net, path, &notes))
+        Ok(tables::conversion((&*net).into(), path, &notes))
+    }
+
+    fn save_verilog(&self, path: &Path, limits: &Limits) -> Result<Table, Error> {
+        let (spec, outputs) = (self.trained_for("Verilog")?, self.output("the file", path, limits)?);
+        let mut options = Options::default();
+        (options.unfolding.limits, options.unfolding.threads) = (limits.clone(), NonZeroUsize::MIN);
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let text = room::inference(spec.clone(), &options)?.verilog(&name, limits).map_err(ChainError::from)?;
+        outputs.save(path, move |out| out.write_all(text.as_bytes()))?;
+        Ok(tables::conversion(spec.into(), path, &[]))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 
+use super::all_inputs::ClaimOnPorts;
 use super::certify::statement;
 use super::counterexample::Ending;
 use super::expansion::Expansion;
@@ -142,6 +143,9 @@ fn about_markings(
     mentions: &Mentions,
     limits: &Limits,
 ) -> Result<Task, Error> {
+    if let Some(claim) = ClaimOnPorts::of(hierarchy, question, mentions, limits) {
+        return Ok(Box::new(move |prover| prover.for_all_inputs(&claim)));
+    }
     let expansion = match expansion(hierarchy, mentions).map_err(|cause| question.fault(cause))? {
         Ok(expansion) => expansion,
         Err(reason) => return Ok(Box::new(move |_| unknown(&reason))),

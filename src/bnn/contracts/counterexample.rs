@@ -70,7 +70,7 @@ fn train(mut player: Player, fired: &mut Vec<FlatTransition>, limits: &Limits) -
     let mut steps = 0;
     let mut in_a_row = 0usize;
     let mut seen = (0, Vec::new());
-    while steps <= hierarchy.spec.rows.len() && fired.len() < MOST_FIRINGS {
+    while steps <= hierarchy.spec.steps_per_epoch() && fired.len() < MOST_FIRINGS {
         let Some(next) = player.fire_next() else {
             return Ok(Some(if player.game().overfull().is_some() { Ending::SecondToken } else { Ending::Deadlock }));
         };

@@ -30,10 +30,7 @@ impl Prover<'_> {
     pub(super) fn inside(&self, step: &StepPrefix, expansion: &Expansion, claim: Claim) -> Answer {
         let hierarchy = self.hierarchy;
         let mut options = self.options.clone();
-        if let Some(patience) = self.patience {
-            options.unfolding.limits =
-                self.limits().within(patience.work).with_part_of_timeout(patience.parts_of_timeout);
-        }
+        options.unfolding.limits = self.patient_limits();
         let ask = |view: &View| check_claim(&view.net, claim.clone(), &options);
         let parts = counted(expansion.parts.len(), "part");
         let free = expansion.view(hierarchy, step, None);
@@ -154,7 +151,9 @@ impl<'a> Follower<'a> {
         }
         self.run.set_up_constants(|_| true);
         let mut supplies = Supplies::new();
-        while supplies.len() <= hierarchy.spec.rows.len() && self.run.fired.len() + step.size().events < MOST_FIRINGS {
+        while supplies.len() <= hierarchy.spec.steps_per_epoch()
+            && self.run.fired.len() + step.size().events < MOST_FIRINGS
+        {
             let mut tokens = Map::default();
             for part in step.events().map(|event| step.part(event)) {
                 for &wire in

@@ -27,10 +27,13 @@
 //! together exactly if neither event causes the other.
 //!
 //! **Price.** The skeleton has no values, and an expansion takes any value from outside. So a claim that depends on many
-//! parts stays unknown, and a run of an expansion counts only once the whole net has followed it.
+//! parts stays unknown, and a run of an expansion counts only once the whole net has followed it. Only a claim
+//! about the inputs and predictions of a frozen network is followed through all the parts (`all_inputs.rs`).
 
+mod all_inputs;
 #[cfg(test)]
 mod breaches;
+mod cases;
 mod causality;
 mod certify;
 mod check;

@@ -58,7 +58,7 @@ impl Prover<'_> {
         }
         let start = run.game.clone();
         let set_up = std::mem::take(&mut run.fired);
-        for _ in self.hierarchy.spec.rows.iter() {
+        for _ in 0..self.hierarchy.spec.steps_per_epoch() {
             let earlier = run.fired.len();
             step.events().try_for_each(|event| run.complete(step.part(event)))?;
             if run.fired[earlier..].iter().any(|&fired| watched.contains(fired)) || self.limits().check().is_err() {

@@ -2,13 +2,16 @@
 
 use std::cell::{OnceCell, RefCell};
 
+use super::causality::Pair;
 use super::contract;
 use super::counterexample::{self, Counterexample, Ending};
 use super::obstacle::Obstacle;
 use super::skeleton::StepPrefix;
 use super::wiring::{check_sharing, check_wires};
+use crate::bnn::faults;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{FiredTransitions, FlatTransition, Hierarchy, InstanceId, TemplateId};
+use crate::bnn::search::Arithmetic;
 use crate::check::{Answer, Method, Options};
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop, Work};
@@ -35,6 +38,9 @@ pub(crate) struct Prover<'a> {
     contracts: OnceCell<IdVec<TemplateId, Result<usize, Obstacle>>>,
     step: OnceCell<Result<StepPrefix, Obstacle>>,
     counterexample: OnceCell<Option<Counterexample>>,
+    /// What the claims about all inputs of a frozen network rest on.
+    pub(super) arithmetic: OnceCell<Result<Arithmetic, faults::Obstacle>>,
+    pub(super) input_out_of_order: OnceCell<Result<Option<Pair>, Stop>>,
 }
 
 pub(super) fn unknown(reason: impl ToString) -> Answer {
@@ -58,6 +64,8 @@ impl<'a> Prover<'a> {
             contracts: OnceCell::new(),
             step: OnceCell::new(),
             counterexample: OnceCell::new(),
+            arithmetic: OnceCell::new(),
+            input_out_of_order: OnceCell::new(),
         }
     }
 
@@ -76,6 +84,12 @@ impl<'a> Prover<'a> {
 
     pub(super) fn limits(&self) -> &Limits {
         &self.options.unfolding.limits
+    }
+
+    /// The limits for one claim that the built net could settle too.
+    pub(super) fn patient_limits(&self) -> Limits {
+        let within = |it: Patience| self.limits().within(it.work).with_part_of_timeout(it.parts_of_timeout);
+        self.patience.map_or_else(|| self.limits().clone(), within)
     }
 
     /// Checks that the templates of `parts` keep their contracts. Gives the number of events in the largest prefix, or an

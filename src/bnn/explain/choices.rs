@@ -1,6 +1,6 @@
 //! What a run of a net with free weights or a free rate has chosen. With those pinned, the net trains as that run does.
 
-use crate::bnn::model::{LOAD, Name, PICK_RATE, Rate, Spec, toggled_bit};
+use crate::bnn::model::{CHOOSE, LOAD, Name, PICK_RATE, Rate, Spec, toggled_bit};
 use crate::hash::NameMap;
 
 pub(crate) struct Choices {
@@ -15,6 +15,20 @@ pub(crate) struct Choices {
 }
 
 impl Spec {
+    /// The value that `run` has last chosen for each input. There is no list unless the network is frozen and has chosen some.
+    pub(crate) fn chosen_inputs(&self, run: impl Iterator<Item = impl AsRef<str>>) -> Option<Vec<Option<u8>>> {
+        self.frozen.as_ref()?;
+        let choice = |name: &str| {
+            let (input, rest) = name.strip_prefix('a')?.split_once('.')?;
+            Some((input.parse::<usize>().ok()?, rest.strip_prefix(CHOOSE)?.strip_prefix('.')?.parse().ok()?))
+        };
+        let mut inputs = vec![None; self.shape.inputs()];
+        for (position, value) in run.filter_map(|name| choice(name.as_ref())) {
+            inputs[position] = Some(value);
+        }
+        inputs.iter().any(Option::is_some).then_some(inputs)
+    }
+
     /// `run` has the names of its transitions, so the net need not be built. None if there was nothing to choose.
     pub(crate) fn choices(&self, run: impl Iterator<Item = impl AsRef<str>>) -> Option<Choices> {
         if self.is_pinned() {

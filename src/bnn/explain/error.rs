@@ -1,5 +1,6 @@
 //! Why there is no chain.
 
+use crate::bnn::faults::Obstacle;
 use crate::bnn::hierarchy::Breach;
 use crate::limits::Stop;
 
@@ -22,6 +23,15 @@ pub(super) fn stuck() -> ChainError {
 impl From<Stop> for ChainError {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
+    }
+}
+
+impl From<Obstacle> for ChainError {
+    fn from(obstacle: Obstacle) -> Self {
+        match obstacle {
+            Obstacle::Stopped(stop) => stop.into(),
+            Obstacle::Breach(breach) => Self::Refused(breach.0),
+        }
     }
 }
 

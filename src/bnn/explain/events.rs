@@ -32,21 +32,33 @@ impl Hierarchy {
     pub(super) fn start_of_row(&self, row: usize) -> Result<Game<'_>, ChainError> {
         self.spec.check_row(row).map_err(ChainError::Refused)?;
         let mut start = Game::new(self);
-        start.set_value(self.held_by(Kind::Inputs).ok_or_else(stuck)?, row as i32 + 1);
+        if let Some(counter) = self.held_by(Kind::Inputs) {
+            start.set_value(counter, row as i32 + 1);
+        }
         Ok(start)
     }
 }
 
 impl<'a> Run<'a> {
-    /// The flips happen once the row is loaded.
-    pub fn of(start: &Game<'a>, flips: &[Flip], limits: &Limits) -> Result<Self, ChainError> {
+    /// The flips happen once the row is loaded. A frozen network chooses the inputs of the `row` at this position, as flipped.
+    pub fn of(start: &Game<'a>, row: usize, flips: &[Flip], limits: &Limits) -> Result<Self, ChainError> {
         let hierarchy = start.hierarchy;
-        let mut player = Player::new(start.clone(), Order::First);
-        let mut run = vec![player.fire_next().ok_or_else(stuck)?];
-        let mut game = player.game().clone();
+        let mut run = Vec::new();
+        for (at, instance) in hierarchy.choosers().enumerate() {
+            let is_one = hierarchy.spec.rows[row].bits()[at] != flips.contains(&Flip::Input(at));
+            run.push(FlatTransition { instance, transition: TransitionId::new(is_one.into()) });
+        }
+        if run.is_empty() {
+            run.push(Player::new(start.clone(), Order::First).fire_next().ok_or_else(stuck)?);
+        }
+        let mut game = start.clone();
+        if game.replay(&run) < run.len() {
+            return Err(stuck());
+        }
         let inputs = hierarchy.inputs();
         for &flip in flips {
             match flip {
+                Flip::Input(_) if hierarchy.spec.is_frozen() => {}
                 Flip::Input(at) => game.set_value(inputs[at], 1 - game.value(inputs[at]).ok_or_else(stuck)?),
                 Flip::Sign(weight) | Flip::Bit(weight, _) => {
                     let pattern = game.pattern(weight).ok_or_else(stuck)?;

@@ -61,8 +61,12 @@ impl<'a> Reading<'a> {
         self.events.iter().filter_map(fact).collect()
     }
 
-    /// The inputs and the labels of the step's row.
+    /// The inputs and the labels of the step's row. A frozen network's net has no labels.
     pub(crate) fn row(&self) -> (Vec<Value>, Vec<Value>) {
+        if self.hierarchy.spec.is_frozen() {
+            let inputs = self.facts().into_iter().filter(|fact| matches!(fact.quantity, Quantity::Input(_)));
+            return (inputs.map(|fact| fact.value).collect(), Vec::new());
+        }
         let load = self.events.iter().find(|&&event| self.loads_row(event));
         let mut inputs: Vec<_> = load.into_iter().flat_map(|&load| self.produced(load, Role::Output)).collect();
         let labels = inputs.split_off(self.hierarchy.spec.shape.inputs().min(inputs.len()));

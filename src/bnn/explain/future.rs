@@ -63,7 +63,8 @@ impl Hierarchy {
             }
         };
         let mut faulty = Err(stuck());
-        let clean = helpers.beside(|| Run::of(&start, &[], limits), || faulty = Run::of(&start, flips, limits))?;
+        let clean =
+            helpers.beside(|| Run::of(&start, row, &[], limits), || faulty = Run::of(&start, row, flips, limits))?;
         let runs = [&clean, &faulty?];
         let [clean, faulty] = runs;
 

@@ -2,7 +2,7 @@
 
 use super::fact::{Fact, Reading};
 use crate::bnn::hierarchy::{Instance, InstanceId};
-use crate::bnn::model::{Kind, Loss, Name, Output, Quantity};
+use crate::bnn::model::{Kind, Loss, Name, Output, Quantity, Threshold};
 use crate::hash::NameMap;
 use crate::words::{counted, grouped, listed};
 
@@ -22,16 +22,41 @@ impl Layers {
 }
 
 impl<'a> Reading<'a> {
-    /// The few of `sums` that are nearest to the change of sign between -1 and 0, and all that are as near.
+    /// The few of `sums` that are nearest to their thresholds, and all that are as near.
     pub(super) fn closest_to_flipping<'b>(&self, sums: impl Iterator<Item = &'b Fact<'b>>) -> Vec<String> {
-        let distance = |fact: &&Fact| distance_from_flipping(fact.value.number);
+        let distance = |fact: &&Fact| self.threshold_of(fact).distance(fact.value.number);
         // The sign of an output's sum decides nothing if the largest wins.
         let has_sign = self.hierarchy.spec.rule.output == Output::Sign;
         let mut sums: Vec<_> = sums.filter(|fact| has_sign || fact.part.kind != Kind::OutputSum).collect();
         sums.sort_by_key(distance);
         let farthest = sums.iter().take(CLOSEST_SUMS).map(distance).max();
         let closest = sums.iter().take_while(|fact| Some(distance(fact)) <= farthest);
-        closest.map(|fact| self.term(fact.value)).collect()
+        closest.map(|fact| self.sum_with_threshold(fact)).collect()
+    }
+
+    /// The threshold of the neuron whose sum is `fact`.
+    pub(super) fn threshold_of(&self, fact: &Fact) -> Threshold {
+        match fact.quantity {
+            Quantity::Sum(neuron) | Quantity::OutputSum(neuron) => self.hierarchy.spec.threshold(neuron),
+            _ => Threshold::SIGN,
+        }
+    }
+
+    /// Such as `h3.s=12`, or in an imported network `h3.s=12 (high from 14)`.
+    fn sum_with_threshold(&self, fact: &Fact) -> String {
+        let Threshold { at, rises } = self.threshold_of(fact);
+        let side = if rises { "from" } else { "below" };
+        let threshold = self.hierarchy.spec.is_imported().then(|| format!(" (high {side} {at})"));
+        self.term(fact.value) + &threshold.unwrap_or_default()
+    }
+
+    /// The line for the sums that are `closest`, if there are any.
+    pub(super) fn nearest_to_flip(&self, closest: Vec<String>) -> Option<(String, String)> {
+        let (most, remark) = match self.hierarchy.spec.is_imported() {
+            true => (CLOSEST_SUMS / 2, ""),
+            false => (CLOSEST_SUMS, " (the sign changes between -1 and 0)"),
+        };
+        (!closest.is_empty()).then(|| ("nearest to flip".into(), listed(&closest, most) + remark))
     }
 
     pub fn is_wide(&self) -> bool {
@@ -85,14 +110,14 @@ impl<'a> Reading<'a> {
         let is = |test: fn(Quantity) -> bool| facts.iter().filter(move |fact| test(fact.quantity));
         let (inputs, labels) = self.row();
         let ones = grouped(inputs.iter().filter(|input| input.number == 1).count());
-        let labels = listed(labels.iter().map(|label| label.shown()), 12);
+        let labels = with_labels(listed(labels.iter().map(|label| label.shown()), 12));
         let parts = self.events.iter().map(|event| &self.hierarchy.instances[event.instance]);
-        let forks = parts.filter(|part| part.kind == Kind::Inputs && !part.holder().is_empty()).count();
+        let forks = parts.filter(|part| part.kind == Kind::Inputs && part.name.ends_with(".fork")).count();
         let binaries = is(|quantity| matches!(quantity, Quantity::Binary(_)));
         let effective = is(|quantity| matches!(quantity, Quantity::Product(_))).filter(|fact| fact.value.number != 0);
         let bearing = [counted(forks, "input"), counted(binaries.clone().count(), "weight")].join(" and ");
         let mut lines = vec![
-            ("row".into(), format!("{ones} of {} are 1; label {labels}", counted(inputs.len(), "input"))),
+            ("row".into(), format!("{ones} of {} are 1{labels}", counted(inputs.len(), "input"))),
             ("bearing on it".into(), format!("{bearing}, of which {} add to a sum", grouped(effective.count()))),
         ];
 
@@ -100,12 +125,13 @@ impl<'a> Reading<'a> {
         let sums = is(|quantity| matches!(quantity, Quantity::Sum(_) | Quantity::OutputSum(_)));
         let mut by_layer = vec![[Vec::new(), Vec::new()]; self.hierarchy.spec.shape.layers.len()];
         for (side, fact) in binaries.map(|fact| (0, fact)).chain(sums.clone().map(|fact| (1, fact))) {
-            by_layer[layers.of(fact.part).unwrap_or(0)][side].push(fact.value.number);
+            by_layer[layers.of(fact.part).unwrap_or(0)][side].push(fact);
         }
         for (layer, [weights, sums]) in by_layer.iter().enumerate() {
-            let Some((low, high)) = sums.iter().min().zip(sums.iter().max()) else { continue };
-            let [positive, firing] =
-                [weights, sums].map(|values| grouped(values.iter().filter(|&&value| value >= 0).count()));
+            let numbers = sums.iter().map(|sum| sum.value.number);
+            let Some((low, high)) = numbers.clone().min().zip(numbers.max()) else { continue };
+            let is_high = |fact: &&&Fact| self.threshold_of(fact).is_high(fact.value.number);
+            let [positive, firing] = [weights, sums].map(|facts| grouped(facts.iter().filter(is_high).count()));
             let range = if low == high { format!("of {low}") } else { format!("from {low} to {high}") };
             let [weights, sums] = [counted(weights.len(), "weight"), counted(sums.len(), "sum")];
             lines.push((
@@ -115,7 +141,7 @@ impl<'a> Reading<'a> {
         }
 
         let closest = self.closest_to_flipping(sums);
-        lines.extend(nearest_to_flip(closest));
+        lines.extend(self.nearest_to_flip(closest));
         lines
     }
 
@@ -146,7 +172,7 @@ impl<'a> Reading<'a> {
             let [inputs, labels] = [(inputs, 12), (labels, MOST_VALUES)]
                 .map(|(values, most)| listed(values.iter().map(|&value| self.term(value)), most));
             lines.extend([
-                ("row", format!("inputs {inputs}; label {labels}")),
+                ("row", format!("inputs {inputs}{}", with_labels(labels))),
                 ("binary weights", all(|quantity| matches!(quantity, Quantity::Binary(_)))),
                 ("products", all(|quantity| matches!(quantity, Quantity::Product(_)))),
                 ("sums", all(|quantity| matches!(quantity, Quantity::Sum(_)))),
@@ -162,13 +188,7 @@ impl<'a> Reading<'a> {
     }
 }
 
-/// How far `sum` is from the change of sign between -1 and 0, in halves.
-pub(super) fn distance_from_flipping(sum: i32) -> i32 {
-    (2 * sum + 1).abs()
-}
-
-/// The line for the sums that are `closest`, if there are any.
-pub(super) fn nearest_to_flip(closest: Vec<String>) -> Option<(String, String)> {
-    let text = format!("{} (the sign changes between -1 and 0)", listed(&closest, CLOSEST_SUMS));
-    (!closest.is_empty()).then(|| ("nearest to flip".into(), text))
+/// What the line of a row says of its `labels`.
+fn with_labels(labels: String) -> String {
+    if labels.is_empty() { labels } else { format!("; label {labels}") }
 }

@@ -43,6 +43,7 @@ impl Spec {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn chain(&self, weight: &str, step: Option<NonZeroU64>, limits: &Limits) -> Result<WeightChain, ChainError> {
+        self.check_trains("a weight's chain").map_err(ChainError::Refused)?;
         if !self.is_pinned() {
             return Err(ChainError::Refused("a chain needs the weights and the rate pinned".into()));
         }

@@ -4,7 +4,7 @@ use crate::bnn::hierarchy::Breach;
 use crate::limits::Stop;
 
 #[derive(Clone, Debug, thiserror::Error)]
-pub(super) enum Obstacle {
+pub(crate) enum Obstacle {
     #[error("{0}")]
     Stopped(Stop),
     #[error("{0}")]

@@ -3,6 +3,7 @@
 use super::obstacle::Obstacle;
 use crate::bnn::hierarchy::{Breach, Content, Game, Hierarchy, InstanceId, Role, TemplateId, WideGame, WireId};
 use crate::bnn::model::{Blueprint, Flip, Kind, Neuron, NeuronId, Prediction, Quantity, WeightId, combinations};
+use crate::bnn::search::Arithmetic;
 use crate::id::IdVec;
 use crate::limits::Limits;
 
@@ -13,13 +14,15 @@ pub(super) struct Network<'a> {
     /// The last adder of each neuron, and the wire of its sum.
     pub sums: IdVec<NeuronId, (InstanceId, WireId)>,
     pub predictions: Vec<WireId>,
+    pub arithmetic: Arithmetic,
 }
 
 /// The values that the net has for one row.
 pub(super) struct Sums {
-    inputs: Vec<i32>,
     /// For each layer from 1, and each neuron.
     by_layer: Vec<Vec<i32>>,
+    /// What the inputs and each hidden layer hand on.
+    outputs: Vec<Vec<i32>>,
 }
 
 impl Sums {
@@ -29,10 +32,14 @@ impl Sums {
 
     /// What an input, a hidden neuron or the bias at `position` of `layer` hands to the next layer.
     pub fn output(&self, layer: usize, position: usize) -> i32 {
-        match layer {
-            0 => self.inputs.get(position).copied().unwrap_or(1),
-            _ => self.by_layer[layer - 1].get(position).map_or(1, |&sum| if sum >= 0 { 1 } else { -1 }),
-        }
+        self.outputs[layer].get(position).copied().unwrap_or(1)
+    }
+}
+
+impl Hierarchy {
+    /// The arithmetic that the net's tables follow, or why nothing can be proved from them. The weights must be pinned.
+    pub(in crate::bnn) fn arithmetic(&self, limits: &Limits) -> Result<Arithmetic, Obstacle> {
+        Ok(Network::of(&Game::new(self), limits)?.arithmetic)
     }
 }
 
@@ -52,7 +59,7 @@ impl<'a> Network<'a> {
             }
         }
         let mut game = start.clone();
-        let mut binaries = IdVec::default();
+        let mut binaries = IdVec::<WeightId, (InstanceId, i32)>::default();
         for (weight, part) in hierarchy.registers.ids().zip(hierarchy.of_kind(Kind::Weights)) {
             let own = binary(&game, part);
             let pattern = game.pattern(weight).unwrap_or_default();
@@ -62,7 +69,8 @@ impl<'a> Network<'a> {
             })?;
             binaries.push((part, value));
         }
-        Ok(Self { hierarchy, binaries, sums, predictions: hierarchy.predictions() })
+        let arithmetic = Arithmetic::of(&hierarchy.spec, |neuron, input| binaries[neuron.weight(input)].1);
+        Ok(Self { hierarchy, binaries, sums, predictions: hierarchy.predictions(), arithmetic })
     }
 
     pub fn binary(&self, neuron: Neuron, input: usize) -> i32 {
@@ -70,10 +78,17 @@ impl<'a> Network<'a> {
     }
 
     /// Reads a row's sums and prediction off `game`, which has just been fired on `inputs`.
-    pub fn read(&self, game: &WideGame, inputs: Vec<i32>) -> (Sums, Prediction) {
+    pub fn read(&self, game: &WideGame, inputs: &[bool]) -> (Sums, Prediction) {
         let spec = &self.hierarchy.spec;
-        let layer = |layer| spec.shape.layer(layer).map(|neuron| game.value(self.sums[neuron.id()].1)).collect();
-        let sums = Sums { inputs, by_layer: (1..spec.shape.layers.len()).map(layer).collect() };
+        let handed_on = |layer: usize, is_high: bool| if is_high { 1 } else { spec.coding(layer).low() };
+        let mut sums =
+            Sums { by_layer: Vec::new(), outputs: vec![inputs.iter().map(|&it| handed_on(0, it)).collect()] };
+        for layer in 1..spec.shape.layers.len() {
+            let sum = |neuron: Neuron| game.value(self.sums[neuron.id()].1);
+            sums.by_layer.push(spec.shape.layer(layer).map(sum).collect());
+            let hidden = spec.shape.layer(layer).filter(|neuron| !neuron.is_output());
+            sums.outputs.push(hidden.map(|it| handed_on(layer, spec.threshold(it.id()).is_high(sum(it)))).collect());
+        }
         (sums, spec.prediction(self.predictions.iter().map(|&wire| game.value(wire)).collect()))
     }
 }
@@ -94,7 +109,7 @@ fn binary(game: &Game, part: InstanceId) -> Option<i32> {
 /// Checks that a gate's table has one transition for each case, and that this gives what the gate's operation says.
 fn check_table(hierarchy: &Hierarchy, id: TemplateId) -> Result<(), Breach> {
     let (_, example) = &hierarchy.examples[id];
-    let Blueprint::Gate(operation) = example.blueprint else { return Ok(()) };
+    let Blueprint::Gate(operation) = &example.blueprint else { return Ok(()) };
     let breach =
         || Breach(format!("the table of {} is not what its name says, so nothing can be proved from it", example.name));
     let table = hierarchy

@@ -1,16 +1,35 @@
 //! The weights whose sign alone changes a prediction.
 
+use std::ops::Range;
+
+use super::Resilience;
 use super::obstacle::Obstacle;
+use super::predictor::Predictor;
 use super::premises::{Network, Sums};
 use super::refire::changes_a_prediction;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::{Breach, WideGame};
-use crate::bnn::model::{Neuron, WeightId};
+use crate::bnn::model::{Flip, Neuron, WeightId};
 use crate::limits::Limits;
+
+impl Predictor<'_> {
+    pub fn critical_weights(&mut self, rows: Range<usize>, results: &mut [Resilience]) -> Result<(), Obstacle> {
+        for result in results {
+            let (sums, prediction) = self.fire_row(result.row, &rows, "trying every weight")?;
+            result.prediction = Some(prediction);
+            let critical = critical(&self.network, &self.game, &sums, self.limits, self.helpers)?;
+            result.neurons = critical.iter().map(|&weight| self.spec.shape.locate(weight).0.id()).collect();
+            result.neurons.dedup();
+            result.withstands = critical.is_empty().into();
+            result.flips = critical.into_iter().map(Flip::Sign).collect();
+        }
+        Ok(())
+    }
+}
 
 /// The weights whose sign alone changes the prediction, in the order of their ids. `game` has just been fired on the row
 /// that has `sums`.
-pub(super) fn critical(
+fn critical(
     network: &Network,
     game: &WideGame,
     sums: &Sums,

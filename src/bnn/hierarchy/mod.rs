@@ -181,7 +181,7 @@ impl Hierarchy {
         }
     }
 
-    /// The part that loads the rows.
+    /// The part that loads the rows, or that chooses the first input.
     pub fn rows(&self) -> Option<InstanceId> {
         self.of_kind(Kind::Inputs).next()
     }
@@ -191,8 +191,16 @@ impl Hierarchy {
         self.of_kind(kind).find_map(|part| self.side(part, Role::State).next())
     }
 
-    /// The wires on which the rows give a row's inputs.
+    /// The parts that choose the inputs of a frozen network. The first transition of each chooses 0, and the second 1.
+    pub fn choosers(&self) -> impl Iterator<Item = InstanceId> {
+        self.instances.iter().filter(|(_, part)| matches!(part.quantity, Some(Quantity::Input(_)))).map(|(id, _)| id)
+    }
+
+    /// The wires on which the inputs go to the first layer's forks.
     pub fn inputs(&self) -> Vec<WireId> {
+        if self.spec.is_frozen() {
+            return self.choosers().filter_map(|part| self.side(part, Role::Output).last()).collect();
+        }
         self.rows().into_iter().flat_map(|rows| self.side(rows, Role::Output)).take(self.spec.shape.inputs()).collect()
     }
 
@@ -202,7 +210,7 @@ impl Hierarchy {
         outputs.skip(self.spec.shape.inputs()).step_by(2).collect()
     }
 
-    /// The wire of each output's prediction.
+    /// The wire of each output's prediction, or a frozen network's one wire of the winner.
     pub fn predictions(&self) -> Vec<WireId> {
         self.of_kind(Kind::Prediction).filter_map(|part| self.side(part, Role::Output).next()).collect()
     }

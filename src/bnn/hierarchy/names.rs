@@ -102,7 +102,7 @@ impl Hierarchy {
     fn wire_alias(&self, wire: WireId) -> Option<String> {
         let producer = self.users_as(wire, Role::Output).next()?;
         let part = &self.instances[producer];
-        part.quantity?.alias(part.owner()).filter(|_| self.side(producer, Role::Output).next() == Some(wire))
+        self.spec.alias(part.quantity?, part.owner()).filter(|_| self.side(producer, Role::Output).next() == Some(wire))
     }
 
     fn places_of(&self, wire: WireId) -> impl Iterator<Item = FlatPlace> {

@@ -107,7 +107,7 @@ impl Signature {
     pub fn of(part: &Part) -> Self {
         Self {
             blueprint: std::mem::discriminant(&part.blueprint),
-            operation: if let Blueprint::Gate(operation) = part.blueprint { Some(operation) } else { None },
+            operation: if let Blueprint::Gate(operation) = &part.blueprint { Some(operation.clone()) } else { None },
             ports: wires_of(part).map(|(role, wire)| (role, wire.domain)).collect(),
         }
     }

@@ -100,10 +100,12 @@ impl SeenClasses {
         &self,
         known: &mut Option<Classes>,
         output_count: usize,
+        prefers_positions: bool,
         doubts: &mut Vec<Fault>,
     ) -> Result<Vec<Option<usize>>, Fault> {
         let classes = match known {
             Some(classes) => classes,
+            None if prefers_positions => known.insert(self.for_positions(output_count)?),
             None => {
                 doubts.extend(self.stray());
                 known.insert(self.settled(output_count)?)
@@ -118,6 +120,21 @@ impl SeenClasses {
             doubts.push(self.fault(unknown, "no training row has this class, so no output stands for it"));
         }
         Ok(self.of_rows.iter().map(|&position| outputs[position]).collect())
+    }
+
+    /// The classes of a network that was trained elsewhere. Only all of them together can be told by their order.
+    fn for_positions(&self, output_count: usize) -> Result<Classes, Fault> {
+        let names = Vec::from_iter((0..output_count).map(|output| output.to_string()));
+        let positions = Classes::in_order(names.iter().map(String::as_str).collect());
+        let Some(other) = self.texts.iter().position(|(text, _)| positions.output(text).is_none()) else {
+            return Ok(positions);
+        };
+        let rule = format!(
+            "a class is the position of its output, from 0 to {}, unless the rows have one class for each output or a \
+             specification has `class_order`",
+            output_count - 1
+        );
+        self.settled(output_count).ok().filter(|all| all.len() == output_count).ok_or_else(|| self.fault(other, rule))
     }
 
     fn settled(&self, output_count: usize) -> Result<Classes, Fault> {

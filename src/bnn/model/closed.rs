@@ -51,7 +51,9 @@ impl Composed {
         let lent: Vec<_> = wires(|part| &part.reads).filter(|wire| held.insert(&wire.name)).collect();
         let results: Vec<_> = wires(|part| &part.outputs).filter(|wire| !taken.contains(&wire.name)).collect();
         // These parts start by themselves, and get their token back after each round.
-        let starts_itself = |part: &Part| matches!(part.blueprint, Blueprint::Rows { .. } | Blueprint::Weight { .. });
+        let starts_itself = |part: &Part| {
+            matches!(part.blueprint, Blueprint::Rows { .. } | Blueprint::Choice | Blueprint::Weight { .. })
+        };
         let inputs = |own_start: bool| {
             let inputs =
                 parts.iter().filter(move |part| starts_itself(part) == own_start).flat_map(|part| &part.inputs);

@@ -4,13 +4,19 @@ use std::collections::BTreeSet;
 
 use super::classes::{Classes, SeenClasses};
 use super::headers::Headers;
+use super::inputs::{Binariser, number_in, quantiles};
 use super::shape::Shape;
-use super::table::{Line, Table, finite, number};
+use super::table::{Line, Table, number};
 use crate::format::{Fault, clipped};
 use crate::net::nearest;
 use crate::words::counted;
 
-/// Which inputs are 1, and which labels +1.
+/// Where labels may be left out, a column with one of these headers has the classes.
+const CLASS_HEADERS: [&str; 4] = ["class", "label", "target", "y"];
+/// So many rows do not all have one class by chance.
+const TOO_MANY_FOR_CHANCE: usize = 20;
+
+/// Which inputs are 1, and which labels +1. A row that is only to be predicted may have no labels.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Row {
     inputs: Vec<bool>,
@@ -27,8 +33,13 @@ pub(super) enum Column {
 /// How the columns of a table make inputs and labels.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Layout {
-    /// An input is 1 if its number is at least this.
-    pub threshold: Option<f64>,
+    pub binariser: Binariser,
+    /// The name of each input, from the first table that has headers.
+    pub input_names: Vec<Option<String>>,
+    /// The rows are only to be predicted, so each table shows by its width whether it has labels or classes.
+    pub may_lack_labels: bool,
+    /// Classes that are all positions of outputs stand for those, even if some are missing.
+    pub prefers_positions: bool,
     pub class_column: Option<Column>,
     /// The classes of the rows. Unless the specification lists them, the first table that is read settles them.
     pub classes: Option<Classes>,
@@ -40,8 +51,7 @@ pub(super) struct Layout {
 }
 
 struct Reader<'a> {
-    shape: &'a Shape,
-    threshold: Option<f64>,
+    binariser: &'a Binariser,
     columns: Columns,
     negative: Option<f64>,
 }
@@ -50,6 +60,8 @@ struct Reader<'a> {
 struct Columns {
     /// The inputs, and then the labels. There are no labels if a column has the classes.
     values: Vec<usize>,
+    /// How many of those give inputs.
+    inputs: usize,
     class: Option<usize>,
     /// The columns that hold neither an input nor a label.
     skipped: BTreeSet<usize>,
@@ -60,6 +72,11 @@ struct Columns {
 impl Row {
     pub fn new(inputs: Vec<bool>, labels: Vec<bool>) -> Self {
         Self { inputs, labels }
+    }
+
+    /// Which inputs are 1.
+    pub fn bits(&self) -> &[bool] {
+        &self.inputs
     }
 
     /// The row's inputs, each 0 or 1.
@@ -88,16 +105,26 @@ pub(super) fn rows(
     if table.head.is_empty() {
         return Err(Fault::new("there are no rows of data"));
     }
+    let is_guess = layout.may_lack_labels && layout.class_column.is_none();
+    let has_labels = !layout.may_lack_labels || layout.fit_labels_to(&mut table, header.as_ref(), shape);
     let by_header = match (&layout.headers, &header) {
-        (Some(known), Some(header)) => known.find_in(header, doubts)?.map(|found| Columns::at(found, header, layout)),
+        (Some(known), Some(header)) => {
+            let known = if has_labels { known.clone() } else { known.first(layout.input_columns(shape)) };
+            known.find_in(header, doubts)?.map(|found| Columns::at(found, header, shape, layout))
+        }
         _ => None,
     };
-    let columns = by_header.map_or_else(|| Columns::in_order(&table, header.as_ref(), shape, layout), Ok)?;
-    if let Some(header) = header.filter(|_| layout.headers.is_none()) {
-        layout.headers = Some(Headers::of(&header, columns.values.iter().copied().chain(columns.class)));
+    let columns =
+        by_header.map_or_else(|| Columns::in_order(&table, header.as_ref(), shape, layout, has_labels), Ok)?;
+    let header = header.filter(|_| layout.headers.is_none());
+    if let Some(header) = &header {
+        layout.headers = Some(Headers::of(header, columns.values.iter().copied().chain(columns.class)));
     }
+
     let mut seen = columns.class.map(SeenClasses::new);
-    let mut reader = Reader { shape, threshold: layout.threshold, columns, negative: None };
+    let input_columns = columns.values[..columns.inputs].to_vec();
+    let mut numbers = vec![Vec::new(); if layout.binariser == Binariser::Quantiles { columns.inputs } else { 0 }];
+    let mut reader = Reader { binariser: &layout.binariser, columns, negative: None };
     let mut rows = Vec::new();
     for line in table.lines() {
         let line = line?;
@@ -105,31 +132,90 @@ pub(super) fn rows(
             seen.add(&line)?;
         }
         let positives = rows.push_mut(reader.row(&line)?).labels().filter(|&label| label == 1).count();
-        if layout.needs_one_class && seen.is_none() && positives != 1 {
+        if layout.needs_one_class && has_labels && seen.is_none() && positives != 1 {
             let cause = format!("row {} has {positives} labels of +1, and the multiclass loss needs one", line.number);
             return Err(Fault::at(line.number, cause));
         }
+        for (numbers, &column) in numbers.iter_mut().zip(&input_columns) {
+            numbers.push(number_in(&line, column)?);
+        }
+    }
+    if !numbers.is_empty() {
+        layout.binariser = split_evenly(&numbers, shape, &mut rows);
+    }
+    if let Some(header) = header {
+        layout.input_names = layout.binariser.names(input_columns.iter().map(|&column| header.cell(column)), doubts);
     }
     if let Some(seen) = seen {
-        for (row, class) in rows.iter_mut().zip(seen.outputs(&mut layout.classes, shape.outputs(), doubts)?) {
+        let classes = seen.outputs(&mut layout.classes, shape.outputs(), layout.prefers_positions, doubts)?;
+        if is_guess && classes.len() >= TOO_MANY_FOR_CHANCE && classes.iter().all(|class| *class == classes[0]) {
+            doubts.push(Fault::new("every row has the same class; with no header, the class is the last column"));
+        }
+        for (row, class) in rows.iter_mut().zip(classes) {
             row.labels = (0..shape.outputs()).map(|output| Some(output) == class).collect();
         }
     }
-    if let Some(threshold) = layout.threshold {
-        for (input, how_many) in [(0, "no"), (1, "every")] {
-            if rows.iter().flat_map(Row::inputs).all(|each| each == input) {
-                doubts.push(Fault::new(format!(
-                    "{how_many} value reaches the threshold {threshold}, so every input is {input}"
-                )));
-            }
+    let is_all = |&input: &i32| rows.iter().flat_map(Row::inputs).all(|each| each == input);
+    let only_input = [0, 1].into_iter().find(is_all);
+    doubts.extend(only_input.and_then(|input| layout.binariser.doubt_about_all(input)).map(Fault::new));
+    Ok(rows)
+}
+
+/// Gives `rows` their inputs from the `numbers` of each column, by its quantiles.
+fn split_evenly(numbers: &[Vec<f64>], shape: &Shape, rows: &mut [Row]) -> Binariser {
+    let thresholds = Vec::from_iter(numbers.iter().map(|own| quantiles(own.clone(), shape.inputs() / numbers.len())));
+    for (numbers, thresholds) in numbers.iter().zip(&thresholds) {
+        for (row, number) in rows.iter_mut().zip(numbers) {
+            row.inputs.extend(thresholds.iter().map(|threshold| number >= threshold));
         }
     }
-    Ok(rows)
+    Binariser::PerColumn(thresholds)
+}
+
+impl Layout {
+    /// How many columns give inputs.
+    fn input_columns(&self, shape: &Shape) -> usize {
+        if let Binariser::PerColumn(thresholds) = &self.binariser { thresholds.len() } else { shape.inputs() }
+    }
+
+    /// Finds out whether `table` has labels, and where its classes are if that is not known.
+    fn fit_labels_to(&mut self, table: &mut Table, header: Option<&Line>, shape: &Shape) -> bool {
+        // pandas writes an index with no header, and numbers for headers where it has no names.
+        let is_numbered = |line: &Line| (0..line.width()).all(|at| line.cell(at) == at.to_string());
+        if header.is_none() && table.head.len() > 1 && table.head[0].width() > 3 && is_numbered(&table.head[0]) {
+            table.head.remove(0);
+        }
+        let line = &table.head[0];
+        if header.is_some_and(|header| header.margin() == 1) && line.margin() == 0 && self.ignored.is_empty() {
+            self.ignored.push(Column::Number(1));
+        }
+        let spare = (line.width() - line.margin()).saturating_sub(self.ignored.len() + self.input_columns(shape));
+        let has_class_header = match (&self.class_column, header) {
+            (Some(Column::Header(name)), Some(header)) => !header.positions_of(name).is_empty(),
+            _ => false,
+        };
+        if spare == 0 && !has_class_header && self.binariser != Binariser::Quantiles {
+            self.class_column = None;
+            return false;
+        }
+        if spare == 1 && shape.outputs() > 1 && self.class_column.is_none() {
+            let named = header.and_then(|header| CLASS_HEADERS.iter().find_map(|name| header.positions_of(name).pop()));
+            self.class_column = Some(Column::Number(named.map_or(line.width(), |column| column + 1)));
+            (self.prefers_positions, self.headers) = (true, None);
+        }
+        true
+    }
 }
 
 impl Columns {
     /// The columns from left to right, less those that the `layout` sets apart.
-    fn in_order(table: &Table, header: Option<&Line>, shape: &Shape, layout: &Layout) -> Result<Self, Fault> {
+    fn in_order(
+        table: &Table,
+        header: Option<&Line>,
+        shape: &Shape,
+        layout: &Layout,
+        has_labels: bool,
+    ) -> Result<Self, Fault> {
         let margin = table.head.iter().map(Line::margin).min().unwrap_or(0);
         let position = |column| position(column, header, &table.head);
         let mut skipped = layout.ignored.iter().map(position).collect::<Result<BTreeSet<_>, _>>()?;
@@ -137,19 +223,29 @@ impl Columns {
         if let Some(column) = class.filter(|&column| !skipped.insert(column)) {
             return Err(Fault::new(format!("column {} holds the classes, so it cannot be ignored", column + 1)));
         }
-        let count = shape.inputs() + if class.is_some() { 0 } else { shape.outputs() };
-        let values = (margin..).filter(|column| !skipped.contains(column)).take(count).collect();
-        Ok(Self { values, class, skipped, margin })
+        let labels = if class.is_some() || !has_labels { 0 } else { shape.outputs() };
+        let kept = (margin..).filter(|column| !skipped.contains(column));
+        let mut inputs = layout.input_columns(shape);
+        if layout.binariser == Binariser::Quantiles {
+            let line = &table.head[0];
+            inputs = kept.clone().take_while(|&column| column < line.width()).count().saturating_sub(labels);
+            if !shape.inputs().is_multiple_of(inputs) {
+                let (all, columns) = (counted(shape.inputs(), "input"), counted(inputs, "column"));
+                let cause = format!("each column gets as many quantiles, and the {all} are no multiple of {columns}");
+                return Err(Fault::at(line.number, cause));
+            }
+        }
+        Ok(Self { values: kept.take(inputs + labels).collect(), inputs, class, skipped, margin })
     }
 
     /// The columns that were `found` by their headers, with that of the classes last. The others are skipped.
-    fn at(mut found: Vec<usize>, header: &Line, layout: &Layout) -> Self {
+    fn at(mut found: Vec<usize>, header: &Line, shape: &Shape, layout: &Layout) -> Self {
         let class = found.pop_if(|_| layout.class_column.is_some());
         let mut skipped = BTreeSet::from_iter(0..header.cells.len());
         for column in &found {
             skipped.remove(column);
         }
-        Self { values: found, class, skipped, margin: 0 }
+        Self { values: found, inputs: layout.input_columns(shape), class, skipped, margin: 0 }
     }
 }
 
@@ -187,7 +283,7 @@ impl Reader<'_> {
         if let Some(column) = (0..*margin).filter(is_kept).find(|&column| !line.cell(column).is_empty()) {
             return Err(line.fault(column, "this column is blank in the rows above"));
         }
-        let (inputs, labels) = values.split_at(self.shape.inputs());
+        let (inputs, labels) = values.split_at(self.columns.inputs);
         let found = (*margin..line.width()).filter(is_kept).count();
         if found != values.len() {
             let found = counted(found, if skipped.is_empty() { "column" } else { "other column" });
@@ -200,27 +296,12 @@ impl Reader<'_> {
                 format!("row {} has {found}, but the layers ask for {wanted}", line.number),
             ));
         }
-        let inputs = inputs.iter().map(|&column| self.input(line, column)).collect::<Result<_, _>>()?;
-        let labels = labels.iter().map(|&column| label(line, column, &mut self.negative)).collect::<Result<_, _>>()?;
-        Ok(Row { inputs, labels })
-    }
-
-    fn input(&self, line: &Line, column: usize) -> Result<bool, Fault> {
-        let cell = line.cell(column);
-        match (finite(cell), self.threshold) {
-            (Some(value), Some(threshold)) => {
-                let may_be_grouped = cell.split_once(',').is_some_and(|(high, low)| low.len() == 3 && high != "0");
-                if may_be_grouped && (value >= threshold) != (1000.0 * value >= threshold) {
-                    return Err(
-                        line.fault(column, "the comma may mark decimals or thousands; write the number without it")
-                    );
-                }
-                Ok(value >= threshold)
-            }
-            (None, Some(_)) => Err(line.fault(column, "an input is a number")),
-            (Some(bit @ (0.0 | 1.0)), None) => Ok(bit == 1.0),
-            (_, None) => Err(line.fault(column, "an input is 0 or 1, unless a `threshold` is given")),
+        let mut row = Row::new(Vec::with_capacity(inputs.len()), Vec::new());
+        for (position, &column) in inputs.iter().enumerate() {
+            self.binariser.read(line, column, position, &mut row.inputs)?;
         }
+        row.labels = labels.iter().map(|&column| label(line, column, &mut self.negative)).collect::<Result<_, _>>()?;
+        Ok(row)
     }
 }
 

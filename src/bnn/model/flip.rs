@@ -38,6 +38,9 @@ impl Spec {
             let cause = || format!("there is no input `{}`; the inputs are a0 to a{last}", clipped(name));
             return (position <= last).then_some(Flip::Input(position)).ok_or_else(cause);
         }
+        if let Some(position) = (0..self.shape.inputs()).find(|&at| self.input_name(at) == Some(name)) {
+            return Ok(Flip::Input(position));
+        }
         if !name.contains('.') {
             let name = clipped(name);
             return Err(format!(

@@ -13,6 +13,11 @@ impl Headers {
         Self(columns.map(|column| (column, header.cell(column).to_owned())).collect())
     }
 
+    /// The first so many columns.
+    pub fn first(&self, count: usize) -> Self {
+        Self(self.0.iter().take(count).cloned().collect())
+    }
+
     /// The position of each column in a table with this `header`. None if the headers do not tell, and the columns are
     /// to be taken in their order. That is refused if it would give some column another's header.
     pub fn find_in(&self, header: &Line, doubts: &mut Vec<Fault>) -> Result<Option<Vec<usize>>, Fault> {

@@ -8,10 +8,12 @@ pub(crate) enum Kind {
     MultInput,
     Sum,
     Tanh,
+    Threshold,
     Sign,
     MultActivation,
     Ste,
     OutputSum,
+    Score,
     Argmax,
     Prediction,
     HingeLoss,
@@ -24,6 +26,7 @@ pub(crate) enum Kind {
     LearningRate,
     RateTimesGradient,
     WeightUpdate,
+    Release,
     NextVector,
     /// The metric instrument and the environments, which are no part of the model.
     Harness,
@@ -50,7 +53,8 @@ pub(crate) const PAPER_MODEL: [u64; 3] = [8243, 12598, 71370];
 
 impl Kind {
     /// The kinds of segment that the paper's net lacks.
-    pub const OF_OTHER_RULES: [Self; 3] = [Self::Argmax, Self::MulticlassLoss, Self::Window];
+    pub const OF_OTHER_RULES: [Self; 6] =
+        [Self::Threshold, Self::Score, Self::Argmax, Self::MulticlassLoss, Self::Window, Self::Release];
 
     /// The kinds of segment in the paper's net.
     pub const SEGMENTS: [Self; 19] = [
@@ -110,6 +114,9 @@ impl Kind {
             Self::Argmax => beyond_the_paper("argmax", "the first output with the largest z"),
             Self::MulticlassLoss => beyond_the_paper("multiclass_loss", "how far the class is from leading its rival"),
             Self::Window => beyond_the_paper("window", "no delta for a sum that is far from 0"),
+            Self::Threshold => beyond_the_paper("threshold", "on which side of its threshold a sum is"),
+            Self::Score => beyond_the_paper("score", "the rank of an output's score"),
+            Self::Release => beyond_the_paper("release", "takes the prediction, and then clears the inputs"),
             Self::Harness => beyond_the_paper("harness", "the instrument or an environment"),
         }
     }

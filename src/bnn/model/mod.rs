@@ -1,7 +1,8 @@
 //! From a specification to a net.
 //!
-//! `keys.rs`, `data.rs` and `tensors.rs` read the network, its rows and its weights. `plan.rs` lists its parts and the
-//! wires between them. Each part is made of places and transitions by a `blueprint`, and parts join by the names of their
+//! `keys.rs`, `data.rs` and `tensors.rs` read the network, its rows and its weights, and `import` one that was
+//! trained elsewhere. `plan.rs` lists its parts and the wires between them.
+//! Each part is made of places and transitions by a `blueprint`, and parts join by the names of their
 //! wires' places.
 
 mod blueprint;
@@ -9,7 +10,11 @@ mod classes;
 mod closed;
 mod data;
 mod flip;
+mod frozen;
+mod frozen_plan;
 mod headers;
+mod import;
+mod inputs;
 mod instrument;
 mod keys;
 mod kind;
@@ -36,8 +41,10 @@ pub(crate) use blueprint::{Draft, EPOCH_COUNTER, toggled_bit};
 pub(crate) use closed::ENVIRONMENT;
 pub(crate) use data::Row;
 pub(crate) use flip::Flip;
+pub(crate) use frozen::{Coding, Threshold};
+pub(crate) use frozen_plan::CHOOSE;
 pub(crate) use instrument::{RECORD_IS_WHOLE, RecordWires, attach, recorded};
-pub(crate) use keys::Provenance;
+pub(crate) use keys::{Given, Provenance};
 pub(crate) use kind::{Component, Kind, PAPER_MODEL};
 pub use number::Rate;
 pub(crate) use number::{EXPONENT_BITS, Mantissa, SIGN_BIT, bit_pattern, decimal, weight_of_pattern};
@@ -85,7 +92,7 @@ impl Composed {
             limits.check()?;
             limits.progress(|| format!("composing {}", part.name));
             draft.add(part);
-            if let Some(alias) = part.quantity.and_then(|quantity| quantity.alias(&part.owner)) {
+            if let Some(alias) = part.quantity.and_then(|quantity| spec.alias(quantity, &part.owner)) {
                 let Port { domain, places } = draft.port(&part.outputs[0]);
                 for (place, value) in places.into_iter().zip(domain.values()) {
                     draft.builder.alias(place, format!("{alias}={}", domain.text(value)));

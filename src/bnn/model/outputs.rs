@@ -15,23 +15,23 @@ const ARGMAX: &str = "argmax";
 const MULTICLASS: &str = "multiclass";
 
 /// The gates of one owner and kind.
-struct Gates<'a> {
-    owner: &'a str,
-    kind: Kind,
-    parts: &'a mut Vec<Part>,
+pub(super) struct Gates<'a> {
+    pub owner: &'a str,
+    pub kind: Kind,
+    pub parts: &'a mut Vec<Part>,
 }
 
 impl Gates<'_> {
-    fn wire(&self, name: impl std::fmt::Display, domain: Domain) -> Wire {
+    pub fn wire(&self, name: impl std::fmt::Display, domain: Domain) -> Wire {
         Wire::new(self.owner, name, domain)
     }
 
-    fn add(&mut self, name: &str, operation: Operation, inputs: Vec<Wire>, outputs: Vec<Wire>) -> &mut Part {
+    pub fn add(&mut self, name: &str, operation: Operation, inputs: Vec<Wire>, outputs: Vec<Wire>) -> &mut Part {
         self.parts.push_mut(Part::gate(self.owner, name, self.kind, operation, inputs, outputs))
     }
 
     /// Adds a gate with one output, which has its name, and gives that.
-    fn then(&mut self, name: &str, operation: Operation, inputs: Vec<Wire>, domain: Domain) -> Wire {
+    pub fn then(&mut self, name: &str, operation: Operation, inputs: Vec<Wire>, domain: Domain) -> Wire {
         let output = self.wire(name, domain);
         self.add(name, operation, inputs, vec![output.clone()]);
         output
@@ -53,7 +53,7 @@ impl Gates<'_> {
         loss
     }
 
-    fn difference(&mut self, name: &str, inputs: [Wire; 2]) -> Wire {
+    pub fn difference(&mut self, name: &str, inputs: [Wire; 2]) -> Wire {
         let (low, high, stride) = inputs[0].domain.bounds();
         let domain = Domain::Integers { low: low - high, high: high - low, stride };
         self.then(name, Operation::Difference, inputs.into(), domain)
@@ -109,12 +109,12 @@ impl Spec {
         Domain::Integers { low: if self.rule.loss == Loss::Multiclass { low - stride } else { low }, high, stride }
     }
 
-    fn positions(&self) -> Domain {
+    pub(super) fn positions(&self) -> Domain {
         Domain::range(0, self.shape.outputs() as i32 - 1)
     }
 
     /// The wire `name` of each output.
-    fn at_outputs(&self, name: &str, domain: Domain) -> Vec<Wire> {
+    pub(super) fn at_outputs(&self, name: &str, domain: Domain) -> Vec<Wire> {
         self.shape.output_layer().map(|output| Wire::new(&output.name(), name, domain)).collect()
     }
 
@@ -129,7 +129,7 @@ impl Spec {
             Output::Sign => (Operation::Sign, sum.outputs[1].clone()),
             Output::Argmax => {
                 sum.outputs[1].domain = self.scores();
-                (is_own, wire("winner", self.positions()))
+                (is_own.clone(), wire("winner", self.positions()))
             }
         };
         parts.push(sum.giving(Quantity::OutputSum(id)));
@@ -157,6 +157,9 @@ impl Spec {
 
     /// The parts that compare the outputs with each other. The paper's rule has none.
     pub(super) fn parts_across_outputs(&self) -> Vec<Part> {
+        if let Some(frozen) = &self.frozen {
+            return self.largest_score(frozen);
+        }
         let mut parts = Vec::new();
         if self.rule.output == Output::Argmax {
             let winners = (Quantity::Winner, self.at_outputs("winner", self.positions()));

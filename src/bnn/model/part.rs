@@ -1,14 +1,16 @@
 //! The parts that a plan is made of, and the quantities that they work out.
 
+use std::sync::Arc;
+
 use compact_str::format_compact;
 
 use super::kind::Kind;
 use super::optimiser::Optimiser;
 use super::shape::{NeuronId, WeightId};
-use super::wire::{Name, Wire};
+use super::wire::{Domain, Name, Wire};
 
 /// What a gate computes from its inputs, followed by the wires that it reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
     Product,
     /// Signals count as 0, so this also copies a value and joins tokens.
@@ -40,11 +42,25 @@ pub(crate) enum Operation {
     },
     /// The derivative of the multiclass loss, from whether there is a loss, y, and whether the output is the rival.
     MulticlassDerivative,
+    /// One value for the inputs below `at`, and another for those from there on.
+    Step {
+        at: i32,
+        below: i32,
+        from: i32,
+    },
+    Lookup(Arc<Lookup>),
+}
+
+/// A value for each combination of inputs from these domains, in the order of `combinations`.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Lookup {
+    pub domains: Vec<Domain>,
+    pub values: Vec<i32>,
 }
 
 impl Operation {
-    pub fn apply(self, values: &[i32]) -> i32 {
-        match self {
+    pub fn apply(&self, values: &[i32]) -> i32 {
+        match *self {
             Self::Product => values.iter().product(),
             Self::Sum => values.iter().sum(),
             Self::Clip => values[0].signum(),
@@ -64,6 +80,13 @@ impl Operation {
             Self::Score { lowest, .. } => lowest,
             Self::MulticlassDerivative if values[1] == 1 => -values[0],
             Self::MulticlassDerivative => values[0] * i32::from(values[2] == 1),
+            Self::Step { at, below, .. } if values[0] < at => below,
+            Self::Step { from, .. } => from,
+            Self::Lookup(ref table) => {
+                let digits = table.domains.iter().zip(values);
+                table.values
+                    [digits.fold(0, |case, (domain, &value)| case * domain.values().len() + domain.offset(value))]
+            }
         }
     }
 }
@@ -82,6 +105,8 @@ pub(crate) enum Blueprint {
         initial: Option<f32>,
         ready: Wire,
     },
+    /// A free choice of one value for its outputs. It has the token for its first choice.
+    Choice,
     Ste,
     Rate,
     /// The step of the specification's optimiser, on a weight's bits.
@@ -91,6 +116,8 @@ pub(crate) enum Blueprint {
 /// A value of one training step that has a name in the equations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Quantity {
+    /// The input of a frozen network at this position.
+    Input(usize),
     Binary(WeightId),
     Product(WeightId),
     Sum(NeuronId),

@@ -30,7 +30,7 @@ pub(crate) const LOAD: &str = "load";
 pub(crate) const PICK_RATE: &str = "pick_lr";
 pub(crate) const NEXT_VECTOR: &str = "next_vector";
 
-fn input(position: usize) -> Wire {
+pub(super) fn input(position: usize) -> Wire {
     Wire::named(&format!("a{position}"), Domain::BIT)
 }
 
@@ -43,7 +43,7 @@ fn in_window(neuron: &str) -> Wire {
 }
 
 /// The input of a weight, for its product and again for its gradient.
-fn operands(neuron: Neuron, at: usize) -> [Wire; 2] {
+pub(super) fn operands(neuron: Neuron, at: usize) -> [Wire; 2] {
     let domain = if neuron.layer == 1 { Domain::BIT } else { Domain::SIGN };
     let weight = neuron.weight_name(at);
     ["input", "input_again"].map(|name| Wire::new(&weight, name, domain))
@@ -72,11 +72,12 @@ impl Spec {
 
     /// The plan without the wires of the weights' bits, made one neuron at a time.
     pub(crate) fn parts(&self) -> impl Iterator<Item = Part> {
-        let forks = (0..self.shape.inputs()).map(|position| self.fork(position));
+        let inputs = (0..self.shape.inputs()).flat_map(|position| self.parts_of_input(position));
         let neurons = self.shape.neurons().flat_map(|neuron| self.neuron(neuron));
-        let last = std::iter::once_with(|| self.next_vector());
-        let first = [self.rows_part()].into_iter().chain(forks).chain(self.rate_part());
-        first.chain(neurons).chain(self.parts_across_outputs()).chain(last)
+        let release = self.frozen.iter().flat_map(|_| self.release());
+        let last = std::iter::once_with(|| if self.is_frozen() { self.next_inputs() } else { self.next_vector() });
+        let first = self.rows_part().into_iter().chain(inputs).chain(self.rate_part());
+        first.chain(neurons).chain(self.parts_across_outputs()).chain(release).chain(last)
     }
 
     fn next_vector(&self) -> Part {
@@ -85,21 +86,27 @@ impl Spec {
         Part::gate("", NEXT_VECTOR, Kind::NextVector, Operation::Sum, ends, starts)
     }
 
-    pub(super) fn rows_part(&self) -> Part {
+    pub(super) fn rows_part(&self) -> Option<Part> {
+        if self.is_frozen() {
+            return None;
+        }
         let labels = self.shape.output_layer().flat_map(|output| labels(&output.name()));
         let outputs = (0..self.shape.inputs()).map(input).chain(labels).collect();
         let part = Part::new("", LOAD, Kind::Inputs, Blueprint::Rows { epochs: None }, vec![data_vec()], outputs);
-        Part { holds: vec![Wire::named("row", Domain::range(1, self.rows.len() as i32))], ..part }
+        Some(Part { holds: vec![Wire::named("row", Domain::range(1, self.rows.len() as i32))], ..part })
     }
 
-    pub(crate) fn fork(&self, position: usize) -> Part {
+    pub(super) fn parts_of_input(&self, position: usize) -> Vec<Part> {
+        if self.is_frozen() {
+            return self.free_input(position).into();
+        }
         let copies = self.shape.layer(1).flat_map(|neuron| operands(neuron, position)).collect();
-        Part::gate("", &format!("a{position}.fork"), Kind::Inputs, Operation::Sum, vec![input(position)], copies)
+        vec![Part::gate("", &format!("a{position}.fork"), Kind::Inputs, Operation::Sum, vec![input(position)], copies)]
     }
 
     pub(super) fn rate_part(&self) -> Option<Part> {
         Some(Part {
-            holds: vec![rate_wire(self.optimiser.rates()?)],
+            holds: vec![rate_wire(self.optimiser.rates().filter(|_| !self.is_frozen())?)],
             ..Part::new("", PICK_RATE, Kind::LearningRate, Blueprint::Rate, vec![], vec![])
         })
     }
@@ -109,6 +116,10 @@ impl Spec {
         let mut all = Vec::new();
         let parts = &mut all;
         let products = (0..neuron.fan_in()).map(|at| self.forward(neuron, at, parts)).collect();
+        if let Some(frozen) = &self.frozen {
+            self.frozen_neuron(frozen, neuron, products, parts);
+            return all;
+        }
         let deltas = (0..neuron.fan_in()).flat_map(|at| deltas(neuron, at).into_iter().take(copies(neuron, at)));
         if neuron.is_output() {
             self.output(neuron, products, deltas.collect(), parts);
@@ -128,14 +139,19 @@ impl Spec {
         let initial = self.weights.as_ref().map(|weights| weights[id.index()]);
         let to_ste = self.optimiser.sgd().map(|_| Wire::new(name, "ste_arb", Domain::Signal));
         let outputs = binaries(name).into_iter().take(copies(neuron, at)).chain(to_ste);
+        // A frozen network has no use for the binary weight but the product.
+        let outputs = outputs.take(if self.is_frozen() { 1 } else { usize::MAX });
         let blueprint = Blueprint::Weight { initial, ready: arb(name) };
         let weight = Part::new(name, "binarise", Kind::Weights, blueprint, vec![arb(name)], outputs.collect());
         parts.push(weight.giving(Quantity::Binary(id)));
 
-        let ([operand, _], [binary, _]) = (operands(neuron, at), binaries(name));
+        let (operand, [binary, _]) = (self.operand(neuron, at), binaries(name));
         let is_bias = at == neuron.sources();
-        let product =
-            Wire::new(name, "product", if neuron.layer == 1 && !is_bias { Domain::TERNARY } else { Domain::SIGN });
+        let product = Wire::new(
+            name,
+            "product",
+            if operand.domain == Domain::BIT && !is_bias { Domain::TERNARY } else { Domain::SIGN },
+        );
         let factors = if is_bias { vec![binary] } else { vec![operand, binary] };
         let kind = if neuron.layer == 1 { Kind::MultInput } else { Kind::MultActivation };
         let mult = Part::gate(name, "mult", kind, Operation::Product, factors, vec![product.clone()]);

@@ -7,7 +7,7 @@ use super::spec::Spec;
 use crate::words::listed;
 
 /// What a network predicts for one row.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Prediction {
@@ -20,8 +20,21 @@ pub enum Prediction {
 }
 
 impl Spec {
-    /// `signs` are the values of the outputs' `prediction` wires, or a row's labels.
-    pub(crate) fn prediction(&self, signs: Vec<i32>) -> Prediction {
+    /// The prediction that these `values` of the `prediction` wires stand for.
+    pub(crate) fn prediction(&self, values: Vec<i32>) -> Prediction {
+        match values[..] {
+            [winner] if self.rule.output == Output::Argmax => Prediction::Winner(winner as usize),
+            _ => self.prediction_of_signs(values),
+        }
+    }
+
+    /// The right prediction for the row at this position, if it has labels.
+    pub(crate) fn label(&self, row: usize) -> Option<Prediction> {
+        let signs = Vec::from_iter(self.rows[row].labels());
+        (!signs.is_empty()).then(|| self.prediction_of_signs(signs))
+    }
+
+    fn prediction_of_signs(&self, signs: Vec<i32>) -> Prediction {
         match (self.rule.output, only_positive(&signs), &signs[..]) {
             (Output::Argmax, Some(winner), _) => Prediction::Winner(winner),
             (_, _, &[only]) => Prediction::Sign(only),
@@ -29,9 +42,15 @@ impl Spec {
         }
     }
 
+    /// The class of an output, if the data has classes. For an imported network, its mere position goes without saying.
+    pub(crate) fn class_name(&self, output: usize) -> Option<String> {
+        let name = self.layout.classes.as_ref()?.name(output)?;
+        (!self.layout.prefers_positions || name != output.to_string()).then_some(name)
+    }
+
     /// Such as `out2 (class cat)`, `+1`, or `+1 at out0, out3`.
     pub(crate) fn prediction_text(&self, prediction: &Prediction) -> String {
-        let output = |position: usize| match self.layout.classes.as_ref().and_then(|classes| classes.name(position)) {
+        let output = |position: usize| match self.class_name(position) {
             Some(class) => format!("out{position} (class {class})"),
             None => format!("out{position}"),
         };

@@ -80,14 +80,20 @@ impl Spec {
                 tally.instances += if owners.insert((part.kind, &part.owner)) { instances as u64 } else { 0 };
             }
         };
-        count(&Vec::from_iter([self.rows_part()].into_iter().chain(self.rate_part())), 1, 1);
+        count(&Vec::from_iter(self.rows_part().into_iter().chain(self.rate_part())), 1, 1);
         count(&self.parts_across_outputs(), 1, 1);
-        count(&[self.fork(0)], self.shape.inputs(), 0);
+        let inputs = self.shape.inputs();
+        count(&self.parts_of_input(0), inputs, if self.is_frozen() { inputs } else { 0 });
+        if self.is_frozen() {
+            count(&self.release(), 1, 1);
+        }
         for (layer, &width) in self.shape.layers.iter().enumerate().skip(1) {
             count(&self.first_neuron_of(layer), width, width);
         }
         let weights = self.shape.weight_count() as u64;
-        tallies.insert(Kind::NextVector, Tally { instances: 1, all: [weights + 1, 1, 2 * weights + 1].into() });
+        let (ends, starts) = if self.is_frozen() { (inputs as u64, inputs as u64) } else { (weights, 1) };
+        let all = [weights + starts, 1, ends + weights + starts].into();
+        tallies.insert(Kind::NextVector, Tally { instances: 1, all });
         tallies
     }
 
@@ -98,7 +104,8 @@ impl Spec {
 
     /// The size of the same network with weights in binary32, if it has counters.
     pub(crate) fn size_with_floats(&self) -> Option<Size> {
-        self.optimiser.sgd().is_none().then(|| Self { optimiser: Optimiser::default(), ..self.clone() }.size())
+        (self.optimiser.sgd().is_none() && !self.is_frozen())
+            .then(|| Self { optimiser: Optimiser::default(), ..self.clone() }.size())
     }
 
     /// The first hidden neuron as a component, with its weights to the next layer, if there is one.

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::data::{Layout, Row};
+use super::frozen::Frozen;
 use super::number::Rate;
 use super::optimiser::{Optimiser, Rates};
 use super::rule::Rule;
 use super::shape::{Shape, WeightId};
+use crate::setting::DATA;
 use crate::words::{counted, grouped, listed};
 
 /// So many trained weights do not all have one sign by chance.
@@ -25,8 +27,12 @@ pub struct Spec {
     pub(crate) weights: Option<Vec<f32>>,
     /// The name of each layer's matrix in a file of weights, if the specification gives them.
     pub(super) tensors: Option<Vec<String>>,
+    /// What the batch normalisation in such a file adds to a variance, if the specification gives it.
+    pub(super) epsilon: Option<f32>,
     /// The pinned learning rate, which is one of the optimiser's.
     pub(crate) rate: Option<Rate>,
+    /// How it decides, if it is frozen. Its rows are then no part of its net.
+    pub(crate) frozen: Option<Arc<Frozen>>,
 }
 
 impl Spec {
@@ -40,12 +46,15 @@ impl Spec {
             optimiser: Optimiser::default(),
             weights: None,
             tensors: None,
+            epsilon: None,
             rate: None,
+            frozen: None,
         }
     }
 
     /// Pins the initial weights. They are rounded to the width of the mantissa, and counters must be whole numbers.
     pub fn with_weights(self, weights: &[f32]) -> Result<Self, String> {
+        self.check_takes_weights()?;
         let expected = self.shape.weight_count();
         if weights.len() != expected {
             let names = listed(self.shape.weight_names().take(1000), 12);
@@ -57,6 +66,13 @@ impl Spec {
             admitted.push(self.optimiser.admitted(given.into()).map_err(fault)?);
         }
         Ok(Self { weights: Some(admitted), ..self })
+    }
+
+    pub(super) fn check_takes_weights(&self) -> Result<(), String> {
+        if self.is_imported() {
+            return Err(format!("{} has got its weights together with its thresholds, and takes no others", self.name));
+        }
+        Ok(())
     }
 
     /// Why the pinned weights may not mean here what they meant where they were trained.
@@ -101,8 +117,11 @@ impl Spec {
         Self { name: name.to_owned(), ..self }
     }
 
-    /// This network with its weights and its rate free. Its runs include those of the pinned net.
+    /// This network with its weights and its rate free. Its runs include those of the pinned net. A frozen one stays as it is.
     pub(crate) fn free(&self) -> Self {
+        if self.is_frozen() {
+            return self.clone();
+        }
         Self { weights: None, rate: None, ..self.clone() }
     }
 
@@ -115,7 +134,7 @@ impl Spec {
     }
 
     pub(crate) fn is_pinned(&self) -> bool {
-        self.weights.is_some() && (self.rate.is_some() || self.optimiser.rates().is_none())
+        self.weights.is_some() && (self.rate.is_some() || self.optimiser.rates().is_none() || self.is_frozen())
     }
 
     /// The number that the pinned rate has among the optimiser's.
@@ -133,6 +152,9 @@ impl Spec {
         if position < self.rows.len() {
             return Ok(());
         }
+        if self.rows.is_empty() {
+            return Err(format!("{} has no rows; give them with {DATA}", self.name));
+        }
         Err(format!(
             "there is no row {}: the data has {}",
             grouped(position.saturating_add(1)),
@@ -142,6 +164,9 @@ impl Spec {
 
     /// The runs that the net has, in plain words.
     pub(crate) fn scope(&self) -> String {
+        if self.is_frozen() {
+            return format!("the frozen network, for all values of its {}", counted(self.shape.inputs(), "input"));
+        }
         let weights = if self.weights.is_some() { "the given initial weights" } else { "all initial weights" };
         let start = match (self.rate, self.optimiser.rates()) {
             (Some(rate), _) | (_, Some(Rates::Only(rate))) => format!("{weights} and learning rate {}", rate.value()),

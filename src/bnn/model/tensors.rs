@@ -3,12 +3,48 @@
 use std::path::Path;
 
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
+use serde::{Deserialize, Serialize};
 
+use super::import::normalisations_in;
+use super::inputs::Binariser;
 use super::keys::Provenance;
 use super::matrices::{Matrices, Orientation, Tensor};
+use super::shape::Shape;
 use super::spec::Spec;
 use crate::format::{self, Error, clipped};
 use crate::words::{counted, listed};
+
+/// The key in a file's metadata under which it has [`Notes`].
+const NOTES: &str = "unfold";
+const NOTES_VERSION: u32 = 1;
+
+/// What the weights mean nothing without.
+#[derive(Serialize, Deserialize)]
+struct Notes {
+    version: u32,
+    /// The thresholds of each column of the data.
+    thresholds: Vec<Vec<f64>>,
+}
+
+/// The thresholds that were saved with the weights in a file, if any were.
+pub(super) fn saved_thresholds(path: &Path, shape: &Shape) -> Result<Option<Vec<Vec<f64>>>, Error> {
+    thresholds_in(&format::load(path)?, shape).map_err(|cause| Error::new(path, None, cause))
+}
+
+fn thresholds_in(bytes: &[u8], shape: &Shape) -> Result<Option<Vec<Vec<f64>>>, String> {
+    // What is wrong with the file as a whole is told when its tensors are read.
+    let Ok((_, header)) = SafeTensors::read_metadata(bytes) else { return Ok(None) };
+    let Some(text) = header.metadata().as_ref().and_then(|all| all.get(NOTES)) else { return Ok(None) };
+    let Notes { version, thresholds } =
+        serde_json::from_str(text).map_err(|cause| format!("its metadata `{NOTES}` cannot be read: {cause}"))?;
+    if version != NOTES_VERSION {
+        return Err(format!("its metadata has version {version}, and this unfold reads version {NOTES_VERSION}"));
+    }
+    if thresholds.iter().map(Vec::len).sum::<usize>() != shape.inputs() || thresholds.iter().any(Vec::is_empty) {
+        return Err(format!("the thresholds that are saved in it do not give {}", counted(shape.inputs(), "input")));
+    }
+    Ok(Some(thresholds))
+}
 
 impl Spec {
     /// Pins the initial weights to those in a safetensors file. It has a matrix for each layer, outputs by inputs, and a
@@ -23,25 +59,39 @@ impl Spec {
         let in_file = |cause| Error::new(path, None, cause);
         let bytes = format::load(path)?;
         let tensors = tensors_in(&bytes).map_err(in_file)?;
-        let matrices = self.matrices_among(&tensors).map_err(in_file)?;
+        self.check_takes_weights().map_err(in_file)?;
+        let saved = thresholds_in(&bytes, &self.shape).map_err(in_file)?;
+        if saved.is_some_and(|saved| self.layout.binariser != Binariser::PerColumn(saved)) {
+            let cause =
+                "these weights were trained with other thresholds; to use those, leave out the specification's own";
+            return Err(in_file(cause.into()));
+        }
+        let (normalisations, others) = normalisations_in(&tensors, self.is_frozen());
+        let matrices = self.matrices_among(others).map_err(in_file)?;
+        provenance.weights_file = Some(path.to_owned());
+        provenance.notes.push(in_file(matrices.to_string()).to_string());
+        provenance.warnings.extend(matrices.doubt.clone().map(|doubt| in_file(doubt).to_string()));
+        if !normalisations.is_empty() {
+            let imported = self.normalised(&matrices, &normalisations, &tensors).map_err(in_file)?;
+            return Ok(imported.into_spec(self, path, provenance));
+        }
+
         let mut weights = Vec::with_capacity(self.shape.weight_count());
         for (layer, &(matrix, orientation)) in (1..).zip(&matrices.layers) {
             let bias = tensors.iter().find(|other| other.is_bias_of(matrix));
             self.read_layer(layer, (matrix, orientation), bias, &mut weights).map_err(in_file)?;
         }
-        provenance.weights_file = Some(path.to_owned());
-        provenance.notes.push(in_file(matrices.to_string()).to_string());
-        provenance.warnings.extend(matrices.doubt.map(|doubt| in_file(doubt).to_string()));
         Ok(Self { weights: Some(weights), ..self })
     }
 
-    fn matrices_among<'a>(&self, tensors: &'a [Tensor]) -> Result<Matrices<'a>, String> {
-        let (matrices, others): (Vec<_>, Vec<_>) = tensors.iter().partition(|tensor| tensor.view.shape().len() == 2);
+    fn matrices_among<'a>(&self, tensors: Vec<&'a Tensor>) -> Result<Matrices<'a>, String> {
+        let (matrices, others): (Vec<_>, Vec<_>) =
+            tensors.into_iter().partition(|tensor| tensor.view.shape().len() == 2);
         let strays = others.iter().filter(|other| !matrices.iter().any(|matrix| other.is_bias_of(matrix)));
         if strays.clone().next().is_some() {
             return Err(format!(
                 "the net cannot model {}: it has only a matrix and biases for each layer, and no batch normalisation, \
-                 scale or convolution",
+                 scale or convolution; with `frozen = true` it takes batch normalisation too",
                 listed(strays.map(|tensor| tensor.shown()), 6)
             ));
         }
@@ -112,7 +162,12 @@ impl Spec {
         let views = tensors.iter().map(|(name, shape, bytes)| {
             (name, TensorView::new(Dtype::F32, shape.clone(), bytes).expect("each number has four bytes"))
         });
-        safetensors::serialize(views, None).expect("the header is small")
+        let notes = match &self.layout.binariser {
+            Binariser::PerColumn(thresholds) => Some(Notes { version: NOTES_VERSION, thresholds: thresholds.clone() }),
+            _ => None,
+        };
+        let metadata = notes.map(|notes| [(NOTES.to_owned(), serde_json::json!(notes).to_string())].into());
+        safetensors::serialize(views, metadata).expect("the header is small")
     }
 }
 
@@ -128,7 +183,7 @@ fn tensors_in(bytes: &[u8]) -> Result<Vec<Tensor<'_>>, String> {
 }
 
 impl Tensor<'_> {
-    fn number(&self, at: usize) -> Result<f64, String> {
+    pub fn number(&self, at: usize) -> Result<f64, String> {
         Ok(match self.view.dtype() {
             Dtype::F16 => half::f16::from_le_bytes(self.bytes(at)).into(),
             Dtype::BF16 => half::bf16::from_le_bytes(self.bytes(at)).into(),

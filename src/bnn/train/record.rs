@@ -66,6 +66,7 @@ pub(crate) fn position(shape: &Shape, quantity: Quantity) -> usize {
         Quantity::Winner => of_network(0),
         Quantity::Rival => of_network(1),
         Quantity::MulticlassLoss => of_network(2),
+        Quantity::Input(_) => unreachable!("a frozen network is not trained"),
     }
 }
 

@@ -61,7 +61,9 @@ impl Verifier<'_> {
     pub fn checks(&self) -> Vec<Check<'_>> {
         let mut kinds = [&Kind::SEGMENTS[..], &Kind::OF_OTHER_RULES].concat();
         kinds.sort_unstable();
-        let units = kinds.into_iter().map(Unit::Segment).chain(Component::ALL.map(Unit::Component));
+        let is_frozen = self.prover.hierarchy.spec.is_frozen();
+        let components = Component::ALL.into_iter().filter(|&own| !is_frozen || own != Component::Training);
+        let units = kinds.into_iter().map(Unit::Segment).chain(components.map(Unit::Component));
         units.flat_map(|unit| self.checks_of(unit)).chain(self.system_checks()).collect()
     }
 }

@@ -13,7 +13,9 @@ pub(super) const ORDERS: [(&str, PairsOf); 6] = [
     ("arbitration: binarisation before STE", |net| in_step(net, Kind::Weights, net.of_kind(Kind::Ste))),
     ("arbitration: binarisation before update", |net| in_step(net, Kind::Weights, net.of_kind(Kind::WeightUpdate))),
     ("sequencing: output sum before prediction", |net| {
-        giving(net, |quantity| matches!(quantity, Quantity::OutputSum(_))).zip(net.of_kind(Kind::Prediction)).collect()
+        // There is a prediction for each output, or one for all.
+        let predictions = Vec::from_iter(net.of_kind(Kind::Prediction)).into_iter().cycle();
+        giving(net, |quantity| matches!(quantity, Quantity::OutputSum(_))).zip(predictions).collect()
     }),
     ("sequencing: prediction before loss", |net| {
         // There is a loss for each output, or one for all.

@@ -33,8 +33,8 @@ pub(super) fn check(model: &Composed, parts: &[&Part], options: &Options) -> Row
 }
 
 /// The equations of the gates, in the reference's arithmetic.
-fn equation(operation: Operation, values: &[f32]) -> f32 {
-    match operation {
+fn equation(operation: &Operation, values: &[f32]) -> f32 {
+    match *operation {
         Operation::Product => values.iter().product(),
         Operation::Sum => values.iter().sum(),
         Operation::Clip => hardtanh(values[0]),
@@ -51,6 +51,9 @@ fn equation(operation: Operation, values: &[f32]) -> f32 {
         Operation::Is(value) => sign(-(values[0] - value as f32).abs()),
         Operation::Within(most) => sign(most as f32 - values[0].abs()).max(0.0),
         Operation::Score { label, lowest } => [lowest as f32, values[1]][usize::from(values[0] * label as f32 > 0.0)],
+        Operation::Step { at, below, from } => [below, from][usize::from(sign(values[0] - at as f32) > 0.0)] as f32,
+        // A list of values has no equation but itself.
+        Operation::Lookup(_) => operation.apply(&Vec::from_iter(values.iter().map(|&value| value as i32))) as f32,
         Operation::MulticlassDerivative => match values {
             [1.0, 1.0, _] => -1.0,
             [1.0, _, 1.0] => 1.0,
@@ -105,7 +108,11 @@ impl<'a> Bench<'a> {
     /// What any other part must do, for all its inputs.
     fn rows(&self) -> Vec<Row> {
         let mut cases = Vec::new();
-        match self.part.blueprint {
+        match &self.part.blueprint {
+            Blueprint::Choice => {
+                let chosen = |value| self.outputs.iter().map(|port| port.at(value)).collect();
+                cases.push((vec![self.inputs[0].token()], self.outputs[0].domain.values().map(chosen).collect()));
+            }
             Blueprint::Gate(operation) => {
                 let ports: Vec<_> = self.inputs.iter().chain(&self.state).collect();
                 combinations(&ports.iter().map(|port| port.domain).collect::<Vec<_>>(), |values| {

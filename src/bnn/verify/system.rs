@@ -18,6 +18,7 @@ use crate::net::{ArcKind, NetBuilder, PlaceId};
 /// How a row is checked on the net that is built in full, and how without it.
 type Ways = (fn(&Composed, &Options) -> RowFinding, fn(&Verifier) -> RowFinding);
 
+const FAIR_TRAINING: &str = "every fair run trains for ever";
 const OF_THE_WHOLE: [(&str, Ways); 7] = [
     ("safe", (|model, options| ask(model, Query::safe(), options), |verifier| verifier.answer(Property::Safe))),
     (
@@ -31,7 +32,7 @@ const OF_THE_WHOLE: [(&str, Ways); 7] = [
         "progress: every step ends",
         (|model, options| ask(model, progress(&model.net, NEXT_VECTOR), options), |verifier| verifier.progress()),
     ),
-    ("every fair run trains for ever", (fair_training, |verifier| verifier.fair_training())),
+    (FAIR_TRAINING, (fair_training, |verifier| verifier.fair_training())),
     (
         "composition",
         (
@@ -60,7 +61,9 @@ impl Verifier<'_> {
             |property, run| checks.push(Check { level: Level::System, subject: spec.name.clone(), property, run });
         for (property, (on_model, by_contracts)) in OF_THE_WHOLE {
             let run = move || self.model.map_or_else(|| by_contracts(self), |model| on_model(model, options));
-            add(property, Box::new(run) as Box<dyn Fn() -> RowFinding>);
+            if !spec.is_frozen() || property != FAIR_TRAINING {
+                add(property, Box::new(run) as Box<dyn Fn() -> RowFinding>);
+            }
         }
         add(
             "arbitration: one binarisation a step",
@@ -69,7 +72,7 @@ impl Verifier<'_> {
                     .restated(options, || self.starts_in_turn(binarisations_after_steps(prover.hierarchy), true))
             }),
         );
-        // Counters have no STE.
+        // Counters have no STE, and a frozen network has nothing after its prediction.
         for (property, pairs) in ORDERS.into_iter().filter(|(_, pairs)| !pairs(prover.hierarchy).is_empty()) {
             add(
                 property,
@@ -78,6 +81,12 @@ impl Verifier<'_> {
                     finding.restated(options, || self.starts_in_turn(pairs(prover.hierarchy), false))
                 }),
             );
+        }
+        if spec.is_frozen() {
+            let run =
+                || RowFinding::by_contracts(prover, prover.each_precedes(prover.hierarchy.orders_that_keep_inputs()));
+            add("sequencing: inputs before prediction before clearing", Box::new(run));
+            return checks;
         }
         add(
             "the rows come in their cycle",
@@ -122,7 +131,8 @@ impl Verifier<'_> {
     }
 
     fn progress(&self) -> RowFinding {
-        self.answer(Property::Progress(vec![NEXT_VECTOR.into(), "*.toggle.*".into()]))
+        let toggles = self.prover.hierarchy.spec.weights.is_none().then(|| "*.toggle.*".into());
+        self.answer(Property::Progress([NEXT_VECTOR.into()].into_iter().chain(toggles).collect()))
     }
 
     /// Every run ends steps or toggles bits for ever, and a fair one toggles only so often.

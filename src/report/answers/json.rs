@@ -102,6 +102,8 @@ struct WitnessJson<'a> {
     condition: Option<&'static str>,
     spare: Option<Numbers>,
     dead: Option<Names<'a>>,
+    /// What the run of a frozen network has chosen for each input.
+    input: Option<Vec<Option<u8>>>,
     #[serde(flatten)]
     choices: Option<ChoicesJson>,
 }
@@ -200,6 +202,7 @@ impl<'a> WitnessJson<'a> {
             condition,
             spare: net.zip(spare).map(|(net, spare)| Numbers::of_marking(net, spare)),
             dead: net.zip(unless_empty(&answer.dead_transitions)).map(|(net, dead)| drawn_names(net, dead)),
+            input: answers.chosen_inputs(answer),
             choices: answers.choices(answer).map(Into::into),
         }
     }

@@ -76,6 +76,11 @@ impl Answers {
         self.spec.as_ref()?.choices(answer.trace.as_ref()?.iter().map(|&id| self.transition_name(id)))
     }
 
+    /// The inputs that a run of a frozen network has chosen.
+    pub(super) fn chosen_inputs(&self, answer: &Answer) -> Option<Vec<Option<u8>>> {
+        self.spec.as_ref()?.chosen_inputs(answer.trace.as_ref()?.iter().map(|&id| self.transition_name(id)))
+    }
+
     /// Where `run` ends on a BNN that is not built, and the place that then has two tokens, if one has.
     pub(super) fn end_on_templates(&self, run: &[TransitionId]) -> Option<(LastMarking, Option<String>)> {
         let Ok(Played::Templates(hierarchy, fired)) = &self.net else { return None };
@@ -117,6 +122,9 @@ impl Answers {
             });
         }
         lines.extend(self.choices(answer).into_iter().flat_map(choices::lines));
+        if let Some((spec, inputs)) = self.spec.as_ref().zip(self.chosen_inputs(answer)) {
+            lines.extend(choices::input_lines(spec, &inputs));
+        }
         lines
     }
 

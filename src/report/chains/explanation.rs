@@ -93,6 +93,8 @@ pub(super) struct Explanation<'a> {
     pub(super) notes: NameMap<String, String>,
     /// What to say of the last group.
     pub(super) outcome: Option<String>,
+    /// The inputs that force a prediction, if they were asked for.
+    pub(super) inputs: Option<Figure>,
     /// The weight's update that it explains, if it does.
     update: Option<&'a UpdateChain<'a>>,
     /// What the last line says besides.
@@ -123,6 +125,7 @@ impl<'a> Explanation<'a> {
             group: None,
             notes: NameMap::default(),
             outcome: None,
+            inputs: None,
             update: None,
             remark: None,
         }

@@ -16,7 +16,7 @@ impl Chain {
 
     /// Writes every event, draws the chain, or makes a page on which it can be explored.
     pub fn write(&self, file_type: FileType, out: &mut dyn Write) -> io::Result<()> {
-        let chain = self.explanation();
+        let mut chain = self.explanation();
         let text = match (file_type, self.detail) {
             (FileType::Json, _) => return json::write(out, chain.json()),
             (FileType::Dot, _) => {
@@ -30,9 +30,12 @@ impl Chain {
                 let advice = format!("leave out {DETAIL}, or write .html");
                 return Err(io::Error::other(format!("{} are too many to draw one by one; {advice}", chain.summary())));
             }
+            (FileType::Svg, Detail::Summary) if let Some(inputs) = chain.inputs.take() => {
+                inputs.titled(&chain.title).svg(&chain.title)
+            }
             (FileType::Svg, Detail::Events) => chain.picture(&chain.event_drawing()).svg(&chain.title),
             (FileType::Svg, Detail::Summary) => chain.picture(&chain.group_drawing(&chain.groups())).svg(&chain.title),
-            (FileType::Html, _) => page::page(&chain),
+            (FileType::Html, _) => page::page(chain),
             _ => return Err(Self::FILES.refusal()),
         };
         out.write_all(text.as_bytes())

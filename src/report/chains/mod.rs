@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use super::{Report, json};
 use crate::bnn::explain::{FaultChain, PredictionChain, UpdateChain};
+use crate::bnn::faults::Sufficient;
 use crate::bnn::hierarchy::Hierarchy;
 use crate::causal::{CausalFuture, CausalPast, End};
 use crate::check::Verdict;
@@ -79,6 +80,17 @@ impl Chain {
         }
     }
 
+    /// For [`Topic::Sufficient`](crate::model::Topic::Sufficient), the positions of the inputs that force the prediction, and
+    /// whether it is proved that none can be left out.
+    pub fn sufficient(&self) -> Option<(&[usize], bool)> {
+        self.forcing().map(|own| (&own.inputs[..], own.open == 0))
+    }
+
+    fn forcing(&self) -> Option<&Sufficient> {
+        let Content::Bnn(chain) = &self.content else { return None };
+        if let BnnChain::Prediction(chain) = chain.borrow_dependent() { chain.sufficient.as_ref() } else { None }
+    }
+
     fn explanation(&self) -> Explanation<'_> {
         match &self.content {
             Content::Past(of, past) => Explanation::of_event(&of.net, past, &of.event, of.count, self.detail),
@@ -97,7 +109,10 @@ impl Chain {
 
 impl Report for Chain {
     fn verdict(&self) -> Verdict {
-        Verdict::of_work(!matches!(&self.content, Content::Always(_, causes) if causes.reason.is_some()))
+        let is_cut_short = self.forcing().is_some_and(|sufficient| sufficient.stop.is_some());
+        Verdict::of_work(
+            !is_cut_short && !matches!(&self.content, Content::Always(_, causes) if causes.reason.is_some()),
+        )
     }
 
     fn text(&self) -> String {

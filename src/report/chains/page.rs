@@ -7,8 +7,9 @@ use crate::causal::Group;
 use crate::format::xml::escaped;
 use crate::report::json;
 
-pub(super) fn page(explanation: &Explanation) -> String {
-    let Explanation { past, title, story, .. } = explanation;
+pub(super) fn page(mut explanation: Explanation) -> String {
+    let inputs = explanation.inputs.take().map(|figure| figure.captioned().svg("The inputs that force the prediction"));
+    let Explanation { past, title, story, .. } = &explanation;
     let groups = explanation.groups();
     let group = |Group { name, events }: &Group| {
         let events: Vec<_> = events.iter().map(|event| event.index()).collect();
@@ -20,8 +21,11 @@ pub(super) fn page(explanation: &Explanation) -> String {
         "groups": groups.node_weights().map(group).collect::<Vec<_>>(),
     });
 
-    let lines: String =
-        story.iter().map(|line| format!("<dt>{}</dt><dd>{}</dd>", line.topic, escaped(&line.text))).collect();
+    let lines: String = story
+        .iter()
+        .filter(|line| inputs.is_none() || !line.topic.is_empty())
+        .map(|line| format!("<dt>{}</dt><dd>{}</dd>", line.topic, escaped(&line.text)))
+        .collect();
     format!(
         concat!(include_str!("../page/head.html"), include_str!("../page/chain.html")),
         title = escaped(title),
@@ -31,6 +35,7 @@ pub(super) fn page(explanation: &Explanation) -> String {
         } else {
             format!("<details open><summary>The story</summary><dl>{lines}</dl></details>")
         },
+        inputs = inputs.map(|svg| format!("<div id=\"inputs\">{svg}</div>")).unwrap_or_default(),
         graph = explanation.group_drawing(&groups).svg(),
         style = include_str!("../page/chain.css"),
         script = include_str!("../page/chain.js"),

@@ -1,22 +1,33 @@
 //! The explanations of a BNN's prediction, and of a fault in it.
 
 use super::explanation::{Detail, Explanation, Focus};
-use super::topic::{ChangedWeight, TopicJson};
+use super::topic::{ChangedWeight, SufficientJson, TopicJson};
 use crate::bnn::explain::{FaultChain, Moment, PredictionChain, side_by_side};
-use crate::bnn::model::bit_pattern;
+use crate::bnn::model::{Flip, bit_pattern};
 use crate::net::TransitionId;
+use crate::report::picture;
 use crate::words::{grouped, listed};
 
 impl<'a> Explanation<'a> {
     pub fn of_prediction(chain: &'a PredictionChain, detail: Detail) -> Self {
-        let PredictionChain { hierarchy, row, prediction, events } = chain;
+        let PredictionChain { hierarchy, row, prediction, events, sufficient } = chain;
         let spec = &hierarchy.spec;
         let title =
             format!("Why {} predicts {} for row {}", spec.name, spec.prediction_text(prediction), grouped(row + 1));
-        let subject = TopicJson::Prediction { row: row + 1, prediction };
+        let subject = TopicJson::Prediction {
+            row: row + 1,
+            prediction,
+            sufficient: sufficient.as_ref().map(|own| SufficientJson {
+                sufficient: own.inputs.iter().map(|&at| spec.flip_name(Flip::Input(at))).collect(),
+                sufficient_names: Some(Vec::from_iter(own.inputs.iter().map(|&at| spec.input_name(at))))
+                    .filter(|names| names.iter().any(Option::is_some)),
+                minimal: own.open == 0,
+            }),
+        };
         let mut explanation = Self::new(&events.net, spec.into(), &events.order, title, subject, detail);
         let reading = events.reading(hierarchy);
         explanation.story = chain.story();
+        explanation.inputs = sufficient.as_ref().map(|own| picture::inputs(spec, *row, &own.inputs));
         explanation.caption = Box::new(move |event| reading.caption(events.fired[event]));
         if reading.is_wide() {
             let group = reading.groups(None);

@@ -40,6 +40,8 @@ pub(super) enum TopicJson<'a> {
     Prediction {
         row: usize,
         prediction: &'a Prediction,
+        #[serde(flatten)]
+        sufficient: Option<SufficientJson<'a>>,
     },
     Fault {
         row: usize,
@@ -60,4 +62,14 @@ pub(super) struct ChangedWeight {
     pub weight: String,
     pub after: String,
     pub faulty_after: String,
+}
+
+/// The inputs that force a prediction.
+#[derive(Serialize)]
+pub(super) struct SufficientJson<'a> {
+    pub sufficient: Vec<String>,
+    /// The same inputs by the data's headers, if it has any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sufficient_names: Option<Vec<Option<&'a str>>>,
+    pub minimal: bool,
 }

@@ -12,7 +12,7 @@ use serde_with::skip_serializing_none;
 use super::{Heading, Report, columns, net_line};
 use crate::bnn::Spec;
 use crate::bnn::faults::{Faults, Resilience};
-use crate::bnn::model::{Name, Prediction};
+use crate::bnn::model::{Flip, Name, Prediction};
 use crate::check::Verdict;
 use crate::id::IdVec;
 use crate::report::json;
@@ -57,6 +57,8 @@ struct Json<'a> {
     net: Heading<'a>,
     flip: &'static str,
     up_to: Option<usize>,
+    accuracy: Option<f64>,
+    verified_accuracy: Option<f64>,
     withstand: Vec<Share>,
     neurons: Vec<CriticalNeuron>,
     rows: Vec<RowJson<'a>>,
@@ -70,10 +72,14 @@ struct RowJson<'a> {
     #[serialize_always]
     prediction: Option<&'a Prediction>,
     #[serialize_always]
+    label: Option<&'a Prediction>,
+    #[serialize_always]
     holds: Option<bool>,
     withstands: usize,
     flips: Option<Option<Vec<String>>>,
+    some_flips: Option<Vec<String>>,
     faulty_prediction: Option<&'a Prediction>,
+    counts: Option<Vec<Option<u128>>>,
     critical: Option<usize>,
     weights: Option<Vec<String>>,
     reason: Option<&'a str>,
@@ -86,8 +92,46 @@ impl FaultReport {
     }
 
     /// The names of a least set of inputs that changes the prediction of `row`, or of every weight that does so alone.
+    /// If the row is left open, a smaller set may do too.
     pub fn flips(&self, row: &Resilience) -> Vec<String> {
         self.names(row).collect()
+    }
+
+    /// The share of the rows that are predicted right, and provably stay so. There is none unless they have labels.
+    pub fn verified_accuracy(&self) -> Option<f64> {
+        self.share_right(|row| row.holds() == Some(true))
+    }
+
+    /// The share of the rows that are predicted right, and pass `test`.
+    fn share_right(&self, test: impl Fn(&Resilience) -> bool) -> Option<f64> {
+        self.rows.first()?.label.as_ref()?;
+        Some(
+            self.rows.iter().filter(|row| row.prediction == row.label && test(row)).count() as f64
+                / self.rows.len() as f64,
+        )
+    }
+
+    /// The share that are right with no fault, if all have been predicted.
+    fn accuracy(&self) -> Option<f64> {
+        self.share_right(|_| true).filter(|_| self.rows.iter().all(|row| row.prediction.is_some()))
+    }
+
+    fn accuracy_text(&self) -> Option<String> {
+        let (verified, accuracy) = (self.verified_accuracy()?, self.accuracy()?);
+        let at_most = self.share_right(|row| row.holds() != Some(false))?;
+        let open =
+            if at_most > verified { format!(", and at most {:.1}% could be", 100.0 * at_most) } else { String::new() };
+        Some(format!(
+            "verified accuracy: {:.1}%{open}; with no fault, {:.1}% are right",
+            100.0 * verified,
+            100.0 * accuracy
+        ))
+    }
+
+    /// The number of sets of each size that change the prediction of `row`, if they were to be counted.
+    fn counts(&self, row: &Resilience) -> Option<Vec<Option<u128>>> {
+        let Faults::CountedInputs(most) = self.faults else { return None };
+        Some((0..most).map(|at| row.counts.get(at).copied()).collect())
     }
 
     /// Makes the text and the page end with a command that follows the first fault through the network. `command` spells
@@ -104,10 +148,10 @@ impl FaultReport {
 
     /// Such as `up to 2 flipped inputs`.
     fn subject(&self) -> String {
-        match self.faults {
-            Faults::Inputs(1) => "one flipped input".into(),
-            Faults::Inputs(most) => format!("up to {most} flipped inputs"),
-            Faults::Weights => "one weight with the other sign".into(),
+        match (self.faults, self.faults.most()) {
+            (Faults::Weights, _) => "one weight with the other sign".into(),
+            (_, 1) => "one flipped input".into(),
+            (_, most) => format!("up to {most} flipped inputs"),
         }
     }
 
@@ -119,7 +163,11 @@ impl FaultReport {
             self.subject()
         );
         if let Some(reason) = self.rows.iter().find_map(|row| row.unknown.as_ref()) {
-            _ = write!(text, "; the other {} are unknown: {reason}", grouped(self.count(None)));
+            let loose = self.rows.iter().filter(|row| row.unknown.is_some() && row.holds().is_some()).count();
+            let open = [(self.count(None), "the other {} are unknown"), (loose, "for {} a smaller set may do")];
+            let open =
+                open.iter().filter(|(count, _)| *count > 0).map(|(count, text)| text.replace("{}", &grouped(count)));
+            _ = write!(text, "; {}: {reason}", Vec::from_iter(open).join(", and "));
         }
         text
     }
@@ -133,7 +181,8 @@ impl FaultReport {
             .filter(|&flips| flips <= last_change || flips == most && self.count(Some(false)) < self.rows.len());
         let share = |flips| {
             let (proved, rest): (Vec<_>, Vec<_>) = self.rows.iter().partition(|row| row.withstands >= flips);
-            Share { flips, rows: proved.len(), unknown: rest.iter().filter(|row| row.holds().is_none()).count() }
+            let is_open = |row: &&&Resilience| row.unknown.is_some() && !(1..=flips).contains(&row.flips.len());
+            Share { flips, rows: proved.len(), unknown: rest.iter().filter(is_open).count() }
         };
         counts.map(share).collect()
     }
@@ -166,13 +215,21 @@ impl FaultReport {
             (None, _) => "unknown".into(),
             (Some(true), _) => "none: proved".into(),
             (Some(false), Faults::Weights) => format!("{}: {}", grouped(row.flips.len()), listed(self.names(row), 4)),
-            (Some(false), Faults::Inputs(_)) => Vec::from_iter(self.names(row)).join(","),
+            (Some(false), _) => {
+                let shown = |&flip| {
+                    if let Flip::Input(at) = flip { self.spec.input_shown(at) } else { self.spec.flip_name(flip) }
+                };
+                let set = Vec::from_iter(row.flips.iter().map(shown)).join(",");
+                let bounds = format!("{} to {}: {set}", row.withstands + 1, row.flips.len());
+                if row.unknown.is_some() { bounds } else { set }
+            }
         }
     }
 
     fn headings(&self) -> Vec<&'static str> {
         match self.faults {
             Faults::Inputs(_) => vec![" row", "prediction", "least flips", "becomes"],
+            Faults::CountedInputs(_) => vec![" row", "prediction", "least flips", "becomes", "sets of each size"],
             Faults::Weights => vec![" row", "prediction", "critical weights"],
         }
     }
@@ -180,6 +237,8 @@ impl FaultReport {
     fn cells(&self, row: &Resilience) -> Vec<String> {
         let mut cells = vec![(row.row + 1).to_string(), self.prediction(&row.prediction), self.finding(row)];
         cells.extend((self.faults != Faults::Weights).then(|| self.prediction(&row.faulty_prediction)));
+        let count = |count: Option<u128>| count.map_or("unknown".into(), grouped);
+        cells.extend(self.counts(row).map(|counts| Vec::from_iter(counts.into_iter().map(count)).join("; ")));
         cells
     }
 }
@@ -204,6 +263,7 @@ impl Report for FaultReport {
                 if unknown > 0 { format!("at least {proved}, with {} unknown", grouped(unknown)) } else { proved };
             _ = writeln!(text, "  withstand {}: {share}", counted(flips, "flip"));
         }
+        text.extend(self.accuracy_text().map(|accuracy| format!("  {accuracy}\n")));
         let neurons = self.neurons().into_iter().map(|(name, rows)| format!("{name} ({})", grouped(rows)));
         if neurons.len() > 0 {
             _ = writeln!(text, "  critical neurons, by rows: {}", listed(neurons, MOST_NEURONS));
@@ -221,10 +281,13 @@ impl Report for FaultReport {
             rows.push(RowJson {
                 row: row.row + 1,
                 prediction: row.prediction.as_ref(),
+                label: row.label.as_ref(),
                 holds: row.holds(),
                 withstands: row.withstands,
                 flips: inputs.map(|names| Some(names).filter(|names| !names.is_empty())),
+                some_flips: (row.unknown.is_some() && !row.flips.is_empty()).then(|| self.flips(row)),
                 faulty_prediction: row.faulty_prediction.as_ref(),
+                counts: self.counts(row),
                 critical: weights.as_ref().map(Vec::len),
                 weights,
                 reason: row.unknown.as_deref(),
@@ -233,7 +296,9 @@ impl Report for FaultReport {
         let fields = Json {
             net: (&self.spec).into(),
             flip: if is_weights { "weights" } else { "inputs" },
-            up_to: if let Faults::Inputs(most) = self.faults { Some(most) } else { None },
+            up_to: (!is_weights).then(|| self.faults.most()),
+            accuracy: self.accuracy(),
+            verified_accuracy: self.verified_accuracy(),
             withstand: self.shares(),
             neurons: self
                 .neurons()

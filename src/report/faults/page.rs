@@ -12,8 +12,6 @@ use crate::words::{counted, grouped};
 const MOST_NEURONS: usize = 16;
 const MOST_IMAGES: usize = 240;
 const MOST_ROWS: usize = 2_000;
-/// Fewer inputs than this make no image, even if they are a square.
-const FEWEST_PIXELS: usize = 9;
 
 impl FaultReport {
     /// The type that [`Self::page`] is saved as.
@@ -30,14 +28,16 @@ impl FaultReport {
         let bars: String = neurons.iter().take(MOST_NEURONS).map(|(name, rows)| self.bar(name, *rows, most)).collect();
         let meaning = match self.faults {
             _ if neurons.is_empty() => "There are none.",
-            Faults::Inputs(_) => "The rows in which the least set that was found flips the neuron's activation.",
             Faults::Weights => "The rows in which the sign of one of the neuron's weights changes the prediction.",
+            _ => "The rows in which the least set that was found flips the neuron's activation.",
         };
         format!(
             concat!(include_str!("../page/head.html"), include_str!("../page/faults.html")),
             title = escaped(&format!("Faults in {}: {}", self.spec.name, self.subject())),
             style = include_str!("../page/faults.css"),
-            summary = escaped(&self.summary()),
+            summary = escaped(
+                &(self.summary() + &self.accuracy_text().map(|text| format!(". The {text}")).unwrap_or_default())
+            ),
             advice = self.advice.as_ref().map_or_else(String::new, |command| {
                 format!("<p><code>{}</code> follows the first through the network.</p>", escaped(command))
             }),
@@ -58,19 +58,12 @@ impl FaultReport {
 
     /// The rows whose prediction can change, if their inputs are a square.
     fn images(&self) -> String {
-        let inputs = self.spec.shape.inputs();
-        let side = inputs.isqrt();
         let changed: Vec<_> = self.rows.iter().filter(|row| !row.flips.is_empty()).collect();
-        if side * side != inputs || inputs < FEWEST_PIXELS || changed.is_empty() {
-            return String::new();
-        }
-        let key = match self.faults {
-            Faults::Inputs(_) => {
-                "<b class=\"set\">A red</b> pixel is flipped to 1, and <b class=\"cleared\">a blue</b> one to 0."
-            }
-            Faults::Weights => {
-                "<b class=\"weighty\">An orange</b> pixel has a critical weight. Those of later layers have no pixel."
-            }
+        let Some(side) = self.spec.image_side().filter(|_| !changed.is_empty()) else { return String::new() };
+        let key = if self.faults == Faults::Weights {
+            "<b class=\"weighty\">An orange</b> pixel has a critical weight. Those of later layers have no pixel."
+        } else {
+            "<b class=\"set\">A red</b> pixel is flipped to 1, and <b class=\"cleared\">a blue</b> one to 0."
         };
         let mut html = format!(
             "<section><h2>Rows that can change</h2><p>{key}{}</p><div id=\"images\">\n",
@@ -78,8 +71,8 @@ impl FaultReport {
         );
         for row in changed.into_iter().take(MOST_IMAGES) {
             let outcome = match self.faults {
-                Faults::Inputs(_) => format!("→ {}", self.prediction(&row.faulty_prediction)),
                 Faults::Weights => counted(row.flips.len(), "critical weight"),
+                _ => format!("→ {}", self.prediction(&row.faulty_prediction)),
             };
             let lines =
                 [&self.prediction(&row.prediction), &outcome].map(|line| escaped(line).to_string()).join("<br>");

@@ -17,7 +17,6 @@ use serde::Serialize;
 use super::{Heading, Report, columns, json, net_line};
 use crate::check::Verdict;
 use crate::error::Error;
-use crate::net::Net;
 pub(crate) use firing::firing_by_segment;
 pub(super) use firing::firing_summary;
 pub use nodes::Nodes;
@@ -79,8 +78,8 @@ pub(crate) fn builtin_nets(nets: &[(&str, String)]) -> Table {
 }
 
 /// The report that a net is written. `notes` say what the format has lost.
-pub(crate) fn conversion(net: &Net, out: &Path, notes: &[String]) -> Table {
+pub(crate) fn conversion(net: Heading, out: &Path, notes: &[String]) -> Table {
     let out = out.display().to_string();
-    let fields = serde_json::json!({ "net": Heading::from(net), "out": out, "notes": notes });
+    let fields = serde_json::json!({ "net": net, "out": out, "notes": notes });
     Table::new(Verdict::Holds, format!("{}\nwritten to {out}\n", net_line(net)), fields)
 }

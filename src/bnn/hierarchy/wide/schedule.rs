@@ -54,8 +54,11 @@ impl Schedule {
         let table = hierarchy.table(hierarchy.instances[example].template);
         let values =
             instances.len() * template.side(Role::Output).filter(|&port| template.ports[port].places.len() > 1).count();
-        let is_looked_up =
-            table.is_some_and(|table| table.keeps_state || table.transitions.len() * VALUES_PER_TRANSITION > values);
+        // Only the values of a table that is looked up can be set from outside.
+        let gives_inputs = Some(example) == hierarchy.rows();
+        let is_looked_up = table.is_some_and(|table| {
+            gives_inputs || table.keeps_state || table.transitions.len() * VALUES_PER_TRANSITION > values
+        });
         if keeps_a_value && (!is_looked_up || instances.len() > 1) {
             return Err(Breach(format!(
                 "{} changes a value that it holds, and is no table",

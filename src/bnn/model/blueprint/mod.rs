@@ -36,7 +36,12 @@ impl<'a> Draft<'a> {
     pub fn add(&mut self, part: &Part) {
         self.builder.segment(&part.name);
         match &part.blueprint {
-            Blueprint::Gate(operation) => self.gate(part, *operation),
+            Blueprint::Gate(operation) => self.gate(part, operation),
+            Blueprint::Choice => {
+                let (start, outputs) = (self.port(&part.inputs[0]).token(), self.ports(&part.outputs));
+                self.builder.mark(start, 1);
+                self.choice(&part.name, start, &outputs);
+            }
             Blueprint::Rows { epochs } => self.rows(part, *epochs),
             Blueprint::Weight { initial, ready } => self.weight(part, *initial, ready),
             Blueprint::Ste => self.ste(part),
@@ -82,7 +87,7 @@ impl<'a> Draft<'a> {
         });
     }
 
-    fn gate(&mut self, part: &Part, operation: Operation) {
+    fn gate(&mut self, part: &Part, operation: &Operation) {
         let [takes, reads, outputs] = [&part.inputs, &part.reads, &part.outputs].map(|wires| self.ports(wires));
         self.table(&part.name, &Vec::from_iter(&takes), &Vec::from_iter(&reads), |values| {
             all_at(&outputs, operation.apply(values))
