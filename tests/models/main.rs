@@ -8,9 +8,12 @@ mod conditions;
 mod extensions;
 mod forged;
 mod formats;
+mod frozen;
 mod graph;
 mod ltl;
 mod naive;
+#[path = "../onnx/mod.rs"]
+mod onnx;
 mod prefix;
 mod progress;
 mod proofs;

@@ -31,8 +31,7 @@ impl Hierarchy {
         let mut predictor = Predictor::new(self, limits, helpers)?;
         let centre = self.spec.rows[row].bits();
         let mut region = Region::around(centre.into(), centre.len());
-        let arithmetic = &predictor.network.arithmetic;
-        let mut open = Search::new(arithmetic, &region, &arithmetic.changes(centre)).inputs_by_promise();
+        let mut open = Search::new(&predictor.network.arithmetic, &region, &[]).harmless_first(limits)?;
         region.free.fill(false);
         let stop = match predictor.set_free(&mut region, &mut open, &limits.within(ALLOWANCE)) {
             Ok(()) => None,

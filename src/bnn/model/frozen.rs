@@ -72,7 +72,7 @@ impl Threshold {
 }
 
 /// The ranks of `scores`, which has a list for each output.
-pub(super) fn ranks(scores: &[Vec<f32>]) -> Vec<Vec<i32>> {
+pub(crate) fn ranks(scores: &[Vec<f32>]) -> Vec<Vec<i32>> {
     // Adding 0 makes the two zeros one.
     let key = |output: usize, score: f32| (score + 0.0, std::cmp::Reverse(output));
     let order = |one: &(f32, _), other: &(f32, _)| one.0.total_cmp(&other.0).then(Ord::cmp(&one.1, &other.1));

@@ -42,6 +42,8 @@ pub(crate) use closed::ENVIRONMENT;
 pub(crate) use data::Row;
 pub(crate) use flip::Flip;
 pub(crate) use frozen::{Coding, Threshold};
+#[cfg(test)]
+pub(crate) use frozen::{Frozen, ranks};
 pub(crate) use frozen_plan::CHOOSE;
 pub(crate) use instrument::{RECORD_IS_WHOLE, RecordWires, attach, recorded};
 pub(crate) use keys::{Given, Provenance};

@@ -70,14 +70,6 @@ impl<'a> Attack<'a> {
         unreachable!("the starts end long before their number does")
     }
 
-    pub fn inputs_by_promise(mut self, goals: &[Goal]) -> Vec<usize> {
-        self.softness = [8.0, 4.0];
-        let promises = self.promises(&goals.concat(), false);
-        let mut inputs = Vec::from_iter(0..promises.len());
-        inputs.sort_by(|&one, &other| promises[one].total_cmp(&promises[other]));
-        inputs.into_iter().map(|input| self.near.free[input]).collect()
-    }
-
     fn flip(&mut self, input: usize) {
         self.is_flipped[input] ^= true;
         let sign = if self.is_flipped[input] { 1 } else { -1 };

@@ -23,7 +23,7 @@ mod relaxation;
 #[cfg(test)]
 mod tests;
 
-use crate::limits::{Limits, Stop, Work};
+use crate::limits::{Limits, Stop, Unit, Work};
 pub(crate) use arithmetic::{Arithmetic, Decision};
 use attack::Attack;
 use enumeration::Enumeration;
@@ -145,8 +145,30 @@ impl<'a> Search<'a> {
         Enumeration::new(&self.near, &self.goals, flips).count(limits)
     }
 
-    /// The free inputs, from the one whose flip seems to help the goals least.
-    pub fn inputs_by_promise(&self) -> Vec<usize> {
-        Attack::new(&self.near, 0).inputs_by_promise(&self.goals)
+    /// The free inputs in a good order for setting them free: each next one brings the fewest neurons of the first layer much
+    /// nearer to their thresholds.
+    pub fn harmless_first(&self, limits: &Limits) -> Result<Vec<usize>, Stop> {
+        let pushes = self.near.pushes();
+        let mut needs = Vec::from_iter(self.near.layers[0].iter().map(|neuron| neuron.need));
+        let harm = |need: usize| if need == 0 { 0 } else { (1 << 16) / (need as i64 + 2) };
+        let mut harms = vec![0; self.near.free.len()];
+        let add = |harms: &mut [i64], neuron: usize, harm: i64| {
+            Unit::Entry.charge(harms.len());
+            harms.iter_mut().zip(&pushes[neuron]).for_each(|(total, &push)| *total += harm * i64::from(push > 0));
+        };
+        needs.iter().enumerate().for_each(|(neuron, &need)| add(&mut harms, neuron, harm(need)));
+        let mut left = Vec::from_iter(0..harms.len());
+        let mut order = Vec::new();
+        while let Some(best) = (0..left.len()).min_by_key(|&at| harms[left[at]]) {
+            limits.check()?;
+            let input = left.remove(best);
+            order.push(self.near.free[input]);
+            for (neuron, need) in needs.iter_mut().enumerate().filter(|(at, need)| **need > 0 && pushes[*at][input] > 0)
+            {
+                add(&mut harms, neuron, harm(*need - 1) - harm(*need));
+                *need -= 1;
+            }
+        }
+        Ok(order)
     }
 }
