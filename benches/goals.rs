@@ -13,6 +13,8 @@ use std::time::Instant;
 const CHILD: &str = "UNFOLD_BENCH_CHILD";
 /// The path of another build of `unfold`, to time that for comparison.
 const OTHER_BUILD: &str = "UNFOLD_BENCH_PROGRAM";
+/// A folder with FINN's network as `tfc.onnx`, and 1,000 digits as `tfc.csv`. Without it, those cases are left out.
+const TFC: &str = "UNFOLD_BENCH_TFC";
 const RUNS: usize = 5;
 /// A case is not run again once it has taken this many seconds in all.
 const ENOUGH_SECONDS: f64 = 40.0;
@@ -349,7 +351,26 @@ fn cases() -> Vec<Case> {
         let name = format!("prove {layers:?}, {} weights", layers[1] * (layers[0] + layers[2]));
         cases.push(case(&name, "--net input --check deadlock --check safe", "60 s, 4 GB").on(move || network(layers)));
     }
+    cases.extend(std::env::var_os(TFC).into_iter().flat_map(|folder| tfc_cases(Path::new(&folder))));
     cases
+}
+
+fn tfc_cases(folder: &Path) -> [Case; 7] {
+    let file = |name| std::path::absolute(folder.join(name)).expect("the path is not empty").display().to_string();
+    let on_tfc = |name: &str, arguments: &str, goal| {
+        let mut case = case(&format!("TFC: {name}"), arguments, goal);
+        case.arguments.extend(["--net".into(), file("tfc.onnx"), "--data".into(), file("tfc.csv")]);
+        case
+    };
+    [
+        on_tfc("1,000 predictions", "predict", "5 s, 1 GB"),
+        on_tfc("deadlock-free and safe", "--check deadlock,safe", "30 s"),
+        on_tfc("two flips in 1,000 rows", "faults --flip inputs --up-to 2", "20 s").failing(),
+        on_tfc("four flips in 1,000 rows", "faults --flip inputs --up-to 4", "").failing(),
+        on_tfc("eight flips in 50 rows", "faults --flip inputs --up-to 8 --rows 1-50", "").failing(),
+        on_tfc("a claim about all inputs", "--never a3=1&a7=0&prediction=4", "").failing(),
+        on_tfc("the inputs that suffice", "chain --row 1 --sufficient", ""),
+    ]
 }
 
 /// The exit status of the command line, and its standard error, which ends with its peak memory.

@@ -40,10 +40,10 @@ pub(super) struct Arguments {
     pub witnesses: Witnesses,
     #[command(flatten)]
     pub unfolding: Unfolding,
-    /// Count an answer only once a small, separate checker has accepted its evidence
+    /// Count an answer only once a separate checker accepts its evidence
     #[arg(long, help_heading = "Certificates")]
     pub certify: bool,
-    /// As --certify, and save the claims with their evidence, for `unfold recheck`
+    /// As --certify, and save the evidence for `unfold recheck`
     #[arg(long, value_name = "FILE", help_heading = "Certificates")]
     pub save_certificate: Option<PathBuf>,
     /// Draw the answers and their witnesses, as .html or .svg
@@ -61,7 +61,7 @@ pub(super) struct Arguments {
 
 #[derive(Args)]
 pub(super) struct Source {
-    /// A built-in net, a net file, a BNN's .toml or .onnx, or - for standard input
+    /// A built-in net, a net file, a BNN's .toml or .onnx, or - for stdin
     #[arg(long, value_name = "NET", value_hint = ValueHint::FilePath)]
     pub net: PathBuf,
     /// Which net of a PNML file that has several

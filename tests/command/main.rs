@@ -7,12 +7,15 @@ mod delivery;
 mod dummies;
 mod faults;
 mod files;
+mod frozen;
 mod imports;
 mod input;
 mod large;
 mod manual;
 mod mpsat;
 mod names;
+#[path = "../onnx/mod.rs"]
+mod onnx;
 mod orientation;
 mod outputs;
 mod pictures;

@@ -21,6 +21,10 @@ fn every_command_in_the_manual_does_what_it_shows() {
     let mut commands = 0;
     for page in pages.filter(|page| page.extension().unwrap() == "md").chain(["README.md".into()]) {
         let (text, mut folder) = (std::fs::read_to_string(&page).unwrap(), Folder::new());
+        std::fs::create_dir(folder.path("nets")).unwrap();
+        for file in ["nets/digits.onnx", "nets/digits.csv"] {
+            std::fs::copy(file, folder.path(file)).unwrap();
+        }
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
         for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
             let (command, shown) = example.split_once('\n').unwrap_or((example, ""));

@@ -166,6 +166,46 @@ fn a_frozen_net_has_the_size_that_is_counted_and_passes_verification() {
 }
 
 #[test]
+fn the_contracts_say_of_orders_and_progress_what_the_built_net_does() {
+    let parts = [
+        "a0.choose.*",
+        "a0.choose.1",
+        "a0.fork.*",
+        "*.binarise.*",
+        "*predict.*",
+        "*.take.*",
+        "a0.clear.0",
+        "next_vector",
+    ];
+    let mut settled = 0;
+    for seed in 0..8 {
+        let (mut rng, _, model) = random(seed, 2, 2);
+        let mut questions = Vec::<Question>::new();
+        for _ in 0..6 {
+            let [a, b] = [(); 2].map(|()| parts[rng.usize(..parts.len())].to_owned());
+            let claims = [
+                Property::Precedes(a.clone(), b.clone()),
+                Property::Concurrent(a.clone(), b),
+                Property::Progress(vec![a]),
+            ];
+            questions.extend(claims.map(Question::from));
+        }
+        let [by_contracts, built] = [vec![Method::Contracts], Vec::new()].map(|methods| {
+            let mut options = Options::default();
+            options.methods = methods;
+            model.check(&questions, Include::default(), &options).unwrap()
+        });
+        for (own, other) in
+            by_contracts.findings().iter().zip(built.findings()).filter(|(own, _)| own.answer.holds.is_some())
+        {
+            assert_eq!(own.answer.holds, other.answer.holds, "seed {seed}: {}", own.answer.explanation);
+            settled += 1;
+        }
+    }
+    assert!(settled > 100, "{settled}");
+}
+
+#[test]
 fn a_mangled_file_is_read_or_refused_with_its_name() {
     let mut outcomes = [0; 2];
     for seed in 0..4_000 {

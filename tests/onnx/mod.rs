@@ -1,7 +1,9 @@
 //! Random dense BNNs, as ONNX files in the manners of several exporters, and what they predict by plain arithmetic.
 
+// Each test program uses a part of this.
+#![allow(dead_code)]
+
 #[path = "../../src/bnn/model/import/onnx/proto.rs"]
-#[expect(dead_code)]
 pub mod proto;
 
 use prost::Message;

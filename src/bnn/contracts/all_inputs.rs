@@ -18,7 +18,7 @@ use crate::claim::{Claim, Formula, Mentions};
 use crate::id::{Id, IdVec};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, NetBuilder, PlaceId, TransitionId};
-use crate::words::counted;
+use crate::words::{counted, listed};
 
 const NO_PREDICTION: &str = "no prediction has come in this marking; to ask about other classes, name them, as in \
     `prediction=1 | prediction=2`";
@@ -125,7 +125,14 @@ impl Prover<'_> {
             Ok(None) => self.with_no_case(claim, searched).unwrap_or_else(unknown),
             Ok(Some(holdings)) => {
                 let Some(run) = claim.run_to(self.hierarchy, &holdings) else { return Answer::unconfirmed() };
-                let explanation = "found by a search of the inputs, and confirmed by a run of the net".into();
+                let is_predicted = |&(variable, offset): &(VariableId, usize)| {
+                    variable.index() >= self.hierarchy.spec.shape.inputs()
+                        && holdings[variable] == Holding::Value(offset)
+                };
+                let predicted = claim.variables.iter().filter(|(_, own)| is_predicted(own));
+                let predicted = listed(predicted.map(|(place, _)| &claim.net.place(place).name), 6);
+                let ending = if predicted.is_empty() { predicted } else { format!(" to {predicted}") };
+                let explanation = format!("found by a search of the inputs, and confirmed by a run of the net{ending}");
                 let advice = (cases.names_a_prediction() && !cases.has_prediction()).then(|| NO_PREDICTION.into());
                 Answer { advice, ..self.shown(claim.is_to_be_reached, explanation, run) }
             }

@@ -93,7 +93,7 @@ impl Predictor<'_> {
     fn confirm(&mut self, set: &[usize], result: &mut Resilience) -> Result<(), Breach> {
         let clean = Region::around(self.spec.rows[result.row].bits().into(), set.len());
         let ((sums, _), (faulty_sums, faulty)) = (self.fire(&clean.centre)?, self.fire(&clean.flipped(set))?);
-        if result.prediction.as_ref() == Some(&faulty) {
+        if result.prediction.as_ref() == Some(&faulty) || set.len() <= result.withstands {
             return Err(Breach(format!("firing the net does not confirm the flips found for row {}", result.row + 1)));
         }
         let hidden = self.spec.shape.neurons().filter(|neuron| !neuron.is_output());

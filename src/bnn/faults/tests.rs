@@ -4,13 +4,15 @@ use std::num::NonZeroUsize;
 
 use super::{Faults, Resilience};
 use crate::bnn::Spec;
+use crate::bnn::contracts::Prover;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::Hierarchy;
-use crate::bnn::model::{Flip, Prediction, Quantity, Row};
+use crate::bnn::model::{Coding, Flip, Prediction, Quantity, Row};
 use crate::bnn::plain::Plain;
-use crate::bnn::planted::Fault;
+use crate::bnn::planted::{Fault, Miswiring};
 use crate::bnn::train::reference::Trainer;
-use crate::limits::Limits;
+use crate::check::{Options, Property};
+use crate::limits::{Limits, Work};
 
 fn faults(hierarchy: &Hierarchy, faults: Faults) -> Vec<Resilience> {
     let helpers = Helpers::new(NonZeroUsize::new(2).unwrap());
@@ -100,4 +102,51 @@ fn a_table_that_is_not_what_the_search_assumes_leaves_every_row_unknown() {
             assert!(result.holds().is_none() && result.unknown.as_ref().unwrap().contains(reason), "{result:?}");
         }
     }
+}
+
+#[test]
+fn a_row_that_a_limit_leaves_open_has_both_bounds() {
+    let hierarchy =
+        Spec::parse("version = 1\nmodel = 'digits.onnx'\ndata = 'digits.csv'", "nets/digits.toml").unwrap().hierarchy();
+    let ask = |limits: &Limits| hierarchy.faults(Faults::Inputs(20), 3..6, limits, &Helpers::default());
+    let least = ask(&Limits::default());
+    let mut loose = 0;
+    for work in 1..30 {
+        for (open, least) in ask(&Limits::default().within(Work::thousands(100 * work))).iter().zip(&least) {
+            assert!(
+                open.withstands <= least.withstands && (open.flips.is_empty() || open.flips.len() >= least.flips.len())
+            );
+            assert_eq!(open.unknown.is_none(), open.withstands + 1 == open.flips.len());
+            loose += usize::from(open.unknown.is_some() && open.holds() == Some(false));
+        }
+    }
+    assert!(loose > 0);
+}
+
+#[test]
+fn nothing_is_proved_of_a_frozen_net_with_a_wrong_threshold_or_inputs_that_leave_early() {
+    let spec = Spec::full_xor().with_weights(&[1.0; 6]).unwrap().frozen_with(Coding::Bits);
+    let answer = |hierarchy: &Hierarchy| {
+        let claim = Property::Never("prediction=-1".into()).into();
+        Prover::new(hierarchy, &Options::default()).check(&[claim]).unwrap().answers.remove(0)
+    };
+    assert_eq!(answer(&spec.hierarchy()).holds, Some(true));
+    let mut wrong = spec.hierarchy();
+    wrong.plant(&[Fault::Move("h0.threshold.1", "h0.t=1", "h0.t=-1")]);
+    assert!(answer(&wrong).explanation.contains("the table of h0.threshold is not"));
+    let early =
+        spec.miswired(&[Miswiring::Ignores("a0.clear", "a0.released"), Miswiring::Withholds("release", "a0.released")]);
+    assert!(answer(&early).explanation.contains("a0.clear does not wait for out.prediction.take"));
+}
+
+#[test]
+fn a_net_that_is_wired_otherwise_than_its_arithmetic_predicts_nothing() {
+    let spec = Spec::full_xor().with_weights(&[1.0, -1.0, 1.0, -1.0, 1.0, 1.0]).unwrap().frozen_with(Coding::Bits);
+    let mut parts = spec.miswired_parts(&[]);
+    let [first, second] = ["a0.fork", "a1.fork"].map(|name| parts.iter().position(|part| part.name == name).unwrap());
+    let [first, second] = parts.get_disjoint_mut([first, second]).unwrap();
+    std::mem::swap(&mut first.inputs, &mut second.inputs);
+    let (limits, helpers) = (&Limits::default(), &Helpers::default());
+    let crossed = Hierarchy::compose(spec, parts.into_iter(), limits, helpers).unwrap();
+    assert!(crossed.predict(0..4, limits, helpers).1.unwrap().contains("its wiring is wrong"));
 }

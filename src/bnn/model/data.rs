@@ -2,17 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::classes::{Classes, SeenClasses};
+use super::classes::SeenClasses;
 use super::headers::Headers;
 use super::inputs::{Binariser, number_in, quantiles};
+use super::layout::{Column, Layout};
 use super::shape::Shape;
 use super::table::{Line, Table, number};
 use crate::format::{Fault, clipped};
 use crate::net::nearest;
 use crate::words::counted;
 
-/// Where labels may be left out, a column with one of these headers has the classes.
-const CLASS_HEADERS: [&str; 4] = ["class", "label", "target", "y"];
 /// So many rows do not all have one class by chance.
 const TOO_MANY_FOR_CHANCE: usize = 20;
 
@@ -21,33 +20,6 @@ const TOO_MANY_FOR_CHANCE: usize = 20;
 pub(crate) struct Row {
     inputs: Vec<bool>,
     labels: Vec<bool>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Column {
-    Header(String),
-    /// Counted from 1.
-    Number(usize),
-}
-
-/// How the columns of a table make inputs and labels.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Layout {
-    pub binariser: Binariser,
-    /// The name of each input, from the first table that has headers.
-    pub input_names: Vec<Option<String>>,
-    /// The rows are only to be predicted, so each table shows by its width whether it has labels or classes.
-    pub may_lack_labels: bool,
-    /// Classes that are all positions of outputs stand for those, even if some are missing.
-    pub prefers_positions: bool,
-    pub class_column: Option<Column>,
-    /// The classes of the rows. Unless the specification lists them, the first table that is read settles them.
-    pub classes: Option<Classes>,
-    /// The headers of the first table that is read, by which the columns of any later one are found.
-    pub headers: Option<Headers>,
-    pub ignored: Vec<Column>,
-    /// Exactly one label of each row must be +1.
-    pub needs_one_class: bool,
 }
 
 struct Reader<'a> {
@@ -106,7 +78,7 @@ pub(super) fn rows(
         return Err(Fault::new("there are no rows of data"));
     }
     let is_guess = layout.may_lack_labels && layout.class_column.is_none();
-    let has_labels = !layout.may_lack_labels || layout.fit_labels_to(&mut table, header.as_ref(), shape);
+    let has_labels = !layout.may_lack_labels || layout.fit_labels_to(&mut table, header.as_ref(), shape)?;
     let by_header = match (&layout.headers, &header) {
         (Some(known), Some(header)) => {
             let known = if has_labels { known.clone() } else { known.first(layout.input_columns(shape)) };
@@ -170,41 +142,6 @@ fn split_evenly(numbers: &[Vec<f64>], shape: &Shape, rows: &mut [Row]) -> Binari
         }
     }
     Binariser::PerColumn(thresholds)
-}
-
-impl Layout {
-    /// How many columns give inputs.
-    fn input_columns(&self, shape: &Shape) -> usize {
-        if let Binariser::PerColumn(thresholds) = &self.binariser { thresholds.len() } else { shape.inputs() }
-    }
-
-    /// Finds out whether `table` has labels, and where its classes are if that is not known.
-    fn fit_labels_to(&mut self, table: &mut Table, header: Option<&Line>, shape: &Shape) -> bool {
-        // pandas writes an index with no header, and numbers for headers where it has no names.
-        let is_numbered = |line: &Line| (0..line.width()).all(|at| line.cell(at) == at.to_string());
-        if header.is_none() && table.head.len() > 1 && table.head[0].width() > 3 && is_numbered(&table.head[0]) {
-            table.head.remove(0);
-        }
-        let line = &table.head[0];
-        if header.is_some_and(|header| header.margin() == 1) && line.margin() == 0 && self.ignored.is_empty() {
-            self.ignored.push(Column::Number(1));
-        }
-        let spare = (line.width() - line.margin()).saturating_sub(self.ignored.len() + self.input_columns(shape));
-        let has_class_header = match (&self.class_column, header) {
-            (Some(Column::Header(name)), Some(header)) => !header.positions_of(name).is_empty(),
-            _ => false,
-        };
-        if spare == 0 && !has_class_header && self.binariser != Binariser::Quantiles {
-            self.class_column = None;
-            return false;
-        }
-        if spare == 1 && shape.outputs() > 1 && self.class_column.is_none() {
-            let named = header.and_then(|header| CLASS_HEADERS.iter().find_map(|name| header.positions_of(name).pop()));
-            self.class_column = Some(Column::Number(named.map_or(line.width(), |column| column + 1)));
-            (self.prefers_positions, self.headers) = (true, None);
-        }
-        true
-    }
 }
 
 impl Columns {

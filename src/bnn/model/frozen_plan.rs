@@ -112,7 +112,8 @@ impl Spec {
         let digit = Domain::range(0, base - 1);
         let mut gates = Gates { owner: LARGEST, kind: Kind::Argmax, parts: &mut parts };
         let copies = Vec::from_iter((0..=frozen.ranks.len()).map(|at| gates.wire(format_args!("top{at}"), digit)));
-        gates.largest("high", self.at_outputs("high", digit), copies.clone());
+        let top = gates.largest("high", self.at_outputs("high", digit));
+        gates.add("fork", Operation::Sum, vec![top], copies.clone());
 
         let mut lows = Vec::new();
         let digits = self.at_outputs("high_again", digit).into_iter().zip(self.at_outputs("low", digit));
@@ -121,8 +122,7 @@ impl Spec {
             let is_level = gates.then(&format!("level{at}"), Operation::Within(0), vec![behind], Domain::BIT);
             lows.push(gates.then(&format!("own{at}"), Operation::Product, vec![is_level, low], digit));
         }
-        let digits = vec![copies[frozen.ranks.len()].clone(), gates.wire("low", digit)];
-        gates.largest("low", lows, digits[1..].to_vec());
+        let digits = vec![copies[frozen.ranks.len()].clone(), gates.largest("low", lows)];
 
         let mut winners = vec![0; (base * base) as usize];
         for (position, ranks) in (0..).zip(&frozen.ranks) {
@@ -169,13 +169,13 @@ impl Spec {
 }
 
 impl Gates<'_> {
-    /// Sends the largest of two or more `values` to all the `outputs`.
-    fn largest(&mut self, name: &str, mut values: Vec<Wire>, outputs: Vec<Wire>) {
-        let last = values.remove(values.len() - 1);
+    /// Gives the wire of the largest of `values`.
+    fn largest(&mut self, name: &str, mut values: Vec<Wire>) -> Wire {
         let mut so_far = values.remove(0);
         for (at, value) in (1..).zip(values) {
-            so_far = self.then(&format!("{name}_max{at}"), Operation::Max, vec![so_far, value], last.domain);
+            let domain = value.domain;
+            so_far = self.then(&format!("{name}_max{at}"), Operation::Max, vec![so_far, value], domain);
         }
-        self.add(&format!("{name}_max"), Operation::Max, vec![so_far, last], outputs);
+        so_far
     }
 }

@@ -1,14 +1,14 @@
 //! From a specification to a net.
 //!
-//! `keys.rs`, `data.rs` and `tensors.rs` read the network, its rows and its weights, and `import` one that was
-//! trained elsewhere. `plan.rs` lists its parts and the wires between them.
-//! Each part is made of places and transitions by a `blueprint`, and parts join by the names of their
-//! wires' places.
+//! `read.rs`, `data.rs` and `tensors.rs` read the network, its rows and its weights, and `import` reads one that was trained
+//! elsewhere. `plan.rs` lists its parts and the wires between them. Each part is made of places and transitions by a
+//! `blueprint`, and parts join by the names of their wires' places.
 
 mod blueprint;
 mod classes;
 mod closed;
 mod data;
+mod decisions;
 mod flip;
 mod frozen;
 mod frozen_plan;
@@ -18,6 +18,7 @@ mod inputs;
 mod instrument;
 mod keys;
 mod kind;
+mod layout;
 mod matrices;
 mod number;
 mod optimiser;
@@ -25,7 +26,10 @@ mod outputs;
 mod part;
 mod plan;
 mod prediction;
+mod provenance;
+mod read;
 mod rule;
+mod saved_thresholds;
 mod shape;
 mod size;
 mod spec;
@@ -46,7 +50,6 @@ pub(crate) use frozen::{Coding, Threshold};
 pub(crate) use frozen::{Frozen, ranks};
 pub(crate) use frozen_plan::CHOOSE;
 pub(crate) use instrument::{RECORD_IS_WHOLE, RecordWires, attach, recorded};
-pub(crate) use keys::{Given, Provenance};
 pub(crate) use kind::{Component, Kind, PAPER_MODEL};
 pub use number::Rate;
 pub(crate) use number::{EXPONENT_BITS, Mantissa, SIGN_BIT, bit_pattern, decimal, weight_of_pattern};
@@ -54,6 +57,8 @@ pub(crate) use optimiser::{Counter, Optimiser, Sgd};
 pub(crate) use part::{Blueprint, Operation, Part, Quantity};
 pub(crate) use plan::{LOAD, NEXT_VECTOR, PICK_RATE};
 pub use prediction::Prediction;
+pub(crate) use provenance::Provenance;
+pub(crate) use read::Given;
 pub(crate) use rule::{Loss, Output};
 pub(crate) use shape::{Neuron, NeuronId, Shape, WeightId};
 pub use size::Size;

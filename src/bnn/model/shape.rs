@@ -7,6 +7,9 @@ use crate::id::{Id, id_type};
 use crate::net::nearest;
 use crate::words::listed;
 
+pub(super) const MOST_LAYERS: usize = 100;
+pub(super) const WIDEST_LAYER: usize = 20_000;
+
 id_type!(
     /// Hidden neurons layer by layer, then the outputs.
     pub(crate) NeuronId

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::data::{Layout, Row};
+use super::data::Row;
 use super::frozen::Frozen;
+use super::layout::Layout;
 use super::number::Rate;
 use super::optimiser::{Optimiser, Rates};
 use super::rule::Rule;

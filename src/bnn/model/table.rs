@@ -56,7 +56,7 @@ impl Line {
     }
 
     /// The number of cells that are not blank.
-    fn filled(&self) -> usize {
+    pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.trim().is_empty()).count()
     }
 

@@ -3,48 +3,15 @@
 use std::path::Path;
 
 use safetensors::tensor::{Dtype, SafeTensors, TensorView};
-use serde::{Deserialize, Serialize};
 
 use super::import::normalisations_in;
 use super::inputs::Binariser;
-use super::keys::Provenance;
 use super::matrices::{Matrices, Orientation, Tensor};
-use super::shape::Shape;
+use super::provenance::Provenance;
+use super::saved_thresholds::{metadata, thresholds_in};
 use super::spec::Spec;
 use crate::format::{self, Error, clipped};
 use crate::words::{counted, listed};
-
-/// The key in a file's metadata under which it has [`Notes`].
-const NOTES: &str = "unfold";
-const NOTES_VERSION: u32 = 1;
-
-/// What the weights mean nothing without.
-#[derive(Serialize, Deserialize)]
-struct Notes {
-    version: u32,
-    /// The thresholds of each column of the data.
-    thresholds: Vec<Vec<f64>>,
-}
-
-/// The thresholds that were saved with the weights in a file, if any were.
-pub(super) fn saved_thresholds(path: &Path, shape: &Shape) -> Result<Option<Vec<Vec<f64>>>, Error> {
-    thresholds_in(&format::load(path)?, shape).map_err(|cause| Error::new(path, None, cause))
-}
-
-fn thresholds_in(bytes: &[u8], shape: &Shape) -> Result<Option<Vec<Vec<f64>>>, String> {
-    // What is wrong with the file as a whole is told when its tensors are read.
-    let Ok((_, header)) = SafeTensors::read_metadata(bytes) else { return Ok(None) };
-    let Some(text) = header.metadata().as_ref().and_then(|all| all.get(NOTES)) else { return Ok(None) };
-    let Notes { version, thresholds } =
-        serde_json::from_str(text).map_err(|cause| format!("its metadata `{NOTES}` cannot be read: {cause}"))?;
-    if version != NOTES_VERSION {
-        return Err(format!("its metadata has version {version}, and this unfold reads version {NOTES_VERSION}"));
-    }
-    if thresholds.iter().map(Vec::len).sum::<usize>() != shape.inputs() || thresholds.iter().any(Vec::is_empty) {
-        return Err(format!("the thresholds that are saved in it do not give {}", counted(shape.inputs(), "input")));
-    }
-    Ok(Some(thresholds))
-}
 
 impl Spec {
     /// Pins the initial weights to those in a safetensors file. It has a matrix for each layer, outputs by inputs, and a
@@ -162,12 +129,7 @@ impl Spec {
         let views = tensors.iter().map(|(name, shape, bytes)| {
             (name, TensorView::new(Dtype::F32, shape.clone(), bytes).expect("each number has four bytes"))
         });
-        let notes = match &self.layout.binariser {
-            Binariser::PerColumn(thresholds) => Some(Notes { version: NOTES_VERSION, thresholds: thresholds.clone() }),
-            _ => None,
-        };
-        let metadata = notes.map(|notes| [(NOTES.to_owned(), serde_json::json!(notes).to_string())].into());
-        safetensors::serialize(views, metadata).expect("the header is small")
+        safetensors::serialize(views, metadata(&self.layout.binariser)).expect("the header is small")
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A small net is built with the paper's instrument, and fires in a random order. A large one is played by the wide game.
 
+mod advice;
 mod comparison;
 mod instrumented;
 pub(super) mod record;

@@ -161,7 +161,7 @@ search.oninput = () => {
   show(wanted ? "Found" : "All", everything.filter((event) => lowerCase[event].includes(wanted)));
 };
 // The graph shrinks to fit, but not so far that its text gets hard to read.
-const graph = document.querySelector("#graph svg");
+const graph = document.querySelector("#graph > svg");
 graph.style.minWidth = `${0.8 * graph.getAttribute("width")}px`;
 list.onscroll = drawRows;
 new ResizeObserver(drawRows).observe(list);

@@ -26,6 +26,8 @@ pub struct Training {
 struct TrainingJson<'a> {
     net: Heading<'a>,
     running_error_rate: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<String>,
     #[serde(flatten)]
     result: &'a Validation,
 }
@@ -112,12 +114,14 @@ impl Report for Training {
         }
         rows.extend(result.first_mismatch.as_ref().map(|first| cells(["first mismatch", first])));
         let how = if self.instrumented.is_some() { "with the instrument" } else { "fired from its templates" };
-        format!("{}, {how}\n{}", net_line(self.heading()), columns(&rows))
+        let advice = result.advice(&self.spec).map(|advice| format!("\n{advice}\n")).unwrap_or_default();
+        format!("{}, {how}\n{}{advice}", net_line(self.heading()), columns(&rows))
     }
 
     fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
         let running_error_rate = self.running_error_rate();
-        json::write(out, TrainingJson { net: self.heading(), running_error_rate, result: &self.result })
+        let advice = self.result.advice(&self.spec).map(|advice| advice.replace('\n', "; "));
+        json::write(out, TrainingJson { net: self.heading(), running_error_rate, advice, result: &self.result })
     }
 
     fn save_error(&self) -> Option<&Error> {

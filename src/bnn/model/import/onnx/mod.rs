@@ -16,7 +16,7 @@ use prost::Message;
 use super::layers::{Imported, Layers};
 use super::steps::{Function, StepId, Steps};
 use crate::bnn::model::frozen::Coding;
-use crate::bnn::model::keys::Provenance;
+use crate::bnn::model::provenance::Provenance;
 use crate::bnn::model::shape::Shape;
 use crate::bnn::model::spec::Spec;
 use crate::format::{Error, clipped};

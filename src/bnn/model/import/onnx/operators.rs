@@ -132,7 +132,14 @@ impl Reader<'_> {
                 return Err(format!("it has {} inputs, and is modelled with {}", call.inputs.len(), function.arity()));
             }
             let arguments = (0..function.arity()).map(|at| call.input(at)).collect::<Result<Vec<_>, _>>()?;
-            return self.apply(function, &arguments);
+            let result = self.apply(function, &arguments)?;
+            // The operands have one type, so this is a division of whole numbers.
+            let is_whole = arguments.iter().any(|it| matches!(it, Value::Constant(array) if array.is_whole));
+            return if function == Function::Div && is_whole {
+                self.apply(Function::Truncate, &[&result])
+            } else {
+                Ok(result)
+            };
         }
         match &*node.operator {
             "Dropout" if call.optional(2).is_some() && call.constant(2)?.numbers != [0.0] => {
