@@ -59,6 +59,23 @@ pub(super) fn signed(toward: &[u64], away: &[u64], count: usize) -> Vec<i8> {
     (0..count).map(|at| i8::from(has(toward, at)) - i8::from(has(away, at))).collect()
 }
 
+/// Which of at most 64 `neurons` can flip and which must, if their sources can and must as given.
+#[inline(always)]
+fn bounds_of(neurons: &[Movable], possible: &[u64], certain: &[u64]) -> (u64, u64) {
+    let (mut can, mut must) = (0, 0);
+    for Movable { need, toward, away } in neurons.iter().rev() {
+        let (mut most, mut least) = (0, 0);
+        for word in 0..possible.len() {
+            let count = |one: &[u64], other: &[u64]| (one[word] & other[word]).count_ones() as i32;
+            most += count(possible, toward) - count(certain, away);
+            least += count(certain, toward) - count(possible, away);
+        }
+        can = can << 1 | u64::from(most >= *need as i32);
+        must = must << 1 | u64::from(least >= *need as i32);
+    }
+    (can, must)
+}
+
 /// How many of the neurons that can flip, but need not, are in both sets.
 #[inline(always)]
 fn open((possible, certain): (&[u64], &[u64]), one: &[u64], other: &[u64]) -> usize {
@@ -116,7 +133,7 @@ impl<'a> Neighbourhood<'a> {
             Output { count, up, down }
         };
         let outputs = arithmetic.outputs().iter().zip(last_counts).map(output).collect();
-        let cost = layers[1..].iter().flatten().map(|neuron| 2 + 3 * neuron.toward.len()).sum();
+        let cost = layers[1..].iter().flatten().map(|neuron| 2 * neuron.toward.len()).sum();
         Self { arithmetic, free, most, layers, outputs, vectors: Vectors::widest(), pushes: OnceCell::new(), cost }
     }
 
@@ -145,10 +162,12 @@ impl<'a> Neighbourhood<'a> {
             || {
                 for (at, layer) in self.layers.iter().enumerate().skip(1) {
                     let [[possible, certain], [can, must]] = &mut bounds.0[at - 1..=at] else { unreachable!() };
-                    for (at, Movable { need, toward, away }) in layer.iter().enumerate() {
-                        let can_flip = shared(possible, toward) >= need + shared(certain, away);
-                        set(can, at, can_flip);
-                        set(must, at, can_flip && shared(certain, toward) >= need + shared(possible, away));
+                    for (word, neurons) in layer.chunks(64).enumerate() {
+                        // With the length known, the loop over the words is gone.
+                        (can[word], must[word]) = match (&possible[..], &certain[..]) {
+                            (&[possible], &[certain]) => bounds_of(neurons, &[possible], &[certain]),
+                            (possible, certain) => bounds_of(neurons, possible, certain),
+                        };
                     }
                 }
                 'goals: for goal in goals {

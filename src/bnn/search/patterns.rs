@@ -12,7 +12,7 @@ use super::{Condition, Flips, Goal};
 use crate::limits::{Limits, Stop};
 
 /// With fewer neurons left to decide, trying all their patterns takes less work than asking whether inputs could get there.
-const FEWEST_TO_RELAX: usize = 7;
+const FEWEST_TO_RELAX: usize = 10;
 
 /// Flips that meet `goal`, if there are any.
 pub(super) fn search(near: &Neighbourhood, goal: &Goal, limits: &Limits) -> Result<Option<Flips>, Stop> {
