@@ -1,7 +1,8 @@
 //! A trained network as a combinational Verilog module.
 //!
-//! The weights are read off the net. Its chains of products and adders become one count for each neuron, once every row of
-//! their tables has been checked to multiply and add. Its tables of thresholds and ranks become comparisons and cases.
+//! The weights are read off the net. Its chains of products and adders become one count for each neuron, once every row
+//! of their tables has been checked to multiply and add. Its tables of thresholds and ranks become comparisons and
+//! cases.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;

@@ -1,4 +1,5 @@
-//! Frozen networks: ONNX files and their data, batch normalisation in safetensors, thresholds for each column, and Verilog.
+//! Frozen networks: ONNX files and their data, batch normalisation in safetensors, thresholds for each column, and
+//! Verilog.
 
 use std::process::Command;
 

@@ -1,9 +1,10 @@
 //! Claims about the inputs and predictions of a frozen network, for all its inputs.
 //!
-//! By the contracts, the net works in steps, in which each part fires once. The skeleton shows that every input is chosen before a
-//! prediction comes, and is cleared only after that is taken. So on these wires a marking has either no prediction, and any inputs;
-//! or every input, and some of the predictions that the network's arithmetic makes of them. The formula is split into such
-//! cases (`cases.rs`), and each is searched. A witness is fired on the net, and the formula is read off its marking.
+//! By the contracts, the net works in steps, in which each part fires once. The skeleton shows that every input is
+//! chosen before a prediction comes, and is cleared only after that is taken. So on these wires a marking has either no
+//! prediction, and any inputs; or every input, and some of the predictions that the network's arithmetic makes of them.
+//! The formula is split into such cases (`cases.rs`), and each is searched. A witness is fired on the net, and the
+//! formula is read off its marking.
 
 use super::cases::{Cases, Holding, VariableId};
 use super::causality::Pair;
@@ -139,7 +140,8 @@ impl Prover<'_> {
         }
     }
 
-    /// What the variables hold in the first of the `cases` that the network can be in. Counts the regions that are `searched`.
+    /// What the variables hold in the first of the `cases` that the network can be in. Counts the regions that are
+    /// `searched`.
     fn first_case(
         &self,
         cases: &mut Cases,

@@ -1,8 +1,8 @@
 //! A formula about a frozen network's inputs and predictions, split into cases that each are one search.
 //!
-//! The wires that the formula names are given values one after another, until it is settled. The inputs that have none by then
-//! are the free ones of a region. If all that is left of the formula bounds how many of them differ from some values, that is a
-//! region too.
+//! The wires that the formula names are given values one after another, until it is settled. The inputs that have none
+//! by then are the free ones of a region. If all that is left of the formula bounds how many of them differ from some
+//! values, that is a region too.
 
 use crate::bnn::search::Region;
 use crate::claim::{Connective, Formula, Term};
@@ -31,8 +31,8 @@ pub(super) struct Cases<'a> {
     places: &'a IdVec<PlaceId, (VariableId, usize)>,
     inputs: usize,
     pub holdings: IdVec<VariableId, Holding>,
-    /// The variables that the formula names, each with its number of values. The predictions come first, and then the inputs
-    /// of the shortest conjuncts.
+    /// The variables that the formula names, each with its number of values. The predictions come first, and then the
+    /// inputs of the shortest conjuncts.
     order: Vec<(VariableId, usize)>,
     /// How many of them have been given a holding.
     depth: usize,
@@ -56,7 +56,8 @@ fn joined(connective: Connective, parts: impl Iterator<Item = Option<bool>>) -> 
 }
 
 impl<'a> Cases<'a> {
-    /// The atoms of `formula` must be about the tokens of `places`, which belong to so many `inputs` and to other variables.
+    /// The atoms of `formula` must be about the tokens of `places`, which belong to so many `inputs` and to other
+    /// variables.
     pub fn new(formula: &'a Formula, places: &'a IdVec<PlaceId, (VariableId, usize)>, inputs: usize) -> Self {
         let mut values = IdVec::<VariableId, usize>::default();
         for &(variable, offset) in places.values() {
@@ -135,7 +136,8 @@ impl<'a> Cases<'a> {
         Region { centre, free: inputs.map(|&holding| holding == Holding::Unknown).collect(), most: self.inputs }
     }
 
-    /// The region in which `formula` holds, if it is a bound to which one value of each free input adds 1 more than the other.
+    /// The region in which `formula` holds, if it is a bound to which one value of each free input adds 1 more than the
+    /// other.
     fn ball(&self, formula: &Formula) -> Option<Region> {
         let (terms, sign, mut spare) = match (formula, formula.compound()) {
             (Formula::AtMost(terms, bound), _) => (terms, 1, i128::from(*bound)),

@@ -1,7 +1,8 @@
 //! The least sets of inputs whose flips change a prediction, and their number.
 //!
-//! A row has two bounds: the flips that it is proved to withstand, and the smallest set that is known to change it. An attack
-//! lowers the one, and then a search raises the other. The rows take turns, so that a hard one keeps no other waiting.
+//! A row has two bounds: the flips that it is proved to withstand, and the smallest set that is known to change it. An
+//! attack lowers the one, and then a search raises the other. The rows take turns, so that a hard one keeps no other
+//! waiting.
 
 use std::ops::Range;
 

@@ -1,13 +1,13 @@
 //! What a trained network predicts, which faults change that, and proofs that none does.
 //!
-//! **Idea.** The net is fired on a row. A flip changes only events in its causal future, and most changes die at the next
-//! sign, since the sum is too far from its threshold. That bounds the `search` for a set of inputs (`inputs.rs`), and for the inputs
-//! that do not matter (`sufficient.rs`). A weight's sign moves one sum by 2, so the future of each such move is fired once, for
-//! all the weights that make it (`weights.rs`).
+//! **Idea.** The net is fired on a row. A flip changes only events in its causal future, and most changes die at the
+//! next sign, since the sum is too far from its threshold. That bounds the `search` for a set of inputs (`inputs.rs`),
+//! and for the inputs that do not matter (`sufficient.rs`). A weight's sign moves one sum by 2, so the future of each
+//! such move is fired once, for all the weights that make it (`weights.rs`).
 //!
-//! **Why a proof counts.** The searches take it that each gate multiplies, adds, clips or compares as its name says. That is
-//! checked for every row of every table on the way to the predictions (`premises.rs`). The binary weights are read off the
-//! net. Whatever is found is confirmed by firing the net with that fault.
+//! **Why a proof counts.** The searches take it that each gate multiplies, adds, clips or compares as its name says.
+//! That is checked for every row of every table on the way to the predictions (`premises.rs`). The binary weights are
+//! read off the net. Whatever is found is confirmed by firing the net with that fault.
 
 mod inputs;
 mod obstacle;

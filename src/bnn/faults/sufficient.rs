@@ -1,8 +1,8 @@
 //! Inputs whose values alone force a row's prediction.
 //!
-//! One input after another is set free, if it is proved that the free ones cannot change the prediction together. If they can, the
-//! input is *needed*, and it stays so as more are set free. An input for which neither is shown is kept, and is tried again with
-//! more work.
+//! One input after another is set free, if it is proved that the free ones cannot change the prediction together. If
+//! they can, the input is *needed*, and it stays so as more are set free. An input for which neither is shown is kept,
+//! and is tried again with more work.
 
 use super::obstacle::Obstacle;
 use super::predictor::Predictor;
@@ -51,7 +51,8 @@ impl Predictor<'_> {
         while !open.is_empty() {
             for input in open.clone() {
                 limits.progress(|| format!("setting inputs free: {} open", counted(open.len(), "input")));
-                // The region is known to be harmless with this input as it is, so only its other value is left to search.
+                // The region is known to be harmless with this input as it is, so only its other value is left to
+                // search.
                 let beyond = Region { centre: region.flipped(&[input]), ..region.clone() };
                 let search = Search::new(&self.network.arithmetic, &beyond, &goals);
                 match in_a_turn(limits, work, |turn| search.run(0, turn))? {

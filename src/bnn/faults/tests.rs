@@ -7,11 +7,11 @@ use crate::bnn::Spec;
 use crate::bnn::contracts::Prover;
 use crate::bnn::helpers::Helpers;
 use crate::bnn::hierarchy::Hierarchy;
-use crate::bnn::model::{Coding, Flip, Prediction, Quantity, Row};
+use crate::bnn::model::{Coding, Flip, Output, Prediction, Quantity, Row};
 use crate::bnn::plain::Plain;
 use crate::bnn::planted::{Fault, Miswiring};
 use crate::bnn::train::reference::Trainer;
-use crate::check::{Options, Property};
+use crate::check::{Options, Property, Query, check};
 use crate::limits::{Limits, Work};
 
 fn faults(hierarchy: &Hierarchy, faults: Faults) -> Vec<Resilience> {
@@ -149,4 +149,34 @@ fn a_net_that_is_wired_otherwise_than_its_arithmetic_predicts_nothing() {
     let (limits, helpers) = (&Limits::default(), &Helpers::default());
     let crossed = Hierarchy::compose(spec, parts.into_iter(), limits, helpers).unwrap();
     assert!(crossed.predict(0..4, limits, helpers).1.unwrap().contains("its wiring is wrong"));
+}
+
+/// Each output that predicts a sign has a wire of its own, and any of those can be marked without the others.
+#[test]
+fn claims_about_several_signs_are_answered_as_on_the_net_built_in_full() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let mut verdicts = [0; 2];
+    while verdicts.iter().any(|&count| count < 100) {
+        let spec = Spec::with_random_rule(&mut rng, &[3, 2, 3]).with_small_weights(&mut rng);
+        if spec.rule.output == Output::Argmax {
+            continue;
+        }
+        let spec = spec.frozen_with([Coding::Bits, Coding::Signs][rng.usize(..2)]);
+        let (hierarchy, net, options) = (spec.hierarchy(), spec.build(), &Options::default());
+        let prover = Prover::new(&hierarchy, options);
+        for _ in 0..20 {
+            let mut literal = |at: usize| {
+                let negation = ["", "", "!"][rng.usize(..3)];
+                match at % 2 {
+                    0 => format!("{negation}out{}.prediction={}", rng.u8(..3), [-1, 1][rng.usize(..2)]),
+                    _ => format!("{negation}a{}={}", rng.u8(..3), rng.u8(..2)),
+                }
+            };
+            let [a, b, c, d, e] = std::array::from_fn(&mut literal);
+            let text = format!("{a} & {b} & {c} & ({d} | {e})");
+            let holds = prover.check(&[Property::Reach(text.clone()).into()]).unwrap().answers[0].holds;
+            assert_eq!(holds, check(&net, &[Query::reach(&net, &text).unwrap()], options).answers[0].holds, "{text}");
+            verdicts[usize::from(holds.unwrap())] += 1;
+        }
+    }
 }

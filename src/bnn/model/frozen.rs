@@ -1,7 +1,7 @@
 //! A frozen network: its weights are fixed, it only predicts, and its inputs are free.
 //!
-//! Whatever stands between a neuron's sum and its activation comes down to a threshold, and whatever follows an output's sum
-//! to a rank among the scores. So a frozen network has whole numbers only.
+//! Whatever stands between a neuron's sum and its activation comes down to a threshold, and whatever follows an
+//! output's sum to a rank among the scores. So a frozen network has whole numbers only.
 
 use super::shape::NeuronId;
 use super::wire::Domain;
@@ -30,8 +30,8 @@ pub(crate) struct Frozen {
     pub codings: Vec<Coding>,
     /// One for each hidden neuron, and for each output that predicts a sign.
     pub thresholds: IdVec<NeuronId, Threshold>,
-    /// If the largest score wins, the rank of each output's score for each of its sums. Two outputs never share a rank: of
-    /// equal scores, that of the earlier output has the higher.
+    /// If the largest score wins, the rank of each output's score for each of its sums. Two outputs never share a rank:
+    /// of equal scores, that of the earlier output has the higher.
     pub ranks: Vec<Vec<i32>>,
     /// Whether all this came from one file with the weights, so that no other weights fit it.
     pub is_imported: bool,

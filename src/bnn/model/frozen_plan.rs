@@ -1,5 +1,5 @@
-//! The parts that only a frozen network's net has: a choice for each input, thresholds, the comparison of scores, and the
-//! release of the inputs.
+//! The parts that only a frozen network's net has: a choice for each input, thresholds, the comparison of scores, and
+//! the release of the inputs.
 //!
 //! An input `aK` is chosen before the prediction, and is cleared only after the prediction has been taken.
 
@@ -19,8 +19,8 @@ use super::wire::{Domain, Wire};
 pub(super) const PREDICTION: &str = "prediction";
 /// The last word in the name of the part that chooses an input.
 pub(crate) const CHOOSE: &str = "choose";
-/// The owner of the parts that compare the scores, and the first word in the name of an input's copy. Neither begins with
-/// an `a`, so that the pattern `a*=1` is about the inputs alone.
+/// The owner of the parts that compare the scores, and the first word in the name of an input's copy. Neither begins
+/// with an `a`, so that the pattern `a*=1` is about the inputs alone.
 pub(super) const LARGEST: &str = "largest";
 pub(super) const COPY: &str = "copy";
 
@@ -38,7 +38,8 @@ fn lookup(inputs: &[Wire], values: Vec<i32>) -> Operation {
 }
 
 impl Frozen {
-    /// A rank is written with two digits in this base. A table over two ranks would have the square of their number for rows.
+    /// A rank is written with two digits in this base. A table over two ranks would have the square of their number for
+    /// rows.
     fn base(&self) -> i32 {
         (self.ranks.len() * self.ranks[0].len() - 1).isqrt() as i32 + 1
     }
@@ -102,7 +103,8 @@ impl Spec {
         }
     }
 
-    /// The largest rank has the largest high digit, and the largest low digit among the ranks with that. It tells the winner.
+    /// The largest rank has the largest high digit, and the largest low digit among the ranks with that. It tells the
+    /// winner.
     pub(super) fn largest_score(&self, frozen: &Frozen) -> Vec<Part> {
         let mut parts = Vec::new();
         if frozen.ranks.is_empty() {

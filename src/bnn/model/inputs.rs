@@ -72,7 +72,8 @@ impl Binariser {
         }
     }
 
-    /// A name for each input from the `headers` of their columns. One that would not tell its input from all else is left out.
+    /// A name for each input from the `headers` of their columns. One that would not tell its input from all else is
+    /// left out.
     pub fn names<'a>(&self, headers: impl Iterator<Item = &'a str>, doubts: &mut Vec<Fault>) -> Vec<Option<String>> {
         let mut names = Vec::new();
         for (position, header) in headers.enumerate() {
@@ -113,8 +114,8 @@ pub(super) fn number_in(line: &Line, column: usize) -> Result<f64, Fault> {
     finite(line.cell(column)).ok_or_else(|| line.fault(column, "an input is a number"))
 }
 
-/// So many thresholds that split `values` into equal shares. None is the least value, which would tell nothing, unless all
-/// are equal.
+/// So many thresholds that split `values` into equal shares. None is the least value, which would tell nothing, unless
+/// all are equal.
 pub(super) fn quantiles(mut values: Vec<f64>, count: usize) -> Vec<f64> {
     values.sort_by(f64::total_cmp);
     let above_least = values.partition_point(|&value| value == values[0]).min(values.len() - 1);

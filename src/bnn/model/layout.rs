@@ -75,7 +75,8 @@ impl Layout {
             && self.binariser != Binariser::Quantiles
         {
             let cause = format!(
-                "row {} has {}, and the network takes {}, perhaps with the class in one more; `ignore` in a specification passes over others",
+                "row {} has {}, and the network takes {}, perhaps with the class in one more; \
+                 `ignore` in a specification passes over others",
                 line.number,
                 counted(line.width() - line.margin(), "column"),
                 self.input_columns(shape)

@@ -114,8 +114,8 @@ impl Spec {
         Ok((spec, provenance))
     }
 
-    /// This network with the rows of a CSV file in place of its own. They may lack labels if the weights are pinned, and the
-    /// network is then frozen.
+    /// This network with the rows of a CSV file in place of its own. They may lack labels if the weights are pinned,
+    /// and the network is then frozen.
     pub(crate) fn with_data(mut self, path: &Path, provenance: &mut Provenance) -> Result<Self, Error> {
         let mut doubts = Vec::new();
         let is_guess = self.layout.class_column.is_none();
@@ -135,7 +135,8 @@ impl Spec {
         Ok(self.frozen_with(Coding::Bits))
     }
 
-    /// The rows of another CSV file with the same columns in any order, and warnings. The classes are those of the training rows.
+    /// The rows of another CSV file with the same columns in any order, and warnings. The classes are those of the
+    /// training rows.
     pub(crate) fn rows_from(&self, path: &Path) -> Result<(Vec<data::Row>, Vec<String>), Error> {
         let mut doubts = Vec::new();
         let rows =

@@ -1,4 +1,5 @@
-//! A greedy attack: flip the input that does most for the goal in a network whose thresholds are smoothed, and look again.
+//! A greedy attack: flip the input that does most for the goal in a network whose thresholds are smoothed, and look
+//! again.
 //!
 //! Once all the flips are spent, the least useful is taken back for another. Each new start smooths by another amount.
 

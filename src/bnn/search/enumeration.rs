@@ -1,7 +1,8 @@
 //! Trying the sets of exactly so many flips, one input after another.
 //!
-//! With the flips that are left, some neurons of the first layer can still flip, and some cannot miss. A choice is dropped if
-//! those bounds leave no room for a goal. Of inputs that push every neuron alike, only the first few are tried.
+//! With the flips that are left, some neurons of the first layer can still flip, and some cannot miss. A choice is
+//! dropped if those bounds leave no room for a goal. Of inputs that push every neuron alike, only the first few are
+//! tried.
 
 use super::bits::{Bits, bits, has};
 use super::neighbourhood::{Bounds, Neighbourhood};
@@ -26,8 +27,8 @@ pub(super) struct Enumeration<'a> {
     inputs: Vec<Input>,
     /// The words of a set of the first layer's neurons.
     words: usize,
-    /// For each number of inputs chosen, and each s: the neurons that would have s pushes to spare if all the flips that are
-    /// left went toward them.
+    /// For each number of inputs chosen, and each s: the neurons that would have s pushes to spare if all the flips
+    /// that are left went toward them.
     spare: Vec<Bits>,
     bounds: Bounds,
     /// Positions among the inputs, rising.

@@ -1,17 +1,19 @@
 //! The search for inputs that give a trained network some prediction, and the proof that there are none.
 //!
-//! **Idea.** A search looks at a [`Region`]: the inputs that differ from its centre in some of the free positions. A neuron changes
-//! only if the flips push its sum across its threshold, and few neurons of the first layer are near enough
-//! (`neighbourhood.rs`). Three ways take turns, each with twice the work of its last:
+//! **Idea.** A search looks at a [`Region`]: the inputs that differ from its centre in some of the free positions. A
+//! neuron changes only if the flips push its sum across its threshold, and few neurons of the first layer are near
+//! enough (`neighbourhood.rs`). Three ways take turns, each with twice the work of its last:
 //!
-//! - `patterns.rs` tries which of those neurons change, and looks for flips only where that would meet the goal (`relaxation.rs`);
+//! - `patterns.rs` tries which of those neurons change, and looks for flips only where that would meet the goal
+//!   (`relaxation.rs`);
 //! - `attack.rs` flips what a smoothed network says is most telling. It finds most sets at once, and proves nothing;
 //! - `enumeration.rs` tries the sets of flips themselves, which is quickest where they are few. It also counts them.
 //!
-//! **Why a proof counts.** Whatever rules a set out is worked out in whole numbers, on an [`Arithmetic`] that the net's tables
-//! have been checked to follow. The caller confirms what is found by firing the net.
+//! **Why a proof counts.** Whatever rules a set out is worked out in whole numbers, on an [`Arithmetic`] that the net's
+//! tables have been checked to follow. The caller confirms what is found by firing the net.
 //!
-//! **Price.** The work grows exponentially with the smaller of two numbers: the flips, and the neurons that they can move.
+//! **Price.** The work grows exponentially with the smaller of two numbers: the flips, and the neurons that they can
+//! move.
 
 mod arithmetic;
 mod attack;
@@ -145,8 +147,8 @@ impl<'a> Search<'a> {
         Enumeration::new(&self.near, &self.goals, flips).count(limits)
     }
 
-    /// The free inputs in a good order for setting them free: each next one brings the fewest neurons of the first layer much
-    /// nearer to their thresholds.
+    /// The free inputs in a good order for setting them free: each next one brings the fewest neurons of the first
+    /// layer much nearer to their thresholds.
     pub fn harmless_first(&self, limits: &Limits) -> Result<Vec<usize>, Stop> {
         let pushes = self.near.pushes();
         let mut needs = Vec::from_iter(self.near.layers[0].iter().map(|neuron| neuron.need));

@@ -1,8 +1,9 @@
 //! The part of a network that can change within a region, and bounds on what it can come to.
 //!
-//! Each flip in one layer pushes a neuron of the next toward its threshold, or away from it. The neuron flips if the pushes toward
-//! it outnumber the others by its *need*. If it is known which neurons of the first layer can flip and which must, that bounds the
-//! pushes on the next layer, and so on to the outputs. If the two sets are equal, the bounds are exact.
+//! Each flip in one layer pushes a neuron of the next toward its threshold, or away from it. The neuron flips if the
+//! pushes toward it outnumber the others by its *need*. If it is known which neurons of the first layer can flip and
+//! which must, that bounds the pushes on the next layer, and so on to the outputs. If the two sets are equal, the
+//! bounds are exact.
 
 use std::cell::OnceCell;
 
@@ -211,7 +212,8 @@ impl<'a> Neighbourhood<'a> {
                 let output = &self.outputs[at];
                 neurons[at].value(output.settled(certain) - open(last, &output.down, &output.down).min(most)) == 0
             }
-            // The best flips raise one count and lower the other. Those that move both matter if the scores differ in slope.
+            // The best flips raise one count and lower the other. Those that move both matter if the scores differ in
+            // slope.
             Condition::Beats(winner, loser) => {
                 let (one, other) = (&self.outputs[winner], &self.outputs[loser]);
                 let best = open(last, &one.up, &other.down).min(most);

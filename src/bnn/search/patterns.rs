@@ -1,7 +1,7 @@
 //! Trying which neurons of the first layer flip, one after another.
 //!
-//! A choice is dropped if its bounds leave no room for the goal, or if no inputs could make the choices so far. Once the goal is
-//! sure to be met, the search has a target, and looks for the inputs.
+//! A choice is dropped if its bounds leave no room for the goal, or if no inputs could make the choices so far. Once
+//! the goal is sure to be met, the search has a target, and looks for the inputs.
 
 use std::cmp::Reverse;
 
@@ -11,7 +11,8 @@ use super::relaxation::{Demand, Relaxation};
 use super::{Condition, Flips, Goal};
 use crate::limits::{Limits, Stop};
 
-/// With fewer neurons left to decide, trying all their patterns takes less work than asking whether inputs could get there.
+/// With fewer neurons left to decide, trying all their patterns takes less work than asking whether inputs could get
+/// there.
 const FEWEST_TO_RELAX: usize = 10;
 
 /// Flips that meet `goal`, if there are any.

@@ -1,9 +1,9 @@
 //! Flips that make some neurons of the first layer flip, and keep others as they are.
 //!
-//! Each demand is a linear inequality over the flips. Any sum of them with weights of 0 or more is one too, and the best flips for
-//! that sum are just the inputs with the highest scores. If even those fall short, no flips meet the demands. Otherwise the
-//! weights of the demands that they miss are raised, and the sum is tried again. This is Lagrangian relaxation. Floating point
-//! only picks the weights, which are whole numbers.
+//! Each demand is a linear inequality over the flips. Any sum of them with weights of 0 or more is one too, and the
+//! best flips for that sum are just the inputs with the highest scores. If even those fall short, no flips meet the
+//! demands. Otherwise the weights of the demands that they miss are raised, and the sum is tried again. This is
+//! Lagrangian relaxation. Floating point only picks the weights, which are whole numbers.
 
 use super::Flips;
 use super::neighbourhood::Neighbourhood;

@@ -60,7 +60,10 @@ fn each_search_finds_just_the_flips_that_there_are() {
     let mut outcomes = [0; 3];
     for seed in 0..400 {
         let mut layers = vec![[4, 12, 70][rng.usize(..3)]];
-        layers.extend((0..seed % 4).map(|_| [1, 5, 14, 70][rng.usize(..if seed % 4 == 1 { 4 } else { 3 })]));
+        layers.extend((0..seed % 4).map(|_| [1, 5, 14, 90][rng.usize(..if seed % 4 == 1 { 4 } else { 3 })]));
+        if seed % 64 == 46 {
+            layers[1..].fill(90);
+        }
         layers.push(rng.usize(1..5));
         let spec = random_network(&mut rng, &layers);
         let arithmetic = Arithmetic::of(&spec, |neuron, at| binary(&spec, neuron, at));
@@ -107,7 +110,6 @@ fn each_search_finds_just_the_flips_that_there_are() {
     assert!(outcomes.iter().all(|&count| count > 200), "{outcomes:?}");
 }
 
-/// The last neuron of a wide network has more sets than can be tried, or counted in 128 bits.
 #[test]
 fn a_search_heeds_its_limits_and_a_count_that_is_too_large_is_unknown() {
     let mut rng = fastrand::Rng::with_seed(2);

@@ -13,7 +13,8 @@ const FEWEST_ROWS_IN_ONE_EPOCH: usize = 100;
 const FEWEST_INPUTS_FOR_WIDE_SUMS: usize = 9;
 
 impl Validation {
-    /// What to try if the last whole epoch is hardly better than always predicting the commonest label, or is worse than the first.
+    /// What to try if the last whole epoch is hardly better than always predicting the commonest label, or is worse
+    /// than the first.
     pub fn advice(&self, spec: &Spec) -> Option<String> {
         let rows = spec.rows.len();
         let epochs = &self.errors_per_epoch[..(self.steps / rows as u64) as usize];
@@ -41,7 +42,8 @@ impl Validation {
         ];
         let keys = String::from_iter(keys.iter().filter(|(helps, _)| *helps).map(|(_, key)| format!("{key}, ")));
         Some(format!(
-            "it does not learn: the last epoch got {} of {} wrong, and {comparison}\ntry {keys}more hidden neurons, or shuffled rows",
+            "it does not learn: the last epoch got {} of {} wrong, and {comparison}\n\
+             try {keys}more hidden neurons, or shuffled rows",
             grouped(last),
             counted(rows, "row")
         ))

@@ -18,7 +18,8 @@ fn colour(is_shown: bool, is_one: bool) -> &'static str {
     [["#ffffff", "#c9cfd9"], ["#8fb4ec", "#c62828"]][usize::from(is_shown)][usize::from(is_one)]
 }
 
-/// The inputs of `row` as an image if they are a square, and else as a list by name. The `shown` ones, which are sorted, are in colour.
+/// The inputs of `row` as an image if they are a square, and else as a list by name. The `shown` ones, which are
+/// sorted, are in colour.
 pub(in crate::report) fn inputs(spec: &Spec, row: usize, shown: &[usize]) -> Figure {
     let bits = spec.rows[row].bits();
     let names = Vec::from_iter((0..bits.len()).map(|at| format!("{} = {}", spec.input_shown(at), u8::from(bits[at]))));

@@ -15,7 +15,8 @@ use crate::bnn::model::wire::Domain;
 use crate::id::IdVec;
 use crate::words::{counted, grouped, listed};
 
-/// Numbers that differ by less than this share are one value. `x + (sign(x) - x)`, as training code spells a sign, misses by less.
+/// Numbers that differ by less than this share are one value. `x + (sign(x) - x)`, as training code spells a sign,
+/// misses by less.
 const TOLERANCE: f64 = 1e-6;
 
 /// The two values that a layer hands on.
@@ -119,8 +120,8 @@ impl Layers {
         self.widths[self.widths.len() - 1]
     }
 
-    /// Adds a layer of so many `neurons`, whose inputs are what `steps` make of the layer before. `weight` gives the number
-    /// for an input and a neuron, and `name` is what the file calls the matrix.
+    /// Adds a layer of so many `neurons`, whose inputs are what `steps` make of the layer before. `weight` gives the
+    /// number for an input and a neuron, and `name` is what the file calls the matrix.
     pub fn add(
         &mut self,
         steps: Steps,
@@ -163,7 +164,8 @@ impl Layers {
         Ok(())
     }
 
-    /// Finds the two values that `steps` give the inputs. With no step that quantises, the inputs must have two already.
+    /// Finds the two values that `steps` give the inputs. With no step that quantises, the inputs must have two
+    /// already.
     fn take_inputs(&mut self, steps: Steps, next: &str) -> Result<Levels, String> {
         let inputs = self.width();
         let levels_at = |probes: &[f64]| {
@@ -298,7 +300,8 @@ impl Layers {
     }
 }
 
-/// The two values that `steps` give for so many positions, with so many sources each. `next` is the node that takes them.
+/// The two values that `steps` give for so many positions, with so many sources each. `next` is the node that takes
+/// them.
 fn levels_of(
     steps: &Steps,
     (positions, sources): (usize, usize),

@@ -10,7 +10,8 @@ use crate::bnn::model::spec::Spec;
 use crate::format::clipped;
 use crate::words::{counted, listed};
 
-/// The last words in the names of the scale, the shift, the mean and the variance, and the epsilon that goes with them by default.
+/// The last words in the names of the scale, the shift, the mean and the variance, and the epsilon that goes with them
+/// by default.
 const SPELLINGS: [([&str; 4], f32); 2] = [
     (["weight", "bias", "running_mean", "running_var"], 1e-5),
     (["gamma", "beta", "moving_mean", "moving_variance"], 1e-3),

@@ -83,7 +83,8 @@ impl Function {
         )
     }
 
-    /// The result before it is rounded to binary32. Binary64 has over twice the digits, so rounding twice is rounding once.
+    /// The result before it is rounded to binary32. Binary64 has over twice the digits, so rounding twice is rounding
+    /// once.
     pub fn apply(self, [x, y, z]: [f64; 3]) -> f64 {
         let truth = |holds: bool| f64::from(u8::from(holds));
         match self {

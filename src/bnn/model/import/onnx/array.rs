@@ -82,7 +82,8 @@ fn offsets(sizes: &[usize], strides: &[usize]) -> Vec<usize> {
     offsets
 }
 
-/// For each entry of an array with the sizes `wide`, the entry that is broadcast to it from one with the sizes `narrow`.
+/// For each entry of an array with the sizes `wide`, the entry that is broadcast to it from one with the sizes
+/// `narrow`.
 fn spread(narrow: &[usize], wide: &[usize]) -> Vec<usize> {
     let mut steps = vec![0; wide.len() - narrow.len()];
     steps.extend(strides(narrow).into_iter().zip(narrow).map(|(stride, &size)| if size == 1 { 0 } else { stride }));

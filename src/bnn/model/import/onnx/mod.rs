@@ -1,7 +1,7 @@
 //! Reading a dense BNN from an ONNX or QONNX file.
 //!
-//! The nodes are taken in their order. What is constant is folded. What depends on the model's input is a *flow*: some steps
-//! on each number of the latest layer. A matrix product ends that layer, and starts the next.
+//! The nodes are taken in their order. What is constant is folded. What depends on the model's input is a *flow*: some
+//! steps on each number of the latest layer. A matrix product ends that layer, and starts the next.
 
 mod array;
 mod operators;
@@ -53,7 +53,8 @@ struct Reader<'a> {
 }
 
 impl Spec {
-    /// The frozen network in the `bytes` of the ONNX file at `path`. `low_input` is for a model that takes its inputs as they are.
+    /// The frozen network in the `bytes` of the ONNX file at `path`. `low_input` is for a model that takes its inputs
+    /// as they are.
     pub(crate) fn of_onnx(
         bytes: &[u8],
         path: &Path,
@@ -226,8 +227,8 @@ impl Reader<'_> {
         Ok(Value::Flow(Flow { sizes, step: self.steps.apply(function, &ids, &self.node), ..flow.clone() }))
     }
 
-    /// Starts the next layer with the product of `flow` and `matrix`, which is neurons by inputs if it `is_transposed`. An
-    /// error names its own node, which may be an earlier one.
+    /// Starts the next layer with the product of `flow` and `matrix`, which is neurons by inputs if it `is_transposed`.
+    /// An error names its own node, which may be an earlier one.
     fn multiply(&mut self, flow: &Value, matrix: &Value, is_transposed: bool) -> Result<Value, String> {
         let here = |cause: String| format!("{}: {cause}", self.node);
         let (Value::Flow(flow), Value::Constant(matrix), &[rows, columns]) = (flow, matrix, matrix.sizes()) else {

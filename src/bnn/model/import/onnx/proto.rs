@@ -1,4 +1,5 @@
-//! The messages of an ONNX file, as far as they are used. The numbers are those of `onnx.proto`, and prost decodes them.
+//! The messages of an ONNX file, as far as they are used. The numbers are those of `onnx.proto`, and prost decodes
+//! them.
 
 use prost::Message;
 
