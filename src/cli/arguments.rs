@@ -124,7 +124,7 @@ pub(super) struct Common {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Check {
+pub(crate) enum Check {
     /// Every reachable marking enables a transition
     #[value(alias = "deadlock-free")]
     Deadlock,
@@ -395,7 +395,7 @@ pub(super) struct Faults {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Flipped {
+pub(crate) enum Flipped {
     /// A least set of inputs for each row
     Inputs,
     /// The sign of each weight, by itself
@@ -594,7 +594,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
     seconds.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".into())
 }
 
-fn size(text: &str) -> Result<u64, String> {
+pub(crate) fn size(text: &str) -> Result<u64, String> {
     let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
     let unit = unit.to_lowercase();
     let power =

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Three quarters of the machine's memory, or of what the process's control group allows if that is less.
-pub(super) fn default_limit() -> Option<u64> {
+pub(crate) fn default_limit() -> Option<u64> {
     let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory();
     limit_under(Path::new("/"), system.total_memory())

@@ -1,6 +1,6 @@
 //! The `unfold` command. It turns arguments into requests to the library, and prints the reports; it decides no answer.
 
-mod arguments;
+pub(crate) mod arguments;
 mod ask;
 mod commands;
 mod context;
@@ -8,15 +8,16 @@ mod delivery;
 mod files;
 mod help;
 mod idle_flags;
-mod memory;
+pub(crate) mod memory;
 mod mpsat;
 mod networks;
-mod queries;
+pub(crate) mod queries;
 mod recheck;
 mod signals;
 mod slips;
 mod status;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
@@ -29,16 +30,7 @@ use status::Status;
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    name_flags_in_messages();
-    let parser = help::with_grouped_commands(Arguments::command());
-    let matches = parser.try_get_matches().unwrap_or_else(|error| exit_on_usage(error));
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| exit_on_usage(error));
-    if let Some(Command::Mpsat { .. }) = arguments.command {
-        return mpsat::run(std::env::args_os().skip(2)).code().into();
-    }
-    let mut context = Context::new(&arguments.common);
-    let outcome = run(&mut context, &arguments, matches.subcommand().map_or(&matches, |(_, own)| own));
-    context.conclude(outcome).code().into()
+    status_of(&Vec::from_iter(std::env::args_os())).into()
 }
 
 /// Runs the command line of this process as that of MPSat.
@@ -47,9 +39,24 @@ pub fn mpsat_main() -> ExitCode {
     mpsat::run(std::env::args_os().skip(1)).code().into()
 }
 
+/// Runs the command line `words`, of which the first is the program's name, and gives its exit status. This may end the
+/// process.
+pub(crate) fn status_of(words: &[OsString]) -> u8 {
+    name_flags_in_messages();
+    let parser = help::with_grouped_commands(Arguments::command());
+    let matches = parser.try_get_matches_from(words).unwrap_or_else(|error| exit_on_usage(error, words));
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| exit_on_usage(error, words));
+    if let Some(Command::Mpsat { .. }) = arguments.command {
+        return mpsat::run(words.iter().skip(2).cloned()).code();
+    }
+    let mut context = Context::new(&arguments.common);
+    let outcome = run(&mut context, &arguments, matches.subcommand().map_or(&matches, |(_, own)| own));
+    context.conclude(outcome).code()
+}
+
 /// Ends the process for a command line that the parser refuses, or that asks for help or the version.
-fn exit_on_usage(error: clap::Error) -> ! {
-    let words: Vec<_> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+fn exit_on_usage(error: clap::Error, words: &[OsString]) -> ! {
+    let words: Vec<_> = words.iter().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
     if error.use_stderr() && words.iter().any(|word| word == "--json") {
         _ = Error::from(slips::message(Arguments::command(), &error, &words)).write_json(&mut std::io::stdout());
     }

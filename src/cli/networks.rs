@@ -46,17 +46,7 @@ pub(super) fn predict(context: &Context, Predict { source, rows }: &Predict) -> 
 pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result<Status, Error> {
     let arguments::Faults { source, flip, up_to, count, rows, report: page } = arguments;
     page.as_deref().map(|path| FaultReport::FILES.of(path)).transpose()?;
-    let faults = match (flip, *up_to) {
-        (Flipped::Inputs, most) if *count => Faults::CountedInputs(most.into()),
-        (Flipped::Weights, _) if *count => {
-            return Err("--count is for inputs; the critical weights are always counted".to_owned().into());
-        }
-        (Flipped::Inputs, most) => Faults::Inputs(most.into()),
-        (Flipped::Weights, 1) => Faults::Weights,
-        (Flipped::Weights, _) => {
-            return Err("--up-to is for inputs; weights are flipped one at a time".to_owned().into());
-        }
-    };
+    let faults = flip.faults(usize::from(*up_to), *count)?;
     let mut report = context.load(source)?.faults(faults, rows.clone(), &context.options)?;
     report.suggest(|row, flips| {
         let net = quoted(&source.net.to_string_lossy());
@@ -70,4 +60,17 @@ pub(super) fn faults(context: &Context, arguments: &arguments::Faults) -> Result
         delivery.save(path, |report, out| out.write_all(report.page().as_bytes()));
     }
     Ok(delivery.status)
+}
+
+impl Flipped {
+    /// The faults that flip up to `most` of these together. With `count`, the sets of inputs are counted too.
+    pub(crate) fn faults(self, most: usize, count: bool) -> Result<Faults, String> {
+        match (self, most, count) {
+            (Self::Inputs, _, true) => Ok(Faults::CountedInputs(most)),
+            (Self::Inputs, _, false) => Ok(Faults::Inputs(most)),
+            (Self::Weights, _, true) => Err("--count is for inputs; the critical weights are always counted".into()),
+            (Self::Weights, 1, false) => Ok(Faults::Weights),
+            (Self::Weights, ..) => Err("--up-to is for inputs; weights are flipped one at a time".into()),
+        }
+    }
 }

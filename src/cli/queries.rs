@@ -1,5 +1,7 @@
 //! The questions of a command line, in the order given, and those in its files of queries.
 
+use std::path::Path;
+
 use clap::{ArgMatches, Args, FromArgMatches};
 
 use super::arguments::{Check, Queries};
@@ -24,22 +26,28 @@ const STG_ESSENTIALS: [Check; 8] = [
 pub(super) fn questions(flags: &Queries, matches: &ArgMatches, limits: &Limits) -> Result<Vec<Question>, Error> {
     let mut questions = Vec::from_iter(properties(flags, matches).into_iter().map(|it| qualified(it.into(), flags)));
     for path in &flags.files {
-        let mut parser =
-            Queries::augment_args(clap::Command::new("unfold").no_binary_name(true).disable_help_flag(true));
-        let before = questions.len();
-        for (number, line) in (1..).zip(read_text(path, limits)?.lines()) {
-            let on_line =
-                properties_on(line, &mut parser).map_err(|cause| Error::in_file(path, Some(number), cause))?;
-            let Some((own_flags, properties)) = on_line else { continue };
-            for property in properties {
-                let mut question = qualified(qualified(property.into(), flags), &own_flags);
-                question.origin = Some((path.clone(), number));
-                questions.push(question);
-            }
+        questions.extend(questions_in(path, |property| qualified(property.into(), flags), limits)?);
+    }
+    Ok(questions)
+}
+
+/// The questions in a file of queries. `start` adds what bears on all of them, before the flags on each one's line.
+pub(crate) fn questions_in(
+    path: &Path,
+    start: impl Fn(Property) -> Question,
+    limits: &Limits,
+) -> Result<Vec<Question>, Error> {
+    let mut parser = Queries::augment_args(clap::Command::new("unfold").no_binary_name(true).disable_help_flag(true));
+    let mut questions = Vec::new();
+    for (number, line) in (1..).zip(read_text(path, limits)?.lines()) {
+        let on_line = properties_on(line, &mut parser).map_err(|cause| Error::in_file(path, Some(number), cause))?;
+        let Some((own_flags, properties)) = on_line else { continue };
+        for property in properties {
+            questions.push_mut(qualified(start(property), &own_flags)).origin = Some((path.to_owned(), number));
         }
-        if questions.len() == before {
-            return Err(Error::in_file(path, None, "this file has no query"));
-        }
+    }
+    if questions.is_empty() {
+        return Err(Error::in_file(path, None, "this file has no query"));
     }
     Ok(questions)
 }
@@ -100,7 +108,7 @@ fn properties(flags: &Queries, matches: &ArgMatches) -> Vec<Property> {
 }
 
 impl Check {
-    fn properties(self) -> Vec<Property> {
+    pub(crate) fn properties(self) -> Vec<Property> {
         use SignalProperty as Signals;
         vec![match self {
             Self::Deadlock => Property::DeadlockFree,

@@ -57,15 +57,19 @@ impl Model {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn replay(&self, path: &Path, options: &Options) -> Result<Run, Error> {
-        let (played, limits) = (self.played(options)?, &options.unfolding.limits);
-        let text = read_text(path, limits)?;
-        Ok(match played {
+        self.replay_text(&read_text(path, &options.unfolding.limits)?, path, options)
+    }
+
+    /// As [`Self::replay`], for the `text` of the file at `path`.
+    pub(crate) fn replay_text(&self, text: &str, path: &Path, options: &Options) -> Result<Run, Error> {
+        let limits = &options.unfolding.limits;
+        Ok(match self.played(options)? {
             Played::Net(net) => {
-                let trace = trace::read(&text, &|name| net.transition_named(name));
+                let trace = trace::read(text, &|name| net.transition_named(name));
                 replay_on_net(net, trace.map_err(|fault| fault.in_file(path))?)
             }
             Played::Templates(net, _) => {
-                let trace = trace::read(&text, &|name| net.transition_named(name));
+                let trace = trace::read(text, &|name| net.transition_named(name));
                 replay_on_templates(net, trace.map_err(|fault| fault.in_file(path))?, limits)?
             }
         })

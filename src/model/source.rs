@@ -138,15 +138,7 @@ impl Source {
 
     /// Pins the weights and the rate of `spec`, gives it the rows, and adds what that shows to its `provenance`.
     fn pinned(&self, spec: Spec, mut provenance: Provenance, limits: &Limits) -> Result<(Spec, Provenance), Error> {
-        if self.rate.is_some() {
-            spec.check_trains(&RATE.to_string())?;
-        }
-        if self.rate.is_some() && spec.optimiser.rates().is_none() {
-            return Err(
-                format!("{RATE}: the weights of {} are counters, which have no learning rate", spec.name).into()
-            );
-        }
-        let spec = self.rate.into_iter().fold(spec, Spec::with_rate);
+        let spec = self.rate.into_iter().try_fold(spec, Spec::with_needed_rate)?;
         let (spec, mut provenance) = match &self.weights {
             None => (spec, provenance),
             Some(Weights::Listed(list)) => {
@@ -156,10 +148,7 @@ impl Source {
                 read_within(limits, path, move |path| Ok((spec.import_weights(path, &mut provenance)?, provenance)))?
             }
         };
-        if spec.is_frozen() && spec.weights.is_none() {
-            let name = &spec.name;
-            return Err(format!("{name} is frozen, so it needs weights, by {WEIGHTS} or the key `weights`").into());
-        }
+        spec.check_has_needed_weights()?;
         let Some(path) = &self.data else { return Ok((spec, provenance)) };
         Ok(read_within(limits, path, move |path| Ok((spec.with_data(path, &mut provenance)?, provenance)))?)
     }

@@ -29,16 +29,16 @@ struct Reader<'a> {
 }
 
 /// Where the cells of a row are in one table.
-struct Columns {
+pub(super) struct Columns {
     /// The inputs, and then the labels. There are no labels if a column has the classes.
-    values: Vec<usize>,
+    pub values: Vec<usize>,
     /// How many of those give inputs.
-    inputs: usize,
-    class: Option<usize>,
+    pub inputs: usize,
+    pub class: Option<usize>,
     /// The columns that hold neither an input nor a label.
-    skipped: BTreeSet<usize>,
+    pub skipped: BTreeSet<usize>,
     /// The number of blank columns before the data.
-    margin: usize,
+    pub margin: usize,
 }
 
 impl Row {
@@ -88,6 +88,24 @@ pub(super) fn rows(
     };
     let columns =
         by_header.map_or_else(|| Columns::in_order(&table, header.as_ref(), shape, layout, has_labels), Ok)?;
+    let has_guessed_class = is_guess && columns.class.is_some();
+    let rows = rows_in(table.lines(), header, columns, shape, layout, doubts)?;
+    if has_guessed_class && rows.len() >= TOO_MANY_FOR_CHANCE && rows.iter().all(|row| row.labels == rows[0].labels) {
+        doubts.push(Fault::new("every row has the same class; with no header, the class is the last column"));
+    }
+    Ok(rows)
+}
+
+/// As [`rows`], once it is known what each of the `columns` holds.
+pub(super) fn rows_in(
+    lines: impl Iterator<Item = Result<Line, Fault>>,
+    header: Option<Line>,
+    columns: Columns,
+    shape: &Shape,
+    layout: &mut Layout,
+    doubts: &mut Vec<Fault>,
+) -> Result<Vec<Row>, Fault> {
+    let has_labels = columns.values.len() > columns.inputs;
     let header = header.filter(|_| layout.headers.is_none());
     if let Some(header) = &header {
         layout.headers = Some(Headers::of(header, columns.values.iter().copied().chain(columns.class)));
@@ -98,13 +116,13 @@ pub(super) fn rows(
     let mut numbers = vec![Vec::new(); if layout.binariser == Binariser::Quantiles { columns.inputs } else { 0 }];
     let mut reader = Reader { binariser: &layout.binariser, columns, negative: None };
     let mut rows = Vec::new();
-    for line in table.lines() {
+    for line in lines {
         let line = line?;
         if let Some(seen) = &mut seen {
             seen.add(&line)?;
         }
         let positives = rows.push_mut(reader.row(&line)?).labels().filter(|&label| label == 1).count();
-        if layout.needs_one_class && has_labels && seen.is_none() && positives != 1 {
+        if layout.needs_one_class && has_labels && positives != 1 {
             let cause = format!("row {} has {positives} labels of +1, and the multiclass loss needs one", line.number);
             return Err(Fault::at(line.number, cause));
         }
@@ -120,9 +138,6 @@ pub(super) fn rows(
     }
     if let Some(seen) = seen {
         let classes = seen.outputs(&mut layout.classes, shape.outputs(), layout.prefers_positions, doubts)?;
-        if is_guess && classes.len() >= TOO_MANY_FOR_CHANCE && classes.iter().all(|class| *class == classes[0]) {
-            doubts.push(Fault::new("every row has the same class; with no header, the class is the last column"));
-        }
         for (row, class) in rows.iter_mut().zip(classes) {
             row.labels = (0..shape.outputs()).map(|output| Some(output) == class).collect();
         }
@@ -166,11 +181,7 @@ impl Columns {
         if layout.binariser == Binariser::Quantiles {
             let line = &table.head[0];
             inputs = kept.clone().take_while(|&column| column < line.width()).count().saturating_sub(labels);
-            if !shape.inputs().is_multiple_of(inputs) {
-                let (all, columns) = (counted(shape.inputs(), "input"), counted(inputs, "column"));
-                let cause = format!("each column gets as many quantiles, and the {all} are no multiple of {columns}");
-                return Err(Fault::at(line.number, cause));
-            }
+            check_fits_quantiles(inputs, shape).map_err(|cause| Fault::at(line.number, cause))?;
         }
         Ok(Self { values: kept.take(inputs + labels).collect(), inputs, class, skipped, margin })
     }
@@ -184,6 +195,15 @@ impl Columns {
         }
         Self { values: found, inputs: layout.input_columns(shape), class, skipped, margin: 0 }
     }
+}
+
+/// Fails unless so many `columns` can each give the same number of the network's inputs.
+pub(super) fn check_fits_quantiles(columns: usize, shape: &Shape) -> Result<(), String> {
+    if shape.inputs().is_multiple_of(columns) {
+        return Ok(());
+    }
+    let (all, columns) = (counted(shape.inputs(), "input"), counted(columns, "column"));
+    Err(format!("each column gets as many quantiles, and the {all} are no multiple of {columns}"))
 }
 
 /// The position of `column`, from 0.

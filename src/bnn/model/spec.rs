@@ -9,7 +9,7 @@ use super::number::Rate;
 use super::optimiser::{Optimiser, Rates};
 use super::rule::Rule;
 use super::shape::{Shape, WeightId};
-use crate::setting::DATA;
+use crate::setting::{DATA, RATE, WEIGHTS};
 use crate::words::{counted, grouped, listed};
 
 /// So many trained weights do not all have one sign by chance.
@@ -112,6 +112,23 @@ impl Spec {
             self.rate = Some(rate);
         }
         self
+    }
+
+    /// As [`Self::with_rate`], and fails if the network has no use for a rate.
+    pub(crate) fn with_needed_rate(self, rate: Rate) -> Result<Self, String> {
+        self.check_trains(&RATE.to_string())?;
+        if self.optimiser.rates().is_none() {
+            return Err(format!("{RATE}: the weights of {} are counters, which have no learning rate", self.name));
+        }
+        Ok(self.with_rate(rate))
+    }
+
+    /// Fails if the network is frozen, and has no weights.
+    pub(crate) fn check_has_needed_weights(&self) -> Result<(), String> {
+        if self.is_frozen() && self.weights.is_none() {
+            return Err(format!("{} is frozen, so it needs weights, by {WEIGHTS} or the key `weights`", self.name));
+        }
+        Ok(())
     }
 
     pub(crate) fn named(self, name: &str) -> Self {

@@ -23,11 +23,16 @@ impl Spec {
 
     /// As [`Self::with_weights_from`], and tells the `provenance` how the file was understood.
     pub(crate) fn import_weights(self, path: &Path, provenance: &mut Provenance) -> Result<Self, Error> {
+        provenance.weights_file = Some(path.to_owned());
+        self.import_tensors(&format::load(path)?, path, provenance)
+    }
+
+    /// As [`Self::import_weights`], for the `bytes` of the file at `path`.
+    pub(crate) fn import_tensors(self, bytes: &[u8], path: &Path, provenance: &mut Provenance) -> Result<Self, Error> {
         let in_file = |cause| Error::new(path, None, cause);
-        let bytes = format::load(path)?;
-        let tensors = tensors_in(&bytes).map_err(in_file)?;
+        let tensors = tensors_in(bytes).map_err(in_file)?;
         self.check_takes_weights().map_err(in_file)?;
-        let saved = thresholds_in(&bytes, &self.shape).map_err(in_file)?;
+        let saved = thresholds_in(bytes, &self.shape).map_err(in_file)?;
         if saved.is_some_and(|saved| self.layout.binariser != Binariser::PerColumn(saved)) {
             let cause =
                 "these weights were trained with other thresholds; to use those, leave out the specification's own";
@@ -35,7 +40,6 @@ impl Spec {
         }
         let (normalisations, others) = normalisations_in(&tensors, self.is_frozen());
         let matrices = self.matrices_among(others).map_err(in_file)?;
-        provenance.weights_file = Some(path.to_owned());
         provenance.notes.push(in_file(matrices.to_string()).to_string());
         provenance.warnings.extend(matrices.doubt.clone().map(|doubt| in_file(doubt).to_string()));
         if !normalisations.is_empty() {
