@@ -38,6 +38,8 @@ mod output;
 #[cfg(test)]
 mod planted;
 pub mod prefix;
+#[cfg(feature = "python")]
+mod python;
 mod relations;
 pub mod report;
 mod sat;

@@ -85,6 +85,23 @@ fn may_use(folder: &str) -> &'static [&'static str] {
             "Outputs",
             "name_flags_in_messages",
         ],
+        "python" => &[
+            "net",
+            "format",
+            "prefix",
+            "checker",
+            "check",
+            "bnn",
+            "report",
+            "model",
+            "cli",
+            "Error",
+            "ErrorKind",
+            "Limits",
+            "Model",
+            "Notice",
+            "name_flags_in_messages",
+        ],
         _ => &["net"],
     }
 }
@@ -95,7 +112,7 @@ fn sources(folder: &Path, found: &mut BTreeMap<Vec<String>, String>) {
         let path: PathBuf = entry.unwrap().path();
         if path.is_dir() {
             sources(&path, found);
-        } else if path.extension().unwrap() == "rs" {
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
             let module = path.with_extension("").iter().skip(1).map(|part| part.to_str().unwrap().to_owned()).collect();
             found.insert(module, std::fs::read_to_string(path).unwrap());
         }

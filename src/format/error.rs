@@ -39,7 +39,7 @@ impl fmt::Display for Error {
 #[error("{cause}")]
 pub(crate) struct Fault {
     pub(super) line: Option<usize>,
-    pub(super) cause: String,
+    pub cause: String,
     pub(super) stop: Option<Stop>,
 }
 
@@ -52,7 +52,7 @@ impl Fault {
         Self { line: Some(line), ..Self::new(cause) }
     }
 
-    pub(super) fn stopped(stop: Stop) -> Self {
+    pub fn stopped(stop: Stop) -> Self {
         Self { stop: Some(stop), ..Self::new(stop) }
     }
 

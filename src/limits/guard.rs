@@ -11,7 +11,7 @@ use super::{Limits, Stop, Work, memory_in_use};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(5);
 /// The size of a main thread's stack, for which the limits on nesting were chosen.
-const STACK_BYTES: usize = 8 << 20;
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 /// The work may pass the memory limit by one part in so many, or add so many bytes to what there was at its start.
 const MEMORY_MARGIN: u64 = 12;
 const LEAST_GROWTH: u64 = 16 << 20;

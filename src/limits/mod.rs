@@ -18,6 +18,8 @@ use crate::setting::{MAX_EVENTS, MAX_MEMORY, TIMEOUT};
 use crate::words;
 pub(crate) use batch::{Batch, await_earlier_turns};
 pub(crate) use guard::Grace;
+#[cfg(feature = "python")]
+pub(crate) use guard::STACK_BYTES;
 pub(crate) use lendable::Lendable;
 pub(crate) use queue::{Job, Queue};
 pub(crate) use savings::Savings;

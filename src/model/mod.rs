@@ -21,6 +21,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "python")]
+mod altered;
 mod ask;
 mod builtin;
 mod explain;
@@ -118,7 +120,7 @@ impl Model {
     }
 
     /// Checks that `path` can be written, and is no file that the model was read from.
-    fn output(&self, what: &str, path: &Path, limits: &Limits) -> Result<Outputs, Error> {
+    pub(crate) fn output(&self, what: &str, path: &Path, limits: &Limits) -> Result<Outputs, Error> {
         let outputs = Outputs::new(&[], &[(what, path)], limits)?;
         self.protect(&outputs).map(|()| outputs)
     }

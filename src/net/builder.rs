@@ -13,7 +13,7 @@ use crate::limits::Unit;
 ///
 /// Segments compose by name: [`place`](Self::place) gives the same place to every segment that
 /// asks for the same name.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct NetBuilder {
     net: Net,
     places: NameMap<String, PlaceId>,
@@ -120,7 +120,7 @@ impl NetBuilder {
     }
 
     /// Goes on from a finished net, whose places are out of reach of [`Self::place`].
-    pub(super) fn of(net: Net) -> Self {
+    pub(crate) fn of(net: Net) -> Self {
         let tokens = |end: &Marking| end.marked().map(|place| (place, end.tokens(place) as u32)).collect();
         Self { final_markings: net.final_markings.iter().map(tokens).collect(), net, ..Self::default() }
     }

@@ -270,7 +270,7 @@ impl Prefix {
     }
 
     /// `events` and all their causes, in order.
-    fn with_causes(&self, events: impl IntoIterator<Item = EventId>) -> Vec<EventId> {
+    pub(crate) fn with_causes(&self, events: impl IntoIterator<Item = EventId>) -> Vec<EventId> {
         let mut needed = IdVec::filled(false, self.events.len());
         for event in events {
             needed[event] = true;

@@ -12,7 +12,7 @@ mod json;
 pub(crate) mod picture;
 pub(crate) mod played;
 mod predictions;
-mod prefixes;
+pub(crate) mod prefixes;
 mod relations;
 pub(crate) mod runs;
 mod structure;
@@ -102,7 +102,7 @@ pub fn printable(text: &str) -> String {
 pub(crate) struct Heading<'a> {
     name: &'a str,
     #[serde(flatten)]
-    size: Size,
+    pub size: Size,
     /// The size of the coloured net that it is expanded from.
     #[serde(skip_serializing_if = "Option::is_none")]
     coloured: Option<Size>,

@@ -69,7 +69,7 @@ pub(super) fn write(
 }
 
 /// A name for each place of the safe net, from what `name_of` gives for the user's.
-fn role_names(net: &Net, prefix: &Prefix, name_of: fn(&Place) -> &str) -> IdVec<PlaceId, String> {
+pub(crate) fn role_names(net: &Net, prefix: &Prefix, name_of: fn(&Place) -> &str) -> IdVec<PlaceId, String> {
     let name = |(id, role): (PlaceId, &Role)| match *role {
         Role::Token(place) => name_of(net.place(place)).to_owned(),
         Role::Replica(place) => format!("{}@{}", name_of(net.place(place)), id.index() + 1 - net.places().len()),

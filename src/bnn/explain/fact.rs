@@ -73,6 +73,21 @@ impl<'a> Reading<'a> {
         (inputs, labels.into_iter().step_by(2).collect())
     }
 
+    /// The step's row and each value that has a name in the equations, by the names that queries have for them.
+    #[cfg(feature = "python")]
+    pub(crate) fn numbers(&self) -> Vec<(String, f64)> {
+        let (inputs, labels) = self.row();
+        let values = inputs.into_iter().chain(labels).chain(self.facts().into_iter().map(|fact| fact.value));
+        let named = |Value { number, domain, place }| {
+            let name = self
+                .hierarchy
+                .wire_alias(place.wire)
+                .unwrap_or_else(|| self.hierarchy.wire_names[place.wire].to_string());
+            (name, if let Domain::Steps { rates, .. } = domain { rates.step(number).into() } else { number.into() })
+        };
+        values.map(named).collect()
+    }
+
     /// The value that `event` produces, for a picture.
     pub fn caption(&self, event: FlatTransition) -> Option<String> {
         if self.loads_row(event) {

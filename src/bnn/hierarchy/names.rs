@@ -99,7 +99,7 @@ impl Hierarchy {
         after_wire(&self.template_of(user.instance).net.place(own).name)
     }
 
-    fn wire_alias(&self, wire: WireId) -> Option<String> {
+    pub fn wire_alias(&self, wire: WireId) -> Option<String> {
         let producer = self.users_as(wire, Role::Output).next()?;
         let part = &self.instances[producer];
         self.spec.alias(part.quantity?, part.owner()).filter(|_| self.side(producer, Role::Output).next() == Some(wire))

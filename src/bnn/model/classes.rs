@@ -10,7 +10,7 @@ use crate::words::{counted, listed};
 /// The class of each output, as far as there are any.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Classes {
-    names: Vec<String>,
+    pub names: Vec<String>,
     outputs: NameMap<String, usize>,
     /// Numbers count by their value, so that 10 comes after 9, and `1.0` is 1.
     are_numbers: bool,

@@ -4,6 +4,8 @@
 //! elsewhere. `plan.rs` lists its parts and the wires between them. Each part is made of places and transitions by a
 //! `blueprint`, and parts join by the names of their wires' places.
 
+#[cfg(feature = "python")]
+pub(crate) mod arrays;
 mod blueprint;
 mod classes;
 mod closed;

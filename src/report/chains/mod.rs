@@ -86,6 +86,17 @@ impl Chain {
         self.forcing().map(|own| (&own.inputs[..], own.open == 0))
     }
 
+    /// The values that lead to a BNN's update or prediction, each with its name.
+    #[cfg(feature = "python")]
+    pub(crate) fn numbers(&self) -> Vec<(String, f64)> {
+        let Content::Bnn(chain) = &self.content else { return Vec::new() };
+        match chain.borrow_dependent() {
+            BnnChain::Update(chain, _) => chain.reading().numbers(),
+            BnnChain::Prediction(chain) => chain.events.reading(chain.hierarchy).numbers(),
+            BnnChain::Fault(_) => Vec::new(),
+        }
+    }
+
     fn forcing(&self) -> Option<&Sufficient> {
         let Content::Bnn(chain) = &self.content else { return None };
         if let BnnChain::Prediction(chain) = chain.borrow_dependent() { chain.sufficient.as_ref() } else { None }
