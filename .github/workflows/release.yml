@@ -72,7 +72,7 @@ jobs:
         with:
           rust-toolchain: "1.95"
           target: ${{ matrix.target }}
-          manylinux: 2_28
+          manylinux: "2_28"
           args: --release --out dist
       - name: Add the C++ compiler's libraries, which Windows lacks
         if: runner.os == 'Windows'

@@ -1,23 +1,12 @@
-//! Adding places and transitions to a net, and listing those that it has.
+//! Adding places and transitions to a net.
 
 use pyo3::prelude::*;
 
+use super::contents::{KINDS, Tokens};
 use super::errors::raised;
 use super::model::Model;
 use crate::hash::NameMap;
-use crate::net::{ArcKind, Net, NetBuilder, PlaceId, TransitionId};
-
-/// Names of places, each with a number of tokens or a weight.
-type Tokens = Vec<(String, u32)>;
-
-/// A place's name, tokens and label.
-pub(super) type PlaceFields = (String, u32, Option<String>);
-/// A transition's name and label, whether it is silent, and its arcs of each of the [`KINDS`].
-pub(super) type TransitionFields = (String, Option<String>, bool, [Tokens; 4]);
-/// The places, the transitions and the final markings of a net.
-pub(super) type Contents = (Vec<PlaceFields>, Vec<TransitionFields>, Vec<Vec<(String, u64)>>);
-
-const KINDS: [ArcKind; 4] = [ArcKind::Consume, ArcKind::Produce, ArcKind::Read, ArcKind::Inhibit];
+use crate::net::{NetBuilder, PlaceId, TransitionId};
 
 #[pyclass(module = "petri_unfold._native")]
 pub(super) struct Builder {
@@ -105,15 +94,4 @@ impl Builder {
 
 fn check_names<'a>(names: impl IntoIterator<Item = &'a String>) -> PyResult<()> {
     if names.into_iter().any(String::is_empty) { Err(raised("a name cannot be empty".to_owned())) } else { Ok(()) }
-}
-
-pub(super) fn contents(net: &Net) -> Contents {
-    let name = |place| net.place(place).name.clone();
-    let places = net.places().map(|(_, place)| (place.name.clone(), place.tokens, place.label.clone()));
-    let transitions = net.transitions().map(|(_, transition)| {
-        let arcs = KINDS.map(|kind| transition.arcs_of(kind).map(|arc| (name(arc.place), arc.weight)).collect());
-        (transition.name.clone(), transition.label.clone(), transition.is_silent, arcs)
-    });
-    let ends = net.final_markings().iter().map(|end| end.marked().map(|id| (name(id), end.tokens(id))).collect());
-    (places.collect(), transitions.collect(), ends.collect())
 }

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod builder;
+mod contents;
 mod errors;
 mod model;
 mod network;

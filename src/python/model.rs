@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pyo3::prelude::*;
 
 use super::arguments::{Answering, Query, Source, Subject, choice, posed};
-use super::builder::{Contents, contents};
+use super::contents::{Contents, contents};
 use super::errors::raised;
 use super::report::{Kind, Report};
 use super::work::Work;

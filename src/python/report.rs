@@ -130,12 +130,14 @@ impl Report {
         }
     }
 
-    fn text(&self, py: Python) -> String {
-        py.detach(|| report::printable(&self.kind.report().text()))
+    fn text(&self, py: Python, work: &Work) -> PyResult<String> {
+        let kind = Arc::clone(&self.kind);
+        work.run(py, move |_| Ok(report::printable(&kind.report().text())))
     }
 
-    fn json(&self, py: Python) -> String {
-        py.detach(|| self.kind.report().json())
+    fn json(&self, py: Python, work: &Work) -> PyResult<String> {
+        let kind = Arc::clone(&self.kind);
+        work.run(py, move |_| Ok(kind.report().json()))
     }
 
     /// The text that [`Self::write`] would save at `path`.

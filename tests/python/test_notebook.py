@@ -58,6 +58,8 @@ def test_a_kernel_shows_progress_and_outlives_an_interrupt():
     interrupts = []
     with run_kernel() as kernel:
         [error] = outputs("import petri_unfold as pu; pu.read('mutex').simulate(10**15)", interrupt_at_progress)
-        assert error["ename"] in ("Interrupted", "KeyboardInterrupt")
+        assert error["ename"] == "Interrupted"
+        [result] = outputs("import sys; sys.last_value.report.stopped")
+        assert result["data"]["text/plain"] == "'interrupted'"
         [result] = outputs("pu.read('mutex').reach('cs1')")
         assert "image/svg+xml" in result["data"]

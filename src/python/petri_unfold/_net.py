@@ -131,7 +131,7 @@ class Net(Learning):
 
     def __repr__(self) -> str:
         name, places, transitions, arcs = self._model().heading()
-        return f"<Net {name!r}: {places:,} places, {transitions:,} transitions, {arcs:,} arcs>"
+        return f"<Net {name!r}: {places=:,} {transitions=:,} {arcs=:,}>"
 
     def __copy__(self) -> Net:
         return self.copy()

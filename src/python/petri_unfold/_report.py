@@ -93,11 +93,11 @@ class Report(Noted):
         self._native = native
 
     def __repr__(self) -> str:
-        return self._native.text().rstrip("\n")
+        return run({}, self._native.text).rstrip("\n")
 
     def to_dict(self) -> Json:
         """The JSON that the command prints, as a new dictionary."""
-        document: Json = json.loads(self._native.json())
+        document: Json = json.loads(run({}, self._native.json))
         return document
 
     @cached_property
