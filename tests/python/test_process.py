@@ -11,9 +11,17 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import petri_unfold as pu
-from petri_unfold._work import run
+from petri_unfold._work import Progress, run
 
 FOR_EVER = 10**15
+
+
+@pytest.fixture(autouse=True)
+def _heeding_ctrl_c():
+    """A job in the background starts with the signal ignored, and so would its children."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 def counter(bits=60):
@@ -67,13 +75,14 @@ def test_an_exception_of_the_progress_function_stops_the_work():
         pu.read("mutex").simulate(FOR_EVER, show_progress=refuse)
 
 
-def test_progress_is_shown_on_request_and_then_cleared(capsys):
-    pu.read("mutex").simulate(FOR_EVER, timeout=1.5)
-    assert capsys.readouterr() == ("", "")
-    pu.read("mutex").simulate(FOR_EVER, timeout=1.5, show_progress=True)
-    *lines, last, end = capsys.readouterr().err.split("\r")
-    assert "simulating" in lines[-1]
-    assert (last.strip(), end) == ("", "")
+@pytest.mark.parametrize(("wanted", "is_shown"), [(True, True), (None, False), (False, False)])
+def test_progress_off_a_terminal_is_shown_on_request_and_then_cleared(wanted, is_shown, capsys, monkeypatch):
+    monkeypatch.setattr("petri_unfold._work.QUIET_SECONDS", 0)
+    progress = Progress(wanted)
+    progress("simulating")
+    progress.clear()
+    lines = [line.split(": ")[-1].strip() for line in capsys.readouterr().err.split("\r")]
+    assert lines == (["", "simulating", "", ""] if is_shown else [""])
 
 
 def test_threads_ask_one_net_side_by_side():
@@ -96,11 +105,12 @@ def test_an_error_crosses_between_processes():
 
 def test_the_interpreter_can_end_while_a_thread_is_at_work():
     program = f"""
-import threading, petri_unfold as pu
-at_work = threading.Event()
-simulate = lambda: pu.read("mutex").simulate({FOR_EVER}, show_progress=lambda _: at_work.set())
+import threading, time, petri_unfold as pu
+lines = []
+simulate = lambda: pu.read("mutex").simulate({FOR_EVER}, show_progress=lines.append)
 threading.Thread(target=simulate, daemon=True).start()
-at_work.wait()
+while not lines:
+    time.sleep(0.01)
 """
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert (ended.returncode, ended.stderr) == (0, "")
