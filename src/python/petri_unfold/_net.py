@@ -1,4 +1,4 @@
-"""Nets: building them, looking into them, and the requests that only a BNN takes."""
+"""Nets: building them, looking into them, and saving them."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from . import _native
 from ._arguments import Limits, Names, Path, listed, whole
 from ._bnn import Learning
 from ._errors import Error, require
-from ._report import Marking, Report
+from ._report import Marking, Report, picture_if_any
 from ._work import run, warn
 
 if TYPE_CHECKING:
@@ -79,6 +79,7 @@ def _totals(tokens: list[tuple[str, int]]) -> dict[str, int]:
 
 
 def _weighted(tokens: Tokens, what: str = "the weight of an arc", least: int = 1) -> list[tuple[str, int]]:
+    # The usual case comes first, as the test for a mapping is slow.
     if isinstance(tokens, list | tuple):
         return [(place, 1) for place in tokens]
     if isinstance(tokens, Mapping):
@@ -230,10 +231,7 @@ class Net(Learning):
         return picture
 
     def _repr_svg_(self) -> str | None:
-        try:
-            return self.svg()
-        except Error:
-            return None
+        return picture_if_any(self.svg)
 
     def to_networkx(self) -> networkx.MultiDiGraph[str]:
         """The net as a graph. A node's `kind` is "place" or "transition", and it has its `name` and any `label`.

@@ -70,6 +70,14 @@ def truth(holds: bool | None, reason: str | None) -> bool:
     return holds
 
 
+def picture_if_any(draw: Callable[[], str]) -> str | None:
+    """What `draw` gives, or None if there is too much to draw. A notebook then shows the text."""
+    try:
+        return draw()
+    except Error:
+        return None
+
+
 class Page:
     """An HTML page that needs no network. A notebook shows it in a frame, and `str` gives its source."""
 
@@ -143,10 +151,7 @@ class Drawn(Report):
         return self._render(self._part, "svg", limits)
 
     def _repr_svg_(self) -> str | None:
-        try:
-            return self.svg()
-        except Error:
-            return None
+        return picture_if_any(self.svg)
 
 
 class Paged(Report):
